@@ -1,0 +1,70 @@
+"""Exact matrix elements in the Laguerre function basis and its relatives.
+
+The public names are those of `__all__` here, in `lagexact.algebra` and in `lagexact.testing`.
+Each is imported on first use, so that a short command starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "1.0.0"
+
+if TYPE_CHECKING:
+    from lagexact.elements import element, formula, matrix, reduced_matrix
+    from lagexact.errors import DivergentError, LagexactError, LimitError
+    from lagexact.formats.export import write_matrix
+    from lagexact.numbers.enclosure import Enclosure
+    from lagexact.numbers.exact import Exact
+    from lagexact.operators.operator import Operator
+    from lagexact.quadrature.estimate import Estimate
+    from lagexact.radial.functions import momentum_function, radial_function
+    from lagexact.radial.matrix import Matrix
+    from lagexact.radial.slater import slater
+    from lagexact.spectra.atom import atom
+    from lagexact.spectra.levels import Level
+    from lagexact.spectra.spectrum import Spectrum, spectrum
+    from lagexact.tables.slater import write_slater_table
+    from lagexact.tensors.orbital import basis_function
+    from lagexact.tensors.reduced import full_element, reduced
+    from lagexact.tensors.wigner import clebsch_gordan, wigner_3j, wigner_6j, wigner_9j
+
+_MODULES = {
+    "elements": "element formula matrix reduced_matrix",
+    "errors": "DivergentError LagexactError LimitError",
+    "formats.export": "write_matrix",
+    "numbers.enclosure": "Enclosure",
+    "numbers.exact": "Exact",
+    "operators.operator": "Operator",
+    "quadrature.estimate": "Estimate",
+    "radial.functions": "momentum_function radial_function",
+    "radial.matrix": "Matrix",
+    "radial.slater": "slater",
+    "spectra.atom": "atom",
+    "spectra.levels": "Level",
+    "spectra.spectrum": "Spectrum spectrum",
+    "tables.slater": "write_slater_table",
+    "tensors.orbital": "basis_function",
+    "tensors.reduced": "full_element reduced",
+    "tensors.wigner": "clebsch_gordan wigner_3j wigner_6j wigner_9j",
+}
+
+__all__ = [
+    "DivergentError", "Enclosure", "Estimate", "Exact", "LagexactError", "Level", "LimitError", "Matrix", "Operator",
+    "Spectrum", "atom", "basis_function", "clebsch_gordan", "element", "formula", "full_element", "matrix",
+    "momentum_function", "radial_function", "reduced", "reduced_matrix", "slater", "spectrum", "wigner_3j",
+    "wigner_6j", "wigner_9j", "write_matrix", "write_slater_table",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("algebra", "testing"):
+        return import_module(f"lagexact.{name}")
+    for module, names in _MODULES.items():
+        if name in names.split():
+            globals()[name] = getattr(import_module(f"lagexact.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'lagexact' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

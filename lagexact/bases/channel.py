@@ -1,0 +1,116 @@
+"""A channel: all the radial functions of one basis, one l and one length.
+
+Every basis has the shape
+
+    S_n(r) = √(2 w_n / (b h_n)) (r/u)^(l+1) e^(−x/2) L_n^α(x),   x = (r/u)^q,   h_n = Γ(n + α + 1)/n!
+
+    basis        q   u     α         w_n
+    laguerre     1   b/2   2l + 2    1
+    sturmian     1   b/2   2l + 1    1/(2(n + l + 1))
+    oscillator   2   b     l + 1/2   1
+
+and a Coulomb function is the Sturmian of length (n + l + 1) b.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from lagexact import limits
+from lagexact.errors import LagexactError
+from lagexact.numbers.closed import HALF, Powers
+from lagexact.numbers.exact import Exact, root_of_quotient, simplest
+from lagexact.numbers.factorials import norm_ratio_factors
+from lagexact.numbers.rational import brief, plain, rational, whole
+
+BASES = ("laguerre", "sturmian", "coulomb", "oscillator")
+
+
+class Channel(NamedTuple):
+    """`l` is an int or a rational, and `b` a rational or an irrational Exact."""
+
+    basis: str
+    l: Any
+    b: Any
+
+    def at(self, n: int) -> Channel:
+        """The channel of one fixed length that holds this channel's function n."""
+        if self.basis == "coulomb":
+            return Channel("sturmian", self.l, simplest(self.b * (n + self.l + 1)))
+        return self
+
+    @property
+    def q(self) -> int:
+        return 2 if self.basis == "oscillator" else 1
+
+    @property
+    def u(self) -> Any:
+        return self.b if self.basis == "oscillator" else self.b / 2
+
+    @property
+    def beta(self) -> Any:
+        """x = β r^q."""
+        return simplest(self.u**-self.q)
+
+    @property
+    def alpha(self) -> Any:
+        if self.basis == "oscillator":
+            return plain(self.l + HALF)
+        return plain(2 * self.l + (2 if self.basis == "laguerre" else 1))
+
+    def weight(self, n: int) -> Any:
+        return mpq(1) / (2 * (n + self.l + 1)) if self.basis == "sturmian" else 1
+
+    def root(self, n: int) -> Exact:
+        """√(w_n h_0/h_n): the part of the norm that depends on n."""
+        top, bottom = norm_ratio_factors(0, self.alpha, n, self.alpha)
+        weight = self.weight(n)
+        return root_of_quotient([*top, int(weight.numerator)], [*bottom, int(weight.denominator)])
+
+    def constant(self) -> tuple[Powers, Powers]:
+        """√(2/(b h_0)) u^−(l+1), the rest of the norm, as arguments of `closed_form`."""
+        return [(2, HALF), (self.b, -HALF), (self.u, -self.l - 1)], [(self.alpha + 1, -HALF)]
+
+
+def pair_constant(bra: Channel, ket: Channel) -> tuple[Powers, Powers]:
+    (bra_powers, bra_gammas), (ket_powers, ket_gammas) = bra.constant(), ket.constant()
+    return [*bra_powers, *ket_powers], [*bra_gammas, *ket_gammas]
+
+
+def basis_name(name: Any) -> str:
+    if not isinstance(name, str) or name not in BASES:
+        raise LagexactError(f"unknown basis {brief(name)}; choose from {', '.join(BASES)}")
+    return name
+
+
+def label(l: Any) -> Any:
+    """The label l that a user gave, as an int or a rational."""
+    if type(l) is not int:
+        l = plain(rational(l, "l"))
+        limits.require(l.denominator, limits.L_DENOMINATOR, "the denominator of l")
+    limits.require(l, limits.L, "l")
+    return l
+
+
+def effective_label(l: Any, basis: str, dimension: int) -> Any:
+    """l + (dimension − 3)/2, checked against the range in which the basis exists."""
+    shifted = l
+    if dimension != 3:
+        shifted = plain(l + mpq(whole(dimension, "dimension", 1, limits.L) - 3, 2))
+    if shifted < 0:
+        lowest = -1 if basis in ("sturmian", "coulomb") else -3 * HALF
+        if shifted <= lowest:
+            name = "l" if dimension == 3 else "l + (dimension - 3)/2"
+            raise LagexactError(f"{name} must be greater than {lowest} in the {basis} basis, not {brief(shifted)}")
+    return shifted
+
+
+def state_labels(state: Any, name: str) -> tuple[int, Any]:
+    """The (n, l) that a user gave, checked."""
+    try:
+        n, l = () if isinstance(state, str) else state
+    except (TypeError, ValueError):
+        raise LagexactError(f"{name} must be a pair (n, l), not {brief(state)}") from None
+    return whole(n, "n", 0, limits.N), label(l)

@@ -1,0 +1,62 @@
+"""Every stated limit. docs/limits.md lists them, and a test holds the two together."""
+
+from lagexact.errors import LimitError
+
+N = 10_000_000
+L = 2_000
+L_DENOMINATOR = 1_000
+DIGITS = 1_000_000
+MATRIX_SIZE = 10_000
+INPUT_DIGITS = 40
+
+TEXT_LENGTH = 2_000
+NESTING = 25
+POWER = 200
+DERIVATIVE_ORDER = 40
+LOG_POWER = 6
+TERMS = 2_000
+RANK = 200
+ANGULAR_MOMENTUM = 5_000
+NINE_J = 500
+ANGULAR_STEPS = 20_000
+
+CLOSED_FORM_STEPS = 200_000
+GAMMA_FACTORS = 50_000
+EXPANDED_N = 5_000
+EXPANDED_BITS = 1_500_000_000
+RECURRENCE_BITS = 16_000_000_000
+LISTED_SIZE = 400
+ENCLOSED_N = 1_000
+ENCLOSED_DIGITS = 10_000
+MOMENTUM_ENCLOSED_N = 200
+MOMENTUM_NODES = 300_000
+LADDER_STEPS = 30_000_000
+QUADRATURE_N = 100
+QUADRATURE_DIGITS = 500
+FORMULA_DEGREE = 30
+SLATER_N = 500
+SLATER_TABLE_SIZE = 150
+NMAX = 200
+SPECTRUM_SIZE = 2_000
+WIDE_SPECTRUM_SIZE = 300
+
+
+def require(value: float, limit: int, what: str) -> None:
+    """Refuse at once if `value` is past `limit`."""
+    if value > limit:
+        shown = f"{int(value):,}" if value < 10**18 else "over 10^18"
+        raise LimitError(f"{what} is {shown}, past the limit of {limit:,}")
+
+
+def require_memory(size: float, what: str) -> None:
+    """Refuse a job that needs `size` bytes, if they are not free."""
+    import psutil
+
+    free = psutil.virtual_memory().available
+    try:
+        with open("/sys/fs/cgroup/memory.max") as quota:
+            free = min(free, int(quota.read()))
+    except (OSError, ValueError):
+        pass  # Not in a container, or in one with no quota.
+    if size > free:
+        raise LimitError(f"{what} needs about {size / 2**30:,.1f} GiB of memory, and {free / 2**30:,.1f} GiB is free")

@@ -1,0 +1,1 @@
+"""Exact numbers, enclosures, factorial ratios and rounding."""

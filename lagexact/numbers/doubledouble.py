@@ -1,0 +1,73 @@
+"""Vectors of double-double numbers with an exponent of their own, so that they neither overflow nor underflow.
+
+Each operation has a relative error below 2^−100.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+_BITS = 120
+
+
+def split(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Veltkamp's split into two halves of 26 bits, whose products are exact."""
+    scaled = x * 134217729.0
+    head = scaled - (scaled - x)
+    return head, x - head
+
+
+def two_sum(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Knuth's sum: the rounded result, and exactly what the rounding lost."""
+    total = a + b
+    from_b = total - a
+    return total, (a - (total - from_b)) + (b - from_b)
+
+
+def _two_product(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Dekker's product: the rounded result, and exactly what the rounding lost."""
+    (a1, a2), (b1, b2) = split(a), split(b)
+    product = a * b
+    return product, ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2
+
+
+class Wide(NamedTuple):
+    """(high + low) × 2^exponent, where ½ ≤ |high| < 1 unless the number is 0."""
+
+    high: np.ndarray
+    low: np.ndarray
+    exponent: np.ndarray
+
+    @staticmethod
+    def normalized(high: np.ndarray, low: np.ndarray, exponent: Any) -> Wide:
+        total = high + low
+        mantissa, shift = np.frexp(total)
+        return Wide(mantissa, np.ldexp(low - (total - high), -shift), exponent + shift)
+
+    @staticmethod
+    def of(numbers: Iterable[tuple[Any, Any]]) -> Wide:
+        """From pairs of integers (m, e) that stand for m × 2^e."""
+        high, low, exponents = [], [], []
+        for mantissa, exponent in numbers:
+            shift = max(0, mantissa.bit_length() - _BITS)
+            short = int(mantissa) >> shift
+            high.append(float(short))
+            low.append(float(short - int(high[-1])))
+            exponents.append(int(exponent) + shift)
+        return Wide.normalized(np.array(high), np.array(low), np.array(exponents, dtype=np.int32))
+
+    def times(self, other: Wide) -> Wide:
+        high, low = _two_product(self.high, other.high)
+        return Wide.normalized(high, low + (self.high * other.low + self.low * other.high), self.exponent + other.exponent)
+
+    def over(self, other: Wide) -> Wide:
+        high = self.high / other.high
+        product, lost = _two_product(high, other.high)
+        rest = ((self.high - product) - lost) + (self.low - high * other.low)
+        return Wide.normalized(high, rest / other.high, self.exponent - other.exponent)
+
+    def take(self, where: Any) -> Wide:
+        return Wide(self.high[where], self.low[where], self.exponent[where])

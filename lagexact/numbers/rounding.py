@@ -1,0 +1,75 @@
+"""Correct rounding (to nearest, ties to even) of rationals and their square roots."""
+
+from gmpy2 import isqrt, mpq, mpz
+
+from lagexact.errors import FloatOverflowError
+
+_TEN = mpz(10)
+_LOG10_2 = 0.30102999566398120
+
+
+def bits_for(digits: int) -> int:
+    """A working precision that holds `digits` digits, with some to spare."""
+    return digits * 10 // 3 + 24
+
+
+def quotient_to_float(numerator: int, denominator: int) -> float:
+    try:
+        return int(numerator) / int(denominator)  # Python rounds this correctly, subnormals too.
+    except OverflowError:
+        raise FloatOverflowError("the value is too large for a binary64 float; ask for decimal digits") from None
+
+
+def root_to_float(q: mpq, radicand: mpz) -> float:
+    """q √radicand, for an irrational root."""
+    top, bottom = q.numerator**2 * radicand, q.denominator**2
+    shift = max(0, (bottom.bit_length() - top.bit_length()) // 2 + 60)
+    # No rounding boundary lies strictly between two neighbouring integers of 59 bits or more.
+    value = quotient_to_float(2 * isqrt((top << 2 * shift) // bottom) + 1, 2 << shift)
+    return value if q > 0 else -value
+
+
+def round_decimal(q: mpq, digits: int, radicand: mpz = 1) -> tuple[mpz, int]:
+    """(m, e): q √radicand ≈ m × 10^e, where m has `digits` digits. q is not 0."""
+    top, bottom = q.numerator**2 * radicand, q.denominator**2
+    exponent = int((top.bit_length() - bottom.bit_length() - 1) * _LOG10_2 // 2) - digits + 1
+    smallest = _TEN ** (digits - 1)
+    while True:
+        if exponent < 0:
+            square, rest = divmod(4 * top * _TEN ** (-2 * exponent), bottom)
+        else:
+            square, rest = divmod(4 * top, bottom * _TEN ** (2 * exponent))
+        twice = isqrt(square)
+        if twice >= 20 * smallest:
+            exponent += 1
+        elif twice < 2 * smallest:
+            exponent -= 1
+        else:
+            break
+    mantissa = (twice + 1) >> 1
+    if not rest and twice % 4 == 1 and twice * twice == square:
+        mantissa -= 1
+    if mantissa == 10 * smallest:
+        mantissa, exponent = smallest, exponent + 1
+    return (mantissa if q > 0 else -mantissa), exponent
+
+
+def format_decimal(mantissa: mpz, exponent: int, scientific: bool = False) -> str:
+    """m × 10^e with every digit of m shown; positional for moderate sizes unless `scientific`."""
+    sign, text = "-" * (mantissa < 0), abs(mantissa).digits()
+    lead = len(text) + exponent - 1
+    if scientific or lead < -5 or exponent > 0:
+        return f"{sign}{text[0]}{'.' * (len(text) > 1)}{text[1:]}e{lead:+03d}"
+    if lead < 0:
+        return f"{sign}0.{'0' * (-lead - 1)}{text}"
+    return sign + text if exponent == 0 else f"{sign}{text[:exponent]}.{text[exponent:]}"
+
+
+def format_bound(bound: mpq) -> str:
+    """A two-digit decimal that is no smaller than `bound` ≥ 0."""
+    if not bound:
+        return "0"
+    mantissa, exponent = round_decimal(bound, 2)
+    if mantissa * mpq(10) ** exponent < bound:
+        mantissa += 1
+    return format_decimal(mantissa, exponent, scientific=True)

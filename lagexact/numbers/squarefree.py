@@ -1,0 +1,58 @@
+"""Write an integer as a square times a square-free part, so that √n has one canonical form."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+import gmpy2
+from gmpy2 import gcd, mpz
+
+from lagexact import limits
+from lagexact.errors import LimitError
+
+# The last bound exceeds every prime that a norm can hold within the limits on n and l.
+_PRIME_BOUNDS = (2**10, 2**15, 2**21, 2**25)
+_FACTORABLE = 10 ** (limits.INPUT_DIGITS + 5)
+_primorial = lru_cache(len(_PRIME_BOUNDS))(gmpy2.primorial)
+
+
+def split_square(n: int) -> tuple[mpz, mpz]:
+    """(a, m) with n = a² m and m square-free, for n ≥ 1.
+
+    >>> [int(part) for part in split_square(2**5 * 3**2 * 1009**3)]
+    [12108, 2018]
+    """
+    outside = inside = 1
+    for bound in _PRIME_BOUNDS:
+        primes = gcd(n, _primorial(bound))
+        while primes != 1:  # Each pass takes one or two copies of every prime that is left.
+            n //= primes
+            twice = gcd(n, primes)
+            inside *= primes // twice
+            if twice == 1:
+                break
+            outside *= twice
+            n //= twice
+            primes = gcd(n, twice)
+        if n > 1 and gmpy2.is_square(n):
+            return outside * gmpy2.isqrt(n), inside
+        if n < bound**3:  # At most two primes are left, and they differ.
+            return outside, inside * n
+        if bound > 2**10 and n < _FACTORABLE:
+            from flint import fmpz
+
+            for prime, power in fmpz(int(n)).factor():
+                outside *= mpz(int(prime)) ** (power // 2)
+                inside *= mpz(int(prime)) ** (power % 2)
+            return outside, inside
+    raise LimitError(f"a radicand has large prime factors that are past the limit of {limits.INPUT_DIGITS} digits")
+
+
+def split_product(factors: Iterable[int]) -> tuple[mpz, mpz]:
+    """`split_square` of a product, from its small factors."""
+    outside = inside = 1
+    for factor in factors:
+        root, free = split_square(factor)
+        common = gcd(inside, free)
+        outside *= root * common
+        inside = (inside // common) * (free // common)
+    return outside, inside

@@ -1,0 +1,1 @@
+"""The operator algebra and its grammar."""

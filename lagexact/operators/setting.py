@@ -1,0 +1,67 @@
+"""Check the options that choose the bases and lengths of a bra and a ket."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from lagexact.bases.channel import Channel, basis_name, effective_label, label
+from lagexact.errors import LagexactError
+from lagexact.numbers.exact import Exact, raw_terms, simplest
+from lagexact.numbers.rational import brief, maybe_rational, require_short
+from lagexact.operators.expand import constant
+from lagexact.operators.grammar import parse
+
+_ONE = mpq(1)
+
+
+def real_number(value: Any, name: str) -> Any:
+    """A rational, or an irrational Exact, from a number or from text such as `1/sqrt(2)`."""
+    number = value if isinstance(value, Exact) else maybe_rational(value)
+    if number is None and isinstance(value, str):
+        try:
+            number = constant(parse(value), name)
+        except LagexactError as error:
+            raise type(error)(f"cannot read {name} = {brief(value)}: {error}") from None
+    if number is None:
+        raise LagexactError(f"{name} must be a finite number such as 2, 0.8, '3/2' or 'sqrt(2)', not {brief(value)}")
+    return simplest(number)
+
+
+def length(b: Any, l: Any) -> Any:
+    """The length for label l. `b` is one length, a sequence or mapping by l, or text like `1,3/2,2`."""
+    if type(b) is int and b == 1:
+        return _ONE
+    if isinstance(b, str) and "," in b:
+        b = b.split(",")
+    if isinstance(b, list | tuple):
+        b = dict(enumerate(b))
+    if isinstance(b, Mapping):
+        by_label = {label(key): value for key, value in b.items()}
+        if l not in by_label:
+            raise LagexactError(f"no length is given for l = {l}; a list of lengths starts at l = 0")
+        b = by_label[l]
+    value = real_number(b, "the length b")
+    if value <= 0:
+        raise LagexactError(f"the length b must be positive, not {brief(value)}")
+    for _, _, coefficient in raw_terms(value):
+        require_short(coefficient, "the length b")
+    return value
+
+
+class Setting(NamedTuple):
+    """The options as the user gave them. The bra follows the ket unless set."""
+
+    b: Any = 1
+    b_bra: Any = None
+    basis: str = "laguerre"
+    basis_bra: str | None = None
+    dimension: int = 3
+
+    def ket(self, l: Any) -> Channel:
+        return Channel(basis_name(self.basis), effective_label(l, self.basis, self.dimension), length(self.b, l))
+
+    def bra(self, l: Any) -> Channel:
+        basis = basis_name(self.basis if self.basis_bra is None else self.basis_bra)
+        b = self.b if self.b_bra is None else self.b_bra
+        return Channel(basis, effective_label(l, basis, self.dimension), length(b, l))

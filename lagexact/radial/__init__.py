@@ -1,0 +1,1 @@
+"""Radial matrix elements by the two exact routes, their matrices, and Slater integrals."""

@@ -1,0 +1,119 @@
+"""A closed-form matrix as correctly rounded float64, without building its exact entries.
+
+Each side of the band is a short sum of outer products. Each product is formed as an exact head plus a small
+tail; the tail is moved up and down by a bound on all errors, and an entry stands only if both round alike.
+The few that do not, and the subnormal ones, are left as NaN and then rounded from their exact values.
+"""
+
+from collections.abc import Sequence
+
+import gmpy2
+import numpy as np
+
+from lagexact.bases.channel import Channel
+from lagexact.numbers.doubledouble import Wide, split, two_sum
+from lagexact.numbers.exact import Exact
+from lagexact.radial.closed_matrix import ClosedMatrix, Side, horner
+
+# Relative to Σ|products|, the tail is below 2^−25, so each of its 3 roundings a term costs under 2^−78.
+_ERROR_PER_TERM = 2.0**-73
+_TILE = 1 << 15
+_SAFE_EXPONENT = 400
+
+
+def _roots(channel: Channel, size: int) -> tuple[Wide, Wide]:
+    """root(n) and w_n/root(n), for n below `size`."""
+    context = gmpy2.context(precision=140)
+    top, bottom = int(channel.alpha.numerator), int(channel.alpha.denominator)
+    ratio, roots = gmpy2.mpfr(1, 0, context), []
+    for n in range(1, size + 1):
+        roots.append(context.sqrt(context.mul(ratio, channel.weight(n - 1))).as_mantissa_exp())
+        ratio = context.div(context.mul(ratio, n * bottom), n * bottom + top)
+    root = Wide.of(roots)
+    if channel.basis == "sturmian":  # 1/w_n = 2n + α + 1
+        return root, _values([bottom], size).over(root.times(_values([2 * bottom, top + bottom], size)))
+    return root, _values([1], size).over(root)
+
+
+def _values(coefficients: Sequence[int], size: int) -> Wide:
+    """An integer polynomial at 0, 1, …"""
+    if horner([abs(c) for c in coefficients], size) < 2**53:
+        return Wide.normalized(horner(coefficients, np.arange(size, dtype=float)), np.zeros(size), 0)
+    return Wide.of((horner(coefficients, n), 0) for n in range(size))
+
+
+def _scalar(number: Exact) -> Wide:
+    return Wide.of([gmpy2.mpfr(number._bounds(140)[0], 0, gmpy2.context(precision=140)).as_mantissa_exp()])
+
+
+def _stack(vectors: Sequence[Wide]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Heads and tails, a row a vector, and the exponent that each column has in common."""
+    high, low, exponent = (np.array(part) for part in zip(*vectors))
+    exponent = np.where(high == 0, exponent.max(axis=0), exponent)
+    common = exponent.max(axis=0) * (np.abs(exponent).max() > _SAFE_EXPONENT)
+    exponent -= common
+    head, tail = split(np.ldexp(high, exponent))
+    head[exponent < -_SAFE_EXPONENT] = np.nan
+    return head, tail + np.ldexp(low, exponent), common
+
+
+def _rounded(upper: np.ndarray, lower: np.ndarray, exponent: np.ndarray | None) -> np.ndarray:
+    """The common rounding of two bounds, times 2^exponent; NaN where there is none, or it is not normal."""
+    upper[upper != lower] = np.nan
+    if exponent is None:
+        return upper
+    size = np.frexp(upper)[1] + exponent
+    upper[((size > 1024) | (size < -1020) & (size > -1077)) & (upper != 0)] = np.nan
+    return np.ldexp(upper, exponent)
+
+
+def _fill_side(out: np.ndarray, side: Side, offset: int, far: Wide, near: Wide) -> None:
+    """Fill out[i, k] for i − k ≥ offset."""
+    (rows, columns), rank = out.shape, len(side.table)
+    if not rank:
+        return
+    near = near.times(_scalar(side.scale))
+    u_head, u_tail, u_exponent = _stack([far.times(_values([1] + [0] * t, rows)) for t in reversed(range(rank))])
+    v_head, v_tail, v_exponent = _stack([near.times(_values(row, columns)) for row in side.table])
+    scaled = u_exponent.any() or v_exponent.any()
+    margin = np.abs(u_head) * (rank * _ERROR_PER_TERM)
+    raised, lowered = (np.vstack([u_head, u_tail, sign * margin]).T.copy() for sign in (1, -1))
+    right = np.vstack([v_tail, v_head + v_tail, np.abs(v_head)])
+    step = max(8, min(64, _TILE // columns))
+    for start in range(max(0, offset), rows, step):
+        stop = min(start + step, rows)
+        tile, width = slice(start, stop), min(columns, stop - offset)
+        upper, lower = raised[tile] @ right[:, :width], lowered[tile] @ right[:, :width]
+        head = u_head[0, tile, None] * v_head[0, :width]
+        for t in range(1, rank):
+            head, lost = two_sum(head, u_head[t, tile, None] * v_head[t, :width])
+            upper += lost
+            lower += lost
+        upper += head
+        lower += head
+        values = _rounded(upper, lower, u_exponent[tile, None] + v_exponent[:width] if scaled else None)
+        full = min(width, start - offset + 1)
+        out[tile, :full] = values[:, :full]
+        inside = np.tri(stop - start, width - full, -1, dtype=bool)
+        np.copyto(out[tile, full:width], values[:, full:], where=inside)
+
+
+def float_matrix(matrix: ClosedMatrix, shape: tuple[int, int]) -> np.ndarray:
+    rows, columns = shape
+    bra, ket = matrix.above.far.channel, matrix.above.near.channel
+    bra_root, bra_inverse = _roots(bra, rows)
+    ket_root, ket_inverse = (bra_root, bra_inverse) if (bra, rows) == (ket, columns) else _roots(ket, columns)
+    out = np.zeros(shape)
+    with np.errstate(all="ignore"):
+        _fill_side(out, matrix.above, matrix.first_above, bra_root, ket_inverse)
+        _fill_side(out.T, matrix.below, -matrix.last_below, ket_root, bra_inverse)
+        for gap, (scale, top, bottom) in matrix.band.items():
+            n = np.arange(max(0, -gap), min(columns, rows - gap))
+            ratio = _values(top, columns).over(_values(bottom, columns)).times(_scalar(scale))
+            high, low, exponent = ratio.times(ket_inverse).take(n).times(bra_root.take(n + gap))
+            margin = np.abs(high) * _ERROR_PER_TERM
+            out[n + gap, n] = _rounded(high + (low + margin), high + (low - margin), exponent)
+    for p in np.flatnonzero(np.isnan(out.min(axis=1))).tolist():
+        for k in np.flatnonzero(np.isnan(out[p])).tolist():
+            out[p, k] = float(matrix(p, k))
+    return out

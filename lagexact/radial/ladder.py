@@ -1,0 +1,133 @@
+"""Route 1, the paper's method: act on the ket with ladder and shift relations, then use orthogonality.
+
+A function x^(l+1) e^(−x/2) Σ v_i L_i^α(x) is kept as its coefficients v. Without the norms, which are put
+back at the end, the paper's relations have no square roots:
+
+    x      = 2 T3 − T+ − T−           x d/dx = (T+ − T− − 1)/2
+    T+ L_i = (i + 1) L_(i+1)          T− L_i = (i + α) L_(i−1)
+
+and a shift from l to l − 1 is two running sums. Nothing here uses the master integral.
+"""
+
+from __future__ import annotations
+
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from lagexact import limits
+from lagexact.bases.channel import Channel
+from lagexact.errors import DivergentError
+from lagexact.numbers.closed import HALF, closed_form
+from lagexact.numbers.enclosure import Value
+from lagexact.numbers.exact import ZERO, Exact, single
+from lagexact.numbers.factorials import series_coefficient
+from lagexact.operators.form import Form, Unit
+
+
+class Vector(NamedTuple):
+    """The coefficients of L_first^α, L_(first+1)^α, …"""
+
+    alpha: Any
+    first: int
+    values: list[Any]
+
+    def ladder(self, on_t3: Any, on_raise: Any, on_lower: Any, constant: Any) -> Vector:
+        """Apply a combination of T3, T+, T− and 1."""
+        out = [mpq(0)] * (len(self.values) + 2)
+        diagonal = on_t3 * (self.alpha + 1) * HALF + constant
+        for place, value in enumerate(self.values):
+            i = self.first + place
+            out[place] += on_lower * (i + self.alpha) * value
+            out[place + 1] += (on_t3 * i + diagonal) * value
+            out[place + 2] += on_raise * (i + 1) * value
+        return Vector(self.alpha, self.first - 1, out) if self.first else Vector(self.alpha, 0, out[1:])
+
+    def times_x(self, count: int = 1) -> Vector:
+        for _ in range(count):
+            self = self.ladder(2, -1, -1, 0)
+        return self
+
+    def over_x(self) -> Vector | None:
+        """Undo `times_x` from the top down. None if the polynomial is not 0 at the origin."""
+        values = self.window(0, self.stop)
+        quotient = [mpq(0)] * (len(values) + 1)
+        for i in reversed(range(len(values))):
+            rest = (2 * i + self.alpha + 1) * quotient[i] - (i + 1 + self.alpha) * quotient[i + 1] - values[i]
+            if not i:
+                return None if rest else Vector(self.alpha, 0, quotient[:-2] or [mpq(0)])
+            quotient[i - 1] = rest / i
+        return self
+
+    def shifted_to(self, alpha: Any) -> Vector:
+        """The same polynomial in the L_i^alpha, for an alpha that is a whole number lower."""
+        if alpha == self.alpha:
+            return self
+        values = self.window(0, self.stop)[::-1]
+        for _ in range(int(self.alpha - alpha)):
+            values = list(accumulate(values))
+        return Vector(alpha, 0, values[::-1])
+
+    @property
+    def stop(self) -> int:
+        return self.first + len(self.values)
+
+    def window(self, start: int, stop: int) -> list[Any]:
+        inside = self.values[max(0, start - self.first) : max(0, stop - self.first)]
+        padded = [0] * min(stop - start, self.first - start) + inside
+        return padded + [0] * (stop - start - len(padded))
+
+
+def applies(form: Form, bra: Channel, ket: Channel) -> bool:
+    return (
+        {bra.basis, ket.basis} == {"laguerre"}
+        and bra.b == ket.b
+        and type(ket.b) is mpq
+        and (bra.l - ket.l).denominator == 1
+        and all(m.is_polynomial for m in form.terms)
+    )
+
+
+def act(form: Form, ket: Channel, n: int) -> tuple[int, dict[Unit, Vector]]:
+    """(K, vectors): the form takes L_n to x^−K times the sum of the vectors, each times its irrational unit."""
+    poles = max([0, *(m.order - m.power for m in form.terms)])
+    derivatives = [Vector(ket.alpha, n, [mpq(1)])]  # x^m (d/dx)^m = θ (θ − 1) … (θ − m + 1), with θ = x d/dx
+    reach = poles + max([0, *(m.power for m in form.terms)]) + 1
+    start, stop = max(0, n - reach), n + reach
+    sums: dict[Unit, list[Any]] = {}
+    for m, q in form.terms.items():
+        while len(derivatives) <= m.order:
+            derivatives.append(derivatives[-1].ladder(0, HALF, -HALF, HALF - len(derivatives)))
+        values = derivatives[m.order].times_x(m.power - m.order + poles).window(start, stop)
+        scale = q * ket.u ** (m.power - m.order)
+        sums[m.unit] = [old + scale * new for old, new in zip(sums.get(m.unit, [0] * len(values)), values)]
+    return poles, {unit: Vector(ket.alpha, start, values) for unit, values in sums.items()}
+
+
+def ladder_element(form: Form, p: int, bra: Channel, n: int, ket: Channel) -> Value:
+    """The element, where `applies` holds."""
+    poles, vectors = act(form, ket, n)
+    total: Exact = ZERO
+    power = bra.l + ket.l + 2 - poles
+    divisions = max(0, -int(power // 1) - (power.denominator > 1))
+    alpha = min(bra.alpha, ket.alpha, power + divisions)
+    steps = (max(p, n) + 1) * (bra.alpha + ket.alpha - 2 * alpha + 4 * divisions) * len(vectors)
+    limits.require(steps, limits.LADDER_STEPS, "the number of steps in the algebraic route")
+    left = Vector(bra.alpha, p, [1]).shifted_to(alpha)
+    for (h, m), vector in vectors.items():
+        for _ in range(divisions):
+            quotient = vector.over_x()
+            if quotient is None:
+                raise DivergentError("the ket is too singular at r = 0 for this bra")
+            vector = quotient
+        right = vector.shifted_to(alpha).times_x(int(power + divisions - alpha))
+        start, stop = max(left.first, right.first), min(left.stop, right.stop)
+        if start < stop:
+            norm, overlap = mpq(series_coefficient(alpha + 1, start)), mpq(0)
+            for i, (a, b) in enumerate(zip(left.window(start, stop), right.window(start, stop)), start + 1):
+                overlap += a * b * norm
+                norm = norm * (i + alpha) / i
+            total += single(overlap, m, h)
+    gammas = [(alpha + 1, 1), (bra.alpha + 1, -HALF), (ket.alpha + 1, -HALF)]
+    return closed_form([], gammas) * (total * bra.root(p) * ket.root(n))

@@ -1,0 +1,52 @@
+"""Sums of master integrals as closed forms in both indices: a band, and one formula on each side of it."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from lagexact.numbers.factorials import rising
+from lagexact.numbers.symbolic import N, P, Symbolic
+from lagexact.radial.master import MasterTerm, master_sums
+
+
+class Piecewise(NamedTuple):
+    """With ρ = h(n, c)/h(p, a), the element over √(w w') is
+
+    above × √ρ          for p − n ≥ first_above,
+    band[p − n] × √ρ    in between, where band holds functions of n and l alone,
+    below / √ρ          for p − n ≤ last_below.
+    """
+
+    above: Symbolic
+    first_above: int
+    band: dict[int, Symbolic]
+    last_below: int
+    below: Symbolic
+
+
+def norm_ratio(gap: int, c: Any, offset: int) -> Symbolic:
+    """ρ for p = n + gap and a = c + offset."""
+    return Symbolic.of(rising(N + 1, gap)) / rising(N + c + 1, gap + offset)
+
+
+def degree(terms: Sequence[MasterTerm]) -> int:
+    """A bound on the degree of the polynomials, and on the width of the band."""
+    return max(max(abs(term.d1), abs(term.d2)) + term.j for term in terms)
+
+
+def derive(terms: Sequence[MasterTerm], a: Any, c: Any) -> Piecewise:
+    offset = terms[0].d1 - terms[0].d2 + terms[0].j
+    above = Symbolic.of(master_sums(terms, P, a, N, c, "above")[1])
+    below = Symbolic.of(master_sums(terms, P, a, N, c, "below")[0])
+    first_above = max(1, *(1 - term.d1 - term.j for term in terms))
+    last_below = min(min(term.d2, 1) - 1 - term.j for term in terms)
+    band = {}
+    for gap in range(last_below + 1, first_above):
+        on_bra, on_ket = master_sums(terms, N + gap, a, N, c, gap)
+        band[gap] = Symbolic.of(on_bra) / norm_ratio(gap, c, offset) + on_ket
+    while (gap := first_above - 1) in band and not band[gap] - above.substitute(N + gap, N):
+        first_above = gap
+        del band[gap]
+    while (gap := last_below + 1) in band and not band[gap] * norm_ratio(gap, c, offset) - below.substitute(N + gap, N):
+        last_below = gap
+        del band[gap]
+    return Piecewise(above, first_above, band, last_below, below)

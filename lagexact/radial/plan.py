@@ -1,0 +1,97 @@
+"""Sort the terms of an operator by the method that integrates them, once for a pair of channels."""
+
+from functools import lru_cache
+
+from lagexact import limits
+from lagexact.bases.channel import Channel
+from lagexact.numbers.closed import HALF
+from lagexact.numbers.enclosure import Value
+from lagexact.numbers.exact import ONE, ZERO, Exact, simplest
+from lagexact.operators.expand import expand
+from lagexact.operators.form import Form
+from lagexact.radial.integrand import Piece, is_singular, outgrows, pieces_of, require_convergence
+from lagexact.radial.master import MasterTerm, master_element, master_term
+
+
+def _at_unit_length(form: Form, bra: Channel, ket: Channel) -> tuple[Form, Channel, Channel]:
+    """Move one irrational length into the coefficients, where the result then stays exact."""
+    b = ket.b
+    if isinstance(b, Exact) and bra.b == b and all(m._replace(momentum=False).is_polynomial and not m.masses for m in form.terms):
+        scaled = Form()
+        for m, q in form.terms.items():
+            scaled += Form([(m, q)]) * b ** (-m.power if m.momentum else m.power - m.order)
+        return scaled, bra._replace(b=simplest(ONE)), ket._replace(b=simplest(ONE))
+    return form, bra, ket
+
+
+def _with_kinetic_terms_moved(form: Form, bra: Channel, ket: Channel) -> Form:
+    """At equal l, p^0 is 1 and p² is −laplacian, which are exact at any n and any two lengths."""
+    if bra.l != ket.l or ket.l <= -HALF or any(m.masses for m in form.terms):
+        return form
+    for m, q in form.terms.items():
+        if m.momentum and m.power in (0, 2):
+            moved = Form([(m._replace(power=0, momentum=False), q)])
+            form += (-moved * expand(("laplacian",), ket) if m.power else moved) - Form([(m, q)])
+    return form
+
+
+class Plan:
+    """How to integrate one form between two channels of fixed length.
+
+    closed:     master integrals, by their irrational factor
+    others:     coordinate-space pieces that need the expanded polynomials or a recurrence
+    doubtful:   some piece diverges by itself, so each ket needs a check; `others` then holds every piece
+    momentum:   functions of p
+    mirrored:   powers of p between oscillators, as powers of r at the inverse lengths
+    """
+
+    def __init__(self, form: Form, bra: Channel, ket: Channel) -> None:
+        form, bra, ket = _at_unit_length(form, bra, ket)
+        self.form = form = _with_kinetic_terms_moved(form, bra, ket)
+        self.bra, self.ket = bra, ket
+        pieces = pieces_of(form.part(momentum=False), ket.l, ket.beta, ket.q)
+        self.doubtful = any(is_singular(piece, bra, ket) or outgrows(piece, bra, ket) for piece in pieces)
+        self.closed: dict[Exact, list[MasterTerm]] = {}
+        self.others: list[Piece] = []
+        steps = 0
+        for piece in pieces:
+            term = None if self.doubtful else master_term(piece, bra, ket)
+            if term:
+                self.closed.setdefault(piece.weight.factor, []).append(term)
+                steps += max(abs(term.d1), abs(term.d2))
+            else:
+                self.others.append(piece)
+        limits.require(steps, limits.CLOSED_FORM_STEPS, "the number of terms in the closed form")
+        self.momentum = form.part(momentum=True)
+        self.mirrored: Plan | None = None
+        if self.momentum and bra.q == ket.q == 2 and not any(m.masses for m in self.momentum.terms):
+            in_r = Form((m._replace(momentum=False), q) for m, q in self.momentum.terms.items())
+            mirrored = Plan(in_r, *(channel._replace(b=simplest(1 / channel.b)) for channel in (bra, ket)))
+            if not mirrored.doubtful:
+                self.mirrored, self.momentum = mirrored, Form()
+
+    def others_for(self, p: int, n: int) -> list[Piece]:
+        """The pieces of `others` that ket n has. Raises if their integral diverges."""
+        pieces = [piece for piece in self.others if piece.j <= n]
+        if self.doubtful:
+            require_convergence(self.form, pieces, p, self.bra, n, self.ket)
+        return pieces
+
+    def element(self, p: int, n: int) -> Value:
+        total: Value = ZERO
+        if self.others and (pieces := self.others_for(p, n)):
+            from lagexact.radial.expanded import expanded_element
+
+            total = expanded_element(pieces, p, self.bra, n, self.ket)
+        if self.momentum:
+            from lagexact.radial.momentum import momentum_block
+
+            total += momentum_block(self.momentum, self.bra, range(p, p + 1), self.ket, range(n, n + 1))(0, 0)
+        if self.mirrored:
+            total += self.mirrored.element(p, n) * (-1) ** (p + n)
+        for unit, terms in self.closed.items():
+            total += master_element(terms, p, self.bra, n, self.ket) * unit
+        return total
+
+
+plan_for = lru_cache(1024)(Plan)

@@ -1,0 +1,89 @@
+"""Whole matrices for two lengths and exponentials, in O(N²) steps on integers.
+
+With y = r^q, the integral ∫ y^s e^(−λy) L_p^a(β'y) L_n^c(βy) dy is Γ(s+1)/λ^(s+1) times the coefficient
+of u^p v^n in
+
+    G = (1−u)^(s−a) (1−v)^(s−c) (1 − Au − Bv + Cuv)^(−s−1),   A = 1 − β'/λ,  B = 1 − β/λ,  C = A + B − 1,
+
+and the differential equation of G in u links each row of coefficients to the two before it.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+from gmpy2 import divexact, mpq, mpz
+
+from lagexact import limits
+from lagexact.bases.channel import Channel, pair_constant
+from lagexact.numbers.closed import closed_form
+from lagexact.numbers.enclosure import Value
+from lagexact.numbers.factorials import rising
+from lagexact.radial.closed_matrix import Roots
+from lagexact.radial.integrand import Piece
+
+
+def has_recurrence(piece: Piece, bra: Channel, ket: Channel) -> bool:
+    rates = piece.weight.rates(bra, ket)
+    rational = all(type(number) in (int, mpq) for number in (*rates, bra.beta, ket.beta, piece.coefficient))
+    return rational and bra.q == ket.q and not rates[2 - ket.q] and not piece.weight.logs
+
+
+def _rows(first: list[mpz], count: int, s: Any, a: Any, own: mpq, other: mpq, scale: int) -> Iterator[list[mpz]]:
+    """Rows of G, with coefficient (p, n) times scale^(p+n), which makes it an integer."""
+    e = math.lcm(s.denominator, a.denominator)
+    big_a, big_b, big_c = mpz(own * scale), mpz(other * scale), mpz((own + other - 1) * scale**2)
+    before, row = [mpz(0)] * len(first), first
+    for p in range(count):
+        yield row
+        on_row, on_before, kept = mpz(e * (p + s + 1)), mpz(e * (p + a)) * scale, mpz(e * (p - s + a)) * scale
+        following, z, previous = [], 0, 0
+        for current, earlier in zip(row, before):
+            w = on_row * current - on_before * earlier
+            z, previous = big_b * z + big_a * w - big_c * previous, w
+            following.append(divexact(kept * current + z, e * (p + 1)))
+        before, row = row, following
+
+
+class RecurrenceMatrix:
+    """The matrix of pieces of one weight, whose powers of y are whole numbers apart."""
+
+    def __init__(self, pieces: Sequence[Piece], bra: Channel, ket: Channel, shape: tuple[int, int]) -> None:
+        self.pieces, self.bra, self.ket, self.shape = pieces, bra, ket, shape
+        self.rate = mpq(pieces[0].weight.rates(bra, ket)[ket.q - 1])
+        self.slopes = 1 - bra.beta / self.rate, 1 - ket.beta / self.rate
+        self.lowest = min(self._power(piece) for piece in pieces)
+        exponents = math.lcm(self.lowest.denominator, bra.alpha.denominator, ket.alpha.denominator)
+        self.scale = mpz(math.lcm(*(slope.denominator for slope in self.slopes))) * exponents**2
+        growth = mpz(self.scale * (2 + max(map(abs, self.slopes)))).bit_length()
+        bits = shape[0] * shape[1] * (sum(shape) * growth // 2 + 500)
+        limits.require(bits * (1 + len(pieces) // 8), limits.RECURRENCE_BITS, "the number of bits in the exact matrix")
+        powers, gammas = pair_constant(bra, ket)
+        powers = [*powers, (self.rate, -self.lowest - 1), (ket.q, -1)]
+        self.constant = closed_form(powers, [*gammas, (self.lowest + 1, 1)]) * pieces[0].weight.factor
+        self.roots = Roots(bra), Roots(ket)
+
+    def _power(self, piece: Piece) -> mpq:
+        return mpq(self.bra.l + self.ket.l + 3 + piece.t) / self.ket.q - 1
+
+    @cached_property
+    def _core(self) -> tuple[list[list[mpz]], list[mpz]]:
+        """Numerators by (p, n), and denominators by p + n."""
+        (rows, columns), (on_bra, on_ket) = self.shape, self.slopes
+        factors = []
+        for piece in self.pieces:
+            steps = int(self._power(piece) - self.lowest)
+            factors.append(piece.coefficient * rising(self.lowest + 1, steps) / self.rate**steps * self.scale**piece.j)
+        denominator = math.lcm(*(factor.denominator for factor in factors))
+        core = [[mpz(0)] * columns for _ in range(rows)]
+        for piece, factor in zip(self.pieces, factors):
+            s, j, multiple = self._power(piece), piece.j, mpz(factor * denominator)
+            first = [row[0] for row in _rows([mpz(1)], columns - j, s, self.ket.alpha + j, on_ket, on_bra, self.scale)]
+            for total, row in zip(core, _rows(first, rows, s, self.bra.alpha, on_bra, on_ket, self.scale)):
+                total[j:] = [old + multiple * new for old, new in zip(total[j:], row)]
+        return core, [denominator * self.scale**i for i in range(rows + columns)]
+
+    def __call__(self, p: int, n: int) -> Value:
+        core, denominators = self._core
+        return self.constant * (self.roots[0][p] * self.roots[1][n]) * mpq(core[p][n], denominators[p + n])

@@ -1,0 +1,63 @@
+"""The su(1,1) Wigner-Eckart theorem for r^k between Laguerre functions.
+
+The functions of one l carry the discrete series with lowest weight t = l + 3/2. For |l' − l| ≤ k, r^k is a sum
+of the components q = −k … k of a tensor of rank k, and with q = n' + l' − n − l
+
+    ⟨n'l'| r^k |nl⟩ = (−1)^q √binomial(2k, k + q) × su11_clebsch_gordan × su11_reduced.
+"""
+
+import math
+from typing import Any
+
+from gmpy2 import bincoef, fac, mpq
+
+from lagexact import limits
+from lagexact.bases.channel import effective_label, label, state_labels
+from lagexact.errors import LagexactError
+from lagexact.numbers.closed import HALF, closed_form
+from lagexact.numbers.enclosure import Value
+from lagexact.numbers.exact import ZERO, Exact, root_of_quotient
+from lagexact.numbers.factorials import falling, norm_ratio_factors, rising
+from lagexact.numbers.rational import plain, whole
+from lagexact.operators.setting import length
+
+
+def _labels(k: Any, l_bra: Any, l: Any) -> tuple[int, int, Any, Any]:
+    """k, l' − l, 2t' and 2t."""
+    k = whole(k, "the rank k", 0, limits.POWER)
+    l_bra, l = (effective_label(label(value), "laguerre", 3) for value in (l_bra, l))
+    if (l_bra - l).denominator != 1 or abs(l_bra - l) > k:
+        raise LagexactError(f"r^{k} is an su(1,1) tensor only where l' - l is a whole number from -{k} to {k}")
+    return k, int(l_bra - l), plain(2 * l_bra + 3), plain(2 * l + 3)
+
+
+def su11_clebsch_gordan(k: int, bra: Any, ket: Any) -> Exact:
+    """The coefficient that couples `ket` = (n, l) and rank k to `bra` = (n', l'); 0 unless |q| ≤ k.
+
+    It is van der Waerden's sum for su(2), continued to j = −t. With Δ = l' − l and (x)_m = Γ(x + m)/Γ(x),
+
+        √((k+q)! (k−q)! (k+Δ)! (k−Δ)! n! n'! / ((2t)_n (2t')_n'))
+            × Σ_z (t + t' + k)_(n−z) / (z! (n−z)! (k+Δ−z)! (k−q−z)! (q−Δ+z)!)
+
+    Phase and normalization: it is never negative, and it is 1 between the lowest weights, n' = n = 0.
+    """
+    (p, l_bra), (n, l) = state_labels(bra, "bra"), state_labels(ket, "ket")
+    k, delta, bra_weight, ket_weight = _labels(k, l_bra, l)
+    q = p - n + delta
+    if abs(q) > k:
+        return ZERO
+    total = mpq(0)  # The sum, over Γ(2t + n)/(n! Γ(t + t' + k)).
+    for z in range(max(0, delta - q), min(k + delta, k - q, n) + 1):
+        below = math.prod(map(fac, (z, k + delta - z, k - q - z, q - delta + z)))
+        total += mpq(rising(ket_weight + n, k + delta - z) * falling(n, z)) / below
+    outer = Exact.sqrt(math.prod(map(fac, (k + q, k - q, k + delta, k - delta))) * mpq(rising(ket_weight, 2 * delta)))
+    norms = root_of_quotient(*norm_ratio_factors(n, ket_weight - 1, p, bra_weight - 1))
+    return outer * norms * (total / rising(ket_weight, k + delta))
+
+
+def su11_reduced(k: int, l_bra: Any, l: Any, *, b: Any = 1) -> Value:
+    """(−1)^Δ (b/2)^k Γ(t + t' + k) / √(Γ(2t) Γ(2t') binomial(2k, k + Δ)), which is free of n and n'."""
+    k, delta, bra_weight, ket_weight = _labels(k, l_bra, l)
+    powers = [(length(b, l) / 2, k), (bincoef(2 * k, k + delta), -HALF)]
+    gammas = [(ket_weight + delta + k, 1), (ket_weight, -HALF), (bra_weight, -HALF)]
+    return closed_form(powers, gammas) * (-1) ** abs(delta)

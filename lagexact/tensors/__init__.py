@@ -1,0 +1,1 @@
+"""Wigner symbols, spherical tensors and reduced matrix elements."""

@@ -1,0 +1,35 @@
+"""The three-dimensional basis functions at a point."""
+
+from typing import Any
+
+from flint import acb
+
+from lagexact.errors import LagexactError
+from lagexact.numbers.balls import ball
+from lagexact.numbers.enclosure import Enclosure, Value
+from lagexact.numbers.exact import ZERO
+from lagexact.operators.setting import Setting, real_number
+from lagexact.radial.functions import function_value
+from lagexact.tensors.reduced import projected_state
+
+
+def basis_function(
+    state: Any, r: Any, theta: Any, phi: Any, *, b: Any = 1, basis: str = "laguerre"
+) -> tuple[Value, Value]:
+    """The real and imaginary parts of Λ_nlm = S_nl(r) Y_lm(θ, φ)/r, for `state` = (n, l, m).
+
+    >>> real, imaginary = basis_function((0, 1, 1), 1, "pi/2", 0)
+    >>> real.decimal(10), imaginary.decimal(10)
+    ('-0.1467626632', '0')
+    """
+    n, angular, twice_m = projected_state(state, "the state")
+    if angular.twice_j is not None:
+        raise LagexactError("the state must be (n, l, m)")
+    theta, phi, m = real_number(theta, "theta"), real_number(phi, "phi"), twice_m // 2
+    radial = function_value(Setting(b, basis=basis).ket(angular.l), n, r, divided=1)
+
+    def harmonic() -> acb:
+        return acb.spherical_y(angular.l, m, ball(theta), ball(phi))
+
+    real, imaginary = Enclosure(lambda _: harmonic().real), Enclosure(lambda _: harmonic().imag)
+    return real * radial, imaginary * radial if m and phi else ZERO

@@ -1,0 +1,117 @@
+"""Wigner's 3j, 6j and 9j symbols and Clebsch-Gordan coefficients, exactly, by Racah's sums.
+
+The public functions take integers or half-integers. The kernels take each of them doubled, as an int.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from gmpy2 import fac, mpq
+
+from lagexact import limits
+from lagexact.errors import LagexactError
+from lagexact.numbers.exact import ZERO, Exact
+from lagexact.numbers.rational import brief, rational
+
+
+def doubled(value: Any, name: str, signed: bool = False) -> int:
+    twice = 2 * rational(value, name)
+    if twice.denominator != 1 or twice < 0 and not signed:
+        raise LagexactError(f"{name} must be an integer or a half-integer{'' if signed else ' >= 0'}, not {brief(value)}")
+    limits.require(abs(twice) / 2, limits.ANGULAR_MOMENTUM, name)
+    return int(twice)
+
+
+def phase(twice: int) -> int:
+    """(−1)^(twice/2)."""
+    return -1 if twice % 4 else 1
+
+
+def is_triangle(a: int, b: int, c: int) -> bool:
+    return abs(a - b) <= c <= a + b and (a + b + c) % 2 == 0
+
+
+def _triangle_square(a: int, b: int, c: int) -> mpq:
+    return mpq(fac((a + b - c) // 2) * fac((a - b + c) // 2) * fac((b + c - a) // 2), fac((a + b + c) // 2 + 1))
+
+
+def _racah_sum(lows: Sequence[int], highs: Sequence[int], weighted: bool) -> mpq:
+    """Σ_z (−1)^z [(z + 1)! if weighted] / (∏ (z − low)! ∏ (high − z)!), by Horner's rule."""
+    first, last = max(lows), min(highs)
+    top = bottom = 1
+    for z in reversed(range(first, last)):
+        bottom *= math.prod(z + 1 - low for low in lows)
+        top = bottom - top * math.prod(high - z for high in highs) * (z + 2 if weighted else 1)
+    start = math.prod(fac(first - low) for low in lows) * math.prod(fac(high - first) for high in highs)
+    return mpq(top * (-1) ** first * (fac(first + 1) if weighted else 1), bottom * start)
+
+
+@lru_cache(8192)
+def three_j(a: int, b: int, c: int, x: int, y: int, z: int) -> Exact:
+    pairs = (a, x), (b, y), (c, z)
+    if x + y + z or not is_triangle(a, b, c) or any(abs(m) > j or (j + m) % 2 for j, m in pairs):
+        return ZERO
+    square = _triangle_square(a, b, c) * math.prod(fac((j + m) // 2) * fac((j - m) // 2) for j, m in pairs)
+    total = _racah_sum((0, (b - c - x) // 2, (a - c + y) // 2), ((a + b - c) // 2, (a - x) // 2, (b + y) // 2), False)
+    return Exact.sqrt(square) * (total * phase(a - b - z))
+
+
+def _six_j_sum(a: int, b: int, c: int, d: int, e: int, f: int) -> mpq:
+    lows = [sum(triad) // 2 for triad in ((a, b, c), (a, e, f), (d, b, f), (d, e, c))]
+    return _racah_sum(lows, [(a + b + d + e) // 2, (b + c + e + f) // 2, (a + c + d + f) // 2], True)
+
+
+@lru_cache(8192)
+def six_j(a: int, b: int, c: int, d: int, e: int, f: int) -> Exact:
+    triads = (a, b, c), (a, e, f), (d, b, f), (d, e, c)
+    if not all(is_triangle(*triad) for triad in triads):
+        return ZERO
+    return Exact.sqrt(math.prod(_triangle_square(*triad) for triad in triads)) * _six_j_sum(a, b, c, d, e, f)
+
+
+def clebsch_gordan_kernel(a: int, x: int, b: int, y: int, c: int, z: int) -> Exact:
+    return three_j(a, b, c, x, y, -z) * Exact.sqrt(c + 1) * phase(a - b + z)
+
+
+def _projection(j: Any, m: Any) -> tuple[int, int]:
+    twice_j, twice_m = doubled(j, "j"), doubled(m, "m", signed=True)
+    if (twice_j + twice_m) % 2:
+        raise LagexactError(f"j = {j} and m = {m} must both be integers or both be half-integers")
+    return twice_j, twice_m
+
+
+def wigner_3j(j1: Any, j2: Any, j3: Any, m1: Any, m2: Any, m3: Any) -> Exact:
+    """(j1 j2 j3; m1 m2 m3), and 0 where a selection rule says so."""
+    (a, x), (b, y), (c, z) = _projection(j1, m1), _projection(j2, m2), _projection(j3, m3)
+    return three_j(a, b, c, x, y, z)
+
+
+def clebsch_gordan(j1: Any, m1: Any, j2: Any, m2: Any, j: Any, m: Any) -> Exact:
+    """⟨j1 m1; j2 m2 | j m⟩, with Condon and Shortley's phases.
+
+    >>> print(clebsch_gordan(1, 0, "1/2", "1/2", "3/2", "1/2"))
+    sqrt(6)/3
+    """
+    return clebsch_gordan_kernel(*_projection(j1, m1), *_projection(j2, m2), *_projection(j, m))
+
+
+def wigner_6j(j1: Any, j2: Any, j3: Any, j4: Any, j5: Any, j6: Any) -> Exact:
+    """{j1 j2 j3; j4 j5 j6}."""
+    return six_j(*(doubled(j, "j") for j in (j1, j2, j3, j4, j5, j6)))
+
+
+def wigner_9j(j1: Any, j2: Any, j3: Any, j4: Any, j5: Any, j6: Any, j7: Any, j8: Any, j9: Any) -> Exact:
+    """{j1 j2 j3; j4 j5 j6; j7 j8 j9}, as a sum of products of three 6j symbols."""
+    a, b, c, d, e, f, g, h, i = (doubled(j, "j") for j in (j1, j2, j3, j4, j5, j6, j7, j8, j9))
+    triads = (a, b, c), (d, e, f), (g, h, i), (a, d, g), (b, e, h), (c, f, i)
+    if not all(is_triangle(*triad) for triad in triads):
+        return ZERO
+    limits.require(max(a, b, c, d, e, f, g, h, i) / 2, limits.NINE_J, "j in a 9j symbol")
+    total = mpq(0)
+    for x in range(max(abs(a - i), abs(d - h), abs(b - f)), min(a + i, d + h, b + f) + 1, 2):
+        sums = _six_j_sum(a, b, c, f, i, x) * _six_j_sum(d, e, f, b, x, h) * _six_j_sum(g, h, i, x, a, d)
+        squares = _triangle_square(a, i, x) * _triangle_square(b, f, x) * _triangle_square(d, h, x)
+        total += (-1) ** x * (x + 1) * sums * squares
+    return Exact.sqrt(math.prod(_triangle_square(*triad) for triad in triads)) * total
