@@ -21,9 +21,9 @@ if TYPE_CHECKING:
     from lagexact.radial.matrix import Matrix
     from lagexact.radial.slater import slater
     from lagexact.spectra.atom import atom
-    from lagexact.spectra.levels import Level
-    from lagexact.spectra.spectrum import Spectrum, spectrum
-    from lagexact.tables.slater import write_slater_table
+    from lagexact.spectra.levels import Level, Spectrum
+    from lagexact.spectra.spectrum import spectrum
+    from lagexact.jobs.slater import write_slater_table
     from lagexact.tensors.orbital import basis_function
     from lagexact.tensors.reduced import full_element, reduced
     from lagexact.tensors.wigner import clebsch_gordan, wigner_3j, wigner_6j, wigner_9j
@@ -40,9 +40,9 @@ _MODULES = {
     "radial.matrix": "Matrix",
     "radial.slater": "slater",
     "spectra.atom": "atom",
-    "spectra.levels": "Level",
-    "spectra.spectrum": "Spectrum spectrum",
-    "tables.slater": "write_slater_table",
+    "spectra.levels": "Level Spectrum",
+    "spectra.spectrum": "spectrum",
+    "jobs.slater": "write_slater_table",
     "tensors.orbital": "basis_function",
     "tensors.reduced": "full_element reduced",
     "tensors.wigner": "clebsch_gordan wigner_3j wigner_6j wigner_9j",

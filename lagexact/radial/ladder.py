@@ -61,7 +61,11 @@ class Vector(NamedTuple):
         return self
 
     def shifted_to(self, alpha: Any) -> Vector:
-        """The same polynomial in the L_i^alpha, for an alpha that is a whole number lower."""
+        """The same polynomial in the L_i^alpha, for an alpha that is a whole number away."""
+        while self.alpha < alpha:
+            first = max(0, self.first - 1)
+            values = self.window(first, self.stop + 1)
+            self = Vector(self.alpha + 1, first, [a - b for a, b in zip(values, values[1:])])
         if alpha == self.alpha:
             return self
         values = self.window(0, self.stop)[::-1]
@@ -131,3 +135,24 @@ def ladder_element(form: Form, p: int, bra: Channel, n: int, ket: Channel) -> Va
             total += single(overlap, m, h)
     gammas = [(alpha + 1, 1), (bra.alpha + 1, -HALF), (ket.alpha + 1, -HALF)]
     return closed_form([], gammas) * (total * bra.root(p) * ket.root(n))
+
+
+def finite_expansion(form: Form, ket: Channel, n: int, target: Channel) -> dict[int, Value] | None:
+    """The nonzero coefficients of form × S_n in the functions of `target`, or None if they never end."""
+    poles, vectors = act(form, ket, n)
+    divisions = int(poles + target.l - ket.l)
+    if divisions:
+        limits.require(n * 100, limits.LADDER_STEPS, "the number of steps in the algebraic route")
+    sums: dict[int, Exact] = {}
+    for (h, m), vector in vectors.items():
+        for _ in range(divisions):
+            quotient = vector.over_x()
+            if quotient is None:
+                return None
+            vector = quotient
+        vector = vector.times_x(-divisions).shifted_to(target.alpha)
+        for i, value in enumerate(vector.values, vector.first):
+            if value:
+                sums[i] = sums.get(i, ZERO) + single(mpq(value), m, h)
+    norm = closed_form([], [(target.alpha + 1, HALF), (ket.alpha + 1, -HALF)]) * ket.root(n)
+    return {i: norm * (sums[i] / target.root(i)) for i in sorted(sums) if sums[i]}

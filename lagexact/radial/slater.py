@@ -1,0 +1,91 @@
+"""Slater integrals R^k = ∫∫ S_a(r1) S_b(r2) (r<^k / r>^(k+1)) S_c(r1) S_d(r2) dr1 dr2, one at a time."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpq_poly
+from gmpy2 import mpq
+
+from lagexact import limits
+from lagexact.bases.channel import Channel, pair_constant, state_labels
+from lagexact.bases.polynomials import hypergeometric, laguerre
+from lagexact.errors import LagexactError
+from lagexact.numbers.balls import to_fmpq
+from lagexact.numbers.closed import closed_form
+from lagexact.numbers.enclosure import Value
+from lagexact.numbers.rational import brief, whole
+from lagexact.operators.setting import Setting
+from lagexact.radial.expanded import dot, require_expandable
+
+State = tuple[Channel, int]
+
+
+def slater_channel(b: Any, basis: str, l: Any) -> Channel:
+    channel = Setting(b, basis=basis).ket(whole(l, "in a Slater integral, l", 0, limits.L))
+    if channel.q != 1 or type(channel.b) is not mpq:
+        raise LagexactError("Slater integrals need rational lengths, and the laguerre, sturmian or coulomb basis")
+    return channel
+
+
+def require_multipole(k: int, ls: Sequence[int]) -> None:
+    highest = min(ls[0] + ls[2], ls[1] + ls[3])
+    if k > highest:
+        raise LagexactError(
+            f"angular momentum allows k <= {highest} for these states, not k = {k}; higher k bring logarithms"
+        )
+
+
+class _Density(NamedTuple):
+    """S_a S_c = norm × polynomial(r) × exp(−rate r)."""
+
+    norm: Value
+    polynomial: fmpq_poly
+    rate: mpq
+
+
+def _density(first: State, second: State) -> _Density:
+    (a, p), (c, n) = ((channel.at(index), index) for channel, index in (first, second))
+    require_expandable(2 * (p + n), a.beta, c.beta)
+    polynomial = (laguerre(p, a.alpha, a.beta) * laguerre(n, c.alpha, c.beta)).left_shift(a.l + c.l + 2)
+    return _Density(closed_form(*pair_constant(a, c)) * a.root(p) * c.root(n), polynomial, (a.beta + c.beta) / 2)
+
+
+def _ordered(k: int, inner: _Density, outer: _Density) -> mpq:
+    """The part in which `inner` has the smaller radius."""
+    tail, rate = [fmpq(0)], to_fmpq(outer.rate)  # ∫ from r to ∞ of the outer factor is tail(r) exp(−rate r).
+    for i, coefficient in reversed(list(enumerate(outer.polynomial.right_shift(k + 1).coeffs()))):
+        tail.append((coefficient + (i + 1) * tail[-1]) / rate)
+    product, total = inner.polynomial.left_shift(k) * fmpq_poly(tail[::-1]), inner.rate + outer.rate
+    return dot(product, hypergeometric(1 / total, [i / total for i in range(1, product.length())]))
+
+
+def slater_value(k: int, states: Sequence[State]) -> Value:
+    one, two = _density(states[0], states[2]), _density(states[1], states[3])
+    return one.norm * two.norm * (_ordered(k, one, two) + _ordered(k, two, one))
+
+
+def slater_states(bra: Any, ket: Any, b: Any, basis: str) -> list[State]:
+    """The states (a, b, c, d) that a user gave, checked."""
+    labels = []
+    for pair, name in ((bra, "bra"), (ket, "ket")):
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise LagexactError(f"{name} must be two states ((n, l), (n, l)), not {brief(pair)}")
+        labels += [state_labels(state, f"each state of the {name}") for state in pair]
+    lengths = b.split(",") if isinstance(b, str) else b if isinstance(b, tuple | list) else [b]
+    if len(lengths) not in (1, 4):
+        raise LagexactError(f"b must be one length or four, not {len(lengths)}")
+    limits.require(max(n for n, _ in labels), limits.SLATER_N, "in a Slater integral, n")
+    return [(slater_channel(lengths[i % len(lengths)], basis, l), n) for i, (n, l) in enumerate(labels)]
+
+
+def slater(k: int, bra: Any, ket: Any, *, b: Any = 1, basis: str = "laguerre") -> Value:
+    """R^k between `bra` = (a, b) and `ket` = (c, d): states (n, l), with particle 1 first.
+
+    `b` is one length, or four in the order a, b, c, d.
+
+    >>> print(slater(0, bra=((0, 0), (0, 0)), ket=((0, 0), (0, 0))))
+    5/8
+    """
+    states, k = slater_states(bra, ket, b, basis), whole(k, "k", 0, 2 * limits.L)
+    require_multipole(k, [channel.l for channel, _ in states])
+    return slater_value(k, states)

@@ -1,0 +1,75 @@
+"""All Slater integrals between two sets of pair densities, as a product of three rational matrices.
+
+The N² densities S_a S_c of two channels span only 2N − 1 dimensions. Expanded in one Laguerre basis, they
+give R^k = coefficients × kernel × coefficients, where the kernel is small.
+"""
+
+from functools import lru_cache
+from typing import Any
+
+from flint import fmpq, fmpq_mat, fmpz
+
+from lagexact.bases.channel import Channel, pair_constant
+from lagexact.bases.polynomials import laguerre
+from lagexact.numbers.balls import to_fmpq
+from lagexact.numbers.closed import closed_form
+from lagexact.radial.closed_matrix import Roots
+from lagexact.radial.expanded import coefficient_rows
+
+
+def index_pairs(same: bool, size: int) -> list[tuple[int, int]]:
+    """The distinct (n_a, n_c), for one channel twice or for two."""
+    return [(p, n) for p in range(size) for n in range(p if same else 0, size)]
+
+
+def multipoles(first: tuple[int, int], second: tuple[int, int]) -> range:
+    """The k that the triangle and parity rules allow for two pairs (l_a, l_c) and (l_b, l_d)."""
+    if (sum(first) + sum(second)) % 2:
+        return range(0)
+    return range(max(abs(a - c) for a, c in (first, second)), min(sum(first), sum(second)) + 1, 2)
+
+
+class Densities:
+    """Density i of `pairs` is norms[i] × r^power e^(−rate r) Σ_μ coefficients[i, μ] L_μ^(2 power)(2 rate r)."""
+
+    def __init__(self, a: Channel, c: Channel, size: int) -> None:
+        self.pairs = index_pairs(a == c, size)
+        self.power, rate, count = a.l + c.l + 2, (a.beta + c.beta) / 2, 2 * size - 1
+        self.rate, alpha = to_fmpq(rate), 2 * self.power
+        self.basis = coefficient_rows([laguerre(mu, alpha, 2 * rate) for mu in range(count)], fmpq_mat)
+
+        def in_basis(i: int, mu: int) -> Any:
+            """The coefficient of L_μ in r^i."""
+            return (-1) ** mu * fmpz.fac_ui(i) * fmpz.bin_uiui(i + alpha, mu + alpha) / (2 * self.rate) ** i
+
+        left, right = ([laguerre(n, channel.alpha, channel.beta) for n in range(size)] for channel in (a, c))
+        products = coefficient_rows([left[p] * right[n] for p, n in self.pairs], fmpq_mat)
+        self.coefficients = products * fmpq_mat([[in_basis(i, mu) for mu in range(count)] for i in range(count)])
+        constant, left_roots, right_roots = closed_form(*pair_constant(a, c)), Roots(a), Roots(c)
+        self.norms = [constant * left_roots[p] * right_roots[n] for p, n in self.pairs]
+
+
+densities = lru_cache(16)(Densities)
+
+
+def _ordered(k: int, inner: Densities, outer: Densities) -> fmpq_mat:
+    """For powers of r, the part of the integral in which `inner` has the smaller radius."""
+    count, skipped, total = inner.basis.nrows(), outer.power - k - 1, inner.rate + outer.rate
+    moments = [fmpz.fac_ui(i) / total ** (i + 1) for i in range(inner.power + outer.power + 2 * count)]
+    rows = []
+    for i in range(count):
+        row = [fmpq(0)]
+        for j in range(skipped + count):  # By parts in the outer radius.
+            row.append((moments[inner.power + k + i + j] + j * row[-1]) / outer.rate)
+        rows.append(row[skipped + 1 :])
+    return fmpq_mat(rows)
+
+
+def kernel(k: int, first: Densities, second: Densities) -> fmpq_mat:
+    return first.basis * (_ordered(k, first, second) + _ordered(k, second, first).transpose()) * second.basis.transpose()
+
+
+@lru_cache(4)
+def potentials(k: int, first: Densities, second: Densities) -> fmpq_mat:
+    """The matrix that takes rows of `first.coefficients` to rows of R^k, without the norms."""
+    return kernel(k, first, second) * second.coefficients.transpose()

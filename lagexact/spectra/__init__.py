@@ -1,0 +1,1 @@
+"""Certified eigenvalues of radial Hamiltonians and of two-electron atoms."""
