@@ -12,7 +12,7 @@ from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError, LagexactError
 from lagexact.numbers.exact import simplest, single
 from lagexact.operators.form import Form, Monomial
-from lagexact.quadrature.estimate import Estimate
+from lagexact.quadrature.estimate import Estimate, estimate
 from lagexact.quadrature.functions import Function, context, real
 
 Integrand = Callable[[Any], Any]
@@ -69,6 +69,10 @@ def _coordinate(form: Form, bra: Function, ket: Function, digits: int) -> tuple[
     lowest = min(min(series) for series in groups.values()) + bra.l + 1
     if lowest <= -1 and len(groups) == 1:
         raise DivergentError(f"the integrand goes as r^{lowest} at r = 0")
+    for decay, gauss, _, _ in groups:
+        linear, quadratic = (own + sum(f.rate for f in (bra, ket) if f.q == q) for q, own in ((1, decay), (2, gauss)))
+        if (quadratic or linear) <= 0:
+            raise DivergentError("the integrand does not decay at large r")
     # Poles that cancel between different exponentials cost digits at the nodes nearest to 0.
     with mp.workdps(mp.dps + (int(-lowest) * (digits + 20) * 2 if lowest <= -1 else 0)):
         left = bra.evaluator()
@@ -103,6 +107,9 @@ def _momentum(form: Form, bra: Function, ket: Function, digits: int) -> tuple[An
 
     count = 2 + (bra.n + ket.n) // 4
     points = {mp.tan(mp.pi * i / (2 * count)) / real(state.b) for state in (bra, ket) for i in range(1, count)}
+    for end in (mp.mpf(10) ** -60, mp.mpf(10) ** 60)[: 1 + (bra.q == ket.q == 1)]:
+        if abs(integrand(end**2) * end) >= 0.99 * abs(integrand(end)):
+            raise DivergentError("the integrand does not fall fast enough in momentum space")
     near = _softening(bra.l + ket.l + 2 + min(m.power for m in form.terms))
     far = _softening(bra.l + ket.l + 4 - max(map(growth, form.terms))) if bra.q == ket.q == 1 else 0
     return _integrate(integrand, sorted(points), digits, near, far)
@@ -125,7 +132,7 @@ def _estimate(
             if not error < abs(value) < error * 10**digits:
                 break
             working += int(mp.log10(error / abs(value))) + digits + 3
-    return Estimate(mpmath.mp.make_mpf(value._mpf_), mpmath.mp.make_mpf(error._mpf_))
+    return estimate(value, error)
 
 
 def quadrature_element(form: Form, p: int, bra: Channel, n: int, ket: Channel, digits: int) -> Estimate:
@@ -167,3 +174,11 @@ def potential_element(potential: Integrand, p: int, bra: Channel, n: int, ket: C
         return [(value, error * (10 if low_precision else 1))]
 
     return _estimate(parts, (bra, p), (ket, n), digits)
+
+
+def quadrature_value(channel: Channel, n: int, r: Any, derivative: int, digits: int) -> Estimate:
+    """A derivative of S_n at r, from its defining series."""
+    mp, function = context(), Function(channel, n)
+    with mp.workdps(digits + 2 * n + 15):
+        value = function.evaluator(function.derivative(derivative))(real(r))
+        return estimate(value, mp.mpf(10) ** (-digits - n))

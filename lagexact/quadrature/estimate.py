@@ -34,3 +34,8 @@ class Estimate(NamedTuple):
 
     def _repr_latex_(self) -> str:
         return f"${self.latex()}$"
+
+
+def estimate(value: Any, error: Any) -> Estimate:
+    """From numbers of any mpmath context, with no rounding."""
+    return Estimate(mpmath.mp.make_mpf(value._mpf_), mpmath.mp.make_mpf(error._mpf_))

@@ -6,7 +6,7 @@ from typing import Any
 import mpmath
 
 from lagexact.bases.channel import Channel
-from lagexact.quadrature.estimate import Estimate
+from lagexact.quadrature.estimate import Estimate, estimate
 from lagexact.quadrature.functions import Function, context, real
 
 
@@ -35,4 +35,4 @@ def quadrature_slater(k: int, states: Sequence[tuple[Channel, int]], digits: int
 
         value, error = mp.quad(across, [0, 1], method="gauss-legendre", error=True)
         error += mp.mpf(10) ** (-digits - 7)
-    return Estimate(mpmath.mp.make_mpf(value._mpf_), mpmath.mp.make_mpf(error._mpf_))
+    return estimate(value, error)

@@ -1,9 +1,12 @@
 """Build the matrix of a problem from the quickest method for each of its terms."""
 
+from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import Any
 
 from lagexact import limits
+from lagexact.errors import LimitError
+from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO
 from lagexact.radial.closed_matrix import ClosedMatrix
 from lagexact.radial.expanded import Entries, enclosed_block
@@ -68,3 +71,20 @@ def assemble(problem: Problem, shape: tuple[int, int]) -> Matrix:
         return Matrix(shape, lru_cache(shape[0] * shape[1])(problem.element))
     entries = _total(_parts(plan, shape))
     return Matrix(shape, entries, partial(_floats, entries, shape) if isinstance(entries, ClosedMatrix) else None)
+
+
+def covering_matrix(problem: Problem, ps: Sequence[int], ns: Sequence[int]) -> Matrix | None:
+    """The matrix that holds the elements (ps[i], ns[i]), if building it is the quicker way to them."""
+    shape = int(max(ps)) + 1, int(max(ns)) + 1
+    plan = problem.plan(0, 0)
+    if shape[0] * shape[1] > 8 * len(ps) or plan.doubtful or len(ps) < (2 if plan.others or plan.momentum else 30):
+        return None
+    try:
+        return assemble(problem, shape)
+    except LimitError:
+        return None
+
+
+def chosen_elements(problem: Problem, ps: Sequence[int], ns: Sequence[int]) -> list[Value]:
+    matrix = covering_matrix(problem, ps, ns)
+    return [problem.element(p, n) if matrix is None else matrix[p, n] for p, n in zip(ps, ns)]

@@ -1,0 +1,40 @@
+"""The header that says what one of our own files holds, as comment lines or as JSON keys."""
+
+import json
+import re
+from typing import Any
+
+from lagexact.errors import LagexactError
+
+VERSION = 1
+
+
+def text_header(kind: str, description: dict[str, Any]) -> str:
+    return f"# lagexact-{kind} {VERSION}\n" + "".join(f"# {key} = {value}\n" for key, value in description.items())
+
+
+def json_header(kind: str, description: dict[str, Any]) -> str:
+    """The opening of a JSON object, up to the comma before its data."""
+    return json.dumps({"format": f"lagexact-{kind}", "version": VERSION, **description}, indent=1)[:-2] + ",\n"
+
+
+def _known(kind: str, version: Any, description: dict[str, str]) -> tuple[str, dict[str, str]]:
+    if str(version) != str(VERSION):
+        raise LagexactError(f"the file has format version {version}, and this lagexact reads {VERSION}; upgrade it")
+    return kind, description
+
+
+def read_text_header(text: str) -> tuple[str, dict[str, str]]:
+    """The kind of file and its description; an empty kind if it is not ours."""
+    match = re.search(r"^\s*# lagexact-(\w+) (\d+)", text[:4000], re.MULTILINE)
+    if not match:
+        return "", {}
+    lines = re.findall(r"^\s*# (\w+) = (.*?)[\s,;]*$", text[:100_000], re.MULTILINE)
+    return _known(match[1], match[2], dict(lines))
+
+
+def read_json_header(document: Any) -> tuple[str, dict[str, str]]:
+    if not isinstance(document, dict) or not str(document.get("format")).startswith("lagexact-"):
+        return "", {}
+    description = {key: value for key, value in document.items() if isinstance(value, str)}
+    return _known(document["format"].removeprefix("lagexact-"), document.get("version"), description)

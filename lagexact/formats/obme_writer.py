@@ -1,0 +1,33 @@
+"""Write a one-body matrix element (OBME) file of version 2."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from lagexact.formats.orbitals import Subspace, sectors
+
+
+def block_text(rows: list[list[Any]], digits: int) -> str:
+    zero = f"{0:.{digits - 1}e}"
+
+    def cell(value: Any) -> str:
+        text = value.decimal(digits, scientific=True)
+        return (zero if text[0] == "0" else text).rjust(digits + 7)
+
+    return "".join(" ".join(map(cell, row)) + "\n" for row in rows)
+
+
+def obme_text(
+    spaces: list[Subspace], radial: bool, rank: int, parity: int, block: Callable[[Subspace, Subspace], str], title: str
+) -> Iterator[str]:
+    orbitals = [orbital for space in spaces for orbital in space.orbitals]
+    yield f"# One-body matrix elements from lagexact, format version 2\n# {title}\n"
+    yield "# After the version come two lines:\n#   type J0 g0 Tz0\n#   the numbers of bra and of ket orbitals\n"
+    yield f"2\n {'R' if radial else 'S'} {rank} {parity} 0\n{len(orbitals)} {len(orbitals)}\n\n"
+    listing = "".join(
+        f"{index:4d} {o.n:3d} {o.l:3d} {o.twice_j:3d} {o.twice_tz:3d} {o.weight:12.8f}\n" for index, o in enumerate(orbitals, 1)
+    )
+    yield f"# bra space orbitals\n{listing}\n# ket space orbitals\n{listing}\n"
+    for pair in sectors(spaces, spaces, rank, parity, 0):
+        for side, space in zip(("bra", "ket"), pair):
+            yield f"# {side} subspace labels: l = {space.l} 2j = {space.twice_j} 2Tz = {space.twice_tz}\n"
+        yield block(*pair) + "\n"

@@ -1,0 +1,53 @@
+"""Recognize a user's file by its contents, and hand it to the reader for that format."""
+
+import re
+
+from lagexact.errors import LagexactError
+from lagexact.formats import jsonfile, npy
+from lagexact.formats.brackets import read_brackets
+from lagexact.formats.data import Dataset, Layout
+from lagexact.formats.files import PathLike, decode, read_bytes
+from lagexact.formats.header import read_text_header
+from lagexact.formats.layout import arrange
+from lagexact.formats.market import read_market
+from lagexact.formats.obme_reader import is_obme, read_obme
+from lagexact.formats.orbitals import content_lines
+from lagexact.formats.slater import read_slater
+from lagexact.formats.text import read_table
+from lagexact.numbers.rational import whole
+
+
+def _read_text(text: str, options: Layout) -> Dataset:
+    start = text.lstrip()[:200]
+    if start.lower().startswith("%%matrixmarket"):
+        return read_market(text)
+    if start.startswith(("{", "[")):
+        try:
+            document = jsonfile.load(text)
+        except ValueError as error:
+            if re.match(r'[\[{\s]*"', start):
+                raise LagexactError(f"the JSON is broken or truncated: {error}") from None
+        else:
+            return jsonfile.read_json(document, options)
+    kind, description = read_text_header(text)
+    if kind == "slater":
+        return read_slater(content_lines(text), description)
+    if kind == "matrix":
+        rows, columns = (whole(description.get(key), f"the header's {key}", 1, 10**6) for key in ("rows", "columns"))
+        dataset = arrange(read_table(text), Layout("dense", (rows, columns)))
+        dataset.description = description
+        return dataset
+    if is_obme(text):
+        return read_obme(text)
+    table = read_brackets(text)
+    return arrange(table, options, closed="]]" in text or "}}" in text) if table else arrange(read_table(text), options)
+
+
+def read_dataset(path: PathLike, options: Layout) -> Dataset:
+    data = read_bytes(path)
+    try:
+        if data.startswith(b"PK\x03\x04"):
+            raise LagexactError("it is a zip archive, such as .npz or .xlsx; save one matrix as .npy or .csv")
+        return npy.read_npy(data) if data.startswith(npy.MAGIC) else _read_text(decode(data), options)
+    except LagexactError as error:
+        raise type(error)(f"{path}: {error}") from None

@@ -1,0 +1,117 @@
+"""Numbers as programs print them.
+
+A cell is the text of a decimal number that `float` can read, with every printed digit kept; or an Exact, for
+`1/2` or `sqrt(3)/3`; or NAN, for anything that stands in for a number that a program failed to give.
+"""
+
+import re
+from typing import Any
+
+from gmpy2 import mpq
+
+from lagexact.errors import LagexactError
+from lagexact.numbers.exact import Exact
+from lagexact.numbers.rational import decimal_value
+from lagexact.operators.setting import real_number
+
+NAN = "nan"
+_MANTISSA = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+PLAIN = re.compile(rf"{_MANTISSA}(?:[eE][+-]?[0-9]{{1,5}})?")
+_OTHER = re.compile(
+    rf"({_MANTISSA})(?:`[`0-9.]*)?(?:(?:[eEdDqQ]|\*\^)([+-]?[0-9]{{1,5}})|(?<=\.)([+-][0-9]{{3,4}})|(?<=[0-9])([+-][0-9]{{3,4}}))?"
+)
+_FAILED = re.compile(
+    r"\*{2,}|[+-]?(?:[qs]?nan(?:\(\w*\))?|inf(?:inity)?|∞|1\.#\w+)|#(?:n/a|num!|div/0!|value!)|n/?a|null|none|missing"
+    r"|indeterminate|complexinfinity",
+    re.IGNORECASE,
+)
+_EXACT = re.compile(r"(?:[-+*/()^ 0-9]|sqrt|pi)+")
+_TOUCHING = re.compile(r"(?<=[0-9.*])(?=[+-][0-9]*\.)|(?<=[0-9])(?=\*\*)|(?<=\*\*)(?=[0-9.])")
+_REPEATED = re.compile(r"([1-9][0-9]{0,4})\*([^*]+)")
+
+
+def cell(token: str) -> Any:
+    """The cell for one token, or None if it is no number."""
+    if PLAIN.fullmatch(token):
+        return token
+    if (match := _OTHER.fullmatch(token)) and ("." in token or not (match[3] or match[4])):
+        exponent = match[2] or match[3] or match[4]
+        return f"{match[1]}e{exponent}" if exponent else match[1]
+    if _FAILED.fullmatch(token):
+        return NAN
+    text = re.sub(r"√([0-9]+)", r"sqrt(\1)", token).replace("π", "pi").replace("//", "/")
+    if _EXACT.fullmatch(text) and re.search(r"/|sqrt", text):
+        try:
+            return Exact(text)
+        except LagexactError:
+            try:
+                return Exact(real_number(text, "a cell"))
+            except LagexactError:
+                return None
+    return None
+
+
+def cells(token: str) -> list[Any] | None:
+    """The cells in a run of characters: one, a Fortran repeat such as `3*0.0`, or fields that touch at a sign."""
+    if (single := cell(token)) is not None:
+        return [single]
+    if (match := _REPEATED.fullmatch(token)) and (single := cell(match[2])) is not None:
+        return [single] * int(match[1])
+    parts = [cell(part) for part in _TOUCHING.split(token)]
+    return None if None in parts else parts
+
+
+def fixed_width(lines: list[str]) -> list[list[Any]] | None:
+    """The rows of lines that are all fields of one width with equally many decimals, as Fortran's formats give."""
+    for width in range(4, 65):
+        rows, decimals = [], set()
+        for line in lines:
+            fields = [line[max(0, end - width) : end].strip() for end in range(len(line), 0, -width)][::-1]
+            while not fields[0]:
+                del fields[0]
+            row = [cell(field) for field in fields]
+            decimals |= {len(field) - field.find(".") for field, found in zip(fields, row) if found != NAN}
+            whole_stars = all(len(field) == width for field in fields if "*" in field)
+            if None in row or len(decimals) > 1 or not whole_stars or any(c != NAN and "." not in str(c) for c in row):
+                break
+            rows.append(row)
+        else:
+            return rows
+    return None
+
+
+def anatomy(text: str) -> tuple[int, int, bool]:
+    """Of a decimal cell: its significant digits, the power of ten of its last digit, and whether it has an exponent."""
+    mantissa, mark, exponent = text.lower().partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    return len((whole + fraction).lstrip("+-0")), int(exponent or 0) - len(fraction), bool(mark)
+
+
+def checked_cell(value: str, exact: str | None) -> Any:
+    """The cell of a value in one of our own files, or NAN if the exact text beside it says something else."""
+    found = cell(value)
+    if found is None:
+        raise LagexactError(f"{value[:40]!r} stands where a number should be")
+    if exact is None or not isinstance(found, str) or found == NAN:
+        return found
+    unit = mpq(10) ** anatomy(found)[1] if float(found) else 0
+    return found if abs(Exact(exact) - decimal_value(found)) <= unit else NAN
+
+
+def require_whole_ending(text: str, found: list[Any]) -> None:
+    """Refuse a file that stops, with no line end, in a number that is shorter than the format of the others."""
+    *others, last = [entry for entry in found[-2000:] if isinstance(entry, str) and entry != NAN] or [""]
+    if not re.search(r"[0-9.]\Z", text) or last != found[-1] or last in others:
+        return
+    formats = [anatomy(entry) for entry in others if float(entry)]
+    if len(formats) < 2:
+        return
+    digits, place, has_exponent = anatomy(last)
+    counts, places, exponents = (set(column) for column in zip(*formats))
+    if exponents == {True} and len(counts) == 1:
+        shortest = min(len(entry.lower().partition("e")[2]) for entry in others if float(entry))
+        cut = not has_exponent or len(last.lower().partition("e")[2]) < min(shortest, 3)
+    else:
+        cut = len(places) == 1 and place > min(places) or len(counts) == 1 and digits < min(counts) and len(formats) > 7
+    if cut:
+        raise LagexactError(f"the file ends in the middle of a number, '{last[:40]}': it is truncated")

@@ -1,0 +1,1 @@
+"""Files that take many elements to write: one-body files, and resumable tables."""

@@ -1,0 +1,49 @@
+"""Compute the blocks of a one-body file."""
+
+from typing import Any
+
+from lagexact.errors import DivergentError, LagexactError
+from lagexact.formats.files import PathLike, atomic
+from lagexact.formats.obme_writer import block_text, obme_text
+from lagexact.formats.orbitals import Orbital, Subspace, subspaces
+from lagexact.operators.grammar import Tree, unparse
+from lagexact.operators.setting import Setting
+from lagexact.radial.assemble import chosen_elements
+from lagexact.radial.problem import radial_problem
+from lagexact.tensors.reduced import reduced_problem
+from lagexact.tensors.tensor import Angular, tensor_of
+
+
+def write_obme(
+    tree: Tree, orbitals: list[Orbital], setting: Setting, radial: tuple[int, int] | None, digits: int, path: PathLike
+) -> None:
+    """Reduced elements in Rose's convention, or with `radial` = (rank, parity) bare radial integrals."""
+    tensor = tensor_of(tree)
+    if not radial and len(tensor.parities) > 1:
+        raise LagexactError("a one-body file needs an operator of one parity, and this one has terms of both")
+    if not radial and setting.dimension != 3 and tensor.kind != "radial":
+        raise LagexactError("an operator with an angular part needs dimension 3")
+    known: dict[Any, str] = {}
+
+    def block(bra: Subspace, ket: Subspace) -> str:
+        if radial or setting.dimension != 3:
+            states = Angular(bra.l), Angular(ket.l)
+        else:
+            states = Angular(bra.l, bra.twice_j), Angular(ket.l, ket.twice_j)
+        problem = radial_problem(tree, setting, bra.l, ket.l) if radial else reduced_problem(tree, setting, *states, "rose")
+        ps, ns = (tuple(orbital.n for orbital in space.orbitals) for space in (bra, ket))
+        key = problem.form(problem.ket), bra.l, ket.l, ps, ns  # Both species, and often both j, share a block.
+        if key not in known:
+            try:
+                values = chosen_elements(problem, [p for p in ps for _ in ns], ns * len(ps))
+            except DivergentError as error:
+                labels = f"l' = {bra.l}, j' = {bra.twice_j}/2; l = {ket.l}, j = {ket.twice_j}/2"
+                raise DivergentError(f"the block ({labels}) cannot be written: {error}") from None
+            known[key] = block_text([values[i : i + len(ns)] for i in range(0, len(values), len(ns))], digits)
+        return known[key]
+
+    rank, parity = radial or (tensor.rank, min(tensor.parities))
+    options = "".join(f", {name} = {value}" for name, value in setting._asdict().items() if value is not None)
+    title = " ".join(f"{unparse(tree)}{options}".split())
+    with atomic(path) as file:
+        file.writelines(obme_text(subspaces(orbitals), bool(radial), rank, parity, block, title))

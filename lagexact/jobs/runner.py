@@ -1,0 +1,118 @@
+"""Run the blocks of a long job on any executor, and keep each finished block so that the job can resume."""
+
+import hashlib
+import multiprocessing
+import os
+import re
+import signal
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from lagexact.errors import LagexactError
+from lagexact.formats.files import PathLike, atomic
+from lagexact.progress import track
+
+_IN_FLIGHT = 64
+
+
+class Store:
+    """Finished blocks, in a folder beside the output. A block counts only if its checksum ties it to this job."""
+
+    def __init__(self, output: PathLike, signature: str) -> None:
+        self.folder, self._signature = Path(f"{output}.parts"), signature
+        try:
+            self.folder.mkdir(exist_ok=True)
+        except OSError as error:
+            raise LagexactError(f"cannot write {self.folder}: {error.strerror}") from None
+
+    def _checksum(self, index: int, text: str) -> str:
+        return hashlib.sha256(f"{self._signature}\n{index}\n{text}".encode()).hexdigest()
+
+    def put(self, index: int, text: str) -> None:
+        with atomic(self.folder / f"{index}.block") as file:
+            file.write(f"{self._checksum(index, text)}\n{text}")
+
+    def get(self, index: int) -> str | None:
+        try:
+            checksum, _, text = (self.folder / f"{index}.block").read_text("utf-8").partition("\n")
+        except (OSError, ValueError):
+            return None
+        return text if checksum == self._checksum(index, text) else None
+
+    def texts(self, count: int) -> Iterator[str]:
+        for index in range(count):
+            if (text := self.get(index)) is None:
+                raise LagexactError(f"block {index} in {self.folder} changed while the job ran; run it again")
+            yield text
+
+    def remove(self) -> None:
+        with suppress(OSError):
+            for path in self.folder.iterdir():
+                if re.fullmatch(r"\.?[0-9]+\.block(\.\w+\.tmp)?", path.name):
+                    path.unlink()
+            self.folder.rmdir()
+
+
+def _start_worker() -> None:
+    """Leave Ctrl-C to the parent, and end if the parent is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = multiprocessing.parent_process()
+
+    def follow() -> None:
+        if parent:
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow, daemon=True).start()
+
+
+@contextmanager
+def process_pool(jobs: int) -> Iterator[Executor | None]:
+    """A pool of `jobs` processes, or None for one job."""
+    if jobs < 2:
+        yield None
+        return
+    before = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(jobs, initializer=_start_worker)
+    try:
+        yield pool
+    except BaseException:
+        for worker in set(multiprocessing.active_children()) - before:
+            worker.terminate()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _results(work: Callable[[Any], str], tasks: dict[int, Any], executor: Executor | None) -> Iterator[tuple[int, str]]:
+    running: dict[Future[str], int] = {}
+    waiting = iter(list(tasks.items()))
+    try:
+        while executor and tasks:
+            running |= {executor.submit(work, task): index for index, task in islice(waiting, _IN_FLIGHT - len(running))}
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                index = running.pop(future)
+                yield index, future.result()
+                del tasks[index]
+    except Exception as error:
+        if not isinstance(error, BrokenExecutor | CancelledError) and type(error).__name__ != "KilledWorker":
+            raise
+        warnings.warn(f"a worker was lost, so the {len(tasks)} blocks that are left run in this process", stacklevel=2)
+    finally:
+        for future in running:
+            future.cancel()
+    for index, task in tasks.items():
+        yield index, work(task)
+
+
+def run_blocks(work: Callable[[Any], str], tasks: Sequence[Any], store: Store, executor: Executor | None) -> None:
+    """Put `work(task)` in the store for each task that is not there yet."""
+    missing = {index: task for index, task in enumerate(tasks) if store.get(index) is None}
+    for index, text in track(_results(work, missing, executor), "blocks", len(missing)):
+        store.put(index, text)

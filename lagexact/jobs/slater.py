@@ -1,0 +1,93 @@
+"""Tables of Slater integrals."""
+
+import itertools
+import shutil
+from concurrent.futures import Executor
+from contextlib import nullcontext
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from flint import fmpq_mat
+
+from lagexact import __version__, limits
+from lagexact.bases.channel import Channel
+from lagexact.errors import LagexactError, LimitError
+from lagexact.formats import slater as layout
+from lagexact.formats.files import PathLike, atomic, require_suffix
+from lagexact.jobs.runner import Store, process_pool, run_blocks
+from lagexact.numbers.balls import from_fmpq
+from lagexact.numbers.rational import digit_count, whole
+from lagexact.radial.slater import slater_channel
+from lagexact.radial.slater_matrix import densities, index_pairs, multipoles, potentials
+
+Pair = tuple[int, int]
+Task = tuple[int, Pair, Pair, range]
+"""k, (l1, l3), (l2, l4), and which densities of the first pair."""
+
+_BLOCK_ENTRIES = 20_000
+
+
+def _block(channels: list[Channel], size: int, digits: int, as_json: bool, task: Task) -> str:
+    k, (l1, l3), (l2, l4), rows = task
+    one, two = densities(channels[l1], channels[l3], size), densities(channels[l2], channels[l4], size)
+    chosen = fmpq_mat([[one.coefficients[i, mu] for mu in range(2 * size - 1)] for i in rows])
+    lines = []
+    for i, row in zip(rows, (chosen * potentials(k, one, two)).tolist()):
+        for j in range(i if (l1, l3) == (l2, l4) else 0, len(row)):
+            (n1, n3), (n2, n4), value = one.pairs[i], two.pairs[j], one.norms[i] * two.norms[j] * from_fmpq(row[j])
+            lines.append(layout.row_text((k, n1, l1, n2, l2, n3, l3, n4, l4), value, digits, as_json))
+    return layout.separator(as_json).join(lines)
+
+
+def write_slater_table(
+    path: PathLike,
+    size: int,
+    lmax: int = 0,
+    *,
+    k: int | None = None,
+    b: Any = 1,
+    basis: str = "laguerre",
+    digits: int = 30,
+    jobs: int = 1,
+    executor: Executor | None = None,
+) -> int:
+    """Write every distinct R^k with n < `size` and l ≤ `lmax` to a .txt or .json file, and return their number.
+
+    `k` picks one multipole; `b` may be a length for each l. Blocks run on `executor`, or on `jobs` processes.
+    Finished blocks wait in the folder `path`.parts, so the same call resumes an interrupted table.
+    """
+    as_json, digits = require_suffix(path, (".txt", ".json")) == ".json", digit_count(digits, 1000)
+    size, lmax = whole(size, "the size", 1, limits.SLATER_TABLE_SIZE), whole(lmax, "lmax", 0, limits.SLATER_LMAX)
+    jobs, k = whole(jobs, "the number of jobs", 1, limits.JOBS), None if k is None else whole(k, "k", 0, 2 * limits.L)
+    if basis == "coulomb":
+        raise LagexactError("a table needs one length for each l, which Coulomb functions do not have")
+    channels = [slater_channel(b, basis, l) for l in range(lmax + 1)]
+    counts = {pair: len(index_pairs(pair[0] == pair[1], size)) for pair in itertools.combinations_with_replacement(range(lmax + 1), 2)}
+    groups = [
+        (rank, first, second)
+        for first, second in itertools.combinations_with_replacement(counts, 2)
+        for rank in multipoles(first, second)
+        if k in (None, rank)
+    ]
+    if not groups:
+        raise LagexactError(f"angular momentum allows k <= {2 * lmax} for lmax = {lmax}; higher k bring logarithms")
+    total = sum(counts[a] * (counts[a] + 1) // 2 if a == c else counts[a] * counts[c] for _, a, c in groups)
+    bits = max(sum(part.bit_length() for part in channel.b.as_integer_ratio()) for channel in channels)
+    spread = bits if len({channel.b for channel in channels}) > 1 else 1
+    limits.require_memory((1 if executor else jobs) * max(counts.values()) * size * (40 * size * bits + 3000), "this table")
+    needed = 2 * total * (60 + digits + 2 * size * spread)
+    if (folder := Path(path).resolve().parent).is_dir() and needed > (free := shutil.disk_usage(folder).free):
+        raise LimitError(f"a table of {total:,} integrals needs about {needed / 2**30:,.0f} GiB of disk, and {free / 2**30:,.0f} GiB is free")
+    tasks: list[Task] = []
+    for rank, first, second in groups:
+        step = max(1, _BLOCK_ENTRIES // counts[second])
+        tasks += [(rank, first, second, range(counts[first])[start : start + step]) for start in range(0, counts[first], step)]
+    description = {"basis": basis, "b": ",".join(str(channel.b) for channel in channels), "size": size, "lmax": lmax, "count": total}
+    store = Store(path, repr((__version__, description, k, digits, as_json)))
+    with nullcontext(executor) if executor else process_pool(min(jobs, len(tasks), 1 + total // _BLOCK_ENTRIES)) as pool:
+        run_blocks(partial(_block, channels, size, digits, as_json), tasks, store, pool)
+    with atomic(path) as file:
+        file.writelines(layout.table_text(description, store.texts(len(tasks)), as_json))
+    store.remove()
+    return total
