@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from lagexact.elements import element, formula, matrix, reduced_matrix
     from lagexact.errors import DivergentError, LagexactError, LimitError
     from lagexact.formats.export import write_matrix
+    from lagexact.jobs.slater import write_slater_table
     from lagexact.numbers.enclosure import Enclosure
     from lagexact.numbers.exact import Exact
     from lagexact.operators.operator import Operator
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from lagexact.spectra.atom import atom
     from lagexact.spectra.levels import Level, Spectrum
     from lagexact.spectra.spectrum import spectrum
-    from lagexact.jobs.slater import write_slater_table
     from lagexact.tensors.orbital import basis_function
     from lagexact.tensors.reduced import full_element, reduced
     from lagexact.tensors.wigner import clebsch_gordan, wigner_3j, wigner_6j, wigner_9j

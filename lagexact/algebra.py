@@ -138,4 +138,6 @@ def table_element(operator: Any, bra: Any, ket: Any) -> Exact:
     for name in names:
         if Operator(name) == Operator(operator):
             return tables.table_value(name, p, l_bra, n, l)
-    raise LagexactError(f"the paper's tables have no {operator} for |l - l'| = {delta}; they have: {', '.join(names) or 'nothing'}")
+    raise LagexactError(
+        f"the paper's tables have no {operator} for |l - l'| = {delta}; they have: {', '.join(names) or 'nothing'}"
+    )

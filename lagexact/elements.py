@@ -113,7 +113,9 @@ def reduced_matrix(
     bra = angular_state(l if l_bra is None else l_bra, j if j_bra is None else j_bra)
     j, j_bra = (None if state.twice_j is None else f"{state.twice_j}/2" for state in (ket, bra))
     labels = {"l": ket.l, "l_bra": bra.l, "j": j, "j_bra": j_bra, "convention": convention}
-    return _described(reduced_problem(tree, setting, bra, ket, convention), size, setting, operator=unparse(tree), **labels)
+    return _described(
+        reduced_problem(tree, setting, bra, ket, convention), size, setting, operator=unparse(tree), **labels
+    )
 
 
 def formula(operator: Any, delta_l: int = 0, format: str = "text") -> str:

@@ -27,7 +27,9 @@ def read_brackets(text: str) -> Table | None:
     if "[" not in text and "{" not in text:
         return None
     text = re.sub(r"^\s*[#!%].*", "", text, flags=re.MULTILINE).replace("\\\n", "")
-    text = re.sub(r"np\.\w+\('?([^()']*)'?\)", r"\1", re.sub(r"Sqrt\[([^][]*)\]", r"sqrt(\1)", text)).replace("Pi", "pi")
+    text = re.sub(r"np\.\w+\('?([^()']*)'?\)", r"\1", re.sub(r"Sqrt\[([^][]*)\]", r"sqrt(\1)", text)).replace(
+        "Pi", "pi"
+    )
     nested, flat = _NESTED.search(text), _FLAT.search(text)
     if not nested and not flat:
         return None

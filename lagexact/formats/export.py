@@ -46,4 +46,6 @@ def write_matrix(matrix: Matrix, path: PathLike, digits: int = 30) -> None:
                 file.write(text_header("matrix", matrix._description | dict(zip(("rows", "columns"), matrix.shape))))
             for row in track(matrix, "rows", len(matrix)):
                 cells = [entry.decimal(digits, scientific=True) for entry in row]
-                file.write((",".join(cells) if suffix == ".csv" else " ".join(c.rjust(digits + 6) for c in cells)) + "\n")
+                file.write(
+                    (",".join(cells) if suffix == ".csv" else " ".join(c.rjust(digits + 6) for c in cells)) + "\n"
+                )

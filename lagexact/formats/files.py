@@ -17,7 +17,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_LOOKALIKES = str.maketrans({"\u00a0": " ", "\u2009": " ", "\u202f": " ", "−": "-", "\ufeff": None, "\u200b": None, "\x1a": None})
+_LOOKALIKES = str.maketrans(
+    {"\u00a0": " ", "\u2009": " ", "\u202f": " ", "−": "-", "\ufeff": None, "\u200b": None, "\x1a": None}
+)
 
 
 def read_bytes(path: PathLike) -> bytes:

@@ -39,11 +39,17 @@ def _polynomial(polynomial: Polynomial, names: tuple[str, ...], syntax: Syntax) 
     return f"({text})" if len(polynomial) > 1 else text
 
 
-def _sides(factors: dict[Polynomial, int], names: tuple[str, ...], syntax: Syntax, constant: tuple[int, int] = (1, 1)) -> list[list[str]]:
+def _sides(
+    factors: dict[Polynomial, int], names: tuple[str, ...], syntax: Syntax, constant: tuple[int, int] = (1, 1)
+) -> list[list[str]]:
     """The factors above the line, and those below it."""
     return [
         [syntax.number.format(number)] * (number != 1)
-        + [_raised(_polynomial(f, names, syntax), sign * power, syntax) for f, power in factors.items() if sign * power > 0]
+        + [
+            _raised(_polynomial(f, names, syntax), sign * power, syntax)
+            for f, power in factors.items()
+            if sign * power > 0
+        ]
         for sign, number in zip((1, -1), constant)
     ]
 
@@ -60,7 +66,9 @@ def _product(product: Product, names: tuple[str, ...], syntax: Syntax, radicand:
         return syntax.number.format(0)
     top, bottom = _sides(product.factors, names, syntax, abs(product.constant).as_integer_ratio())
     radicand = _quotient(*_sides(product.rooted, names, syntax), syntax) if product.rooted else radicand
-    parts = [_quotient(top, bottom, syntax)] * bool(top or bottom or not radicand) + [syntax.root.format(radicand)] * bool(radicand)
+    parts = [_quotient(top, bottom, syntax)] * bool(top or bottom or not radicand) + [
+        syntax.root.format(radicand)
+    ] * bool(radicand)
     return "-" * (product.constant < 0) + syntax.times.join(parts)
 
 
@@ -81,7 +89,9 @@ def _factorials(branch: Branch, case: Case, delta: int, syntax: Syntax) -> str:
 
 
 def _lines(formula: Formula, case: Case, syntax: Syntax) -> list[tuple[Branch, str]]:
-    return [(b, _product(b.value, _PAPER_NAMES, syntax, _factorials(b, case, formula.delta, syntax))) for b in case.branches]
+    return [
+        (b, _product(b.value, _PAPER_NAMES, syntax, _factorials(b, case, formula.delta, syntax))) for b in case.branches
+    ]
 
 
 def _title(formula: Formula) -> str:
@@ -109,7 +119,9 @@ def _latex(formula: Formula) -> str:
     left = rf"\langle n', l | \texttt{{{operator}}} | n, {_plus('l', formula.delta)} \rangle"
     blocks = []
     for case in formula.cases:
-        rows = [f"  {value} & n' {_RELATIONS[b.relation]} {_plus('n', b.gap)}" for b, value in _lines(formula, case, _LATEX)]
+        rows = [
+            f"  {value} & n' {_RELATIONS[b.relation]} {_plus('n', b.gap)}" for b, value in _lines(formula, case, _LATEX)
+        ]
         body, relation = " \\\\\n".join(rows), _RELATIONS[">=" if case.onward else "=="]
         blocks.append(f"\\[ {left} = \\begin{{cases}}\n{body}\n\\end{{cases}} \\qquad (l {relation} {case.l}) \\]")
     return "\n".join(blocks)
@@ -138,7 +150,9 @@ def _python(formula: Formula) -> str:
         sides = _sides(product.factors, _CODE_NAMES, _PYTHON, product.constant.as_integer_ratio())
         parts = ["*".join(side) or "1" for side in (*sides, *_sides(product.rooted, _CODE_NAMES, _PYTHON))]
         if counts:
-            parts[2:] = (f"math.perm({index} + {count}, {count})" for index, count in zip(("m", "m + d"), counts.split(", ")))
+            parts[2:] = (
+                f"math.perm({index} + {count}, {count})" for index, count in zip(("m", "m + d"), counts.split(", "))
+            )
         return f"m = NEAR\n    return _value({', '.join(parts)})"
 
     return f'''\
@@ -172,7 +186,9 @@ def _compiled(syntax: Syntax, template: str) -> Callable[[Product, str], str]:
 
 
 def _c(formula: Formula) -> str:
-    body = _program(formula, "if (l {} {} && n_bra - n_ket {} {}) ", _compiled(_C, "{{ m = NEAR; return (double)({}); }}"), "    ")
+    body = _program(
+        formula, "if (l {} {} && n_bra - n_ket {} {}) ", _compiled(_C, "{{ m = NEAR; return (double)({}); }}"), "    "
+    )
     norms = """\
 /* sqrt((m+1)...(m+a) / ((m+d+1)...(m+d+c))), a factor at a time so that nothing overflows. */
 static long double norms(long double m, long double d, int a, int c)

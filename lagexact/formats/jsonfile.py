@@ -29,7 +29,9 @@ def _is_table(value: Any, kind: type | tuple[type, ...] = (list, dict)) -> bool:
 def _own_matrix(document: dict[str, Any], description: dict[str, str]) -> Dataset:
     values, shape = document.get("values"), (description.get("rows"), description.get("columns"))
     tables = [values, *([document["exact"]] if "exact" in document else [])]
-    if not all(_is_table(rows, list) and {(str(len(rows)), str(len(row))) for row in rows} == {shape} for rows in tables):
+    if not all(
+        _is_table(rows, list) and {(str(len(rows)), str(len(row))) for row in rows} == {shape} for rows in tables
+    ):
         raise LagexactError(f"the file promises a {shape[0]} x {shape[1]} matrix, and its rows are not that")
     exact = document.get("exact") or [[None] * len(row) for row in tables[0]]
     rows = [[tokens.checked_cell(str(v), e and str(e)) for v, e in zip(*pair)] for pair in zip(tables[0], exact)]
@@ -41,14 +43,20 @@ def read_json(document: Any, options: Layout) -> Dataset:
     if kind == "matrix":
         return _own_matrix(document, description)
     if kind == "slater" and _is_table(document.get("integrals"), list):
-        return read_slater([(i, [str(field) for field in row]) for i, row in enumerate(document["integrals"], 1)], description)
+        return read_slater(
+            [(i, [str(field) for field in row]) for i, row in enumerate(document["integrals"], 1)], description
+        )
     if kind:
-        raise LagexactError(f"this is a lagexact {kind} file with no matrix; `lagexact fixtures verify` checks fixtures")
+        raise LagexactError(
+            f"this is a lagexact {kind} file with no matrix; `lagexact fixtures verify` checks fixtures"
+        )
     if isinstance(document, dict):
         tables = [key for key, value in document.items() if _is_table(value)]
         tables = [key for key in tables if key.lower() in _KEYS] or tables
         if len(tables) != 1:
-            raise LagexactError(f"the JSON object must hold exactly one list of rows, as under \"matrix\"; it has {len(tables)}")
+            raise LagexactError(
+                f'the JSON object must hold exactly one list of rows, as under "matrix"; it has {len(tables)}'
+            )
         document = document[tables[0]]
     headings = []
     if _is_table(document, dict):
@@ -57,6 +65,8 @@ def read_json(document: Any, options: Layout) -> Dataset:
             raise LagexactError(f"each record must have the keys of the first: {', '.join(headings[0])}")
         document = [[record[key] for key in headings[0]] for record in document]
     if not _is_table(document, list):
-        raise LagexactError("the JSON holds no matrix: it should be a list of rows, or of records with n_bra, n_ket and value")
+        raise LagexactError(
+            "the JSON holds no matrix: it should be a list of rows, or of records with n_bra, n_ket and value"
+        )
     rows = [[tokens.checked_cell(str(value).strip(), None) for value in row] for row in document]
     return arrange(Table(rows, [], headings), options, closed=True)

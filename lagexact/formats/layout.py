@@ -33,7 +33,12 @@ def _without_labels(rows: list[list[Any]]) -> list[list[Any]] | None:
         for side in (0, 1):
             inner = [row[side:] for row in rows[top:]]
             size = len(inner)
-            top_fits = not top or _counts(rows[0]) in ([size], [size, size]) or len(rows[0]) == size > 1 and _is_numbering(rows[0])
+            top_fits = (
+                not top
+                or _counts(rows[0]) in ([size], [size, size])
+                or len(rows[0]) == size > 1
+                and _is_numbering(rows[0])
+            )
             if _shape(inner) and top_fits and (not side or size > 1 and _is_numbering([row[0] for row in rows[top:]])):
                 return inner
     return None
@@ -49,7 +54,9 @@ def _reshaped(rows: list[list[Any]], layout: str, size: tuple[int, int] | None) 
         height = size[0] if size else (math.isqrt(8 * len(cells) + 1) - 1) // 2
         lengths = list(range(1, height + 1))[:: 1 if layout == "lower" else -1]
     if sum(lengths) != len(cells):
-        raise LagexactError(f"the file has {len(cells)} numbers, but a {layout} matrix of {height} rows has {sum(lengths)}")
+        raise LagexactError(
+            f"the file has {len(cells)} numbers, but a {layout} matrix of {height} rows has {sum(lengths)}"
+        )
     remaining = iter(cells)
     return [[next(remaining) for _ in range(length)] for length in lengths]
 
@@ -76,7 +83,11 @@ def arrange(table: Table, options: Layout, closed: bool = False) -> Dataset:
     if not rows or not all(rows):
         raise LagexactError("the file holds an empty row, or no rows")
     counts = _counts(rows[0])
-    sized = bool(counts and len(rows) > 1 and (len(counts) < 3 or len(counts) == 3 and counts[2] == len(rows) - 1 and min(counts[:2]) > 1))
+    sized = bool(
+        counts
+        and len(rows) > 1
+        and (len(counts) < 3 or len(counts) == 3 and counts[2] == len(rows) - 1 and min(counts[:2]) > 1)
+    )
     listed, names = rows[sized:], column_names(table.headings, len(rows[-1]))
     if layout == "list" or options.columns or not layout and not options.size and (names or looks_like_list(listed)):
         inner = None if names else _without_labels(rows)
@@ -109,5 +120,9 @@ def arrange(table: Table, options: Layout, closed: bool = False) -> Dataset:
         rows = rows[1:]
     elif not closed or len({len(row) for row in rows}) > 1:
         raise _complaint(table)
-    name = f"{layout} triangle of size {len(rows)}" if layout in ("lower", "upper") else f"dense {len(rows)} x {len(rows[0])} matrix"
+    name = (
+        f"{layout} triangle of size {len(rows)}"
+        if layout in ("lower", "upper")
+        else f"dense {len(rows)} x {len(rows[0])} matrix"
+    )
     return Dataset([dense_block(rows, upper=layout == "upper")], name)

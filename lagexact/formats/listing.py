@@ -37,7 +37,9 @@ def looks_like_list(rows: list[list[Any]]) -> bool:
     """Most rows have 3 to 5 numbers, and all but the last number of each are whole."""
     width = len(rows[0])
     full = [row for row in rows if len(row) == width]
-    return width in _ORDERS and len(full) > len(rows) / 2 and all(_whole(c) is not None for row in full for c in row[:-1])
+    return (
+        width in _ORDERS and len(full) > len(rows) / 2 and all(_whole(c) is not None for row in full for c in row[:-1])
+    )
 
 
 def column_names(headings: list[list[str]], width: int) -> list[str] | None:
@@ -50,7 +52,12 @@ def column_names(headings: list[list[str]], width: int) -> list[str] | None:
                 mark = match[2] or match[3]
                 groups["l" if match[1] == "l" else "n"].append(((mark in _KET) - (mark in _BRA), place))
         others = [place for place, match in enumerate(matches) if not match and place < width]
-        if len(groups["n"]) == 2 and len(groups["l"]) <= 2 and others and len(others) + sum(map(len, groups.values())) == width:
+        if (
+            len(groups["n"]) == 2
+            and len(groups["l"]) <= 2
+            and others
+            and len(others) + sum(map(len, groups.values())) == width
+        ):
             names = ["_"] * width
             names[next((place for place in others if words[place].lower().startswith("val")), others[0])] = "value"
             for kind, found in groups.items():
@@ -69,7 +76,9 @@ def _block(entries: dict[tuple[int, int], Any], base: int, ls: tuple[Any, Any], 
         raise LagexactError(f"the list has an index past the size {rows} x {columns}")
     if not options.partial:
         if rows * columns > 2000 * len(p) + 10_000:
-            raise LagexactError(f"the list has only {len(p)} elements of a {rows} x {columns} matrix; if that is meant, say --partial")
+            raise LagexactError(
+                f"the list has only {len(p)} elements of a {rows} x {columns} matrix; if that is meant, say --partial"
+            )
         wanted = np.ones((rows, columns), dtype=bool)
         if (p != n).any() and ((p >= n).all() or (p <= n).all()):
             wanted = np.tril(wanted) if (p >= n).all() else np.triu(wanted)
@@ -86,10 +95,14 @@ def _blocks(rows: list[list[Any]], names: list[str], options: Layout) -> list[Bl
         fields = dict(zip(names, row))
         p, n = _whole(fields["n_bra"]), _whole(fields["n_ket"])
         if p is None or n is None:
-            raise LagexactError(f"the indices of a list must be whole numbers, not {fields['n_bra']} and {fields['n_ket']}")
+            raise LagexactError(
+                f"the indices of a list must be whole numbers, not {fields['n_bra']} and {fields['n_ket']}"
+            )
         entries = groups.setdefault((fields.get("l_bra", fields.get("l")), fields.get("l_ket", fields.get("l"))), {})
         if (p, n) in entries:
-            raise LagexactError(f"the list gives element ({p}, {n}) twice; if a column holds l, name the columns with --columns")
+            raise LagexactError(
+                f"the list gives element ({p}, {n}) twice; if a column holds l, name the columns with --columns"
+            )
         entries[p, n] = fields["value"]
     base, lowest = options.index_base, min(min(key) for entries in groups.values() for key in entries)
     if base is None and lowest and (lowest > 1 or options.partial):
@@ -112,7 +125,9 @@ def list_blocks(rows: list[list[Any]], names: list[str] | None, options: Layout)
     width = len(names or rows[0])
     for row in rows:
         if len(row) != width:
-            raise LagexactError(f"the list is ragged or truncated: the row '{' '.join(map(str, row))[:60]}' has not {width} numbers")
+            raise LagexactError(
+                f"the list is ragged or truncated: the row '{' '.join(map(str, row))[:60]}' has not {width} numbers"
+            )
     if names or width == 3:
         return _blocks(rows, names or _ORDERS[3][0].split(","), options)
     # Of the usual orders, take the one that makes the fewest blocks with nothing left out.
@@ -124,7 +139,9 @@ def list_blocks(rows: list[list[Any]], names: list[str] | None, options: Layout)
             errors.append(error)
         else:
             off_diagonal = any((block.n_bra != block.n_ket).any() for block in blocks)
-            readings.append(((not off_diagonal, len(blocks), sum(b.omitted is not None for b in blocks)), order, blocks))
+            readings.append(
+                ((not off_diagonal, len(blocks), sum(b.omitted is not None for b in blocks)), order, blocks)
+            )
     if not readings:
         raise errors[0] if errors else LagexactError(f"a list of {width} columns needs their names; say --columns")
     best = [reading for reading in readings if reading[0] == min(score for score, _, _ in readings)]

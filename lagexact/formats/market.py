@@ -13,7 +13,9 @@ def read_market(text: str) -> Dataset:
     numbered = list(enumerate(text.strip().split("\n"), 1))
     kind = numbered[0][1].lower().split()[2:]
     if len(kind) != 3 or kind[0] not in ("array", "coordinate") or kind[1] not in ("real", "double", "integer"):
-        raise LagexactError(f"a Matrix Market file must be a real array or coordinate matrix, not '{' '.join(kind)[:60]}'")
+        raise LagexactError(
+            f"a Matrix Market file must be a real array or coordinate matrix, not '{' '.join(kind)[:60]}'"
+        )
     sparse, mirror = kind[0] == "coordinate", {"general": 0, "symmetric": 1, "skew-symmetric": -1}.get(kind[2])
     lines = [(number, fields) for number, line in numbered if (fields := line.partition("%")[0].split())]
     if mirror is None or not lines:
@@ -24,16 +26,24 @@ def read_market(text: str) -> Dataset:
         raise LagexactError(f"a {kind[2]} matrix cannot be {height} x {width}")
     expected = count[0] if sparse else height * (height + mirror) // 2 if mirror else height * width
     if len(lines) - 1 != expected:
-        raise LagexactError(f"the file is truncated or too long: its header promises {expected} entries, and it has {len(lines) - 1}")
+        raise LagexactError(
+            f"the file is truncated or too long: its header promises {expected} entries, and it has {len(lines) - 1}"
+        )
     places = ((i, j) for j in range(width) for i in range(j + (mirror < 0) if mirror else 0, height))
     cells, given = np.full((height, width), "0", dtype=object), {}
     for number, fields in lines[1:]:
-        i, j = (index - 1 for index in integers((number, fields[:-1]), 2, "two indices and a value")) if sparse else next(places)
+        i, j = (
+            (index - 1 for index in integers((number, fields[:-1]), 2, "two indices and a value"))
+            if sparse
+            else next(places)
+        )
         cell = tokens.cell(fields[-1]) if sparse or len(fields) == 1 else None
         if not isinstance(cell, str) or not (0 <= i < height and 0 <= j < width) or (i, j) in given:
             raise LagexactError(f"line {number} is not a new entry of the {height} x {width} matrix")
         if mirror:
-            cells[j, i] = cell if mirror > 0 or cell == tokens.NAN else cell[1:] if cell[0] == "-" else "-" + cell.lstrip("+")
+            cells[j, i] = (
+                cell if mirror > 0 or cell == tokens.NAN else cell[1:] if cell[0] == "-" else "-" + cell.lstrip("+")
+            )
         cells[i, j] = given[i, j] = cell
     tokens.require_whole_ending(text, list(given.values()))
     return Dataset([dense_block(cells.tolist())], f"Matrix Market {height} x {width} matrix")

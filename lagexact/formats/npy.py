@@ -18,7 +18,9 @@ def array_dataset(array: Any) -> Dataset:
     if array.dtype.kind == "c" and not array.imag.any():
         array = array.real
     if array.dtype.kind not in "fiu" or array.ndim != 2 or not array.size:
-        raise LagexactError(f"the array must be a matrix of real numbers, not of shape {array.shape} and type {array.dtype}")
+        raise LagexactError(
+            f"the array must be a matrix of real numbers, not of shape {array.shape} and type {array.dtype}"
+        )
     p, n = np.indices(array.shape).reshape(2, -1)
     cells = array.ravel() if array.dtype.kind == "f" else array.ravel().astype(float)
     return Dataset([Block(p, n, cells)], f"{array.dtype.name} array of {array.shape[0]} x {array.shape[1]}")

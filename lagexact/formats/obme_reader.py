@@ -60,11 +60,15 @@ def read_obme(text: str) -> Dataset:
         rows, cells = lines[position : position + len(bra.orbitals)], []
         position += len(bra.orbitals)
         if len(rows) < len(bra.orbitals):
-            raise LagexactError(f"the OBME file is truncated: it ends before the end of the block l' = {bra.l}, l = {ket.l}")
+            raise LagexactError(
+                f"the OBME file is truncated: it ends before the end of the block l' = {bra.l}, l = {ket.l}"
+            )
         for number, fields in rows:
             row = [cell for field in fields for cell in tokens.cells(field) or [None]]
             if len(row) != len(ket.orbitals) or None in row:
-                raise LagexactError(f"line {number} should hold {len(ket.orbitals)} numbers of the block l' = {bra.l}, l = {ket.l}")
+                raise LagexactError(
+                    f"line {number} should hold {len(ket.orbitals)} numbers of the block l' = {bra.l}, l = {ket.l}"
+                )
             cells += row
         p, n = np.meshgrid(*([orbital.n for orbital in space.orbitals] for space in (bra, ket)), indexing="ij")
         blocks.append(Block(p.ravel(), n.ravel(), cells, bra.l, ket.l, mpq(bra.twice_j, 2), mpq(ket.twice_j, 2)))

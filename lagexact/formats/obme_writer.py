@@ -24,7 +24,8 @@ def obme_text(
     yield "# After the version come two lines:\n#   type J0 g0 Tz0\n#   the numbers of bra and of ket orbitals\n"
     yield f"2\n {'R' if radial else 'S'} {rank} {parity} 0\n{len(orbitals)} {len(orbitals)}\n\n"
     listing = "".join(
-        f"{index:4d} {o.n:3d} {o.l:3d} {o.twice_j:3d} {o.twice_tz:3d} {o.weight:12.8f}\n" for index, o in enumerate(orbitals, 1)
+        f"{index:4d} {o.n:3d} {o.l:3d} {o.twice_j:3d} {o.twice_tz:3d} {o.weight:12.8f}\n"
+        for index, o in enumerate(orbitals, 1)
     )
     yield f"# bra space orbitals\n{listing}\n# ket space orbitals\n{listing}\n"
     for pair in sectors(spaces, spaces, rank, parity, 0):

@@ -108,7 +108,9 @@ def subspaces(orbitals: Sequence[Orbital]) -> list[Subspace]:
     return [Subspace(l, twice_j, -minus_tz, group) for (minus_tz, l, twice_j), group in sorted(groups.items())]
 
 
-def sectors(bras: list[Subspace], kets: list[Subspace], rank: int, parity: int, tz: int) -> Iterator[tuple[Subspace, Subspace]]:
+def sectors(
+    bras: list[Subspace], kets: list[Subspace], rank: int, parity: int, tz: int
+) -> Iterator[tuple[Subspace, Subspace]]:
     """The pairs of subspaces that have a block, in file order."""
     for bra in bras:
         for ket in kets:

@@ -35,7 +35,9 @@ def table_text(description: dict[str, Any], blocks: Iterable[str], as_json: bool
 
 def read_slater(lines: list[Line], description: dict[str, str]) -> Dataset:
     if str(len(lines)) != description.get("count"):
-        raise LagexactError(f"the table is truncated or too long: it promises {description.get('count')} rows, and has {len(lines)}")
+        raise LagexactError(
+            f"the table is truncated or too long: it promises {description.get('count')} rows, and has {len(lines)}"
+        )
     groups: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = {}
     for number, fields in lines:
         labels = integers((number, fields[:9]), 9, f"the columns {COLUMNS}")

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 from lagexact.errors import LagexactError
 from lagexact.formats import tokens
 
-_COMMENT = re.compile(r"""^\s*["']?(?:[#!%]|//)(?!N/A|NUM!|DIV/0!|VALUE!).*|\s(?:[#!%]|//)(?!N/A|NUM!|DIV/0!|VALUE!).*""")
+_COMMENT = re.compile(
+    r"""^\s*["']?(?:[#!%]|//)(?!N/A|NUM!|DIV/0!|VALUE!).*|\s(?:[#!%]|//)(?!N/A|NUM!|DIV/0!|VALUE!).*"""
+)
 _MOSTLY_NUMBERS = re.compile(r"""[-+0-9.,;|eEdDqQ*\s"']*[0-9][-+0-9.,;|eEdDqQ*\s"']*""")
 _PLAIN_LINE = re.compile(rf"(?:(?>{tokens.PLAIN.pattern})(?:\s+|\Z))+")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+(?:,[0-9]+)?(?:[eEdD][+-]?[0-9]+)?")
@@ -23,13 +25,17 @@ class Table(NamedTuple):
 
 def _separator(lines: list[str]) -> tuple[str, bool]:
     """The separator, empty for white space, and whether a comma is the decimal mark."""
-    sample = [line.strip() for line in lines[:2000] if _MOSTLY_NUMBERS.fullmatch(line)] or [line.strip() for line in lines[-50:]]
+    sample = [line.strip() for line in lines[:2000] if _MOSTLY_NUMBERS.fullmatch(line)] or [
+        line.strip() for line in lines[-50:]
+    ]
     if any(";" in line.rstrip(";") for line in sample):
         return ";", True
     if any("|" in line for line in sample):
         return "|", True
     spaced = [line.replace('"', "").split() for line in sample]
-    if any(len(fields) > 1 for fields in spaced) and all(_DECIMAL_COMMA.fullmatch(f) for fields in spaced for f in fields):
+    if any(len(fields) > 1 for fields in spaced) and all(
+        _DECIMAL_COMMA.fullmatch(f) for fields in spaced for f in fields
+    ):
         return "", True
     return ("," if any("," in line for line in sample) else ""), any('"' in line for line in sample)
 
@@ -92,14 +98,18 @@ def read_table(text: str) -> Table:
         raise LagexactError("the file holds no rows of numbers" if text.strip() else "the file is empty")
     first, last = min(rows), max(rows)
     # A line of sizes may stand above a line of headings.
-    start = next((number for number, row in rows.items() if len(row) > 3 or not all(str(c).isdigit() for c in row)), first)
+    start = next(
+        (number for number, row in rows.items() if len(row) > 3 or not all(str(c).isdigit() for c in row)), first
+    )
     start = start if sum(number < start for number in rows) <= 1 else first
     for number, fields in words.items():
         if start < number < last or _is_damaged(fields):
             if {"...", "…", "⋮"} & set(fields):
                 raise LagexactError(f"line {number} has '...': the matrix was cut when it was printed")
             bad = next(field for field in fields if not tokens.cells(field))
-            raise LagexactError(f"line {number} has {repr(bad[:40]) if bad else 'an empty field'} where a number should be")
+            raise LagexactError(
+                f"line {number} has {repr(bad[:40]) if bad else 'an empty field'} where a number should be"
+            )
     headings = [
         [word for word in re.split(r"""[\s,;|"]+""", raw[i].strip().lstrip('#!%/"')) if word]
         for i in reversed(range(max(0, start - 20), start - 1))

@@ -30,7 +30,9 @@ def write_obme(
             states = Angular(bra.l), Angular(ket.l)
         else:
             states = Angular(bra.l, bra.twice_j), Angular(ket.l, ket.twice_j)
-        problem = radial_problem(tree, setting, bra.l, ket.l) if radial else reduced_problem(tree, setting, *states, "rose")
+        problem = (
+            radial_problem(tree, setting, bra.l, ket.l) if radial else reduced_problem(tree, setting, *states, "rose")
+        )
         ps, ns = (tuple(orbital.n for orbital in space.orbitals) for space in (bra, ket))
         key = problem.form(problem.ket), bra.l, ket.l, ps, ns  # Both species, and often both j, share a block.
         if key not in known:

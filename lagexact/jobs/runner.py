@@ -8,7 +8,15 @@ import signal
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    wait,
+)
 from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
@@ -95,7 +103,9 @@ def _results(work: Callable[[Any], str], tasks: dict[int, Any], executor: Execut
     waiting = iter(list(tasks.items()))
     try:
         while executor and tasks:
-            running |= {executor.submit(work, task): index for index, task in islice(waiting, _IN_FLIGHT - len(running))}
+            running |= {
+                executor.submit(work, task): index for index, task in islice(waiting, _IN_FLIGHT - len(running))
+            }
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 index = running.pop(future)
                 yield index, future.result()

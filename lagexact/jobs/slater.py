@@ -63,7 +63,10 @@ def write_slater_table(
     if basis == "coulomb":
         raise LagexactError("a table needs one length for each l, which Coulomb functions do not have")
     channels = [slater_channel(b, basis, l) for l in range(lmax + 1)]
-    counts = {pair: len(index_pairs(pair[0] == pair[1], size)) for pair in itertools.combinations_with_replacement(range(lmax + 1), 2)}
+    counts = {
+        pair: len(index_pairs(pair[0] == pair[1], size))
+        for pair in itertools.combinations_with_replacement(range(lmax + 1), 2)
+    }
     groups = [
         (rank, first, second)
         for first, second in itertools.combinations_with_replacement(counts, 2)
@@ -75,17 +78,31 @@ def write_slater_table(
     total = sum(counts[a] * (counts[a] + 1) // 2 if a == c else counts[a] * counts[c] for _, a, c in groups)
     bits = max(sum(part.bit_length() for part in channel.b.as_integer_ratio()) for channel in channels)
     spread = bits if len({channel.b for channel in channels}) > 1 else 1
-    limits.require_memory((1 if executor else jobs) * max(counts.values()) * size * (40 * size * bits + 3000), "this table")
+    limits.require_memory(
+        (1 if executor else jobs) * max(counts.values()) * size * (40 * size * bits + 3000), "this table"
+    )
     needed = 2 * total * (60 + digits + 2 * size * spread)
     if (folder := Path(path).resolve().parent).is_dir() and needed > (free := shutil.disk_usage(folder).free):
-        raise LimitError(f"a table of {total:,} integrals needs about {needed / 2**30:,.0f} GiB of disk, and {free / 2**30:,.0f} GiB is free")
+        raise LimitError(
+            f"a table of {total:,} integrals needs about {needed / 2**30:,.0f} GiB of disk, and {free / 2**30:,.0f} GiB is free"
+        )
     tasks: list[Task] = []
     for rank, first, second in groups:
         step = max(1, _BLOCK_ENTRIES // counts[second])
-        tasks += [(rank, first, second, range(counts[first])[start : start + step]) for start in range(0, counts[first], step)]
-    description = {"basis": basis, "b": ",".join(str(channel.b) for channel in channels), "size": size, "lmax": lmax, "count": total}
+        tasks += [
+            (rank, first, second, range(counts[first])[start : start + step]) for start in range(0, counts[first], step)
+        ]
+    description = {
+        "basis": basis,
+        "b": ",".join(str(channel.b) for channel in channels),
+        "size": size,
+        "lmax": lmax,
+        "count": total,
+    }
     store = Store(path, repr((__version__, description, k, digits, as_json)))
-    with nullcontext(executor) if executor else process_pool(min(jobs, len(tasks), 1 + total // _BLOCK_ENTRIES)) as pool:
+    with (
+        nullcontext(executor) if executor else process_pool(min(jobs, len(tasks), 1 + total // _BLOCK_ENTRIES)) as pool
+    ):
         run_blocks(partial(_block, channels, size, digits, as_json), tasks, store, pool)
     with atomic(path) as file:
         file.writelines(layout.table_text(description, store.texts(len(tasks)), as_json))

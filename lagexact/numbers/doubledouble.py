@@ -61,7 +61,9 @@ class Wide(NamedTuple):
 
     def times(self, other: Wide) -> Wide:
         high, low = _two_product(self.high, other.high)
-        return Wide.normalized(high, low + (self.high * other.low + self.low * other.high), self.exponent + other.exponent)
+        return Wide.normalized(
+            high, low + (self.high * other.low + self.low * other.high), self.exponent + other.exponent
+        )
 
     def over(self, other: Wide) -> Wide:
         high = self.high / other.high

@@ -64,7 +64,8 @@ class Enclosure:
         """The text, its value, and the ends of the ball behind it."""
         digits = digit_count(digits, limits.ENCLOSED_DIGITS)
         low, high = self._narrow(
-            rounding.bits_for(digits), lambda a, b: rounding.round_decimal(a, digits) == rounding.round_decimal(b, digits)
+            rounding.bits_for(digits),
+            lambda a, b: rounding.round_decimal(a, digits) == rounding.round_decimal(b, digits),
         )
         if low <= 0 <= high:
             places = rounding.round_decimal(high - low, 1)[1] + 1 if high > low else 0

@@ -50,7 +50,11 @@ def power(form: Form, exponent: Any) -> Form:
         )
         return scaled * _constant_power(single(form.terms[m], m.unit[1], m.unit[0]), exponent)
     if type(exponent) is int and exponent >= 0:
-        limits.require(exponent * max((m.order for m in form.terms), default=0), limits.DERIVATIVE_ORDER, "the order of a derivative")
+        limits.require(
+            exponent * max((m.order for m in form.terms), default=0),
+            limits.DERIVATIVE_ORDER,
+            "the order of a derivative",
+        )
         result, work = Form.constant(1), 0
         for _ in range(exponent):
             work += len(result.terms) * len(form.terms)

@@ -135,7 +135,9 @@ def parse(text: str) -> Tree:
         message, offset = mistake.args
     start = max(0, offset - 50)
     line = re.sub(r"\s", " ", text[start : offset + 25])
-    raise LagexactError(f"syntax error in the operator at column {offset + 1}: {message}\n  {line}\n  {' ' * (offset - start)}^")
+    raise LagexactError(
+        f"syntax error in the operator at column {offset + 1}: {message}\n  {line}\n  {' ' * (offset - start)}^"
+    )
 
 
 def unparse(tree: Tree, level: int = 0) -> str:

@@ -80,15 +80,23 @@ def _coordinate(form: Form, bra: Function, ket: Function, digits: int) -> tuple[
 
         def integrand(r: Any) -> Any:
             return left(r) * sum(
-                right(r) * mp.exp(-(a + g * r) * r) * mp.fprod(mp.log(c * r) for c in logs) for right, a, g, logs in parts
+                right(r) * mp.exp(-(a + g * r) * r) * mp.fprod(mp.log(c * r) for c in logs)
+                for right, a, g, logs in parts
             )
 
         ends = [bra.reach(), ket.reach()]
-        ends += [min(ends[0], real(4 + bra.l + ket.l) / rate) for _, a, g, _ in parts for rate in (a, mp.sqrt(abs(g))) if rate > 0]
+        ends += [
+            min(ends[0], real(4 + bra.l + ket.l) / rate)
+            for _, a, g, _ in parts
+            for rate in (a, mp.sqrt(abs(g)))
+            if rate > 0
+        ]
         highest = max(m.power for m in form.terms)
         if highest > 4:
             ends.append(max(ends) + real(highest * ket.b))
-        return _integrate(integrand, _points(ends, bra.n + ket.n), digits, _softening(lowest - min(0, math.ceil(lowest))))
+        return _integrate(
+            integrand, _points(ends, bra.n + ket.n), digits, _softening(lowest - min(0, math.ceil(lowest)))
+        )
 
 
 def _momentum(form: Form, bra: Function, ket: Function, digits: int) -> tuple[Any, Any]:
@@ -100,7 +108,9 @@ def _momentum(form: Form, bra: Function, ket: Function, digits: int) -> tuple[An
     ]
 
     def integrand(p: Any) -> Any:
-        return left(p) * right(p) * sum(c * p**k * mp.fprod((p * p + a) ** e for a, e in roots) for c, k, roots in terms)
+        return (
+            left(p) * right(p) * sum(c * p**k * mp.fprod((p * p + a) ** e for a, e in roots) for c, k, roots in terms)
+        )
 
     def growth(m: Monomial) -> Any:
         return m.power + 2 * sum(e for _, e in m.masses)

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import mpmath
-
 from lagexact.bases.channel import Channel
 from lagexact.quadrature.estimate import Estimate, estimate
 from lagexact.quadrature.functions import Function, context, real

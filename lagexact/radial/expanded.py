@@ -112,7 +112,9 @@ def _in_closed_form(group: Sequence[Piece], p: int, bra: Channel, n: int, ket: C
         z, part = (first + residue) / stride, coefficients[skipped + residue :: stride]
         if any(part):
             series = dot(fmpq_poly(part), hypergeometric(1, [(z + i) / rate for i in range(len(part) - 1)]))
-            total += closed_form([*powers, (rate, -z)], [*gammas, (z, 1)]) * (series / from_fmpq(product.denom() * stride))
+            total += closed_form([*powers, (rate, -z)], [*gammas, (z, 1)]) * (
+                series / from_fmpq(product.denom() * stride)
+            )
     return total * (weight.factor * bra.root(p) * ket.root(n))
 
 

@@ -47,7 +47,11 @@ def moments(first: Any, count: int, decay: Any, gauss: Any, logs: Sequence[Any])
     values = {i: _mellin(z(i), decay, gauss) * (epsilon if in_series else 1) for i in (start, start + 1)}
     linear, quadratic = ball(decay), 2 * ball(gauss)
     for i in range(start + 2, count):
-        values[i] = (z(i - 2) * values[i - 2] - linear * values[i - 1]) / quadratic if gauss else z(i - 1) * values[i - 1] / linear
+        values[i] = (
+            (z(i - 2) * values[i - 2] - linear * values[i - 1]) / quadratic
+            if gauss
+            else z(i - 1) * values[i - 1] / linear
+        )
     for i in reversed(range(start)):
         values[i] = (linear * values[i + 1] + quadratic * values[i + 2]) / z(i)
     if not in_series:

@@ -32,7 +32,9 @@ def require_momentum_convergence(form: Form, p: int, bra: Channel, n: int, ket: 
     else:
         return
     if may_cancel:
-        raise LagexactError(f"terms of the operator that diverge at {place} may cancel; lagexact cannot integrate their sum")
+        raise LagexactError(
+            f"terms of the operator that diverge at {place} may cancel; lagexact cannot integrate their sum"
+        )
     raise DivergentError(
         f"{bracket(p, bra, n, ket)} diverges at {place}: the operator's p^{power} makes the integrand go as p^{total}"
     )

@@ -16,7 +16,11 @@ from lagexact.radial.master import MasterTerm, master_element, master_term
 def _at_unit_length(form: Form, bra: Channel, ket: Channel) -> tuple[Form, Channel, Channel]:
     """Move one irrational length into the coefficients, where the result then stays exact."""
     b = ket.b
-    if isinstance(b, Exact) and bra.b == b and all(m._replace(momentum=False).is_polynomial and not m.masses for m in form.terms):
+    if (
+        isinstance(b, Exact)
+        and bra.b == b
+        and all(m._replace(momentum=False).is_polynomial and not m.masses for m in form.terms)
+    ):
         scaled = Form()
         for m, q in form.terms.items():
             scaled += Form([(m, q)]) * b ** (-m.power if m.momentum else m.power - m.order)

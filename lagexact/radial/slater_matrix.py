@@ -4,6 +4,7 @@ The N² densities S_a S_c of two channels span only 2N − 1 dimensions. Expande
 give R^k = coefficients × kernel × coefficients, where the kernel is small.
 """
 
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -11,8 +12,9 @@ from flint import fmpq, fmpq_mat, fmpz
 
 from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.polynomials import laguerre
-from lagexact.numbers.balls import to_fmpq
+from lagexact.numbers.balls import from_fmpq, to_fmpq
 from lagexact.numbers.closed import closed_form
+from lagexact.numbers.enclosure import Value
 from lagexact.radial.closed_matrix import Roots
 from lagexact.radial.expanded import coefficient_rows
 
@@ -66,10 +68,28 @@ def _ordered(k: int, inner: Densities, outer: Densities) -> fmpq_mat:
 
 
 def kernel(k: int, first: Densities, second: Densities) -> fmpq_mat:
-    return first.basis * (_ordered(k, first, second) + _ordered(k, second, first).transpose()) * second.basis.transpose()
+    return (
+        first.basis * (_ordered(k, first, second) + _ordered(k, second, first).transpose()) * second.basis.transpose()
+    )
 
 
 @lru_cache(4)
 def potentials(k: int, first: Densities, second: Densities) -> fmpq_mat:
     """The matrix that takes rows of `first.coefficients` to rows of R^k, without the norms."""
     return kernel(k, first, second) * second.coefficients.transpose()
+
+
+def table_entries(k: int, channels: Sequence[Channel], size: int) -> Callable[[int, int, int, int], Value]:
+    """R^k by (n_a, n_b, n_c, n_d), for four channels and every n below `size`."""
+    one, two = densities(channels[0], channels[2], size), densities(channels[1], channels[3], size)
+    table = one.coefficients * potentials(k, one, two)
+    rows, columns = (
+        {pair[::-1]: i for i, pair in enumerate(d.pairs)} | {pair: i for i, pair in enumerate(d.pairs)}
+        for d in (one, two)
+    )
+
+    def entry(a: int, b: int, c: int, d: int) -> Value:
+        i, j = rows[a, c], columns[b, d]
+        return one.norms[i] * two.norms[j] * from_fmpq(table[i, j])
+
+    return entry

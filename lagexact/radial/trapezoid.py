@@ -39,7 +39,9 @@ class MomentumFunctions:
         else:
             constant = closed_form(*momentum_constant(channel))
             exact = [momentum_polynomial(channel, n) for n in indices]
-        self.polynomials = [arb_poly(poly) * (ball(constant) * ball(channel.root(n))) for poly, n in zip(exact, indices)]
+        self.polynomials = [
+            arb_poly(poly) * (ball(constant) * ball(channel.root(n))) for poly, n in zip(exact, indices)
+        ]
 
     def values(self, points: Sequence[arb], weights: Sequence[arb] | None = None) -> arb_mat:
         """A row a function, and a column a point, times that point's weight."""
@@ -74,7 +76,9 @@ def trapezoid_block(form: Form, bra: Channel, ps: range, ket: Channel, ns: range
                 (ball(single(q, m.unit[1], m.unit[0])), ball(m.power), [(ball(mass), ball(e)) for mass, e in m.masses])
                 for m, q in form.terms.items()
             ]
-            size = sum(abs(c) * math.prod((2 + mass + 2 / mass) ** abs(e) for mass, e in roots) for c, _, roots in terms)
+            size = sum(
+                abs(c) * math.prod((2 + mass + 2 / mass) ** abs(e) for mass, e in roots) for c, _, roots in terms
+            )
             bounds = []  # |w(t)| ≤ bound × min(e^(left t), e^(−right t)): on the real line, then in the strip.
             for in_strip in (False, True):
                 (first, first_decay), (second, second_decay) = (
@@ -89,12 +93,16 @@ def trapezoid_block(form: Form, bra: Channel, ps: range, ket: Channel, ns: range
             below, above = (math.ceil(tail_logs / float(rate * step)) for rate in (left, right))
             limits.require(below + above, limits.MOMENTUM_NODES, "at this many digits, the number of momentum nodes")
             error = 2 * mass / ((reach / step).exp() - 1)
-            error += bounds[0] * sum((-rate * count * step).exp() / rate for rate, count in ((left, below), (right, above)))
+            error += bounds[0] * sum(
+                (-rate * count * step).exp() / rate for rate, count in ((left, below), (right, above))
+            )
             total = arb_mat([[arb(0, error.upper())] * len(ns)] * len(ps))
             for start in range(-below, above + 1, _CHUNK):
                 points = [(i * step).exp() for i in range(start, min(start + _CHUNK, above + 1))]
                 weights = [
-                    step * p * sum(c * p**k * math.prod((p * p + mass) ** e for mass, e in roots) for c, k, roots in terms)
+                    step
+                    * p
+                    * sum(c * p**k * math.prod((p * p + mass) ** e for mass, e in roots) for c, k, roots in terms)
                     for p in points
                 ]
                 total += sides[0].values(points, weights) * sides[1].values(points).transpose()

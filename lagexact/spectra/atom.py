@@ -23,8 +23,8 @@ from lagexact.operators.setting import Setting
 from lagexact.progress import track
 from lagexact.radial.assemble import assemble
 from lagexact.radial.problem import radial_problem
-from lagexact.radial.slater_matrix import Densities, densities, kernel, multipoles
 from lagexact.radial.slater import slater_channel
+from lagexact.radial.slater_matrix import Densities, densities, kernel, multipoles
 from lagexact.spectra.eigen import Eigenproblem, Matrices
 from lagexact.spectra.levels import Spectrum, optimized, working_bits
 from lagexact.spectra.spectrum import ball_array, level_count
@@ -57,18 +57,24 @@ def _places(pairs: Densities, la: int, lc: int, size: int) -> np.ndarray:
 
 
 class _Atom:
-    def __init__(self, charge: Any, channels: list[Channel], size: int, total: int, spin: int, groups: list[Any]) -> None:
+    def __init__(
+        self, charge: Any, channels: list[Channel], size: int, total: int, spin: int, groups: list[Any]
+    ) -> None:
         self.channels, self.size, self.total, self.spin, self.groups = channels, size, total, spin, groups
         tree = tree_of(Operator("-laplacian/2") - charge / Operator("r"))
         self.one_body = [assemble(radial_problem(tree, Setting(c.b), c.l, c.l), (size, size)) for c in channels]
 
-    def _repulsion(self, la: int, lb: int, lc: int, ld: int, bits: int) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+    def _repulsion(
+        self, la: int, lb: int, lc: int, ld: int, bits: int
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
         """⟨ab|1/r12|cd⟩_L for all n as table[first[n_a, n_c], second[n_b, n_d]], or None if it is 0."""
         one, two = (densities(*(self.channels[l] for l in sorted(pair)), self.size) for pair in ((la, lc), (lb, ld)))
         middle = None
         with precision(bits + 32):
             for k in multipoles((la, lc), (lb, ld)):
-                angular = six_j(*(2 * x for x in (self.total, lb, la, k, lc, ld))) * racah_c(la, k, lc) * racah_c(lb, k, ld)
+                angular = (
+                    six_j(*(2 * x for x in (self.total, lb, la, k, lc, ld))) * racah_c(la, k, lc) * racah_c(lb, k, ld)
+                )
                 if angular:
                     term = arb_mat(kernel(k, one, two)) * ball(angular * (-1) ** (lb + lc + self.total))
                     middle = term if middle is None else middle + term
@@ -85,7 +91,10 @@ class _Atom:
         for i in track(range(len(a)), "rows"):
             part = slice(i if bra is ket else 0, None)
             row = block[i, part]
-            for factor, repulsion, ls, first, second in ((1, direct, (lc, ld), c, d), (sign, exchanged, (ld, lc), d, c)):
+            for factor, repulsion, ls, first, second in (
+                (1, direct, (lc, ld), c, d),
+                (sign, exchanged, (ld, lc), d, c),
+            ):
                 add, first, second = np.add if factor > 0 else np.subtract, first[part], second[part]
                 if repulsion:
                     add(row, repulsion[0][repulsion[1][a[i], first], repulsion[2][b[i], second]], out=row)
@@ -144,12 +153,16 @@ def atom(
     groups = [
         (la, lb, pairs)
         for la, lb in itertools.combinations_with_replacement(range(lmax + 1), 2)
-        if lb - la <= total <= la + lb and (la + lb) % 2 == odd and (pairs := _configurations(la, lb, size, total, spin)).size
+        if lb - la <= total <= la + lb
+        and (la + lb) % 2 == odd
+        and (pairs := _configurations(la, lb, size, total, spin)).size
     ]
     if not groups:
         raise LagexactError(f"no two-electron state of this L, parity and spin has l <= {lmax} and n < {size}")
     count = level_count(levels, sum(pairs.shape[1] for _, _, pairs in groups), digits)
-    limits.require_memory((size**2 if lmax else size * (size + 1) // 2) ** 2 * (350 + digits), "a table of Slater integrals")
+    limits.require_memory(
+        (size**2 if lmax else size * (size + 1) // 2) ** 2 * (350 + digits), "a table of Slater integrals"
+    )
     states = [((na, la), (nb, lb)) for la, lb, pairs in groups for na, nb in pairs.T.tolist()]
     given = [slater_channel(b, "laguerre", l) for l in range(lmax + 1)]
 

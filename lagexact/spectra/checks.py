@@ -59,6 +59,8 @@ def unbounded_reason(form: Form, channel: Channel) -> str | None:
     if place == (order, 0):  # Hardy's inequality and its relatives give the critical strength.
         l = float(channel.l) if any(m.momentum and growth(m) == order for m, _ in kinetic) else 0.0
         above, below = ((2 * l + 3 + sign * float(order)) / 4 for sign in (1, -1))
-        if below <= 0 or -float(strength / stiffness) <= 2 ** float(order) * math.exp(2 * (math.lgamma(above) - math.lgamma(below))) * (1 + 1e-12):
+        if below <= 0 or -float(strength / stiffness) <= 2 ** float(order) * math.exp(
+            2 * (math.lgamma(above) - math.lgamma(below))
+        ) * (1 + 1e-12):
             return None
     return "its potential is too attractive at r = 0 for its kinetic term"

@@ -127,7 +127,9 @@ class Eigenproblem:
                 values, rotation = _rayleigh_ritz(hx * x.transpose(), sx * x.transpose(), clusters, working)
                 x = (rotation * x).mid()
                 hx, sx = x * h, x if s is None else x * s
-                diagonal = arb_mat([[value if i == j else 0 for j in range(frame.count)] for i, value in enumerate(values)])
+                diagonal = arb_mat(
+                    [[value if i == j else 0 for j in range(frame.count)] for i, value in enumerate(values)]
+                )
                 residual, slack = hx - diagonal * sx, 1 - _norm(sx * x.transpose() - identity)
                 radius = (arb(2).sqrt() * _norm(residual) * frame.inverse_norm * slack.rsqrt()).upper()
                 in_order = all(a <= b + radius for a, b in zip(values, values[1:]))
@@ -141,7 +143,10 @@ class Eigenproblem:
                 weights = (residual.mid() * frame.vectors).tolist()
                 for cluster in clusters:
                     for i in cluster:
-                        weights[i] = [0 if j in cluster else (weights[i][j] / (frame.values[j] - values[i])).mid() for j in range(size)]
+                        weights[i] = [
+                            0 if j in cluster else (weights[i][j] / (frame.values[j] - values[i])).mid()
+                            for j in range(size)
+                        ]
                 step = (frame.vectors * arb_mat(weights).transpose()).transpose().mid()
             with precision(working):
                 x = (x - step).mid()

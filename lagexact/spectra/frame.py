@@ -86,11 +86,15 @@ def double_frame(hamiltonian: np.ndarray, overlap: np.ndarray | None, wanted: in
         spread = abs(on_h) * (h_radius + rounding * np.abs(h)) + abs(on_s) * (s_radius + rounding * np.abs(s))
         return x.T @ ((on_h * h + on_s * s) @ x), 1.01 * (np.abs(x).T @ (spread @ np.abs(x))) + 1e-290
 
-    if not _is_proven(None if shift is None else congruent(1, -shift), None if overlap is None else congruent(0, 1), count):
+    if not _is_proven(
+        None if shift is None else congruent(1, -shift), None if overlap is None else congruent(0, 1), count
+    ):
         return None
     inverse_norm = arb(1.0 if overlap is None else 2.01 * float(np.linalg.norm(x)))
     shift = None if shift is None else arb(float(shift))
-    return Frame([arb(v) for v in values.tolist()], arb_mat(x.tolist()), count, shift, inverse_norm, arb(float(resolution)), 64)
+    return Frame(
+        [arb(v) for v in values.tolist()], arb_mat(x.tolist()), count, shift, inverse_norm, arb(float(resolution)), 64
+    )
 
 
 def wide_frame(hamiltonian: np.ndarray, overlap: np.ndarray | None, wanted: int, bits: int) -> Frame | None:

@@ -95,7 +95,14 @@ class Spectrum:
     """
 
     def __init__(
-        self, problem: Eigenproblem, count: int, size: int, b: Any, states: list[Any], digits: int, channel: Channel | None
+        self,
+        problem: Eigenproblem,
+        count: int,
+        size: int,
+        b: Any,
+        states: list[Any],
+        digits: int,
+        channel: Channel | None,
     ) -> None:
         self._problem, self._digits, self._channel = problem, digits, channel
         self.size, self.b, self.states = size, b, states

@@ -32,7 +32,7 @@ def angular_state(l: Any, j: Any) -> Angular:
     return Angular(l, twice_j)
 
 
-def _state(state: Any, name: str) -> tuple[int, Angular]:
+def spherical_state(state: Any, name: str) -> tuple[int, Angular]:
     if not isinstance(state, tuple | list) or len(state) not in (2, 3):
         raise LagexactError(f"{name} must be (n, l) or (n, l, j), not {brief(state)}")
     n, l = state_labels(state[:2], name)
@@ -81,7 +81,7 @@ def reduced(
     >>> print(reduced("grad", bra=(1, 1), ket=(0, 0)))
     -sqrt(15)/10
     """
-    (p, left), (n, right) = _state(bra, "bra"), _state(ket, "ket")
+    (p, left), (n, right) = spherical_state(bra, "bra"), spherical_state(ket, "ket")
     setting = Setting(b, b_bra, basis, basis_bra, dimension)
     return reduced_problem(tree_of(operator), setting, left, right, convention).element(p, n)
 
@@ -90,10 +90,12 @@ def projected_state(state: Any, name: str) -> tuple[int, Angular, int]:
     """n, the angular state and 2m, from (n, l, m) or (n, l, j, m)."""
     if not isinstance(state, tuple | list) or len(state) not in (3, 4):
         raise LagexactError(f"{name} must be (n, l, m) or (n, l, j, m), not {brief(state)}")
-    (n, angular), twice_m = _state(state[:-1], name), doubled(state[-1], "m", signed=True)
+    (n, angular), twice_m = spherical_state(state[:-1], name), doubled(state[-1], "m", signed=True)
     if type(angular.l) is not int or abs(twice_m) > angular.twice or (twice_m + angular.twice) % 2:
         total = f"{'l' if angular.twice_j is None else 'j'} = {mpq(angular.twice) / 2}"
-        raise LagexactError(f"m = {mpq(twice_m, 2)} does not fit {total}: |m| must not exceed it, and differ by a whole number")
+        raise LagexactError(
+            f"m = {mpq(twice_m, 2)} does not fit {total}: |m| must not exceed it, and differ by a whole number"
+        )
     return n, angular, twice_m
 
 

@@ -19,7 +19,9 @@ from lagexact.numbers.rational import brief, rational
 def doubled(value: Any, name: str, signed: bool = False) -> int:
     twice = 2 * rational(value, name)
     if twice.denominator != 1 or twice < 0 and not signed:
-        raise LagexactError(f"{name} must be an integer or a half-integer{'' if signed else ' >= 0'}, not {brief(value)}")
+        raise LagexactError(
+            f"{name} must be an integer or a half-integer{'' if signed else ' >= 0'}, not {brief(value)}"
+        )
     limits.require(abs(twice) / 2, limits.ANGULAR_MOMENTUM, name)
     return int(twice)
 

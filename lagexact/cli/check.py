@@ -1,0 +1,131 @@
+"""lagexact check"""
+
+from typing import Any
+
+import click
+
+from lagexact import limits
+from lagexact.cli import common, plots
+from lagexact.errors import LagexactError
+from lagexact.formats.data import Layout
+from lagexact.formats.layout import LAYOUTS
+from lagexact.formats.reader import read_dataset
+from lagexact.numbers.exact import Exact
+from lagexact.numbers.rational import rational, whole
+from lagexact.operators.setting import real_number
+from lagexact.radial.matrix import matrix_shape
+from lagexact.validation.misprints import LINES
+from lagexact.validation.reading import RADIAL_FUNCTIONS
+from lagexact.validation.report import report
+from lagexact.validation.tolerance import Overrides
+from lagexact.validation.verdict import judge
+
+
+def _tolerance(text: str | None, flag: str) -> Any:
+    value = None if text is None else rational(text, flag)
+    if value is not None and not 0 <= value < 10**300:
+        raise LagexactError(f"{flag} must not be negative or huge, but it is {text}")
+    return value
+
+
+def _check_program(
+    run: str, operator: str | None, suites: tuple[str, ...], rtol: Any, timeout: float, as_json: bool
+) -> int:
+    from lagexact.fixtures.suites import select
+    from lagexact.validation.live import check_program, live_report
+
+    cases = select([name for names in suites for name in names.split(",")], operator)
+    summary = check_program(run, cases, "1e-12" if rtol is None else rtol, timeout)
+    common.print_json(summary) if as_json else click.echo(live_report(summary))
+    return 0 if summary["ok"] else 1
+
+
+def _reading_fields(options: dict[str, Any]) -> dict[str, Any]:
+    if "factor" in options:
+        options["factor"] = Exact(real_number(options["factor"], "--factor"))
+        if not options["factor"]:
+            raise LagexactError("--factor must not be 0")
+    if "misprint" in options:
+        options["misprint"] = tuple(
+            whole(line, "--misprint", 1, limits.N) for line in common.state(options["misprint"])
+        )
+        if not set(options["misprint"]) <= LINES.keys():
+            raise LagexactError(f"--misprint takes the lines {', '.join(map(str, LINES))}")
+    return options
+
+
+@click.command("check", cls=common.OperatorCommand)
+@click.argument("file", required=False, type=click.Path())
+@click.argument("operator", metavar="[OP]", required=False)
+@common.label_options
+@common.setting_options
+@click.option("--rtol", metavar="R", help="Allow this relative error, in place of the file's own precision.")
+@click.option("--atol", metavar="A", help="Allow this absolute error.")
+@click.option("--ulps", metavar="U", help="Allow this many units in the last place of binary64.")
+@click.option("--convention", type=click.Choice(["radial", "edmonds", "rose"]), help="What the elements are.")
+@click.option("--phase", is_flag=True, default=None, help="Each function has a phase (-1)^n.")
+@click.option("--transposed", is_flag=True, default=None, help="Rows are kets.")
+@click.option(
+    "--index-shift", type=click.IntRange(-limits.N, limits.N), metavar="K", help="The element numbered 0 has n = K."
+)
+@click.option("--factor", metavar="F", help="Every element is multiplied by F.")
+@click.option(
+    "--radial-function", type=click.Choice(list(RADIAL_FUNCTIONS)), help="R: the operator acts on S/r, with r^2 dr."
+)
+@click.option("--misprint", metavar="LINES", help="Compare with these lines of the paper as printed.")
+@click.option("--layout", type=click.Choice(LAYOUTS), help="How the numbers are arranged, where that is ambiguous.")
+@click.option(
+    "--size", metavar="N", help="The size, or ROWS,COLUMNS, of a matrix that is not square or whose rows wrap."
+)
+@click.option("--columns", metavar="NAMES", help="The columns of a list, such as n_bra,l_bra,n_ket,l_ket,value.")
+@click.option("--index-base", type=click.IntRange(0, 1), metavar="0|1", help="Where a list's indices start.")
+@click.option("--partial", is_flag=True, help="A list holds only some elements.")
+@click.option("--plot", type=click.Path(dir_okay=False), help="Draw the correct digits over (n', n) to this file.")
+@click.option("--run", metavar="COMMAND", help="Check a program on the fixtures, in place of a file.")
+@click.option(
+    "--suite", "suites", multiple=True, metavar="NAME", help="With --run: a suite, or all. The tables unless set."
+)
+@click.option(
+    "--timeout", type=click.FloatRange(0.01, 1e6), default=10, metavar="S", help="With --run: the wait for one answer."
+)
+@common.json_option
+def command(
+    file: str | None,
+    plot: str | None,
+    run: str | None,
+    suites: tuple[str, ...],
+    timeout: float,
+    as_json: bool,
+    **options: Any,
+) -> int:
+    """Judge another program's numbers, and say why they differ. With no OP, find what the file holds.
+
+    \b
+    Examples:
+      lagexact check matrix.txt "1/r" --l 0
+      lagexact check --run "./my_program" --suite table1
+    """
+    own = {name: options.pop(name) for name in (*Overrides._fields, *Layout._fields)}
+    overrides = Overrides(*(_tolerance(own[name], f"--{name}") for name in Overrides._fields))
+    options, flags = (
+        common.given(options),
+        {name: value for name, value in own.items() if value is not None and value is not False},
+    )
+    if run is not None:
+        if options or plot or flags.keys() - {"rtol"}:
+            raise click.UsageError("--run takes only OP, --suite, --rtol, --timeout and --json")
+        return _check_program(run, file, suites, overrides.rtol, timeout, as_json)
+    if file is None or suites:
+        raise click.UsageError("give a FILE to check, or --run COMMAND with any --suite")
+    if plot:
+        plots.require_plotting(plot)
+    size = own["size"] and matrix_shape(common.state(own["size"]) if "," in own["size"] else own["size"])
+    dataset = read_dataset(file, Layout(own["layout"], size, own["columns"], own["index_base"], own["partial"]))
+    kept = [
+        word for name, value in flags.items() for word in (f"--{name.replace('_', '-')}", str(value)) if word != "True"
+    ]
+    verdict = judge(dataset, _reading_fields(options), overrides, ["lagexact", "check", file, *kept])
+    common.print_json(verdict.summary) if as_json else click.echo(report(verdict.summary))
+    if plot and verdict.comparisons:
+        plots.digits_map(verdict, plot)
+    return 0 if verdict.summary["ok"] else 1

@@ -1,0 +1,122 @@
+"""Options and output that several commands share."""
+
+import json
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from lagexact.bases.channel import BASES
+from lagexact.numbers import notation
+from lagexact.numbers.exact import raw_terms
+
+Decorator = Callable[[Any], Any]
+VERIFY_DIGITS = 50
+
+
+class OperatorCommand(click.Command):
+    """A command whose argument may start with a minus sign, as "-laplacian/2" does."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        options = {
+            name: param for param in self.get_params(ctx) if isinstance(param, click.Option) for name in param.opts
+        }
+        flags: list[str] = []
+        words: list[str] = []
+        remaining = iter(args)
+        for word in remaining:
+            if word == "--":
+                words += remaining
+            elif word in options and not options[word].is_flag:
+                value = next(remaining, None)
+                if value is None:
+                    return super().parse_args(ctx, [word])
+                flags += [word, value]
+            elif word.startswith(("--", "-o")):
+                flags.append(word)
+            else:
+                words.append("--help" if word == "-h" else word)
+        return super().parse_args(ctx, ["--help"] if "--help" in words else [*flags, "--", *words])
+
+
+def stacked(*decorators: Decorator) -> Decorator:
+    def decorate(function: Any) -> Any:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def state(text: str) -> tuple[str, ...]:
+    return tuple(part.strip() for part in text.strip("()").split(","))
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def digits_option(default: int | None) -> Decorator:
+    return click.option(
+        "--digits", type=int, default=default, show_default=True, metavar="D", help="Significant digits."
+    )
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+length_option = click.option(
+    "--b", metavar="B", help="The length: 1 unless set. A list such as 1,3/2 gives one for each l."
+)
+basis_option = click.option("--basis", type=click.Choice(BASES), help="The basis: laguerre unless set.")
+dimension_option = click.option(
+    "--dimension", type=int, metavar="N", help="Hyperradial functions in N dimensions: 3 unless set."
+)
+setting_options = stacked(
+    length_option,
+    click.option("--b-bra", metavar="B", help="The bra's length, if it is not the ket's."),
+    basis_option,
+    click.option("--basis-bra", type=click.Choice(BASES), help="The bra's basis, if it is not the ket's."),
+    dimension_option,
+)
+label_options = stacked(
+    click.option("--l", metavar="L", help="The ket's l: 0 unless set."),
+    click.option("--l-bra", metavar="L", help="The bra's l, if it is not the ket's."),
+    click.option("--j", metavar="J", help="For reduced elements with spin, the ket's j."),
+    click.option("--j-bra", metavar="J", help="The bra's j, if it is not the ket's."),
+)
+verify_option = click.option(
+    "--verify", is_flag=True, help="Confirm the value by the other routes; quadrature goes up to n = 100."
+)
+
+
+def print_json(document: Any) -> None:
+    click.echo(json.dumps(document, indent=1))
+
+
+def print_value(name: str, value: Any, digits: int, as_json: bool, routes: Iterable[Any] | None = None) -> int:
+    """Print one value, with what the other `routes` make of it, and return the exit status."""
+    fields: dict[str, Any] = {"exact": str(value) if value.is_exact else None, "value": value.decimal(digits)}
+    if not value.is_exact:
+        fields["radius"] = value.radius(digits)
+    outcomes = []
+    if routes is not None:
+        from lagexact.fixtures.routes import follow
+
+        outcomes = [follow(route, value, VERIFY_DIGITS) for route in routes]
+    verdicts = {outcome.agrees for outcome in outcomes}
+    status = 1 if False in verdicts else 2 if verdicts == {None} else 0
+    if as_json:
+        print_json(fields | ({"verified": not status, "routes": [o._asdict() for o in outcomes]} if outcomes else {}))
+    else:
+        pretty = (
+            notation.write(raw_terms(value), notation.UNICODE) if value.is_exact and len(fields["exact"]) < 60 else ""
+        )
+        can_show = "utf" in (click.get_text_stream("stdout").encoding or "").lower() or pretty.isascii()
+        click.echo(name + f" = {pretty}" * bool(pretty and can_show))
+        for key, text in fields.items():
+            click.echo(f"{key:<7}{text or 'none: the value is enclosed, and the radius is proven'}")
+        words = {True: "agrees ", False: "DISAGREES: ", None: "not run: "}
+        for outcome in outcomes:
+            click.echo(f"{outcome.route}: {words[outcome.agrees]}{outcome.detail}")
+    if status == 2:
+        click.echo("error: no other route can take this element, so it is not verified", err=True)
+    return status

@@ -1,0 +1,85 @@
+"""lagexact slater"""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from lagexact.cli import common
+from lagexact.errors import LagexactError
+from lagexact.jobs.slater import write_slater_table
+from lagexact.radial.slater import slater
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise LagexactError("--scheduler needs Dask: pip install 'lagexact[dask]'") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise LagexactError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)
+
+
+@click.command("slater", cls=common.OperatorCommand)
+@click.argument("k", required=False, type=int)
+@click.option("--bra", metavar="N,L,N,L", help="The two states of the bra, particle 1 first.")
+@click.option("--ket", metavar="N,L,N,L", help="The two states of the ket.")
+@click.option("--size", type=int, metavar="N", help="Write a table of all n < N instead.")
+@click.option("--lmax", type=int, default=0, show_default=True, metavar="L", help="The table's highest l.")
+@click.option(
+    "--b", metavar="B", help="The length, 1 unless set; or four for one integral, or one for each l in a table."
+)
+@common.basis_option
+@common.digits_option(30)
+@click.option("-o", "--output", type=click.Path(dir_okay=False), help="The table's file, .txt or .json.")
+@click.option("--jobs", type=int, metavar="N", help="Processes for a table: one a core unless set.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run a table's blocks on this Dask cluster.")
+@common.json_option
+def command(
+    k: int | None,
+    bra: str | None,
+    ket: str | None,
+    size: int | None,
+    lmax: int,
+    digits: int,
+    output: str | None,
+    jobs: int | None,
+    scheduler: str | None,
+    as_json: bool,
+    **options: Any,
+) -> int:
+    """A Slater integral R^K, or a table of them (of every K unless one is given).
+
+    An interrupted table resumes when the same command runs again.
+
+    \b
+    Examples:
+      lagexact slater 1 --bra 1,0,2,1 --ket 0,1,3,0
+      lagexact slater --size 4 --lmax 1 -o slater.txt
+    """
+    if k is not None and bra and ket and size is None and output is None:
+        pairs = [(labels[:2], labels[2:]) for text in (bra, ket) for labels in [common.state(text.replace(":", ","))]]
+        return common.print_value(f"R^{k}({bra}; {ket})", slater(k, *pairs, **common.given(options)), digits, as_json)
+    if size is None or output is None or bra or ket:
+        raise click.UsageError("give K, --bra and --ket for one integral, or --size and -o for a table")
+    with _cluster(scheduler) as executor:
+        jobs = os.cpu_count() or 1 if jobs is None else jobs
+        count = write_slater_table(
+            output, size, lmax, k=k, digits=digits, jobs=jobs, executor=executor, **common.given(options)
+        )
+    if as_json:
+        common.print_json({"count": count})
+    else:
+        click.echo(f"wrote {count:,} integrals to {output}")
+    return 0

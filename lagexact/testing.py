@@ -1,0 +1,78 @@
+"""Helpers for the tests of other projects."""
+
+import math
+from typing import Any
+
+from lagexact.errors import LagexactError
+from lagexact.fixtures.case import Case
+from lagexact.fixtures.suites import select
+from lagexact.formats.data import Dataset, dense_block
+from lagexact.formats.npy import array_dataset
+from lagexact.formats.tokens import NAN
+from lagexact.numbers.exact import Exact
+from lagexact.numbers.rational import maybe_rational, rational
+from lagexact.radial.matrix import matrix_shape
+from lagexact.validation.reading import Reading
+from lagexact.validation.report import report
+from lagexact.validation.tolerance import Overrides
+from lagexact.validation.verdict import judge
+
+__all__ = ["Case", "assert_matches", "cases", "parametrize"]
+
+
+def cases(*suites: str, operator: Any = None) -> list[Case]:
+    """The fixture cases of the named suites ("all" for every one; by default the paper's tables).
+
+    >>> case = cases("table1", operator="1/r")[0]
+    >>> case.id, case.inputs["bra"], case.expected
+    ('table1.inv_r.n0l0.n0l0', [0, 0], Exact('1'))
+    """
+    return select(suites, operator)
+
+
+def parametrize(*suites: str, operator: Any = None) -> Any:
+    """A pytest mark that runs a test once for each of `cases`, as its argument `case`."""
+    import pytest
+
+    return pytest.mark.parametrize("case", select(suites, operator), ids=lambda case: case.id)
+
+
+def _cell(value: Any) -> Any:
+    """A number of any precision, such as a Fraction, a Decimal or an mpmath number."""
+    number = value if isinstance(value, Exact) else maybe_rational(value)
+    return NAN if number is None else Exact(number).decimal(200)
+
+
+def _dataset(function: Any, size: Any) -> Dataset:
+    rows, columns = matrix_shape(size)
+    table = []
+    for p in range(rows):
+        try:
+            table.append([function(p, n) for n in range(columns)])
+        except ArithmeticError as error:
+            raise AssertionError(f"the function raised {error!r} for n' = {p}") from error
+    if all(
+        value is None or isinstance(value, float | int) or hasattr(value, "dtype") for row in table for value in row
+    ):
+        return array_dataset([[math.nan if value is None else float(value) for value in row] for row in table])
+    cells = [[_cell(value) for value in row] for row in table]
+    return Dataset([dense_block(cells)], f"function on {rows} x {columns} elements")
+
+
+def assert_matches(
+    candidate: Any, operator: Any, size: Any = 20, *, rtol: Any = 1e-12, atol: Any = 0, **options: Any
+) -> None:
+    """Raise AssertionError, with a diagnosis, unless `candidate` gives the elements of `operator`.
+
+    `candidate` is a function of (n_bra, n_ket), tried below `size`, or a whole array. `options` are the flags of
+    `lagexact check`, such as l, l_bra, b, basis and convention. An exact 0 is judged on the scale of the matrix.
+
+    >>> assert_matches(lambda p, n: (p == n) * 1.0, "1", size=10, l=2)
+    """
+    if unknown := options.keys() - set(Reading._fields[1:]):
+        raise LagexactError(f"unknown option {min(unknown)!r}; the options are {', '.join(Reading._fields[1:])}")
+    dataset = _dataset(candidate, size) if callable(candidate) else array_dataset(candidate)
+    options |= {"operator": str(operator), "factor": Exact(options.get("factor", 1))}
+    summary = judge(dataset, options, Overrides(rational(rtol, "rtol"), rational(atol, "atol")), []).summary
+    if not summary["ok"]:
+        raise AssertionError(report(summary))

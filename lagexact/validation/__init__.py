@@ -1,0 +1,1 @@
+"""Compare other programs with the true values, and explain how they differ."""

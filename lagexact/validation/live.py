@@ -1,0 +1,116 @@
+"""Feed fixture cases to a user's program, and judge its answers."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from lagexact.fixtures.case import Case
+from lagexact.fixtures.vocabulary import FLAGS
+from lagexact.formats import tokens
+from lagexact.validation.process import Run, run_program
+
+_MOST = {"hang": 2, "crash": 10, "garbage": 10}
+_LISTED = 20
+
+Result = tuple[Case, str, str]
+"""A case; "pass", "skip", "wrong", "garbage", "crash" or "hang"; and what happened."""
+
+
+def _judged(case: Case, line: str, rtol: Any) -> Result:
+    words = line.split()
+    word = words[-1] if len(words) == 1 or words[0] == case.id and len(words) == 2 else ""
+    if word.lower() == "skip":
+        return case, "skip", ""
+    answer = word if word.lower() == "divergent" else tokens.cell(word)
+    if answer is None:
+        return case, "garbage", f"it printed {line[:60]!r}, which is no answer"
+    fault = case._fault(answer, rtol)
+    return case, "wrong" if fault else "pass", fault or ""
+
+
+def _alone(case: Case, run: Run, rtol: Any) -> Result:
+    if run.fault:
+        return case, run.fault, run.detail
+    answers = [result for line in run.lines if (result := _judged(case, line, rtol))[1] != "garbage"]
+    if len(answers) == 1:
+        return answers[0]
+    if len(run.lines) == 1:
+        return _judged(case, run.lines[0], rtol)
+    return case, "garbage", f"it printed {len(run.lines)} lines for one case"
+
+
+def _results(command: str, cases: Sequence[Case], rtol: Any, timeout: float) -> Iterator[Result]:
+    """Run all the cases at once. Where that goes wrong, narrow down to the case that does it alone."""
+    run = run_program(command, [case._line() for case in cases], timeout)
+    if len(cases) == 1:
+        yield _alone(cases[0], run, rtol)
+        return
+    lines = run.lines
+    if len(lines) > len(cases):  # A banner, perhaps.
+        lines = [
+            line
+            for line in lines
+            if _judged(cases[0], line.split()[-1], rtol)[1] != "garbage" and len(line.split()) <= 2
+        ]
+    results = [_judged(case, line, rtol) for case, line in zip(cases, lines)]
+    if len(lines) == len(cases) and run.fault in (None, "crash", "hang"):
+        yield from results
+        if run.fault:
+            yield cases[-1], run.fault, f"after the last case: {run.detail}"
+        return
+    # Past the first bad line, answers may no longer be in step with their cases.
+    good = next((i for i, result in enumerate(results) if result[1] not in ("pass", "skip")), len(results))
+    good = (
+        len(results)
+        if run.fault in ("crash", "hang") and not any(result[1] == "garbage" for result in results)
+        else good
+    )
+    good = min(good, len(cases) - 1)
+    yield from results[:good]
+    if good:
+        parts = [cases[good : good + 1], cases[good + 1 :]]
+    else:
+        parts = [cases[:1], cases[1 : len(cases) // 2 + 1], cases[len(cases) // 2 + 1 :]]
+    for part in filter(None, parts):
+        yield from _results(command, part, rtol, timeout)
+
+
+def check_program(command: str, cases: Sequence[Case], rtol: Any, timeout: float) -> dict[str, Any]:
+    """The summary that `lagexact check --run --json` prints."""
+    results: dict[str, Result] = {}
+    counts: Counter[str] = Counter()
+    for result in _results(command, cases, rtol, timeout):
+        results[result[0].id] = result
+        counts[result[1]] += 1
+        if result[1] in _MOST and counts[result[1]] >= _MOST[result[1]]:
+            break
+    failed = sorted(
+        (r for r in results.values() if r[1] not in ("pass", "skip")), key=lambda result: result[1] == "wrong"
+    )
+    listed = [
+        {"id": case.id, "kind": kind, "message": message, "input": case._line(), "flags": list(case.flags)}
+        | {side: case.inputs[side] for side in ("bra", "ket") if side in case.inputs}
+        for case, kind, message in failed[:_LISTED]
+    ]
+    checked = len(results) - counts["skip"]
+    return {
+        "ok": not failed and checked > 0,
+        "checked": checked,
+        "failed": len(failed),
+        "skipped": counts["skip"],
+        "not_run": len(cases) - len(results),
+        "worst": listed[0] if listed else None,
+        "failures": listed,
+        "failed_flags": dict(Counter(flag for case, _, _ in failed for flag in case.flags).most_common()),
+        "hints": [],
+    }
+
+
+def live_report(summary: dict[str, Any]) -> str:
+    checked, failed = summary["checked"], summary["failed"]
+    lines = [f"PASS: all {checked} cases agree" if summary["ok"] else f"FAIL: {failed} of {checked} cases"]
+    lines += [f"{summary['skipped']} cases were skipped by the program"] * bool(summary["skipped"])
+    lines += [f"{summary['not_run']} cases were not run, after too many faults"] * bool(summary["not_run"])
+    lines += [f"  {entry['id']}: {entry['kind']}: {entry['message']}" for entry in summary["failures"]]
+    lines += ["the failed cases are meant to catch:"] * bool(failed)
+    return "\n".join(lines + [f"  {flag} ({count}): {FLAGS[flag]}" for flag, count in summary["failed_flags"].items()])

@@ -1,0 +1,85 @@
+"""What a program computes if it copies a line of the paper as printed. docs/corrections.md numbers the lines."""
+
+from collections.abc import Callable
+from typing import Any
+
+from gmpy2 import mpq
+
+from lagexact.numbers.exact import Exact
+from lagexact.operators.expand import ANGULAR, mentions
+from lagexact.operators.form import Form
+from lagexact.operators.grammar import Tree, parse
+from lagexact.operators.operator import Operator, from_tree
+from lagexact.radial.plan import plan_for
+from lagexact.radial.problem import Problem
+from lagexact.radial.tables import second_derivative_tail
+
+LINES = {
+    1: "the off-diagonal elements of the Laplacian have the wrong sign",
+    2: "the elements of the gradient lack sqrt(2l' + 1)",
+    3: "the gradient for l' = l + 1 has (n' + l + 3/2) for (n + l + 3/2)",
+    4: "the gradient for l' = l + 1 and n' = n - 1 has the wrong sign",
+    5: "r between l and l + 1 has the sign of the text, not that of Table II",
+    6: "the shift to l + 1 uses alpha(n, l) for alpha(n + 1, l)",
+    7: "the last line of Table III is used for n' = n + 2",
+    9: "the Wigner-Eckart theorem has sqrt(2l + 1) for sqrt(2l' + 1)",
+    11: "the action of r ends in S(n + 1, 1) for S(n + 1, l)",
+}
+
+
+def _is_laplacian(problem: Problem) -> bool:
+    """Whether the operator is a nonzero multiple of the Laplacian."""
+    form, l = problem.form(problem.ket), problem.ket.l
+    scale = Form(
+        (m._replace(order=0), q) for m, q in form.terms.items() if m.order == 2 and m._replace(order=0).is_constant
+    )
+    return bool(scale) and form == scale * (Form.of(order=2) - Form.of(power=-2) * (l * (l + 1)))
+
+
+def applicable(tree: Tree, problem: Problem) -> list[int]:
+    """The lines that could touch this operator between these channels."""
+    bra, ket = problem.bra, problem.ket
+    if {bra.basis, ket.basis} != {"laguerre"} or bra.b != ket.b or not type(bra.l) is type(ket.l) is int:
+        return []
+    delta, radial = abs(bra.l - ket.l), not mentions(tree, ANGULAR)
+    is_r = radial and from_tree(tree) == Operator("r") or tree == parse("rvec")
+    conditions = {
+        1: delta == 0 and _is_laplacian(problem),
+        **dict.fromkeys((2, 3, 4), delta == 1 and tree == parse("grad")),
+        5: delta == 1 and is_r,
+        6: delta == 1 and radial,
+        7: delta == 2 and radial and from_tree(tree) == Operator("d^2/dr^2"),
+        9: delta > 0 and not radial,
+        11: delta == 0 and is_r,
+    }
+    return [line for line, holds in conditions.items() if holds]
+
+
+def as_printed(line: int, value: Any, problem: Problem, p: int, n: int) -> Any:
+    """`value`, the element (p, n), as it comes out with this line copied."""
+    l_bra, l = problem.bra.l, problem.ket.l
+    low = min(l_bra, l)
+    m, k = (p, n) if l_bra < l else (n, p)  # The indices of the states with the lower and the higher l.
+
+    def wrong_shift() -> Any:
+        lowered = problem._replace(bra=problem.bra._replace(l=low), ket=problem.ket._replace(l=low))
+        return value + lowered.element(*((p, n + 1) if l_bra < l else (p + 1, n))) / Exact.sqrt(
+            (k + 1) * (k + 2 * low + 4)
+        )
+
+    def wrong_label() -> Any:
+        overlap = plan_for(Form.constant(1), problem.bra, problem.ket._replace(l=1)).element(p, n + 1)
+        return value + problem.element(n + 1, n) * (overlap - int(p == n + 1))
+
+    changes: dict[int, Callable[[], Any]] = {
+        1: lambda: value if p == n else -value,
+        2: lambda: value / Exact.sqrt(2 * l_bra + 1),
+        3: lambda: value * mpq(2 * p + 2 * l + 3, 2 * n + 2 * l + 3) if l_bra > l and p >= n else value,
+        4: lambda: -value if l_bra > l and p == n - 1 else value,
+        5: lambda: -value,
+        6: wrong_shift,
+        7: lambda: second_derivative_tail(m, k, low) / problem.ket.b**2 if m == k + 2 else value,
+        9: lambda: value * Exact.sqrt(mpq(2 * l + 1, 2 * l_bra + 1)),
+        11: wrong_label,
+    }
+    return changes[line]()

@@ -1,0 +1,69 @@
+"""A reading of a file: the operator, and every convention that decides what its numbers should be."""
+
+from typing import Any, NamedTuple
+
+from lagexact.errors import LagexactError
+from lagexact.numbers.exact import ONE, Exact
+from lagexact.operators.operator import Operator
+from lagexact.operators.setting import Setting
+
+RADIAL_FUNCTIONS = {
+    "S": ("1", "1"),
+    "R": ("r", "1/r"),
+    "R-dr": ("1/r", "1/r"),
+    "S-r2dr": ("r^2", "1"),
+}
+"""What stands left and right of the operator if the integral is ∫ S O S dr, ∫ R O R r² dr with R = S/r,
+∫ R O R dr, or ∫ S O S r² dr."""
+
+
+class Reading(NamedTuple):
+    """Each field but the first is the flag of `lagexact check` with that name."""
+
+    operator: str | None = None
+    l: Any = 0
+    l_bra: Any = None
+    j: Any = None
+    j_bra: Any = None
+    b: Any = 1
+    b_bra: Any = None
+    basis: str = "laguerre"
+    basis_bra: str | None = None
+    dimension: int = 3
+    convention: str | None = None
+    phase: bool = False
+    transposed: bool = False
+    index_shift: int = 0
+    factor: Exact = ONE
+    radial_function: str = "S"
+    misprint: tuple[int, ...] = ()
+
+    @property
+    def setting(self) -> Setting:
+        return Setting(self.b, self.b_bra, self.basis, self.basis_bra, self.dimension)
+
+    def full_operator(self) -> Operator:
+        if self.operator is None:
+            raise LagexactError("no operator is given")
+        left, right = RADIAL_FUNCTIONS[self.radial_function]
+        operator = Operator(self.operator)
+        return operator if self.radial_function == "S" else Operator(left) * operator * Operator(right)
+
+    def flags(self, *baselines: "Reading") -> list[str]:
+        """The flags that give this reading, where it differs from any of the `baselines`."""
+        words = []
+        for name, value in list(self._asdict().items())[1:]:
+            if value is not None and any(str(value) != str(getattr(baseline, name)) for baseline in baselines):
+                text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+                flag = "--" + name.replace("_", "-")
+                words += [flag] if value is True else [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+        return words
+
+
+def described(description: dict[str, str], given: dict[str, Any]) -> Reading:
+    """The reading that a file states for itself, with the user's flags in place of its own."""
+    stated: dict[str, Any] = {key: value for key, value in description.items() if key in Reading._fields[:11]}
+    for name in ("l", "j", "b", "basis"):  # A bra that only follows the ket keeps following it.
+        if stated.get(f"{name}_bra") == stated.get(name):
+            stated.pop(f"{name}_bra", None)
+    return Reading(**stated | {key: value for key, value in given.items() if value is not None})

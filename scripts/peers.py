@@ -1,0 +1,47 @@
+"""The other ways to get these numbers, each in the quickest plain form that we know."""
+
+import math
+
+import mpmath
+import numpy as np
+from flint import fmpq, fmpq_mat
+from scipy.special import eval_genlaguerre, gammaln, roots_genlaguerre
+
+
+def mpmath_inverse_r(p: int, n: int, l: int) -> mpmath.mpf:
+    """To 50 digits. The norms stay outside the integral, and one panel is enough."""
+    a = 2 * l + 2
+    with mpmath.workdps(52):
+        norm = 2 / mpmath.sqrt(mpmath.rf(p + 1, a) * mpmath.rf(n + 1, a))
+        return norm * mpmath.quad(
+            lambda x: x ** (a - 1) * mpmath.exp(-x) * mpmath.laguerre(p, a, x) * mpmath.laguerre(n, a, x),
+            [0, mpmath.inf],
+        )
+
+
+def scipy_matrix(operator: str, size: int, l: int) -> np.ndarray:
+    """Gauss-Laguerre quadrature with the weight that makes it exact, for "1/r" or "d^2/dr^2"."""
+    a, n = 2 * l + 2, np.arange(size)[:, None]
+    with np.errstate(all="ignore"):
+        x, weights = roots_genlaguerre(size + 1, a - (1 if operator == "1/r" else 2))
+        values = eval_genlaguerre(n, a, x)
+        if operator != "1/r":  # By parts, with x L_n' = n L_n − (n + a) L_(n−1).
+            values = (l + 1 + n - x / 2) * values - (n + a) * np.vstack([0 * x, values[:-1]])
+        values *= np.exp((gammaln(n + 1) - gammaln(n + a + 1)) / 2) * np.sqrt(weights)
+        return (2 if operator == "1/r" else -4) * (values @ values.T)
+
+
+def numpy_inverse_r(size: int, l: int) -> np.ndarray:
+    """The closed form of Table I, not correctly rounded."""
+    n = np.arange(size)
+    root = np.exp((gammaln(n + 2 * l + 3) - gammaln(n + 1)) / 2)
+    return np.minimum.outer(root, root) / np.maximum.outer(root, root) / (l + 1)
+
+
+def flint_inverse_r(size: int, l: int) -> fmpq_mat:
+    """Coefficients × moments × coefficients, without the norms."""
+    a, factorials = 2 * l + 2, [math.factorial(i) for i in range(2 * size + 2 * l + 2)]
+    rows = [[fmpq((-1) ** i * math.comb(n + a, i + a), factorials[i]) for i in range(size)] for n in range(size)]
+    coefficients = fmpq_mat(rows)
+    moments = fmpq_mat([[2 * factorials[i + j + a - 1] for j in range(size)] for i in range(size)])
+    return coefficients * moments * coefficients.transpose()
