@@ -67,7 +67,8 @@ def float_matrices() -> Iterator[Row]:
                 require((result == [[float(entry) for entry in row] for row in exact]).all(), operator)
                 for p, n in np.random.default_rng(l).integers(size, size=(200, 2)).tolist():
                     require(exact[p, n] == table_element(operator, (p, l), (n, l)), operator)
-            right = all(np.allclose(theirs[key], results[key], rtol=1e-6, atol=1e-6) for key in theirs)
+            # SciPy's weights underflow from n near 180, so only its first rows can be held to account.
+            right = all(np.allclose(theirs[key][:150, :150], results[key][:150, :150], atol=1e-9) for key in theirs)
             require(right or all(np.isnan(matrix).any() for matrix in theirs.values()), "SciPy")
             name = "SciPy Gauss-Laguerre" + " (gives NaN)" * (not right)
             yield f"{size:,} × {size:,} float64 matrix of {operator}", name, ours, peer, target

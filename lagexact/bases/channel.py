@@ -110,7 +110,7 @@ def effective_label(l: Any, basis: str, dimension: int) -> Any:
 def state_labels(state: Any, name: str) -> tuple[int, Any]:
     """The (n, l) that a user gave, checked."""
     try:
-        n, l = () if isinstance(state, str) else state
+        n, l = [state] if isinstance(state, str) else state
     except (TypeError, ValueError):
         raise LagexactError(f"{name} must be a pair (n, l), not {brief(state)}") from None
     return whole(n, "n", 0, limits.N), label(l)

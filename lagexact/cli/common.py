@@ -1,6 +1,7 @@
 """Options and output that several commands share."""
 
 import json
+import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -110,7 +111,7 @@ def print_value(name: str, value: Any, digits: int, as_json: bool, routes: Itera
         pretty = (
             notation.write(raw_terms(value), notation.UNICODE) if value.is_exact and len(fields["exact"]) < 60 else ""
         )
-        can_show = "utf" in (click.get_text_stream("stdout").encoding or "").lower() or pretty.isascii()
+        can_show = "utf" in (sys.stdout.encoding or "").lower() or pretty.isascii()
         click.echo(name + f" = {pretty}" * bool(pretty and can_show))
         for key, text in fields.items():
             click.echo(f"{key:<7}{text or 'none: the value is enclosed, and the radius is proven'}")

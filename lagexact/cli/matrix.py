@@ -1,5 +1,6 @@
 """lagexact matrix"""
 
+import sys
 from typing import Any
 
 import click
@@ -60,6 +61,6 @@ def command(operator: str, size: str, digits: int | None, output: str | None, as
     if output is not None:
         write_matrix(result, output, digits or 30)
     elif as_json:
-        dump_json(result, click.get_text_stream("stdout"), digits or 30)
+        dump_json(result, sys.stdout, digits or 30)
     else:
         _print_table(result, digits)

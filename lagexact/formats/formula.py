@@ -65,7 +65,9 @@ def _product(product: Product, names: tuple[str, ...], syntax: Syntax, radicand:
     if not product.constant:
         return syntax.number.format(0)
     top, bottom = _sides(product.factors, names, syntax, abs(product.constant).as_integer_ratio())
-    radicand = _quotient(*_sides(product.rooted, names, syntax), syntax) if product.rooted else radicand
+    if product.rooted:
+        above, below = _sides(product.rooted, names, syntax)
+        radicand = _quotient(above, below, syntax)
     parts = [_quotient(top, bottom, syntax)] * bool(top or bottom or not radicand) + [
         syntax.root.format(radicand)
     ] * bool(radicand)

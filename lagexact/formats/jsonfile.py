@@ -28,7 +28,7 @@ def _is_table(value: Any, kind: type | tuple[type, ...] = (list, dict)) -> bool:
 
 def _own_matrix(document: dict[str, Any], description: dict[str, str]) -> Dataset:
     values, shape = document.get("values"), (description.get("rows"), description.get("columns"))
-    tables = [values, *([document["exact"]] if "exact" in document else [])]
+    tables: list[Any] = [values, *([document["exact"]] if "exact" in document else [])]
     if not all(
         _is_table(rows, list) and {(str(len(rows)), str(len(row))) for row in rows} == {shape} for rows in tables
     ):

@@ -71,5 +71,20 @@ class Wide(NamedTuple):
         rest = ((self.high - product) - lost) + (self.low - high * other.low)
         return Wide.normalized(high, rest / other.high, self.exponent - other.exponent)
 
+    def sqrt(self) -> Wide:
+        odd = self.exponent & 1
+        square, low = np.ldexp(self.high, odd), np.ldexp(self.low, odd)
+        high = np.sqrt(square)
+        product, lost = _two_product(high, high)
+        return Wide.normalized(high, ((square - product) - lost + low) / (2 * high), self.exponent >> 1)
+
+    def running_product(self) -> Wide:
+        result, reach = Wide(*(part.copy() for part in self)), 1
+        while reach < len(self.high):
+            for part, product in zip(result, result.take(slice(reach, None)).times(result.take(slice(-reach)))):
+                part[reach:] = product
+            reach *= 2
+        return result
+
     def take(self, where: Any) -> Wide:
         return Wide(self.high[where], self.low[where], self.exponent[where])

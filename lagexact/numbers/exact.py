@@ -85,6 +85,8 @@ class Exact:
         return (-self).__add__(other)
 
     def __mul__(self, other: Any) -> Exact:
+        if type(other) is mpq and other:
+            return _make(tuple([(h, m, q * other) for h, m, q in self._terms]))
         terms = _terms_of(other)
         if terms is None:
             return NotImplemented

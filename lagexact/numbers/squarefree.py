@@ -1,6 +1,7 @@
 """Write an integer as a square times a square-free part, so that √n has one canonical form."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import gmpy2
@@ -47,8 +48,10 @@ def split_square(n: int) -> tuple[mpz, mpz]:
     raise LimitError(f"a radicand has large prime factors that are past the limit of {limits.INPUT_DIGITS} digits")
 
 
-def split_product(factors: Iterable[int]) -> tuple[mpz, mpz]:
+def split_product(factors: Sequence[int]) -> tuple[mpz, mpz]:
     """`split_square` of a product, from its small factors."""
+    if 0 < len(factors) <= 40 and max(factors) <= _PRIME_BOUNDS[0]:
+        return split_square(math.prod(factors))
     outside = inside = 1
     for factor in factors:
         root, free = split_square(factor)

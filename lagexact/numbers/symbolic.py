@@ -28,6 +28,8 @@ class Symbolic:
         return value if isinstance(value, Symbolic) else Symbolic(RING.constant(to_fmpq(value)))
 
     def __add__(self, other: Any) -> Symbolic:
+        if type(other) is int:
+            return Symbolic(self.top + self.bottom * other, self.bottom) if other else self
         other = Symbolic.of(other)
         if self.bottom == other.bottom:
             return Symbolic(self.top + other.top, self.bottom)

@@ -34,7 +34,7 @@ def _parts(plan: Plan, shape: tuple[int, int]) -> list[Entries]:
         if degree(terms) <= min(_DERIVED_DEGREE, max(8, *shape)):
             parts.append(ClosedMatrix(terms, unit, bra, ket))
         else:
-            parts.append(partial(lambda terms, unit, p, n: master_element(terms, p, bra, n, ket) * unit, terms, unit))
+            parts.append(partial(lambda terms, unit, p, n: master_element(terms, p, bra, n, ket, unit), terms, unit))
     recurrent = [piece for piece in plan.others if has_recurrence(piece, bra, ket)]
     parts += [RecurrenceMatrix(group, bra, ket, shape) for group in by_weight(recurrent, ket.q)]
     if enclosed := [piece for piece in plan.others if not has_recurrence(piece, bra, ket)]:

@@ -58,22 +58,23 @@ class Side:
         self.far, self.near = far, near
         self.unit = unit * root_of_quotient(*gamma_ratio_factors(near.channel.alpha + 1, far.channel.alpha + 1))
         self.scale = self.unit * scale
-        self._columns: dict[int, Any] = {}
+        self._polynomials: dict[int, list[int]] = {}
+        self._factors: dict[int, Any] = {}
 
     def near_factor(self, k: int) -> Exact:
         return self.near.channel.weight(k) / self.near[k]
 
     def entry(self, i: int, k: int) -> Exact:
-        if not self.table:
+        coefficients = self._polynomials.get(k)
+        if coefficients is None:
+            coefficients = self._polynomials[k] = [horner(row, k) for row in self.table]
+        if not (core := horner(coefficients, i)):
             return ZERO
-        column = self._columns.get(k)
-        if column is None:
-            (term,) = raw_terms(self.scale * self.near_factor(k))
-            column = self._columns[k] = [horner(row, k) for row in self.table], *term
-        coefficients, h, m, q = column
-        _, n, r = self.far[i]._terms[0]
+        if k not in self._factors:
+            (self._factors[k],) = raw_terms(self.scale * self.near_factor(k))
+        (h, m, q), (_, n, r) = self._factors[k], self.far[i]._terms[0]
         common = gcd(m, n)
-        return single(q * r * (common * horner(coefficients, i)), (m // common) * (n // common), h)
+        return single(q * r * (common * core), (m // common) * (n // common), h)
 
 
 class ClosedMatrix:

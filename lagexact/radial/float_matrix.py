@@ -16,6 +16,7 @@ from lagexact.numbers.exact import Exact
 from lagexact.radial.closed_matrix import ClosedMatrix, Side, horner
 
 # Relative to Σ|products|, the tail is below 2^−25, so each of its 3 roundings a term costs under 2^−78.
+# The vectors themselves come from under 2^15 double-double operations, which cost under 2^−85.
 _ERROR_PER_TERM = 2.0**-73
 _TILE = 1 << 15
 _SAFE_EXPONENT = 400
@@ -23,16 +24,16 @@ _SAFE_EXPONENT = 400
 
 def _roots(channel: Channel, size: int) -> tuple[Wide, Wide]:
     """root(n) and w_n/root(n), for n below `size`."""
-    context = gmpy2.context(precision=140)
     top, bottom = int(channel.alpha.numerator), int(channel.alpha.denominator)
-    ratio, roots = gmpy2.mpfr(1, 0, context), []
-    for n in range(1, size + 1):
-        roots.append(context.sqrt(context.mul(ratio, channel.weight(n - 1))).as_mantissa_exp())
-        ratio = context.div(context.mul(ratio, n * bottom), n * bottom + top)
-    root = Wide.of(roots)
+    one = _values([1], size)
+    steps = _values([bottom, 0], size).over(_values([bottom, top], size))  # h_(n−1)/h_n = n/(n + α)
+    for part, first in zip(steps, one):
+        part[0] = first[0]
+    weight = one
     if channel.basis == "sturmian":  # 1/w_n = 2n + α + 1
-        return root, _values([bottom], size).over(root.times(_values([2 * bottom, top + bottom], size)))
-    return root, _values([1], size).over(root)
+        weight = _values([bottom], size).over(_values([2 * bottom, top + bottom], size))
+    root = steps.running_product().times(weight).sqrt()
+    return root, weight.over(root)
 
 
 def _values(coefficients: Sequence[int], size: int) -> Wide:
@@ -101,10 +102,10 @@ def _fill_side(out: np.ndarray, side: Side, offset: int, far: Wide, near: Wide) 
 def float_matrix(matrix: ClosedMatrix, shape: tuple[int, int]) -> np.ndarray:
     rows, columns = shape
     bra, ket = matrix.above.far.channel, matrix.above.near.channel
-    bra_root, bra_inverse = _roots(bra, rows)
-    ket_root, ket_inverse = (bra_root, bra_inverse) if (bra, rows) == (ket, columns) else _roots(ket, columns)
     out = np.zeros(shape)
     with np.errstate(all="ignore"):
+        bra_root, bra_inverse = _roots(bra, rows)
+        ket_root, ket_inverse = (bra_root, bra_inverse) if (bra, rows) == (ket, columns) else _roots(ket, columns)
         _fill_side(out, matrix.above, matrix.first_above, bra_root, ket_inverse)
         _fill_side(out.T, matrix.below, -matrix.last_below, ket_root, bra_inverse)
         for gap, (scale, top, bottom) in matrix.band.items():

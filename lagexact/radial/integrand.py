@@ -7,9 +7,9 @@ from gmpy2 import fac, mpq
 
 from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError
-from lagexact.numbers.exact import ZERO, Exact, simplest, single
+from lagexact.numbers.exact import ONE, ZERO, Exact, simplest, single
 from lagexact.numbers.factorials import falling, rising
-from lagexact.operators.form import Form, Unit
+from lagexact.operators.form import RATIONAL, Form, Unit
 
 
 class Weight(NamedTuple):
@@ -22,7 +22,7 @@ class Weight(NamedTuple):
 
     @property
     def factor(self) -> Exact:
-        return single(mpq(1), self.unit[1], self.unit[0])
+        return ONE if self.unit == RATIONAL else single(mpq(1), self.unit[1], self.unit[0])
 
     def rates(self, bra: Channel, ket: Channel) -> tuple[Any, Any]:
         """(λ, γ), where the whole integrand holds exp(−λr − γr²)."""

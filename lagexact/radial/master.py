@@ -6,13 +6,14 @@ Where d1 = a − s and d2 = c − s are whole, J is a short sum times h(p, a) or
 h(n, c) = Γ(n + c + 1)/n!. docs/mathematics.md derives both sums. The functions here take numbers or symbols.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
 from lagexact.bases.channel import Channel
-from lagexact.numbers.exact import ZERO, Exact, root_of_quotient
+from lagexact.numbers.exact import ONE, ZERO, Exact, root_of_quotient
 from lagexact.numbers.factorials import falling, norm_ratio_factors, rising
 from lagexact.numbers.factorials import series_coefficient as g
 from lagexact.numbers.rational import plain
@@ -76,16 +77,17 @@ def master_sums(terms: Iterable[MasterTerm], p: Any, a: Any, n: Any, c: Any, gap
     return on_bra, on_ket
 
 
-def master_element(terms: Sequence[MasterTerm], p: int, bra: Channel, n: int, ket: Channel) -> Exact:
+def master_element(terms: Sequence[MasterTerm], p: int, bra: Channel, n: int, ket: Channel, unit: Exact) -> Exact:
+    """The element of terms that share the irrational factor `unit`."""
     a, c = bra.alpha, ket.alpha
     on_bra, on_ket = master_sums(terms, p, a, n, c, p - n)
     if not on_bra and not on_ket:
         return ZERO
-    root = root_of_quotient(*norm_ratio_factors(n, c, p, a))
-    value = root * on_ket
+    top, bottom = norm_ratio_factors(n, c, p, a)
     if on_bra:
-        value += on_bra / root
+        on_ket += on_bra * mpq(math.prod(bottom), math.prod(top))
+    value = root_of_quotient(top, bottom) * on_ket
     for channel, index in ((bra, p), (ket, n)):
         if channel.basis == "sturmian":
             value *= Exact.sqrt(channel.weight(index))
-    return value
+    return value if unit is ONE else value * unit

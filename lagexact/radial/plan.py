@@ -94,7 +94,8 @@ class Plan:
         if self.mirrored:
             total += self.mirrored.element(p, n) * (-1) ** (p + n)
         for unit, terms in self.closed.items():
-            total += master_element(terms, p, self.bra, n, self.ket) * unit
+            value = master_element(terms, p, self.bra, n, self.ket, unit)
+            total = value if total is ZERO else total + value
         return total
 
 

@@ -42,8 +42,8 @@ def _norm(matrix: arb_mat) -> arb:
 def _clusters(frame: Frame) -> list[range]:
     """Runs of levels that the frame cannot tell apart well."""
     values = frame.values
-    starts = [i for i in range(frame.count) if not i or values[i] - values[i - 1] > 1000 * frame.resolution]
-    return [range(start, stop) for start, stop in zip(starts, [*starts[1:], frame.count])]
+    starts = [i for i in range(frame.below) if not i or values[i] - values[i - 1] > 1000 * frame.resolution]
+    return [range(start, stop) for start, stop in zip(starts, [*starts[1:], frame.below])]
 
 
 def _rayleigh_ritz(h: arb_mat, s: arb_mat, clusters: list[range], bits: int) -> tuple[list[arb], arb_mat]:
@@ -95,7 +95,7 @@ class Eigenproblem:
     def _candidates(self) -> Iterator[Frame]:
         with precision(64):
             frame = double_frame(*self._built[1], self._wanted)
-        if frame and frame.count <= self._wanted + 8:
+        if frame and frame.below <= self._wanted + 8:
             yield frame
         what = "binary64 cannot resolve these levels, and the size of the dense multiprecision problem"
         limits.require(len(self._built[1][0]), limits.WIDE_SPECTRUM_SIZE, what)
@@ -115,12 +115,12 @@ class Eigenproblem:
     def _refine(self, bits: int) -> Solution | None:
         """None if the frame is too poor to converge."""
         frame, clusters = self._frame, _clusters(self._frame)
-        scale = max(frame.resolution, *(abs(value) for value in frame.values[: frame.count]))
+        scale = max(frame.resolution, *(abs(value) for value in frame.values[: frame.below]))
         working = bits + GUARD_BITS + frame.bits - 64
         h, s = (None if m is None else arb_mat(m.tolist()) for m in self.matrices(working))
         size = frame.vectors.nrows()
         x = self._solution.vectors if self._solution else self._first_vectors()
-        identity, earlier = arb_mat(np.eye(frame.count).tolist()), [arb("inf")] * 2
+        identity, earlier = arb_mat(np.eye(frame.below).tolist()), [arb("inf")] * 2
         for _ in track(itertools.count(), "refining"):
             with precision(working):
                 hx, sx = x * h, x if s is None else x * s
@@ -128,13 +128,13 @@ class Eigenproblem:
                 x = (rotation * x).mid()
                 hx, sx = x * h, x if s is None else x * s
                 diagonal = arb_mat(
-                    [[value if i == j else 0 for j in range(frame.count)] for i, value in enumerate(values)]
+                    [[value if i == j else 0 for j in range(frame.below)] for i, value in enumerate(values)]
                 )
                 residual, slack = hx - diagonal * sx, 1 - _norm(sx * x.transpose() - identity)
                 radius = (arb(2).sqrt() * _norm(residual) * frame.inverse_norm * slack.rsqrt()).upper()
                 in_order = all(a <= b + radius for a, b in zip(values, values[1:]))
-                below = frame.shift is None or all(value + radius < frame.shift for value in values)
-                if slack > 0.99 and in_order and below and radius <= scale * arb(2) ** -bits:
+                is_below = frame.shift is None or all(value + radius < frame.shift for value in values)
+                if slack > 0.99 and in_order and is_below and radius <= scale * arb(2) ** -bits:
                     return Solution(sorted(values), x, radius, bits)
                 if not radius * 16 < earlier[0]:
                     return None
@@ -154,7 +154,7 @@ class Eigenproblem:
 
     def _first_vectors(self) -> arb_mat:
         vectors = self._frame.vectors
-        return arb_mat([[vectors[j, i] for j in range(vectors.nrows())] for i in range(self._frame.count)])
+        return arb_mat([[vectors[j, i] for j in range(vectors.nrows())] for i in range(self._frame.below)])
 
     def value(self, index: int, bits: int) -> arb:
         solution = self.solve(bits)

@@ -4,7 +4,6 @@ If Xᵀ(H − σS)X is strictly diagonally dominant, it has as many negative eig
 entries; by Sylvester's law of inertia, so has H − σS. The test allows for every rounding error.
 """
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,21 +13,21 @@ from lagexact.numbers.balls import precision
 
 
 class Frame(NamedTuple):
-    """Exactly `count` eigenvalues lie below `shift`, which is None if that is all of them.
+    """Exactly `below` eigenvalues lie below `shift`, which is None if that is all of them.
 
     `inverse_norm` bounds ‖S^(−1/2)‖, and `resolution` is about the error of `values`.
     """
 
     values: list[arb]
     vectors: arb_mat
-    count: int
+    below: int
     shift: arb | None
     inverse_norm: arb
     resolution: arb
     bits: int
 
 
-def _gap(values: Sequence[Any], wanted: int, resolution: Any) -> tuple[int, Any]:
+def _gap(values: Any, wanted: int, resolution: Any) -> tuple[int, Any]:
     """The first count from `wanted` on that a clear gap follows, and the middle of that gap."""
     for count in range(wanted, len(values)):
         if values[count] - values[count - 1] > 1000 * resolution:
@@ -125,5 +124,5 @@ def wide_frame(hamiltonian: np.ndarray, overlap: np.ndarray | None, wanted: int,
 
         if not _is_proven(None if shift is None else congruent((h - s * shift) / largest), congruent(s), count):
             return None
-        inverse_norm = arb(1) if overlap is None else 2 * sum(entry * entry for entry in x.entries()).sqrt()
+        inverse_norm = arb(1) if overlap is None else 2 * sum((entry * entry for entry in x.entries()), arb(0)).sqrt()
     return Frame(values, x, count, shift, inverse_norm.upper(), resolution, bits)
