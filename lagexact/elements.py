@@ -103,7 +103,7 @@ def reduced_matrix(
     """`reduced` for all n' and n below `size`. The bra has the ket's l and j unless they are set.
 
     >>> print(reduced_matrix("grad", size=2, l=0, l_bra=1))
-     -sqrt(3)/2          -1/2
+      -sqrt(3)/2        -1/2
     -sqrt(15)/10  -sqrt(5)/2
     """
     from lagexact.tensors.reduced import angular_state, reduced_problem

@@ -44,7 +44,9 @@ def elements() -> Iterator[Row]:
     for start in (10, 10**6 - 21):
         pairs = list(itertools.permutations(range(start, start + 21), 2))
         seconds, results = timed(lambda p, n: lx.element("1/r", bra=(p, 1), ket=(n, 1)).decimal(50), pairs)
-        require(all(text == table_element("1/r", (p, 1), (n, 1)).decimal(50) for (p, n), text in results.items()), "1/r")
+        require(
+            all(text == table_element("1/r", (p, 1), (n, 1)).decimal(50) for (p, n), text in results.items()), "1/r"
+        )
         times.append(seconds)
     peer, values = timed(peers.mpmath_inverse_r, [(19 + i % 3, 18 + i, 1) for i in range(6)])
     for (p, n, l), value in values.items():
@@ -96,11 +98,15 @@ def processes() -> Iterator[Row]:
     peer, _ = timed(lambda i: output(sys.executable, "-c", "import numpy"), [(i,) for i in range(15)])
     with tempfile.TemporaryDirectory() as folder:
         inputs = [(f"{folder}/{b}.dat", str(b)) for b in range(1, 7)]
-        ours, _ = timed(lambda path, b: output(COMMAND, "obme", "laplacian", "--nmax", "40", "--b", b, "-o", path), inputs)
+        ours, _ = timed(
+            lambda path, b: output(COMMAND, "obme", "laplacian", "--nmax", "40", "--b", b, "-o", path), inputs
+        )
         for path, b in inputs:
             output(COMMAND, "check", path, "laplacian", "--b", b)
     yield "`lagexact obme laplacian --nmax 40`, whole process", numpy_name, ours, peer, 1 / 6
-    ours, results = timed(lambda n: output(COMMAND, "element", "1/r", "--bra", f"{n},1", "--ket", "20,1"), [(n,) for n in range(15)])
+    ours, results = timed(
+        lambda n: output(COMMAND, "element", "1/r", "--bra", f"{n},1", "--ket", "20,1"), [(n,) for n in range(15)]
+    )
     require(all(table_element("1/r", (n, 1), (20, 1)).decimal(30) in text for (n,), text in results.items()), "element")
     yield "`lagexact element`, whole process", numpy_name, ours, peer, 1 / 2
 
@@ -133,7 +139,15 @@ def main() -> None:
     print("| Work | Peer | Ours | Peer's | Ratio | Target | Met |\n|---|---|---|---|---|---|---|")
     for work, name, ours, peer, target in itertools.chain(elements(), float_matrices(), exact_matrices(), processes()):
         goal = "at most " * (target < 1) + ratio(target).replace(".0×", "×")
-        cells = work, name, duration(ours), duration(peer), ratio(peer / ours), goal, "yes" if peer / ours >= target else "no"
+        cells = (
+            work,
+            name,
+            duration(ours),
+            duration(peer),
+            ratio(peer / ours),
+            goal,
+            "yes" if peer / ours >= target else "no",
+        )
         print(f"| {' | '.join(cells)} |", flush=True)
     print(f"\n{scaling()}")
 

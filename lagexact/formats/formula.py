@@ -140,8 +140,9 @@ def _program(formula: Formula, condition: str, statement: Callable[[Product, str
             test = condition.format(">=" if case.onward else "==", case.l, branch.relation, branch.gap)
             counts = ["2*l + 2", _plus("2*l", 2 + 2 * formula.delta)][:: -1 if branch.relation == ">=" else 1]
             outside = branch.relation != "==" and branch.stable.constant
-            near = "n_bra" if branch.relation == "<=" else "n_ket"
-            lines.append(test + statement(branch.stable, ", ".join(counts) if outside else "").replace("NEAR", near))
+            near, far = ("n_bra", "n_ket") if branch.relation == "<=" else ("n_ket", "n_bra")
+            text = statement(branch.stable, ", ".join(counts) if outside else "")
+            lines.append(test + text.replace("NEAR", near).replace("FAR", far))
     return textwrap.indent("\n".join(lines), indent)
 
 
@@ -155,7 +156,7 @@ def _python(formula: Formula) -> str:
             parts[2:] = (
                 f"math.perm({index} + {count}, {count})" for index, count in zip(("m", "m + d"), counts.split(", "))
             )
-        return f"m = NEAR\n    return _value({', '.join(parts)})"
+        return f"m, d = NEAR, FAR - NEAR\n    return _value({', '.join(parts)})"
 
     return f'''\
 import math
@@ -175,7 +176,7 @@ def element(n_bra, n_ket, l):
     n_bra, n_ket, l = map(operator.index, (n_bra, n_ket, l))
     if n_bra < 0 or n_ket < 0:
         raise ValueError("n must not be negative")
-    d, k = abs(n_bra - n_ket), l
+    k = l
 {_program(formula, "if l {} {} and n_bra - n_ket {} {}:" + chr(10) + "    ", statement, "    ")}
     raise ValueError("the integral diverges, or has no ket, unless {_validity(formula)}")'''
 
@@ -189,7 +190,10 @@ def _compiled(syntax: Syntax, template: str) -> Callable[[Product, str], str]:
 
 def _c(formula: Formula) -> str:
     body = _program(
-        formula, "if (l {} {} && n_bra - n_ket {} {}) ", _compiled(_C, "{{ m = NEAR; return (double)({}); }}"), "    "
+        formula,
+        "if (l {} {} && n_bra - n_ket {} {}) ",
+        _compiled(_C, "{{ m = NEAR; d = FAR - NEAR; return (double)({}); }}"),
+        "    ",
     )
     norms = """\
 /* sqrt((m+1)...(m+a) / ((m+d+1)...(m+d+c))), a factor at a time so that nothing overflows. */
@@ -210,7 +214,7 @@ static long double norms(long double m, long double d, int a, int c)
 {norms * ("norms(" in body)}/* {title} for Laguerre functions with b = 1. NaN unless {_validity(formula)}. */
 double element(int n_bra, int n_ket, int l)
 {{
-    long double d = fabsl((long double)n_bra - n_ket), k = l, m = 0;
+    long double k = l, m = 0, d = 0;
     (void)d; (void)k; (void)m;
     if (n_bra < 0 || n_ket < 0) return NAN;
 {body}
@@ -219,7 +223,9 @@ double element(int n_bra, int n_ket, int l)
 
 
 def _fortran(formula: Formula) -> str:
-    statement = _compiled(_FORTRAN, "then\n  m = NEAR\n  element = real({}, kind(1.0d0))\n  return\nend if")
+    statement = _compiled(
+        _FORTRAN, "then\n  m = NEAR\n  d = FAR - NEAR\n  element = real({}, kind(1.0d0))\n  return\nend if"
+    )
     body = _program(formula, "if (l {} {} .and. n_bra - n_ket {} {}) ", statement, "  ")
     lines = (textwrap.wrap(line, 110, subsequent_indent=" " * 6, break_long_words=False) for line in body.split("\n"))
     body = "\n".join(" &\n".join(parts) for parts in lines)
@@ -233,7 +239,6 @@ function element(n_bra, n_ket, l)
   double precision :: element
   integer, parameter :: wp = merge(selected_real_kind(18), kind(1.0d0), selected_real_kind(18) > 0)
   real(wp) :: d, k, m
-  d = abs(n_bra - n_ket)
   k = l
   element = ieee_value(1.0d0, ieee_quiet_nan)
   if (n_bra < 0 .or. n_ket < 0) return

@@ -10,7 +10,7 @@ from lagexact.formats import tokens
 _COMMENT = re.compile(
     r"""^\s*["']?(?:[#!%]|//)(?!N/A|NUM!|DIV/0!|VALUE!).*|\s(?:[#!%]|//)(?!N/A|NUM!|DIV/0!|VALUE!).*"""
 )
-_MOSTLY_NUMBERS = re.compile(r"""[-+0-9.,;|eEdDqQ*\s"']*[0-9][-+0-9.,;|eEdDqQ*\s"']*""")
+_MOSTLY_NUMBERS = re.compile(r"""(?=.*[0-9*])(?:[-+0-9.,;|edq*\s"']|nan|inf(?:inity)?)*+""", re.IGNORECASE)
 _PLAIN_LINE = re.compile(rf"(?:(?>{tokens.PLAIN.pattern})(?:\s+|\Z))+")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+(?:,[0-9]+)?(?:[eEdD][+-]?[0-9]+)?")
 
@@ -61,8 +61,11 @@ def _row(fields: list[str]) -> list[Any] | None:
 
 def _is_damaged(fields: list[str]) -> bool:
     """Whether a line that is not all numbers looks like data all the same, and not like a title."""
+    text = "".join(fields)
+    if len(text) > 12 and "." in text and _MOSTLY_NUMBERS.fullmatch(text):
+        return True
     numbers = [field for field in fields if tokens.cells(field)]
-    return 2 * len(numbers) >= len(fields) and any("." in field for field in numbers) and "=" not in "".join(fields)
+    return 2 * len(numbers) >= len(fields) and any("." in field for field in numbers) and "=" not in text
 
 
 def read_table(text: str) -> Table:
@@ -107,9 +110,8 @@ def read_table(text: str) -> Table:
             if {"...", "…", "⋮"} & set(fields):
                 raise LagexactError(f"line {number} has '...': the matrix was cut when it was printed")
             bad = next(field for field in fields if not tokens.cells(field))
-            raise LagexactError(
-                f"line {number} has {repr(bad[:40]) if bad else 'an empty field'} where a number should be"
-            )
+            shown, cut = repr(bad[:40]) if bad else "an empty field", ": the file is truncated" * (number == len(lines))
+            raise LagexactError(f"line {number} has {shown} where a number should be{cut}")
     headings = [
         [word for word in re.split(r"""[\s,;|"]+""", raw[i].strip().lstrip('#!%/"')) if word]
         for i in reversed(range(max(0, start - 20), start - 1))

@@ -26,7 +26,12 @@ _FAILED = re.compile(
     re.IGNORECASE,
 )
 _EXACT = re.compile(r"(?:[-+*/()^ 0-9]|sqrt|pi)+")
-_TOUCHING = re.compile(r"(?<=[0-9.*])(?=[+-][0-9]*\.)|(?<=[0-9])(?=\*\*)|(?<=\*\*)(?=[0-9.])")
+_TOUCHING = re.compile(
+    r"(?<=[0-9.*nfy])(?=[+-][0-9]*\.)"  # at a sign
+    r"|(?<=[edq][+-][0-9]{2})(?=[0-9]?\.)|(?<=[edq][+-][0-9]{3})(?=[0-9]\.)"  # after an exponent
+    r"|(?<=[0-9])(?=\*\*|[+-]?(?:nan|inf))|(?<=\*\*)(?=[0-9.])",  # beside a missing number
+    re.IGNORECASE,
+)
 _REPEATED = re.compile(r"([1-9][0-9]{0,4})\*([^*]+)")
 
 
@@ -52,7 +57,7 @@ def cell(token: str) -> Any:
 
 
 def cells(token: str) -> list[Any] | None:
-    """The cells in a run of characters: one, a Fortran repeat such as `3*0.0`, or fields that touch at a sign."""
+    """The cells in a run of characters: one, a Fortran repeat such as `3*0.0`, or fields that touch."""
     if (single := cell(token)) is not None:
         return [single]
     if (match := _REPEATED.fullmatch(token)) and (single := cell(match[2])) is not None:

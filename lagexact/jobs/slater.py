@@ -84,7 +84,8 @@ def write_slater_table(
     needed = 2 * total * (60 + digits + 2 * size * spread)
     if (folder := Path(path).resolve().parent).is_dir() and needed > (free := shutil.disk_usage(folder).free):
         raise LimitError(
-            f"a table of {total:,} integrals needs about {needed / 2**30:,.0f} GiB of disk, and {free / 2**30:,.0f} GiB is free"
+            f"a table of {total:,} integrals needs about {needed / 2**30:,.0f} GiB of disk, "
+            f"and {free / 2**30:,.0f} GiB is free"
         )
     tasks: list[Task] = []
     for rank, first, second in groups:

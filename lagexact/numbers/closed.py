@@ -57,7 +57,7 @@ def _exact_form(powers: Powers, gammas: Powers) -> Exact | None:
     rest = []
     for base, exponent in exponents.items():
         result *= Exact(base) ** int(exponent // 1)
-        if exponent % 1:
+        if exponent % 1 and base != 1:
             if isinstance(base, Exact):
                 return None
             rest.append((mpq(base), exponent % 1))

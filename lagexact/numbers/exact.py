@@ -239,7 +239,7 @@ class Exact:
         return f"Exact('{self}')"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (tuple((h, mpz(m).digits(16), q.digits(16)) for h, m, q in self._terms),)
+        return _restore, (tuple((h, hex(m), hex(q.numerator), hex(q.denominator)) for h, m, q in self._terms),)
 
 
 def _make(terms: tuple[Term, ...]) -> Exact:
@@ -248,9 +248,9 @@ def _make(terms: tuple[Term, ...]) -> Exact:
     return number
 
 
-def _restore(terms: tuple[tuple[int, str, str], ...]) -> Exact:
+def _restore(terms: tuple[tuple[int, str, str, str], ...]) -> Exact:
     """Pickles name this function, so its name and argument must stay."""
-    return _make(tuple((h, mpz(m, 0), mpq(*(mpz(part, 0) for part in q.split("/")))) for h, m, q in terms))
+    return _make(tuple((h, mpz(int(m, 16)), mpq(int(top, 16), int(bottom, 16))) for h, m, top, bottom in terms))
 
 
 def _terms_of(value: Any) -> tuple[Term, ...] | None:

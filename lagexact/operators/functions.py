@@ -7,6 +7,7 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.numbers.closed import closed_form
+from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import SQRT_PI, Exact, raw_terms, simplest, single
 from lagexact.numbers.rational import brief, plain, require_short
 from lagexact.operators.form import Form, Monomial
@@ -25,7 +26,10 @@ def _constant_power(value: Exact, exponent: Any) -> Exact:
         return value
     if len(terms) == 1 and value > 0 and (terms[0][0] * exponent).denominator == 1:
         h, m, q = terms[0]
-        result = closed_form([(q, exponent), (m, mpq(exponent, 2))])
+        if m == 1 and exponent.denominator == 2:
+            result: Value = Exact.sqrt(q) ** int(2 * exponent)
+        else:
+            result = closed_form([(q, exponent), (m, mpq(exponent, 2))])
         if isinstance(result, Exact):
             return result * SQRT_PI ** int(h * exponent)
     raise LagexactError(f"({brief(value)})^({exponent}) is not a real number made of rationals, square roots and pi")

@@ -13,7 +13,7 @@ import parsy
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.errors import LagexactError
+from lagexact.errors import LagexactError, LimitError
 from lagexact.numbers.rational import decimal_value
 
 Tree = tuple[Any, ...]
@@ -47,7 +47,7 @@ def _token(pattern: str, description: str) -> Any:
 def _number(text: str) -> Tree:
     value = mpq(decimal_value(text))
     if max(value.as_integer_ratio()) > _LARGEST_NUMBER:
-        raise LagexactError(f"the number {text[:40]} in the operator is past the limit of 400 digits")
+        raise LimitError(f"the number {text[:40]} in the operator is past the limit of 400 digits")
     return "number", value
 
 

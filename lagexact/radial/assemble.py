@@ -1,5 +1,6 @@
 """Build the matrix of a problem from the quickest method for each of its terms."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import Any
@@ -19,9 +20,6 @@ from lagexact.radial.plan import Plan
 from lagexact.radial.problem import Problem
 from lagexact.radial.recurrence import RecurrenceMatrix, has_recurrence
 
-# Past this degree, deriving the polynomials costs more than the sums that they replace.
-_DERIVED_DEGREE = 60
-
 
 def _require_listed(shape: tuple[int, int]) -> None:
     limits.require(max(shape), limits.LISTED_SIZE, "for this operator and basis, the matrix size")
@@ -31,7 +29,8 @@ def _parts(plan: Plan, shape: tuple[int, int]) -> list[Entries]:
     bra, ket, ps, ns = plan.bra, plan.ket, range(shape[0]), range(shape[1])
     parts: list[Entries] = []
     for unit, terms in plan.closed.items():
-        if degree(terms) <= min(_DERIVED_DEGREE, max(8, *shape)):
+        # Past this degree, deriving the polynomials costs more than the sums that they replace.
+        if degree(terms) <= min(120, max(8, 4 * math.isqrt(max(shape)))):
             parts.append(ClosedMatrix(terms, unit, bra, ket))
         else:
             parts.append(partial(lambda terms, unit, p, n: master_element(terms, p, bra, n, ket, unit), terms, unit))

@@ -9,7 +9,7 @@ from gmpy2 import gcd, mpq
 from lagexact.bases.channel import Channel
 from lagexact.numbers.balls import from_fmpq
 from lagexact.numbers.exact import ZERO, Exact, raw_terms, root_of_quotient, single
-from lagexact.numbers.factorials import gamma_ratio_factors
+from lagexact.numbers.factorials import gamma_ratio_factors, norm_ratio_factors
 from lagexact.radial.master import MasterTerm
 from lagexact.radial.piecewise import derive
 
@@ -33,17 +33,19 @@ def _integer_table(polynomial: Any, outer: int) -> tuple[mpq, list[list[int]]]:
 
 
 class Roots(dict[int, Exact]):
-    """`Channel.root` by index, each from its neighbour where that is known."""
+    """`Channel.root` by index, each from a neighbour where one is known."""
 
     def __init__(self, channel: Channel) -> None:
         self.channel = channel
 
     def __missing__(self, n: int) -> Exact:
-        channel = self.channel
-        if n - 1 in self:
-            self[n] = self[n - 1] * Exact.sqrt(mpq(n) / (n + channel.alpha) * channel.weight(n) / channel.weight(n - 1))
-        else:
+        channel, alpha = self.channel, self.channel.alpha
+        nearby = (k for step in range(1, min(n, 200) + 1) for k in (n - step, n + step))
+        if (k := next((k for k in nearby if k in self), None)) is None:
             self[n] = channel.root(n)
+        else:
+            weights = Exact.sqrt(channel.weight(n) / channel.weight(k)) if channel.basis == "sturmian" else 1
+            self[n] = self[k] * (root_of_quotient(*norm_ratio_factors(k, alpha, n, alpha)) * weights)
         return self[n]
 
 

@@ -2,7 +2,7 @@
 
 Each side of the band is a short sum of outer products. Each product is formed as an exact head plus a small
 tail; the tail is moved up and down by a bound on all errors, and an entry stands only if both round alike.
-The few that do not, and the subnormal ones, are left as NaN and then rounded from their exact values.
+The few that do not are left as NaN and then rounded from their exact values.
 """
 
 from collections.abc import Sequence
@@ -59,13 +59,17 @@ def _stack(vectors: Sequence[Wide]) -> tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 def _rounded(upper: np.ndarray, lower: np.ndarray, exponent: np.ndarray | None) -> np.ndarray:
-    """The common rounding of two bounds, times 2^exponent; NaN where there is none, or it is not normal."""
+    """The common rounding of two bounds, times 2^exponent; NaN where there is none."""
     upper[upper != lower] = np.nan
     if exponent is None:
         return upper
-    size = np.frexp(upper)[1] + exponent
-    upper[((size > 1024) | (size < -1020) & (size > -1077)) & (upper != 0)] = np.nan
-    return np.ldexp(upper, exponent)
+    values = np.ldexp(upper, exponent)
+    # A subnormal is rounded twice here, so it stands only if both neighbours of its first rounding give it too.
+    tiny = (np.abs(values) <= 2.0**-1022) & (upper != 0)
+    below, above = (np.ldexp(np.nextafter(upper[tiny], end), exponent[tiny]) for end in (-np.inf, np.inf))
+    values[tiny] = np.where(below == above, values[tiny], np.nan)
+    values[np.isinf(values)] = np.nan
+    return values
 
 
 def _fill_side(out: np.ndarray, side: Side, offset: int, far: Wide, near: Wide) -> None:

@@ -5,11 +5,12 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from lagexact import limits
 from lagexact.bases.channel import Channel, label, state_labels
 from lagexact.errors import LagexactError
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact
-from lagexact.numbers.rational import brief
+from lagexact.numbers.rational import brief, whole
 from lagexact.operators.expand import mentions
 from lagexact.operators.form import Form
 from lagexact.operators.grammar import Tree
@@ -56,10 +57,11 @@ def reduced_problem(tree: Tree, setting: Setting, bra: Angular, ket: Angular, co
     if min(bra.twice, ket.twice) <= -1:
         raise LagexactError(f"a reduced element needs 2l + 1 > 0, but l = {min(bra.l, ket.l)}")
     channels = setting.bra(bra.l), setting.ket(ket.l)
-    ordinary = setting.dimension == 3 and type(bra.l) is type(ket.l) is int
+    dimension = whole(setting.dimension, "dimension", 1, limits.L)
+    ordinary = dimension == 3 and type(bra.l) is type(ket.l) is int
     if tensor_of(tree).kind != "radial" and not ordinary:
         raise LagexactError("the angular algebra needs whole l and dimension 3; otherwise the operator must be radial")
-    return Problem(lambda channel: _form(tree, bra, ket, convention, int(setting.dimension), channel), *channels)
+    return Problem(lambda channel: _form(tree, bra, ket, convention, dimension, channel), *channels)
 
 
 def reduced(

@@ -70,7 +70,7 @@ def _require_complete(block: Block, reading: Reading) -> None:
         if (needed := np.flatnonzero(absent.floats() != 0)).size:
             first = absent.labels(needed[0])
             raise IncompleteError(
-                f"the list lacks {needed.size} elements that are not 0, the first being {first['bra']}, {first['ket']}: "
+                f"the list lacks {needed.size} elements that are not 0, such as {first['bra']}, {first['ket']}: "
                 "it may be truncated. To check only what it holds, say --partial"
             )
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
+from lagexact.formats.tokens import anatomy
 from lagexact.numbers.exact import SQRT_PI, Exact
 from lagexact.validation.judge import block_floats
 from lagexact.validation.reading import Reading
@@ -36,9 +37,8 @@ class Sample:
             self._on_zero = 1.01 * tolerance.allowances(self.found, np.full(len(self.found), scale))
             digits = np.log10(np.abs(self.found) / self._on_value)
         distinct = dict(zip(np.abs(self.found).tolist(), digits.tolist()))
-        self.evidence = sum(min(15.0, max(0.0, d)) for value, d in distinct.items() if value) + 0.5 * (
-            len(digits) - len(distinct)
-        )
+        printed = [min(max(0.0, d), 15, anatomy(repr(value))[0] + 1) for value, d in distinct.items() if value]
+        self.evidence = sum(printed) + 0.5 * (len(digits) - len(distinct))
         """About how many independent digits the sample holds. An explanation must use fewer."""
 
     def true(self, reading: Reading, only: int | None = None) -> np.ndarray | None:

@@ -36,7 +36,7 @@ def _precision_loss(comparisons: list[Comparison]) -> str | None:
         return None
     early, late = (np.median(digits[shells == shell]) for shell in (shells.min(), shells.max()))
     if first > shells.min() + 1 or late < early - 3:
-        return f"accuracy falls with n: errors pass the tolerance from n = {first}, and the worst element holds {digits.min():.0f} digits"
+        return f"accuracy falls with n, past the tolerance from n = {first} and to {digits.min():.0f} digits at worst"
     typical = np.median(digits[failed])
     return f"about {typical:.0f} digits hold throughout" + ", as in single precision" * bool(6 < typical < 8.6)
 

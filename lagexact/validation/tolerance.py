@@ -16,6 +16,7 @@ BINARY64_FLOOR = mpq(1, 10**14)
 """Sound double-precision code loses a few bits, so binary64 data is never held to less than this."""
 
 _BINARY64_DIGITS = 20
+_SUBNORMAL = mpq(2) ** -1074
 
 
 class Overrides(NamedTuple):
@@ -46,10 +47,11 @@ class Tolerance(NamedTuple):
             exponent = size.numerator.bit_length() - size.denominator.bit_length()
             exponent -= size < mpq(2) ** exponent
             return atol + rtol * size + ulps * mpq(2) ** max(exponent - 52, -1074)
+        in_binary64 = self.floor and not 0 < abs(found) < _SUBNORMAL / 2
+        floor = max(self.floor * size, _SUBNORMAL if in_binary64 else 0)
         if self.place is None:
-            return max(self.floor * size, mpq(2) ** -1074)
-        leading = round_decimal(found or size, self.digits)[1]
-        return max(self.floor * size, mpq(10) ** max(self.place, leading), mpq(2) ** -1074 if self.floor else 0)
+            return floor
+        return max(floor, mpq(10) ** max(self.place, round_decimal(found or size, self.digits)[1]))
 
     def allowances(self, found: np.ndarray, size: np.ndarray) -> np.ndarray:
         """`allowance` in binary64, for many."""

@@ -1,0 +1,61 @@
+import io
+import json
+import os
+from contextlib import redirect_stderr, redirect_stdout
+from typing import NamedTuple
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The tests already run in parallel.
+
+import gmpy2
+import pytest
+from hypothesis import HealthCheck, settings
+
+from lagexact.cli import run
+
+from helpers import ROOT
+
+settings.register_profile(
+    "quick", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def no_hidden_rounding(request):
+    """gmpy2 turns some operations on rationals into rounded floats. Make any such slip an error."""
+    with gmpy2.context(trap_inexact=not request.node.get_closest_marker("mpmath_rounds")):
+        yield
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+    @property
+    def kinds(self):
+        return [hint["kind"] for hint in self.json["hints"]]
+
+
+@pytest.fixture
+def cli():
+    def invoke(*arguments):
+        out, err = io.TextIOWrapper(io.BytesIO(), "utf-8"), io.StringIO()
+        with redirect_stdout(out), redirect_stderr(err):
+            status = run([str(argument) for argument in arguments])
+        out.seek(0)
+        return Result(status, out.read(), err.getvalue())
+
+    return invoke
+
+
+@pytest.fixture
+def peers():
+    folder = ROOT.parent / "shared" / "peers"
+    if not folder.is_dir():
+        pytest.skip("the output of other programs, ../shared/peers, is not here")
+    return folder

@@ -1,0 +1,24 @@
+import shutil
+import subprocess
+from pathlib import Path
+
+import mpmath
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def close(value, reference, digits):
+    """Whether one of our numbers agrees with an mpmath number."""
+    with mpmath.workdps(digits + 20):
+        return abs(mpmath.mpf(value.decimal(digits + 10)) - reference) <= abs(reference) * mpmath.mpf(10) ** -digits
+
+
+def build(folder, *sources):
+    """Compile C or Fortran sources, or skip."""
+    compiler = "cc" if str(sources[0]).endswith(".c") else "gfortran"
+    if not shutil.which(compiler):
+        pytest.skip(f"{compiler} is not installed")
+    program = folder / "program"
+    subprocess.run([compiler, "-O1", *map(str, sources), "-o", str(program), "-lm"], check=True, cwd=folder)
+    return program

@@ -1,0 +1,102 @@
+import math
+import subprocess
+from itertools import product
+
+import pytest
+
+import lagexact as lx
+from lagexact.algebra import table_element
+from lagexact.radial.tables import TABLES
+
+import oracle
+from helpers import build
+
+ENTRIES = [
+    (name, sign * delta) for delta, table in enumerate(TABLES) for name in table for sign in {1, -1 if delta else 1}
+]
+
+
+def function(operator, delta):
+    namespace = {}
+    exec(lx.formula(operator, delta, "python"), namespace)
+    return namespace["element"]
+
+
+@pytest.mark.parametrize(("name", "delta"), ENTRIES)
+def test_it_regenerates_the_tables(name, delta):
+    element = function(name, delta)
+    for l, p, n in product((2, 3, 40), (*range(7), 10**6), (*range(7), 10**6 - 1)):
+        assert element(p, n, l) == pytest.approx(float(table_element(name, (p, l), (n, l + delta))), rel=1e-15, abs=0)
+
+
+@pytest.mark.parametrize(("name", "delta"), [("1/r^3", 0), ("r^3", 3), ("d^3/dr^3", 0), ("1/r^3", -1), ("1", 4)])
+def test_new_entries_and_their_range(name, delta):
+    element = function(name, delta)
+    for l, p, n in product(range(3), range(8), range(5)):
+        square = oracle.signed_square(oracle.TERMS[name], (p, l), (n, l + delta)) if l + delta >= 0 else None
+        if square is None:
+            with pytest.raises(ValueError, match="diverges"):
+                element(p, n, l)
+        else:
+            assert element(p, n, l) == pytest.approx(math.copysign(math.sqrt(abs(square)), square), rel=1e-15, abs=0)
+
+
+def test_the_text_is_a_formula_that_can_be_evaluated():
+    import re
+
+    lines = lx.formula("-laplacian/2 + r", 1).splitlines()[2:]
+    for p, n in product(range(5), repeat=2):
+        names = {"p": p, "n": n, "l": 2, "sqrt": math.sqrt, "f": math.factorial}
+        pieces = [line.replace("n'", "p").replace(" = ", " == ").replace("^", "**").split(":") for line in lines]
+        (text,) = [value for condition, value in pieces if eval(condition.strip(), names)]
+        value = eval(re.sub(r"(\w|\([^()]*\))!", r"f(\1)", text).strip(), names)
+        assert value == pytest.approx(float(lx.element("-laplacian/2 + r", (p, 2), (n, 3))), abs=1e-13)
+
+
+def test_latex():
+    assert r"\frac{1}{(l + 1)} \sqrt{\frac{n'! (n + 2 l + 2)!}{n! (n' + 2 l + 2)!}} & n' \ge n" in lx.formula(
+        "1/r", 0, "latex"
+    )
+
+
+DRIVERS = {
+    "c": """#include <stdio.h>
+double element(int, int, int);
+int main(void) { int p, n, l; while (scanf("%d %d %d", &p, &n, &l) == 3) printf("%.17g\\n", element(p, n, l)); return 0; }
+""",
+    "fortran": """program main
+  double precision, external :: element
+  integer :: p, n, l, ended
+  do
+    read (*, *, iostat=ended) p, n, l
+    if (ended /= 0) exit
+    print '(es26.17e3)', element(p, n, l)
+  end do
+end program
+""",
+}
+
+
+@pytest.mark.parametrize(("language", "suffix"), [("c", ".c"), ("fortran", ".f90")])
+@pytest.mark.parametrize(
+    ("operator", "delta"), [("1/r^3", 0), ("r^3", 3), ("d^2/dr^2", -2), ("d^3/dr^3 + 1/r^2", 0), ("1/r^6", 1)]
+)
+def test_compiled_formulas(tmp_path, language, suffix, operator, delta):
+    sources = [tmp_path / f"element{suffix}", tmp_path / f"main{suffix}"]
+    sources[0].write_text(lx.formula(operator, delta, language))
+    sources[1].write_text(DRIVERS[language])
+    cases = list(product((0, 1, 5, 200, 10**6), (0, 2, 199, 10**6 - 1), (0, 2, 30)))
+    lines = "".join(f"{p} {n} {l}\n" for p, n, l in cases)
+    output = subprocess.run([build(tmp_path, *sources)], input=lines, text=True, capture_output=True, check=True)
+    for (p, n, l), word in zip(cases, output.stdout.split(), strict=True):
+        try:
+            expected = float(lx.element(operator, (p, l), (n, l + delta)))
+        except lx.LagexactError:
+            expected = math.nan
+        assert float(word) == pytest.approx(expected, rel=1e-13, abs=0, nan_ok=True)
+
+
+@pytest.mark.parametrize("operator", ["exp(-r)", "p", "sqrt(r)", "r^90"])
+def test_refusals(operator):
+    with pytest.raises(lx.LagexactError):
+        lx.formula(operator)
