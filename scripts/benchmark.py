@@ -14,10 +14,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import peers
 
 import lagexact as lx
 from lagexact.algebra import table_element
+
+import peers
 
 COMMAND = str(Path(sys.executable).with_name("lagexact"))
 Row = tuple[str, str, float, float, float]

@@ -6,10 +6,7 @@ import lagexact as lx
 
 from helpers import ROOT
 
-LAYERS = (
-    "__main__ cli testing validation fixtures jobs elements algebra formats spectra quadrature tensors radial "
-    "operators bases numbers progress limits errors"
-).split()
+LAYERS = ["__main__", "cli", "testing", "validation", "fixtures", "jobs", "elements", "algebra", "formats", "spectra", "quadrature", "tensors", "radial", "operators", "bases", "numbers", "progress", "limits", "errors"]
 
 
 def imports(path):

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -47,6 +48,7 @@ def decode(data: bytes) -> str:
         text = data.decode("cp1252", "replace")
     if "\0" in text:
         raise LagexactError("the file is binary, but not a .npy array; write the numbers as text or with numpy.save")
+    text = re.sub(r"\x1b\[[0-9;]*m", "", text)  # A terminal's colour codes.
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text if text.isascii() and "\x1a" not in text else text.translate(_LOOKALIKES)
 

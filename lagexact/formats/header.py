@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from lagexact.errors import LagexactError
+from lagexact.numbers.rational import maybe_rational, whole
 
 VERSION = 1
 
@@ -19,7 +20,7 @@ def json_header(kind: str, description: dict[str, Any]) -> str:
 
 
 def _known(kind: str, version: Any, description: dict[str, str]) -> tuple[str, dict[str, str]]:
-    if str(version) != str(VERSION):
+    if maybe_rational(version) != VERSION:
         raise LagexactError(f"the file has format version {version}, and this lagexact reads {VERSION}; upgrade it")
     return kind, description
 
@@ -38,3 +39,10 @@ def read_json_header(document: Any) -> tuple[str, dict[str, str]]:
         return "", {}
     description = {key: value for key, value in document.items() if isinstance(value, str)}
     return _known(document["format"].removeprefix("lagexact-"), document.get("version"), description)
+
+
+def declared_shape(description: dict[str, str]) -> tuple[int, int]:
+    rows, columns = (
+        whole(description.get(key), f"the header's number of {key}", 1, 10**6) for key in ("rows", "columns")
+    )
+    return rows, columns

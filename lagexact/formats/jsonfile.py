@@ -6,7 +6,7 @@ from typing import Any
 from lagexact.errors import LagexactError
 from lagexact.formats import tokens
 from lagexact.formats.data import Dataset, Layout, dense_block
-from lagexact.formats.header import read_json_header
+from lagexact.formats.header import declared_shape, read_json_header
 from lagexact.formats.layout import arrange
 from lagexact.formats.slater import read_slater
 from lagexact.formats.text import Table
@@ -27,11 +27,9 @@ def _is_table(value: Any, kind: type | tuple[type, ...] = (list, dict)) -> bool:
 
 
 def _own_matrix(document: dict[str, Any], description: dict[str, str]) -> Dataset:
-    values, shape = document.get("values"), (description.get("rows"), description.get("columns"))
+    values, shape = document.get("values"), declared_shape(description)
     tables: list[Any] = [values, *([document["exact"]] if "exact" in document else [])]
-    if not all(
-        _is_table(rows, list) and {(str(len(rows)), str(len(row))) for row in rows} == {shape} for rows in tables
-    ):
+    if not all(_is_table(rows, list) and {(len(rows), len(row)) for row in rows} == {shape} for rows in tables):
         raise LagexactError(f"the file promises a {shape[0]} x {shape[1]} matrix, and its rows are not that")
     exact = document.get("exact") or [[None] * len(row) for row in tables[0]]
     rows = [[tokens.checked_cell(str(v), e and str(e)) for v, e in zip(*pair)] for pair in zip(tables[0], exact)]

@@ -7,23 +7,23 @@ from lagexact.formats import jsonfile, npy
 from lagexact.formats.brackets import read_brackets
 from lagexact.formats.data import Dataset, Layout
 from lagexact.formats.files import PathLike, decode, read_bytes
-from lagexact.formats.header import read_text_header
+from lagexact.formats.header import declared_shape, read_text_header
 from lagexact.formats.layout import arrange
 from lagexact.formats.market import read_market
 from lagexact.formats.obme_reader import is_obme, read_obme
 from lagexact.formats.orbitals import content_lines
 from lagexact.formats.slater import read_slater
 from lagexact.formats.text import read_table
-from lagexact.numbers.rational import whole
 
 
 def _read_text(text: str, options: Layout) -> Dataset:
-    start = text.lstrip()[:200]
-    if start.lower().startswith("%%matrixmarket"):
+    if text.lstrip()[:14].lower() == "%%matrixmarket":
         return read_market(text)
+    body = re.sub(r"\A(?:\s*(?:```|//|#).*\n)+", "", text).strip().removesuffix("```")
+    start = body[:200]
     if start.startswith(("{", "[")):
         try:
-            document = jsonfile.load(text)
+            document = jsonfile.load(body)
         except ValueError as error:
             if re.match(r'[\[{\s]*"', start):
                 raise LagexactError(f"the JSON is broken or truncated: {error}") from None
@@ -33,8 +33,7 @@ def _read_text(text: str, options: Layout) -> Dataset:
     if kind == "slater":
         return read_slater(content_lines(text), description)
     if kind == "matrix":
-        rows, columns = (whole(description.get(key), f"the header's {key}", 1, 10**6) for key in ("rows", "columns"))
-        dataset = arrange(read_table(text), Layout("dense", (rows, columns)))
+        dataset = arrange(read_table(text), Layout("dense", declared_shape(description)))
         dataset.description = description
         return dataset
     if is_obme(text):

@@ -12,6 +12,7 @@ from lagexact.formats import tokens
 from lagexact.formats.data import Block, Dataset
 from lagexact.formats.header import json_header, text_header
 from lagexact.formats.orbitals import Line, integers
+from lagexact.numbers.rational import maybe_rational
 
 COLUMNS = "k n1 l1 n2 l2 n3 l3 n4 l4 value exact"
 
@@ -34,7 +35,7 @@ def table_text(description: dict[str, Any], blocks: Iterable[str], as_json: bool
 
 
 def read_slater(lines: list[Line], description: dict[str, str]) -> Dataset:
-    if str(len(lines)) != description.get("count"):
+    if len(lines) != maybe_rational(description.get("count")):
         raise LagexactError(
             f"the table is truncated or too long: it promises {description.get('count')} rows, and has {len(lines)}"
         )

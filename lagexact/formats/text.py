@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from typing import Any, NamedTuple
 
 from lagexact.errors import LagexactError
@@ -40,18 +41,40 @@ def _separator(lines: list[str]) -> tuple[str, bool]:
     return ("," if any("," in line for line in sample) else ""), any('"' in line for line in sample)
 
 
-def _fields(line: str, separator: str, decimal_comma: bool) -> list[str]:
-    """With "" for each empty field between two others."""
+def _parts(line: str, separator: str) -> list[str]:
     line = line.strip().rstrip(";")
     if separator and '"' in line:
-        parts = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    else:
-        parts = line.split(separator) if separator else [line]
-    fields = [field.strip("\"'") for part in parts for field in part.split() or [""]]
+        try:
+            return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        except csv.Error:
+            pass
+    return line.split(separator or None)
+
+
+def _fields(line: str, separator: str, decimal_comma: bool) -> list[str]:
+    """With "" for each empty field between two others."""
+    fields = [field.strip("\"'") for part in _parts(line, separator) for field in part.split() or [""]]
     while fields and not fields[-1]:
         fields.pop()
     first = next((i for i, field in enumerate(fields) if field), 0)
     return [field.replace(",", ".") if decimal_comma else field for field in fields[first:]]
+
+
+def _without_text_columns(lines: list[str], separator: str) -> str | None:
+    """The text without the columns, such as row labels or remarks, that hold no number in any line."""
+    table = [_parts(line, separator) for line in lines]
+    widths = Counter(len(parts) for parts in table if len(parts) > 1)
+    if not widths:
+        return None
+    ((width, count),) = widths.most_common(1)
+    columns = zip(*(parts for parts in table if len(parts) == width))
+    kept = [
+        i for i, column in enumerate(columns) if any(tokens.cells(part.strip().replace(",", ".")) for part in column)
+    ]
+    if count < 2 or not 1 < len(kept) < width:
+        return None
+    joiner = ";" if separator else " "
+    return "\n".join(joiner.join(p[i] for i in kept) if len(p) == width else line for line, p in zip(lines, table))
 
 
 def _row(fields: list[str]) -> list[Any] | None:
@@ -93,10 +116,8 @@ def read_table(text: str) -> Table:
         if data and (fixed := tokens.fixed_width([lines[number - 1] for number in data])):
             rows = dict(sorted((rows | dict(zip(data, fixed))).items()))
             words = {number: fields for number, fields in words.items() if number not in rows}
-    if len(rows) < 2:  # Each row may start with a label, such as "n=0".
-        labelled = {number: row for number, fields in words.items() if (row := _row(fields[1:])) and len(row) > 1}
-        if len(labelled) > 1:
-            rows, words = labelled, {number: fields for number, fields in words.items() if number not in labelled}
+    if len(rows) < 2 and (trimmed := _without_text_columns(lines, separator)):
+        return read_table(trimmed)
     if not rows:
         raise LagexactError("the file holds no rows of numbers" if text.strip() else "the file is empty")
     first, last = min(rows), max(rows)

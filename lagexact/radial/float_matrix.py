@@ -72,9 +72,9 @@ def _rounded(upper: np.ndarray, lower: np.ndarray, exponent: np.ndarray | None) 
     return values
 
 
-def _fill_side(out: np.ndarray, side: Side, offset: int, far: Wide, near: Wide) -> None:
-    """Fill out[i, k] for i − k ≥ offset."""
-    (rows, columns), rank = out.shape, len(side.table)
+def _fill_side(outs: list[np.ndarray], side: Side, offset: int, far: Wide, near: Wide) -> None:
+    """Fill each out[i, k] for i − k ≥ offset."""
+    (rows, columns), rank = outs[0].shape, len(side.table)
     if not rank:
         return
     near = near.times(_scalar(side.scale))
@@ -98,20 +98,26 @@ def _fill_side(out: np.ndarray, side: Side, offset: int, far: Wide, near: Wide) 
         lower += head
         values = _rounded(upper, lower, u_exponent[tile, None] + v_exponent[:width] if scaled else None)
         full = min(width, start - offset + 1)
-        out[tile, :full] = values[:, :full]
         inside = np.tri(stop - start, width - full, -1, dtype=bool)
-        np.copyto(out[tile, full:width], values[:, full:], where=inside)
+        for out in outs:
+            out[tile, :full] = values[:, :full]
+            np.copyto(out[tile, full:width], values[:, full:], where=inside)
 
 
 def float_matrix(matrix: ClosedMatrix, shape: tuple[int, int]) -> np.ndarray:
-    rows, columns = shape
-    bra, ket = matrix.above.far.channel, matrix.above.near.channel
+    (rows, columns), above, below = shape, matrix.above, matrix.below
+    bra, ket = above.far.channel, above.near.channel
     out = np.zeros(shape)
     with np.errstate(all="ignore"):
         bra_root, bra_inverse = _roots(bra, rows)
-        ket_root, ket_inverse = (bra_root, bra_inverse) if (bra, rows) == (ket, columns) else _roots(ket, columns)
-        _fill_side(out, matrix.above, matrix.first_above, bra_root, ket_inverse)
-        _fill_side(out.T, matrix.below, -matrix.last_below, ket_root, bra_inverse)
+        is_square = (bra, rows) == (ket, columns)
+        ket_root, ket_inverse = (bra_root, bra_inverse) if is_square else _roots(ket, columns)
+        same_sides = is_square and (above.table, above.scale) == (below.table, below.scale)
+        if same_sides and max(matrix.first_above, 1) == -matrix.last_below and matrix.first_above >= 0:
+            _fill_side([out, out.T], above, matrix.first_above, bra_root, ket_inverse)
+        else:
+            _fill_side([out], above, matrix.first_above, bra_root, ket_inverse)
+            _fill_side([out.T], below, -matrix.last_below, ket_root, bra_inverse)
         for gap, (scale, top, bottom) in matrix.band.items():
             n = np.arange(max(0, -gap), min(columns, rows - gap))
             ratio = _values(top, columns).over(_values(bottom, columns)).times(_scalar(scale))

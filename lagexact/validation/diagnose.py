@@ -87,8 +87,7 @@ def _discrete_changes(dataset: Dataset, reading: Reading) -> Iterator[Change]:
         yield Change("index-shift", {"index_shift": reading.index_shift + shift}, 1.2, message)
     if block.slater:
         return
-    references = [OneBody(block, reading) for block in dataset.blocks[:20]]
-    first = references[0]
+    first = OneBody(block, reading)
     yield Change("transposed", {"transposed": not reading.transposed}, 0.9, "the matrix is transposed: rows are kets")
     if block.l_ket is None:
         yield from _other_labels(first.states[0][0], first.states[1][0])
@@ -98,11 +97,20 @@ def _discrete_changes(dataset: Dataset, reading: Reading) -> Iterator[Change]:
     for name, message in _CONVENTIONS.items():
         if name != first.convention:
             yield Change("convention", {"convention": name}, 0.8, message)
-    for line in sorted(
-        {line for reference in references for line in reference.possible_misprints()} - {*reading.misprint}
-    ):
-        message = f"line {line} of the corrections to the paper was copied as printed: {LINES[line]}"
-        yield Change("misprint", {"misprint": (line,)}, 0.95, message)
+
+
+def _misprint_sets(dataset: Dataset, reading: Reading) -> Iterator[tuple[Change, ...]]:
+    """Every set of the lines that could touch the data. Whoever copied one line may well have copied the next."""
+    blocks = [block for block in dataset.blocks[:20] if not block.slater]
+    lines = sorted(
+        {line for block in blocks for line in OneBody(block, reading).possible_misprints()} - {*reading.misprint}
+    )
+    for count in range(1, len(lines) + 1):
+        for chosen in itertools.combinations(lines, count):
+            messages = (f"line {k} of the corrections to the paper was copied as printed: {LINES[k]}" for k in chosen)
+            yield tuple(
+                Change("misprint", {"misprint": (k,)}, 0.95 / count**0.5, text) for k, text in zip(chosen, messages)
+            )
 
 
 def _length_change(b: Exact, fields: dict[str, Any], side: str = "the") -> Change:
@@ -215,16 +223,22 @@ class Search:
 
     def run(self, reading: Reading, count: int) -> None:
         """Try every combination of `count` discrete changes."""
-        for changes in itertools.combinations(_discrete_changes(self.dataset, reading), count):
-            kinds = [change.kind for change in changes if change.kind != "misprint"]
-            start = Explanation(reading, ())
-            for change in changes:
+        options = [
+            *((change,) for change in _discrete_changes(self.dataset, reading)),
+            *_misprint_sets(self.dataset, reading),
+        ]
+        for groups in itertools.combinations(options, count):
+            kinds, start = [group[0].kind for group in groups], Explanation(reading, ())
+            for change in itertools.chain(*groups):
                 start = start.plus(change)
             covered = any(known.key <= start.key and known.reading.operator == reading.operator for known in self.found)
-            if len(set(kinds)) < len(kinds) or covered or (true := self.sample.true(start.reading)) is None:
+            if len(set(kinds)) < len(kinds) or covered or self.sample.evidence < start.cost + 3:
                 continue
-            fits = any(self.sample.ratios(true * signs) for signs in (1, self.sample.signs))
-            degree = self._degree(start.reading, true) if fits or count < 2 else 0
+            if count > 1 and (len(self.sample.found) < 3 or not self.sample.may_fit(start.reading)):
+                continue
+            if (true := self.sample.true(start.reading)) is None:
+                continue
+            degree = self._degree(start.reading, true)
             if not self._fit_factor(start, true, degree) and degree is None and count < 2 and not self.found:
                 self._scan_length(start, "the")
 
@@ -249,11 +263,15 @@ def _is_parallel(a: np.ndarray, b: np.ndarray) -> bool:
 
 def explain(dataset: Dataset, reading: Reading, tolerance: Tolerance) -> list[Explanation]:
     search = Search(dataset, tolerance)
+    true = search.sample.true(reading)
+    low, high = true is not None and search.sample.ratios(true) or (0, 0)
+    if low <= 1 <= high or search.sample.evidence < 4:  # The first rows are right as they are, or say too little.
+        return []
     for count in range(3):
         search.run(reading, count)
     if not search.found:
         search.run_two_lengths(reading)
-    if not search.found:
+    if all(len(explanation.changes) >= 3 for explanation in search.found):
         search.run(reading, 3)
     return search.explanations()
 

@@ -53,6 +53,19 @@ class Sample:
             return None
         return values if np.isfinite(values).all() else None
 
+    def may_fit(self, reading: Reading) -> bool:
+        """A quick first test: whether the data's two largest values have the right ratio, but for its sign."""
+        places = {abs(self.found[i]): i for i in np.argsort(np.abs(self.found)).tolist() if self.found[i]}
+        low, high = 0.0, math.inf
+        for size, i in list(places.items())[-2:]:
+            true = self.true(reading, only=i)
+            if true is None or not true[0]:
+                return False
+            with np.errstate(all="ignore"):
+                low = max(low, (size - self._on_value[i]) / abs(true[0]))
+                high = min(high, (size + self._on_value[i]) / abs(true[0]))
+        return low <= high
+
     def ratios(self, true: np.ndarray) -> tuple[float, float] | None:
         """The range of factors that take `true` to the data, or None if there are none."""
         zero = true == 0

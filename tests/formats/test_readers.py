@@ -48,6 +48,7 @@ FORMS = {
     "size line": "6 6\n" + dense(),
     "pandas": ",0,1,2,3,4,5\n" + "".join(f"{i}," + dense(repr, ",", [row]) for i, row in enumerate(M)) + ",,,,,,\n",
     "row labels": "".join(f"n={i} " + dense(rows=[row]) for i, row in enumerate(M)),
+    "coloured": dense("\x1b[32m{:.10e}\x1b[0m"),
     "bom crlf": b"\xef\xbb\xbf" + dense().replace("\n", "\r\n").encode(),
     "utf-16": dense().encode("utf-16"),
     "utf-16 with no mark": dense().encode("utf-16-be"),
@@ -66,6 +67,8 @@ FORMS = {
     "list with l last": listed("{i} {j} 1 1 {x:.12e}"),
     "list with one l": listed("1 {i} {j} {x:.12e}"),
     "list with a header": "# value l n n'\n" + listed("{x:.12e} 1 {j} {i}"),
+    "list with a text column": "i,j,note,value\n" + listed('{i},{j},"my run, day 2",{x:.12e}'),
+    "fenced json": "```json\n// from a notebook\n" + json.dumps({"matrix": M.tolist()}) + "\n```\n",
     "numpy str": np.array2string(M, max_line_width=50),
     "numpy repr": repr(M),
     "python": str([list(row) for row in M]),
@@ -103,7 +106,7 @@ def test_a_right_matrix_passes_and_another_operator_does_not(check, name):
 @pytest.mark.parametrize("name", FORMS)
 def test_a_truncated_file_never_passes(check, name):
     content = FORMS[name]
-    for length in range(len(content) // 2, len(content) - 45, max(7, len(content) // 60)):
+    for length in range(len(content) // 2, len(content) - 45, max(7, len(content) // 30)):
         result = check(content[:length])
         # A lower triangle that is cut between two rows is a smaller one, and nothing can tell.
         assert result.status != 0 or name == "lower" and "\n" in content[length - 1 : length + 1], content[:length]

@@ -55,14 +55,16 @@ def test_a_right_program_passes_even_with_a_banner(run):
         ("[print('y' * 50) for _ in range(10**9)]", "garbage"),
     ],
 )
-@pytest.mark.parametrize("before", ["", "sys.stdout = open(1, 'w', buffering=1 << 20, closefd=False)"])
-def test_the_case_at_fault_is_named_and_the_rest_still_run(run, fault, kind, before):
-    if before and (kind == "hang" or "10**9" in fault):
-        pytest.skip("it takes long to narrow these down in a program that holds its output back")
-    result = run(fault, before, timeout=2 if kind == "hang" else 20)
+def test_the_case_at_fault_is_named_and_the_rest_still_run(run, fault, kind):
+    result = run(fault, timeout=2 if kind == "hang" else 20)
     summary = result.json
     assert (result.status, summary["checked"], summary["failed"]) == (1, 75, 1)
     assert (summary["worst"]["id"], summary["worst"]["kind"]) == ("table1.inv_r.n2l1.n3l1", kind)
+
+
+def test_a_crash_is_found_in_a_program_that_holds_its_output_back(run):
+    summary = run("os.abort()", "sys.stdout = open(1, 'w', buffering=1 << 20, closefd=False)").json
+    assert (summary["failed"], summary["worst"]["id"]) == (1, "table1.inv_r.n2l1.n3l1")
 
 
 @pytest.mark.parametrize(

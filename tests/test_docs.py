@@ -1,0 +1,69 @@
+"""The examples in the README, in docs/ and in each --help run, and print what they show."""
+
+import doctest
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from lagexact import limits
+from lagexact.cli import COMMANDS
+from lagexact.fixtures.suites import SUITES
+
+from helpers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    for name in ("examples", "fixtures"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples(page, scratch, cli):
+    for block in blocks(page, "console"):
+        for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
+            if re.match("(scripts/)?lagexact ", command):
+                result = cli(*shlex.split(command)[1:])
+                printed = result.out + result.err
+            else:
+                printed = subprocess.run(command, shell=True, check=True, capture_output=True, text=True).stdout
+            assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), f"{command}\n{printed}"
+    session = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
+    assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(session).failed
+    for number, block in enumerate(blocks(page, "python")):
+        Path(f"test_{number}.py").write_text(block)
+        subprocess.run([sys.executable, "-m", "pytest", "-q", f"test_{number}.py"], check=True)
+    for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("command", [name for name in COMMANDS if name not in ("check", "fixtures", "completion")])
+def test_help_examples(command, scratch, cli):
+    examples = re.findall(r"^ +lagexact (.*)", cli(command, "--help").out, re.MULTILINE)
+    assert examples and all(cli(*shlex.split(example)).status == 0 for example in examples)
+
+
+def test_the_limits_page_is_true():
+    rows = {
+        name: int(value.replace(",", ""))
+        for value, name in re.findall(r"\| ([\d,]+) \| `(\w+)` \|", (ROOT / "docs/limits.md").read_text("utf-8"))
+    }
+    assert rows == {name: value for name, value in vars(limits).items() if name.isupper()}
+
+
+def test_every_suite_is_documented():
+    page = (ROOT / "docs/fixtures.md").read_text("utf-8")
+    assert [suite for suite in SUITES if f"`{suite}`" not in page] == []
