@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import lagexact as lx
 
-# The limits are those of Bromley and Mitroy, Int. J. Quantum Chem. 107 (2007) 1150.
+# For the limits of a complete radial basis, see Bromley and Mitroy, Int. J. Quantum Chem. 107 (2007) 1150.
 RUNS = {"s": (0, [60], "1/6", "-2.879028767"), "sp": (1, [10, 20, 30, 40], "1/5", "-2.9005162")}
 
 

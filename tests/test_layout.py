@@ -6,7 +6,10 @@ import lagexact as lx
 
 from helpers import ROOT
 
-LAYERS = ["__main__", "cli", "testing", "validation", "fixtures", "jobs", "elements", "algebra", "formats", "spectra", "quadrature", "tensors", "radial", "operators", "bases", "numbers", "progress", "limits", "errors"]
+LAYERS = [
+    *("__main__", "cli", "testing", "validation", "fixtures", "jobs", "elements", "algebra", "formats", "spectra"),
+    *("quadrature", "tensors", "radial", "operators", "bases", "numbers", "progress", "limits", "errors"),
+]
 
 
 def imports(path):

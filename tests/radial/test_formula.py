@@ -62,7 +62,8 @@ def test_latex():
 DRIVERS = {
     "c": """#include <stdio.h>
 double element(int, int, int);
-int main(void) { int p, n, l; while (scanf("%d %d %d", &p, &n, &l) == 3) printf("%.17g\\n", element(p, n, l)); return 0; }
+int main(void) { int p, n, l;
+  while (scanf("%d %d %d", &p, &n, &l) == 3) printf("%.17g\\n", element(p, n, l)); return 0; }
 """,
     "fortran": """program main
   double precision, external :: element
