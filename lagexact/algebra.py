@@ -112,7 +112,7 @@ def act(operator: Any, state: Any, *, l: Any = None, b: Any = 1) -> Expansion:
     form, target, ket = problem.form(problem.ket), problem.bra, problem.ket
     terms = ladder.finite_expansion(form, ket, n, target) if ladder.applies(form, target, ket) else None
     if terms is None:
-        problem.plan(0, n).others_for(0, n)  # Refuse a divergent one now.
+        problem.plan(0, n).check(0, n)  # Refuse a divergent one now.
     return Expansion(target.l, terms if terms is not None else lambda i: problem.element(i, n))
 
 

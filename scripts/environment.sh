@@ -16,8 +16,11 @@ prepare() {
         exit 2
     fi
     echo "Setting up $1 (once) ..." >&2
-    if ! { "$base" -m venv --clear "$venv" && "$python" -m pip install -q --disable-pip-version-check -e "$root$2"; } >&2; then
-        echo "error: could not set up $venv" >&2
+    install() {
+        "$base" -m venv --clear "$venv" && "$python" -m pip install -q --disable-pip-version-check -e "$root$1"
+    }
+    if ! log=$(install "$2" 2>&1); then
+        printf '%s\nerror: could not set up %s\n' "$log" "$venv" >&2
         exit 2
     fi
     echo "$stamp" >"$venv/stamp"

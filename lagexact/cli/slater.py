@@ -21,9 +21,11 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
         return
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError:
         raise LagexactError("--scheduler needs Dask: pip install 'lagexact[dask]'") from None
     try:
+        resolve_address(address)  # Client would wait, and then log a traceback, for a malformed one.
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise LagexactError(f"cannot reach a Dask scheduler at {address}: {error}") from None

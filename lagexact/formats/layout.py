@@ -33,11 +33,9 @@ def _without_labels(rows: list[list[Any]]) -> list[list[Any]] | None:
         for side in (0, 1):
             inner = [row[side:] for row in rows[top:]]
             size = len(inner)
+            counts = _counts(rows[0]) or []
             top_fits = (
-                not top
-                or _counts(rows[0]) in ([size], [size, size])
-                or len(rows[0]) == size > 1
-                and _is_numbering(rows[0])
+                not top or len(counts) <= 3 and size in counts or len(counts) == size > 1 and _is_numbering(rows[0])
             )
             if _shape(inner) and top_fits and (not side or size > 1 and _is_numbering([row[0] for row in rows[top:]])):
                 return inner

@@ -82,13 +82,13 @@ def _row(fields: list[str]) -> list[Any] | None:
     return None if None in found or not found else [cell for cells in found for cell in cells or ()]
 
 
-def _is_damaged(fields: list[str]) -> bool:
+def _is_damaged(fields: list[str], is_below: bool) -> bool:
     """Whether a line that is not all numbers looks like data all the same, and not like a title."""
     text = "".join(fields)
-    if len(text) > 12 and "." in text and _MOSTLY_NUMBERS.fullmatch(text):
+    if (is_below or len(text) > 12 and "." in text) and _MOSTLY_NUMBERS.fullmatch(text):
         return True
     numbers = [field for field in fields if tokens.cells(field)]
-    return 2 * len(numbers) >= len(fields) and any("." in field for field in numbers) and "=" not in text
+    return 2 * len(numbers) > len(fields) and any("." in field for field in numbers) and "=" not in text
 
 
 def read_table(text: str) -> Table:
@@ -127,7 +127,7 @@ def read_table(text: str) -> Table:
     )
     start = start if sum(number < start for number in rows) <= 1 else first
     for number, fields in words.items():
-        if start < number < last or _is_damaged(fields):
+        if start < number < last or _is_damaged(fields, number > last and number == len(lines)):
             if {"...", "…", "⋮"} & set(fields):
                 raise LagexactError(f"line {number} has '...': the matrix was cut when it was printed")
             bad = next(field for field in fields if not tokens.cells(field))

@@ -124,5 +124,5 @@ def _results(work: Callable[[Any], str], tasks: dict[int, Any], executor: Execut
 def run_blocks(work: Callable[[Any], str], tasks: Sequence[Any], store: Store, executor: Executor | None) -> None:
     """Put `work(task)` in the store for each task that is not there yet."""
     missing = {index: task for index, task in enumerate(tasks) if store.get(index) is None}
-    for index, text in track(_results(work, missing, executor), "blocks", len(missing)):
+    for index, text in track(_results(work, missing, executor), "blocks", len(missing), at_once=True):
         store.put(index, text)

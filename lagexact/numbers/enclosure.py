@@ -55,7 +55,8 @@ class Enclosure:
                 low, high = ends(result)
                 if low == high or low * high > 0 and (settled(low, high) or (high - low) * 2 ** (bits + 64) < abs(low)):
                     return low, high
-                if low <= 0 <= high and (high - low) * 2 ** (bits + _BELOW_BINARY64) < 1:
+                floor = bits + _BELOW_BINARY64
+                if low <= 0 <= high and working >= floor and (high - low) * 2**floor < 1:
                     return low, high
             working *= 2
         raise LimitError(f"the value needs a working precision past the limit of {_LARGEST_BITS:,} bits")

@@ -226,6 +226,8 @@ class Exact:
             raise LagexactError("to_sympy needs SymPy: pip install sympy") from None
         return sympy.Add(*(sympy.S(q) * sympy.sqrt(m) * sympy.pi ** sympy.S(h) for q, m, h in self.terms()))
 
+    _sympy_ = to_sympy  # Without this hook SymPy would take the float.
+
     def latex(self) -> str:
         return notation.write(self._terms, notation.LATEX)
 

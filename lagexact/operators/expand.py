@@ -43,7 +43,7 @@ def constant(tree: Tree, name: str) -> Exact:
     """The value of a tree that must be a number."""
     value = None if mentions(tree, ANGULAR) else expand(tree, Channel("laguerre", SYMBOL_L, SYMBOL_B)).as_constant()
     if value is None:
-        raise LagexactError(f"{name} must be a number, not {unparse(tree)}")
+        raise LagexactError(f"{name} must be a number made of rationals, square roots and pi, not {unparse(tree)}")
     return value
 
 

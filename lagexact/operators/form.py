@@ -15,7 +15,13 @@ from lagexact.numbers.rational import plain
 Unit = tuple[int, Any]
 """(h, m) stands for the irrational factor √m π^(h/2). With it in the key, every coefficient is rational."""
 
+Powers = tuple[tuple[Any, Any], ...]
+"""Pairs of a base and its exponent, sorted."""
+
 RATIONAL: Unit = (0, 1)
+EULER = 0
+"""Stands for e among the bases of a `scale`."""
+
 _COEFFICIENT_BITS = 50_000
 
 
@@ -23,6 +29,7 @@ class Monomial(NamedTuple):
     """unit × r^power exp(−decay r − gauss r²) ∏ log(c r) (d/dr)^order × l^l_power b^b_power.
 
     With `momentum` it is unit × p^power ∏ (p² + m²)^e instead, over the pairs (m², e) in `masses`.
+    `scale` is a further constant that no exact number equals, such as the e² of exp(−(r − 2)).
     The powers of l and b are 0 except where these are kept as symbols.
     """
 
@@ -33,26 +40,36 @@ class Monomial(NamedTuple):
     logs: tuple[mpq, ...] = ()
     unit: Unit = RATIONAL
     momentum: bool = False
-    masses: tuple[tuple[mpq, mpq], ...] = ()
+    masses: Powers = ()
+    scale: Powers = ()
     l_power: int = 0
     b_power: int = 0
 
     @property
     def is_polynomial(self) -> bool:
         """Whether it is a whole power of r times a derivative."""
-        return type(self.power) is int and not (self.decay or self.gauss or self.logs or self.momentum)
+        return type(self.power) is int and not (self.decay or self.gauss or self.logs or self.momentum or self.scale)
+
+    @property
+    def growth(self) -> Any:
+        """The power of p that a function of p goes as at large p."""
+        return self.power + 2 * sum(exponent for _, exponent in self.masses)
 
     @property
     def is_constant(self) -> bool:
         return self.is_polynomial and not self.power and not self.order
 
 
+def _merged(first: Powers, second: Powers) -> Powers:
+    exponents = dict(first)
+    for base, exponent in second:
+        exponents[base] = simplest(exponents.get(base, 0) + exponent)
+    return tuple(sorted(item for item in exponents.items() if item[1]))
+
+
 def _times(a: Monomial, b: Monomial) -> tuple[Monomial, Any]:
     """The function part of a times the whole of b, as a monomial and a factor."""
     common = gcd(a.unit[1], b.unit[1])
-    masses = dict(a.masses)
-    for mass, exponent in b.masses:
-        masses[mass] = masses.get(mass, 0) + exponent
     return Monomial(
         plain(a.power + b.power),
         b.order,
@@ -61,7 +78,8 @@ def _times(a: Monomial, b: Monomial) -> tuple[Monomial, Any]:
         tuple(sorted(a.logs + b.logs)),
         (a.unit[0] + b.unit[0], a.unit[1] * b.unit[1] // common**2),
         a.momentum or b.momentum,
-        tuple(sorted(item for item in masses.items() if item[1])),
+        _merged(a.masses, b.masses),
+        _merged(a.scale, b.scale),
         a.l_power + b.l_power,
         a.b_power + b.b_power,
     ), common
@@ -104,6 +122,13 @@ class Form:
         """The terms in momentum space, or the others."""
         return Form(item for item in self.terms.items() if item[0].momentum == momentum)
 
+    def by_scale(self) -> dict[Powers, Form]:
+        """The terms of each scale, without it."""
+        return {
+            scale: Form((m._replace(scale=()), q) for m, q in self.terms.items() if m.scale == scale)
+            for scale in dict.fromkeys(m.scale for m in self.terms)
+        }
+
     def __add__(self, other: Any) -> Form:
         return Form([*self.terms.items(), *_lift(other).terms.items()])
 
@@ -116,7 +141,9 @@ class Form:
     def __mul__(self, other: Any) -> Form:
         right = _lift(other)
         for first, second in ((self, right), (right, self)):
-            if any(m.momentum for m in first.terms) and not all(m.momentum or m.is_constant for m in second.terms):
+            if any(m.momentum for m in first.terms) and not all(
+                m.momentum or m._replace(scale=()).is_constant for m in second.terms
+            ):
                 raise LagexactError(
                     "a function of p is defined in momentum space: it can be added to any term, "
                     "but not multiplied by r, d/dr or the laplacian"

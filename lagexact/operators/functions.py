@@ -7,32 +7,27 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.numbers.closed import closed_form
-from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import SQRT_PI, Exact, raw_terms, simplest, single
 from lagexact.numbers.rational import brief, plain, require_short
-from lagexact.operators.form import Form, Monomial
+from lagexact.operators.form import EULER, Form, Monomial
 
 _ADVICE = "; in Python, element() also takes a function V(r) and integrates it numerically"
 _P_SQUARED = Monomial(2, momentum=True)
 
 
-def _constant_power(value: Exact, exponent: Any) -> Exact:
+def _constant_power(value: Exact, exponent: Any) -> Form:
     if not value and exponent < 0:
         raise LagexactError("the operator divides by zero")
     terms = raw_terms(value)
-    if type(exponent) is int and len(terms) < 5:
-        return value**exponent
-    if not value:
-        return value
-    if len(terms) == 1 and value > 0 and (terms[0][0] * exponent).denominator == 1:
-        h, m, q = terms[0]
-        if m == 1 and exponent.denominator == 2:
-            result: Value = Exact.sqrt(q) ** int(2 * exponent)
-        else:
-            result = closed_form([(q, exponent), (m, mpq(exponent, 2))])
-        if isinstance(result, Exact):
-            return result * SQRT_PI ** int(h * exponent)
-    raise LagexactError(f"({brief(value)})^({exponent}) is not a real number made of rationals, square roots and pi")
+    if not value or type(exponent) is int and len(terms) < 5:
+        return Form.constant(value**exponent if value else 0)
+    if len(terms) > 1 or value < 0 or (terms[0][0] * exponent).denominator > 1:
+        raise LagexactError(f"({brief(value)})^({exponent}) is not real, or is not a constant that lagexact can hold")
+    h, m, q = terms[0]
+    powers = [(q, exponent), (m, mpq(exponent, 2))]
+    result = Exact.sqrt(q) ** int(2 * exponent) if m == 1 and exponent.denominator == 2 else closed_form(powers)
+    rest = Form.constant(result) if isinstance(result, Exact) else Form.of(scale=((q * q * m, mpq(exponent, 2)),))
+    return rest * SQRT_PI ** int(h * exponent)
 
 
 def power(form: Form, exponent: Any) -> Form:
@@ -49,6 +44,7 @@ def power(form: Form, exponent: Any) -> Form:
             gauss=simplest(m.gauss * exponent),
             momentum=m.momentum,
             masses=tuple((mass, e * exponent) for mass, e in m.masses if exponent),
+            scale=tuple((base, simplest(e * exponent)) for base, e in m.scale if exponent),
             l_power=int(m.l_power * exponent),
             b_power=int(m.b_power * exponent),
         )
@@ -66,7 +62,7 @@ def power(form: Form, exponent: Any) -> Form:
             result = form * result
         return result
     if (constant := form.as_constant()) is not None:
-        return Form.constant(_constant_power(constant, exponent))
+        return _constant_power(constant, exponent)
     if form.terms.keys() == {_P_SQUARED, Monomial()} and min(form.terms.values()) > 0:
         scale = form.terms[_P_SQUARED]
         mass_term = Form.of(momentum=True, masses=((form.terms[Monomial()] / scale, exponent),))
@@ -78,13 +74,15 @@ def power(form: Form, exponent: Any) -> Form:
 
 
 def exponential(form: Form) -> Form:
-    rates: dict[int, Any] = {1: Exact(0), 2: Exact(0)}
+    rates: dict[int, Any] = dict.fromkeys(range(3), Exact(0))
     for m, q in form.terms.items():
         if m.power not in rates or m != Monomial(m.power, unit=m.unit):
-            raise LagexactError("exp takes a multiple of r or of r^2, or their sum, as in exp(-0.5*r)" + _ADVICE)
+            raise LagexactError("exp takes a polynomial in r of degree 2 at most, as in exp(-0.5*r)" + _ADVICE)
         require_short(q, "the rate of an exponential")
         rates[m.power] -= single(q, m.unit[1], m.unit[0])
-    return Form.of(decay=simplest(rates[1]), gauss=simplest(rates[2]))
+    limits.require(abs(float(rates[0])), 10**6, "the size of the constant in an exponential")
+    scale = ((EULER, simplest(-rates[0])),) if rates[0] else ()
+    return Form.of(decay=simplest(rates[1]), gauss=simplest(rates[2]), scale=scale)
 
 
 def logarithm(form: Form) -> Form:

@@ -18,9 +18,9 @@ _ONE = mpq(1)
 def real_number(value: Any, name: str) -> Any:
     """A rational, or an irrational Exact, from a number or from text such as `1/sqrt(2)`."""
     number = value if isinstance(value, Exact) else maybe_rational(value)
-    if number is None and isinstance(value, str):
+    if number is None and (isinstance(value, str) or hasattr(value, "free_symbols")):  # Text, or SymPy's numbers.
         try:
-            number = constant(parse(value), name)
+            number = constant(parse(str(value)), name)
         except LagexactError as error:
             raise type(error)(f"cannot read {name} = {brief(value)}: {error}") from None
     if number is None:

@@ -11,7 +11,7 @@ from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError, LagexactError
 from lagexact.numbers.exact import simplest, single
-from lagexact.operators.form import Form, Monomial
+from lagexact.operators.form import EULER, Form
 from lagexact.quadrature.estimate import Estimate, estimate
 from lagexact.quadrature.functions import Function, context, real
 
@@ -112,16 +112,13 @@ def _momentum(form: Form, bra: Function, ket: Function, digits: int) -> tuple[An
             left(p) * right(p) * sum(c * p**k * mp.fprod((p * p + a) ** e for a, e in roots) for c, k, roots in terms)
         )
 
-    def growth(m: Monomial) -> Any:
-        return m.power + 2 * sum(e for _, e in m.masses)
-
     count = 2 + (bra.n + ket.n) // 4
     points = {mp.tan(mp.pi * i / (2 * count)) / real(state.b) for state in (bra, ket) for i in range(1, count)}
     for end in (mp.mpf(10) ** -60, mp.mpf(10) ** 60)[: 1 + (bra.q == ket.q == 1)]:
         if abs(integrand(end**2) * end) >= 0.99 * abs(integrand(end)):
             raise DivergentError("the integrand does not fall fast enough in momentum space")
     near = _softening(bra.l + ket.l + 2 + min(m.power for m in form.terms))
-    far = _softening(bra.l + ket.l + 4 - max(map(growth, form.terms))) if bra.q == ket.q == 1 else 0
+    far = _softening(bra.l + ket.l + 4 - max(m.growth for m in form.terms)) if bra.q == ket.q == 1 else 0
     return _integrate(integrand, sorted(points), digits, near, far)
 
 
@@ -147,8 +144,14 @@ def _estimate(
 
 def quadrature_element(form: Form, p: int, bra: Channel, n: int, ket: Channel, digits: int) -> Estimate:
     def parts(left: Function, right: Function, working: int) -> list[tuple[Any, Any]]:
-        methods = (_coordinate, form.part(momentum=False)), (_momentum, form.part(momentum=True))
-        return [method(part, left, right, working) for method, part in methods if part]
+        mp, results = context(), []
+        for scale, terms in form.by_scale().items():
+            factor = mp.fprod((mp.e if base == EULER else real(base)) ** real(e) for base, e in scale)
+            for method, part in ((_coordinate, terms.part(momentum=False)), (_momentum, terms.part(momentum=True))):
+                if part:
+                    value, error = method(part, left, right, working)
+                    results.append((factor * value, factor * error))
+        return results
 
     return _estimate(parts, (bra, p), (ket, n), digits)
 

@@ -45,7 +45,11 @@ def _parts(plan: Plan, shape: tuple[int, int]) -> list[Entries]:
     if plan.mirrored:
         mirrored = _total(_parts(plan.mirrored, shape))
         parts.append(lambda p, n: mirrored(p, n) * (-1) ** (p + n))
-    return parts
+    return parts + [_times(factor, _total(_parts(inner, shape))) for factor, inner in plan.scaled]
+
+
+def _times(factor: Value, entries: Entries) -> Entries:
+    return lambda p, n: factor * entries(p, n)
 
 
 def _total(parts: list[Entries]) -> Entries:
@@ -61,9 +65,9 @@ def _floats(entries: ClosedMatrix, shape: tuple[int, int]) -> Any:
 def assemble(problem: Problem, shape: tuple[int, int]) -> Matrix:
     """Raises here, and not when an entry is read, if any entry diverges or is past a limit."""
     plan = problem.plan(0, 0)
-    if plan.doubtful or "coulomb" in (problem.bra.basis, problem.ket.basis):
+    if not plan.is_uniform or "coulomb" in (problem.bra.basis, problem.ket.basis):
         for n in range(min(shape[1], limits.LISTED_SIZE)):
-            problem.plan(0, n).others_for(0, n)
+            problem.plan(0, n).check(0, n)
         _require_listed(shape)
         for corner in ((0, 0), (shape[0] - 1, 0), (shape[0] - 1, shape[1] - 1)):
             problem.element(*corner)
@@ -76,11 +80,17 @@ def covering_matrix(problem: Problem, ps: Sequence[int], ns: Sequence[int]) -> M
     """The matrix that holds the elements (ps[i], ns[i]), if building it is the quicker way to them."""
     shape = int(max(ps)) + 1, int(max(ns)) + 1
     plan = problem.plan(0, 0)
-    if shape[0] * shape[1] > 8 * len(ps) or plan.doubtful or len(ps) < (2 if plan.others or plan.momentum else 30):
+    if (
+        shape[0] * shape[1] > 8 * len(ps)
+        or not plan.is_uniform
+        or len(ps) < (2 if plan.others or plan.momentum or plan.scaled else 30)
+    ):
         return None
     try:
         return assemble(problem, shape)
     except LimitError:
+        if len(ps) > 10 * max(shape):  # One at a time they would take longer still.
+            raise
         return None
 
 

@@ -51,14 +51,18 @@ class Vector(NamedTuple):
 
     def over_x(self) -> Vector | None:
         """Undo `times_x` from the top down. None if the polynomial is not 0 at the origin."""
+        at_origin = mpq(0)  # L_i(0)/L_(i−1)(0) = (i + α)/i
+        for i, value in reversed(list(enumerate(self.values, self.first + 1))):
+            at_origin = value + at_origin * (i + self.alpha) / i
+        if at_origin:
+            return None
+        limits.require(4 * self.stop, limits.LADDER_STEPS, "the number of steps in the algebraic route")
         values = self.window(0, self.stop)
         quotient = [mpq(0)] * (len(values) + 1)
-        for i in reversed(range(len(values))):
+        for i in reversed(range(1, len(values))):
             rest = (2 * i + self.alpha + 1) * quotient[i] - (i + 1 + self.alpha) * quotient[i + 1] - values[i]
-            if not i:
-                return None if rest else Vector(self.alpha, 0, quotient[:-2] or [mpq(0)])
             quotient[i - 1] = rest / i
-        return self
+        return Vector(self.alpha, 0, quotient[:-2] or [mpq(0)])
 
     def shifted_to(self, alpha: Any) -> Vector:
         """The same polynomial in the L_i^alpha, for an alpha that is a whole number away."""
@@ -141,8 +145,6 @@ def finite_expansion(form: Form, ket: Channel, n: int, target: Channel) -> dict[
     """The nonzero coefficients of form × S_n in the functions of `target`, or None if they never end."""
     poles, vectors = act(form, ket, n)
     divisions = int(poles + target.l - ket.l)
-    if divisions:
-        limits.require(n * 100, limits.LADDER_STEPS, "the number of steps in the algebraic route")
     sums: dict[int, Exact] = {}
     for (h, m), vector in vectors.items():
         for _ in range(divisions):
@@ -151,6 +153,7 @@ def finite_expansion(form: Form, ket: Channel, n: int, target: Channel) -> dict[
                 return None
             vector = quotient
         vector = vector.times_x(-divisions).shifted_to(target.alpha)
+        limits.require(sum(map(bool, vector.values)), limits.EXPANSION_TERMS, "the number of terms in the expansion")
         for i, value in enumerate(vector.values, vector.first):
             if value:
                 sums[i] = sums.get(i, ZERO) + single(mpq(value), m, h)

@@ -16,19 +16,19 @@ from lagexact.operators.form import Form, Monomial
 from lagexact.radial.closed_matrix import Roots
 from lagexact.radial.expanded import Entries, contract, dot, require_expandable
 from lagexact.radial.integrand import bracket
-from lagexact.radial.trapezoid import growth, trapezoid_block
+from lagexact.radial.trapezoid import trapezoid_block
 
 
 def require_momentum_convergence(form: Form, p: int, bra: Channel, n: int, ket: Channel) -> None:
     """S̃ goes as p^(l+1) at small p, and as p^−(l+3) at large p unless it is an oscillator function."""
-    lowest, highest = min(m.power for m in form.terms), max(map(growth, form.terms))
+    lowest, highest = min(m.power for m in form.terms), max(m.growth for m in form.terms)
     if bra.l + ket.l + 3 + lowest <= 0:
         place, power, total = "p = 0", lowest, bra.l + ket.l + 2 + lowest
         leading = [(m, q) for m, q in form.terms.items() if m.power == lowest]
         may_cancel = len({q > 0 for _, q in leading}) > 1 and any(m.masses for m, _ in leading)
     elif bra.q == ket.q == 1 and highest >= bra.l + ket.l + 5:
         place, power, total = "large p", highest, highest - bra.l - ket.l - 6
-        may_cancel = not sum(single(q, m.unit[1], m.unit[0]) for m, q in form.terms.items() if growth(m) == highest)
+        may_cancel = not sum(single(q, m.unit[1], m.unit[0]) for m, q in form.terms.items() if m.growth == highest)
     else:
         return
     if may_cancel:

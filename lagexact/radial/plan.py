@@ -1,14 +1,16 @@
 """Sort the terms of an operator by the method that integrates them, once for a pair of channels."""
 
+import math
 from functools import lru_cache
+from typing import Any
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.numbers.closed import HALF
-from lagexact.numbers.enclosure import Value
+from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ONE, ZERO, Exact, simplest
 from lagexact.operators.expand import expand
-from lagexact.operators.form import Form
+from lagexact.operators.form import EULER, Form, Powers
 from lagexact.radial.integrand import Piece, is_singular, outgrows, pieces_of, require_convergence
 from lagexact.radial.master import MasterTerm, master_element, master_term
 
@@ -39,6 +41,15 @@ def _with_kinetic_terms_moved(form: Form, bra: Channel, ket: Channel) -> Form:
     return form
 
 
+def _enclosed(scale: Powers) -> Enclosure:
+    def compute(_: int) -> Any:
+        from lagexact.numbers.balls import ball
+
+        return math.prod(ball(e).exp() if base == EULER else ball(base) ** ball(e) for base, e in scale)
+
+    return Enclosure(compute)
+
+
 class Plan:
     """How to integrate one form between two channels of fixed length.
 
@@ -47,9 +58,13 @@ class Plan:
     doubtful:   some piece diverges by itself, so each ket needs a check; `others` then holds every piece
     momentum:   functions of p
     mirrored:   powers of p between oscillators, as powers of r at the inverse lengths
+    scaled:     the plans of terms with a constant factor that has no exact form, each with that factor
     """
 
     def __init__(self, form: Form, bra: Channel, ket: Channel) -> None:
+        groups = form.by_scale()
+        form = groups.pop((), Form())
+        self.scaled = [(_enclosed(scale), Plan(part, bra, ket)) for scale, part in groups.items()]
         form, bra, ket = _at_unit_length(form, bra, ket)
         self.form = form = _with_kinetic_terms_moved(form, bra, ket)
         self.bra, self.ket = bra, ket
@@ -74,7 +89,17 @@ class Plan:
             if not mirrored.doubtful:
                 self.mirrored, self.momentum = mirrored, Form()
 
-    def others_for(self, p: int, n: int) -> list[Piece]:
+    @property
+    def is_uniform(self) -> bool:
+        """Whether every element converges, so that a whole matrix can be built at once."""
+        return not self.doubtful and all(plan.is_uniform for _, plan in self.scaled)
+
+    def check(self, p: int, n: int) -> None:
+        """Raise if the element diverges in coordinate space."""
+        for plan in (self, *(plan for _, plan in self.scaled)):
+            plan._others_for(p, n)
+
+    def _others_for(self, p: int, n: int) -> list[Piece]:
         """The pieces of `others` that ket n has. Raises if their integral diverges."""
         pieces = [piece for piece in self.others if piece.j <= n]
         if self.doubtful:
@@ -83,7 +108,7 @@ class Plan:
 
     def element(self, p: int, n: int) -> Value:
         total: Value = ZERO
-        if self.others and (pieces := self.others_for(p, n)):
+        if self.others and (pieces := self._others_for(p, n)):
             from lagexact.radial.expanded import expanded_element
 
             total = expanded_element(pieces, p, self.bra, n, self.ket)
@@ -93,6 +118,8 @@ class Plan:
             total += momentum_block(self.momentum, self.bra, range(p, p + 1), self.ket, range(n, n + 1))(0, 0)
         if self.mirrored:
             total += self.mirrored.element(p, n) * (-1) ** (p + n)
+        for factor, plan in self.scaled:
+            total += factor * plan.element(p, n)
         for unit, terms in self.closed.items():
             value = master_element(terms, p, self.bra, n, self.ket, unit)
             total = value if total is ZERO else total + value

@@ -17,15 +17,10 @@ from lagexact.bases.polynomials import laguerre, momentum_constant, momentum_pol
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.exact import simplest, single
-from lagexact.operators.form import Form, Monomial
+from lagexact.operators.form import Form
 from lagexact.radial.expanded import Entries, shared_balls
 
 _CHUNK = 500
-
-
-def growth(monomial: Monomial) -> Any:
-    """The power of p that a term goes as at large p."""
-    return monomial.power + 2 * sum(exponent for _, exponent in monomial.masses)
 
 
 class MomentumFunctions:
@@ -67,7 +62,7 @@ class MomentumFunctions:
 def trapezoid_block(form: Form, bra: Channel, ps: range, ket: Channel, ns: range) -> Entries:
     limits.require(max(ps[-1], ns[-1]), limits.MOMENTUM_ENCLOSED_N, "for a function of p with no exact form, n")
     at_zero = bra.l + ket.l + 3 + min(m.power for m in form.terms)
-    highest = max(map(growth, form.terms))
+    highest = max(m.growth for m in form.terms)
 
     def compute(bits: int) -> arb_mat:
         with precision(bits + 3 * max(ps[-1], ns[-1]) + 40):

@@ -113,7 +113,7 @@ class _Atom:
         one_body, count = [ball_array(matrix, bits) for matrix in self.one_body], len(self.groups)
         blocks: list[list[Any]] = [[None] * count for _ in range(count)]
         with precision(bits):
-            for i, j in track(list(itertools.combinations_with_replacement(range(count), 2)), "blocks"):
+            for i, j in track(list(itertools.combinations_with_replacement(range(count), 2)), "blocks", at_once=True):
                 blocks[i][j] = self._block(self.groups[i], self.groups[j], one_body, bits)
                 blocks[j][i] = blocks[i][j].T
         return np.block(blocks), None

@@ -10,7 +10,6 @@ from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
 from lagexact.numbers.exact import ZERO, Exact, single
 from lagexact.operators.form import Form, Monomial
-from lagexact.radial.trapezoid import growth
 
 
 def require_self_adjoint(form: Form) -> None:
@@ -40,7 +39,7 @@ def unbounded_reason(form: Form, channel: Channel) -> str | None:
     terms = [(m, single(q, m.unit[1], m.unit[0])) for m, q in form.terms.items()]
     kinetic = [(m, c * (-1) ** (m.order // 2)) for m, c in terms if m.momentum or m.order and m.order % 2 == 0]
     potential = [(m, c) for m, c in terms if not m.momentum and not m.order]
-    order, stiffness = _leading(kinetic, lambda m: growth(m) if m.momentum else m.order)
+    order, stiffness = _leading(kinetic, lambda m: m.growth if m.momentum else m.order)
     if order is not None and order > 0 and stiffness < 0:
         return "its kinetic term is negative"
     lowest, strength = _leading([(m, c) for m, c in kinetic if m.momentum], lambda m: -m.power)
@@ -57,7 +56,7 @@ def unbounded_reason(form: Form, channel: Channel) -> str | None:
     if place is None or strength > 0 or place < (order, 0) or place == (0, 0):
         return None
     if place == (order, 0):  # Hardy's inequality and its relatives give the critical strength.
-        l = float(channel.l) if any(m.momentum and growth(m) == order for m, _ in kinetic) else 0.0
+        l = float(channel.l) if any(m.momentum and m.growth == order for m, _ in kinetic) else 0.0
         above, below = ((2 * l + 3 + sign * float(order)) / 4 for sign in (1, -1))
         if below <= 0 or -float(strength / stiffness) <= 2 ** float(order) * math.exp(
             2 * (math.lgamma(above) - math.lgamma(below))

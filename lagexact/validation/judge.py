@@ -102,6 +102,7 @@ def compare(dataset: Dataset, reading: Reading, tolerance: Tolerance, complete: 
             exact_zero[[i for i in np.flatnonzero(exact_zero) if tokens.anatomy(str(block.cells[i]))[0]]] = False
         extreme = np.isinf(found) | np.isinf(true) | (size < _TINY) | (np.abs(found) < _TINY) & (true == 0)
         lost = missing | np.isnan(true)
+        np.minimum(digits, 16, out=digits)  # Binary64 shows no more.
         digits[lost], excess[lost] = 0, np.inf
         comparison = Comparison(reference, found, true, missing, digits, excess)
         for i in np.flatnonzero((close | extreme) & ~lost & ~exact_zero).tolist():

@@ -9,7 +9,8 @@ import numpy as np
 from lagexact.bases.channel import label
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
-from lagexact.validation.diagnose import Explanation, explain, identify
+from lagexact.validation.changes import Explanation
+from lagexact.validation.diagnose import explain, identify
 from lagexact.validation.judge import Comparison, IncompleteError, block_floats, compare, joined, passes
 from lagexact.validation.reading import Reading, described
 from lagexact.validation.symptoms import failing_from, symptoms

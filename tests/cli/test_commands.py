@@ -93,6 +93,7 @@ def test_atom(cli, tmp_path):
         ["obme", "grad + L", "--nmax", 2, "-o", "x.dat"],
         ["slater", 1, "--bra", "0,0,0,0", "--ket", "0,0,0,0"],
         ["slater", "--size", 2],
+        ["slater", "--size", 2, "-o", "s.txt", "--scheduler", "nonsense://"],
         ["check", "no-such-file", "r"],
         ["check", ".", "r"],
         ["check"],

@@ -45,6 +45,8 @@ FORMS = {
     "tabs with decimal commas": dense("{:.9f}", "\t").replace(".", ","),
     "quoted decimal commas": dense(lambda x: f'"{x:.9f}"'.replace(".", ","), ","),
     "titles": "Kinetic matrix, l = 1, b = 1.0\n! size 6\n\n" + dense().replace("\n", " # row\n\n") + "done\n",
+    "title with a number": "alpha 1.25\nsize: 6\n" + dense() + "time 0.02\n",
+    "line of l and size": "1 6\n" + dense(),
     "size line": "6 6\n" + dense(),
     "pandas": ",0,1,2,3,4,5\n" + "".join(f"{i}," + dense(repr, ",", [row]) for i, row in enumerate(M)) + ",,,,,,\n",
     "row labels": "".join(f"n={i} " + dense(rows=[row]) for i, row in enumerate(M)),

@@ -124,7 +124,8 @@ def test_latex_and_sympy():
     x = Exact("8*sqrt(2)/(5*pi) - 1")
     assert x._repr_latex_() == r"$\frac{8 \sqrt{2}}{5 \pi} - 1$"
     sympy = pytest.importorskip("sympy")
-    assert x.to_sympy() == 8 * sympy.sqrt(2) / (5 * sympy.pi) - 1 == sympy.sympify(str(x))
+    assert x.to_sympy() == 8 * sympy.sqrt(2) / (5 * sympy.pi) - 1 == sympy.sympify(str(x)) == sympy.sympify(x)
+    assert lx.element("r", (0, 0), (0, 0), b=sympy.sqrt(2)) == Exact("3*sqrt(2)/2")
 
 
 @pytest.mark.parametrize("text", ["", "sqrt(-1)", "1/0", "2 3", "1 +", "(2)", "1/(2", "x", "*2", "1//2", "1/(2+3)"])

@@ -79,7 +79,7 @@ def test_unequal_operators_differ():
         ("d/dr p", "momentum space"),
         ("exp(r^3)", "exp takes"),
         ("log(-r)", "log takes"),
-        ("sqrt(-1)", "not a real number"),
+        ("sqrt(-1)", "not real"),
         ("r^r", "exponent must be a number"),
         ("grad", "use `reduced`"),
     ],

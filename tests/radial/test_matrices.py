@@ -22,6 +22,7 @@ OPERATORS = [
     "pi r + sqrt(2)/r",
     "r^-2 (d/dr - 1/r)",
 ]
+OPERATORS += ["exp(-(r - 1)) + r", "exp(1)/r^3"]
 OPERATORS += [
     "exp(-r/3) d^2/dr^2",
     "exp(r/7)/r",

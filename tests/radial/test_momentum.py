@@ -50,6 +50,7 @@ def test_the_function_is_the_hankel_transform(basis):
     [
         ("p^3 + 1/p^2 + r", 2, {}),
         ("p^0", 1, {}),
+        ("2^(1/3) p + exp(1 - r)", 0, {}),
         ("p^(1/2)", 0, {"basis": "sturmian"}),
         ("p", 1, {"basis": "oscillator", "b_bra": 2}),
         ("p", 1, {"basis": "coulomb"}),

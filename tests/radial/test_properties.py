@@ -120,6 +120,11 @@ def test_the_su11_wigner_eckart_theorem(k, data, l, n, b):
     assert algebra.su11_clebsch_gordan(k, (0, l + delta), (0, l)) == 1
 
 
+def test_expansions_at_large_n():
+    assert len(dict(algebra.act("r^2", (10**6, 1)))) == 5
+    assert algebra.act("1/r", (10**6, 0))[10**6] == 1
+
+
 def test_refusals():
     for request in (
         lambda: algebra.shift_up(0, 0),

@@ -88,6 +88,15 @@ def test_numbers_beyond_binary64(cli, tmp_path):
         assert cli("check", tmp_path / "m", "1e-400 r").status == status
 
 
+def test_binary64_data_is_credited_with_no_more_than_16_digits(check):
+    assert check(M, "%.18e").json["digits"] <= 16
+
+
+def test_a_file_past_the_limits_is_refused(cli, tmp_path):
+    np.save(tmp_path / "m.npy", np.ones((500, 500)))
+    assert "limit" in cli("check", tmp_path / "m.npy", "exp(-r^2)").err
+
+
 def test_the_plot(check, tmp_path):
     assert check(changed((1, 1), 1e-3), "%.8e", "--plot", tmp_path / "map.png").status == 1
     assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")

@@ -1,0 +1,77 @@
+"""The parts of a derived formula, in any syntax."""
+
+from typing import NamedTuple
+
+from lagexact.radial.formula import Formula, Polynomial, Product
+
+
+class Syntax(NamedTuple):
+    number: str
+    times: str
+    power: str
+    root: str
+    quotient: str = "{}/({})"
+
+
+LATEX = Syntax("{}", " ", "{{{}}}^{{{}}}", r"\sqrt{{{}}}", r"\frac{{{}}}{{{}}}")
+
+
+def _raised(base: str, power: int, syntax: Syntax) -> str:
+    return base if power == 1 else syntax.power.format(base, power)
+
+
+def _polynomial(polynomial: Polynomial, names: tuple[str, ...], syntax: Syntax) -> str:
+    text = ""
+    for powers, coefficient in polynomial:
+        factors = [_raised(name, power, syntax) for name, power in zip(names, powers) if power]
+        factors = [syntax.number.format(abs(coefficient))] * (abs(coefficient) != 1 or not factors) + factors
+        text += (" - " if coefficient < 0 else " + ") + syntax.times.join(factors)
+    text = "-" * (text[1] == "-") + text[3:]
+    return f"({text})" if len(polynomial) > 1 else text
+
+
+def factor_lists(
+    factors: dict[Polynomial, int], names: tuple[str, ...], syntax: Syntax, constant: tuple[int, int] = (1, 1)
+) -> list[list[str]]:
+    """The factors above the line, and those below it."""
+    return [
+        [syntax.number.format(number)] * (number != 1)
+        + [
+            _raised(_polynomial(f, names, syntax), sign * power, syntax)
+            for f, power in factors.items()
+            if sign * power > 0
+        ]
+        for sign, number in zip((1, -1), constant)
+    ]
+
+
+def quotient_text(top: list[str], bottom: list[str], syntax: Syntax) -> str:
+    above = syntax.times.join(top) or syntax.number.format(1)
+    if syntax is not LATEX and len(bottom) == 1:
+        return f"{above}/{bottom[0]}"
+    return syntax.quotient.format(above, syntax.times.join(bottom)) if bottom else above
+
+
+def product_text(product: Product, names: tuple[str, ...], syntax: Syntax, radicand: str = "") -> str:
+    if not product.constant:
+        return syntax.number.format(0)
+    top, bottom = factor_lists(product.factors, names, syntax, abs(product.constant).as_integer_ratio())
+    if product.rooted:
+        above, below = factor_lists(product.rooted, names, syntax)
+        radicand = quotient_text(above, below, syntax)
+    parts = [quotient_text(top, bottom, syntax)] * bool(top or bottom or not radicand) + [
+        syntax.root.format(radicand)
+    ] * bool(radicand)
+    return "-" * (product.constant < 0) + syntax.times.join(parts)
+
+
+def plus(name: str, offset: int) -> str:
+    return f"{name} {'+' if offset > 0 else '-'} {abs(offset)}" if offset else name
+
+
+def bracket_text(formula: Formula) -> str:
+    return f"<n', l| {formula.operator} |n, {plus('l', formula.delta)}>"
+
+
+def validity(formula: Formula) -> str:
+    return " or ".join(f"l {'>=' if case.onward else '='} {case.l}" for case in formula.cases)
