@@ -41,8 +41,8 @@ def test_examples(page, scratch, cli):
             else:
                 printed = subprocess.run(command, shell=True, check=True, capture_output=True, text=True).stdout
             assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), f"{command}\n{printed}"
-    session = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
-    assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(session).failed
+    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
+    assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed
     for number, block in enumerate(blocks(page, "python")):
         Path(f"test_{number}.py").write_text(block)
         subprocess.run([sys.executable, "-m", "pytest", "-q", f"test_{number}.py"], check=True)

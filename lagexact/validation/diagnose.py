@@ -56,7 +56,7 @@ class Search:
                 accepted |= self._accept(explanation, spent)
                 continue
             for factor in simple_numbers(low, high)[:3]:
-                fields, cost = {"factor": factor * start.reading.factor}, 1 + 0.3 * complexity(factor)
+                fields, cost = {"factor": factor * start.reading.factor}, 1 + 0.4 * complexity(factor)
                 change = Change("factor", fields, cost, f"every element is multiplied by {factor}")
                 if self._accept(explanation.plus(change), spent + complexity(factor)):
                     accepted = True
