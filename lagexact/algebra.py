@@ -11,7 +11,7 @@ from lagexact.bases.channel import effective_label, label, state_labels
 from lagexact.errors import LagexactError
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO, Exact
-from lagexact.numbers.rational import rational, whole
+from lagexact.numbers.rational import whole
 from lagexact.operators.operator import Operator, tree_of
 from lagexact.operators.setting import Setting
 from lagexact.radial import ladder, tables
@@ -132,7 +132,7 @@ def table_element(operator: Any, bra: Any, ket: Any) -> Exact:
     sqrt(3)
     """
     (p, l_bra), (n, l) = state_labels(bra, "bra"), state_labels(ket, "ket")
-    l_bra, l = (whole(rational(value, "l"), "l", 0, limits.L) for value in (l_bra, l))
+    l_bra, l = (whole(value, "l", 0, limits.L) for value in (l_bra, l))
     delta = abs(l - l_bra)
     names = tables.TABLES[delta] if delta < len(tables.TABLES) else {}
     for name in names:

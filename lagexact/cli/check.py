@@ -119,7 +119,7 @@ def command(
         raise click.UsageError("give a FILE to check, or --run COMMAND with any --suite")
     if plot:
         plots.require_plotting(plot)
-    size = own["size"] and matrix_shape(common.state(own["size"]) if "," in own["size"] else own["size"])
+    size = own["size"] and matrix_shape(common.size(own["size"]))
     dataset = read_dataset(file, Layout(own["layout"], size, own["columns"], own["index_base"], own["partial"]))
     kept = [
         word for name, value in flags.items() for word in (f"--{name.replace('_', '-')}", str(value)) if word != "True"

@@ -53,6 +53,11 @@ def state(text: str) -> tuple[str, ...]:
     return tuple(part.strip() for part in text.strip("()").split(","))
 
 
+def size(text: str) -> str | tuple[str, ...]:
+    """N, or ROWS,COLUMNS."""
+    return state(text) if "," in text else text
+
+
 def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 

@@ -55,9 +55,7 @@ def command(operator: str, size: str, digits: int | None, output: str | None, as
     """
     options, digits = common.given(options), None if digits is None else digit_count(digits)
     is_reduced = options.keys() & {"j", "j_bra", "convention"} or mentions(parse(operator), ANGULAR)
-    result = (reduced_matrix if is_reduced else matrix)(
-        operator, common.state(size) if "," in size else size, **options
-    )
+    result = (reduced_matrix if is_reduced else matrix)(operator, common.size(size), **options)
     if output is not None:
         write_matrix(result, output, digits or 30)
     elif as_json:

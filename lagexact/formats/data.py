@@ -1,6 +1,7 @@
 """What a reader finds in a user's file."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,6 +35,19 @@ class Block:
     j_ket: Any = None
     omitted: tuple[np.ndarray, np.ndarray] | None = None
     slater: tuple[int, ...] | None = None
+
+    @cached_property
+    def floats(self) -> np.ndarray:
+        """The cells in binary64."""
+        if not isinstance(self.cells, np.ndarray):
+            return np.fromiter(map(float, self.cells), float, len(self.cells))
+        with np.errstate(over="ignore"):
+            return self.cells.astype(float)
+
+    @property
+    def shells(self) -> np.ndarray:
+        """The largest index of each element."""
+        return np.column_stack([self.n_bra, self.n_ket]).max(axis=1)
 
 
 @dataclass

@@ -6,18 +6,17 @@ from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.formats import tokens
 from lagexact.formats.data import Dataset, dense_block
-from lagexact.formats.orbitals import integers
+from lagexact.formats.lines import content_lines, integers
 
 
 def read_market(text: str) -> Dataset:
-    numbered = list(enumerate(text.strip().split("\n"), 1))
-    kind = numbered[0][1].lower().split()[2:]
+    kind = text.strip().partition("\n")[0].lower().split()[2:]
     if len(kind) != 3 or kind[0] not in ("array", "coordinate") or kind[1] not in ("real", "double", "integer"):
         raise LagexactError(
             f"a Matrix Market file must be a real array or coordinate matrix, not '{' '.join(kind)[:60]}'"
         )
     sparse, mirror = kind[0] == "coordinate", {"general": 0, "symmetric": 1, "skew-symmetric": -1}.get(kind[2])
-    lines = [(number, fields) for number, line in numbered if (fields := line.partition("%")[0].split())]
+    lines = content_lines(text.strip(), "%")
     if mirror is None or not lines:
         raise LagexactError("the Matrix Market file has an unknown symmetry, or no line of sizes")
     height, width, *count = integers(lines[0], 2 + sparse, "the sizes of the matrix")

@@ -8,7 +8,8 @@ from gmpy2 import mpq
 from lagexact.errors import LagexactError
 from lagexact.formats import tokens
 from lagexact.formats.data import Block, Dataset
-from lagexact.formats.orbitals import Line, content_lines, integers, parse_orbitals, sectors, subspaces
+from lagexact.formats.lines import Line, content_lines, integers
+from lagexact.formats.orbitals import parse_orbitals, sectors, subspaces
 
 
 def is_obme(text: str) -> bool:
@@ -77,5 +78,5 @@ def read_obme(text: str) -> Dataset:
     if not blocks:
         raise LagexactError("the OBME file has no elements")
     tokens.require_whole_ending(text, [cell for block in blocks[-20:] for cell in block.cells])
-    description = {"rank": str(rank), "convention": "rose" if reduced else "radial"}
+    description = {"convention": "rose" if reduced else "radial"}
     return Dataset(blocks, f"OBME file of {'reduced' if reduced else 'radial'} elements", description)

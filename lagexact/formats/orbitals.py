@@ -7,9 +7,7 @@ from typing import NamedTuple
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.formats.files import PathLike, decode, read_bytes
-
-Line = tuple[int, list[str]]
-"""A line's number and its fields."""
+from lagexact.formats.lines import Line, content_lines, integers
 
 _SPECIES = {"15099": {"1": 1, "2": -1}, "15200": {"1": 1, "-1": -1}, "either": {"1": 1, "2": -1, "-1": -1}}
 
@@ -27,21 +25,6 @@ class Subspace(NamedTuple):
     twice_j: int
     twice_tz: int
     orbitals: list[Orbital]
-
-
-def content_lines(text: str) -> list[Line]:
-    numbered = enumerate(text.split("\n"), 1)
-    return [(number, fields) for number, line in numbered if (fields := line.partition("#")[0].split())]
-
-
-def integers(line: Line, count: int, meaning: str) -> list[int]:
-    number, fields = line
-    try:
-        if len(fields) == count:
-            return [int(field) for field in fields]
-    except ValueError:
-        pass
-    raise LagexactError(f"line {number} should be {meaning}, but it is '{' '.join(fields)[:60]}'")
 
 
 def parse_orbitals(lines: Sequence[Line], count: int, version: str = "either", indexed: bool = True) -> list[Orbital]:

@@ -9,9 +9,9 @@ from lagexact.formats.data import Dataset, Layout
 from lagexact.formats.files import PathLike, decode, read_bytes
 from lagexact.formats.header import declared_shape, read_text_header
 from lagexact.formats.layout import arrange
+from lagexact.formats.lines import content_lines
 from lagexact.formats.market import read_market
 from lagexact.formats.obme_reader import is_obme, read_obme
-from lagexact.formats.orbitals import content_lines
 from lagexact.formats.slater import read_slater
 from lagexact.formats.text import read_table
 

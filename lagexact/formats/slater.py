@@ -11,7 +11,7 @@ from lagexact.errors import LagexactError
 from lagexact.formats import tokens
 from lagexact.formats.data import Block, Dataset
 from lagexact.formats.header import json_header, text_header
-from lagexact.formats.orbitals import Line, integers
+from lagexact.formats.lines import Line, integers
 from lagexact.numbers.rational import maybe_rational
 
 COLUMNS = "k n1 l1 n2 l2 n3 l3 n4 l4 value exact"

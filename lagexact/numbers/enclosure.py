@@ -48,7 +48,7 @@ class Enclosure:
         """Shrink until `settled`, or until it is plain that the value may be exactly 0 or exactly a tie."""
         from lagexact.numbers.balls import ends
 
-        working = -(-bits // 64) * 64  # Entries of one matrix share their balls, so they ask for the same bits.
+        working = rounding.whole_words(bits)
         while working <= _LARGEST_BITS:
             result = self.ball(working)
             if result.is_finite():

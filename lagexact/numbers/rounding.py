@@ -13,6 +13,11 @@ def bits_for(digits: int) -> int:
     return digits * 10 // 3 + 24
 
 
+def whole_words(bits: int) -> int:
+    """Round a precision up, so that neighbouring requests share one computation."""
+    return -(-bits // 64) * 64
+
+
 def quotient_to_float(numerator: int, denominator: int) -> float:
     try:
         return int(numerator) / int(denominator)  # Python rounds this correctly, subnormals too.

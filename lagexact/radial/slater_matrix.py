@@ -49,6 +49,12 @@ class Densities:
         self.coefficients = products * fmpq_mat([[in_basis(i, mu) for mu in range(count)] for i in range(count)])
         constant, left_roots, right_roots = closed_form(*pair_constant(a, c)), Roots(a), Roots(c)
         self.norms = [constant * left_roots[p] * right_roots[n] for p, n in self.pairs]
+        self.places = [[0] * size for _ in range(size)]
+        """The index in `pairs` of the density (n_a, n_c)."""
+        for i, (p, n) in enumerate(self.pairs):
+            self.places[p][n] = i
+            if a == c:
+                self.places[n][p] = i
 
 
 densities = lru_cache(16)(Densities)
@@ -83,13 +89,9 @@ def table_entries(k: int, channels: Sequence[Channel], size: int) -> Callable[[i
     """R^k by (n_a, n_b, n_c, n_d), for four channels and every n below `size`."""
     one, two = densities(channels[0], channels[2], size), densities(channels[1], channels[3], size)
     table = one.coefficients * potentials(k, one, two)
-    rows, columns = (
-        {pair[::-1]: i for i, pair in enumerate(d.pairs)} | {pair: i for i, pair in enumerate(d.pairs)}
-        for d in (one, two)
-    )
 
     def entry(a: int, b: int, c: int, d: int) -> Value:
-        i, j = rows[a, c], columns[b, d]
+        i, j = one.places[a][c], two.places[b][d]
         return one.norms[i] * two.norms[j] * from_fmpq(table[i, j])
 
     return entry

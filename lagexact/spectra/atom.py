@@ -46,14 +46,9 @@ def _normed(pairs: Densities) -> arb_mat:
     return arb_mat([[norm * entry for entry in row] for norm, row in rows])
 
 
-def _places(pairs: Densities, la: int, lc: int, size: int) -> np.ndarray:
-    """The index in `pairs` of each (n_a, n_c)."""
-    places, (low, high) = np.zeros((size, size), dtype=np.int32), np.array(pairs.pairs).T
-    if la >= lc:
-        places[high, low] = range(len(low))
-    if la <= lc:
-        places[low, high] = range(len(low))
-    return places
+def _places(pairs: Densities, la: int, lc: int) -> np.ndarray:
+    """The index of each (n_a, n_c) in `pairs`, which has the lower l first."""
+    return np.array(pairs.places) if la <= lc else np.array(pairs.places).T
 
 
 class _Atom:
@@ -81,7 +76,7 @@ class _Atom:
             if middle is None:
                 return None
             table = np.array((_normed(one) * middle * _normed(two).transpose()).tolist(), dtype=object)
-        return table, _places(one, la, lc, self.size), _places(two, lb, ld, self.size)
+        return table, _places(one, la, lc), _places(two, lb, ld)
 
     def _block(self, bra: Any, ket: Any, one_body: list[np.ndarray], bits: int) -> np.ndarray:
         (la, lb, (a, b)), (lc, ld, (c, d)) = bra, ket

@@ -16,7 +16,7 @@ from lagexact.errors import LagexactError
 from lagexact.numbers.balls import ball
 from lagexact.numbers.enclosure import Enclosure
 from lagexact.numbers.exact import Exact
-from lagexact.numbers.rounding import bits_for
+from lagexact.numbers.rounding import bits_for, whole_words
 from lagexact.operators.expand import expand
 from lagexact.operators.operator import tree_of
 from lagexact.progress import track
@@ -28,7 +28,7 @@ from lagexact.spectra.eigen import Eigenproblem
 
 def working_bits(digits: int) -> int:
     """The precision at which an Enclosure first asks for `digits` digits."""
-    return -(-bits_for(digits) // 64) * 64
+    return whole_words(bits_for(digits))
 
 
 class Level:

@@ -67,12 +67,13 @@ def spectrum(
 
     def solve(length: Any) -> Spectrum:
         setting = Setting(length, basis=basis, dimension=dimension)
-        h, s = (assemble(radial_problem(part, setting, l, l), (size, size)) for part in (tree, tree_of(1)))
+        h = assemble(radial_problem(tree, setting, l, l), (size, size))
+        s = assemble(radial_problem(tree_of(1), setting, l, l), (size, size)) if basis == "sturmian" else None
 
         def build(bits: int) -> Matrices:
             balls = ball_array(h, bits)
             checks.require_symmetric(balls)
-            return balls, ball_array(s, bits) if basis == "sturmian" else None
+            return balls, None if s is None else ball_array(s, bits)
 
         problem = Eigenproblem(build, count, working_bits(digits))
         return Spectrum(problem, count, size, Exact(length), [(n, l) for n in range(size)], digits, setting.ket(l))

@@ -15,7 +15,7 @@ from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
 from lagexact.numbers.exact import Exact
 from lagexact.validation.changes import Change, Explanation, discrete_changes, length_change, misprint_sets
-from lagexact.validation.judge import compare, passes
+from lagexact.validation.judge import compare, incompleteness, passes
 from lagexact.validation.reading import Reading
 from lagexact.validation.sample import Sample, complexity, roots, simple_numbers
 from lagexact.validation.tolerance import Tolerance
@@ -36,7 +36,10 @@ class Search:
         if self.sample.evidence < spent + explanation.cost + 3:
             return False
         try:
-            accepted = passes(compare(self.dataset, explanation.reading, self.tolerance))
+            reading = explanation.reading
+            accepted = not incompleteness(self.dataset, reading) and passes(
+                compare(self.dataset, reading, self.tolerance)
+            )
         except LagexactError:
             return False
         self.found += [explanation] * accepted

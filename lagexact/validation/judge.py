@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from lagexact.errors import LagexactError
 from lagexact.formats import tokens
-from lagexact.formats.data import Block, Dataset
+from lagexact.formats.data import Dataset
 from lagexact.numbers.exact import Exact
 from lagexact.validation.reading import Reading
 from lagexact.validation.reference import Reference, reference_for
@@ -34,17 +33,7 @@ class Comparison:
 
     @property
     def shells(self) -> np.ndarray:
-        """The largest index of each element."""
-        block = self.reference.block
-        return np.column_stack([block.n_bra, block.n_ket]).max(axis=1)
-
-
-def block_floats(block: Block) -> np.ndarray:
-    cells = block.cells
-    with np.errstate(over="ignore"):
-        return (
-            cells.astype(float) if isinstance(cells, np.ndarray) else np.fromiter(map(float, cells), float, len(cells))
-        )
+        return self.reference.block.shells
 
 
 def _log10(value: mpq) -> float:
@@ -64,32 +53,28 @@ def _exactly(comparison: Comparison, i: int, scale: float, tolerance: Tolerance)
     return _log10(size) - _log10(error), max(excess, 1e-9) if error > allowance else min(excess, 0)
 
 
-def _require_complete(block: Block, reading: Reading) -> None:
-    if block.omitted:
-        absent = reference_for(replace(block, n_bra=block.omitted[0], n_ket=block.omitted[1]), reading)
-        if (needed := np.flatnonzero(absent.floats() != 0)).size:
-            first = absent.labels(needed[0])
-            raise IncompleteError(
-                f"the list lacks {needed.size} elements that are not 0, such as {first['bra']}, {first['ket']}: "
-                "it may be truncated. To check only what it holds, say --partial"
-            )
+def incompleteness(dataset: Dataset, reading: Reading) -> str | None:
+    """What a list leaves out must be 0. If it is not, the message that says so."""
+    for block in dataset.blocks:
+        if block.omitted:
+            absent = reference_for(replace(block, n_bra=block.omitted[0], n_ket=block.omitted[1]), reading)
+            if (needed := np.flatnonzero(absent.floats() != 0)).size:
+                first = absent.labels(needed[0])
+                return (
+                    f"the list lacks {needed.size} elements that are not 0, such as {first['bra']}, {first['ket']}: "
+                    "it may be truncated. To check only what it holds, say --partial"
+                )
+    return None
 
 
-class IncompleteError(LagexactError):
-    """A list leaves out elements that this reading needs."""
-
-
-def compare(dataset: Dataset, reading: Reading, tolerance: Tolerance, complete: bool = True) -> list[Comparison]:
-    """With `complete`, what a list leaves out must be 0."""
+def compare(dataset: Dataset, reading: Reading, tolerance: Tolerance) -> list[Comparison]:
     references = [reference_for(block, reading) for block in dataset.blocks]
     truths = [reference.floats() for reference in references]
     scales = [float(np.abs(true[np.isfinite(true)]).max(initial=0)) for true in truths]
     comparisons = []
     for reference, true, own_scale in zip(references, truths, scales):
         block, scale = reference.block, own_scale or max(scales) or 1.0
-        if complete:
-            _require_complete(block, reading)
-        found, binary = block_floats(block), isinstance(block.cells, np.ndarray)
+        found, binary = block.floats, isinstance(block.cells, np.ndarray)
         missing = ~np.isfinite(block.cells) if binary else np.isnan(found)
         with np.errstate(all="ignore"):
             size = np.where(true != 0, np.abs(true), scale)

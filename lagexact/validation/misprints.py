@@ -6,7 +6,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from lagexact.numbers.exact import Exact
-from lagexact.operators.expand import ANGULAR, mentions
+from lagexact.operators.expand import ANGULAR, expand, mentions
 from lagexact.operators.form import Form
 from lagexact.operators.grammar import Tree, parse
 from lagexact.operators.operator import Operator, from_tree
@@ -29,11 +29,11 @@ LINES = {
 
 def _is_laplacian(problem: Problem) -> bool:
     """Whether the operator is a nonzero multiple of the Laplacian."""
-    form, l = problem.form(problem.ket), problem.ket.l
+    form = problem.form(problem.ket)
     scale = Form(
         (m._replace(order=0), q) for m, q in form.terms.items() if m.order == 2 and m._replace(order=0).is_constant
     )
-    return bool(scale) and form == scale * (Form.of(order=2) - Form.of(power=-2) * (l * (l + 1)))
+    return bool(scale) and form == scale * expand(parse("laplacian"), problem.ket)
 
 
 def applicable(tree: Tree, problem: Problem) -> list[int]:

@@ -11,7 +11,6 @@ from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
 from lagexact.formats.tokens import anatomy
 from lagexact.numbers.exact import SQRT_PI, Exact
-from lagexact.validation.judge import block_floats
 from lagexact.validation.reading import Reading
 from lagexact.validation.reference import reference_for
 from lagexact.validation.tolerance import Tolerance
@@ -22,12 +21,11 @@ _CORNER, _BLOCKS = 4, 5
 class Sample:
     def __init__(self, dataset: Dataset, tolerance: Tolerance) -> None:
         self.blocks, values = [], []
-        floats = [block_floats(block) for block in dataset.blocks]
+        floats = [block.floats for block in dataset.blocks]
         scale = max(float(np.abs(found).max()) for found in floats)
         for index in [i for i, found in enumerate(floats) if found.any()][:_BLOCKS]:
             block = dataset.blocks[index]
-            shells = np.column_stack([block.n_bra, block.n_ket]).max(axis=1)
-            kept = np.argsort(shells, kind="stable")[: _CORNER**2]
+            kept = np.argsort(block.shells, kind="stable")[: _CORNER**2]
             self.blocks.append(replace(block, n_bra=block.n_bra[kept], n_ket=block.n_ket[kept], omitted=None))
             values.append(floats[index][kept])
         self.found = np.concatenate(values)

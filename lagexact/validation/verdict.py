@@ -11,7 +11,7 @@ from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
 from lagexact.validation.changes import Explanation
 from lagexact.validation.diagnose import explain, identify
-from lagexact.validation.judge import Comparison, IncompleteError, block_floats, compare, joined, passes
+from lagexact.validation.judge import Comparison, compare, incompleteness, joined, passes
 from lagexact.validation.reading import Reading, described
 from lagexact.validation.symptoms import failing_from, symptoms
 from lagexact.validation.tolerance import Overrides, Tolerance, tolerance_of
@@ -88,7 +88,7 @@ def _selected(dataset: Dataset, given: dict[str, Any]) -> Dataset:
 
 
 def _can_be_explained(dataset: Dataset) -> bool:
-    found = np.concatenate([block_floats(block) for block in dataset.blocks])
+    found = np.concatenate([block.floats for block in dataset.blocks])
     return bool(np.isfinite(found).all() and found.any())
 
 
@@ -113,23 +113,19 @@ def judge(dataset: Dataset, given: dict[str, Any], overrides: Overrides, command
     if reading.operator is None and not dataset.blocks[0].slater:
         explanations = _identified(dataset, reading, tolerance, given)
         if not explanations:
-            zero = not any(block_floats(block).any() for block in dataset.blocks)
+            zero = not any(block.floats.any() for block in dataset.blocks)
             hints = [{"kind": "all-zero", "message": "every element in the file is 0"}] * zero
             notes = ["none of the usual operators fits this file; name the operator to see where it differs"]
             return Verdict(summary | {"checked": 0, "failed": 0, "worst": None, "hints": hints, "notes": notes}, [])
         best = explanations[0]
         reading = reading._replace(operator=best.reading.operator) if best.changes else best.reading
         explanations = explanations[:6]
-    complete = True
-    try:
-        comparisons = compare(dataset, reading, tolerance)
-    except IncompleteError:  # Under another convention the elements that it leaves out may be 0.
-        comparisons, complete = compare(dataset, reading, tolerance, complete=False), False
-    ok = complete and passes(comparisons)
+    comparisons, incomplete = compare(dataset, reading, tolerance), incompleteness(dataset, reading)
+    ok = not incomplete and passes(comparisons)
     if explanations is None:
         explanations = explain(dataset, reading, tolerance) if not ok and _can_be_explained(dataset) else []
-    if not complete and not explanations:
-        compare(dataset, reading, tolerance)  # Raises again.
+    if incomplete and not explanations:  # Under another convention, what the list leaves out may be 0.
+        raise LagexactError(incomplete)
     worst = _worst(comparisons, tolerance)
     summary |= {
         "ok": ok,

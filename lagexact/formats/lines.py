@@ -1,0 +1,21 @@
+"""Numbered lines of fields, for the formats that have a fixed layout."""
+
+from lagexact.errors import LagexactError
+
+Line = tuple[int, list[str]]
+"""A line's number and its fields."""
+
+
+def content_lines(text: str, comment: str = "#") -> list[Line]:
+    numbered = enumerate(text.split("\n"), 1)
+    return [(number, fields) for number, line in numbered if (fields := line.partition(comment)[0].split())]
+
+
+def integers(line: Line, count: int, meaning: str) -> list[int]:
+    number, fields = line
+    try:
+        if len(fields) == count:
+            return [int(field) for field in fields]
+    except ValueError:
+        pass
+    raise LagexactError(f"line {number} should be {meaning}, but it is '{' '.join(fields)[:60]}'")
