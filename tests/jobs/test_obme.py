@@ -27,7 +27,9 @@ def test_it_reproduces_radial_gen(cli, peers, tmp_path, name):
     assert cli("obme", *PEER_FILES[name], "--orbitals", folder / "orbitals-nmax6.dat", "-o", path).status == 0
     for ours, theirs in zip(content(path), content(folder / f"{name}.dat"), strict=True):
         for a, b in zip(ours, theirs, strict=True):
-            assert a == b or abs(Decimal(a) - Decimal(b)) <= Decimal(1).scaleb(Decimal(b).as_tuple().exponent)
+            assert (
+                a == b or "e" in b and abs(Decimal(a) - Decimal(b)) <= Decimal(1).scaleb(Decimal(b).as_tuple().exponent)
+            )
     assert cli("obme", *PEER_FILES[name], "--nmax", 6, "-o", tmp_path / "again.dat").status == 0
     assert (tmp_path / "again.dat").read_text() == path.read_text()
     assert cli("check", folder / f"{name}.dat", *(word for word in PEER_FILES[name] if word != "--radial")).status == 0
@@ -72,7 +74,8 @@ def test_a_truncated_file_never_passes(cli, tmp_path):
     text = path.read_text().rstrip()
     for length in range(20, len(text), 31):
         path.write_text(text[:length])
-        assert cli("check", path, "grad").status in (1, 2)
+        # Cut just after its version, the file is a 1 x 1 matrix, and a wrong one.
+        assert cli("check", path, "grad").status == (1 if content(path) == [["2"]] else 2)
 
 
 def test_a_divergent_block_is_named_and_nothing_is_written(cli, tmp_path):

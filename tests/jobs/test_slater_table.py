@@ -101,10 +101,17 @@ def test_a_killed_worker(tmp_path, plain):
     assert (tmp_path / "table.txt").read_bytes() == plain
 
 
+def hear_ctrl_c():
+    """A shell that runs the tests in the background makes them ignore it, and a child would inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def start(*arguments):
     """Run a table in a process group of its own, until some of its blocks are done."""
     command = [sys.executable, "-m", "lagexact", "slater", "--size", "13", "--lmax", "2", *map(str, arguments)]
-    process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    process = subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=hear_ctrl_c
+    )
     while not list(arguments[-1].with_suffix(".txt.parts").glob("*.block")):
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.02)

@@ -14,7 +14,7 @@ P, K = np.indices((N, N))
 
 def true(terms, size=N, **options):
     return np.array(
-        oracle.floats(oracle.TERMS.get(terms, terms) if isinstance(terms, str) else terms, size, **options), dtype=float
+        oracle.floats(oracle.TERMS[terms] if isinstance(terms, str) else terms, size, **options), dtype=float
     )
 
 
@@ -107,7 +107,7 @@ def test_all_that_fit_are_listed_with_the_likeliest_first(check):
     assert check(-true("d/dr"), "d/dr").kinds[:2] == ["transposed", "factor"]
 
 
-@pytest.mark.parametrize("size", [1, 9])
+@pytest.mark.parametrize("size", [1, 2, 3, 9])
 def test_noise_gets_no_explanation(check, size):
     rng = np.random.default_rng(size)
     for matrix in (rng.normal(size=(size, size)), true("1/r", size) * (1 + 0.05 * rng.normal(size=(size, size)))):
