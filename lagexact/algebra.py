@@ -14,9 +14,9 @@ from lagexact.numbers.exact import ZERO, Exact
 from lagexact.numbers.rational import whole
 from lagexact.operators.operator import Operator, tree_of
 from lagexact.operators.setting import Setting
-from lagexact.radial import ladder, tables
+from lagexact.paper import ladder, tables
+from lagexact.paper.su11 import su11_clebsch_gordan, su11_reduced
 from lagexact.radial.problem import radial_problem
-from lagexact.radial.su11 import su11_clebsch_gordan, su11_reduced
 
 __all__ = [
     "T3", "Expansion", "Tm", "Tp", "act", "casimir", "expand_state", "factorization", "hamiltonian", "shift_down",

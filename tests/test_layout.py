@@ -7,7 +7,19 @@ import lagexact as lx
 from helpers import ROOT
 
 LAYERS = [
-    *("__main__", "cli", "testing", "validation", "fixtures", "jobs", "elements", "algebra", "formats", "spectra"),
+    *(
+        "__main__",
+        "cli",
+        "testing",
+        "validation",
+        "fixtures",
+        "jobs",
+        "elements",
+        "algebra",
+        "formats",
+        "spectra",
+        "paper",
+    ),
     *("quadrature", "tensors", "radial", "operators", "bases", "numbers", "progress", "limits", "errors"),
 ]
 

@@ -10,9 +10,9 @@ from lagexact.operators.expand import ANGULAR, expand, mentions
 from lagexact.operators.form import Form
 from lagexact.operators.grammar import Tree, parse
 from lagexact.operators.operator import Operator, from_tree
+from lagexact.paper.tables import second_derivative_tail
 from lagexact.radial.plan import plan_for
 from lagexact.radial.problem import Problem
-from lagexact.radial.tables import second_derivative_tail
 
 LINES = {
     1: "the off-diagonal elements of the Laplacian have the wrong sign",

@@ -6,7 +6,7 @@ import pytest
 
 import lagexact as lx
 from lagexact.cli import COMMANDS
-from lagexact.radial import tables
+from lagexact.paper import tables
 
 STATES = ("--bra", "1,0", "--ket", "0,0")
 

@@ -6,7 +6,7 @@ import pytest
 
 import lagexact as lx
 from lagexact.algebra import table_element
-from lagexact.radial.tables import TABLES
+from lagexact.paper.tables import TABLES
 
 import oracle
 from helpers import build

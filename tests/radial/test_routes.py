@@ -12,9 +12,9 @@ from lagexact.algebra import table_element
 from lagexact.fixtures.routes import follow, radial_routes
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
-from lagexact.radial.ladder import ladder_element
+from lagexact.paper.ladder import ladder_element
+from lagexact.paper.tables import TABLES
 from lagexact.radial.problem import radial_problem
-from lagexact.radial.tables import TABLES
 
 import oracle
 

@@ -11,7 +11,7 @@ from lagexact import Exact
 from lagexact.fixtures.routes import follow, reduced_routes
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
-from lagexact.tensors import paper
+from lagexact.paper import reduced as paper
 from lagexact.tensors.reduced import spherical_state
 
 import oracle

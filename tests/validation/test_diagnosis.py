@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from lagexact.radial.tables import second_derivative_tail
+from lagexact.paper.tables import second_derivative_tail
 
 import oracle
 

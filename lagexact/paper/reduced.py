@@ -3,7 +3,7 @@
 from gmpy2 import mpq
 
 from lagexact.numbers.exact import ZERO, Exact
-from lagexact.radial.tables import TABLES, root, table_value, tail
+from lagexact.paper.tables import TABLES, root, table_value, tail
 
 
 def _laplacian(m: int, n: int, l: int) -> Exact:

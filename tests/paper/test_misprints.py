@@ -6,7 +6,7 @@ import pytest
 
 import lagexact as lx
 from lagexact import Exact, Operator, algebra
-from lagexact.radial.tables import second_derivative_tail
+from lagexact.paper.tables import second_derivative_tail
 
 
 @pytest.mark.parametrize(
