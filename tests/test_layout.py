@@ -20,7 +20,7 @@ LAYERS = [
         "spectra",
         "paper",
     ),
-    *("quadrature", "tensors", "radial", "operators", "bases", "numbers", "progress", "limits", "errors"),
+    *("quadrature", "tensors", "radial", "integrals", "operators", "bases", "numbers", "progress", "limits", "errors"),
 ]
 
 

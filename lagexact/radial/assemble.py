@@ -7,18 +7,18 @@ from typing import Any
 
 from lagexact import limits
 from lagexact.errors import LimitError
+from lagexact.integrals.closed_matrix import ClosedMatrix
+from lagexact.integrals.expanded import Entries, enclosed_block
+from lagexact.integrals.integrand import by_weight
+from lagexact.integrals.master import master_element
+from lagexact.integrals.momentum import momentum_block
+from lagexact.integrals.piecewise import degree
+from lagexact.integrals.recurrence import RecurrenceMatrix, has_recurrence
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO
-from lagexact.radial.closed_matrix import ClosedMatrix
-from lagexact.radial.expanded import Entries, enclosed_block
-from lagexact.radial.integrand import by_weight
-from lagexact.radial.master import master_element
 from lagexact.radial.matrix import Matrix
-from lagexact.radial.momentum import momentum_block
-from lagexact.radial.piecewise import degree
 from lagexact.radial.plan import Plan
 from lagexact.radial.problem import Problem
-from lagexact.radial.recurrence import RecurrenceMatrix, has_recurrence
 
 
 def _require_listed(shape: tuple[int, int]) -> None:
@@ -57,7 +57,7 @@ def _total(parts: list[Entries]) -> Entries:
 
 
 def _floats(entries: ClosedMatrix, shape: tuple[int, int]) -> Any:
-    from lagexact.radial.float_matrix import float_matrix
+    from lagexact.integrals.float_matrix import float_matrix
 
     return float_matrix(entries, shape)
 

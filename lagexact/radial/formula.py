@@ -8,15 +8,15 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
+from lagexact.integrals.integrand import pieces_of
+from lagexact.integrals.master import MasterTerm
+from lagexact.integrals.piecewise import degree, derive, norm_ratio
 from lagexact.numbers.balls import from_fmpq
 from lagexact.numbers.rational import whole
 from lagexact.numbers.symbolic import L, N, P, Symbolic
 from lagexact.operators.expand import SYMBOL_L, expand
 from lagexact.operators.form import RATIONAL, Form
 from lagexact.operators.grammar import Tree, unparse
-from lagexact.radial.integrand import pieces_of
-from lagexact.radial.master import MasterTerm
-from lagexact.radial.piecewise import degree, derive, norm_ratio
 
 Polynomial = tuple[tuple[tuple[int, ...], int], ...]
 """Terms, each the powers of three symbols and an integer coefficient."""

@@ -9,6 +9,8 @@ from lagexact import limits
 from lagexact.bases.channel import Channel, state_labels
 from lagexact.bases.polynomials import laguerre
 from lagexact.errors import LagexactError
+from lagexact.integrals.integrand import pieces_of
+from lagexact.integrals.trapezoid import MomentumFunctions
 from lagexact.numbers.balls import ball, from_fmpq, to_fmpq
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value
@@ -17,8 +19,6 @@ from lagexact.numbers.factorials import series_coefficient
 from lagexact.numbers.rational import brief, whole
 from lagexact.operators.form import Form
 from lagexact.operators.setting import Setting, real_number
-from lagexact.radial.integrand import pieces_of
-from lagexact.radial.trapezoid import MomentumFunctions
 
 # Up to this n the polynomial is summed exactly, so that a node at a rational r is an exact 0.
 _EXACT_N = 200

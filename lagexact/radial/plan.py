@@ -6,13 +6,13 @@ from typing import Any
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
+from lagexact.integrals.integrand import Piece, is_singular, outgrows, pieces_of, require_convergence
+from lagexact.integrals.master import MasterTerm, master_element, master_term
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ONE, ZERO, Exact, simplest
 from lagexact.operators.expand import expand
 from lagexact.operators.form import EULER, Form, Powers
-from lagexact.radial.integrand import Piece, is_singular, outgrows, pieces_of, require_convergence
-from lagexact.radial.master import MasterTerm, master_element, master_term
 
 
 def _at_unit_length(form: Form, bra: Channel, ket: Channel) -> tuple[Form, Channel, Channel]:
@@ -109,11 +109,11 @@ class Plan:
     def element(self, p: int, n: int) -> Value:
         total: Value = ZERO
         if self.others and (pieces := self._others_for(p, n)):
-            from lagexact.radial.expanded import expanded_element
+            from lagexact.integrals.expanded import expanded_element
 
             total = expanded_element(pieces, p, self.bra, n, self.ket)
         if self.momentum:
-            from lagexact.radial.momentum import momentum_block
+            from lagexact.integrals.momentum import momentum_block
 
             total += momentum_block(self.momentum, self.bra, range(p, p + 1), self.ket, range(n, n + 1))(0, 0)
         if self.mirrored:

@@ -10,12 +10,12 @@ from lagexact import limits
 from lagexact.bases.channel import Channel, pair_constant, state_labels
 from lagexact.bases.polynomials import hypergeometric, laguerre
 from lagexact.errors import LagexactError
+from lagexact.integrals.expanded import dot, require_expandable
 from lagexact.numbers.balls import to_fmpq
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import brief, whole
 from lagexact.operators.setting import Setting
-from lagexact.radial.expanded import dot, require_expandable
 
 State = tuple[Channel, int]
 

@@ -12,11 +12,11 @@ from flint import fmpq, fmpq_mat, fmpz
 
 from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.polynomials import laguerre
+from lagexact.integrals.closed_matrix import Roots
+from lagexact.integrals.expanded import coefficient_rows
 from lagexact.numbers.balls import from_fmpq, to_fmpq
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Value
-from lagexact.radial.closed_matrix import Roots
-from lagexact.radial.expanded import coefficient_rows
 
 
 def index_pairs(same: bool, size: int) -> list[tuple[int, int]]:

@@ -11,9 +11,9 @@ import gmpy2
 import numpy as np
 
 from lagexact.bases.channel import Channel
+from lagexact.integrals.closed_matrix import ClosedMatrix, Side, horner
 from lagexact.numbers.doubledouble import Wide, split, two_sum
 from lagexact.numbers.exact import Exact
-from lagexact.radial.closed_matrix import ClosedMatrix, Side, horner
 
 # Relative to Σ|products|, the tail is below 2^−25, so each of its 3 roundings a term costs under 2^−78.
 # The vectors themselves come from under 2^15 double-double operations, which cost under 2^−85.

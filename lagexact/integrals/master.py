@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from lagexact.bases.channel import Channel
+from lagexact.integrals.integrand import Piece
 from lagexact.numbers.exact import ONE, ZERO, Exact, root_of_quotient
 from lagexact.numbers.factorials import falling, norm_ratio_factors, rising
 from lagexact.numbers.factorials import series_coefficient as g
 from lagexact.numbers.rational import plain
-from lagexact.radial.integrand import Piece
 
 
 class MasterTerm(NamedTuple):

@@ -13,12 +13,12 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.polynomials import hypergeometric, laguerre
+from lagexact.integrals.integrand import Piece, by_weight
+from lagexact.integrals.moments import moments
 from lagexact.numbers.balls import ball, from_fmpq, precision, to_fmpq
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO
-from lagexact.radial.integrand import Piece, by_weight
-from lagexact.radial.moments import moments
 
 Entries = Callable[[int, int], Value]
 

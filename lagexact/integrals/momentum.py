@@ -9,14 +9,14 @@ from gmpy2 import mpq
 from lagexact.bases.channel import Channel
 from lagexact.bases.polynomials import hypergeometric, momentum_constant, momentum_polynomial
 from lagexact.errors import DivergentError, LagexactError
+from lagexact.integrals.closed_matrix import Roots
+from lagexact.integrals.expanded import Entries, contract, dot, require_expandable
+from lagexact.integrals.integrand import bracket
+from lagexact.integrals.trapezoid import trapezoid_block
 from lagexact.numbers.balls import from_fmpq
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.exact import ZERO, single
 from lagexact.operators.form import Form, Monomial
-from lagexact.radial.closed_matrix import Roots
-from lagexact.radial.expanded import Entries, contract, dot, require_expandable
-from lagexact.radial.integrand import bracket
-from lagexact.radial.trapezoid import trapezoid_block
 
 
 def require_momentum_convergence(form: Form, p: int, bra: Channel, n: int, ket: Channel) -> None:

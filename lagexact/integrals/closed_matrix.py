@@ -7,11 +7,11 @@ from typing import Any
 from gmpy2 import gcd, mpq
 
 from lagexact.bases.channel import Channel
+from lagexact.integrals.master import MasterTerm
+from lagexact.integrals.piecewise import derive
 from lagexact.numbers.balls import from_fmpq
 from lagexact.numbers.exact import ZERO, Exact, raw_terms, root_of_quotient, single
 from lagexact.numbers.factorials import gamma_ratio_factors, norm_ratio_factors
-from lagexact.radial.master import MasterTerm
-from lagexact.radial.piecewise import derive
 
 
 def horner(coefficients: Sequence[int], x: Any) -> Any:

@@ -14,11 +14,11 @@ from flint import arb, arb_mat, arb_poly
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.bases.polynomials import laguerre, momentum_constant, momentum_polynomial
+from lagexact.integrals.expanded import Entries, shared_balls
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.exact import simplest, single
 from lagexact.operators.form import Form
-from lagexact.radial.expanded import Entries, shared_balls
 
 _CHUNK = 500
 

@@ -8,13 +8,13 @@ from mpmath import mp
 import lagexact as lx
 from lagexact import Exact
 from lagexact.fixtures.routes import follow, radial_routes
+from lagexact.integrals.momentum import momentum_block
+from lagexact.integrals.trapezoid import trapezoid_block
 from lagexact.numbers.balls import ends
 from lagexact.operators.form import Form
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
-from lagexact.radial.momentum import momentum_block
 from lagexact.radial.problem import radial_problem
-from lagexact.radial.trapezoid import trapezoid_block
 
 import oracle
 from helpers import close

@@ -17,11 +17,11 @@ from gmpy2 import divexact, mpq, mpz
 
 from lagexact import limits
 from lagexact.bases.channel import Channel, pair_constant
+from lagexact.integrals.closed_matrix import Roots
+from lagexact.integrals.integrand import Piece
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.factorials import rising
-from lagexact.radial.closed_matrix import Roots
-from lagexact.radial.integrand import Piece
 
 
 def has_recurrence(piece: Piece, bra: Channel, ket: Channel) -> bool:

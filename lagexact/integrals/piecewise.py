@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from lagexact.integrals.master import MasterTerm, master_sums
 from lagexact.numbers.factorials import rising
 from lagexact.numbers.symbolic import N, P, Symbolic
-from lagexact.radial.master import MasterTerm, master_sums
 
 
 class Piecewise(NamedTuple):

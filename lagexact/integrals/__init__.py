@@ -1,0 +1,1 @@
+"""Route 2, which gives every answer: a module a method of integration."""
