@@ -123,7 +123,7 @@ def formula(operator: Any, delta_l: int = 0, format: str = "text") -> str:
 
     `format` is "text", "latex", "python", "c" or "fortran". The last three define `element(n_bra, n_ket, l)`.
     """
-    from lagexact.formats.formula import render
-    from lagexact.radial.formula import derive_formula
+    from lagexact.formulas.derive import derive_formula
+    from lagexact.formulas.render import render
 
     return render(derive_formula(tree_of(operator), delta_l), format)

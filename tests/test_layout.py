@@ -20,7 +20,19 @@ LAYERS = [
         "spectra",
         "paper",
     ),
-    *("quadrature", "tensors", "radial", "integrals", "operators", "bases", "numbers", "progress", "limits", "errors"),
+    *(
+        "quadrature",
+        "tensors",
+        "formulas",
+        "radial",
+        "integrals",
+        "operators",
+        "bases",
+        "numbers",
+        "progress",
+        "limits",
+        "errors",
+    ),
 ]
 
 

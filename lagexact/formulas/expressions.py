@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lagexact.radial.formula import Formula, Polynomial, Product
+from lagexact.formulas.derive import Formula, Polynomial, Product
 
 
 class Syntax(NamedTuple):

@@ -3,7 +3,8 @@
 import textwrap
 from collections.abc import Callable
 
-from lagexact.formats.expressions import (
+from lagexact.formulas.derive import Formula, Product
+from lagexact.formulas.expressions import (
     Syntax,
     bracket_text,
     factor_lists,
@@ -11,7 +12,6 @@ from lagexact.formats.expressions import (
     product_text,
     validity,
 )
-from lagexact.radial.formula import Formula, Product
 
 _PYTHON = Syntax("{}", "*", "{}**{}", "")
 _C = Syntax("{}.0L", "*", "powl({}, {})", "sqrtl({})")

@@ -1,9 +1,9 @@
 """Write a derived formula as text or LaTeX, or hand it on to be written as code."""
 
 from lagexact.errors import LagexactError
-from lagexact.formats.expressions import LATEX, Syntax, bracket_text, plus, product_text, quotient_text
-from lagexact.formats.formula_code import c_source, fortran_source, python_source
-from lagexact.radial.formula import Branch, Case, Formula
+from lagexact.formulas.code import c_source, fortran_source, python_source
+from lagexact.formulas.derive import Branch, Case, Formula
+from lagexact.formulas.expressions import LATEX, Syntax, bracket_text, plus, product_text, quotient_text
 
 _TEXT = Syntax("{}", "*", "{}^{}", "sqrt({})")
 _PAPER_NAMES = "n'", "n", "l"

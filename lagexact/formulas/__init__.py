@@ -1,0 +1,1 @@
+"""Closed forms: their derivation, and their output as text, LaTeX and code."""
