@@ -20,13 +20,13 @@ if TYPE_CHECKING:
     from lagexact.quadrature.estimate import Estimate
     from lagexact.radial.functions import momentum_function, radial_function
     from lagexact.radial.matrix import Matrix
-    from lagexact.radial.slater import slater
-    from lagexact.spectra.atom import atom
     from lagexact.spectra.levels import Level, Spectrum
     from lagexact.spectra.spectrum import spectrum
     from lagexact.tensors.orbital import basis_function
     from lagexact.tensors.reduced import full_element, reduced
     from lagexact.tensors.wigner import clebsch_gordan, wigner_3j, wigner_6j, wigner_9j
+    from lagexact.twobody.atom import atom
+    from lagexact.twobody.slater import slater
 
 _MODULES = {
     "elements": "element formula matrix reduced_matrix",
@@ -38,8 +38,8 @@ _MODULES = {
     "quadrature.estimate": "Estimate",
     "radial.functions": "momentum_function radial_function",
     "radial.matrix": "Matrix",
-    "radial.slater": "slater",
-    "spectra.atom": "atom",
+    "twobody.slater": "slater",
+    "twobody.atom": "atom",
     "spectra.levels": "Level Spectrum",
     "spectra.spectrum": "spectrum",
     "jobs.slater": "write_slater_table",

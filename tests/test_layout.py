@@ -17,6 +17,7 @@ LAYERS = [
         "elements",
         "algebra",
         "formats",
+        "twobody",
         "spectra",
         "paper",
     ),

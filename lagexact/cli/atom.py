@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from lagexact.cli import common, levels
-from lagexact.spectra.atom import atom
+from lagexact.twobody.atom import atom
 
 
 @click.command("atom")

@@ -11,7 +11,7 @@ import click
 from lagexact.cli import common
 from lagexact.errors import LagexactError
 from lagexact.jobs.slater import write_slater_table
-from lagexact.radial.slater import slater
+from lagexact.twobody.slater import slater
 
 
 @contextmanager

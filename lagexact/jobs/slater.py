@@ -18,8 +18,8 @@ from lagexact.formats.files import PathLike, atomic, require_suffix
 from lagexact.jobs.runner import Store, process_pool, run_blocks
 from lagexact.numbers.balls import from_fmpq
 from lagexact.numbers.rational import digit_count, whole
-from lagexact.radial.slater import slater_channel
-from lagexact.radial.slater_matrix import densities, index_pairs, multipoles, potentials
+from lagexact.twobody.slater import slater_channel
+from lagexact.twobody.slater_matrix import densities, index_pairs, multipoles, potentials
 
 Pair = tuple[int, int]
 Task = tuple[int, Pair, Pair, range]

@@ -15,9 +15,9 @@ from lagexact.operators.operator import tree_of
 from lagexact.radial.assemble import covering_matrix
 from lagexact.radial.matrix import Matrix
 from lagexact.radial.problem import radial_problem
-from lagexact.radial.slater import require_multipole, slater_channel, slater_value
-from lagexact.radial.slater_matrix import table_entries
 from lagexact.tensors.reduced import angular_state, reduced_problem
+from lagexact.twobody.slater import require_multipole, slater_channel, slater_value
+from lagexact.twobody.slater_matrix import table_entries
 from lagexact.validation import misprints
 from lagexact.validation.reading import Reading
 

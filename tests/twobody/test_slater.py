@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import lagexact as lx
 from lagexact.quadrature.slater import quadrature_slater
-from lagexact.radial.slater import slater_states
+from lagexact.twobody.slater import slater_states
 
 from helpers import close
 

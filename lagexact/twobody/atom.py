@@ -23,13 +23,13 @@ from lagexact.operators.setting import Setting
 from lagexact.progress import track
 from lagexact.radial.assemble import assemble
 from lagexact.radial.problem import radial_problem
-from lagexact.radial.slater import slater_channel
-from lagexact.radial.slater_matrix import Densities, densities, kernel, multipoles
 from lagexact.spectra.eigen import Eigenproblem, Matrices
 from lagexact.spectra.levels import Spectrum, optimized, working_bits
 from lagexact.spectra.spectrum import ball_array, level_count
 from lagexact.tensors.tensor import racah_c
 from lagexact.tensors.wigner import six_j
+from lagexact.twobody.slater import slater_channel
+from lagexact.twobody.slater_matrix import Densities, densities, kernel, multipoles
 
 _PARITIES = {"even": 0, "odd": 1}
 

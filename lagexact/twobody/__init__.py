@@ -1,0 +1,1 @@
+"""Slater integrals and two-electron atoms."""
