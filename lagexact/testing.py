@@ -7,11 +7,11 @@ from lagexact.errors import LagexactError
 from lagexact.fixtures.case import Case
 from lagexact.fixtures.suites import select
 from lagexact.formats.data import Dataset, dense_block
-from lagexact.formats.npy import array_dataset
-from lagexact.formats.tokens import NAN
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import maybe_rational, rational
 from lagexact.radial.matrix import matrix_shape
+from lagexact.readers.npy import array_dataset
+from lagexact.readers.tokens import NAN
 from lagexact.validation.reading import Reading
 from lagexact.validation.report import report
 from lagexact.validation.tolerance import Overrides

@@ -16,6 +16,7 @@ LAYERS = [
         "jobs",
         "elements",
         "algebra",
+        "readers",
         "formats",
         "twobody",
         "spectra",

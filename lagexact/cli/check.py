@@ -8,12 +8,12 @@ from lagexact import limits
 from lagexact.cli import common, plots
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Layout
-from lagexact.formats.layout import LAYOUTS
-from lagexact.formats.reader import read_dataset
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import rational, whole
 from lagexact.operators.setting import real_number
 from lagexact.radial.matrix import matrix_shape
+from lagexact.readers.layout import LAYOUTS
+from lagexact.readers.reader import read_dataset
 from lagexact.validation.misprints import LINES
 from lagexact.validation.reading import RADIAL_FUNCTIONS
 from lagexact.validation.report import report

@@ -4,7 +4,7 @@ from typing import Any
 
 from lagexact.errors import DivergentError, LagexactError
 from lagexact.formats.files import PathLike, atomic
-from lagexact.formats.obme_writer import block_text, obme_text
+from lagexact.formats.obme import block_text, obme_text
 from lagexact.formats.orbitals import Orbital, Subspace, subspaces
 from lagexact.operators.grammar import Tree, unparse
 from lagexact.operators.setting import Setting

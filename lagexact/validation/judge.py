@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from lagexact.formats import tokens
 from lagexact.formats.data import Dataset
 from lagexact.numbers.exact import Exact
+from lagexact.readers import tokens
 from lagexact.validation.reading import Reading
 from lagexact.validation.reference import Reference, reference_for
 from lagexact.validation.tolerance import Tolerance, cell_value

@@ -6,7 +6,7 @@ from typing import Any
 
 from lagexact.fixtures.case import Case
 from lagexact.fixtures.vocabulary import FLAGS
-from lagexact.formats import tokens
+from lagexact.readers import tokens
 from lagexact.validation.process import Run, run_program
 
 _MOST = {"hang": 2, "crash": 10, "garbage": 10}

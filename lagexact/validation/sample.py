@@ -9,8 +9,8 @@ import numpy as np
 
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
-from lagexact.formats.tokens import anatomy
 from lagexact.numbers.exact import SQRT_PI, Exact
+from lagexact.readers.tokens import anatomy
 from lagexact.validation.reading import Reading
 from lagexact.validation.reference import reference_for
 from lagexact.validation.tolerance import Tolerance

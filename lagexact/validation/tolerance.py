@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from lagexact.formats import tokens
 from lagexact.formats.data import Dataset
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import decimal_value
 from lagexact.numbers.rounding import round_decimal
+from lagexact.readers import tokens
 
 BINARY64_FLOOR = mpq(1, 10**14)
 """Sound double-precision code loses a few bits, so binary64 data is never held to less than this."""

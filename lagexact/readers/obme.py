@@ -6,10 +6,10 @@ import numpy as np
 from gmpy2 import mpq
 
 from lagexact.errors import LagexactError
-from lagexact.formats import tokens
 from lagexact.formats.data import Block, Dataset
 from lagexact.formats.lines import Line, content_lines, integers
 from lagexact.formats.orbitals import parse_orbitals, sectors, subspaces
+from lagexact.readers import tokens
 
 
 def is_obme(text: str) -> bool:

@@ -3,17 +3,17 @@
 import re
 
 from lagexact.errors import LagexactError
-from lagexact.formats import jsonfile, npy
-from lagexact.formats.brackets import read_brackets
 from lagexact.formats.data import Dataset, Layout
 from lagexact.formats.files import PathLike, decode, read_bytes
 from lagexact.formats.header import declared_shape, read_text_header
-from lagexact.formats.layout import arrange
 from lagexact.formats.lines import content_lines
-from lagexact.formats.market import read_market
-from lagexact.formats.obme_reader import is_obme, read_obme
-from lagexact.formats.slater import read_slater
-from lagexact.formats.text import read_table
+from lagexact.readers import jsonfile, npy
+from lagexact.readers.brackets import read_brackets
+from lagexact.readers.layout import arrange
+from lagexact.readers.market import read_market
+from lagexact.readers.obme import is_obme, read_obme
+from lagexact.readers.slater import read_slater
+from lagexact.readers.text import read_table
 
 
 def _read_text(text: str, options: Layout) -> Dataset:

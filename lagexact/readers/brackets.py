@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from lagexact.errors import LagexactError
-from lagexact.formats import tokens
-from lagexact.formats.text import Table
+from lagexact.readers import tokens
+from lagexact.readers.text import Table
 
 _START = r"\s*(?:[-+.(0-9]|nan|inf|Sqrt|Indeterminate|np\.)"
 _NESTED = re.compile(rf"[\[{{]\s*(?:array\()?[\[{{]{_START}", re.IGNORECASE)

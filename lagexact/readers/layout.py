@@ -6,8 +6,8 @@ from typing import Any
 
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset, Layout, dense_block
-from lagexact.formats.listing import column_names, list_blocks, looks_like_list
-from lagexact.formats.text import Table
+from lagexact.readers.listing import column_names, list_blocks, looks_like_list
+from lagexact.readers.text import Table
 
 LAYOUTS = ("dense", "lower", "upper", "list")
 

@@ -4,12 +4,12 @@ import json
 from typing import Any
 
 from lagexact.errors import LagexactError
-from lagexact.formats import tokens
 from lagexact.formats.data import Dataset, Layout, dense_block
 from lagexact.formats.header import declared_shape, read_json_header
-from lagexact.formats.layout import arrange
-from lagexact.formats.slater import read_slater
-from lagexact.formats.text import Table
+from lagexact.readers import tokens
+from lagexact.readers.layout import arrange
+from lagexact.readers.slater import read_slater
+from lagexact.readers.text import Table
 
 _KEYS = ("matrix", "values", "data", "elements")
 

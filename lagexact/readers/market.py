@@ -4,9 +4,9 @@ import numpy as np
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.formats import tokens
 from lagexact.formats.data import Dataset, dense_block
 from lagexact.formats.lines import content_lines, integers
+from lagexact.readers import tokens
 
 
 def read_market(text: str) -> Dataset:

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from lagexact.errors import LagexactError
-from lagexact.formats import tokens
+from lagexact.readers import tokens
 
 _COMMENT = re.compile(
     r"""^\s*["']?(?:[#!%]|//)(?!N/A|NUM!|DIV/0!|VALUE!).*|\s(?:[#!%]|//)(?!N/A|NUM!|DIV/0!|VALUE!).*"""

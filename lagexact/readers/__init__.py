@@ -1,0 +1,1 @@
+"""Other programs' files to a Dataset, a module a format. No mathematics."""

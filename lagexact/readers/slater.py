@@ -1,0 +1,33 @@
+"""Read tables of Slater integrals."""
+
+from typing import Any
+
+import numpy as np
+
+from lagexact import limits
+from lagexact.errors import LagexactError
+from lagexact.formats.data import Block, Dataset
+from lagexact.formats.lines import Line, integers
+from lagexact.formats.slater import COLUMNS
+from lagexact.numbers.rational import maybe_rational
+from lagexact.readers import tokens
+
+
+def read_slater(lines: list[Line], description: dict[str, str]) -> Dataset:
+    if len(lines) != maybe_rational(description.get("count")):
+        raise LagexactError(
+            f"the table is truncated or too long: it promises {description.get('count')} rows, and has {len(lines)}"
+        )
+    groups: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = {}
+    for number, fields in lines:
+        labels = integers((number, fields[:9]), 9, f"the columns {COLUMNS}")
+        entries = groups.setdefault(tuple(labels[::2]), {})
+        if len(fields) not in (10, 11) or min(labels) < 0 or tuple(labels[1::2]) in entries:
+            raise LagexactError(f"line {number} should be a new integral with the columns {COLUMNS}")
+        limits.require(max(labels[1::2]), limits.SLATER_N, "in a Slater integral, n")
+        entries[tuple(labels[1::2])] = tokens.checked_cell(fields[9], fields[10] if len(fields) > 10 else None)
+    blocks = []
+    for key, entries in groups.items():
+        indices = np.array(list(entries))
+        blocks.append(Block(indices[:, :2], indices[:, 2:], list(entries.values()), slater=key))
+    return Dataset(blocks, "table of Slater integrals", description)
