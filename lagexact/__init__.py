@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from lagexact.formats.export import write_matrix
     from lagexact.jobs.slater import write_slater_table
     from lagexact.numbers.enclosure import Enclosure
+    from lagexact.numbers.estimate import Estimate
     from lagexact.numbers.exact import Exact
     from lagexact.operators.operator import Operator
-    from lagexact.quadrature.estimate import Estimate
     from lagexact.radial.functions import momentum_function, radial_function
     from lagexact.radial.matrix import Matrix
     from lagexact.spectra.levels import Level, Spectrum
@@ -35,7 +35,7 @@ _MODULES = {
     "numbers.enclosure": "Enclosure",
     "numbers.exact": "Exact",
     "operators.operator": "Operator",
-    "quadrature.estimate": "Estimate",
+    "numbers.estimate": "Estimate",
     "radial.functions": "momentum_function radial_function",
     "radial.matrix": "Matrix",
     "twobody.slater": "slater",

@@ -10,9 +10,9 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError, LagexactError
+from lagexact.numbers.estimate import Estimate, estimate
 from lagexact.numbers.exact import simplest, single
 from lagexact.operators.form import EULER, Form
-from lagexact.quadrature.estimate import Estimate, estimate
 from lagexact.quadrature.functions import Function, context, real
 
 Integrand = Callable[[Any], Any]

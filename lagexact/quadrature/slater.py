@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from lagexact.bases.channel import Channel
-from lagexact.quadrature.estimate import Estimate, estimate
+from lagexact.numbers.estimate import Estimate, estimate
 from lagexact.quadrature.functions import Function, context, real
 
 
