@@ -7,7 +7,7 @@ Each is imported on first use, so that a short command starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.0.0"
+from lagexact.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from lagexact.elements import element, formula, matrix, reduced_matrix

@@ -34,6 +34,7 @@ LAYERS = [
         "progress",
         "limits",
         "errors",
+        "version",
     ),
 ]
 

@@ -7,8 +7,8 @@ from importlib import import_module
 
 import click
 
-from lagexact import __version__
 from lagexact.errors import LagexactError
+from lagexact.version import __version__
 
 COMMANDS = (
     "element",

@@ -10,7 +10,7 @@ from typing import Any
 
 from flint import fmpq_mat
 
-from lagexact import __version__, limits
+from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError, LimitError
 from lagexact.formats import slater as layout
@@ -20,6 +20,7 @@ from lagexact.numbers.balls import from_fmpq
 from lagexact.numbers.rational import digit_count, whole
 from lagexact.twobody.slater import slater_channel
 from lagexact.twobody.slater_matrix import densities, index_pairs, multipoles, potentials
+from lagexact.version import __version__
 
 Pair = tuple[int, int]
 Task = tuple[int, Pair, Pair, range]
