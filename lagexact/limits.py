@@ -50,17 +50,3 @@ def require(value: float, limit: int, what: str) -> None:
     if value > limit:
         shown = f"{int(value):,}" if value < 10**18 else "over 10^18"
         raise LimitError(f"{what} is {shown}, past the limit of {limit:,}")
-
-
-def require_memory(size: float, what: str) -> None:
-    """Refuse a job that needs `size` bytes, if they are not free."""
-    import psutil
-
-    free = psutil.virtual_memory().available
-    try:
-        with open("/sys/fs/cgroup/memory.max") as quota:
-            free = min(free, int(quota.read()))
-    except (OSError, ValueError):
-        pass  # Not in a container, or in one with no quota.
-    if size > free:
-        raise LimitError(f"{what} needs about {size / 2**30:,.1f} GiB of memory, and {free / 2**30:,.1f} GiB is free")

@@ -32,6 +32,7 @@ LAYERS = [
         "bases",
         "numbers",
         "progress",
+        "memory",
         "limits",
         "errors",
         "version",

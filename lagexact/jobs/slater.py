@@ -16,6 +16,7 @@ from lagexact.errors import LagexactError, LimitError
 from lagexact.formats import slater as layout
 from lagexact.formats.files import PathLike, atomic, require_suffix
 from lagexact.jobs.runner import Store, process_pool, run_blocks
+from lagexact.memory import require_memory
 from lagexact.numbers.balls import from_fmpq
 from lagexact.numbers.rational import digit_count, whole
 from lagexact.twobody.slater import slater_channel
@@ -79,9 +80,7 @@ def write_slater_table(
     total = sum(counts[a] * (counts[a] + 1) // 2 if a == c else counts[a] * counts[c] for _, a, c in groups)
     bits = max(sum(part.bit_length() for part in channel.b.as_integer_ratio()) for channel in channels)
     spread = bits if len({channel.b for channel in channels}) > 1 else 1
-    limits.require_memory(
-        (1 if executor else jobs) * max(counts.values()) * size * (40 * size * bits + 3000), "this table"
-    )
+    require_memory((1 if executor else jobs) * max(counts.values()) * size * (40 * size * bits + 3000), "this table")
     needed = 2 * total * (60 + digits + 2 * size * spread)
     if (folder := Path(path).resolve().parent).is_dir() and needed > (free := shutil.disk_usage(folder).free):
         raise LimitError(

@@ -8,6 +8,7 @@ import numpy as np
 from lagexact import limits
 from lagexact.bases.channel import label
 from lagexact.errors import LagexactError
+from lagexact.memory import require_memory
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import digit_count, whole
@@ -34,7 +35,7 @@ def level_count(levels: Any, dimension: int, digits: int) -> int:
     count = whole(levels, "the number of levels", 1, 10**9)
     if count > dimension:
         raise LagexactError(f"a basis of {dimension} states has no more than {dimension} levels, not {count}")
-    limits.require_memory(dimension**2 * (450 + 2 * digits), f"a matrix of dimension {dimension:,}")
+    require_memory(dimension**2 * (450 + 2 * digits), f"a matrix of dimension {dimension:,}")
     return count
 
 

@@ -15,6 +15,7 @@ from flint import arb, arb_mat, ctx
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
+from lagexact.memory import require_memory
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import brief, digit_count, rational, whole
@@ -155,9 +156,7 @@ def atom(
     if not groups:
         raise LagexactError(f"no two-electron state of this L, parity and spin has l <= {lmax} and n < {size}")
     count = level_count(levels, sum(pairs.shape[1] for _, _, pairs in groups), digits)
-    limits.require_memory(
-        (size**2 if lmax else size * (size + 1) // 2) ** 2 * (350 + digits), "a table of Slater integrals"
-    )
+    require_memory((size**2 if lmax else size * (size + 1) // 2) ** 2 * (350 + digits), "a table of Slater integrals")
     states = [((na, la), (nb, lb)) for la, lb, pairs in groups for na, nb in pairs.T.tolist()]
     given = [slater_channel(b, "laguerre", l) for l in range(lmax + 1)]
 

@@ -1,0 +1,71 @@
+"""How much memory a job may take: what is free, within the limits of the process and of its control groups."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from lagexact.errors import LimitError
+
+_MEMBERSHIP, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+_VERSION_1 = "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"
+_VERSION_2 = "memory.max", "memory.current", "inactive_file"
+_THREAD_RESERVE = 128 << 20
+"""Address space that a thread of FLINT or BLAS reserves for its stack and heap, without using it."""
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text().strip()
+    except OSError:
+        return ""
+
+
+def _room_in_group(folder: Path, quota_file: str, usage_file: str, cache_key: str) -> int | None:
+    """The quota less what is in use. Cached files do not count, since the kernel drops them when it must."""
+    quota, usage = _read(folder / quota_file), _read(folder / usage_file)
+    if not quota.isdigit():
+        return None
+    counts = dict(line.split()[:2] for line in _read(folder / "memory.stat").splitlines())
+    return int(quota) - max(0, int(usage or 0) - int(counts.get(cache_key, 0)))
+
+
+def _group_rooms() -> Iterator[int]:
+    """The room in this process's control group and in each one above it, as Slurm nests them."""
+    for line in _read(_MEMBERSHIP).splitlines() or ["0::/"]:
+        _, controllers, group = line.split(":", 2)
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        root, names = (_GROUPS / "memory", _VERSION_1) if controllers else (_GROUPS, _VERSION_2)
+        own = Path(group.lstrip("/"))
+        rooms = (_room_in_group(root / folder, *names) for folder in (own, *own.parents))
+        yield from (room for room in rooms if room is not None)
+
+
+def _limit_rooms() -> Iterator[int]:
+    """The room under `ulimit -v` and `ulimit -d`."""
+    import psutil
+
+    try:
+        import resource
+    except ImportError:  # Windows has no such limits.
+        return
+    used = psutil.Process().memory_info()
+    for limit, taken in (
+        (resource.RLIMIT_AS, used.vms + _THREAD_RESERVE),
+        (resource.RLIMIT_DATA, getattr(used, "data", 0)),
+    ):
+        soft, _ = resource.getrlimit(limit)
+        if soft != resource.RLIM_INFINITY:
+            yield soft - taken
+
+
+def free_memory() -> int:
+    import psutil
+
+    return max(0, min([psutil.virtual_memory().available, *_group_rooms(), *_limit_rooms()]))
+
+
+def require_memory(size: float, what: str) -> None:
+    """Refuse a job that needs `size` bytes, if they are not free. FLINT aborts when an allocation fails."""
+    free = free_memory()
+    if size > free:
+        raise LimitError(f"{what} needs about {size / 2**30:,.2f} GiB of memory, and {free / 2**30:,.2f} GiB is free")
