@@ -13,5 +13,9 @@ class LimitError(LagexactError):
     """The request is past a limit stated in docs/limits.md."""
 
 
+class UndecidedError(LagexactError):
+    """Balls cannot settle the question, as when two enclosed numbers may be equal."""
+
+
 class FloatOverflowError(LagexactError, OverflowError):
     """The value is too large for binary64."""

@@ -1,3 +1,4 @@
+import gc
 import io
 import json
 import os
@@ -14,6 +15,7 @@ from lagexact.cli import run
 
 from helpers import ROOT
 
+gc.set_threshold(100_000, 20, 100)  # With every library imported, frequent collections are slow.
 settings.register_profile(
     "quick", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

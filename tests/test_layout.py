@@ -33,6 +33,7 @@ LAYERS = [
         "numbers",
         "progress",
         "memory",
+        "extras",
         "limits",
         "errors",
         "version",

@@ -1,16 +1,26 @@
 """The bridge to python-flint's rationals and ball arithmetic."""
 
+from __future__ import annotations
+
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING
 
 from flint import arb, ctx, fmpq
 from gmpy2 import mpq
 
+from lagexact.errors import LimitError
 from lagexact.numbers.exact import Exact, raw_terms
+from lagexact.numbers.rational import Rational
+
+if TYPE_CHECKING:
+    from lagexact.numbers.enclosure import Value
 
 _LOCK = threading.RLock()
+_SERIES_TERMS = 1 << 16
+_LARGEST_EXPONENT = 1 << 23
+"""Of 2, in a number that is turned into a rational."""
 
 
 @contextmanager
@@ -18,23 +28,36 @@ def precision(bits: int) -> Iterator[None]:
     """Work at `bits` bits. python-flint keeps one setting for all threads, so hold a lock and restore it."""
     with _LOCK:
         saved = ctx.prec, ctx.cap
-        ctx.prec, ctx.cap = bits, 10
+        ctx.prec, ctx.cap = bits, _SERIES_TERMS
         try:
             yield
         finally:
             ctx.prec, ctx.cap = saved
 
 
-def to_fmpq(q: Any) -> fmpq:
+@contextmanager
+def threads(count: int) -> Iterator[None]:
+    """Let FLINT's matrix products use `count` threads."""
+    with _LOCK:
+        saved, ctx.threads = ctx.threads, count
+        try:
+            yield
+        finally:
+            ctx.threads = saved
+
+
+def to_fmpq(q: Rational) -> fmpq:
     return fmpq(int(q.numerator), int(q.denominator))
 
 
-def from_fmpq(q: Any) -> mpq:
+def from_fmpq(q: fmpq | int) -> mpq:
     return mpq(int(q.numerator), int(q.denominator))
 
 
-def ball(value: Any) -> arb:
+def ball(value: Rational | Value) -> arb:
     """A ball around a rational, an Exact or an Enclosure, at the working precision."""
+    if isinstance(value, int | mpq):
+        return arb(int(value.numerator)) / int(value.denominator)
     if type(value) is Exact:
         total = arb(0)
         for h, m, q in raw_terms(value):
@@ -43,15 +66,29 @@ def ball(value: Any) -> arb:
                 term *= arb(int(m)).sqrt()
             total += term * arb.const_sqrt_pi() ** h if h else term
         return total
-    return value.ball(ctx.prec) if hasattr(value, "ball") else arb(to_fmpq(value))
+    return value.ball(ctx.prec) if hasattr(value, "ball") else arb(int(value))
 
 
 def point(x: arb) -> mpq:
     """The exact value of a ball of radius 0."""
     mantissa, exponent = x.man_exp()
+    if abs(exponent) > 2 * _LARGEST_EXPONENT:
+        raise LimitError(f"a value's size is past the limit of 2^{_LARGEST_EXPONENT:,}")
     return int(mantissa) * mpq(2) ** int(exponent)
 
 
 def ends(x: arb) -> tuple[mpq, mpq]:
-    middle, radius = point(x.mid()), point(x.rad())
+    """Rationals on either side of a finite ball."""
+    negligible = arb((1, -_LARGEST_EXPONENT))
+    if not x.is_zero() and x.abs_upper() < negligible:
+        return -point(negligible), point(negligible)
+    middle, radius = point(x.mid()), point(negligible if 0 < x.rad() < negligible else x.rad())
     return middle - radius, middle + radius
+
+
+def log2_size(x: arb) -> float:
+    """About log2 of the largest size in a ball, for choosing precisions and degrees. It proves nothing."""
+    if not x.is_finite():
+        return float("inf")
+    mantissa, exponent = x.abs_upper().man_exp()
+    return float(max(-(10**18), min(10**18, int(exponent) + mantissa.bit_length()))) if mantissa else -1e18

@@ -6,28 +6,33 @@ Each operation has a relative error below 2^−100.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from lagexact.numbers.arrays import Floats, Integers
+
+Exponents = NDArray[np.int32]
 _BITS = 120
+_SPLITTER = 2.0**27 + 1
 
 
-def split(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def split(x: Floats) -> tuple[Floats, Floats]:
     """Veltkamp's split into two halves of 26 bits, whose products are exact."""
-    scaled = x * 134217729.0
+    scaled = x * _SPLITTER
     head = scaled - (scaled - x)
     return head, x - head
 
 
-def two_sum(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def two_sum(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     """Knuth's sum: the rounded result, and exactly what the rounding lost."""
     total = a + b
     from_b = total - a
     return total, (a - (total - from_b)) + (b - from_b)
 
 
-def _two_product(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _two_product(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     """Dekker's product: the rounded result, and exactly what the rounding lost."""
     (a1, a2), (b1, b2) = split(a), split(b)
     product = a * b
@@ -37,18 +42,18 @@ def _two_product(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 class Wide(NamedTuple):
     """(high + low) × 2^exponent, where ½ ≤ |high| < 1 unless the number is 0."""
 
-    high: np.ndarray
-    low: np.ndarray
-    exponent: np.ndarray
+    high: Floats
+    low: Floats
+    exponent: Exponents
 
     @staticmethod
-    def normalized(high: np.ndarray, low: np.ndarray, exponent: Any) -> Wide:
+    def normalized(high: Floats, low: Floats, exponent: Exponents | int) -> Wide:
         total = high + low
         mantissa, shift = np.frexp(total)
         return Wide(mantissa, np.ldexp(low - (total - high), -shift), exponent + shift)
 
     @staticmethod
-    def of(numbers: Iterable[tuple[Any, Any]]) -> Wide:
+    def of(numbers: Iterable[tuple[int, int]]) -> Wide:
         """From pairs of integers (m, e) that stand for m × 2^e."""
         high, low, exponents = [], [], []
         for mantissa, exponent in numbers:
@@ -79,12 +84,14 @@ class Wide(NamedTuple):
         return Wide.normalized(high, ((square - product) - lost + low) / (2 * high), self.exponent >> 1)
 
     def running_product(self) -> Wide:
-        result, reach = Wide(*(part.copy() for part in self)), 1
+        result, reach = Wide(self.high.copy(), self.low.copy(), self.exponent.copy()), 1
         while reach < len(self.high):
-            for part, product in zip(result, result.take(slice(reach, None)).times(result.take(slice(-reach)))):
-                part[reach:] = product
+            result.put(slice(reach, None), result.take(slice(reach, None)).times(result.take(slice(-reach))))
             reach *= 2
         return result
 
-    def take(self, where: Any) -> Wide:
+    def put(self, where: slice, other: Wide) -> None:
+        self.high[where], self.low[where], self.exponent[where] = other
+
+    def take(self, where: slice | Integers) -> Wide:
         return Wide(self.high[where], self.low[where], self.exponent[where])

@@ -6,79 +6,111 @@ import numbers
 import operator
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.errors import LagexactError, LimitError
-from lagexact.numbers import rounding
-from lagexact.numbers.exact import ZERO, Exact
-from lagexact.numbers.rational import digit_count, to_fraction
+from lagexact.errors import LagexactError, LimitError, UndecidedError
+from lagexact.extras import require_extra
+from lagexact.numbers import formatting, rounding
+from lagexact.numbers.exact import ONE, ZERO, Exact, Operand, as_rational, raw_terms, single
+from lagexact.numbers.rational import digit_count, rational, to_fraction
+from lagexact.numbers.real import RealNumber, Rounding, in_floats, mpmath_rounding
+from lagexact.numbers.source import Recipe, Source, Step
 
+if TYPE_CHECKING:
+    from flint import arb
+    from mpmath import mpf
+    from sympy import Expr
+
+T = TypeVar("T")
 _LARGEST_BITS = 1 << 18
-_BELOW_BINARY64 = 1100
+_GIVE_UP_BITS = 1100
+"""How far past the bits asked for a value is followed, before it counts as maybe 0 or a tie. Binary64 ends there."""
+_PICKLE_VERSION = 1
 
 
-class Enclosure:
-    """A real number, known through balls that provably hold it and that shrink on demand.
+class Enclosure(RealNumber):
+    """A real number, known through balls that provably hold it and that shrink on demand. Get one from `element`.
 
-    It is never equal to anything but itself, and it has no exact text. Get one from `element`.
+    Arithmetic with exact numbers and other enclosures gives an Enclosure; with a float, a float. A comparison that
+    balls cannot decide, as of two equal values, raises LagexactError.
+
+    >>> from lagexact import element
+    >>> x = element("log(r)", (0, 0), (0, 0))
+    >>> print(f"{x:.20f}", (1 / x).sqrt().decimal(8), x < 1)
+    0.22963715453852182998 2.0867908 True
     """
 
-    __slots__ = ("_best", "_compute")
+    # The value is that of the source plus a rational, which is kept apart so that it decides a tie exactly.
+    __slots__ = ("_shift", "_source")
     is_exact = False
 
-    def __init__(self, compute: Callable[[int], Any]) -> None:
-        self._compute = compute
-        self._best: tuple[int, Any] = (0, None)
+    def __init__(self, compute: Callable[[int], arb] | Source, shift: mpq | None = None) -> None:
+        self._source = compute if isinstance(compute, Source) else Source(compute)
+        self._shift = shift or mpq(0)
 
-    def ball(self, bits: int) -> Any:
+    def ball(self, bits: int) -> arb:
         """A python-flint `arb` that holds the value, computed with a working precision of at least `bits`."""
-        from lagexact.numbers.balls import precision
+        return self._whole().ball(bits)
 
-        known, result = self._best
-        if known < bits:
-            with precision(bits):
-                result = self._compute(bits)
-            self._best = bits, result
-        return result
+    def _whole(self) -> Source:
+        return Source.of("add", self._source, Source.exact(single(self._shift))) if self._shift else self._source
 
     def _narrow(self, bits: int, settled: Callable[[mpq, mpq], bool]) -> tuple[mpq, mpq]:
-        """Shrink until `settled`, or until it is plain that the value may be exactly 0 or exactly a tie."""
+        """Bounds that are `settled`, or so close that the value may be exactly 0 or a tie, or the best there are."""
         from lagexact.numbers.balls import ends
 
-        working = rounding.whole_words(bits)
+        first = working = rounding.whole_words(bits)
         while working <= _LARGEST_BITS:
-            result = self.ball(working)
+            result = self._source.ball(working)
+            is_last = self._source.limited and working > first
             if result.is_finite():
-                low, high = ends(result)
-                if low == high or low * high > 0 and (settled(low, high) or (high - low) * 2 ** (bits + 64) < abs(low)):
+                low, high = (end + self._shift for end in ends(result))
+                size = 1 if low <= 0 <= high else min(1, abs(low))
+                is_hopeless = working >= bits + _GIVE_UP_BITS and (high - low) * 2 ** (bits + _GIVE_UP_BITS) < size
+                if low == high or settled(low, high) or is_hopeless or is_last:
                     return low, high
-                floor = bits + _BELOW_BINARY64
-                if low <= 0 <= high and working >= floor and (high - low) * 2**floor < 1:
-                    return low, high
+            elif is_last:
+                raise UndecidedError("too few digits are proven to bound this value")
             working *= 2
         raise LimitError(f"the value needs a working precision past the limit of {_LARGEST_BITS:,} bits")
+
+    def _settle(self, bits: int, rounded: Rounding[T]) -> T:
+        low, high = self._narrow(bits, lambda a, b: rounded(a) == rounded(b))
+        if rounded(low) == rounded(high):
+            return rounded(low)
+        raise UndecidedError(f"{self} is too near a point where the result changes, so no result is proven")
+
+    def _nearest(self, bits: int, rounded: Rounding[T]) -> T:
+        """`_settle` for a rounding to significant digits. A value that may be 0 gives 0, and a tie either side."""
+        low, high = self._narrow(bits, lambda a, b: a * b > 0 and b - a < abs(a) and rounded(a) == rounded(b))
+        return rounded(mpq(0) if low <= 0 <= high else (low + high) / 2)
 
     def _rounded(self, digits: int, scientific: bool = False) -> tuple[str, mpq, mpq, mpq]:
         """The text, its value, and the ends of the ball behind it."""
         digits = digit_count(digits, limits.ENCLOSED_DIGITS)
-        low, high = self._narrow(
-            rounding.bits_for(digits),
-            lambda a, b: rounding.round_decimal(a, digits) == rounding.round_decimal(b, digits),
-        )
-        if low <= 0 <= high:
-            places = rounding.round_decimal(high - low, 1)[1] + 1 if high > low else 0
-            return (f"0e{places}" if places else "0"), mpq(0), low, high
+
+        def agree(low: mpq, high: mpq) -> bool:
+            return low * high > 0 and rounding.round_decimal(low, digits) == rounding.round_decimal(high, digits)
+
+        low, high = self._narrow(rounding.bits_for(digits), agree)
+        while self._source.limited and digits and not agree(low, high):
+            digits -= 1
+        if low <= 0 <= high or not digits:
+            largest = max(-low, high, high - low)
+            places = rounding.round_decimal(largest, 1)[1] + 1 if largest else None
+            return ("0" if places is None else f"0e{places}"), mpq(0), low, high
         mantissa, exponent = rounding.round_decimal((low + high) / 2, digits)
         return rounding.format_decimal(mantissa, exponent, scientific), mantissa * mpq(10) ** exponent, low, high
 
     def decimal(self, digits: int = 30, *, scientific: bool = False) -> str:
-        """The value, correctly rounded to `digits` significant digits.
+        """The value, correctly rounded to `digits` significant digits, or to fewer if no more can be proven.
 
         Balls cannot prove that a value is exactly 0: `0e-400` means that it is below 10^−400 in size.
-        Nor can they prove a tie, where either neighbour may be given.
+        Nor can they prove a tie: if it holds for 330 more digits, either neighbour may be given.
         """
         return self._rounded(digits, scientific)[0]
 
@@ -88,55 +120,166 @@ class Enclosure:
         return rounding.format_bound(max(high - shown, shown - low))
 
     def bounds(self, digits: int = 30) -> tuple[Fraction, Fraction]:
-        """Rationals on either side of the value that agree to `digits` digits."""
+        """Rationals on either side of the value that agree to `digits` digits, or as far as can be proven."""
         _, _, low, high = self._rounded(digits)
         return to_fraction(low), to_fraction(high)
 
     def __float__(self) -> float:
-        def rounded(q: mpq) -> float:
-            return rounding.quotient_to_float(q.numerator, q.denominator)
+        return self._nearest(96, lambda q: rounding.quotient_to_float(q.numerator, q.denominator))
 
-        low, high = self._narrow(96, lambda a, b: b - a < abs(a) and rounded(a) == rounded(b))
-        return 0.0 if low <= 0 <= high else rounded((low + high) / 2)
+    def _mpmath_(self, bits: int, mode: str) -> mpf:
+        return self._nearest(bits + 24, mpmath_rounding(bits, mode))
 
-    def to_mpmath(self, digits: int | None = None) -> Any:
-        """An mpmath number, rounded to `digits` digits or to mpmath's current precision."""
-        import mpmath
+    def to_sympy(self, digits: int = 30) -> Expr:
+        """A SymPy Float of `digits` digits. SymPy must be installed."""
+        text = self.decimal(digits, scientific=True)
+        return require_extra("sympy", "to_sympy").Float(text, len(text.partition("e")[0].lstrip("-").replace(".", "")))
 
-        low, high = self.bounds(min((digits or mpmath.mp.dps) + 10, limits.ENCLOSED_DIGITS))
-        return Exact(0 if low <= 0 <= high else (low + high) / 2).to_mpmath(digits)
+    _sympy_ = to_sympy
+
+    def __format__(self, specification: str) -> str:
+        """As `decimal`, but it raises if the digits asked for cannot be proven."""
+        settle = self._settle if self._source.limited else self._settle_or_centre
+        return formatting.format_real(settle, self.__str__, specification)
+
+    def _settle_or_centre(self, bits: int, rounded: Rounding[T]) -> T:
+        limits.require(bits, rounding.bits_for(limits.ENCLOSED_DIGITS + 2), "for an enclosed value, the number of bits")
+        low, high = self._narrow(bits, lambda a, b: rounded(a) == rounded(b))
+        return rounded(mpq(0) if low <= 0 <= high else (low + high) / 2)
 
     def signed_square(self) -> Fraction:
         raise LagexactError("this value is an enclosure, so it has no exact square; use decimal() or bounds()")
 
-    def _combine(self, other: Any, operation: Callable[[Any, Any], Any]) -> Enclosure:
-        from lagexact.numbers.balls import ball
+    def _compare(self, other: mpq | RealNumber) -> int:
+        assert isinstance(other, mpq | Exact | Enclosure)
+        if isinstance(other, Enclosure) and other._source is self._source:
+            return single(self._shift)._compare(other._shift)
+        low, high = (self - other)._narrow(64, lambda a, b: a * b > 0)
+        if low <= 0 <= high and low != high:
+            raise UndecidedError(f"{self} cannot be told from {other}: balls cannot prove that two values are equal")
+        return (low > 0) - (low < 0)
 
-        if not isinstance(other, Enclosure | Exact | numbers.Rational):
-            return NotImplemented
-        return Enclosure(lambda _: operation(ball(self), ball(other)))
+    def __hash__(self) -> int:
+        return hash((id(self._source), self._shift))
 
-    def __add__(self, other: Any) -> Enclosure:
-        return self._combine(other, operator.add)
+    def __bool__(self) -> bool:
+        return self._compare(mpq(0)) != 0
 
-    def __sub__(self, other: Any) -> Enclosure:
-        return self._combine(other, operator.sub)
+    @overload
+    def __add__(self, other: Operand | Enclosure) -> Enclosure: ...
+    @overload
+    def __add__(self, other: float) -> float: ...
+    def __add__(self, other: object) -> Enclosure | complex:
+        if isinstance(other, Enclosure):
+            return Enclosure(Source.of("add", self._source, other._source), self._shift + other._shift)
+        if (number := _exact(other)) is None:
+            return in_floats(operator.add, self, other)
+        shift = next((q for h, m, q in raw_terms(number) if (h, m) == (0, 1)), mpq(0))
+        rest = number - shift
+        return Enclosure(
+            Source.of("add", self._source, Source.exact(rest)) if rest else self._source, self._shift + shift
+        )
 
-    def __rsub__(self, other: Any) -> Enclosure:
-        return self._combine(other, lambda a, b: b - a)
-
-    def __mul__(self, other: Any) -> Value:
-        return ZERO if other == 0 else self._combine(other, operator.mul)
-
-    def __truediv__(self, other: Any) -> Enclosure:
-        if other == 0:
-            raise ZeroDivisionError("division by an exact zero")
-        return self._combine(other, operator.truediv)
+    __radd__ = __add__
 
     def __neg__(self) -> Enclosure:
-        return self._combine(-1, operator.mul)
+        return self._scaled(mpq(-1))
 
-    __radd__, __rmul__ = __add__, __mul__
+    def _scaled(self, factor: mpq) -> Enclosure:
+        if factor == 1:
+            return self
+        return Enclosure(Source.of("multiply", self._source, Source.exact(single(factor))), self._shift * factor)
+
+    @overload
+    def __sub__(self, other: Operand | Enclosure) -> Enclosure: ...
+    @overload
+    def __sub__(self, other: float) -> float: ...
+    def __sub__(self, other: object) -> Enclosure | complex:
+        number = _value(other)
+        return in_floats(operator.sub, self, other) if number is None else self + -number
+
+    @overload
+    def __rsub__(self, other: Operand) -> Enclosure: ...
+    @overload
+    def __rsub__(self, other: float) -> float: ...
+    def __rsub__(self, other: object) -> Enclosure | complex:
+        number = _exact(other)
+        return in_floats(operator.sub, other, self) if number is None else -self + number
+
+    @overload
+    def __mul__(self, other: Operand | Enclosure) -> Value: ...
+    @overload
+    def __mul__(self, other: float) -> float: ...
+    def __mul__(self, other: object) -> Value | complex:
+        if (number := _value(other)) is None:
+            return in_floats(operator.mul, self, other)
+        if isinstance(number, Exact) and (factor := as_rational(number)) is not None:
+            return self._scaled(factor) if factor else ZERO
+        return _applied("multiply", self, number)
+
+    __rmul__ = __mul__
+
+    @overload
+    def __truediv__(self, other: Operand | Enclosure) -> Value: ...
+    @overload
+    def __truediv__(self, other: float) -> float: ...
+    def __truediv__(self, other: object) -> Value | complex:
+        number = _value(other)
+        return in_floats(operator.truediv, self, other) if number is None else self * (1 / number)
+
+    @overload
+    def __rtruediv__(self, other: Operand) -> Value: ...
+    @overload
+    def __rtruediv__(self, other: float) -> float: ...
+    def __rtruediv__(self, other: object) -> Value | complex:
+        if (number := _exact(other)) is None:
+            return in_floats(operator.truediv, other, self)
+        if not self:
+            raise ZeroDivisionError("division by zero")
+        return _applied("divide", number, self) if number else ZERO
+
+    @overload
+    def __pow__(self, exponent: Operand | Enclosure) -> Value: ...
+    @overload
+    def __pow__(self, exponent: float) -> float: ...
+    def __pow__(self, exponent: object) -> Value | complex:
+        if (number := _value(exponent)) is None:
+            return in_floats(operator.pow, self, exponent)
+        whole = as_rational(number) if isinstance(number, Exact) else None
+        if whole is None or whole.denominator > 1:
+            return _applied("power", self._positive("a fractional power"), number)
+        if whole < 0:
+            return (1 / self) ** int(-whole)
+        result: Value = ONE  # Squaring, unlike arb's power, takes a ball around 0.
+        for bit in bin(int(whole))[2:]:
+            result = result * result * self if bit == "1" else result * result
+        return result
+
+    @overload
+    def __rpow__(self, base: Operand) -> Value: ...
+    @overload
+    def __rpow__(self, base: float) -> float: ...
+    def __rpow__(self, base: object) -> Value | complex:
+        if (number := _exact(base)) is None:
+            return in_floats(operator.pow, base, self)
+        return ZERO if not number and self > 0 else enclosed(number) ** self
+
+    def __abs__(self) -> Enclosure:
+        return _applied("abs", self)
+
+    def _positive(self, what: str) -> Enclosure:
+        if not self > 0:
+            raise LagexactError(f"{what} needs a positive number, not {self}")
+        return self
+
+    def sqrt(self) -> Enclosure:
+        return _applied("sqrt", self._positive("sqrt"))
+
+    def exp(self) -> Enclosure:
+        return _applied("exp", self)
+
+    def log(self) -> Enclosure:
+        return _applied("log", self._positive("log"))
 
     def __str__(self) -> str:
         return f"[{self.decimal(20)} +/- {self.radius(20)}]"
@@ -147,8 +290,66 @@ class Enclosure:
     def latex(self) -> str:
         return rf"\left[\mathtt{{{self.decimal(20)}}} \pm \mathtt{{{self.radius(20)}}}\right]"
 
-    def _repr_latex_(self) -> str:
-        return f"${self.latex()}$"
+    def __copy__(self) -> Enclosure:
+        return self
+
+    def __deepcopy__(self, _: object) -> Enclosure:
+        return self
+
+    def __reduce__(self) -> tuple[object, tuple[int, list[Step], Exact]]:
+        return _restore, (_PICKLE_VERSION, self._source.steps(), single(self._shift))
 
 
 Value = Exact | Enclosure
+
+
+def _exact(number: object) -> Exact | None:
+    if isinstance(number, Exact):
+        return number
+    return single(mpq(int(number.numerator), int(number.denominator))) if isinstance(number, numbers.Rational) else None
+
+
+def _value(number: object) -> Value | None:
+    return number if isinstance(number, Enclosure) else _exact(number)
+
+
+def _applied(operation: str, *operands: Value) -> Enclosure:
+    return Enclosure(Source.of(operation, *(enclosed(operand)._whole() for operand in operands)))
+
+
+def enclosed(value: Value) -> Enclosure:
+    return value if isinstance(value, Enclosure) else Enclosure(Source.exact(value))
+
+
+def between(low: mpq, high: mpq) -> Enclosure:
+    """A value of which no more is proven than these bounds."""
+    return Enclosure(Source.interval(low, high))
+
+
+def with_recipe(value: T, recipe: Callable[[], object]) -> T:
+    """Note how to compute a value again, so that a pickled copy can still give any number of digits."""
+    if isinstance(value, Enclosure) and value._source.saved is None:
+        value._source.saved = "recipe", (recipe, single(value._shift))
+    return value
+
+
+def _from_recipe(recipe: Recipe, shift: Exact) -> Source:
+    again = cache(lambda: enclosed(recipe() - shift))
+    return Source(lambda bits: again().ball(bits), saved=("recipe", (recipe, shift)))
+
+
+def _restore(version: int, steps: list[tuple[str, Any]], shift: Exact) -> Enclosure:
+    """Pickles name this function, so its name and arguments must stay."""
+    if version > _PICKLE_VERSION:
+        raise LagexactError(f"this Enclosure was pickled in format {version}; upgrade lagexact to load it")
+    sources: list[Source] = []
+    for kind, arguments in steps:
+        if kind == "exact":
+            sources.append(Source.exact(*arguments))
+        elif kind == "recipe":
+            sources.append(_from_recipe(*arguments))
+        elif kind == "interval":
+            sources.append(Source.interval(*(rational(end, "a bound") for end in arguments)))
+        else:
+            sources.append(Source.of(kind, *(sources[place] for place in arguments)))
+    return Enclosure(sources[-1], rational(shift, "the shift"))

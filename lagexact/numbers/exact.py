@@ -4,30 +4,39 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Callable, Iterable
+import operator
+from collections.abc import Iterable
 from fractions import Fraction
-from functools import total_ordering
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar, cast, overload
 
 import gmpy2
 from gmpy2 import gcd, mpq, mpz
 
 from lagexact.errors import LagexactError
+from lagexact.extras import require_extra
 from lagexact.numbers import notation, rounding
 from lagexact.numbers.notation import Term
-from lagexact.numbers.rational import brief, digit_count, maybe_rational, rational, to_fraction
+from lagexact.numbers.rational import Number, brief, digit_count, rational, to_fraction
+from lagexact.numbers.real import RealNumber, Rounding, in_floats, mpmath_rounding
 from lagexact.numbers.squarefree import split_product, split_square
 
+if TYPE_CHECKING:
+    from mpmath import mpf
+    from sympy import Expr
+
+    from lagexact.numbers.enclosure import Value
+
 T = TypeVar("T")
+PickledTerms = tuple[tuple[int, str, str, str], ...]
 
 
-@total_ordering
-class Exact:
+class Exact(RealNumber):
     """A sum of terms q √m π^(h/2): q rational, m a square-free integer and h an integer.
 
     Such roots and powers of π are linearly independent, so the form is canonical: equality, hashing and
-    ordering are exact. Arithmetic takes int, Fraction and gmpy2 numbers. It refuses a float, which is
-    seldom meant exactly; `Exact(0.1)` reads one by its shortest repr.
+    ordering are exact. Arithmetic with int, Fraction and gmpy2 numbers stays exact. With a float it gives a
+    float, and with an mpmath number one of those; `Exact(0.1)` reads a float by its shortest repr. A power or a
+    quotient that is not of this form, such as 2^(1/3) or 1/(1 + π), is an Enclosure.
 
     >>> x = Exact.sqrt("1/3")
     >>> print(x, x * x, x.decimal(20), float(x))
@@ -40,7 +49,7 @@ class Exact:
     _terms: tuple[Term, ...]
     is_exact = True
 
-    def __init__(self, value: Any = 0) -> None:
+    def __init__(self, value: Number = 0) -> None:
         if isinstance(value, Exact):
             self._terms = value._terms
         elif isinstance(value, str):
@@ -50,7 +59,7 @@ class Exact:
             self._terms = single(rational(value, "an exact number"))._terms
 
     @staticmethod
-    def sqrt(value: Any) -> Exact:
+    def sqrt(value: Number) -> Exact:
         """The square root of a rational number ≥ 0."""
         square = value if type(value) is mpq else rational(value, "the argument of sqrt")
         if square < 0:
@@ -60,10 +69,14 @@ class Exact:
         (a, m), (b, n) = split_square(square.numerator), split_square(square.denominator)
         return single(mpq(a, b * n), m * n)
 
-    def __add__(self, other: Any) -> Exact:
+    @overload
+    def __add__(self, other: Operand) -> Exact: ...
+    @overload
+    def __add__(self, other: float) -> float: ...
+    def __add__(self, other: object) -> Exact | complex:
         terms = _terms_of(other)
         if terms is None:
-            return NotImplemented
+            return in_floats(operator.add, self, other)
         return collect(self._terms + terms) if self._terms and terms else _make(self._terms or terms)
 
     __radd__ = __add__
@@ -71,25 +84,35 @@ class Exact:
     def __neg__(self) -> Exact:
         return _make(tuple((h, m, -q) for h, m, q in self._terms))
 
-    def __pos__(self) -> Exact:
-        return self
-
     def __abs__(self) -> Exact:
         return -self if self._sign() < 0 else self
 
-    def __sub__(self, other: Any) -> Exact:
+    @overload
+    def __sub__(self, other: Operand) -> Exact: ...
+    @overload
+    def __sub__(self, other: float) -> float: ...
+    def __sub__(self, other: object) -> Exact | complex:
         terms = _terms_of(other)
-        return NotImplemented if terms is None else self + -_make(terms)
+        return in_floats(operator.sub, self, other) if terms is None else self + -_make(terms)
 
-    def __rsub__(self, other: Any) -> Exact:
-        return (-self).__add__(other)
+    @overload
+    def __rsub__(self, other: Operand) -> Exact: ...
+    @overload
+    def __rsub__(self, other: float) -> float: ...
+    def __rsub__(self, other: object) -> Exact | complex:
+        terms = _terms_of(other)
+        return in_floats(operator.sub, other, self) if terms is None else -self + _make(terms)
 
-    def __mul__(self, other: Any) -> Exact:
+    @overload
+    def __mul__(self, other: Operand) -> Exact: ...
+    @overload
+    def __mul__(self, other: float) -> float: ...
+    def __mul__(self, other: object) -> Exact | complex:
         if type(other) is mpq and other:
             return _make(tuple([(h, m, q * other) for h, m, q in self._terms]))
         terms = _terms_of(other)
         if terms is None:
-            return NotImplemented
+            return in_floats(operator.mul, self, other)
         products = []
         for h, m, q in self._terms:
             for k, n, r in terms:
@@ -99,20 +122,46 @@ class Exact:
 
     __rmul__ = __mul__
 
-    def __truediv__(self, other: Any) -> Exact:
+    @overload
+    def __truediv__(self, other: Operand) -> Exact: ...
+    @overload
+    def __truediv__(self, other: float) -> float: ...
+    def __truediv__(self, other: object) -> Exact | complex:
         terms = _terms_of(other)
-        return NotImplemented if terms is None else self * _make(terms)._inverse()
+        return in_floats(operator.truediv, self, other) if terms is None else self * _make(terms)._inverse()
 
-    def __rtruediv__(self, other: Any) -> Exact:
-        return self._inverse().__mul__(other)
+    @overload
+    def __rtruediv__(self, other: Operand) -> Exact: ...
+    @overload
+    def __rtruediv__(self, other: float) -> float: ...
+    def __rtruediv__(self, other: object) -> Exact | complex:
+        terms = _terms_of(other)
+        return in_floats(operator.truediv, other, self) if terms is None else self._inverse() * _make(terms)
 
-    def __pow__(self, exponent: int) -> Exact:
-        if not isinstance(exponent, numbers.Integral):
-            return NotImplemented
-        base, result, count = (self if exponent >= 0 else self._inverse()), ONE, abs(int(exponent))
-        for bit in bin(count)[2:]:
+    @overload
+    def __pow__(self, exponent: int) -> Exact: ...
+    @overload
+    def __pow__(self, exponent: Fraction | mpq | Exact) -> Value: ...
+    @overload
+    def __pow__(self, exponent: float) -> float: ...
+    def __pow__(self, exponent: object) -> Value | complex:
+        if not isinstance(exponent, int):
+            from lagexact.numbers.closed import exact_power
+
+            terms = _terms_of(exponent)
+            return in_floats(operator.pow, self, exponent) if terms is None else exact_power(self, _make(terms))
+        base, result = (self if exponent >= 0 else self._inverse()), ONE
+        for bit in bin(abs(exponent))[2:]:
             result = result * result * base if bit == "1" else result * result
         return result
+
+    @overload
+    def __rpow__(self, base: int | Fraction | mpq) -> Value: ...
+    @overload
+    def __rpow__(self, base: float) -> float: ...
+    def __rpow__(self, base: object) -> Value | complex:
+        terms = _terms_of(base)
+        return in_floats(operator.pow, base, self) if terms is None else _make(terms) ** self
 
     def _inverse(self) -> Exact:
         if not self._terms:
@@ -120,8 +169,10 @@ class Exact:
         if len(self._terms) == 1:
             h, m, q = self._terms[0]
             return single(1 / (q * m), m, -h)
-        if self._terms[0][0] != self._terms[-1][0]:
-            raise LagexactError(f"1/({brief(self)}) mixes powers of pi, so it is not an exact number")
+        if not has_exact_inverse(self):
+            from lagexact.numbers.enclosure import enclosed
+
+            return cast(Exact, 1 / enclosed(self))
         # Find a factor that each radicand either holds whole or shares nothing with, and conjugate it.
         factor = self._terms[-1][1]
         for _, m, _ in self._terms:
@@ -134,16 +185,11 @@ class Exact:
         return bool(self._terms)
 
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, float):
-            return math.isfinite(other) and self == mpq(other)
         terms = _terms_of(other)
-        return NotImplemented if terms is None else self._terms == terms
+        return super().__eq__(other) if terms is None else self._terms == terms
 
-    def __lt__(self, other: Any) -> bool:
-        if isinstance(other, float):
-            return self < mpq(other) if math.isfinite(other) else other > 0
-        terms = _terms_of(other)
-        return NotImplemented if terms is None else (self - _make(terms))._sign() < 0
+    def _compare(self, other: mpq | RealNumber) -> int:
+        return (self - other)._sign() if isinstance(other, mpq | Exact) else -other._compare(self)
 
     def __hash__(self) -> int:
         q = as_rational(self)
@@ -168,9 +214,10 @@ class Exact:
             low, high = low + min(ends), high + max(ends)
         return low, high
 
-    def _settle(self, bits: int, rounded: Callable[[mpq], T]) -> T:
-        """Apply a monotonic rounding. This ends because an irrational number is on no boundary."""
-        while True:
+    def _settle(self, bits: int, rounded: Rounding[T]) -> T:
+        if (q := as_rational(self)) is not None:
+            return rounded(q)
+        while True:  # This ends because an irrational number is on no boundary.
             low, high = self._bounds(bits)
             if low * high > 0 and high - low < abs(low) / 2**32 and (result := rounded(low)) == rounded(high):
                 return result
@@ -203,27 +250,12 @@ class Exact:
         """The terms as (rational coefficient, square-free radicand, power of π)."""
         return [(to_fraction(q), int(m), Fraction(h, 2)) for h, m, q in self._terms]
 
-    def to_mpmath(self, digits: int | None = None) -> Any:
-        """An mpmath number, correctly rounded to `digits` digits or to mpmath's current precision."""
-        import mpmath
+    def _mpmath_(self, bits: int, mode: str) -> mpf:
+        return self._settle(bits + 40, mpmath_rounding(bits, mode))
 
-        return self._mpmath_(mpmath.mp.prec if digits is None else mpmath.libmp.dps_to_prec(digit_count(digits)), "n")
-
-    def _mpmath_(self, bits: int, mode: str) -> Any:
-        import mpmath
-
-        def rounded(q: mpq) -> Any:
-            return mpmath.libmp.from_rational(int(q.numerator), int(q.denominator), bits, mode)
-
-        q = as_rational(self)
-        return mpmath.mp.make_mpf(self._settle(bits + 40, rounded) if q is None else rounded(q))
-
-    def to_sympy(self) -> Any:
+    def to_sympy(self) -> Expr:
         """The same number in SymPy, which must be installed."""
-        try:
-            import sympy
-        except ImportError:
-            raise LagexactError("to_sympy needs SymPy: pip install sympy") from None
+        sympy = require_extra("sympy", "to_sympy")
         return sympy.Add(*(sympy.S(q) * sympy.sqrt(m) * sympy.pi ** sympy.S(h) for q, m, h in self.terms()))
 
     _sympy_ = to_sympy  # Without this hook SymPy would take the float.
@@ -231,17 +263,20 @@ class Exact:
     def latex(self) -> str:
         return notation.write(self._terms, notation.LATEX)
 
-    def _repr_latex_(self) -> str:
-        return f"${self.latex()}$"
-
     def __str__(self) -> str:
         return notation.write(self._terms, notation.PLAIN)
 
     def __repr__(self) -> str:
         return f"Exact('{self}')"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, tuple[PickledTerms]]:
         return _restore, (tuple((h, hex(m), hex(q.numerator), hex(q.denominator)) for h, m, q in self._terms),)
+
+
+Operand = int | Fraction | mpq | Exact
+"""What combines with an Exact to give an Exact."""
+Real = int | mpq | Exact
+"""An exact real number in its lightest type, such as a length or the rate of an exponential."""
 
 
 def _make(terms: tuple[Term, ...]) -> Exact:
@@ -250,24 +285,24 @@ def _make(terms: tuple[Term, ...]) -> Exact:
     return number
 
 
-def _restore(terms: tuple[tuple[int, str, str, str], ...]) -> Exact:
+def _restore(terms: PickledTerms) -> Exact:
     """Pickles name this function, so its name and argument must stay."""
     return _make(tuple((h, mpz(int(m, 16)), mpq(int(top, 16), int(bottom, 16))) for h, m, top, bottom in terms))
 
 
-def _terms_of(value: Any) -> tuple[Term, ...] | None:
+def _terms_of(value: object) -> tuple[Term, ...] | None:
     if type(value) is Exact:
         return value._terms
     if isinstance(value, int | mpq | mpz | gmpy2.mpfr):
         q = mpq(value)
     elif isinstance(value, numbers.Rational):
-        q = maybe_rational(value)
+        q = mpq(int(value.numerator), int(value.denominator))
     else:
         return None
     return ((0, 1, q),) if q else ()
 
 
-def single(q: mpq, m: mpz = 1, h: int = 0) -> Exact:
+def single(q: mpq, m: int = 1, h: int = 0) -> Exact:
     """q √m π^(h/2), for an m that is known to be square-free."""
     number = object.__new__(Exact)
     number._terms = ((h, m, q),) if q else ()
@@ -275,13 +310,18 @@ def single(q: mpq, m: mpz = 1, h: int = 0) -> Exact:
 
 
 def collect(terms: Iterable[Term]) -> Exact:
-    sums: dict[tuple[int, mpz], mpq] = {}
+    sums: dict[tuple[int, int], mpq] = {}
     for h, m, q in terms:
         sums[h, m] = sums.get((h, m), 0) + q
     return _make(tuple((h, m, q) for (h, m), q in sorted(sums.items()) if q))
 
 
-def raw_terms(number: Any) -> tuple[Term, ...]:
+def has_exact_inverse(number: Real) -> bool:
+    """A sum that mixes powers of π has none."""
+    return len({h for h, _, _ in raw_terms(number)}) == 1
+
+
+def raw_terms(number: object) -> tuple[Term, ...]:
     """The terms (h, m, q) of an exact or rational number."""
     return _terms_of(number) or ()
 
@@ -293,7 +333,7 @@ def as_rational(number: Exact) -> mpq | None:
     return terms[0][2] if len(terms) == 1 and terms[0][:2] == (0, 1) else None
 
 
-def simplest(number: Any) -> Any:
+def simplest(number: Real) -> Real:
     """A rational where `number` is one, and otherwise the Exact."""
     q = as_rational(number) if type(number) is Exact else number
     return number if q is None else q

@@ -8,9 +8,13 @@ from typing import Any
 from gmpy2 import bincoef, fac, mpq
 
 from lagexact import limits
+from lagexact.numbers.rational import Rational
+
+Ring = Any
+"""An int, a rational, an Exact or a Symbolic. Code that takes these is written once for numbers and for symbols."""
 
 
-def rising(x: Any, count: int) -> Any:
+def rising(x: Ring, count: int) -> Ring:
     """Γ(x + count)/Γ(x), for a count of either sign."""
     if count < 0:
         return mpq(1) / rising(x + count, -count)
@@ -22,19 +26,19 @@ def rising(x: Any, count: int) -> Any:
     return product
 
 
-def falling(x: Any, count: int) -> Any:
+def falling(x: Ring, count: int) -> Ring:
     """x (x − 1) … (x − count + 1)."""
     return rising(x - count + 1, count)
 
 
-def series_coefficient(d: Any, m: int) -> Any:
+def series_coefficient(d: Ring, m: int) -> Ring:
     """g(d, m) = d (d + 1) … (d + m − 1)/m!, the coefficient of u^m in (1 − u)^(−d)."""
     if type(d) is int:
         return bincoef(d + m - 1, m)
     return rising(d, m) * mpq(1, fac(m))
 
 
-def gamma_ratio_factors(x: Any, y: Any) -> tuple[list[int], list[int]]:
+def gamma_ratio_factors(x: Rational, y: Rational) -> tuple[list[int], list[int]]:
     """Positive integers whose quotient of products is Γ(x)/Γ(y), for x, y > 0 a whole number apart."""
     if x < y:
         return gamma_ratio_factors(y, x)[::-1]
@@ -44,7 +48,7 @@ def gamma_ratio_factors(x: Any, y: Any) -> tuple[list[int], list[int]]:
     return list(range(first, first + count * step, step)), [step] * count if step > 1 else []
 
 
-def norm_ratio_factors(n: int, c: Any, p: int, a: Any) -> tuple[list[int], list[int]]:
+def norm_ratio_factors(n: int, c: Rational, p: int, a: Rational) -> tuple[list[int], list[int]]:
     """The same for h(n, c)/h(p, a), where h(n, c) = Γ(n + c + 1)/n! and c − a is whole."""
     if type(c) is int and type(a) is int and a + c <= abs(n - p) + abs(n + c - p - a):
         return list(range(n + 1, n + c + 1)), list(range(p + 1, p + a + 1))

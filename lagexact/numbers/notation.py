@@ -9,7 +9,7 @@ from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.numbers.rational import brief, decimal_value
 
-Term = tuple[int, mpz, mpq]
+Term = tuple[int, int, mpq]
 """(h, m, q) stands for q √m π^(h/2)."""
 
 
@@ -82,7 +82,7 @@ def read(text: str) -> list[tuple[int, mpq, mpq]]:
             sign = -1 if divide else 1
             try:
                 if match["number"]:
-                    q *= mpq(decimal_value(match["number"])) ** sign
+                    q *= mpq(decimal_value(match["number"]) or 0) ** sign
                 elif match["root"] and match["root"] != "pi":
                     radicand *= mpq(match["root"]) ** sign
                 else:

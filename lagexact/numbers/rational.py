@@ -1,14 +1,19 @@
 """Read the numbers that a user gives as exact rationals."""
 
+import math
 import numbers
 import re
 from fractions import Fraction
-from typing import Any
+from typing import SupportsFloat
 
 from gmpy2 import mpq, mpz
 
 from lagexact import limits
 from lagexact.errors import LagexactError, LimitError
+
+Rational = int | mpq
+Number = str | SupportsFloat
+"""A number as a user may give it: an int, a float, a Fraction, an Exact, or text such as "3/2"."""
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _LARGEST_EXPONENT = 2_000_000
@@ -26,16 +31,19 @@ def decimal_value(text: str) -> mpq | None:
     return mpz(sign.strip("+") + whole + fraction, 10) * mpq(10) ** power
 
 
-def maybe_rational(value: Any) -> mpq | None:
+def maybe_rational(value: object) -> mpq | None:
     """`value` as a rational, if it is one or spells one. A float is read by its shortest repr."""
     if isinstance(value, bool):
         return None
+    if hasattr(value, "_terms"):  # An Exact
+        terms = value._terms or ((0, 1, mpq(0)),)
+        return mpq(terms[0][2]) if len(terms) == 1 and terms[0][:2] == (0, 1) else None
     if isinstance(value, numbers.Rational):
         return mpq(int(value.numerator), int(value.denominator))
     if hasattr(value, "_mpf_") and str(value).lstrip("+-")[:1].isdigit():  # mpmath's and gmpy2's binary floats
         sign, mantissa, exponent, _ = value._mpf_
-        return (-1) ** int(sign) * int(mantissa) * mpq(2) ** int(exponent)
-    if not isinstance(value, str | numbers.Number) and not hasattr(value, "signed_square"):
+        return int(-mantissa if sign else mantissa) * mpq(2) ** int(exponent)
+    if not isinstance(value, str | numbers.Number) or getattr(value, "is_exact", True) is False:
         return None
     top, slash, bottom = str(value).replace("−", "-").partition("/")
     numerator = decimal_value(top.strip())
@@ -43,7 +51,7 @@ def maybe_rational(value: Any) -> mpq | None:
     return numerator / denominator if numerator is not None and denominator else None
 
 
-def rational(value: Any, name: str) -> mpq:
+def rational(value: object, name: str) -> mpq:
     """`value` as a rational; `name` is what an error calls it."""
     result = maybe_rational(value)
     if result is None:
@@ -51,7 +59,7 @@ def rational(value: Any, name: str) -> mpq:
     return result
 
 
-def whole(value: Any, name: str, lowest: int, limit: int) -> int:
+def whole(value: object, name: str, lowest: int, limit: int) -> int:
     """`value` as an int from `lowest` to `limit`."""
     if type(value) is not int:
         number = maybe_rational(value)
@@ -64,7 +72,7 @@ def whole(value: Any, name: str, lowest: int, limit: int) -> int:
     return value
 
 
-def digit_count(digits: Any, limit: int = limits.DIGITS) -> int:
+def digit_count(digits: object, limit: int = limits.DIGITS) -> int:
     return whole(digits, "the number of digits", 1, limit)
 
 
@@ -74,7 +82,7 @@ def require_short(value: mpq, name: str) -> None:
         raise LimitError(f"{name} is past the limit of {limits.INPUT_DIGITS} digits in its numerator or denominator")
 
 
-def plain(value: Any) -> Any:
+def plain(value: Rational) -> Rational:
     """An int where the rational `value` is whole, since ints are quicker and can count."""
     return int(value) if value.denominator == 1 else value
 
@@ -83,7 +91,15 @@ def to_fraction(value: mpq) -> Fraction:
     return Fraction(int(value.numerator), int(value.denominator))
 
 
-def brief(value: Any) -> str:
+def simplest_between(low: Fraction, high: Fraction) -> Fraction:
+    """The fraction with the smallest terms between two positive ones."""
+    if math.ceil(low) <= high:
+        return Fraction(math.ceil(low))
+    whole = math.floor(low)
+    return whole + 1 / simplest_between(1 / (high - whole), 1 / (low - whole))
+
+
+def brief(value: object) -> str:
     """`value` for a message: quoted if it is text, and cut if it is long."""
     try:
         text = repr(value) if isinstance(value, str | tuple | list) else str(value)

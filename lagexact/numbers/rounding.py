@@ -25,7 +25,7 @@ def quotient_to_float(numerator: int, denominator: int) -> float:
         raise FloatOverflowError("the value is too large for a binary64 float; ask for decimal digits") from None
 
 
-def root_to_float(q: mpq, radicand: mpz) -> float:
+def root_to_float(q: mpq, radicand: int) -> float:
     """q √radicand, for an irrational root."""
     top, bottom = q.numerator**2 * radicand, q.denominator**2
     shift = max(0, (bottom.bit_length() - top.bit_length()) // 2 + 60)
@@ -34,7 +34,7 @@ def root_to_float(q: mpq, radicand: mpz) -> float:
     return value if q > 0 else -value
 
 
-def round_decimal(q: mpq, digits: int, radicand: mpz = 1) -> tuple[mpz, int]:
+def round_decimal(q: mpq, digits: int, radicand: int = 1) -> tuple[int, int]:
     """(m, e): q √radicand ≈ m × 10^e, where m has `digits` digits. q is not 0."""
     top, bottom = q.numerator**2 * radicand, q.denominator**2
     exponent = int((top.bit_length() - bottom.bit_length() - 1) * _LOG10_2 // 2) - digits + 1
@@ -59,9 +59,9 @@ def round_decimal(q: mpq, digits: int, radicand: mpz = 1) -> tuple[mpz, int]:
     return (mantissa if q > 0 else -mantissa), exponent
 
 
-def format_decimal(mantissa: mpz, exponent: int, scientific: bool = False) -> str:
+def format_decimal(mantissa: int, exponent: int, scientific: bool = False) -> str:
     """m × 10^e with every digit of m shown; positional for moderate sizes unless `scientific`."""
-    sign, text = "-" * (mantissa < 0), abs(mantissa).digits()
+    sign, text = "-" * (mantissa < 0), mpz(abs(mantissa)).digits()
     lead = len(text) + exponent - 1
     if scientific or lead < -5 or exponent > 0:
         return f"{sign}{text[0]}{'.' * (len(text) > 1)}{text[1:]}e{lead:+03d}"

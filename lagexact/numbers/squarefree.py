@@ -16,7 +16,7 @@ _FACTORABLE = 10 ** (limits.INPUT_DIGITS + 5)
 _primorial = lru_cache(len(_PRIME_BOUNDS))(gmpy2.primorial)
 
 
-def split_square(n: int) -> tuple[mpz, mpz]:
+def split_square(n: int) -> tuple[int, int]:
     """(a, m) with n = a² m and m square-free, for n ≥ 1.
 
     >>> [int(part) for part in split_square(2**5 * 3**2 * 1009**3)]
@@ -48,7 +48,7 @@ def split_square(n: int) -> tuple[mpz, mpz]:
     raise LimitError(f"a radicand has large prime factors that are past the limit of {limits.INPUT_DIGITS} digits")
 
 
-def split_product(factors: Sequence[int]) -> tuple[mpz, mpz]:
+def split_product(factors: Sequence[int]) -> tuple[int, int]:
     """`split_square` of a product, from its small factors."""
     if 0 < len(factors) <= 40 and max(factors) <= _PRIME_BOUNDS[0]:
         return split_square(math.prod(factors))
@@ -59,3 +59,16 @@ def split_product(factors: Sequence[int]) -> tuple[mpz, mpz]:
         outside *= root * common
         inside = (inside // common) * (free // common)
     return outside, inside
+
+
+def prime_powers(n: int) -> list[tuple[int, int]]:
+    """The factorization of n ≥ 1. A number too long to factor keeps its large primes together, as one factor."""
+    if n == 1:
+        return []
+    from flint import fmpz
+
+    smooth = 1
+    while n > _FACTORABLE and (primes := gcd(n, _primorial(_PRIME_BOUNDS[1]))) > 1:
+        n, smooth = n // primes, smooth * primes
+    rest = [(int(n), 1)] if n > _FACTORABLE else []
+    return [(int(prime), count) for prime, count in fmpz(int(smooth if rest else smooth * n)).factor()] + rest

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from lagexact.numbers.balls import to_fmpq
+from lagexact.numbers.rational import Rational
 
 RING = fmpq_mpoly_ctx.get(("p", "n", "l"), "lex")
 _ONE = RING.constant(1)
@@ -24,10 +23,10 @@ class Symbolic:
         self.top, self.bottom = top, bottom
 
     @staticmethod
-    def of(value: Any) -> Symbolic:
+    def of(value: Symbolic | Rational) -> Symbolic:
         return value if isinstance(value, Symbolic) else Symbolic(RING.constant(to_fmpq(value)))
 
-    def __add__(self, other: Any) -> Symbolic:
+    def __add__(self, other: Symbolic | Rational) -> Symbolic:
         if type(other) is int:
             return Symbolic(self.top + self.bottom * other, self.bottom) if other else self
         other = Symbolic.of(other)
@@ -35,23 +34,23 @@ class Symbolic:
             return Symbolic(self.top + other.top, self.bottom)
         return Symbolic(self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom)
 
-    def __mul__(self, other: Any) -> Symbolic:
+    def __mul__(self, other: Symbolic | Rational) -> Symbolic:
         other = Symbolic.of(other)
         return Symbolic(self.top * other.top, self.bottom * other.bottom)
 
     def __neg__(self) -> Symbolic:
         return Symbolic(-self.top, self.bottom)
 
-    def __sub__(self, other: Any) -> Symbolic:
+    def __sub__(self, other: Symbolic | Rational) -> Symbolic:
         return self + -other
 
-    def __rsub__(self, other: Any) -> Symbolic:
+    def __rsub__(self, other: Symbolic | Rational) -> Symbolic:
         return -self + other
 
-    def __truediv__(self, other: Any) -> Symbolic:
+    def __truediv__(self, other: Symbolic | Rational) -> Symbolic:
         return self * (1 / Symbolic.of(other))
 
-    def __rtruediv__(self, other: Any) -> Symbolic:
+    def __rtruediv__(self, other: Symbolic | Rational) -> Symbolic:
         return Symbolic(self.bottom, self.top) * other
 
     def __pow__(self, exponent: int) -> Symbolic:
@@ -60,7 +59,7 @@ class Symbolic:
     def __bool__(self) -> bool:
         return not self.top.is_zero()
 
-    def substitute(self, p: Any, n: Any) -> Symbolic:
+    def substitute(self, p: Symbolic | Rational, n: Symbolic | Rational) -> Symbolic:
         """Put polynomials in place of the two indices."""
         values = Symbolic.of(p).top, Symbolic.of(n).top, L.top
         return Symbolic(self.top.compose(*values), self.bottom.compose(*values))

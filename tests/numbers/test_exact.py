@@ -114,8 +114,9 @@ def test_other_number_types():
     assert (-x).signed_square() == -12
     assert Exact(0.1) == Fraction(1, 10)
     assert 3.4 < x < math.inf
+    assert x * 0.5 == math.sqrt(3) and type(x * 0.5) is float
     with pytest.raises(TypeError):
-        x * 0.5
+        x * "0.5"
     with pytest.raises(lx.LagexactError):
         (x + 1).signed_square()
 

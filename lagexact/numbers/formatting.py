@@ -1,0 +1,79 @@
+"""`format` for our numbers: the specifications of a float, with every digit correctly rounded."""
+
+import re
+from collections.abc import Callable
+
+from gmpy2 import mpq, mpz
+
+from lagexact import limits
+from lagexact.errors import UndecidedError
+from lagexact.numbers.rounding import bits_for, round_decimal
+
+Digits = tuple[int, int]
+"""(m, e) stands for m × 10^e."""
+Settle = Callable[[int, Callable[[mpq], Digits]], Digits]
+
+_SPECIFICATION = re.compile(
+    r"(?:(?P<fill>.)?(?P<align>[<>=^]))?(?P<sign>[-+ ]?)(?P<z>z?)(?P<keep>#?)(?P<zeros>0?)(?P<width>\d*)"
+    r"(?P<group>[,_]?)(?:\.(?P<precision>\d+))?(?P<kind>[eEfFgG%]?)",
+    re.DOTALL,
+)
+_DEFAULT_PRECISION = 6
+
+
+def _significant(settle: Settle, digits: int) -> Digits:
+    return settle(bits_for(digits), lambda q: round_decimal(q, digits) if q else (0, 1 - digits))
+
+
+def _is_negative(settle: Settle) -> bool:
+    try:
+        return settle(64, lambda q: (int(q < 0), 0)) == (1, 0)
+    except UndecidedError:
+        return False
+
+
+def _pieces(settle: Settle, kind: str, precision: int, keep_zeros: bool) -> tuple[int, int, str]:
+    """An integer, the number of its digits that follow the point, and the suffix."""
+    if kind in "f%":
+        scale = mpq(10) ** (precision + (2 if kind == "%" else 0))
+        return settle(bits_for(precision + 2), lambda q: (round(q * scale), 0))[0], precision, kind.strip("f")
+    digits = precision + 1 if kind == "e" else max(precision, 1)
+    mantissa, exponent = _significant(settle, digits)
+    lead = exponent + digits - 1
+    places, suffix = (-exponent, "") if kind == "g" and -4 <= lead < digits else (digits - 1, f"e{lead:+03d}")
+    while kind == "g" and not keep_zeros and places and not mantissa % 10:
+        mantissa, places = mantissa // 10, places - 1
+    return mantissa, places, suffix
+
+
+def _grouped(whole: str, separator: str, width: int) -> str:
+    """With leading zeros up to `width`, grouped in threes if there is a separator."""
+    if not separator:
+        return whole.zfill(width)
+    whole = whole.zfill(3 * width // 4 + 1)
+    return separator.join(whole[max(0, end - 3) : end] for end in range(len(whole) % 3 or 3, len(whole) + 1, 3))
+
+
+def format_real(settle: Settle, text: Callable[[], str], specification: str) -> str:
+    """With neither a precision nor a type, the number's own `text` is only padded."""
+    match = _SPECIFICATION.fullmatch(specification)
+    if not match:
+        raise ValueError(f"invalid format specification {specification!r} for a lagexact number")
+    fill, align, width = match["fill"] or " ", match["align"] or ">", int(match["width"] or 0)
+    if not match["kind"] and not match["precision"]:
+        return format(text(), f"{fill}{align}{width or ''}")
+    precision = int(match["precision"] or _DEFAULT_PRECISION)
+    limits.require(precision, limits.DIGITS, "the number of digits")
+    integer, places, suffix = _pieces(settle, match["kind"].lower() or "g", precision, bool(match["keep"]))
+    is_negative = integer < 0 or not integer and not match["z"] and _is_negative(settle)
+    sign = "-" if is_negative else match["sign"].strip("-")
+    digits = mpz(abs(integer)).digits().zfill(places + 1)
+    whole, fraction = digits[: len(digits) - places], digits[len(digits) - places :]
+    tail = (
+        ("." if fraction or match["keep"] else "") + fraction + (suffix.upper() if match["kind"].isupper() else suffix)
+    )
+    zero_width = width - len(sign) - len(tail) if match["zeros"] and not match["align"] else 0
+    body = _grouped(whole, match["group"], max(zero_width, 0)) + tail
+    if align == "=":
+        return sign + body.rjust(width - len(sign), fill)
+    return format(sign + body, f"{fill}{align}{width or ''}")

@@ -1,0 +1,203 @@
+"""What Exact and Enclosure share: all that a Python user expects of a real number, on the model of Fraction.
+
+A subclass gives sums, products, quotients, powers and two ways to decide: `_compare` and `_settle`.
+"""
+
+from __future__ import annotations
+
+import math
+import numbers
+import operator
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING, Self, TypeVar, overload
+
+import gmpy2
+from gmpy2 import mpq
+
+from lagexact.numbers import formatting
+
+if TYPE_CHECKING:
+    from mpmath import mpf
+
+    from lagexact.numbers.enclosure import Value
+    from lagexact.numbers.exact import Exact
+
+T = TypeVar("T")
+Rounding = Callable[[mpq], T]
+"""A monotonic function with steps, such as the floor, or the rounding to some digits."""
+
+
+def in_floats(operation: Callable[[complex, complex], complex], left: object, right: object) -> complex:
+    """With a float or a complex number on one side, the result is one. Anything else is left to the other type."""
+    other = right if isinstance(left, RealNumber) else left
+    if isinstance(other, numbers.Complex) and not hasattr(other, "context") and not isinstance(other, RealNumber):
+        convert: Callable[..., complex] = float if isinstance(other, numbers.Real) else complex
+        return operation(convert(left), convert(right))
+    return NotImplemented  # type: ignore[no-any-return]
+
+
+def _as_compared(other: object) -> mpq | float | RealNumber | None:
+    """A finite number at its exact value; an infinity or NaN as a float; None for what is no real number."""
+    if isinstance(other, RealNumber):
+        return other
+    if isinstance(other, numbers.Rational):
+        return mpq(int(other.numerator), int(other.denominator))
+    if hasattr(other, "_mpf_") and hasattr(other, "context"):  # mpmath
+        sign, mantissa, exponent, _ = other._mpf_
+        return int(-mantissa if sign else mantissa) * mpq(2) ** int(exponent) if mantissa else float(str(other))
+    if isinstance(other, numbers.Real | Decimal | gmpy2.mpfr):
+        try:
+            return mpq(*other.as_integer_ratio())  # type: ignore[union-attr]
+        except (OverflowError, ValueError):
+            return float(str(other))
+        except AttributeError:  # SymPy's floats compare for themselves.
+            return None
+    return None
+
+
+class RealNumber:
+    __slots__ = ()
+
+    if TYPE_CHECKING:
+
+        def __float__(self) -> float: ...
+        def __neg__(self) -> Self: ...
+
+    def _compare(self, other: mpq | RealNumber) -> int:
+        """The sign of self − other."""
+        raise NotImplementedError
+
+    def _settle(self, bits: int, rounded: Rounding[T]) -> T:
+        """`rounded` of the value, from bounds that start at `bits` bits and tighten until both round alike."""
+        raise NotImplementedError
+
+    def _mpmath_(self, bits: int, mode: str) -> mpf:
+        raise NotImplementedError
+
+    def _relation(self, other: object, holds: Callable[[float, float], bool]) -> bool:
+        number = _as_compared(other)
+        if number is None:
+            return NotImplemented  # type: ignore[no-any-return]
+        if isinstance(number, float) and not math.isfinite(number):
+            return holds(0.0, number)
+        return holds(self._compare(mpq(number) if isinstance(number, float) else number), 0)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, complex):
+            return not other.imag and self == other.real
+        return self._relation(other, operator.eq)
+
+    def __lt__(self, other: Comparable) -> bool:
+        return self._relation(other, operator.lt)
+
+    def __le__(self, other: Comparable) -> bool:
+        return self._relation(other, operator.le)
+
+    def __gt__(self, other: Comparable) -> bool:
+        return self._relation(other, operator.gt)
+
+    def __ge__(self, other: Comparable) -> bool:
+        return self._relation(other, operator.ge)
+
+    def __pos__(self) -> Self:
+        return self
+
+    def conjugate(self) -> Self:
+        return self
+
+    @property
+    def real(self) -> Self:
+        return self
+
+    @property
+    def imag(self) -> int:
+        return 0
+
+    def __complex__(self) -> complex:
+        return complex(float(self))
+
+    def __floor__(self) -> int:
+        return int(self._settle(64, math.floor))
+
+    def __ceil__(self) -> int:
+        return int(self._settle(64, math.ceil))
+
+    def __trunc__(self) -> int:
+        return self._settle(64, int)
+
+    __int__ = __trunc__
+
+    @overload
+    def __round__(self, places: None = None) -> int: ...
+    @overload
+    def __round__(self, places: int) -> Exact: ...
+    def __round__(self, places: int | None = None) -> int | Exact:
+        """To nearest, and a tie to even."""
+        from lagexact.numbers.exact import single
+
+        scale = mpq(10) ** operator.index(places or 0)
+        count = int(self._settle(64 + 4 * max(0, places or 0), lambda q: round(q * scale)))
+        return count if places is None else single(count / scale)
+
+    def __format__(self, specification: str) -> str:
+        return formatting.format_real(self._settle, self.__str__, specification)
+
+    def _divided(self, other: object, reflected: bool) -> tuple[int, Value] | None:
+        """divmod, if the other number is rational or one of ours."""
+        if not isinstance(other, RealNumber | numbers.Rational):
+            return None
+        top, bottom = (other, self) if reflected else (self, other)
+        quotient = math.floor(operator.truediv(top, bottom))
+        return quotient, operator.sub(top, operator.mul(quotient, bottom))
+
+    def __divmod__(self, other: Comparable) -> tuple[int, Value] | tuple[float, float]:
+        return self._divided(other, False) or (
+            divmod(float(self), other) if isinstance(other, float) else NotImplemented
+        )
+
+    def __rdivmod__(self, other: Comparable) -> tuple[int, Value] | tuple[float, float]:
+        return self._divided(other, True) or (
+            divmod(other, float(self)) if isinstance(other, float) else NotImplemented
+        )
+
+    def __floordiv__(self, other: Comparable) -> float:
+        parts = self.__divmod__(other)
+        return parts if parts is NotImplemented else parts[0]
+
+    def __rfloordiv__(self, other: Comparable) -> float:
+        parts = self.__rdivmod__(other)
+        return parts if parts is NotImplemented else parts[0]
+
+    def __mod__(self, other: Comparable) -> Value | float:
+        parts = self.__divmod__(other)
+        return parts if parts is NotImplemented else parts[1]
+
+    def __rmod__(self, other: Comparable) -> Value | float:
+        parts = self.__rdivmod__(other)
+        return parts if parts is NotImplemented else parts[1]
+
+    def to_mpmath(self, digits: int | None = None) -> mpf:
+        """An mpmath number, correctly rounded to `digits` digits or to mpmath's current precision."""
+        import mpmath
+
+        from lagexact.numbers.rational import digit_count
+
+        return self._mpmath_(mpmath.mp.prec if digits is None else mpmath.libmp.dps_to_prec(digit_count(digits)), "n")
+
+    def latex(self) -> str:
+        raise NotImplementedError
+
+    def _repr_latex_(self) -> str:
+        return f"${self.latex()}$"
+
+
+def mpmath_rounding(bits: int, mode: str) -> Rounding[mpf]:
+    import mpmath
+
+    return lambda q: mpmath.mp.make_mpf(mpmath.libmp.from_rational(int(q.numerator), int(q.denominator), bits, mode))
+
+
+Comparable = float | Fraction | mpq | RealNumber
+numbers.Real.register(RealNumber)

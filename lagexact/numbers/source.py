@@ -1,0 +1,107 @@
+"""Where the balls of an Enclosure come from: a graph of operations on computed values.
+
+It is walked without recursion, so that a sum of any length works.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from gmpy2 import mpq
+
+from lagexact.numbers.exact import Exact
+
+if TYPE_CHECKING:
+    from flint import arb
+
+    from lagexact.numbers.enclosure import Value
+
+Recipe = Callable[[], "Value"]
+"""A call of a public function that gives a value again. It can be pickled."""
+Step = tuple[str, tuple[object, ...]]
+"""A pickled source: "exact", "recipe", "interval" or an operation, and its arguments. The names must stay."""
+
+OPERATIONS: dict[str, Callable[..., arb]] = {
+    "add": operator.add,
+    "multiply": operator.mul,
+    "divide": operator.truediv,
+    "power": operator.pow,
+    "abs": abs,
+    **{name: operator.methodcaller(name) for name in ("sqrt", "exp", "log")},
+}
+_SAVED_BITS = 384
+"""The precision at which a value that has no recipe is pickled."""
+
+
+class Source:
+    """Either `compute(bits)`, or an `operation` on other sources. It is `limited` if its balls stop shrinking."""
+
+    __slots__ = ("best", "compute", "known_bits", "limited", "operands", "operation", "saved")
+
+    def __init__(self, compute: Callable[[int], arb] | None, limited: bool = False, saved: Step | None = None) -> None:
+        self.compute, self.limited, self.saved = compute, limited, saved
+        self.operation, self.known_bits = "", 0
+        self.operands: tuple[Source, ...] = ()
+        self.best: arb
+
+    @staticmethod
+    def of(operation: str, *operands: Source) -> Source:
+        source = Source(None, any(operand.limited for operand in operands))
+        source.operation, source.operands = operation, operands
+        return source
+
+    @staticmethod
+    def exact(value: Exact) -> Source:
+        from lagexact.numbers.balls import ball
+
+        return Source(lambda _: ball(value), saved=("exact", (value,)))
+
+    @staticmethod
+    def interval(low: mpq, high: mpq) -> Source:
+        """A value of which no more is known than these bounds."""
+        from lagexact.numbers.balls import ball
+
+        saved = "interval", (Exact(low), Exact(high))
+        return Source(lambda _: ball(low).union(ball(high)), limited=True, saved=saved)
+
+    def _in_order(self, is_done: Callable[[Source], bool]) -> list[Source]:
+        """This source and those it needs, each once and after its operands. One that `is_done` is not opened."""
+        order, seen, stack = [], set(), [(self, False)]
+        while stack:
+            source, is_opened = stack.pop()
+            if is_opened:
+                order.append(source)
+            elif id(source) not in seen:
+                seen.add(id(source))
+                stack.append((source, True))
+                stack += [] if is_done(source) else [(operand, False) for operand in source.operands]
+        return order
+
+    def ball(self, bits: int) -> arb:
+        from lagexact.numbers.balls import precision
+
+        with precision(bits):
+            for source in self._in_order(lambda source: source.known_bits >= bits):
+                if source.known_bits < bits:
+                    operands = (operand.best for operand in source.operands)
+                    source.best = source.compute(bits) if source.compute else OPERATIONS[source.operation](*operands)
+                    source.known_bits = bits
+            return self.best
+
+    def steps(self) -> list[Step]:
+        """The graph as a flat list, in which an operation names its operands by their places."""
+        from lagexact.numbers.balls import ends
+
+        steps: list[Step] = []
+        places: dict[int, int] = {}
+        for source in self._in_order(lambda source: source.saved is not None):
+            places[id(source)] = len(steps)
+            if source.saved:
+                steps.append(source.saved)
+            elif source.compute:
+                steps.append(("interval", tuple(map(Exact, ends(source.ball(_SAVED_BITS))))))
+            else:
+                steps.append((source.operation, tuple(places[id(operand)] for operand in source.operands)))
+        return steps
