@@ -1,12 +1,13 @@
 """The pictures that --plot draws. matplotlib is an extra."""
 
+import io
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 from lagexact.errors import LagexactError
-from lagexact.formats.files import atomic, require_suffix
+from lagexact.formats.files import atomic_bytes, require_suffix
 
 _SUFFIXES = (".png", ".svg", ".pdf")
 _PIXELS, _PANELS = 1000, 6
@@ -26,8 +27,10 @@ def _figure(width: float, height: float) -> Any:
 
 
 def _save(figure: Any, path: str) -> None:
-    with atomic(path, binary=True) as file:
-        figure.savefig(file, format=require_suffix(path, _SUFFIXES)[1:], dpi=100)
+    picture = io.BytesIO()
+    figure.savefig(picture, format=require_suffix(path, _SUFFIXES)[1:], dpi=100)
+    with atomic_bytes(path) as file:
+        file.write(picture.getvalue())
 
 
 def digits_map(verdict: Any, path: str) -> None:

@@ -1,51 +1,70 @@
 """Write a matrix as .txt, .csv, .json or .npy."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Callable
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING
 
-from lagexact.formats.files import PathLike, atomic, require_suffix
+from lagexact.formats.files import PathLike, atomic, atomic_bytes, require_suffix
 from lagexact.formats.header import json_header, text_header
+from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import digit_count
 from lagexact.progress import track
 from lagexact.radial.matrix import Matrix
 
+if TYPE_CHECKING:
+    from lagexact.numbers.estimate import Estimate
 
-def exact_text(value: Any) -> str | None:
+
+def exact_text(value: Value | Estimate) -> str | None:
     return str(value) if value.is_exact else None
 
 
-def _json_rows(file: IO[str], matrix: Matrix, key: str, show: Callable[[Any], Any]) -> None:
+def _json_rows(
+    file: IO[str], matrix: Matrix[Value | Estimate], key: str, show: Callable[[Value | Estimate], str | None]
+) -> None:
     file.write(f' "{key}": [')
     for i, row in enumerate(track(matrix, "rows", len(matrix))):
         file.write(f"{',' * bool(i)}\n  {json.dumps([show(entry) for entry in row])}")
     file.write("\n ]")
 
 
-def dump_json(matrix: Matrix, file: IO[str], digits: int) -> None:
+def dump_json(matrix: Matrix[Value | Estimate], file: IO[str], digits: int) -> None:
     rows, columns = matrix.shape
-    file.write(json_header("matrix", matrix._description | {"rows": rows, "columns": columns, "digits": digits}))
+    file.write(json_header("matrix", {**matrix._description} | {"rows": rows, "columns": columns, "digits": digits}))
     _json_rows(file, matrix, "exact", exact_text)
     file.write(",\n")
     _json_rows(file, matrix, "values", lambda entry: entry.decimal(digits))
     file.write("\n}\n")
 
 
-def write_matrix(matrix: Matrix, path: PathLike, digits: int = 30) -> None:
+def _write_npy(matrix: Matrix[Value | Estimate], path: PathLike) -> None:
+    from numpy.lib import format as npy
+
+    with atomic_bytes(path) as file:
+        array = matrix.to_numpy()
+        npy.write_array_header_1_0(file, npy.header_data_from_array_1_0(array))
+        file.write(array.ravel(order="A").data)
+
+
+def _dump_rows(matrix: Matrix[Value | Estimate], file: IO[str], digits: int, as_csv: bool) -> None:
+    if not as_csv:
+        rows, columns = matrix.shape
+        file.write(text_header("matrix", {**matrix._description, "rows": rows, "columns": columns}))
+    for row in track(matrix, "rows", len(matrix)):
+        cells = [entry.decimal(digits, scientific=True) for entry in row]
+        file.write((",".join(cells) if as_csv else " ".join(cell.rjust(digits + 6) for cell in cells)) + "\n")
+
+
+def write_matrix(matrix: Matrix[Value | Estimate], path: PathLike, digits: int = 30) -> None:
     """Write `matrix` atomically, in the format that the name's ending chooses. docs/formats.md describes them."""
     suffix, digits = require_suffix(path, (".txt", ".csv", ".json", ".npy")), digit_count(digits)
-    with atomic(path, binary=suffix == ".npy") as file:
-        if suffix == ".npy":
-            import numpy as np
-
-            np.save(file, matrix.to_numpy())
-        elif suffix == ".json":
+    if suffix == ".npy":
+        _write_npy(matrix, path)
+        return
+    with atomic(path) as file:
+        if suffix == ".json":
             dump_json(matrix, file, digits)
         else:
-            if suffix == ".txt":
-                file.write(text_header("matrix", matrix._description | dict(zip(("rows", "columns"), matrix.shape))))
-            for row in track(matrix, "rows", len(matrix)):
-                cells = [entry.decimal(digits, scientific=True) for entry in row]
-                file.write(
-                    (",".join(cells) if suffix == ".csv" else " ".join(c.rjust(digits + 6) for c in cells)) + "\n"
-                )
+            _dump_rows(matrix, file, digits, as_csv=suffix == ".csv")

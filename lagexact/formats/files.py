@@ -1,12 +1,15 @@
 """Read text in whatever encoding it came in, and write files atomically."""
 
 import codecs
+import io
 import os
 import re
+import stat
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, BinaryIO
 
 from lagexact import limits
 from lagexact.errors import LagexactError
@@ -24,10 +27,14 @@ _LOOKALIKES = str.maketrans(
 
 
 def read_bytes(path: PathLike) -> bytes:
+    """The file, or standard input for "-"."""
     try:
-        limits.require(os.stat(path).st_size, limits.FILE_BYTES, f"the size in bytes of {path}")
-        with open(path, "rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
+        if path == "-":
+            data = sys.stdin.buffer.read(limits.FILE_BYTES + 1) if sys.stdin else b""
+        else:
+            limits.require(os.stat(path).st_size, limits.FILE_BYTES, f"the size in bytes of {path}")
+            with open(path, "rb") as file:
+                data = file.read(limits.FILE_BYTES + 1)
     except OSError as error:
         raise LagexactError(f"cannot read {path}: {error.strerror}") from None
     limits.require(len(data), limits.FILE_BYTES, f"the size in bytes of {path}")
@@ -47,30 +54,66 @@ def decode(data: bytes) -> str:
             raise LagexactError(f"the file is not text, or it is {encoding} text that is cut short") from None
         text = data.decode("cp1252", "replace")
     if "\0" in text:
-        raise LagexactError("the file is binary, but not a .npy array; write the numbers as text or with numpy.save")
+        raise LagexactError(
+            "the file is binary, and either truncated or in no format that lagexact reads; write it as text"
+        )
     text = re.sub(r"\x1b\[[0-9;]*m", "", text)  # A terminal's colour codes.
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text if text.isascii() and "\x1a" not in text else text.translate(_LOOKALIKES)
 
 
-@contextmanager
-def atomic(path: PathLike, binary: bool = False) -> Iterator[IO[Any]]:
-    """A file that takes the place of `path` only once it is whole."""
-    is_stream = os.path.exists(path) and not os.path.isfile(path)
-    target = Path(path) if is_stream else Path(path).resolve()
-    temporary = target if is_stream else target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.tmp")
+def _existing_mode(path: PathLike) -> int | None:
+    """The mode of what is at `path`, or None if nothing is. A loop of links raises OSError."""
     try:
-        with open(temporary, "wb") if binary else open(temporary, "w", encoding="utf-8", newline="\n") as file:
+        return os.stat(path).st_mode
+    except FileNotFoundError:
+        return None
+
+
+@contextmanager
+def _replacing(target: Path, mode: int | None) -> Iterator[BinaryIO]:
+    temporary = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.tmp")
+    try:
+        with open(temporary, "wb") as file:
             yield file
-        if not is_stream:
-            if target.exists():
-                temporary.chmod(target.stat().st_mode)
-            os.replace(temporary, target)
+            file.flush()
+            os.fsync(file.fileno())  # Some file systems report a full disk only here.
+        if mode is not None:
+            temporary.chmod(mode)
+        os.replace(temporary, target)
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+@contextmanager
+def atomic_bytes(path: PathLike) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once it is whole. A device or a pipe is written directly.
+
+    Write through its `write` method. A library that takes its descriptor, as NumPy does, may hide a failed write.
+    """
+    try:
+        mode = _existing_mode(path)
+        is_stream = mode is not None and not stat.S_ISREG(mode)
+        with open(path, "wb") if is_stream else _replacing(Path(os.path.realpath(path)), mode) as file:
+            yield file
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise LagexactError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        if not is_stream and os.path.lexists(temporary):
-            temporary.unlink()
+
+
+@contextmanager
+def atomic(path: PathLike) -> Iterator[IO[str]]:
+    """`atomic_bytes`, for UTF-8 text."""
+    with atomic_bytes(path) as file:
+        text = io.TextIOWrapper(file, encoding="utf-8", newline="\n", write_through=True)
+        try:
+            yield text
+            text.flush()
+        finally:
+            with suppress(OSError):
+                text.detach()
 
 
 def require_suffix(path: PathLike, suffixes: tuple[str, ...]) -> str:
