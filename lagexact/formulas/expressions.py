@@ -16,14 +16,14 @@ class Syntax(NamedTuple):
 LATEX = Syntax("{}", " ", "{{{}}}^{{{}}}", r"\sqrt{{{}}}", r"\frac{{{}}}{{{}}}")
 
 
-def _raised(base: str, power: int, syntax: Syntax) -> str:
+def raised(base: str, power: int, syntax: Syntax) -> str:
     return base if power == 1 else syntax.power.format(base, power)
 
 
 def _polynomial(polynomial: Polynomial, names: tuple[str, ...], syntax: Syntax) -> str:
     text = ""
     for powers, coefficient in polynomial:
-        factors = [_raised(name, power, syntax) for name, power in zip(names, powers) if power]
+        factors = [raised(name, power, syntax) for name, power in zip(names, powers) if power]
         factors = [syntax.number.format(abs(coefficient))] * (abs(coefficient) != 1 or not factors) + factors
         text += (" - " if coefficient < 0 else " + ") + syntax.times.join(factors)
     text = "-" * (text[1] == "-") + text[3:]
@@ -37,7 +37,7 @@ def factor_lists(
     return [
         [syntax.number.format(number)] * (number != 1)
         + [
-            _raised(_polynomial(f, names, syntax), sign * power, syntax)
+            raised(_polynomial(f, names, syntax), sign * power, syntax)
             for f, power in factors.items()
             if sign * power > 0
         ]

@@ -1,7 +1,8 @@
 """Write a derived formula as text or LaTeX, or hand it on to be written as code."""
 
 from lagexact.errors import LagexactError
-from lagexact.formulas.code import c_source, fortran_source, python_source
+from lagexact.formulas.code import python_source
+from lagexact.formulas.compiled import c_source, fortran_source
 from lagexact.formulas.derive import Branch, Case, Formula
 from lagexact.formulas.expressions import LATEX, Syntax, bracket_text, plus, product_text, quotient_text
 

@@ -101,3 +101,17 @@ def test_compiled_formulas(tmp_path, language, suffix, operator, delta):
 def test_refusals(operator):
     with pytest.raises(lx.LagexactError):
         lx.formula(operator)
+
+
+@pytest.mark.parametrize(("language", "suffix"), [("c", ".c"), ("fortran", ".f90")])
+@pytest.mark.parametrize(("operator", "delta"), [("1", 20), ("r^3 d/dr", -12)])
+def test_compiled_formulas_do_not_cancel(tmp_path, language, suffix, operator, delta):
+    sources = [tmp_path / f"element{suffix}", tmp_path / f"main{suffix}"]
+    sources[0].write_text(lx.formula(operator, delta, language))
+    sources[1].write_text(DRIVERS[language])
+    cases = list(product((0, 20, 300, 10**6), (1, 25, 290, 10**6), (12, 50)))
+    lines = "".join(f"{p} {n} {l}\n" for p, n, l in cases)
+    output = subprocess.run([build(tmp_path, *sources)], input=lines, text=True, capture_output=True, check=True)
+    for (p, n, l), word in zip(cases, output.stdout.split(), strict=True):
+        expected = float(lx.element(operator, (p, l), (n, l + delta)))
+        assert float(word) == pytest.approx(expected, rel=1e-13, abs=1e-320)
