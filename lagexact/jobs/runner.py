@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import re
 import signal
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -20,13 +21,18 @@ from concurrent.futures import (
 from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 from lagexact.errors import LagexactError
 from lagexact.formats.files import PathLike, atomic
 from lagexact.progress import track
 
 _IN_FLIGHT = 64
+_WINDOWS_WORKERS = 61
+_POLL_SECONDS = 2.0
+_PATIENCE = 5
+"""Polls in a row that find a cluster with no worker, after which it counts as lost."""
+Task = TypeVar("Task")
 
 
 class Store:
@@ -70,6 +76,7 @@ class Store:
 def _start_worker() -> None:
     """Leave Ctrl-C to the parent, and end if the parent is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     parent = multiprocessing.parent_process()
 
     def follow() -> None:
@@ -87,7 +94,8 @@ def process_pool(jobs: int) -> Iterator[Executor | None]:
         yield None
         return
     before = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs, initializer=_start_worker)
+    workers = min(jobs, _WINDOWS_WORKERS) if sys.platform == "win32" else jobs
+    pool = ProcessPoolExecutor(workers, initializer=_start_worker)
     try:
         yield pool
     except BaseException:
@@ -98,7 +106,28 @@ def process_pool(jobs: int) -> Iterator[Executor | None]:
         pool.shutdown(cancel_futures=True)
 
 
-def _results(work: Callable[[Any], str], tasks: dict[int, Any], executor: Executor | None) -> Iterator[tuple[int, str]]:
+def _has_workers(executor: Executor) -> bool:
+    """Dask keeps tasks waiting for ever when its last worker is gone. Other executors raise by themselves."""
+    client = getattr(executor, "_client", None)
+    try:
+        return client is None or bool(client.nthreads())
+    except OSError:
+        return False
+
+
+def _finished(running: dict[Future[str], int], executor: Executor) -> set[Future[str]]:
+    """Wait for some of the running tasks."""
+    idle_polls = 0
+    while not (done := wait(running, _POLL_SECONDS, FIRST_COMPLETED).done):
+        idle_polls = 0 if _has_workers(executor) else idle_polls + 1
+        if idle_polls >= _PATIENCE:
+            raise BrokenExecutor
+    return done
+
+
+def _results(
+    work: Callable[[Task], str], tasks: dict[int, Task], executor: Executor | None
+) -> Iterator[tuple[int, str]]:
     running: dict[Future[str], int] = {}
     waiting = iter(list(tasks.items()))
     try:
@@ -106,7 +135,7 @@ def _results(work: Callable[[Any], str], tasks: dict[int, Any], executor: Execut
             running |= {
                 executor.submit(work, task): index for index, task in islice(waiting, _IN_FLIGHT - len(running))
             }
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in _finished(running, executor):
                 index = running.pop(future)
                 yield index, future.result()
                 del tasks[index]
@@ -121,7 +150,7 @@ def _results(work: Callable[[Any], str], tasks: dict[int, Any], executor: Execut
         yield index, work(task)
 
 
-def run_blocks(work: Callable[[Any], str], tasks: Sequence[Any], store: Store, executor: Executor | None) -> None:
+def run_blocks(work: Callable[[Task], str], tasks: Sequence[Task], store: Store, executor: Executor | None) -> None:
     """Put `work(task)` in the store for each task that is not there yet."""
     missing = {index: task for index, task in enumerate(tasks) if store.get(index) is None}
     for index, text in track(_results(work, missing, executor), "blocks", len(missing), at_once=True):
