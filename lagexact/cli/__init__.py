@@ -1,13 +1,19 @@
 """The command line: a module a command, each imported only when it runs."""
 
+import json
 import os
+import signal
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
+from types import FrameType
 
 import click
 
 from lagexact.errors import LagexactError
+from lagexact.progress import heartbeat
 from lagexact.version import __version__
 
 COMMANDS = (
@@ -25,12 +31,32 @@ COMMANDS = (
 )
 
 
+class _ClosedPipeError(Exception):
+    """It stands for BrokenPipeError, which click would turn into the exit status of a failed check."""
+
+
+@contextmanager
+def _watching_the_pipe() -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise _ClosedPipeError from None
+
+
 class _Commands(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _watching_the_pipe():
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> object:
+        with _watching_the_pipe():
+            return super().invoke(ctx)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"lagexact.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+        return import_module(f"lagexact.cli.{cmd_name.replace('-', '_')}").command if cmd_name in COMMANDS else None
 
 
 @click.group("lagexact", cls=_Commands, context_settings={"help_option_names": ["--help"], "max_content_width": 110})
@@ -46,28 +72,58 @@ def program() -> None:
     """
 
 
+CANNOT_RUN = 2
+_BY_SIGNAL = 128
+
+
+def _invoke(arguments: list[str]) -> int:
+    with warnings.catch_warnings(), heartbeat():
+        warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
+        status = program.main(arguments, "lagexact", standalone_mode=False, windows_expand_args=False)
+    sys.stdout.flush()
+    return int(status or 0)
+
+
 def run(arguments: list[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
-            return program.main(arguments, "lagexact", standalone_mode=False) or 0
-    except click.ClickException as error:
-        error.show()
+        return _invoke(arguments)
     except (click.Abort, KeyboardInterrupt):
         click.echo("interrupted", err=True)
-        return 130
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except (LagexactError, OSError) as error:
-        click.echo(f"error: {error}", err=True)
-    except MemoryError:
-        click.echo("error: the machine ran out of memory", err=True)
-    return 2
+        return _BY_SIGNAL + signal.SIGINT
+    except (BrokenPipeError, _ClosedPipeError):
+        return CANNOT_RUN  # The reader has gone, as `head` does.
+    except click.ClickException as error:
+        error.show()
+        message = error.format_message()
+    except (LagexactError, OSError, MemoryError) as error:
+        message = "the machine ran out of memory" if isinstance(error, MemoryError) else str(error)
+        click.echo(f"error: {message}", err=True)
+    if "--json" in arguments:
+        click.echo(json.dumps({"ok": False, "error": message}, indent=1))
+    return CANNOT_RUN
+
+
+def _unwind(number: int, _: FrameType | None) -> None:
+    """End by an exception, so that temporary files and worker processes are removed."""
+    raise SystemExit(_BY_SIGNAL + number)
 
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(run())
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), _unwind)
+    try:
+        status = run()
+    except OSError:  # Not even the error could be written.
+        status = CANNOT_RUN
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:  # Python would try again as it exits, and change the status.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(status)
