@@ -30,12 +30,14 @@ def generate(folder: str) -> None:
 @command.command()
 @click.argument("folder", metavar="DIR", type=click.Path())
 def verify(folder: str) -> int:
-    """Recompute every case, and name any that differs or is missing in DIR.
+    """Recompute every case in DIR, and name any that differs or was lost.
 
     \b
     Example:
       lagexact fixtures verify fixtures
     """
-    problems = files.verify(folder)
+    problems, newer = files.verify(folder)
     click.echo("\n".join(problems) or "every case and checksum agrees")
+    if newer:
+        click.echo(f"note: {len(newer):,} newer cases, such as {newer[0]}, are not in this copy; `generate` adds them")
     return 1 if problems else 0
