@@ -14,26 +14,29 @@ and a Coulomb function is the Sturmian of length (n + l + 1) b.
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.numbers.closed import HALF, Powers
-from lagexact.numbers.exact import Exact, root_of_quotient, simplest
+from lagexact.numbers.closed import HALF, Gammas, Powers
+from lagexact.numbers.exact import Exact, Real, root_of_quotient, simplest
 from lagexact.numbers.factorials import norm_ratio_factors
-from lagexact.numbers.rational import brief, plain, rational, whole
+from lagexact.numbers.rational import Number, Rational, brief, plain, rational, whole
 
 BASES = ("laguerre", "sturmian", "coulomb", "oscillator")
+State = Sequence[Number]
+"""(n, l) as a user gives it; with j and m after them where a function says so."""
 
 
 class Channel(NamedTuple):
     """`l` is an int or a rational, and `b` a rational or an irrational Exact."""
 
     basis: str
-    l: Any
-    b: Any
+    l: Rational
+    b: Real
 
     def at(self, n: int) -> Channel:
         """The channel of one fixed length that holds this channel's function n."""
@@ -46,21 +49,21 @@ class Channel(NamedTuple):
         return 2 if self.basis == "oscillator" else 1
 
     @property
-    def u(self) -> Any:
-        return self.b if self.basis == "oscillator" else self.b / 2
+    def u(self) -> Real:
+        return self.b if self.basis == "oscillator" else self.b * HALF
 
     @property
-    def beta(self) -> Any:
+    def beta(self) -> Real:
         """x = β r^q."""
-        return simplest(self.u**-self.q)
+        return simplest((mpq(1) / self.u) ** self.q)
 
     @property
-    def alpha(self) -> Any:
+    def alpha(self) -> Rational:
         if self.basis == "oscillator":
             return plain(self.l + HALF)
         return plain(2 * self.l + (2 if self.basis == "laguerre" else 1))
 
-    def weight(self, n: int) -> Any:
+    def weight(self, n: int) -> Rational:
         return mpq(1) / (2 * (n + self.l + 1)) if self.basis == "sturmian" else 1
 
     def root(self, n: int) -> Exact:
@@ -69,23 +72,23 @@ class Channel(NamedTuple):
         weight = self.weight(n)
         return root_of_quotient([*top, int(weight.numerator)], [*bottom, int(weight.denominator)])
 
-    def constant(self) -> tuple[Powers, Powers]:
+    def constant(self) -> tuple[Powers, Gammas]:
         """√(2/(b h_0)) u^−(l+1), the rest of the norm, as arguments of `closed_form`."""
         return [(2, HALF), (self.b, -HALF), (self.u, -self.l - 1)], [(self.alpha + 1, -HALF)]
 
 
-def pair_constant(bra: Channel, ket: Channel) -> tuple[Powers, Powers]:
+def pair_constant(bra: Channel, ket: Channel) -> tuple[Powers, Gammas]:
     (bra_powers, bra_gammas), (ket_powers, ket_gammas) = bra.constant(), ket.constant()
     return [*bra_powers, *ket_powers], [*bra_gammas, *ket_gammas]
 
 
-def basis_name(name: Any) -> str:
+def basis_name(name: object) -> str:
     if not isinstance(name, str) or name not in BASES:
         raise LagexactError(f"unknown basis {brief(name)}; choose from {', '.join(BASES)}")
     return name
 
 
-def label(l: Any) -> Any:
+def label(l: object) -> Rational:
     """The label l that a user gave, as an int or a rational."""
     if type(l) is not int:
         l = plain(rational(l, "l"))
@@ -94,7 +97,7 @@ def label(l: Any) -> Any:
     return l
 
 
-def effective_label(l: Any, basis: str, dimension: int) -> Any:
+def effective_label(l: Rational, basis: str, dimension: int) -> Rational:
     """l + (dimension − 3)/2, checked against the range in which the basis exists."""
     shifted = l
     if dimension != 3:
@@ -107,7 +110,7 @@ def effective_label(l: Any, basis: str, dimension: int) -> Any:
     return shifted
 
 
-def state_labels(state: Any, name: str) -> tuple[int, Any]:
+def state_labels(state: State, name: str) -> tuple[int, Rational]:
     """The (n, l) that a user gave, checked."""
     try:
         n, l = [state] if isinstance(state, str) else state

@@ -1,34 +1,43 @@
 """The polynomial parts of the basis functions, in coordinate and in momentum space."""
 
 from collections.abc import Sequence
-from typing import Any
 
-from flint import fmpq_poly, fmpz, fmpz_poly
+from flint import fmpq_mat, fmpq_poly, fmpz, fmpz_poly
 from gmpy2 import mpq
 
+from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.numbers.balls import to_fmpq
-from lagexact.numbers.closed import HALF, Powers
+from lagexact.numbers.closed import HALF, Gammas, Powers
 from lagexact.numbers.factorials import series_coefficient
+from lagexact.numbers.rational import Rational
 
 
-def hypergeometric(first: Any, ratios: Sequence[mpq], stride: int = 1) -> fmpq_poly:
+def hypergeometric(first: Rational, ratios: Sequence[mpq], stride: int = 1) -> fmpq_poly:
     """The polynomial in x^stride whose coefficients start at `first` and grow by each ratio in turn."""
-    tops, bottoms = [fmpz(1)], [fmpz(1)]
+    tops, bottoms = list[int]([fmpz(1)]), list[int]([fmpz(1)])
     for ratio, from_end in zip(ratios, reversed(ratios)):
         tops.append(tops[-1] * int(ratio.numerator))
         bottoms.append(bottoms[-1] * int(from_end.denominator))
-    coefficients = [fmpz(0)] * (stride * len(ratios) + 1)
+    coefficients: list[int] = [fmpz(0)] * (stride * len(ratios) + 1)
     coefficients[::stride] = [top * bottom for top, bottom in zip(tops, reversed(bottoms))]
     return fmpq_poly(fmpz_poly(coefficients), bottoms[-1]) * to_fmpq(first)
 
 
-def laguerre(n: int, alpha: Any, beta: Any = 1, q: int = 1) -> fmpq_poly:
+def laguerre(n: int, alpha: Rational, beta: Rational = 1, q: int = 1) -> fmpq_poly:
     """L_n^α(β r^q) as a polynomial in r, and 0 for n < 0."""
     if n < 0:
         return fmpq_poly()
     ratios = [mpq(beta * (i - n)) / ((i + 1) * (alpha + i + 1)) for i in range(n)]
     return hypergeometric(series_coefficient(alpha + 1, n), ratios, q)
+
+
+def jacobi_parameters(channel: Channel, n: int) -> tuple[mpq, mpq]:
+    """(first, c), where Q_n(y) = first × L_n^α(0) × 2F1(−n, n + α + 1; c; y)."""
+    alpha, order = channel.alpha, channel.l + 1
+    if channel.basis == "sturmian":
+        return (n + order) / mpq(order), order + HALF
+    return (2 * n + alpha + 1) / mpq(alpha + 1), order + 3 * HALF
 
 
 def momentum_polynomial(channel: Channel, n: int) -> fmpq_poly:
@@ -37,16 +46,30 @@ def momentum_polynomial(channel: Channel, n: int) -> fmpq_poly:
     S̃_n(p) = constant × root(n) × p^(l+1) y^(l+2) Q_n(y), with y = 1/(1 + b²p²).
     On 0 ≤ y ≤ 1, |Q_n| is largest at y = 0.
     """
-    alpha, order = channel.alpha, channel.l + 1
-    if channel.basis == "sturmian":
-        first, lower = (n + order) / mpq(order), order + HALF
-    else:
-        first, lower = (2 * n + alpha + 1) / mpq(alpha + 1), order + 3 * HALF
+    alpha, (first, lower) = channel.alpha, jacobi_parameters(channel, n)
     ratios = [mpq((i - n) * (n + alpha + 1 + i)) / ((i + 1) * (lower + i)) for i in range(n)]
     return hypergeometric(first * series_coefficient(alpha + 1, n), ratios)
 
 
-def momentum_constant(channel: Channel) -> tuple[Powers, Powers]:
+def momentum_constant(channel: Channel) -> tuple[Powers, Gammas]:
     """The constant of `momentum_polynomial`, 2^(2l+3) b^(l+3/2) Γ(l+2)/√(π h_0), as arguments of `closed_form`."""
     l = channel.l
     return [(2, 2 * l + 3), (channel.b, l + 3 * HALF)], [(l + 2, 1), (HALF, -1), (channel.alpha + 1, -HALF)]
+
+
+def require_expandable(n: int, *rationals: Rational) -> None:
+    """Refuse polynomials of degree n, in these numbers, whose exact coefficients would be too long."""
+    limits.require(n, limits.EXPANDED_N, "for this operator, basis and length, n")
+    digits = sum(x.numerator.bit_length() + x.denominator.bit_length() for x in rationals)
+    limits.require(n * n * (n.bit_length() + digits), limits.EXPANDED_BITS, "the number of bits in the polynomials")
+
+
+def dot(polynomial: fmpq_poly, weights: fmpq_poly) -> mpq:
+    """The sum of the products of their coefficients."""
+    total = sum(a * b for a, b in zip(polynomial.numer().coeffs(), weights.numer().coeffs()))
+    return mpq(int(total), int(polynomial.denom() * weights.denom()))
+
+
+def coefficient_rows(polynomials: Sequence[fmpq_poly]) -> fmpq_mat:
+    width = max(1, *(polynomial.length() for polynomial in polynomials))
+    return fmpq_mat([[*polynomial.coeffs(), *[0] * (width - polynomial.length())] for polynomial in polynomials])

@@ -6,17 +6,16 @@ The public functions take integers or half-integers. The kernels take each of th
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
 
 from gmpy2 import fac, mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.numbers.exact import ZERO, Exact
-from lagexact.numbers.rational import brief, rational
+from lagexact.numbers.rational import Number, brief, rational
 
 
-def doubled(value: Any, name: str, signed: bool = False) -> int:
+def doubled(value: object, name: str, signed: bool = False) -> int:
     twice = 2 * rational(value, name)
     if twice.denominator != 1 or twice < 0 and not signed:
         raise LagexactError(
@@ -77,20 +76,20 @@ def clebsch_gordan_kernel(a: int, x: int, b: int, y: int, c: int, z: int) -> Exa
     return three_j(a, b, c, x, y, -z) * Exact.sqrt(c + 1) * phase(a - b + z)
 
 
-def _projection(j: Any, m: Any) -> tuple[int, int]:
+def _projection(j: Number, m: Number) -> tuple[int, int]:
     twice_j, twice_m = doubled(j, "j"), doubled(m, "m", signed=True)
     if (twice_j + twice_m) % 2:
         raise LagexactError(f"j = {j} and m = {m} must both be integers or both be half-integers")
     return twice_j, twice_m
 
 
-def wigner_3j(j1: Any, j2: Any, j3: Any, m1: Any, m2: Any, m3: Any) -> Exact:
+def wigner_3j(j1: Number, j2: Number, j3: Number, m1: Number, m2: Number, m3: Number) -> Exact:
     """(j1 j2 j3; m1 m2 m3), and 0 where a selection rule says so."""
     (a, x), (b, y), (c, z) = _projection(j1, m1), _projection(j2, m2), _projection(j3, m3)
     return three_j(a, b, c, x, y, z)
 
 
-def clebsch_gordan(j1: Any, m1: Any, j2: Any, m2: Any, j: Any, m: Any) -> Exact:
+def clebsch_gordan(j1: Number, m1: Number, j2: Number, m2: Number, j: Number, m: Number) -> Exact:
     """⟨j1 m1; j2 m2 | j m⟩, with Condon and Shortley's phases.
 
     >>> print(clebsch_gordan(1, 0, "1/2", "1/2", "3/2", "1/2"))
@@ -99,12 +98,14 @@ def clebsch_gordan(j1: Any, m1: Any, j2: Any, m2: Any, j: Any, m: Any) -> Exact:
     return clebsch_gordan_kernel(*_projection(j1, m1), *_projection(j2, m2), *_projection(j, m))
 
 
-def wigner_6j(j1: Any, j2: Any, j3: Any, j4: Any, j5: Any, j6: Any) -> Exact:
+def wigner_6j(j1: Number, j2: Number, j3: Number, j4: Number, j5: Number, j6: Number) -> Exact:
     """{j1 j2 j3; j4 j5 j6}."""
     return six_j(*(doubled(j, "j") for j in (j1, j2, j3, j4, j5, j6)))
 
 
-def wigner_9j(j1: Any, j2: Any, j3: Any, j4: Any, j5: Any, j6: Any, j7: Any, j8: Any, j9: Any) -> Exact:
+def wigner_9j(
+    j1: Number, j2: Number, j3: Number, j4: Number, j5: Number, j6: Number, j7: Number, j8: Number, j9: Number
+) -> Exact:
     """{j1 j2 j3; j4 j5 j6; j7 j8 j9}, as a sum of products of three 6j symbols."""
     a, b, c, d, e, f, g, h, i = (doubled(j, "j") for j in (j1, j2, j3, j4, j5, j6, j7, j8, j9))
     triads = (a, b, c), (d, e, f), (g, h, i), (a, d, g), (b, e, h), (c, f, i)
