@@ -1,5 +1,7 @@
 """Every stated limit. docs/limits.md lists them, and a test holds the two together."""
 
+from gmpy2 import mpq
+
 from lagexact.errors import LimitError
 
 N = 10_000_000
@@ -11,6 +13,7 @@ INPUT_DIGITS = 40
 
 TEXT_LENGTH = 2_000
 NESTING = 25
+DEPTH = 60
 POWER = 200
 DERIVATIVE_ORDER = 40
 LOG_POWER = 6
@@ -26,6 +29,10 @@ EXPANDED_N = 5_000
 EXPANDED_BITS = 1_500_000_000
 RECURRENCE_BITS = 16_000_000_000
 LISTED_SIZE = 400
+CURVE_N = 20_000
+BOXES = 20_000
+SINGULAR_POINTS = 100
+POTENTIAL_NODES = 400_000
 ENCLOSED_N = 1_000
 ENCLOSED_DIGITS = 10_000
 MOMENTUM_ENCLOSED_N = 200
@@ -43,9 +50,14 @@ FILE_BYTES = 500_000_000
 NMAX = 200
 SPECTRUM_SIZE = 2_000
 WIDE_SPECTRUM_SIZE = 300
+COUPLED_STATES = 8_000
+SECOND_ORDER_STATES = 1_000
+BOUND_LEVELS = 500
+BOUND_DIGITS = 150
+SHOOTING_WORK = 300_000
 
 
-def require(value: float, limit: int, what: str) -> None:
+def require(value: float | mpq, limit: int, what: str) -> None:
     """Refuse at once if `value` is past `limit`."""
     if value > limit:
         shown = f"{int(value):,}" if value < 10**18 else "over 10^18"

@@ -1,164 +1,261 @@
-"""Parse operator text into a tree. Text is never evaluated.
-
-A tree is a nested tuple: ("number", value), (atom,), ("d", order), or (operation, *subtrees), where the
-operation is "add", "mul", "pow" or a function's name.
-"""
+"""Parse operator text into a tree. Text is never evaluated."""
 
 import re
+import unicodedata
+import warnings
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import accumulate
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import parsy
 from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError, LimitError
-from lagexact.numbers.rational import decimal_value
+from lagexact.numbers.rational import rational
+from lagexact.operators.tree import (
+    ARGUMENT_COUNTS,
+    ELEMENTARY,
+    MINUS_ONE,
+    RADIAL_ATOMS,
+    VECTOR_ATOMS,
+    Atom,
+    Call,
+    Constant,
+    Derivative,
+    Named,
+    Power,
+    Product,
+    Sum,
+    Tree,
+    unparse,
+)
 
-Tree = tuple[Any, ...]
-
-RADIAL_ATOMS = ("r", "p", "pi", "laplacian", "T3", "Tp", "Tm")
-VECTOR_ATOMS = ("grad", "rvec", "L", "s", "J")
-FUNCTIONS = {"exp": 1, "log": 1, "sqrt": 1, "adjoint": 1, "C": 1, "Y": 1, "dot": 2, "couple": 3}
-MINUS_ONE: Tree = ("number", mpq(-1))
-
-_ALIASES = {"ln": "log", "nabla": "grad", "gradient": "grad", "del": "grad", "d": "d/dr", "dr": "d/dr", "e": "exp"}
+_BUILT_IN = (*RADIAL_ATOMS, *VECTOR_ATOMS, *ARGUMENT_COUNTS)
+_FREE_TO_DEFINE = ("e", "s", "L", "J", "C", "Y")
+"""Built-in names that are usual for parameters too."""
+_ALIASES = {"ln": "log", "nabla": "grad", "gradient": "grad", "del": "grad", "dr": "d/dr", "arctan": "atan"}
+_ALIASES |= {"heaviside": "step", "theta": "step"}
 _LARGEST_NUMBER = 10**400
+_TOWER = 3
+
+_SUPERSCRIPTS, _FRACTIONS = "⁰¹²³⁴⁵⁶⁷⁸⁹", "½⅓⅔¼¾⅛"
+_LETTER = rf"(?![{_SUPERSCRIPTS}{_FRACTIONS}πℓ])\w"
+_NAME = rf"(?!\d)(?:{_LETTER})+"
+_NUMBER = r"(?>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+−-]?[0-9]+)?)(?!\.)"
+_ORDER = rf"(?:(?:\s*(?:\^|\*\*)\s*)?[0-9]{{1,9}}|[{_SUPERSCRIPTS}]{{1,9}})"
+_SYMBOLS = {r"∇\s*(?:²|\^2(?![\d.])|\*\*2(?![\d.]))": "laplacian", "∇": "grad", "π": "pi", "ℓ": "l"}
+_OPENING, _CLOSING = "([{", ")]}"
 
 
 class _Mistake(Exception):
     """A syntax error at an offset of the text."""
 
 
-def _unknown_name(name: str, offset: int) -> NoReturn:
+def _unknown_name(name: str, offset: int, is_called: bool, defined: list[str]) -> NoReturn:
     import difflib
 
-    names = {known.lower(): known for known in (*RADIAL_ATOMS, *VECTOR_ATOMS, *FUNCTIONS, "d/dr")} | _ALIASES
-    close = difflib.get_close_matches(name.lower(), names, 1, 0.5)
-    advice = f"did you mean '{names[close[0]]}'?" if close else "the names are " + ", ".join(sorted({*names.values()}))
+    known = {word.lower(): word for word in (*_BUILT_IN, *defined) if len(word) > 1} | _ALIASES
+    close = difflib.get_close_matches(name.lower(), known, 1, 0.75)
+    if close:
+        advice = f"did you mean '{known[close[0]]}'?"
+    elif is_called and len(name) > 1:
+        advice = f"the functions are {', '.join(ELEMENTARY)}. Define anything else at the end: where {name} = ..."
+    else:
+        advice = f"define it at the end, before any name that uses it, as in: ... where {name} = 2"
     raise _Mistake(f"unknown name '{name}'; {advice}", offset)
 
 
-def _token(pattern: str, description: str) -> Any:
+def _token(pattern: str, description: str) -> parsy.Parser:
     return parsy.regex(pattern).desc(description) << parsy.regex(r"\s*")
 
 
-def _number(text: str) -> Tree:
-    value = mpq(decimal_value(text))
-    if max(value.as_integer_ratio()) > _LARGEST_NUMBER:
-        raise LimitError(f"the number {text[:40]} in the operator is past the limit of 400 digits")
-    return "number", value
+def _plain_digits(text: str) -> str:
+    """Superscripts and ½ as ordinary digits."""
+    return unicodedata.normalize("NFKC", text).replace("⁄", "/").replace("−", "-")
 
 
 def _derivative(offset: int, text: str) -> Tree:
-    orders = [int(order) for order in re.findall(r"[0-9]+", text)] or [1, 1]
+    orders = [int(order) for order in re.findall(r"[0-9]+", _plain_digits(text))] or [1, 1]
     if len(orders) != 2 or orders[0] != orders[1]:
         raise _Mistake("the two orders of a derivative must be equal, as in d^2/dr^2", offset)
-    return "d", orders[0]
+    return Derivative(orders[0])
 
 
 def _signed(signs: list[str], tree: Tree) -> Tree:
-    return ("mul", MINUS_ONE, tree) if (len(signs) - signs.count("+")) % 2 else tree
-
-
-def _gather(operation: str, first: Tree, rest: list[Tree]) -> Tree:
-    return (operation, first, *rest) if rest else first
+    return Product((MINUS_ONE, tree)) if (len(signs) - signs.count("+")) % 2 else tree
 
 
 def _tower(base: Tree, exponents: list[tuple[list[str], Tree]]) -> Tree:
     """Powers group from the right."""
     if not exponents:
         return base
-    limits.require(len(exponents), 3, "the height of a tower of powers")
-    return "pow", base, _signed(exponents[0][0], _tower(exponents[0][1], exponents[1:]))
+    limits.require(len(exponents), _TOWER, "the height of a tower of powers")
+    (signs, first), *rest = exponents
+    return Power(base, _signed(signs, _tower(first, rest)))
 
 
-def _grammar() -> Any:
-    expression = parsy.forward_declaration()
-    sign = _token(r"[-+−]", "'+' or '-'")
-    opening, closing = _token(r"\(", "'('"), _token(r"\)", "')'")
-    arguments = opening >> expression.sep_by(_token(",", "','"), min=1) << closing
+class _Parser:
+    """The grammar for one text. It holds the names defined so far, and what deserves a warning."""
 
-    def named(found: tuple[int, str]) -> Any:
-        offset, name = found
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.scope: dict[str, Named] = {}
+        self.doubts: list[str] = []
+        self.expression, self.primary = parsy.forward_declaration(), parsy.forward_declaration()
+        sign, caret = _token(r"[-+−–]", "'+' or '-'"), _token(r"\^|\*\*", "'^'")
+        superscript = _token(rf"[⁺⁻]?[{_SUPERSCRIPTS}]+", "'^'").map(
+            lambda text: (["-"] * text.count("⁻"), Constant(mpq(int(_plain_digits(text.lstrip("⁺⁻"))))))
+        )
+        self.exponent = caret >> parsy.seq(sign.many(), self.primary) | superscript
+        self.arguments = self._bracketed(self.expression.sep_by(_token(",", "','"), min=1))
+        self.primary.become(self._primaries())
+        power = parsy.seq(self.primary, self.exponent.many()).combine(_tower)
+        signed = parsy.seq(sign.many(), power).combine(_signed)
+        joint = _token(r"[*·⋅×∗]", "'*'") | _token("[/÷]", "'/'")
+        factor = parsy.seq(parsy.index, joint, signed) | parsy.seq(parsy.index, parsy.success(""), power)
+        product = parsy.seq(signed, factor.many()).combine(self._product)
+        terms = parsy.seq(product, parsy.seq(sign.times(1), product).combine(_signed).many())
+        self.expression.become(terms.combine(lambda first, rest: Sum((first, *rest)) if rest else first))
+
+    @staticmethod
+    def _bracketed(inside: parsy.Parser) -> parsy.Parser:
+        def closed(opening: str) -> parsy.Parser:
+            closing = _CLOSING[_OPENING.index(opening)]
+            return inside << _token(re.escape(closing), f"'{closing}'")
+
+        return _token(f"[{re.escape(_OPENING)}]", "'('").bind(closed)
+
+    def _primaries(self) -> parsy.Parser:
+        derivative = _token(rf"[d∂]{_ORDER}?\s*/\s*[d∂]r{_ORDER}?(?![\w.])", "a name")
+        return parsy.alt(
+            parsy.seq(parsy.index, derivative).combine(_derivative),
+            parsy.seq(parsy.index, _token(f"{_NUMBER}|[{_FRACTIONS}]", "a number")).combine(self._number),
+            *(_token(pattern, "a name").result(Atom(name)) for pattern, name in _SYMBOLS.items()),
+            (_token("√(?!√)", "a name") >> self.primary).map(lambda tree: Call("sqrt", (tree,))),
+            parsy.seq(parsy.index, _token(_NAME, "a name")).bind(lambda found: self._named(*found)),
+            self._bracketed(self.expression),
+        )
+
+    def _number(self, offset: int, text: str) -> Tree:
+        end = offset + len(text)
+        if following := re.match(rf"\s*(?=[0-9{_FRACTIONS}]|\.[0-9])", self.text[end:]):
+            advice = "write 1000 without a space, 3/2 for one and a half, or put * between two factors"
+            raise _Mistake(f"a number follows a number; {advice}", end + following.end())
+        if re.match(r"e(?!\w|\s*(?:\^|\*\*))", self.text[end:]) and "e" not in self.scope:
+            raise _Mistake("the exponent of this number is missing; write *e for Euler's number", end)
+        value = rational(_plain_digits(text), "a number")
+        if max(value.as_integer_ratio()) > _LARGEST_NUMBER:
+            raise LimitError(f"the number {text[:40]} in the operator is past the limit of 400 digits")
+        return Constant(value)
+
+    def _product(self, first: Tree, rest: list[tuple[int, str, Tree]]) -> Tree:
+        factors = [Power(tree, MINUS_ONE) if joint in ("/", "÷") else tree for _, joint, tree in rest]
+        product = Product((first, *factors)) if rest else first
+        for (_, before, _), (offset, joint, _) in zip(rest, rest[1:]):
+            if before in ("/", "÷") and not joint and not self.text[offset - 1].isspace():
+                shown = unparse(product).partition(" where ")[0]
+                self.doubts.append(f"only one factor after '/' divides, so this is read as {shown}")
+                break
+        return product
+
+    def _named(self, offset: int, name: str) -> parsy.Parser:
+        after = self.text[offset + len(name) :]
+        if name in self.scope:
+            return self._defined(self.scope[name], offset, after)
+        if name == "e" and re.match(r"\s*(?:²|(?:\^|\*\*)\s*2(?![\d.]))", after):
+            self.doubts.append("e is read as Euler's number; for a charge, end with: where e = ...")
         if name in RADIAL_ATOMS or name in VECTOR_ATOMS:
-            return parsy.success((name,))
-        if name not in FUNCTIONS:
-            _unknown_name(name, offset)
+            return parsy.success(Atom(name))
+        if name not in ARGUMENT_COUNTS or name in _FREE_TO_DEFINE and not after.lstrip().startswith("("):
+            _unknown_name(name, offset, after.lstrip().startswith("("), list(self.scope))
 
-        def call(given: list[Tree]) -> Tree:
-            if len(given) != FUNCTIONS[name]:
-                raise _Mistake(f"{name} takes {FUNCTIONS[name]} argument(s), not {len(given)}", offset)
-            return (name, *given)
+        def call(exponent: tuple[list[str], Tree] | None, given: list[Tree]) -> Tree:
+            if len(given) != ARGUMENT_COUNTS[name]:
+                raise _Mistake(f"{name} takes {ARGUMENT_COUNTS[name]} argument(s), not {len(given)}", offset)
+            if exponent and exponent[0] and exponent[1] == Constant(mpq(1)):
+                raise _Mistake(f"{name}^-1 may mean the inverse function; write 1/{name}(...)", offset)
+            return _tower(Call(name, tuple(given)), [exponent] if exponent else [])
 
-        return arguments.map(call)
+        return parsy.seq(self.exponent.optional(), self.arguments).combine(call)
 
-    order = r"(?:\s*(?:\^|\*\*)\s*)?[0-9]{1,9}"
-    primary = parsy.alt(
-        parsy.seq(parsy.index, _token(rf"d(?:{order})?\s*/\s*dr(?:{order})?(?![\w.])", "a name")).combine(_derivative),
-        _token(r"(?>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)(?!\.)", "a number").map(_number),
-        parsy.seq(parsy.index, _token(r"[^\W\d]\w*", "a name")).bind(named),
-        opening >> expression << closing,
-    )
-    power = parsy.seq(primary, (_token(r"\^|\*\*", "'^'") >> parsy.seq(sign.many(), primary)).many()).combine(_tower)
-    signed = parsy.seq(sign.many(), power).combine(_signed)
-    factor = parsy.alt(
-        _token(r"\*", "'*'") >> signed,
-        (_token("/", "'/'") >> signed).map(lambda tree: ("pow", tree, MINUS_ONE)),
-        power,
-    )
-    product = parsy.seq(parsy.success("mul"), signed, factor.many()).combine(_gather)
-    term = parsy.seq(sign.times(1), product).combine(_signed)
-    expression.become(parsy.seq(parsy.success("add"), product, term.many()).combine(_gather))
-    return parsy.regex(r"\s*") >> expression
+    @staticmethod
+    def _defined(node: Named, offset: int, after: str) -> parsy.Parser:
+        """`f(r)` is f. Any other parenthesis that touches a function of r could be an argument or a factor."""
+        if after.startswith("(") and ("r" in node.names or node.name in ARGUMENT_COUNTS):
+            if "r" in node.names and re.match(r"\(\s*r\s*\)", after):
+                return _token(r"\(\s*r\s*\)", "'('").result(node)
+            raise _Mistake(f"{node.name} is defined by where, so it takes no argument; for a product put *", offset)
+        return parsy.success(node)
+
+    def _define(self, offset: int, name: str, definition: Tree) -> None:
+        if name in self.scope:
+            raise _Mistake(f"'{name}' is defined twice", offset)
+        if name in (*_BUILT_IN, "where", "dr") and name not in _FREE_TO_DEFINE:
+            raise _Mistake(f"'{name}' has a meaning of its own; choose another name", offset)
+        self.scope[name] = Named(name, definition)
+        limits.require(self.scope[name].depth, limits.DEPTH, f"the depth of the definition of {name}")
+
+    def tree(self) -> Tree:
+        main, *clause = re.split(r"(?<!\w)where(?!\w)", self.text, maxsplit=1)
+        space = parsy.regex(r"\s*")
+        if clause:
+            name = _token(_NAME, "a name to define") << _token(r"\(\s*r\s*\)", "'='").optional() << _token("=", "'='")
+            definition = parsy.seq(parsy.index, name, self.expression).combine(self._define)
+            (space >> definition.sep_by(_token("[,;]", "','"), min=1)).parse(clause[0].rjust(len(self.text)))
+        tree: Tree = (space >> self.expression).parse(main.rstrip(", ") if clause else main)
+        return tree
 
 
-_GRAMMAR = _grammar()
-
-
-@lru_cache(512)
-def parse(text: str) -> Tree:
-    limits.require(len(text), limits.TEXT_LENGTH, "the length of the operator text")
-    depth = max(accumulate((c == "(") - (c == ")") for c in text), default=0)
-    limits.require(depth, limits.NESTING, "the nesting of parentheses")
-    if not text.strip():
-        raise LagexactError("the operator is empty; write 1 for the overlap")
-    try:
-        return _GRAMMAR.parse(text)
-    except parsy.ParseError as error:
-        offset = error.index
-        found = repr(text[offset]) if offset < len(text) else "the end"
-        expected = sorted(name.replace("EOF", "the end") for name in error.expected)
-        message = f"found {found}, but expected {' or '.join(expected)}"
-    except _Mistake as mistake:
-        message, offset = mistake.args
+def _syntax_error(text: str, offset: int, message: str) -> LagexactError:
     start = max(0, offset - 50)
     line = re.sub(r"\s", " ", text[start : offset + 25])
-    raise LagexactError(
+    return LagexactError(
         f"syntax error in the operator at column {offset + 1}: {message}\n  {line}\n  {' ' * (offset - start)}^"
     )
 
 
-def unparse(tree: Tree, level: int = 0) -> str:
-    """Text that parses to an equal operator. `level` is how tightly the surroundings bind."""
-    kind, *parts = tree
-    if kind == "number":
-        text = str(parts[0])
-        own = 3 if text.isdigit() else 0 if text.startswith("-") or " " in text else 1
-    elif kind == "d":
-        text, own = ("d/dr" if parts[0] == 1 else f"d^{parts[0]}/dr^{parts[0]}"), 1
-    elif kind == "add":
-        text, own = " + ".join(unparse(part) for part in parts).replace("+ -", "- "), 0
-    elif kind == "mul" and parts[0] == MINUS_ONE:
-        text, own = "-" + unparse(_gather("mul", parts[1], parts[2:]), 1), 0
-    elif kind == "mul":
-        text, own = unparse(parts[0], 1), 1
-        for part in parts[1:]:
-            inverse = part[0] == "pow" and part[2] == MINUS_ONE
-            text += "/" + unparse(part[1], 2) if inverse else "*" + unparse(part, 1)
-    elif kind == "pow":
-        text, own = f"{unparse(parts[0], 3)}^{unparse(parts[1], 3)}", 2
-    else:
-        text, own = kind + (f"({', '.join(map(unparse, parts))})" if parts else ""), 3
-    return f"({text})" if own < level else text
+def _depths(text: str) -> Iterator[int]:
+    return accumulate((c in _OPENING) - (c in _CLOSING) for c in text)
+
+
+@lru_cache(512)
+def _parsed(text: str) -> tuple[Tree, tuple[str, ...]]:
+    limits.require(len(text), limits.TEXT_LENGTH, "the length of the operator text")
+    limits.require(max(_depths(text), default=0), limits.NESTING, "the nesting of parentheses")
+    if not text.strip():
+        raise LagexactError("the operator is empty; write 1 for the overlap")
+    parser = _Parser(text)
+    try:
+        return parser.tree(), tuple(dict.fromkeys(parser.doubts))
+    except parsy.ParseError as error:
+        found = repr(text[error.index]) if error.index < len(text) else "the end"
+        expected = sorted(name.replace("EOF", "the end") for name in error.expected)
+        raise _syntax_error(text, error.index, f"found {found}, but expected {' or '.join(expected)}") from None
+    except _Mistake as mistake:
+        raise _syntax_error(text, mistake.args[1], mistake.args[0]) from None
+    except RecursionError:
+        raise LimitError("the operator is nested too deeply") from None
+
+
+def parse(text: str) -> Tree:
+    tree, doubts = _parsed(text)
+    for doubt in doubts:
+        warnings.warn(f"in {text.strip()!r}, {doubt}", stacklevel=4)
+    return tree
+
+
+def split_blocks(text: str) -> list[list[str]] | None:
+    """The texts in "[[A, B], [C, D]] where ...", each with the definitions. None if the text is no such matrix."""
+    body, *clause = re.split(r"(?<!\w)(?=where(?!\w))", text, maxsplit=1)
+
+    def items(bracketed: str) -> list[str] | None:
+        inside = bracketed.strip()[1:-1]
+        if bracketed.strip()[:1] + bracketed.strip()[-1:] != "[]" or min(_depths(inside), default=0) < 0:
+            return None
+        commas = [i for i, (c, depth) in enumerate(zip(inside, _depths(inside))) if c == "," and not depth]
+        return [inside[start + 1 : end] for start, end in zip([-1, *commas], [*commas, len(inside)])]
+
+    rows = [items(row) for row in items(body) or [""]]
+    return None if None in rows else [[" ".join([item, *clause]) for item in row or ()] for row in rows]

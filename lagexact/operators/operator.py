@@ -3,20 +3,46 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Hashable
 from typing import Any
 
-from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
 from lagexact.numbers.exact import Exact, simplest
-from lagexact.numbers.rational import brief
-from lagexact.operators.expand import ANGULAR, SYMBOL_B, SYMBOL_L, expand, mentions
-from lagexact.operators.grammar import MINUS_ONE, Tree, parse, unparse
+from lagexact.numbers.rational import Number, brief
+from lagexact.operators.expand import Context, form_in
+from lagexact.operators.from_sympy import is_sympy, sympy_tree
+from lagexact.operators.grammar import parse
+from lagexact.operators.tree import (
+    MINUS_ONE,
+    Atom,
+    Call,
+    Constant,
+    Derivative,
+    Power,
+    Tree,
+    product_of,
+    sum_of,
+    unparse,
+)
+
+OldTree = tuple[Any, ...]
+"""As release 1.0.0 pickled it: a kind, and then its parts."""
+
+
+def _migrated(tree: OldTree) -> Tree:
+    kind, *parts = tree
+    if kind in ("number", "d"):
+        return Constant(parts[0]) if kind == "number" else Derivative(parts[0])
+    children = tuple(map(_migrated, parts))
+    if kind in ("add", "mul"):
+        return sum_of(*children) if kind == "add" else product_of(*children)
+    return Power(*children) if kind == "pow" else Call(kind, children) if children else Atom(kind)
 
 
 class Operator:
-    """An operator, from text or a number. `*` composes, and the rightmost factor acts first.
+    """An operator, from text, a number or a SymPy expression in r. `*` composes, and the rightmost factor acts first.
 
-    Radial operators are equal if they act alike for every l, length and basis. Operators with an angular
+    Radial operators are equal if they expand alike for every l, length and basis. Operators with an angular
     part are equal only if they are written alike.
 
     >>> r, d = Operator("r"), Operator("d/dr")
@@ -27,53 +53,53 @@ class Operator:
     """
 
     __slots__ = ("_tree",)
+    _tree: Tree
 
-    def __init__(self, operator: Any) -> None:
+    def __init__(self, operator: OperatorLike) -> None:
         self._tree = tree_of(operator)
 
     def adjoint(self) -> Operator:
         """The formal adjoint. It gives the transposed matrix wherever the boundary terms vanish."""
-        return from_tree(("adjoint", self._tree))
+        return from_tree(Call("adjoint", (self._tree,)))
 
-    def commutator(self, other: Any) -> Operator:
+    def commutator(self, other: OperatorLike) -> Operator:
         return self * other - Operator(other) * self
 
-    def __add__(self, other: Any) -> Operator:
-        return _join("add", self._tree, tree_of(other))
+    def __add__(self, other: OperatorLike) -> Operator:
+        return from_tree(sum_of(self._tree, tree_of(other)))
 
-    def __radd__(self, other: Any) -> Operator:
+    def __radd__(self, other: OperatorLike) -> Operator:
         return Operator(other) + self
 
-    def __sub__(self, other: Any) -> Operator:
+    def __sub__(self, other: OperatorLike) -> Operator:
         return self + -Operator(other)
 
-    def __rsub__(self, other: Any) -> Operator:
+    def __rsub__(self, other: OperatorLike) -> Operator:
         return Operator(other) - self
 
     def __neg__(self) -> Operator:
-        return _join("mul", MINUS_ONE, self._tree)
+        return from_tree(product_of(MINUS_ONE, self._tree))
 
-    def __mul__(self, other: Any) -> Operator:
-        return _join("mul", self._tree, tree_of(other))
+    def __mul__(self, other: OperatorLike) -> Operator:
+        return from_tree(product_of(self._tree, tree_of(other)))
 
-    def __rmul__(self, other: Any) -> Operator:
+    def __rmul__(self, other: OperatorLike) -> Operator:
         return Operator(other) * self
 
-    def __truediv__(self, other: Any) -> Operator:
+    def __truediv__(self, other: OperatorLike) -> Operator:
         return self * Operator(other) ** -1
 
-    def __rtruediv__(self, other: Any) -> Operator:
+    def __rtruediv__(self, other: OperatorLike) -> Operator:
         return Operator(other) / self
 
-    def __pow__(self, exponent: Any) -> Operator:
-        return from_tree(("pow", self._tree, tree_of(exponent)))
+    def __pow__(self, exponent: OperatorLike) -> Operator:
+        return from_tree(Power(self._tree, tree_of(exponent)))
 
-    def _key(self) -> Any:
-        if mentions(self._tree, ANGULAR):
+    def _key(self) -> Hashable:
+        if self._tree.is_angular:
             return self._tree
-        bases = ("laguerre", "sturmian", "oscillator")
-        forms = tuple(expand(self._tree, Channel(basis, SYMBOL_L, SYMBOL_B)) for basis in bases)
-        value = forms[0].as_constant() if len(set(forms)) == 1 else None
+        forms = tuple(form_in(self._tree, Context(basis)) for basis in ("laguerre", "sturmian", "oscillator"))
+        value = forms[0].as_exact() if len(set(forms)) == 1 else None
         return forms if value is None else value
 
     def __eq__(self, other: object) -> bool:
@@ -84,6 +110,12 @@ class Operator:
     def __hash__(self) -> int:
         return hash(self._key())
 
+    def __reduce__(self) -> tuple[type[Operator], tuple[str]]:
+        return Operator, (str(self),)
+
+    def __setstate__(self, state: tuple[None, dict[str, OldTree]]) -> None:
+        self._tree = _migrated(state[1]["_tree"])
+
     def __str__(self) -> str:
         return unparse(self._tree)
 
@@ -91,22 +123,23 @@ class Operator:
         return f"Operator('{self}')"
 
 
-def tree_of(operator: Any) -> Tree:
+OperatorLike = Operator | Number
+"""An Operator, its text, a number, or a SymPy expression in r."""
+
+
+def tree_of(operator: object) -> Tree:
     if isinstance(operator, str):
         return parse(operator)
     if isinstance(operator, Operator):
         return operator._tree
+    if is_sympy(operator):
+        return sympy_tree(operator)
     if isinstance(operator, Exact | numbers.Real):
-        return "number", simplest(Exact(operator))
-    raise LagexactError(f"an operator must be text, a number or an Operator, not {brief(operator)}")
+        return Constant(simplest(Exact(operator)))
+    raise LagexactError(f"an operator must be text, a number, a SymPy expression or an Operator, not {brief(operator)}")
 
 
 def from_tree(tree: Tree) -> Operator:
     operator = object.__new__(Operator)
     operator._tree = tree
     return operator
-
-
-def _join(operation: str, *trees: Tree) -> Operator:
-    """Keep a long sum or product flat, so that its tree stays shallow."""
-    return from_tree((operation, *(part for tree in trees for part in (tree[1:] if tree[0] == operation else [tree]))))

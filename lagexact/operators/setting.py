@@ -1,26 +1,29 @@
 """Check the options that choose the bases and lengths of a bra and a ket."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from lagexact.bases.channel import Channel, basis_name, effective_label, label
 from lagexact.errors import LagexactError
-from lagexact.numbers.exact import Exact, raw_terms, simplest
-from lagexact.numbers.rational import brief, maybe_rational, require_short
+from lagexact.numbers.exact import Exact, Real, has_exact_inverse, raw_terms, simplest
+from lagexact.numbers.rational import Number, Rational, brief, maybe_rational, require_short
 from lagexact.operators.expand import constant
+from lagexact.operators.from_sympy import is_sympy, sympy_tree
 from lagexact.operators.grammar import parse
 
+Lengths = Number | Sequence[Number] | Mapping[int, Number] | Mapping[Number, Number]
+"""One length, or one for each l."""
 _ONE = mpq(1)
 
 
-def real_number(value: Any, name: str) -> Any:
+def real_number(value: object, name: str) -> Real:
     """A rational, or an irrational Exact, from a number or from text such as `1/sqrt(2)`."""
     number = value if isinstance(value, Exact) else maybe_rational(value)
-    if number is None and (isinstance(value, str) or hasattr(value, "free_symbols")):  # Text, or SymPy's numbers.
+    if number is None and (isinstance(value, str) or is_sympy(value)):
         try:
-            number = constant(parse(str(value)), name)
+            number = constant(parse(value) if isinstance(value, str) else sympy_tree(value), name)
         except LagexactError as error:
             raise type(error)(f"cannot read {name} = {brief(value)}: {error}") from None
     if number is None:
@@ -28,7 +31,7 @@ def real_number(value: Any, name: str) -> Any:
     return simplest(number)
 
 
-def length(b: Any, l: Any) -> Any:
+def length(b: object, l: Rational) -> Real:
     """The length for label l. `b` is one length, a sequence or mapping by l, or text like `1,3/2,2`."""
     if type(b) is int and b == 1:
         return _ONE
@@ -44,6 +47,8 @@ def length(b: Any, l: Any) -> Any:
     value = real_number(b, "the length b")
     if value <= 0:
         raise LagexactError(f"the length b must be positive, not {brief(value)}")
+    if not has_exact_inverse(value):
+        raise LagexactError(f"the length b = {brief(value)} mixes powers of pi, so 1/b is not an exact number")
     for _, _, coefficient in raw_terms(value):
         require_short(coefficient, "the length b")
     return value
@@ -52,16 +57,16 @@ def length(b: Any, l: Any) -> Any:
 class Setting(NamedTuple):
     """The options as the user gave them. The bra follows the ket unless set."""
 
-    b: Any = 1
-    b_bra: Any = None
+    b: Lengths = 1
+    b_bra: Lengths | None = None
     basis: str = "laguerre"
     basis_bra: str | None = None
     dimension: int = 3
 
-    def ket(self, l: Any) -> Channel:
+    def ket(self, l: Rational) -> Channel:
         return Channel(basis_name(self.basis), effective_label(l, self.basis, self.dimension), length(self.b, l))
 
-    def bra(self, l: Any) -> Channel:
+    def bra(self, l: Rational) -> Channel:
         basis = basis_name(self.basis if self.basis_bra is None else self.basis_bra)
         b = self.b if self.b_bra is None else self.b_bra
         return Channel(basis, effective_label(l, basis, self.dimension), length(b, l))

@@ -1,0 +1,198 @@
+"""An operator as it was written: a tree of typed nodes, and its way back to text."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+from gmpy2 import mpq
+
+from lagexact.numbers.exact import Real
+
+RADIAL_ATOMS = ("r", "p", "l", "pi", "e", "laplacian", "T3", "Tp", "Tm")
+VECTOR_ATOMS = ("grad", "rvec", "L", "s", "J")
+ELEMENTARY = ("exp", "log", "sqrt", "sin", "cos", "sinh", "cosh", "tanh", "sech", "coth", "atan", "erf", "erfc", "step")
+ARGUMENT_COUNTS = {**dict.fromkeys(ELEMENTARY, 1), "adjoint": 1, "C": 1, "Y": 1, "dot": 2, "couple": 3}
+ANGULAR = frozenset((*VECTOR_ATOMS, "C", "Y", "dot", "couple"))
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """Nodes are keys of caches, and a named one may be shared many times, so each remembers what it finds."""
+
+    @property
+    def children(self) -> tuple[Tree, ...]:
+        return ()
+
+    @cached_property
+    def _values(self) -> tuple[object, ...]:
+        return tuple(getattr(self, field.name) for field in fields(self))
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((type(self).__name__, self._values))
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """Every built-in atom and function in the tree."""
+        own = [self.name] if isinstance(self, Atom | Call) else []
+        return frozenset(own).union(*(child.names for child in self.children))
+
+    @cached_property
+    def depth(self) -> int:
+        return 1 + max((child.depth for child in self.children), default=0)
+
+    @property
+    def is_angular(self) -> bool:
+        return not ANGULAR.isdisjoint(self.names)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Node) or self is other:
+            return self is other
+        return type(self) is type(other) and self._hash == other._hash and self._values == other._values
+
+    def __reduce__(self) -> tuple[type[Node], tuple[object, ...]]:
+        return type(self), self._values
+
+
+@dataclass(frozen=True, eq=False)
+class Constant(Node):
+    value: Real
+
+
+@dataclass(frozen=True, eq=False)
+class Atom(Node):
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Derivative(Node):
+    order: int
+
+
+@dataclass(frozen=True, eq=False)
+class Sum(Node):
+    terms: tuple[Tree, ...]
+
+    @property
+    def children(self) -> tuple[Tree, ...]:
+        return self.terms
+
+
+@dataclass(frozen=True, eq=False)
+class Product(Node):
+    """A composition: the last factor acts first."""
+
+    factors: tuple[Tree, ...]
+
+    @property
+    def children(self) -> tuple[Tree, ...]:
+        return self.factors
+
+
+@dataclass(frozen=True, eq=False)
+class Power(Node):
+    base: Tree
+    exponent: Tree
+
+    @property
+    def children(self) -> tuple[Tree, ...]:
+        return self.base, self.exponent
+
+
+@dataclass(frozen=True, eq=False)
+class Call(Node):
+    name: str
+    arguments: tuple[Tree, ...]
+
+    @property
+    def children(self) -> tuple[Tree, ...]:
+        return self.arguments
+
+
+@dataclass(frozen=True, eq=False)
+class Named(Node):
+    """A name that `where` defines."""
+
+    name: str
+    definition: Tree
+
+    @property
+    def children(self) -> tuple[Tree, ...]:
+        return (self.definition,)
+
+
+Tree = Constant | Atom | Derivative | Sum | Product | Power | Call | Named
+MINUS_ONE = Constant(mpq(-1))
+_SUM, _PRODUCT, _POWER, _PRIMARY = range(4)
+"""How tightly a piece of text binds."""
+
+
+def sum_of(*trees: Tree) -> Tree:
+    """It keeps a long sum flat, so that its tree stays shallow."""
+    terms = tuple(term for tree in trees for term in (tree.terms if isinstance(tree, Sum) else [tree]))
+    return Sum(terms) if len(terms) > 1 else terms[0]
+
+
+def product_of(*trees: Tree) -> Tree:
+    factors = tuple(factor for tree in trees for factor in (tree.factors if isinstance(tree, Product) else [tree]))
+    return Product(factors) if len(factors) > 1 else factors[0]
+
+
+class _Writer:
+    def __init__(self, taken: frozenset[str]) -> None:
+        self.taken = set(taken)
+        self.labels: dict[Named, str] = {}
+        self.definitions: list[str] = []
+
+    def _label(self, node: Named) -> str:
+        """Operators that were put together may use one name for two things."""
+        if node not in self.labels:
+            definition, label = self.text(node.definition), node.name
+            while label in self.taken:
+                label += "_"
+            self.taken.add(label)
+            self.labels[node] = label
+            self.definitions.append(f"{label} = {definition}")
+        return self.labels[node]
+
+    def _factor(self, tree: Tree) -> str:
+        if isinstance(tree, Power) and tree.exponent == MINUS_ONE:
+            return "/" + self.text(tree.base, _POWER)
+        return "*" + self.text(tree, _PRODUCT)
+
+    def _bare(self, tree: Tree) -> tuple[str, int]:
+        match tree:
+            case Constant(value):
+                text = str(value)
+                return text, _PRIMARY if text.isdigit() else _SUM if text.startswith("-") or " " in text else _PRODUCT
+            case Atom(name):
+                return name, _PRIMARY
+            case Named():
+                return self._label(tree), _PRIMARY
+            case Derivative(order):
+                return ("d/dr" if order == 1 else f"d^{order}/dr^{order}"), _PRODUCT
+            case Sum(terms):
+                return " + ".join(map(self.text, terms)).replace("+ -", "- "), _SUM
+            case Product(factors) if factors[0] == MINUS_ONE:
+                return "-" + self.text(Product(factors[1:]) if factors[2:] else factors[1], _PRODUCT), _SUM
+            case Product(factors):
+                return self.text(factors[0], _PRODUCT) + "".join(map(self._factor, factors[1:])), _PRODUCT
+            case Power(base, exponent):
+                return f"{self.text(base, _PRIMARY)}^{self.text(exponent, _PRIMARY)}", _POWER
+            case Call(name, arguments):
+                return f"{name}({', '.join(map(self.text, arguments))})", _PRIMARY
+
+    def text(self, tree: Tree, surroundings: int = _SUM) -> str:
+        text, binding = self._bare(tree)
+        return f"({text})" if binding < surroundings else text
+
+
+def unparse(tree: Tree) -> str:
+    """Text that parses to an equal operator."""
+    writer = _Writer(tree.names)
+    text = writer.text(tree)
+    return f"{text} where {', '.join(writer.definitions)}" if writer.definitions else text
