@@ -1,90 +1,109 @@
-"""Turn a tree into a normal form, given what `laplacian` and the su(1,1) generators act on."""
+"""Turn a tree into a normal form, given what `laplacian`, `l` and the su(1,1) generators act on."""
 
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
 from lagexact.numbers.closed import HALF
-from lagexact.numbers.exact import SQRT_PI, Exact, as_rational
+from lagexact.numbers.exact import Exact, Real, as_rational
+from lagexact.numbers.rational import Rational
 from lagexact.operators import functions
-from lagexact.operators.form import INVERSE_R, D, Form, R
-from lagexact.operators.grammar import VECTOR_ATOMS, Tree, unparse
+from lagexact.operators.form import INVERSE_R, SYMBOL_B, SYMBOL_L, UNIT, D, Form, R, laplacian
+from lagexact.operators.terms import MomentumTerm
+from lagexact.operators.tree import ANGULAR, Atom, Call, Constant, Derivative, Named, Power, Product, Sum, Tree, unparse
 
-ANGULAR = frozenset((*VECTOR_ATOMS, "C", "Y", "dot", "couple"))
-SYMBOL_L, SYMBOL_B = Form.of(l_power=1), Form.of(b_power=1)
-
-
-def mentions(tree: Tree, names: Any) -> bool:
-    return tree[0] in names or any(isinstance(part, tuple) and mentions(part, names) for part in tree[1:])
+_GENERATOR_SIGNS = {"T3": 0, "Tp": 1, "Tm": -1}
 
 
-def _laplacian(l: Form) -> Form:
-    return D * D - l * (l + 1) * Form.of(power=-2)
+class Context(NamedTuple):
+    """The functions that an operator acts on. Their l and b may be symbols.
+
+    `l_ket` is the value of the name `l`, where that is not their own l, as inside a product of tensors.
+    Each derivative that is written out becomes d/dr − gamma/r. With gamma = 1 that is γ(R) = r R r⁻¹.
+    """
+
+    basis: str = "laguerre"
+    l: Rational | Form = SYMBOL_L
+    b: Real | Form = SYMBOL_B
+    l_ket: Rational | None = None
+    gamma: Rational = 0
 
 
-def _generator(sign: int, channel: Channel) -> Form:
+def _generator(sign: int, context: Context) -> Form:
     """T3 for sign 0, and T± for sign ±1."""
-    l, b = Form() + channel.l, Form() + channel.b
-    inverse_b = functions.power(b, -1)
-    r, kinetic = R * inverse_b, -b * b * _laplacian(l)
+    l, b = UNIT * context.l, UNIT * context.b
+    r, kinetic = R * functions.power(b, -1), -b * b * laplacian(l)
     potential_sign = -1 if sign else 1
-    if channel.basis == "oscillator":
+    if context.basis == "oscillator":
         return (kinetic + r * r * potential_sign) * mpq(1, 4) + (R * D + HALF) * (sign * HALF)
     generator = r * (kinetic + potential_sign) * HALF + R * D * sign
-    if channel.basis == "laguerre":
+    if context.basis == "laguerre":
         generator += b * ((l + 1) * INVERSE_R - D) * HALF + sign * HALF
     return generator
 
 
-def constant(tree: Tree, name: str) -> Exact:
-    """The value of a tree that must be a number."""
-    value = None if mentions(tree, ANGULAR) else expand(tree, Channel("laguerre", SYMBOL_L, SYMBOL_B)).as_constant()
-    if value is None:
-        raise LagexactError(f"{name} must be a number made of rationals, square roots and pi, not {unparse(tree)}")
-    return value
+def _atom(name: str, context: Context) -> Form:
+    if name in _GENERATOR_SIGNS:
+        return _generator(_GENERATOR_SIGNS[name], context)
+    if name == "laplacian":
+        return laplacian(context.l)
+    if name == "l":
+        return UNIT * (context.l if context.l_ket is None else context.l_ket)
+    return {"r": R, "p": Form.of(MomentumTerm(1)), "pi": functions.PI, "e": functions.exponential(UNIT)}[name]
 
 
-def exponent(tree: Tree) -> mpq:
-    value = as_rational(constant(tree, "an exponent"))
-    if value is None:
-        raise LagexactError(f"an exponent must be rational, not {unparse(tree)}")
-    return value
+def _power(base: Tree, exponent: Tree, context: Context) -> Form:
+    """Unless the exponent y is rational, x^y is exp(y log x)."""
+    y = form_in(exponent, context)
+    if base == Atom("e"):
+        return functions.apply("exp", y)
+    x, number = form_in(base, context), y.as_exact()
+    if number is not None and (q := as_rational(number)) is not None:
+        return functions.power(x, q)
+    if not (x.is_function and y.is_function):
+        raise LagexactError(f"the exponent of an operator must be a rational number, not {unparse(exponent)}")
+    return functions.exponential(y * functions.logarithm(x))
 
 
 @lru_cache(2048)
-def expand(tree: Tree, channel: Channel, gamma: Any = 0) -> Form:
-    """The form of `tree` on the kets of `channel`, whose l and b may be symbols.
+def form_in(tree: Tree, context: Context) -> Form:
+    match tree:
+        case Atom(name) | Call(name) if name in ANGULAR:
+            raise LagexactError(f"{unparse(tree)} acts on angles or spin, so it has no radial element; use `reduced`")
+        case Constant(value):
+            return Form.constant(value)
+        case Atom(name):
+            return _atom(name, context)
+        case Named(_, definition):
+            return form_in(definition, context)
+        case Derivative(order):
+            return functions.power(D - INVERSE_R * context.gamma, order)
+        case Sum(terms):
+            return Form(item for term in terms for item in form_in(term, context).terms.items())
+        case Product(factors):
+            product = UNIT
+            for factor in reversed(factors):
+                product = form_in(factor, context) * product
+            return product
+        case Power(base, exponent):
+            return _power(base, exponent, context)
+        case Call(name, arguments):
+            argument = form_in(arguments[0], context)
+            return argument.adjoint() if name == "adjoint" else functions.apply(name, argument)
 
-    Each derivative that is written out becomes d/dr − gamma/r. With gamma = 1 that is γ(R) = r R r⁻¹.
-    """
-    kind, *parts = tree
-    if kind in ANGULAR:
-        raise LagexactError(f"{unparse(tree)} acts on angles or spin, so it has no radial element; use `reduced`")
-    if kind == "number":
-        return Form.constant(parts[0])
-    if kind == "d":
-        return functions.power(D - INVERSE_R * gamma, parts[0])
-    if kind == "pow":
-        return functions.power(expand(parts[0], channel, gamma), exponent(parts[1]))
-    if kind == "laplacian":
-        return _laplacian(Form() + channel.l)
-    if kind in ("T3", "Tp", "Tm"):
-        return _generator({"T3": 0, "Tp": 1, "Tm": -1}[kind], channel)
-    if not parts:
-        return {"r": R, "p": Form.of(power=1, momentum=True), "pi": Form.constant(SQRT_PI**2)}[kind]
-    forms = [expand(part, channel, gamma) for part in parts]
-    if kind == "add":
-        return Form(item for form in forms for item in form.terms.items())
-    if kind == "mul":
-        product = forms.pop()
-        for form in reversed(forms):
-            product = form * product
-        return product
-    if kind == "sqrt":
-        return functions.power(forms[0], HALF)
-    if kind == "adjoint":
-        return forms[0].adjoint()
-    return functions.exponential(forms[0]) if kind == "exp" else functions.logarithm(forms[0])
+
+@lru_cache(2048)
+def expand(tree: Tree, channel: Channel) -> Form:
+    """The form of `tree` on the kets of `channel`."""
+    return form_in(tree, Context(*channel))
+
+
+def constant(tree: Tree, name: str) -> Exact:
+    """The value of a tree that must be a number."""
+    value = None if tree.is_angular else form_in(tree, Context()).as_exact()
+    if value is None:
+        raise LagexactError(f"{name} must be a number made of rationals, square roots and pi, not {unparse(tree)}")
+    return value

@@ -2,185 +2,188 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator
 
-from gmpy2 import gcd, mpq
+from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.numbers.exact import Exact, collect, raw_terms, simplest
-from lagexact.numbers.rational import plain
-
-Unit = tuple[int, Any]
-"""(h, m) stands for the irrational factor √m π^(h/2). With it in the key, every coefficient is rational."""
-
-Powers = tuple[tuple[Any, Any], ...]
-"""Pairs of a base and its exponent, sorted."""
-
-RATIONAL: Unit = (0, 1)
-EULER = 0
-"""Stands for e among the bases of a `scale`."""
+from lagexact.numbers.exact import ZERO, Exact, Real, raw_terms, simplest
+from lagexact.numbers.rational import Rational, plain
+from lagexact.operators.terms import RATIONAL, Factor, Kind, MomentumTerm, RadialTerm, Shape, Term, merged
 
 _COEFFICIENT_BITS = 50_000
+_PRODUCTS = 20 * limits.TERMS
 
 
-class Monomial(NamedTuple):
-    """unit × r^power exp(−decay r − gauss r²) ∏ log(c r) (d/dr)^order × l^l_power b^b_power.
-
-    With `momentum` it is unit × p^power ∏ (p² + m²)^e instead, over the pairs (m², e) in `masses`.
-    `scale` is a further constant that no exact number equals, such as the e² of exp(−(r − 2)).
-    The powers of l and b are 0 except where these are kept as symbols.
-    """
-
-    power: Any = 0
-    order: int = 0
-    decay: Any = 0
-    gauss: Any = 0
-    logs: tuple[mpq, ...] = ()
-    unit: Unit = RATIONAL
-    momentum: bool = False
-    masses: Powers = ()
-    scale: Powers = ()
-    l_power: int = 0
-    b_power: int = 0
-
-    @property
-    def is_polynomial(self) -> bool:
-        """Whether it is a whole power of r times a derivative."""
-        return type(self.power) is int and not (self.decay or self.gauss or self.logs or self.momentum or self.scale)
-
-    @property
-    def growth(self) -> Any:
-        """The power of p that a function of p goes as at large p."""
-        return self.power + 2 * sum(exponent for _, exponent in self.masses)
-
-    @property
-    def is_constant(self) -> bool:
-        return self.is_polynomial and not self.power and not self.order
+def _require_within_limits(term: Term, coefficient: mpq) -> None:
+    limits.require(max(term.power, -term.power), limits.POWER, "the size of a power of r or p")
+    limits.require(abs(term.factor.pi_halves), 2 * limits.POWER, "twice the power of pi")
+    size = coefficient.numerator.bit_length() + coefficient.denominator.bit_length()
+    limits.require(size, _COEFFICIENT_BITS, "the number of bits in a coefficient of the operator")
+    if isinstance(term, RadialTerm):
+        limits.require(term.order, limits.DERIVATIVE_ORDER, "the order of a derivative")
+        limits.require(term.log_power, limits.LOG_POWER, "the power of log(r)")
 
 
-def _merged(first: Powers, second: Powers) -> Powers:
-    exponents = dict(first)
-    for base, exponent in second:
-        exponents[base] = simplest(exponents.get(base, 0) + exponent)
-    return tuple(sorted(item for item in exponents.items() if item[1]))
-
-
-def _times(a: Monomial, b: Monomial) -> tuple[Monomial, Any]:
-    """The function part of a times the whole of b, as a monomial and a factor."""
-    common = gcd(a.unit[1], b.unit[1])
-    return Monomial(
-        plain(a.power + b.power),
-        b.order,
-        simplest(a.decay + b.decay),
-        simplest(a.gauss + b.gauss),
-        tuple(sorted(a.logs + b.logs)),
-        (a.unit[0] + b.unit[0], a.unit[1] * b.unit[1] // common**2),
-        a.momentum or b.momentum,
-        _merged(a.masses, b.masses),
-        _merged(a.scale, b.scale),
-        a.l_power + b.l_power,
-        a.b_power + b.b_power,
-    ), common
+def _times(a: Term, b: Term) -> tuple[Term, int]:
+    """The function part of a times the whole of b, as a term and a whole number."""
+    factor, whole = a.factor.times(b.factor)
+    power = plain(a.power + b.power)
+    match a, b:
+        case RadialTerm(), RadialTerm():
+            decay, gauss, shapes = simplest(a.decay + b.decay), simplest(a.gauss + b.gauss), merged(a.shapes, b.shapes)
+            return RadialTerm(power, b.order, decay, gauss, a.log_power + b.log_power, shapes, factor), whole
+        case MomentumTerm(), MomentumTerm():
+            if a.acting_on != b.acting_on:
+                raise LagexactError("two functions of p cannot be multiplied across a tensor that changes l")
+            return MomentumTerm(power, merged(a.masses, b.masses), a.acting_on, factor), whole
+    return (a if isinstance(a, MomentumTerm) else b)._replace(factor=factor), whole
 
 
 class Form:
-    """An immutable sum of monomials with rational coefficients. `*` is composition."""
+    """An immutable sum of terms with rational coefficients. `*` is composition."""
 
     __slots__ = ("_hash", "terms")
 
-    def __init__(self, terms: Iterable[tuple[Monomial, Any]] = ()) -> None:
-        sums: dict[Monomial, mpq] = {}
-        for monomial, coefficient in terms:
-            sums[monomial] = sums.get(monomial, 0) + coefficient
-        self.terms = {monomial: mpq(coefficient) for monomial, coefficient in sums.items() if coefficient}
+    def __init__(self, terms: Iterable[tuple[Term, Rational]] = ()) -> None:
+        sums: dict[Term, Rational] = {}
+        for term, coefficient in terms:
+            sums[term] = sums.get(term, 0) + coefficient
+        self.terms = {term: mpq(coefficient) for term, coefficient in sums.items() if coefficient}
         self._hash: int | None = None
         limits.require(len(self.terms), limits.TERMS, "the number of terms in the expanded operator")
-        for monomial, coefficient in self.terms.items():
-            limits.require(abs(monomial.power), limits.POWER, "the size of a power of r or p")
-            limits.require(monomial.order, limits.DERIVATIVE_ORDER, "the order of a derivative")
-            limits.require(len(monomial.logs), limits.LOG_POWER, "the power of log(r)")
-            limits.require(abs(monomial.unit[0]), 2 * limits.POWER, "twice the power of pi")
-            size = coefficient.numerator.bit_length() + coefficient.denominator.bit_length()
-            limits.require(size, _COEFFICIENT_BITS, "the number of bits in a coefficient of the operator")
+        for item in self.terms.items():
+            _require_within_limits(*item)
 
     @staticmethod
-    def of(**fields: Any) -> Form:
-        return Form([(Monomial(**fields), 1)])
+    def of(term: Term, coefficient: Rational = 1) -> Form:
+        return Form([(term, coefficient)])
 
     @staticmethod
-    def constant(value: Any) -> Form:
-        return Form((Monomial(unit=(h, m)), q) for h, m, q in raw_terms(value))
+    def constant(value: Real) -> Form:
+        return Form((RadialTerm(factor=Factor(h, m) if h or m != 1 else RATIONAL), q) for h, m, q in raw_terms(value))
 
-    def as_constant(self) -> Exact | None:
-        if not all(m.is_constant and not m.l_power and not m.b_power for m in self.terms):
+    @staticmethod
+    def shaped(shape: Shape, exponent: Rational = 1) -> Form:
+        """A power of a shape, as it stands. That of a constant belongs to the term's factor."""
+        shapes = frozenset([(shape, plain(exponent))])
+        return Form.of(
+            RadialTerm(factor=Factor(shapes=shapes)) if shape.argument.is_constant else RadialTerm(shapes=shapes)
+        )
+
+    def radial(self) -> Iterator[tuple[RadialTerm, mpq]]:
+        return ((term, q) for term, q in self.terms.items() if isinstance(term, RadialTerm))
+
+    def momentum(self) -> Iterator[tuple[MomentumTerm, mpq]]:
+        return ((term, q) for term, q in self.terms.items() if isinstance(term, MomentumTerm))
+
+    def where(self, wanted: Callable[[RadialTerm], object]) -> Form:
+        """The radial terms that pass a test."""
+        return Form(item for item in self.radial() if wanted(item[0]))
+
+    def _all_radial(self, holds: Callable[[RadialTerm], bool]) -> bool:
+        return all(isinstance(term, RadialTerm) and holds(term) for term in self.terms)
+
+    @property
+    def is_constant(self) -> bool:
+        return self._all_radial(lambda term: term.is_constant)
+
+    @property
+    def is_function(self) -> bool:
+        """Whether it only multiplies by a function of r."""
+        return self._all_radial(lambda term: not term.order)
+
+    @property
+    def is_polynomial(self) -> bool:
+        """Whether it is a polynomial in r, 1/r and d/dr with exact coefficients."""
+        return self._all_radial(lambda term: term.is_polynomial)
+
+    def as_exact(self) -> Exact | None:
+        if not (self.is_constant and self.is_polynomial):
             return None
-        return collect((*m.unit, q) for m, q in self.terms.items())
+        return sum((term.factor.unit * q for term, q in self.terms.items()), ZERO)
 
-    def part(self, momentum: bool) -> Form:
-        """The terms in momentum space, or the others."""
-        return Form(item for item in self.terms.items() if item[0].momentum == momentum)
+    def by_inexact_factor(self) -> dict[Factor, Form]:
+        """The terms that share each constant with no exact form, without it. RATIONAL is the key of those with none."""
+        groups: dict[Factor, list[tuple[Term, mpq]]] = {}
+        for term, q in self.terms.items():
+            exact, rest = term.factor.split()
+            groups.setdefault(rest, []).append((term._replace(factor=exact), q))
+        return {factor: Form(terms) for factor, terms in groups.items()}
 
-    def by_scale(self) -> dict[Powers, Form]:
-        """The terms of each scale, without it."""
-        return {
-            scale: Form((m._replace(scale=()), q) for m, q in self.terms.items() if m.scale == scale)
-            for scale in dict.fromkeys(m.scale for m in self.terms)
-        }
+    def by_order(self) -> dict[int, Form]:
+        """The function of r that multiplies each power of d/dr."""
+        orders = sorted({term.order for term, _ in self.radial()})
+        return {k: Form((term._replace(order=0), q) for term, q in self.radial() if term.order == k) for k in orders}
 
-    def __add__(self, other: Any) -> Form:
+    def shapes(self) -> set[Shape]:
+        """Every shape that depends on r, at any depth."""
+        found: set[Shape] = set()
+        waiting = [self]
+        while waiting:
+            new = {shape for term, _ in waiting.pop().radial() for shape, _ in term.shapes} - found
+            found |= new
+            waiting += [shape.argument for shape in new]
+        return found
+
+    def __add__(self, other: Form | Real) -> Form:
         return Form([*self.terms.items(), *_lift(other).terms.items()])
 
     def __neg__(self) -> Form:
-        return Form((monomial, -q) for monomial, q in self.terms.items())
+        return Form((term, -q) for term, q in self.terms.items())
 
-    def __sub__(self, other: Any) -> Form:
+    def __sub__(self, other: Form | Real) -> Form:
         return self + -other
 
-    def __mul__(self, other: Any) -> Form:
+    def __rsub__(self, other: Real) -> Form:
+        return -self + other
+
+    def __mul__(self, other: Form | Real) -> Form:
         right = _lift(other)
         for first, second in ((self, right), (right, self)):
-            if any(m.momentum for m in first.terms) and not all(
-                m.momentum or m._replace(scale=()).is_constant for m in second.terms
-            ):
+            if any(first.momentum()) and not all(term.is_constant for term, _ in second.radial()):
                 raise LagexactError(
                     "a function of p is defined in momentum space: it can be added to any term, "
                     "but not multiplied by r, d/dr or the laplacian"
                 )
-        derivatives, products, work = [right], [], 0
+        derivatives, products = [right], list[tuple[Term, mpq]]()
         for a, q in self.terms.items():
-            while len(derivatives) <= a.order:
+            order = a.order if isinstance(a, RadialTerm) else 0
+            while len(derivatives) <= order:
                 derivatives.append(derivatives[-1]._after_derivative())
-            work += len(derivatives[a.order].terms)
-            limits.require(work, 20 * limits.TERMS, "the number of products in expanding the operator")
-            for b, r in derivatives[a.order].terms.items():
-                monomial, factor = _times(a, b)
-                products.append((monomial, q * r * factor))
+            count = len(products) + len(derivatives[order].terms)
+            limits.require(count, _PRODUCTS, "the number of products in expanding the operator")
+            for b, r in derivatives[order].terms.items():
+                term, whole = _times(a, b)
+                products.append((term, q * r * whole))
         return Form(products)
 
     __radd__, __rmul__ = __add__, __mul__  # The left operand is then a number, which commutes.
 
-    def _after_derivative(self) -> Form:
-        """d/dr composed with this form, by the product rule."""
-        terms = []
-        for m, q in self.terms.items():
-            terms += [(m._replace(order=m.order + 1), q), (m._replace(power=m.power - 1), q * m.power)]
-            for i in range(len(m.logs)):
-                terms.append((m._replace(power=m.power - 1, logs=m.logs[:i] + m.logs[i + 1 :]), q))
-            for power, rate in ((0, m.decay), (1, 2 * m.gauss)):
-                for h, radicand, coefficient in raw_terms(rate):
-                    monomial, factor = _times(Monomial(power, unit=(h, radicand)), m)
-                    terms.append((monomial, -q * coefficient * factor))
+    def derivative(self) -> Form:
+        """The derivative of each term's function of r, by the product and chain rules."""
+        terms: list[tuple[Term, Rational]] = []
+        for term, q in self.radial():
+            lowered = term._replace(power=term.power - 1)
+            terms.append((lowered, q * term.power))
+            terms.append((lowered._replace(log_power=term.log_power - 1), q * term.log_power))
+            if term.decay or term.gauss:
+                terms += ((R * (-2 * term.gauss) - term.decay) * Form.of(term, q)).terms.items()
+            for shape, exponent in term.shapes:
+                rest = term._replace(shapes=term.shapes - {(shape, exponent)})
+                outer = _slope(shape) * (Form.shaped(shape, exponent - 1) if exponent != 1 else 1)
+                terms += (outer * shape.argument.derivative() * Form.of(rest, q * exponent)).terms.items()
         return Form(terms)
+
+    def _after_derivative(self) -> Form:
+        """d/dr composed with this form."""
+        return self.derivative() + Form((term._replace(order=term.order + 1), q) for term, q in self.radial())
 
     def adjoint(self) -> Form:
         """The formal adjoint under ∫ dr, which leaves out boundary terms."""
-        total = Form()
-        for m, q in self.terms.items():
-            function = Form([(m._replace(order=0), q * (-1) ** m.order)])
-            total += Form.of(order=m.order) * function if m.order else function
-        return total
+        parts = (Form.of(RadialTerm(order=k), (-1) ** k) * function for k, function in self.by_order().items())
+        return sum(parts, Form(self.momentum()))
 
     def __bool__(self) -> bool:
         return bool(self.terms)
@@ -194,8 +197,42 @@ class Form:
         return self._hash
 
 
-def _lift(value: Any) -> Form:
+def _lift(value: Form | Real) -> Form:
     return value if isinstance(value, Form) else Form.constant(value)
 
 
-R, D, INVERSE_R = Form.of(power=1), Form.of(order=1), Form.of(power=-1)
+def _slope(shape: Shape) -> Form:
+    """The derivative of a shape with respect to its argument."""
+    x = shape.argument
+    match shape.kind:
+        case Kind.EXP:
+            return Form.shaped(shape)
+        case Kind.LOG:
+            return Form.shaped(Shape(Kind.ITSELF, x), -1)
+        case Kind.SIN:
+            return Form.shaped(Shape(Kind.COS, x))
+        case Kind.COS:
+            return -Form.shaped(Shape(Kind.SIN, x))
+        case Kind.ATAN:
+            return Form.shaped(Shape(Kind.ITSELF, x * x + 1), -1)
+        case Kind.ERFC:
+            return Form.of(RadialTerm(factor=Factor(pi_halves=-1)), -2) * Form.shaped(Shape(Kind.EXP, x * x), -1)
+        case Kind.STEP:
+            return Form.shaped(Shape(Kind.DELTA, x))
+        case Kind.DELTA:
+            return Form.shaped(shape._replace(primes=shape.primes + 1))
+    return UNIT
+
+
+def r_to(power: Rational) -> Form:
+    return Form.of(RadialTerm(plain(power)))
+
+
+UNIT, R, INVERSE_R, D = r_to(0), r_to(1), r_to(-1), Form.of(RadialTerm(order=1))
+LOG_R = Form.of(RadialTerm(log_power=1))
+SYMBOL_L, SYMBOL_B = (Form.shaped(Shape(kind, Form())) for kind in (Kind.SYMBOL_L, Kind.SYMBOL_B))
+
+
+def laplacian(l: Form | Rational) -> Form:
+    """d²/dr² − l(l+1)/r²."""
+    return D * D - r_to(-2) * l * (l + 1)

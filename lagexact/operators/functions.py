@@ -1,91 +1,213 @@
-"""Powers, exponentials and logarithms of normal forms."""
+"""Powers and elementary functions of normal forms. Each is made as simple as it can be, and otherwise a Shape."""
 
-from typing import Any
+import math
+from collections.abc import Callable
 
 from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.numbers.closed import closed_form
-from lagexact.numbers.exact import SQRT_PI, Exact, raw_terms, simplest, single
-from lagexact.numbers.rational import brief, plain, require_short
-from lagexact.operators.form import EULER, Form, Monomial
+from lagexact.numbers.closed import HALF
+from lagexact.numbers.exact import SQRT_PI, Exact, as_rational, has_exact_inverse, raw_terms, simplest
+from lagexact.numbers.rational import Rational, plain, require_short
+from lagexact.numbers.squarefree import prime_powers
+from lagexact.operators.form import LOG_R, UNIT, Form, R, r_to
+from lagexact.operators.terms import Factor, Kind, MomentumTerm, RadialTerm, Shape, Term
 
-_ADVICE = "; in Python, element() also takes a function V(r) and integrates it numerically"
-_P_SQUARED = Monomial(2, momentum=True)
-
-
-def _constant_power(value: Exact, exponent: Any) -> Form:
-    if not value and exponent < 0:
-        raise LagexactError("the operator divides by zero")
-    terms = raw_terms(value)
-    if not value or type(exponent) is int and len(terms) < 5:
-        return Form.constant(value**exponent if value else 0)
-    if len(terms) > 1 or value < 0 or (terms[0][0] * exponent).denominator > 1:
-        raise LagexactError(f"({brief(value)})^({exponent}) is not real, or is not a constant that lagexact can hold")
-    h, m, q = terms[0]
-    powers = [(q, exponent), (m, mpq(exponent, 2))]
-    result = Exact.sqrt(q) ** int(2 * exponent) if m == 1 and exponent.denominator == 2 else closed_form(powers)
-    rest = Form.constant(result) if isinstance(result, Exact) else Form.of(scale=((q * q * m, mpq(exponent, 2)),))
-    return rest * SQRT_PI ** int(h * exponent)
+PI = Form.constant(SQRT_PI**2)
+_P_SQUARED = MomentumTerm(2)
+_LARGEST_DENOMINATOR = 10**18
+_LARGEST_LOGARITHM = 10**30
+_RATIONALIZED_TERMS = 4
+"""The inverse of a longer sum of roots has too many terms to be worth writing out."""
 
 
-def power(form: Form, exponent: Any) -> Form:
-    """form^exponent, for a rational exponent."""
+def _signed_primes(q: mpq) -> list[tuple[int, int]]:
+    return [*prime_powers(q.numerator), *((prime, -count) for prime, count in prime_powers(q.denominator))]
+
+
+def _rational_power(base: mpq, exponent: Rational) -> Form:
+    """For a base > 0, or a whole exponent."""
+    if exponent.denominator == 1:
+        return Form.constant(base ** int(exponent))
+    if exponent.denominator == 2:
+        return Form.constant(Exact.sqrt(base) ** int(2 * exponent))
+    result = UNIT
+    for prime, count in _signed_primes(base):
+        halves, rest = math.floor(2 * count * exponent), count * exponent % HALF
+        result *= _rational_power(mpq(prime), mpq(halves, 2))
+        if rest:
+            result *= Form.of(RadialTerm(factor=Factor(radicals=frozenset([(prime, rest)]))))
+    return result
+
+
+def _factor_power(factor: Factor, exponent: Rational) -> Form:
+    halves = factor.pi_halves * exponent
+    shapes = frozenset((shape, plain(own * exponent)) for shape, own in factor.shapes)
+    result = Form.of(RadialTerm(factor=Factor(exponent=simplest(factor.exponent * exponent), shapes=shapes)))
+    result *= Form.shaped(Shape(Kind.ITSELF, PI), mpq(halves, 2)) if halves % 1 else SQRT_PI ** int(halves)
+    for base, own in ((factor.radicand, HALF), *factor.radicals):
+        result *= _rational_power(mpq(base), own * exponent)
+    return result
+
+
+def _is_positive(term: Term) -> bool:
+    """Whether a term is plainly above 0 for all r > 0."""
+    shapes = term.factor.shapes | (term.shapes if isinstance(term, RadialTerm) else frozenset())
+    has_log = isinstance(term, RadialTerm) and term.log_power
+    return not has_log and all(shape.kind is Kind.EXP for shape, _ in shapes)
+
+
+def _term_power(term: Term, q: mpq, exponent: Rational) -> Form | None:
+    """The power of one term, factor by factor; None where that would be wrong, as in √(sin² r)."""
+    if exponent.denominator > 1:
+        if not _is_positive(term):
+            return None
+        if q < 0:
+            raise LagexactError(f"the operator is not real: it takes the power {exponent} of a negative value")
+    power = plain(term.power * exponent)
+    if isinstance(term, MomentumTerm):
+        body: Term = MomentumTerm(power, frozenset((mass, plain(e * exponent)) for mass, e in term.masses))
+    elif term.order or term.log_power or any(shape.kind >= Kind.STEP for shape, _ in term.shapes):
+        return None
+    else:
+        shapes = frozenset((shape, plain(own * exponent)) for shape, own in term.shapes)
+        body = RadialTerm(power, 0, simplest(term.decay * exponent), simplest(term.gauss * exponent), 0, shapes)
+    return Form.of(body) * _factor_power(term.factor, exponent) * _rational_power(q, exponent)
+
+
+def _repeated(form: Form, count: int) -> Form:
+    order = max(form.by_order(), default=0)
+    limits.require(count * order, limits.DERIVATIVE_ORDER, "the order of a derivative")
+    result, work = UNIT, 0
+    for _ in range(count):
+        work += len(result.terms) * len(form.terms)
+        limits.require(work, 50 * limits.TERMS, "the number of products in expanding the operator")
+        result = form * result
+    return result
+
+
+def power(form: Form, exponent: Rational) -> Form:
+    """form^exponent."""
     exponent = plain(exponent)
-    limits.require(abs(exponent), 2 * limits.POWER, "the size of an exponent")
-    limits.require(exponent.denominator, 10**18, "the denominator of an exponent")
-    if type(exponent) is not int and any(m.l_power or m.b_power for m in form.terms):
-        raise LagexactError("the laplacian and the su(1,1) generators have no fractional powers")
-    if len(form.terms) == 1 and not (m := next(iter(form.terms))).order and not m.logs:
-        scaled = Form.of(
-            power=plain(m.power * exponent),
-            decay=simplest(m.decay * exponent),
-            gauss=simplest(m.gauss * exponent),
-            momentum=m.momentum,
-            masses=tuple((mass, e * exponent) for mass, e in m.masses if exponent),
-            scale=tuple((base, simplest(e * exponent)) for base, e in m.scale if exponent),
-            l_power=int(m.l_power * exponent),
-            b_power=int(m.b_power * exponent),
-        )
-        return scaled * _constant_power(single(form.terms[m], m.unit[1], m.unit[0]), exponent)
-    if type(exponent) is int and exponent >= 0:
-        limits.require(
-            exponent * max((m.order for m in form.terms), default=0),
-            limits.DERIVATIVE_ORDER,
-            "the order of a derivative",
-        )
-        result, work = Form.constant(1), 0
-        for _ in range(exponent):
-            work += len(result.terms) * len(form.terms)
-            limits.require(work, 50 * limits.TERMS, "the number of products in expanding the operator")
-            result = form * result
+    if not exponent:
+        return Form.of(MomentumTerm()) if len(form.terms) == 1 and any(form.momentum()) else UNIT
+    if not form:
+        if exponent < 0:
+            raise LagexactError("the operator divides by zero")
+        return form
+    limits.require(abs(mpq(exponent)), 2 * limits.POWER, "the size of an exponent")
+    limits.require(exponent.denominator, _LARGEST_DENOMINATOR, "the denominator of an exponent")
+    if len(form.terms) == 1 and (result := _term_power(*next(iter(form.terms.items())), exponent)) is not None:
         return result
-    if (constant := form.as_constant()) is not None:
-        return _constant_power(constant, exponent)
-    if form.terms.keys() == {_P_SQUARED, Monomial()} and min(form.terms.values()) > 0:
+    if isinstance(exponent, int):
+        if exponent > 0:
+            return _repeated(form, exponent)
+        number = form.as_exact()
+        if number is not None and has_exact_inverse(number) and len(raw_terms(number)) <= _RATIONALIZED_TERMS:
+            return Form.constant(number**exponent)
+    if form.is_function:
+        return Form.shaped(Shape(Kind.ITSELF, form), exponent)
+    if form.terms.keys() == {_P_SQUARED, RadialTerm()} and min(form.terms.values()) > 0:
         scale = form.terms[_P_SQUARED]
-        mass_term = Form.of(momentum=True, masses=((form.terms[Monomial()] / scale, exponent),))
-        return mass_term * _constant_power(Exact(scale), exponent)
+        masses = frozenset([(form.terms[RadialTerm()] / scale, exponent)])
+        return Form.of(MomentumTerm(masses=masses)) * _rational_power(scale, exponent)
     raise LagexactError(
-        "only a number, a power of r or p, an exponential or p^2 + m^2 can be a divisor or have a fractional power"
-        + _ADVICE
+        "only a function of r, a power of p or p^2 + m^2 can be a divisor or have a fractional power; "
+        "m^2 must be rational"
     )
 
 
-def exponential(form: Form) -> Form:
-    rates: dict[int, Any] = dict.fromkeys(range(3), Exact(0))
-    for m, q in form.terms.items():
-        if m.power not in rates or m != Monomial(m.power, unit=m.unit):
-            raise LagexactError("exp takes a polynomial in r of degree 2 at most, as in exp(-0.5*r)" + _ADVICE)
+def _term_exponential(term: RadialTerm, q: mpq) -> Form:
+    """exp(q × term)."""
+    if term.is_polynomial and term.power in (0, 1, 2):
         require_short(q, "the rate of an exponential")
-        rates[m.power] -= single(q, m.unit[1], m.unit[0])
-    limits.require(abs(float(rates[0])), 10**6, "the size of the constant in an exponential")
-    scale = ((EULER, simplest(-rates[0])),) if rates[0] else ()
-    return Form.of(decay=simplest(rates[1]), gauss=simplest(rates[2]), scale=scale)
+        value = simplest(term.factor.unit * q)
+        if term.power:
+            return Form.of(RadialTerm(decay=-value) if term.power == 1 else RadialTerm(gauss=-value))
+        limits.require(abs(q), _LARGEST_LOGARITHM, "the size of the constant in an exponential")
+        return Form.of(RadialTerm(factor=Factor(exponent=value)))
+    if abs(q) <= limits.POWER:
+        if Form.of(term) == LOG_R:
+            return r_to(q)
+        for shape, _ in term.factor.shapes:
+            is_simple = shape.kind is Kind.LOG and shape.argument.is_polynomial and len(shape.argument.terms) == 1
+            if is_simple and Form.of(term) == Form.shaped(shape):
+                return power(shape.argument, q)
+    return Form.shaped(Shape(Kind.EXP, Form.of(term)), q)
+
+
+def exponential(form: Form) -> Form:
+    return math.prod((_term_exponential(term, q) for term, q in form.radial()), start=UNIT)
+
+
+def _rational_logarithm(q: mpq) -> Form:
+    logs = (Form.shaped(Shape(Kind.LOG, Form.constant(prime))) * count for prime, count in _signed_primes(q))
+    return sum(logs, Form())
 
 
 def logarithm(form: Form) -> Form:
-    if form.terms.keys() != {Monomial(1)} or form.terms[Monomial(1)] < 0:
-        raise LagexactError("log takes a positive rational multiple of r, as in log(r) or log(r/2)" + _ADVICE)
-    return Form.of(logs=(form.terms[Monomial(1)],))
+    """The logarithm of a product is written as a sum, down to those of primes, so that equal ones cancel."""
+    if not form:
+        raise LagexactError("the operator takes the logarithm of zero")
+    (term, q), *others = form.radial()
+    if others or not _is_positive(term):
+        return Form.shaped(Shape(Kind.LOG, form))
+    if q < 0:
+        raise LagexactError("the operator is not real: it takes the logarithm of a negative value")
+    factor = term.factor
+    total = LOG_R * term.power - R * term.decay - R * R * term.gauss + factor.exponent + _rational_logarithm(q)
+    total += Form.shaped(Shape(Kind.LOG, PI)) * (factor.pi_halves * HALF)
+    for base, exponent in ((factor.radicand, HALF), *factor.radicals):
+        total += _rational_logarithm(mpq(base)) * exponent
+    return sum((shape.argument * exponent for shape, exponent in term.shapes | factor.shapes), total)
+
+
+def _circular(kind: Kind, form: Form) -> Form:
+    """sin or cos, which are exact at the multiples of π/2."""
+    number = form.as_exact()
+    quarters = None if number is None else as_rational(2 * number / SQRT_PI**2)
+    if quarters is None or quarters.denominator > 1:
+        return Form.shaped(Shape(kind, form))
+    return Form.constant((0, 1, 0, -1)[int(quarters + (kind is Kind.COS)) % 4])
+
+
+def _step(form: Form) -> Form:
+    if not form.derivative().is_constant or not all(term.is_power for term, _ in form.radial()):
+        raise LagexactError("the argument of step must be linear in r, as in step(R - r)")
+    number = form.as_exact()
+    return Form.shaped(Shape(Kind.STEP, form)) if number is None else Form.constant(int(number > 0))
+
+
+def _cosh(form: Form) -> Form:
+    return (exponential(form) + exponential(-form)) * HALF
+
+
+FUNCTIONS: dict[str, Callable[[Form], Form]] = {
+    "exp": exponential,
+    "log": logarithm,
+    "sin": lambda x: _circular(Kind.SIN, x),
+    "cos": lambda x: _circular(Kind.COS, x),
+    "sinh": lambda x: (exponential(x) - exponential(-x)) * HALF,
+    "cosh": _cosh,
+    "sech": lambda x: power(_cosh(x), -1),
+    "tanh": lambda x: 1 - power(exponential(x * 2) + 1, -1) * 2,
+    "coth": lambda x: 1 + power(exponential(x * 2) - 1, -1) * 2,
+    "atan": lambda x: Form.shaped(Shape(Kind.ATAN, x)) if x else x,
+    "erfc": lambda x: Form.shaped(Shape(Kind.ERFC, x)) if x else UNIT,
+    "erf": lambda x: 1 - FUNCTIONS["erfc"](x),
+    "step": _step,
+}
+
+
+def apply(name: str, form: Form) -> Form:
+    """One of the functions that users can type, of a function of r."""
+    if name == "sqrt":
+        return power(form, HALF)
+    if not form.is_function:
+        raise LagexactError(f"{name} takes a function of r, with no p, d/dr or laplacian in it")
+    return FUNCTIONS[name](form)
+
+
+def apply_kind(kind: Kind, form: Form) -> Form:
+    return form if kind is Kind.ITSELF else apply(kind.name.lower(), form)

@@ -1,3 +1,4 @@
+import pickle
 from fractions import Fraction
 
 import pytest
@@ -73,14 +74,15 @@ def test_unequal_operators_differ():
         ("__import__('os')", "unknown name"),
         ("", "empty"),
         ("1/(r - r)", "divides by zero"),
-        ("1/(1 + r)", "divisor"),
+        ("1/(1 - r)", "pole at r = 1,"),
         ("1/(d/dr)", "divisor"),
         ("p r", "momentum space"),
         ("d/dr p", "momentum space"),
-        ("exp(r^3)", "exp takes"),
-        ("log(-r)", "log takes"),
+        ("exp(r^3)", "diverges at large r"),
+        ("exp(d/dr)", "exp takes a function of r"),
+        ("log(-r)", "not real"),
         ("sqrt(-1)", "not real"),
-        ("r^r", "exponent must be a number"),
+        ("(d/dr)^r", "must be a rational number"),
         ("grad", "use `reduced`"),
     ],
 )
@@ -105,3 +107,14 @@ def test_mistakes_name_their_cause(text, message):
 def test_limits(text):
     with pytest.raises(lx.LimitError):
         lx.element(text, (0, 0), (0, 0))
+
+
+def test_an_operator_pickled_by_the_first_release():
+    saved = bytes.fromhex(
+        "800495d3000000000000008c1b6c616765786163742e6f70657261746f72732e6f70657261746f72948c084f70657261746f7294"
+        "93942981944e7d948c055f74726565948c03616464948c0761646a6f696e74948c036d756c948c03706f77948c01729485948c06"
+        "6e756d626572948c0b676d7079322e676d707932948c0b66726f6d5f62696e617279949394430803010100000002019485945294"
+        "869487948c0164944b018694879486946808680c680f43080302010000000101948594529486948c03657870946808681c680a85"
+        "948794869487948794738694622e"
+    )
+    assert pickle.loads(saved) == lx.Operator("adjoint(r^2 d/dr) - exp(-r)")

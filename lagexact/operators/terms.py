@@ -1,0 +1,148 @@
+"""The terms of a normal form. A term's kind is its type: a function of r times a derivative, or a function of p."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
+
+from gmpy2 import gcd, mpq
+
+from lagexact.numbers.exact import Exact, Real, simplest, single
+from lagexact.numbers.rational import Rational, plain
+
+if TYPE_CHECKING:
+    from lagexact.operators.form import Form
+
+Base = TypeVar("Base")
+
+
+class Kind(IntEnum):
+    """The other functions that users type are written in these: tanh by exp, for one, and erf by erfc."""
+
+    ITSELF = 0
+    """The argument itself, where a power of it does not expand, as in 1/(1 + r)."""
+    EXP = 1
+    LOG = 2
+    SIN = 3
+    COS = 4
+    ATAN = 5
+    ERFC = 6
+    STEP = 7
+    DELTA = 8
+    SYMBOL_L = 9
+    SYMBOL_B = 10
+
+
+class Shape(NamedTuple):
+    """A function of a form that has no simpler way to be written. A delta function may have `primes`."""
+
+    kind: Kind
+    argument: Form
+    primes: int = 0
+
+
+Shapes = frozenset[tuple[Shape, Rational]]
+"""A product of shapes, each with its exponent."""
+
+
+def merged(
+    first: frozenset[tuple[Base, Rational]], second: frozenset[tuple[Base, Rational]]
+) -> frozenset[tuple[Base, Rational]]:
+    """The product of two products of powers."""
+    if not first or not second:
+        return first or second
+    exponents = dict(first)
+    for base, exponent in second:
+        is_step = isinstance(base, Shape) and base.kind is Kind.STEP
+        exponents[base] = 1 if is_step else plain(exponents.get(base, 0) + exponent)
+    return frozenset(item for item in exponents.items() if item[1])
+
+
+class Factor(NamedTuple):
+    """The irrational constant of a term: √radicand π^(pi_halves/2) e^exponent ∏ prime^power ∏ shape^power.
+
+    The powers of primes lie strictly between 0 and ½. With all this in a term's key, its coefficient is rational.
+    """
+
+    pi_halves: int = 0
+    radicand: int = 1
+    exponent: Real = 0
+    radicals: frozenset[tuple[int, Rational]] = frozenset()
+    shapes: Shapes = frozenset()
+
+    @property
+    def is_exact(self) -> bool:
+        return not (self.exponent or self.radicals or self.shapes)
+
+    @property
+    def unit(self) -> Exact:
+        """The part that is an exact number."""
+        return single(mpq(1), self.radicand, self.pi_halves)
+
+    def split(self) -> tuple[Factor, Factor]:
+        """The exact part, and the rest."""
+        return Factor(self.pi_halves, self.radicand), self._replace(pi_halves=0, radicand=1)
+
+    def times(self, other: Factor) -> tuple[Factor, int]:
+        """The product, as a factor and a whole number."""
+        if self is RATIONAL or other is RATIONAL:
+            return (other if self is RATIONAL else self), 1
+        powers = dict(merged(self.radicals, other.radicals))
+        roots = [prime for prime, power in powers.items() if 2 * power >= 1]
+        radicand, whole = 1, 1
+        for root in (self.radicand, other.radicand, *roots):
+            common = gcd(radicand, root)
+            radicand, whole = (radicand // common) * (root // common), whole * common
+        radicals = merged(frozenset(powers.items()), frozenset((prime, mpq(-1, 2)) for prime in roots))
+        exponent, shapes = simplest(self.exponent + other.exponent), merged(self.shapes, other.shapes)
+        return Factor(self.pi_halves + other.pi_halves, radicand, exponent, radicals, shapes), whole
+
+
+RATIONAL = Factor()
+
+
+class RadialTerm(NamedTuple):
+    """factor × r^power exp(−decay r − gauss r²) log(r)^log_power ∏ shape^e × (d/dr)^order."""
+
+    power: Rational = 0
+    order: int = 0
+    decay: Real = 0
+    gauss: Real = 0
+    log_power: int = 0
+    shapes: Shapes = frozenset()
+    factor: Factor = RATIONAL
+
+    @property
+    def is_power(self) -> bool:
+        """Whether its only function of r is a power."""
+        return not (self.decay or self.gauss or self.log_power or self.shapes)
+
+    @property
+    def is_polynomial(self) -> bool:
+        """Whether it is an exact number times a whole power of r times a derivative."""
+        return type(self.power) is int and self.is_power and self.factor.is_exact
+
+    @property
+    def is_constant(self) -> bool:
+        return self.is_power and not self.power and not self.order
+
+
+class MomentumTerm(NamedTuple):
+    """factor × p^power ∏ (p² + m²)^e, over the pairs (m², e) in `masses`.
+
+    p² holds l(l+1)/r², so a function of p is another radial operator for each l. Inside a product of tensors,
+    `acting_on` is that l. Otherwise it is None, and the term stands between the bra's and the ket's own transforms.
+    """
+
+    power: Rational = 0
+    masses: frozenset[tuple[mpq, Rational]] = frozenset()
+    acting_on: Rational | None = None
+    factor: Factor = RATIONAL
+
+    @property
+    def growth(self) -> Rational:
+        """The power of p that it goes as at large p."""
+        return self.power + 2 * sum(exponent for _, exponent in self.masses)
+
+
+Term = RadialTerm | MomentumTerm
