@@ -1,0 +1,208 @@
+"""Chart the positive axis for a function of r: the stretches on which it is analytic, and how each one ends.
+
+The chart does not depend on the basis or on the precision. Making it finds every pole and every value that is not real.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
+
+from flint import acb, arb
+from gmpy2 import mpq
+
+from lagexact import limits
+from lagexact.analysis.germs import ANALYSIS_BITS, INFINITY, Expansion, NoGermError, Place, disc, root_at
+from lagexact.analysis.growth import Far, NoBoundError
+from lagexact.analysis.steps import Segment, segments, zero_of
+from lagexact.analysis.values import Function, NotRealError, constant_ball, require_finite, shown
+from lagexact.errors import DivergentError, LagexactError, LimitError, UndecidedError
+from lagexact.numbers.balls import ends, log2_size, precision
+from lagexact.numbers.closed import HALF
+from lagexact.numbers.exact import Exact
+from lagexact.numbers.rational import Rational, simplest_between, to_fraction
+from lagexact.operators.form import Form
+from lagexact.operators.functions import PI, logarithm
+
+OCTAVES = (4, 6, 8, 12, 16, 24, 32, 48, 64, 128)
+"""A bound far out is sought from 2^octave on."""
+_FINEST = 200
+"""The most halvings of a disc or of an interval."""
+_SIMPLE_DENOMINATOR = 10**24
+_UNBOUNDED_SCAN = 2**10
+"""How far a function is searched for a pole to name, if it has no bound at infinity."""
+
+
+class End(NamedTuple):
+    """With a `root`, the function has a germ for |u| ≤ 2^−octave. Without, it has bounds for x ≥ 2^octave."""
+
+    place: Place
+    root: int | None
+    octave: int
+
+    def edge(self, octave: int) -> arb:
+        """The r at which u is 2^−octave, or x is 2^octave."""
+        if self.place.position is None:
+            return arb((1, octave))
+        return constant_ball(self.place.position) + arb((self.place.side, -octave * (self.root or 1)))
+
+    def __str__(self) -> str:
+        return "large r" if self.place.position is None else shown(self.place.position)
+
+
+class Stretch(NamedTuple):
+    function: Form
+    low: End
+    high: End
+
+
+class Singularity(NamedTuple):
+    """A function goes as coefficient × distance^power × |log distance|^logs."""
+
+    power: Rational
+    logs: int
+    coefficient: arb
+
+
+def leading_terms(function: Form, end: End) -> list[Singularity]:
+    """The first term of each part of the germ, the most singular first."""
+    assert end.root
+    with precision(ANALYSIS_BITS):
+        germ = Expansion(end.place, end.root, acb(0), 1).of(function)
+        terms = [Singularity(mpq(p.shift) / end.root, p.logs, p.balls[0].real / (-end.root) ** p.logs) for p in germ]
+    return sorted(terms, key=lambda term: (term.power, -term.logs))
+
+
+def _end(function: Form, place: Place, room: arb) -> End | None:
+    """An end that takes up less than `room`. None if nothing is proven there."""
+    first = max(0, 2 - int(log2_size(room)))
+    try:
+        if place.position is not None and (root := root_at(function, place)):
+            for octave in range(-(-first // root), first + _FINEST):
+                with suppress(NoGermError):
+                    Expansion(place, root, disc(arb((1, -octave))), 1).of(function)
+                    return End(place, root, octave)
+        for octave in OCTAVES:
+            with suppress(NoBoundError):
+                Far(place, octave + first).of(function)
+                return End(place, None, octave + first)
+    except NotRealError as error:
+        side = "at" if place.position is None else "just above" if place.side > 0 else "just below"
+        raise NotRealError(f"{error} {side} {End(place, None, 0)}") from None
+    return None
+
+
+def _require_no_pole(function: Form, end: End) -> None:
+    if end.place.position and end.root and (terms := leading_terms(function, end)) and terms[0].power <= -1:
+        if terms[0].coefficient.contains(0):
+            raise UndecidedError(f"the operator may have a pole at {end}: lagexact cannot prove that it cancels")
+        raise DivergentError(f"the operator has a pole at {end}, so the integral diverges")
+
+
+def _simple_numbers(function: Form, around: arb) -> Iterator[Form]:
+    """The constants in a ball at which a singular point is likely to be."""
+
+    def simplest(x: arb) -> Iterator[Exact]:
+        if x > 0 and x < _SIMPLE_DENOMINATOR:
+            low, high = ends(x)
+            found = simplest_between(to_fraction(low), to_fraction(high))
+            yield from [Exact(found)] * (found.denominator < _SIMPLE_DENOMINATOR)
+
+    for shape in function.shapes():
+        if shape.argument.derivative().is_constant and constant_ball(zero := zero_of(shape.argument)).overlaps(around):
+            yield zero
+    yield from map(Form.constant, simplest(around))
+    yield from (
+        Form.constant(Exact.sqrt(q)) for q in simplest(around * around) if q.signed_square().denominator < 10**24
+    )
+    yield from (PI * q for q in simplest(around / arb.pi()))
+    yield from (logarithm(Form.constant(q)) for q in simplest(around.exp()))
+
+
+def middle_of(left: arb, right: arb) -> arb:
+    """Where to halve an interval of r > 0: in log r, if it is long."""
+    return ((left * right).sqrt() if right > 4 * left else (left + right) / 2).mid()
+
+
+def _singular_point(function: Form, low: arb, high: arb) -> Form | None:
+    """The first point between two others at which the function is not analytic, or None if there is none."""
+    evaluate, waiting, deepest = Function(function), [(low.lower(), high.upper())], 8
+    for _ in range(limits.BOXES):
+        if not waiting:
+            return None
+        left, right = waiting.pop()
+        if evaluate.real(left.union(right)).is_finite():
+            continue
+        middle = middle_of(left, right)
+        depth = log2_size(middle) - log2_size(right - left)
+        if depth >= deepest:
+            deepest += 8
+            nearby = arb(middle, (middle * (right - left)).sqrt().upper())
+            for around in (nearby, arb(middle, 4 * (right - left).upper())):
+                for position in _simple_numbers(function, around):
+                    value = constant_ball(position)
+                    if low.lower() <= value.upper() and value < high * 1.001 and not evaluate.real(value).is_finite():
+                        return position
+        if depth > _FINEST:
+            for side in (1, -1):
+                evaluate.real(middle * (1 + arb((side, -_FINEST // 4))))  # This raises if it is not real there.
+            raise LagexactError(f"the operator has a pole, or another singular point, at {shown(middle)}")
+        waiting += [(middle, right), (left, middle)]
+    raise LimitError(f"the search for poles near {shown(left)} is past the limit of {limits.BOXES:,} boxes")
+
+
+def _finite_end(function: Form, place: Place, room: arb) -> End:
+    assert place.position is not None
+    end = _end(function, place, room.min(constant_ball(place.position)) if place.position else room)
+    if end is None:
+        raise UndecidedError(f"the operator is singular at {shown(place.position)} in a way that lagexact cannot bound")
+    _require_no_pole(function, end)
+    return end
+
+
+def _stretch(segment: Segment) -> Stretch | Form:
+    """The segment as one stretch, or else a singular point inside it."""
+    function, start, stop = segment
+    room = arb(4) if stop is None else constant_ball(stop - start)
+    low, high = _finite_end(function, Place(start, 1), room), None
+    fault: LagexactError = UndecidedError("lagexact finds no bound on the operator at large r: it may have poles there")
+    try:
+        high = (
+            _end(function, INFINITY, 1 / constant_ball(start + 1))
+            if stop is None
+            else _finite_end(function, Place(stop, -1), room)
+        )
+    except (NotRealError, UndecidedError) as error:  # The trouble may begin sooner, which is the place to name.
+        fault = error
+    last = (
+        high.edge(high.octave)
+        if high
+        else constant_ball(start + _UNBOUNDED_SCAN if stop is None else (start + stop) * HALF)
+    )
+    if (position := _singular_point(function, low.edge(low.octave + 1), last)) is not None:
+        return position
+    if high is None:
+        raise fault
+    return Stretch(function, low, high)
+
+
+@lru_cache(256)
+def chart(function: Form) -> tuple[Stretch, ...]:
+    """For a function with no delta function in it."""
+    for form in (function, *(shape.argument for shape in function.shapes())):
+        for term in form.terms:
+            require_finite(term.factor)
+    stretches: list[Stretch] = []
+    with precision(ANALYSIS_BITS):
+        waiting = segments(function)[::-1]
+        while waiting:
+            limits.require(
+                len(stretches) + len(waiting), limits.SINGULAR_POINTS, "the number of steps and singular points"
+            )
+            segment = waiting.pop()
+            found = _stretch(segment)
+            if isinstance(found, Stretch):
+                stretches.append(found)
+            else:
+                waiting += [segment._replace(low=found), segment._replace(high=found)]
+    return tuple(stretches)

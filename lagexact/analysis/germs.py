@@ -1,0 +1,257 @@
+"""A function of r near one place, as a sum of u^shift log(u)^logs A(u) with each A analytic at u = 0.
+
+The distance from the place, or 1/r far out, is u^root. The Taylor series of each A is kept twice. Its balls are
+taken about a `centre`: 0 for the coefficients, or a whole disc, where the first ball then bounds A and proves it
+analytic. Its exact coefficients at 0 are found only when a ball holds 0, and remove a 0/0. That is sound on a disc
+too: if f(0) = 0, each derivative of f/u is a mean of the next derivative of f over the disc.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache, lru_cache, reduce
+from typing import NamedTuple
+
+from flint import acb, acb_poly, acb_series, arb
+from gmpy2 import mpq
+
+from lagexact.analysis.values import NotRealError, constant_ball, exponent_of
+from lagexact.errors import UndecidedError
+from lagexact.numbers.balls import ball, precision
+from lagexact.numbers.exact import SQRT_PI
+from lagexact.numbers.rational import Rational, plain
+from lagexact.operators.form import UNIT, Form
+from lagexact.operators.functions import apply_kind, power
+from lagexact.operators.terms import Kind, RadialTerm
+
+Coefficients = Callable[[int], Form]
+"""The exact Taylor coefficients, by their order."""
+_MOST_CANCELLED = 16
+_SPARE_TERMS = 3 * _MOST_CANCELLED
+_LARGEST_ROOT = 64
+ANALYSIS_BITS = 384
+
+
+class Place(NamedTuple):
+    """A constant `position`, approached from above if `side` is 1 and from below if it is −1. None is infinity."""
+
+    position: Form | None
+    side: int
+
+
+ORIGIN, INFINITY = Place(Form(), 1), Place(None, -1)
+
+
+class NoGermError(UndecidedError):
+    """The function has no such series here, as exp(−1/r) at 0; or the disc is too wide to prove it."""
+
+    def __str__(self) -> str:
+        return "lagexact finds no series for the operator at one of its singular points; simplify it"
+
+
+class _NeedsRootError(Exception):
+    """Fractional powers of u are mixed inside a function. Its argument is the denominator that clears them."""
+
+
+class Part(NamedTuple):
+    """u^shift log(u)^logs A(u)."""
+
+    shift: Rational
+    logs: int
+    balls: acb_series
+    exact: Coefficients
+
+
+Germ = list[Part]
+
+
+def _exact_product(f: Coefficients, g: Coefficients) -> Coefficients:
+    return cache(lambda n: sum((f(k) * g(n - k) for k in range(n + 1)), Form()))
+
+
+def _exact_power(g: Coefficients, exponent: Rational) -> Coefficients:
+    """f = g^e, from g f' = e f g'."""
+
+    @cache
+    def f(n: int) -> Form:
+        if not n:
+            return power(g(0), exponent)
+        total = sum((g(k) * f(n - k) * (exponent * k - (n - k)) for k in range(1, n + 1)), Form())
+        return total * power(g(0), -1) * mpq(1, n)
+
+    return f
+
+
+def _exact_function(kind: Kind, g: Coefficients) -> Coefficients:
+    """f = F(g), from f' = F'(g) g'."""
+
+    @cache
+    def slope() -> tuple[Coefficients, Form]:
+        """F'(g), as a series and a constant."""
+        square = _exact_product(g, g)
+        match kind:
+            case Kind.LOG:
+                return _exact_power(g, -1), UNIT
+            case Kind.SIN:
+                return _exact_function(Kind.COS, g), UNIT
+            case Kind.COS:
+                return _exact_function(Kind.SIN, g), -UNIT
+            case Kind.ATAN:
+                return _exact_power(lambda n: square(n) + int(n == 0), -1), UNIT
+            case Kind.ERFC:
+                return _exact_function(Kind.EXP, lambda n: -square(n)), Form.constant(-2 / SQRT_PI)
+        return f, UNIT
+
+    @cache
+    def f(n: int) -> Form:
+        if not n:
+            return apply_kind(kind, g(0))
+        outer, constant = slope()
+        return sum((g(k) * outer(n - k) * mpq(k, n) for k in range(1, n + 1)), Form()) * constant
+
+    return f
+
+
+def _without_leading_zeros(part: Part) -> Part:
+    dropped = 0
+    while dropped < min(_MOST_CANCELLED, part.balls.prec - 1) and part.balls[dropped].contains(0):
+        if part.exact(dropped):
+            break
+        dropped += 1
+    balls = acb_series(part.balls.coeffs()[dropped:], prec=part.balls.prec - dropped)
+    return Part(part.shift + dropped, part.logs, balls, lambda n: part.exact(n + dropped))
+
+
+def _require_positive(value: acb) -> None:
+    if value.real < 0:
+        raise NotRealError("the operator is not real: it takes a root or a logarithm of a negative value")
+    if not value.real > 0:
+        raise NoGermError
+
+
+class Expansion:
+    """The arithmetic of germs at one place, with `terms` Taylor coefficients about `centre`."""
+
+    def __init__(self, place: Place, root: int, centre: acb, terms: int) -> None:
+        self._centre, self._terms, self._length = centre, terms, terms + _SPARE_TERMS
+        self._known: dict[Form, Germ] = {}
+        if place.position is None:
+            self.r = [self._constant(UNIT)._replace(shift=-root)]
+        else:
+            distance = self._constant(UNIT * place.side)._replace(shift=root)
+            self.r = self._sum([distance, self._constant(place.position)] if place.position else [distance])
+
+    def _constant(self, form: Form) -> Part:
+        return Part(0, 0, acb_series([constant_ball(form)], prec=self._length), lambda n: Form() if n else form)
+
+    def _lowered(self, part: Part, shift: Rational) -> Part:
+        """The same function, with some of its power of u moved into the series."""
+        count = int(part.shift - shift)
+        if not count:
+            return part
+        factor = acb_series((acb_poly([self._centre, 1]) ** count).coeffs(), prec=self._length)
+        return Part(shift, part.logs, part.balls * factor, lambda n: part.exact(n - count) if n >= count else Form())
+
+    def _like_parts(self, parts: Germ) -> Part:
+        shift = min(part.shift for part in parts)
+        lowered = [self._lowered(part, shift) for part in parts]
+        balls = sum((part.balls for part in lowered[1:]), lowered[0].balls)
+        exact = cache(lambda n: sum((part.exact(n) for part in lowered), Form()))
+        return _without_leading_zeros(Part(shift, parts[0].logs, balls, exact))
+
+    def _sum(self, parts: Germ) -> Germ:
+        groups: dict[tuple[Rational, int], Germ] = {}
+        for part in parts:
+            groups.setdefault((part.shift % 1, part.logs), []).append(part)
+        return [self._like_parts(group) for group in groups.values()]
+
+    def product(self, first: Germ, second: Germ) -> Germ:
+        parts = [
+            Part(a.shift + b.shift, a.logs + b.logs, a.balls * b.balls, _exact_product(a.exact, b.exact))
+            for a in first
+            for b in second
+        ]
+        return self._sum(parts) if len(parts) > 1 else parts
+
+    @staticmethod
+    def _single(germ: Germ) -> Part:
+        if not germ or any(part.logs for part in germ):
+            raise NoGermError
+        if len(germ) > 1:
+            raise _NeedsRootError((germ[0].shift - germ[1].shift).denominator)
+        return germ[0]
+
+    def power(self, germ: Germ, exponent: Rational) -> Germ:
+        if exponent == 1 or isinstance(exponent, int) and exponent > 0 and (len(germ) != 1 or germ[0].logs):
+            return reduce(self.product, [germ] * int(exponent))
+        part = self._single(germ)
+        if not isinstance(exponent, int):
+            _require_positive(part.balls[0])
+        elif exponent < 0 and part.balls[0].contains(0):
+            raise NoGermError
+        balls = part.balls ** ball(exponent)
+        return [Part(plain(part.shift * exponent), 0, balls, _exact_power(part.exact, exponent))]
+
+    def _logarithm(self, germ: Germ) -> Germ:
+        part = self._single(germ)
+        _require_positive(part.balls[0])
+        is_pure_power = germ is self.r and part.shift
+        series = Part(0, 0, part.balls.log(), _exact_function(Kind.LOG, part.exact))
+        parts = [] if is_pure_power else [_without_leading_zeros(series)]
+        return parts + ([self._constant(UNIT * part.shift)._replace(logs=1)] if part.shift else [])
+
+    def _applied(self, kind: Kind, germ: Germ) -> Germ:
+        if kind in (Kind.ITSELF, Kind.LOG):
+            return germ if kind is Kind.ITSELF else self._logarithm(germ)
+        part = self._single(germ)
+        if part.shift < 0 or kind >= Kind.STEP:
+            raise NoGermError
+        if part.shift.denominator > 1:
+            raise _NeedsRootError(part.shift.denominator)
+        part = self._lowered(part, 0)
+        if kind is Kind.ATAN and part.balls[0].real.contains(0) and not abs(part.balls[0].imag) < 1:
+            raise NoGermError
+        balls = getattr(part.balls, kind.name.lower())()
+        return [_without_leading_zeros(Part(0, 0, balls, _exact_function(kind, part.exact)))]
+
+    def _term(self, term: RadialTerm, q: mpq) -> Germ:
+        factors = [[self._constant(Form.of(RadialTerm(factor=term.factor), q))]]
+        factors += [self.power(self.r, term.power)] if term.power else []
+        factors += [self.power(self._logarithm(self.r), term.log_power)] if term.log_power else []
+        factors += [self._applied(Kind.EXP, self._of(exponent))] if (exponent := exponent_of(term)) else []
+        for shape, own in term.shapes:
+            if shape.kind is not Kind.EXP:
+                factors.append(self.power(self._applied(shape.kind, self._of(shape.argument)), own))
+        return reduce(self.product, factors)
+
+    def _of(self, form: Form) -> Germ:
+        if form not in self._known:
+            self._known[form] = self._sum([part for item in form.radial() for part in self._term(*item)])
+        return self._known[form]
+
+    def of(self, form: Form) -> Germ:
+        """Raises NoGermError unless each series has `terms` finite coefficients."""
+        germ = self._of(form)
+        if not all(part.balls.prec >= self._terms and part.balls[0].is_finite() for part in germ):
+            raise NoGermError
+        return germ
+
+
+def disc(radius: arb) -> acb:
+    return acb(arb(0, radius.upper()), arb(0, radius.upper()))
+
+
+@lru_cache(512)
+def root_at(form: Form, place: Place) -> int | None:
+    """The least root of the distance in which the function has a germ, or None if it has none."""
+    root = 1
+    with precision(ANALYSIS_BITS):
+        while root <= _LARGEST_ROOT:
+            try:
+                Expansion(place, root, acb(0), 1).of(form)
+                return root
+            except _NeedsRootError as needed:
+                root *= int(needed.args[0])
+            except NoGermError:
+                break
+    return None

@@ -1,0 +1,221 @@
+"""Balls around constants, and around a function of r on a box of the complex plane.
+
+A finite result proves that the function is analytic on the whole box.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+from flint import acb, acb_poly, arb
+
+from lagexact.errors import LagexactError, UndecidedError
+from lagexact.numbers.balls import ball, precision
+from lagexact.numbers.rational import Rational
+from lagexact.operators.form import Form, R
+from lagexact.operators.terms import Factor, Kind, RadialTerm
+
+_DECIDING_BITS = 128, 1024, 8192
+_NAN = acb(arb("nan"), arb("nan"))
+
+
+class NotRealError(LagexactError):
+    """A root or a logarithm of a value that is proven negative."""
+
+
+class _Box(NamedTuple):
+    """`floor` is below every |value|. It tells more than the ball does where the values circle 0, as e^z does."""
+
+    ball: acb
+    floor: arb
+
+
+def _box(value: acb) -> _Box:
+    return _Box(value, value.abs_lower() if value.is_finite() else arb(0))
+
+
+def _off_the_cut(x: acb) -> acb:
+    """`x` if it stays clear of the negative axis, where roots and logarithms have their cut."""
+    if x.imag.is_zero() and x.real < 0:
+        raise NotRealError("the operator is not real: it takes a root or a logarithm of a negative value")
+    return x if x.real > 0 or not x.imag.contains(0) else _NAN
+
+
+def _raised(x: _Box, exponent: Rational) -> _Box:
+    if exponent == 1:
+        return x
+    if not isinstance(exponent, int):
+        return _box(_off_the_cut(x.ball) ** ball(exponent))
+    if not x.ball.is_finite() or exponent < 0 and not x.floor > 0:
+        return _box(_NAN)
+    floor = ((x.floor if exponent > 0 else x.ball.abs_upper()) ** exponent).lower()
+    if exponent > 0:
+        return _Box(x.ball**exponent, floor)
+    inverse = 1 / x.ball
+    if not inverse.abs_upper() < 2 / x.floor:
+        disc = arb(0, (1 / x.floor).upper())
+        inverse = acb(disc, 0 if x.ball.imag.is_zero() else disc)
+    return _Box(inverse**-exponent, floor)
+
+
+def _exp(z: acb) -> _Box:
+    """Arb's own bound for a wide ball is far too high where the exponent is large."""
+    least = z.real.lower().exp().lower()
+    if z.real.rad() < 1 / 1024:
+        return _Box(z.exp(), least)
+    return _Box(acb(0, z.imag).exp() * least.union(z.real.upper().exp()), least)
+
+
+def _applied(kind: Kind, x: _Box) -> _Box:
+    z = x.ball
+    match kind:
+        case Kind.ITSELF:
+            return x
+        case _ if not z.is_finite():
+            return _box(_NAN)
+        case Kind.EXP:
+            return _exp(z)
+        case Kind.LOG:
+            return _box(_off_the_cut(z).log())
+        case Kind.SIN | Kind.COS:
+            return _box(z.sin() if kind is Kind.SIN else z.cos())
+        case Kind.ATAN:  # Its cuts are on the imaginary axis, beyond ±i.
+            return _box(z.atan() if abs(z.imag) < 1 or not z.real.contains(0) else _NAN)
+        case Kind.ERFC:
+            return _box(z.erfc())
+        case Kind.STEP if not z.real.contains(0):
+            return _box(acb(int(z.real > 0)))
+    return _box(_NAN)
+
+
+def exponent_of(term: RadialTerm) -> Form:
+    """The x of all the factors exp(x) of a term that depend on r."""
+    arguments = (shape.argument * exponent for shape, exponent in term.shapes if shape.kind is Kind.EXP)
+    return sum(arguments, -R * term.decay - R * R * term.gauss)
+
+
+def factor_ball(factor: Factor) -> arb:
+    value = ball(factor.unit) * (ball(factor.exponent).exp() if factor.exponent else 1)
+    for prime, exponent in factor.radicals:
+        value *= arb(prime) ** ball(exponent)
+    for shape, exponent in factor.shapes:
+        value *= _raised(_applied(shape.kind, _box(acb(constant_ball(shape.argument)))), exponent).ball.real
+    return value
+
+
+def constant_ball(form: Form) -> arb:
+    return sum((factor_ball(term.factor) * ball(q) for term, q in form.terms.items()), arb(0))
+
+
+def sign_of(form: Form) -> int:
+    """The sign of a constant. It is 0 only if the constant expands to nothing."""
+    if not form:
+        return 0
+    for bits in _DECIDING_BITS:
+        with precision(bits):
+            value = constant_ball(form)
+        if value > 0 or value < 0:
+            return 1 if value > 0 else -1
+    raise UndecidedError("a constant in the operator may be exactly 0, which lagexact cannot prove; simplify it")
+
+
+def require_finite(factor: Factor) -> None:
+    for bits in _DECIDING_BITS if factor.shapes else ():
+        with precision(bits):
+            if factor_ball(factor).is_finite():
+                return
+    if factor.shapes:
+        raise UndecidedError("a constant in the operator divides by a value that may be 0, or takes its root or log")
+
+
+def shown(position: Form | arb) -> str:
+    """A place on the axis, for a message."""
+    with precision(64):
+        return f"r = {float(constant_ball(position) if isinstance(position, Form) else position):.10g}"
+
+
+class _Product(NamedTuple):
+    coefficient: _Box
+    power: Rational
+    log_power: int
+    factors: list[tuple[Kind, Function, Rational]]
+
+
+class Function:
+    """A function of r with no step in it, prepared at the working precision."""
+
+    def __init__(self, form: Form, known: dict[Form, Function] | None = None) -> None:
+        self._form, self._known = form, {} if known is None else known
+        self._last: tuple[acb, _Box] | None = None
+        coefficients: dict[int, arb] = {}
+        self._products = []
+        for term, q in form.radial():
+            value = factor_ball(term.factor) * ball(q)
+            if term.is_power and isinstance(term.power, int) and term.power >= 0:
+                coefficients[term.power] = coefficients.get(term.power, 0) + value
+                continue
+            parts: list[tuple[Kind, Form, Rational]] = [
+                (shape.kind, shape.argument, e) for shape, e in term.shapes if shape.kind is not Kind.EXP
+            ]
+            parts += [(Kind.EXP, exponent, 1)] if (exponent := exponent_of(term)) else []
+            factors = [(kind, self._prepared(argument), e) for kind, argument, e in parts]
+            self._products.append(_Product(_box(acb(value)), term.power, term.log_power, factors))
+        self._polynomial = acb_poly([coefficients.get(i, 0) for i in range(max(coefficients, default=-1) + 1)])
+
+    def _prepared(self, form: Form) -> Function:
+        if form not in self._known:
+            self._known[form] = Function(form, self._known)
+        return self._known[form]
+
+    @cached_property
+    def _derivative(self) -> Function:
+        return self._prepared(self._form.derivative())
+
+    def _polynomial_at(self, z: acb) -> acb:
+        """About the centre of the box, so that the terms of (r − 2)² cancel before its width enters."""
+        if self._polynomial.length() < 3:
+            return self._polynomial(z)
+        return self._polynomial(acb_poly([z.mid(), 1]))(z - z.mid())
+
+    def _by_mean_value(self, z: acb) -> _Box:
+        """f(centre) + f'(box) (box − centre): narrower than f(box) where the terms of f nearly cancel."""
+        return _box(self._at(z.mid(), False).ball + self._derivative._at(z, False).ball * (z - z.mid()))
+
+    def _factor_at(self, kind: Kind, exponent: Rational, z: acb, refine: bool) -> _Box:
+        argument = self._at(z, refine)
+        value = _raised(_applied(kind, argument), exponent)
+        if refine and not value.ball.is_finite() and argument.ball.is_finite() and self._products:
+            return _raised(_applied(kind, self._by_mean_value(z)), exponent)
+        return value
+
+    def _at(self, z: acb, refine: bool) -> _Box:
+        if self._last and self._last[0] is z:
+            return self._last[1]
+        terms = [_box(self._polynomial_at(z))]
+        for coefficient, power, log_power, factors in self._products:
+            boxes = [coefficient, *(inner._factor_at(kind, e, z, refine) for kind, inner, e in factors)]
+            boxes += [_raised(_box(z), power)] if power else []
+            boxes += [_raised(_applied(Kind.LOG, _box(z)), log_power)] if log_power else []
+            terms.append(
+                _Box(
+                    math.prod((b.ball for b in boxes), start=acb(1)), math.prod((b.floor for b in boxes), start=arb(1))
+                )
+            )
+        result = _box(sum((term.ball for term in terms), acb(0)))
+        if result.ball.is_finite() and not result.floor > 0:  # One term may outweigh all the others.
+            largest = max(terms, key=lambda term: term.floor.mid())
+            others = sum((term.ball.abs_upper() for term in terms if term is not largest), arb(0))
+            result = result._replace(floor=(largest.floor - others).lower().max(0))
+        self._last = z, result
+        return result
+
+    def __call__(self, z: acb) -> acb:
+        return self._at(z, True).ball
+
+    def real(self, r: arb) -> arb:
+        try:
+            return self(acb(r)).real
+        except NotRealError as error:
+            raise NotRealError(f"{error} at {shown(r)}") from None
