@@ -1,22 +1,24 @@
 """Derive a new entry for the paper's tables: the master integral with n', n and l as symbols."""
 
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
-from lagexact.integrals.integrand import pieces_of
-from lagexact.integrals.master import MasterTerm
-from lagexact.integrals.piecewise import degree, derive, norm_ratio
+from lagexact.integrals.integrand import ket_derivatives
+from lagexact.integrals.master import MasterTerm, degree
+from lagexact.integrals.piecewise import derive, norm_ratio
 from lagexact.numbers.balls import from_fmpq
+from lagexact.numbers.factorials import Ring
 from lagexact.numbers.rational import whole
 from lagexact.numbers.symbolic import L, N, P, Symbolic
-from lagexact.operators.expand import SYMBOL_L, expand
-from lagexact.operators.form import RATIONAL, Form
-from lagexact.operators.grammar import Tree, unparse
+from lagexact.operators.expand import Context, form_in
+from lagexact.operators.form import Form
+from lagexact.operators.terms import RATIONAL, Kind, RadialTerm, Term
+from lagexact.operators.tree import Tree, unparse
+from lagexact.progress import stage
 
 Polynomial = tuple[tuple[tuple[int, ...], int], ...]
 """Terms, each the powers of three symbols and an integer coefficient."""
@@ -63,7 +65,8 @@ class Formula(NamedTuple):
 def _factored(function: Symbolic) -> tuple[mpq, Counter[Polynomial]]:
     constant, factors = mpq(1), Counter[Polynomial]()
     for polynomial, sign in ((function.top, 1), (function.bottom, -1)):
-        scale, parts = polynomial.factor()
+        with stage("factoring"):
+            scale, parts = polynomial.factor()
         constant *= from_fmpq(scale) ** sign
         for part, power in parts:
             factors[tuple((tuple(map(int, powers)), int(c)) for powers, c in part.terms())] += sign * int(power)
@@ -82,17 +85,31 @@ def _product(function: Symbolic, radicand: Symbolic | None = None) -> Product:
     return Product(constant, dict(ordered[0]), dict(ordered[1]))
 
 
-def _terms(form: Form, l: Any, delta: int) -> tuple[int, list[MasterTerm]]:
-    """The lowest l at which every term converges, and the terms."""
-    pieces = pieces_of(form, l + delta, mpq(2), 1)
+def _terms(form: Form, l: Ring, delta: int) -> tuple[int, list[MasterTerm]]:
+    """The lowest l at which every term converges, and the terms. The form has the ket's l as a symbol."""
+    derivatives = ket_derivatives(max(form.by_order(), default=0), l + delta, mpq(2), 1)
+    sums: dict[tuple[int, int], Ring] = {}
+    for term, q in form.radial():
+        l_power = int(sum(exponent for _, exponent in term.factor.shapes))
+        for (j, t), c in derivatives[term.order].items():
+            place = j, t + int(term.power)
+            sums[place] = sums.get(place, 0) + c * q * (l + delta) ** l_power
+    pieces = {place: coefficient for place, coefficient in sums.items() if coefficient}
     terms = [
         MasterTerm(j, 2 * l + delta + 2 + t, -delta - t, delta + j - t, coefficient * mpq(2) ** -t)
-        for _, j, t, coefficient in pieces
+        for (j, t), coefficient in pieces.items()
     ]
-    return max([0, -delta, *((-1 - delta - piece.t) // 2 for piece in pieces)]), terms
+    return max([0, -delta, *((-1 - delta - t) // 2 for _, t in pieces)]), terms
 
 
-def _branches(terms: list[MasterTerm], l: Any, delta: int) -> list[Branch]:
+def _is_rational_polynomial(term: Term) -> bool:
+    """In r, 1/r, d/dr and l."""
+    in_l = all(shape.kind is Kind.SYMBOL_L and isinstance(e, int) and e > 0 for shape, e in term.factor.shapes)
+    is_rational = term.factor._replace(shapes=frozenset()) == RATIONAL
+    return isinstance(term, RadialTerm) and term.is_power and isinstance(term.power, int) and in_l and is_rational
+
+
+def _branches(terms: list[MasterTerm], l: Ring, delta: int) -> list[Branch]:
     if not terms:
         zero = Product(mpq(0), {}, {})
         return [Branch(">=", 0, zero, zero), Branch("<=", -1, zero, zero)]
@@ -106,10 +123,10 @@ def _branches(terms: list[MasterTerm], l: Any, delta: int) -> list[Branch]:
     return [*branches, Branch("<=", last_below, _product(below), _product(below.substitute(N, N + P)))]
 
 
-def derive_formula(tree: Tree, delta: Any) -> Formula:
+def derive_formula(tree: Tree, delta: int) -> Formula:
     delta = whole(delta, "delta_l", -limits.FORMULA_DEGREE, limits.FORMULA_DEGREE)
-    form = expand(tree, Channel("laguerre", SYMBOL_L, 1))
-    if not all(m.is_polynomial and m.unit == RATIONAL for m in form.terms):
+    form = form_in(tree, Context(b=1))
+    if not all(map(_is_rational_polynomial, form.terms)):
         raise LagexactError("a formula needs a polynomial in r, 1/r and d/dr with rational coefficients")
     general, terms = _terms(form, L, delta)
     last = Case(general, True, _branches(terms, L, delta))

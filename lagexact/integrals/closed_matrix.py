@@ -1,20 +1,33 @@
 """A matrix at one length: diag(roots) · polynomial core · diag(roots), entry by entry."""
 
-import math
-from collections.abc import Sequence
-from typing import Any
+from __future__ import annotations
 
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from flint import fmpq_mat, fmpq_mpoly
 from gmpy2 import gcd, mpq
 
 from lagexact.bases.channel import Channel
+from lagexact.bases.norms import Roots, root_balls
+from lagexact.integrals.block import Block
 from lagexact.integrals.master import MasterTerm
+from lagexact.integrals.method import Shape
 from lagexact.integrals.piecewise import derive
-from lagexact.numbers.balls import from_fmpq
+from lagexact.numbers.balls import ball, from_fmpq, precision, to_fmpq
 from lagexact.numbers.exact import ZERO, Exact, raw_terms, root_of_quotient, single
-from lagexact.numbers.factorials import gamma_ratio_factors, norm_ratio_factors
+from lagexact.numbers.factorials import Ring, gamma_ratio_factors
+from lagexact.numbers.notation import Term
+from lagexact.numbers.rational import rational
+from lagexact.progress import track
+
+if TYPE_CHECKING:
+    from lagexact.integrals.factored import Factored, Scales
+    from lagexact.numbers.arrays import Balls, Floats, Objects
 
 
-def horner(coefficients: Sequence[int], x: Any) -> Any:
+def horner(coefficients: Sequence[int], x: Ring) -> Ring:
     """A polynomial, highest power first, at an int or at each entry of an array."""
     total = 0
     for coefficient in coefficients:
@@ -22,7 +35,7 @@ def horner(coefficients: Sequence[int], x: Any) -> Any:
     return total
 
 
-def _integer_table(polynomial: Any, outer: int) -> tuple[mpq, list[list[int]]]:
+def _integer_table(polynomial: fmpq_mpoly, outer: int) -> tuple[mpq, list[list[int]]]:
     """(scale, table): table[i][j] multiplies powers of symbol `outer` and of the other index, highest first."""
     terms = {(int(powers[outer]), int(powers[1 - outer])): from_fmpq(c) for powers, c in polynomial.terms()}
     if not terms:
@@ -32,36 +45,19 @@ def _integer_table(polynomial: Any, outer: int) -> tuple[mpq, list[list[int]]]:
     return scale, [[int(terms.get((i, j), 0) / scale) for j in columns] for i in rows]
 
 
-class Roots(dict[int, Exact]):
-    """`Channel.root` by index, each from a neighbour where one is known."""
-
-    def __init__(self, channel: Channel) -> None:
-        self.channel = channel
-
-    def __missing__(self, n: int) -> Exact:
-        channel, alpha = self.channel, self.channel.alpha
-        nearby = (k for step in range(1, min(n, 200) + 1) for k in (n - step, n + step))
-        if (k := next((k for k in nearby if k in self), None)) is None:
-            self[n] = channel.root(n)
-        else:
-            weights = Exact.sqrt(channel.weight(n) / channel.weight(k)) if channel.basis == "sturmian" else 1
-            self[n] = self[k] * (root_of_quotient(*norm_ratio_factors(k, alpha, n, alpha)) * weights)
-        return self[n]
-
-
 class Side:
     """The entries on one side of the band, where one index, i, is the far one and the other, k, the near one:
 
     scale × polynomial(i, k) × far.root(i) × w_k/near.root(k).
     """
 
-    def __init__(self, polynomial: Any, outer: int, far: Roots, near: Roots, unit: Exact) -> None:
+    def __init__(self, polynomial: fmpq_mpoly, outer: int, far: Roots, near: Roots, unit: Exact) -> None:
         scale, self.table = _integer_table(polynomial, outer)
         self.far, self.near = far, near
         self.unit = unit * root_of_quotient(*gamma_ratio_factors(near.channel.alpha + 1, far.channel.alpha + 1))
         self.scale = self.unit * scale
         self._polynomials: dict[int, list[int]] = {}
-        self._factors: dict[int, Any] = {}
+        self._factors: dict[int, Term] = {}
 
     def near_factor(self, k: int) -> Exact:
         return self.near.channel.weight(k) / self.near[k]
@@ -78,27 +74,92 @@ class Side:
         common = gcd(m, n)
         return single(q * r * (common * core), (m // common) * (n // common), h)
 
+    def fill(self, out: Objects, offset: int, far: Objects, near: Objects) -> None:
+        """Set each out[i, k] with i − k ≥ offset to far[i] × polynomial(i, k) × near[k]."""
+        import numpy as np
 
-class ClosedMatrix:
-    def __init__(self, terms: Sequence[MasterTerm], unit: Exact, bra: Channel, ket: Channel) -> None:
+        indices = np.arange(len(far)).astype(object)
+        for k in track(range(min(len(near), len(far) - offset) if self.table else 0), "matrix rows"):
+            part = slice(max(0, k + offset), None)
+            out[part, k] = far[part] * (horner([horner(row, k) for row in self.table], indices[part]) * near[k])
+
+    def fill_balls(self, out: Balls, offset: int) -> None:
+        (rows, columns), channel = out.shape, self.near.channel
+        weights = [ball(self.scale * channel.weight(k)) for k in range(columns)]
+        self.fill(out, offset, root_balls(self.far.channel, rows), weights / root_balls(channel, columns))
+
+
+class ClosedMatrix(Block):
+    def __init__(self, terms: Sequence[MasterTerm], unit: Exact, bra: Channel, ket: Channel, shape: Shape) -> None:
         pieces = derive(terms, bra.alpha, ket.alpha)
+        is_banded = not pieces.above and not pieces.below
+        super().__init__(shape, max(map(abs, pieces.band), default=0) if is_banded else None)
         bra_roots = Roots(bra)
         ket_roots = bra_roots if bra == ket else Roots(ket)
         self.first_above, self.last_below = pieces.first_above, pieces.last_below
         self.above = Side(pieces.above.top, 0, bra_roots, ket_roots, unit)
         self.below = Side(pieces.below.top, 1, ket_roots, bra_roots, unit)
-        self.band: dict[int, tuple[Exact, list[int], list[int]]] = {}
+        self.diagonals: dict[int, tuple[Exact, list[int], list[int]]] = {}
         for gap, function in pieces.band.items():
             if function:
                 (up, top), (down, bottom) = _integer_table(function.top, 0), _integer_table(function.bottom, 0)
-                self.band[gap] = self.above.unit * (up / down), top[0], bottom[0]
+                self.diagonals[gap] = self.above.unit * (up / down), top[0], bottom[0]
 
-    def __call__(self, p: int, n: int) -> Exact:
+    def balls(self, bits: int) -> Balls:
+        import numpy as np
+
+        with precision(bits):
+            result = np.full(self.shape, ball(0), dtype=object)
+            self.above.fill_balls(result, self.first_above)
+            self.below.fill_balls(result.T, -self.last_below)
+            for p, n in self._on_diagonals():
+                result[p, n] = ball(self.entry(p, n))
+        return result
+
+    def _on_diagonals(self) -> Iterator[tuple[int, int]]:
+        rows, columns = self.shape
+        return ((n + gap, n) for gap in self.diagonals for n in range(max(0, -gap), min(columns, rows - gap)))
+
+    def is_exact(self) -> bool:
+        return True
+
+    def factored(self, scales: Scales) -> Factored:
+        """With root(p) on the left and 1/root(n) on the right, which cancel in the middle of a product."""
+        import numpy as np
+
+        from lagexact.integrals.factored import Factored
+
+        def rationals(values: Iterable[Exact]) -> Objects:
+            return np.array([to_fmpq(rational(value, "an entry of the core")) for value in values], dtype=object)
+
+        (rows, columns), above, below, unit = self.shape, self.above, self.below, self.above.unit
+        left, right = [above.far[p] for p in range(rows)], [above.near[n] for n in range(columns)]
+        core, bra, ket = np.zeros(self.shape, dtype=object), above.far.channel, above.near.channel
+        above_scale, below_scale = above.scale / unit, below.scale / unit
+        above.fill(
+            core,
+            self.first_above,
+            np.ones(rows, object),
+            rationals(above_scale * ket.weight(n) for n in range(columns)),
+        )
+        near = rationals(below_scale * bra.weight(p) / (root * root) for p, root in enumerate(left))
+        below.fill(core.T, -self.last_below, rationals(root * root for root in right), near)
+        for p, n in self._on_diagonals():
+            scale, top, bottom = self.diagonals[p - n]
+            core[p, n] = rationals([scale / unit * (mpq(horner(top, n), horner(bottom, n)) * ket.weight(n))])[0]
+        return Factored(left, {unit: fmpq_mat(core.tolist())}, [1 / root for root in right])
+
+    def floats(self) -> Floats:
+        from lagexact.integrals.float_matrix import float_matrix
+
+        return float_matrix(self)
+
+    def entry(self, p: int, n: int) -> Exact:
         if p - n >= self.first_above:
             return self.above.entry(p, n)
         if p - n <= self.last_below:
             return self.below.entry(n, p)
-        if p - n not in self.band:
+        if p - n not in self.diagonals:
             return ZERO
-        scale, top, bottom = self.band[p - n]
+        scale, top, bottom = self.diagonals[p - n]
         return scale * mpq(horner(top, n), horner(bottom, n)) * self.above.far[p] * self.above.near_factor(n)

@@ -5,14 +5,15 @@ tail; the tail is moved up and down by a bound on all errors, and an entry stand
 The few that do not are left as NaN and then rounded from their exact values.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import gmpy2
 import numpy as np
 
 from lagexact.bases.channel import Channel
 from lagexact.integrals.closed_matrix import ClosedMatrix, Side, horner
-from lagexact.numbers.doubledouble import Wide, split, two_sum
+from lagexact.numbers.arrays import Floats, Integers
+from lagexact.numbers.doubledouble import Exponents, Wide, split, two_sum
 from lagexact.numbers.exact import Exact
 
 # Relative to Σ|products|, the tail is below 2^−25, so each of its 3 roundings a term costs under 2^−78.
@@ -27,8 +28,7 @@ def _roots(channel: Channel, size: int) -> tuple[Wide, Wide]:
     top, bottom = int(channel.alpha.numerator), int(channel.alpha.denominator)
     one = _values([1], size)
     steps = _values([bottom, 0], size).over(_values([bottom, top], size))  # h_(n−1)/h_n = n/(n + α)
-    for part, first in zip(steps, one):
-        part[0] = first[0]
+    steps.put(slice(1), one.take(slice(1)))
     weight = one
     if channel.basis == "sturmian":  # 1/w_n = 2n + α + 1
         weight = _values([bottom], size).over(_values([2 * bottom, top + bottom], size))
@@ -47,7 +47,7 @@ def _scalar(number: Exact) -> Wide:
     return Wide.of([gmpy2.mpfr(number._bounds(140)[0], 0, gmpy2.context(precision=140)).as_mantissa_exp()])
 
 
-def _stack(vectors: Sequence[Wide]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _stack(vectors: Sequence[Wide]) -> tuple[Floats, Floats, Exponents]:
     """Heads and tails, a row a vector, and the exponent that each column has in common."""
     high, low, exponent = (np.array(part) for part in zip(*vectors))
     exponent = np.where(high == 0, exponent.max(axis=0), exponent)
@@ -58,7 +58,7 @@ def _stack(vectors: Sequence[Wide]) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     return head, tail + np.ldexp(low, exponent), common
 
 
-def _rounded(upper: np.ndarray, lower: np.ndarray, exponent: np.ndarray | None) -> np.ndarray:
+def _rounded(upper: Floats, lower: Floats, exponent: Exponents | None) -> Floats:
     """The common rounding of two bounds, times 2^exponent; NaN where there is none."""
     upper[upper != lower] = np.nan
     if exponent is None:
@@ -72,7 +72,7 @@ def _rounded(upper: np.ndarray, lower: np.ndarray, exponent: np.ndarray | None) 
     return values
 
 
-def _fill_side(outs: list[np.ndarray], side: Side, offset: int, far: Wide, near: Wide) -> None:
+def _fill_side(outs: list[Floats], side: Side, offset: int, far: Wide, near: Wide) -> None:
     """Fill each out[i, k] for i − k ≥ offset."""
     (rows, columns), rank = outs[0].shape, len(side.table)
     if not rank:
@@ -104,10 +104,21 @@ def _fill_side(outs: list[np.ndarray], side: Side, offset: int, far: Wide, near:
             np.copyto(out[tile, full:width], values[:, full:], where=inside)
 
 
-def float_matrix(matrix: ClosedMatrix, shape: tuple[int, int]) -> np.ndarray:
-    (rows, columns), above, below = shape, matrix.above, matrix.below
+def _band_floats(matrix: ClosedMatrix, bra_root: Wide, ket_inverse: Wide) -> Iterator[tuple[int, Integers, Floats]]:
+    """For each diagonal p − n of the band: that gap, its n, and its values, which are NaN where in doubt."""
+    rows, columns = matrix.shape
+    for gap, (scale, top, bottom) in matrix.diagonals.items():
+        n = np.arange(max(0, -gap), min(columns, rows - gap))
+        ratio = _values(top, columns).over(_values(bottom, columns)).times(_scalar(scale))
+        high, low, exponent = ratio.times(ket_inverse).take(n).times(bra_root.take(n + gap))
+        margin = np.abs(high) * _ERROR_PER_TERM
+        yield gap, n, _rounded(high + (low + margin), high + (low - margin), exponent)
+
+
+def float_matrix(matrix: ClosedMatrix) -> Floats:
+    (rows, columns), above, below = matrix.shape, matrix.above, matrix.below
     bra, ket = above.far.channel, above.near.channel
-    out = np.zeros(shape)
+    out = np.zeros(matrix.shape)
     with np.errstate(all="ignore"):
         bra_root, bra_inverse = _roots(bra, rows)
         is_square = (bra, rows) == (ket, columns)
@@ -118,13 +129,9 @@ def float_matrix(matrix: ClosedMatrix, shape: tuple[int, int]) -> np.ndarray:
         else:
             _fill_side([out], above, matrix.first_above, bra_root, ket_inverse)
             _fill_side([out.T], below, -matrix.last_below, ket_root, bra_inverse)
-        for gap, (scale, top, bottom) in matrix.band.items():
-            n = np.arange(max(0, -gap), min(columns, rows - gap))
-            ratio = _values(top, columns).over(_values(bottom, columns)).times(_scalar(scale))
-            high, low, exponent = ratio.times(ket_inverse).take(n).times(bra_root.take(n + gap))
-            margin = np.abs(high) * _ERROR_PER_TERM
-            out[n + gap, n] = _rounded(high + (low + margin), high + (low - margin), exponent)
+        for gap, n, values in _band_floats(matrix, bra_root, ket_inverse):
+            out[n + gap, n] = values
     for p in np.flatnonzero(np.isnan(out.min(axis=1))).tolist():
         for k in np.flatnonzero(np.isnan(out[p])).tolist():
-            out[p, k] = float(matrix(p, k))
+            out[p, k] = float(matrix.entry(p, k))
     return out

@@ -1,23 +1,27 @@
-"""Balls around the moments ∫ r^s ∏ log(c r) exp(−λr − γr²) dr."""
+"""Balls around the moments ∫ r^s log(r)^k exp(−λr − γr²) dr."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from typing import TypeVar
 
-from flint import acb_series, arb, arb_poly, arb_series
+from flint import acb_series, arb, arb_series, ctx
 
-from lagexact.numbers.balls import ball
+from lagexact.numbers.balls import ball, precision
+from lagexact.numbers.exact import Real
+from lagexact.numbers.rational import Rational
+
+Z = TypeVar("Z", arb, arb_series)
+"""The exponent: a ball, or a power series in ε about it."""
 
 
-def _kummer(a: Any, b: float, x: arb) -> Any:
+def _kummer(a: Z, b: float, x: arb) -> Z:
     if isinstance(a, arb):
-        return x.hypgeom_1f1(a, b)
+        return x.hypgeom_1f1(a, b)  # type: ignore[return-value]
     series = acb_series.hypgeom([acb_series(a)], [acb_series([b], prec=a.prec)], acb_series([x], prec=a.prec))
     return arb_series([series[i].real for i in range(a.prec)], prec=a.prec)
 
 
-def _mellin(z: Any, decay: Any, gauss: Any) -> Any:
-    """∫ r^(z−1) exp(−λr − γr²) dr, for z > 0 a ball or a power series."""
+def _mellin(z: Z, decay: Real, gauss: Real) -> Z:
+    """∫ r^(z−1) exp(−λr − γr²) dr, for z > 0."""
     if not gauss:
         return z.gamma() * (-z * ball(decay).log()).exp()
     scale, ratio = (-z / 2 * ball(gauss).log()).exp(), ball(decay) / ball(gauss).sqrt()
@@ -27,34 +31,45 @@ def _mellin(z: Any, decay: Any, gauss: Any) -> Any:
     if isinstance(z, arb) and decay > 0:
         return scale * z.gamma() * 2**-z * x.hypgeom_u(z / 2, 0.5)
     even, odd = z / 2, (z + 1) / 2
-    return scale * (even.gamma() * _kummer(even, 0.5, x) - ratio * odd.gamma() * _kummer(odd, 1.5, x)) / 2
+    return scale * (even.gamma() * _kummer(even, 0.5, x) - odd.gamma() * _kummer(odd, 1.5, x) * ratio) / 2
 
 
-def moments(first: Any, count: int, decay: Any, gauss: Any, logs: Sequence[Any]) -> list[arb]:
+def _by_parts(epsilon: Z, times: Z, first: Rational, count: int, decay: Real, gauss: Real) -> list[Z]:
+    """`times` the moments of r^(s+ε), from two of them and z M(z) = λ M(z+1) + 2γ M(z+2), where z = s + ε + 1."""
+    start = max(0, math.ceil(-first))
+
+    def z(i: int) -> Z:
+        return epsilon + ball(first + i + 1)
+
+    values = {i: _mellin(z(i), decay, gauss) * times for i in (start, start + 1)}
+    linear, quadratic = ball(decay), 2 * ball(gauss)
+    for i in range(start + 2, count):
+        if gauss:
+            values[i] = (z(i - 2) * values[i - 2] - values[i - 1] * linear) / quadratic
+        else:
+            values[i] = z(i - 1) * values[i - 1] / linear
+    for i in reversed(range(start)):
+        values[i] = (values[i + 1] * linear + values[i + 2] * quadratic) / z(i)
+    return [values[i] for i in range(count)]
+
+
+def _lost_bits(count: int, decay: Real, gauss: Real) -> int:
+    """With both rates, the recurrence follows its smaller solution, which falls behind by this factor at each step."""
+    if not (decay > 0 and gauss):
+        return 0
+    ratio = float((ball(decay) / ball(8 * gauss).sqrt()).min(1e100))
+    return int(sum(2 * math.asinh(ratio / math.sqrt(i + 1)) for i in range(count)) / math.log(2))
+
+
+def moments(first: Rational, count: int, decay: Real, gauss: Real, log_power: int) -> list[arb]:
     """The moments for s = first, first + 1, …, at the working precision.
 
     Where s ≤ −1 they are the finite parts at ε = 0 of the moments of r^(s+ε). Finite parts add up to the
     true value of any sum that converges. The logarithms are derivatives in ε.
     """
-    in_series = bool(logs) or first <= -1
-    epsilon = arb_series([0, 1], prec=len(logs) + 3) if in_series else arb(0)
-    start = max(0, math.ceil(-first))
-
-    def z(i: int) -> Any:
-        return epsilon + ball(first + i + 1)
-
-    # Series are kept times ε, so that the pole at s = −1 needs no negative power.
-    values = {i: _mellin(z(i), decay, gauss) * (epsilon if in_series else 1) for i in (start, start + 1)}
-    linear, quadratic = ball(decay), 2 * ball(gauss)
-    for i in range(start + 2, count):
-        values[i] = (
-            (z(i - 2) * values[i - 2] - linear * values[i - 1]) / quadratic
-            if gauss
-            else z(i - 1) * values[i - 1] / linear
-        )
-    for i in reversed(range(start)):
-        values[i] = (linear * values[i + 1] + quadratic * values[i + 2]) / z(i)
-    if not in_series:
-        return [values[i] for i in range(count)]
-    in_log_r = math.prod((arb_poly([ball(scale).log(), 1]) for scale in logs), start=arb_poly([1])).coeffs()
-    return [sum(c * math.factorial(k) * values[i][k + 1] for k, c in enumerate(in_log_r)) for i in range(count)]
+    with precision(ctx.prec + _lost_bits(count, decay, gauss)):
+        if not log_power and first > -1:
+            return _by_parts(arb(0), arb(1), first, count, decay, gauss)
+        epsilon = arb_series([0, 1], prec=log_power + 3)  # Times ε, the pole at s = −1 needs no negative power.
+        series = _by_parts(epsilon, epsilon, first, count, decay, gauss)
+        return [moment[log_power + 1] * math.factorial(log_power) for moment in series]

@@ -1,10 +1,10 @@
 """Sums of master integrals as closed forms in both indices: a band, and one formula on each side of it."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lagexact.integrals.master import MasterTerm, master_sums
-from lagexact.numbers.factorials import rising
+from lagexact.numbers.factorials import Ring, rising
 from lagexact.numbers.symbolic import N, P, Symbolic
 
 
@@ -23,17 +23,12 @@ class Piecewise(NamedTuple):
     below: Symbolic
 
 
-def norm_ratio(gap: int, c: Any, offset: int) -> Symbolic:
+def norm_ratio(gap: int, c: Ring, offset: int) -> Symbolic:
     """ρ for p = n + gap and a = c + offset."""
-    return Symbolic.of(rising(N + 1, gap)) / rising(N + c + 1, gap + offset)
+    return Symbolic.of(rising(N + 1, gap)) / Symbolic.of(rising(N + c + 1, gap + offset))
 
 
-def degree(terms: Sequence[MasterTerm]) -> int:
-    """A bound on the degree of the polynomials, and on the width of the band."""
-    return max(max(abs(term.d1), abs(term.d2)) + term.j for term in terms)
-
-
-def derive(terms: Sequence[MasterTerm], a: Any, c: Any) -> Piecewise:
+def derive(terms: Sequence[MasterTerm], a: Ring, c: Ring) -> Piecewise:
     offset = terms[0].d1 - terms[0].d2 + terms[0].j
     above = Symbolic.of(master_sums(terms, P, a, N, c, "above")[1])
     below = Symbolic.of(master_sums(terms, P, a, N, c, "below")[0])

@@ -11,30 +11,34 @@ and the differential equation of G in u links each row of coefficients to the tw
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any
 
 from gmpy2 import divexact, mpq, mpz
 
 from lagexact import limits
 from lagexact.bases.channel import Channel, pair_constant
-from lagexact.integrals.closed_matrix import Roots
+from lagexact.bases.norms import Roots
 from lagexact.integrals.integrand import Piece
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Value
+from lagexact.numbers.exact import Exact
 from lagexact.numbers.factorials import rising
+from lagexact.numbers.rational import Rational, rational
+from lagexact.progress import track
 
 
 def has_recurrence(piece: Piece, bra: Channel, ket: Channel) -> bool:
-    rates = piece.weight.rates(bra, ket)
-    rational = all(type(number) in (int, mpq) for number in (*rates, bra.beta, ket.beta, piece.coefficient))
-    return rational and bra.q == ket.q and not rates[2 - ket.q] and not piece.weight.logs
+    rates = piece.rates(bra, ket)
+    is_rational = not any(isinstance(number, Exact) for number in (*rates, bra.beta, ket.beta, piece.coefficient))
+    return is_rational and bra.q == ket.q and not rates[2 - ket.q] and not piece.weight.log_power
 
 
-def _rows(first: list[mpz], count: int, s: Any, a: Any, own: mpq, other: mpq, scale: int) -> Iterator[list[mpz]]:
+def _rows(
+    first: list[int], count: int, s: Rational, a: Rational, own: mpq, other: mpq, scale: int
+) -> Iterator[list[int]]:
     """Rows of G, with coefficient (p, n) times scale^(p+n), which makes it an integer."""
     e = math.lcm(s.denominator, a.denominator)
     big_a, big_b, big_c = mpz(own * scale), mpz(other * scale), mpz((own + other - 1) * scale**2)
-    before, row = [mpz(0)] * len(first), first
+    before, row = list[int]([mpz(0)] * len(first)), first
     for p in range(count):
         yield row
         on_row, on_before, kept = mpz(e * (p + s + 1)), mpz(e * (p + a)) * scale, mpz(e * (p - s + a)) * scale
@@ -51,8 +55,8 @@ class RecurrenceMatrix:
 
     def __init__(self, pieces: Sequence[Piece], bra: Channel, ket: Channel, shape: tuple[int, int]) -> None:
         self.pieces, self.bra, self.ket, self.shape = pieces, bra, ket, shape
-        self.rate = mpq(pieces[0].weight.rates(bra, ket)[ket.q - 1])
-        self.slopes = 1 - bra.beta / self.rate, 1 - ket.beta / self.rate
+        self.rate = rational(pieces[0].rates(bra, ket)[ket.q - 1], "the rate")
+        self.slopes = [1 - rational(channel.beta, "beta") / self.rate for channel in (bra, ket)]
         self.lowest = min(self._power(piece) for piece in pieces)
         exponents = math.lcm(self.lowest.denominator, bra.alpha.denominator, ket.alpha.denominator)
         self.scale = mpz(math.lcm(*(slope.denominator for slope in self.slopes))) * exponents**2
@@ -61,14 +65,14 @@ class RecurrenceMatrix:
         limits.require(bits * (1 + len(pieces) // 8), limits.RECURRENCE_BITS, "the number of bits in the exact matrix")
         powers, gammas = pair_constant(bra, ket)
         powers = [*powers, (self.rate, -self.lowest - 1), (ket.q, -1)]
-        self.constant = closed_form(powers, [*gammas, (self.lowest + 1, 1)]) * pieces[0].weight.factor
+        self.constant = closed_form(powers, [*gammas, (self.lowest + 1, 1)]) * pieces[0].weight.factor.unit
         self.roots = Roots(bra), Roots(ket)
 
     def _power(self, piece: Piece) -> mpq:
         return mpq(self.bra.l + self.ket.l + 3 + piece.t) / self.ket.q - 1
 
     @cached_property
-    def _core(self) -> tuple[list[list[mpz]], list[mpz]]:
+    def _core(self) -> tuple[list[list[int]], list[int]]:
         """Numerators by (p, n), and denominators by p + n."""
         (rows, columns), (on_bra, on_ket) = self.shape, self.slopes
         factors = []
@@ -76,11 +80,13 @@ class RecurrenceMatrix:
             steps = int(self._power(piece) - self.lowest)
             factors.append(piece.coefficient * rising(self.lowest + 1, steps) / self.rate**steps * self.scale**piece.j)
         denominator = math.lcm(*(factor.denominator for factor in factors))
-        core = [[mpz(0)] * columns for _ in range(rows)]
+        core: list[list[int]] = [[mpz(0)] * columns for _ in range(rows)]
         for piece, factor in zip(self.pieces, factors):
             s, j, multiple = self._power(piece), piece.j, mpz(factor * denominator)
             first = [row[0] for row in _rows([mpz(1)], columns - j, s, self.ket.alpha + j, on_ket, on_bra, self.scale)]
-            for total, row in zip(core, _rows(first, rows, s, self.bra.alpha, on_bra, on_ket, self.scale)):
+            for total, row in zip(
+                track(core, "exact rows"), _rows(first, rows, s, self.bra.alpha, on_bra, on_ket, self.scale)
+            ):
                 total[j:] = [old + multiple * new for old, new in zip(total[j:], row)]
         return core, [denominator * self.scale**i for i in range(rows + columns)]
 

@@ -1,1 +1,1 @@
-"""Radial matrix elements by the two exact routes, their matrices, and Slater integrals."""
+"""Choose a method for each term of an operator, and give elements, matrices and functions."""

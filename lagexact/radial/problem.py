@@ -1,16 +1,25 @@
 """One operator between two channels: the source of single elements and of matrices."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+from typing import NamedTuple
 
+from lagexact import limits
 from lagexact.bases.channel import Channel
+from lagexact.errors import DivergentError, LimitError
+from lagexact.integrals.block import Block, Listed
+from lagexact.integrals.method import Shape
 from lagexact.numbers.enclosure import Value
+from lagexact.numbers.rational import Rational
 from lagexact.operators.expand import expand
 from lagexact.operators.form import Form
-from lagexact.operators.grammar import Tree
 from lagexact.operators.setting import Setting
+from lagexact.operators.tree import Tree
 from lagexact.radial.plan import Plan, plan_for
+
+_SPARSEST = 8
+"""A block is not worth building for fewer than one in this many of its elements."""
+_FEWEST_POLYNOMIAL, _FEWEST_OTHER = 30, 2
 
 
 class Problem(NamedTuple):
@@ -20,6 +29,11 @@ class Problem(NamedTuple):
     bra: Channel
     ket: Channel
 
+    @property
+    def has_one_plan(self) -> bool:
+        """Each Coulomb function has a length of its own."""
+        return "coulomb" not in (self.bra.basis, self.ket.basis)
+
     def plan(self, p: int, n: int) -> Plan:
         ket = self.ket.at(n)
         return plan_for(self.form(ket), self.bra.at(p), ket)
@@ -27,6 +41,43 @@ class Problem(NamedTuple):
     def element(self, p: int, n: int) -> Value:
         return self.plan(p, n).element(p, n)
 
+    def block(self, shape: Shape) -> Block:
+        """Raises here, and not when an entry is read, if any entry diverges or is past a limit."""
+        return self.plan(0, 0).block(shape) if self.has_one_plan else self._coulomb_block(shape)
 
-def radial_problem(tree: Tree, setting: Setting, l_bra: Any, l: Any) -> Problem:
+    def _coulomb_block(self, shape: Shape) -> Block:
+        from lagexact.integrals import coulomb
+
+        self.plan(0, 0).require(0, 0)
+        limits.require(max(shape), limits.LISTED_SIZE, "for Coulomb functions, the matrix size")
+        for n in range(shape[1]):  # The last bra decays slowest.
+            self.plan(shape[0] - 1, n).require(shape[0] - 1, n)
+        entries = lru_cache(shape[0] * shape[1])(self.element)
+        kets = map(self.ket.at, range(shape[1]))
+        is_quick = all(coulomb.applies(self.form(ket), self.bra.at(0), ket) for ket in kets)
+        quick = partial(coulomb.coulomb_balls, self.form, self.bra, self.ket, shape, entries)
+        return Listed(shape, entries, quick if is_quick else None)
+
+    def covering_block(self, ps: Sequence[int], ns: Sequence[int]) -> Block | None:
+        """The block that holds the elements (ps[i], ns[i]), if building it is the quicker way to them."""
+        shape = int(max(ps)) + 1, int(max(ns)) + 1
+        is_closed = self.form(self.ket.at(0)).is_polynomial and (self.bra.b == self.ket.b or not self.has_one_plan)
+        fewest = _FEWEST_POLYNOMIAL if is_closed else _FEWEST_OTHER
+        if shape[0] * shape[1] > _SPARSEST * len(ps) or len(ps) < fewest:
+            return None
+        try:
+            return self.block(shape)
+        except DivergentError:  # Those that are wanted may converge all the same.
+            return None
+        except LimitError:
+            if len(ps) > 10 * max(shape):  # One at a time they would take longer still.
+                raise
+            return None
+
+    def elements(self, ps: Sequence[int], ns: Sequence[int]) -> list[Value]:
+        block = self.covering_block(ps, ns)
+        return list(map(block.entry if block else self.element, ps, ns))
+
+
+def radial_problem(tree: Tree, setting: Setting, l_bra: Rational, l: Rational) -> Problem:
     return Problem(partial(expand, tree), setting.bra(l_bra), setting.ket(l))

@@ -1,0 +1,204 @@
+"""A block of elements, as values, as balls and as correctly rounded floats."""
+
+from __future__ import annotations
+
+import math
+import operator
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, TypeVar
+
+from lagexact.errors import FloatOverflowError
+from lagexact.integrals.method import Shape
+from lagexact.numbers.enclosure import Enclosure, Value
+from lagexact.numbers.exact import ZERO
+from lagexact.progress import track
+
+if TYPE_CHECKING:
+    from flint import arb
+
+    from lagexact.integrals.factored import Factored, Scales
+    from lagexact.numbers.arrays import Balls, Floats
+
+Entries = Callable[[int, int], Value]
+Array = TypeVar("Array", "Balls", "Floats")
+_ROUNDING_BITS = 128, 384, 1280
+"""The last is past the smallest float, so that even an exact 0 rounds."""
+
+
+def _rounded(x: arb) -> float:
+    """The float that the whole ball rounds to, or NaN."""
+    low, high = float(x.lower()), float(x.upper())
+    return high if low == high and abs(high) <= sys.float_info.max else math.nan
+
+
+class Block(ABC):
+    """If it has a `band`, every entry with a larger |p − n| is exactly 0."""
+
+    def __init__(self, shape: Shape, band: int | None = None) -> None:
+        self.shape, self.band = shape, band
+
+    @abstractmethod
+    def entry(self, p: int, n: int) -> Value: ...
+
+    def places(self) -> Iterator[tuple[int, int]]:
+        """Of the entries that may not be 0."""
+        (rows, columns), reach = self.shape, max(self.shape) if self.band is None else self.band
+        return ((p, n) for p in range(rows) for n in range(max(0, p - reach), min(columns, p + reach + 1)))
+
+    def is_exact(self) -> bool:
+        return all(self.entry(p, n).is_exact for p, n in self.places())
+
+    def factored(self, scales: Scales) -> Factored | None:
+        """For an exact block."""
+        from lagexact.integrals.factored import factored_entries
+
+        return factored_entries(self, scales)
+
+    def balls(self, bits: int) -> Balls:
+        """Balls that are about 2^−bits of the largest entry wide, or narrower. Do not change the array."""
+        import numpy as np
+
+        from lagexact.numbers.balls import ball, precision
+
+        with precision(bits):
+            result = np.full(self.shape, ball(0), dtype=object)
+            for p, n in track(self.places(), "entries", result.size if self.band is None else None):
+                result[p, n] = ball(self.entry(p, n))
+            return result
+
+    def floats(self) -> Floats:
+        """Rounded from the balls, at more bits while some entry is in doubt; exact entries then from their values."""
+        import numpy as np
+
+        from lagexact.numbers.balls import precision
+
+        result = np.full(self.shape, np.nan)
+        for bits in _ROUNDING_BITS:
+            balls = self.balls(bits)
+            with precision(bits):
+                for p in track(range(len(result)), "rounding"):
+                    if p < self.shape[1] and all(map(operator.is_, balls[p, :p], balls[:p, p])):  # It is symmetric.
+                        result[p, :p] = result[:p, p]
+                    doubtful = np.isnan(result[p])
+                    result[p, doubtful] = list(map(_rounded, balls[p, doubtful]))
+            left = np.argwhere(np.isnan(result)).tolist()
+            if not left or _is_exact_zero_or_huge(self.entry(*left[0]), balls[tuple(left[0])]):
+                break
+        for p, n in track(left, "exact entries"):
+            result[p, n] = float(self.entry(p, n))
+        return result
+
+
+def _is_exact_zero_or_huge(value: Value, ball: arb) -> bool:
+    """Whether more bits would not help."""
+    return value.is_exact and not value or ball.abs_lower() > sys.float_info.max
+
+
+class Listed(Block):
+    """A block that is given by its entries, and perhaps by a quicker way to its balls."""
+
+    def __init__(
+        self, shape: Shape, entries: Entries, balls: Callable[[int], Balls] | None = None, band: int | None = None
+    ) -> None:
+        super().__init__(shape, band)
+        self._entries, self._balls = entries, balls
+
+    def entry(self, p: int, n: int) -> Value:
+        return self._entries(p, n)
+
+    def balls(self, bits: int) -> Balls:
+        return self._balls(bits) if self._balls else super().balls(bits)
+
+
+class Enclosed(Block):
+    """A block that is given by its balls. All its entries share the best that were computed."""
+
+    def __init__(self, shape: Shape, compute: Callable[[int], Balls]) -> None:
+        super().__init__(shape)
+        self._compute = compute
+        self._best: tuple[int, Balls] | None = None
+
+    def entry(self, p: int, n: int) -> Enclosure:
+        return Enclosure(lambda bits: self.balls(bits)[p, n])
+
+    def balls(self, bits: int) -> Balls:
+        from lagexact.numbers.balls import precision
+
+        with precision(bits):
+            if self._best is None or self._best[0] < bits:
+                self._best = None  # Free the old balls first.
+                self._best = bits, self._compute(bits)
+            return self._best[1]
+
+
+class _Total(Block):
+    def __init__(self, blocks: Sequence[Block], shape: Shape) -> None:
+        self.blocks: list[Block] = [
+            part for block in blocks for part in (block.blocks if isinstance(block, _Total) else [block])
+        ]
+        bands = [block.band for block in self.blocks if block.band is not None]
+        super().__init__(shape, max(bands, default=0) if len(bands) == len(self.blocks) else None)
+
+    def entry(self, p: int, n: int) -> Value:
+        return sum((block.entry(p, n) for block in self.blocks), ZERO)
+
+    def is_exact(self) -> bool:
+        return all(block.is_exact() for block in self.blocks)
+
+    def balls(self, bits: int) -> Balls:
+        from lagexact.numbers.balls import precision
+
+        if not self.blocks:
+            return super().balls(bits)
+        with precision(bits):
+            return sum((block.balls(bits) for block in self.blocks[1:]), self.blocks[0].balls(bits))
+
+
+def total(blocks: Sequence[Block], shape: Shape) -> Block:
+    return blocks[0] if len(blocks) == 1 else _Total(blocks, shape)
+
+
+def scaled(block: Block, factor: Value) -> Block:
+    def balls(bits: int) -> Balls:
+        from lagexact.numbers.balls import ball, precision
+
+        with precision(bits):
+            product: Balls = block.balls(bits) * ball(factor)
+            return product
+
+    return Listed(block.shape, lambda p, n: factor * block.entry(p, n), balls, block.band)
+
+
+class View(Block):
+    """Some rows and columns of another block, or of its transpose."""
+
+    _SMALL_PART = 16
+    """Fewer than one in this many entries are quicker to take one by one."""
+
+    def __init__(self, whole: Block, rows: range, columns: range, is_transposed: bool = False) -> None:
+        is_aligned = rows.step == columns.step == 1 and whole.band is not None
+        band = (whole.band or 0) + abs(rows.start - columns.start) if is_aligned else None
+        super().__init__((len(rows), len(columns)), band)
+        self._whole, self._rows, self._columns, self._is_transposed = whole, rows, columns, is_transposed
+        self._is_small = self._SMALL_PART * math.prod(self.shape) < math.prod(whole.shape)
+
+    def entry(self, p: int, n: int) -> Value:
+        p, n = self._rows[p], self._columns[n]
+        return self._whole.entry(n, p) if self._is_transposed else self._whole.entry(p, n)
+
+    def _part(self, array: Array) -> Array:
+        import numpy as np
+
+        return (array.T if self._is_transposed else array)[np.ix_(self._rows, self._columns)]
+
+    def balls(self, bits: int) -> Balls:
+        return super().balls(bits) if self._is_small else self._part(self._whole.balls(bits))
+
+    def floats(self) -> Floats:
+        with suppress(FloatOverflowError):  # It may be outside this part.
+            if not self._is_small:
+                return self._part(self._whole.floats())
+        return super().floats()

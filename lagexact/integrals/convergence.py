@@ -1,0 +1,125 @@
+"""Whether an integral converges. The whole integrand decides, since terms that diverge may cancel."""
+
+from collections.abc import Iterable, Sequence
+
+from gmpy2 import fac, mpq
+
+from lagexact.bases.channel import Channel
+from lagexact.errors import DivergentError, LagexactError
+from lagexact.integrals.integrand import Piece, bracket
+from lagexact.numbers.exact import Real
+from lagexact.numbers.factorials import falling, rising
+from lagexact.numbers.rational import Rational
+from lagexact.operators.form import Form
+from lagexact.operators.terms import RadialTerm
+
+
+def _is_nonzero(constant: Form) -> bool:
+    """Raises if that cannot be decided."""
+    if constant.is_polynomial:
+        return bool(constant)
+    from lagexact.analysis.values import sign_of
+
+    return bool(sign_of(constant))
+
+
+def _survives(terms: Iterable[tuple[Piece, Real]]) -> bool:
+    """Whether the pieces, each times a number, leave anything of some power of log r."""
+    totals: dict[int, Form] = {}
+    for piece, number in terms:
+        constant = Form.of(RadialTerm(factor=piece.weight.factor)) * (piece.coefficient * number)
+        totals[piece.weight.log_power] = totals.get(piece.weight.log_power, Form()) + constant
+    return any(map(_is_nonzero, totals.values()))
+
+
+def laguerre_coefficient(j: int, i: int, n: int, ket: Channel) -> Real:
+    """The coefficient of r^(q i) in L_(n−j)^(α+j)(x)/L_n^α(0)."""
+    return mpq(falling(n, j + i)) / mpq(rising(ket.alpha + 1, j + i) * fac(i)) * (-ket.beta) ** i
+
+
+def _taylor(piece: Piece, order: int, n: int, ket: Channel) -> Real:
+    """The coefficient of r^order in the piece's exponential times that polynomial."""
+    series: list[Real] = [mpq(0), mpq(1)]
+    for i in range(1, order + 1):
+        series.append((piece.weight.decay * series[-1] + 2 * piece.weight.gauss * series[-2]) * mpq(-1, i))
+    terms = (
+        laguerre_coefficient(piece.j, i, n, ket) * series[order - ket.q * i + 1] for i in range(order // ket.q + 1)
+    )
+    return sum(terms, mpq(0))
+
+
+def diverging_power(pieces: Sequence[Piece], bra: Channel, n: int, ket: Channel) -> Rational | None:
+    """The lowest power of r in the integrand, if it diverges at the origin.
+
+    The bra is r^(l'+1) times a function that is not 0 there, so only the ket's series matters.
+    """
+    base = bra.l + ket.l + 2
+    singular = [piece for piece in pieces if piece.is_singular(bra, ket)]
+    for t in sorted({piece.t + i for piece in singular for i in range(int(-1 - base - piece.t) + 1)}):
+        reaching = [piece for piece in singular if t >= piece.t and (t - piece.t).denominator == 1]
+        if _survives((piece, _taylor(piece, int(t - piece.t), n, ket)) for piece in reaching):
+            return base + t
+    return None
+
+
+def _diverges_far_out(pieces: Sequence[Piece], p: int, bra: Channel, n: int, ket: Channel) -> bool:
+    """For pieces of one exponential. If it grows they must cancel whole, and if it is 1 down to a power below −1."""
+    is_level = not any(pieces[0].rates(bra, ket))
+    outside = bra.l + ket.l + 2 + bra.q * p
+    tops = {piece.t + ket.q * (n - piece.j) for piece in pieces}
+    depth = min(ket.q * n, int(max(tops) + outside + 1)) if is_level else ket.q * n
+    for t in (top - step for step in range(depth + 1) for top in tops):
+        orders = ((piece, mpq(t - piece.t) / ket.q) for piece in pieces)
+        terms = [
+            (piece, laguerre_coefficient(piece.j, int(i), n, ket))
+            for piece, i in orders
+            if i >= 0 and i.denominator == 1
+        ]
+        if (not is_level or outside + t >= -1) and _survives(terms):
+            return True
+    return False
+
+
+def require_convergence(form: Form, pieces: Sequence[Piece], p: int, bra: Channel, n: int, ket: Channel) -> None:
+    """For the doubtful pieces of a form that has only powers, exponentials and log r."""
+    pieces = [piece for piece in pieces if piece.j <= n]
+    growing: dict[tuple[Real, Real], list[Piece]] = {}
+    for piece in pieces:
+        if piece.outgrows(bra, ket):
+            growing.setdefault(piece.rates(bra, ket), []).append(piece)
+    if any(_diverges_far_out(group, p, bra, n, ket) for group in growing.values()):
+        raise DivergentError(
+            f"{bracket(p, bra, n, ket)} diverges at large r: an exponential in the operator outgrows the states' decay"
+        )
+    if (power := diverging_power(pieces, bra, n, ket)) is not None:
+        worst = min((term for term, _ in form.radial()), key=lambda term: term.power - term.order)
+        culprit = [f"r^{worst.power}"] * bool(worst.power) + [f"(d/dr)^{worst.order}"] * bool(worst.order)
+        raise DivergentError(
+            f"{bracket(p, bra, n, ket)} diverges at r = 0: "
+            f"the operator's {' '.join(culprit)} makes the integrand go as r^{power}"
+        )
+
+
+def require_momentum_convergence(form: Form, p: int, bra: Channel, n: int, ket: Channel) -> None:
+    """S̃ goes as p^(l+1) at small p, and as p^−(l+3) at large p unless it is an oscillator function."""
+    terms = list(form.momentum())
+    lowest, highest = min(term.power for term, _ in terms), max(term.growth for term, _ in terms)
+    if bra.l + ket.l + 3 + lowest <= 0:
+        place, power, total = "p = 0", lowest, bra.l + ket.l + 2 + lowest
+        leading = [(term, q) for term, q in terms if term.power == lowest]
+        is_mixed = len({q > 0 for _, q in leading}) > 1 or any(term.factor.shapes for term, _ in leading)
+        may_cancel = is_mixed and len(leading) > 1 and any(term.masses or term.factor.shapes for term, _ in leading)
+    elif bra.q == ket.q == 1 and highest >= bra.l + ket.l + 5:
+        place, power, total = "large p", highest, highest - bra.l - ket.l - 6
+        may_cancel = not _is_nonzero(
+            Form((RadialTerm(factor=term.factor), q) for term, q in terms if term.growth == highest)
+        )
+    else:
+        return
+    if may_cancel:
+        raise LagexactError(
+            f"terms of the operator that diverge at {place} may cancel; lagexact cannot integrate their sum"
+        )
+    raise DivergentError(
+        f"{bracket(p, bra, n, ket)} diverges at {place}: the operator's p^{power} makes the integrand go as p^{total}"
+    )

@@ -1,0 +1,58 @@
+"""An exact matrix as diag(left) · Σ unit × rational core · diag(right), the form in which FLINT can multiply it."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from flint import fmpq_mat
+from gmpy2 import mpq
+
+from lagexact.integrals.block import Block
+from lagexact.integrals.method import Shape
+from lagexact.numbers.balls import from_fmpq, to_fmpq
+from lagexact.numbers.exact import ZERO, Exact, raw_terms, single
+from lagexact.progress import track
+
+Scales = tuple[Callable[[int], Exact], Callable[[int], Exact]]
+"""The square roots that each row and each column is expected to hold."""
+_MOST_UNITS = 16
+
+
+class Factored(NamedTuple):
+    left: Sequence[Exact]
+    cores: dict[Exact, fmpq_mat]
+    right: Sequence[Exact]
+
+
+def factored_entries(block: Block, scales: Scales) -> Factored | None:
+    """None if the scales leave too many different roots."""
+    (rows, columns), cores = block.shape, dict[tuple[int, int], fmpq_mat]()
+    left, inverse_right = [scales[0](p) for p in range(rows)], [scales[1](n) for n in range(columns)]
+    for p in track(range(rows), "rational core"):
+        inverse = 1 / left[p]
+        for n in range(columns):
+            for h, m, q in raw_terms(block.entry(p, n) * inverse * inverse_right[n]):
+                if (h, m) not in cores:
+                    if len(cores) == _MOST_UNITS:
+                        return None
+                    cores[h, m] = fmpq_mat(rows, columns)
+                cores[h, m][p, n] = to_fmpq(q)
+    return Factored(
+        left, {single(mpq(1), m, h): core for (h, m), core in cores.items()}, [1 / x for x in inverse_right]
+    )
+
+
+class FactoredBlock(Block):
+    def __init__(self, parts: Factored, shape: Shape, band: int | None) -> None:
+        super().__init__(shape, band)
+        self._parts = parts
+
+    def entry(self, p: int, n: int) -> Exact:
+        left, cores, right = self._parts
+        total = sum((unit * from_fmpq(core[p, n]) for unit, core in cores.items()), ZERO)
+        return total * (left[p] * right[n]) if total else ZERO
+
+    def is_exact(self) -> bool:
+        return True
+
+    def factored(self, scales: Scales) -> Factored:
+        return self._parts

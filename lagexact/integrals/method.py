@@ -1,0 +1,43 @@
+"""The one shape of a method of integration. A new method is a new module, and a line in `radial/plan.py`."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from lagexact.bases.channel import Channel
+from lagexact.numbers.enclosure import Value
+from lagexact.operators.form import Form
+
+if TYPE_CHECKING:
+    from lagexact.integrals.block import Block
+
+Shape = tuple[int, int]
+Chooser = Callable[[Form, Channel, Channel], Sequence["Method"]]
+"""Gives the methods for a form, for a method that only rewrites its terms."""
+Taken = tuple[Sequence["Method"], Form]
+"""A method for each group of terms that was taken, and the terms that are left."""
+
+
+class Method(ABC):
+    """Some terms of an operator between two channels of fixed length, and a way to integrate them.
+
+    Terms that diverge one by one may be split among methods. Each then gives its finite part, and these add up.
+    """
+
+    @staticmethod
+    @abstractmethod
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+        """Take the terms that this method can integrate."""
+
+    def require(self, p: int, n: int) -> None:  # noqa: B027
+        """Refuse an element that diverges or is past a limit, before any work."""
+
+    @abstractmethod
+    def element(self, p: int, n: int) -> Value:
+        """Between bra p and ket n."""
+
+    @abstractmethod
+    def block(self, shape: Shape) -> Block:
+        """All elements below `shape`: as values, balls or floats. It refuses at once, and computes on demand."""

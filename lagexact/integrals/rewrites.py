@@ -1,0 +1,126 @@
+"""Methods that only rewrite terms, and hand them on to the others."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from gmpy2 import mpq
+
+from lagexact.bases.channel import Channel
+from lagexact.integrals.block import Block, Listed, scaled, total
+from lagexact.integrals.method import Chooser, Method, Shape, Taken
+from lagexact.numbers.closed import HALF
+from lagexact.numbers.enclosure import Enclosure, Value
+from lagexact.numbers.exact import ZERO, Exact, simplest
+from lagexact.operators.form import Form, R, laplacian
+from lagexact.operators.functions import power
+from lagexact.operators.terms import RATIONAL, Factor, RadialTerm
+
+if TYPE_CHECKING:
+    from lagexact.numbers.arrays import Balls
+
+
+class _Rewritten(Method):
+    def __init__(self, inner: Sequence[Method]) -> None:
+        self.inner = inner
+
+    def require(self, p: int, n: int) -> None:
+        for method in self.inner:
+            method.require(p, n)
+
+    def element(self, p: int, n: int) -> Value:
+        return sum((method.element(p, n) for method in self.inner), ZERO)
+
+    def block(self, shape: Shape) -> Block:
+        return total([method.block(shape) for method in self.inner], shape)
+
+
+class Kinetic(_Rewritten):
+    """At equal l > −½, p^0 is 1 and p² is −laplacian, which are exact at any n and any two lengths."""
+
+    @staticmethod
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+        if bra.l == ket.l and ket.l > -HALF:
+            for term, q in list(form.momentum()):
+                if term.power in (0, 2) and not term.masses:
+                    constant = Form.of(RadialTerm(factor=term.factor), q)
+                    form += (-constant * laplacian(ket.l) if term.power else constant) - Form.of(term, q)
+        return [], form
+
+
+class UnitLength(_Rewritten):
+    """One irrational length moves into the coefficients of whole powers, where the result then stays exact."""
+
+    @staticmethod
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+        b = ket.b
+        if not isinstance(b, Exact) or bra.b != b or not Form(form.radial()).is_polynomial:
+            return [], form
+        if any(term.masses or not isinstance(term.power, int) for term, _ in form.momentum()):
+            return [], form
+        parts = [Form.of(term, q) * b ** int(term.power - term.order) for term, q in form.radial()]
+        parts += [Form.of(term, q) * b ** int(-term.power) for term, q in form.momentum()]
+        return choose(sum(parts, Form()), bra._replace(b=mpq(1)), ket._replace(b=mpq(1))), Form()
+
+
+class Scaled(_Rewritten):
+    """A constant with no exact form, such as 2^(1/3), is taken out of the integral."""
+
+    def __init__(self, factor: Factor, inner: Sequence[Method]) -> None:
+        from lagexact.analysis.values import factor_ball, require_finite
+
+        super().__init__(inner)
+        require_finite(factor)
+        self.factor = Enclosure(lambda _: factor_ball(factor))
+
+    @staticmethod
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+        groups = form.by_inexact_factor()
+        rest = groups.pop(RATIONAL, Form())
+        if not groups:
+            return [], form
+        return [
+            *(Scaled(factor, choose(part, bra, ket)) for factor, part in groups.items()),
+            *choose(rest, bra, ket),
+        ], Form()
+
+    def element(self, p: int, n: int) -> Value:
+        return self.factor * super().element(p, n)
+
+    def block(self, shape: Shape) -> Block:
+        return scaled(super().block(shape), self.factor)
+
+
+class Mirrored(_Rewritten):
+    """An oscillator's S̃_n(p) is (−1)^n S_n(p) of length 1/b, so a function of p is that function of r."""
+
+    @staticmethod
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+        if not bra.q == ket.q == 2 or not any(form.momentum()):
+            return [], form
+        in_r = Form()
+        for term, q in form.momentum():
+            product = Form.of(RadialTerm(term.power, factor=term.factor), q)
+            for mass, exponent in term.masses:
+                product *= power(R * R + mass, exponent)
+            in_r += product
+        inverse_bra, inverse_ket = (channel._replace(b=simplest(mpq(1) / channel.b)) for channel in (bra, ket))
+        return [Mirrored(choose(in_r, inverse_bra, inverse_ket))], Form(form.radial())
+
+    def element(self, p: int, n: int) -> Value:
+        return super().element(p, n) * (-1 if (p + n) % 2 else 1)
+
+    def block(self, shape: Shape) -> Block:
+        inner = super().block(shape)
+
+        def balls(bits: int) -> Balls:
+            from lagexact.numbers.balls import precision
+
+            result = inner.balls(bits).copy()
+            with precision(bits):
+                result[::2, 1::2] *= -1
+                result[1::2, ::2] *= -1
+            return result
+
+        return Listed(shape, lambda p, n: inner.entry(p, n) * (-1 if (p + n) % 2 else 1), balls, inner.band)
