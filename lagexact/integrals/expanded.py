@@ -1,133 +1,152 @@
-"""Elements from the expanded polynomials: coefficients × moments × coefficients.
+"""Powers, exponentials and log r, from the expanded polynomials: coefficients × moments × coefficients.
 
-The cost grows with n, but nothing is assumed of the bases, the lengths or the weight.
+The cost grows with n, but nothing is assumed of the bases or the lengths.
 """
 
-from collections.abc import Callable, Sequence
-from functools import lru_cache
-from typing import Any
+from __future__ import annotations
 
-from flint import arb, arb_mat, arb_poly, fmpq_poly
+from collections.abc import Sequence
+from functools import cache, partial
+from typing import TYPE_CHECKING
+
+from flint import arb, fmpq_poly
 from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.bases.channel import Channel, pair_constant
-from lagexact.bases.polynomials import hypergeometric, laguerre
-from lagexact.integrals.integrand import Piece, by_weight
+from lagexact.bases.polynomials import dot, hypergeometric, laguerre, require_expandable
+from lagexact.integrals.block import Block, Enclosed, Listed, total
+from lagexact.integrals.convergence import diverging_power
+from lagexact.integrals.integrand import Piece, by_weight, pieces_of
+from lagexact.integrals.method import Chooser, Method, Shape, Taken
 from lagexact.integrals.moments import moments
-from lagexact.numbers.balls import ball, from_fmpq, precision, to_fmpq
+from lagexact.integrals.recurrence import RecurrenceMatrix, has_recurrence
+from lagexact.numbers.balls import ball, from_fmpq, to_fmpq
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value
-from lagexact.numbers.exact import ZERO
+from lagexact.numbers.exact import ZERO, Exact
+from lagexact.numbers.rational import rational
+from lagexact.operators.form import Form
 
-Entries = Callable[[int, int], Value]
-
-
-def require_expandable(n: int, *rationals: Any) -> None:
-    """Refuse polynomials of degree n, in these numbers, whose exact coefficients would be too long."""
-    limits.require(n, limits.EXPANDED_N, "for this operator, basis and length, n")
-    digits = sum(mpq(x).numerator.bit_length() + mpq(x).denominator.bit_length() for x in rationals)
-    limits.require(n * n * (n.bit_length() + digits), limits.EXPANDED_BITS, "the number of bits in the polynomials")
+if TYPE_CHECKING:
+    from lagexact.integrals.laguerre_moments import Moments
+    from lagexact.numbers.arrays import Balls
 
 
-def dot(polynomial: fmpq_poly, weights: fmpq_poly) -> mpq:
-    total = sum(a * b for a, b in zip(polynomial.numer().coeffs(), weights.numer().coeffs()))
-    return mpq(int(total), int(polynomial.denom() * weights.denom()))
+def require_enclosable(n: int) -> None:
+    limits.require(n, limits.ENCLOSED_N, "for a value with no exact form, n")
 
 
-def contract(bras: Sequence[Any], weights: Sequence[Any], kets: Sequence[Any], matrix: Any) -> Any:
-    """The flint `matrix` whose entry (i, j) is the product bras[i] × kets[j], with r^k replaced by weights[k]."""
-    if len(bras) == len(kets) == 1:
-        return matrix([[sum(c * weight for c, weight in zip((bras[0] * kets[0]).coeffs(), weights))]])
-    left, right = (coefficient_rows(polynomials, matrix) for polynomials in (bras, kets))
-    hankel = matrix([weights[i : i + right.ncols()] for i in range(left.ncols())])
-    return left * hankel * right.transpose()
+class Expanded(Method):
+    """Pieces whose exponential does not decay are left out. Where the whole converges, their finite part is 0."""
 
+    def __init__(self, pieces: Sequence[Piece], bra: Channel, ket: Channel) -> None:
+        self.pieces, self.bra, self.ket = [piece for piece in pieces if not piece.outgrows(bra, ket)], bra, ket
 
-def coefficient_rows(polynomials: Sequence[Any], matrix: Any) -> Any:
-    width = max(1, *(polynomial.length() for polynomial in polynomials))
-    return matrix([polynomial.coeffs() + [0] * (width - polynomial.length()) for polynomial in polynomials])
+    @staticmethod
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+        pieces = pieces_of(form, ket)
+        return [Expanded(pieces, bra, ket)] if pieces else [], Form(form.momentum())
 
+    def _rational_rate(self, group: Sequence[Piece]) -> tuple[mpq, int] | None:
+        """(rate, q), if the group's weight is exp(−rate r^q) and every number in it is rational."""
+        decay, gauss = group[0].rates(self.bra, self.ket)
+        is_rational = not any(isinstance(number, Exact) for number in (decay, gauss, self.bra.beta, self.ket.beta))
+        if group[0].weight.log_power or decay and gauss or not is_rational:
+            return None
+        return rational(gauss or decay, "the rate"), 2 if gauss else 1
 
-def shared_balls(compute: Callable[[int], arb_mat]) -> Callable[[int, int], Enclosure]:
-    """Enclosures for the entries of a ball matrix, which is computed once for each precision."""
-    cached = lru_cache(4)(compute)
-    return lambda i, j: Enclosure(lambda bits: cached(bits)[i, j])
+    def _sorted(self, n: int) -> tuple[list[list[Piece]], list[Piece]]:
+        """Of the pieces that ket n has: the groups that are rationals times Gamma functions, and the others."""
+        closed, enclosed = [], []
+        for group in by_weight(piece for piece in self.pieces if piece.j <= n):
+            if self._rational_rate(group) and diverging_power(group, self.bra, n, self.ket) is None:
+                closed.append(group)
+            else:
+                enclosed += group
+        return closed, enclosed
 
+    def require(self, p: int, n: int) -> None:
+        closed, enclosed = self._sorted(n)
+        if enclosed:
+            require_enclosable(max(p, n))
+        for group in closed:
+            numbers = *group[0].rates(self.bra, self.ket), self.bra.beta, self.ket.beta, self.bra.alpha, self.ket.alpha
+            require_expandable(max(p, n), *(rational(number, "a rate") for number in numbers if number))
 
-def _ball_laguerre(channel: Channel, n: int, j: int) -> arb_poly:
-    coefficients, power, beta = [], arb(1), ball(channel.beta)
-    for coefficient in arb_poly(laguerre(n - j, channel.alpha + j)).coeffs():
-        coefficients += [coefficient * power] + [0] * (channel.q - 1)
-        power *= beta
-    return arb_poly(coefficients)
+    def _integrand(self, group: Sequence[Piece], p: int, n: int) -> fmpq_poly:
+        """The polynomial that multiplies the group's lowest power of r."""
+        bra, ket, lowest = self.bra, self.ket, min(piece.t for piece in group)
+        kets = {j: laguerre(n - j, ket.alpha + j, rational(ket.beta, "beta"), ket.q) for j in {x.j for x in group}}
+        parts = (kets[x.j].left_shift(int(x.t - lowest)) * to_fmpq(rational(x.coefficient, "a factor")) for x in group)
+        return laguerre(p, bra.alpha, rational(bra.beta, "beta"), bra.q) * sum(parts, fmpq_poly())
 
+    def _in_closed_form(self, group: Sequence[Piece], p: int, n: int) -> Value:
+        """By ∫ r^(z q − 1) exp(−rate r^q) dr = Γ(z)/(q rate^z)."""
+        (rate, q), product = self._rational_rate(group) or (mpq(1), 1), self._integrand(group, p, n)
+        coefficients = product.numer().coeffs()
+        skipped = next((i for i, coefficient in enumerate(coefficients) if coefficient), 0)
+        first = mpq(self.bra.l + self.ket.l + 3 + min(piece.t for piece in group) + skipped)
+        result: Value = ZERO
+        powers, gammas = pair_constant(self.bra, self.ket)
+        for residue in range(q):
+            z, part = (first + residue) / q, coefficients[skipped + residue :: q]
+            if any(part):
+                series = dot(fmpq_poly(part), hypergeometric(1, [(z + i) / rate for i in range(len(part) - 1)]))
+                result += closed_form([*powers, (rate, -z)], [*gammas, (z, 1)]) * (
+                    series / from_fmpq(product.denom() * q)
+                )
+        return result * (group[0].weight.factor.unit * self.bra.root(p) * self.ket.root(n))
 
-def enclosed_block(pieces: Sequence[Piece], bra: Channel, ps: range, ket: Channel, ns: range) -> Entries:
-    """Enclosures for the bras `ps` and the kets `ns`, by their places in those ranges."""
-    limits.require(max(ps[-1], ns[-1]), limits.ENCLOSED_N, "for a value with no exact form, n")
+    def _moments(self, pieces: Sequence[Piece], count: int, stride: int) -> list[arb]:
+        totals = [arb(0)] * count
+        for group in by_weight(pieces):
+            lowest, weight = min(piece.t for piece in group), group[0].weight
+            reach = count * stride + int(max(piece.t for piece in group) - lowest)
+            decay, gauss = group[0].rates(self.bra, self.ket)
+            values = moments(self.bra.l + self.ket.l + 2 + lowest, reach, decay, gauss, weight.log_power)
+            for piece in group:
+                factor = ball(weight.factor.unit * piece.coefficient)
+                totals = [old + factor * new for old, new in zip(totals, values[int(piece.t - lowest) :: stride])]
+        return totals
 
-    def compute(bits: int) -> arb_mat:
-        with precision(bits + 2 * (bra.q * ps[-1] + ket.q * ns[-1]) + 32):
-            constant = ball(closed_form(*pair_constant(bra, ket)))
-            bras = [_ball_laguerre(bra, p, 0) * (constant * ball(bra.root(p))) for p in ps]
-            total = arb_mat(len(ps), len(ns))
-            for group in by_weight(pieces):
-                weight, lowest = group[0].weight, min(piece.t for piece in group)
-                kets = []
-                for n in ns:
-                    parts = (
-                        _ball_laguerre(ket, n, piece.j).left_shift(int(piece.t - lowest)) * ball(piece.coefficient)
-                        for piece in group
-                    )
-                    kets.append(sum(parts, arb_poly()) * ball(weight.factor * ket.root(n)))
-                count = bras[-1].length() + max(polynomial.length() for polynomial in kets) + 1
-                weights = moments(bra.l + ket.l + 2 + lowest, count, *weight.rates(bra, ket), weight.logs)
-                total += contract(bras, weights, kets, arb_mat)
-            return total
+    def _weights(self, pieces: Sequence[Piece]) -> dict[int, Moments]:
+        return {j: partial(self._moments, [x for x in pieces if x.j == j]) for j in {piece.j for piece in pieces}}
 
-    return shared_balls(compute)
+    def element(self, p: int, n: int) -> Value:
+        closed, enclosed = self._sorted(n)
+        value = sum((self._in_closed_form(group, p, n) for group in closed), ZERO)
 
+        def compute(bits: int) -> arb:
+            from lagexact.integrals.laguerre_moments import element_ball
 
-def _in_closed_form(group: Sequence[Piece], p: int, bra: Channel, n: int, ket: Channel) -> Value | None:
-    """The group's integral as rationals times Gamma functions, if it is that."""
-    weight, lowest = group[0].weight, min(piece.t for piece in group)
-    decay, gauss = weight.rates(bra, ket)
-    numbers = decay, gauss, bra.beta, ket.beta
-    if weight.logs or decay and gauss or not all(type(number) in (int, mpq) for number in numbers):
-        return None
-    rate, stride = (mpq(gauss), 2) if gauss else (mpq(decay), 1)
-    require_expandable(max(p, n), rate, bra.beta, ket.beta, bra.alpha, ket.alpha)
-    polynomials = {j: laguerre(n - j, ket.alpha + j, ket.beta, ket.q) for j in {piece.j for piece in group}}
-    parts = (polynomials[piece.j].left_shift(int(piece.t - lowest)) * to_fmpq(piece.coefficient) for piece in group)
-    product = laguerre(p, bra.alpha, bra.beta, bra.q) * sum(parts, fmpq_poly())
-    coefficients = product.numer().coeffs()
-    skipped = next((i for i, coefficient in enumerate(coefficients) if coefficient), 0)
-    first = mpq(bra.l + ket.l + 3 + lowest + skipped)
-    if coefficients and first <= 0:
-        return None
-    total: Value = ZERO
-    powers, gammas = pair_constant(bra, ket)
-    for residue in range(stride):
-        z, part = (first + residue) / stride, coefficients[skipped + residue :: stride]
-        if any(part):
-            series = dot(fmpq_poly(part), hypergeometric(1, [(z + i) / rate for i in range(len(part) - 1)]))
-            total += closed_form([*powers, (rate, -z)], [*gammas, (z, 1)]) * (
-                series / from_fmpq(product.denom() * stride)
-            )
-    return total * (weight.factor * bra.root(p) * ket.root(n))
+            return element_ball(self._weights(enclosed), p, self.bra, n, self.ket, bits)
 
+        return value + Enclosure(compute) if enclosed else value
 
-def expanded_element(pieces: Sequence[Piece], p: int, bra: Channel, n: int, ket: Channel) -> Value:
-    """The integral of pieces whose sum converges."""
-    total: Value = ZERO
-    enclosed: list[Piece] = []
-    for group in by_weight(pieces):
-        value = _in_closed_form(group, p, bra, n, ket)
-        if value is None:
-            enclosed += group
-        else:
-            total += value
-    if enclosed:
-        total += enclosed_block(enclosed, bra, range(p, p + 1), ket, range(n, n + 1))(0, 0)
-    return total
+    def _balls(self, pieces: Sequence[Piece], shape: Shape, bits: int) -> Balls:
+        from lagexact.integrals.laguerre_moments import block_balls
+
+        return block_balls(self._weights(pieces), self.bra, self.ket, shape, bits)
+
+    def block(self, shape: Shape) -> Block:
+        bra, ket = self.bra, self.ket
+        pieces = [piece for piece in self.pieces if piece.j < shape[1]]
+        if not pieces:
+            return total([], shape)
+        singular = [x for group in by_weight(pieces) if any(x.is_singular(bra, ket) for x in group) for x in group]
+        recurrent = [piece for piece in pieces if has_recurrence(piece, bra, ket) and piece not in singular]
+        others = Expanded([piece for piece in pieces if piece not in recurrent], bra, ket)
+        if others.pieces:
+            require_enclosable(max(shape) - 1)
+        exact = [RecurrenceMatrix(group, bra, ket, shape) for group in by_weight(recurrent, ket.q)]
+        whole = Enclosed(shape, partial(self._balls, pieces, shape))
+        is_enclosed = cache(lambda n: bool(others._sorted(n)[1]))
+
+        def entry(p: int, n: int) -> Value:
+            if is_enclosed(n):
+                return whole.entry(p, n)
+            value = sum((part(p, n) for part in exact), ZERO)
+            return value + others.element(p, n) if others.pieces else value
+
+        return Listed(shape, entry, whole.balls)

@@ -1,73 +1,170 @@
-"""Functions of p between Laguerre and Sturmian functions: convergence, and the exact elements of p^k."""
+"""p^k, or p^k (p² + m²)^e, between Laguerre and Sturmian functions of one length.
 
+In y = 1/(1 + b²p²) the functions are Jacobi polynomials. With σ = (l + l' + 3 + k)/2 and A = l + l' + 4 − σ − e,
+
+    ∫ p^(2σ−1) y^(l+l'+4+i) (p² + m²)^e dp = ∫ y^(A+i−1) (1 − y)^(σ−1) (1 − zy)^e dy / (2 b^(2σ+2e)),   z = 1 − m²b²,
+
+which is a Beta function for e = 0, and a 2F1 otherwise.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING
 
-from flint import fmpq_mat
+from flint import arb, arb_poly, ctx, fmpq_mat, fmpq_poly
 from gmpy2 import mpq
 
+from lagexact import limits
 from lagexact.bases.channel import Channel
-from lagexact.bases.polynomials import hypergeometric, momentum_constant, momentum_polynomial
-from lagexact.errors import DivergentError, LagexactError
-from lagexact.integrals.closed_matrix import Roots
-from lagexact.integrals.expanded import Entries, contract, dot, require_expandable
-from lagexact.integrals.integrand import bracket
-from lagexact.integrals.trapezoid import trapezoid_block
-from lagexact.numbers.balls import from_fmpq
+from lagexact.bases.norms import Roots, root_balls
+from lagexact.bases.polynomials import (
+    coefficient_rows,
+    dot,
+    hypergeometric,
+    jacobi_parameters,
+    momentum_constant,
+    momentum_polynomial,
+    require_expandable,
+)
+from lagexact.integrals.block import Block, Enclosed, Listed
+from lagexact.integrals.expanded import require_enclosable
+from lagexact.integrals.method import Chooser, Method, Shape, Taken
+from lagexact.numbers.balls import ball, from_fmpq, log2_size, precision
 from lagexact.numbers.closed import closed_form
-from lagexact.numbers.exact import ZERO, single
-from lagexact.operators.form import Form, Monomial
+from lagexact.numbers.enclosure import Enclosure, Value
+from lagexact.numbers.exact import simplest
+from lagexact.numbers.rational import Rational
+from lagexact.operators.form import Form
+from lagexact.operators.terms import MomentumTerm
+from lagexact.progress import stage
+
+if TYPE_CHECKING:
+    from lagexact.integrals.polynomial_moments import Family
+    from lagexact.numbers.arrays import Balls
+
+_LOST_IN_ONE, _LOST_IN_MATRIX = 3, 3.6
+"""About how many bits cancel for each power of y."""
 
 
-def require_momentum_convergence(form: Form, p: int, bra: Channel, n: int, ket: Channel) -> None:
-    """S̃ goes as p^(l+1) at small p, and as p^−(l+3) at large p unless it is an oscillator function."""
-    lowest, highest = min(m.power for m in form.terms), max(m.growth for m in form.terms)
-    if bra.l + ket.l + 3 + lowest <= 0:
-        place, power, total = "p = 0", lowest, bra.l + ket.l + 2 + lowest
-        leading = [(m, q) for m, q in form.terms.items() if m.power == lowest]
-        may_cancel = len({q > 0 for _, q in leading}) > 1 and any(m.masses for m, _ in leading)
-    elif bra.q == ket.q == 1 and highest >= bra.l + ket.l + 5:
-        place, power, total = "large p", highest, highest - bra.l - ket.l - 6
-        may_cancel = not sum(single(q, m.unit[1], m.unit[0]) for m, q in form.terms.items() if m.growth == highest)
-    else:
-        return
-    if may_cancel:
-        raise LagexactError(
-            f"terms of the operator that diverge at {place} may cancel; lagexact cannot integrate their sum"
-        )
-    raise DivergentError(
-        f"{bracket(p, bra, n, ket)} diverges at {place}: the operator's p^{power} makes the integrand go as p^{total}"
+def jacobi_family(channel: Channel, count: int) -> Family:
+    """The recurrence of the monic multiples of 2F1(−n, n + s; c; y)."""
+    from lagexact.integrals.polynomial_moments import Family, balls_of
+
+    s, c = mpq(channel.alpha + 1), jacobi_parameters(channel, 0)[1]
+    zero_sums = [n * (n + c - 1) / (2 * n + s - 1) if n else mpq(0) for n in range(count + 1)]
+    below = (
+        zero_sums[n] * (n + s - 1) * (n + s - c) / ((2 * n + s - 2) * (2 * n + s - 1) * (2 * n + s))
+        for n in range(1, count)
+    )
+    return Family(
+        balls_of(ball(b - a) for a, b in zip(zero_sums, zero_sums[1:])), balls_of([arb(0), *map(ball, below)])
     )
 
 
-def _power_block(monomial: Monomial, coefficient: mpq, bra: Channel, ps: range, ket: Channel, ns: range) -> Entries:
-    """p^k at one length, from ∫ p^(2σ−1) y^M dp = B(σ, M − σ)/(2 b^(2σ))."""
-    require_expandable(max(ps[-1], ns[-1]), bra.l, ket.l)
-    sigma, total = mpq(bra.l + ket.l + 3 + monomial.power) / 2, mpq(bra.l + ket.l + 4)
-    (bra_powers, bra_gammas), (ket_powers, ket_gammas) = momentum_constant(bra), momentum_constant(ket)
-    constant = closed_form(
-        [*bra_powers, *ket_powers, (ket.b, -2 * sigma)],
-        [*bra_gammas, *ket_gammas, (sigma, 1), (total - sigma, 1), (total, -1)],
-    ) * single(coefficient / 2, monomial.unit[1], monomial.unit[0])
-    bra_roots, ket_roots = Roots(bra), Roots(ket)
-
-    @cache
-    def core() -> Any:
-        weights = hypergeometric(1, [(total - sigma + i) / (total + i) for i in range(ps[-1] + ns[-1])])
-        bras, kets = [momentum_polynomial(bra, p) for p in ps], [momentum_polynomial(ket, n) for n in ns]
-        if len(ps) == len(ns) == 1:
-            return {(0, 0): dot(bras[0] * kets[0], weights)}
-        return contract(bras, weights.coeffs(), kets, fmpq_mat)
-
-    return lambda i, j: constant * (bra_roots[ps[i]] * ket_roots[ns[j]]) * from_fmpq(core()[i, j])
+def jacobi_norms(channel: Channel, count: int) -> Balls:
+    """root(n) times the leading coefficient of Q_n, which is its first × (−1)^n (s)_(2n)/(n! (c)_n)."""
+    norms, ratio, s = root_balls(channel, count), arb(1), channel.alpha + 1
+    for n in range(count):
+        first, c = jacobi_parameters(channel, n)
+        norms[n] *= ratio * ball(first)
+        ratio *= ball(-mpq(s + 2 * n) * (s + 2 * n + 1) / ((n + 1) * (c + n)))
+    return norms
 
 
-def momentum_block(form: Form, bra: Channel, ps: range, ket: Channel, ns: range) -> Entries:
-    """The elements of a function of p for the bras `ps` and the kets `ns`, by their places in those ranges."""
-    require_momentum_convergence(form, ps[0], bra, ns[0], ket)
-    one_length = bra.q == ket.q == 1 and bra.b == ket.b
-    blocks = [_power_block(m, q, bra, ps, ket, ns) for m, q in form.terms.items() if one_length and not m.masses]
-    rest = Form(item for item in form.terms.items() if item[0].masses or not one_length)
-    if rest:
-        blocks.append(trapezoid_block(rest, bra, ps, ket, ns))
-    return lambda i, j: sum((block(i, j) for block in blocks), ZERO)
+class Beta(Method):
+    def __init__(self, term: MomentumTerm, coefficient: mpq, bra: Channel, ket: Channel) -> None:
+        self.bra, self.ket = bra, ket
+        self.e: Rational
+        mass, self.e = next(iter(term.masses), (mpq(0), 0))
+        self.z = simplest(1 - mass * ket.b * ket.b) if self.e else 0
+        self.sigma = mpq(bra.l + ket.l + 3 + term.power) / 2
+        self.a = bra.l + ket.l + 4 - self.sigma - self.e
+        (bra_powers, bra_gammas), (ket_powers, ket_gammas) = momentum_constant(bra), momentum_constant(ket)
+        powers = [*bra_powers, *ket_powers, (ket.b, -2 * (self.sigma + self.e))]
+        gammas = [*bra_gammas, *ket_gammas, (self.sigma, 1), (self.a, 1), (self.a + self.sigma, -1)]
+        self.constant = closed_form(powers, gammas) * (term.factor.unit * (coefficient / 2))
+        """All but the polynomials and the moments, which are taken over the Beta function B(A, σ)."""
+
+    @staticmethod
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+        def fits(term: MomentumTerm) -> bool:
+            """Arb's 2F1 needs exact parameters where they differ by whole numbers, so these are binary fractions."""
+            parameters = [bra.l, ket.l, term.power, *(e for _, e in term.masses)]
+            return not term.masses or len(term.masses) == 1 and all(x.denominator.bit_count() == 1 for x in parameters)
+
+        if not bra.q == ket.q == 1 or bra.b != ket.b:
+            return [], form
+        taken = [(term, q) for term, q in form.momentum() if fits(term)]
+        return [Beta(term, q, bra, ket) for term, q in taken], form - Form(taken)
+
+    def require(self, p: int, n: int) -> None:
+        require_expandable(max(p, n), self.bra.l, self.ket.l)
+        if self.e:
+            require_enclosable(max(p, n))
+
+    def _beta_moments(self, count: int) -> fmpq_poly:
+        return hypergeometric(1, [(self.a + i) / (self.a + self.sigma + i) for i in range(count - 1)])
+
+    def _moments(self, count: int) -> list[arb]:
+        """From two 2F1, and the recurrence that d/dy [y^(A+i) (1 − y)^σ (1 − zy)^(e+1)] gives."""
+        if not self.z:
+            return arb_poly(self._beta_moments(count)).coeffs()
+        with precision(ctx.prec + count * (3 + max(0, -int(log2_size(ball(self.z)))))):
+            a, sigma, e, z = (ball(x) for x in (self.a, self.sigma, self.e, self.z))
+            values = [z.hypgeom_2f1(-e, a, a + sigma), z.hypgeom_2f1(-e, a + 1, a + sigma + 1) * a / (a + sigma)]
+            for i in range(count - 2):
+                middle = (a + i) * (1 + z) + sigma + (e + 1) * z
+                values.append((middle * values[-1] - (a + i) * values[-2]) / (z * (a + i + sigma + e + 1)))
+        return values[:count]
+
+    def element(self, p: int, n: int) -> Value:
+        product = momentum_polynomial(self.bra, p) * momentum_polynomial(self.ket, n)
+        norm = self.constant * (self.bra.root(p) * self.ket.root(n))
+        if not self.e:
+            return norm * dot(product, self._beta_moments(p + n + 1))
+
+        def compute(bits: int) -> arb:
+            with precision(bits + _LOST_IN_ONE * (p + n) + 32):
+                return sum((c * m for c, m in zip(arb_poly(product).coeffs(), self._moments(p + n + 1))), arb(0))
+
+        return norm * Enclosure(compute)
+
+    def _balls(self, shape: Shape, bits: int) -> Balls:
+        from lagexact.integrals import polynomial_moments as recurrence
+
+        count, is_symmetric = sum(shape) - 1, self.bra == self.ket and shape[0] == shape[1]
+
+        def compute() -> Balls:
+            inner = jacobi_family(self.ket, count)
+            first = recurrence.first_row(recurrence.balls_of(self._moments(count)), inner)
+            if is_symmetric:
+                rows = recurrence.upper_rows_of(first, inner, shape[0])
+            else:
+                rows = recurrence.rows_of(first, inner, jacobi_family(self.bra, shape[0]), shape)
+            left, right = jacobi_norms(self.bra, shape[0]) * ball(self.constant), jacobi_norms(self.ket, shape[1])
+            return recurrence.normalized(rows, left, right, bits, is_symmetric)
+
+        return recurrence.with_lost_bits(compute, bits, int(_LOST_IN_MATRIX * count))
+
+    def _exact_entries(self, shape: Shape) -> Callable[[int, int], Value]:
+        bra_roots, ket_roots = Roots(self.bra), Roots(self.ket)
+
+        @cache
+        def core() -> fmpq_mat:
+            sides = zip((self.bra, self.ket), shape)
+            left, right = (coefficient_rows([momentum_polynomial(c, n) for n in range(size)]) for c, size in sides)
+            weights = self._beta_moments(sum(shape) - 1).coeffs()
+            with stage("exact entries"):
+                return left * fmpq_mat([weights[i : i + shape[1]] for i in range(shape[0])]) * right.transpose()
+
+        return lambda p, n: self.constant * (bra_roots[p] * ket_roots[n]) * from_fmpq(core()[p, n])
+
+    def block(self, shape: Shape) -> Block:
+        require_enclosable(max(shape) - 1)
+        enclosed = Enclosed(shape, lambda bits: self._balls(shape, bits))
+        if self.e:
+            return enclosed
+        entries = self._exact_entries(shape) if max(shape) <= limits.LISTED_SIZE else self.element
+        return Listed(shape, entries, enclosed.balls)

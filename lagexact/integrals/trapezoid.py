@@ -1,26 +1,36 @@
 """Functions of p with no closed form, by the trapezoidal rule in t = log p with a proven error.
 
 If w(t) is analytic for |Im t| ≤ d, and ∫|w| ≤ M along each line in that strip, the rule with step h errs by
-at most 2M/(e^(2πd/h) − 1) (Trefethen and Weideman, SIAM Review 56 (2014) 385, Theorem 5.1).
+at most 2M/(e^(2πd/h) − 1): by Poisson's formula the error is the sum of the Fourier transforms of w at the nonzero
+multiples of 2π/h, and the one at ω is at most M e^(−d|ω|).
 For p = ρ e^(iθ) with |θ| ≤ π/3, (c + ρ²)/2 ≤ |c + p²| ≤ c + ρ², which bounds every factor of the integrand.
 """
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
+import numpy as np
 from flint import arb, arb_mat, arb_poly
+from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.bases.polynomials import laguerre, momentum_constant, momentum_polynomial
-from lagexact.integrals.expanded import Entries, shared_balls
+from lagexact.integrals.block import Block, Enclosed
+from lagexact.integrals.method import Chooser, Method, Shape, Taken
+from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
-from lagexact.numbers.exact import simplest, single
+from lagexact.numbers.enclosure import Value
+from lagexact.numbers.exact import simplest
+from lagexact.numbers.rational import Rational
 from lagexact.operators.form import Form
+from lagexact.progress import track
 
 _CHUNK = 500
+_SPARE_DECAY = 20
+"""How many more powers of p an oscillator function's bound falls by than the operator needs."""
 
 
 class MomentumFunctions:
@@ -29,7 +39,7 @@ class MomentumFunctions:
     def __init__(self, channel: Channel, indices: Sequence[int]) -> None:
         self.l, self.b, self.is_gaussian = channel.l, ball(channel.b), channel.q == 2
         if self.is_gaussian:  # S̃_n(p) is (−1)^n times S_n(p) of length 1/b.
-            constant = closed_form(*channel._replace(b=simplest(1 / channel.b)).constant())
+            constant = closed_form(*channel._replace(b=simplest(mpq(1) / channel.b)).constant())
             exact = [laguerre(n, channel.alpha) * (-1) ** n for n in indices]
         else:
             constant = closed_form(*momentum_constant(channel))
@@ -47,7 +57,7 @@ class MomentumFunctions:
             factors = [factor * weight for factor, weight in zip(factors, weights)]
         return arb_mat([[poly(x) * factor for x, factor in zip(arguments, factors)] for poly in self.polynomials])
 
-    def envelope(self, in_strip: bool, wanted_decay: Any) -> tuple[arb, Any]:
+    def envelope(self, in_strip: bool, wanted_decay: Rational) -> tuple[arb, Rational]:
         """(K, D) such that every |S̃_n(p)| ≤ K min(ρ^(l+1), ρ^−D)."""
         if self.is_gaussian:  # For |θ| ≤ π/6, |e^(−x/2)| ≤ e^(−|x|/4); and |x|^j e^(−|x|/8) ≤ (3j)^j.
             m = int(math.ceil((wanted_decay + self.l + 1) / 2))
@@ -59,48 +69,67 @@ class MomentumFunctions:
         return size * (2**exponent if in_strip else 1) * (1 + self.b ** (-2 * exponent)), self.l + 3
 
 
-def trapezoid_block(form: Form, bra: Channel, ps: range, ket: Channel, ns: range) -> Entries:
-    limits.require(max(ps[-1], ns[-1]), limits.MOMENTUM_ENCLOSED_N, "for a function of p with no exact form, n")
-    at_zero = bra.l + ket.l + 3 + min(m.power for m in form.terms)
-    highest = max(m.growth for m in form.terms)
+class _Rule(NamedTuple):
+    """Nodes at t = i × step, for i in `indices`, and a bound on the error."""
 
-    def compute(bits: int) -> arb_mat:
+    step: arb
+    indices: range
+    error: arb
+
+
+class Trapezoid(Method):
+    def __init__(self, form: Form, bra: Channel, ket: Channel) -> None:
+        self.terms, self.bra, self.ket = list(form.momentum()), bra, ket
+
+    @staticmethod
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+        return [Trapezoid(form, bra, ket)] if any(form.momentum()) else [], Form(form.radial())
+
+    def require(self, p: int, n: int) -> None:
+        limits.require(max(p, n), limits.MOMENTUM_ENCLOSED_N, "for this function of p, n")
+
+    def _rule(self, sides: Sequence[MomentumFunctions], bits: int) -> _Rule:
+        """From |w(t)| ≤ bound × min(e^(left t), e^(−right t)), on the real line and in the strip."""
+        size = arb(0)
+        for term, q in self.terms:
+            masses = (ball(2 + mass + 2 / mass) ** abs(ball(e)) for mass, e in term.masses)
+            size += math.prod(masses, start=abs(ball(term.factor.unit * q)))
+        highest = max(term.growth for term, _ in self.terms)
+        wanted_decay = max(highest, 0) + _SPARE_DECAY
+        on_line, in_strip = ([side.envelope(strip, wanted_decay) for side in sides] for strip in (False, True))
+        bound, strip_bound = (size * first[0] * second[0] for first, second in (on_line, in_strip))
+        left = ball(self.bra.l + self.ket.l + 3 + min(term.power for term, _ in self.terms))
+        right = ball(on_line[0][1] + on_line[1][1] - 1 - highest)
+        reach = 2 * arb.pi() ** 2 / (6 if any(side.is_gaussian for side in sides) else 3)  # 2πd
+        mass = strip_bound * (1 / left + 1 / right)
+        tail_logs, step_logs = (max(0.0, float(x.log())) + bits * math.log(2) for x in (bound, mass))
+        step = arb(float(reach) / step_logs)
+        below, above = (math.ceil(tail_logs / float(rate * step)) for rate in (left, right))
+        limits.require(below + above, limits.MOMENTUM_NODES, "at this many digits, the number of momentum nodes")
+        tails = (-left * below * step).exp() / left + (-right * above * step).exp() / right
+        return _Rule(step, range(-below, above + 1), 2 * mass / ((reach / step).exp() - 1) + bound * tails)
+
+    def _balls(self, ps: range, ns: range, bits: int) -> Balls:
         with precision(bits + 3 * max(ps[-1], ns[-1]) + 40):
-            sides = MomentumFunctions(bra, ps), MomentumFunctions(ket, ns)
+            sides = MomentumFunctions(self.bra, ps), MomentumFunctions(self.ket, ns)
+            step, indices, error = self._rule(sides, bits)
             terms = [
-                (ball(single(q, m.unit[1], m.unit[0])), ball(m.power), [(ball(mass), ball(e)) for mass, e in m.masses])
-                for m, q in form.terms.items()
+                (ball(term.factor.unit * q), ball(term.power), [(ball(mass), ball(e)) for mass, e in term.masses])
+                for term, q in self.terms
             ]
-            size = sum(
-                abs(c) * math.prod((2 + mass + 2 / mass) ** abs(e) for mass, e in roots) for c, _, roots in terms
-            )
-            bounds = []  # |w(t)| ≤ bound × min(e^(left t), e^(−right t)): on the real line, then in the strip.
-            for in_strip in (False, True):
-                (first, first_decay), (second, second_decay) = (
-                    side.envelope(in_strip, max(highest, 0) + 20) for side in sides
-                )
-                bounds.append(size * first * second)
-            left, right = ball(at_zero), ball(first_decay + second_decay - 1 - highest)
-            reach = 2 * arb.pi() ** 2 / (6 if any(side.is_gaussian for side in sides) else 3)
-            mass = bounds[1] * (1 / left + 1 / right)
-            tail_logs, step_logs = (max(0.0, float(x.log())) + 0.7 * bits for x in (bounds[0], mass))
-            step = arb(float(reach) / step_logs)
-            below, above = (math.ceil(tail_logs / float(rate * step)) for rate in (left, right))
-            limits.require(below + above, limits.MOMENTUM_NODES, "at this many digits, the number of momentum nodes")
-            error = 2 * mass / ((reach / step).exp() - 1)
-            error += bounds[0] * sum(
-                (-rate * count * step).exp() / rate for rate, count in ((left, below), (right, above))
-            )
-            total = arb_mat([[arb(0, error.upper())] * len(ns)] * len(ps))
-            for start in range(-below, above + 1, _CHUNK):
-                points = [(i * step).exp() for i in range(start, min(start + _CHUNK, above + 1))]
-                weights = [
-                    step
-                    * p
-                    * sum(c * p**k * math.prod((p * p + mass) ** e for mass, e in roots) for c, k, roots in terms)
-                    for p in points
-                ]
-                total += sides[0].values(points, weights) * sides[1].values(points).transpose()
-            return total
 
-    return shared_balls(compute)
+            def weight(p: arb) -> arb:
+                values = (math.prod(((p * p + m) ** e for m, e in masses), start=c * p**k) for c, k, masses in terms)
+                return step * p * sum(values, arb(0))
+
+            total = arb_mat([[arb(0, error.upper())] * len(ns)] * len(ps))
+            for start in track(range(0, len(indices), _CHUNK), "momentum nodes"):
+                points = [(i * step).exp() for i in indices[start : start + _CHUNK]]
+                total += sides[0].values(points, list(map(weight, points))) * sides[1].values(points).transpose()
+            return np.array(total.tolist(), dtype=object)
+
+    def element(self, p: int, n: int) -> Value:
+        return Enclosed((1, 1), lambda bits: self._balls(range(p, p + 1), range(n, n + 1), bits)).entry(0, 0)
+
+    def block(self, shape: Shape) -> Block:
+        return Enclosed(shape, lambda bits: self._balls(range(shape[0]), range(shape[1]), bits))

@@ -1,6 +1,7 @@
 from fractions import Fraction
 
 import pytest
+from gmpy2 import mpq
 from hypothesis import given
 from hypothesis import strategies as st
 from mpmath import mp
@@ -8,12 +9,13 @@ from mpmath import mp
 import lagexact as lx
 from lagexact import Exact
 from lagexact.fixtures.routes import follow, radial_routes
-from lagexact.integrals.momentum import momentum_block
-from lagexact.integrals.trapezoid import trapezoid_block
+from lagexact.integrals.momentum import Beta
+from lagexact.integrals.trapezoid import Trapezoid
 from lagexact.numbers.balls import ends
 from lagexact.operators.form import Form
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
+from lagexact.operators.terms import MomentumTerm
 from lagexact.radial.problem import radial_problem
 
 import oracle
@@ -30,7 +32,7 @@ def test_known_values():
 @given(st.integers(0, 9), st.integers(0, 9), st.integers(0, 5), st.sampled_from(["laguerre", "sturmian"]))
 def test_p_squared_in_momentum_space_is_minus_the_laplacian(p, n, l, basis):
     channel = Setting("3/2", basis=basis).ket(l)
-    value = momentum_block(Form.of(power=2, momentum=True), channel, range(p, p + 1), channel, range(n, n + 1))(0, 0)
+    value = Beta(MomentumTerm(2), mpq(1), channel, channel).element(p, n)
     terms = [(-1, 0, 2), (l * (l + 1), -2, 0)]
     assert value.signed_square() == oracle.signed_square(terms, (p, l), (n, l), Fraction(3, 2), basis=basis)
 
@@ -69,7 +71,7 @@ def test_against_quadrature(text, l_bra, options):
 @pytest.mark.parametrize("basis", ["laguerre", "oscillator"])
 def test_the_trapezoid_ball_holds_an_exact_value_even_when_coarse(bits, basis):
     channel = Setting(basis=basis).ket(0)
-    block = trapezoid_block(Form.of(power=3, momentum=True), channel, range(5), channel, range(5))
+    block = Trapezoid(Form.of(MomentumTerm(3)), channel, channel).block((5, 5)).entry
     for p, n in ((0, 0), (4, 1), (4, 4)):
         low, high = ends(block(p, n).ball(bits))
         assert low < lx.element("p^3", (p, 0), (n, 0), basis=basis) < high < low + Fraction(100, 2**bits)

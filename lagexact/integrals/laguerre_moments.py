@@ -1,0 +1,116 @@
+"""Enclosed elements from the moments ∫ w_j(r) r^k dr, where w_j multiplies L_p^α'(x') L_(n−j)^(α+j)(x)."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, arb_poly
+
+from lagexact.bases.channel import Channel, pair_constant
+from lagexact.bases.norms import root_balls
+from lagexact.bases.polynomials import laguerre
+from lagexact.integrals import polynomial_moments as recurrence
+from lagexact.integrals.method import Shape
+from lagexact.numbers.arrays import Balls
+from lagexact.numbers.balls import ball, precision
+from lagexact.numbers.closed import closed_form
+from lagexact.numbers.exact import Real
+from lagexact.numbers.rational import Rational
+
+Moments = Callable[[int, int], list[arb]]
+"""Given a count and a stride, the moments of r^0, r^stride, … at the working precision."""
+_LOST_IN_ONE, _LOST_IN_MATRIX = 2, 3.6
+"""About how many bits cancel for each power of r."""
+
+
+class Side(NamedTuple):
+    """The polynomials L_i^α(β r^q) for i below `size`."""
+
+    alpha: Rational
+    beta: Real
+    q: int
+    size: int
+
+    @staticmethod
+    def of(channel: Channel, count: int, j: int = 0) -> "Side":
+        return Side(channel.alpha + j, channel.beta, channel.q, count - j)
+
+    def family(self, count: int, scale: arb | int = 1) -> recurrence.Family:
+        """The monic polynomials in x/scale."""
+        alpha, indices = ball(self.alpha), np.arange(count).astype(object)
+        return recurrence.Family((2 * indices + (alpha + 1)) / scale, indices * (indices + alpha) / (scale * scale))
+
+    def leading(self, scale: arb | int = 1) -> Balls:
+        """(−scale)^i/i!, which takes those to the L_i."""
+        return np.cumprod(recurrence.balls_of([arb(1), *(-arb(scale) / i for i in range(1, self.size))]))
+
+    def polynomial(self, stride: int) -> arb_poly:
+        """The last one, in r^stride."""
+        coefficients: list[arb | int] = []
+        power, beta = arb(1), ball(self.beta)
+        for coefficient in arb_poly(laguerre(self.size - 1, self.alpha)).coeffs():
+            coefficients += [coefficient * power] + [0] * (self.q // stride - 1)
+            power *= beta
+        return arb_poly(coefficients)
+
+
+def _first_row(moments: list[arb], side: Side) -> Balls:
+    """The monic (−1)^n n! L_n is (−1)^n n! (α+1)_n Σ_k (−x)^k/(k! (α+1)_k (n−k)!): one product of polynomials."""
+    count, alpha = len(moments), ball(side.alpha)
+    norms = np.cumprod(recurrence.balls_of([arb(1), *(-k * (alpha + k) for k in range(1, count))]))
+    powers = np.cumprod(recurrence.balls_of([arb(1), *[ball(side.beta)] * (count - 1)]))
+    inverse_factorials = np.cumprod(recurrence.balls_of([arb(1), *(1 / arb(k) for k in range(1, count))]))
+    product = arb_poly(list(recurrence.balls_of(moments) * powers / norms)) * arb_poly(list(inverse_factorials))
+    return recurrence.balls_of(product[n] * norms[n] for n in range(count))
+
+
+def _matrix(moments: Moments, outer: Side, inner: Side, norms: tuple[Balls, Balls], bits: int, is_same: bool) -> Balls:
+    """Rows for the `outer` side, whose variable is a whole power of the inner one's."""
+    degree = outer.q // inner.q
+    count = inner.size + degree * (outer.size - 1)
+    scale = 1 if outer[1:3] == inner[1:3] else ball(outer.beta) / ball(inner.beta) ** degree
+    first, family = _first_row(moments(count, inner.q), inner), inner.family(count)
+    is_symmetric = is_same and outer.size == inner.size
+    if is_symmetric:
+        rows = recurrence.upper_rows_of(first, family, inner.size)
+    else:
+        rows = recurrence.rows_of(first, family, outer.family(outer.size, scale), (outer.size, inner.size), degree)
+    return recurrence.normalized(rows, norms[0] * outer.leading(scale), norms[1] * inner.leading(), bits, is_symmetric)
+
+
+def _norms(bra: Channel, ket: Channel, shape: Shape) -> tuple[Balls, Balls]:
+    return root_balls(bra, shape[0]) * ball(closed_form(*pair_constant(bra, ket))), root_balls(ket, shape[1])
+
+
+def element_ball(weights: dict[int, Moments], p: int, bra: Channel, n: int, ket: Channel, bits: int) -> arb:
+    stride = min(bra.q, ket.q)
+
+    def compute() -> Balls:
+        total, left = arb(0), Side.of(bra, p + 1).polynomial(stride)
+        for j, moments in weights.items():
+            coefficients = (left * Side.of(ket, n + 1, j).polynomial(stride)).coeffs()
+            total += sum((c * moment for c, moment in zip(coefficients, moments(len(coefficients), stride))), arb(0))
+        norm = closed_form(*pair_constant(bra, ket)) * (bra.root(p) * ket.root(n))
+        return np.array([[total * ball(norm)]], dtype=object)
+
+    result: arb = recurrence.with_lost_bits(compute, bits, _LOST_IN_ONE * (p + n), attempts=1)[0, 0]
+    return result
+
+
+def block_balls(weights: dict[int, Moments], bra: Channel, ket: Channel, shape: Shape, bits: int) -> Balls:
+    def part(j: int) -> Balls:
+        (left, right), rows, columns = _norms(bra, ket, shape), Side.of(bra, shape[0]), Side.of(ket, shape[1], j)
+        if rows.q >= columns.q:
+            return _matrix(weights[j], rows, columns, (left, right[j:]), bits, bra == ket and not j)
+        return _matrix(weights[j], columns, rows, (right[j:], left), bits, False).T
+
+    def compute() -> Balls:
+        total = part(0) if 0 in weights else np.full(shape, arb(0), dtype=object)
+        for j in weights.keys() - {0}:
+            shifted = part(j)
+            with precision(bits + recurrence.GUARD_BITS):
+                total[:, j:] += shifted
+        return total
+
+    degree = (bra.q * shape[0] + ket.q * shape[1]) // min(bra.q, ket.q)
+    return recurrence.with_lost_bits(compute, bits, int(_LOST_IN_MATRIX * degree))
