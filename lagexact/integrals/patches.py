@@ -1,0 +1,114 @@
+"""Moments near the end of a stretch, where the function may be singular, from its germ, term by term."""
+
+import math
+
+import numpy as np
+from flint import acb, arb, arb_poly
+
+from lagexact import limits
+from lagexact.analysis.chart import End
+from lagexact.analysis.germs import Expansion, Germ, Place, disc
+from lagexact.analysis.steps import Delta
+from lagexact.analysis.values import Function, constant_ball, shown
+from lagexact.errors import LagexactError
+from lagexact.integrals.polynomial_moments import balls_of
+from lagexact.integrals.state_bounds import States
+from lagexact.numbers.balls import ball, log2_size
+from lagexact.numbers.rational import Rational, plain
+from lagexact.operators.form import Form
+
+_MOST_SHRINKING, _MOST_EXTRA_BITS = 120, 10_000
+_SHRINK = 3
+"""A patch ends at 2^−3 of the radius of its disc, so that each term of a series gains that many bits."""
+
+
+def _weight_germ(function: Form, states: States, expansion: Expansion) -> Germ:
+    germ = expansion.product(expansion.of(function), expansion.of(states.envelope))
+    return expansion.product(germ, expansion.power(expansion.r, plain(states.power))) if states.power else germ
+
+
+def _power_integrals(first: Rational, count: int, logs: int, reach: arb) -> list[arb]:
+    """∫ u^(s−1) log(u)^logs du from 0 to `reach`, for s = first, first + 1, …"""
+    values, power, logarithm = [], reach ** ball(first), reach.log()
+    for i in range(count):
+        s = ball(first + i)
+        value = power / s
+        for k in range(1, logs + 1):  # By parts.
+            value = (power * logarithm**k - k * value) / s
+        values.append(value)
+        power *= reach
+    return values
+
+
+def _about_the_origin(local: list[arb], place: Place) -> list[arb]:
+    """From the moments of the distance t to those of r = position + side × t, by the binomial theorem."""
+    if not place.position:
+        return local
+    steps = balls_of([arb(1), *(1 / arb(k) for k in range(1, len(local)))])
+    inverse_factorials = np.cumprod(steps)
+    steps[1:] *= constant_ball(place.position)
+    signed = [moment * place.side**k for k, moment in enumerate(local)]
+    product = arb_poly(list(np.cumprod(steps))) * arb_poly(list(balls_of(signed) * inverse_factorials))
+    return [product[k] / factor for k, factor in enumerate(inverse_factorials)]
+
+
+class Patch:
+    """From the end to `edge`. If |A| ≤ M for |u| ≤ ρ, its series errs by under 2M (u/ρ)^terms for u ≤ ρ/2."""
+
+    def __init__(self, function: Form, end: End, states: States, log_tolerance: float, bits: int) -> None:
+        assert end.root and end.place.position is not None
+        self.function, self.place, self.root, self.states = function, end.place, end.root, states
+        length = 1 / (ball(states.decay) + ball(states.gauss).sqrt())
+        position = constant_ball(end.place.position)
+        if end.place.position:  # There the envelope and the power of r vary on a shorter scale.
+            length = 1 / (1 / length + ball(states.gauss) * position + (abs(ball(states.power)) + 4) / position)
+        first = max(end.octave, math.ceil((1 - log2_size(length)) / self.root))
+        for octave in range(first, first + _MOST_SHRINKING, 2):  # A steep function needs a smaller disc.
+            self.octave = octave
+            self.edge = end.edge(self.octave + _SHRINK)
+            size = self._size(position)
+            if log2_size(size) - log_tolerance < 2 * bits:
+                break
+        limits.require(
+            log2_size(size) - log_tolerance, 8 * bits + _MOST_EXTRA_BITS, f"at {end}, the bits that a series needs"
+        )
+        self.terms = max(1, math.ceil((log2_size(size) - log_tolerance) / _SHRINK))
+        self.error = size * arb((1, -_SHRINK * self.terms))
+
+    def _size(self, position: arb) -> arb:
+        """The error, but for its factor (u/ρ)^terms."""
+        size, expansion = arb(0), Expansion(self.place, self.root, disc(arb((1, -self.octave))), 1)
+        for part in _weight_germ(self.function, self.states, expansion):
+            (integral,) = _power_integrals(part.shift + self.root, 1, part.logs, self._reach())
+            size += 2 * self.root * part.balls[0].abs_upper() * abs(integral)
+        left, right = position.min(self.edge).lower().max(0), position.max(self.edge).upper()
+        return size * self.states.polynomials(left, right, arb(0))
+
+    def _reach(self) -> arb:
+        return arb((1, -self.octave - _SHRINK))
+
+    def moments(self, count: int) -> list[arb]:
+        """Those of the cut series, for r^0 … r^(count−1), at the working precision."""
+        root, terms, local = self.root, self.terms, [arb(0)] * count
+        for part in _weight_germ(self.function, self.states, Expansion(self.place, root, acb(0), terms)):
+            integrals = _power_integrals(part.shift + root, terms + root * count, part.logs, self._reach())
+            sums = arb_poly([part.balls[i].real for i in reversed(range(terms))]) * arb_poly(integrals)
+            local = [old + root * sums[terms - 1 + root * k] for k, old in enumerate(local)]
+        return _about_the_origin(local, self.place)
+
+
+def require_smooth(delta: Delta) -> None:
+    if not Function(delta.function).real(constant_ball(delta.position)).is_finite():
+        raise LagexactError(
+            f"the derivative of a step meets a singular point of the operator at {shown(delta.position)}"
+        )
+
+
+def delta_moments(delta: Delta, states: States, count: int) -> list[arb]:
+    """By ∫ δ^(k)(t) g(t) dt = (−1)^k g^(k)(0)."""
+    place, k = Place(delta.position, 1), delta.primes
+    local = [arb(0)] * count
+    for part in _weight_germ(delta.function, states, Expansion(place, 1, acb(0), k + 1)):
+        for j in range(min(count, k + 1 - int(part.shift))):
+            local[j] += part.balls[k - j - int(part.shift)].real * ((-1) ** k * math.factorial(k))
+    return _about_the_origin(local, place)

@@ -1,0 +1,68 @@
+"""Bounds on the product of a bra and a ket, on the real axis and off it, for every index up to a largest one.
+
+Cauchy's inequality for the generating function of the Laguerre polynomials, on the circle of radius e^−τ, gives
+
+    |e^(−x/2) L_n^α(x)| ≤ e^(nτ) (1 − e^−τ)^(−α−1) exp((|x| − Re x cosh τ)/(2 sinh τ))
+
+for any τ > 0. With a good τ this is near the true size, beyond the turning point too.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from flint import acb, arb
+
+from lagexact.analysis.growth import Growth, power_law
+from lagexact.bases.channel import Channel
+from lagexact.integrals.integrand import state_rates
+from lagexact.integrals.laguerre_moments import Side
+from lagexact.numbers.balls import ball, ends
+from lagexact.operators.form import Form
+from lagexact.operators.terms import RadialTerm
+
+_TAUS = 2.0 ** (np.arange(-24, 11) / 2)
+_LARGEST_FLOAT = 1e100
+
+
+def _factor(side: Side, tau: arb) -> arb:
+    return ((side.size - 1) * tau).exp() * (-(-tau).expm1()) ** ball(-side.alpha - 1)
+
+
+def _bound(side: Side, r: acb) -> arb:
+    """At the point r, and in the whole box whose corner it is: the one nearest the imaginary axis, and highest."""
+    x = (r if side.q == 1 else r * r) * ball(side.beta)
+    modulus, real = (float(part.min(_LARGEST_FLOAT).max(-_LARGEST_FLOAT)) for part in (abs(x), x.real))
+    logs = (side.size - 1) * _TAUS - float(side.alpha + 1) * np.log(-np.expm1(-_TAUS))
+    tau = arb(float(_TAUS[np.argmin(logs + (modulus - real * np.cosh(_TAUS)) / (2 * np.sinh(_TAUS)))]))
+    return _factor(side, tau) * ((abs(x) - x.real * tau.cosh()) / (2 * tau.sinh())).exp()
+
+
+class States:
+    """r^power × envelope × L_p^α'(x') × L_(n−j)^(α+j)(x), for all p and n below `shape`, without the norms."""
+
+    def __init__(self, bra: Channel, ket: Channel, shape: tuple[int, int], j: int) -> None:
+        self.sides = Side.of(bra, shape[0]), Side.of(ket, shape[1], j)
+        self.power = bra.l + ket.l + 2
+        self.decay, self.gauss = state_rates(bra, ket)
+        self.envelope = Form.of(RadialTerm(decay=self.decay, gauss=self.gauss))
+
+    def without_power(self, corner: acb) -> arb:
+        return _bound(self.sides[0], corner) * _bound(self.sides[1], corner)
+
+    def on_box(self, left: arb, right: arb, height: arb) -> arb:
+        """For left ≤ Re r ≤ right and |Im r| ≤ height, where left > 0."""
+        modulus = abs(acb(right, height)) if self.power > 0 else left
+        return self.without_power(acb(left, height)) * modulus ** ball(self.power)
+
+    def polynomials(self, left: arb, right: arb, height: arb) -> arb:
+        """The two polynomials alone, on such a box; here left may be 0."""
+        return self.without_power(acb(left, height)) * ((ball(self.gauss) * right + ball(self.decay)) * right).exp()
+
+    def far_out(self) -> Iterator[Growth]:
+        """Bounds for all real r > 0, one for each τ. The last decays nearly as the states do."""
+        for tau in map(arb, _TAUS[16::2].tolist()):
+            growth = power_law(1, self.power)
+            for side in self.sides:
+                rate = -ends((tau / 2).tanh() * ball(side.beta) / 2)[0]
+                growth = growth.times(Growth(rate * (side.q == 2), rate * (side.q == 1), 0, _factor(side, tau)))
+            yield growth

@@ -1,0 +1,108 @@
+"""The moments of any function of r times the states' envelope, with a proven bound on what they leave out."""
+
+import heapq
+import itertools
+import math
+
+from flint import acb, arb, ctx
+
+from lagexact.analysis.chart import End, Stretch, chart, middle_of
+from lagexact.analysis.germs import ANALYSIS_BITS
+from lagexact.analysis.growth import Far, Growth, NoBoundError, power_law
+from lagexact.analysis.steps import split_deltas
+from lagexact.analysis.values import Function, constant_ball
+from lagexact.errors import LimitError
+from lagexact.integrals.panels import Rule
+from lagexact.integrals.patches import Patch, delta_moments
+from lagexact.integrals.state_bounds import States
+from lagexact.numbers.balls import log2_size, precision
+from lagexact.operators.form import Form
+
+_SHARES = 12
+"""Each panel and each end may take 2^−12 of the tolerance."""
+_SEARCHED_OCTAVES, _SEARCH_STEPS = 24, 900
+_SMALLEST_BITS = 10**6
+_DEEPEST_OCTAVE = 4096
+
+
+def tail_bound(function: Form, end: End, octave: int, states: States) -> arb | None:
+    """Above the integral of |function × states| over x ≥ 2^octave, if one is found."""
+    far = Far(end.place, octave)
+    try:
+        high = far.of(function).high
+    except NoBoundError:
+        return None
+    factors: list[Growth]
+    if end.place.position is None:
+        factors = list(states.far_out())
+    elif end.place.position:  # With x the inverse distance, |dr| = dx/x².
+        near = constant_ball(end.place.position).union(end.edge(octave))
+        factors = [power_law(states.on_box(near.lower(), near.upper(), arb(0)), -2)]
+    else:
+        factors = [power_law(states.without_power(acb(0)), -2 - states.power)]
+    bounds = [high.times(factor).integral(far.start) for factor in factors] if high else []
+    return min((bound.upper() for bound in bounds if bound is not None and bound.is_finite()), default=None)
+
+
+def _log_size(stretch: Stretch, states: States, enough: float) -> float:
+    """About log2 of the largest integral, if it is below `enough`. It only sets the tolerance.
+
+    The piece with the highest bound is halved again and again, which leads to any spike.
+    """
+    evaluate, ticket = Function(stretch.function), itertools.count()
+    start, stop = (end.edge(end.octave + _SEARCHED_OCTAVES) for end in (stretch.low, stretch.high))
+    heap, best = [(-math.inf, next(ticket), start, stop)], -math.inf
+    while best < enough and next(ticket) < _SEARCH_STEPS and -heap[0][0] > best + _SHARES:
+        _, _, left, right = heapq.heappop(heap)
+        middle = middle_of(left, right)
+        sample = evaluate.real(middle).abs_lower() * states.on_box(middle, middle, arb(0)) * (middle - left)
+        best = max(best, log2_size(sample)) if sample.is_finite() else best
+        for a, b in ((left, middle), (middle, right)):
+            bound = evaluate.real(a.union(b)) * states.on_box(a.lower(), b.upper(), arb(0)) * (b - a)
+            heapq.heappush(heap, (-log2_size(bound), next(ticket), a, b))
+    return best
+
+
+class Weight:
+    """Its moments give the integral of `function` with any of the `states` to within `error`.
+
+    The aim is 2^−bits, after the states are multiplied by `norm`; and less if the integrals themselves are small.
+    """
+
+    def __init__(self, function: Form, states: States, norm: arb, bits: int) -> None:
+        self.states = states
+        smooth, self.deltas = split_deltas(function)
+        self.patches: list[Patch] = []
+        with precision(bits + ANALYSIS_BITS):
+            ordinary = -log2_size(norm)
+            sizes = (_log_size(stretch, states, ordinary - _SHARES) for stretch in chart(smooth))
+            found = max(sizes, default=ordinary)
+            log_size = min(found, ordinary) if found > ordinary - _SMALLEST_BITS else ordinary
+            self.rule = Rule(states, log_size - bits - _SHARES, bits)
+            self.error = arb(0)
+            for stretch in chart(smooth):
+                start, stop = (self._cut(stretch.function, end) for end in (stretch.low, stretch.high))
+                self.rule.add(stretch.function, start, stop)
+            self.error += self.rule.error
+
+    def _cut(self, function: Form, end: End) -> arb:
+        """Deal with one end of a stretch, and return where the panels take over."""
+        if end.root:
+            self.patches.append(Patch(function, end, self.states, self.rule.log_tolerance, self.rule.bits))
+            self.error += self.patches[-1].error
+            return self.patches[-1].edge
+        octave = end.octave
+        while octave < min(_DEEPEST_OCTAVE, ctx.prec - 64 if end.place.position else _DEEPEST_OCTAVE):
+            bound = tail_bound(function, end, octave, self.states)
+            if bound is not None and log2_size(bound) < self.rule.log_tolerance:
+                self.error += bound
+                return end.edge(octave)
+            octave += 1 + octave // 8
+        raise LimitError(f"the integral converges too slowly at {end} for this many digits")
+
+    def moments(self, count: int, stride: int) -> list[arb]:
+        totals, powers = self.rule.moments(count, stride), stride * (count - 1) + 1
+        local = [patch.moments(powers) for patch in self.patches]
+        for moments in local + [delta_moments(delta, self.states, powers) for delta in self.deltas]:
+            totals = [old + new for old, new in zip(totals, moments[::stride])]
+        return totals
