@@ -1,30 +1,71 @@
 """The public functions for elements, matrices and formulas."""
 
-from functools import lru_cache
-from typing import Any
+from __future__ import annotations
 
-from lagexact import limits
-from lagexact.bases.channel import label, state_labels
-from lagexact.numbers.rational import digit_count
-from lagexact.operators.grammar import unparse
-from lagexact.operators.operator import tree_of
-from lagexact.operators.setting import Setting
-from lagexact.radial.matrix import Matrix, matrix_shape
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, TypeGuard, overload
+
+from lagexact.bases.channel import Channel, State, label, state_labels
+from lagexact.bases.norms import Roots
+from lagexact.numbers.closed import closed_form
+from lagexact.numbers.enclosure import Value, with_recipe
+from lagexact.numbers.exact import Exact
+from lagexact.numbers.rational import Number, digit_count
+from lagexact.operators.from_sympy import is_sympy
+from lagexact.operators.operator import OperatorLike, tree_of
+from lagexact.operators.setting import Lengths, Setting
+from lagexact.operators.tree import unparse
+from lagexact.radial.matrix import Matrix, Size, matrix_shape, of_estimates
 from lagexact.radial.problem import Problem, radial_problem
 
+if TYPE_CHECKING:
+    from lagexact.numbers.estimate import Estimate
+    from lagexact.quadrature.potential import Potential
 
+
+def _is_potential(operator: object) -> TypeGuard[Potential]:
+    return callable(operator) and not is_sympy(operator)
+
+
+@overload
 def element(
-    operator: Any,
-    bra: Any,
-    ket: Any,
+    operator: OperatorLike,
+    bra: State,
+    ket: State,
     *,
-    b: Any = 1,
-    b_bra: Any = None,
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
     basis: str = "laguerre",
     basis_bra: str | None = None,
     dimension: int = 3,
     digits: int = 30,
-) -> Any:
+) -> Value: ...
+@overload
+def element(
+    operator: Potential,
+    bra: State,
+    ket: State,
+    *,
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
+    basis: str = "laguerre",
+    basis_bra: str | None = None,
+    dimension: int = 3,
+    digits: int = 30,
+) -> Estimate: ...
+def element(
+    operator: OperatorLike | Potential,
+    bra: State,
+    ket: State,
+    *,
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
+    basis: str = "laguerre",
+    basis_bra: str | None = None,
+    dimension: int = 3,
+    digits: int = 30,
+) -> Value | Estimate:
     """∫ S_bra (operator S_ket) dr, between states (n, l).
 
     The result is an Exact wherever lagexact has an exact form, and otherwise an Enclosure. If the operator is
@@ -38,36 +79,82 @@ def element(
     """
     (p, l_bra), (n, l) = state_labels(bra, "bra"), state_labels(ket, "ket")
     setting = Setting(b, b_bra, basis, basis_bra, dimension)
-    if callable(operator):
-        from lagexact.quadrature.elements import potential_element
+    if _is_potential(operator):
+        from lagexact.quadrature.potential import potential_block
 
-        return potential_element(operator, p, setting.bra(l_bra), n, setting.ket(l), digit_count(digits))
-    return radial_problem(tree_of(operator), setting, l_bra, l).element(p, n)
+        ps, ns = range(p, p + 1), range(n, n + 1)
+        return potential_block(operator, setting.bra(l_bra), ps, setting.ket(l), ns, digit_count(digits))[0][0]
+    value = radial_problem(tree_of(operator), setting, l_bra, l).element(p, n)
+    return (
+        value
+        if value.is_exact
+        else with_recipe(value, partial(element, operator, (p, l_bra), (n, l), **setting._asdict()))
+    )
 
 
-def _described(problem: Problem, size: Any, setting: Setting, **labels: Any) -> Matrix:
-    from lagexact.radial.assemble import assemble
+def _scale(channel: Channel) -> Callable[[int], Exact]:
+    """The square root that the elements of function n have in common."""
+    if channel.basis != "coulomb":
+        return Roots(channel).__getitem__
 
-    result = assemble(problem, matrix_shape(size))
+    def root(n: int) -> Exact:
+        constant = closed_form(*channel.at(n).constant())
+        return channel.at(n).root(n) * (constant if isinstance(constant, Exact) and len(constant.terms()) == 1 else 1)
+
+    return root
+
+
+def _described(
+    problem: Problem, size: Size, setting: Setting, recipe: Callable[[], object], **labels: object
+) -> Matrix[Value]:
     bra, ket = problem.bra, problem.ket
+    result = Matrix[Value](problem.block(matrix_shape(size)), recipe, (_scale(bra), _scale(ket)))
     labels |= {"b": ket.b, "b_bra": bra.b, "basis": ket.basis, "basis_bra": bra.basis, "dimension": setting.dimension}
     result._description = {key: str(value) for key, value in labels.items() if value is not None}
     return result
 
 
+@overload
 def matrix(
-    operator: Any,
-    size: Any,
-    l: Any = 0,
+    operator: OperatorLike,
+    size: Size,
+    l: Number = 0,
     *,
-    l_bra: Any = None,
-    b: Any = 1,
-    b_bra: Any = None,
+    l_bra: Number | None = None,
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
     basis: str = "laguerre",
     basis_bra: str | None = None,
     dimension: int = 3,
     digits: int = 30,
-) -> Matrix:
+) -> Matrix[Value]: ...
+@overload
+def matrix(
+    operator: Potential,
+    size: Size,
+    l: Number = 0,
+    *,
+    l_bra: Number | None = None,
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
+    basis: str = "laguerre",
+    basis_bra: str | None = None,
+    dimension: int = 3,
+    digits: int = 30,
+) -> Matrix[Estimate]: ...
+def matrix(
+    operator: OperatorLike | Potential,
+    size: Size,
+    l: Number = 0,
+    *,
+    l_bra: Number | None = None,
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
+    basis: str = "laguerre",
+    basis_bra: str | None = None,
+    dimension: int = 3,
+    digits: int = 30,
+) -> Matrix[Value] | Matrix[Estimate]:
     """`element` for all n' and n below `size`, which may also be a pair (rows, columns).
 
     >>> m = matrix("1/r", size=200, l=1)
@@ -76,30 +163,31 @@ def matrix(
     """
     setting, l = Setting(b, b_bra, basis, basis_bra, dimension), label(l)
     l_bra = l if l_bra is None else label(l_bra)
-    if callable(operator):
-        shape, options = matrix_shape(size), setting._asdict()
-        limits.require(max(shape) - 1, limits.QUADRATURE_N, "for quadrature, n")
-        remember = lru_cache(shape[0] * shape[1])
-        return Matrix(shape, remember(lambda p, n: element(operator, (p, l_bra), (n, l), digits=digits, **options)))
-    tree = tree_of(operator)
-    return _described(radial_problem(tree, setting, l_bra, l), size, setting, operator=unparse(tree), l=l, l_bra=l_bra)
+    if _is_potential(operator):
+        from lagexact.quadrature.potential import potential_block
+
+        ps, ns = map(range, matrix_shape(size))
+        return of_estimates(potential_block(operator, setting.bra(l_bra), ps, setting.ket(l), ns, digit_count(digits)))
+    tree, again = tree_of(operator), partial(matrix, operator, size, l, l_bra=l_bra, **setting._asdict())
+    problem = radial_problem(tree, setting, l_bra, l)
+    return _described(problem, size, setting, again, operator=unparse(tree), l=l, l_bra=l_bra)
 
 
 def reduced_matrix(
-    operator: Any,
-    size: Any,
-    l: Any = 0,
+    operator: OperatorLike,
+    size: Size,
+    l: Number = 0,
     *,
-    l_bra: Any = None,
-    j: Any = None,
-    j_bra: Any = None,
+    l_bra: Number | None = None,
+    j: Number | None = None,
+    j_bra: Number | None = None,
     convention: str = "edmonds",
-    b: Any = 1,
-    b_bra: Any = None,
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
     basis: str = "laguerre",
     basis_bra: str | None = None,
     dimension: int = 3,
-) -> Matrix:
+) -> Matrix[Value]:
     """`reduced` for all n' and n below `size`. The bra has the ket's l and j unless they are set.
 
     >>> print(reduced_matrix("grad", size=2, l=0, l_bra=1))
@@ -113,12 +201,14 @@ def reduced_matrix(
     bra = angular_state(l if l_bra is None else l_bra, j if j_bra is None else j_bra)
     j, j_bra = (None if state.twice_j is None else f"{state.twice_j}/2" for state in (ket, bra))
     labels = {"l": ket.l, "l_bra": bra.l, "j": j, "j_bra": j_bra, "convention": convention}
-    return _described(
-        reduced_problem(tree, setting, bra, ket, convention), size, setting, operator=unparse(tree), **labels
+    again = partial(
+        reduced_matrix, operator, size, ket.l, l_bra=bra.l, j=j, j_bra=j_bra, convention=convention, **setting._asdict()
     )
+    problem = reduced_problem(tree, setting, bra, ket, convention)
+    return _described(problem, size, setting, again, operator=unparse(tree), **labels)
 
 
-def formula(operator: Any, delta_l: int = 0, format: str = "text") -> str:
+def formula(operator: OperatorLike, delta_l: int = 0, format: str = "text") -> str:
     """The closed form of ⟨n', l| operator |n, l + delta_l⟩ for Laguerre functions with b = 1.
 
     `format` is "text", "latex", "python", "c" or "fortran". The last three define `element(n_bra, n_ket, l)`.

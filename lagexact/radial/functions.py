@@ -1,41 +1,54 @@
 """Values of the radial functions, in coordinate and in momentum space."""
 
-from typing import Any
+from __future__ import annotations
 
+from functools import partial
+from typing import overload
+
+import numpy as np
 from flint import arb
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from lagexact import limits
-from lagexact.bases.channel import Channel, state_labels
+from lagexact.bases.channel import Channel, State, state_labels
 from lagexact.bases.polynomials import laguerre
 from lagexact.errors import LagexactError
 from lagexact.integrals.integrand import pieces_of
 from lagexact.integrals.trapezoid import MomentumFunctions
+from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import ball, from_fmpq, to_fmpq
 from lagexact.numbers.closed import closed_form
-from lagexact.numbers.enclosure import Enclosure, Value
-from lagexact.numbers.exact import ZERO
+from lagexact.numbers.enclosure import Enclosure, Value, with_recipe
+from lagexact.numbers.exact import ZERO, Real
 from lagexact.numbers.factorials import series_coefficient
-from lagexact.numbers.rational import brief, whole
+from lagexact.numbers.rational import Number, brief, whole
 from lagexact.operators.form import Form
-from lagexact.operators.setting import Setting, real_number
+from lagexact.operators.setting import Lengths, Setting, real_number
+from lagexact.operators.terms import RadialTerm
+from lagexact.radial import curves
 
 # Up to this n the polynomial is summed exactly, so that a node at a rational r is an exact 0.
 _EXACT_N = 200
+_MOST_CANCELLED_BITS = 20_000
+Points = NDArray[np.floating] | NDArray[np.integer] | list[float]
 
 
-def _point(value: Any, name: str) -> Any:
+def is_array(points: object) -> bool:
+    return isinstance(points, np.ndarray | list | tuple | range)
+
+
+def _point(value: object, name: str) -> Real:
     number = real_number(value, name)
     if number < 0:
         raise LagexactError(f"{name} must not be negative, but it is {brief(number)}")
     return number
 
 
-def function_value(channel: Channel, n: int, r: Any, derivative: int = 0, divided: int = 0) -> Value:
+def function_value(channel: Channel, n: int, point: object, derivative: int = 0, divided: int = 0) -> Value:
     """r^−divided times a derivative of S_n at r."""
-    r, channel = _point(r, "r"), channel.at(n)
-    form = Form.of(power=-divided, order=derivative)
-    pieces = [piece for piece in pieces_of(form, channel.l, channel.beta, channel.q) if piece.j <= n]
+    r, channel = _point(point, "r"), channel.at(n)
+    pieces = [piece for piece in pieces_of(Form.of(RadialTerm(-divided, derivative)), channel) if piece.j <= n]
     alpha, x, first = channel.alpha, channel.beta * r**channel.q, channel.l + 1
     norm = closed_form(*channel.constant()) * channel.root(n)
     if not r:
@@ -45,40 +58,77 @@ def function_value(channel: Channel, n: int, r: Any, derivative: int = 0, divide
         return norm * sum(at_origin, ZERO)
     envelope = Enclosure(lambda _: ball(r) ** ball(first) * (-ball(x) / 2).exp())
     if n <= _EXACT_N and type(x) is mpq:
-        values = (p.coefficient * r**p.t * from_fmpq(laguerre(n - p.j, alpha + p.j)(to_fmpq(x))) for p in pieces)
+        values = (p.coefficient * r ** int(p.t) * from_fmpq(laguerre(n - p.j, alpha + p.j)(to_fmpq(x))) for p in pieces)
         return envelope * (norm * sum(values, ZERO))
-    limits.require(min(n, 3 * float(min(n * x, 10**14)) ** 0.5), 20_000, "the number of bits that cancel in S_n(r)")
+    limits.require(
+        min(n, 3 * float(min(n * x, 10**14)) ** 0.5), _MOST_CANCELLED_BITS, "the number of bits that cancel in S_n(r)"
+    )
 
     def polynomial(_: int) -> arb:
-        return sum(ball(p.coefficient * r**p.t) * ball(x).laguerre_l(n - p.j, ball(alpha + p.j)) for p in pieces)
+        terms = (ball(p.coefficient * r ** int(p.t)) * ball(x).laguerre_l(n - p.j, ball(alpha + p.j)) for p in pieces)
+        return sum(terms, arb(0))
 
     return envelope * norm * Enclosure(polynomial)
 
 
+@overload
+def radial_function(  # type: ignore[overload-overlap]
+    state: State, r: Points, *, derivative: int = 0, b: Lengths = 1, basis: str = "laguerre", dimension: int = 3
+) -> Floats: ...
+@overload
 def radial_function(
-    state: Any, r: Any, *, derivative: int = 0, b: Any = 1, basis: str = "laguerre", dimension: int = 3
-) -> Value:
+    state: State, r: Number, *, derivative: int = 0, b: Lengths = 1, basis: str = "laguerre", dimension: int = 3
+) -> Value: ...
+def radial_function(
+    state: State,
+    r: Number | Points,
+    *,
+    derivative: int = 0,
+    b: Lengths = 1,
+    basis: str = "laguerre",
+    dimension: int = 3,
+) -> Value | Floats:
     """S_nl(r), or a derivative of it, for `state` = (n, l). The whole function is ψ = S(r) Y_lm / r.
+
+    An array of points gives floats, good to about 12 digits of the function's size there.
 
     >>> radial_function((0, 0), 1).decimal(20)  # 2/e
     '0.73575888234288464319'
     """
     n, l = state_labels(state, "the state")
     order = whole(derivative, "the order of the derivative", 0, limits.DERIVATIVE_ORDER)
-    return function_value(Setting(b, basis=basis, dimension=dimension).ket(l), n, r, order)
+    channel = Setting(b, basis=basis, dimension=dimension).ket(l)
+    if is_array(r):
+        return curves.radial_curve(channel, n, curves.points_of(r, "r"), order)
+    again = partial(radial_function, (n, l), r, derivative=order, b=b, basis=basis, dimension=dimension)
+    return with_recipe(function_value(channel, n, r, order), again)
 
 
-def momentum_function(state: Any, p: Any, *, b: Any = 1, basis: str = "laguerre", dimension: int = 3) -> Value:
-    """S̃_nl(p) = √(2/π) ∫ p r j_l(pr) S_nl(r) dr.
+@overload
+def momentum_function(  # type: ignore[overload-overlap]
+    state: State, p: Points, *, b: Lengths = 1, basis: str = "laguerre", dimension: int = 3
+) -> Floats: ...
+@overload
+def momentum_function(
+    state: State, p: Number, *, b: Lengths = 1, basis: str = "laguerre", dimension: int = 3
+) -> Value: ...
+def momentum_function(
+    state: State, p: Number | Points, *, b: Lengths = 1, basis: str = "laguerre", dimension: int = 3
+) -> Value | Floats:
+    """S̃_nl(p) = √(2/π) ∫ p r j_l(pr) S_nl(r) dr. An array of points gives floats.
 
     >>> momentum_function((0, 0), 1).decimal(20)  # √(2/π)
     '0.79788456080286535588'
     """
     n, l = state_labels(state, "the state")
+    channel = Setting(b, basis=basis, dimension=dimension).ket(l).at(n)
+    if is_array(p):
+        return curves.momentum_curve(channel, n, curves.points_of(p, "p"))
     limits.require(n, limits.ENCLOSED_N, "in momentum space, n")
-    channel, point = Setting(b, basis=basis, dimension=dimension).ket(l).at(n), _point(p, "p")
+    point = _point(p, "p")
     if not point and channel.l < -1:
         raise LagexactError(f"for l = {channel.l} this function is infinite at p = 0")
     if not point and channel.l > -1:
         return ZERO
-    return Enclosure(lambda _: MomentumFunctions(channel, [n]).values([ball(point)])[0, 0])
+    value = Enclosure(lambda _: MomentumFunctions(channel, [n]).values([ball(point)])[0, 0])
+    return with_recipe(value, partial(momentum_function, (n, l), p, b=b, basis=basis, dimension=dimension))

@@ -2,21 +2,41 @@
 
 from __future__ import annotations
 
+import numbers
 import operator
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Generic, SupportsIndex, TypeVar, cast, overload
 
 from lagexact import limits
-from lagexact.errors import LagexactError
+from lagexact.errors import LagexactError, UndecidedError
+from lagexact.extras import require_extra
+from lagexact.integrals.block import Block, Listed, View, scaled, total
+from lagexact.integrals.method import Shape
+from lagexact.numbers.enclosure import Enclosure, Value, with_recipe
+from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import brief, whole
 
 if TYPE_CHECKING:
-    import numpy as np
+    from flint import arb_mat
+    from mpmath import matrix as mpmath_matrix
+    from numpy.typing import DTypeLike
+    from scipy.sparse import csr_array
+    from sympy import Matrix as SympyMatrix
 
+    from lagexact.integrals.factored import Scales
+    from lagexact.numbers.arrays import Floats
+    from lagexact.numbers.estimate import Estimate
+
+Entry = TypeVar("Entry", bound="Value | Estimate", covariant=True)
+Size = int | tuple[int, int]
+"""N, or (rows, columns)."""
+Scalar = int | Fraction | Exact | Enclosure
 _SHOWN = 8
 
 
-def matrix_shape(size: Any) -> tuple[int, int]:
+def matrix_shape(size: object) -> Shape:
     """The shape for a size N, or for a pair (rows, columns)."""
     sizes = size if isinstance(size, tuple | list) else (size, size)
     if len(sizes) != 2:
@@ -25,53 +45,224 @@ def matrix_shape(size: Any) -> tuple[int, int]:
     return rows, columns
 
 
-class Matrix:
-    """Elements by `m[n_bra, n_ket]`. Get one from `matrix` or `reduced_matrix`; entries are made on demand."""
+class _Estimates(Listed):
+    """The entries are Estimates. They have no balls, so they take part in no arithmetic."""
 
-    def __init__(
-        self,
-        shape: tuple[int, int],
-        entry: Callable[[int, int], Any],
-        floats: Callable[[], np.ndarray] | None = None,
-    ) -> None:
-        self.shape = shape
-        self._entry, self._floats = entry, floats
+    def floats(self) -> Floats:
+        import numpy as np
+
+        return np.array([[float(self.entry(p, n)) for n in range(self.shape[1])] for p in range(self.shape[0])])
+
+
+def of_estimates(rows: Sequence[Sequence[Estimate]]) -> Matrix[Estimate]:
+    """Pickles name this function, so its name and argument must stay."""
+    block = _Estimates((len(rows), len(rows[0])), lambda p, n: cast(Value, rows[p][n]))
+    return Matrix(block, partial(of_estimates, rows))
+
+
+class Matrix(Generic[Entry]):
+    """Elements by `m[n_bra, n_ket]`. Get one from `matrix` or `reduced_matrix`; entries are made on demand.
+
+    Sums, multiples, products, slices and `T` are matrices too, exact where the entries are. With a float or a NumPy
+    array, the result is a NumPy array.
+
+    >>> from lagexact import matrix
+    >>> r, d = matrix("r", 4), matrix("r d/dr", 4)
+    >>> (d @ r - r @ d)[:3, :3] == r[:3, :3]
+    True
+    """
+
+    __array_priority__ = 100  # So that NumPy's integers multiply it exactly.
+
+    def __init__(self, block: Block, recipe: Callable[[], object], scales: Scales | None = None) -> None:
+        self.shape = block.shape
+        self._block, self._recipe, self._scales = block, recipe, scales
         self._description: dict[str, str] = {}
 
-    def __getitem__(self, index: tuple[int, int]) -> Any:
-        rows, columns = self.shape
+    def _entry(self, p: int, n: int) -> Entry:
+        value = self._block.entry(p, n)
+        return cast(Entry, value if value.is_exact else with_recipe(value, partial(operator.getitem, self, (p, n))))
+
+    def _view(self, rows: range, columns: range, is_transposed: bool, recipe: Callable[[], object]) -> Matrix[Entry]:
+        view, scales = View(self._block, rows, columns, is_transposed), None
+        if isinstance(self._block, _Estimates):
+            estimates = [[view.entry(p, n) for n in range(len(columns))] for p in range(len(rows))]
+            return cast("Matrix[Entry]", of_estimates(cast("list[list[Estimate]]", estimates)))
+        if self._scales:
+            left, right = self._scales[:: -1 if is_transposed else 1]
+            scales = (lambda p: left(rows[p])), (lambda n: right(columns[n]))
+        return Matrix(view, recipe, scales)
+
+    @overload
+    def __getitem__(self, index: tuple[SupportsIndex, SupportsIndex]) -> Entry: ...
+    @overload
+    def __getitem__(
+        self, index: SupportsIndex | tuple[SupportsIndex, slice] | tuple[slice, SupportsIndex]
+    ) -> list[Entry]: ...
+    @overload
+    def __getitem__(self, index: slice | tuple[slice, slice]) -> Matrix[Entry]: ...
+    def __getitem__(self, index: object) -> Entry | list[Entry] | Matrix[Entry]:
         try:
-            p, n = index
-            p, n = operator.index(p), operator.index(n)
+            first, second = index if isinstance(index, tuple) else (index, slice(None))
+            rows, columns = range(self.shape[0])[first], range(self.shape[1])[second]
         except (TypeError, ValueError):
-            raise TypeError("index a matrix by two integers, as m[n_bra, n_ket]") from None
-        if not (-rows <= p < rows and -columns <= n < columns):
-            raise IndexError(f"({p}, {n}) is outside a {rows} x {columns} matrix")
-        return self._entry(p % rows, n % columns)
+            raise TypeError("index a matrix by one or two integers or slices, as m[n_bra, n_ket]") from None
+        except IndexError:
+            raise IndexError(f"{index} is outside a {self.shape[0]} x {self.shape[1]} matrix") from None
+        if isinstance(rows, int):
+            return self._entry(rows, columns) if isinstance(columns, int) else [self._entry(rows, n) for n in columns]
+        if isinstance(columns, int):
+            return [self._entry(p, columns) for p in rows]
+        if not rows or not columns:
+            raise IndexError("the slice is empty, and a matrix has at least one entry")
+        return self._view(rows, columns, False, partial(operator.getitem, self, index))
+
+    @property
+    def T(self) -> Matrix[Entry]:
+        return self._view(range(self.shape[1]), range(self.shape[0]), True, partial(getattr, self, "T"))
 
     def __len__(self) -> int:
         return self.shape[0]
 
-    def __iter__(self) -> Iterator[list[Any]]:
+    def __iter__(self) -> Iterator[list[Entry]]:
         """The rows, one at a time."""
         return ([self._entry(p, n) for n in range(self.shape[1])] for p in range(self.shape[0]))
 
-    def tolist(self) -> list[list[Any]]:
+    def _proven(self) -> Block:
+        if isinstance(self._block, _Estimates):
+            raise TypeError("a matrix of estimates has no proven arithmetic; use to_numpy() or to_mpmath()")
+        return self._block
+
+    def _in_floats(self, operation: Callable[..., Floats], other: object, is_reflected: bool = False) -> Floats:
+        is_scalar = isinstance(other, numbers.Complex) and operation in (operator.mul, operator.truediv)
+        if not is_scalar and type(other).__name__ != "ndarray":
+            return NotImplemented  # type: ignore[no-any-return]
+        return operation(other, self.to_numpy()) if is_reflected else operation(self.to_numpy(), other)
+
+    def _misfit(self, sign: str, other: Matrix[Value]) -> LagexactError:
+        return LagexactError(f"the shapes {self.shape} and {other.shape} do not fit for {sign}")
+
+    def __add__(self, other: Matrix[Value]) -> Matrix[Value]:
+        if not isinstance(other, Matrix):
+            return self if type(other) is int and not other else self._in_floats(operator.add, other)  # For sum().
+        if self.shape != other.shape:
+            raise self._misfit("+ or -", other)
+        return Matrix(
+            total([self._proven(), other._proven()], self.shape), partial(operator.add, self, other), self._scales
+        )
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Matrix[Value]:
+        return self * -1
+
+    def __pos__(self) -> Matrix[Entry]:
+        return self
+
+    def __sub__(self, other: Matrix[Value]) -> Matrix[Value]:
+        return self + -other if isinstance(other, Matrix) else self._in_floats(operator.sub, other)
+
+    def __rsub__(self, other: Floats) -> Floats:
+        return self._in_floats(operator.sub, other, True)
+
+    @overload
+    def __mul__(self, factor: Scalar) -> Matrix[Value]: ...
+    @overload
+    def __mul__(self, factor: float) -> Floats: ...
+    def __mul__(self, factor: object) -> Matrix[Value] | Floats:
+        if not isinstance(factor, Exact | Enclosure | numbers.Rational):
+            return self._in_floats(operator.mul, factor)
+        value = factor if isinstance(factor, Enclosure) else Exact(factor)
+        return Matrix(scaled(self._proven(), value), partial(operator.mul, self, value), self._scales)
+
+    __rmul__ = __mul__
+
+    @overload
+    def __truediv__(self, divisor: Scalar) -> Matrix[Value]: ...
+    @overload
+    def __truediv__(self, divisor: float) -> Floats: ...
+    def __truediv__(self, divisor: object) -> Matrix[Value] | Floats:
+        if not isinstance(divisor, Exact | Enclosure | numbers.Rational):
+            return self._in_floats(operator.truediv, divisor)
+        return self * (1 / (divisor if isinstance(divisor, Enclosure) else Exact(divisor)))
+
+    def __matmul__(self, other: Matrix[Value]) -> Matrix[Value]:
+        from lagexact.radial.product import product
+
+        if not isinstance(other, Matrix):
+            return self._in_floats(operator.matmul, other)
+        if self.shape[1] != other.shape[0]:
+            raise self._misfit("@", other)
+        block = product(self._proven(), self._scales, other._proven(), other._scales)
+        scales = (self._scales[0], other._scales[1]) if self._scales and other._scales else None
+        return Matrix(block, partial(operator.matmul, self, other), scales)
+
+    def __rmatmul__(self, other: Floats) -> Floats:
+        return self._in_floats(operator.matmul, other, True)
+
+    def __eq__(self, other: object) -> bool:
+        """As for numbers, it raises if enclosed entries cannot be told apart, and no other entry differs."""
+        if not isinstance(other, Matrix):
+            return cast(bool, self._in_floats(operator.eq, other))
+        if self is other or self.shape != other.shape:
+            return self is other
+        if isinstance(self._block, _Estimates) or isinstance(other._block, _Estimates):
+            return self.tolist() == other.tolist()
+        difference = (self - other)._block
+        if difference.is_exact():
+            return not any(difference.entry(p, n) for p, n in difference.places())
+        if difference.floats().any():
+            return False
+        raise UndecidedError("these enclosed matrices cannot be told apart: balls cannot prove that they are equal")
+
+    def __hash__(self) -> int:
+        return hash(self.shape)
+
+    def __reduce__(self) -> tuple[object, tuple[object]]:
+        """A matrix is pickled as the calls that make it."""
+        return operator.call, (self._recipe,)
+
+    def tolist(self) -> list[list[Entry]]:
         return list(self)
 
-    def to_numpy(self) -> np.ndarray:
+    def to_numpy(self) -> Floats:
         """The correctly rounded float64 values."""
-        import numpy as np
+        return self._block.floats()
 
-        if self._floats:
-            return self._floats()
-        values = (float(entry) for row in self for entry in row)
-        return np.fromiter(values, float, self.shape[0] * self.shape[1]).reshape(self.shape)
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Floats:
         return self.to_numpy().astype(dtype or float, copy=False)
 
-    def _corner(self, show: Callable[[Any], str], dots: str) -> list[list[str]]:
+    def to_sparse(self) -> csr_array:
+        """The same values as a SciPy CSR array. A banded matrix is never dense on the way."""
+        from scipy import sparse
+
+        if self._block.band is None:
+            return sparse.csr_array(self.to_numpy())
+        places = list(self._block.places())
+        values = [float(self._block.entry(p, n)) for p, n in places]
+        result = sparse.csr_array((values, tuple(zip(*places)) or ([], [])), shape=self.shape, dtype=float)
+        result.eliminate_zeros()
+        return result
+
+    def to_mpmath(self, digits: int | None = None) -> mpmath_matrix:
+        """An mpmath matrix, rounded to `digits` digits or to mpmath's current precision."""
+        import mpmath
+
+        return mpmath.matrix([[entry.to_mpmath(digits) for entry in row] for row in self])
+
+    def to_sympy(self) -> SympyMatrix:
+        """A SymPy matrix: exact where the entries are, and otherwise Floats of 30 digits."""
+        sympy = require_extra("sympy", "to_sympy")
+        return sympy.Matrix([[entry.to_sympy() for entry in row] for row in self])
+
+    def to_flint(self, bits: int) -> arb_mat:
+        """A python-flint `arb_mat` that holds the matrix, to about `bits` bits of its largest entry."""
+        from flint import arb_mat
+
+        bits = whole(bits, "the number of bits", 2, 4 * limits.ENCLOSED_DIGITS)
+        return arb_mat(self._proven().balls(bits + 16).tolist())
+
+    def _corner(self, show: Callable[[Entry], str], dots: str) -> list[list[str]]:
         rows, columns = (min(size, _SHOWN) for size in self.shape)
         table = [[show(self[p, n]) for n in range(columns)] + [dots] * (columns < self.shape[1]) for p in range(rows)]
         return table + [[dots] * len(table[0])] * (rows < self.shape[0])
