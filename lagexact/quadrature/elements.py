@@ -1,25 +1,34 @@
-"""Matrix elements by tanh-sinh quadrature."""
+"""Matrix elements by quadrature: tanh-sinh for a plain integrand, and the adaptive rule for any other."""
 
 import math
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Sequence
 
-import mpmath
 from gmpy2 import mpq
+from mpmath import mpf
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
-from lagexact.errors import DivergentError, LagexactError
+from lagexact.errors import DivergentError
 from lagexact.numbers.estimate import Estimate, estimate
-from lagexact.numbers.exact import simplest, single
-from lagexact.operators.form import EULER, Form
-from lagexact.quadrature.functions import Function, context, real
+from lagexact.numbers.exact import Real, simplest
+from lagexact.numbers.rational import Rational
+from lagexact.operators.form import Form
+from lagexact.operators.terms import Kind, RadialTerm
+from lagexact.quadrature.adaptive import Aim, Integral
+from lagexact.quadrature.functions import Function, Series, context, real
+from lagexact.quadrature.typed import Evaluator, factor_value, marks_of, term_evaluator, zero_and_slope
 
-Integrand = Callable[[Any], Any]
+Result = tuple[mpf, mpf]
+"""A value and its estimated error."""
+Groups = dict[tuple[RadialTerm, Rational], Series]
+"""The ket's series under each function of r, and for each fractional part of its powers."""
+_NODES_A_PANEL = 6
+_PROBE = 60
+"""A momentum integrand is compared at 10^±60 and at the square of that, to see whether it falls."""
 
 
-def _integrate(f: Integrand, points: list[Any], digits: int, near: int = 1, far: int = 0) -> tuple[Any, Any]:
-    """∫ f from 0 to ∞, and its estimated error. `f` works at the current precision, and the rule at `digits`.
+def _integrate(f: Evaluator, points: Sequence[mpf], digits: int, near: int = 1, far: int = 0) -> Result:
+    """∫ f from 0 to ∞. `f` works at the current precision, and the rule at `digits`.
 
     The first panel is taken in r = u^near, and with `far` the last in r = u^−far, to tame an integrable end.
     """
@@ -28,11 +37,11 @@ def _integrate(f: Integrand, points: list[Any], digits: int, near: int = 1, far:
     # mpmath's tolerance is absolute, so scale the integrand to about 1.
     size = max(abs(f(x * step)) * x for x in points for step in (0.61, 0.83, 1)) or mp.one
 
-    def scaled(r: Any) -> Any:
+    def scaled(r: mpf) -> mpf:
         with mp.workprec(bits):
             return f(r) / size
 
-    def tail(u: Any) -> Any:
+    def tail(u: mpf) -> mpf:
         return scaled(last * u**-far) * last * far * u ** (-far - 1) if far else scaled(last * u) * last
 
     with mp.workdps(digits + 3):
@@ -45,96 +54,126 @@ def _integrate(f: Integrand, points: list[Any], digits: int, near: int = 1, far:
     return size * mp.fsum(value for value, _ in panels), size * error
 
 
-def _points(ends: list[Any], nodes: int) -> list[Any]:
+def _points(ends: Sequence[mpf], nodes: int) -> list[mpf]:
     """Panel ends that follow each state's own scale, with a few oscillations a panel."""
-    count = 1 + nodes // 6
+    count = 1 + nodes // _NODES_A_PANEL
     return sorted({end * (i + 1) ** 2 / count**2 for end in ends for i in range(count)})
 
 
-def _softening(power: Any) -> int:
+def _softening(power: Rational) -> int:
     """The m that makes r^power dr bounded in u = r^(1/m)."""
     return int(math.ceil(1 / mpq(power + 1))) if -1 < power < 0 else 1
 
 
-def _coordinate(form: Form, bra: Function, ket: Function, digits: int) -> tuple[Any, Any]:
+def _groups(form: Form, ket: Function) -> Groups:
+    """Like powers are added exactly, so that singular terms cancel."""
+    groups: Groups = {}
+    for term, q in form.radial():
+        exact, inexact = term.factor.split()
+        for k, c in ket.derivative(term.order).items():
+            series = groups.setdefault((term._replace(power=0, order=0, factor=inexact), (k + term.power) % 1), {})
+            series[k + term.power] = series.get(k + term.power, 0) + simplest(exact.unit * q * c)
+    return {key: kept for key, series in groups.items() if (kept := {k: c for k, c in series.items() if c})}
+
+
+def _integrand(groups: Groups, bra: Function, ket: Function) -> Evaluator:
+    left, parts = (
+        bra.evaluator(),
+        [(ket.evaluator(series), term_evaluator(term)) for (term, _), series in groups.items()],
+    )
+    return lambda r: left(r) * sum(right(r) * function(r) for right, function in parts)
+
+
+def _leading_rate(term: RadialTerm, bra: Function, ket: Function) -> Real:
+    """Of r² in the whole exponent, or else of r."""
+    linear, quadratic = (
+        sum((f.rate for f in (bra, ket) if f.q == q), own) for q, own in ((1, term.decay), (2, term.gauss))
+    )
+    return quadratic or linear
+
+
+def _plain(form: Form, groups: Groups, bra: Function, ket: Function, lowest: Rational, digits: int) -> Result:
+    mp, ends = context(), [bra.reach(), ket.reach()]
+    rates = (rate for term, _ in groups for rate in (real(term.decay), mp.sqrt(abs(real(term.gauss)))) if rate > 0)
+    ends += [min(ends[0], real(4 + bra.l + ket.l) / rate) for rate in rates]
+    if (highest := max(term.power for term, _ in form.radial())) > 4:
+        ends.append(max(ends) + real(highest * ket.b))
+    return _integrate(_integrand(groups, bra, ket), _points(ends, bra.n + ket.n), digits, _softening(lowest))
+
+
+def _at_deltas(groups: Groups, bra: Function, ket: Function) -> tuple[mpf, Groups]:
+    """The terms that hold a delta function, by numerical derivatives; and the other groups."""
+    mp, total, others = context(), context().zero, {}
+    for (term, part), series in groups.items():
+        delta = next((shape for shape, _ in term.shapes if shape.kind is Kind.DELTA), None)
+        if delta is None:
+            others[term, part] = series
+        elif (found := zero_and_slope(delta.argument))[0] > 0:
+            (position, slope), rest = found, term._replace(shapes=term.shapes - {(delta, 1)})
+            derivative = mp.diff(_integrand({(rest, part): series}, bra, ket), position, delta.primes)
+            total += derivative / (abs(slope) * (-slope) ** delta.primes)
+    return total, others
+
+
+def _adaptive(form: Form, groups: Groups, bra: Function, ket: Function, lowest: Rational, digits: int) -> Result:
     mp = context()
-    groups: dict[tuple[Any, ...], dict[Any, Any]] = {}
-    for m, q in form.terms.items():  # Like powers are added exactly, so that singular terms cancel.
-        for k, c in ket.derivative(m.order).items():
-            series = groups.setdefault((m.decay, m.gauss, m.logs, (k + m.power) % 1), {})
-            series[k + m.power] = series.get(k + m.power, 0) + simplest(single(q, m.unit[1], m.unit[0]) * c)
-    groups = {key: kept for key, series in groups.items() if (kept := {k: c for k, c in series.items() if c})}
+    with mp.workdps(mp.dps + 2 * digits):
+        at_deltas, groups = _at_deltas(groups, bra, ket)
+        ends = [state.reach() * mp.e / 2 for state in (bra, ket)]
+        marks = sorted({*_points(ends, bra.n + ket.n + _NODES_A_PANEL), *marks_of(form)})
+        integrand, cancelling = _integrand(groups, bra, ket), 3 + max(0, int(bra.l + ket.l + 2 - lowest))
+        integral = Integral(lambda r: [mp.mpf(integrand(r))], marks, Aim(digits, digits + 5, cancelling))
+        return integral.value + at_deltas, integral.error + abs(at_deltas) * mp.mpf(10) ** -digits
+
+
+def _coordinate(form: Form, bra: Function, ket: Function, digits: int) -> Result:
+    mp, groups = context(), _groups(form, ket)
     if not groups:
         return mp.zero, mp.zero
     lowest = min(min(series) for series in groups.values()) + bra.l + 1
-    if lowest <= -1 and len(groups) == 1:
-        raise DivergentError(f"the integrand goes as r^{lowest} at r = 0")
-    for decay, gauss, _, _ in groups:
-        linear, quadratic = (own + sum(f.rate for f in (bra, ket) if f.q == q) for q, own in ((1, decay), (2, gauss)))
-        if (quadratic or linear) <= 0:
+    rates = [_leading_rate(term, bra, ket) for term, _ in groups]
+    if len(groups) == 1 and not form.shapes():
+        (series,) = groups.values()
+        if lowest <= -1:
+            raise DivergentError(f"the integrand goes as r^{lowest} at r = 0")
+        if rates[0] < 0 or not rates[0] and max(series) + max(bra.series) >= -1:
             raise DivergentError("the integrand does not decay at large r")
-    # Poles that cancel between different exponentials cost digits at the nodes nearest to 0.
-    with mp.workdps(mp.dps + (int(-lowest) * (digits + 20) * 2 if lowest <= -1 else 0)):
-        left = bra.evaluator()
-        parts = [(ket.evaluator(s), real(a), real(g), [real(c) for c in logs]) for (a, g, logs, _), s in groups.items()]
-
-        def integrand(r: Any) -> Any:
-            return left(r) * sum(
-                right(r) * mp.exp(-(a + g * r) * r) * mp.fprod(mp.log(c * r) for c in logs)
-                for right, a, g, logs in parts
-            )
-
-        ends = [bra.reach(), ket.reach()]
-        ends += [
-            min(ends[0], real(4 + bra.l + ket.l) / rate)
-            for _, a, g, _ in parts
-            for rate in (a, mp.sqrt(abs(g)))
-            if rate > 0
-        ]
-        highest = max(m.power for m in form.terms)
-        if highest > 4:
-            ends.append(max(ends) + real(highest * ket.b))
-        return _integrate(
-            integrand, _points(ends, bra.n + ket.n), digits, _softening(lowest - min(0, math.ceil(lowest)))
-        )
+    is_plain = lowest > -1 and all(rate > 0 for rate in rates) and not form.shapes() and not marks_of(form)
+    return (_plain if is_plain else _adaptive)(form, groups, bra, ket, lowest, digits)
 
 
-def _momentum(form: Form, bra: Function, ket: Function, digits: int) -> tuple[Any, Any]:
-    mp = context()
+def _momentum(form: Form, bra: Function, ket: Function, digits: int) -> Result:
+    mp, own = context(), [term for term, _ in form.momentum()]
     left, right = bra.momentum_evaluator(), ket.momentum_evaluator()
     terms = [
-        (real(single(q, m.unit[1], m.unit[0])), real(m.power), [(real(mass), real(e)) for mass, e in m.masses])
-        for m, q in form.terms.items()
+        (factor_value(term.factor) * real(q), real(term.power), [(real(mass), real(e)) for mass, e in term.masses])
+        for term, q in form.momentum()
     ]
 
-    def integrand(p: Any) -> Any:
+    def integrand(p: mpf) -> mpf:
         return (
             left(p) * right(p) * sum(c * p**k * mp.fprod((p * p + a) ** e for a, e in roots) for c, k, roots in terms)
         )
 
-    count = 2 + (bra.n + ket.n) // 4
+    count, has_power_tail = 2 + (bra.n + ket.n) // 4, bra.q == ket.q == 1
     points = {mp.tan(mp.pi * i / (2 * count)) / real(state.b) for state in (bra, ket) for i in range(1, count)}
-    for end in (mp.mpf(10) ** -60, mp.mpf(10) ** 60)[: 1 + (bra.q == ket.q == 1)]:
+    for end in (mp.mpf(10) ** -_PROBE, mp.mpf(10) ** _PROBE)[: 1 + has_power_tail]:
         if abs(integrand(end**2) * end) >= 0.99 * abs(integrand(end)):
             raise DivergentError("the integrand does not fall fast enough in momentum space")
-    near = _softening(bra.l + ket.l + 2 + min(m.power for m in form.terms))
-    far = _softening(bra.l + ket.l + 4 - max(m.growth for m in form.terms)) if bra.q == ket.q == 1 else 0
+    near = _softening(bra.l + ket.l + 2 + min(term.power for term in own))
+    far = _softening(bra.l + ket.l + 4 - max(term.growth for term in own)) if has_power_tail else 0
     return _integrate(integrand, sorted(points), digits, near, far)
 
 
-def _estimate(
-    parts: Callable[[Function, Function, int], list[tuple[Any, Any]]],
-    bra: tuple[Channel, int],
-    ket: tuple[Channel, int],
-    digits: int,
-) -> Estimate:
-    """Sum `parts`, and go again with more digits while cancellation leaves too few."""
-    limits.require(max(bra[1], ket[1]), limits.QUADRATURE_N, "for quadrature, n")
+def quadrature_element(form: Form, p: int, bra: Channel, n: int, ket: Channel, digits: int) -> Estimate:
+    """It goes again with more digits if cancellation leaves too few."""
+    limits.require(max(p, n), limits.QUADRATURE_N, "for quadrature, n")
     limits.require(digits, limits.QUADRATURE_DIGITS, "for quadrature, the number of digits")
-    mp, states, working = context(), (Function(*bra), Function(*ket)), digits + 5
+    mp, left, right, working = context(), Function(bra, p), Function(ket, n), digits + 5
+    parts = (_coordinate, Form(form.radial())), (_momentum, Form(form.momentum()))
     for _ in range(2):
-        with mp.workdps(working + 15 + bra[1] + ket[1]):
-            results = parts(*states, working)
+        with mp.workdps(working + 15 + p + n):
+            results = [method(part, left, right, working) for method, part in parts if part]
             value, error = mp.fsum(value for value, _ in results), mp.fsum(error for _, error in results)
             if not error < abs(value) < error * 10**digits:
                 break
@@ -142,54 +181,7 @@ def _estimate(
     return estimate(value, error)
 
 
-def quadrature_element(form: Form, p: int, bra: Channel, n: int, ket: Channel, digits: int) -> Estimate:
-    def parts(left: Function, right: Function, working: int) -> list[tuple[Any, Any]]:
-        mp, results = context(), []
-        for scale, terms in form.by_scale().items():
-            factor = mp.fprod((mp.e if base == EULER else real(base)) ** real(e) for base, e in scale)
-            for method, part in ((_coordinate, terms.part(momentum=False)), (_momentum, terms.part(momentum=True))):
-                if part:
-                    value, error = method(part, left, right, working)
-                    results.append((factor * value, factor * error))
-        return results
-
-    return _estimate(parts, (bra, p), (ket, n), digits)
-
-
-def potential_element(potential: Integrand, p: int, bra: Channel, n: int, ket: Channel, digits: int) -> Estimate:
-    """The element of a user's V(r), which is called with mpmath numbers at mpmath's raised precision."""
-
-    def parts(bra: Function, ket: Function, working: int) -> list[tuple[Any, Any]]:
-        mp, left, right = context(), bra.evaluator(), ket.evaluator()
-        low_precision = False
-
-        def integrand(r: Any) -> Any:
-            nonlocal low_precision
-            states = left(r) * right(r)
-            if r > 50 * points[-1] and abs(states) < mp.mpf(10) ** (-10 * working):
-                return mp.zero  # So far out, V(r) may overflow in floats.
-            try:
-                with mpmath.workprec(mp.prec):
-                    value = potential(mpmath.mp.make_mpf(r._mpf_))
-                low_precision |= isinstance(value, float) and not value.is_integer()
-                value = mp.mpf(mp.convert(value))
-            except (ArithmeticError, TypeError, ValueError) as error:
-                raise LagexactError(f"V(r) gave no real number at r = {mp.nstr(r, 6)}: {error}") from error
-            if not mp.isfinite(value):
-                raise LagexactError(f"V(r) is {value} at r = {mp.nstr(r, 6)}")
-            return states * value
-
-        points = _points([bra.reach(), ket.reach()], bra.n + ket.n)
-        nearer, near = (abs(integrand(r) * r) for r in (points[0] * mp.mpf(10) ** -exponent for exponent in (12, 9)))
-        if near and nearer > 0.999 * near:
-            raise DivergentError("the integral of V(r) appears to diverge at r = 0")
-        value, error = _integrate(integrand, points, 14 if low_precision else working, _softening(bra.l + ket.l + 2))
-        return [(value, error * (10 if low_precision else 1))]
-
-    return _estimate(parts, (bra, p), (ket, n), digits)
-
-
-def quadrature_value(channel: Channel, n: int, r: Any, derivative: int, digits: int) -> Estimate:
+def quadrature_value(channel: Channel, n: int, r: Real, derivative: int, digits: int) -> Estimate:
     """A derivative of S_n at r, from its defining series."""
     mp, function = context(), Function(channel, n)
     with mp.workdps(digits + 2 * n + 15):

@@ -1,31 +1,35 @@
 """The basis functions in mpmath, straight from their definitions."""
 
 import threading
-from typing import Any
+from collections.abc import Callable
 
 import mpmath
 from gmpy2 import mpq
+from mpmath import MPContext, mpf
 
 from lagexact.bases.channel import Channel
-from lagexact.numbers.exact import Exact
+from lagexact.numbers.exact import Exact, Real
+from lagexact.numbers.rational import Rational
 
+Series = dict[Rational, Real]
+"""The coefficient of each power of r."""
 _LOCAL = threading.local()
 
 
-def context() -> Any:
+def context() -> MPContext:
     """This thread's own mpmath context, so that the user's precision is never touched."""
     if not hasattr(_LOCAL, "context"):
         _LOCAL.context = mpmath.MPContext()
     return _LOCAL.context
 
 
-def real(number: Any) -> Any:
+def real(number: Real) -> mpf:
     """An exact number at the working precision."""
     mp = context()
     return mp.make_mpf(Exact(number)._mpmath_(mp.prec, "n")._mpf_)
 
 
-def horner(coefficients: list[Any], x: Any) -> Any:
+def horner(coefficients: list[mpf], x: mpf) -> mpf:
     """A polynomial, lowest power first."""
     total = 0
     for coefficient in reversed(coefficients):
@@ -40,16 +44,18 @@ class Function:
         self.basis, self.n, self.l = channel.basis, n, channel.l
         l = mpq(channel.l)
         self.b = channel.b * (n + l + 1) if self.basis == "coulomb" else channel.b
+        self.rate: Real
         if self.basis == "oscillator":
-            self.q, self.rate, self.order = 2, 1 / (2 * self.b**2), l + mpq(1, 2)
+            self.q, self.rate, self.order = 2, mpq(1, 2) / (self.b * self.b), l + mpq(1, 2)
         else:
-            self.q, self.rate, self.order = 1, 1 / self.b, 2 * l + (2 if self.basis == "laguerre" else 1)
-        self.series, coefficient = {}, mpq(1)
+            self.q, self.rate, self.order = 1, mpq(1) / self.b, 2 * l + (2 if self.basis == "laguerre" else 1)
+        self.series: Series = {}
+        coefficient: Real = mpq(1)
         for i in range(n + 1):  # L_n^a(x)/L_n^a(0) = 1F1(−n; a + 1; x)
             self.series[l + 1 + self.q * i] = coefficient
             coefficient = coefficient * (2 * self.rate) * ((i - n) / ((i + 1) * (self.order + i + 1)))
 
-    def norm(self) -> Any:
+    def norm(self) -> mpf:
         mp, n = context(), self.n
         l, b, order = real(self.l), real(self.b), real(self.order)
         at_origin = mp.gamma(n + order + 1) / (mp.factorial(n) * mp.gamma(order + 1))
@@ -58,18 +64,18 @@ class Function:
             square /= 2 * (n + l + 1)
         return mp.sqrt(square) * ((1 if self.q == 2 else 2) / b) ** (l + 1) * at_origin
 
-    def derivative(self, order: int) -> dict[Any, Any]:
+    def derivative(self, order: int) -> Series:
         """The series of a derivative."""
         series = self.series
         for _ in range(order):
-            following: dict[Any, Any] = {}
+            following: Series = {}
             for k, c in series.items():
                 following[k - 1] = following.get(k - 1, 0) + k * c
                 following[k + self.q - 1] = following.get(k + self.q - 1, 0) - self.q * self.rate * c
             series = following
         return {k: c for k, c in series.items() if c}
 
-    def evaluator(self, series: dict[Any, Any] | None = None) -> Any:
+    def evaluator(self, series: Series | None = None) -> Callable[[mpf], mpf]:
         """A function of r for S, or for S with another series whose powers are whole numbers apart."""
         mp, series = context(), self.series if series is None else series
         lowest = min(series)
@@ -77,17 +83,17 @@ class Function:
         norm, rate, power = self.norm(), real(self.rate), real(lowest)
         return lambda r: norm * r**power * mp.exp(-rate * r**self.q) * horner(coefficients, r)
 
-    def reach(self) -> Any:
+    def reach(self) -> mpf:
         """About the outer turning point."""
-        return real((4 * self.n + 2 * abs(self.l) + 4) / (2 * self.rate)) ** (context().one / self.q)
+        return real(mpq(2 * self.n + 2 + abs(mpq(self.l))) / self.rate) ** (context().one / self.q)
 
-    def momentum_evaluator(self) -> Any:
+    def momentum_evaluator(self) -> Callable[[mpf], mpf]:
         """S̃(p), by the Hankel transform of each term of the series."""
         mp, l, rate, norm = context(), real(self.l), real(self.rate), self.norm()
         terms = [real(c) * mp.factorial(i + 2 - self.q) for i, c in enumerate(self.series.values())]
         scale = norm * mp.sqrt(2 / mp.pi) * (2**l * mp.gamma(l + 2) if self.q == 1 else mp.sqrt(mp.pi) / 2 ** (l + 2))
 
-        def exponential(p: Any) -> Any:
+        def exponential(p: mpf) -> mpf:
             # ∫ r^(l+1+m) j_l(pr) e^(−κr) dr = 2^l l! p^l m! ρ^(−2l−2−m) C_m^(l+1)(κ/ρ), with ρ² = κ² + p²
             square = rate**2 + p**2
             before, current, total = 0, 2 * rate / square, 0  # ρ^−m C_m/(l + 1)
@@ -97,7 +103,7 @@ class Function:
                 before, current = current, (2 * (m + l + 1) * rate * current - earlier) / ((m + 1) * square)
             return scale * (p / square) ** (l + 1) * total
 
-        def gaussian(p: Any) -> Any:
+        def gaussian(p: mpf) -> mpf:
             # ∫ r^(l+2+2i) j_l(pr) e^(−κr²) dr = √π 2^(−l−2) p^l i! κ^(−l−3/2−i) e^(−z) L_i^(l+1/2)(z), z = p²/4κ
             z = p**2 / (4 * rate)
             before, current, total = 0, mp.one, 0

@@ -1,7 +1,8 @@
 """Slater integrals by quadrature."""
 
 from collections.abc import Sequence
-from typing import Any
+
+from mpmath import mpf
 
 from lagexact.bases.channel import Channel
 from lagexact.numbers.estimate import Estimate, estimate
@@ -22,7 +23,7 @@ def quadrature_slater(k: int, states: Sequence[tuple[Channel, int]], digits: int
         nodes, weights = mp.gauss_quadrature(sum(f.n + f.l + 1 for f in functions) // 2 + 1, "laguerre")
         rule = [(x, weight * mp.exp(x)) for x, weight in zip(nodes, weights)]
 
-        def across(t: Any) -> Any:
+        def across(t: mpf) -> mpf:
             total = 0
             for one, two in ((t, 1), (1, t)):
                 rate = first * one + second * two
