@@ -2,18 +2,17 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.bases.channel import effective_label, label, state_labels
+from lagexact.bases.channel import State, effective_label, label, state_labels
 from lagexact.errors import LagexactError
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO, Exact
-from lagexact.numbers.rational import whole
-from lagexact.operators.operator import Operator, tree_of
-from lagexact.operators.setting import Setting
+from lagexact.numbers.rational import Number, Rational, whole
+from lagexact.operators.operator import Operator, OperatorLike, tree_of
+from lagexact.operators.setting import Lengths, Setting
 from lagexact.paper import ladder, tables
 from lagexact.paper.su11 import su11_clebsch_gordan, su11_reduced
 from lagexact.radial.problem import radial_problem
@@ -30,13 +29,13 @@ casimir = T3 * T3 - (Tp * Tm + Tm * Tp) / 2
 _R, _D = Operator("r"), Operator("d/dr")
 
 
-def _labels(n: Any, l: Any) -> tuple[int, Any, mpq]:
+def _labels(n: int, l: Number) -> tuple[int, Rational, mpq]:
     """n, l and the lowest weight t = l + 3/2."""
     n, l = state_labels((n, l), "the state")
     return n, l, effective_label(l, "laguerre", 3) + mpq(3, 2)
 
 
-def _shift(n: Any, l: Any, sign: int, normalized: bool) -> Operator:
+def _shift(n: int, l: Number, sign: int, normalized: bool) -> Operator:
     n, l, t = _labels(n, l)
     operator = sign * _D - (t - mpq(sign, 2)) / _R + (n + t) / t
     if not normalized:
@@ -46,7 +45,7 @@ def _shift(n: Any, l: Any, sign: int, normalized: bool) -> Operator:
     return -t / Exact.sqrt(n * (n + 2 * t)) * operator
 
 
-def shift_up(n: int, l: Any, normalized: bool = True) -> Operator:
+def shift_up(n: int, l: Number, normalized: bool = True) -> Operator:
     """A_nl = d/dr − (l + 1)/r + (n + l + 3/2)/(l + 3/2). Normalized, it takes S_nl to S_(n−1, l+1).
 
     >>> dict(act(shift_up(3, 0), (3, 0), l=1))
@@ -55,18 +54,18 @@ def shift_up(n: int, l: Any, normalized: bool = True) -> Operator:
     return _shift(n, l, 1, normalized)
 
 
-def shift_down(n: int, l: Any, normalized: bool = True) -> Operator:
+def shift_down(n: int, l: Number, normalized: bool = True) -> Operator:
     """A†_nl = −d/dr − (l + 2)/r + (n + l + 3/2)/(l + 3/2). Normalized, it takes S_(n−1, l+1) to S_nl."""
     return _shift(n, l, -1, normalized)
 
 
-def hamiltonian(n: int, l: Any) -> Operator:
+def hamiltonian(n: int, l: Number) -> Operator:
     """H_nl = −d²/dr² − (1/r) d/dr + (l + 1)²/r² − 2(n + l + 3/2)/r, which takes S_nl to −S_nl."""
     n, l, t = _labels(n, l)
     return -_D * _D - 1 / _R * _D + Operator((l + 1) ** 2) / _R**2 - Operator(2 * (n + t)) / _R
 
 
-def factorization(n: int, l: Any) -> tuple[Operator, Operator, Exact]:
+def factorization(n: int, l: Number) -> tuple[Operator, Operator, Exact]:
     """(A†, A, K) with H_nl = A† A + K.
 
     >>> down, up, constant = factorization(2, 1)
@@ -83,7 +82,7 @@ class Expansion:
     A finite expansion gives its nonzero terms and ends. An infinite one gives every i, and never ends.
     """
 
-    def __init__(self, l: Any, terms: dict[int, Value] | Callable[[int], Value]) -> None:
+    def __init__(self, l: Rational, terms: dict[int, Value] | Callable[[int], Value]) -> None:
         self._l, self._terms = l, terms
         self.is_finite = isinstance(terms, dict)
 
@@ -99,7 +98,7 @@ class Expansion:
         return " + ".join(terms[:5] + ["..."] * (len(terms) > 5)) or "0"
 
 
-def act(operator: Any, state: Any, *, l: Any = None, b: Any = 1) -> Expansion:
+def act(operator: OperatorLike, state: State, *, l: Number | None = None, b: Lengths = 1) -> Expansion:
     """The operator applied to S of `state` = (n, l), in the functions of that l or of another `l`.
 
     >>> act("r", (0, 0))
@@ -112,11 +111,11 @@ def act(operator: Any, state: Any, *, l: Any = None, b: Any = 1) -> Expansion:
     form, target, ket = problem.form(problem.ket), problem.bra, problem.ket
     terms = ladder.finite_expansion(form, ket, n, target) if ladder.applies(form, target, ket) else None
     if terms is None:
-        problem.plan(0, n).check(0, n)  # Refuse a divergent one now.
+        problem.plan(0, n).require(0, n)  # Refuse a divergent one now.
     return Expansion(target.l, terms if terms is not None else lambda i: problem.element(i, n))
 
 
-def expand_state(state: Any, l: Any) -> Expansion:
+def expand_state(state: State, l: Number) -> Expansion:
     """S of `state` = (n, l + k) in the S_il, by k shifts. It is finite for k ≥ 0.
 
     >>> expand_state((0, 1), l=0)
@@ -125,7 +124,7 @@ def expand_state(state: Any, l: Any) -> Expansion:
     return act(1, state, l=l)
 
 
-def table_element(operator: Any, bra: Any, ket: Any) -> Exact:
+def table_element(operator: OperatorLike, bra: State, ket: State) -> Exact:
     """An entry of the paper's Tables I to III, from its closed form, in either direction of Δl.
 
     >>> print(table_element("r", bra=(0, 0), ket=(0, 1)))

@@ -1,15 +1,15 @@
 """Write a one-body matrix element (OBME) file of version 2."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from lagexact.formats.orbitals import Subspace, sectors
+from lagexact.numbers.enclosure import Value
 
 
-def block_text(rows: list[list[Any]], digits: int) -> str:
+def block_text(rows: list[list[Value]], digits: int) -> str:
     zero = f"{0:.{digits - 1}e}"
 
-    def cell(value: Any) -> str:
+    def cell(value: Value) -> str:
         text = value.decimal(digits, scientific=True)
         return (zero if text[0] == "0" else text).rjust(digits + 7)
 

@@ -1,17 +1,15 @@
 """Compute the blocks of a one-body file."""
 
-from typing import Any
-
 from lagexact.errors import DivergentError, LagexactError
 from lagexact.formats.files import PathLike, atomic
 from lagexact.formats.obme import block_text, obme_text
 from lagexact.formats.orbitals import Orbital, Subspace, subspaces
-from lagexact.operators.grammar import Tree, unparse
 from lagexact.operators.setting import Setting
-from lagexact.radial.assemble import chosen_elements
+from lagexact.operators.tree import Tree, unparse
 from lagexact.radial.problem import radial_problem
+from lagexact.tensors.racah import Angular
 from lagexact.tensors.reduced import reduced_problem
-from lagexact.tensors.tensor import Angular, tensor_of
+from lagexact.tensors.tensor import tensor_of
 
 
 def write_obme(
@@ -21,9 +19,9 @@ def write_obme(
     tensor = tensor_of(tree)
     if not radial and len(tensor.parities) > 1:
         raise LagexactError("a one-body file needs an operator of one parity, and this one has terms of both")
-    if not radial and setting.dimension != 3 and tensor.kind != "radial":
+    if not radial and setting.dimension != 3 and tree.is_angular:
         raise LagexactError("an operator with an angular part needs dimension 3")
-    known: dict[Any, str] = {}
+    known: dict[object, str] = {}
 
     def block(bra: Subspace, ket: Subspace) -> str:
         if radial or setting.dimension != 3:
@@ -37,7 +35,7 @@ def write_obme(
         key = problem.form(problem.ket), bra.l, ket.l, ps, ns  # Both species, and often both j, share a block.
         if key not in known:
             try:
-                values = chosen_elements(problem, [p for p in ps for _ in ns], ns * len(ps))
+                values = problem.elements([p for p in ps for _ in ns], ns * len(ps))
             except DivergentError as error:
                 labels = f"l' = {bra.l}, j' = {bra.twice_j}/2; l = {ket.l}, j = {ket.twice_j}/2"
                 raise DivergentError(f"the block ({labels}) cannot be written: {error}") from None

@@ -11,29 +11,31 @@ and a shift from l to l − 1 is two running sums. Nothing here uses the master 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError
-from lagexact.numbers.closed import HALF, closed_form
+from lagexact.numbers.closed import HALF, Gammas, closed_form
 from lagexact.numbers.enclosure import Value
-from lagexact.numbers.exact import ZERO, Exact, single
+from lagexact.numbers.exact import ZERO, Exact
 from lagexact.numbers.factorials import series_coefficient
-from lagexact.operators.form import Form, Unit
+from lagexact.numbers.rational import Rational, rational
+from lagexact.operators.form import Form
 
 
 class Vector(NamedTuple):
     """The coefficients of L_first^α, L_(first+1)^α, …"""
 
-    alpha: Any
+    alpha: Rational
     first: int
-    values: list[Any]
+    values: Sequence[Rational]
 
-    def ladder(self, on_t3: Any, on_raise: Any, on_lower: Any, constant: Any) -> Vector:
+    def ladder(self, on_t3: Rational, on_raise: Rational, on_lower: Rational, constant: Rational) -> Vector:
         """Apply a combination of T3, T+, T− and 1."""
         out = [mpq(0)] * (len(self.values) + 2)
         diagonal = on_t3 * (self.alpha + 1) * HALF + constant
@@ -64,7 +66,7 @@ class Vector(NamedTuple):
             quotient[i - 1] = rest / i
         return Vector(self.alpha, 0, quotient[:-2] or [mpq(0)])
 
-    def shifted_to(self, alpha: Any) -> Vector:
+    def shifted_to(self, alpha: Rational) -> Vector:
         """The same polynomial in the L_i^alpha, for an alpha that is a whole number away."""
         while self.alpha < alpha:
             first = max(0, self.first - 1)
@@ -81,8 +83,8 @@ class Vector(NamedTuple):
     def stop(self) -> int:
         return self.first + len(self.values)
 
-    def window(self, start: int, stop: int) -> list[Any]:
-        inside = self.values[max(0, start - self.first) : max(0, stop - self.first)]
+    def window(self, start: int, stop: int) -> list[Rational]:
+        inside = list(self.values[max(0, start - self.first) : max(0, stop - self.first)])
         padded = [0] * min(stop - start, self.first - start) + inside
         return padded + [0] * (stop - start - len(padded))
 
@@ -93,23 +95,24 @@ def applies(form: Form, bra: Channel, ket: Channel) -> bool:
         and bra.b == ket.b
         and type(ket.b) is mpq
         and (bra.l - ket.l).denominator == 1
-        and all(m.is_polynomial for m in form.terms)
+        and form.is_polynomial
     )
 
 
-def act(form: Form, ket: Channel, n: int) -> tuple[int, dict[Unit, Vector]]:
+def act(form: Form, ket: Channel, n: int) -> tuple[int, dict[Exact, Vector]]:
     """(K, vectors): the form takes L_n to x^−K times the sum of the vectors, each times its irrational unit."""
-    poles = max([0, *(m.order - m.power for m in form.terms)])
+    poles = max([0, *(int(term.order - term.power) for term, _ in form.radial())])
     derivatives = [Vector(ket.alpha, n, [mpq(1)])]  # x^m (d/dx)^m = θ (θ − 1) … (θ − m + 1), with θ = x d/dx
-    reach = poles + max([0, *(m.power for m in form.terms)]) + 1
+    reach = poles + max([0, *(int(term.power) for term, _ in form.radial())]) + 1
     start, stop = max(0, n - reach), n + reach
-    sums: dict[Unit, list[Any]] = {}
-    for m, q in form.terms.items():
-        while len(derivatives) <= m.order:
+    sums: dict[Exact, list[Rational]] = {}
+    for term, q in form.radial():
+        while len(derivatives) <= term.order:
             derivatives.append(derivatives[-1].ladder(0, HALF, -HALF, HALF - len(derivatives)))
-        values = derivatives[m.order].times_x(m.power - m.order + poles).window(start, stop)
-        scale = q * ket.u ** (m.power - m.order)
-        sums[m.unit] = [old + scale * new for old, new in zip(sums.get(m.unit, [0] * len(values)), values)]
+        degree, unit = int(term.power - term.order), term.factor.unit
+        values = derivatives[term.order].times_x(degree + poles).window(start, stop)
+        scale = q * rational(ket.u, "the length") ** degree
+        sums[unit] = [old + scale * new for old, new in zip(sums.get(unit, [0] * len(values)), values)]
     return poles, {unit: Vector(ket.alpha, start, values) for unit, values in sums.items()}
 
 
@@ -123,7 +126,7 @@ def ladder_element(form: Form, p: int, bra: Channel, n: int, ket: Channel) -> Va
     steps = (max(p, n) + 1) * (bra.alpha + ket.alpha - 2 * alpha + 4 * divisions) * len(vectors)
     limits.require(steps, limits.LADDER_STEPS, "the number of steps in the algebraic route")
     left = Vector(bra.alpha, p, [1]).shifted_to(alpha)
-    for (h, m), vector in vectors.items():
+    for unit, vector in vectors.items():
         for _ in range(divisions):
             quotient = vector.over_x()
             if quotient is None:
@@ -136,8 +139,8 @@ def ladder_element(form: Form, p: int, bra: Channel, n: int, ket: Channel) -> Va
             for i, (a, b) in enumerate(zip(left.window(start, stop), right.window(start, stop)), start + 1):
                 overlap += a * b * norm
                 norm = norm * (i + alpha) / i
-            total += single(overlap, m, h)
-    gammas = [(alpha + 1, 1), (bra.alpha + 1, -HALF), (ket.alpha + 1, -HALF)]
+            total += unit * overlap
+    gammas: Gammas = [(alpha + 1, 1), (bra.alpha + 1, -HALF), (ket.alpha + 1, -HALF)]
     return closed_form([], gammas) * (total * bra.root(p) * ket.root(n))
 
 
@@ -146,7 +149,7 @@ def finite_expansion(form: Form, ket: Channel, n: int, target: Channel) -> dict[
     poles, vectors = act(form, ket, n)
     divisions = int(poles + target.l - ket.l)
     sums: dict[int, Exact] = {}
-    for (h, m), vector in vectors.items():
+    for unit, vector in vectors.items():
         for _ in range(divisions):
             quotient = vector.over_x()
             if quotient is None:
@@ -156,6 +159,6 @@ def finite_expansion(form: Form, ket: Channel, n: int, target: Channel) -> dict[
         limits.require(sum(map(bool, vector.values)), limits.EXPANSION_TERMS, "the number of terms in the expansion")
         for i, value in enumerate(vector.values, vector.first):
             if value:
-                sums[i] = sums.get(i, ZERO) + single(mpq(value), m, h)
+                sums[i] = sums.get(i, ZERO) + unit * value
     norm = closed_form([], [(target.alpha + 1, HALF), (ket.alpha + 1, -HALF)]) * ket.root(n)
     return {i: norm * (sums[i] / target.root(i)) for i in sorted(sums) if sums[i]}

@@ -7,31 +7,30 @@ of the components q = −k … k of a tensor of rank k, and with q = n' + l' −
 """
 
 import math
-from typing import Any
 
 from gmpy2 import bincoef, fac, mpq
 
 from lagexact import limits
-from lagexact.bases.channel import effective_label, label, state_labels
+from lagexact.bases.channel import State, effective_label, label, state_labels
 from lagexact.errors import LagexactError
-from lagexact.numbers.closed import HALF, closed_form
+from lagexact.numbers.closed import HALF, Gammas, Powers, closed_form
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO, Exact, root_of_quotient
 from lagexact.numbers.factorials import falling, norm_ratio_factors, rising
-from lagexact.numbers.rational import plain, whole
-from lagexact.operators.setting import length
+from lagexact.numbers.rational import Number, Rational, plain, whole
+from lagexact.operators.setting import Lengths, length
 
 
-def _labels(k: Any, l_bra: Any, l: Any) -> tuple[int, int, Any, Any]:
+def _labels(k: int, l_bra: Number, l: Number) -> tuple[int, int, Rational, Rational]:
     """k, l' − l, 2t' and 2t."""
     k = whole(k, "the rank k", 0, limits.POWER)
     l_bra, l = (effective_label(label(value), "laguerre", 3) for value in (l_bra, l))
-    if (l_bra - l).denominator != 1 or abs(l_bra - l) > k:
+    if (l_bra - l).denominator != 1 or not -k <= l_bra - l <= k:
         raise LagexactError(f"r^{k} is an su(1,1) tensor only where l' - l is a whole number from -{k} to {k}")
     return k, int(l_bra - l), plain(2 * l_bra + 3), plain(2 * l + 3)
 
 
-def su11_clebsch_gordan(k: int, bra: Any, ket: Any) -> Exact:
+def su11_clebsch_gordan(k: int, bra: State, ket: State) -> Exact:
     """The coefficient that couples `ket` = (n, l) and rank k to `bra` = (n', l'); 0 unless |q| ≤ k.
 
     It is van der Waerden's sum for su(2), continued to j = −t. With Δ = l' − l and (x)_m = Γ(x + m)/Γ(x),
@@ -52,12 +51,12 @@ def su11_clebsch_gordan(k: int, bra: Any, ket: Any) -> Exact:
         total += mpq(rising(ket_weight + n, k + delta - z) * falling(n, z)) / below
     outer = Exact.sqrt(math.prod(map(fac, (k + q, k - q, k + delta, k - delta))) * mpq(rising(ket_weight, 2 * delta)))
     norms = root_of_quotient(*norm_ratio_factors(n, ket_weight - 1, p, bra_weight - 1))
-    return outer * norms * (total / rising(ket_weight, k + delta))
+    return outer * norms * (total / mpq(rising(ket_weight, k + delta)))
 
 
-def su11_reduced(k: int, l_bra: Any, l: Any, *, b: Any = 1) -> Value:
+def su11_reduced(k: int, l_bra: Number, l: Number, *, b: Lengths = 1) -> Value:
     """(−1)^Δ (b/2)^k Γ(t + t' + k) / √(Γ(2t) Γ(2t') binomial(2k, k + Δ)), which is free of n and n'."""
     k, delta, bra_weight, ket_weight = _labels(k, l_bra, l)
-    powers = [(length(b, l) / 2, k), (bincoef(2 * k, k + delta), -HALF)]
-    gammas = [(ket_weight + delta + k, 1), (ket_weight, -HALF), (bra_weight, -HALF)]
-    return closed_form(powers, gammas) * (-1) ** abs(delta)
+    powers: Powers = [(length(b, label(l)) * HALF, k), (bincoef(2 * k, k + delta), -HALF)]
+    gammas: Gammas = [(ket_weight + delta + k, 1), (ket_weight, -HALF), (bra_weight, -HALF)]
+    return closed_form(powers, gammas) * (-1 if delta % 2 else 1)

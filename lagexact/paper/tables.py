@@ -5,11 +5,10 @@ corrected as docs/corrections.md says.
 """
 
 from collections.abc import Callable
-from typing import Any
 
 from gmpy2 import mpq
 
-from lagexact.numbers.exact import ZERO, Exact, root_of_quotient
+from lagexact.numbers.exact import ZERO, Exact, Real, root_of_quotient
 
 
 def root(*factors: int) -> Exact:
@@ -21,14 +20,14 @@ def tail(m: int, n: int, l: int, delta: int = 0) -> Exact:
     return root_of_quotient([*range(m + 1, m + 2 * l + 3)], [*range(n + 1, n + 2 * (l + delta) + 3)])
 
 
-def _r(m: int, n: int, l: int) -> Any:
+def _r(m: int, n: int, l: int) -> Real:
     low = min(m, n)
     if abs(m - n) == 1:
         return -root(low + 1, low + 2 * l + 3) / 2
     return n + l + mpq(3, 2) if m == n else 0
 
 
-def _r2(m: int, n: int, l: int) -> Any:
+def _r2(m: int, n: int, l: int) -> Real:
     low = min(m, n)
     if abs(m - n) == 2:
         return root(low + 1, low + 2, low + 2 * l + 3, low + 2 * l + 4) / 4
@@ -37,27 +36,27 @@ def _r2(m: int, n: int, l: int) -> Any:
     return (n + l + mpq(3, 2)) * (n + l + 2) + mpq(n * (n + 2 * l + 2), 2) if m == n else 0
 
 
-def _inverse_r(m: int, n: int, l: int) -> Any:
+def _inverse_r(m: int, n: int, l: int) -> Real:
     return tail(min(m, n), max(m, n), l) / (l + 1)
 
 
-def _inverse_r2(m: int, n: int, l: int) -> Any:
+def _inverse_r2(m: int, n: int, l: int) -> Real:
     low, high = sorted((m, n))
     top = 2 * high * (2 * l + 3) - 2 * low * (2 * l + 1) + 4 * l + 6
     return mpq(top, (l + 1) * (2 * l + 1) * (2 * l + 3)) * tail(low, high, l)
 
 
-def _r_d(m: int, n: int, l: int) -> Any:
+def _r_d(m: int, n: int, l: int) -> Real:
     if abs(m - n) == 1:
         return (m - n) * root(max(m, n), max(m, n) + 2 * l + 2) / 2
     return mpq(-1, 2) if m == n else 0
 
 
-def _d(m: int, n: int, l: int) -> Any:
+def _d(m: int, n: int, l: int) -> Real:
     return ((m > n) - (m < n)) * tail(min(m, n), max(m, n), l)
 
 
-def _d2(m: int, n: int, l: int) -> Any:
+def _d2(m: int, n: int, l: int) -> Real:
     low, high = sorted((m, n))
     if m == n:
         return -mpq(4 * n * (l + 1) + 2 * l + 3, (2 * l + 3) * (2 * l + 1))
@@ -65,22 +64,22 @@ def _d2(m: int, n: int, l: int) -> Any:
     return -mpq(top, (2 * l + 3) * (2 * l + 1)) * tail(low, high, l)
 
 
-def _one_1(m: int, n: int, l: int) -> Any:
+def _one_1(m: int, n: int, l: int) -> Real:
     if m == n + 1:
         return -root(n + 1) / root(n + 2 * l + 4)
     return (2 * l + 3) * tail(m, n, l, 1) if m <= n else 0
 
 
-def _r_1(m: int, n: int, l: int) -> Any:
+def _r_1(m: int, n: int, l: int) -> Real:
     band = {2: root(n + 1, n + 2) / 2, 1: -root(n + 1, n + 2 * l + 4), 0: root(n + 2 * l + 4, n + 2 * l + 3) / 2}
     return band.get(m - n, 0)
 
 
-def _inverse_r_1(m: int, n: int, l: int) -> Any:
+def _inverse_r_1(m: int, n: int, l: int) -> Real:
     return 2 * (n + 1 - m) * tail(m, n, l, 1) if m <= n else 0
 
 
-def _d_1(m: int, n: int, l: int) -> Any:
+def _d_1(m: int, n: int, l: int) -> Real:
     if m == n + 1:
         return root(n + 1) / root(n + 2 * l + 4)
     return (m * (2 * l + 4) - n * (2 * l + 2) + 1) * tail(m, n, l, 1) if m <= n else 0
@@ -90,13 +89,13 @@ def _edge_2(n: int, l: int) -> Exact:
     return root(n + 1, n + 2) / root(n + 2 * l + 5, n + 2 * l + 6)
 
 
-def _one_2(m: int, n: int, l: int) -> Any:
+def _one_2(m: int, n: int, l: int) -> Real:
     if m > n + 1:
         return _edge_2(n, l) if m == n + 2 else 0
     return (2 * l + 4) * ((2 * l + 3) * (n + 1) - (2 * l + 5) * m) * tail(m, n, l, 2)
 
 
-def _r_2(m: int, n: int, l: int) -> Any:
+def _r_2(m: int, n: int, l: int) -> Real:
     if m <= n:
         return (l + 2) * (2 * l + 3) * (2 * l + 5) * tail(m, n, l, 2)
     k = n + 2 * l
@@ -108,7 +107,7 @@ def _r_2(m: int, n: int, l: int) -> Any:
     return band.get(m - n, 0)
 
 
-def _r2_2(m: int, n: int, l: int) -> Any:
+def _r2_2(m: int, n: int, l: int) -> Real:
     k = n + 2 * l
     band = {
         4: root(n + 1, n + 2, n + 3, n + 4) / 4,
@@ -120,11 +119,11 @@ def _r2_2(m: int, n: int, l: int) -> Any:
     return band.get(m - n, 0)
 
 
-def _inverse_r2_2(m: int, n: int, l: int) -> Any:
+def _inverse_r2_2(m: int, n: int, l: int) -> Real:
     return mpq(2, 3) * (n - m + 1) * (n - m + 2) * (n - m + 3) * tail(m, n, l, 2) if m <= n else 0
 
 
-def _d_2(m: int, n: int, l: int) -> Any:
+def _d_2(m: int, n: int, l: int) -> Real:
     if m > n + 1:
         return -_edge_2(n, l) if m == n + 2 else 0
     inner = 4 * n * (l + 2) ** 2 + l * (2 * l + 9) + 11 - m * (2 * l + 5) * (l + 3)
@@ -137,13 +136,13 @@ def second_derivative_tail(m: int, n: int, l: int) -> Exact:
     return mpq(-2, 3) * (m * inner - n * ((l + 1) * n * (n * l - 9) - l * (l + 13) - 9) + 3 * l) * tail(m, n, l, 2)
 
 
-def _d2_2(m: int, n: int, l: int) -> Any:
+def _d2_2(m: int, n: int, l: int) -> Real:
     if m > n + 1:
         return _edge_2(n, l) if m == n + 2 else 0
     return second_derivative_tail(m, n, l)
 
 
-TABLES: tuple[dict[str, Callable[[int, int, int], Any]], ...] = (
+TABLES: tuple[dict[str, Callable[[int, int, int], Real]], ...] = (
     {"r": _r, "r^2": _r2, "1/r": _inverse_r, "1/r^2": _inverse_r2, "r d/dr": _r_d, "d/dr": _d, "d^2/dr^2": _d2},
     {"1": _one_1, "r": _r_1, "1/r": _inverse_r_1, "d/dr": _d_1},
     {"1": _one_2, "r": _r_2, "r^2": _r2_2, "1/r^2": _inverse_r2_2, "d/dr": _d_2, "d^2/dr^2": _d2_2},

@@ -1,13 +1,13 @@
 """Reduced elements from components between states |l m_l m_s⟩: a second route that uses no 6j symbol."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from gmpy2 import mpq
 
-from lagexact.numbers.exact import ONE, SQRT_PI, Exact
-from lagexact.operators.form import INVERSE_R, D, Form, R
-from lagexact.tensors.tensor import Angular, Reducer, Tensor
+from lagexact.numbers.exact import ONE, SQRT_PI, ZERO, Exact
+from lagexact.operators.form import INVERSE_R, UNIT, D, Form, R
+from lagexact.tensors.racah import Angular, Reducer
+from lagexact.tensors.tensor import Coupled, Primitive, Radial, Tensor, Total
 from lagexact.tensors.wigner import clebsch_gordan_kernel
 
 Ket = tuple[int, int, int]
@@ -19,31 +19,40 @@ def _generator(twice_j: int, twice_m: int, q: int) -> Exact:
     return -q * Exact.sqrt(mpq((twice_j - q * twice_m) * (twice_j + q * twice_m + 2), 8)) if q else ONE * twice_m / 2
 
 
+def _apply_primitive(name: str, k: int, q: int, ket: Ket) -> Iterator[tuple[Ket, Form]]:
+    l, m, spin = ket
+    if name in ("L", "J"):
+        yield (l, m + 2 * q, spin), Form.constant(_generator(2 * l, m, q))
+    if name in ("s", "J") and spin:
+        yield (l, m, spin + 2 * q), Form.constant(_generator(1, spin, q))
+    for end in () if name in ("L", "s", "J") else range(abs(l - k), l + k + 1, 2):
+        # Gaunt's integral, and the gradient formula.
+        weight = clebsch_gordan_kernel(2 * l, 0, 2 * k, 0, 2 * end, 0) * Exact.sqrt(mpq(2 * l + 1, 2 * end + 1))
+        weight *= clebsch_gordan_kernel(2 * l, m, 2 * k, 2 * q, 2 * end, m + 2 * q)
+        gradient = D + INVERSE_R * mpq(l * (l + 1) - end * (end + 1), 2)
+        radial = {"grad": gradient, "rvec": R, "C": UNIT, "Y": UNIT * (Exact.sqrt(2 * k + 1) / (2 * SQRT_PI))}[name]
+        yield (end, m + 2 * q, spin), radial * weight
+
+
 def _apply(reducer: Reducer, tensor: Tensor, q: int, ket: Ket) -> Iterator[tuple[Ket, Form]]:
-    (l, m, spin), kind, k = ket, tensor.kind, tensor.rank
-    if kind == "radial":
-        yield ket, reducer.radial(tensor, l)
-    elif kind == "sum":
-        for part in tensor.parts:
-            yield from _apply(reducer, part, q, ket)
-    elif kind == "couple":
-        a, b = tensor.parts
-        for second in range(-b.rank, b.rank + 1):
-            if weight := clebsch_gordan_kernel(2 * a.rank, 2 * (q - second), 2 * b.rank, 2 * second, 2 * k, 2 * q):
-                for middle, right in _gathered(_apply(reducer, b, second, ket)).items():
-                    yield from ((end, left * right * weight) for end, left in _apply(reducer, a, q - second, middle))
-    elif kind in ("L", "s", "J"):
-        if kind != "s":
-            yield (l, m + 2 * q, spin), Form.constant(_generator(2 * l, m, q))
-        if kind != "L" and spin:
-            yield (l, m, spin + 2 * q), Form.constant(_generator(1, spin, q))
-    else:
-        for end in range(abs(l - k), l + k + 1, 2):  # Gaunt's integral, and the gradient formula.
-            weight = clebsch_gordan_kernel(2 * l, 0, 2 * k, 0, 2 * end, 0) * Exact.sqrt(mpq(2 * l + 1, 2 * end + 1))
-            weight *= clebsch_gordan_kernel(2 * l, m, 2 * k, 2 * q, 2 * end, m + 2 * q)
-            gradient = D + INVERSE_R * mpq(l * (l + 1) - end * (end + 1), 2)
-            radial = {"grad": gradient, "rvec": R, "C": 1, "Y": Exact.sqrt(2 * k + 1) / (2 * SQRT_PI)}[kind]
-            yield (end, m + 2 * q, spin), Form.constant(weight) * radial
+    """Component q on a state: the states that it gives, each with its radial operator."""
+    match tensor:
+        case Radial():
+            yield ket, reducer.radial(tensor, ket[0])
+        case Total():
+            for part in tensor.terms:
+                yield from _apply(reducer, part, q, ket)
+        case Coupled(first=a, second=b):
+            for own in range(-b.rank, b.rank + 1):
+                if weight := clebsch_gordan_kernel(
+                    2 * a.rank, 2 * (q - own), 2 * b.rank, 2 * own, 2 * tensor.rank, 2 * q
+                ):
+                    for middle, right in _gathered(_apply(reducer, b, own, ket)).items():
+                        yield from ((end, left * right * weight) for end, left in _apply(reducer, a, q - own, middle))
+        case Primitive():
+            yield from _apply_primitive(tensor.name, tensor.rank, q, ket)
+        case _:
+            raise NotImplementedError("the sum over m takes no adjoint")
 
 
 def _gathered(terms: Iterable[tuple[Ket, Form]]) -> dict[Ket, Form]:
@@ -53,11 +62,12 @@ def _gathered(terms: Iterable[tuple[Ket, Form]]) -> dict[Ket, Form]:
     return {ket: form for ket, form in sums.items() if form}
 
 
-def _components(state: Angular, twice_m: int) -> dict[Ket, Any]:
+def _components(state: Angular, twice_m: int) -> dict[Ket, Exact]:
+    l = int(state.l)
     if state.twice_j is None:
-        return {(state.l, twice_m, 0): ONE}
-    weights = {s: clebsch_gordan_kernel(2 * state.l, twice_m - s, 1, s, state.twice_j, twice_m) for s in (-1, 1)}
-    return {(state.l, twice_m - s, s): weight for s, weight in weights.items() if weight}
+        return {(l, twice_m, 0): ONE}
+    weights = {s: clebsch_gordan_kernel(2 * l, twice_m - s, 1, s, state.twice_j, twice_m) for s in (-1, 1)}
+    return {(l, twice_m - s, s): weight for s, weight in weights.items() if weight}
 
 
 def uncoupled_form(reducer: Reducer, tensor: Tensor, bra: Angular, ket: Angular) -> Form:
@@ -69,5 +79,5 @@ def uncoupled_form(reducer: Reducer, tensor: Tensor, bra: Angular, ket: Angular)
     left, total = _components(bra, bra.twice), Form()
     for start, weight in _components(ket, ket.twice).items():
         for end, form in _gathered(_apply(reducer, tensor, q, start)).items():
-            total += form * (left.get(end, 0) * weight / coefficient)
-    return total
+            total += form * (left.get(end, ZERO) * weight / coefficient)
+    return reducer.between(total, bra, ket)

@@ -1,20 +1,20 @@
 """The three-dimensional basis functions at a point."""
 
-from typing import Any
-
 from flint import acb
 
+from lagexact.bases.channel import State
 from lagexact.errors import LagexactError
 from lagexact.numbers.balls import ball
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO
-from lagexact.operators.setting import Setting, real_number
+from lagexact.numbers.rational import Number
+from lagexact.operators.setting import Lengths, Setting, real_number
 from lagexact.radial.functions import function_value
 from lagexact.tensors.reduced import projected_state
 
 
 def basis_function(
-    state: Any, r: Any, theta: Any, phi: Any, *, b: Any = 1, basis: str = "laguerre"
+    state: State, r: Number, theta: Number, phi: Number, *, b: Lengths = 1, basis: str = "laguerre"
 ) -> tuple[Value, Value]:
     """The real and imaginary parts of Λ_nlm = S_nl(r) Y_lm(θ, φ)/r, for `state` = (n, l, m).
 
@@ -29,7 +29,7 @@ def basis_function(
     radial = function_value(Setting(b, basis=basis).ket(angular.l), n, r, divided=1)
 
     def harmonic() -> acb:
-        return acb.spherical_y(angular.l, m, ball(theta), ball(phi))
+        return acb.spherical_y(int(angular.l), m, ball(theta), ball(phi))
 
     real, imaginary = Enclosure(lambda _: harmonic().real), Enclosure(lambda _: harmonic().imag)
     return real * radial, imaginary * radial if m and phi else ZERO

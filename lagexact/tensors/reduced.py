@@ -1,29 +1,28 @@
 """Reduced and full matrix elements of operators on ψ."""
 
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, partial
 
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.bases.channel import Channel, label, state_labels
+from lagexact.bases.channel import Channel, State, label, state_labels
 from lagexact.errors import LagexactError
-from lagexact.numbers.enclosure import Value
+from lagexact.numbers.enclosure import Value, with_recipe
 from lagexact.numbers.exact import Exact
-from lagexact.numbers.rational import brief, whole
-from lagexact.operators.expand import mentions
+from lagexact.numbers.rational import Number, brief, whole
 from lagexact.operators.form import Form
-from lagexact.operators.grammar import Tree
-from lagexact.operators.operator import tree_of
-from lagexact.operators.setting import Setting
+from lagexact.operators.operator import OperatorLike, tree_of
+from lagexact.operators.setting import Lengths, Setting
+from lagexact.operators.tree import Tree
 from lagexact.radial.problem import Problem
-from lagexact.tensors.tensor import Angular, Reducer, tensor_of
+from lagexact.tensors.racah import Angular, Reducer
+from lagexact.tensors.tensor import tensor_of
 from lagexact.tensors.wigner import clebsch_gordan_kernel, doubled
 
 CONVENTIONS = ("edmonds", "rose")
 
 
-def angular_state(l: Any, j: Any) -> Angular:
+def angular_state(l: object, j: object) -> Angular:
     l = label(l)
     if j is None:
         return Angular(l)
@@ -33,7 +32,7 @@ def angular_state(l: Any, j: Any) -> Angular:
     return Angular(l, twice_j)
 
 
-def spherical_state(state: Any, name: str) -> tuple[int, Angular]:
+def spherical_state(state: State, name: str) -> tuple[int, Angular]:
     if not isinstance(state, tuple | list) or len(state) not in (2, 3):
         raise LagexactError(f"{name} must be (n, l) or (n, l, j), not {brief(state)}")
     n, l = state_labels(state[:2], name)
@@ -42,8 +41,9 @@ def spherical_state(state: Any, name: str) -> tuple[int, Angular]:
 
 @lru_cache(2048)
 def _form(tree: Tree, bra: Angular, ket: Angular, convention: str, dimension: int, channel: Channel) -> Form:
-    form = Reducer(channel, ket.l, dimension).element(tensor_of(tree), bra, ket)
-    return form * (1 / Exact.sqrt(bra.twice + 1)) if convention == "rose" else form
+    reducer = Reducer(channel, ket.l, dimension)
+    form = reducer.between(reducer.element(tensor_of(tree), bra, ket), bra, ket)
+    return form * (1 / Exact.sqrt(bra.multiplicity)) if convention == "rose" else form
 
 
 def reduced_problem(tree: Tree, setting: Setting, bra: Angular, ket: Angular, convention: str) -> Problem:
@@ -52,26 +52,27 @@ def reduced_problem(tree: Tree, setting: Setting, bra: Angular, ket: Angular, co
         raise LagexactError(f"unknown convention {brief(convention)}; choose edmonds or rose")
     if (bra.twice_j is None) != (ket.twice_j is None):
         raise LagexactError("give j for both the bra and the ket, or for neither")
-    if ket.twice_j is None and mentions(tree, ["s"]):
+    if ket.twice_j is None and "s" in tree.names:
         raise LagexactError("the spin s needs states with a j, as (n, l, j)")
-    if min(bra.twice, ket.twice) <= -1:
+    if min(bra.multiplicity, ket.multiplicity) <= 0:
         raise LagexactError(f"a reduced element needs 2l + 1 > 0, but l = {min(bra.l, ket.l)}")
     channels = setting.bra(bra.l), setting.ket(ket.l)
     dimension = whole(setting.dimension, "dimension", 1, limits.L)
     ordinary = dimension == 3 and type(bra.l) is type(ket.l) is int
-    if tensor_of(tree).kind != "radial" and not ordinary:
+    tensor_of(tree)  # Refuse what is no tensor now.
+    if tree.is_angular and not ordinary:
         raise LagexactError("the angular algebra needs whole l and dimension 3; otherwise the operator must be radial")
     return Problem(lambda channel: _form(tree, bra, ket, convention, dimension, channel), *channels)
 
 
 def reduced(
-    operator: Any,
-    bra: Any,
-    ket: Any,
+    operator: OperatorLike,
+    bra: State,
+    ket: State,
     *,
     convention: str = "edmonds",
-    b: Any = 1,
-    b_bra: Any = None,
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
     basis: str = "laguerre",
     basis_bra: str | None = None,
     dimension: int = 3,
@@ -85,10 +86,11 @@ def reduced(
     """
     (p, left), (n, right) = spherical_state(bra, "bra"), spherical_state(ket, "ket")
     setting = Setting(b, b_bra, basis, basis_bra, dimension)
-    return reduced_problem(tree_of(operator), setting, left, right, convention).element(p, n)
+    value = reduced_problem(tree_of(operator), setting, left, right, convention).element(p, n)
+    return with_recipe(value, partial(reduced, operator, bra, ket, convention=convention, **setting._asdict()))
 
 
-def projected_state(state: Any, name: str) -> tuple[int, Angular, int]:
+def projected_state(state: State, name: str) -> tuple[int, Angular, int]:
     """n, the angular state and 2m, from (n, l, m) or (n, l, j, m)."""
     if not isinstance(state, tuple | list) or len(state) not in (3, 4):
         raise LagexactError(f"{name} must be (n, l, m) or (n, l, j, m), not {brief(state)}")
@@ -102,13 +104,13 @@ def projected_state(state: Any, name: str) -> tuple[int, Angular, int]:
 
 
 def full_element(
-    operator: Any,
-    bra: Any,
-    ket: Any,
-    q: Any = None,
+    operator: OperatorLike,
+    bra: State,
+    ket: State,
+    q: Number | None = None,
     *,
-    b: Any = 1,
-    b_bra: Any = None,
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
     basis: str = "laguerre",
     basis_bra: str | None = None,
 ) -> Value:
@@ -126,4 +128,5 @@ def full_element(
     if q is not None and (abs(component) > rank or component % 2):
         raise LagexactError(f"a tensor of rank {rank // 2} has no component q = {q}")
     coefficient = clebsch_gordan_kernel(right.twice, m, rank, component, left.twice, m_bra)
-    return problem.element(p, n) * coefficient if coefficient else coefficient
+    again = partial(full_element, operator, bra, ket, q, b=b, b_bra=b_bra, basis=basis, basis_bra=basis_bra)
+    return with_recipe(problem.element(p, n) * coefficient, again) if coefficient else coefficient

@@ -1,0 +1,99 @@
+"""An operator on ψ between states of one m, where each tensor stands for its q = 0 component.
+
+So tensors of different ranks may be added, and multiplied: C(1)*C(1) is cos²θ.
+"""
+
+from functools import lru_cache
+
+from lagexact import limits
+from lagexact.bases.channel import Channel
+from lagexact.errors import LagexactError
+from lagexact.numbers.exact import Exact
+from lagexact.operators.form import UNIT, Form
+from lagexact.operators.tree import Call, Named, Power, Product, Sum, Tree, unparse
+from lagexact.tensors.racah import Angular, Reducer
+from lagexact.tensors.tensor import NoSingleRankError, count_of, tensor_of
+from lagexact.tensors.wigner import clebsch_gordan_kernel
+
+Column = dict[int, Form]
+"""The radial operator that leads to each l'."""
+
+
+def _is_tensor_power(power: Power) -> bool:
+    """L^2 and grad^2 are dot products here as everywhere. A power of C or Y could be meant in two ways."""
+    try:
+        rank = tensor_of(power.base).rank
+    except NoSingleRankError:
+        return False
+    if rank and power.base.names & {"C", "Y"} and count_of(power.exponent, "the power of a tensor") > 1:
+        raise LagexactError(
+            f"{unparse(power)} is ambiguous: write a product A*A for the square of the q = 0 component, or dot(A, A)"
+        )
+    return rank > 0
+
+
+class _Components:
+    def __init__(self, reducer: Reducer, m: int) -> None:
+        self.reducer, self.m = reducer, m
+        self._known: dict[tuple[Tree, int], Column] = {}
+
+    def _by_wigner_eckart(self, tree: Tree, l: int) -> Column:
+        """⟨l'm|T_0|lm⟩ = ⟨l m; k 0|l' m⟩ ⟨l'‖T‖l⟩/√(2l' + 1)."""
+        tensor, twice_m = tensor_of(tree), 2 * self.m
+        return {
+            l_bra: self.reducer.element(tensor, Angular(l_bra), Angular(l))
+            * (
+                clebsch_gordan_kernel(2 * l, twice_m, 2 * tensor.rank, 0, 2 * l_bra, twice_m)
+                / Exact.sqrt(2 * l_bra + 1)
+            )
+            for l_bra in range(max(abs(self.m), l - tensor.reach), l + tensor.reach + 1)
+        }
+
+    def _composed(self, factors: tuple[Tree, ...], l: int) -> Column:
+        """Through every l between the factors, whether it is a channel or not."""
+        column = {l: UNIT}
+        for factor in reversed(factors):
+            steps = [(middle, form, self.column(factor, middle)) for middle, form in column.items()]
+            column = _total([{l_bra: step * form for l_bra, step in found.items()} for _, form, found in steps])
+        return column
+
+    def _found(self, tree: Tree, l: int) -> Column:
+        match tree:
+            case _ if not tree.is_angular:
+                pass
+            case Named(_, definition):
+                return self.column(definition, l)
+            case Sum(terms):
+                return _total([self.column(term, l) for term in terms])
+            case Product(factors):
+                return self._composed(factors, l)
+            case Power(base, exponent) if not _is_tensor_power(tree):
+                return self._composed((base,) * count_of(exponent, "the power of a tensor", limits.DERIVATIVE_ORDER), l)
+            case Call("adjoint", (argument,)):  # The operator reaches as far down as up.
+                reach = max((abs(l_bra - l) for l_bra in self.column(argument, l)), default=0)
+                near = range(max(abs(self.m), l - reach), l + reach + 1)
+                return {l_bra: self.column(argument, l_bra).get(l, Form()).adjoint() for l_bra in near}
+        return self._by_wigner_eckart(tree, l)
+
+    def column(self, tree: Tree, l: int) -> Column:
+        """It has a key for every l' within the operator's reach, even where the form is 0."""
+        if (tree, l) not in self._known:
+            self._known[tree, l] = self._found(tree, l)
+        return self._known[tree, l]
+
+
+def _total(columns: list[Column]) -> Column:
+    return {l: sum((column.get(l, Form()) for column in columns), Form()) for l in set[int]().union(*columns)}
+
+
+@lru_cache(256)
+def _components(channel: Channel, l: int, m: int) -> _Components:
+    return _Components(Reducer(channel, l), m)
+
+
+def component_form(tree: Tree, l_bra: int, l: int, m: int, channel: Channel) -> Form:
+    """The radial operator ⟨l' m| tree |l m⟩, on the kets of `channel`."""
+    if "s" in tree.names:
+        raise LagexactError("channels (l, m) have no spin s; give a block matrix of radial operators instead")
+    components = _components(channel, l, m)
+    return components.reducer.between(components.column(tree, l).get(l_bra, Form()), Angular(l_bra), Angular(l))

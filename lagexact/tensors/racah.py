@@ -1,0 +1,156 @@
+"""Reduced elements between angular states, by Racah's algebra, in Edmonds' convention.
+
+Such an element is still an operator in r, so it is a normal form, which the radial routes then integrate.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from lagexact import limits
+from lagexact.bases.channel import Channel
+from lagexact.errors import LagexactError
+from lagexact.numbers.exact import SQRT_PI, ZERO, Exact
+from lagexact.numbers.rational import Rational
+from lagexact.operators.expand import Context, form_in
+from lagexact.operators.form import INVERSE_R, UNIT, D, Form, R, laplacian
+from lagexact.operators.terms import RadialTerm
+from lagexact.tensors.tensor import Adjoint, Coupled, Primitive, Radial, Tensor, Total
+from lagexact.tensors.wigner import is_triangle, phase, six_j, three_j
+
+
+class Angular(NamedTuple):
+    """l, and 2j for a state with spin."""
+
+    l: Rational
+    twice_j: int | None = None
+
+    @property
+    def multiplicity(self) -> Rational:
+        return 2 * self.l + 1 if self.twice_j is None else self.twice_j + 1
+
+    @property
+    def twice(self) -> int:
+        """Twice the total angular momentum, for a whole l."""
+        return int(self.multiplicity) - 1
+
+
+def _hat(state: Angular) -> Exact:
+    return Exact.sqrt(state.multiplicity)
+
+
+def _vector_norm(twice: int) -> Exact:
+    """⟨j‖J‖j⟩ = √(j (j + 1) (2j + 1))."""
+    return Exact.sqrt(mpq(twice * (twice + 2) * (twice + 1), 4))
+
+
+def racah_c(l_bra: int, k: int, l: int) -> Exact:
+    """⟨l'‖C_k‖l⟩."""
+    return three_j(2 * l_bra, 2 * k, 2 * l, 0, 0, 0) * Exact.sqrt((2 * l_bra + 1) * (2 * l + 1)) * phase(2 * l_bra)
+
+
+def _orbital(tensor: Primitive, l_bra: int, l: int) -> Form:
+    if tensor.name == "L":
+        return Form.constant(_vector_norm(2 * l))
+    angular = racah_c(l_bra, tensor.rank, l)
+    if tensor.name == "grad":
+        return (D + INVERSE_R * (-l - 1 if l_bra > l else l)) * angular
+    if tensor.name == "Y":
+        angular *= Exact.sqrt(2 * tensor.rank + 1) / (2 * SQRT_PI)
+    return (R if tensor.name == "rvec" else UNIT) * angular
+
+
+def _primitive(tensor: Primitive, bra: Angular, ket: Angular) -> Form:
+    """With spin, a 6j symbol takes the part of (l ½) j that the tensor acts on."""
+    l_bra, l, rank = int(bra.l), int(ket.l), 2 * tensor.rank
+    if tensor.name == "J":
+        return Form.constant(_vector_norm(ket.twice) if bra == ket else ZERO)
+    if ket.twice_j is None:
+        return _orbital(tensor, l_bra, l)
+    hats = _hat(bra) * _hat(ket)
+    if tensor.name == "s":
+        weight = six_j(1, bra.twice, 2 * l, ket.twice, 1, 2) * phase(2 * l + bra.twice + 3)
+        return Form.constant(hats * weight * _vector_norm(1))
+    weight = six_j(2 * l_bra, bra.twice, 1, ket.twice, 2 * l, rank) * phase(2 * l_bra + 1 + ket.twice + rank)
+    return _orbital(tensor, l_bra, l) * (hats * weight)
+
+
+def _allows(tensor: Tensor, bra: Angular, ket: Angular) -> bool:
+    return (
+        -tensor.reach <= bra.l - ket.l <= tensor.reach
+        and (bra.l - ket.l) % 2 in tensor.parities
+        and (
+            is_triangle(bra.twice, 2 * tensor.rank, ket.twice) if tensor.rank else bra.multiplicity == ket.multiplicity
+        )
+    )
+
+
+def _neighbours(tensor: Tensor, state: Angular) -> Iterator[Angular]:
+    for l in range(max(0, int(state.l) - tensor.reach), int(state.l) + tensor.reach + 1):
+        for twice_j in (None,) if state.twice_j is None else (2 * l - 1, 2 * l + 1):
+            if twice_j != -1:
+                yield Angular(l, twice_j)
+
+
+class Reducer:
+    """For kets of one channel. `laplacian`, the generators and a function of p take the l that they act on."""
+
+    def __init__(self, channel: Channel, l: Rational, dimension: int = 3) -> None:
+        self._context = Context(channel.basis, channel.l, channel.b, channel.l, mpq(dimension - 1, 2))
+        self._shift = channel.l - l
+        self._known: dict[tuple[Tensor, Angular, Angular], Form] = {}
+
+    def radial(self, tensor: Radial, l: Rational) -> Form:
+        form = form_in(tensor.tree, self._context._replace(l=l + self._shift))
+        return Form([*form.radial(), *((term._replace(acting_on=l), q) for term, q in form.momentum())])
+
+    def between(self, form: Form, bra: Angular, ket: Angular) -> Form:
+        """Make a form ready to integrate between these states.
+
+        Momentum space gives a function of p that acts on their own l. On another l, only p² = −laplacian has a value.
+        """
+        total = Form(form.radial())
+        for term, q in form.momentum():
+            if bra.l == term.acting_on == ket.l:
+                total += Form.of(term._replace(acting_on=None), q)
+            elif term.power in (0, 2) and not term.masses and term.acting_on is not None:
+                constant = Form.of(RadialTerm(factor=term.factor), q)
+                total += -constant * laplacian(term.acting_on + self._shift) if term.power else constant
+            else:
+                raise LagexactError(
+                    f"this function of p acts on l = {term.acting_on}, between a bra with l = {bra.l} and a ket with "
+                    f"l = {ket.l}; beside a tensor that changes l, lagexact can only take p^2"
+                )
+        return total
+
+    def element(self, tensor: Tensor, bra: Angular, ket: Angular) -> Form:
+        if not _allows(tensor, bra, ket):
+            return Form()
+        key = tensor, bra, ket
+        if key not in self._known:
+            limits.require(len(self._known), limits.ANGULAR_STEPS, "the number of steps in the angular algebra")
+            self._known[key] = self._allowed(tensor, bra, ket)
+        return self._known[key]
+
+    def _coupled(self, tensor: Coupled, bra: Angular, ket: Angular) -> Form:
+        """⟨j'‖[A ⊗ B]_k‖j⟩ = (−1)^(k + j' + j) √(2k + 1) Σ {k_A k_B k; j j' j''} ⟨j'‖A‖j''⟩ ⟨j''‖B‖j⟩."""
+        a, b, total = tensor.first, tensor.second, Form()
+        for middle in _neighbours(b, ket):
+            if _allows(a, bra, middle) and _allows(b, middle, ket):
+                weight = six_j(2 * a.rank, 2 * b.rank, 2 * tensor.rank, ket.twice, bra.twice, middle.twice)
+                total += self.element(a, bra, middle) * self.element(b, middle, ket) * weight
+        return total * (Exact.sqrt(2 * tensor.rank + 1) * phase(2 * tensor.rank + bra.twice + ket.twice))
+
+    def _allowed(self, tensor: Tensor, bra: Angular, ket: Angular) -> Form:
+        match tensor:
+            case Radial():
+                return self.radial(tensor, ket.l) * _hat(ket)
+            case Total():
+                return sum((self.element(term, bra, ket) for term in tensor.terms), Form())
+            case Adjoint():
+                return self.element(tensor.of, ket, bra).adjoint() * phase(bra.twice - ket.twice)
+            case Coupled():
+                return self._coupled(tensor, bra, ket)
+        assert isinstance(tensor, Primitive)
+        return _primitive(tensor, bra, ket)
