@@ -1,1 +1,1 @@
-"""Certified eigenvalues of radial Hamiltonians and of two-electron atoms."""
+"""Certified eigenvalues."""

@@ -1,65 +1,207 @@
-"""Whether a Hamiltonian is Hermitian, and whether it is bounded below."""
+"""Whether a Hamiltonian is Hermitian on the basis functions, and whether it is bounded below."""
 
+import itertools
 import math
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
+from flint import arb
 
+from lagexact.analysis.chart import OCTAVES, chart, leading_terms
+from lagexact.analysis.germs import ANALYSIS_BITS, INFINITY, ORIGIN, Place
+from lagexact.analysis.growth import Bound, Far, NoBoundError
+from lagexact.analysis.steps import segments, split_deltas
+from lagexact.analysis.values import constant_ball
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
-from lagexact.numbers.exact import ZERO, Exact, single
-from lagexact.operators.form import Form, Monomial
+from lagexact.numbers.arrays import Balls
+from lagexact.numbers.balls import precision
+from lagexact.numbers.rational import Rational
+from lagexact.operators.form import INVERSE_R, D, Form, r_to
+from lagexact.operators.functions import power
+from lagexact.operators.terms import RadialTerm
+from lagexact.radial.problem import Problem
+
+Problems = dict[tuple[int, int], Problem]
+"""A Hamiltonian's blocks that are not 0."""
 
 
-def require_self_adjoint(form: Form) -> None:
-    if form.adjoint() != form:
-        raise LagexactError("the Hamiltonian is not Hermitian: it differs from its adjoint")
+def _form(blocks: Problems, i: int, j: int) -> Form:
+    return blocks[i, j].form(blocks[i, j].ket.at(0)) if (i, j) in blocks else Form()
 
 
-def require_symmetric(balls: np.ndarray) -> None:
-    for p, n in zip(*np.tril_indices(len(balls), -1)):
-        if not balls[p, n].overlaps(balls[n, p]):
-            raise LagexactError(
-                f"the Hamiltonian is not Hermitian in this basis: elements ({p}, {n}) and ({n}, {p}) differ, "
-                "as they do where integration by parts leaves a boundary term"
-            )
+def require_hermitian(blocks: Problems) -> None:
+    for (i, j), problem in blocks.items():
+        form = _form(blocks, i, j)
+        if form.adjoint() != _form(blocks, j, i):
+            what = "it" if len(blocks) == 1 and i == j else f"block ({j}, {i})"
+            other = "its adjoint" if i == j else f"the adjoint of block ({i}, {j})"
+            raise LagexactError(f"the Hamiltonian is not Hermitian: {what} differs from {other}")
+        with precision(ANALYSIS_BITS):
+            if _has_boundary_term(form, problem.ket) if i == j else _couples_at_origin(form, problem):
+                raise LagexactError(
+                    "the Hamiltonian is not Hermitian on these functions: integration by parts leaves a boundary term "
+                    "at r = 0, so its eigenvalues would not bound the true levels. p^2 and p^4 have no such term"
+                )
 
 
-def _leading(terms: Iterable[tuple[Monomial, Exact]], key: Callable[[Monomial], Any]) -> tuple[Any, Exact]:
-    """The largest key whose coefficients do not cancel, and their sum."""
-    sums: dict[Any, Exact] = {}
-    for monomial, coefficient in terms:
-        sums[key(monomial)] = sums.get(key(monomial), ZERO) + coefficient
-    return max(((place, total) for place, total in sums.items() if total), default=(None, ZERO))
+def require_symmetric(blocks: dict[tuple[int, int], Balls]) -> None:
+    for (i, j), block in blocks.items():
+        for p, n in np.ndindex(block.shape) if i <= j else ():
+            if (i < j or n < p) and not block.item(p, n).overlaps(blocks[j, i].item(n, p)):
+                where = f" of channels {i} and {j}" if len(blocks) > 1 else ""
+                raise LagexactError(
+                    f"the Hamiltonian is not Hermitian in this basis: elements ({p}, {n}) and ({n}, {p}){where} "
+                    "differ, as they do where integration by parts leaves a boundary term"
+                )
 
 
-def unbounded_reason(form: Form, channel: Channel) -> str | None:
+def bound_near(function: Form, place: Place) -> Bound | None:
+    """Toward the origin or toward infinity, with a sign and a lower bound if there are any."""
+    parts = segments(split_deltas(function)[0])
+    part = [x.function for x in parts if (x.high is None if place == INFINITY else not x.low)]
+    best = None
+    for octave in OCTAVES:
+        with suppress(NoBoundError):
+            best = Far(place, octave).of(part[0] if part else Form())
+            if best.low or not part:
+                break
+    return best
+
+
+def _flux_terms(form: Form, channel: Channel) -> Iterator[Form]:
+    """What integration by parts leaves at r = 0, over w = r^(2l+2), between powers of r in u = S/r^(l+1).
+
+    On u the operator is Σ_k (1/w) (−D)^k w a_k D^k. Moving k derivatives across gives the quadratic form that bounds
+    the levels, and the terms (−1)^(k+i) v^(i) D^(k−1−i) (w a_k u^(k)) for i < k.
+    """
+    shifted, weighted = D + INVERSE_R * (channel.l + 1), D + INVERSE_R * (2 * channel.l + 2)
+    rest = sum((function * power(shifted, k) for k, function in form.by_order().items()), Form())
+    coefficients: dict[int, Form] = {}
+    while (order := max(rest.by_order(), default=0)) > 0 and order % 2 == 0:
+        k = order // 2
+        coefficients[k] = rest.by_order()[order] * (-1) ** k
+        rest -= power(-weighted, k) * coefficients[k] * power(D, k)
+
+    def applied(operator: Form, exponent: int) -> Form:
+        return (operator * r_to(exponent)).by_order().get(0, Form())
+
+    exponents = range(0, 2 * max(coefficients, default=0), channel.q)
+    for left, right in itertools.product(exponents, repeat=2):
+        terms = (
+            applied(power(D, i), left) * applied(power(weighted, k - 1 - i) * a * power(D, k), right) * (-1) ** (k + i)
+            for k, a in coefficients.items()
+            for i in range(k)
+        )
+        yield sum(terms, Form())
+
+
+def _vanishes_at_origin(function: Form, weight_power: Rational) -> bool:
+    bound = bound_near(function, ORIGIN)
+    return bool(bound and bound.high and (bound.high.size.is_zero() or bound.high.rates < (0, 0, weight_power)))
+
+
+def _has_boundary_term(form: Form, channel: Channel) -> bool:
+    """With one, the matrix may be symmetric and yet not be that of the operator's quadratic form."""
+    weight_power = 2 * channel.l + 2
+    derivatives = form.where(lambda term: term.order)
+    if not derivatives.shapes() and all(weight_power + 1 + term.power > term.order for term, _ in derivatives.radial()):
+        return False
+    return not all(_vanishes_at_origin(flux, weight_power) for flux in _flux_terms(form, channel) if flux)
+
+
+def _couples_at_origin(form: Form, problem: Problem) -> bool:
+    """Between two channels, f (d/dr)^k leaves terms no larger than f r^(l' + l + 3 − k)."""
+    power = problem.bra.l + problem.ket.l + 3
+    return not all(_vanishes_at_origin(function, power - k) for k, function in form.by_order().items() if k)
+
+
+def _leading(terms: dict[Rational, Form]) -> tuple[Rational, arb]:
+    """The largest key whose coefficient is not 0, and that coefficient."""
+    values = ((key, constant_ball(terms[key])) for key in sorted(terms, reverse=True))
+    return next(((key, value) for key, value in values if not value.contains(0)), (0, arb(0)))
+
+
+def _kinetic_powers(form: Form) -> tuple[dict[Rational, Form], dict[Rational, Form]]:
+    """The coefficients of the powers of p at large p, and of those of 1/p at small p."""
+    high: dict[Rational, Form] = {}
+    low: dict[Rational, Form] = {}
+    for term, q in form.momentum():
+        constant = Form.of(RadialTerm(factor=term.factor), q)
+        high[term.growth] = high.get(term.growth, Form()) + constant
+        low[-term.power] = low.get(-term.power, Form()) + constant
+    for radial, q in form.radial():
+        if radial.order and radial.order % 2 == 0:
+            constant = Form.of(RadialTerm(factor=radial.factor), q * (-1) ** (radial.order // 2))
+            high[radial.order] = high.get(radial.order, Form()) + constant
+    return high, low
+
+
+def _critical_strength(order: Rational, l: Rational) -> float:
+    """Of an attraction 1/r^order against p^order, from Hardy's inequality and its relatives."""
+    above, below = (float(2 * l + 3 + sign * order) / 4 for sign in (1, -1))
+    return math.inf if below <= 0 else 2.0 ** float(order) * math.exp(2 * (math.lgamma(above) - math.lgamma(below)))
+
+
+def _is_too_attractive(form: Form, potential: Form, order: Rational, stiffness: arb, channel: Channel) -> bool:
+    bound = bound_near(potential, ORIGIN)
+    if not bound or bound.sign >= 0 or not bound.low or bound.low.rates < (0, 0, order):
+        return False
+    first = chart(split_deltas(potential)[0])[0]
+    if not first.low.root:
+        return bound.low.rates > (0, 0, order)
+    exponent, logs, strength = leading_terms(first.function, first.low)[0]
+    if (-exponent, logs) != (order, 0) or not order:
+        return (-exponent, logs) > (order, 0)
+    l = channel.l if any(term.growth == order for term, _ in form.momentum()) else 0
+    return -float(strength / stiffness) > _critical_strength(order, l) * (1 + 1e-12)
+
+
+def _falls_without_limit(potential: Form) -> bool:
+    bound = bound_near(potential, INFINITY)
+    if not bound or bound.sign >= 0 or not bound.low:
+        return False
+    is_logarithmic = bound.low.rates == (0, 0, 0) and bound.high is not None and bound.high.rates > (0, 0, 0)
+    return bound.low.rates > (0, 0, 0) or is_logarithmic
+
+
+def _outgrows_its_channels(blocks: Problems, i: int, j: int, place: Place) -> bool:
+    """Whether a coupling grows faster than the geometric mean of the two potentials, or than 1/r² at the origin."""
+    coupling, *own = (
+        bound_near(_form(blocks, *at).by_order().get(0, Form()), place) for at in ((i, j), (i, i), (j, j))
+    )
+    least = (0, 0, 2 if place == ORIGIN else 0)
+    highs = [max(bound.high.rates, least) for bound in own if bound and bound.high]
+    if not coupling or not coupling.low or len(highs) < 2:
+        return False
+    return tuple(2 * rate for rate in coupling.low.rates) > tuple(a + b for a, b in zip(*highs))
+
+
+def unbounded_reason(blocks: Problems) -> str | None:
     """Why the leading terms suggest that the operator has no lowest level, or None. This is no proof."""
-    terms = [(m, single(q, m.unit[1], m.unit[0])) for m, q in form.terms.items()]
-    kinetic = [(m, c * (-1) ** (m.order // 2)) for m, c in terms if m.momentum or m.order and m.order % 2 == 0]
-    potential = [(m, c) for m, c in terms if not m.momentum and not m.order]
-    order, stiffness = _leading(kinetic, lambda m: m.growth if m.momentum else m.order)
-    if order is not None and order > 0 and stiffness < 0:
-        return "its kinetic term is negative"
-    lowest, strength = _leading([(m, c) for m, c in kinetic if m.momentum], lambda m: -m.power)
-    if lowest is not None and lowest > 0 and strength < 0:
-        return "it falls without limit at p = 0"
-    place, strength = _leading(potential, lambda m: (-m.gauss, -m.decay, m.power, len(m.logs)))
-    if place is not None and place > (0, 0, 0, 0) and strength < 0:
-        return "its potential falls without limit at large r"
-    if any(m.order and m.power for m, _ in kinetic):
-        return None
-    signed = [(m, c * (-1) ** len(m.logs)) for m, c in potential]
-    place, strength = _leading(signed, lambda m: (-m.power, len(m.logs)))
-    order = max(order or 0, 0)
-    if place is None or strength > 0 or place < (order, 0) or place == (0, 0):
-        return None
-    if place == (order, 0):  # Hardy's inequality and its relatives give the critical strength.
-        l = float(channel.l) if any(m.momentum and m.growth == order for m, _ in kinetic) else 0.0
-        above, below = ((2 * l + 3 + sign * float(order)) / 4 for sign in (1, -1))
-        if below <= 0 or -float(strength / stiffness) <= 2 ** float(order) * math.exp(
-            2 * (math.lgamma(above) - math.lgamma(below))
-        ) * (1 + 1e-12):
-            return None
-    return "its potential is too attractive at r = 0 for its kinetic term"
+    for (i, j), problem in blocks.items():
+        if i == j and (reason := _reason_in_channel(_form(blocks, i, i), problem.ket)):
+            return reason
+        for place, name in ((INFINITY, "large r"), (ORIGIN, "r = 0")) if i < j else ():
+            with precision(ANALYSIS_BITS):
+                if _outgrows_its_channels(blocks, i, j, place):
+                    return f"a coupling outgrows the potentials of its channels at {name}"
+    return None
+
+
+def _reason_in_channel(form: Form, channel: Channel) -> str | None:
+    with precision(ANALYSIS_BITS):
+        high, low = _kinetic_powers(form)
+        (order, stiffness), (singularity, strength) = _leading(high), _leading(low)
+        if order > 0 and stiffness < 0:
+            return "its kinetic term is negative"
+        if singularity > 0 and strength < 0:
+            return "it falls without limit at p = 0"
+        potential = form.by_order().get(0, Form())
+        if _falls_without_limit(potential):
+            return "its potential falls without limit at large r"
+        is_uniform = not any(term.order and term.order % 2 == 0 and term.power for term, _ in form.radial())
+        if is_uniform and _is_too_attractive(form, potential, max(order, 0), stiffness, channel):
+            return "its potential is too attractive at r = 0 for its kinetic term"
+    return None

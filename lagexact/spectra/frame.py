@@ -4,125 +4,171 @@ If Xᵀ(H − σS)X is strictly diagonally dominant, it has as many negative eig
 entries; by Sylvester's law of inertia, so has H − σS. The test allows for every rounding error.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb_mat, arb, arb_mat
 
-from lagexact.numbers.balls import precision
+from lagexact.numbers.arrays import Balls, Floats
+from lagexact.numbers.balls import log2_size, precision
+from lagexact.progress import stage
+
+EPSILON = 2.0**-52
+CLEAR_GAP = 1000
+"""Levels that are this many times the resolution apart are told apart."""
+DENSE_FRAME_BYTES = 100
+"""What `double_frame` needs for each entry of the matrix."""
+_FLOAT_RANGE = 1e-100, 1e100
+Correction = Callable[[arb_mat, int, range, arb], arb_mat]
+"""From a level's residual r, its index, its cluster and its value θ: about (H − θS)⁻¹ r, outside the cluster."""
 
 
 class Frame(NamedTuple):
-    """Exactly `below` eigenvalues lie below `shift`, which is None if that is all of them.
+    """At most len(`values`) eigenvalues lie below `shift`, which is None if that is all of them.
 
-    `inverse_norm` bounds ‖S^(−1/2)‖, and `resolution` is about the error of `values`.
+    `vectors` are rows. `inverse_norm` bounds ‖S^(−1/2)‖, and `resolution` is about the error of `values`.
     """
 
     values: list[arb]
     vectors: arb_mat
-    below: int
     shift: arb | None
     inverse_norm: arb
     resolution: arb
     bits: int
+    correction: Correction
 
 
-def _gap(values: Any, wanted: int, resolution: Any) -> tuple[int, Any]:
+class Rounded(NamedTuple):
+    """A matrix in binary64, and a bound on the error of each entry."""
+
+    middle: Floats
+    radius: Floats
+
+
+def rounded(entries: Balls) -> Rounded:
+    middle = entries.astype(float)
+    radius = np.array([entry.rad() for entry in entries.ravel().tolist()], dtype=float).reshape(entries.shape)
+    return Rounded(middle, 2 * radius + np.abs(middle) * EPSILON + 1e-300)
+
+
+def in_floats(solve: Callable[[Floats, int, range, float], Floats]) -> Correction:
+    """A residual may be far too small for binary64, so it is scaled."""
+
+    def correction(residual: arb_mat, index: int, cluster: range, value: arb) -> arb_mat:
+        unit = arb((1, int(max(map(log2_size, residual.entries())))))
+        scaled = np.array((residual / unit).entries(), dtype=float)
+        return arb_mat([solve(scaled, index, cluster, float(value)).tolist()]) * unit
+
+    return correction
+
+
+def first_gap(values: Sequence[arb], wanted: int, resolution: arb) -> tuple[int, arb | None]:
     """The first count from `wanted` on that a clear gap follows, and the middle of that gap."""
     for count in range(wanted, len(values)):
-        if values[count] - values[count - 1] > 1000 * resolution:
-            return count, (values[count] + values[count - 1]) / 2
+        if values[count] - values[count - 1] > CLEAR_GAP * resolution:
+            return count, ((values[count] + values[count - 1]) / 2).mid()
     return len(values), None
 
 
-def _dominant_diagonal(middle: np.ndarray, radius: np.ndarray) -> np.ndarray | None:
+def _dominant_diagonal(matrix: Rounded) -> Floats | None:
     """Lower bounds on the sizes of the diagonal, with their signs, if it dominates by a factor of 2."""
+    middle, radius = matrix
     diagonal = np.abs(np.diag(middle)) - np.diag(radius)
     if not (diagonal > 0).all():
         return None
     rest = np.abs(middle) + radius
     np.fill_diagonal(rest, 0)
     scale = diagonal**-0.5
-    return diagonal * np.sign(np.diag(middle)) if (scale * (rest @ scale) < 0.5).all() else None
+    return np.asarray(diagonal * np.sign(np.diag(middle))) if (scale * (rest @ scale) < 0.5).all() else None
 
 
-def _is_proven(shifted: Any, gram: Any, count: int) -> bool:
-    """Each of the first two is None where it needs no proof, or the midpoints and radii of XᵀAX."""
-    for matrix, negatives in ((shifted, count), (gram, 0)):
-        if matrix is not None:
-            diagonal = _dominant_diagonal(*matrix)
-            if diagonal is None or (diagonal < 0).sum() != negatives or matrix is gram and diagonal.min() < 0.5:
-                return False
-    return True
+def _has_negatives(shifted: Rounded, count: int) -> bool:
+    diagonal = _dominant_diagonal(shifted)
+    return diagonal is not None and bool((diagonal < 0).sum() == count)
 
 
-def _doubles(entries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Midpoints and radii in binary64 that hold the balls."""
-    middle = entries.astype(float)
-    radius = np.fromiter((float(entry.rad()) for entry in entries.flat), float, entries.size).reshape(entries.shape)
-    return middle, 2 * radius + np.abs(middle) * 2.0**-52 + 1e-300
+def _is_near_identity(gram: Rounded) -> bool:
+    """Then its least eigenvalue is above ¼."""
+    diagonal = _dominant_diagonal(gram)
+    return diagonal is not None and bool(diagonal.min() >= 0.5)
 
 
-def double_frame(hamiltonian: np.ndarray, overlap: np.ndarray | None, wanted: int) -> Frame | None:
-    """From LAPACK, or None if binary64 is too coarse for the proof."""
-    size = len(hamiltonian)
-    h, h_radius = _doubles(hamiltonian)
-    s, s_radius = (np.eye(size), np.zeros((size, size))) if overlap is None else _doubles(overlap)
-    if not 1e-100 < np.abs(h).max() < 1e100:
-        return None
-    if overlap is None:
-        values, x = np.linalg.eigh(h)
-    else:
+def _congruent(x: Floats, terms: Sequence[tuple[float, Rounded]]) -> Rounded:
+    """Xᵀ (Σ c A) X. A sum of N products errs by under N 2^−53 Σ|products|, in any order. This allows twice that."""
+    rounding = (2 * len(x) + 4) * EPSILON
+    middle = sum(c * matrix.middle for c, matrix in terms)
+    spread = sum(abs(c) * (matrix.radius + rounding * np.abs(matrix.middle)) for c, matrix in terms)
+    return Rounded(x.T @ (middle @ x), 1.01 * (np.abs(x).T @ (spread @ np.abs(x))) + 1e-290)
+
+
+def double_eigenpairs(h: Floats, s: Floats | None) -> tuple[Floats, Floats]:
+    with stage("diagonalizing"):
+        if s is None:
+            return np.linalg.eigh(h)
         back = np.linalg.inv(np.linalg.cholesky(s))
         values, x = np.linalg.eigh(back @ h @ back.T)
-        x = back.T @ x
-    resolution = np.abs(values).max() * 2.0**-50
-    count, shift = _gap(values, wanted, resolution)
+        return values, back.T @ x
 
-    def congruent(on_h: float, on_s: float) -> tuple[np.ndarray, np.ndarray]:
-        # A sum of N products errs by under N 2^−53 Σ|products|, in any order. This allows twice that.
-        rounding = (2 * size + 4) * 2.0**-52
-        spread = abs(on_h) * (h_radius + rounding * np.abs(h)) + abs(on_s) * (s_radius + rounding * np.abs(s))
-        return x.T @ ((on_h * h + on_s * s) @ x), 1.01 * (np.abs(x).T @ (spread @ np.abs(x))) + 1e-290
 
-    if not _is_proven(
-        None if shift is None else congruent(1, -shift), None if overlap is None else congruent(0, 1), count
-    ):
+def double_frame(h: Rounded, s: Rounded | None, wanted: int) -> Frame | None:
+    """From LAPACK, or None if binary64 is too coarse for the proof. `s` is None for an orthonormal basis."""
+    if not _FLOAT_RANGE[0] < np.abs(h.middle).max() < _FLOAT_RANGE[1]:
         return None
-    inverse_norm = arb(1.0 if overlap is None else 2.01 * float(np.linalg.norm(x)))
-    shift = None if shift is None else arb(float(shift))
-    return Frame(
-        [arb(v) for v in values.tolist()], arb_mat(x.tolist()), count, shift, inverse_norm, arb(float(resolution)), 64
-    )
-
-
-def wide_frame(hamiltonian: np.ndarray, overlap: np.ndarray | None, wanted: int, bits: int) -> Frame | None:
-    """From a dense diagonalization at `bits` bits: the last resort, for levels that binary64 cannot resolve."""
-    size = len(hamiltonian)
-    with precision(bits):
-        h = arb_mat(hamiltonian.tolist())
-        s = arb_mat((np.eye(size) if overlap is None else overlap).tolist())
-        values, vectors = acb_mat(s.solve(h, algorithm="approx").mid()).eig(right=True, algorithm="approx")
-        order, rows = sorted(range(size), key=lambda i: values[i].real.mid()), vectors.transpose().tolist()
-        columns: list[tuple[arb_mat, arb_mat]] = []
-        for i in order:  # Make each vector real, and orthonormal to those before it.
-            largest = max(rows[i], key=lambda entry: abs(entry).mid())
-            column = arb_mat([[(entry / largest).real.mid()] for entry in rows[i]])
-            for earlier, dual in columns:
-                column = (column - earlier * (dual * column)[0, 0]).mid()
-            column = (column / (column.transpose() * s * column)[0, 0].sqrt()).mid()
-            columns.append((column, column.transpose() * s))
-        transposed = arb_mat([column.entries() for column, _ in columns])
-        x, values = transposed.transpose(), [values[i].real.mid() for i in order]
-        largest = max(abs(value) for value in values) or arb(1)
-        resolution = (largest * arb(2) ** (16 - bits)).mid()
-        count, shift = _gap(values, wanted, resolution)
-        shift = None if shift is None else shift.mid()
-
-        def congruent(matrix: arb_mat) -> tuple[np.ndarray, np.ndarray]:
-            return _doubles(np.array((transposed * matrix * x).tolist(), dtype=object))
-
-        if not _is_proven(None if shift is None else congruent((h - s * shift) / largest), congruent(s), count):
+    values, x = double_eigenpairs(h.middle, s.middle if s else None)
+    balls, resolution = list(map(arb, values.tolist())), arb(float(np.abs(values).max()) * 4 * EPSILON)
+    with precision(53):
+        count, shift = first_gap(balls, wanted, resolution)
+    overlap = s or Rounded(np.eye(len(x)), np.zeros(1))
+    with stage("proving the order of the levels"):
+        if shift is not None and not _has_negatives(_congruent(x, [(1, h), (-float(shift), overlap)]), count):
             return None
-        inverse_norm = arb(1) if overlap is None else 2 * sum((entry * entry for entry in x.entries()), arb(0)).sqrt()
-    return Frame(values, x, count, shift, inverse_norm.upper(), resolution, bits)
+        if s and not _is_near_identity(_congruent(x, [(1, s)])):
+            return None
+
+    def solve(residual: Floats, _: int, cluster: range, value: float) -> Floats:
+        gaps = values - value
+        gaps[cluster] = np.inf
+        return np.asarray(x @ (residual @ x / gaps))
+
+    inverse_norm = arb(2.01 * float(np.linalg.norm(x)) if s else 1)
+    return Frame(balls[:count], arb_mat(x[:, :count].T.tolist()), shift, inverse_norm, resolution, 64, in_floats(solve))
+
+
+def _wide_eigenpairs(h: arb_mat, s: arb_mat) -> tuple[list[arb], arb_mat]:
+    """In order, with each vector a row that is real, and orthonormal to those before it."""
+    values, vectors = acb_mat(s.solve(h, algorithm="approx").mid()).eig(right=True, algorithm="approx")
+    order, rows = sorted(range(len(values)), key=lambda i: values[i].real.mid()), vectors.transpose().tolist()
+    columns: list[tuple[arb_mat, arb_mat]] = []
+    for i in order:
+        largest = max(rows[i], key=lambda entry: abs(entry).mid())
+        column = arb_mat([[(entry / largest).real.mid()] for entry in rows[i]])
+        for earlier, dual in columns:
+            column = (column - earlier * (dual * column)[0, 0]).mid()
+        column = (column / (column.transpose() * s * column)[0, 0].sqrt()).mid()
+        columns.append((column, column.transpose() * s))
+    return [values[i].real.mid() for i in order], arb_mat([column.entries() for column, _ in columns])
+
+
+def wide_frame(h: arb_mat, s: arb_mat, wanted: int, bits: int) -> Frame | None:
+    """From a dense diagonalization at `bits` bits: the last resort, for levels that binary64 cannot resolve."""
+    with precision(bits), stage(f"diagonalizing at {bits} bits"):
+        values, rows = _wide_eigenpairs(h, s)
+        largest = max(abs(value) for value in values) or arb(1)
+        resolution, x = (largest * arb(2) ** (16 - bits)).mid(), rows.transpose()
+        count, shift = first_gap(values, wanted, resolution)
+
+        def congruent(matrix: arb_mat) -> Rounded:
+            return rounded(np.array((rows * matrix * x).tolist(), dtype=object))
+
+        if shift is not None and not _has_negatives(congruent((h - s * shift) / largest), count):
+            return None
+        if not _is_near_identity(congruent(s)):
+            return None
+        inverse_norm = (2 * sum((entry * entry for entry in x.entries()), arb(0)).sqrt()).upper()
+
+    def correction(residual: arb_mat, _: int, cluster: range, value: arb) -> arb_mat:
+        weights = enumerate((residual * x).entries())
+        return arb_mat([[0 if j in cluster else (weight / (values[j] - value)).mid() for j, weight in weights]]) * rows
+
+    return Frame(values[:count], arb_mat(rows.tolist()[:count]), shift, inverse_norm, resolution, bits, correction)

@@ -1,0 +1,82 @@
+"""A matrix of ball blocks between channels, most of which may be 0."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from flint import arb, arb_mat
+
+from lagexact.numbers.arrays import Balls
+from lagexact.numbers.balls import precision
+from lagexact.progress import track
+from lagexact.spectra.frame import Rounded, rounded
+from lagexact.spectra.space import Space, Trees, problems
+
+Blocks = dict[tuple[int, int], Balls]
+
+
+def spans(sizes: Sequence[int]) -> list[slice]:
+    """Where each channel stands in a vector."""
+    return [slice(*ends) for ends in itertools.pairwise([0, *itertools.accumulate(sizes)])]
+
+
+class BlockMatrix:
+    def __init__(self, compute: Callable[[int], Blocks], bra_sizes: Sequence[int], ket_sizes: Sequence[int]) -> None:
+        self._compute, self._bras, self._kets = compute, spans(bra_sizes), spans(ket_sizes)
+        self.shape = sum(bra_sizes), sum(ket_sizes)
+        self._bits, self._balls = 0, Blocks()
+        self._matrices: dict[tuple[int, int], arb_mat] = {}
+
+    @staticmethod
+    def of(operator: Trees, bra: Space, ket: Space) -> BlockMatrix:
+        found = problems(operator, bra, ket).items()
+        blocks = [((i, j), problem.block((bra.sizes[i], ket.sizes[j]))) for (i, j), problem in found]
+
+        def compute(bits: int) -> Blocks:
+            return {place: block.balls(bits) for place, block in track(blocks, "blocks")}
+
+        return BlockMatrix(compute, bra.sizes, ket.sizes)
+
+    @staticmethod
+    def identity(sizes: Sequence[int]) -> BlockMatrix:
+        blocks = {(i, i): np.eye(size, dtype=object) + np.array(arb(0)) for i, size in enumerate(sizes)}
+        return BlockMatrix(lambda _: blocks, sizes, sizes)
+
+    def balls(self, bits: int) -> Blocks:
+        with precision(bits):
+            if self._bits < bits:
+                self._balls, self._matrices, self._bits = self._compute(bits), {}, bits
+            return self._balls
+
+    def cut(self, sizes: Sequence[int]) -> BlockMatrix:
+        def compute(bits: int) -> Blocks:
+            kept = {(i, j): block[: sizes[i], : sizes[j]] for (i, j), block in self.balls(bits).items()}
+            return {place: block for place, block in kept.items() if block.size}
+
+        return BlockMatrix(compute, sizes, sizes)
+
+    def times(self, rows: arb_mat, bits: int) -> arb_mat:
+        """The matrix times each row."""
+        columns = rows.transpose().tolist()
+        images = [arb_mat(span.stop - span.start, rows.nrows()) for span in self._bras]
+        with precision(bits):
+            for (i, j), block in self.balls(bits).items():
+                if (i, j) not in self._matrices:
+                    self._matrices[i, j] = arb_mat(block.tolist())
+                images[i] += self._matrices[i, j] * arb_mat(columns[self._kets[j]])
+        return arb_mat([row for image in images for row in image.tolist()]).transpose()
+
+    def dense(self, bits: int) -> Balls:
+        result = np.full(self.shape, arb(0), dtype=object)
+        for (i, j), block in self.balls(bits).items():
+            result[self._bras[i], self._kets[j]] = block
+        return result
+
+    def rounded(self, bits: int) -> Rounded:
+        middle, radius = np.zeros(self.shape), np.zeros(self.shape)
+        for (i, j), block in self.balls(bits).items():
+            place = self._bras[i], self._kets[j]
+            middle[place], radius[place] = rounded(block)
+        return Rounded(middle, radius)

@@ -1,0 +1,105 @@
+"""A frame for a matrix that is too large to diagonalize: LOBPCG finds it, and conjugate gradients correct it.
+
+If H − σ + c XXᵀ is positive definite for k columns X, at most k eigenvalues lie below σ. A Cholesky factorization in
+binary64 proves that, once the diagonal is lowered by all that rounding can do (Rump, BIT 46, 433).
+"""
+
+import warnings
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, arb_mat
+
+from lagexact.numbers.arrays import Floats
+from lagexact.progress import stage
+from lagexact.spectra.frame import EPSILON, Frame, Rounded, first_gap, in_floats
+
+Map = Callable[[Floats], Floats]
+"""It acts on each row."""
+_TOLERANCE, _MOST_ITERATIONS = 1e-10, 1500
+_SMOOTHING_STEPS = 6
+
+
+class Large(NamedTuple):
+    """`precondition` is like the inverse of H less a number below its levels. `strips` gives all of H, in order."""
+
+    size: int
+    times: Map
+    precondition: Map
+    strips: Callable[[], Iterable[Rounded]]
+    scale: float
+    """Of the lowest levels."""
+
+
+def _lowest(matrix: Large, count: int) -> tuple[Floats, Floats, float]:
+    """Values, vectors as rows, and the largest residual."""
+    from scipy.sparse.linalg import lobpcg
+
+    start = np.random.default_rng(0).standard_normal((count, matrix.size))
+    for _ in range(_SMOOTHING_STEPS):
+        start = np.linalg.qr(matrix.precondition(start).T)[0].T
+    with warnings.catch_warnings(action="ignore"), stage("finding the levels in binary64"):
+        values, columns = lobpcg(
+            lambda x: matrix.times(x.T).T,
+            start.T,
+            M=lambda x: matrix.precondition(x.T).T,
+            tol=_TOLERANCE * matrix.scale,
+            maxiter=_MOST_ITERATIONS,
+            largest=False,
+        )
+    order = np.argsort(values)
+    values, rows = values[order], columns.T[order]
+    return values, rows, float(np.linalg.norm(matrix.times(rows) - values[:, None] * rows, axis=1).max())
+
+
+def has_at_most(matrix: Large, rows: Floats, shift: float, lift: float) -> bool:
+    """Whether H − shift + lift × rowsᵀ rows is proven positive definite. It holds one binary64 matrix."""
+    from scipy.linalg.lapack import dpotrf
+
+    size, start = matrix.size, 0
+    a, errors = np.empty((size, size)), np.zeros(size)
+    for middle, radius in matrix.strips():
+        own = slice(start, start := start + len(middle))
+        a[own] = middle + lift * rows[:, own].T @ rows
+        radius = radius + (len(rows) + 4) * EPSILON * (np.abs(middle) + lift * np.abs(rows[:, own].T) @ np.abs(rows))
+        errors[own] += radius.sum(axis=1)
+        errors += radius.sum(axis=0)
+    # The factor is exact for A + Δ, with |Δ_ij| ≤ (N + 2) 2^−53 √(A_ii A_jj) to first order. This allows twice that.
+    rounding = size * (size + 2) * EPSILON * (np.abs(a.diagonal()) + abs(shift))
+    np.fill_diagonal(a, a.diagonal() - shift - 1.01 * (errors + rounding) - 1e-290)
+    with stage("proving the order of the levels"):
+        factor, failure = dpotrf(a.T, overwrite_a=True, clean=False)
+    return not failure and bool(np.isfinite(factor.diagonal()).all())
+
+
+def iterative_frame(matrix: Large, wanted: int, spare: int, floor: float) -> Frame | None:
+    """`floor` is proven to be below level `wanted`. If that is not high enough, `spare` more levels show a gap."""
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    values, rows, residual = _lowest(matrix, wanted + spare)
+    resolution = arb(max(residual, _TOLERANCE * matrix.scale))
+    count, shift = first_gap([*map(arb, values[:wanted].tolist()), arb(floor)], wanted, resolution)
+    if shift is None:
+        count, shift = first_gap(list(map(arb, values.tolist())), wanted, resolution)
+        if shift is None:
+            return None
+        shift = arb(float(shift))
+        if not has_at_most(matrix, rows[:count], float(shift), matrix.scale + float(shift) - values[0]):
+            return None
+    values, rows = values[:count], rows[:count]
+
+    def outside(x: Floats) -> Floats:
+        return np.asarray(x - rows.T @ (rows @ x))
+
+    def solve(residual: Floats, _: int, cluster: range, value: float) -> Floats:
+        gaps, shape = values - value, (matrix.size, matrix.size)
+        gaps[cluster] = np.inf
+        shifted = LinearOperator(shape, lambda x: outside(matrix.times(x[None])[0] - value * x), dtype=float)
+        inverse = LinearOperator(shape, lambda x: outside(matrix.precondition(x[None])[0]), dtype=float)
+        step, _ = cg(shifted, outside(outside(residual)), M=inverse, rtol=_TOLERANCE / 100, maxiter=_MOST_ITERATIONS)
+        return np.asarray(step + rows.T @ (rows @ residual / gaps))
+
+    return Frame(
+        list(map(arb, values.tolist())), arb_mat(rows.tolist()), shift, arb(1), resolution, 64, in_floats(solve)
+    )
