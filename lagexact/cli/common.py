@@ -3,15 +3,22 @@
 import json
 import sys
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from lagexact.bases.channel import BASES
 from lagexact.numbers import notation
-from lagexact.numbers.exact import raw_terms
+from lagexact.numbers.enclosure import Enclosure, Value
+from lagexact.numbers.exact import Exact, raw_terms
 
-Decorator = Callable[[Any], Any]
+if TYPE_CHECKING:
+    from lagexact.fixtures.routes import Route
+
+Command = Callable[..., object]
+Decorator = Callable[[Command], Command]
+Options = dict[str, Any]
+"""As click passes them."""
 VERIFY_DIGITS = 50
 
 
@@ -41,7 +48,7 @@ class OperatorCommand(click.Command):
 
 
 def stacked(*decorators: Decorator) -> Decorator:
-    def decorate(function: Any) -> Any:
+    def decorate(function: Command) -> Command:
         for decorator in reversed(decorators):
             function = decorator(function)
         return function
@@ -58,7 +65,7 @@ def size(text: str) -> str | tuple[str, ...]:
     return state(text) if "," in text else text
 
 
-def given(options: dict[str, Any]) -> dict[str, Any]:
+def given(options: Options) -> Options:
     return {name: value for name, value in options.items() if value is not None}
 
 
@@ -68,6 +75,9 @@ def digits_option(default: int | None) -> Decorator:
     )
 
 
+levels_option = click.option(
+    "--levels", type=int, default=1, show_default=True, metavar="K", help="How many of the lowest levels."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 length_option = click.option(
     "--b", metavar="B", help="The length: 1 unless set. A list such as 1,3/2 gives one for each l."
@@ -94,14 +104,18 @@ verify_option = click.option(
 )
 
 
-def print_json(document: Any) -> None:
+def enclosed(value: Enclosure, digits: int) -> dict[str, str]:
+    return {"value": value.decimal(digits), "radius": value.radius(digits)}
+
+
+def print_json(document: object) -> None:
     click.echo(json.dumps(document, indent=1))
 
 
-def print_value(name: str, value: Any, digits: int, as_json: bool, routes: Iterable[Any] | None = None) -> int:
+def print_value(name: str, value: Value, digits: int, as_json: bool, routes: Iterable["Route"] | None = None) -> int:
     """Print one value, with what the other `routes` make of it, and return the exit status."""
-    fields: dict[str, Any] = {"exact": str(value) if value.is_exact else None, "value": value.decimal(digits)}
-    if not value.is_exact:
+    fields: dict[str, str | None] = {"exact": str(value) if value.is_exact else None, "value": value.decimal(digits)}
+    if not isinstance(value, Exact):
         fields["radius"] = value.radius(digits)
     outcomes = []
     if routes is not None:
@@ -113,9 +127,7 @@ def print_value(name: str, value: Any, digits: int, as_json: bool, routes: Itera
     if as_json:
         print_json(fields | ({"verified": not status, "routes": [o._asdict() for o in outcomes]} if outcomes else {}))
     else:
-        pretty = (
-            notation.write(raw_terms(value), notation.UNICODE) if value.is_exact and len(fields["exact"]) < 60 else ""
-        )
+        pretty = notation.write(raw_terms(value), notation.UNICODE) if value.is_exact and len(str(value)) < 60 else ""
         can_show = "utf" in (sys.stdout.encoding or "").lower() or pretty.isascii()
         click.echo(name + f" = {pretty}" * bool(pretty and can_show))
         for key, text in fields.items():

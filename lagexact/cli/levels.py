@@ -1,23 +1,29 @@
 """What `spectrum` and `atom` share: their options, and the printing of levels."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import click
 
 from lagexact.cli import common, plots
+from lagexact.numbers.rational import Rational
 from lagexact.radial.matrix import aligned
+from lagexact.spectra.eigen import DegenerateError
 from lagexact.spectra.levels import Level, Spectrum
+from lagexact.spectra.space import listed
 
+Document = dict[str, object]
+
+SIZE_HELP = "The number of radial functions, or a list: one for each l."
 level_options = common.stacked(
-    click.option("--size", required=True, type=int, metavar="N", help="The number of radial functions for each l."),
-    click.option(
-        "--levels", type=int, default=1, show_default=True, metavar="K", help="How many of the lowest levels."
-    ),
+    common.levels_option,
     common.digits_option(30),
     common.length_option,
     click.option("--optimize-b", is_flag=True, help="Search from --b for the length that lowers the last level most."),
-    click.option("--convergence", is_flag=True, help="Also give the levels at smaller sizes."),
+    click.option("--convergence", is_flag=True, help="Also give the levels in smaller bases."),
     click.option("--vectors", is_flag=True, help="Also give the eigenvectors."),
+    click.option("--expect", multiple=True, metavar="OP", help="Also give this operator's expectation in each level."),
+    click.option("--transition", multiple=True, metavar="OP", help="Also give its elements between different levels."),
     click.option(
         "--plot", type=click.Path(dir_okay=False), help="Draw the convergence, and any wave functions, to this file."
     ),
@@ -25,65 +31,128 @@ level_options = common.stacked(
 )
 
 
-def enclosed(value: Any, digits: int) -> dict[str, str]:
-    return {"value": value.decimal(digits), "radius": value.radius(digits)}
+class Shown(NamedTuple):
+    """The options that only say what to print."""
+
+    digits: int
+    convergence: bool
+    vectors: bool
+    expect: tuple[str, ...]
+    transition: tuple[str, ...]
+    plot: str | None
+    as_json: bool
 
 
-def _level(level: Level, digits: int, vectors: bool) -> dict[str, Any]:
-    error = level.basis_error
-    entry: dict[str, Any] = {"index": level.index, **enclosed(level.value, digits)}
-    entry["basis_error_estimate"] = None if error is None else f"{error:.1e}"
-    return entry | ({"vector": [c.decimal(digits) for c in level.vector()]} if vectors else {})
+class Section(NamedTuple):
+    """One part of the output, in both forms."""
+
+    document: Document
+    text: str
 
 
-def _print_text(document: dict[str, Any]) -> None:
-    levels = document["levels"]
-    click.echo(f"size {document['size']}, {document['dimension']} states, b = {document['b']}")
-    rows = [[str(e["index"]), e["value"], e["radius"], e["basis_error_estimate"] or "unknown"] for e in levels]
-    click.echo(aligned([["level", "eigenvalue", "proven radius", "estimated basis error"], *rows]))
-    click.echo("The radius encloses the truncated matrix's eigenvalue, an upper bound on the true level.")
-    click.echo("The basis error is only an estimate: the fall from three quarters of the size.")
-    for entry in document.get("elements", ()):
-        click.echo(f"<{entry['bra']}| {entry['operator']} |{entry['ket']}> = {entry['value']} +/- {entry['radius']}")
-    heads = [f"level {e['index']}" for e in levels]
-    if "convergence" in document:
-        rows = [
-            [str(r["size"]), *(e["value"] for e in r["levels"]), *[""] * (len(levels) - len(r["levels"]))]
-            for r in document["convergence"]
-        ]
-        click.echo("\n" + aligned([["size", *heads], *rows]))
-    if "states" in document:
-        rows = [[str(state), *(e["vector"][i] for e in levels)] for i, state in enumerate(document["states"])]
-        click.echo("\n" + aligned([["state", *heads], *rows]))
+def shown_options(options: common.Options) -> Shown:
+    """Take them out of `options`, but for the digits."""
+    shown = Shown(options["digits"], *(options.pop(name) for name in Shown._fields[1:]))
+    if shown.plot:
+        plots.require_plotting(shown.plot)
+    return shown
 
 
-def print_levels(result: Spectrum, shown: dict[str, Any], radial: bool, elements: list[dict[str, Any]]) -> None:
-    digits, b = shown["digits"], result.b
-    document: dict[str, Any] = {
+def _joined(value: object) -> str:
+    return ",".join(map(str, listed(value) or [value]))
+
+
+def _plain(l: Rational) -> int | str:
+    return l if isinstance(l, int) else str(l)
+
+
+def _heads(result: Spectrum) -> list[str]:
+    return [f"level {level.index}" for level in result]
+
+
+def _levels(result: Spectrum, shown: Shown, ls: Sequence[Rational]) -> Section:
+    entries, rows = [], [["level", "eigenvalue", "proven radius", "estimated basis error"]]
+    for level in result:
+        fields, error = common.enclosed(level.value, shown.digits), level.basis_error
+        estimate = None if error is None else f"{error:.1e}"
+        entry: Document = {"index": level.index, **fields, "basis_error_estimate": estimate}
+        entry |= {"weights": _weights(level, shown.digits)} if len(ls) > 1 else {}
+        entry |= {"vector": [c.decimal(shown.digits) for c in level.vector()]} if shown.vectors else {}
+        entries.append(entry)
+        rows.append([str(level.index), *fields.values(), estimate or "unknown"])
+    lines = [
+        f"size {_joined(result.size)}, {len(result.states)} states, b = {_joined(result.b)}",
+        aligned(rows),
+        "The radius encloses the truncated matrix's eigenvalue, an upper bound on the true level.",
+        "The basis error is only an estimate: the fall from three quarters of the size.",
+    ]
+    document: Document = {
         "size": result.size,
         "dimension": len(result.states),
-        "b": ",".join(map(str, b)) if isinstance(b, list) else str(b),
+        "b": _joined(result.b),
+        "levels": entries,
     }
-    document["levels"] = [_level(level, digits, shown["vectors"]) for level in result.levels]
-    table = result.convergence() if shown["convergence"] or shown["plot"] else []
-    if elements:
-        document["elements"] = elements
-    if shown["convergence"]:
-        document["convergence"] = [
-            {"size": row.size, "levels": [enclosed(e.value, digits) for e in row.levels]} for row in table
-        ]
-    if shown["vectors"]:
-        document["states"] = (
-            [(n, l if type(l) is int else str(l)) for n, l in result.states] if radial else result.states
-        )
-    common.print_json(document) if shown["as_json"] else _print_text(document)
-    if shown["plot"]:
-        plots.spectrum_plot(table, radial, shown["plot"])
+    return Section(document, "\n".join(lines))
 
 
-def output_options(options: dict[str, Any]) -> dict[str, Any]:
-    """Take the options that only `print_levels` needs out of `options`."""
-    shown = {name: options.pop(name) for name in ("convergence", "vectors", "plot", "as_json")}
-    if shown["plot"]:
-        plots.require_plotting(shown["plot"])
-    return shown | {"digits": options["digits"]}
+def _weights(level: Level, digits: int) -> list[str] | None:
+    """None for a degenerate level, which has no one vector."""
+    try:
+        return [level_weight.decimal(digits) for level_weight in level.weights]
+    except DegenerateError:
+        return None
+
+
+def _channels(result: Spectrum, shown: Shown, ls: Sequence[Rational]) -> Section:
+    columns = [_weights(level, min(shown.digits, 10)) or ["degenerate"] * len(ls) for level in result]
+    rows = [[f"l = {l}", *weights] for l, *weights in zip(ls, *columns)]
+    return Section({"l": list(map(_plain, ls))}, "\n" + aligned([["weight of", *_heads(result)], *rows]))
+
+
+def _elements(result: Spectrum, shown: Shown) -> Section:
+    wanted = [(operator, level, level) for operator in shown.expect for level in result]
+    wanted += [(operator, a, b) for operator in shown.transition for a in result for b in result if a is not b]
+    entries = [
+        {
+            "operator": operator,
+            "bra": a.index,
+            "ket": b.index,
+            **common.enclosed(a.transition(operator, b), shown.digits),
+        }
+        for operator, a, b in wanted
+    ]
+    lines = (f"<{e['bra']}| {e['operator']} |{e['ket']}> = {e['value']} +/- {e['radius']}" for e in entries)
+    return Section({"elements": entries} if entries else {}, "\n".join(lines))
+
+
+def table_section(key: str, head: str, table: Sequence[tuple[object, Spectrum]], digits: int) -> Section:
+    """The levels in each of several bases, of which the last has them all."""
+    heads = _heads(table[-1][1])
+    found = [(label, [common.enclosed(level.value, digits) for level in result]) for label, result in table]
+    rows = [[_joined(label), *(e["value"] for e in row), *[""] * (len(heads) - len(row))] for label, row in found]
+    return Section(
+        {key: [{head: label, "levels": row} for label, row in found]}, "\n" + aligned([[head, *heads], *rows])
+    )
+
+
+def _vectors(result: Spectrum, shown: Shown) -> Section:
+    states = [state if isinstance(state[0], tuple) else (state[0], _plain(state[1])) for state in result.states]
+    columns = ([c.decimal(shown.digits) for c in level.vector()] for level in result)
+    rows = [[str(state), *row] for state, *row in zip(states, *columns)]
+    return Section({"states": states}, "\n" + aligned([["state", *_heads(result)], *rows]))
+
+
+def print_levels(result: Spectrum, shown: Shown, ls: Sequence[Rational], more: Sequence[Section] = ()) -> None:
+    """`ls` are the channels of a radial problem. An atom has none."""
+    sections = [_levels(result, shown, ls), _elements(result, shown)]
+    sections += [_channels(result, shown, ls)] if len(ls) > 1 else []
+    table = result.convergence() if shown.convergence or shown.plot else []
+    if shown.convergence:
+        sections.append(table_section("convergence", "size", [(row.size, row) for row in table], shown.digits))
+    sections += [*more, *([_vectors(result, shown)] if shown.vectors else [])]
+    if shown.as_json:
+        common.print_json({key: value for section in sections for key, value in section.document.items()})
+    else:
+        click.echo("\n".join(section.text for section in sections if section.text))
+    if shown.plot:
+        plots.spectrum_plot(table, ls, shown.plot)

@@ -8,15 +8,15 @@ import click
 from lagexact.cli import common
 from lagexact.elements import matrix, reduced_matrix
 from lagexact.formats.export import dump_json, write_matrix
+from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import digit_count
-from lagexact.operators.expand import ANGULAR, mentions
 from lagexact.operators.grammar import parse
-from lagexact.radial.matrix import Matrix, aligned
+from lagexact.radial.matrix import Matrix, aligned, matrix_shape
 
 _ALIGNED_SIZE, _EXACT_WIDTH = 100, 24
 
 
-def _print_table(result: Matrix, digits: int | None) -> None:
+def _print_table(result: Matrix[Value], digits: int | None) -> None:
     """Exact entries if all are short, and otherwise decimals. A large matrix goes out a row at a time."""
     if max(result.shape) > _ALIGNED_SIZE:
         for row in result:
@@ -54,8 +54,8 @@ def command(operator: str, size: str, digits: int | None, output: str | None, as
       lagexact matrix "-laplacian/2" --size 200 --l 0 --b 0.8 -o kinetic.npy
     """
     options, digits = common.given(options), None if digits is None else digit_count(digits)
-    is_reduced = options.keys() & {"j", "j_bra", "convention"} or mentions(parse(operator), ANGULAR)
-    result = (reduced_matrix if is_reduced else matrix)(operator, common.size(size), **options)
+    is_reduced = options.keys() & {"j", "j_bra", "convention"} or parse(operator).is_angular
+    result = (reduced_matrix if is_reduced else matrix)(operator, matrix_shape(common.size(size)), **options)
     if output is not None:
         write_matrix(result, output, digits or 30)
     elif as_json:

@@ -1,16 +1,27 @@
 """The pictures that --plot draws. matplotlib is an extra."""
 
+from __future__ import annotations
+
 import io
+from collections.abc import Sequence
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lagexact.errors import LagexactError
 from lagexact.formats.files import atomic_bytes, require_suffix
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from lagexact.numbers.rational import Rational
+    from lagexact.spectra.levels import Spectrum
+    from lagexact.validation.verdict import Verdict
+
 _SUFFIXES = (".png", ".svg", ".pdf")
-_PIXELS, _PANELS = 1000, 6
+_PIXELS, _PANELS, _CURVES = 1000, 6, 8
 
 
 def require_plotting(path: str) -> None:
@@ -20,20 +31,20 @@ def require_plotting(path: str) -> None:
         raise LagexactError("--plot needs matplotlib: pip install 'lagexact[plot]'")
 
 
-def _figure(width: float, height: float) -> Any:
+def _figure(width: float, height: float) -> Figure:
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def _save(figure: Any, path: str) -> None:
+def _save(figure: Figure, path: str) -> None:
     picture = io.BytesIO()
     figure.savefig(picture, format=require_suffix(path, _SUFFIXES)[1:], dpi=100)
     with atomic_bytes(path) as file:
         file.write(picture.getvalue())
 
 
-def digits_map(verdict: Any, path: str) -> None:
+def digits_map(verdict: Verdict, path: str) -> None:
     """Correct digits over (n', n), a panel for each of the worst blocks."""
     comparisons = sorted(verdict.comparisons, key=lambda comparison: comparison.digits.min())[:_PANELS]
     columns, rows = min(len(comparisons), 3), (len(comparisons) + 2) // 3
@@ -49,27 +60,38 @@ def digits_map(verdict: Any, path: str) -> None:
         image = axes.imshow(
             grid, vmin=0, vmax=top, extent=(-0.5, n.max() + 0.5, p.max() + 0.5, -0.5), interpolation="nearest"
         )
-        title = f"k, l: {block.slater}" if block.slater else f"l' = {labels['bra'][1]}, l = {labels['ket'][1]}"
+        l_bra, l = (state[1] for state in (labels["bra"], labels["ket"]) if isinstance(state, list))
+        title = f"k, l: {block.slater}" if block.slater else f"l' = {l_bra}, l = {l}"
         axes.set(xlabel="n (ket)", ylabel="n' (bra)", title=f"{verdict.summary['operator'] or 'Slater'}:  {title}")
     figure.colorbar(image, ax=figure.axes, label="correct digits")
     _save(figure, path)
 
 
-def spectrum_plot(table: list[Any], radial: bool, path: str) -> None:
-    """How the levels converge; and for a radial problem, their wave functions."""
-    final, figure = table[-1], _figure(10.5 if radial else 5.5, 4.2)
-    axes = figure.add_subplot(1, 1 + radial, 1)
-    for level in final.levels[:8]:
+def _draw_convergence(axes: Axes, table: Sequence[Spectrum]) -> None:
+    final = table[-1]
+    for level in final.levels[:_CURVES]:
         rows = [row for row in table[:-1] if level.index < len(row)]
-        gaps = [abs(float((row[level.index].value.ball(128) - level.value.ball(128)).mid())) for row in rows]
-        axes.plot([row.size for row in rows], np.log10(np.maximum(gaps, 1e-38)), "o-", label=f"level {level.index}")
-    axes.set(xlabel="basis size N", ylabel=f"log10(E(N) - E({final.size}))", title="Convergence")
+        gaps = [abs(float((row[level.index].value - level.value).ball(128))) for row in rows]
+        sizes = [np.max(row.size) for row in rows]
+        axes.plot(sizes, np.log10(np.maximum(gaps, 1e-38)), "o-", label=f"level {level.index}")
+    axes.set(xlabel="basis size N", ylabel=f"log10(E(N) - E({np.max(final.size)}))", title="Convergence")
     axes.legend()
-    if radial:
-        reach = 2.5 * max(float(level.expectation("r")) for level in final.levels[:8])
-        radii = np.linspace(reach / 80, reach, 80)
-        axes = figure.add_subplot(1, 2, 2)
-        for level in final.levels[:8]:
-            axes.plot(radii, [float(level.wave_function(f"{r:.4g}").ball(64).mid()) for r in radii])
-        axes.set(xlabel="r", ylabel="S(r)", title="Wave functions")
+
+
+def _draw_wave_functions(axes: Axes, result: Spectrum, ls: Sequence[Rational]) -> None:
+    levels = result.levels[: max(1, _CURVES // len(ls))]
+    radii = np.linspace(0, 2.5 * max(float(level.expectation("r")) for level in levels), 400)[1:]
+    for level in levels:
+        for place, l in enumerate(ls[:_CURVES]):
+            axes.plot(radii, level.wave_function(radii, place), label=f"level {level.index}, l = {l}")
+    axes.set(xlabel="r", ylabel="S(r)", title="Wave functions")
+    axes.legend()
+
+
+def spectrum_plot(table: Sequence[Spectrum], ls: Sequence[Rational], path: str) -> None:
+    """How the levels converge; and for a radial problem with channels `ls`, their wave functions."""
+    figure = _figure(10.5 if ls else 5.5, 4.2)
+    _draw_convergence(figure.add_subplot(1, 1 + bool(ls), 1), table)
+    if ls:
+        _draw_wave_functions(figure.add_subplot(1, 2, 2), table[-1], ls)
     _save(figure, path)

@@ -1,57 +1,70 @@
-"""The lowest levels of a radial Hamiltonian."""
+"""The lowest levels of a radial Hamiltonian, in one channel or in several that it couples."""
 
 import warnings
-from typing import Any
-
-import numpy as np
 
 from lagexact import limits
-from lagexact.bases.channel import label
 from lagexact.errors import LagexactError
 from lagexact.memory import require_memory
-from lagexact.numbers.balls import ball, precision
-from lagexact.numbers.exact import Exact
+from lagexact.numbers.exact import Exact, Real, simplest
 from lagexact.numbers.rational import digit_count, whole
-from lagexact.operators.expand import expand
-from lagexact.operators.operator import tree_of
-from lagexact.operators.setting import Setting
-from lagexact.progress import track
-from lagexact.radial.assemble import assemble
-from lagexact.radial.matrix import Matrix
-from lagexact.radial.problem import radial_problem
+from lagexact.operators.setting import Lengths
 from lagexact.spectra import checks
-from lagexact.spectra.eigen import Eigenproblem, Matrices
-from lagexact.spectra.levels import Spectrum, optimized, working_bits
+from lagexact.spectra.channels import Channels
+from lagexact.spectra.frame import DENSE_FRAME_BYTES
+from lagexact.spectra.levels import Spectrum, optimized
+from lagexact.spectra.model import Operators
+from lagexact.spectra.space import Labels, Sizes, listed, problems, space_of, trees_of
+
+DEFAULT_SIZE = 150
+_BYTES_IN_BALLS = 350
+"""For each entry of a block; and 2 more for each digit."""
 
 
-def ball_array(matrix: Matrix, bits: int) -> np.ndarray:
-    with precision(bits):
-        rows = track(matrix, "matrix rows", len(matrix))
-        return np.array([[ball(entry) for entry in row] for row in rows], dtype=object)
-
-
-def level_count(levels: Any, dimension: int, digits: int) -> int:
-    """The number of levels asked for, checked against the basis and against the memory that it needs."""
+def level_count(levels: int, dimension: int) -> int:
     count = whole(levels, "the number of levels", 1, 10**9)
     if count > dimension:
         raise LagexactError(f"a basis of {dimension} states has no more than {dimension} levels, not {count}")
-    require_memory(dimension**2 * (450 + 2 * digits), f"a matrix of dimension {dimension:,}")
     return count
 
 
+def radial_model(
+    hamiltonian: Operators,
+    size: Sizes,
+    l: Labels = 0,
+    m: int | None = None,
+    b: Lengths = 1,
+    basis: str = "laguerre",
+    dimension: int = 3,
+) -> Channels:
+    """From what a user gave. Nothing is computed yet."""
+    trees = trees_of(hamiltonian)
+    if isinstance(trees, list):
+        if m is not None:
+            raise LagexactError("a block matrix holds radial operators, so it takes no m")
+    elif m is not None or listed(l) is not None:
+        m = whole(m or 0, "m", -limits.L, limits.L)
+    elif trees.is_angular:
+        raise LagexactError("this Hamiltonian acts on angles, so give a list of l, or an m; or use `reduced`")
+    return Channels.of(trees, space_of(l, size, b, basis, dimension, m))
+
+
 def spectrum(
-    hamiltonian: Any,
-    size: int,
-    l: Any = 0,
+    hamiltonian: Operators,
+    size: Sizes = DEFAULT_SIZE,
+    l: Labels = 0,
     *,
+    m: int | None = None,
     levels: int = 1,
     digits: int = 30,
-    b: Any = 1,
+    b: Lengths = 1,
     basis: str = "laguerre",
     dimension: int = 3,
     optimize_b: bool = False,
 ) -> Spectrum:
-    """The lowest `levels` eigenvalues of a Hermitian operator in the first `size` functions of one l.
+    """The lowest `levels` eigenvalues of a Hermitian operator in the first `size` functions of each l.
+
+    With a list of l or an `m` (0 unless set), the operator acts on ψ, and a tensor stands for its q = 0 component.
+    Or it is a block matrix of radial operators, with a row and a column for each l.
 
     `digits` is the precision to prepare for; a level refines itself when asked for more.
     With `optimize_b`, `b` is only where the search for the best length starts.
@@ -59,27 +72,22 @@ def spectrum(
     >>> spectrum("-laplacian/2 - 1/r", size=10, b=2, levels=2)[1].value.decimal(12)
     '-0.125000000000'
     """
-    tree, l = tree_of(hamiltonian), label(l)
-    size, digits = whole(size, "the size", 1, limits.SPECTRUM_SIZE), digit_count(digits, limits.ENCLOSED_DIGITS)
-    count = level_count(levels, size, digits)
-    channel = Setting(b, basis=basis, dimension=dimension).ket(l)
-    form = expand(tree, channel.at(0))
-    checks.require_self_adjoint(form)
-
-    def solve(length: Any) -> Spectrum:
-        setting = Setting(length, basis=basis, dimension=dimension)
-        h = assemble(radial_problem(tree, setting, l, l), (size, size))
-        s = assemble(radial_problem(tree_of(1), setting, l, l), (size, size)) if basis == "sturmian" else None
-
-        def build(bits: int) -> Matrices:
-            balls = ball_array(h, bits)
-            checks.require_symmetric(balls)
-            return balls, None if s is None else ball_array(s, bits)
-
-        problem = Eigenproblem(build, count, working_bits(digits))
-        return Spectrum(problem, count, size, Exact(length), [(n, l) for n in range(size)], digits, setting.ket(l))
-
-    if reason := checks.unbounded_reason(form, channel):
+    digits, model = (
+        digit_count(digits, limits.ENCLOSED_DIGITS),
+        radial_model(hamiltonian, size, l, m, b, basis, dimension),
+    )
+    space, states = model.space, len(model.states)
+    count, blocks = level_count(levels, states), problems(model.hamiltonian, space, space)
+    entries = sum(space.sizes[i] * space.sizes[j] for i, j in blocks)
+    need = states**2 * DENSE_FRAME_BYTES + entries * (_BYTES_IN_BALLS + 2 * digits)
+    require_memory(need, f"a matrix of dimension {states:,}")
+    if reason := checks.unbounded_reason(blocks):
         message = f"the Hamiltonian appears to be unbounded below, since {reason}: its levels will not converge"
         warnings.warn(message, stacklevel=2)
-    return optimized(solve, channel.b) if optimize_b else solve(channel.b)
+
+    def solve(first: Real) -> Spectrum:
+        """All lengths keep their ratios."""
+        lengths = [simplest(Exact(length) / space.lengths[0] * first) for length in space.lengths]
+        return Spectrum(Channels.of(model.hamiltonian, space._replace(lengths=lengths)), count, digits)
+
+    return optimized(solve, space.lengths[0]) if optimize_b else Spectrum(model, count, digits)

@@ -132,3 +132,37 @@ def test_the_warning_for_no_lowest_level(hamiltonian, unbounded):
 def test_more_levels_than_states():
     with pytest.raises(lx.LagexactError, match="no more than 3 levels"):
         lx.spectrum("r", 3, levels=4)
+
+
+@pytest.mark.parametrize(
+    ("hamiltonian", "size", "options"),
+    [
+        ("-laplacian/2 + r^2/2", 1, {"dimension": 1}),
+        ("-laplacian/2 - 1/r + laplacian^2/100", 8, {"basis": "coulomb"}),
+        ("laplacian^2", 1, {}),
+        ("-d/dr*(2 + tanh(r))*d/dr", 1, {"dimension": 1}),
+    ],
+)
+def test_a_symmetric_boundary_term_is_refused(hamiltonian, size, options):
+    with pytest.raises(lx.LagexactError, match="boundary term"):
+        lx.spectrum(hamiltonian, size, **options)
+
+
+def test_no_boundary_term_gives_an_upper_bound():
+    assert encloses(lx.spectrum("-laplacian/2 + r^2/2", 3, dimension=1, basis="oscillator")[0], Fraction(1, 2))
+    assert encloses(lx.spectrum("laplacian^2", 1, basis="oscillator")[0], Fraction(15, 4))
+    assert encloses(lx.spectrum("-laplacian/2 - 1/r", 1, b="1/2", dimension=2)[0], -2)
+    assert 0 < lx.spectrum("p^2/2 + r^2/2", 20, b="1/3", dimension=1)[0].value - Fraction(1, 2) < 1e-5
+
+
+@pytest.mark.parametrize(
+    "potential", ["-2^(1/3)*r^2 + r^2", "-sqrt(1 + r^2)", "-1/(r*sinh(r))", "-log(2)/r^2", "-step(r - 3)*r"]
+)
+def test_the_warning_sees_every_kind_of_term(potential):
+    with pytest.warns(UserWarning, match="unbounded below"):
+        lx.spectrum(f"-laplacian/2 + ({potential})", 3)
+
+
+def test_pryces_problem_41_at_the_default_size(cli):
+    result = cli("spectrum", "-laplacian - 50*f*(1 - 5/3*(1 - f)) where f = 1/(1 + exp((r - 7)/0.6))", "--json")
+    assert result.json["levels"][0]["value"].startswith("-49.457788728")

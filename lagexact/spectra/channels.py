@@ -1,0 +1,53 @@
+"""A radial Hamiltonian in one channel or several, as a model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from flint import arb_mat
+
+from lagexact.errors import LagexactError
+from lagexact.numbers.arrays import Balls
+from lagexact.operators.operator import tree_of
+from lagexact.spectra import checks
+from lagexact.spectra.block_matrix import BlockMatrix
+from lagexact.spectra.frame import Frame, double_frame
+from lagexact.spectra.model import Action, Model, Operators
+from lagexact.spectra.space import Space, Trees, problems, trees_of
+
+
+class Channels(Model):
+    """`overlap` is the identity unless the basis is the Sturmian."""
+
+    def __init__(self, hamiltonian: Trees, space: Space, matrix: BlockMatrix, overlap: BlockMatrix | None) -> None:
+        self.hamiltonian, self.space, self.matrix, self.overlap = hamiltonian, space, matrix, overlap
+        self.sizes, self.lengths = space.sizes, space.lengths
+        self.states = [(n, l) for l, size in zip(space.ls, space.sizes) for n in range(size)]
+
+    @staticmethod
+    def of(hamiltonian: Trees, space: Space) -> Channels:
+        checks.require_hermitian(problems(hamiltonian, space, space))
+        overlap = BlockMatrix.of(tree_of(1), space, space) if space.basis == "sturmian" else None
+        return Channels(hamiltonian, space, BlockMatrix.of(hamiltonian, space, space), overlap)
+
+    def times(self, rows: arb_mat, bits: int) -> arb_mat:
+        return self.matrix.times(rows, bits)
+
+    def overlap_times(self, rows: arb_mat, bits: int) -> arb_mat:
+        return self.overlap.times(rows, bits) if self.overlap else rows
+
+    def dense(self, bits: int) -> tuple[Balls, Balls]:
+        return self.matrix.dense(bits), (self.overlap or BlockMatrix.identity(self.sizes)).dense(bits)
+
+    def double_frames(self, wanted: int, bits: int) -> Iterator[Frame | None]:
+        checks.require_symmetric(self.matrix.balls(bits))
+        yield double_frame(self.matrix.rounded(bits), self.overlap.rounded(bits) if self.overlap else None, wanted)
+
+    def cut(self, sizes: Sequence[int]) -> Channels:
+        overlap = self.overlap.cut(sizes) if self.overlap else None
+        return Channels(self.hamiltonian, self.space._replace(sizes=sizes), self.matrix.cut(sizes), overlap)
+
+    def action(self, operator: Operators, ket: Model) -> Action:
+        if not isinstance(ket, Channels):
+            raise LagexactError("a level of `spectrum` has no element with a level of `atom`")
+        return BlockMatrix.of(trees_of(operator), self.space, ket.space).times

@@ -1,0 +1,115 @@
+"""The channels of a radial problem, and an operator's blocks between two sets of them."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+from lagexact import limits
+from lagexact.bases.channel import Channel, label
+from lagexact.errors import LagexactError
+from lagexact.numbers.exact import Real
+from lagexact.numbers.rational import Number, Rational, whole
+from lagexact.operators.expand import expand
+from lagexact.operators.grammar import split_blocks
+from lagexact.operators.operator import tree_of
+from lagexact.operators.setting import Lengths, Setting, length
+from lagexact.operators.tree import Tree
+from lagexact.radial.problem import Problem
+from lagexact.tensors.component import component_form
+
+Trees = Tree | list[list[Tree]]
+Labels = Number | Sequence[Number]
+Sizes = int | str | Sequence[int]
+
+
+def listed(value: object) -> list[object] | None:
+    """The items of a list, or of text such as 0,2,4. None for a single value."""
+    if isinstance(value, str):
+        return [part.strip() for part in value.split(",")] if "," in value else None
+    items = value.tolist() if hasattr(value, "tolist") else value
+    return list(items) if isinstance(items, list | tuple | range) else None
+
+
+def sizes_for(size: Sizes, count: int, limit: int) -> list[int]:
+    """One size for each of `count` channels."""
+    given = listed(size)
+    if given is not None and len(given) != count:
+        raise LagexactError(f"give one size, or one for each of the {count} values of l; not {len(given)}")
+    return [whole(item, "the size", 1, limit) for item in given or [size] * count]
+
+
+def trees_of(operator: object) -> Trees:
+    rows = split_blocks(operator) if isinstance(operator, str) else listed(operator)
+    if rows is None:
+        return tree_of(operator)
+    blocks = [None if isinstance(row, str) else listed(row) for row in rows]
+    if not blocks or not all(blocks):
+        raise LagexactError("a block matrix must be a list of rows of operators, as [[A, B], [C, D]]")
+    return [[tree_of(item) for item in row or ()] for row in blocks]
+
+
+class Space(NamedTuple):
+    """With an `m`, the channels are the Y_lm and operators act on ψ. Without, they act on the radial functions."""
+
+    ls: Sequence[Rational]
+    sizes: Sequence[int]
+    lengths: Sequence[Real]
+    basis: str
+    dimension: int
+    m: int | None
+
+    def channel(self, i: int) -> Channel:
+        return Setting(self.lengths[i], basis=self.basis, dimension=self.dimension).ket(self.ls[i])
+
+
+def _require_spherical(space: Space, m: int) -> None:
+    if space.dimension != 3 or not all(isinstance(l, int) for l in space.ls):
+        raise LagexactError("channels (l, m) need whole l and dimension 3; otherwise give a block matrix")
+    if min(space.ls) < abs(m):
+        raise LagexactError(f"m = {m} does not fit l = {min(space.ls)}: |m| must not exceed l")
+    if len(set(space.ls)) < len(space.ls):
+        raise LagexactError("an l stands twice; two channels of one l need a block matrix")
+
+
+def space_of(l: Labels, size: Sizes, b: Lengths, basis: str, dimension: int, m: int | None) -> Space:
+    """From what a user gave. A list of lengths has one for each channel, or else for each l from 0 on."""
+    given, lengths = listed(l), listed(b)
+    if given == []:
+        raise LagexactError("the list of l is empty")
+    ls = [label(item) for item in given or [l]]
+    each = lengths if given and lengths and len(lengths) == len(ls) else [b] * len(ls)
+    space = Space(ls, sizes_for(size, len(ls), limits.SPECTRUM_SIZE), list(map(length, each, ls)), basis, dimension, m)
+    limits.require(sum(space.sizes), limits.COUPLED_STATES, "the number of states")
+    if m is not None:
+        _require_spherical(space, m)
+    return space
+
+
+def _radial_grid(operator: Trees, bra: Space, ket: Space) -> dict[tuple[int, int], Tree]:
+    rows, columns = len(bra.ls), len(ket.ls)
+    if isinstance(operator, list):
+        if [len(row) for row in operator] != [columns] * rows:
+            raise LagexactError(f"the block matrix must be {rows} by {columns}, with one l for each row and column")
+        return {(i, j): tree for i, row in enumerate(operator) for j, tree in enumerate(row)}
+    if rows * columns > 1 and list(bra.ls) != list(ket.ls):
+        raise LagexactError("between different sets of channels, give a block matrix of radial operators")
+    return {(i, i): operator for i in range(rows)}
+
+
+def problems(operator: Trees, bra: Space, ket: Space) -> dict[tuple[int, int], Problem]:
+    """The blocks that are not 0. One radial operator acts within each channel."""
+    ms = {space.m for space in (bra, ket) if space.m is not None}
+    if len(ms) > 1:
+        raise LagexactError("the two levels must have the same m, since a tensor stands for its q = 0 component")
+    if ms and not isinstance(operator, list):
+        for space in (bra, ket):
+            _require_spherical(space, max(ms))
+        forms = {
+            (i, j): partial(component_form, operator, int(l_bra), int(l), max(ms))
+            for i, l_bra in enumerate(bra.ls)
+            for j, l in enumerate(ket.ls)
+        }
+    else:
+        forms = {place: partial(expand, tree) for place, tree in _radial_grid(operator, bra, ket).items()}
+    bras, kets = ([space.channel(i) for i in range(len(space.ls))] for space in (bra, ket))
+    return {(i, j): Problem(form, bras[i], kets[j]) for (i, j), form in forms.items() if form(kets[j].at(0))}
