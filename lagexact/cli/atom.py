@@ -5,7 +5,20 @@ from typing import Any
 import click
 
 from lagexact.cli import common, levels
-from lagexact.twobody.atom import atom
+from lagexact.elements import element
+from lagexact.operators.operator import from_tree
+from lagexact.twobody.atom import AtomSpectrum, atom
+from lagexact.twobody.operators import split_operator
+
+
+def _partial_waves(result: AtomSpectrum, digits: int) -> list[levels.Section]:
+    limits = (result.extrapolated(level.index) for level in result)
+    estimates = [None if limit is None else f"{limit:.10g}" for limit in limits]
+    text = "Extrapolated to infinite lmax, an estimate and no bound: " + ", ".join(e or "unknown" for e in estimates)
+    return [
+        levels.table_section("lmax_convergence", "lmax", list(result.by_lmax().items()), digits),
+        levels.Section({"extrapolation_estimate": estimates}, text),
+    ]
 
 
 @click.command("atom")
@@ -16,6 +29,7 @@ from lagexact.twobody.atom import atom
 )
 @click.option("--parity", type=click.Choice(["even", "odd"]), help="The parity: that of L unless set.")
 @click.option("--spin", type=int, default=0, show_default=True, metavar="0|1", help="The total spin.")
+@click.option("--size", required=True, metavar="N", help=levels.SIZE_HELP)
 @levels.level_options
 @click.option("--jobs", type=int, metavar="N", help="Threads: one a core unless set.")
 def command(total: int, **options: Any) -> None:
@@ -23,7 +37,11 @@ def command(total: int, **options: Any) -> None:
 
     \b
     Example:
-      lagexact atom --charge 2 --size 10 --lmax 1 --b 1/3
+      lagexact atom --charge 2 --size 10 --lmax 1 --b 1/3 --expect 1/r12
     """
-    shown = levels.output_options(options)
-    levels.print_levels(atom(L=total, **common.given(options)), shown, False, [])
+    shown = levels.shown_options(options)
+    for operator in shown.expect + shown.transition:  # Refuse a mistake before the work.
+        element(from_tree(split_operator(operator)[0]), (0, 0), (0, 0))
+    result = atom(L=total, **common.given(options))
+    has_waves = shown.convergence and len(result.by_lmax()) > 1
+    levels.print_levels(result, shown, (), _partial_waves(result, shown.digits) if has_waves else ())

@@ -2,7 +2,7 @@
 
 import json
 import re
-from typing import Any
+from collections.abc import Mapping
 
 from lagexact.errors import LagexactError
 from lagexact.numbers.rational import maybe_rational, whole
@@ -10,16 +10,16 @@ from lagexact.numbers.rational import maybe_rational, whole
 VERSION = 1
 
 
-def text_header(kind: str, description: dict[str, Any]) -> str:
+def text_header(kind: str, description: Mapping[str, object]) -> str:
     return f"# lagexact-{kind} {VERSION}\n" + "".join(f"# {key} = {value}\n" for key, value in description.items())
 
 
-def json_header(kind: str, description: dict[str, Any]) -> str:
+def json_header(kind: str, description: Mapping[str, object]) -> str:
     """The opening of a JSON object, up to the comma before its data."""
     return json.dumps({"format": f"lagexact-{kind}", "version": VERSION, **description}, indent=1)[:-2] + ",\n"
 
 
-def _known(kind: str, version: Any, description: dict[str, str]) -> tuple[str, dict[str, str]]:
+def _known(kind: str, version: object, description: dict[str, str]) -> tuple[str, dict[str, str]]:
     if maybe_rational(version) != VERSION:
         raise LagexactError(f"the file has format version {version}, and this lagexact reads {VERSION}; upgrade it")
     return kind, description
@@ -34,7 +34,7 @@ def read_text_header(text: str) -> tuple[str, dict[str, str]]:
     return _known(match[1], match[2], dict(lines))
 
 
-def read_json_header(document: Any) -> tuple[str, dict[str, str]]:
+def read_json_header(document: object) -> tuple[str, dict[str, str]]:
     if not isinstance(document, dict) or not str(document.get("format")).startswith("lagexact-"):
         return "", {}
     description = {key: value for key, value in document.items() if isinstance(value, str)}

@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from lagexact.formats.header import json_header, text_header
+from lagexact.numbers.enclosure import Value
 
 COLUMNS = "k n1 l1 n2 l2 n3 l3 n4 l4 value exact"
 
 
-def row_text(labels: Iterable[int], value: Any, digits: int, as_json: bool) -> str:
+def row_text(labels: Iterable[int], value: Value, digits: int, as_json: bool) -> str:
     fields = [*labels, value.decimal(digits, scientific=True), str(value)]
     return "  " + json.dumps(fields) if as_json else " ".join(map(str, fields))
 
@@ -18,7 +18,7 @@ def separator(as_json: bool) -> str:
     return ",\n" if as_json else "\n"
 
 
-def table_text(description: dict[str, Any], blocks: Iterable[str], as_json: bool) -> Iterator[str]:
+def table_text(description: dict[str, object], blocks: Iterable[str], as_json: bool) -> Iterator[str]:
     description = description | {"columns": COLUMNS}
     yield json_header("slater", description) + ' "integrals": [\n' if as_json else text_header("slater", description)
     for i, block in enumerate(blocks):

@@ -1,12 +1,13 @@
 """Tables of Slater integrals."""
 
 import itertools
+import os
 import shutil
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from flint import fmpq_mat
 
@@ -18,7 +19,8 @@ from lagexact.formats.files import PathLike, atomic, require_suffix
 from lagexact.jobs.runner import Store, process_pool, run_blocks
 from lagexact.memory import require_memory
 from lagexact.numbers.balls import from_fmpq
-from lagexact.numbers.rational import digit_count, whole
+from lagexact.numbers.rational import digit_count, rational, whole
+from lagexact.operators.setting import Lengths
 from lagexact.twobody.slater import slater_channel
 from lagexact.twobody.slater_matrix import densities, index_pairs, multipoles, potentials
 from lagexact.version import __version__
@@ -42,13 +44,52 @@ def _block(channels: list[Channel], size: int, digits: int, as_json: bool, task:
     return layout.separator(as_json).join(lines)
 
 
+class _Contents:
+    """The groups (k, (l1, l3), (l2, l4)) of a table, and the number of densities of each pair of l."""
+
+    def __init__(self, size: int, lmax: int, k: int | None) -> None:
+        pairs = list(itertools.combinations_with_replacement(range(lmax + 1), 2))
+        self.counts = counts = {pair: len(index_pairs(pair[0] == pair[1], size)) for pair in pairs}
+        self.groups = [
+            (rank, first, second)
+            for first, second in itertools.combinations_with_replacement(pairs, 2)
+            for rank in multipoles(first, second)
+            if k in (None, rank)
+        ]
+        if not self.groups:
+            raise LagexactError(f"angular momentum allows k <= {2 * lmax} for lmax = {lmax}; higher k bring logarithms")
+        self.total = sum(
+            counts[a] * (counts[a] + 1) // 2 if a == c else counts[a] * counts[c] for _, a, c in self.groups
+        )
+
+    def tasks(self) -> Iterator[Task]:
+        for rank, first, second in self.groups:
+            rows, step = range(self.counts[first]), max(1, _BLOCK_ENTRIES // self.counts[second])
+            yield from ((rank, first, second, rows[start : start + step]) for start in rows[::step])
+
+
+def _require_room(
+    path: PathLike, contents: _Contents, channels: list[Channel], size: int, digits: int, jobs: int
+) -> None:
+    """In memory, and on the disk for the blocks and then the table."""
+    bits = max(sum(part.bit_length() for part in rational(channel.b, "b").as_integer_ratio()) for channel in channels)
+    require_memory(jobs * max(contents.counts.values()) * size * (40 * size * bits + 3000), "this table")
+    exact_digits = 2 * size * (bits if len({channel.b for channel in channels}) > 1 else 1)
+    needed = 2 * contents.total * (60 + digits + exact_digits)
+    if (folder := Path(os.path.realpath(path)).parent).is_dir() and needed > (free := shutil.disk_usage(folder).free):
+        raise LimitError(
+            f"a table of {contents.total:,} integrals needs about {needed / 2**30:,.0f} GiB of disk, "
+            f"and {free / 2**30:,.0f} GiB is free"
+        )
+
+
 def write_slater_table(
     path: PathLike,
     size: int,
     lmax: int = 0,
     *,
     k: int | None = None,
-    b: Any = 1,
+    b: Lengths = 1,
     basis: str = "laguerre",
     digits: int = 30,
     jobs: int = 1,
@@ -65,34 +106,9 @@ def write_slater_table(
     if basis == "coulomb":
         raise LagexactError("a table needs one length for each l, which Coulomb functions do not have")
     channels = [slater_channel(b, basis, l) for l in range(lmax + 1)]
-    counts = {
-        pair: len(index_pairs(pair[0] == pair[1], size))
-        for pair in itertools.combinations_with_replacement(range(lmax + 1), 2)
-    }
-    groups = [
-        (rank, first, second)
-        for first, second in itertools.combinations_with_replacement(counts, 2)
-        for rank in multipoles(first, second)
-        if k in (None, rank)
-    ]
-    if not groups:
-        raise LagexactError(f"angular momentum allows k <= {2 * lmax} for lmax = {lmax}; higher k bring logarithms")
-    total = sum(counts[a] * (counts[a] + 1) // 2 if a == c else counts[a] * counts[c] for _, a, c in groups)
-    bits = max(sum(part.bit_length() for part in channel.b.as_integer_ratio()) for channel in channels)
-    spread = bits if len({channel.b for channel in channels}) > 1 else 1
-    require_memory((1 if executor else jobs) * max(counts.values()) * size * (40 * size * bits + 3000), "this table")
-    needed = 2 * total * (60 + digits + 2 * size * spread)
-    if (folder := Path(path).resolve().parent).is_dir() and needed > (free := shutil.disk_usage(folder).free):
-        raise LimitError(
-            f"a table of {total:,} integrals needs about {needed / 2**30:,.0f} GiB of disk, "
-            f"and {free / 2**30:,.0f} GiB is free"
-        )
-    tasks: list[Task] = []
-    for rank, first, second in groups:
-        step = max(1, _BLOCK_ENTRIES // counts[second])
-        tasks += [
-            (rank, first, second, range(counts[first])[start : start + step]) for start in range(0, counts[first], step)
-        ]
+    contents = _Contents(size, lmax, k)
+    _require_room(path, contents, channels, size, digits, 1 if executor else jobs)
+    tasks, total = list(contents.tasks()), contents.total
     description = {
         "basis": basis,
         "b": ",".join(str(channel.b) for channel in channels),

@@ -1,33 +1,37 @@
 """Slater integrals R^k = ∫∫ S_a(r1) S_b(r2) (r<^k / r>^(k+1)) S_c(r1) S_d(r2) dr1 dr2, one at a time."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.bases.channel import Channel, pair_constant, state_labels
-from lagexact.bases.polynomials import hypergeometric, laguerre
+from lagexact.bases.channel import Channel, State, pair_constant, state_labels
+from lagexact.bases.polynomials import dot, hypergeometric, laguerre, require_expandable
 from lagexact.errors import LagexactError
-from lagexact.integrals.expanded import dot, require_expandable
 from lagexact.numbers.balls import to_fmpq
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Value
-from lagexact.numbers.rational import brief, whole
-from lagexact.operators.setting import Setting
+from lagexact.numbers.rational import Number, Rational, brief, rational, whole
+from lagexact.operators.setting import Lengths, Setting
 
-State = tuple[Channel, int]
+Orbital = tuple[Channel, int]
 
 
-def slater_channel(b: Any, basis: str, l: Any) -> Channel:
+def slater_channel(b: Lengths, basis: str, l: object) -> Channel:
     channel = Setting(b, basis=basis).ket(whole(l, "in a Slater integral, l", 0, limits.L))
     if channel.q != 1 or type(channel.b) is not mpq:
         raise LagexactError("Slater integrals need rational lengths, and the laguerre, sturmian or coulomb basis")
     return channel
 
 
-def require_multipole(k: int, ls: Sequence[int]) -> None:
+def beta_of(channel: Channel) -> mpq:
+    """2/b, for a channel from `slater_channel`."""
+    return rational(channel.beta, "2/b")
+
+
+def require_multipole(k: int, ls: Sequence[Rational]) -> None:
     highest = min(ls[0] + ls[2], ls[1] + ls[3])
     if k > highest:
         raise LagexactError(
@@ -43,11 +47,13 @@ class _Density(NamedTuple):
     rate: mpq
 
 
-def _density(first: State, second: State) -> _Density:
+def _density(first: Orbital, second: Orbital) -> _Density:
     (a, p), (c, n) = ((channel.at(index), index) for channel, index in (first, second))
-    require_expandable(2 * (p + n), a.beta, c.beta)
-    polynomial = (laguerre(p, a.alpha, a.beta) * laguerre(n, c.alpha, c.beta)).left_shift(a.l + c.l + 2)
-    return _Density(closed_form(*pair_constant(a, c)) * a.root(p) * c.root(n), polynomial, (a.beta + c.beta) / 2)
+    require_expandable(2 * (p + n), beta_of(a), beta_of(c))
+    polynomial = (laguerre(p, a.alpha, beta_of(a)) * laguerre(n, c.alpha, beta_of(c))).left_shift(int(a.l + c.l) + 2)
+    return _Density(
+        closed_form(*pair_constant(a, c)) * a.root(p) * c.root(n), polynomial, (beta_of(a) + beta_of(c)) / 2
+    )
 
 
 def _ordered(k: int, inner: _Density, outer: _Density) -> mpq:
@@ -59,12 +65,14 @@ def _ordered(k: int, inner: _Density, outer: _Density) -> mpq:
     return dot(product, hypergeometric(1 / total, [i / total for i in range(1, product.length())]))
 
 
-def slater_value(k: int, states: Sequence[State]) -> Value:
+def slater_value(k: int, states: Sequence[Orbital]) -> Value:
     one, two = _density(states[0], states[2]), _density(states[1], states[3])
     return one.norm * two.norm * (_ordered(k, one, two) + _ordered(k, two, one))
 
 
-def slater_states(bra: Any, ket: Any, b: Any, basis: str) -> list[State]:
+def slater_states(
+    bra: Sequence[State], ket: Sequence[State], b: Number | Sequence[Number], basis: str
+) -> list[Orbital]:
     """The states (a, b, c, d) that a user gave, checked."""
     labels = []
     for pair, name in ((bra, "bra"), (ket, "ket")):
@@ -78,7 +86,9 @@ def slater_states(bra: Any, ket: Any, b: Any, basis: str) -> list[State]:
     return [(slater_channel(lengths[i % len(lengths)], basis, l), n) for i, (n, l) in enumerate(labels)]
 
 
-def slater(k: int, bra: Any, ket: Any, *, b: Any = 1, basis: str = "laguerre") -> Value:
+def slater(
+    k: int, bra: Sequence[State], ket: Sequence[State], *, b: Number | Sequence[Number] = 1, basis: str = "laguerre"
+) -> Value:
     """R^k between `bra` = (a, b) and `ket` = (c, d): states (n, l), with particle 1 first.
 
     `b` is one length, or four in the order a, b, c, d.

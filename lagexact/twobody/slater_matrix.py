@@ -6,17 +6,16 @@ give R^k = coefficients × kernel × coefficients, where the kernel is small.
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpz
 
 from lagexact.bases.channel import Channel, pair_constant
-from lagexact.bases.polynomials import laguerre
-from lagexact.integrals.closed_matrix import Roots
-from lagexact.integrals.expanded import coefficient_rows
+from lagexact.bases.norms import Roots
+from lagexact.bases.polynomials import coefficient_rows, laguerre
 from lagexact.numbers.balls import from_fmpq, to_fmpq
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Value
+from lagexact.twobody.slater import beta_of
 
 
 def index_pairs(same: bool, size: int) -> list[tuple[int, int]]:
@@ -36,16 +35,16 @@ class Densities:
 
     def __init__(self, a: Channel, c: Channel, size: int) -> None:
         self.pairs = index_pairs(a == c, size)
-        self.power, rate, count = a.l + c.l + 2, (a.beta + c.beta) / 2, 2 * size - 1
+        self.power, rate, count = int(a.l + c.l) + 2, (beta_of(a) + beta_of(c)) / 2, 2 * size - 1
         self.rate, alpha = to_fmpq(rate), 2 * self.power
-        self.basis = coefficient_rows([laguerre(mu, alpha, 2 * rate) for mu in range(count)], fmpq_mat)
+        self.basis = coefficient_rows([laguerre(mu, alpha, 2 * rate) for mu in range(count)])
 
-        def in_basis(i: int, mu: int) -> Any:
+        def in_basis(i: int, mu: int) -> fmpq:
             """The coefficient of L_μ in r^i."""
-            return (-1) ** mu * fmpz.fac_ui(i) * fmpz.bin_uiui(i + alpha, mu + alpha) / (2 * self.rate) ** i
+            return (-1 if mu % 2 else 1) * fmpz.fac_ui(i) * fmpz.bin_uiui(i + alpha, mu + alpha) / (2 * self.rate) ** i
 
-        left, right = ([laguerre(n, channel.alpha, channel.beta) for n in range(size)] for channel in (a, c))
-        products = coefficient_rows([left[p] * right[n] for p, n in self.pairs], fmpq_mat)
+        left, right = ([laguerre(n, channel.alpha, beta_of(channel)) for n in range(size)] for channel in (a, c))
+        products = coefficient_rows([left[p] * right[n] for p, n in self.pairs])
         self.coefficients = products * fmpq_mat([[in_basis(i, mu) for mu in range(count)] for i in range(count)])
         constant, left_roots, right_roots = closed_form(*pair_constant(a, c)), Roots(a), Roots(c)
         self.norms = [constant * left_roots[p] * right_roots[n] for p, n in self.pairs]

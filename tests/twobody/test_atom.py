@@ -1,8 +1,10 @@
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import lagexact as lx
+from lagexact.twobody import two_electrons
 
 
 def test_one_function():
@@ -21,18 +23,90 @@ def test_s_and_p_waves_fall_toward_their_limit():
     assert 0 < energies[-1] + 2.9005162 < 2e-5
 
 
+def slater_hamiltonian(states, total, spin, b):
+    """H from single Slater integrals and 6j symbols."""
+
+    def plain(a, b_, c, d):
+        one = [lx.element("-laplacian/2 - 2/r", x, y, b=b) * (x[1] == y[1]) for x, y in ((a, c), (b_, d))]
+        value = one[0] * (b_ == d) + one[1] * (a == c)
+        for k in range(min(a[1] + c[1], b_[1] + d[1]) + 1):
+            tensors = (
+                lx.reduced(f"C({k})", (0, x[1]), (0, y[1])) / lx.element(1, (0, x[1]), (0, y[1]))
+                for x, y in ((a, c), (b_, d))
+            )
+            weight = lx.wigner_6j(total, b_[1], a[1], k, c[1], d[1]) * next(tensors) * next(tensors)
+            value += weight * (-1) ** (b_[1] + c[1] + total) * lx.slater(k, (a, b_), (c, d), b=b) if weight else 0
+        return float(value)
+
+    def element(a, b_, c, d):
+        exchange = (-1) ** (c[1] + d[1] + total + spin) * plain(a, b_, d, c)
+        return (plain(a, b_, c, d) + exchange) / ((1 + (a == b_)) * (1 + (c == d))) ** 0.5
+
+    return np.array([[element(*bra, *ket) for ket in states] for bra in states])
+
+
 @pytest.mark.parametrize(
-    ("options", "limit"),
-    [
-        ({"spin": 1}, -2.175229378),
-        ({"L": 1}, -2.123843086),
-        ({"L": 1, "spin": 1}, -2.133164191),
-        ({"L": 1, "spin": 1, "parity": "even"}, -0.710500156),
-    ],
+    ("total", "spin", "parity"), [(0, 0, "even"), (0, 1, "even"), (1, 0, "odd"), (1, 1, "even"), (2, 1, "even")]
 )
-def test_other_terms_lie_just_above_the_known_energies(options, limit):
-    """The limits are those of Drake, Springer Handbook of Atomic, Molecular, and Optical Physics, chapter 11."""
-    assert 0 < float(lx.atom(2, 8, 2, b=[0.9, 1, 1], digits=10, **options)[0].value) - limit < 2e-3
+def test_every_term_against_single_slater_integrals(total, spin, parity):
+    result = lx.atom(2, [3, 2, 1], 2, L=total, spin=spin, parity=parity, b="2/3", levels=2, digits=14)
+    expected = np.linalg.eigvalsh(slater_hamiltonian(result.states, total, spin, "2/3"))[:2]
+    assert [float(level.value) for level in result] == pytest.approx(expected, abs=1e-12)
+
+
+def test_the_s_wave_model_of_konovalov_fursa_and_bray():
+    """Its excited levels need the Cholesky proof."""
+    levels = [f"{level.value:.12f}" for level in lx.atom(2, 50, b="1/2", levels=3, digits=15)]
+    assert levels == ["-2.879028569121", "-2.144197258732", "-2.060794037547"]
+
+
+def test_a_size_for_each_l(cli):
+    """The value is that of an independent solver in binary64."""
+    document = cli("atom", *"--charge 2 --size 44,35 --lmax 1 --b 10/86,10/116 --digits 16 --json".split()).json
+    assert float(document["levels"][0]["value"]) == pytest.approx(-2.900516226489, abs=5e-12)
+    assert document["size"] == [44, 35] and document["dimension"] == 44 * 45 // 2 + 35 * 36 // 2
+
+
+@pytest.mark.parametrize("options", [{"charge": 1}, {"charge": 2, "L": 1, "spin": 1}, {"charge": 30, "L": 2}])
+def test_the_iterative_frame_agrees_with_lapack(options, monkeypatch):
+    def levels():
+        return [level.value.decimal(25) for level in lx.atom(size=7, lmax=2, levels=2, **options)]
+
+    dense = levels()
+    monkeypatch.setattr(two_electrons, "_DENSE_STATES", 0)
+    monkeypatch.setattr(two_electrons, "double_frame", None)
+    assert levels() == dense
+
+
+def test_expectation_values_of_one_function():
+    """With ζ = 27/16: T = ζ², Σ 1/r = 2ζ and 1/r12 = 5ζ/8."""
+    level = lx.atom(2, 1, b="16/27")[0]
+    operators = "-laplacian/2", "1/r", "1/r12", "-laplacian - Z/r + 1/r12 where Z = 2"
+    values = [float(level.expectation(operator).ball(128)) for operator in operators]
+    assert values == pytest.approx([(27 / 16) ** 2, 27 / 8, 135 / 128, 0], abs=1e-15)
+
+
+def test_the_hamiltonian_as_an_operator():
+    low, high = lx.atom(2, [4, 3, 3], 2, L=1, b=[1, "1/2", 2], levels=2)
+    assert low.expectation("-laplacian/2 - 2/r + 1/r12").decimal(25) == low.value.decimal(25)
+    assert abs(low.transition("-laplacian/2 - 2/r + 1/r12", high).ball(128)) < 1e-30
+    for operator in ("r/r12", "r12", "exp(-r12)", "1/r12*d/dr"):
+        with pytest.raises(lx.LagexactError, match="r12"):
+            low.expectation(operator)
+
+
+def test_partial_waves(cli):
+    """Helium's exact level is −2.903724377034."""
+    document = cli(
+        "atom", *"--charge 2 --size 12 --lmax 5 --b 1/3,1/4,1/5,1/6,1/7,1/8 --digits 12 --convergence --json".split()
+    ).json
+    rows = document["lmax_convergence"]
+    assert [row["lmax"] for row in rows] == list(range(6))
+    assert rows[1]["levels"][0]["value"] == lx.atom(2, 12, 1, b="1/3,1/4")[0].value.decimal(12)
+    errors = [
+        float(e) + 2.903724377034 for e in (document["extrapolation_estimate"][0], rows[-1]["levels"][0]["value"])
+    ]
+    assert abs(errors[0]) < errors[1] / 3
 
 
 def test_the_terms_of_p_squared():

@@ -1,0 +1,94 @@
+"""The two-electron Hamiltonian in binary64: products with vectors, a preconditioner, and rows with error bounds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lagexact.numbers.arrays import Floats
+from lagexact.progress import track
+from lagexact.spectra.frame import EPSILON, Rounded
+from lagexact.twobody.repulsion import Pair
+from lagexact.twobody.states import Group
+
+if TYPE_CHECKING:
+    from lagexact.twobody.two_electrons import TwoElectrons
+
+
+class InFloats:
+    _ROOT_HALF = np.array(0.5**0.5, dtype=np.float64)
+
+    def __init__(self, model: TwoElectrons, bits: int) -> None:
+        self.model, self.hydrogenic = model, model.orbitals.hydrogenic(bits)
+        kets = {ls for group in model.groups for ls in (group.ls, group.ls[::-1])}
+        repulsion = model.orbitals.repulsion(bits)
+        self.couplings = {
+            group.ls: {ket: coupling for ket in sorted(kets) if (coupling := repulsion.coupling(group.ls, ket))}
+            for group in track(model.groups, "kernels of the repulsion", at_once=True)
+        }
+
+    def times(self, rows: Floats) -> Floats:
+        blocks = self.model.blocks(rows, self._ROOT_HALF)
+        images = [
+            self.hydrogenic[la].floats @ blocks[la, lb]
+            + blocks[la, lb] @ self.hydrogenic[lb].floats
+            + sum(coupling.on_floats(blocks[ket]) for ket, coupling in couplings.items())
+            for (la, lb), couplings in self.couplings.items()
+        ]
+        return self.model.gathered(images, self._ROOT_HALF)
+
+    @cached_property
+    def _eigenpairs(self) -> list[tuple[Floats, Floats]]:
+        """Of one electron. The vectors are filled with zeros to the full size."""
+        pairs = (np.linalg.eigh(table.floats[:size, :size]) for table, size in zip(self.hydrogenic, self.model.sizes))
+        full = self.model.orbitals.sizes
+        return [(values, np.pad(x, ((0, size - len(x)), (0, 0)))) for (values, x), size in zip(pairs, full)]
+
+    @cached_property
+    def _lowest(self) -> float:
+        return float(min(sum(self._eigenpairs[l][0][0] for l in group.ls) for group in self.model.groups))
+
+    @property
+    def scale(self) -> float:
+        return max(abs(self._lowest), float(self.model.orbitals.charge) ** 2 / 100)
+
+    def precondition(self, rows: Floats) -> Floats:
+        """The inverse without the repulsion, from a little below its lowest level."""
+        blocks, images = self.model.blocks(rows, self._ROOT_HALF), []
+        for group in self.model.groups:
+            (first, x), (second, y) = (self._eigenpairs[l] for l in group.ls)
+            gaps = first[:, None] + second - self._lowest + self.scale / 4
+            images.append(x @ (x.T @ blocks[group.ls] @ y / gaps) @ y.T)
+        return self.model.gathered(images, self._ROOT_HALF)
+
+    def _unsymmetrized(self, bra: Pair, n_a: int, ket: Pair) -> Rounded:
+        """⟨a(1) b(2)|H|c(1) d(2)⟩ by (n_b, n_c, n_d)."""
+        shape = [self.model.orbitals.sizes[l] for l in (bra[1], *ket)]
+        coupling = self.couplings[bra].get(ket)
+        middle, radius = coupling.elements(n_a) if coupling else (np.zeros(shape), np.zeros(shape))
+        if bra == ket:
+            first, second, same = self.hydrogenic[bra[0]], self.hydrogenic[bra[1]], np.arange(shape[0])
+            middle[same, :, same] += first.floats[n_a]
+            middle[:, n_a, :] += second.floats
+            radius[same, :, same] += 8 * EPSILON * first.sizes[n_a]
+            radius[:, n_a, :] += 8 * EPSILON * second.sizes
+        return Rounded(middle, radius)
+
+    def _strip(self, bra: Group, n_a: int) -> Rounded:
+        """The rows of one n_a."""
+        own, middles, radii = bra.a == n_a, [], []
+        for ket in self.model.groups:
+            direct = self._unsymmetrized(bra.ls, n_a, ket.ls)
+            exchanged = direct if ket.ls[0] == ket.ls[1] else self._unsymmetrized(bra.ls, n_a, ket.ls[::-1])
+            here, there = (bra.b[own, None], ket.a, ket.b), (bra.b[own, None], ket.b, ket.a)
+            norms = 0.5 ** ((bra.is_double[own, None].astype(int) + ket.is_double) / 2)
+            middles.append((direct.middle[here] + self.model.sign * exchanged.middle[there]) * norms)
+            radii.append(direct.radius[here] + exchanged.radius[there] + 4 * EPSILON * np.abs(middles[-1]))
+        return Rounded(np.hstack(middles), np.hstack(radii))
+
+    def strips(self) -> Iterator[Rounded]:
+        rows = [(group, n_a) for group in self.model.groups for n_a in np.unique(group.a).tolist()]
+        return (self._strip(*row) for row in track(rows, "the matrix in binary64"))

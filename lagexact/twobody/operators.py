@@ -1,0 +1,38 @@
+"""An operator for two electrons: a radial one that acts on each, plus a multiple of 1/r12."""
+
+import re
+
+from lagexact.errors import LagexactError
+from lagexact.operators.expand import Context, form_in
+from lagexact.operators.form import Form, R
+from lagexact.operators.operator import tree_of
+from lagexact.operators.tree import Atom, Named, Sum, Tree, sum_of
+
+_DISTANCE = "r12"
+
+
+def _mentions(tree: Tree) -> tuple[bool, bool]:
+    """Whether it holds r12, and whether it holds anything else that is not a constant."""
+    if isinstance(tree, Named) and tree.name == _DISTANCE:
+        return True, False
+    found = [_mentions(child) for child in tree.children]
+    is_radial = isinstance(tree, Atom) and tree.name not in ("pi", "e")
+    return any(pair for pair, _ in found), is_radial or any(own for _, own in found)
+
+
+def split_operator(operator: object) -> tuple[Tree, Form]:
+    """The one-body part, and the constant that multiplies 1/r12."""
+    if not isinstance(operator, str) or not re.search(rf"(?<![A-Za-z_]){_DISTANCE}\b", operator):
+        return tree_of(operator), Form()
+    body, *definitions = re.split(r"\bwhere\b", operator, maxsplit=1)
+    tree = tree_of(f"{body} where {', '.join([f'{_DISTANCE} = r', *definitions])}")
+    one_body, strength = [tree_of(0)], Form()
+    for term in tree.terms if isinstance(tree, Sum) else [tree]:
+        has_distance, has_more = _mentions(term)
+        if not has_distance:
+            one_body.append(term)
+        elif has_more or not (factor := R * form_in(term, Context())).is_constant:
+            raise LagexactError("r12 may stand only in a term of its own, as a constant times 1/r12")
+        else:
+            strength += factor
+    return sum_of(*one_body), strength

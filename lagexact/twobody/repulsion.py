@@ -1,0 +1,123 @@
+"""⟨ab|1/r12|cd⟩ in LS coupling, for whole blocks of coefficients.
+
+With P the orbitals at the nodes and K the kernel, the repulsion takes a block C to P_aᵀ (K ∘ (P_c C P_dᵀ)) P_b.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, cached_property
+from operator import mul
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, arb_mat
+
+from lagexact.bases.channel import Channel
+from lagexact.numbers.arrays import Balls, Floats
+from lagexact.numbers.balls import precision
+from lagexact.numbers.exact import Exact
+from lagexact.spectra.frame import EPSILON, Rounded, rounded
+from lagexact.tensors.racah import racah_c
+from lagexact.tensors.wigner import six_j
+from lagexact.twobody.nodes import Nodes, kernel
+from lagexact.twobody.slater_matrix import multipoles
+
+Pair = tuple[int, int]
+"""The l of each electron."""
+_LOST_BITS_PER_NODE, _SPARE_BITS = 8, 64
+
+
+def angular_weights(bra: Pair, ket: Pair, total: int) -> dict[int, Exact]:
+    """(−1)^(l_b + l_c + L) {L l_b l_a; k l_c l_d} ⟨l_a‖C_k‖l_c⟩ ⟨l_b‖C_k‖l_d⟩, by k."""
+    (la, lb), (lc, ld) = bra, ket
+    weights = {
+        k: six_j(*(2 * x for x in (total, lb, la, k, lc, ld))) * racah_c(la, k, lc) * racah_c(lb, k, ld)
+        for k in multipoles((la, lc), (lb, ld))
+    }
+    return {k: weight * (-1) ** (lb + lc + total) for k, weight in weights.items() if weight}
+
+
+class Table:
+    """A small matrix, as balls and in binary64."""
+
+    def __init__(self, balls: Balls | arb_mat) -> None:
+        self.balls = arb_mat(balls.tolist()) * arb(1)  # This rounds to the working precision.
+
+    @cached_property
+    def _rounded(self) -> Rounded:
+        return rounded(np.array(self.balls.tolist(), dtype=object))
+
+    @property
+    def floats(self) -> Floats:
+        return self._rounded.middle
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """So large that both each entry and its error over 2 EPSILON are below it."""
+        return np.maximum(np.abs(self.floats), self._rounded.radius / (2 * EPSILON))
+
+
+class Coupling(NamedTuple):
+    a: Table
+    b: Table
+    c: Table
+    d: Table
+    kernel: Table
+
+    def on_balls(self, block: arb_mat) -> arb_mat:
+        density = self.c.balls * block * self.d.balls.transpose()
+        products = map(mul, self.kernel.balls.entries(), density.entries())
+        return self.a.balls.transpose() * arb_mat(density.nrows(), density.ncols(), list(products)) * self.b.balls
+
+    def on_floats(self, blocks: Floats) -> Floats:
+        density = self.c.floats @ blocks @ self.d.floats.T
+        return np.asarray(self.a.floats.T @ (self.kernel.floats * density) @ self.b.floats)
+
+    def elements(self, n_a: int) -> Rounded:
+        """By (n_b, n_c, n_d). Each is a sum of products of five entries, over the nodes of both electrons."""
+
+        def contracted(a: Floats, b: Floats, c: Floats, d: Floats, kernel: Floats) -> Floats:
+            potentials = (c.T * a[:, n_a]) @ kernel
+            return np.asarray((b.T[:, None, :] * potentials) @ d)
+
+        rounding = (sum(self.kernel.floats.shape) + 20) * EPSILON
+        sizes = contracted(*(table.sizes for table in self))
+        return Rounded(contracted(*(table.floats for table in self)), rounding * sizes + 1e-290)
+
+
+class Repulsion:
+    """At one precision. Each coupling is made when it is first needed."""
+
+    def __init__(self, channels: Sequence[Channel], sizes: Sequence[int], total: int, bits: int) -> None:
+        self.channels, self.sizes, self.total, self.bits = channels, sizes, total, bits
+        self._working = bits + _LOST_BITS_PER_NODE * 2 * max(sizes) + _SPARE_BITS
+        self._nodes, self._orbitals, self._kernel = (
+            cache(self._new_nodes),
+            cache(self._at_nodes),
+            cache(self._new_kernel),
+        )
+
+    def _new_nodes(self, low: int, high: int) -> Nodes:
+        with precision(self._working):
+            return Nodes(self.channels[low], self.channels[high], self.sizes[low] + self.sizes[high] - 1)
+
+    def _at_nodes(self, l: int, other: int) -> Table:
+        with precision(self._working):
+            values = self._nodes(*sorted((l, other))).orbitals(self.channels[l], self.sizes[l])
+        with precision(self.bits):
+            return Table(values)
+
+    def _new_kernel(self, bra: Pair, ket: Pair) -> Table | None:
+        if not (weights := angular_weights(bra, ket, self.total)):
+            return None
+        with precision(self._working):
+            values = kernel(weights, *(self._nodes(*sorted(ls)) for ls in zip(bra, ket)))
+        with precision(self.bits):
+            return Table(values)
+
+    def coupling(self, bra: Pair, ket: Pair) -> Coupling | None:
+        if (table := self._kernel(*sorted((bra, ket)))) is None:
+            return None
+        (la, lb), (lc, ld), at = bra, ket, self._orbitals
+        return Coupling(at(la, lc), at(lb, ld), at(lc, la), at(ld, lb), table)
