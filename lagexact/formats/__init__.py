@@ -1,1 +1,1 @@
-"""Readers and writers, a module a file format. No mathematics."""
+"""The Dataset, our own formats, and safe writing."""

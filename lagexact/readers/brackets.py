@@ -1,9 +1,9 @@
 """Matrices as NumPy, Python, Julia and Mathematica print them."""
 
 import re
-from typing import Any
 
 from lagexact.errors import LagexactError
+from lagexact.formats.data import Cell
 from lagexact.readers import tokens
 from lagexact.readers.text import Table
 
@@ -12,14 +12,14 @@ _NESTED = re.compile(rf"[\[{{]\s*(?:array\()?[\[{{]{_START}", re.IGNORECASE)
 _FLAT = re.compile(rf"^\s*(?:\w+\s*=\s*)?(?=[\[{{]{_START}[^a-cg-z\n]*$)", re.IGNORECASE | re.MULTILINE)
 
 
-def _row(text: str) -> list[Any]:
+def _row(text: str) -> list[Cell]:
     fields = [field.strip() for field in text.split(",") if field.strip()] if "," in text else text.split()
     if "..." in text or "…" in text or "<<" in text:
         raise LagexactError("the matrix was cut when it was printed ('...'); save it whole, as with numpy.savetxt")
     row = [tokens.cell(field) for field in fields]
     if None in row:
         raise LagexactError(f"{fields[row.index(None)][:40]!r} stands where a number should be")
-    return row
+    return [cell for cell in row if cell is not None]
 
 
 def read_brackets(text: str) -> Table | None:

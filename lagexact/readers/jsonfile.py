@@ -36,14 +36,13 @@ def _own_matrix(document: dict[str, Any], description: dict[str, str]) -> Datase
     return Dataset([dense_block(rows)], f"lagexact {shape[0]} x {shape[1]} matrix", description)
 
 
-def read_json(document: Any, options: Layout) -> Dataset:
+def read_json(document: Any, options: Layout) -> list[Dataset]:
     kind, description = read_json_header(document)
     if kind == "matrix":
-        return _own_matrix(document, description)
+        return [_own_matrix(document, description)]
     if kind == "slater" and _is_table(document.get("integrals"), list):
-        return read_slater(
-            [(i, [str(field) for field in row]) for i, row in enumerate(document["integrals"], 1)], description
-        )
+        lines = [(i, [str(field) for field in row]) for i, row in enumerate(document["integrals"], 1)]
+        return [read_slater(lines, description)]
     if kind:
         raise LagexactError(
             f"this is a lagexact {kind} file with no matrix; `lagexact fixtures verify` checks fixtures"

@@ -2,47 +2,48 @@
 
 import math
 from collections import Counter
-from typing import Any
+from contextlib import suppress
 
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Dataset, Layout, dense_block
-from lagexact.readers.listing import column_names, list_blocks, looks_like_list
+from lagexact.formats.data import Cell, Dataset, Layout, Rows, dense_block
+from lagexact.readers.columns import heading_names
+from lagexact.readers.listing import label_count, looks_like_list, read_list, whole_number
 from lagexact.readers.text import Table
 
 LAYOUTS = ("dense", "lower", "upper", "list")
 
 
-def _counts(row: list[Any]) -> list[int] | None:
+def _counts(row: list[Cell]) -> list[int] | None:
     return [int(cell) for cell in row] if all(isinstance(c, str) and c.isdigit() and len(c) < 10 for c in row) else None
 
 
-def _is_numbering(cells: list[Any]) -> bool:
-    counts = _counts(cells)
+def _is_numbering(cells: list[Cell]) -> bool:
+    """A spreadsheet may have rewritten them as 1.0 or 1E+00."""
+    counts = list(map(whole_number, cells))
     return bool(counts) and counts in (list(range(len(cells))), list(range(1, len(cells) + 1)))
 
 
-def _shape(rows: list[list[Any]]) -> str | None:
+def _shape(rows: Rows) -> str | None:
     lengths, size = [len(row) for row in rows], len(rows)
     shapes = {"dense": [size] * size, "lower": list(range(1, size + 1)), "upper": list(range(size, 0, -1))}
     return next((name for name, wanted in shapes.items() if lengths == wanted and size), None)
 
 
-def _without_labels(rows: list[list[Any]]) -> list[list[Any]] | None:
+def _without_labels(rows: Rows) -> Rows | None:
     """The square or triangle inside a line of sizes, a line of column numbers or a column of row numbers."""
     for top in (0, 1):
         for side in (0, 1):
             inner = [row[side:] for row in rows[top:]]
             size = len(inner)
             counts = _counts(rows[0]) or []
-            top_fits = (
-                not top or len(counts) <= 3 and size in counts or len(counts) == size > 1 and _is_numbering(rows[0])
-            )
+            is_heading = len(rows[0]) == size > 1 and _is_numbering(rows[0])
+            top_fits = not top or len(counts) <= 3 and size in counts or is_heading
             if _shape(inner) and top_fits and (not side or size > 1 and _is_numbering([row[0] for row in rows[top:]])):
                 return inner
     return None
 
 
-def _reshaped(rows: list[list[Any]], layout: str, size: tuple[int, int] | None) -> list[list[Any]]:
+def _reshaped(rows: Rows, layout: str, size: tuple[int, int] | None) -> Rows:
     """Cut all the numbers into rows, wherever the lines break."""
     cells = [cell for row in rows for cell in row]
     if layout == "dense":
@@ -62,6 +63,11 @@ def _reshaped(rows: list[list[Any]], layout: str, size: tuple[int, int] | None) 
 def _complaint(table: Table) -> LagexactError:
     lengths = [len(row) for row in table.rows]
     usual = Counter(lengths).most_common(1)[0][0]
+    if set(lengths) == {usual} and usual > 2 and label_count(table.rows) > 1:
+        return LagexactError(
+            f"the file looks like a list of {usual} columns; name them with --columns, as in "
+            f"--columns {','.join(['n_bra', 'n_ket', *['_'] * (usual - 3), 'value'])}"
+        )
     if set(lengths) == {usual}:
         return LagexactError(
             f"the file has {len(lengths)} rows of {usual} numbers, which is not square: it may be truncated. "
@@ -75,35 +81,8 @@ def _complaint(table: Table) -> LagexactError:
     )
 
 
-def arrange(table: Table, options: Layout, closed: bool = False) -> Dataset:
-    """`closed` says that the format marks its own end, so that a rectangle cannot be a truncated square."""
-    rows, layout = table.rows, options.layout
-    if not rows or not all(rows):
-        raise LagexactError("the file holds an empty row, or no rows")
-    counts = _counts(rows[0])
-    sized = bool(
-        counts
-        and len(rows) > 1
-        and (len(counts) < 3 or len(counts) == 3 and counts[2] == len(rows) - 1 and min(counts[:2]) > 1)
-    )
-    listed, names = rows[sized:], column_names(table.headings, len(rows[-1]))
-    if layout == "list" or options.columns or not layout and not options.size and (names or looks_like_list(listed)):
-        inner = None if names else _without_labels(rows)
-        if inner and not layout and not options.columns and options.index_base is None:
-            try:
-                blocks = list_blocks(listed, None, options)
-            except LagexactError:
-                blocks = []
-            if blocks and all(block.omitted is None for block in blocks):
-                raise LagexactError(
-                    f"the file is ambiguous: it may be a {len(inner)} x {len(inner)} matrix or a list of elements. "
-                    "Say --layout dense or --layout list"
-                )
-        else:
-            return Dataset(list_blocks(listed, names, options), "list of elements")
-    elif not layout and options.size and looks_like_list(listed) and sum(map(len, rows)) != math.prod(options.size):
-        return Dataset(list_blocks(listed, names, options), "list of elements")
-    inner = _without_labels(rows)
+def _matrix(table: Table, options: Layout, closed: bool) -> Dataset:
+    rows, layout, inner = table.rows, options.layout, _without_labels(table.rows)
     if inner and options.size in (None, (len(inner),) * 2):
         rows, found = inner, _shape(inner)
         if found == "dense" and layout in ("lower", "upper"):  # Only one triangle of the square is meant.
@@ -114,13 +93,59 @@ def arrange(table: Table, options: Layout, closed: bool = False) -> Dataset:
     elif options.size or layout in ("lower", "upper"):
         layout = layout or "dense"
         rows = _reshaped(rows, layout, options.size)
-    elif counts == [len(rows) - 1, len(rows[-1])] and len({len(row) for row in rows[1:]}) == 1:
+    elif _counts(rows[0]) == [len(rows) - 1, len(rows[-1])] and len({len(row) for row in rows[1:]}) == 1:
         rows = rows[1:]
     elif not closed or len({len(row) for row in rows}) > 1:
         raise _complaint(table)
-    name = (
-        f"{layout} triangle of size {len(rows)}"
-        if layout in ("lower", "upper")
-        else f"dense {len(rows)} x {len(rows[0])} matrix"
-    )
+    is_triangle = layout in ("lower", "upper")
+    name = f"{layout} triangle of size {len(rows)}" if is_triangle else f"dense {len(rows)} x {len(rows[0])} matrix"
     return Dataset([dense_block(rows, upper=layout == "upper")], name)
+
+
+def _below_sizes(rows: Rows) -> Rows:
+    """The rows of a list, without a first line that gives its sizes or its length."""
+    counts = _counts(rows[0]) or []
+    is_sizes = len(counts) == 3 and counts[2] == len(rows) - 1 and min(counts[:2]) > 1
+    return rows[1:] if len(rows) > 1 and (is_sizes or 0 < len(counts) < min(3, len(rows[-1]))) else rows
+
+
+def _require_no_list(rows: Rows, size: int, options: Layout) -> None:
+    """For rows that make a square, and that look like a list too."""
+    blocks = []
+    with suppress(LagexactError):
+        blocks = read_list(rows, None, options)[0].blocks
+    if blocks and all(block.is_whole for block in blocks):
+        raise LagexactError(
+            f"the file is ambiguous: it may be a {size} x {size} matrix or a list of elements. "
+            "Say --layout dense or --layout list"
+        )
+
+
+def arrange(table: Table, options: Layout, closed: bool = False) -> list[Dataset]:
+    """Every way to read the rows, the likeliest first.
+
+    `closed` says that the format marks its own end, so that a rectangle cannot be a truncated square.
+    """
+    rows = table.rows
+    if not rows or not all(rows):
+        raise LagexactError("the file holds an empty row, or no rows")
+    listed, names = _below_sizes(rows), heading_names(table.headings, len(rows[-1]))
+    if options.layout == "list" or options.columns or names and not options.layout and not options.size:
+        return read_list(listed, names, options)
+    if options.layout:
+        return [_matrix(table, options, closed)]
+    square = _without_labels(rows)
+    if looks_like_list(listed):
+        if options.size:
+            is_list = sum(map(len, rows)) != math.prod(options.size)
+        else:
+            is_list = not square or options.index_base is not None
+        if is_list:
+            return read_list(listed, names, options)
+        if square and not options.size:
+            _require_no_list(listed, len(square), options)
+    lists = []
+    if not options.size and not (square and looks_like_list(listed)) and label_count(listed):
+        with suppress(LagexactError):
+            lists = read_list(listed, None, options)
+    return lists if lists and not square and not closed else [_matrix(table, options, closed), *lists]

@@ -1,150 +1,186 @@
-"""Lists of elements: `n' n value`, with or without columns for l."""
+"""Lists of elements: a row has some labels, and one value or several."""
 
-import re
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.bases.channel import label
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Block, Layout
+from lagexact.formats.data import Block, Cell, Dataset, Layout, Rows
+from lagexact.numbers.arrays import Floats, Integers
+from lagexact.numbers.rational import Rational
+from lagexact.readers.columns import given_names, usual_orders
 
-_NAMES = ("n_bra", "n_ket", "l_bra", "l_ket", "l", "value", "_")
-_ORDERS = {
-    3: ["n_bra,n_ket,value"],
-    4: ["l,n_bra,n_ket,value", "n_bra,n_ket,l,value", "n_bra,l,n_ket,value"],
-    5: [
-        "n_bra,l_bra,n_ket,l_ket,value",
-        "n_bra,n_ket,l_bra,l_ket,value",
-        "l_bra,n_bra,l_ket,n_ket,value",
-        "l_bra,l_ket,n_bra,n_ket,value",
-    ],
-}
-_INDEX = re.compile(r"([nmijl])_?('|′|p|prime|bra|ket|left|right|[12abfi])?|(row|col|column|bra|ket)")
-_BRA = ("'", "′", "p", "prime", "bra", "left", "f", "row")
-_KET = ("ket", "right", "col", "column")
+_PLAIN_WIDTHS = 3, 4, 5
+_MOST_READINGS = 4
 
 
-def _whole(cell: Any) -> int | None:
-    if not isinstance(cell, str):
-        return None
-    value = float(cell)
+def whole_number(cell: Cell) -> int | None:
+    value = float(cell) if isinstance(cell, str) else -1.0
     return int(value) if value.is_integer() and 0 <= value <= limits.N + 1 else None
 
 
-def looks_like_list(rows: list[list[Any]]) -> bool:
+def looks_like_list(rows: Rows) -> bool:
     """Most rows have 3 to 5 numbers, and all but the last number of each are whole."""
     width = len(rows[0])
     full = [row for row in rows if len(row) == width]
     return (
-        width in _ORDERS and len(full) > len(rows) / 2 and all(_whole(c) is not None for row in full for c in row[:-1])
+        width in _PLAIN_WIDTHS
+        and len(full) > len(rows) / 2
+        and all(whole_number(c) is not None for row in full for c in row[:-1])
     )
 
 
-def column_names(headings: list[list[str]], width: int) -> list[str] | None:
-    """The columns that a heading such as `n' l' n l value` names."""
-    for words in headings:
-        matches = [_INDEX.fullmatch(word.lower()) for word in words]
-        groups: dict[str, list[tuple[int, int]]] = {"n": [], "l": []}
-        for place, match in enumerate(matches):
-            if match:
-                mark = match[2] or match[3]
-                groups["l" if match[1] == "l" else "n"].append(((mark in _KET) - (mark in _BRA), place))
-        others = [place for place, match in enumerate(matches) if not match and place < width]
-        if (
-            len(groups["n"]) == 2
-            and len(groups["l"]) <= 2
-            and others
-            and len(others) + sum(map(len, groups.values())) == width
-        ):
-            names = ["_"] * width
-            names[next((place for place in others if words[place].lower().startswith("val")), others[0])] = "value"
-            for kind, found in groups.items():
-                for (_, place), side in zip(sorted(found), ("_bra", "_ket")):
-                    names[place] = kind + side * (len(found) == 2)
-            return names
-    return None
+def label_count(rows: Rows) -> int:
+    """How many leading columns hold labels: whole numbers written as the first column is, or halves for j."""
+
+    def is_label(column: int) -> bool:
+        cells = {row[column] for row in rows}
+        is_bare = all(str(row[0]).isdigit() for row in rows)
+        if all(whole_number(cell) is not None and (str(cell).isdigit() or not is_bare) for cell in cells):
+            return True
+        return column > 0 and all(float(cell) % 1 == 0.5 and len(str(cell)) < 8 for cell in cells)
+
+    width = len(rows[0])
+    if any(len(row) != width for row in rows):
+        return 0
+    return next((column for column in range(width - 1) if not is_label(column)), width - 1)
 
 
-def _block(entries: dict[tuple[int, int], Any], base: int, ls: tuple[Any, Any], options: Layout) -> Block:
-    p, n = (np.array(list(entries)) - base).T
-    block = Block(p, n, list(entries.values()), *ls)
-    size = int(max(p.max(), n.max())) + 1
-    rows, columns = options.size or (size, size)
-    if p.max() >= rows or n.max() >= columns:
-        raise LagexactError(f"the list has an index past the size {rows} x {columns}")
-    if not options.partial:
-        if rows * columns > 2000 * len(p) + 10_000:
-            raise LagexactError(
-                f"the list has only {len(p)} elements of a {rows} x {columns} matrix; if that is meant, say --partial"
-            )
-        wanted = np.ones((rows, columns), dtype=bool)
-        if (p != n).any() and ((p >= n).all() or (p <= n).all()):
-            wanted = np.tril(wanted) if (p >= n).all() else np.triu(wanted)
-        wanted[p, n] = False
-        if wanted.any():
-            missing = np.nonzero(wanted)
-            block.omitted = missing[0], missing[1]
-    return block
+class _Columns:
+    """The label columns of a list, by name."""
+
+    def __init__(self, rows: Rows, names: Sequence[str]) -> None:
+        self.rows, self.places = rows, {name: place for place, name in enumerate(names) if name not in ("_", "value")}
+        self.is_slater = "n1" in self.places
+
+    def indices(self, *names: str) -> Integers | None:
+        place = next((self.places[name] for name in names if name in self.places), None)
+        if place is None:
+            return None
+        values: Floats = np.array([float(row[place]) for row in self.rows])
+        if (bad := ~((values % 1 == 0) & (values >= 0) & (values <= limits.N + 1))).any():
+            raise LagexactError(f"the indices of a list must be whole numbers, not {self.rows[bad.argmax()][place]}")
+        return values.astype(int)
+
+    def groups(self) -> dict[tuple[Rational | None, ...], list[int]]:
+        """The rows that share their other labels: (k, l1, l2, l3, l4), or (l', l, j', j)."""
+        places = [place for name, place in self.places.items() if not name.startswith("n")]
+        by_text: dict[tuple[Cell, ...], list[int]] = {}
+        for i, row in enumerate(self.rows):
+            by_text.setdefault(tuple([row[place] for place in places]), []).append(i)
+        groups: dict[tuple[Rational | None, ...], list[int]] = {}
+        for members in by_text.values():
+            groups.setdefault(self._labels(self.rows[members[0]]), []).extend(members)
+        return groups
+
+    def _labels(self, row: list[Cell]) -> tuple[Rational | None, ...]:
+        given = {name: label(row[place]) for name, place in self.places.items() if not name.startswith("n")}
+        if self.is_slater:
+            k, *ls = (given.get(name, 0) for name in ("k", "l1", "l2", "l3", "l4"))
+            if any(x < 0 or x % 1 for x in (k, *ls)) or k > min(ls[0] + ls[2], ls[1] + ls[3]):
+                raise LagexactError(f"angular momentum does not allow k = {k} with l = {', '.join(map(str, ls))}")
+            return k, *ls
+        given |= {name[1:]: mpq(value) / 2 for name, value in given.items() if name.startswith("2j")}
+        l_bra, l, j_bra, j = (given.get(f"{kind}_{side}", given.get(kind)) for kind in "lj" for side in ("bra", "ket"))
+        for own_l, own_j in ((l_bra, j_bra), (l, j)):
+            if own_j is not None and (own_l is None or own_j <= 0 or abs(2 * mpq(own_j - own_l)) != 1):
+                raise LagexactError(f"j = {own_j} does not fit l = {own_l}; name the columns with --columns")
+        return l_bra, l, j_bra, j
+
+    def sides(self) -> tuple[Integers | None, Integers | None]:
+        if not self.is_slater:
+            return self.indices("n_bra", "n"), self.indices("n_ket", "n")
+        columns = [column for i in "1234" if (column := self.indices(f"n{i}")) is not None]
+        return np.column_stack(columns[:2]), np.column_stack(columns[2:])
 
 
-def _blocks(rows: list[list[Any]], names: list[str], options: Layout) -> list[Block]:
-    groups: dict[tuple[Any, Any], dict[tuple[int, int], Any]] = {}
-    for row in rows:
-        fields = dict(zip(names, row))
-        p, n = _whole(fields["n_bra"]), _whole(fields["n_ket"])
-        if p is None or n is None:
-            raise LagexactError(
-                f"the indices of a list must be whole numbers, not {fields['n_bra']} and {fields['n_ket']}"
-            )
-        entries = groups.setdefault((fields.get("l_bra", fields.get("l")), fields.get("l_ket", fields.get("l"))), {})
-        if (p, n) in entries:
-            raise LagexactError(
-                f"the list gives element ({p}, {n}) twice; if a column holds l, name the columns with --columns"
-            )
-        entries[p, n] = fields["value"]
-    base, lowest = options.index_base, min(min(key) for entries in groups.values() for key in entries)
-    if base is None and lowest and (lowest > 1 or options.partial):
-        raise LagexactError(f"the lowest index in the list is {lowest}, so it may count from 0 or 1; say --index-base")
-    base = lowest if base is None else base
-    if lowest < base:
-        raise LagexactError("the list has an index 0, so it cannot count from 1")
-    return [
-        _block(entries, base, (None, None) if ls[0] is None else (label(ls[0]), label(ls[1])), options)
-        for ls, entries in groups.items()
-    ]
+def _bases(lowest: int, options: Layout) -> tuple[list[int], str | None]:
+    """What the list may count from, and the refusal if that is in doubt."""
+    if options.index_base is not None:
+        if lowest < options.index_base:
+            raise LagexactError("the list has an index 0, so it cannot count from 1")
+        return [options.index_base], None
+    if lowest > 1 or lowest and options.partial:
+        return [0, 1], (
+            f"the lowest index in the list is {lowest}, so it may count from 0 or 1; say --index-base"
+            f"{'' if options.partial else ' and --partial'}, or --principal if it is the principal quantum number"
+        )
+    return [lowest], None
 
 
-def list_blocks(rows: list[list[Any]], names: list[str] | None, options: Layout) -> list[Block]:
-    if options.columns:
-        names = [name.strip() for name in options.columns.split(",")]
-        once = all(names.count(name) == 1 for name in ("n_bra", "n_ket", "value"))
-        if not once or not set(names) <= set(_NAMES) or ("l_bra" in names) != ("l_ket" in names):
-            raise LagexactError(f"--columns takes names from {', '.join(_NAMES)}, such as {_ORDERS[5][0]}")
+def _require_distinct(block: Block) -> None:
+    pairs = np.column_stack([block.n_bra, block.n_ket])
+    ordered = pairs[np.lexsort(pairs.T)]
+    if (repeated := (ordered[1:] == ordered[:-1]).all(axis=1)).any():
+        element = tuple((ordered[repeated.argmax()] + (block.origin or 0)).tolist())
+        raise LagexactError(
+            f"the list gives element {element} twice; if a column holds l, name the columns with --columns"
+        )
+    if block.size and (block.n_bra.max() >= block.size[0] or block.n_ket.max() >= block.size[1]):
+        raise LagexactError(f"the list has an index past the size {block.size[0]} x {block.size[1]}")
+
+
+def _readings(rows: Rows, names: Sequence[str], options: Layout) -> list[Dataset]:
+    """One for each column of values, and for each index that the list may count from."""
+    columns = _Columns(rows, names)
+    (bras, kets), groups = columns.sides(), columns.groups()
+    bases, doubt = _bases(min(int(side.min()) for side in (bras, kets) if side is not None), options)
+    fixed = "bra" if bras is None else "ket" if kets is None else None
+    must_be_whole = not options.partial and {"n_bra", "n_ket"} <= set(names)
+    values = [place for place, name in enumerate(names) if name == "value"]
+    datasets = []
+    for place in [place for place in values if len(values) == 1 or any(float(row[place]) for row in rows)] or values[
+        :1
+    ]:
+        order = ",".join("_" if name == "value" and i != place else name for i, name in enumerate(names))
+        for base in bases:
+            blocks = []
+            for labels, members in groups.items():
+                p, n = (np.zeros(len(members), int) if side is None else side[members] - base for side in (bras, kets))
+                block = Block(p, n, [rows[i][place] for i in members], origin=base, fixed=fixed)
+                if columns.is_slater:
+                    blocks.append(replace(block, slater=tuple(int(x or 0) for x in labels)))
+                else:
+                    block.l_bra, block.l_ket, block.j_bra, block.j_ket = labels
+                    blocks.append(replace(block, must_be_whole=must_be_whole, size=options.size))
+                _require_distinct(blocks[-1])
+            form = f"list of {'Slater integrals' if columns.is_slater else 'elements'}: {order}, counted from {base}"
+            datasets.append(Dataset(blocks, form, flags=() if options.columns else ("--columns", order), doubt=doubt))
+    return datasets
+
+
+def _oddness(readings: list[Dataset]) -> tuple[bool, bool, int, int]:
+    """A likely order gives a few whole blocks that have elements off the diagonal."""
+    blocks = readings[0].blocks
+    has_pairs = any((block.n_bra != block.n_ket).any() for block in blocks)
+    return bool(blocks[0].slater), not has_pairs, len(blocks), sum(not block.is_whole for block in blocks)
+
+
+def read_list(rows: Rows, names: list[str] | None, options: Layout) -> list[Dataset]:
+    """Every way to read the list, the likeliest first."""
+    names = given_names(options.columns) if options.columns else names
     width = len(names or rows[0])
     for row in rows:
         if len(row) != width:
-            raise LagexactError(
-                f"the list is ragged or truncated: the row '{' '.join(map(str, row))[:60]}' has not {width} numbers"
-            )
-    if names or width == 3:
-        return _blocks(rows, names or _ORDERS[3][0].split(","), options)
-    # Of the usual orders, take the one that makes the fewest blocks with nothing left out.
-    readings, errors = [], []
-    for order in _ORDERS.get(width, ()):
+            shown = " ".join(map(str, row))[:60]
+            raise LagexactError(f"the list is ragged or truncated: the row '{shown}' has not {width} numbers")
+    if names:
+        return _readings(rows, names, options)
+    count = width - 1 if looks_like_list(rows) else label_count(rows)
+    found, errors = [], []
+    for order in usual_orders(count) if count > 1 or width == 2 else ():
         try:
-            blocks = _blocks(rows, order.split(","), options)
+            found.append(_readings(rows, order + ["value"] * (width - count), options))
         except LagexactError as error:
             errors.append(error)
-        else:
-            off_diagonal = any((block.n_bra != block.n_ket).any() for block in blocks)
-            readings.append(
-                ((not off_diagonal, len(blocks), sum(b.omitted is not None for b in blocks)), order, blocks)
-            )
-    if not readings:
-        raise errors[0] if errors else LagexactError(f"a list of {width} columns needs their names; say --columns")
-    best = [reading for reading in readings if reading[0] == min(score for score, _, _ in readings)]
-    if len(best) > 1 and width == 4 and len(rows) > 1:
-        raise LagexactError(f"the columns are ambiguous; say --columns {best[0][1]} or --columns {best[1][1]}")
-    return best[0][2]
+    if not found:
+        unnamed = f"a list of {width} columns needs their names; say --columns, as in n_bra,l_bra,n_ket,l_ket,_,value"
+        raise errors[0] if errors else LagexactError(unnamed)
+    ranked = found if count == 1 else sorted(found, key=_oddness)
+    one_body = [readings for readings in ranked if not readings[0].blocks[0].slater][:_MOST_READINGS]
+    slater = [readings for readings in ranked if readings[0].blocks[0].slater]
+    return [dataset for readings in one_body + slater for dataset in readings]

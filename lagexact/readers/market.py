@@ -39,7 +39,7 @@ def read_market(text: str) -> Dataset:
         cell = tokens.cell(fields[-1]) if sparse or len(fields) == 1 else None
         if not isinstance(cell, str) or not (0 <= i < height and 0 <= j < width) or (i, j) in given:
             raise LagexactError(f"line {number} is not a new entry of the {height} x {width} matrix")
-        if mirror:
+        if mirror and (j, i) not in given:  # Where both are given, both are judged.
             cells[j, i] = (
                 cell if mirror > 0 or cell == tokens.NAN else cell[1:] if cell[0] == "-" else "-" + cell.lstrip("+")
             )

@@ -3,30 +3,35 @@
 import io
 import math
 import tokenize
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Block, Dataset
+from lagexact.readers.displays import IMAGINARY_NOISE
 
 MAGIC = b"\x93NUMPY"
 
 
-def array_dataset(array: Any) -> Dataset:
-    array = np.asarray(array)
-    if array.dtype.kind == "c" and not array.imag.any():
-        array = array.real
+def array_dataset(values: ArrayLike, source: str = "array") -> Dataset:
+    array, imaginary = np.asarray(values), (0, 0.0)
+    if array.dtype.kind == "c" and array.size:
+        sizes, array = np.abs(array.imag), array.real
+        beyond = ~(sizes <= IMAGINARY_NOISE * np.abs(array).max()) & (sizes != 0)
+        imaginary = int(beyond.sum()), float(sizes.max())
     if array.dtype.kind not in "fiu" or array.ndim != 2 or not array.size:
         raise LagexactError(
             f"the array must be a matrix of real numbers, not of shape {array.shape} and type {array.dtype}"
         )
     p, n = np.indices(array.shape).reshape(2, -1)
     cells = array.ravel() if array.dtype.kind == "f" else array.ravel().astype(float)
-    return Dataset([Block(p, n, cells)], f"{array.dtype.name} array of {array.shape[0]} x {array.shape[1]}")
+    return Dataset(
+        [Block(p, n, cells)], f"{array.dtype.name} {source} of {array.shape[0]} x {array.shape[1]}", imaginary=imaginary
+    )
 
 
-def read_npy(data: bytes) -> Dataset:
+def load_npy(data: bytes) -> NDArray[np.generic]:
     file = io.BytesIO(data)
     try:
         first = np.lib.format.read_magic(file) == (1, 0)
@@ -35,7 +40,6 @@ def read_npy(data: bytes) -> Dataset:
             raise ValueError("it holds pickled objects, which lagexact never opens; save an array of floats")
         if math.prod(shape) * dtype.itemsize != len(data) - file.tell():
             raise ValueError("it is truncated, or longer than its header says")
-        array = np.load(io.BytesIO(data), allow_pickle=False)
+        return np.asarray(np.load(io.BytesIO(data), allow_pickle=False))
     except (ValueError, EOFError, SyntaxError, TypeError, tokenize.TokenError) as error:
         raise LagexactError(f"the .npy file cannot be read: {error}") from None
-    return array_dataset(array)

@@ -11,6 +11,9 @@ from lagexact.formats.lines import Line, content_lines, integers
 from lagexact.formats.orbitals import parse_orbitals, sectors, subspaces
 from lagexact.readers import tokens
 
+_FLUSHED_BELOW = 1e-14
+"""The writer of nd-nuclear-theory/shell prints 0 for anything smaller."""
+
 
 def is_obme(text: str) -> bool:
     lines = [" ".join(fields) for _, fields in content_lines(text[:20_000])[:2]]
@@ -65,8 +68,9 @@ def read_obme(text: str) -> Dataset:
                 f"the OBME file is truncated: it ends before the end of the block l' = {bra.l}, l = {ket.l}"
             )
         for number, fields in rows:
-            row = [cell for field in fields for cell in tokens.cells(field) or [None]]
-            if len(row) != len(ket.orbitals) or None in row:
+            parts = [tokens.cells(field) for field in fields]
+            row = [cell for part in parts for cell in part or ()]
+            if len(row) != len(ket.orbitals) or None in parts:
                 raise LagexactError(
                     f"line {number} should hold {len(ket.orbitals)} numbers of the block l' = {bra.l}, l = {ket.l}"
                 )
@@ -79,4 +83,4 @@ def read_obme(text: str) -> Dataset:
         raise LagexactError("the OBME file has no elements")
     tokens.require_whole_ending(text, [cell for block in blocks[-20:] for cell in block.cells])
     description = {"convention": "rose" if reduced else "radial"}
-    return Dataset(blocks, f"OBME file of {'reduced' if reduced else 'radial'} elements", description)
+    return Dataset(blocks, f"OBME file of {'reduced' if reduced else 'radial'} elements", description, _FLUSHED_BELOW)

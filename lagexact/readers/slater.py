@@ -1,12 +1,10 @@
 """Read tables of Slater integrals."""
 
-from typing import Any
-
 import numpy as np
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Block, Dataset
+from lagexact.formats.data import Block, Cell, Dataset
 from lagexact.formats.lines import Line, integers
 from lagexact.formats.slater import COLUMNS
 from lagexact.numbers.rational import maybe_rational
@@ -18,7 +16,7 @@ def read_slater(lines: list[Line], description: dict[str, str]) -> Dataset:
         raise LagexactError(
             f"the table is truncated or too long: it promises {description.get('count')} rows, and has {len(lines)}"
         )
-    groups: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = {}
+    groups: dict[tuple[int, ...], dict[tuple[int, ...], Cell]] = {}
     for number, fields in lines:
         labels = integers((number, fields[:9]), 9, f"the columns {COLUMNS}")
         entries = groups.setdefault(tuple(labels[::2]), {})
@@ -29,5 +27,5 @@ def read_slater(lines: list[Line], description: dict[str, str]) -> Dataset:
     blocks = []
     for key, entries in groups.items():
         indices = np.array(list(entries))
-        blocks.append(Block(indices[:, :2], indices[:, 2:], list(entries.values()), slater=key))
+        blocks.append(Block(indices[:, :2], indices[:, 2:], list(entries.values()), slater=key, origin=0))
     return Dataset(blocks, "table of Slater integrals", description)

@@ -3,11 +3,13 @@
 import csv
 import re
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lagexact.errors import LagexactError
+from lagexact.formats.data import Cell, Rows
 from lagexact.readers import tokens
 
+_SAMPLED_CHARACTERS = 500_000
 _COMMENT = re.compile(
     r"""^\s*["']?(?:[#!%]|//)(?!N/A|NUM!|DIV/0!|VALUE!).*|\s(?:[#!%]|//)(?!N/A|NUM!|DIV/0!|VALUE!).*"""
 )
@@ -19,14 +21,15 @@ _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+(?:,[0-9]+)?(?:[eEdD][+-]?[0-9]+)?")
 class Table(NamedTuple):
     """Rows of cells, their line numbers, and the words of the lines above them, nearest first."""
 
-    rows: list[list[Any]]
+    rows: Rows
     line_numbers: list[int]
     headings: list[list[str]]
 
 
 def _separator(lines: list[str]) -> tuple[str, bool]:
     """The separator, empty for white space, and whether a comma is the decimal mark."""
-    sample = [line.strip() for line in lines[:2000] if _MOSTLY_NUMBERS.fullmatch(line)] or [
+    count = min(2000, 20 + _SAMPLED_CHARACTERS // max(map(len, ["1", *lines[:2000]])))
+    sample = [line.strip() for line in lines[:count] if _MOSTLY_NUMBERS.fullmatch(line)] or [
         line.strip() for line in lines[-50:]
     ]
     if any(";" in line.rstrip(";") for line in sample):
@@ -77,7 +80,7 @@ def _without_text_columns(lines: list[str], separator: str) -> str | None:
     return "\n".join(joiner.join(p[i] for i in kept) if len(p) == width else line for line, p in zip(lines, table))
 
 
-def _row(fields: list[str]) -> list[Any] | None:
+def _row(fields: list[str]) -> list[Cell] | None:
     found = [tokens.cells(field) for field in fields]
     return None if None in found or not found else [cell for cells in found for cell in cells or ()]
 
@@ -91,17 +94,17 @@ def _is_damaged(fields: list[str], is_below: bool) -> bool:
     return 2 * len(numbers) > len(fields) and any("." in field for field in numbers) and "=" not in text
 
 
-def read_table(text: str) -> Table:
-    raw = text.split("\n")
-    lines = [_COMMENT.sub("", line).rstrip() if re.search(r"[#!%/]", line) else line.rstrip() for line in raw]
-    separator, decimal_comma = _separator(lines)
-    rows: dict[int, list[Any]] = {}
+def _sorted_lines(
+    lines: list[str], separator: str, decimal_comma: bool
+) -> tuple[dict[int, list[Cell]], dict[int, list[str]]]:
+    """The rows of numbers, and the fields of the other lines, by line number."""
+    rows: dict[int, list[Cell]] = {}
     words: dict[int, list[str]] = {}
     irregular = False
     for number, line in enumerate(lines, 1):
         spaced = line.replace(",", " ").strip() if separator == "," and not re.search(r",\s*,", line) else line.strip()
         if _PLAIN_LINE.fullmatch(spaced):
-            rows[number] = spaced.split()
+            rows[number] = [*spaced.split()]
         elif re.search(r"[\w*…]|\.\.\.", line):
             fields = _fields(line, separator, decimal_comma)
             row = _row(fields)
@@ -116,6 +119,14 @@ def read_table(text: str) -> Table:
         if data and (fixed := tokens.fixed_width([lines[number - 1] for number in data])):
             rows = dict(sorted((rows | dict(zip(data, fixed))).items()))
             words = {number: fields for number, fields in words.items() if number not in rows}
+    return rows, words
+
+
+def read_table(text: str) -> Table:
+    raw = text.split("\n")
+    lines = [_COMMENT.sub("", line).rstrip() if re.search(r"[#!%/]", line) else line.rstrip() for line in raw]
+    separator, decimal_comma = _separator(lines)
+    rows, words = _sorted_lines(lines, separator, decimal_comma)
     if len(rows) < 2 and (trimmed := _without_text_columns(lines, separator)):
         return read_table(trimmed)
     if not rows:

@@ -5,11 +5,11 @@ A cell is the text of a decimal number that `float` can read, with every printed
 """
 
 import re
-from typing import Any
 
 from gmpy2 import mpq
 
 from lagexact.errors import LagexactError
+from lagexact.formats.data import Cell, Rows
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import decimal_value
 from lagexact.operators.setting import real_number
@@ -35,7 +35,7 @@ _TOUCHING = re.compile(
 _REPEATED = re.compile(r"([1-9][0-9]{0,4})\*([^*]+)")
 
 
-def cell(token: str) -> Any:
+def cell(token: str) -> Cell | None:
     """The cell for one token, or None if it is no number."""
     if PLAIN.fullmatch(token):
         return token
@@ -56,17 +56,17 @@ def cell(token: str) -> Any:
     return None
 
 
-def cells(token: str) -> list[Any] | None:
+def cells(token: str) -> list[Cell] | None:
     """The cells in a run of characters: one, a Fortran repeat such as `3*0.0`, or fields that touch."""
     if (single := cell(token)) is not None:
         return [single]
     if (match := _REPEATED.fullmatch(token)) and (single := cell(match[2])) is not None:
         return [single] * int(match[1])
     parts = [cell(part) for part in _TOUCHING.split(token)]
-    return None if None in parts else parts
+    return None if None in parts else [part for part in parts if part is not None]
 
 
-def fixed_width(lines: list[str]) -> list[list[Any]] | None:
+def fixed_width(lines: list[str]) -> Rows | None:
     """The rows of lines that are all fields of one width with equally many decimals, as Fortran's formats give."""
     for width in range(4, 65):
         rows, decimals = [], set()
@@ -79,7 +79,7 @@ def fixed_width(lines: list[str]) -> list[list[Any]] | None:
             whole_stars = all(len(field) == width for field in fields if "*" in field)
             if None in row or len(decimals) > 1 or not whole_stars or any(c != NAN and "." not in str(c) for c in row):
                 break
-            rows.append(row)
+            rows.append([c for c in row if c is not None])
         else:
             return rows
     return None
@@ -92,18 +92,18 @@ def anatomy(text: str) -> tuple[int, int, bool]:
     return len((whole + fraction).lstrip("+-0")), int(exponent or 0) - len(fraction), bool(mark)
 
 
-def checked_cell(value: str, exact: str | None) -> Any:
+def checked_cell(value: str, exact: str | None) -> Cell:
     """The cell of a value in one of our own files, or NAN if the exact text beside it says something else."""
     found = cell(value)
     if found is None:
         raise LagexactError(f"{value[:40]!r} stands where a number should be")
     if exact is None or not isinstance(found, str) or found == NAN:
         return found
-    unit = mpq(10) ** anatomy(found)[1] if float(found) else 0
-    return found if abs(Exact(exact) - decimal_value(found)) <= unit else NAN
+    unit = mpq(10) ** anatomy(found)[1] if anatomy(found)[0] else 0
+    return found if abs(Exact(exact) - (decimal_value(found) or 0)) <= unit else NAN
 
 
-def require_whole_ending(text: str, found: list[Any]) -> None:
+def require_whole_ending(text: str, found: list[Cell]) -> None:
     """Refuse a file that stops, with no line end, in a number that is shorter than the format of the others."""
     *others, last = [entry for entry in found[-2000:] if isinstance(entry, str) and entry != NAN] or [""]
     if not re.search(r"[0-9.]\Z", text) or last != found[-1] or last in others:

@@ -1,13 +1,19 @@
 """Every form in which a right matrix arrives passes, and no damaged one does."""
 
+import gzip
 import io
 import json
+import sys
 
+import h5py
 import mpmath
 import numpy as np
+import openpyxl
 import pytest
 import scipy.io
 import scipy.sparse
+
+from lagexact import limits
 
 import oracle
 
@@ -30,6 +36,24 @@ def saved(writer, *arguments, **options):
     file = io.BytesIO()
     writer(file, *arguments, **options)
     return file.getvalue()
+
+
+def hdf5(matrix):
+    file = io.BytesIO()
+    with h5py.File(file, "w") as opened:
+        opened["run/kinetic"] = matrix
+    return file.getvalue()
+
+
+def workbook(matrix):
+    book = openpyxl.Workbook()
+    for row in matrix.tolist():
+        book.active.append(row)
+    return saved(book.save)
+
+
+def fortran_records(*records):
+    return b"".join((length := len(record).to_bytes(4, "little")) + record + length for record in records)
 
 
 LOWER, UPPER = [row[: i + 1] for i, row in enumerate(M)], [row[i:] for i, row in enumerate(M)]
@@ -83,6 +107,28 @@ FORMS = {
     "npy float32": saved(np.save, M.astype(">f4")),
     "market array": saved(scipy.io.mmwrite, M),
     "market coordinate": saved(scipy.io.mmwrite, scipy.sparse.coo_array(M), symmetry="general"),
+    "complex npy": saved(np.save, M + 0j),
+    "complex text": saved(np.savetxt, M + 0j),
+    "gzip": gzip.compress(dense().encode()),
+    "npz": saved(np.savez_compressed, kinetic=M),
+    "mat": saved(scipy.io.savemat, {"T": M}),
+    "hdf5": hdf5(M),
+    "xlsx": workbook(M),
+    "fortran record": fortran_records(np.array([6], "<i4").tobytes(), M.tobytes("F")),
+    "matlab": "T =\n\n   1.0e+02 *\n"
+    + "".join(
+        f"\n  Columns {i + 1} through {i + 3}\n\n" + dense("{:14.9f}", rows=M[:, i : i + 3] / 100) for i in (0, 3)
+    ),
+    "r": "  "
+    + " ".join(f"[,{j + 1}]" for j in range(6))
+    + "\n"
+    + "".join(f"[{i + 1},] " + dense("{:.7f}", rows=[row]) for i, row in enumerate(M)),
+    "scipy sparse": listed("  ({i}, {j})\t{x}"),
+    "latex": "\\begin{pmatrix}\n" + dense("{:.8f}", " & ").replace("\n", " \\\\\n") + "\\end{pmatrix}\n",
+    "assignments": listed("V[{i}][{j}] = {x:.12e}"),
+    "brackets": listed("<{i},1|V|{j},1> = {x:.12e}"),
+    "pandas through a spreadsheet": ",0.0,1.0,2.0,3.0,4.0,5.0\n"
+    + "".join(f"{i:.0E}," + dense(repr, ",", [row]) for i, row in enumerate(M)),
     "quadruple": "".join(" ".join(mpmath.nstr(x, 34, strip_zeros=False) for x in row) + "\n" for row in PRECISE),
 }
 
@@ -126,12 +172,12 @@ def test_a_truncated_file_never_passes(check, name):
         (dense(separator=",").replace(",", ",,", 1), "empty field"),
         (listed("{i} {j} {x:.12e}", pairs=[(0, 0), (1, 0), (1, 1)]), "--layout"),
         (listed("{i} {j} {x:.12e}", pairs=PAIRS[:-2]), "--partial"),
-        (listed("{i} {j} {x:.12e}", 2), "--index-base"),
+        (listed("{i} {j} {x:.12e}", 3), "--index-base"),
         (listed("{i} {j} {x:.12e}", pairs=[*PAIRS, (0, 0)]), "twice"),
         (np.array2string(M, threshold=3, edgeitems=1), "cut when it was printed"),
         (saved(np.save, np.array([{}], dtype=object)), "pickled"),
         (saved(np.save, M[0]), "shape"),
-        (saved(np.savez, M), "zip"),
+        (saved(np.savez, M, M), "--array"),
         (b"\x00\x01\x02 binary" * 9, "binary"),
         ('{"format": "lagexact-matrix", "version": 99}', "version 99"),
     ],
@@ -183,3 +229,45 @@ def test_exact_text(check):
     assert check("{{1, 1/Sqrt[3]}, {Sqrt[1/3], 1}}", "1/r").status == 0
     assert check("1 sqrt(3)/3\nsqrt(3)/3 1\n", "1/r").status == 0
     assert check("1 sqrt(3)/3\n577350269189625764/1000000000000000000 1\n", "1/r").status == 1
+
+
+def test_standard_input(cli, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(dense().encode())))
+    assert cli("check", "-", *ARGUMENTS).json["checked"] == 36
+
+
+def test_one_of_several_arrays(check):
+    content = saved(np.savez, kinetic=M, other=2 * M)
+    assert [check(content, *ARGUMENTS, "--array", name).status for name in ("kinetic", "other", "none")] == [0, 1, 2]
+
+
+def test_an_imaginary_part_is_the_cause(check):
+    result = check(saved(np.save, M + 1e-3j))
+    assert result.status == 1 and result.kinds[0] == "imaginary-part"
+
+
+@pytest.mark.parametrize(
+    "content", [gzip.compress(b"0 " * 9000), saved(np.savez_compressed, np.zeros((90, 90)))], ids=["gz", "npz"]
+)
+def test_the_size_limit_holds_after_decompression(check, monkeypatch, content):
+    monkeypatch.setattr(limits, "FILE_BYTES", 5000)
+    result = check(content)
+    assert result.status == 2 and "5,000" in result.json["error"]
+
+
+def test_a_missing_extra_is_named(check, monkeypatch):
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    assert "`files` extra" in check(FORMS["hdf5"]).err
+
+
+def test_both_halves_of_a_symmetric_market_file_are_judged(check):
+    lower = listed("{i} {j} {x:.15e}", 1, [(i, j) for i, j in PAIRS if i >= j])
+    assert check(f"%%MatrixMarket matrix coordinate real symmetric\n6 6 21\n{lower}").status == 0
+    assert check(f"%%MatrixMarket matrix coordinate real symmetric\n6 6 22\n1 2 99\n{lower}").status != 0
+
+
+def test_a_list_that_lacks_a_nonzero_diagonal_does_not_pass(check):
+    true = np.array(oracle.floats(oracle.TERMS["r d/dr"], 6), dtype=float)
+    lines = {(i, j): f"{i} {j} {true[i, j]:.12e}\n" for i, j in PAIRS if abs(i - j) <= 1}
+    assert check("".join(lines.values()), "r d/dr").status == 0
+    assert check("".join(line for (i, j), line in lines.items() if j <= i), "r d/dr").status != 0
