@@ -1,15 +1,20 @@
 """Helpers for the tests of other projects."""
 
 import math
+from collections.abc import Callable
 from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from lagexact.errors import LagexactError
 from lagexact.fixtures.case import Case
 from lagexact.fixtures.suites import select
-from lagexact.formats.data import Dataset, dense_block
+from lagexact.formats.data import Cell, Dataset, dense_block
 from lagexact.numbers.exact import Exact
-from lagexact.numbers.rational import maybe_rational, rational
-from lagexact.radial.matrix import matrix_shape
+from lagexact.numbers.rational import Number, maybe_rational, rational
+from lagexact.operators.operator import Operator, OperatorLike
+from lagexact.radial.matrix import Size, matrix_shape
 from lagexact.readers.npy import array_dataset
 from lagexact.readers.tokens import NAN
 from lagexact.validation.reading import Reading
@@ -18,9 +23,10 @@ from lagexact.validation.tolerance import Overrides
 from lagexact.validation.verdict import judge
 
 __all__ = ["Case", "assert_matches", "cases", "parametrize"]
+_DEFAULT_SIZE = 20
 
 
-def cases(*suites: str, operator: Any = None) -> list[Case]:
+def cases(*suites: str, operator: OperatorLike | None = None) -> list[Case]:
     """The fixture cases of the named suites ("all" for every one; by default the paper's tables).
 
     >>> case = cases("table1", operator="1/r")[0]
@@ -30,20 +36,20 @@ def cases(*suites: str, operator: Any = None) -> list[Case]:
     return select(suites, operator)
 
 
-def parametrize(*suites: str, operator: Any = None) -> Any:
+def parametrize(*suites: str, operator: OperatorLike | None = None) -> Any:
     """A pytest mark that runs a test once for each of `cases`, as its argument `case`."""
     import pytest
 
     return pytest.mark.parametrize("case", select(suites, operator), ids=lambda case: case.id)
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: object) -> Cell:
     """A number of any precision, such as a Fraction, a Decimal or an mpmath number."""
     number = value if isinstance(value, Exact) else maybe_rational(value)
     return NAN if number is None else Exact(number).decimal(200)
 
 
-def _dataset(function: Any, size: Any) -> Dataset:
+def _dataset(function: Callable[[int, int], Number | None], size: Size) -> Dataset:
     rows, columns = matrix_shape(size)
     table = []
     for p in range(rows):
@@ -60,19 +66,31 @@ def _dataset(function: Any, size: Any) -> Dataset:
 
 
 def assert_matches(
-    candidate: Any, operator: Any, size: Any = 20, *, rtol: Any = 1e-12, atol: Any = 0, **options: Any
+    candidate: Callable[[int, int], Number | None] | ArrayLike,
+    operator: OperatorLike,
+    size: Size | None = None,
+    *,
+    rtol: Number = 1e-12,
+    atol: Number = 0,
+    **options: Any,
 ) -> None:
     """Raise AssertionError, with a diagnosis, unless `candidate` gives the elements of `operator`.
 
-    `candidate` is a function of (n_bra, n_ket), tried below `size`, or a whole array. `options` are the flags of
-    `lagexact check`, such as l, l_bra, b, basis and convention. An exact 0 is judged on the scale of the matrix.
+    `candidate` is a function of (n_bra, n_ket), tried below `size` (20 unless set), or a whole array, which must
+    have that size if one is given. `options` are the flags of
+    `lagexact check`, such as l, l_bra, b, basis and convention. An exact 0 has the scale of its row and column.
 
     >>> assert_matches(lambda p, n: (p == n) * 1.0, "1", size=10, l=2)
     """
     if unknown := options.keys() - set(Reading._fields[1:]):
         raise LagexactError(f"unknown option {min(unknown)!r}; the options are {', '.join(Reading._fields[1:])}")
-    dataset = _dataset(candidate, size) if callable(candidate) else array_dataset(candidate)
-    options |= {"operator": str(operator), "factor": Exact(options.get("factor", 1))}
-    summary = judge(dataset, options, Overrides(rational(rtol, "rtol"), rational(atol, "atol")), []).summary
+    if callable(candidate):
+        dataset = _dataset(candidate, _DEFAULT_SIZE if size is None else size)
+    else:
+        dataset = array_dataset(candidate)
+        if size is not None and np.shape(candidate) != matrix_shape(size):
+            raise AssertionError(f"the array has the shape {np.shape(candidate)}, but the size is {matrix_shape(size)}")
+    options |= {"operator": operator if isinstance(operator, str) else str(Operator(operator))}
+    summary = judge([dataset], options, Overrides(rational(rtol, "rtol"), rational(atol, "atol")), []).summary
     if not summary["ok"]:
         raise AssertionError(report(summary))

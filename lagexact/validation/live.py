@@ -2,44 +2,67 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from lagexact.fixtures.case import Case
+import numpy as np
+from gmpy2 import mpq
+
+from lagexact.fixtures.case import DIGITS, Case
 from lagexact.fixtures.vocabulary import FLAGS
+from lagexact.formats.data import Cell
+from lagexact.numbers.rational import Number
 from lagexact.readers import tokens
+from lagexact.validation.judge import log10
 from lagexact.validation.process import Run, run_program
+from lagexact.validation.report import error_line
+from lagexact.validation.symptoms import passing_tolerances, rounded_up
+from lagexact.validation.tolerance import cell_value
 
 _MOST = {"hang": 2, "crash": 10, "garbage": 10}
 _LISTED = 20
 
-Result = tuple[Case, str, str]
-"""A case; "pass", "skip", "wrong", "garbage", "crash" or "hang"; and what happened."""
+
+class Result(NamedTuple):
+    """`kind` is "pass", "skip", "wrong", "garbage", "crash" or "hang". A wrong number has its `errors`."""
+
+    case: Case
+    kind: str
+    message: str
+    errors: tuple[float, float] | None = None
+    """log10 of the error, and of the size that it is measured against."""
 
 
-def _judged(case: Case, line: str, rtol: Any) -> Result:
+def _errors(case: Case, answer: Cell) -> tuple[float, float] | None:
+    if case.expected is None or answer in ("divergent", tokens.NAN):
+        return None
+    true = cell_value(case.expected.decimal(DIGITS))
+    return log10(abs(cell_value(answer) - true)), log10(abs(true) or mpq(1))
+
+
+def _judged(case: Case, line: str, rtol: Number) -> Result:
     words = line.split()
     word = words[-1] if len(words) == 1 or words[0] == case.id and len(words) == 2 else ""
     if word.lower() == "skip":
-        return case, "skip", ""
-    answer = word if word.lower() == "divergent" else tokens.cell(word)
+        return Result(case, "skip", "")
+    answer = "divergent" if word.lower() == "divergent" else tokens.cell(word)
     if answer is None:
-        return case, "garbage", f"it printed {line[:60]!r}, which is no answer"
+        return Result(case, "garbage", f"it printed {line[:60]!r}, which is no answer")
     fault = case._fault(answer, rtol)
-    return case, "wrong" if fault else "pass", fault or ""
+    return Result(case, "wrong", fault, _errors(case, answer)) if fault else Result(case, "pass", "")
 
 
-def _alone(case: Case, run: Run, rtol: Any) -> Result:
+def _alone(case: Case, run: Run, rtol: Number) -> Result:
     if run.fault:
-        return case, run.fault, run.detail
+        return Result(case, run.fault, run.detail)
     answers = [result for line in run.lines if (result := _judged(case, line, rtol))[1] != "garbage"]
     if len(answers) == 1:
         return answers[0]
     if len(run.lines) == 1:
         return _judged(case, run.lines[0], rtol)
-    return case, "garbage", f"it printed {len(run.lines)} lines for one case"
+    return Result(case, "garbage", f"it printed {len(run.lines)} lines for one case")
 
 
-def _results(command: str, cases: Sequence[Case], rtol: Any, timeout: float) -> Iterator[Result]:
+def _results(command: str, cases: Sequence[Case], rtol: Number, timeout: float) -> Iterator[Result]:
     """Run all the cases at once. Where that goes wrong, narrow down to the case that does it alone."""
     run = run_program(command, [case._line() for case in cases], timeout)
     if len(cases) == 1:
@@ -56,7 +79,7 @@ def _results(command: str, cases: Sequence[Case], rtol: Any, timeout: float) -> 
     if len(lines) == len(cases) and run.fault in (None, "crash", "hang"):
         yield from results
         if run.fault:
-            yield cases[-1], run.fault, f"after the last case: {run.detail}"
+            yield Result(cases[-1], run.fault, f"after the last case: {run.detail}")
         return
     # Past the first bad line, answers may no longer be in step with their cases.
     good = next((i for i, result in enumerate(results) if result[1] not in ("pass", "skip")), len(results))
@@ -75,7 +98,7 @@ def _results(command: str, cases: Sequence[Case], rtol: Any, timeout: float) -> 
         yield from _results(command, part, rtol, timeout)
 
 
-def check_program(command: str, cases: Sequence[Case], rtol: Any, timeout: float) -> dict[str, Any]:
+def check_program(command: str, cases: Sequence[Case], rtol: Number, timeout: float) -> dict[str, Any]:
     """The summary that `lagexact check --run --json` prints."""
     results: dict[str, Result] = {}
     counts: Counter[str] = Counter()
@@ -87,10 +110,11 @@ def check_program(command: str, cases: Sequence[Case], rtol: Any, timeout: float
     failed = sorted(
         (r for r in results.values() if r[1] not in ("pass", "skip")), key=lambda result: result[1] == "wrong"
     )
+    errors = np.array([result.errors for result in failed if result.errors]).reshape(-1, 2)
     listed = [
         {"id": case.id, "kind": kind, "message": message, "input": case._line(), "flags": list(case.flags)}
         | {side: case.inputs[side] for side in ("bra", "ket") if side in case.inputs}
-        for case, kind, message in failed[:_LISTED]
+        for case, kind, message, _ in failed[:_LISTED]
     ]
     checked = len(results) - counts["skip"]
     return {
@@ -99,9 +123,11 @@ def check_program(command: str, cases: Sequence[Case], rtol: Any, timeout: float
         "failed": len(failed),
         "skipped": counts["skip"],
         "not_run": len(cases) - len(results),
+        "largest_error": rounded_up(errors[:, 0].max(), 2) if len(errors) else None,
+        "passing_rtol": passing_tolerances(*errors.T)[0] if 0 < len(errors) == len(failed) else None,
         "worst": listed[0] if listed else None,
         "failures": listed,
-        "failed_flags": dict(Counter(flag for case, _, _ in failed for flag in case.flags).most_common()),
+        "failed_flags": dict(Counter(flag for case, *_ in failed for flag in case.flags).most_common()),
         "hints": [],
     }
 
@@ -111,6 +137,7 @@ def live_report(summary: dict[str, Any]) -> str:
     lines = [f"PASS: all {checked} cases agree" if summary["ok"] else f"FAIL: {failed} of {checked} cases"]
     lines += [f"{summary['skipped']} cases were skipped by the program"] * bool(summary["skipped"])
     lines += [f"{summary['not_run']} cases were not run, after too many faults"] * bool(summary["not_run"])
+    lines += [error_line(summary["largest_error"], summary["passing_rtol"], None)] * bool(failed)
     lines += [f"  {entry['id']}: {entry['kind']}: {entry['message']}" for entry in summary["failures"]]
     lines += ["the failed cases are meant to catch:"] * bool(failed)
     return "\n".join(lines + [f"  {flag} ({count}): {FLAGS[flag]}" for flag, count in summary["failed_flags"].items()])

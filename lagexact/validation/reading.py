@@ -1,32 +1,38 @@
 """A reading of a file: the operator, and every convention that decides what its numbers should be."""
 
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from lagexact.errors import LagexactError
-from lagexact.numbers.exact import ONE, Exact
+from lagexact.numbers.rational import Number
 from lagexact.operators.operator import Operator
-from lagexact.operators.setting import Setting
+from lagexact.operators.setting import Lengths, Setting
 
 RADIAL_FUNCTIONS = {
     "S": ("1", "1"),
     "R": ("r", "1/r"),
     "R-dr": ("1/r", "1/r"),
     "S-r2dr": ("r^2", "1"),
+    "S-dr/r": ("1/r", "1"),
 }
 """What stands left and right of the operator if the integral is ∫ S O S dr, ∫ R O R r² dr with R = S/r,
-∫ R O R dr, or ∫ S O S r² dr."""
+∫ R O R dr, ∫ S O S r² dr, or ∫ S O S dr/r."""
+NORMALIZATIONS = ("unit", "none", "inverse-r", "free")
+VALUES = ("signed", "magnitudes", "squares")
+_DESCRIBED = ("operator", "l", "l_bra", "j", "j_bra", "b", "b_bra", "basis", "basis_bra", "dimension", "convention")
+"""What a file's own header may state."""
 
 
 class Reading(NamedTuple):
     """Each field but the first is the flag of `lagexact check` with that name."""
 
     operator: str | None = None
-    l: Any = 0
-    l_bra: Any = None
-    j: Any = None
-    j_bra: Any = None
-    b: Any = 1
-    b_bra: Any = None
+    l: Number = 0
+    l_bra: Number | None = None
+    j: Number | None = None
+    j_bra: Number | None = None
+    b: Lengths = 1
+    b_bra: Lengths | None = None
     basis: str = "laguerre"
     basis_bra: str | None = None
     dimension: int = 3
@@ -34,9 +40,16 @@ class Reading(NamedTuple):
     phase: bool = False
     transposed: bool = False
     index_shift: int = 0
-    factor: Exact = ONE
+    factor: Number = 1
     radial_function: str = "S"
     misprint: tuple[int, ...] = ()
+    principal: bool = False
+    normalization: str = "unit"
+    values: str = "signed"
+    below: int | None = None
+
+    def changed(self, fields: Mapping[str, object]) -> "Reading":
+        return self._replace(**fields)  # type: ignore[arg-type]
 
     @property
     def setting(self) -> Setting:
@@ -60,10 +73,14 @@ class Reading(NamedTuple):
         return words
 
 
-def described(description: dict[str, str], given: dict[str, Any]) -> Reading:
+def described(description: dict[str, str], given: Mapping[str, object]) -> Reading:
     """The reading that a file states for itself, with the user's flags in place of its own."""
-    stated: dict[str, Any] = {key: value for key, value in description.items() if key in Reading._fields[:11]}
+    stated = {key: value for key, value in description.items() if key in _DESCRIBED}
     for name in ("l", "j", "b", "basis"):  # A bra that only follows the ket keeps following it.
         if stated.get(f"{name}_bra") == stated.get(name):
             stated.pop(f"{name}_bra", None)
-    return Reading(**stated | {key: value for key, value in given.items() if value is not None})
+    reading = Reading().changed(stated).changed({key: value for key, value in given.items() if value is not None})
+    for name, choices in (("normalization", NORMALIZATIONS), ("values", VALUES), ("radial_function", RADIAL_FUNCTIONS)):
+        if getattr(reading, name) not in choices:
+            raise LagexactError(f"{name} must be one of {', '.join(choices)}")
+    return reading

@@ -1,136 +1,246 @@
 """The true values of a block's elements under a reading."""
 
 import math
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from lagexact.bases.channel import label
+from lagexact import limits
+from lagexact.bases.channel import Channel, label
 from lagexact.errors import DivergentError, FloatOverflowError, LagexactError
 from lagexact.formats.data import Block
+from lagexact.integrals.block import Block as ElementBlock
+from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.enclosure import Value
-from lagexact.operators.expand import ANGULAR, mentions
+from lagexact.numbers.exact import ZERO, Exact
+from lagexact.numbers.rational import Number, Rational
 from lagexact.operators.operator import tree_of
-from lagexact.radial.assemble import covering_matrix
-from lagexact.radial.matrix import Matrix
-from lagexact.radial.problem import radial_problem
+from lagexact.operators.setting import Setting, real_number
+from lagexact.operators.tree import Tree
+from lagexact.radial.problem import Problem, radial_problem
 from lagexact.tensors.reduced import angular_state, reduced_problem
 from lagexact.twobody.slater import require_multipole, slater_channel, slater_value
 from lagexact.twobody.slater_matrix import table_entries
 from lagexact.validation import misprints
+from lagexact.validation.normalization import Ratios, fitted_factors, named_factor
 from lagexact.validation.reading import Reading
 
+Labels = dict[str, object]
+_AS_ONE_ARRAY = 100
+"""From this many elements on, they are rounded as a matrix."""
+_MOST_FITTED = 4000
 
-def _number(l: Any) -> Any:
-    return l if type(l) is int else str(l)
+
+def _rounded(value: Value | None) -> float:
+    try:
+        return math.nan if value is None else float(value)
+    except FloatOverflowError:
+        return math.inf
 
 
 class Reference:
-    def __init__(self, block: Block, reading: Reading) -> None:
-        self.block, self.reading = block, reading
-        pair = (block.n_ket, block.n_bra) if reading.transposed else (block.n_bra, block.n_ket)
-        self.ps, self.ns = (indices + reading.index_shift for indices in pair)
-        if min(self.ps.min(), self.ns.min()) < 0:
-            raise LagexactError(f"an index shift of {reading.index_shift} makes an index negative")
+    """`ps` and `ns` are the true n of each element's bra and ket, and `own` are those that the reports use."""
 
-    def value(self, i: int) -> Value | None:
-        """Element i of the block, or None if its integral diverges."""
-        try:
-            value = self._unscaled(i)
-        except DivergentError:
-            return None
-        odd = self.reading.phase and (self.ps[i].sum() + self.ns[i].sum()) % 2
-        return value * (-self.reading.factor if odd else self.reading.factor)
+    channels: Sequence[Channel]
+
+    def __init__(self, block: Block, reading: Reading, l_bra: Rational | Integers, l_ket: Rational | Integers) -> None:
+        self.block, self.reading, self.factor = block, reading, real_number(reading.factor, "--factor")
+        self.fitted: Floats | None = None
+        self.own = block.n_bra, block.n_ket
+        shifts: tuple[int | Integers, int | Integers] = reading.index_shift, reading.index_shift
+        if reading.principal:
+            ls = (l_ket, l_bra) if reading.transposed else (l_bra, l_ket)
+            shifts = self._principal_shifts([np.asarray(l, float).astype(int) for l in ls], ls)
+        rows, columns = (
+            own * 0 if block.fixed == side else own + shift
+            for side, own, shift in zip(("bra", "ket"), (block.n_bra, block.n_ket), shifts)
+        )
+        self.ps, self.ns = (columns, rows) if reading.transposed else (rows, columns)
+        if min(self.ps.min(), self.ns.min()) < 0:
+            cause = "N must be above l" if reading.principal else f"an index shift of {reading.index_shift}"
+            raise LagexactError(f"{cause}: this reading makes an index negative")
+
+    def _principal_shifts(self, ls: list[Integers], given: Sequence[object]) -> tuple[Integers, Integers]:
+        """n = N − l − 1. A matrix with no labels starts at N = index_shift, or at the first N that both sides have."""
+        if any(np.any(np.asarray(l, float) % 1) for l in given):
+            raise LagexactError("--principal needs whole l")
+        origin, shift = self.block.origin, self.reading.index_shift
+        first = shift + origin if origin is not None else shift or int(np.max(ls)) + 1
+        sides = zip(("bra", "ket"), self.own, ls)
+        bra, ket = (own * 0 + l + 1 if self.block.fixed == side else own + first for side, own, l in sides)
+        self.own = bra, ket
+        return first - ls[0] - 1, first - ls[1] - 1
 
     def _unscaled(self, i: int) -> Value:
         raise NotImplementedError
 
-    def labels(self, i: int) -> dict[str, Any]:
-        """The states of element i, as the file numbers them from 0."""
+    def labels(self, i: int) -> Labels:
+        """The states of element i: by N if the file has that, and otherwise as it numbers them from 0."""
         raise NotImplementedError
 
-    def floats(self) -> np.ndarray:
+    def _indices(self, i: int) -> list[int]:
+        return [*np.atleast_1d(self.ps[i]).tolist(), *np.atleast_1d(self.ns[i]).tolist()]
+
+    def value(self, i: int) -> Value | None:
+        """Element i of the block, or None if its integral diverges."""
+        reading = self.reading
+        try:
+            value = self._unscaled(i)
+        except DivergentError:
+            return None
+        if reading.normalization in ("none", "inverse-r"):
+            for channel, n in zip(self.channels, self._indices(i)):
+                value = value * named_factor(reading.normalization, channel, n)
+        if reading.phase and sum(self._indices(i)) % 2:
+            value = -value
+        if reading.values != "signed":
+            value = value.__abs__() if reading.values == "magnitudes" else value * value
+        value = value if self.factor == 1 else value * self.factor
+        return value if self.fitted is None else value * Exact(float(self.fitted[i]))
+
+    def floats(self) -> Floats:
         """Every element in binary64: NaN where it diverges, and infinite where it overflows."""
+        return np.array([_rounded(self.value(i)) for i in range(len(self.ps))])
 
-        def rounded(value: Value | None) -> float:
-            try:
-                return math.nan if value is None else float(value)
-            except FloatOverflowError:
-                return math.inf
 
-        return np.array([rounded(self.value(i)) for i in range(len(self.ps))])
+@lru_cache(1024)
+def _problem(
+    tree: Tree,
+    setting: Setting,
+    bra: tuple[Rational, Number | None],
+    ket: tuple[Rational, Number | None],
+    convention: str,
+) -> Problem:
+    if convention == "radial":
+        return radial_problem(tree, setting, bra[0], ket[0])
+    return reduced_problem(tree, setting, angular_state(*bra), angular_state(*ket), convention)
+
+
+_element = lru_cache(8192)(Problem.element)
+"""The diagnosis asks for the same few elements under many readings."""
 
 
 class OneBody(Reference):
     def __init__(self, block: Block, reading: Reading) -> None:
-        super().__init__(block, reading)
         self.tree = tree_of(reading.full_operator())
-        l, j = (
-            own if own is not None else given for own, given in ((block.l_ket, reading.l), (block.j_ket, reading.j))
-        )
+        l, j = (given if own is None else own for own, given in ((block.l_ket, reading.l), (block.j_ket, reading.j)))
         l_bra = next(value for value in (block.l_bra, reading.l_bra, l) if value is not None)
         j_bra = next((value for value in (block.j_bra, reading.j_bra) if value is not None), j)
         self.states = (label(l_bra), j_bra), (label(l), j)
-        self.convention = reading.convention or (
-            "edmonds" if mentions(self.tree, ANGULAR) or j is not None else "radial"
-        )
-        if self.convention == "radial":
-            self.problem = radial_problem(self.tree, reading.setting, label(l_bra), label(l))
-        else:
-            bra, ket = (angular_state(*state) for state in self.states)
-            self.problem = reduced_problem(self.tree, reading.setting, bra, ket, self.convention)
+        is_reduced = self.tree.is_angular or reading.j is not None
+        self.convention = reading.convention or ("edmonds" if is_reduced else "radial")
+        is_cacheable = isinstance(reading.b, Hashable) and isinstance(reading.b_bra, Hashable)
+        build: Callable[..., Problem] = _problem if is_cacheable else _problem.__wrapped__
+        self.problem = build(self.tree, reading.setting, *self.states, self.convention)
+        self.channels = self.problem.bra, self.problem.ket
         self.lines = [line for line in reading.misprint if line in self.possible_misprints()]
+        self._is_zero = block.is_between_blocks and self.convention == "radial"
+        super().__init__(block, reading, self.states[0][0], self.states[1][0])
 
     def possible_misprints(self) -> list[int]:
         return misprints.applicable(self.tree, self.problem)
 
     @cached_property
-    def _matrix(self) -> Matrix | None:
-        try:
-            return covering_matrix(self.problem, self.ps, self.ns)
-        except DivergentError:
-            return None
+    def _matrix(self) -> ElementBlock | None:
+        return (
+            None
+            if self._is_zero or len(self.ps) == 1
+            else self.problem.covering_block(self.ps.tolist(), self.ns.tolist())
+        )
 
     def _unscaled(self, i: int) -> Value:
+        if self._is_zero:
+            return ZERO
         p, n = int(self.ps[i]), int(self.ns[i])
-        value = self.problem.element(p, n) if self._matrix is None else self._matrix[p, n]
+        value = _element(self.problem, p, n) if self._matrix is None else self._matrix.entry(p, n)
         for line in self.lines:
             value = misprints.as_printed(line, value, self.problem, p, n)
         return value
 
-    def labels(self, i: int) -> dict[str, Any]:
-        sides = zip(("bra", "ket"), (self.block.n_bra, self.block.n_ket), self.states)
-        return {side: [int(ns[i]), _number(l), *([] if j is None else [str(j)])] for side, ns, (l, j) in sides}
+    def labels(self, i: int) -> Labels:
+        sides = zip(("bra", "ket"), self.own, self.states)
+        return {
+            side: [int(ns[i]), l if type(l) is int else str(l), *([] if j is None else [str(j)])]
+            for side, ns, (l, j) in sides
+        }
 
-    def floats(self) -> np.ndarray:
-        if self._matrix is None or self.lines or len(self.ps) < 100:
+    def _named_factors(self, channel: Channel, indices: Integers) -> Floats:
+        factors = [float(named_factor(self.reading.normalization, channel, n)) for n in range(indices.max() + 1)]
+        return np.array(factors)[indices]
+
+    def floats(self) -> Floats:
+        reading = self.reading
+        if self._matrix is None or self.lines or len(self.ps) < _AS_ONE_ARRAY:
             return super().floats()
-        try:
-            values = self._matrix.to_numpy()[self.ps, self.ns] * float(self.reading.factor)
-        except FloatOverflowError:
-            return super().floats()
-        return np.where((self.ps + self.ns) % 2, -values, values) if self.reading.phase else values
+        with suppress(FloatOverflowError), np.errstate(over="ignore", under="ignore"):
+            values: Floats = self._matrix.floats()[self.ps, self.ns]
+            if reading.normalization in ("none", "inverse-r"):
+                values = (
+                    values
+                    * self._named_factors(self.channels[0], self.ps)
+                    * self._named_factors(self.channels[1], self.ns)
+                )
+            values = np.where((self.ps + self.ns) % 2, -values, values) if reading.phase else values
+            values = (
+                np.abs(values)
+                if reading.values == "magnitudes"
+                else values**2
+                if reading.values == "squares"
+                else values
+            )
+            return values * float(self.factor) * (1 if self.fitted is None else self.fitted)
+        return super().floats()
 
 
 class TwoBody(Reference):
     def __init__(self, block: Block, reading: Reading) -> None:
-        super().__init__(block, reading)
         self.k, *self.ls = block.slater or ()
+        super().__init__(block, reading, np.array(self.ls[:2]), np.array(self.ls[2:]))
         require_multipole(self.k, self.ls)
         self.channels = [slater_channel(reading.b, reading.basis, l) for l in self.ls]
         size = int(max(self.ps.max(), self.ns.max())) + 1
-        is_table = len(self.ps) > size**4 / 50 and reading.basis != "coulomb"
+        limits.require(size - 1, limits.SLATER_N, "in a Slater integral, n")
+        is_table = len(self.ps) > max(20, size**4 / 50) and reading.basis != "coulomb"
         self._entries = table_entries(self.k, self.channels, size) if is_table else None
 
     def _unscaled(self, i: int) -> Value:
-        ns = [*self.ps[i].tolist(), *self.ns[i].tolist()]
+        ns = self._indices(i)
         return self._entries(*ns) if self._entries else slater_value(self.k, list(zip(self.channels, ns)))
 
-    def labels(self, i: int) -> dict[str, Any]:
-        states = [[n, l] for n, l in zip([*self.block.n_bra[i].tolist(), *self.block.n_ket[i].tolist()], self.ls)]
+    def labels(self, i: int) -> Labels:
+        states = [[n, l] for n, l in zip([*self.own[0][i].tolist(), *self.own[1][i].tolist()], self.ls)]
         return {"k": self.k, "bra": states[:2], "ket": states[2:]}
 
 
 def reference_for(block: Block, reading: Reading) -> Reference:
     return TwoBody(block, reading) if block.slater else OneBody(block, reading)
+
+
+def _fit(references: Sequence[Reference], truths: list[Floats]) -> dict[str, float]:
+    """Give each reference its fitted factors, and name them by state."""
+    if references[0].block.slater or references[0].reading.values != "signed":
+        raise LagexactError("--normalization free needs signed one-body elements")
+    count = sum(len(np.union1d(reference.ps, reference.ns)) for reference in references)
+    limits.require(count, _MOST_FITTED, "the number of factors to fit")
+    ratios = [
+        Ratios(r.channels[0], r.ps, r.channels[1], r.ns, r.block.floats, true) for r, true in zip(references, truths)
+    ]
+    factors, named = fitted_factors(ratios), dict[str, float]()
+    for reference, true in zip(references, truths):
+        reference.fitted = np.ones(len(true))
+        for channel, indices in zip(reference.channels, (reference.ps, reference.ns)):
+            distinct, places = np.unique(indices, return_inverse=True)
+            own = [factors[channel, n] for n in distinct.tolist()]
+            reference.fitted *= np.array(own)[places]
+            named |= {f"({n}, {channel.l})": factor for n, factor in zip(distinct.tolist(), own)}
+        true *= reference.fitted
+    return named
+
+
+def true_values(blocks: Sequence[Block], reading: Reading) -> tuple[list[Reference], list[Floats], dict[str, float]]:
+    """The references, their values in binary64, and any fitted factors."""
+    references = [reference_for(block, reading) for block in blocks]
+    truths = [reference.floats() for reference in references]
+    return references, truths, _fit(references, truths) if reading.normalization == "free" else {}

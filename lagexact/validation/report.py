@@ -1,45 +1,91 @@
-"""A verdict in words."""
+"""A verdict, as the JSON that programs read and in words."""
 
-from itertools import groupby
-from typing import Any
+from itertools import groupby, islice
+from typing import TypedDict
 
 from lagexact.radial.matrix import aligned
 
+Entry = dict[str, object]
+"""An element or a hint."""
+_FACTORS_SHOWN, _FAILURES_SHOWN = 12, 5
 
-def _state(labels: list[Any]) -> str:
+
+class Summary(TypedDict, total=False):
+    ok: bool
+    form: str
+    tolerance: str
+    operator: str | None
+    flags: str
+    checked: int
+    failed: int
+    divergent: int
+    not_numbers: int
+    digits: float
+    largest_error: str | None
+    passing_rtol: str | None
+    passing_atol: str | None
+    fails_from_n: int | None
+    worst: Entry | None
+    failures: list[Entry]
+    factors: dict[str, float]
+    hints: list[Entry]
+    notes: list[str]
+
+
+def factor_text(factors: dict[str, float]) -> str:
+    shown = ", ".join(f"{state} {factor:.6g}" for state, factor in islice(factors.items(), _FACTORS_SHOWN))
+    return shown + ", ..." * (len(factors) > _FACTORS_SHOWN)
+
+
+def error_line(largest: str | None, rtol: str | None, atol: str | None) -> str:
+    passing = " or ".join(f"{flag} {value}" for flag, value in (("--rtol", rtol), ("--atol", atol)) if value)
+    return f"largest absolute error: {largest or 'none is a number'}; {passing or 'no tolerance'} would pass"
+
+
+def _state(labels: object) -> str:
+    assert isinstance(labels, list)
     return " ".join(map(_state, labels)) if isinstance(labels[0], list) else f"({', '.join(map(str, labels))})"
 
 
-def _element(entry: dict[str, Any]) -> str:
-    if "k" in entry:
-        return f"R^{entry['k']} {_state(entry['bra'])}; {_state(entry['ket'])}"
-    return f"(n', n) = ({entry['bra'][0]}, {entry['ket'][0]})"
+def _element(entry: Entry, letter: str) -> str:
+    bra, ket = entry["bra"], entry["ket"]
+    assert isinstance(bra, list) and isinstance(ket, list)
+    return (
+        f"R^{entry['k']} {_state(bra)}; {_state(ket)}"
+        if "k" in entry
+        else f"({letter}', {letter}) = ({bra[0]}, {ket[0]})"
+    )
 
 
-def report(summary: dict[str, Any]) -> str:
-    lines = [f"read: {summary['form']}"]
-    if summary["checked"]:
-        checked, failed = summary["checked"], summary["failed"]
-        lines += [
-            f"compared with: {summary['operator'] or 'Slater integrals'} {summary['flags']}".rstrip(),
-            f"tolerance: {summary['tolerance']}",
-            f"PASS: all {checked} elements agree"
-            if summary["ok"]
-            else f"FAIL: {failed} of {checked} elements disagree",
-            f"digits that hold: {summary['digits']} at worst, in {_element(summary['worst'])}",
-        ]
-        counts = {
-            "divergent": "elements are divergent integrals, which have no value",
-            "not_numbers": "elements are NaN, infinite or unreadable",
-        }
-        lines += [f"{summary[key]} {text}" for key, text in counts.items() if summary[key]]
-        if summary["fails_from_n"]:
-            lines.append(f"elements agree below n = {summary['fails_from_n']}, and fail from there")
-        if rows := [
-            [_state(e["bra"]), _state(e["ket"]), e["value"], e["expected"], str(e["digits"])]
-            for e in summary["failures"][:5]
-        ]:
-            lines += ["", aligned([["bra", "ket", "in the file", "true", "digits"], *rows])]
+def _comparison_lines(summary: Summary) -> list[str]:
+    checked, letter = summary["checked"], "N" if "--principal" in summary["flags"] else "n"
+    lines = [
+        f"compared with: {summary['operator'] or 'Slater integrals'} {summary['flags']}".rstrip(),
+        f"tolerance: {summary['tolerance']}",
+        f"PASS: all {checked} elements agree"
+        if summary["ok"]
+        else f"FAIL: {summary['failed']} of {checked} elements disagree",
+        f"digits that hold: {summary['digits']} at worst, in {_element(summary['worst'] or {}, letter)}",
+    ]
+    if summary["factors"]:
+        lines.append(f"fitted factors: {factor_text(summary['factors'])}")
+    if summary["divergent"]:
+        lines.append(f"{summary['divergent']} elements are divergent integrals, which have no value")
+    if summary["not_numbers"]:
+        lines.append(f"{summary['not_numbers']} elements are NaN, infinite or unreadable")
+    if summary["fails_from_n"]:
+        lines.append(f"elements agree below {letter} = {summary['fails_from_n']}, and fail from there")
+    if not summary["ok"]:
+        lines.append(error_line(summary["largest_error"], summary["passing_rtol"], summary["passing_atol"]))
+    rows = [
+        [_state(entry["bra"]), _state(entry["ket"]), *(str(entry[key]) for key in ("value", "expected", "digits"))]
+        for entry in summary["failures"][:_FAILURES_SHOWN]
+    ]
+    return lines + (["", aligned([["bra", "ket", "in the file", "true", "digits"], *rows])] if rows else [])
+
+
+def report(summary: Summary) -> str:
+    lines = [f"read: {summary['form']}", *(_comparison_lines(summary) if summary["checked"] else [])]
     for number, group in groupby(summary["hints"], lambda hint: hint.get("explanation")):
         hints = list(group)
         lines += ["", "what went wrong:" if number is None else "the data passes if:" if number == 1 else "or if:"]

@@ -1,105 +1,125 @@
-"""How far a number in a file may be from the true value."""
+"""How far a number in a file may be from the true value.
 
-import math
-from typing import Any, NamedTuple
+The `scale` of an element is √(largest of its row × largest of its column): the size of the terms that a program adds
+to get it, and so of its round-off. An exact 0 has that scale for its size.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
 
-from lagexact.formats.data import Dataset
+from lagexact.formats.data import Cell, Dataset
+from lagexact.numbers.arrays import Flags, Floats
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import decimal_value
 from lagexact.numbers.rounding import round_decimal
-from lagexact.readers import tokens
+from lagexact.validation.precision import BINARY64, ROUNDED, WHOLE_UNIT, Precision, precision_of
 
-BINARY64_FLOOR = mpq(1, 10**14)
-"""Sound double-precision code loses a few bits, so binary64 data is never held to less than this."""
-
-_BINARY64_DIGITS = 20
-_SUBNORMAL = mpq(2) ** -1074
+_ROUND_OFF_PER_ROW = mpq(5, 10**15)
+_ROWS_COUNTED = 20, 400
+"""Sound binary64 code loses about this much of the scale for each row, as Gauss-Laguerre rules do."""
+_LOOSEST_BINARY64 = mpq(5, 10**11)
+"""No element of binary64 data may lose more of its own size than this to round-off."""
+_FITTED_UNITS = mpq(4)
+_NARROW_STEPS, _WIDE_STEPS = 8, 45
+"""The round-off allowed in narrower and in wider types, in steps of the type."""
 
 
 class Overrides(NamedTuple):
-    rtol: Any = None
-    atol: Any = None
-    ulps: Any = None
+    rtol: mpq | None = None
+    atol: mpq | None = None
+    ulps: mpq | None = None
 
 
 class Tolerance(NamedTuple):
-    """The file prints `digits` significant digits, and none below 10^`place`. `floor` is relative.
+    """Round-off may reach `floor` times an element's scale, but no more than `cap` times its size."""
 
-    With no `place`, its numbers are binary or too short to show a precision, and only the floor counts.
-    """
-
-    digits: int
-    place: int | None
+    precision: Precision
     floor: mpq
+    cap: mpq
     overrides: Overrides
+
+    @property
+    def digits(self) -> int:
+        return self.precision.digits
 
     @property
     def is_overridden(self) -> bool:
         return self.overrides != Overrides()
 
-    def allowance(self, found: mpq, size: mpq) -> mpq:
-        """For one number. `size` is that of the true value, or of the whole matrix where that is 0."""
+    def for_fitted_factors(self) -> "Tolerance":
+        """Fitted factors are floats, and carry the rounding of the elements that they come from."""
+        floor, precision = max(self.floor, _ROWS_COUNTED[0] * _ROUND_OFF_PER_ROW), self.precision
+        return Tolerance(
+            precision._replace(units=_FITTED_UNITS), floor, max(self.cap, _LOOSEST_BINARY64), self.overrides
+        )
+
+    @property
+    def _on_zero(self) -> mpq:
+        """A program that prints few digits need not have computed a 0 to many more."""
+        return max(
+            self.floor, mpq(10) ** -(max(self.digits, 6) + 2) if self.precision.place is not None else 0 * self.floor
+        )
+
+    def allowance(self, found: mpq, size: mpq, scale: mpq, is_zero: bool) -> mpq:
+        """For one number, where the true value has this `size`."""
         rtol, atol, ulps = (value or 0 for value in self.overrides)
         if self.is_overridden:
             exponent = size.numerator.bit_length() - size.denominator.bit_length()
             exponent -= size < mpq(2) ** exponent
-            return atol + rtol * size + ulps * mpq(2) ** max(exponent - 52, -1074)
-        in_binary64 = self.floor and not 0 < abs(found) < _SUBNORMAL / 2
-        floor = max(self.floor * size, _SUBNORMAL if in_binary64 else 0)
-        if self.place is None:
-            return floor
-        return max(floor, mpq(10) ** max(self.place, round_decimal(found or size, self.digits)[1]))
+            return atol + rtol * size + ulps * mpq(2) ** max(exponent - 52, BINARY64.smallest)
+        digits, place, units, binary = self.precision
+        round_off = self._on_zero * size if is_zero else min(self.floor * max(scale, size), self.cap * size)
+        if binary and not 0 < abs(found) < mpq(2) ** (binary.smallest - 1):  # The type underflows.
+            round_off = max(round_off, mpq(2) ** binary.smallest)
+        if place is None:
+            return round_off
+        return max(round_off, units * mpq(10) ** max(place, round_decimal(found or size, digits)[1]))
 
-    def allowances(self, found: np.ndarray, size: np.ndarray) -> np.ndarray:
+    def allowances(self, found: Floats, size: Floats, scale: Floats, is_zero: Flags) -> Floats:
         """`allowance` in binary64, for many."""
         rtol, atol, ulps = (float(value or 0) for value in self.overrides)
         if self.is_overridden:
             return atol + rtol * size + ulps * np.spacing(size)
-        if self.place is None:
-            return float(self.floor) * size
-        leading = np.floor(np.log10(np.abs(np.where(found != 0, found, size))) + 1e-15) - self.digits + 1
-        return np.maximum(float(self.floor) * size, 10.0 ** np.maximum(self.place, leading))
+        digits, place, units, binary = self.precision
+        allowed: Floats = np.minimum(float(self.floor) * np.maximum(scale, size), float(self.cap) * size)
+        allowed = np.maximum(
+            np.where(is_zero, float(self._on_zero) * size, allowed), 2.0**binary.smallest if binary else 0.0
+        )
+        if place is not None:
+            last_digit = np.floor(np.log10(np.abs(np.where(found != 0, found, size))) + 1e-15) - digits + 1
+            allowed = np.maximum(allowed, float(units) * 10.0 ** np.maximum(place, last_digit))
+        return allowed
 
     def __str__(self) -> str:
         if self.is_overridden:
-            return ", ".join(
-                f"{name} = {float(value):g}" for name, value in self.overrides._asdict().items() if value is not None
-            )
-        floor = f"{float(self.floor):.0e} of the value"
-        if self.place is None:
-            return floor
-        unit = f"one unit in the last of {self.digits} printed digits"
-        return f"{unit}, and no less than {floor}" if self.floor and self.digits > 14 else unit
+            given = self.overrides._asdict().items()
+            return ", ".join(f"{name} = {float(value):g}" for name, value in given if value is not None)
+        digits, place, units, binary = self.precision
+        round_off = f"the round-off of {binary.name}, {float(self.floor):.0e} of the row and column" if binary else ""
+        if place is None:
+            return round_off
+        amount = {ROUNDED: "half a unit", WHOLE_UNIT: "one unit"}.get(units, "less than one unit")
+        printing = f"{amount} in the last of {digits} printed digits"
+        return f"{printing}, or {round_off}" if self.floor * 10**digits > 1 else printing
 
 
-def cell_value(cell: Any) -> mpq:
+def cell_value(cell: Cell | np.floating) -> mpq:
     """A finite cell as a rational: exactly, unless it is irrational."""
     if isinstance(cell, Exact):
         cell = cell.decimal(60)
-    return mpq(decimal_value(cell)) if isinstance(cell, str) else mpq(*cell.as_integer_ratio())
+    return mpq(decimal_value(cell) or 0) if isinstance(cell, str) else mpq(*cell.as_integer_ratio())
 
 
 def tolerance_of(dataset: Dataset, overrides: Overrides) -> Tolerance:
-    first = dataset.blocks[0].cells
-    if isinstance(first, np.ndarray):
-        kind = np.finfo(first.dtype)
-        floor = BINARY64_FLOOR if kind.bits == 64 else mpq(float(kind.eps)) * (4 if kind.bits < 64 else 45)
-        return Tolerance(math.ceil(kind.nmant * 0.30103), None, floor, overrides)
-    texts = {cell for block in dataset.blocks for cell in block.cells if isinstance(cell, str) and cell != tokens.NAN}
-    shapes = {shape for text in texts if (shape := tokens.anatomy(text))[0]}
-    digits, place = max((shape[0] for shape in shapes), default=0), min((shape[1] for shape in shapes), default=0)
-    # Such numbers as 1, 0.5 or 2.25 may be all that a program printing shortest digits has to print.
-    places, written = (
-        {tokens.anatomy(text)[1] for text in texts} if digits < 5 else (),
-        any(shape[2] for shape in shapes),
-    )
-    if (
-        digits < 5
-        and not written
-        and (place > -2 or len(places) > 1 and all(float(text) * 16 % 1 == 0 for text in texts))
-    ):
-        return Tolerance(16, None, BINARY64_FLOOR, overrides)
-    return Tolerance(digits, place, BINARY64_FLOOR if digits <= _BINARY64_DIGITS else mpq(0), overrides)
+    precision = precision_of(dataset)
+    if precision.binary is BINARY64:
+        rows = max(int(block.shells.max() - block.shells.min()) + 1 for block in dataset.blocks)
+        fewest, most = _ROWS_COUNTED
+        return Tolerance(precision, _ROUND_OFF_PER_ROW * min(max(rows, fewest), most), _LOOSEST_BINARY64, overrides)
+    floor = mpq(0)
+    if precision.binary:
+        steps = _NARROW_STEPS if precision.binary.bits < BINARY64.bits else _WIDE_STEPS
+        floor = steps * mpq(2) ** (1 - precision.binary.bits)
+    return Tolerance(precision, floor, floor, overrides)

@@ -37,8 +37,8 @@ def test_one_unit_in_the_last_digit(check, fmt, unit):
 
 
 def test_the_floor_for_binary64(check):
-    assert check(M * (1 + 4e-15), "%.18e").status == 0
-    assert check(M * (1 + 4e-14), "%.18e").status == 1
+    assert check(M * (1 + 4e-14), "%.18e").status == 0
+    assert check(M * (1 + 4e-13), "%.18e").status == 1
 
 
 def test_an_exact_zero_is_judged_on_the_scale_of_its_matrix(check):
@@ -93,7 +93,7 @@ def test_binary64_data_is_credited_with_no_more_than_16_digits(check):
 
 
 def test_a_file_past_the_limits_is_refused(cli, tmp_path):
-    np.save(tmp_path / "m.npy", np.ones((500, 500)))
+    np.save(tmp_path / "m.npy", np.ones((1100, 1100)))
     assert "limit" in cli("check", tmp_path / "m.npy", "exp(-r^2)").err
 
 

@@ -1,0 +1,71 @@
+"""What --l and --l-bra mean for a file: they choose among its blocks, or cut one matrix into several."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import accumulate, product
+
+from lagexact.bases.channel import label
+from lagexact.errors import LagexactError
+from lagexact.formats.data import Dataset
+from lagexact.numbers.rational import Rational
+
+
+def _labels(given: object) -> list[Rational]:
+    return [
+        label(part)
+        for part in (
+            given.split(",") if isinstance(given, str) else given if isinstance(given, list | tuple) else [given]
+        )
+    ]
+
+
+def _block_sizes(size: int, ls: list[Rational]) -> Iterator[list[int]]:
+    """Equal ones, or those of a basis that is cut at one value of n + l or of 2n + l."""
+    for drops in dict.fromkeys(tuple(int(l * weight) for l in ls) for weight in (0, 1)):
+        top, rest = divmod(size + sum(drops), len(ls))
+        if not rest and top > max(drops):
+            yield [top - drop for drop in drops]
+    for highest in range(int(max(ls)), 2 * size + int(max(ls))):
+        if sum(sizes := [int(highest - l) // 2 + 1 for l in ls]) == size:
+            yield sizes
+
+
+def _cut(dataset: Dataset, ls: list[Rational]) -> Iterator[Dataset]:
+    """Between the blocks stand zeros, as for a scalar; or else the radial integrals."""
+    (whole,) = dataset.blocks
+    size = int(whole.shells.max()) + 1
+    for sizes, is_scalar in product(dict.fromkeys(map(tuple, _block_sizes(size, ls))), (True, False)):
+        spans, blocks = list(zip(ls, accumulate((0, *sizes)), accumulate(sizes))), []
+        for (l_bra, top, bottom), (l, left, right) in product(spans, repeat=2):
+            part = whole.part(
+                (top <= whole.n_bra) & (whole.n_bra < bottom) & (left <= whole.n_ket) & (whole.n_ket < right)
+            )
+            part = replace(
+                part, n_bra=part.n_bra - top, n_ket=part.n_ket - left, l_bra=l_bra, l_ket=l, size=None, origin=None
+            )
+            blocks += [replace(part, is_between_blocks=is_scalar and l_bra != l)] if len(part.cells) else []
+        yield replace(dataset, blocks=blocks, form=f"{dataset.form}, in blocks of sizes {', '.join(map(str, sizes))}")
+
+
+def _chosen(dataset: Dataset, given: Mapping[str, object]) -> Dataset:
+    blocks = dataset.blocks
+    for flag, name in (("l", "l_ket"), ("l_bra", "l_bra")):
+        if given.get(flag) is not None:
+            blocks = [block for block in blocks if getattr(block, name) in _labels(given[flag])]
+            if not blocks:
+                raise LagexactError(
+                    f"the file gives l itself, and has no element with --{flag.replace('_', '-')} {given[flag]}"
+                )
+    return replace(dataset, blocks=blocks)
+
+
+def selected(dataset: Dataset, given: Mapping[str, object]) -> list[Dataset]:
+    if dataset.blocks[0].l_ket is not None:
+        return [_chosen(dataset, given)]
+    if dataset.blocks[0].slater or given.get("l") is None or len(ls := _labels(given["l"])) == 1:
+        return [dataset]
+    if given.get("l_bra") is not None or not (readings := list(_cut(dataset, ls))):
+        raise LagexactError(
+            f"the matrix cannot be cut into blocks for l = {given['l']}; they must be square, with no --l-bra"
+        )
+    return readings
