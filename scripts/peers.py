@@ -1,11 +1,15 @@
 """The other ways to get these numbers, each in the quickest plain form that we know."""
 
 import math
+from fractions import Fraction
 
 import mpmath
 import numpy as np
 from flint import fmpq, fmpq_mat
 from scipy.special import eval_genlaguerre, gammaln, roots_genlaguerre
+
+import lagexact as lx
+from lagexact.numbers.enclosure import Value
 
 
 def mpmath_inverse_r(p: int, n: int, l: int) -> mpmath.mpf:
@@ -28,14 +32,14 @@ def scipy_matrix(operator: str, size: int, l: int) -> np.ndarray:
         if operator != "1/r":  # By parts, with x L_n' = n L_n − (n + a) L_(n−1).
             values = (l + 1 + n - x / 2) * values - (n + a) * np.vstack([0 * x, values[:-1]])
         values *= np.exp((gammaln(n + 1) - gammaln(n + a + 1)) / 2) * np.sqrt(weights)
-        return (2 if operator == "1/r" else -4) * (values @ values.T)
+        return np.asarray((2 if operator == "1/r" else -4) * (values @ values.T))
 
 
 def numpy_inverse_r(size: int, l: int) -> np.ndarray:
     """The closed form of Table I, not correctly rounded."""
     n = np.arange(size)
     root = np.exp((gammaln(n + 2 * l + 3) - gammaln(n + 1)) / 2)
-    return np.minimum.outer(root, root) / np.maximum.outer(root, root) / (l + 1)
+    return np.asarray(np.minimum.outer(root, root) / np.maximum.outer(root, root) / (l + 1))
 
 
 def flint_inverse_r(size: int, l: int) -> fmpq_mat:
@@ -45,3 +49,24 @@ def flint_inverse_r(size: int, l: int) -> fmpq_mat:
     coefficients = fmpq_mat(rows)
     moments = fmpq_mat([[2 * factorials[i + j + a - 1] for j in range(size)] for i in range(size)])
     return coefficients * moments * coefficients.transpose()
+
+
+def flint_core(matrix: lx.Matrix[Value], l: int) -> fmpq_mat:
+    """The rational matrix that is left of one of ours without its norms √((n + 2l + 2)!/n!)."""
+    roots = [lx.Exact.sqrt(math.perm(n + 2 * l + 2, 2 * l + 2)) for n in range(matrix.shape[0])]
+    rows = [[Fraction(str(x * roots[p] / roots[n])) for n, x in enumerate(row)] for p, row in enumerate(matrix)]
+    return fmpq_mat([[fmpq(*x.as_integer_ratio()) for x in row] for row in rows])
+
+
+def mpmath_yukawa_level(digits: int) -> mpmath.mpf:
+    """The ground state of −exp(−r/10)/r: secants from a good guess on u(R; E) = 0, with R as small as will do."""
+    with mpmath.workdps(digits + 3):
+        start, end = mpmath.mpf(10) ** -(digits // 3 + 1), 1.3 * digits + 5
+
+        def at_the_end(energy: mpmath.mpf) -> mpmath.mpf:
+            def slopes(r: mpmath.mpf, y: list[mpmath.mpf]) -> list[mpmath.mpf]:
+                return [y[1], -2 * (mpmath.exp(-r / 10) / r + energy) * y[0]]
+
+            return mpmath.odefun(slopes, start, [start - start**2, 1 - 2 * start])(end)[0]
+
+        return mpmath.findroot(at_the_end, (-0.407, -0.4071), tol=10.0**-digits, verify=False)

@@ -3,25 +3,25 @@
 from typing import Any
 
 import click
+from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.cli import common, plots
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Layout
-from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import rational, whole
 from lagexact.operators.setting import real_number
 from lagexact.radial.matrix import matrix_shape
 from lagexact.readers.layout import LAYOUTS
-from lagexact.readers.reader import read_dataset
+from lagexact.readers.reader import read_datasets
 from lagexact.validation.misprints import LINES
-from lagexact.validation.reading import RADIAL_FUNCTIONS
+from lagexact.validation.reading import NORMALIZATIONS, RADIAL_FUNCTIONS, VALUES
 from lagexact.validation.report import report
 from lagexact.validation.tolerance import Overrides
 from lagexact.validation.verdict import judge
 
 
-def _tolerance(text: str | None, flag: str) -> Any:
+def _tolerance(text: str | None, flag: str) -> mpq | None:
     value = None if text is None else rational(text, flag)
     if value is not None and not 0 <= value < 10**300:
         raise LagexactError(f"{flag} must not be negative or huge, but it is {text}")
@@ -29,7 +29,7 @@ def _tolerance(text: str | None, flag: str) -> Any:
 
 
 def _check_program(
-    run: str, operator: str | None, suites: tuple[str, ...], rtol: Any, timeout: float, as_json: bool
+    run: str, operator: str | None, suites: tuple[str, ...], rtol: mpq | None, timeout: float, as_json: bool
 ) -> int:
     from lagexact.fixtures.suites import select
     from lagexact.validation.live import check_program, live_report
@@ -41,10 +41,8 @@ def _check_program(
 
 
 def _reading_fields(options: dict[str, Any]) -> dict[str, Any]:
-    if "factor" in options:
-        options["factor"] = Exact(real_number(options["factor"], "--factor"))
-        if not options["factor"]:
-            raise LagexactError("--factor must not be 0")
+    if "factor" in options and not real_number(options["factor"], "--factor"):
+        raise LagexactError("--factor must not be 0")
     if "misprint" in options:
         options["misprint"] = tuple(
             whole(line, "--misprint", 1, limits.N) for line in common.state(options["misprint"])
@@ -73,6 +71,13 @@ def _reading_fields(options: dict[str, Any]) -> dict[str, Any]:
     "--radial-function", type=click.Choice(list(RADIAL_FUNCTIONS)), help="R: the operator acts on S/r, with r^2 dr."
 )
 @click.option("--misprint", metavar="LINES", help="Compare with these lines of the paper as printed.")
+@click.option("--principal", is_flag=True, default=None, help="States are labelled by N = n + l + 1.")
+@click.option(
+    "--normalization", type=click.Choice(NORMALIZATIONS), help="Of each function; free fits a factor for each."
+)
+@click.option("--values", type=click.Choice(VALUES), help="What the file holds of each element.")
+@click.option("--below", type=click.IntRange(1), metavar="N", help="Judge only the first N rows and columns.")
+@click.option("--array", metavar="NAME", help="The array or sheet of an .npz, .mat, HDF5 or .xlsx file.")
 @click.option("--layout", type=click.Choice(LAYOUTS), help="How the numbers are arranged, where that is ambiguous.")
 @click.option(
     "--size", metavar="N", help="The size, or ROWS,COLUMNS, of a matrix that is not square or whose rows wrap."
@@ -100,6 +105,8 @@ def command(
 ) -> int:
     """Judge another program's numbers, and say why they differ. With no OP, find what the file holds.
 
+    FILE may be - for standard input. --l 0,2 cuts one matrix into blocks.
+
     \b
     Examples:
       lagexact check matrix.txt "1/r" --l 0
@@ -120,11 +127,11 @@ def command(
     if plot:
         plots.require_plotting(plot)
     size = own["size"] and matrix_shape(common.size(own["size"]))
-    dataset = read_dataset(file, Layout(own["layout"], size, own["columns"], own["index_base"], own["partial"]))
+    datasets = read_datasets(file, Layout(**{name: own[name] for name in Layout._fields})._replace(size=size))
     kept = [
         word for name, value in flags.items() for word in (f"--{name.replace('_', '-')}", str(value)) if word != "True"
     ]
-    verdict = judge(dataset, _reading_fields(options), overrides, ["lagexact", "check", file, *kept])
+    verdict = judge(datasets, _reading_fields(options), overrides, ["lagexact", "check", file, *kept])
     common.print_json(verdict.summary) if as_json else click.echo(report(verdict.summary))
     if plot and verdict.comparisons:
         plots.digits_map(verdict, plot)

@@ -2,17 +2,28 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from lagexact.bases.channel import BASES
-from lagexact.formats.data import Dataset
 from lagexact.numbers.exact import Exact
+from lagexact.numbers.rational import Rational
+from lagexact.validation.fitting import Stated, simple_form
 from lagexact.validation.misprints import LINES
 from lagexact.validation.reading import Reading
 from lagexact.validation.reference import OneBody
-from lagexact.validation.sample import complexity
+from lagexact.validation.sample import Sample
+
+COSTS = {
+    "principal": 0.7, "convention": 0.8, "phase": 0.9, "transposed": 0.9, "misprint": 0.95, "factor": 1.0,
+    "length": 0.98, "magnitudes": 1.1, "basis": 1.2, "index-shift": 1.2, "squares": 1.2, "angular-momentum": 1.3,
+    "radial-function": 1.3, "normalization": 1.3,
+}  # fmt: skip
+"""How unlikely each kind of change is. The sum ranks an explanation, in about decimal digits of surprise."""
+_PER_DIGIT = {"factor": 0.4, "length": 0.3}
+_UNUSUAL, _PER_STEP_IN_L, _IN_A_BUNDLE, _FREE_FACTORS = 0.3, 0.03, 0.2, 3.5
+_HIGHEST_WINDOW = 256
 
 _RADIAL_FUNCTIONS = {
     "R": "the operator acts on R = S/r, with the measure r^2 dr",
@@ -25,85 +36,181 @@ _CONVENTIONS = {
     "edmonds": "the elements are reduced ones in Edmonds' convention",
     "rose": "the elements are reduced ones in Rose's convention",
 }
+_NORMALIZATIONS = {
+    "none": "the functions have no normalizing factor",
+    "inverse-r": "each function is normalized to <1/r> = 1",
+    "unit": "each function has unit norm",
+}
 
 
 class Change(NamedTuple):
     """`fields` are those of a Reading. The lower the `cost`, the likelier the change."""
 
     kind: str
-    fields: dict[str, Any]
+    fields: dict[str, object]
     cost: float
     message: str
 
 
-class Explanation(NamedTuple):
-    reading: Reading
-    changes: tuple[Change, ...]
-
-    @property
-    def cost(self) -> float:
-        return sum(change.cost for change in self.changes)
-
-    @property
-    def key(self) -> frozenset[Any]:
-        return frozenset((c.kind, None if c.kind in ("length", "factor") else str(c.fields)) for c in self.changes)
-
-    def plus(self, change: Change) -> "Explanation":
-        fields = dict(change.fields)
-        if change.kind == "misprint":
-            fields["misprint"] = self.reading.misprint + fields["misprint"]
-        return Explanation(self.reading._replace(**fields), (*self.changes, change))
+Option = tuple[Change, ...]
+"""Changes that come together."""
 
 
-def _other_labels(l_bra: Any, l: Any) -> Iterator[Change]:
-    delta = l_bra - l
-    options = [(k + delta, k) for k in (l + 1, l - 1, *range(9), l + 2, l - 2, l + mpq(1, 2), l - mpq(1, 2))]
-    options += [(l, l_bra), *((l + d, l) for d in (0, 1, -1, 2, -2)), *((l_bra, l_bra + d) for d in (0, 1, -1, 2, -2))]
+def _change(kind: str, message: str, surcharge: float = 0.0, **fields: object) -> Change:
+    return Change(kind, fields, COSTS[kind] + surcharge, message)
+
+
+def _bundled(change: Change) -> Change:
+    return change._replace(cost=_IN_A_BUNDLE)
+
+
+def phase_change(reading: Reading) -> Change:
+    return _change("phase", "each function has a phase (-1)^n", phase=not reading.phase)
+
+
+def factor_change(factor: Stated) -> Change:
+    return _change(
+        "factor",
+        f"every element is multiplied by {factor.text}",
+        _PER_DIGIT["factor"] * factor.complexity,
+        factor=factor.text,
+    )
+
+
+def length_change(b: Stated, fields: dict[str, object], side: str = "the") -> Change:
+    def inverse(top: int) -> str:
+        return (
+            simple_form(top / b.value).text
+            if b.text == str(b.value)
+            else (top / b.value).decimal(max(3, int(b.complexity)))
+        )
+
+    message = f"{side} length is b = {b.text}, that is alpha = 1/b = {inverse(1)}, or lambda = 2/b = {inverse(2)}"
+    return Change(
+        "length", fields, COSTS["length"] + _PER_DIGIT["length"] * b.complexity + 0.5 * (side != "the"), message
+    )
+
+
+def free_change() -> Change:
+    return _change("normalization", "each function has a factor of its own", _FREE_FACTORS, normalization="free")
+
+
+def _basis_change(basis: str) -> Change:
+    atomic = ", which atomic scattering codes call the Laguerre basis" * (basis == "sturmian")
+    return _change("basis", f"the functions are those of the {basis} basis{atomic}", basis=basis)
+
+
+def _other_labels(l_bra: Rational, l: Rational) -> Iterator[Option]:
+    delta, steps = l_bra - l, (0, 1, -1, 2, -2)
+    nearby: list[Rational] = [l + 1, l - 1, *range(9), l + 2, l - 2, l + mpq(1, 2), l - mpq(1, 2)]
+    options = [
+        *((k + delta, k) for k in nearby),
+        (l, l_bra),
+        *((l + d, l) for d in steps),
+        *((l_bra, l_bra + d) for d in steps),
+    ]
     for left, right in dict.fromkeys(options):
         if min(left, right) >= 0 and (left, right) != (l_bra, l):
             labels = f"l = {right}" if left == right else f"l' = {left} and l = {right}"
-            cost = 1.3 + 0.03 * float(abs(left - l_bra) + abs(right - l)) + 0.3 * (abs(left - right) != abs(delta))
-            fields = {"l": right, "l_bra": None if left == right else left}
-            yield Change("angular-momentum", fields, cost, f"the elements are those of {labels}")
+            surcharge = _PER_STEP_IN_L * (abs(float(left - l_bra)) + abs(float(right - l)))
+            surcharge += _UNUSUAL * (left - right not in (delta, -delta))
+            message = f"the elements are those of {labels}"
+            yield (_change("angular-momentum", message, surcharge, l=right, l_bra=None if left == right else left),)
 
 
-def discrete_changes(dataset: Dataset, reading: Reading) -> Iterator[Change]:
-    block = dataset.blocks[0]
-    for basis in BASES[: 3 if block.slater else 4]:
-        if basis != reading.basis:
-            atomic = ", which atomic scattering codes call the Laguerre basis" * (basis == "sturmian")
-            yield Change("basis", {"basis": basis}, 1.2, f"the functions are those of the {basis} basis{atomic}")
-    for shift in (1, -1):
-        message = f"the element numbered 0 is that of n = {reading.index_shift + shift}: an index is off by one"
-        yield Change("index-shift", {"index_shift": reading.index_shift + shift}, 1.2, message)
-    if block.slater:
-        return
-    first = OneBody(block, reading)
-    yield Change("transposed", {"transposed": not reading.transposed}, 0.9, "the matrix is transposed: rows are kets")
-    if block.l_ket is None:
-        yield from _other_labels(first.states[0][0], first.states[1][0])
-    for name, message in _RADIAL_FUNCTIONS.items():
-        if name != reading.radial_function:
-            yield Change("radial-function", {"radial_function": name}, 1.3 if name == "R" else 1.6, message)
-    for name, message in _CONVENTIONS.items():
-        if name != first.convention:
-            yield Change("convention", {"convention": name}, 0.8, message)
+def _bundles(reading: Reading, has_own_l: bool) -> Iterator[Option]:
+    """Conventions of whole fields, which change several things at once."""
+    if not has_own_l and reading.basis == "laguerre":
+        message = "the functions are the plain L_n(x) exp(-x/2) of spectral methods, which are ours for l = -1"
+        plain = _change("angular-momentum", message, l=-1, l_bra=None)
+        yield (plain,)
+        yield plain, _bundled(length_change(simple_form(Exact(2)), {"b": "2", "b_bra": None}))
+    if reading.radial_function == "S" and reading.normalization == "unit":
+        weight = _change(
+            "radial-function",
+            "the scalar product is the Sturmians' own, with the measure dr/r",
+            radial_function="S-dr/r",
+        )
+        basis = [] if reading.basis == "sturmian" else [_basis_change("sturmian")]
+        yield (
+            _change("normalization", _NORMALIZATIONS["inverse-r"], normalization="inverse-r"),
+            *map(_bundled, [weight, *basis]),
+        )
 
 
-def misprint_sets(dataset: Dataset, reading: Reading) -> Iterator[tuple[Change, ...]]:
+def _windows(sample: Sample, reading: Reading) -> Iterator[Option]:
+    """For Coulomb functions with no labels: the first N at which the first element has the size that it has."""
+    block = sample.blocks[0]
+    first, start = int(block.shells.argmin()), reading._replace(basis="coulomb", principal=True)
+
+    def mismatch(shift: int) -> float:
+        return abs(sample.one(start._replace(index_shift=shift), first) or 0) - float(sample.sizes[first])
+
+    low = int(max(state[0] for state in OneBody(block, reading).states)) + 1
+    high, is_below = low + 1, mismatch(low) < 0
+    while high < _HIGHEST_WINDOW and (mismatch(high) < 0) == is_below and sample.budget.left > 0:
+        low, high = high, 2 * high
+    while high - low > 1 and high < 2 * _HIGHEST_WINDOW and (mismatch(high) < 0) != is_below:
+        middle = (low + high) // 2
+        low, high = (middle, high) if (mismatch(middle) < 0) == is_below else (low, middle)
+    basis = [] if reading.basis == "coulomb" else [_basis_change("coulomb")]
+    for shift in (low, high) if high - low == 1 else ():
+        message = f"rows and columns go by the principal quantum number, from N = {shift}"
+        yield *basis, _change("principal", message, 2 * _UNUSUAL, principal=True, index_shift=shift)
+
+
+def _misprint_sets(sample: Sample, reading: Reading) -> Iterator[Option]:
     """Every set of the lines that could touch the data. Whoever copied one line may well have copied the next."""
-    blocks = [block for block in dataset.blocks[:20] if not block.slater]
     lines = sorted(
-        {line for block in blocks for line in OneBody(block, reading).possible_misprints()} - {*reading.misprint}
+        {line for block in sample.blocks for line in OneBody(block, reading).possible_misprints()} - {*reading.misprint}
     )
     for count in range(1, len(lines) + 1):
         for chosen in itertools.combinations(lines, count):
             messages = (f"line {k} of the corrections to the paper was copied as printed: {LINES[k]}" for k in chosen)
             yield tuple(
-                Change("misprint", {"misprint": (k,)}, 0.95 / count**0.5, text) for k, text in zip(chosen, messages)
+                Change("misprint", {"misprint": (k,)}, COSTS["misprint"] / count**0.5, text)
+                for k, text in zip(chosen, messages)
             )
 
 
-def length_change(b: Exact, fields: dict[str, Any], side: str = "the") -> Change:
-    message = f"{side} length is b = {b}, that is alpha = 1/b = {1 / b}"
-    return Change("length", fields, 1.05 + 0.3 * complexity(b) + 0.5 * (side != "the"), message)
+def _common_changes(sample: Sample, reading: Reading) -> Iterator[Change]:
+    block = sample.blocks[0]
+    yield from (_basis_change(basis) for basis in BASES[: 3 if block.slater else 4] if basis != reading.basis)
+    if not reading.principal and block.origin is not None:
+        yield _change(
+            "principal", "the states are labelled by the principal quantum number N = n + l + 1", principal=True
+        )
+    for shift in (reading.index_shift + 1, reading.index_shift - 1):
+        yield _change(
+            "index-shift", f"the element numbered 0 is that of n = {shift}: an index is off by one", index_shift=shift
+        )
+    for name, message in _NORMALIZATIONS.items():
+        if reading.normalization not in (name, "free"):
+            yield _change("normalization", message, normalization=name)
+    if reading.values == "signed" and (sample.found >= 0).all():
+        yield _change("magnitudes", "the file holds the magnitudes of the elements", values="magnitudes")
+        yield _change("squares", "the file holds the squares of the elements", values="squares")
+
+
+def options(sample: Sample, reading: Reading) -> Iterator[Option]:
+    """Every discrete change. A phase, a factor and a length are fitted under each."""
+    yield from ((change,) for change in _common_changes(sample, reading))
+    block = sample.blocks[0]
+    if block.slater:
+        return
+    first = OneBody(block, reading)
+    yield (_change("transposed", "the matrix is transposed: rows are kets", transposed=not reading.transposed),)
+    if block.l_ket is None:
+        yield from _other_labels(first.states[0][0], first.states[1][0])
+    for name, message in _RADIAL_FUNCTIONS.items():
+        if name != reading.radial_function:
+            yield (_change("radial-function", message, _UNUSUAL * (name != "R"), radial_function=name),)
+    yield from (
+        (_change("convention", text, convention=name),)
+        for name, text in _CONVENTIONS.items()
+        if name != first.convention
+    )
+    yield from _bundles(reading, block.l_ket is not None)
+    yield from _misprint_sets(sample, reading)
+    if block.origin is None and not reading.index_shift and first.problem.form(first.problem.ket.at(0)).is_polynomial:
+        yield from _windows(sample, reading)

@@ -1,15 +1,16 @@
 """What a program computes if it copies a line of the paper as printed. docs/corrections.md numbers the lines."""
 
 from collections.abc import Callable
-from typing import Any
 
 from gmpy2 import mpq
 
+from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact
-from lagexact.operators.expand import ANGULAR, expand, mentions
+from lagexact.operators.expand import expand
 from lagexact.operators.form import Form
-from lagexact.operators.grammar import Tree, parse
+from lagexact.operators.grammar import parse
 from lagexact.operators.operator import Operator, from_tree
+from lagexact.operators.tree import Tree
 from lagexact.paper.tables import second_derivative_tail
 from lagexact.radial.plan import plan_for
 from lagexact.radial.problem import Problem
@@ -30,9 +31,7 @@ LINES = {
 def _is_laplacian(problem: Problem) -> bool:
     """Whether the operator is a nonzero multiple of the Laplacian."""
     form = problem.form(problem.ket)
-    scale = Form(
-        (m._replace(order=0), q) for m, q in form.terms.items() if m.order == 2 and m._replace(order=0).is_constant
-    )
+    scale = form.by_order().get(2, Form()).where(lambda term: term.is_constant)
     return bool(scale) and form == scale * expand(parse("laplacian"), problem.ket)
 
 
@@ -41,7 +40,7 @@ def applicable(tree: Tree, problem: Problem) -> list[int]:
     bra, ket = problem.bra, problem.ket
     if {bra.basis, ket.basis} != {"laguerre"} or bra.b != ket.b or not type(bra.l) is type(ket.l) is int:
         return []
-    delta, radial = abs(bra.l - ket.l), not mentions(tree, ANGULAR)
+    delta, radial = abs(int(bra.l - ket.l)), not tree.is_angular
     is_r = radial and from_tree(tree) == Operator("r") or tree == parse("rvec")
     conditions = {
         1: delta == 0 and _is_laplacian(problem),
@@ -55,23 +54,23 @@ def applicable(tree: Tree, problem: Problem) -> list[int]:
     return [line for line, holds in conditions.items() if holds]
 
 
-def as_printed(line: int, value: Any, problem: Problem, p: int, n: int) -> Any:
+def as_printed(line: int, value: Value, problem: Problem, p: int, n: int) -> Value:
     """`value`, the element (p, n), as it comes out with this line copied."""
-    l_bra, l = problem.bra.l, problem.ket.l
+    l_bra, l = int(problem.bra.l), int(problem.ket.l)
     low = min(l_bra, l)
     m, k = (p, n) if l_bra < l else (n, p)  # The indices of the states with the lower and the higher l.
 
-    def wrong_shift() -> Any:
+    def wrong_shift() -> Value:
         lowered = problem._replace(bra=problem.bra._replace(l=low), ket=problem.ket._replace(l=low))
         return value + lowered.element(*((p, n + 1) if l_bra < l else (p + 1, n))) / Exact.sqrt(
             (k + 1) * (k + 2 * low + 4)
         )
 
-    def wrong_label() -> Any:
+    def wrong_label() -> Value:
         overlap = plan_for(Form.constant(1), problem.bra, problem.ket._replace(l=1)).element(p, n + 1)
         return value + problem.element(n + 1, n) * (overlap - int(p == n + 1))
 
-    changes: dict[int, Callable[[], Any]] = {
+    changes: dict[int, Callable[[], Value]] = {
         1: lambda: value if p == n else -value,
         2: lambda: value / Exact.sqrt(2 * l_bra + 1),
         3: lambda: value * mpq(2 * p + 2 * l + 3, 2 * n + 2 * l + 3) if l_bra > l and p >= n else value,

@@ -1,125 +1,152 @@
-"""A corner of the data, on which many readings can be tried quickly, and the numbers that fit it."""
+"""A corner of the data, on which many readings can be tried quickly."""
 
-import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from fractions import Fraction
+from dataclasses import dataclass
 
 import numpy as np
 
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
-from lagexact.numbers.exact import SQRT_PI, Exact
+from lagexact.numbers.arrays import Floats
 from lagexact.readers.tokens import anatomy
+from lagexact.validation.fitting import Fit
+from lagexact.validation.judge import element_scales
 from lagexact.validation.reading import Reading
-from lagexact.validation.reference import reference_for
+from lagexact.validation.reference import OneBody, Reference, reference_for, true_values
 from lagexact.validation.tolerance import Tolerance
 
-_CORNER, _BLOCKS = 4, 5
+_CORNER, _BLOCKS = 16, 5
+_SMALL = 1e-2
+"""Noise on an element below this much of its row and column is measured against that much."""
+_PIVOT_MISMATCH = 0.02
+_WORK = {"closed": 1, "expanded": 8, "general": 60}
+"""About how long one element takes, by its method."""
+
+
+@dataclass
+class Budget:
+    """The work that a diagnosis may still do. It is counted, so a verdict never depends on the machine's speed."""
+
+    left: int = 9000
+
+
+def _work(reference: Reference) -> int:
+    if not isinstance(reference, OneBody):
+        return _WORK["expanded"]
+    problem = reference.problem
+    form = problem.form(problem.ket.at(0))
+    is_closed = form.is_polynomial and problem.has_one_plan and problem.bra[::2] == problem.ket[::2]
+    return _WORK["general" if form.shapes() else "closed" if is_closed else "expanded"]
 
 
 class Sample:
-    def __init__(self, dataset: Dataset, tolerance: Tolerance) -> None:
-        self.blocks, values = [], []
-        floats = [block.floats for block in dataset.blocks]
-        scale = max(float(np.abs(found).max()) for found in floats)
-        for index in [i for i, found in enumerate(floats) if found.any()][:_BLOCKS]:
-            block = dataset.blocks[index]
-            kept = np.argsort(block.shells, kind="stable")[: _CORNER**2]
-            self.blocks.append(replace(block, n_bra=block.n_bra[kept], n_ket=block.n_ket[kept], omitted=None))
-            values.append(floats[index][kept])
-        self.found = np.concatenate(values)
+    def __init__(self, dataset: Dataset, tolerance: Tolerance, budget: Budget) -> None:
+        self.budget, self.blocks = budget, []
+        for block in [block for block in dataset.blocks if block.floats.any()][:_BLOCKS]:
+            count = min(_CORNER, len(block.cells))
+            self.blocks.append(
+                block.part(
+                    np.flatnonzero(block.shells <= np.partition(block.shells, count - 1)[count - 1])[: 2 * _CORNER]
+                )
+            )
+        self.found = np.concatenate([block.floats for block in self.blocks] or [np.zeros(0)])
+        self.is_usable = bool(self.found.any() and np.isfinite(self.found).all())
+        if not self.is_usable:
+            return
+        self._scales = np.concatenate([element_scales(block, block.floats) for block in self.blocks])
+        self._tolerance, self.sizes = tolerance, np.abs(self.found)
         self.signs = np.concatenate([(-1.0) ** np.column_stack([b.n_bra, b.n_ket]).sum(axis=1) for b in self.blocks])
-        with np.errstate(all="ignore"):
-            self._on_value = 1.01 * tolerance.allowances(self.found, np.abs(self.found)) + 2e-15 * np.abs(self.found)
-            self._on_zero = 1.01 * tolerance.allowances(self.found, np.full(len(self.found), scale))
-            digits = np.log10(np.abs(self.found) / self._on_value)
-        distinct = dict(zip(np.abs(self.found).tolist(), digits.tolist()))
-        printed = [min(max(0.0, d), 15, anatomy(repr(value))[0] + 1) for value, d in distinct.items() if value]
-        self.evidence = sum(printed) + 0.5 * (len(digits) - len(distinct))
-        """About how many independent digits the sample holds. An explanation must use fewer."""
+        self.allowed = self._allowed(self.found)
+        distinct = {
+            size: i
+            for i, size in enumerate(self.sizes.tolist())
+            if size > 10 * self.allowed[i] and size > 1e-9 * self._scales[i]
+        }
+        self._distinct = list(distinct.values())
+        self._printed = np.array([min(15, anatomy(repr(size))[0] + 1) for size in distinct])
+        self.pivots = [distinct[size] for size in sorted(distinct, reverse=True)]
+        """The distinct elements, the largest first."""
+        self._singles = [block.part(np.array([i])) for block in self.blocks for i in range(len(block.cells))]
+        self.is_usable = bool(self.pivots)
 
-    def true(self, reading: Reading, only: int | None = None) -> np.ndarray | None:
-        """The sample's true values, or just value `only`. None if the reading is impossible or diverges."""
-        blocks = self.blocks
-        if only is not None:
-            block, i = [(block, i) for block in blocks for i in range(len(block.n_bra))][only]
-            blocks = [replace(block, n_bra=block.n_bra[i : i + 1], n_ket=block.n_ket[i : i + 1])]
+    def _allowed(self, true: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            size = np.where(true != 0, np.abs(true), self._scales)
+            allowed: Floats = self._tolerance.allowances(self.found, size, self._scales, true == 0)
+            return np.asarray((1 + 1e-6) * allowed + 2e-15 * self.sizes)
+
+    def true(self, reading: Reading) -> Floats | None:
+        """None if the reading is impossible or diverges."""
         try:
-            values = np.concatenate([reference_for(block, reading).floats() for block in blocks])
+            references, truths, _ = true_values(self.blocks, reading)
         except LagexactError:
             return None
+        self.budget.left -= sum(_work(r) * (4 if _work(r) == _WORK["general"] else len(r.ps)) for r in references)
+        values = np.concatenate(truths)
         return values if np.isfinite(values).all() else None
 
-    def may_fit(self, reading: Reading) -> bool:
-        """A quick first test: whether the data's two largest values have the right ratio, but for its sign."""
-        places = {abs(self.found[i]): i for i in np.argsort(np.abs(self.found)).tolist() if self.found[i]}
-        low, high = 0.0, math.inf
-        for size, i in list(places.items())[-2:]:
-            true = self.true(reading, only=i)
-            if true is None or not true[0]:
-                return False
-            with np.errstate(all="ignore"):
-                low = max(low, (size - self._on_value[i]) / abs(true[0]))
-                high = min(high, (size + self._on_value[i]) / abs(true[0]))
-        return low <= high
-
-    def ratios(self, true: np.ndarray) -> tuple[float, float] | None:
-        """The range of factors that take `true` to the data, or None if there are none."""
-        zero = true == 0
-        if zero.all() or (np.abs(self.found) > self._on_zero)[zero].any():
+    def one(self, reading: Reading, i: int) -> float | None:
+        try:
+            reference = reference_for(self._singles[i], reading)
+            self.budget.left -= _work(reference)
+            value = float(reference.floats()[0])
+        except LagexactError:
             return None
+        return value if np.isfinite(value) else None
+
+    def may_fit(self, reading: Reading) -> bool:
+        """A quick first test: whether the two largest elements have the right ratio, but for its sign."""
+        ratios = []
+        for i in self.pivots[:2]:
+            if not (true := self.one(reading, i)):
+                return False
+            ratios.append(abs(true) / self.sizes[i])
+        slack = _PIVOT_MISMATCH + sum(self.allowed[i] / self.sizes[i] for i in self.pivots[:2])
+        return bool(abs(ratios[0] / ratios[-1] - 1) < slack)
+
+    def factor(self, true: Floats) -> float:
+        """The best factor from `true` to the data: one within every element's rounding, if there is any."""
+        if not (kept := (true != 0) & (self.sizes > _SMALL * self._scales)).any():
+            return 0.0
         with np.errstate(all="ignore"):
-            middle, spread = self.found[~zero] / true[~zero], self._on_value[~zero] / np.abs(true[~zero])
-        low, high = float((middle - spread).max()), float((middle + spread).min())
-        return (low, high) if low <= high and low * high > 0 and math.isfinite(low * high) else None
+            ratios, spread = self.found[kept] / true[kept], self.allowed[kept] / np.abs(true[kept])
+            low, high = (ratios - spread).max(), (ratios + spread).min()
+            return float((low + high) / 2)
 
+    def _digits(self, true: Floats) -> tuple[Floats, Floats]:
+        """For each element, the digits that hold as far as it is printed, and its error over what it is allowed."""
+        with np.errstate(all="ignore"):
+            error, allowed = np.abs(self.found - true), self._allowed(true)
+            size = np.where(true != 0, np.maximum(self.sizes, _SMALL * self._scales), self._scales)
+            return np.nan_to_num(np.log10(size / np.maximum(error, allowed / 2)), nan=0), error / allowed
 
-def _simplest(low: Fraction, high: Fraction) -> Fraction:
-    """The fraction with the smallest terms between two positive ones."""
-    whole = math.floor(low)
-    return (
-        Fraction(math.ceil(low))
-        if math.ceil(low) <= high
-        else whole + 1 / _simplest(1 / (high - whole), 1 / (low - whole))
-    )
+    def fit(self, true: Floats) -> Fit:
+        digits, excess = self._digits(true)
+        if (excess <= 1).all():
+            return Fit(float(digits[self._distinct].max()), True)
+        return Fit(float(digits[~(excess <= 1)].min()), False)
 
+    def gain(self, true: Floats) -> float:
+        """About how many independent digits of the data `true` accounts for. A zero or a repeat counts for little."""
+        held = np.minimum(self._digits(true)[0][self._distinct], self._printed)
+        return float(held.sum()) + 0.5 * (len(self.found) - len(self._distinct))
 
-def complexity(number: Exact) -> float:
-    """About how many digits it takes to state a number."""
-    ((q, radicand, pi_power),) = number.terms()
-    fraction = abs(q) if radicand == 1 else q * q * radicand
-    size = math.log10(fraction.numerator * fraction.denominator)
-    if radicand == 1 and 10**20 % fraction.denominator == 0:
-        size = min(size, 0.5 + len(number.decimal(30).strip("-0.").replace(".", "")))
-    return size + 0.7 * (radicand > 1) + 1.0 * bool(pi_power) + 0.1 * (q < 0)
+    def signs_under(self, reading: Reading) -> Floats:
+        """(−1)^(n' + n). It differs from `signs` where the indices are not n."""
+        if not reading.principal and not (reading.index_shift and self.blocks[0].fixed):
+            return self.signs
+        references = (reference_for(block, reading) for block in self.blocks)
+        return np.concatenate([(-1.0) ** np.column_stack([r.ps, r.ns]).sum(axis=1) for r in references])
 
+    @property
+    def functions(self) -> int:
+        """How many functions the sample has, if bras and kets of one l are the same."""
+        sides = ((l, n) for b in self.blocks for l, ns in ((b.l_bra, b.n_bra), (b.l_ket, b.n_ket)) for n in ns.tolist())
+        return len(set(sides))
 
-def simple_numbers(low: float, high: float) -> list[Exact]:
-    """The simplest fraction, decimal, root and multiple of a power of π in a range of one sign, simplest first."""
-    sign, (low, high) = (1 if low > 0 else -1), sorted((abs(low), abs(high)))
-    if not 1e-18 < low <= high < 1e18:
-        return []
-    decimals = (Fraction(f"{(low + high) / 2:.{places}e}") for places in range(17))
-    found = [Exact(_simplest(Fraction(low), Fraction(high))), *[Exact(d) for d in decimals if low <= d <= high][:1]]
-    for h in (0, 1, -1, 2, -2):
-        square = _simplest(*(Fraction(end * end / math.pi**h) for end in (low, high)))
-        if square.numerator * square.denominator < 10**6:
-            found.append(Exact.sqrt(square) * SQRT_PI**h)
-    return sorted({sign * number for number in found}, key=lambda number: (complexity(number), str(number)))
+    @property
+    def typical_digits(self) -> float:
+        return float(self._printed.mean())
 
-
-def roots(function: Callable[[float], float | None]) -> Iterator[float]:
-    """Zeros between 1/50 and 50, by a scan and the Illinois method."""
-    grid = [(x, function(x)) for x in np.geomspace(1 / 50, 50.3, 36).tolist()]
-    for (a, fa), (b, fb) in zip(grid, grid[1:]):
-        if fa is None or fb is None or fa * fb >= 0:
-            continue
-        for _ in range(40):
-            c = (a * fb - b * fa) / (fb - fa)
-            fc = function(c)
-            if not fc or abs(c - b) < 1e-15 * c:
-                break
-            a, fa = (b, fb) if fc * fb < 0 else (a, fa / 2)
-            b, fb = c, fc
-        yield c
+    @property
+    def distinct(self) -> int:
+        return len(self._distinct)

@@ -124,7 +124,7 @@ def test_symptoms(check):
     exact = true("1/r", 20)
     shells, noise = np.maximum(*np.indices(exact.shape)), np.random.default_rng(0).normal(size=exact.shape)
     assert check(0 * exact, "1/r").kinds == ["all-zero"]
-    assert check(exact.astype(np.float32), "1/r").kinds == ["precision-loss"]
+    assert check(exact * (1 + 4e-8 * noise), "1/r").kinds == ["precision-loss"]
     assert check(np.where(shells > 15, np.nan, exact), "1/r").kinds == ["precision-loss"]
     growing = check(exact * (1 + 1e-18 * 8.0**shells * noise), "1/r")
     assert growing.kinds == ["precision-loss"] and 5 <= growing.json["fails_from_n"] <= 8

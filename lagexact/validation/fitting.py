@@ -1,0 +1,102 @@
+"""State a fitted number: as a simple form if the data has digits to spare for it, and otherwise as a decimal."""
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from lagexact.numbers.exact import SQRT_PI, Exact
+from lagexact.numbers.rational import simplest_between
+
+_DIGITS_TO_SPARE = 2.5
+_PLAIN = 2.5
+_CONVINCING = 6
+"""A number as plain as 1/2 that holds to this many digits is the one meant, whatever else fits better."""
+_NOISE_MARGIN = 2
+"""Noise may have a bias, so a simple form may hold to this many digits fewer than the best fit."""
+_RANGE = 1e-18, 1e18
+_SCAN = np.geomspace(1 / 50, 50.3, 28).tolist()
+
+
+class Fit(NamedTuple):
+    """How many digits hold under some number, and whether that is all that the file has."""
+
+    digits: float
+    is_clean: bool
+
+
+class Stated(NamedTuple):
+    """`complexity` is about how many digits it takes to state."""
+
+    value: Exact
+    text: str
+    complexity: float
+
+
+def simple_form(number: Exact) -> Stated:
+    ((q, radicand, pi_power),) = number.terms()
+    fraction, text = abs(q) if radicand == 1 else q * q * radicand, str(number)
+    size = math.log10(fraction.numerator * fraction.denominator)
+    if radicand == 1 and not pi_power and 10**20 % fraction.denominator == 0 and fraction.denominator > 1:
+        decimal = number.decimal(25).rstrip("0")
+        size = min(size, 0.5 + len(decimal.strip("-0.").replace(".", "")))
+        text = decimal if (fraction.numerator > 99 or fraction.denominator > 100) and "e" not in decimal else text
+    return Stated(number, text, size + 0.7 * (radicand > 1) + 1.0 * bool(pi_power) + 0.1 * (q < 0))
+
+
+def _simple_forms(estimate: float) -> list[Stated]:
+    """Fractions, roots and multiples of powers of π near a number, the simplest first."""
+    found = set()
+    for places in (2, 3, 4, 6, 8, 11):
+        low, high = (abs(estimate) * (1 + sign * 10.0**-places) for sign in (-1, 1))
+        found.add(Exact(simplest_between(Fraction(low), Fraction(high))))
+        for h in (0, 1, -1, 2, -2):
+            square = simplest_between(*(Fraction(end * end / math.pi**h) for end in (low, high)))
+            if square.numerator * square.denominator < 10**4:
+                found.add(Exact.sqrt(square) * SQRT_PI**h)
+    forms = (simple_form(number if estimate > 0 else -number) for number in found)
+    return sorted(
+        (form for form in forms if form.complexity < _CONVINCING), key=lambda form: (form.complexity, form.text)
+    )
+
+
+def stated(estimate: float, fit: Callable[[Exact], Fit]) -> Stated | None:
+    """The number to name for an `estimate`, where `fit` tells how well any number does."""
+    if not _RANGE[0] < abs(estimate) < _RANGE[1]:
+        return None
+    best = fit(Exact(estimate))
+    for form in _simple_forms(estimate):
+        closeness = -math.log10(abs(float(form.value) / estimate - 1) + 1e-17)
+        if closeness < min(best.digits - _NOISE_MARGIN - 1, _CONVINCING - 1):
+            continue
+        own = fit(form.value)
+        is_as_good = own.is_clean or not best.is_clean and own.digits >= best.digits - _NOISE_MARGIN
+        is_plain = form.complexity <= _PLAIN and own.digits >= _CONVINCING
+        if is_plain or is_as_good and form.complexity + _DIGITS_TO_SPARE <= own.digits:
+            return form
+    for digits in range(1, 18):
+        text = f"{estimate:.{digits}g}"
+        if abs(float(text) / estimate - 1) < 30 * 10**-best.digits or digits == 17:
+            own = fit(Exact(text))
+            if own.is_clean or not best.is_clean and own.digits > best.digits - 0.3:
+                break
+    return Stated(Exact(text), text, 0.5 + digits)
+
+
+def roots(function: Callable[[float], float | None]) -> Iterator[float]:
+    """Zeros between 1/50 and 50, by a scan and the Illinois method."""
+    grid = [(x, function(x)) for x in _SCAN]
+    for (a, left), (b, right) in zip(grid, grid[1:]):
+        if left is None or right is None or left * right >= 0:
+            continue
+        fa, fb = left, right
+        for _ in range(40):
+            c = (a * fb - b * fa) / (fb - fa)
+            fc = function(c)
+            if not fc or abs(c - b) < 1e-15 * c:
+                break
+            a, fa = (b, fb) if fc * fb < 0 else (a, fa / 2)
+            b, fb = c, fc
+        yield c

@@ -1,0 +1,79 @@
+"""Functions that are not of unit norm: the usual other norms, and a factor fitted for each function."""
+
+from collections.abc import Hashable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from lagexact.bases.channel import Channel
+from lagexact.numbers.arrays import Floats, Integers
+from lagexact.numbers.closed import HALF, closed_form
+from lagexact.numbers.enclosure import Value
+from lagexact.operators.form import INVERSE_R
+from lagexact.radial.plan import plan_for
+
+_RIDGE = 1e-9
+"""It picks the smallest factors where the data leaves a choice, as between bras and kets of different l."""
+
+
+@lru_cache(4096)
+def named_factor(normalization: str, channel: Channel, n: int) -> Value:
+    """The program's function over ours. With "none" it is (r/u)^(l+1) e^(−x/2) L_n^α(x), as in `bases.channel`."""
+    own = channel.at(n)
+    if normalization == "inverse-r":
+        return plan_for(INVERSE_R, own, own).element(n, n) ** -HALF
+    return 1 / (closed_form(*own.constant()) * closed_form([(own.u, own.l + 1)]) * own.root(n))
+
+
+class Ratios(NamedTuple):
+    """found/true for the elements of a block, whose bras and kets are the functions `ps` and `ns` of two families."""
+
+    bra: Hashable
+    ps: Integers
+    ket: Hashable
+    ns: Integers
+    found: Floats
+    true: Floats
+
+
+def _signs(votes: Floats) -> Floats:
+    """s with s_i s_j = sign(votes[i, j]) along the strongest links, by Prim's method."""
+    signs, strength, wanted = np.zeros(len(votes)), np.zeros(len(votes)), np.ones(len(votes))
+    for _ in range(len(votes)):
+        i = int(np.where(signs == 0, strength, -1).argmax())
+        signs[i], stronger = wanted[i], np.abs(votes[i]) > strength
+        strength[stronger], wanted[stronger] = np.abs(votes[i, stronger]), signs[i] * np.sign(votes[i, stronger])
+    return signs
+
+
+def fitted_factors(blocks: Sequence[Ratios]) -> dict[tuple[Hashable, int], float]:
+    """The c of each function for which c_p c_n × true is nearest to the data, by least squares in the logarithms."""
+    numbers: dict[tuple[Hashable, int], int] = {}
+
+    def numbered(family: Hashable, indices: Integers) -> Integers:
+        distinct, places = np.unique(indices, return_inverse=True)
+        return np.array([numbers.setdefault((family, n), len(numbers)) for n in distinct.tolist()])[places]
+
+    rows, columns = (
+        np.concatenate(side) for side in zip(*((numbered(b.bra, b.ps), numbered(b.ket, b.ns)) for b in blocks))
+    )
+    found, true = np.concatenate([b.found for b in blocks]), np.concatenate([b.true for b in blocks])
+    with np.errstate(all="ignore"):
+        ratios = found / true
+    usable = np.isfinite(ratios) & (ratios != 0)
+    rows, columns, ratios, sizes = rows[usable], columns[usable], ratios[usable], np.abs(true[usable])
+    count, largest = len(numbers), np.zeros(len(numbers))
+    for side in (rows, columns):
+        np.maximum.at(largest, side, sizes)
+    weights = (sizes / np.sqrt(largest[rows]) / np.sqrt(largest[columns])) ** 2  # A small element has few digits.
+
+    def table(values: Floats) -> Floats:
+        half = np.bincount(rows * count + columns, values, count * count).astype(float).reshape(count, count)
+        return np.asarray(half + half.T)
+
+    normal, logs = table(weights), np.zeros(count)
+    inverse = np.linalg.inv(normal + np.diag(normal.sum(axis=1) + _RIDGE))
+    for _ in range(3):  # Each pass removes the ridge's own bias.
+        logs += inverse @ table(weights * (np.log(np.abs(ratios)) - logs[rows] - logs[columns])).sum(axis=1)
+    return dict(zip(numbers, (_signs(table(weights * np.sign(ratios))) * np.exp(logs)).tolist()))
