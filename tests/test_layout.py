@@ -28,6 +28,7 @@ LAYERS = [
         "formulas",
         "radial",
         "integrals",
+        "analysis",
         "operators",
         "bases",
         "numbers",
