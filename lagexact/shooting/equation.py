@@ -1,0 +1,148 @@
+"""The radial equation u'' = (U(r) − e) u of a Hamiltonian −c d²/dr² + W(r), where U = W/c and e = E/c."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from typing import NamedTuple
+
+from flint import arb
+from gmpy2 import mpq
+
+from lagexact.analysis.chart import OCTAVES, End, chart
+from lagexact.analysis.germs import ANALYSIS_BITS, INFINITY, Place
+from lagexact.analysis.growth import Bound, Far, NoBoundError
+from lagexact.analysis.steps import split_deltas
+from lagexact.analysis.values import constant_ball, sign_of
+from lagexact.errors import LagexactError
+from lagexact.numbers.balls import ends, log2_size, precision
+from lagexact.numbers.rational import Rational
+from lagexact.operators.form import Form, laplacian
+from lagexact.operators.functions import power
+from lagexact.operators.terms import RadialTerm
+
+HIGHEST_ENERGY = mpq(2) ** 200
+"""Stands for a threshold at infinity."""
+_GRID = mpq(2) ** -256
+"""Floors are rounded down to it, since one such as −exp(−10^6) would be a very long rational."""
+
+
+class Piece(NamedTuple):
+    """U is this analytic function from one constant to the next, of which None is infinity."""
+
+    function: Form
+    low: Form
+    high: Form | None
+
+    def first_octave(self) -> int:
+        """From which on 2^−octave is a small part of its length."""
+        return 0 if self.high is None else max(0, 3 - int(log2_size(constant_ball(self.high - self.low))))
+
+
+def far_bounds(function: Form, place: Place, first: int) -> Iterator[tuple[Far, Bound]]:
+    """Bounds on a function that hold ever nearer to a place."""
+    for octave in OCTAVES:
+        far = Far(place, first + octave)
+        with suppress(NoBoundError):
+            yield far, far.of(function)
+
+
+def _separated(form: Form, l: Rational) -> tuple[Form, Form]:
+    """c and W."""
+    radial = Form(form.radial())
+    for term, q in form.momentum():
+        if term.power != 2 or term.masses:
+            raise LagexactError("bound-states takes -c*laplacian + V(r), with no function of p but p^2; try spectrum")
+        radial -= Form.of(RadialTerm(factor=term.factor), q) * laplacian(l)
+    parts = radial.by_order()
+    if set(parts) - {0} != {2} or not parts[2].is_constant:
+        raise LagexactError("bound-states takes -c*laplacian + V(r), with a constant c and no other derivative")
+    if sign_of(parts[2]) > 0:
+        raise LagexactError("the kinetic term is negative, so there is no lowest level; write -laplacian")
+    smooth, deltas = split_deltas(parts.get(0, Form()))
+    if deltas:
+        raise LagexactError("bound-states cannot take the derivative of a step, which is a delta function")
+    return -parts[2], smooth
+
+
+def _pieces(potential: Form) -> Iterator[Piece]:
+    """The chart leaves out where the function is 0."""
+    reached: Form | None = Form()
+    for function, low, high in chart(potential):
+        assert reached is not None and low.place.position is not None
+        if low.place.position != reached:
+            yield Piece(Form(), reached, low.place.position)
+        reached = high.place.position
+        yield Piece(function, low.place.position, reached)
+    if reached is not None:
+        yield Piece(Form(), reached, None)
+
+
+class Equation:
+    """`threshold` is proven to be at or below the start of the continuum, and is infinite for a confining U."""
+
+    def __init__(self, hamiltonian: Form, l: Rational) -> None:
+        self.stiffness, potential = _separated(hamiltonian, l)
+        self.pieces = list(_pieces(potential * power(self.stiffness, -1)))
+        self.joint = cache(self._joint)
+        with precision(ANALYSIS_BITS):
+            self._floors = dict(self._far_floors())
+        if not self._floors:
+            raise LagexactError(
+                "the potential has no lower bound at large r that lagexact can prove; if it falls without limit, "
+                "there is no bound state"
+            )
+        self.threshold = max(self._floors.values())
+
+    def _far_floors(self) -> Iterator[tuple[int, mpq]]:
+        """Pairs of an r and a number that U stays above from there on."""
+        last = self.pieces[-1]
+        for far, bound in far_bounds(last.function, INFINITY, max(0, int(log2_size(constant_ball(last.low))))):
+            least = far.interval(bound)[0]
+            if least is not None and least > -arb(int(HIGHEST_ENERGY)):
+                yield far.start, ends(least.min(arb(int(HIGHEST_ENERGY))))[0] // _GRID * _GRID
+
+    def stays_above(self, energy: mpq, r: mpq) -> bool:
+        """Whether U is proven to exceed an energy from r to infinity."""
+        return any(start <= r and floor > energy for start, floor in self._floors.items())
+
+    def _joint(self, index: int, bits: int) -> "Joint":
+        with precision(ANALYSIS_BITS):
+            return _joint(self.pieces[index], self.pieces[index + 1], bits)
+
+
+class Joint(NamedTuple):
+    """A sliver around the point where two pieces meet, and a bound on ∫|U| dr over it."""
+
+    low: mpq
+    high: mpq
+    integral: mpq
+
+
+def _side_integral(piece: Piece, place: Place, octave: int) -> arb | None:
+    """A bound on ∫|U| dr within 2^−octave of one end. In x = 1/distance, dr is dx/x²."""
+    with suppress(NoBoundError):
+        if high := Far(place, octave).of(piece.function).high:
+            return arb(0) if high.size.is_zero() else high._replace(power=high.power - 2).integral(2**octave)
+    return None
+
+
+def _joint(left: Piece, right: Piece, bits: int) -> Joint:
+    """Narrow enough to change a solution by about 2^−bits, unless U is nearly a pole there."""
+    position = right.low
+    first = max(left.first_octave(), right.first_octave(), -int(log2_size(constant_ball(position))))
+    sides = (left, Place(position, -1)), (right, Place(position, 1))
+    found = None
+    for octave in (first + bits * quarters // 4 for quarters in (5, 8, 12, 20)):
+        below, above = (_side_integral(piece, place, octave) for piece, place in sides)
+        if below is not None and above is not None:
+            found = octave, below + above
+            if log2_size(below + above) < first - bits:
+                break
+    if found is None:
+        raise LagexactError(f"lagexact cannot prove that the potential is integrable at {End(sides[1][1], None, 0)}")
+    octave, integral = found
+    with precision(2 * octave + ANALYSIS_BITS):
+        low, high = ends(constant_ball(position))
+    unit = mpq(1, 2 ** (octave + 2))
+    assert high - low < unit
+    return Joint((low // unit - 1) * unit, (high // unit + 2) * unit, ends(integral.max(arb((1, -20 * bits))))[1])

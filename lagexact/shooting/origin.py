@@ -1,0 +1,110 @@
+"""Where to start near r = 0, and in which direction the regular solution leaves.
+
+Let U − e = (ν² − ¼)/r² + R with |r² R| ≤ C r^δ. Then z = r u'/u − ½ − ν obeys r z' = r² R − 2νz − z², and the solution
+that goes as r^(½+ν) has |z| ≤ 2C r^δ/δ, as long as 4C r^δ ≤ δ². Behind a stronger repulsion, u and u' are positive.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+from flint import acb, arb
+from gmpy2 import mpq
+
+from lagexact.analysis.germs import ANALYSIS_BITS, ORIGIN, Expansion, root_at
+from lagexact.analysis.growth import Growth
+from lagexact.analysis.values import constant_ball, sign_of
+from lagexact.errors import LagexactError
+from lagexact.numbers.balls import ball, ends, log2_size, precision
+from lagexact.numbers.closed import HALF
+from lagexact.numbers.rational import Rational
+from lagexact.operators.form import Form, r_to
+from lagexact.shooting.equation import Piece, far_bounds
+
+_DEEPEST_OCTAVE = 4000
+_NO_LOWEST_LEVEL = "the potential is too attractive at r = 0 for its kinetic term, so there is no lowest level"
+
+
+class Start(NamedTuple):
+    """u has no zero below `r`, and there u'/u is between the `slopes`. None says only that it is not negative.
+
+    An error made at a smaller radius than 2^−`octave` fades by `damping` bits in each octave on the way out.
+    """
+
+    r: mpq
+    slopes: tuple[mpq, mpq] | None
+    octave: int = 0
+    damping: float = 0.0
+
+
+class Origin(ABC):
+    @abstractmethod
+    def start(self, energy: mpq, bits: int) -> Start:
+        """For every |e| ≤ `energy`, so near 0 that its uncertainty fades to about 2^−bits."""
+
+
+class _PowerLaw(Origin):
+    """|R + e| ≤ size × r^(δ − 2) for r ≤ 2^−octave."""
+
+    def __init__(self, nu_squared: Form, octave: int, remainder: Growth) -> None:
+        self.nu_squared, self.octave, self.size = nu_squared, octave, remainder.size
+        self.delta: Rational = 2 - max(remainder.power, 0)
+
+    def start(self, energy: mpq, bits: int) -> Start:
+        with precision(ANALYSIS_BITS + bits):
+            nu, delta = constant_ball(self.nu_squared).sqrt(), ball(self.delta)
+            inner = max(self.octave, (int(log2_size(ball(energy))) + 1) // 2)
+            size = self.size + ball(energy) * arb(2) ** (-inner * (2 - delta))
+            inner = max(inner, math.ceil(log2_size(8 * size / delta**2) / float(delta)))
+            octave = inner + math.ceil(bits / float(2 * nu + delta))
+            if octave > _DEEPEST_OCTAVE:
+                raise LagexactError("the potential is so nearly 1/r^2 at r = 0 that lagexact cannot bound its effect")
+            small = size * arb(2) ** (-octave * delta)
+            assert 4 * small < delta**2
+            low, high = (ends(nu + 0.5 + side * 2 * small / delta)[side > 0] * 2**octave for side in (-1, 1))
+            return Start(mpq(1, 2**octave), (low, high), inner, 2 * float(nu))
+
+
+class _Wall(Origin):
+    """U ≥ `floor`, which grows faster than 1/r², for r ≤ 2^−octave."""
+
+    def __init__(self, octave: int, floor: Growth) -> None:
+        self.octave, self.floor = octave, floor
+
+    def start(self, energy: mpq, bits: int) -> Start:
+        with precision(ANALYSIS_BITS):
+            for octave in range(self.octave, _DEEPEST_OCTAVE):
+                excess = self.floor.at(2**octave) - ball(energy)
+                is_rising = self.floor.raised(-1).largest(2**octave) is not None
+                is_deep = excess > arb((bits**2, 2 * octave)) or octave > self.octave + 2 * bits
+                if is_rising and excess > 0 and is_deep:
+                    return Start(mpq(1, 2**octave), None)
+        raise LagexactError("lagexact cannot bound the repulsion at r = 0")
+
+
+def _inverse_square(function: Form) -> Form:
+    """The coefficient of 1/r² at r = 0."""
+    if root := root_at(function, ORIGIN):
+        parts = Expansion(ORIGIN, root, acb(0), 1).of(function)
+        return sum((part.exact(0) for part in parts if part.shift == -2 * root and not part.logs), Form())
+    return function.where(lambda term: term.is_power and term.power == -2) * r_to(2)
+
+
+def origin_of(piece: Piece) -> Origin:
+    with precision(ANALYSIS_BITS):
+        strength, first = _inverse_square(piece.function), piece.first_octave()
+        for far, bound in far_bounds(piece.function - strength * r_to(-2), ORIGIN, first):
+            remainder = bound.high
+            if remainder and remainder.rates < (0, 0, 2) and (remainder.gauss or remainder.linear):
+                largest = remainder.largest(far.start)
+                remainder = None if largest is None else Growth(0, 0, 0, largest)
+            if remainder and remainder.rates < (0, 0, 2):
+                if sign_of(nu_squared := strength + HALF * HALF) < 0:
+                    raise LagexactError(_NO_LOWEST_LEVEL)
+                return _PowerLaw(nu_squared, far.octave, remainder)
+        for far, bound in far_bounds(piece.function, ORIGIN, first):
+            if bound.low and bound.sign and bound.low.rates > (0, 0, 2):
+                if bound.sign < 0:
+                    raise LagexactError(_NO_LOWEST_LEVEL)
+                return _Wall(far.octave, bound.low)
+    raise LagexactError("lagexact cannot tell how the wave function starts at r = 0 in this potential")

@@ -1,0 +1,150 @@
+"""Lay a path from r = 0 to infinity for a window of energies: Taylor steps, and leaps through what no wave enters.
+
+How the path is laid decides only the precision. Each move states what is proven of it.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from flint import arb
+from gmpy2 import mpq
+
+from lagexact.numbers.balls import ball
+from lagexact.shooting.cells import Cell, Taylor, Work, log2_of
+from lagexact.shooting.equation import Equation, Joint
+from lagexact.shooting.origin import Start, origin_of
+
+STEEPEST = 9
+"""The most that h² |U − e| may be in a step. It is below π², so a step holds at most one zero."""
+_GUARD_BITS, _FEWEST_BITS = 24, 32
+
+
+class Step(NamedTuple):
+    """h² |U − e| ≤ STEEPEST on the cell."""
+
+    cell: Cell
+    taylor: Taylor
+
+
+class Leap(NamedTuple):
+    """U ≥ e from here to the next move, or to infinity if there is none."""
+
+    is_last: bool
+
+
+Move = Start | Step | Joint | Leap
+
+
+class Axis:
+    """The octaves of r, cut at the joints."""
+
+    def __init__(self, equation: Equation) -> None:
+        self.equation, self.origin = equation, origin_of(equation.pieces[0])
+        self._cell = cache(Cell)
+
+    def parts(self, r: mpq, bits: int) -> Iterator[Cell | Joint]:
+        for index, piece in enumerate(self.equation.pieces):
+            joint = None if piece.high is None else self.equation.joint(index, bits)
+            while joint is None or r < joint.low:
+                powers = (mpq(2) ** k for k in itertools.count(log2_of(r) - 1))
+                end = next(power for power in powers if power > r * mpq(5, 4))
+                end = joint.low if joint and joint.low < end * mpq(5, 4) else end
+                yield self._cell(piece.function, r, end)
+                r = end
+            assert joint and r == joint.low
+            yield joint
+            r = joint.high
+
+
+def constant_term(cell: Cell, taylor: Taylor, energy: mpq) -> int:
+    """Of 2^bits h² (U − e), to within 1."""
+    return taylor.coefficients[0] - int(energy * cell.width**2 * 2**taylor.bits)
+
+
+class _Walk:
+    def __init__(self, axis: Axis, window: tuple[mpq, mpq], bits: int, work: Work) -> None:
+        self.equation, self.window, self.bits, self.work = axis.equation, window, bits, work
+        self.start = axis.origin.start(max(map(abs, window)), bits)
+        self.top, self.needed = ball(window[1]), bits * math.log(2) / 2
+        """Over an action ∫√(U − e) dr of `needed`, the solution forgets its direction to 2^−bits."""
+        self._parts, self._ahead = axis.parts(self.start.r, bits), list[Cell | Joint]()
+
+    def _next(self) -> Cell | Joint:
+        self.work.spend(0.2)
+        return self._ahead.pop() if self._ahead else next(self._parts)
+
+    def _action(self, cell: Cell, potential: arb) -> float:
+        excess = potential - self.top
+        return float((excess.sqrt() * ball(cell.width)).min(1e100)) if excess > 0 else 0.0
+
+    def _step(self, cell: Cell) -> Step | None:
+        """None if the cell is too wide."""
+        if not abs(cell.typical - self.top) * ball(cell.width**2) < STEEPEST:
+            return None
+        faded = self.start.damping * max(0, -self.start.octave - log2_of(cell.high))
+        bits = max(_FEWEST_BITS, int(self.bits - faded)) + log2_of(cell.high / cell.width) + _GUARD_BITS
+        taylor = cell.taylor(16 * (bits // 16 + 1), self.work)
+        if taylor is None:
+            return None
+        rest = sum(map(abs, taylor.coefficients[1:])) + taylor.error + 1
+        largest = max(abs(constant_term(cell, taylor, energy)) for energy in self.window)
+        return Step(cell, taylor) if largest + rest <= STEEPEST << taylor.bits else None
+
+    def _barrier(self) -> list[Cell] | None:
+        """The cells ahead on which U is proven to exceed the window, or None if it does so for ever."""
+        passed: list[Cell] = []
+        while isinstance(part := self._next(), Cell):
+            if self.equation.stays_above(self.window[1], part.low):
+                return None
+            floor = part.range.lower()
+            if floor > self.top and 4 * (floor - self.top) > part.typical - self.top:
+                passed.append(part)
+            elif abs(part.range - self.top) * ball(part.width**2) < 1:
+                break
+            else:
+                self._ahead += part.halves[::-1]
+        self._ahead.append(part)
+        return passed
+
+    def _step_back(self, barrier: list[Cell]) -> None:
+        """Take enough off the end of a barrier for the solution to find its direction again."""
+        action = 0.0
+        while barrier and action < self.needed:
+            cell = barrier.pop()
+            own = self._action(cell, cell.range.lower())
+            if own > self.needed / 2 and all(half.range > self.top for half in cell.halves):
+                self.work.spend(0.2)
+                barrier += cell.halves
+            else:
+                self._ahead.append(cell)
+                action += own
+
+    def moves(self) -> Iterator[Move]:
+        yield self.start
+        action = 0.0 if self.start.slopes else math.inf
+        while True:
+            if action >= self.needed:
+                if (barrier := self._barrier()) is None:
+                    yield Leap(True)
+                    return
+                self._step_back(barrier)
+                yield from [Leap(False)] * bool(barrier)
+                action = 0.0
+            part = self._next()
+            if isinstance(part, Joint):
+                yield part
+            elif step := self._step(part):
+                yield step
+                gained = self._action(part, part.typical)
+                action = action + gained if gained else 0.0
+            else:
+                self._ahead += part.halves[::-1]
+
+
+def path(axis: Axis, low: mpq, high: mpq, bits: int, work: Work) -> Iterator[Move]:
+    """For every energy from `low` to `high`, which must be below the threshold."""
+    assert high < axis.equation.threshold
+    return _Walk(axis, (low, high), bits, work).moves()
