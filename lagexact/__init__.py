@@ -5,11 +5,13 @@ Each is imported on first use, so that a short command starts quickly.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from lagexact.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from lagexact import algebra as algebra
+    from lagexact import testing as testing
     from lagexact.elements import element, formula, matrix, reduced_matrix
     from lagexact.errors import DivergentError, LagexactError, LimitError
     from lagexact.formats.export import write_matrix
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from lagexact.operators.operator import Operator
     from lagexact.radial.functions import momentum_function, radial_function
     from lagexact.radial.matrix import Matrix
+    from lagexact.shooting.states import BoundLevel, BoundStates, bound_states
     from lagexact.spectra.levels import Level, Spectrum
     from lagexact.spectra.spectrum import spectrum
     from lagexact.tensors.orbital import basis_function
@@ -40,6 +43,7 @@ _MODULES = {
     "radial.matrix": "Matrix",
     "twobody.slater": "slater",
     "twobody.atom": "atom",
+    "shooting.states": "BoundLevel BoundStates bound_states",
     "spectra.levels": "Level Spectrum",
     "spectra.spectrum": "spectrum",
     "jobs.slater": "write_slater_table",
@@ -52,18 +56,21 @@ __all__ = [
     "DivergentError", "Enclosure", "Estimate", "Exact", "LagexactError", "Level", "LimitError", "Matrix", "Operator",
     "Spectrum", "atom", "basis_function", "clebsch_gordan", "element", "formula", "full_element", "matrix",
     "momentum_function", "radial_function", "reduced", "reduced_matrix", "slater", "spectrum", "wigner_3j",
-    "wigner_6j", "wigner_9j", "write_matrix", "write_slater_table",
+    "wigner_6j", "wigner_9j", "write_matrix", "write_slater_table", "BoundLevel", "BoundStates", "bound_states",
 ]  # fmt: skip
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> object:
     if name in ("algebra", "testing"):
         return import_module(f"lagexact.{name}")
     for module, names in _MODULES.items():
         if name in names.split():
-            globals()[name] = getattr(import_module(f"lagexact.{module}"), name)
-            return globals()[name]
+            return globals().setdefault(name, getattr(import_module(f"lagexact.{module}"), name))
     raise AttributeError(f"module 'lagexact' has no attribute '{name}'")
+
+
+if not TYPE_CHECKING:  # A checker would let any misspelt name pass.
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

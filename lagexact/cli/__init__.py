@@ -25,6 +25,7 @@ COMMANDS = (
     "slater",
     "check",
     "fixtures",
+    "bound-states",
     "spectrum",
     "atom",
     "completion",

@@ -1,0 +1,156 @@
+"""Find one level by bisection and secants, which prove nothing, and then prove it by two counts of zeros."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from lagexact.errors import LimitError, UndecidedError
+from lagexact.shooting.cells import Work, log2_of
+from lagexact.shooting.path import Axis, Move, Step, path
+from lagexact.shooting.zeros import Rounding, Solution, shoot
+
+_COARSE_BITS = 48, 176
+"""The second is for a level so near the threshold that the first cannot tell if it exists."""
+_BISECTIONS, _RUNS_OF_BISECTIONS, _FEW_LEVELS = 22, 6, 8
+_WIDEST_OCTAVE = 240
+"""Levels are sought from 2^−240 to 2^240 away from the threshold, or from 0."""
+_WIDENINGS, _ROUNDS = 40, 3
+_SPARE_BITS = 20
+
+
+class Bracket(NamedTuple):
+    """At most `index` levels lie below `low`, and more below `high`. The rest is what the second count took."""
+
+    low: mpq
+    high: mpq
+    steps: int
+    reach: mpq
+
+
+class NoLevelError(Exception):
+    """No further level lies below `ceiling`."""
+
+    def __init__(self, ceiling: mpq) -> None:
+        self.ceiling = ceiling
+
+
+def _first_octave(holds: Callable[[int], bool]) -> int | None:
+    """The least octave at which something holds, that also holds at all above it. None if it holds at none."""
+    holds_at_zero = holds(0)
+    near = 0
+    for distance in (*(2**i for i in range(8)), _WIDEST_OCTAVE):
+        far = -distance if holds_at_zero else distance
+        if holds(far) != holds_at_zero:
+            break
+        near = far
+    else:
+        return -_WIDEST_OCTAVE if holds_at_zero else None
+    low, high = sorted((near, far))
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return high
+
+
+class Search:
+    def __init__(self, axis: Axis, index: int) -> None:
+        self.axis, self.index, self.work, self.threshold = axis, index, Work(), axis.equation.threshold
+
+    def _path(self, energy: mpq, bits: int) -> Iterable[Move]:
+        return path(self.axis, energy, energy, bits, self.work)
+
+    def _is_above(self, energy: mpq, bits: int) -> bool:
+        """Whether the energy is proven to be above the level."""
+        return shoot(self._path(energy, bits), energy, Rounding.DOWN, self.index, self.work).zeros > self.index
+
+    def _is_below(self, energy: mpq, bits: int) -> bool:
+        return shoot(self._path(energy, bits), energy, Rounding.UP, self.index, self.work).zeros <= self.index
+
+    def _octave_of_level(self, bits: int) -> tuple[mpq, mpq] | None:
+        """Two energies around the level, whose distances from the threshold or from 0 differ by a factor of 2."""
+        halfway, reference = self.threshold / 2, self.threshold
+        if halfway > 0 and self._is_above(halfway, bits):
+            reference = mpq(0)
+            if not self._is_above(reference, bits):
+                octave = _first_octave(lambda j: mpq(2) ** j >= halfway or self._is_above(mpq(2) ** j, bits))
+                assert octave is not None
+                return mpq(2) ** (octave - 1), min(halfway, mpq(2) ** octave)
+        octave = _first_octave(lambda j: not self._is_above(reference - mpq(2) ** j, bits))
+        if octave is None:
+            raise LimitError(f"the level lies below the limit of -2^{_WIDEST_OCTAVE}")
+        if octave == -_WIDEST_OCTAVE and reference == self.threshold:
+            return None
+        return reference - mpq(2) ** octave, reference - mpq(2) ** (octave - 1)
+
+    def _proven(self, guess: mpq, radius: mpq, bits: int) -> Bracket:
+        """Widen each side of a guess until its count succeeds. The high side stays below the threshold."""
+        radii = [radius * 16**i for i in range(_WIDENINGS)]
+        lows = (guess - r for r in [*radii, *(radii[-1] * 2 ** (8 * i) for i in range(_WIDENINGS))])
+        highs = (guess + r for r in radii if guess + r < self.threshold)
+        low = next((energy for energy in lows if self._is_below(energy, bits)), None)
+        high = next((energy for energy in highs if self._is_above(energy, bits)), None)
+        if low is None or high is None:
+            raise UndecidedError(f"lagexact cannot prove where level {self.index} lies")
+        steps = [move for move in self._path(high, bits) if isinstance(move, Step)]
+        return Bracket(low, high, len(steps), steps[-1].cell.high)
+
+    def _bisected(self, low: mpq, high: mpq, bits: int) -> tuple[mpq, mpq]:
+        """Until few levels are left between the ends, which takes longer under a large constant."""
+        most = self.index + _FEW_LEVELS
+        for _ in range(_RUNS_OF_BISECTIONS):
+            for _ in range(_BISECTIONS):
+                middle = (low + high) / 2
+                low, high = (low, middle) if self._is_above(middle, bits) else (middle, high)
+            if shoot(self._path(high, bits), high, Rounding.DOWN, most, self.work).zeros <= most:
+                break
+        return low, high
+
+    def _coarse(self) -> Bracket:
+        nearest = self.threshold - mpq(2) ** -_WIDEST_OCTAVE
+        for bits in _COARSE_BITS:
+            if around := self._octave_of_level(bits):
+                low, high = self._bisected(*around, bits)
+                return self._proven((low + high) / 2, high - low, bits)
+            if self._is_below(nearest, bits):
+                raise NoLevelError(nearest)
+        raise UndecidedError(f"lagexact cannot tell whether level {self.index} exists just below the threshold")
+
+    def _guess(self, bracket: Bracket, tolerance: mpq, bits: int) -> mpq:
+        """Secants through the last two amplitudes, once the level is alone between the ends; till then, bisection."""
+        low, high = bracket.low, bracket.high
+        moves = list(path(self.axis, low, high, bits, self.work))
+        grid = mpq(2) ** (log2_of(tolerance) - 6)
+
+        def solution(energy: mpq) -> Solution:
+            return shoot(moves, energy, Rounding.DOWN, self.index + 1, self.work)
+
+        shots = {energy: solution(energy) for energy in (low, high)}
+        while high - low > tolerance:
+            (before, first), (last, second) = list(shots.items())[-2:]
+            energy = (low + high) / 2
+            is_alone = {shots[low].zeros, shots[high].zeros, first.zeros} == {self.index, self.index + 1}
+            if is_alone and first.amplitude != second.amplitude:
+                root = last - second.amplitude * (last - before) / (second.amplitude - first.amplitude)
+                if abs(root - last) < tolerance / 8:
+                    return root // grid * grid
+                energy = root // grid * grid if low + grid < root < high else energy
+            shots[energy] = solution(energy)
+            low, high = (low, energy) if shots[energy].zeros > self.index else (energy, high)
+        return (low + high) / 2
+
+    def bracket(self, relative: mpq) -> Bracket:
+        """Of about this relative radius; or the narrowest that the work allowed, or that a level at 0 does."""
+        best = self._coarse()
+        bits = _COARSE_BITS[0]
+        with suppress(LimitError, UndecidedError):
+            for attempt in range(_ROUNDS):
+                width, radius = best.high - best.low, relative * max(-best.low, best.high)
+                if width <= 4 * radius or attempt > 1 and best.low <= 0 <= best.high:
+                    break
+                radius = mpq(2) ** log2_of(min(radius, (self.threshold - best.high) / 2))
+                bits = max(bits + _SPARE_BITS, bits + log2_of(width / radius) - _SPARE_BITS * (not attempt) // 2)
+                found = self._proven(self._guess(best, radius, bits), radius, bits)
+                best = found._replace(low=max(best.low, found.low), high=min(best.high, found.high))
+        return best
