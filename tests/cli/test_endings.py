@@ -1,0 +1,146 @@
+"""No file is lost, and no ending is mistaken for a verdict."""
+
+import os
+import pty
+import resource
+import select
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import lagexact as lx
+from lagexact import cli as command_line
+from lagexact import memory
+from lagexact.jobs import runner
+
+COMMAND = [sys.executable, "-m", "lagexact"]
+WRITERS = {
+    **{f"m.{suffix}": ["matrix", "1/r", "--size", 20, "-o"] for suffix in ("npy", "txt", "csv", "json")},
+    "m.dat": ["obme", "grad", "--nmax", 2, "-o"],
+    "m.c": ["formula", "1/r", "--format", "c", "-o"],
+    "s.txt": ["slater", "--size", 2, "--jobs", 1, "-o"],
+    "m.png": ["spectrum", "r", "--size", 2, "--plot"],
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_a_write_that_fails_at_any_byte(cli, tmp_path, name):
+    path, (soft, hard) = tmp_path / name, resource.getrlimit(resource.RLIMIT_FSIZE)
+    assert cli(*WRITERS[name], path).status == 0
+    size = path.stat().st_size
+    for limit in (0, size // 2, size - 1):
+        path.write_text("old")
+        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, hard))
+        try:
+            result = cli(*WRITERS[name], path)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, (soft, hard))
+        assert (result.status, path.read_text()) == (2, "old") and "cannot write" in result.err
+        assert not list(tmp_path.rglob("*.tmp"))
+
+
+@pytest.mark.parametrize("name", ["m.npy", "s.txt"])
+def test_a_loop_of_links(cli, tmp_path, name):
+    (tmp_path / name).symlink_to(tmp_path / name)
+    result = cli(*WRITERS[name], tmp_path / name)
+    assert result.status == 2 and "symbolic links" in result.err
+
+
+def test_sigterm_leaves_nothing(tmp_path):
+    process = subprocess.Popen([*COMMAND, "matrix", "1/r", "--size", "9000", "-o", tmp_path / "m.txt"])
+    while not list(tmp_path.iterdir()):
+        assert process.poll() is None
+        time.sleep(0.01)
+    process.send_signal(signal.SIGTERM)
+    assert process.wait() == 143 and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "arguments", [["matrix", "r", "--size", "200"], ["matrix", "r", "--size", "2", "--json"], ["--help"]]
+)
+def test_a_closed_pipe_is_no_verdict(arguments):
+    reader, writer = os.pipe()
+    os.close(reader)
+    result = subprocess.run([*COMMAND, *arguments], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (result.returncode, result.stderr) == (2, b"")
+
+
+def test_a_limit_on_address_space_is_seen():
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (750_000 * 1024,) * 2)
+
+    arguments = ["atom", "--charge", "2", "--size", "35", "--lmax", "12"]
+    result = subprocess.run([*COMMAND, *arguments], preexec_fn=limit, capture_output=True, text=True)
+    assert result.returncode == 2 and "GiB of memory" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "files"),
+    [
+        (
+            "0::/slurm/job/step",
+            {"slurm/job/memory.max": 1000, "slurm/job/memory.current": 300, "slurm/job/step/memory.max": "max"},
+        ),
+        (
+            "4:cpu,memory:/slurm/job",
+            {"memory/slurm/memory.limit_in_bytes": 1000, "memory/slurm/memory.usage_in_bytes": 300},
+        ),
+    ],
+)
+def test_nested_control_groups_are_seen(tmp_path, monkeypatch, line, files):
+    for name, value in (files | {"cgroup": line}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{value}\n")
+    monkeypatch.setattr(memory, "_MEMBERSHIP", tmp_path / "cgroup")
+    monkeypatch.setattr(memory, "_GROUPS", tmp_path)
+    assert memory.free_memory() == 700
+
+
+def test_a_dask_cluster_with_no_worker_left(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(runner, "_POLL_SECONDS", 0.05)
+    options = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": None}
+    with (
+        distributed.LocalCluster(**options, local_directory=str(tmp_path)) as cluster,
+        cluster.get_client() as client,
+        pytest.warns(UserWarning, match="worker was lost"),
+    ):
+        assert lx.write_slater_table(tmp_path / "t.txt", 2, executor=client.get_executor(pure=False)) == 6
+
+
+def test_windows(monkeypatch):
+    seen = []
+    monkeypatch.setattr(command_line.program, "main", lambda *_, **options: seen.append(options["windows_expand_args"]))
+    monkeypatch.setattr(runner, "ProcessPoolExecutor", lambda jobs, **_: seen.append(jobs) or ThreadPoolExecutor(1))
+    command_line.run([])
+    monkeypatch.setattr(sys, "platform", "win32")
+    with runner.process_pool(128):
+        assert seen == [False, 61]
+
+
+@pytest.mark.parametrize(
+    "arguments", ["formula r^-30", "matrix exp(-r) --size 1500 -o x.npy", "atom --charge 2 --size 100"]
+)
+def test_long_work_shows_progress(tmp_path, arguments):
+    ours, theirs = pty.openpty()
+    with subprocess.Popen(
+        [*COMMAND, *arguments.split()], stdout=subprocess.DEVNULL, stderr=theirs, cwd=tmp_path
+    ) as process:
+        shown = os.read(ours, 200) if select.select([ours], [], [], 30)[0] else b""
+        is_running = process.poll() is None
+        process.kill()
+    os.close(ours), os.close(theirs)
+    assert is_running and shown and b"error" not in shown
+
+
+def test_a_limit_is_met_before_any_work(cli, monkeypatch):
+    monkeypatch.setattr("lagexact.integrals.expanded.Expanded.element", None)
+    monkeypatch.setattr("lagexact.spectra.eigen.Eigenproblem.__init__", None)
+    assert "limit" in cli("element", "exp(-r)+exp(-r^2)", "--bra", "5000,0", "--ket", "5000,0").err
+    assert "limit" in cli("spectrum", "-laplacian+r", "--size", 1500, "--expect", "exp(-r^2)").err
+    assert "diverges" in cli("spectrum", "-laplacian+r", "--size", 1000, "--transition", "r^-3").err
