@@ -10,10 +10,12 @@ import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.special import eval_genlaguerre
 
 import lagexact as lx
 from lagexact.algebra import table_element
@@ -21,8 +23,29 @@ from lagexact.algebra import table_element
 import peers
 
 COMMAND = str(Path(sys.executable).with_name("lagexact"))
-Row = tuple[str, str, float, float, float]
-"""The work, the peer, our time, the peer's time, and the target for peer/ours."""
+Row = tuple[str, str, float, float, float | None]
+"""The work, the peer, our time, the peer's time, and any target for peer/ours."""
+POTENTIALS: list[tuple[str, str, int, dict[str, Any], int]] = [
+    ("exp(-r)/r", "exp(-r)/r", 400, {}, 8),
+    ("exp(-0.37 r)/r, b = 0.83", "exp(-0.37*r)/r", 150, {"b": "0.83"}, 50),
+    ("1/r between two lengths", "1/r", 150, {"b_bra": "1.3"}, 50),
+    ("exp(-r^2/3)", "exp(-r^2/3)", 150, {}, 50),
+    ("p", "p", 150, {}, 50),
+    ("log(r)", "log(r)", 150, {}, 50),
+    ("1/r between oscillators", "1/r", 150, {"basis": "oscillator"}, 50),
+    ("Woods-Saxon", "-50/(1 + exp((r - 1.25*40^(1/3))/0.65))", 150, {}, 150),
+    ("sqrt(p^2+2)", "sqrt(p^2+2)", 150, {}, 200),
+    ("the dipole r between Coulomb functions", "r", 150, {"basis": "coulomb"}, 500),
+]
+"""A name, the operator, the size, its options, and the most times that it may take SciPy's time."""
+TRUE_LEVELS = [
+    ("Yukawa", "-laplacian/2 - exp(-r/10)/r", "1"),
+    ("Hulthén", "-laplacian/2 - 0.1/(exp(r/10) - 1)", "1"),
+    ("Cornell", "-laplacian - 1/r + r", "1/4"),
+    ("Pöschl-Teller", "-laplacian/2 - 10/cosh(r)^2", "1/6"),
+    ("quartic", "-laplacian + r^4", "1/14"),
+]
+"""With a length at which `spectrum` confirms the level."""
 
 
 def timed(function: Callable[..., Any], inputs: Iterable[tuple[Any, ...]]) -> tuple[float, dict[Any, Any]]:
@@ -56,8 +79,8 @@ def elements() -> Iterator[Row]:
     yield "The same, n near 10^6", "our own at n near 20", times[1], times[0], 1 / 10
 
 
-def our_floats(operator: str, size: int, l: int) -> np.ndarray:
-    return lx.matrix(operator, size=size, l=l).to_numpy()
+def our_floats(operator: str, size: int, l: int, l_bra: int | None = None, **options: Any) -> np.ndarray:
+    return np.asarray(lx.matrix(operator, size=size, l=l, l_bra=l_bra, **options).to_numpy())
 
 
 def float_matrices() -> Iterator[Row]:
@@ -88,6 +111,63 @@ def exact_matrices() -> Iterator[Row]:
         core = Fraction(int(theirs[400, 1][p, n].p), int(theirs[400, 1][p, n].q))
         require(results[400, 1][p][n].signed_square() * math.perm(p + 4, 4) * math.perm(n + 4, 4) == core**2, "FLINT")
     yield "400 × 400 exact matrix of 1/r, every entry", "FLINT `fmpq_mat`", ours, peer, 30
+
+
+def potentials() -> Iterator[Row]:
+    """Each input has its own l, so nothing is cached but the parsed operator and its chart."""
+    units = {size: timed(peers.scipy_matrix, [("1/r", size, l) for l in range(8)])[0] for size in (150, 400)}
+    for name, operator, size, options, most in POTENTIALS:
+        step = int("dipole" in name)
+        ours, results = timed(partial(our_floats, **options), [(operator, size, l, l + step) for l in range(4)])
+        for (_, _, l, l_bra), result in results.items():
+            for p, n in ((0, 1), (size // 3, size // 2)):
+                require(result[p, n] == float(lx.element(operator, (p, l_bra), (n, l), **options)), name)
+        yield f"{size} × {size} float64 matrix of {name}", "SciPy Gauss-Laguerre of 1/r", ours, units[size], 1 / most
+
+
+def arithmetic() -> Iterator[Row]:
+    factors = [(lx.matrix("1/r", 200, l), lx.matrix("d^2/dr^2", 200, l)) for l in range(4)]
+    cores = [[peers.flint_core(matrix, l) for matrix in pair] for l, pair in enumerate(factors)]
+    ours, products = timed(lambda l: factors[l][0] @ factors[l][1], [(l,) for l in range(4)])
+    peer, _ = timed(lambda l: cores[l][0] * cores[l][1], [(l,) for l in range(4)])
+    for (l,), product in products.items():
+        require(product[7, 90] == sum(factors[l][0][7, k] * factors[l][1][k, 90] for k in range(200)), "a product")
+    yield "Product of two exact 200 × 200 matrices", "`fmpq_mat`, on their cores", ours, peer, 1 / 5
+    r = np.linspace(0.01, 200, 10_000)
+    ours, results = timed(lambda l: lx.radial_function((100, l), r), [(l,) for l in range(12)])
+    peer, theirs = timed(lambda l: eval_genlaguerre(100, 2 * l + 2, 2 * r), [(l,) for l in range(12)])
+    for (l,), values in results.items():
+        envelope = (2 / math.perm(102 + 2 * l, 2 * l + 2)) ** 0.5 * (2 * r) ** (l + 1) * np.exp(-r)
+        require(np.allclose(values, theirs[l,] * envelope, atol=1e-11), "a curve")
+    yield "S_nl at 10,000 points, n = 100", "`eval_genlaguerre`", ours, peer, 1 / 5
+
+
+def true_levels() -> Iterator[Row]:
+    peer, theirs = timed(peers.mpmath_yukawa_level, [(5,), (30,)])
+    for name, hamiltonian, b in TRUE_LEVELS:
+        ours, results = timed(lambda digits, h=hamiltonian: lx.bound_states(h, digits=digits), [(5,), (30,)])
+        level = results[30,][0].value
+        require(level.decimal(30) == lx.spectrum(hamiltonian, 140, b=b)[0].value.decimal(30), name)
+        if name == "Yukawa":
+            require(abs(level.to_mpmath(40) - theirs[30,]) < 1e-30, "mpmath's shooting")
+            yield "`bound_states` to 30 proven digits: Yukawa", "shooting by `mpmath.odefun`", ours, peer, 10
+            peer = ours
+        else:
+            yield f"The same: {name}", "our own for Yukawa", ours, peer, None
+
+
+def checks() -> Iterator[Row]:
+    """Whole processes. The failing file has another length, which the diagnosis must find."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = f"{folder}/matrix.txt"
+        np.savetxt(path, our_floats("1/r", 1000, 1))
+        script = f"import numpy; numpy.loadtxt({path!r})"
+        peer, _ = timed(lambda i: output(sys.executable, "-c", script), [(i,) for i in range(4)])
+        for name, b, expected in (("passes", "1", "PASS"), ("fails", "3", "b = 1")):
+            command = [COMMAND, "check", path, "1/r", "--l", "1", "--b", b]
+            ours, results = timed(lambda i, c=command: subprocess.run(c, capture_output=True, text=True), [(0,), (1,)])
+            require(expected in results[1,].stdout, "check")
+            yield f"`lagexact check` of 1,000 × 1,000 in text, which {name}", "`numpy.loadtxt`", ours, peer, None
 
 
 def output(*command: str) -> str:
@@ -138,18 +218,13 @@ def ratio(value: float) -> str:
 
 def main() -> None:
     print("| Work | Peer | Ours | Peer's | Ratio | Target | Met |\n|---|---|---|---|---|---|---|")
-    for work, name, ours, peer, target in itertools.chain(elements(), float_matrices(), exact_matrices(), processes()):
-        goal = "at most " * (target < 1) + ratio(target).replace(".0×", "×")
-        cells = (
-            work,
-            name,
-            duration(ours),
-            duration(peer),
-            ratio(peer / ours),
-            goal,
-            "yes" if peer / ours >= target else "no",
-        )
-        print(f"| {' | '.join(cells)} |", flush=True)
+    groups = elements, float_matrices, exact_matrices, potentials, arithmetic, true_levels, checks, processes
+    for group in (group for group in groups if group.__name__ in sys.argv[1:] or not sys.argv[1:]):
+        for work, name, ours, peer, target in group():
+            goal = "at most " * (target < 1) + ratio(target).replace(".0×", "×") if target else ""
+            met = "" if target is None else "yes" if peer / ours >= target else "no"
+            cells = work, name, duration(ours), duration(peer), ratio(peer / ours), goal, met
+            print(f"| {' | '.join(cells)} |", flush=True)
     print(f"\n{scaling()}")
 
 
