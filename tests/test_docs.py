@@ -16,7 +16,7 @@ from lagexact.fixtures.suites import SUITES
 
 from helpers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -67,3 +67,14 @@ def test_the_limits_page_is_true():
 def test_every_suite_is_documented():
     page = (ROOT / "docs/fixtures.md").read_text("utf-8")
     assert [suite for suite in SUITES if f"`{suite}`" not in page] == []
+
+
+def script_lines(*command):
+    printed = subprocess.run([sys.executable, *command], cwd=ROOT, check=True, capture_output=True, text=True).stdout
+    return [line for line in printed.splitlines() if line.startswith("|") and "∞" not in line]
+
+
+@pytest.mark.parametrize(("command", "count"), [(["examples/published.py"], 8), (["examples/helium.py", "1"], 4)])
+def test_the_research_tables_are_what_their_scripts_print(command, count):
+    lines, page = script_lines(*command), (ROOT / "docs/research.md").read_text("utf-8")
+    assert len(lines) == count and "\n".join(lines) in page
