@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import resource
 import select
 import signal
@@ -71,12 +72,15 @@ def test_a_closed_pipe_is_no_verdict(arguments):
 
 
 def test_a_limit_on_address_space_is_seen():
+    allowed = 750_000 * 1024
+
     def limit():
-        resource.setrlimit(resource.RLIMIT_AS, (750_000 * 1024,) * 2)
+        resource.setrlimit(resource.RLIMIT_AS, (allowed, allowed))
 
     arguments = ["atom", "--charge", "2", "--size", "35", "--lmax", "12"]
     result = subprocess.run([*COMMAND, *arguments], preexec_fn=limit, capture_output=True, text=True)
     assert result.returncode == 2 and "GiB of memory" in result.stderr
+    assert float(re.search(r"([\d.]+) GiB is free", result.stderr)[1]) * 2**30 < allowed
 
 
 @pytest.mark.parametrize(

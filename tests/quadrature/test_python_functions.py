@@ -1,6 +1,7 @@
 """A Python V(r): its error estimate holds, and a divergent integral is an error."""
 
 import math
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import mpmath
@@ -55,11 +56,13 @@ def test_divergence(potential, place):
 
 
 def test_threads_keep_their_digits_and_the_precision():
+    def potential(r):
+        time.sleep(1e-6)  # Let another thread in while mpmath's precision is raised.
+        return mp.exp(-r)
+
     before = mpmath.mp.prec
     with ThreadPoolExecutor(4) as pool:
-        found = list(
-            pool.map(lambda d: lx.element(lambda r: mp.exp(-r), *GROUND, digits=d).decimal(d), (10, 40, 15, 35))
-        )
+        found = list(pool.map(lambda d: lx.element(potential, *GROUND, digits=d).decimal(d), (10, 40, 15, 35)))
     assert mpmath.mp.prec == before and found == [lx.Exact("8/27").decimal(d) for d in (10, 40, 15, 35)]
 
 
