@@ -1,5 +1,6 @@
 """Time lagexact beside each peer, in one run, and check every answer. docs/performance.md gives the method."""
 
+import compileall
 import itertools
 import math
 import statistics
@@ -217,6 +218,7 @@ def ratio(value: float) -> str:
 
 
 def main() -> None:
+    compileall.compile_dir(Path(lx.__file__).parent, quiet=1)  # As pip does for the peers, when it installs them.
     print("| Work | Peer | Ours | Peer's | Ratio | Target | Met |\n|---|---|---|---|---|---|---|")
     groups = elements, float_matrices, exact_matrices, potentials, arithmetic, true_levels, checks, processes
     for group in (group for group in groups if group.__name__ in sys.argv[1:] or not sys.argv[1:]):
