@@ -1,5 +1,7 @@
 """How much memory a job may take: what is free, within the limits of the process and of its control groups."""
 
+import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,6 +12,9 @@ _VERSION_1 = "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_f
 _VERSION_2 = "memory.max", "memory.current", "inactive_file"
 _THREAD_RESERVE = 128 << 20
 """Address space that a thread of FLINT or BLAS reserves for its stack and heap, without using it."""
+_SCIPY_BYTES, _BLAS_THREAD_BYTES = 112 << 20, 40 << 20
+"""Address space for SciPy's libraries with the caller's buffer, and for the buffer and stack of each BLAS thread."""
+_MOST_BLAS_THREADS = 64
 
 
 def _read(path: Path) -> str:
@@ -69,3 +74,27 @@ def require_memory(size: float, what: str) -> None:
     free = free_memory()
     if size > free:
         raise LimitError(f"{what} needs about {size / 2**30:,.2f} GiB of memory, and {free / 2**30:,.2f} GiB is free")
+
+
+def _blas_threads() -> int:
+    """How many threads OpenBLAS starts as it loads."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    settings = (os.environ.get(name, "") for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"))
+    asked = next((int(text) for text in settings if text.isdecimal() and int(text)), cores)
+    return min(asked, cores, _MOST_BLAS_THREADS)
+
+
+def reserve_for_scipy() -> None:
+    """Under `ulimit`, load SciPy's BLAS now or refuse. It retries a failed allocation for ever, deaf to signals."""
+    if "scipy.linalg" in sys.modules or (room := min(_limit_rooms(), default=None)) is None:
+        return
+    threads = _blas_threads()
+    need, free = _SCIPY_BYTES + threads * _BLAS_THREAD_BYTES, max(0, room)
+    if need > free:
+        raise LimitError(
+            f"loading SciPy needs about {need / 2**30:,.2f} GiB of memory, and {free / 2**30:,.2f} GiB is free: "
+            f"raise the ulimit{', or set OPENBLAS_NUM_THREADS=1' if threads > 1 else ''}"
+        )
+    from scipy.linalg.lapack import dpotrf
+
+    dpotrf([[1.0]])  # The first call takes a buffer, which the later ones reuse.

@@ -14,6 +14,7 @@ from lagexact.errors import LagexactError, UndecidedError
 from lagexact.extras import require_extra
 from lagexact.integrals.block import Block, Listed, View, scaled, total
 from lagexact.integrals.method import Shape
+from lagexact.memory import reserve_for_scipy
 from lagexact.numbers.enclosure import Enclosure, Value, with_recipe
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import brief, whole
@@ -234,6 +235,7 @@ class Matrix(Generic[Entry]):
 
     def to_sparse(self) -> csr_array:
         """The same values as a SciPy CSR array. A banded matrix is never dense on the way."""
+        reserve_for_scipy()
         from scipy import sparse
 
         if self._block.band is None:

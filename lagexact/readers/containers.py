@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.extras import require_extra
+from lagexact.memory import reserve_for_scipy
 from lagexact.readers.npy import load_npy
 
 ZIP, HDF5, MATLAB = b"PK\x03\x04", b"\x89HDF\r\n\x1a\n", b"MATLAB"
@@ -51,6 +52,7 @@ def _npz(data: bytes, archive: zipfile.ZipFile, name: str | None) -> ArrayLike:
     members = {member.removesuffix(".npy"): member for member in archive.namelist() if member.endswith(".npy")}
     if {"format", "shape", "data"} <= members.keys():
         _chosen({"sparse": tuple(load_npy(archive.read(members["shape"])).tolist())}, None)
+        reserve_for_scipy()
         from scipy.sparse import load_npz
 
         matrix = load_npz(io.BytesIO(data))
@@ -120,6 +122,7 @@ def read_hdf5(data: bytes, name: str | None) -> ArrayLike:
 
 
 def read_matlab(data: bytes, name: str | None) -> ArrayLike:
+    reserve_for_scipy()
     import scipy.io as scipy_io
 
     with _reading("MATLAB"):

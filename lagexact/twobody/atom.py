@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.memory import require_memory
+from lagexact.memory import require_memory, reserve_for_scipy
 from lagexact.numbers.exact import Exact, Real, simplest
 from lagexact.numbers.rational import Number, brief, digit_count, rational, whole
 from lagexact.operators.setting import Lengths
@@ -16,7 +16,7 @@ from lagexact.spectra.spectrum import level_count
 from lagexact.twobody.extrapolation import extrapolated
 from lagexact.twobody.slater import slater_channel
 from lagexact.twobody.states import Term, groups_of
-from lagexact.twobody.two_electrons import Orbitals, TwoElectrons
+from lagexact.twobody.two_electrons import DENSE_STATES, Orbitals, TwoElectrons
 
 _PARITIES = {"even": 0, "odd": 1}
 _BYTES_OF_A_BALL = 250
@@ -57,6 +57,8 @@ def _term(total: int, parity: str | None, spin: int) -> Term:
 
 def _require_room(term: Term, sizes: Sequence[int], states: int, digits: int) -> None:
     """For the kernels between nodes, and one binary64 matrix."""
+    if states > DENSE_STATES:
+        reserve_for_scipy()
     pairs = list(term.pairs(len(sizes) - 1))
     entries = sum((sizes[a] + sizes[c]) * (sizes[b] + sizes[d]) for a, b in pairs for c, d in pairs)
     require_memory(8 * states**2 + 2 * entries * (_BYTES_OF_A_BALL + digits), f"an atom with {states:,} states")

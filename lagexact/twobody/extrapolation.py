@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from lagexact.memory import reserve_for_scipy
 from lagexact.numbers.enclosure import Enclosure
 from lagexact.twobody.states import Term
 
@@ -18,6 +19,7 @@ _FIRST_WAVE = 2
 
 def extrapolated(energies: Mapping[int, Enclosure], term: Term) -> float | None:
     """From a level's energy at each lmax. The last increments fix the A_j, and Hurwitz's ζ sums the rest."""
+    reserve_for_scipy()
     from scipy.special import zeta
 
     first = max(_FIRST_WAVE, min(energies) + 1, term.total + 1)

@@ -33,7 +33,7 @@ from lagexact.twobody.repulsion import Pair, Repulsion, Table
 from lagexact.twobody.states import Term, groups_of
 
 Entry = TypeVar("Entry", bound=np.generic)
-_DENSE_STATES = 600
+DENSE_STATES = 600
 """Up to here LAPACK is the quicker way to a frame."""
 _SPARE_LEVELS = 1, 6
 
@@ -141,7 +141,7 @@ class TwoElectrons(Model):
         with threads(self.orbitals.jobs):
             matrix = InFloats(self, bits)
         size = len(self.states)
-        if size > max(_DENSE_STATES, 20 * wanted):
+        if size > max(DENSE_STATES, 20 * wanted):
             large = Large(size, matrix.times, matrix.precondition, matrix.strips, matrix.scale)
             yield from (iterative_frame(large, wanted, spare, self.floor(wanted)) for spare in _SPARE_LEVELS)
         if size <= limits.COUPLED_STATES:

@@ -19,6 +19,7 @@ from lagexact import memory
 from lagexact.jobs import runner
 
 COMMAND = [sys.executable, "-m", "lagexact"]
+MIB = 1 << 20
 WRITERS = {
     **{f"m.{suffix}": ["matrix", "1/r", "--size", 20, "-o"] for suffix in ("npy", "txt", "csv", "json")},
     "m.dat": ["obme", "grad", "--nmax", 2, "-o"],
@@ -71,16 +72,25 @@ def test_a_closed_pipe_is_no_verdict(arguments):
     assert (result.returncode, result.stderr) == (2, b"")
 
 
+def within(room, *arguments):
+    """Run a command with `room` bytes of address space beyond what Python, NumPy and FLINT take."""
+    script = (
+        "import resource, flint, numpy, psutil, lagexact.cli;"
+        f"resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + {room},) * 2);"
+        "lagexact.cli.main()"
+    )
+    return subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, text=True, timeout=60)
+
+
 def test_a_limit_on_address_space_is_seen():
-    allowed = 750_000 * 1024
+    result = within(600 * MIB, "atom", "--charge", "2", "--size", "35", "--lmax", "12")
+    assert result.returncode == 2 and "8,190 states needs" in result.stderr
+    assert float(re.search(r"([\d.]+) GiB is free", result.stderr)[1]) * 1024 < 600
 
-    def limit():
-        resource.setrlimit(resource.RLIMIT_AS, (allowed, allowed))
 
-    arguments = ["atom", "--charge", "2", "--size", "35", "--lmax", "12"]
-    result = subprocess.run([*COMMAND, *arguments], preexec_fn=limit, capture_output=True, text=True)
-    assert result.returncode == 2 and "GiB of memory" in result.stderr
-    assert float(re.search(r"([\d.]+) GiB is free", result.stderr)[1]) * 2**30 < allowed
+def test_scipy_is_not_loaded_where_its_blas_would_hang():
+    result = within(200 * MIB, "atom", "--charge", "2", "--size", "56")
+    assert result.returncode == 2 and "loading SciPy needs" in result.stderr
 
 
 @pytest.mark.parametrize(

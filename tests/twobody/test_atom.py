@@ -73,7 +73,7 @@ def test_the_iterative_frame_agrees_with_lapack(options, monkeypatch):
         return [level.value.decimal(25) for level in lx.atom(size=7, lmax=2, levels=2, **options)]
 
     dense = levels()
-    monkeypatch.setattr(two_electrons, "_DENSE_STATES", 0)
+    monkeypatch.setattr(two_electrons, "DENSE_STATES", 0)
     monkeypatch.setattr(two_electrons, "double_frame", None)
     assert levels() == dense
 
