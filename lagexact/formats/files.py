@@ -24,17 +24,26 @@ _MARKS = {
 _LOOKALIKES = str.maketrans(
     {"\u00a0": " ", "\u2009": " ", "\u202f": " ", "−": "-", "\ufeff": None, "\u200b": None, "\x1a": None}
 )
+_CHUNK_BYTES = 1 << 20
+
+
+def read_to_limit(file: BinaryIO | io.BufferedIOBase) -> bytes:
+    """All of a stream, or enough to show that it is too long. One `read` would reserve the whole limit in memory."""
+    data = io.BytesIO()
+    while data.tell() <= limits.FILE_BYTES and (chunk := file.read(_CHUNK_BYTES)):
+        data.write(chunk)
+    return data.getvalue()
 
 
 def read_bytes(path: PathLike) -> bytes:
     """The file, or standard input for "-"."""
     try:
         if path == "-":
-            data = sys.stdin.buffer.read(limits.FILE_BYTES + 1) if sys.stdin else b""
+            data = read_to_limit(sys.stdin.buffer) if sys.stdin else b""
         else:
             limits.require(os.stat(path).st_size, limits.FILE_BYTES, f"the size in bytes of {path}")
             with open(path, "rb") as file:
-                data = file.read(limits.FILE_BYTES + 1)
+                data = read_to_limit(file)
     except OSError as error:
         raise LagexactError(f"cannot read {path}: {error.strerror}") from None
     limits.require(len(data), limits.FILE_BYTES, f"the size in bytes of {path}")

@@ -11,7 +11,7 @@ import numpy as np
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset, Layout
-from lagexact.formats.files import PathLike, decode, read_bytes
+from lagexact.formats.files import PathLike, decode, read_bytes, read_to_limit
 from lagexact.formats.header import declared_shape, read_text_header
 from lagexact.formats.lines import content_lines
 from lagexact.readers import containers, fortran, jsonfile, npy
@@ -68,7 +68,7 @@ def _read_text(text: str, options: Layout) -> list[Dataset]:
 def _unpacked(data: bytes) -> bytes:
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-            unpacked = file.read(limits.FILE_BYTES + 1)
+            unpacked = read_to_limit(file)
     except (OSError, EOFError, zlib.error) as error:
         raise LagexactError(f"the gzip file is damaged or truncated: {error}") from None
     limits.require(len(unpacked), limits.FILE_BYTES, "the unpacked size in bytes, so far,")

@@ -1,5 +1,6 @@
 """No file is lost, and no ending is mistaken for a verdict."""
 
+import gzip
 import os
 import pty
 import re
@@ -91,6 +92,13 @@ def test_a_limit_on_address_space_is_seen():
 def test_scipy_is_not_loaded_where_its_blas_would_hang():
     result = within(200 * MIB, "atom", "--charge", "2", "--size", "56")
     assert result.returncode == 2 and "loading SciPy needs" in result.stderr
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_a_small_file_needs_little_memory(tmp_path, pack):
+    (path := tmp_path / "identity").write_bytes(pack(b"1 0\n0 1\n"))
+    result = within(200 * MIB, "check", path, "1", "--l", "0")
+    assert result.returncode == 0 and "PASS: all 4 elements agree" in result.stdout
 
 
 @pytest.mark.parametrize(
