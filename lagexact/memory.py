@@ -69,11 +69,16 @@ def free_memory() -> int:
     return max(0, min([psutil.virtual_memory().available, *_group_rooms(), *_limit_rooms()]))
 
 
+def _shortage(what: str, need: float, free: int) -> str:
+    needed, left = (f"{size / 2**30:,.3f} GiB" for size in (max(need, 2**20), max(free, 0)))
+    return f"{what} needs about {needed} of memory, and {left} is free"
+
+
 def require_memory(size: float, what: str) -> None:
     """Refuse a job that needs `size` bytes, if they are not free. FLINT aborts when an allocation fails."""
     free = free_memory()
     if size > free:
-        raise LimitError(f"{what} needs about {size / 2**30:,.2f} GiB of memory, and {free / 2**30:,.2f} GiB is free")
+        raise LimitError(_shortage(what, size, free))
 
 
 def _blas_threads() -> int:
@@ -89,12 +94,10 @@ def reserve_for_scipy() -> None:
     if "scipy.linalg" in sys.modules or (room := min(_limit_rooms(), default=None)) is None:
         return
     threads = _blas_threads()
-    need, free = _SCIPY_BYTES + threads * _BLAS_THREAD_BYTES, max(0, room)
-    if need > free:
-        raise LimitError(
-            f"loading SciPy needs about {need / 2**30:,.2f} GiB of memory, and {free / 2**30:,.2f} GiB is free: "
-            f"raise the ulimit{', or set OPENBLAS_NUM_THREADS=1' if threads > 1 else ''}"
-        )
+    need = _SCIPY_BYTES + threads * _BLAS_THREAD_BYTES
+    if need > room:
+        advice = "raise the ulimit, or set OPENBLAS_NUM_THREADS=1" if threads > 1 else "raise the ulimit"
+        raise LimitError(f"{_shortage('loading SciPy', need, room)}: {advice}")
     from scipy.linalg.lapack import dpotrf
 
     dpotrf([[1.0]])  # The first call takes a buffer, which the later ones reuse.

@@ -101,6 +101,9 @@ def run(arguments: list[str] | None = None) -> int:
     except (LagexactError, OSError, MemoryError) as error:
         message = "the machine ran out of memory" if isinstance(error, MemoryError) else str(error)
         click.echo(f"error: {message}", err=True)
+    except ImportError as error:
+        message = f"a library could not be loaded, from lack of memory or a broken install: {error}"
+        click.echo(f"error: {message}", err=True)
     if "--json" in arguments:
         click.echo(json.dumps({"ok": False, "error": message}, indent=1))
     return CANNOT_RUN

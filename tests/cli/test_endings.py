@@ -73,6 +73,12 @@ def test_a_closed_pipe_is_no_verdict(arguments):
     assert (result.returncode, result.stderr) == (2, b"")
 
 
+def test_a_library_that_cannot_load_is_no_verdict(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "lagexact.cli.check", None)
+    result = cli("check", "m.txt", "1/r", "--json")
+    assert result.status == 2 and "could not be loaded" in result.json["error"]
+
+
 def within(room, *arguments):
     """Run a command with `room` bytes of address space beyond what Python, NumPy and FLINT take."""
     script = (
