@@ -61,9 +61,11 @@ def test_the_s_wave_model_of_konovalov_fursa_and_bray():
 
 
 def test_a_size_for_each_l(cli):
-    """The value is that of an independent solver in binary64."""
-    document = cli("atom", *"--charge 2 --size 44,35 --lmax 1 --b 10/86,10/116 --digits 16 --json".split()).json
+    """An independent solver in binary64 gives the first value. Its rounding, 2^-52 ‖H‖, is about 1e-11."""
+    document = cli("atom", *"--charge 2 --size 44,35 --lmax 1 --b 10/86,10/116 --digits 30 --json".split()).json
     assert float(document["levels"][0]["value"]) == pytest.approx(-2.900516226489, abs=5e-12)
+    # From the whole matrix of exact Slater integrals, as release 1.0.0 builds it, cut to these sizes.
+    assert document["levels"][0]["value"] == "-2.90051622649206552596107531375"
     assert document["size"] == [44, 35] and document["dimension"] == 44 * 45 // 2 + 35 * 36 // 2
 
 
