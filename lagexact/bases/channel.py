@@ -63,6 +63,10 @@ class Channel(NamedTuple):
             return plain(self.l + HALF)
         return plain(2 * self.l + (2 if self.basis == "laguerre" else 1))
 
+    def with_inverse_length(self) -> Channel:
+        """An oscillator's S̃_n(p) is (−1)^n S_n(p) of this channel."""
+        return self._replace(b=simplest(mpq(1) / self.b))
+
     def weight(self, n: int) -> Rational:
         return mpq(1) / (2 * (n + self.l + 1)) if self.basis == "sturmian" else 1
 

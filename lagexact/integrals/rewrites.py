@@ -12,8 +12,8 @@ from lagexact.integrals.block import Block, Listed, scaled, total
 from lagexact.integrals.method import Chooser, Method, Shape, Taken
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.enclosure import Enclosure, Value
-from lagexact.numbers.exact import ZERO, Exact, simplest
-from lagexact.operators.form import Form, R, laplacian
+from lagexact.numbers.exact import ZERO, Exact
+from lagexact.operators.form import Form, R, momentum_as_radial
 from lagexact.operators.functions import power
 from lagexact.operators.terms import RATIONAL, Factor, RadialTerm
 
@@ -44,8 +44,7 @@ class Kinetic(_Rewritten):
         if bra.l == ket.l and ket.l > -HALF:
             for term, q in list(form.momentum()):
                 if term.power in (0, 2) and not term.masses:
-                    constant = Form.of(RadialTerm(factor=term.factor), q)
-                    form += (-constant * laplacian(ket.l) if term.power else constant) - Form.of(term, q)
+                    form += momentum_as_radial(term, q, ket.l) - Form.of(term, q)
         return [], form
 
 
@@ -105,7 +104,7 @@ class Mirrored(_Rewritten):
             for mass, exponent in term.masses:
                 product *= power(R * R + mass, exponent)
             in_r += product
-        inverse_bra, inverse_ket = (channel._replace(b=simplest(mpq(1) / channel.b)) for channel in (bra, ket))
+        inverse_bra, inverse_ket = bra.with_inverse_length(), ket.with_inverse_length()
         return [Mirrored(choose(in_r, inverse_bra, inverse_ket))], Form(form.radial())
 
     def element(self, p: int, n: int) -> Value:

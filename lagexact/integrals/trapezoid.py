@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 from flint import arb, arb_mat, arb_poly
-from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
@@ -23,7 +22,6 @@ from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Value
-from lagexact.numbers.exact import simplest
 from lagexact.numbers.rational import Rational
 from lagexact.operators.form import Form
 from lagexact.progress import track
@@ -39,7 +37,7 @@ class MomentumFunctions:
     def __init__(self, channel: Channel, indices: Sequence[int]) -> None:
         self.l, self.b, self.is_gaussian = channel.l, ball(channel.b), channel.q == 2
         if self.is_gaussian:  # S̃_n(p) is (−1)^n times S_n(p) of length 1/b.
-            constant = closed_form(*channel._replace(b=simplest(mpq(1) / channel.b)).constant())
+            constant = closed_form(*channel.with_inverse_length().constant())
             exact = [laguerre(n, channel.alpha) * (-1) ** n for n in indices]
         else:
             constant = closed_form(*momentum_constant(channel))

@@ -236,3 +236,9 @@ SYMBOL_L, SYMBOL_B = (Form.shaped(Shape(kind, Form())) for kind in (Kind.SYMBOL_
 def laplacian(l: Form | Rational) -> Form:
     """d²/dr² − l(l+1)/r²."""
     return D * D - r_to(-2) * l * (l + 1)
+
+
+def momentum_as_radial(term: MomentumTerm, q: mpq, l: Rational) -> Form:
+    """q × term on the functions of one l, for a term in p^0 = 1 or in p² = −laplacian."""
+    constant = Form.of(RadialTerm(factor=term.factor), q)
+    return -constant * laplacian(l) if term.power else constant

@@ -6,7 +6,6 @@ The polynomial comes from its recurrence, and carries a power of 2 of its own fo
 from collections.abc import Sequence
 
 import numpy as np
-from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
@@ -18,7 +17,6 @@ from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Value
-from lagexact.numbers.exact import simplest
 from lagexact.numbers.rational import Rational
 from lagexact.operators.form import Form
 from lagexact.operators.terms import RadialTerm
@@ -121,7 +119,7 @@ def momentum_curve(channel: Channel, n: int, p: Floats) -> Floats:
     limits.require(n, limits.CURVE_N, "for an array of points, n")
     channel, points = channel.at(n), np.atleast_1d(p)
     if channel.q == 2:
-        return radial_curve(channel._replace(b=simplest(mpq(1) / channel.b)), n, p) * (-1 if n % 2 else 1)
+        return radial_curve(channel.with_inverse_length(), n, p) * (-1 if n % 2 else 1)
     with precision(64):
         diagonal, below = (part.astype(float) for part in jacobi_family(channel, n + 1))
         norm = jacobi_norms(channel, n + 1)[n] * ball(closed_form(*momentum_constant(channel)))

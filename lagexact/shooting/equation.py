@@ -16,9 +16,8 @@ from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError
 from lagexact.numbers.balls import ends, log2_size, precision
 from lagexact.numbers.rational import Rational
-from lagexact.operators.form import Form, laplacian
+from lagexact.operators.form import Form, momentum_as_radial
 from lagexact.operators.functions import power
-from lagexact.operators.terms import RadialTerm
 
 HIGHEST_ENERGY = mpq(2) ** 200
 """Stands for a threshold at infinity."""
@@ -52,7 +51,7 @@ def _separated(form: Form, l: Rational) -> tuple[Form, Form]:
     for term, q in form.momentum():
         if term.power != 2 or term.masses:
             raise LagexactError("bound-states takes -c*laplacian + V(r), with no function of p but p^2; try spectrum")
-        radial -= Form.of(RadialTerm(factor=term.factor), q) * laplacian(l)
+        radial += momentum_as_radial(term, q, l)
     parts = radial.by_order()
     if set(parts) - {0} != {2} or not parts[2].is_constant:
         raise LagexactError("bound-states takes -c*laplacian + V(r), with a constant c and no other derivative")

@@ -14,8 +14,7 @@ from lagexact.errors import LagexactError
 from lagexact.numbers.exact import SQRT_PI, ZERO, Exact
 from lagexact.numbers.rational import Rational
 from lagexact.operators.expand import Context, form_in
-from lagexact.operators.form import INVERSE_R, UNIT, D, Form, R, laplacian
-from lagexact.operators.terms import RadialTerm
+from lagexact.operators.form import INVERSE_R, UNIT, D, Form, R, momentum_as_radial
 from lagexact.tensors.tensor import Adjoint, Coupled, Primitive, Radial, Tensor, Total
 from lagexact.tensors.wigner import is_triangle, phase, six_j, three_j
 
@@ -115,8 +114,7 @@ class Reducer:
             if bra.l == term.acting_on == ket.l:
                 total += Form.of(term._replace(acting_on=None), q)
             elif term.power in (0, 2) and not term.masses and term.acting_on is not None:
-                constant = Form.of(RadialTerm(factor=term.factor), q)
-                total += -constant * laplacian(term.acting_on + self._shift) if term.power else constant
+                total += momentum_as_radial(term, q, term.acting_on + self._shift)
             else:
                 raise LagexactError(
                     f"this function of p acts on l = {term.acting_on}, between a bra with l = {bra.l} and a ket with "
