@@ -5,7 +5,7 @@ from types import ModuleType
 
 from lagexact.errors import LagexactError
 
-_EXTRAS = {"h5py": "files", "openpyxl": "files", "matplotlib": "plot"}
+_EXTRAS = {"h5py": "files", "openpyxl": "files"}
 
 
 def require_extra(module: str, feature: str) -> ModuleType:

@@ -113,7 +113,9 @@ def _simple_numbers(function: Form, around: arb) -> Iterator[Form]:
             yield zero
     yield from map(Form.constant, simplest(around))
     yield from (
-        Form.constant(Exact.sqrt(q)) for q in simplest(around * around) if q.signed_square().denominator < 10**24
+        Form.constant(Exact.sqrt(q))
+        for q in simplest(around * around)
+        if q.signed_square().denominator < _SIMPLE_DENOMINATOR
     )
     yield from (PI * q for q in simplest(around / arb.pi()))
     yield from (logarithm(Form.constant(q)) for q in simplest(around.exp()))
