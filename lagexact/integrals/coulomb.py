@@ -38,23 +38,29 @@ def applies(form: Form, bra: Channel, ket: Channel) -> bool:
 
 
 def _x_values(index: int, excess: int, s: int, top: int, bottom: int, count: int) -> tuple[list[int], int]:
-    """X(k) for k below `count`, as numerators and their denominator, for A = top/bottom."""
-    excess = min(excess, index)
+    """X_index(k) for k below `count`, as numerators and their common denominator.
+
+    `excess` is s − a, and A = top/bottom. The terms with i > index vanish, so the sum may stop before i = excess.
+    Its binomial coefficients are still those of the whole excess.
+    """
     remaining = np.arange(index, index - count, -1).astype(object)
     values: Balls | int = 1
     denominator = 1
-    for i in reversed(range(excess)):  # Horner's rule.
+    for i in reversed(range(min(excess, index))):  # Horner's rule.
         denominator *= (i + 1) * top * (index + s - i)
         values = denominator - (remaining - i) * (values * ((excess - i) * bottom))
     return [values] * count if isinstance(values, int) else values.tolist(), denominator
 
 
-def _integral(s: int, p: int, a: int, n: int, c: int, own: int, other: int) -> arb:
-    """Over s!/λ^(s+1), for β' : β = own : other and λ = (β' + β)/2. Then A = −B = (other − own)/(other + own)."""
-    difference, total, count = other - own, other + own, min(p, n) + 1
+def _integral(s: int, p: int, a: int, n: int, c: int, bra_rate: int, ket_rate: int) -> arb:
+    """∫ r^s e^(−λr) L_p^a(β'r) L_n^c(βr) dr, divided by s!/λ^(s+1), where λ = (β' + β)/2.
+
+    The whole numbers `bra_rate` and `ket_rate` are in the ratio of β' to β. Then A = −B = (β − β')/(β + β').
+    """
+    difference, total, count = ket_rate - bra_rate, ket_rate + bra_rate, min(p, n) + 1
     left, left_denominator = _x_values(p, s - a, s, difference, total, count)
     right, right_denominator = _x_values(n, s - c, s, -difference, total, count)
-    w_top, w_bottom = -4 * own * other, difference * difference
+    w_top, w_bottom = -4 * bra_rate * ket_rate, difference * difference
     top, bottom = left[-1] * right[-1], 1
     for k in reversed(range(count - 1)):
         bottom *= (k + 1) * (s + 1 + k) * w_bottom
@@ -86,11 +92,14 @@ def coulomb_balls(
                 if beta == betas[1][n]:
                     result[p, n] = ball(exact(p, n))
                     continue
-                own, other = map(int, (beta / betas[1][n]).as_integer_ratio())
+                bra_rate, ket_rate = map(int, (beta / betas[1][n]).as_integer_ratio())
                 length, total = 2 / ball(beta + betas[1][n]), arb(0)
                 for s, j, factor in terms:
                     total += (
-                        _integral(s, p, a, n - j, c + j, own, other) * factor * length ** (s + 1) * math.factorial(s)
+                        _integral(s, p, a, n - j, c + j, bra_rate, ket_rate)
+                        * factor
+                        * length ** (s + 1)
+                        * math.factorial(s)
                     )
                 result[p, n] = total * norms[0][p]
     return result
