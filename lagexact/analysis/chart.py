@@ -17,12 +17,12 @@ from lagexact.analysis.growth import Far, NoBoundError
 from lagexact.analysis.steps import Segment, segments, zero_of
 from lagexact.analysis.values import Function, NotRealError, constant_ball, require_finite, shown
 from lagexact.errors import DivergentError, LagexactError, LimitError, UndecidedError
+from lagexact.forms.form import Form
+from lagexact.forms.functions import PI, logarithm
 from lagexact.numbers.balls import ends, log2_size, precision
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Rational, simplest_between, to_fraction
-from lagexact.operators.form import Form
-from lagexact.operators.functions import PI, logarithm
 
 OCTAVES = (4, 6, 8, 12, 16, 24, 32, 48, 64, 128)
 """A bound far out is sought from 2^octave on."""

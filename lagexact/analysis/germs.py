@@ -17,12 +17,12 @@ from gmpy2 import mpq
 
 from lagexact.analysis.values import NotRealError, constant_ball, exponent_of
 from lagexact.errors import UndecidedError
+from lagexact.forms.form import UNIT, Form
+from lagexact.forms.functions import apply_kind, power
+from lagexact.forms.terms import Kind, RadialTerm
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.exact import SQRT_PI
 from lagexact.numbers.rational import Rational, plain
-from lagexact.operators.form import UNIT, Form
-from lagexact.operators.functions import apply_kind, power
-from lagexact.operators.terms import Kind, RadialTerm
 
 Coefficients = Callable[[int], Form]
 """The exact Taylor coefficients, by their order."""

@@ -16,11 +16,11 @@ from gmpy2 import mpq
 
 from lagexact.analysis.germs import Expansion, NoGermError, Place, disc, root_at
 from lagexact.analysis.values import NotRealError, constant_ball, exponent_of
+from lagexact.forms.form import Form
+from lagexact.forms.functions import exponential
+from lagexact.forms.terms import Kind, RadialTerm, Shape
 from lagexact.numbers.balls import ball, ends
 from lagexact.numbers.rational import Rational
-from lagexact.operators.form import Form
-from lagexact.operators.functions import exponential
-from lagexact.operators.terms import Kind, RadialTerm, Shape
 
 
 class NoBoundError(Exception):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from lagexact.analysis.values import shown, sign_of
 from lagexact.errors import LagexactError
-from lagexact.operators.form import Form, R
-from lagexact.operators.functions import apply_kind, power
-from lagexact.operators.terms import Kind, Shape
+from lagexact.forms.form import Form, R
+from lagexact.forms.functions import apply_kind, power
+from lagexact.forms.terms import Kind, Shape
 
 
 class Segment(NamedTuple):

@@ -12,10 +12,10 @@ from typing import NamedTuple
 from flint import acb, acb_poly, arb
 
 from lagexact.errors import LagexactError, UndecidedError
+from lagexact.forms.form import Form, R
+from lagexact.forms.terms import Factor, Kind, RadialTerm
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.rational import Rational
-from lagexact.operators.form import Form, R
-from lagexact.operators.terms import Factor, Kind, RadialTerm
 
 _DECIDING_BITS = 128, 1024, 8192
 _NAN = acb(arb("nan"), arb("nan"))

@@ -7,6 +7,8 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
+from lagexact.forms.form import Form
+from lagexact.forms.terms import RATIONAL, Kind, RadialTerm, Term
 from lagexact.integrals.integrand import ket_derivatives
 from lagexact.integrals.master import MasterTerm, degree
 from lagexact.integrals.piecewise import derive, norm_ratio
@@ -15,8 +17,6 @@ from lagexact.numbers.factorials import Ring
 from lagexact.numbers.rational import whole
 from lagexact.numbers.symbolic import L, N, P, Symbolic
 from lagexact.operators.expand import Context, form_in
-from lagexact.operators.form import Form
-from lagexact.operators.terms import RATIONAL, Kind, RadialTerm, Term
 from lagexact.operators.tree import Tree, unparse
 from lagexact.progress import stage
 

@@ -6,12 +6,12 @@ from gmpy2 import fac, mpq
 
 from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError, LagexactError
+from lagexact.forms.form import Form
+from lagexact.forms.terms import RadialTerm
 from lagexact.integrals.integrand import Piece, bracket
 from lagexact.numbers.exact import Real
 from lagexact.numbers.factorials import falling, rising
 from lagexact.numbers.rational import Rational
-from lagexact.operators.form import Form
-from lagexact.operators.terms import RadialTerm
 
 
 def _is_nonzero(constant: Form) -> bool:

@@ -16,6 +16,7 @@ import numpy as np
 from flint import arb
 
 from lagexact.bases.channel import Channel
+from lagexact.forms.form import Form
 from lagexact.integrals.block import Entries
 from lagexact.integrals.integrand import pieces_of
 from lagexact.integrals.method import Shape
@@ -24,7 +25,6 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import rational
-from lagexact.operators.form import Form
 from lagexact.progress import track
 
 

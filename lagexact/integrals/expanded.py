@@ -15,6 +15,7 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.polynomials import dot, hypergeometric, laguerre, require_expandable
+from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, Enclosed, Listed, total
 from lagexact.integrals.convergence import diverging_power
 from lagexact.integrals.integrand import Piece, by_weight, pieces_of
@@ -26,7 +27,6 @@ from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO, Exact
 from lagexact.numbers.rational import rational
-from lagexact.operators.form import Form
 
 if TYPE_CHECKING:
     from lagexact.integrals.laguerre_moments import Moments

@@ -11,6 +11,8 @@ from lagexact.analysis.steps import split_deltas
 from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.norms import root_balls
 from lagexact.errors import DivergentError, UndecidedError
+from lagexact.forms.form import Form
+from lagexact.forms.terms import Kind
 from lagexact.integrals.block import Block, Enclosed
 from lagexact.integrals.convergence import laguerre_coefficient
 from lagexact.integrals.expanded import require_enclosable
@@ -25,8 +27,6 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO
-from lagexact.operators.form import Form
-from lagexact.operators.terms import Kind
 
 
 def _without_waves(function: Form) -> Form:

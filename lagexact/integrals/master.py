@@ -14,6 +14,7 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
+from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, Listed
 from lagexact.integrals.integrand import Piece, doubtful, pieces_of
 from lagexact.integrals.method import Chooser, Method, Shape, Taken
@@ -21,7 +22,6 @@ from lagexact.numbers.exact import ONE, ZERO, Exact, root_of_quotient
 from lagexact.numbers.factorials import Ring, falling, norm_ratio_factors, rising
 from lagexact.numbers.factorials import series_coefficient as g
 from lagexact.numbers.rational import plain
-from lagexact.operators.form import Form
 
 _HIGHEST_DERIVED_DEGREE = 120
 

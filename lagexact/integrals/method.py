@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from lagexact.bases.channel import Channel
+from lagexact.forms.form import Form
 from lagexact.numbers.enclosure import Value
-from lagexact.operators.form import Form
 
 if TYPE_CHECKING:
     from lagexact.integrals.block import Block

@@ -28,6 +28,8 @@ from lagexact.bases.polynomials import (
     momentum_polynomial,
     require_expandable,
 )
+from lagexact.forms.form import Form
+from lagexact.forms.terms import MomentumTerm
 from lagexact.integrals.block import Block, Enclosed, Listed
 from lagexact.integrals.expanded import require_enclosable
 from lagexact.integrals.method import Chooser, Method, Shape, Taken
@@ -36,8 +38,6 @@ from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import simplest
 from lagexact.numbers.rational import Rational
-from lagexact.operators.form import Form
-from lagexact.operators.terms import MomentumTerm
 from lagexact.progress import stage
 
 if TYPE_CHECKING:

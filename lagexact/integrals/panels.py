@@ -19,11 +19,11 @@ from lagexact import limits
 from lagexact.analysis.chart import middle_of
 from lagexact.analysis.values import Function, shown
 from lagexact.errors import LimitError
+from lagexact.forms.form import Form
 from lagexact.integrals.polynomial_moments import balls_of
 from lagexact.integrals.state_bounds import States
 from lagexact.numbers.balls import ball, log2_size, precision
 from lagexact.numbers.rounding import whole_words
-from lagexact.operators.form import Form
 from lagexact.progress import track
 
 _ELLIPSES = 2.0, 3.0, 5.0, 10.0

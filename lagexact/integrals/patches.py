@@ -11,11 +11,11 @@ from lagexact.analysis.germs import Expansion, Germ, Place, disc
 from lagexact.analysis.steps import Delta
 from lagexact.analysis.values import Function, constant_ball, shown
 from lagexact.errors import LagexactError
+from lagexact.forms.form import Form
 from lagexact.integrals.polynomial_moments import balls_of
 from lagexact.integrals.state_bounds import States
 from lagexact.numbers.balls import ball, log2_size
 from lagexact.numbers.rational import Rational, plain
-from lagexact.operators.form import Form
 
 _MOST_SHRINKING, _MOST_EXTRA_BITS = 120, 10_000
 _SHRINK = 3

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 from gmpy2 import mpq
 
 from lagexact.bases.channel import Channel
+from lagexact.forms.form import Form, R, momentum_as_radial
+from lagexact.forms.functions import power
+from lagexact.forms.terms import RATIONAL, Factor, RadialTerm
 from lagexact.integrals.block import Block, Listed, scaled, total
 from lagexact.integrals.method import Chooser, Method, Shape, Taken
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO, Exact
-from lagexact.operators.form import Form, R, momentum_as_radial
-from lagexact.operators.functions import power
-from lagexact.operators.terms import RATIONAL, Factor, RadialTerm
 
 if TYPE_CHECKING:
     from lagexact.numbers.arrays import Balls

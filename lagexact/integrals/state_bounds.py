@@ -14,11 +14,11 @@ from flint import acb, arb
 
 from lagexact.analysis.growth import Growth, power_law
 from lagexact.bases.channel import Channel
+from lagexact.forms.form import Form
+from lagexact.forms.terms import RadialTerm
 from lagexact.integrals.integrand import state_rates
 from lagexact.integrals.laguerre_moments import Side
 from lagexact.numbers.balls import ball, ends
-from lagexact.operators.form import Form
-from lagexact.operators.terms import RadialTerm
 
 _TAUS = 2.0 ** (np.arange(-24, 11) / 2)
 _LARGEST_FLOAT = 1e100

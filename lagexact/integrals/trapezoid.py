@@ -16,6 +16,7 @@ from flint import arb, arb_mat, arb_poly
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.bases.polynomials import laguerre, momentum_constant, momentum_polynomial
+from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, Enclosed
 from lagexact.integrals.method import Chooser, Method, Shape, Taken
 from lagexact.numbers.arrays import Balls
@@ -23,7 +24,6 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import Rational
-from lagexact.operators.form import Form
 from lagexact.progress import track
 
 _CHUNK = 500

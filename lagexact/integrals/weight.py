@@ -12,11 +12,11 @@ from lagexact.analysis.growth import Far, Growth, NoBoundError, power_law
 from lagexact.analysis.steps import split_deltas
 from lagexact.analysis.values import Function, constant_ball
 from lagexact.errors import LimitError
+from lagexact.forms.form import Form
 from lagexact.integrals.panels import Rule
 from lagexact.integrals.patches import Patch, delta_moments
 from lagexact.integrals.state_bounds import States
 from lagexact.numbers.balls import log2_size, precision
-from lagexact.operators.form import Form
 
 _SHARES = 12
 """Each panel and each end may take 2^−12 of the tolerance."""

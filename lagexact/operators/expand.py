@@ -7,12 +7,12 @@ from gmpy2 import mpq
 
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
+from lagexact.forms import functions
+from lagexact.forms.form import INVERSE_R, SYMBOL_B, SYMBOL_L, UNIT, D, Form, R, laplacian
+from lagexact.forms.terms import MomentumTerm
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import Exact, Real, as_rational
 from lagexact.numbers.rational import Rational
-from lagexact.operators import functions
-from lagexact.operators.form import INVERSE_R, SYMBOL_B, SYMBOL_L, UNIT, D, Form, R, laplacian
-from lagexact.operators.terms import MomentumTerm
 from lagexact.operators.tree import ANGULAR, Atom, Call, Constant, Derivative, Named, Power, Product, Sum, Tree, unparse
 
 _GENERATOR_SIGNS = {"T3": 0, "Tp": 1, "Tm": -1}

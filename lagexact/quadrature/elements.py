@@ -9,11 +9,11 @@ from mpmath import mpf
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError
+from lagexact.forms.form import Form
+from lagexact.forms.terms import Kind, RadialTerm
 from lagexact.numbers.estimate import Estimate, estimate
 from lagexact.numbers.exact import Real, simplest
 from lagexact.numbers.rational import Rational
-from lagexact.operators.form import Form
-from lagexact.operators.terms import Kind, RadialTerm
 from lagexact.quadrature.adaptive import Aim, Integral
 from lagexact.quadrature.functions import Function, Series, context, real
 from lagexact.quadrature.typed import Evaluator, factor_value, marks_of, term_evaluator, zero_and_slope

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 from mpmath import mpf
 
-from lagexact.operators.form import Form
-from lagexact.operators.terms import Factor, Kind, RadialTerm, Shapes
+from lagexact.forms.form import Form
+from lagexact.forms.terms import Factor, Kind, RadialTerm, Shapes
 from lagexact.quadrature.functions import context, real
 
 Evaluator = Callable[[mpf], mpf]

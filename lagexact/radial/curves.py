@@ -11,6 +11,8 @@ from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.bases.polynomials import momentum_constant
 from lagexact.errors import LagexactError
+from lagexact.forms.form import Form
+from lagexact.forms.terms import RadialTerm
 from lagexact.integrals.integrand import pieces_of
 from lagexact.integrals.momentum import jacobi_family, jacobi_norms
 from lagexact.numbers.arrays import Floats
@@ -18,8 +20,6 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import Rational
-from lagexact.operators.form import Form
-from lagexact.operators.terms import RadialTerm
 
 _RESCALE_EVERY = 16
 _FARTHEST_X = 1e12

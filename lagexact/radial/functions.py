@@ -14,6 +14,8 @@ from lagexact import limits
 from lagexact.bases.channel import Channel, State, state_labels
 from lagexact.bases.polynomials import laguerre
 from lagexact.errors import LagexactError
+from lagexact.forms.form import Form
+from lagexact.forms.terms import RadialTerm
 from lagexact.integrals.integrand import pieces_of
 from lagexact.integrals.trapezoid import MomentumFunctions
 from lagexact.numbers.arrays import Floats
@@ -23,9 +25,7 @@ from lagexact.numbers.enclosure import Enclosure, Value, with_recipe
 from lagexact.numbers.exact import ZERO, Real
 from lagexact.numbers.factorials import series_coefficient
 from lagexact.numbers.rational import Number, brief, whole
-from lagexact.operators.form import Form
 from lagexact.operators.setting import Lengths, Setting, real_number
-from lagexact.operators.terms import RadialTerm
 from lagexact.radial import curves
 
 # Up to this n the polynomial is summed exactly, so that a node at a rational r is an exact 0.

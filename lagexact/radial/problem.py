@@ -7,12 +7,12 @@ from typing import NamedTuple
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError, LimitError
+from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, Listed
 from lagexact.integrals.method import Shape
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import Rational
 from lagexact.operators.expand import expand
-from lagexact.operators.form import Form
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
 from lagexact.radial.plan import Plan, plan_for

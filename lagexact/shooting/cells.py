@@ -12,10 +12,10 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.analysis.values import Function, NotRealError, exponent_of, factor_ball
 from lagexact.errors import LimitError
+from lagexact.forms.form import Form
+from lagexact.forms.terms import Kind
 from lagexact.numbers.balls import ball, log2_size, precision
 from lagexact.numbers.rational import Rational
-from lagexact.operators.form import Form
-from lagexact.operators.terms import Kind
 
 _RANGE_BITS = 192
 _MOST_LOST_BITS = 10

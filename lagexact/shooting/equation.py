@@ -14,10 +14,10 @@ from lagexact.analysis.growth import Bound, Far, NoBoundError
 from lagexact.analysis.steps import split_deltas
 from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError
+from lagexact.forms.form import Form, momentum_as_radial
+from lagexact.forms.functions import power
 from lagexact.numbers.balls import ends, log2_size, precision
 from lagexact.numbers.rational import Rational
-from lagexact.operators.form import Form, momentum_as_radial
-from lagexact.operators.functions import power
 
 HIGHEST_ENERGY = mpq(2) ** 200
 """Stands for a threshold at infinity."""

@@ -15,10 +15,10 @@ from lagexact.analysis.germs import ANALYSIS_BITS, ORIGIN, Expansion, root_at
 from lagexact.analysis.growth import Growth
 from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError
+from lagexact.forms.form import Form, r_to
 from lagexact.numbers.balls import ball, ends, log2_size, precision
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.rational import Rational
-from lagexact.operators.form import Form, r_to
 from lagexact.shooting.equation import Piece, far_bounds
 
 _DEEPEST_OCTAVE = 4000

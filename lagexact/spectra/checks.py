@@ -15,12 +15,12 @@ from lagexact.analysis.steps import segments, split_deltas
 from lagexact.analysis.values import constant_ball
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
+from lagexact.forms.form import INVERSE_R, D, Form, r_to
+from lagexact.forms.functions import power
+from lagexact.forms.terms import RadialTerm
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import precision
 from lagexact.numbers.rational import Rational
-from lagexact.operators.form import INVERSE_R, D, Form, r_to
-from lagexact.operators.functions import power
-from lagexact.operators.terms import RadialTerm
 from lagexact.radial.problem import Problem
 
 Problems = dict[tuple[int, int], Problem]

@@ -8,8 +8,8 @@ from functools import lru_cache
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
+from lagexact.forms.form import UNIT, Form
 from lagexact.numbers.exact import Exact
-from lagexact.operators.form import UNIT, Form
 from lagexact.operators.tree import Call, Named, Power, Product, Sum, Tree, unparse
 from lagexact.tensors.racah import Angular, Reducer
 from lagexact.tensors.tensor import NoSingleRankError, count_of, tensor_of

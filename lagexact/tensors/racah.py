@@ -11,10 +11,10 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
+from lagexact.forms.form import INVERSE_R, UNIT, D, Form, R, momentum_as_radial
 from lagexact.numbers.exact import SQRT_PI, ZERO, Exact
 from lagexact.numbers.rational import Rational
 from lagexact.operators.expand import Context, form_in
-from lagexact.operators.form import INVERSE_R, UNIT, D, Form, R, momentum_as_radial
 from lagexact.tensors.tensor import Adjoint, Coupled, Primitive, Radial, Tensor, Total
 from lagexact.tensors.wigner import is_triangle, phase, six_j, three_j
 

@@ -15,10 +15,10 @@ from lagexact import limits
 from lagexact.analysis.values import constant_ball
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
+from lagexact.forms.form import UNIT, Form
 from lagexact.memory import require_memory
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import precision, threads
-from lagexact.operators.form import UNIT, Form
 from lagexact.operators.operator import Operator, tree_of
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lagexact.bases.channel import Channel
+from lagexact.forms.form import INVERSE_R
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.closed import HALF, closed_form
 from lagexact.numbers.enclosure import Value
-from lagexact.operators.form import INVERSE_R
 from lagexact.radial.plan import plan_for
 
 _RIDGE = 1e-9

@@ -9,13 +9,13 @@ from mpmath import mp
 import lagexact as lx
 from lagexact import Exact
 from lagexact.fixtures.routes import follow, radial_routes
+from lagexact.forms.form import Form
+from lagexact.forms.terms import MomentumTerm
 from lagexact.integrals.momentum import Beta
 from lagexact.integrals.trapezoid import Trapezoid
 from lagexact.numbers.balls import ends
-from lagexact.operators.form import Form
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
-from lagexact.operators.terms import MomentumTerm
 from lagexact.radial.problem import radial_problem
 
 import oracle

@@ -7,12 +7,12 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
+from lagexact.forms.form import LOG_R, UNIT, Form, R, r_to
+from lagexact.forms.terms import Factor, Kind, MomentumTerm, RadialTerm, Shape, Term
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import SQRT_PI, Exact, as_rational, has_exact_inverse, raw_terms, simplest
 from lagexact.numbers.rational import Rational, plain, require_short
 from lagexact.numbers.squarefree import prime_powers
-from lagexact.operators.form import LOG_R, UNIT, Form, R, r_to
-from lagexact.operators.terms import Factor, Kind, MomentumTerm, RadialTerm, Shape, Term
 
 PI = Form.constant(SQRT_PI**2)
 _P_SQUARED = MomentumTerm(2)

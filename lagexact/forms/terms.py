@@ -11,7 +11,7 @@ from lagexact.numbers.exact import Exact, Real, simplest, single
 from lagexact.numbers.rational import Rational, plain
 
 if TYPE_CHECKING:
-    from lagexact.operators.form import Form
+    from lagexact.forms.form import Form
 
 Base = TypeVar("Base")
 

@@ -8,9 +8,9 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
+from lagexact.forms.terms import RATIONAL, Factor, Kind, MomentumTerm, RadialTerm, Shape, Term, merged
 from lagexact.numbers.exact import ZERO, Exact, Real, raw_terms, simplest
 from lagexact.numbers.rational import Rational, plain
-from lagexact.operators.terms import RATIONAL, Factor, Kind, MomentumTerm, RadialTerm, Shape, Term, merged
 
 _COEFFICIENT_BITS = 50_000
 _PRODUCTS = 20 * limits.TERMS
