@@ -11,11 +11,11 @@ from helpers import ROOT
 PACKAGE = ROOT / "lagexact"
 LAYERS = """
     __main__ cli testing validation fixtures jobs elements algebra readers formats twobody shooting spectra paper
-    tensors formulas radial integrals quadrature operators analysis forms bases numbers progress extras memory limits
-    errors version
+    tensors formulas radial integrals quadrature referee operators analysis forms bases numbers progress extras memory
+    limits errors version
 """.split()
 MODULES = sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"})
-ROUTES = {"paper": {"paper"}, "integrals": {"integrals", "analysis", "radial"}, "quadrature": {"quadrature"}}
+ROUTES = {"paper": {"paper"}, "integrals": {"integrals", "analysis", "radial"}, "referee": {"referee", "quadrature"}}
 
 
 def imports(path):

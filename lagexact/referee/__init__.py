@@ -1,0 +1,9 @@
+"""Route 3, the referee: matrix elements by numerical integration, straight from the tree that the parser gives.
+
+It shares nothing else with the code that it judges: no normal form, no basis function and no angular coefficient.
+A `Question` comes in, and balls go out whose radii are estimated errors. Nothing here is proven.
+
+Read `elements` first. It has `angles` and `spelling` write the operator in r, d/dr and p alone. `landmarks` finds where
+that operator changes abruptly, `action` applies it at the nodes, `states` gives the basis functions there, and `panels`
+chooses the nodes. `values` evaluates a typed function for all of them.
+"""

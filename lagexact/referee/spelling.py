@@ -1,0 +1,134 @@
+"""Spell a radial operator out in r, d/dr and p alone, and part what acts in r from what acts in p."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from lagexact.errors import LimitError
+from lagexact.numbers.exact import Real
+from lagexact.numbers.rational import Rational
+from lagexact.operators.tree import (
+    MINUS_ONE,
+    Atom,
+    Call,
+    Constant,
+    Derivative,
+    Named,
+    Power,
+    Product,
+    Sum,
+    Tree,
+    product_of,
+    sum_of,
+)
+from lagexact.referee.states import Family
+from lagexact.referee.values import derivative_order, is_constant, whole_number
+
+R, D = Atom("r"), Derivative(1)
+_LADDER_STEPS = {"T3": 0, "Tp": 1, "Tm": -1}
+
+
+class Operand(NamedTuple):
+    """What an operator acts on: function `n` of a family.
+
+    The name `l` stands for `ket_l`. A derivative that is typed acts on S/r^gamma.
+    """
+
+    family: Family
+    n: int
+    ket_l: Rational
+    gamma: Rational = 0
+
+
+def monomial(coefficient: Real, power: Rational) -> Tree:
+    """coefficient × r^power."""
+    return Product((Constant(coefficient), Power(R, Constant(power))))
+
+
+def laplacian(l: Rational) -> Tree:
+    return Sum((Derivative(2), monomial(-l * (l + 1), -2)))
+
+
+def _generator(step: int, family: Family, n: int) -> Tree:
+    """On e^(−x/2) L_n^α(x), which is S/r^(l+1), Laguerre's equation and recurrences give
+
+    T3 = −x ∂² − (α + 1) ∂ + x/4   and   T± = T3 − x/2 ± (x ∂ + (α + 1)/2),   where ∂ = d/dx.
+    """
+    q, scale = family.degree, family.unit(n) ** family.degree
+    x, by_x = monomial(mpq(1) / scale, q), product_of(monomial(scale / q, 1 - q), D)
+    terms = [
+        product_of(MINUS_ONE, x, by_x, by_x),
+        product_of(Constant(-family.alpha - 1), by_x),
+        product_of(Constant(mpq(-1 if step else 1, 4)), x),
+        product_of(Constant(step), Sum((product_of(x, by_x), Constant(mpq(family.alpha + 1) / 2)))),
+    ]
+    return product_of(monomial(1, family.l + 1), sum_of(*terms), monomial(1, -family.l - 1))
+
+
+def adjoint(tree: Tree) -> Tree:
+    """Of a tree that is spelled out: products are reversed, and d/dr changes its sign."""
+    match tree:
+        case _ if not derivative_order(tree):
+            return tree
+        case Derivative(order):
+            return product_of(Constant((-1) ** order), tree)
+        case Sum(terms):
+            return Sum(tuple(map(adjoint, terms)))
+        case Product(factors):
+            return product_of(*map(adjoint, reversed(factors)))
+    assert isinstance(tree, Power)
+    return Power(adjoint(tree.base), tree.exponent)
+
+
+@lru_cache(1024)
+def spelled(tree: Tree, operand: Operand) -> Tree:
+    """The same operator with no name in it but r, p, pi, e and the elementary functions."""
+    match tree:
+        case Atom("l"):
+            return Constant(operand.ket_l)
+        case Atom("laplacian"):
+            return laplacian(operand.family.l)
+        case Atom(name) if name in _LADDER_STEPS:
+            return _generator(_LADDER_STEPS[name], operand.family, operand.n)
+        case Derivative() if operand.gamma:
+            return product_of(monomial(1, operand.gamma), tree, monomial(1, -operand.gamma))
+        case Named(_, definition):
+            return spelled(definition, operand)
+        case Sum(terms):
+            return Sum(tuple(spelled(term, operand) for term in terms))
+        case Product(factors):
+            return product_of(*(spelled(factor, operand) for factor in factors))
+        case Power(base, exponent):
+            return Power(spelled(base, operand), spelled(exponent, operand))
+        case Call("adjoint", (argument,)):
+            return adjoint(spelled(argument, operand))
+        case Call(name, (argument,)):
+            return Call(name, (spelled(argument, operand),))
+    return tree
+
+
+class Parts(NamedTuple):
+    """The terms of an operator that are integrated over r, and those that are integrated over p."""
+
+    in_r: list[Tree]
+    in_p: list[Tree]
+
+
+def parts(tree: Tree) -> Parts:
+    """Sums and multiples are taken apart. Any other expression in p is one function of p, with its constants."""
+    if "p" not in tree.names:
+        return Parts([tree], [])
+    if isinstance(tree, Sum):
+        found = [parts(term) for term in tree.terms]
+        return Parts([term for each in found for term in each.in_r], [term for each in found for term in each.in_p])
+    if isinstance(tree, Product):
+        constants = [factor for factor in tree.factors if is_constant(factor)]
+        if len(constants) + 1 == len(tree.factors):
+            inner = parts(next(factor for factor in tree.factors if not is_constant(factor)))
+            return Parts(*([product_of(*constants, term) for term in terms] for terms in inner))
+    if "r" not in tree.names and not derivative_order(tree):
+        return Parts([], [tree])
+    if isinstance(tree, Power) and whole_number(tree.exponent) == 1:
+        return parts(tree.base)
+    raise LimitError("quadrature cannot take a product of p with r or d/dr")

@@ -1,0 +1,133 @@
+"""The basis functions and their Hankel transforms, from the definitions in docs/conventions.md.
+
+With x = 2r/b, or x = (r/b)² for an oscillator, each function is a norm times r^(l+1) e^(−x/2) L_n^α(x).
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from flint import arb, arb_poly, ctx
+from gmpy2 import mpq
+
+from lagexact.numbers.balls import precision
+from lagexact.numbers.exact import Real
+from lagexact.numbers.rational import Rational
+from lagexact.referee.values import number
+
+Table = list[list[arb]]
+"""A row for each function, and a column for each point."""
+_CANCELLED_BITS = 3
+"""For each unit of n, about this many bits cancel among the terms of a polynomial."""
+
+
+class Family(NamedTuple):
+    """The functions of one basis, one l and one length b."""
+
+    basis: str
+    l: Rational
+    b: Real
+
+    def length(self, n: int) -> Real:
+        return self.b * (n + self.l + 1) if self.basis == "coulomb" else self.b
+
+    @property
+    def degree(self) -> int:
+        """The power of r in x."""
+        return 2 if self.basis == "oscillator" else 1
+
+    @property
+    def alpha(self) -> Rational:
+        return {"laguerre": 2 * self.l + 2, "oscillator": self.l + mpq(1, 2)}.get(self.basis, 2 * self.l + 1)
+
+    def unit(self, n: int) -> Real:
+        """The r at which x is 1."""
+        return self.length(n) * mpq(self.degree, 2)
+
+    def turning_point(self, n: int) -> arb:
+        """About the r beyond which function n only decays."""
+        return number(self.unit(n)) * number(4 * n + 2 * abs(mpq(self.alpha)) + 4) ** (1 / arb(self.degree))
+
+
+def _coefficients(family: Family, n: int) -> list[arb]:
+    """The c_i in S_n(r) = r^(l+1) e^(−x/2) Σ c_i r^(degree × i)."""
+    l, alpha, unit = number(family.l), number(family.alpha), number(family.unit(n))
+    at_origin = (n + alpha + 1).gamma() / (arb(n + 1).gamma() * (alpha + 1).gamma())
+    square = 2 / number(family.length(n)) * arb(n + 1).gamma() / (n + alpha + 1).gamma()
+    if family.basis in ("sturmian", "coulomb"):
+        square /= 2 * (n + l + 1)
+    coefficients, scale = [square.sqrt() * at_origin / unit ** (l + 1)], unit**family.degree
+    for i in range(n):
+        coefficients.append(coefficients[-1] * (i - n) / ((i + 1) * (alpha + i + 1) * scale))
+    return coefficients
+
+
+def _rate(family: Family, n: int) -> arb:
+    """The κ in x/2 = κ r^degree."""
+    return 1 / (2 * number(family.unit(n)) ** family.degree)
+
+
+@lru_cache(1024)
+def _polynomial(family: Family, n: int, order: int, bits: int) -> arb_poly:
+    """The P(r) for which derivative number `order` of S_n is r^(l+1−order) e^(−x/2) P(r), at `bits` bits."""
+    if not order:
+        return arb_poly([part for c in _coefficients(family, n) for part in (c, arb(0))[: family.degree]])
+    before = _polynomial(family, n, order - 1, bits)
+    from_exponential = before.left_shift(family.degree) * (family.degree * _rate(family, n))
+    return before * number(family.l + 2 - order) + before.derivative().left_shift(1) - from_exponential
+
+
+@lru_cache(1024)
+def _momentum_polynomial(family: Family, n: int, bits: int) -> arb_poly:
+    """The Q for which S̃_n(p) is p^(l+1) y^(l+1) Q(y), with y = 1/(κ² + p²); or p^(l+1) e^(−y) Q(y), with y = p²/4κ.
+
+    Each term of S_n is transformed by one of these integrals, in which C is Gegenbauer's polynomial:
+
+        ∫ r^(l+1+m) j_l(pr) e^(−κr) dr = 2^l l! m! p^l y^(l+1) y^(m/2) C_m^(l+1)(κ √y),
+        ∫ r^(l+2+2m) j_l(pr) e^(−κr²) dr = √π 2^(−l−2) m! p^l κ^(−l−3/2−m) e^(−y) L_m^(l+1/2)(y).
+    """
+    l, rate, y, total = number(family.l), _rate(family, n), arb_poly([0, 1]), arb_poly([])
+    if family.degree == 2:
+        before, current = arb_poly([]), arb_poly([1])  # m! L_m(y)
+        for m, coefficient in enumerate(_coefficients(family, n)):
+            total += current * (coefficient / rate**m)
+            before, current = current, current * (2 * m + l + 1.5) - y * current - before * (m * (m + l + 0.5))
+        return total * (arb(2).sqrt() * 2 ** (-l - 2) * rate ** (-l - 1.5))
+    before, current = arb_poly([1]), y * (2 * rate)  # m! y^(m/2) C_m/(l + 1), from m = 1 on.
+    for m, coefficient in enumerate(_coefficients(family, n), 1):
+        total += current * coefficient
+        earlier = before * (2 if m == 1 else m * (m + 2 * l + 1))
+        before, current = current, y * (current * (2 * (m + l + 1) * rate) - earlier)
+    return total * ((2 / arb.pi()).sqrt() * 2**l * (l + 2).gamma())
+
+
+def _times(first: Sequence[arb], second: Sequence[arb]) -> list[arb]:
+    return [a * b for a, b in zip(first, second)]
+
+
+def coordinate_table(family: Family, indices: Sequence[int], order: int, points: Sequence[arb]) -> Table:
+    """Derivative number `order` of each S_n at each r."""
+    exponent, envelopes = number(family.l + 1 - order), dict[Real, list[arb]]()
+    powers, rows = [r**exponent for r in points], []
+    for n in indices:
+        if (length := family.length(n)) not in envelopes:
+            rate = _rate(family, n)
+            envelopes[length] = _times(powers, [(-rate * r**family.degree).exp() for r in points])
+        with precision(ctx.prec + _CANCELLED_BITS * n):
+            values = _polynomial(family, n, order, ctx.prec).evaluate(points, algorithm="iter")
+        rows.append(_times(values, envelopes[length]))
+    return rows
+
+
+def momentum_table(family: Family, indices: Sequence[int], points: Sequence[arb]) -> Table:
+    """S̃_n(p) = √(2/π) ∫ p r j_l(pr) S_n(r) dr, for each n at each p."""
+    rows = []
+    for n in indices:
+        with precision(ctx.prec + 2 * _CANCELLED_BITS * n):
+            rate = _rate(family, n)
+            ys = [p * p / (4 * rate) if family.degree == 2 else 1 / (rate * rate + p * p) for p in points]
+            values = _momentum_polynomial(family, n, ctx.prec).evaluate(ys, algorithm="iter")
+        exponent = number(family.l + 1)
+        envelope = [p**exponent * (-y).exp() if family.degree == 2 else (p * y) ** exponent for p, y in zip(points, ys)]
+        rows.append(_times(values, envelope))
+    return rows

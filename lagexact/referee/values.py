@@ -1,0 +1,150 @@
+"""The Taylor series of a typed function about a point, by a walk over its tree."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+from flint import arb, arb_series
+
+from lagexact.numbers.balls import precision
+from lagexact.numbers.exact import Exact, Real
+from lagexact.operators.tree import Atom, Call, Constant, Derivative, Named, Power, Product, Sum, Tree
+
+Jets = list[arb_series]
+"""A Taylor series about each of several points. Where a function has no real value, its series holds NaN."""
+_WHOLE_NUMBER_BITS = 512
+
+
+def number(value: Real) -> arb:
+    """An exact number at the working precision."""
+    if not isinstance(value, Exact):
+        return arb(int(value.numerator)) / int(value.denominator)
+    terms = (
+        arb(q.numerator) / q.denominator * arb(radicand).sqrt() * arb.pi() ** arb(float(power))
+        for q, radicand, power in value.terms()
+    )
+    return sum(terms, arb(0))
+
+
+def _undefined(like: arb_series) -> arb_series:
+    return arb_series([arb("nan")] * like.prec, prec=like.prec)
+
+
+def _inverse(x: arb_series) -> arb_series:
+    return _undefined(x) if x[0].contains(0) else x.inv()
+
+
+def _step(x: arb_series) -> arb_series:
+    """An exact 0 stays 0 when it multiplies NaN, so a step turns off a function that is not real."""
+    return _undefined(x) if x[0].contains(0) and x.length() else arb_series([int(x[0] > 0)], prec=x.prec)
+
+
+def _cosh(x: arb_series) -> arb_series:
+    return (x.exp() + (-x).exp()) / 2
+
+
+def _tanh(x: arb_series) -> arb_series:
+    sign = 1 if x[0].mid() >= 0 else -1
+    small = (x * (-2 * sign)).exp()
+    return (1 - small) * _inverse(1 + small) * sign
+
+
+_FUNCTIONS: dict[str, Callable[[arb_series], arb_series]] = {
+    "exp": arb_series.exp,
+    "log": arb_series.log,
+    "sqrt": lambda x: x.sqrt() if x.length() else x,
+    "sin": arb_series.sin,
+    "cos": arb_series.cos,
+    "sinh": lambda x: (x.exp() - (-x).exp()) / 2,
+    "cosh": _cosh,
+    "tanh": _tanh,
+    "sech": lambda x: _inverse(_cosh(x)),
+    "coth": lambda x: _inverse(_tanh(x)),
+    "atan": arb_series.atan,
+    "erf": arb_series.erf,
+    "erfc": arb_series.erfc,
+    "step": _step,
+}
+
+
+def _whole_power(x: arb_series, exponent: int) -> arb_series:
+    base, result = x if exponent >= 0 else _inverse(x), arb_series([1], prec=x.prec)
+    for bit in bin(abs(exponent))[2:]:
+        result = result * result * base if bit == "1" else result * result
+    return result
+
+
+def _real_power(x: arb_series, exponent: arb_series) -> arb_series:
+    return x if not x.length() and exponent[0] > 0 else (x.log() * exponent).exp()
+
+
+@lru_cache(4096)
+def derivative_order(tree: Tree) -> int:
+    """The most derivatives that any term of an operator takes."""
+    match tree:
+        case Derivative(order):
+            return order
+        case Product(factors):
+            return sum(map(derivative_order, factors))
+        case Power(base, exponent) if derivative_order(base):
+            return derivative_order(base) * max(1, whole_number(exponent) or 1)
+    return max(map(derivative_order, tree.children), default=0)
+
+
+def is_constant(tree: Tree) -> bool:
+    return not tree.names & {"r", "p"} and not derivative_order(tree)
+
+
+def value_at(tree: Tree, point: arb) -> arb:
+    return Functions([point], 1).of(tree)[0][0]
+
+
+@lru_cache(1024)
+def whole_number(tree: Tree) -> int | None:
+    """The value of a tree that is a whole number, and otherwise None."""
+    if not is_constant(tree):
+        return None
+    with precision(_WHOLE_NUMBER_BITS):
+        value = value_at(tree, arb(0))
+        nearest = value.unique_fmpz() if value.is_finite() else None
+    return None if nearest is None else int(nearest)
+
+
+class Functions:
+    """Functions of r, or of p, as series of `length` terms about each of some `points`."""
+
+    def __init__(self, points: Sequence[arb], length: int) -> None:
+        self.points, self.length = points, length
+        self._known: dict[Tree, Jets] = {}
+
+    def _constant(self, value: arb) -> Jets:
+        return [arb_series([value], prec=self.length)] * len(self.points)
+
+    def _computed(self, tree: Tree) -> Jets:
+        match tree:
+            case Constant(value):
+                return self._constant(number(value))
+            case Atom("pi" | "e" as name):
+                return self._constant(arb.pi() if name == "pi" else arb(1).exp())
+            case Atom("r" | "p"):
+                return [arb_series([point, 1], prec=self.length) for point in self.points]
+            case _ if len(self.points) > 1 and is_constant(tree):
+                return self._constant(value_at(tree, arb(0)))
+            case Named(_, definition):
+                return self.of(definition)
+            case Sum(terms):
+                return [sum(rest, first) for first, *rest in zip(*map(self.of, terms))]
+            case Product(factors):
+                return [math.prod(rest, start=first) for first, *rest in zip(*map(self.of, factors))]
+            case Power(base, exponent) if (whole := whole_number(exponent)) is not None:
+                return [_whole_power(x, whole) for x in self.of(base)]
+            case Power(base, exponent):
+                return list(map(_real_power, self.of(base), self.of(exponent)))
+            case Call(name, (argument,)):
+                return list(map(_FUNCTIONS[name], self.of(argument)))
+        raise AssertionError(f"{tree} is no function")
+
+    def of(self, tree: Tree) -> Jets:
+        if tree not in self._known:
+            self._known[tree] = self._computed(tree)
+        return self._known[tree]
