@@ -1,0 +1,164 @@
+"""The referee's elements: ∫ S_bra (operator S_ket) dr, plus ∫ S̃_bra f(p) S̃_ket dp for the part that is in p."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+
+from flint import arb, arb_mat
+from gmpy2 import mpq
+
+from lagexact.numbers.balls import precision
+from lagexact.operators.tree import Tree, sum_of
+from lagexact.referee import action
+from lagexact.referee.angles import Shell, reduced_operator
+from lagexact.referee.landmarks import POSITION_BITS, landmarks
+from lagexact.referee.panels import Integrand, Panel, integrate
+from lagexact.referee.spelling import Operand, parts, spelled
+from lagexact.referee.states import Family, Table, coordinate_table, momentum_table
+from lagexact.referee.values import Functions, number
+
+_NODES_A_PANEL = 16
+"""Of the two states together, in the first panels."""
+_SEARCHED_REACH = 64
+"""Breaks are sought to this many times the outer turning point."""
+_CLEARANCE = 16
+"""A mark is dropped if it is within 1/16 of its position from a break, unless a narrow peak asks for it."""
+
+
+class Reduction(NamedTuple):
+    """For reduced elements: the j of the bra and of the ket, if they have spin, and "edmonds" or "rose"."""
+
+    j_bra: mpq | None
+    j: mpq | None
+    convention: str
+
+
+class Question(NamedTuple):
+    """An operator between two families of functions. Their l is as the user gave it, whatever the dimension."""
+
+    tree: Tree
+    bra: Family
+    ket: Family
+    dimension: int = 3
+    reduction: Reduction | None = None
+
+    def families(self) -> tuple[Family, Family]:
+        shift = mpq(self.dimension - 3, 2)
+        return self.bra._replace(l=self.bra.l + shift), self.ket._replace(l=self.ket.l + shift)
+
+    def operator_on(self, n: int) -> Tree:
+        """The radial operator that acts on ket n, spelled out."""
+        ket = self.families()[1]
+        has_own_length = ket.basis == "coulomb" and self.tree.names & {"T3", "Tp", "Tm"}
+        operand = Operand(ket, n if has_own_length else 0, ket.l)
+        if self.reduction is None:
+            return spelled(self.tree, operand)
+        shells = Shell(self.bra.l, self.reduction.j_bra), Shell(self.ket.l, self.reduction.j)
+        on_psi = operand._replace(gamma=mpq(self.dimension - 1, 2))
+        return reduced_operator(self.tree, on_psi, *shells, self.reduction.convention)
+
+
+class _Pairs(NamedTuple):
+    """The bras and the kets whose elements are wanted."""
+
+    bra: Family
+    rows: Sequence[int]
+    ket: Family
+    columns: Sequence[int]
+
+    def extremes(self) -> list[tuple[Family, int]]:
+        sides = (self.bra, self.rows), (self.ket, self.columns)
+        return [(family, n) for family, indices in sides for n in (min(indices), max(indices))]
+
+    @property
+    def panel_count(self) -> int:
+        return 1 + (max(self.rows) + max(self.columns)) // _NODES_A_PANEL
+
+    def weighted_sum(self, coefficients: action.Coefficients, points: list[arb], weights: list[arb]) -> arb_mat:
+        """Σ weight × c_jk × S_bra^(j) × S_ket^(k), over the points and the terms."""
+        live = {orders: values for orders, values in coefficients.items() if not all(c.is_zero() for c in values)}
+        bras = {j: coordinate_table(self.bra, self.rows, j, points) for j in {j for j, _ in live}}
+        kets = {k: arb_mat(coordinate_table(self.ket, self.columns, k, points)) for k in {k for _, k in live}}
+        terms = (_weighted(bras[j], values, weights) * kets[k].transpose() for (j, k), values in live.items())
+        return sum(terms, arb_mat(len(self.rows), len(self.columns)))
+
+
+def _weighted(table: Table, values: list[arb], weights: list[arb]) -> arb_mat:
+    factors = [value * weight for value, weight in zip(values, weights)]
+    return arb_mat([[entry * factor for entry, factor in zip(row, factors)] for row in table])
+
+
+def _thinned(marks: list[arb]) -> list[arb]:
+    """In order, and without those that nearly coincide."""
+    kept: list[arb] = []
+    for mark in sorted((mark.mid() for mark in marks), reverse=True):
+        kept += [mark] if not kept or mark < kept[-1] * 0.99 else []
+    return kept[::-1]
+
+
+def _cuts(tree: Tree, pairs: _Pairs) -> list[tuple[arb, bool]]:
+    """Where the first panels end, in order, and whether each is a break. No two breaks are neighbours."""
+    reaches, count = [family.turning_point(n) for family, n in pairs.extremes()], pairs.panel_count
+    grid = _thinned([*reaches, *(max(reaches) * (arb(i) / count) ** 2 for i in range(1, count))])
+    breaks, marks = landmarks(tree, grid[0], (grid[-1] * _SEARCHED_REACH).mid())
+    marks += [mark for mark in grid if all(abs(mark - x) * _CLEARANCE > x for x in breaks)]
+    if breaks:
+        marks += [(a + b) / 2 for a, b in pairwise([arb(0), *breaks, 2 * breaks[-1]])]
+    cuts = sorted([*((mark.mid(), False) for mark in marks), *((x, True) for x in breaks)], key=lambda cut: cut[0])
+    return [cut for cut, following in pairwise(cuts) if cut[0] < following[0] or cut[1]] + cuts[-1:]
+
+
+def _in_coordinate_space(tree: Tree, pairs: _Pairs, digits: int) -> arb_mat:
+    def integrand(postponed: action.Postponed, points: list[arb], weights: list[arb]) -> arb_mat:
+        return pairs.weighted_sum(action.integrand(tree, points, postponed), points, weights)
+
+    plain: Integrand = partial(integrand, frozenset())
+    total, panels = arb_mat(len(pairs.rows), len(pairs.columns)), []
+    cuts = [(arb(0), False), *_cuts(tree, pairs)]
+    for i, ((low, starts_at_break), (high, ends_at_break)) in enumerate(pairwise(cuts)):
+        if ends_at_break:
+            ends, postponed = [low, cuts[i + 2][0]], action.postponed_at(tree, high)
+            for end, side in zip(ends, (-1, 1)):
+                panels.append(Panel(partial(integrand, postponed), arb(0), abs(end - high), high, side))
+            if postponed:
+                total += pairs.weighted_sum(action.boundary_terms(tree, ends, postponed), ends, [arb(-1), arb(1)])
+        elif not starts_at_break:
+            panels.append(Panel(plain, low, high))
+    return total + integrate([*panels, Panel(plain, cuts[-1][0], 2 * cuts[-1][0])], digits)
+
+
+def _in_momentum_space(function: Tree, pairs: _Pairs, digits: int) -> arb_mat:
+    def integrand(points: list[arb], weights: list[arb]) -> arb_mat:
+        values = [series[0] for series in Functions(points, 1).of(function)]
+        bras, kets = momentum_table(pairs.bra, pairs.rows, points), momentum_table(pairs.ket, pairs.columns, points)
+        return _weighted(bras, values, weights) * arb_mat(kets).transpose()
+
+    scales = [1 / number(family.length(n)) for family, n in pairs.extremes()]
+    farthest = max(scale * (2 * n + 4 + abs(number(family.l))) for scale, (family, n) in zip(scales, pairs.extremes()))
+    cuts = [arb(0), min(scales).mid() / 2]
+    while cuts[-1] < farthest:
+        cuts.append(cuts[-1] * 3)
+    return integrate([Panel(integrand, low, high) for low, high in pairwise(cuts)], digits)
+
+
+def referee_elements(question: Question, rows: Sequence[int], columns: Sequence[int], digits: int) -> list[list[arb]]:
+    """The elements between the bras n' in `rows` and the kets n in `columns`, as balls with estimated radii.
+
+    Each is good to `digits` digits of the size of its integrand, so to fewer of its own where that cancels.
+    DivergentError says that an integral appears to diverge, and LimitError that the referee cannot take it.
+    """
+    (bra, ket), by_operator = question.families(), dict[Tree, list[int]]()
+    for n in columns:
+        by_operator.setdefault(question.operator_on(n), []).append(n)
+    found: dict[int, list[arb]] = {}
+    with precision(POSITION_BITS):
+        for tree, kets in by_operator.items():
+            pairs, (in_r, in_p) = _Pairs(bra, rows, ket, kets), parts(tree)
+            total = arb_mat(len(rows), len(kets))
+            if in_r:
+                total += _in_coordinate_space(sum_of(*in_r), pairs, digits)
+            if in_p:
+                total += _in_momentum_space(sum_of(*in_p), pairs, digits)
+            found |= dict(zip(kets, total.transpose().tolist()))
+    return [[found[n][i] for n in columns] for i in range(len(rows))]
