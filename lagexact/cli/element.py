@@ -27,9 +27,10 @@ def command(operator: str, bra: str, ket: str, digits: int, verify: bool, as_jso
       lagexact element "r^2 d/dr" --bra 3,1 --ket 2,0 --digits 50 --verify
     """
     (p, l_bra), (n, l) = state_labels(common.state(bra), "--bra"), state_labels(common.state(ket), "--ket")
-    problem, routes = radial_problem(parse(operator), Setting(**common.given(options)), l_bra, l), None
+    tree, setting = parse(operator), Setting(**common.given(options))
+    problem, routes = radial_problem(tree, setting, l_bra, l), None
     if verify:
         from lagexact.fixtures.routes import radial_routes
 
-        routes = radial_routes(problem, p, n, common.VERIFY_DIGITS)
+        routes = radial_routes(tree, setting, (p, l_bra), (n, l), common.VERIFY_DIGITS)
     return common.print_value(f"<{bra}| {operator} |{ket}>", problem.element(p, n), digits, as_json, routes)

@@ -1,1 +1,1 @@
-"""Route 3: numerical integration in mpmath of the defining functions. It shares no formula with the exact routes."""
+"""Numerical work in mpmath: elements of a Python function V(r), and second routes to Slater integrals and values."""

@@ -27,6 +27,8 @@ _SETTLED = 64
 """From this |t| on, an integrand that does not fall never will."""
 _HUGE_BITS = 2**20
 _MOST_EXTRA_BITS = 20_000
+_CANCELLING_POWER = 3
+"""Terms may cancel up to this power of r at an end."""
 _LEAST_REACH = 10
 """The integrand is sampled to this many times the last mark, however small it has become."""
 _EMPTY_REACH = 16
@@ -36,12 +38,11 @@ _EMPTY_REACH = 16
 class Aim(NamedTuple):
     """`digits` of the first integral, or `depth` digits of the integrand's size if that comes sooner.
 
-    Terms may cancel up to this power of r at an end. A `noisy` integrand is good to `depth` digits only.
+    A `noisy` integrand is good to `depth` digits only.
     """
 
     digits: int
     depth: int
-    cancelling: int = 3
     noisy: bool = False
 
 
@@ -99,7 +100,7 @@ class Integral:
         points, weights, rows = _rule(self._order, mp.prec)
         inset = 1 - mp.mpf(10) ** -self._aim.depth  # An end may be a step, or a 0/0.
         nodes, columns = [], []
-        extra = min(int(1.5 * self._aim.cancelling * max(-left, right, 0)), _MOST_EXTRA_BITS)
+        extra = min(int(1.5 * _CANCELLING_POWER * max(-left, right, 0)), _MOST_EXTRA_BITS)
         with mp.workprec(mp.prec + extra):
             for point, weight in zip(points, weights):
                 r = mp.exp(left + half * (1 + point * inset))

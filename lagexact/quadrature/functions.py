@@ -8,6 +8,7 @@ from gmpy2 import mpq
 from mpmath import MPContext, mpf
 
 from lagexact.bases.channel import Channel
+from lagexact.numbers.estimate import Estimate, estimate
 from lagexact.numbers.exact import Exact, Real
 from lagexact.numbers.rational import Rational
 
@@ -87,29 +88,10 @@ class Function:
         """About the outer turning point."""
         return real(mpq(2 * self.n + 2 + abs(mpq(self.l))) / self.rate) ** (context().one / self.q)
 
-    def momentum_evaluator(self) -> Callable[[mpf], mpf]:
-        """S̃(p), by the Hankel transform of each term of the series."""
-        mp, l, rate, norm = context(), real(self.l), real(self.rate), self.norm()
-        terms = [real(c) * mp.factorial(i + 2 - self.q) for i, c in enumerate(self.series.values())]
-        scale = norm * mp.sqrt(2 / mp.pi) * (2**l * mp.gamma(l + 2) if self.q == 1 else mp.sqrt(mp.pi) / 2 ** (l + 2))
 
-        def exponential(p: mpf) -> mpf:
-            # ∫ r^(l+1+m) j_l(pr) e^(−κr) dr = 2^l l! p^l m! ρ^(−2l−2−m) C_m^(l+1)(κ/ρ), with ρ² = κ² + p²
-            square = rate**2 + p**2
-            before, current, total = 0, 2 * rate / square, 0  # ρ^−m C_m/(l + 1)
-            for m, term in enumerate(terms, 1):
-                total += term * current
-                earlier = 2 if m == 1 else (m + 2 * l + 1) * before
-                before, current = current, (2 * (m + l + 1) * rate * current - earlier) / ((m + 1) * square)
-            return scale * (p / square) ** (l + 1) * total
-
-        def gaussian(p: mpf) -> mpf:
-            # ∫ r^(l+2+2i) j_l(pr) e^(−κr²) dr = √π 2^(−l−2) p^l i! κ^(−l−3/2−i) e^(−z) L_i^(l+1/2)(z), z = p²/4κ
-            z = p**2 / (4 * rate)
-            before, current, total = 0, mp.one, 0
-            for i, term in enumerate(terms):
-                total += term * current / rate**i
-                before, current = current, ((2 * i + l + 1.5 - z) * current - (i + l + 0.5) * before) / (i + 1)
-            return scale * p ** (l + 1) * rate ** (-l - 1.5) * mp.exp(-z) * total
-
-        return exponential if self.q == 1 else gaussian
+def quadrature_value(channel: Channel, n: int, r: Real, derivative: int, digits: int) -> Estimate:
+    """A derivative of S_n at r, from its defining series."""
+    mp, function = context(), Function(channel, n)
+    with mp.workdps(digits + 2 * n + 15):
+        value = function.evaluator(function.derivative(derivative))(real(r))
+        return estimate(value, mp.mpf(10) ** (-digits - n))

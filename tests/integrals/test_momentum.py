@@ -63,7 +63,7 @@ def test_the_function_is_the_hankel_transform(basis):
 )
 def test_against_quadrature(text, l_bra, options):
     problem = radial_problem(parse(text), Setting(**options), l_bra, 0)
-    *_, quadrature = radial_routes(problem, 2, 1, 25)
+    *_, quadrature = radial_routes(parse(text), Setting(**options), (2, l_bra), (1, 0), 25)
     assert follow(quadrature, problem.element(2, 1), 25).agrees
 
 

@@ -6,10 +6,9 @@ from hypothesis import strategies as st
 from mpmath import mp
 
 import lagexact as lx
-from lagexact.operators.expand import expand
+from lagexact.fixtures.routes import radial_routes
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
-from lagexact.quadrature.elements import quadrature_element
 
 import oracle
 from helpers import close
@@ -145,8 +144,8 @@ expressions = st.recursive(
 @settings(max_examples=20)
 @given(expressions, st.sampled_from(["laguerre", "sturmian", "oscillator"]), st.integers(0, 3), st.integers(0, 2))
 def test_random_expressions_agree_with_route_3(text, basis, n, l):
-    setting = Setting("3/4", basis=basis)
-    other = quadrature_element(expand(parse(text), setting.ket(l)), 1, setting.bra(1), n, setting.ket(l), 12)
+    *_, (_, quadrature) = radial_routes(parse(text), Setting("3/4", basis=basis), (1, 1), (n, l), 12)
+    other = quadrature()
     value = lx.element(f"{text} + 5*r", (1, 1), (n, l), b="3/4", basis=basis)
     value -= lx.element("5*r", (1, 1), (n, l), b="3/4", basis=basis)
     assert abs(float(value.ball(64) if not value.is_exact else value) - other.value) < 1e-12 * (1 + abs(other.value))

@@ -60,14 +60,14 @@ def test_two_lengths_exponentials_and_related_bases(terms, bra, ket, b, b_bra, b
 def test_quadrature_to_fifty_digits(terms, bra, ket, b):
     problem = radial_problem(parse(oracle.text(terms)), Setting(b), bra[1], ket[1])
     value = None if oracle.signed_square(terms, bra, ket) is None else problem.element(bra[0], ket[0])
-    *_, quadrature = radial_routes(problem, bra[0], ket[0], 50)
+    *_, quadrature = radial_routes(parse(oracle.text(terms)), Setting(b), bra, ket, 50)
     assert follow(quadrature, value, 50).agrees
 
 
 def test_every_route_can_disagree():
-    problem = radial_problem(parse("1/r"), Setting(), 0, 0)
-    for wrong in (problem.element(1, 0) * (1 + Fraction(1, 10**48)), lx.Exact(0), None):
-        assert [follow(route, wrong, 50).agrees for route in radial_routes(problem, 1, 0, 50)] == [False] * 3
+    routes = list(radial_routes(parse("1/r"), Setting(), (1, 0), (0, 0), 50))
+    for wrong in (lx.element("1/r", (1, 0), (0, 0)) * (1 + Fraction(1, 10**48)), lx.Exact(0), None):
+        assert [follow(route, wrong, 50).agrees for route in routes] == [False] * 3
 
 
 @pytest.mark.parametrize(("name", "delta"), ENTRIES)
