@@ -37,13 +37,13 @@ class _Rewritten(Method):
 
 
 class Kinetic(_Rewritten):
-    """At equal l > −½, p^0 is 1 and p² is −laplacian, which are exact at any n and any two lengths."""
+    """At equal l, p^0 is 1; and p² is −laplacian if l > −½. These are exact at any n and any two lengths."""
 
     @staticmethod
     def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
-        if bra.l == ket.l and ket.l > -HALF:
+        if bra.l == ket.l:
             for term, q in list(form.momentum()):
-                if term.power in (0, 2) and not term.masses:
+                if not term.masses and (term.power == 0 or term.power == 2 and ket.l > -HALF):
                     form += momentum_as_radial(term, q, ket.l) - Form.of(term, q)
         return [], form
 

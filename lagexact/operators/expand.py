@@ -9,7 +9,7 @@ from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
 from lagexact.forms import functions
 from lagexact.forms.form import INVERSE_R, SYMBOL_B, SYMBOL_L, UNIT, D, Form, R, laplacian
-from lagexact.forms.terms import MomentumTerm
+from lagexact.forms.terms import MomentumTerm, RadialTerm
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import Exact, Real, as_rational
 from lagexact.numbers.rational import Rational
@@ -55,12 +55,34 @@ def _atom(name: str, context: Context) -> Form:
     return {"r": R, "p": Form.of(MomentumTerm(1)), "pi": functions.PI, "e": functions.exponential(UNIT)}[name]
 
 
+def _with_plain_constants(form: Form) -> Form:
+    """Write each p^0 as 1."""
+    return Form(
+        (RadialTerm(factor=term.factor) if term == MomentumTerm(factor=term.factor) else term, q)
+        for term, q in form.terms.items()
+    )
+
+
+def _with_constants_in_p(form: Form) -> Form:
+    """Write each constant of a function of p as p^0. Between different l, the element of 1 is another number."""
+    if not Form(form.radial()).is_constant:
+        return form
+    return Form([*form.momentum(), *((MomentumTerm(factor=term.factor), q) for term, q in form.radial())])
+
+
+def _is_one_function_of_p(tree: Tree) -> bool:
+    """Whether it is more than a sum or a multiple of what holds p, as (p² + 1)² is and p² + 1 is not."""
+    if isinstance(tree, Product):
+        return sum("p" in factor.names for factor in tree.factors) > 1
+    return "p" in tree.names and (isinstance(tree, Power) or isinstance(tree, Call) and tree.name != "adjoint")
+
+
 def _power(base: Tree, exponent: Tree, context: Context) -> Form:
     """Unless the exponent y is rational, x^y is exp(y log x)."""
     y = form_in(exponent, context)
     if base == Atom("e"):
         return functions.apply("exp", y)
-    x, number = form_in(base, context), y.as_exact()
+    x, number = _with_plain_constants(form_in(base, context)), y.as_exact()
     if number is not None and (q := as_rational(number)) is not None:
         return functions.power(x, q)
     if not (x.is_function and y.is_function):
@@ -68,8 +90,7 @@ def _power(base: Tree, exponent: Tree, context: Context) -> Form:
     return functions.exponential(y * functions.logarithm(x))
 
 
-@lru_cache(2048)
-def form_in(tree: Tree, context: Context) -> Form:
+def _form_of_node(tree: Tree, context: Context) -> Form:
     match tree:
         case Atom(name) | Call(name) if name in ANGULAR:
             raise LagexactError(f"{unparse(tree)} acts on angles or spin, so it has no radial element; use `reduced`")
@@ -92,7 +113,13 @@ def form_in(tree: Tree, context: Context) -> Form:
             return _power(base, exponent, context)
         case Call(name, arguments):
             argument = form_in(arguments[0], context)
-            return argument.adjoint() if name == "adjoint" else functions.apply(name, argument)
+            return argument.adjoint() if name == "adjoint" else functions.apply(name, _with_plain_constants(argument))
+
+
+@lru_cache(2048)
+def form_in(tree: Tree, context: Context) -> Form:
+    form = _form_of_node(tree, context)
+    return _with_constants_in_p(form) if _is_one_function_of_p(tree) else form
 
 
 @lru_cache(2048)

@@ -1,5 +1,6 @@
 """One operator between two channels: the source of single elements and of matrices."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -20,6 +21,10 @@ from lagexact.radial.plan import Plan, plan_for
 _SPARSEST = 8
 """A block is not worth building for fewer than one in this many of its elements."""
 _FEWEST_POLYNOMIAL, _FEWEST_OTHER = 30, 2
+_CONSTANT_BESIDE_P = (
+    "the constant that is added to a function of p is taken as an overlap in r; "
+    "between different l, the overlap in momentum space is another number, for which write p^0"
+)
 
 
 class Problem(NamedTuple):
@@ -80,4 +85,9 @@ class Problem(NamedTuple):
 
 
 def radial_problem(tree: Tree, setting: Setting, l_bra: Rational, l: Rational) -> Problem:
-    return Problem(partial(expand, tree), setting.bra(l_bra), setting.ket(l))
+    problem = Problem(partial(expand, tree), setting.bra(l_bra), setting.ket(l))
+    if l_bra != l and "p" in tree.names:
+        form = problem.form(problem.ket.at(0))
+        if any(form.momentum()) and Form(form.radial()).is_constant and any(form.radial()):
+            warnings.warn(_CONSTANT_BESIDE_P, stacklevel=3)
+    return problem

@@ -49,7 +49,7 @@ def _separated(form: Form, l: Rational) -> tuple[Form, Form]:
     """c and W."""
     radial = Form(form.radial())
     for term, q in form.momentum():
-        if term.power != 2 or term.masses:
+        if term.power not in (0, 2) or term.masses:
             raise LagexactError("bound-states takes -c*laplacian + V(r), with no function of p but p^2; try spectrum")
         radial += momentum_as_radial(term, q, l)
     parts = radial.by_order()

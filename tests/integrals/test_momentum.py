@@ -81,3 +81,27 @@ def test_the_trapezoid_ball_holds_an_exact_value_even_when_coarse(bits, basis):
 def test_divergence(text, basis):
     with pytest.raises(lx.DivergentError, match=r"p\^"):
         lx.element(text, (1, 0), (0, 0), basis=basis)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(p^2+1)^2",
+        "sqrt(p^2+1)^4",
+        "(p^2+1)*(1+p*p)",
+        "p^4 + 2*p^2 + p^0",
+        "f^2/4 where f = 2*p^2+2",
+        "(p^2+1)^1*(p^2+1)",
+    ],
+)
+def test_a_function_of_p_keeps_its_constants(text):
+    """S̃_00 = √(32/π) p/(1 + p²)² and S̃_01 = √(512/(3π)) p²/(1 + p²)³."""
+    with mp.workdps(30):
+        true = 128 / (mp.sqrt(3) * mp.pi) * mp.quad(lambda p: p**3 / (1 + p * p) ** 3, [0, 1, mp.inf])
+        assert close(lx.element(text, (0, 1), (0, 0)), true, 25) and mp.nstr(true, 10) == "5.880841551"
+
+
+def test_a_sum_is_the_sum_of_its_elements_and_says_so():
+    with pytest.warns(UserWarning, match=r"write p\^0"):
+        total = lx.element("p^2 + 1", (0, 1), (0, 0))
+    assert total == lx.element("p^2", (0, 1), (0, 0)) + lx.element(1, (0, 1), (0, 0))
