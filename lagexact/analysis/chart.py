@@ -15,7 +15,7 @@ from lagexact import limits
 from lagexact.analysis.germs import ANALYSIS_BITS, INFINITY, Expansion, NoGermError, Place, disc, root_at
 from lagexact.analysis.growth import Far, NoBoundError
 from lagexact.analysis.steps import Segment, segments, zero_of
-from lagexact.analysis.values import Function, NotRealError, constant_ball, require_finite, shown
+from lagexact.analysis.values import Function, NotRealError, constant_ball, require_finite, shown, sign_of
 from lagexact.errors import DivergentError, LagexactError, LimitError, UndecidedError
 from lagexact.forms.form import Form
 from lagexact.forms.functions import PI, logarithm
@@ -126,8 +126,13 @@ def middle_of(left: arb, right: arb) -> arb:
     return ((left * right).sqrt() if right > 4 * left else (left + right) / 2).mid()
 
 
-def _singular_point(function: Form, low: arb, high: arb) -> Form | None:
-    """The first point between two others at which the function is not analytic, or None if there is none."""
+def _is_inside(position: Form, segment: Segment) -> bool:
+    return sign_of(position - segment.low) > 0 and (segment.high is None or sign_of(segment.high - position) > 0)
+
+
+def _singular_point(segment: Segment, low: arb, high: arb) -> Form | None:
+    """A point inside the segment at which it is not analytic, or None if it is proven analytic from `low` to `high`."""
+    function = segment.function
     evaluate, waiting, deepest = Function(function), [(low.lower(), high.upper())], 8
     for _ in range(limits.BOXES):
         if not waiting:
@@ -142,8 +147,7 @@ def _singular_point(function: Form, low: arb, high: arb) -> Form | None:
             nearby = arb(middle, (middle * (right - left)).sqrt().upper())
             for around in (nearby, arb(middle, 4 * (right - left).upper())):
                 for position in _simple_numbers(function, around):
-                    value = constant_ball(position)
-                    if low.lower() <= value.upper() and value < high * 1.001 and not evaluate.real(value).is_finite():
+                    if _is_inside(position, segment) and not evaluate.real(constant_ball(position)).is_finite():
                         return position
         if depth > _FINEST:
             for side in (1, -1):
@@ -181,7 +185,7 @@ def _stretch(segment: Segment) -> Stretch | Form:
         if high
         else constant_ball(start + _UNBOUNDED_SCAN if stop is None else (start + stop) * HALF)
     )
-    if (position := _singular_point(function, low.edge(low.octave + 1), last)) is not None:
+    if (position := _singular_point(segment, low.edge(low.octave + 1), last)) is not None:
         return position
     if high is None:
         raise fault

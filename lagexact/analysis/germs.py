@@ -8,6 +8,7 @@ too: if f(0) = 0, each derivative of f/u is a mean of the next derivative of f o
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import cache, lru_cache, reduce
 from typing import NamedTuple
@@ -18,9 +19,10 @@ from gmpy2 import mpq
 from lagexact.analysis.values import NotRealError, constant_ball, exponent_of
 from lagexact.errors import UndecidedError
 from lagexact.forms.form import UNIT, Form
-from lagexact.forms.functions import apply_kind, power
+from lagexact.forms.functions import PI, apply_kind, power
 from lagexact.forms.terms import Kind, RadialTerm
 from lagexact.numbers.balls import ball, precision
+from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import SQRT_PI
 from lagexact.numbers.rational import Rational, plain
 
@@ -113,9 +115,15 @@ def _exact_function(kind: Kind, g: Coefficients) -> Coefficients:
 
 
 def _without_leading_zeros(part: Part) -> Part:
-    dropped = 0
-    while dropped < min(_MOST_CANCELLED, part.balls.prec - 1) and part.balls[dropped].contains(0):
-        if part.exact(dropped):
+    """Move the zeros at the start of a series into its power of u.
+
+    A series that shows no end to its zeros, as that of log(1) does, loses only those that could be taken for a pole.
+    """
+    harmful = max(0, math.ceil(1 - part.shift))
+    dropped, most = 0, min(max(_MOST_CANCELLED, harmful), part.balls.prec - 1)
+    while part.balls[dropped].contains(0) and not part.exact(dropped):
+        if dropped == most:
+            dropped = min(dropped, harmful)
             break
         dropped += 1
     balls = acb_series(part.balls.coeffs()[dropped:], prec=part.balls.prec - dropped)
@@ -200,10 +208,20 @@ class Expansion:
         parts = [] if is_pure_power else [_without_leading_zeros(series)]
         return parts + ([self._constant(UNIT * part.shift)._replace(logs=1)] if part.shift else [])
 
+    def _atan_of_large(self, part: Part) -> Germ:
+        """atan(x) = ±π/2 − atan(1/x), with the sign of x."""
+        if part.balls[0].real.contains(0):
+            raise NoGermError
+        right_angle = self._constant(PI * (HALF if part.balls[0].real > 0 else -HALF))
+        rest = self.product([self._constant(-UNIT)], self._applied(Kind.ATAN, self.power([part], -1)))
+        return self._sum([right_angle, *rest])
+
     def _applied(self, kind: Kind, germ: Germ) -> Germ:
         if kind in (Kind.ITSELF, Kind.LOG):
             return germ if kind is Kind.ITSELF else self._logarithm(germ)
         part = self._single(germ)
+        if kind is Kind.ATAN and part.shift < 0:
+            return self._atan_of_large(part)
         if part.shift < 0 or kind >= Kind.STEP:
             raise NoGermError
         if part.shift.denominator > 1:
