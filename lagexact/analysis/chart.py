@@ -50,6 +50,14 @@ class End(NamedTuple):
         return "large r" if self.place.position is None else shown(self.place.position)
 
 
+class PoleError(DivergentError):
+    """The function itself has a pole at `position`. A node of a state may still cancel it."""
+
+    def __init__(self, message: str, position: Form | None = None) -> None:
+        super().__init__(message)
+        self.position = position
+
+
 class Stretch(NamedTuple):
     function: Form
     low: End
@@ -96,7 +104,7 @@ def _require_no_pole(function: Form, end: End) -> None:
     if end.place.position and end.root and (terms := leading_terms(function, end)) and terms[0].power <= -1:
         if terms[0].coefficient.contains(0):
             raise UndecidedError(f"the operator may have a pole at {end}: lagexact cannot prove that it cancels")
-        raise DivergentError(f"the operator has a pole at {end}, so the integral diverges")
+        raise PoleError(f"the operator has a pole at {end}, so the integral diverges", end.place.position)
 
 
 def _simple_numbers(function: Form, around: arb) -> Iterator[Form]:
@@ -157,26 +165,27 @@ def _singular_point(segment: Segment, low: arb, high: arb) -> Form | None:
     raise LimitError(f"the search for poles near {shown(left)} is past the limit of {limits.BOXES:,} boxes")
 
 
-def _finite_end(function: Form, place: Place, room: arb) -> End:
+def _finite_end(function: Form, place: Place, room: arb, allows_poles: bool) -> End:
     assert place.position is not None
     end = _end(function, place, room.min(constant_ball(place.position)) if place.position else room)
     if end is None:
         raise UndecidedError(f"the operator is singular at {shown(place.position)} in a way that lagexact cannot bound")
-    _require_no_pole(function, end)
+    if not allows_poles:
+        _require_no_pole(function, end)
     return end
 
 
-def _stretch(segment: Segment) -> Stretch | Form:
+def _stretch(segment: Segment, allows_poles: bool) -> Stretch | Form:
     """The segment as one stretch, or else a singular point inside it."""
     function, start, stop = segment
     room = arb(4) if stop is None else constant_ball(stop - start)
-    low, high = _finite_end(function, Place(start, 1), room), None
+    low, high = _finite_end(function, Place(start, 1), room, allows_poles), None
     fault: LagexactError = UndecidedError("lagexact finds no bound on the operator at large r: it may have poles there")
     try:
         high = (
             _end(function, INFINITY, 1 / constant_ball(start + 1))
             if stop is None
-            else _finite_end(function, Place(stop, -1), room)
+            else _finite_end(function, Place(stop, -1), room, allows_poles)
         )
     except (NotRealError, UndecidedError) as error:  # The trouble may begin sooner, which is the place to name.
         fault = error
@@ -193,8 +202,8 @@ def _stretch(segment: Segment) -> Stretch | Form:
 
 
 @lru_cache(256)
-def chart(function: Form) -> tuple[Stretch, ...]:
-    """For a function with no delta function in it."""
+def chart(function: Form, allows_poles: bool = False) -> tuple[Stretch, ...]:
+    """For a function with no delta function in it. Unless it `allows_poles`, the first that it finds is an error."""
     for form in (function, *(shape.argument for shape in function.shapes())):
         for term in form.terms:
             require_finite(term.factor)
@@ -206,7 +215,7 @@ def chart(function: Form) -> tuple[Stretch, ...]:
                 len(stretches) + len(waiting), limits.SINGULAR_POINTS, "the number of steps and singular points"
             )
             segment = waiting.pop()
-            found = _stretch(segment)
+            found = _stretch(segment, allows_poles)
             if isinstance(found, Stretch):
                 stretches.append(found)
             else:

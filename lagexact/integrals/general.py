@@ -1,16 +1,17 @@
 """Any function of r, enclosed. Its chart splits the axis; series take the ends, and Gauss-Legendre panels the rest."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 from flint import arb
 
-from lagexact.analysis.chart import OCTAVES, End, Singularity, Stretch, chart, leading_terms
+from lagexact.analysis.chart import OCTAVES, End, PoleError, Singularity, Stretch, chart, leading_terms
 from lagexact.analysis.germs import ANALYSIS_BITS
 from lagexact.analysis.growth import Far, NoBoundError
 from lagexact.analysis.steps import split_deltas
 from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.norms import root_balls
-from lagexact.errors import DivergentError, UndecidedError
+from lagexact.errors import DivergentError, LagexactError, UndecidedError
 from lagexact.forms.form import Form
 from lagexact.forms.terms import Kind
 from lagexact.integrals.block import Block, Enclosed
@@ -29,30 +30,42 @@ from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO
 
 
-def _without_waves(function: Form) -> Form:
-    """A single term without its sines and cosines of a linear function, which do not change whether it diverges."""
+def _waves_apart(function: Form) -> tuple[Form, bool]:
+    """A single term without its sines and cosines of a linear function, and whether these may change its sign."""
     if len(function.terms) > 1:
-        return function
+        return function, False
     ((term, q),) = function.radial()
     waves = {
         (shape, exponent)
         for shape, exponent in term.shapes
         if shape.kind in (Kind.SIN, Kind.COS) and exponent > 0 and shape.argument.derivative().is_constant
     }
-    return Form.of(term._replace(shapes=term.shapes - waves), q)
+    return Form.of(term._replace(shapes=term.shapes - waves), q), any(exponent % 2 for _, exponent in waves)
 
 
 def _surely_diverges(function: Form, end: End, states: States) -> bool:
-    """Whether the function has a bound from below that is not integrable against the states."""
+    """Whether the function has a bound from below that is not integrable against the states.
+
+    In x, which is r or the inverse distance, an integrand of one sign diverges if it stays above C/x. One that
+    oscillates may converge, as sin(x)/x does, unless its amplitude stays above a constant.
+    """
+    alternates = False
     if end.place.position is None:
-        function, power = _without_waves(function) * states.envelope, states.power
+        amplitude, alternates = _waves_apart(function)
+        function, power = amplitude * states.envelope, states.power
     else:
         power = -2 if end.place.position else -2 - states.power
     for octave in OCTAVES:
         with suppress(NoBoundError):
             if low := Far(end.place, end.octave + octave).of(function).low:
-                return (low.gauss, low.linear, low.power + power) >= (0, 0, -1)
+                return (low.gauss, low.linear, low.power + power) >= (0, 0, 0 if alternates else -1)
     return False
+
+
+def general_terms(form: Form, bra: Channel, ket: Channel) -> Form:
+    """The terms that hold a general function; and the other radial ones too, if they diverge and may cancel these."""
+    taken = form.where(lambda term: term.shapes)
+    return Form(form.radial()) if taken and doubtful(pieces_of(form - taken, ket), bra, ket) else taken
 
 
 class General(Method):
@@ -68,12 +81,8 @@ class General(Method):
 
     @staticmethod
     def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
-        taken = form.where(lambda term: term.shapes)
-        if not taken:
-            return [], form
-        if doubtful(pieces_of(form - taken, ket), bra, ket):  # What diverges in them may cancel against these.
-            taken = Form(form.radial())
-        return [General(taken, bra, ket)], form - taken
+        taken = general_terms(form, bra, ket)
+        return [General(taken, bra, ket)] if taken else [], form - taken
 
     def _stretches(self, j: int) -> tuple[Stretch, ...]:
         smooth, deltas = split_deltas(self.functions[j])
@@ -81,15 +90,36 @@ class General(Method):
             require_smooth(delta)
         return chart(smooth)
 
+    def _unbounded_ends(self, j: int) -> Iterator[tuple[Form, End, States]]:
+        """The ends with no germ at which no bound on the integral is found."""
+        states = States(self.bra, self.ket, (1, j + 1), j)
+        for function, *ends in self._stretches(j):
+            for end in (end for end in ends if not end.root):
+                if all(tail_bound(function, end, end.octave + more, states) is None for more in (0, *OCTAVES)):
+                    yield function, end, states
+
+    def inner_pole(self) -> Form | None:
+        """An r > 0 at which one of the functions alone is not proven integrable."""
+        with precision(ANALYSIS_BITS):
+            for j in self.functions:
+                try:
+                    stretches = self._stretches(j)
+                except PoleError as error:
+                    return error.position
+                except LagexactError:  # It is raised again for each element that needs this function.
+                    continue
+                if any(end.place.position and not end.root for _, *ends in stretches for end in ends):
+                    for _, end, _ in self._unbounded_ends(j):
+                        if end.place.position:
+                            return end.place.position
+        return None
+
     def _require_tails(self, orders: list[int], p: int, n: int) -> None:
-        """The ends that have bounds and no germ."""
-        failed = []
-        for j in orders:
-            states = States(self.bra, self.ket, (1, j + 1), j)
-            for function, *ends in self._stretches(j):
-                for end in (end for end in ends if not end.root):
-                    if all(tail_bound(function, end, end.octave + more, states) is None for more in (0, *OCTAVES)):
-                        failed.append((j, end, _surely_diverges(function, end, states)))
+        failed = [
+            (j, end, _surely_diverges(function, end, states))
+            for j in orders
+            for function, end, states in self._unbounded_ends(j)
+        ]
         for _, end, is_sure in failed:
             if is_sure and (self.is_one_order or len({j for j, _, _ in failed}) == 1):
                 raise DivergentError(
@@ -97,7 +127,7 @@ class General(Method):
                 )
         if failed:
             raise UndecidedError(
-                f"{bracket(p, self.bra, n, self.ket)} may diverge at {failed[0][1]}: no bound is found"
+                f"{bracket(p, self.bra, n, self.ket)} may diverge at {failed[0][1]}: no proof was found either way"
             )
 
     def _require_origin(self, orders: list[int], p: int, n: int) -> None:

@@ -17,6 +17,7 @@ METHODS = (
     ("rewrites", "Kinetic"),
     ("rewrites", "UnitLength"),
     ("master", "Master"),
+    ("poles", "Poles"),
     ("general", "General"),
     ("rewrites", "Scaled"),
     ("rewrites", "Mirrored"),

@@ -1,0 +1,79 @@
+"""A function with a pole at some r > 0. A node of the bra or of the ket may cancel it, so each element is its own case.
+
+The polynomials of the two states are multiplied into the function. What is left is an element between the lowest
+states, which have no nodes, so that any pole that remains makes the integral diverge.
+"""
+
+from functools import cache, lru_cache
+
+from lagexact import limits
+from lagexact.analysis.germs import ANALYSIS_BITS
+from lagexact.analysis.values import constant_ball
+from lagexact.bases.channel import Channel
+from lagexact.bases.polynomials import laguerre
+from lagexact.errors import DivergentError, UndecidedError
+from lagexact.forms.form import Form, r_to
+from lagexact.forms.terms import Kind, Shape
+from lagexact.integrals import method
+from lagexact.integrals.block import Block, Listed
+from lagexact.integrals.expanded import require_enclosable
+from lagexact.integrals.general import General, general_terms
+from lagexact.integrals.integrand import bracket
+from lagexact.integrals.method import Chooser, Method, Taken
+from lagexact.numbers.balls import ball, from_fmpq, precision
+from lagexact.numbers.enclosure import Value
+from lagexact.numbers.rational import Rational
+
+
+def _polynomial(channel: Channel, n: int, alpha: Rational) -> Form:
+    """L_n^α(x) as one factor, so that a product with it does not multiply out."""
+    limits.require(channel.q * n, limits.POWER, "beside a pole that a node may cancel, the degree of a state")
+    coefficients = enumerate(laguerre(n, alpha).coeffs())
+    total = sum((r_to(channel.q * i) * (channel.beta**i * from_fmpq(c)) for i, c in coefficients), Form())
+    return Form.shaped(Shape(Kind.ITSELF, total)) if n else total
+
+
+def _may_have_node(channel: Channel, n: int, position: Form) -> bool:
+    with precision(ANALYSIS_BITS + 4 * n):
+        x = ball(channel.beta) * constant_ball(position) ** channel.q
+        return x.laguerre_l(n, ball(channel.alpha)).contains(0)
+
+
+class Poles(Method):
+    def __init__(self, general: General, position: Form) -> None:
+        self.general, self.position, self.bra, self.ket = general, position, general.bra, general.ket
+        self._with_states = lru_cache(1024)(self._multiplied)
+
+    @staticmethod
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+        taken = general_terms(form, bra, ket)
+        if taken and (position := (general := General(taken, bra, ket)).inner_pole()) is not None:
+            return [Poles(general, position)], form - taken
+        return [], form
+
+    def _multiplied(self, p: int, n: int) -> General:
+        bra, ket, functions = self.bra, self.ket, self.general.functions
+        on_ket = sum((f * _polynomial(ket, n - j, ket.alpha + j) for j, f in functions.items() if j <= n), Form())
+        return General(on_ket * _polynomial(bra, p, bra.alpha), bra, ket)
+
+    def require(self, p: int, n: int) -> None:
+        require_enclosable(max(p, n))
+        is_one_function = set(self.general.functions) == {0}
+        has_node = _may_have_node(self.bra, p, self.position) or _may_have_node(self.ket, n, self.position)
+        if is_one_function and not has_node:
+            self.general.require(p, n)
+        try:
+            self._with_states(p, n).require(0, 0)
+        except (DivergentError, UndecidedError) as error:  # It must name these states, and not the lowest.
+            lowest, own = bracket(0, self.bra, 0, self.ket), bracket(p, self.bra, n, self.ket)
+            raise type(error)(str(error).replace(lowest, own)) from None
+
+    def element(self, p: int, n: int) -> Value:
+        norms = self.bra.root(p) * self.ket.root(n) / (self.bra.root(0) * self.ket.root(0))
+        return self._with_states(p, n).element(0, 0) * norms
+
+    def block(self, shape: method.Shape) -> Block:
+        for p in range(shape[0]):
+            for n in range(shape[1]):
+                self.require(p, n)
+        return Listed(shape, cache(self.element))
