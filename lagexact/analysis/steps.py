@@ -40,8 +40,7 @@ def _with_steps(form: Form, is_on: Callable[[Shape], bool]) -> Form:
         if all(map(is_on, steps)):
             product = Form.of(term._replace(shapes=frozenset()), q)
             for shape, exponent in term.shapes:
-                if shape.kind is Kind.DELTA:
-                    raise LagexactError("the derivative of a step cannot be squared, or stand inside a function")
+                assert not shape.is_pointlike, "a delta function is no function"
                 if shape not in steps:
                     argument = _with_steps(shape.argument, is_on)
                     is_same = argument == shape.argument
@@ -52,45 +51,42 @@ def _with_steps(form: Form, is_on: Callable[[Shape], bool]) -> Form:
     return total
 
 
-def _just_above(form: Form, position: Form) -> Form:
+def beside(form: Form, position: Form, side: int) -> Form:
+    """The function, with no step in it, just above a position if `side` is 1, and just below it if that is −1."""
+
     def is_on(step: Shape) -> bool:
-        return (sign_of(zero_of(step.argument) - position) <= 0) == (sign_of(step.argument.derivative()) > 0)
+        return (sign_of(position - zero_of(step.argument)) or side) == sign_of(step.argument.derivative())
 
     try:
         return _with_steps(form, is_on)
     except LagexactError as error:
-        raise type(error)(f"{error}, just above {shown(position)}") from None
+        raise type(error)(f"{error}, just {'above' if side > 0 else 'below'} {shown(position)}") from None
 
 
 def _order(first: Form, second: Form) -> int:
     return sign_of(first - second)
 
 
-def _edges(form: Form) -> list[Form]:
+def edges(form: Form) -> list[Form]:
     """The positions of the steps on the positive axis, in order."""
     zeros = {zero_of(shape.argument) for shape in form.shapes() if shape.kind is Kind.STEP}
     return sorted((zero for zero in zeros if sign_of(zero) > 0), key=cmp_to_key(_order))
 
 
 def split_deltas(form: Form) -> tuple[Form, list[Delta]]:
-    """The terms with no delta function, and the others. δ^(k)(a x) is δ^(k)(x)/(|a| a^k)."""
-    smooth, deltas = Form(), []
+    """The terms with no delta function, and the others, of a form whose jumps have been found."""
+    deltas = []
     for term, q in form.radial():
-        shape = next((shape for shape, exponent in term.shapes if shape.kind is Kind.DELTA and exponent == 1), None)
-        if shape is None:
-            smooth += Form.of(term, q)
-        elif sign_of(position := zero_of(shape.argument)) > 0:
-            slope = shape.argument.derivative()
+        if term.is_pointlike:
+            (shape,) = (shape for shape, _ in term.shapes if shape.is_pointlike)
+            assert shape.kind is Kind.DELTA, "the jumps of a form must be found before it is used"
             rest = Form.of(term._replace(shapes=term.shapes - {(shape, 1)}), q)
-            if position in _edges(rest):
-                raise LagexactError(f"a step times its own derivative has no value, at {shown(position)}")
-            scale = power(slope, -1 - shape.primes) * sign_of(slope)
-            deltas.append(Delta(_just_above(rest, position) * scale, position, shape.primes))
-    return smooth, deltas
+            deltas.append(Delta(rest, zero_of(shape.argument), shape.primes))
+    return form.ordinary(), deltas
 
 
 def segments(form: Form) -> list[Segment]:
     """Those on which the function is not 0."""
-    edges = _edges(form)
-    found = (Segment(_just_above(form, low), low, high) for low, high in zip([Form(), *edges], [*edges, None]))
+    inner = edges(form)
+    found = (Segment(beside(form, low, 1), low, high) for low, high in zip([Form(), *inner], [*inner, None]))
     return [segment for segment in found if segment.function]

@@ -117,15 +117,22 @@ class Form:
         orders = sorted({term.order for term, _ in self.radial()})
         return {k: Form((term._replace(order=0), q) for term, q in self.radial() if term.order == k) for k in orders}
 
-    def shapes(self) -> set[Shape]:
-        """Every shape that depends on r, at any depth."""
-        found: set[Shape] = set()
+    def powers_of_shapes(self) -> set[tuple[Shape, Rational]]:
+        """Every shape that depends on r, at any depth, with its exponent."""
+        found: set[tuple[Shape, Rational]] = set()
         waiting = [self]
         while waiting:
-            new = {shape for term, _ in waiting.pop().radial() for shape, _ in term.shapes} - found
+            new = {item for term, _ in waiting.pop().radial() for item in term.shapes} - found
             found |= new
-            waiting += [shape.argument for shape in new]
+            waiting += {shape.argument for shape, _ in new}
         return found
+
+    def shapes(self) -> set[Shape]:
+        return {shape for shape, _ in self.powers_of_shapes()}
+
+    def ordinary(self) -> Form:
+        """The radial terms that hold no delta function."""
+        return self.where(lambda term: not term.is_pointlike)
 
     def __add__(self, other: Form | Real) -> Form:
         return Form([*self.terms.items(), *_lift(other).terms.items()])
@@ -162,7 +169,10 @@ class Form:
     __radd__, __rmul__ = __add__, __mul__  # The left operand is then a number, which commutes.
 
     def derivative(self) -> Form:
-        """The derivative of each term's function of r, by the product and chain rules."""
+        """The derivative of each term's function of r, by the product and chain rules.
+
+        It holds between the points at which a function jumps. Composition with d/dr adds what happens at them.
+        """
         terms: list[tuple[Term, Rational]] = []
         for term, q in self.radial():
             lowered = term._replace(power=term.power - 1)
@@ -173,12 +183,18 @@ class Form:
             for shape, exponent in term.shapes:
                 rest = term._replace(shapes=term.shapes - {(shape, exponent)})
                 outer = _slope(shape) * (Form.shaped(shape, exponent - 1) if exponent != 1 else 1)
-                terms += (outer * shape.argument.derivative() * Form.of(rest, q * exponent)).terms.items()
+                inner = UNIT if shape.is_pointlike else shape.argument.derivative()
+                terms += (outer * inner * Form.of(rest, q * exponent)).terms.items()
         return Form(terms)
 
     def _after_derivative(self) -> Form:
-        """d/dr composed with this form."""
-        return self.derivative() + Form((term._replace(order=term.order + 1), q) for term, q in self.radial())
+        """d/dr composed with this form. Each function that may jump leaves a note of its delta functions."""
+        total = self.derivative() + Form((term._replace(order=term.order + 1), q) for term, q in self.radial())
+        if any(term.shapes for term, _ in self.radial()):
+            for order, function in self.ordinary().by_order().items():
+                if any(shape.may_break(exponent) for shape, exponent in function.powers_of_shapes()):
+                    total += Form.of(RadialTerm(order=order, shapes=frozenset([(Shape(Kind.JUMPS, function), 1)])))
+        return total
 
     def adjoint(self) -> Form:
         """The formal adjoint under ∫ dr, which leaves out boundary terms."""
@@ -202,7 +218,7 @@ def _lift(value: Form | Real) -> Form:
 
 
 def _slope(shape: Shape) -> Form:
-    """The derivative of a shape with respect to its argument."""
+    """The derivative of a shape with respect to its argument; or to r, for a delta function."""
     x = shape.argument
     match shape.kind:
         case Kind.EXP:
@@ -218,8 +234,8 @@ def _slope(shape: Shape) -> Form:
         case Kind.ERFC:
             return Form.of(RadialTerm(factor=Factor(pi_halves=-1)), -2) * Form.shaped(Shape(Kind.EXP, x * x), -1)
         case Kind.STEP:
-            return Form.shaped(Shape(Kind.DELTA, x))
-        case Kind.DELTA:
+            return Form()
+        case Kind.DELTA | Kind.JUMPS:
             return Form.shaped(shape._replace(primes=shape.primes + 1))
     return UNIT
 

@@ -134,6 +134,9 @@ def _term_exponential(term: RadialTerm, q: mpq) -> Form:
             is_simple = shape.kind is Kind.LOG and shape.argument.is_polynomial and len(shape.argument.terms) == 1
             if is_simple and Form.of(term) == Form.shaped(shape):
                 return power(shape.argument, q)
+        for shape, _ in term.shapes if q.denominator > 1 else ():  # A root is real just where the logarithm is.
+            if shape.kind is Kind.LOG and Form.of(term) == Form.shaped(shape):
+                return power(shape.argument, q)
     return Form.shaped(Shape(Kind.EXP, Form.of(term)), q)
 
 

@@ -29,16 +29,30 @@ class Kind(IntEnum):
     ERFC = 6
     STEP = 7
     DELTA = 8
-    SYMBOL_L = 9
-    SYMBOL_B = 10
+    JUMPS = 9
+    """The delta functions in the derivative of the argument, which `analysis.jumps` has yet to find."""
+    SYMBOL_L = 10
+    SYMBOL_B = 11
 
 
 class Shape(NamedTuple):
-    """A function of a form that has no simpler way to be written. A delta function may have `primes`."""
+    """A function of a form that has no simpler way to be written. Delta functions may have `primes`."""
 
     kind: Kind
     argument: Form
     primes: int = 0
+
+    @property
+    def is_pointlike(self) -> bool:
+        """Whether it is 0 everywhere but at some points."""
+        return self.kind in (Kind.DELTA, Kind.JUMPS)
+
+    def may_break(self, exponent: Rational) -> bool:
+        """Whether a power of it may have a jump or a kink of its own at some r > 0. A pole is neither."""
+        if self.kind in (Kind.STEP, Kind.LOG) or self.kind is not Kind.EXP and exponent.denominator > 1:
+            return True
+        divides = any(own < 0 and inner.kind is not Kind.EXP for inner, own in self.argument.powers_of_shapes())
+        return divides and self.kind is not Kind.ITSELF  # As atan(1/x) does.
 
 
 Shapes = frozenset[tuple[Shape, Rational]]
@@ -121,6 +135,10 @@ class RadialTerm(NamedTuple):
     def is_polynomial(self) -> bool:
         """Whether it is an exact number times a whole power of r times a derivative."""
         return type(self.power) is int and self.is_power and self.factor.is_exact
+
+    @property
+    def is_pointlike(self) -> bool:
+        return any(shape.is_pointlike for shape, _ in self.shapes)
 
     @property
     def is_constant(self) -> bool:

@@ -8,7 +8,6 @@ from flint import arb
 from lagexact.analysis.chart import OCTAVES, End, PoleError, Singularity, Stretch, chart, leading_terms
 from lagexact.analysis.germs import ANALYSIS_BITS
 from lagexact.analysis.growth import Far, NoBoundError
-from lagexact.analysis.steps import split_deltas
 from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.norms import root_balls
 from lagexact.errors import DivergentError, LagexactError, UndecidedError
@@ -20,7 +19,6 @@ from lagexact.integrals.expanded import require_enclosable
 from lagexact.integrals.integrand import bracket, doubtful, pieces_of
 from lagexact.integrals.laguerre_moments import Moments, block_balls, element_ball
 from lagexact.integrals.method import Chooser, Method, Shape, Taken
-from lagexact.integrals.patches import require_smooth
 from lagexact.integrals.state_bounds import States
 from lagexact.integrals.weight import Weight, tail_bound
 from lagexact.numbers.arrays import Balls
@@ -85,10 +83,7 @@ class General(Method):
         return [General(taken, bra, ket)] if taken else [], form - taken
 
     def _stretches(self, j: int) -> tuple[Stretch, ...]:
-        smooth, deltas = split_deltas(self.functions[j])
-        for delta in deltas:
-            require_smooth(delta)
-        return chart(smooth)
+        return chart(self.functions[j].ordinary())
 
     def _unbounded_ends(self, j: int) -> Iterator[tuple[Form, End, States]]:
         """The ends with no germ at which no bound on the integral is found."""

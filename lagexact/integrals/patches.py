@@ -9,8 +9,7 @@ from lagexact import limits
 from lagexact.analysis.chart import End
 from lagexact.analysis.germs import Expansion, Germ, Place, disc
 from lagexact.analysis.steps import Delta
-from lagexact.analysis.values import Function, constant_ball, shown
-from lagexact.errors import LagexactError
+from lagexact.analysis.values import constant_ball
 from lagexact.forms.form import Form
 from lagexact.integrals.polynomial_moments import balls_of
 from lagexact.integrals.state_bounds import States
@@ -95,13 +94,6 @@ class Patch:
             sums = arb_poly([part.balls[i].real for i in reversed(range(terms))]) * arb_poly(integrals)
             local = [old + root * sums[terms - 1 + root * k] for k, old in enumerate(local)]
         return _about_the_origin(local, self.place)
-
-
-def require_smooth(delta: Delta) -> None:
-    if not Function(delta.function).real(constant_ball(delta.position)).is_finite():
-        raise LagexactError(
-            f"the derivative of a step meets a singular point of the operator at {shown(delta.position)}"
-        )
 
 
 def delta_moments(delta: Delta, states: States, count: int) -> list[arb]:

@@ -55,6 +55,23 @@ def _atom(name: str, context: Context) -> Form:
     return {"r": R, "p": Form.of(MomentumTerm(1)), "pi": functions.PI, "e": functions.exponential(UNIT)}[name]
 
 
+def resolved(form: Form) -> Form:
+    """With its delta functions found. Every form must pass through here before it is integrated."""
+    if not any(term.is_pointlike for term, _ in form.radial()):
+        return form
+    from lagexact.analysis.jumps import with_deltas
+
+    return with_deltas(form)
+
+
+def _argument(tree: Tree, context: Context) -> Form:
+    """The form of what stands inside a function. It may be a derivative, such as d/dr*f - f*d/dr."""
+    form = resolved(_with_plain_constants(form_in(tree, context)))
+    if form.is_function and form.ordinary() != form:
+        raise LagexactError(f"{unparse(tree)} holds a delta function, so it cannot stand inside a function")
+    return form
+
+
 def _with_plain_constants(form: Form) -> Form:
     """Write each p^0 as 1."""
     return Form(
@@ -79,11 +96,15 @@ def _is_one_function_of_p(tree: Tree) -> bool:
 
 def _power(base: Tree, exponent: Tree, context: Context) -> Form:
     """Unless the exponent y is rational, x^y is exp(y log x)."""
-    y = form_in(exponent, context)
+    y = _argument(exponent, context)
     if base == Atom("e"):
         return functions.apply("exp", y)
-    x, number = _with_plain_constants(form_in(base, context)), y.as_exact()
-    if number is not None and (q := as_rational(number)) is not None:
+    number = y.as_exact()
+    q = None if number is None else as_rational(number)
+    if q is not None and q >= 0 and q.denominator == 1:
+        return functions.power(form_in(base, context), q)
+    x = _argument(base, context)
+    if q is not None:
         return functions.power(x, q)
     if not (x.is_function and y.is_function):
         raise LagexactError(f"the exponent of an operator must be a rational number, not {unparse(exponent)}")
@@ -111,9 +132,10 @@ def _form_of_node(tree: Tree, context: Context) -> Form:
             return product
         case Power(base, exponent):
             return _power(base, exponent, context)
+        case Call("adjoint", arguments):
+            return form_in(arguments[0], context).adjoint()
         case Call(name, arguments):
-            argument = form_in(arguments[0], context)
-            return argument.adjoint() if name == "adjoint" else functions.apply(name, _with_plain_constants(argument))
+            return functions.apply(name, _argument(arguments[0], context))
 
 
 @lru_cache(2048)
@@ -125,7 +147,7 @@ def form_in(tree: Tree, context: Context) -> Form:
 @lru_cache(2048)
 def expand(tree: Tree, channel: Channel) -> Form:
     """The form of `tree` on the kets of `channel`."""
-    return form_in(tree, Context(*channel))
+    return resolved(form_in(tree, Context(*channel)))
 
 
 def constant(tree: Tree, name: str) -> Exact:

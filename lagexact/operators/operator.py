@@ -7,9 +7,11 @@ from collections.abc import Hashable
 from typing import Any
 
 from lagexact.errors import LagexactError
+from lagexact.forms.form import Form
+from lagexact.forms.terms import Kind
 from lagexact.numbers.exact import Exact, simplest
 from lagexact.numbers.rational import Number, brief
-from lagexact.operators.expand import Context, form_in
+from lagexact.operators.expand import Context, form_in, resolved
 from lagexact.operators.from_sympy import is_sympy, sympy_tree
 from lagexact.operators.grammar import parse
 from lagexact.operators.tree import (
@@ -37,6 +39,15 @@ def _migrated(tree: OldTree) -> Tree:
     if kind in ("add", "mul"):
         return sum_of(*children) if kind == "add" else product_of(*children)
     return Power(*children) if kind == "pow" else Call(kind, children) if children else Atom(kind)
+
+
+def _comparable(form: Form) -> Form:
+    """With its delta functions found. Where they cannot be, as beside the symbol l, only those of steps are kept."""
+    try:
+        return resolved(form)
+    except LagexactError:
+        without_steps = form.where(lambda term: all(shape.kind is not Kind.STEP for shape in Form.of(term).shapes()))
+        return form - without_steps + without_steps.ordinary()
 
 
 class Operator:
@@ -98,7 +109,9 @@ class Operator:
     def _key(self) -> Hashable:
         if self._tree.is_angular:
             return self._tree
-        forms = tuple(form_in(self._tree, Context(basis)) for basis in ("laguerre", "sturmian", "oscillator"))
+        forms = tuple(
+            _comparable(form_in(self._tree, Context(basis))) for basis in ("laguerre", "sturmian", "oscillator")
+        )
         value = forms[0].as_exact() if len(set(forms)) == 1 else None
         return forms if value is None else value
 

@@ -59,7 +59,7 @@ def _separated(form: Form, l: Rational) -> tuple[Form, Form]:
         raise LagexactError("the kinetic term is negative, so there is no lowest level; write -laplacian")
     smooth, deltas = split_deltas(parts.get(0, Form()))
     if deltas:
-        raise LagexactError("bound-states cannot take the derivative of a step, which is a delta function")
+        raise LagexactError("bound-states cannot take a delta function, which the derivative of a jump is")
     return -parts[2], smooth
 
 

@@ -11,16 +11,17 @@ from flint import arb
 from lagexact.analysis.chart import OCTAVES, chart, leading_terms
 from lagexact.analysis.germs import ANALYSIS_BITS, INFINITY, ORIGIN, Place
 from lagexact.analysis.growth import Bound, Far, NoBoundError
-from lagexact.analysis.steps import segments, split_deltas
-from lagexact.analysis.values import constant_ball
+from lagexact.analysis.steps import segments
+from lagexact.analysis.values import constant_ball, factor_ball
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
 from lagexact.forms.form import INVERSE_R, D, Form, r_to
 from lagexact.forms.functions import power
-from lagexact.forms.terms import RadialTerm
+from lagexact.forms.terms import RATIONAL, RadialTerm
 from lagexact.numbers.arrays import Balls
-from lagexact.numbers.balls import precision
+from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.rational import Rational
+from lagexact.operators.expand import resolved
 from lagexact.radial.problem import Problem
 
 Problems = dict[tuple[int, int], Problem]
@@ -31,10 +32,22 @@ def _form(blocks: Problems, i: int, j: int) -> Form:
     return blocks[i, j].form(blocks[i, j].ket.at(0)) if (i, j) in blocks else Form()
 
 
+def _differ(first: Form, second: Form) -> bool:
+    """The strength of a delta function may be a constant that is 0 only in its value, so balls compare those."""
+    difference, strengths = resolved(first - second), dict[RadialTerm, arb]()
+    with precision(ANALYSIS_BITS):
+        for term, q in difference.radial():
+            key = term._replace(factor=RATIONAL)
+            strengths[key] = strengths.get(key, arb(0)) + factor_ball(term.factor) * ball(q)
+    return (
+        bool(difference.ordinary()) or any(difference.momentum()) or not all(x.contains(0) for x in strengths.values())
+    )
+
+
 def require_hermitian(blocks: Problems) -> None:
     for (i, j), problem in blocks.items():
         form = _form(blocks, i, j)
-        if form.adjoint() != _form(blocks, j, i):
+        if _differ(form.adjoint(), _form(blocks, j, i)):
             what = "it" if len(blocks) == 1 and i == j else f"block ({j}, {i})"
             other = "its adjoint" if i == j else f"the adjoint of block ({i}, {j})"
             raise LagexactError(f"the Hamiltonian is not Hermitian: {what} differs from {other}")
@@ -59,7 +72,7 @@ def require_symmetric(blocks: dict[tuple[int, int], Balls]) -> None:
 
 def bound_near(function: Form, place: Place) -> Bound | None:
     """Toward the origin or toward infinity, with a sign and a lower bound if there are any."""
-    parts = segments(split_deltas(function)[0])
+    parts = segments(function.ordinary())
     part = [x.function for x in parts if (x.high is None if place == INFINITY else not x.low)]
     best = None
     for octave in OCTAVES:
@@ -77,12 +90,12 @@ def _flux_terms(form: Form, channel: Channel) -> Iterator[Form]:
     the levels, and the terms (−1)^(k+i) v^(i) D^(k−1−i) (w a_k u^(k)) for i < k.
     """
     shifted, weighted = D + INVERSE_R * (channel.l + 1), D + INVERSE_R * (2 * channel.l + 2)
-    rest = sum((function * power(shifted, k) for k, function in form.by_order().items()), Form())
+    rest = sum((function * power(shifted, k) for k, function in form.ordinary().by_order().items()), Form())
     coefficients: dict[int, Form] = {}
     while (order := max(rest.by_order(), default=0)) > 0 and order % 2 == 0:
         k = order // 2
         coefficients[k] = rest.by_order()[order] * (-1) ** k
-        rest -= power(-weighted, k) * coefficients[k] * power(D, k)
+        rest -= (power(-weighted, k) * coefficients[k] * power(D, k)).ordinary()
 
     def applied(operator: Form, exponent: int) -> Form:
         return (operator * r_to(exponent)).by_order().get(0, Form())
@@ -148,7 +161,7 @@ def _is_too_attractive(form: Form, potential: Form, order: Rational, stiffness: 
     bound = bound_near(potential, ORIGIN)
     if not bound or bound.sign >= 0 or not bound.low or bound.low.rates < (0, 0, order):
         return False
-    first = chart(split_deltas(potential)[0])[0]
+    first = chart(potential.ordinary())[0]
     if not first.low.root:
         return bound.low.rates > (0, 0, order)
     exponent, logs, strength = leading_terms(first.function, first.low)[0]

@@ -14,7 +14,7 @@ from lagexact.errors import LagexactError
 from lagexact.forms.form import INVERSE_R, UNIT, D, Form, R, momentum_as_radial
 from lagexact.numbers.exact import SQRT_PI, ZERO, Exact
 from lagexact.numbers.rational import Rational
-from lagexact.operators.expand import Context, form_in
+from lagexact.operators.expand import Context, form_in, resolved
 from lagexact.tensors.tensor import Adjoint, Coupled, Primitive, Radial, Tensor, Total
 from lagexact.tensors.wigner import is_triangle, phase, six_j, three_j
 
@@ -109,7 +109,7 @@ class Reducer:
 
         Momentum space gives a function of p that acts on their own l. On another l, only p² = −laplacian has a value.
         """
-        total = Form(form.radial())
+        total = resolved(Form(form.radial()))
         for term, q in form.momentum():
             if bra.l == term.acting_on == ket.l:
                 total += Form.of(term._replace(acting_on=None), q)
