@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from mpmath import mpf
+from mpmath import MPContext, mpf
 
 from lagexact.errors import DivergentError
 from lagexact.progress import track
@@ -60,9 +60,11 @@ class Panel(NamedTuple):
 
 
 @lru_cache(8)
-def _rule(order: int, bits: int) -> tuple[list[mpf], list[mpf], list[list[mpf]]]:
-    """Nodes on [−1, 1], their weights, and the rows that give the last Chebyshev coefficients."""
-    mp = context()
+def _rule(mp: MPContext, order: int, bits: int) -> tuple[list[mpf], list[mpf], list[list[mpf]]]:
+    """Nodes on [−1, 1], their weights, and the rows that give the last Chebyshev coefficients.
+
+    A number computes at the precision of the context that made it, so each thread's context has its own rule.
+    """
     cosines = [mp.cospi(mp.mpf(k) / order) for k in range(2 * order)]
     halved = [mp.mpf(1 if 0 < j < order else 0.5) * 2 / order for j in range(order + 1)]
     integrals = {k: mp.mpf(2 if 0 < k < order else 1) / (1 - k * k) for k in range(0, order + 1, 2)}
@@ -97,7 +99,7 @@ class Integral:
 
     def _panel(self, left: mpf, right: mpf, masses: tuple[mpf, ...]) -> Panel:
         mp, half = self._mp, (right - left) / 2
-        points, weights, rows = _rule(self._order, mp.prec)
+        points, weights, rows = _rule(mp, self._order, mp.prec)
         inset = 1 - mp.mpf(10) ** -self._aim.depth  # An end may be a step, or a 0/0.
         nodes, columns = [], []
         extra = min(int(1.5 * _CANCELLING_POWER * max(-left, right, 0)), _MOST_EXTRA_BITS)

@@ -36,6 +36,7 @@ def test_verify_catches_a_fault_in_the_normal_form(cli, monkeypatch):
     from lagexact.operators import expand
 
     monkeypatch.setattr(expand, "laplacian", lambda l: D * D)
+    expand.form_in.cache_clear()
     result = cli("element", "laplacian*1357", "--bra", "1,1", "--ket", "0,1", "--verify", "--json")
     expand.form_in.cache_clear(), expand.expand.cache_clear()
     assert result.status == 1 and [route["agrees"] for route in result.json["routes"]] == [True, False]
