@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import numbers
 import operator
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar, cast, overload
 
 import gmpy2
@@ -28,6 +29,37 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 PickledTerms = tuple[tuple[int, str, str, str], ...]
+
+
+def _rational_root(value: Number) -> Exact:
+    """The square root of a rational number ≥ 0."""
+    square = value if type(value) is mpq else rational(value, "the argument of sqrt")
+    if square < 0:
+        raise LagexactError(f"the square root of {brief(square)} is not real")
+    if not square:
+        return ZERO
+    (a, m), (b, n) = split_square(square.numerator), split_square(square.denominator)
+    return single(mpq(a, b * n), m * n)
+
+
+def _own_root(number: Exact, value: Number | None = None) -> Value:
+    """The square root of this number: an Enclosure where it has no exact form. With a `value`, `Exact.sqrt(value)`."""
+    if value is not None or as_rational(number) is not None:
+        return _rational_root(number if value is None else value)
+    if number < 0:
+        raise LagexactError(f"the square root of {brief(number)} is not real")
+    return number ** mpq(1, 2)
+
+
+class _SquareRoot:
+    """`Exact.sqrt(q)` makes a number from a rational; `x.sqrt()`, which NumPy calls too, takes the root of any."""
+
+    @overload
+    def __get__(self, number: None, owner: type[Exact]) -> Callable[[Number], Exact]: ...
+    @overload
+    def __get__(self, number: Exact, owner: type[Exact]) -> Callable[[], Value]: ...
+    def __get__(self, number: Exact | None, owner: type[Exact]) -> Callable[[Number], Exact] | Callable[[], Value]:
+        return _rational_root if number is None else partial(_own_root, number)
 
 
 class Exact(RealNumber):
@@ -58,16 +90,21 @@ class Exact(RealNumber):
         else:
             self._terms = single(rational(value, "an exact number"))._terms
 
-    @staticmethod
-    def sqrt(value: Number) -> Exact:
-        """The square root of a rational number ≥ 0."""
-        square = value if type(value) is mpq else rational(value, "the argument of sqrt")
-        if square < 0:
-            raise LagexactError(f"the square root of {brief(square)} is not real")
-        if not square:
-            return ZERO
-        (a, m), (b, n) = split_square(square.numerator), split_square(square.denominator)
-        return single(mpq(a, b * n), m * n)
+    sqrt = _SquareRoot()
+
+    def exp(self) -> Value:
+        """e to this power: an Enclosure, unless it is 1."""
+        from lagexact.numbers.enclosure import enclosed
+
+        return enclosed(self).exp() if self else ONE
+
+    def log(self) -> Value:
+        """The natural logarithm: an Enclosure, unless it is 0."""
+        from lagexact.numbers.enclosure import enclosed
+
+        if self <= 0:
+            raise LagexactError(f"log needs a positive number, not {brief(self)}")
+        return ZERO if self == 1 else enclosed(self).log()
 
     @overload
     def __add__(self, other: Operand) -> Exact: ...

@@ -18,11 +18,13 @@ from lagexact.memory import reserve_for_scipy
 from lagexact.numbers.enclosure import Enclosure, Value, with_recipe
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import brief, whole
+from lagexact.progress import track
 
 if TYPE_CHECKING:
+    import numpy as np
     from flint import arb_mat
     from mpmath import matrix as mpmath_matrix
-    from numpy.typing import DTypeLike
+    from numpy.typing import DTypeLike, NDArray
     from scipy.sparse import csr_array
     from sympy import Matrix as SympyMatrix
 
@@ -230,8 +232,20 @@ class Matrix(Generic[Entry]):
         """The correctly rounded float64 values."""
         return self._block.floats()
 
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Floats:
-        return self.to_numpy().astype(dtype or float, copy=False)
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[np.generic]:
+        """Each float type, real or complex, gets the values that are correctly rounded for it."""
+        import numpy as np
+
+        from lagexact.numbers.float_types import nearest
+
+        wanted = np.dtype(dtype or float)
+        kind = np.zeros(0, wanted).real.dtype.type
+        if not issubclass(kind, np.floating) or kind is np.float64:
+            return self.to_numpy().astype(wanted, copy=False)
+        result = np.zeros(self.shape, wanted)
+        for p, n in track(self._block.places(), "entries"):
+            result[p, n] = nearest(self._block.entry(p, n), kind)
+        return result
 
     def to_sparse(self) -> csr_array:
         """The same values as a SciPy CSR array. A banded matrix is never dense on the way."""

@@ -143,3 +143,23 @@ def test_sympy_takes_both():
     sympy = pytest.importorskip("sympy")
     assert sympy.sympify(Exact.sqrt(2)) * Exact.sqrt(2) == 2
     assert abs(sympy.sympify(log_r()) - (sympy.digamma(3) - sympy.log(2))).n(40) < 1e-29
+
+
+def test_roots_logarithms_and_exponentials_of_exact_numbers():
+    assert lx.Exact(2).sqrt() == np.sqrt(lx.Exact(2)) == lx.Exact.sqrt(value=2) == lx.Exact(7).sqrt(2)
+    assert lx.Exact(2).sqrt() ** 2 == 2 and lx.Exact("4*pi").sqrt() == lx.Exact("2*sqrt(pi)")
+    assert float(lx.Exact("sqrt(2)").sqrt()) == pytest.approx(2**0.25, rel=1e-15)
+    assert [float(f(lx.Exact(2))) for f in (np.exp, np.log)] == pytest.approx([math.exp(2), math.log(2)], rel=1e-15)
+    for refused in (lx.Exact("-sqrt(2)").sqrt, lx.Exact(-2).sqrt, lx.Exact(0).log):
+        with pytest.raises(lx.LagexactError):
+            refused()
+
+
+def test_each_float_type_is_rounded_once():
+    third = np.array(lx.matrix("1/3", 1), dtype=np.longdouble)[0, 0]
+    assert third == np.longdouble(1) / 3 == np.array(lx.matrix("1/3", 1), dtype=np.clongdouble)[0, 0]
+    just_above_a_tie = lx.matrix("1 + 2^-24 + 2^-80", 1)
+    assert np.array(just_above_a_tie, dtype=np.float32)[0, 0] == 1 + 2**-23
+    assert np.array(lx.matrix("-3*2^-150", 1), dtype=np.float32)[0, 0] == -(2.0**-148)
+    with pytest.raises(OverflowError, match="float32"):
+        np.array(lx.matrix("10^39", 1), dtype=np.float32)
