@@ -19,7 +19,7 @@ from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, Enclosed, Listed, total
 from lagexact.integrals.convergence import diverging_power
 from lagexact.integrals.integrand import Piece, by_weight, pieces_of
-from lagexact.integrals.method import Chooser, Method, Shape, Taken
+from lagexact.integrals.method import Chooser, Shape, Taken, TermMethod
 from lagexact.integrals.moments import moments
 from lagexact.integrals.recurrence import RecurrenceMatrix, has_recurrence
 from lagexact.numbers.balls import ball, from_fmpq, to_fmpq
@@ -37,7 +37,7 @@ def require_enclosable(n: int) -> None:
     limits.require(n, limits.ENCLOSED_N, "for a value with no exact form, n")
 
 
-class Expanded(Method):
+class Expanded(TermMethod):
     """Pieces whose exponential does not decay are left out. Where the whole converges, their finite part is 0."""
 
     def __init__(self, pieces: Sequence[Piece], bra: Channel, ket: Channel) -> None:

@@ -18,7 +18,7 @@ from lagexact.integrals.convergence import laguerre_coefficient
 from lagexact.integrals.expanded import require_enclosable
 from lagexact.integrals.integrand import bracket, doubtful, pieces_of
 from lagexact.integrals.laguerre_moments import Moments, block_balls, element_ball
-from lagexact.integrals.method import Chooser, Method, Shape, Taken
+from lagexact.integrals.method import Chooser, Shape, Taken, TermMethod
 from lagexact.integrals.state_bounds import States
 from lagexact.integrals.weight import Weight, tail_bound
 from lagexact.numbers.arrays import Balls
@@ -66,7 +66,7 @@ def general_terms(form: Form, bra: Channel, ket: Channel) -> Form:
     return Form(form.radial()) if taken and doubtful(pieces_of(form - taken, ket), bra, ket) else taken
 
 
-class General(Method):
+class General(TermMethod):
     def __init__(self, form: Form, bra: Channel, ket: Channel) -> None:
         self.bra, self.ket, self.is_one_order = bra, ket, len(form.by_order()) == 1
         self.functions: dict[int, Form] = {}

@@ -17,7 +17,7 @@ from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, Listed
 from lagexact.integrals.integrand import Piece, doubtful, pieces_of
-from lagexact.integrals.method import Chooser, Method, Shape, Taken
+from lagexact.integrals.method import Chooser, Shape, Taken, TermMethod
 from lagexact.numbers.exact import ONE, ZERO, Exact, root_of_quotient
 from lagexact.numbers.factorials import Ring, falling, norm_ratio_factors, rising
 from lagexact.numbers.factorials import series_coefficient as g
@@ -85,7 +85,7 @@ def master_sums(terms: Iterable[MasterTerm], p: Ring, a: Ring, n: Ring, c: Ring,
     return on_bra, on_ket
 
 
-class Master(Method):
+class Master(TermMethod):
     """Whole powers of r and derivatives at one rational length, whose coefficients share the irrational `unit`."""
 
     def __init__(self, terms: Sequence[MasterTerm], unit: Exact, bra: Channel, ket: Channel) -> None:

@@ -21,15 +21,10 @@ Taken = tuple[Sequence["Method"], Form]
 
 
 class Method(ABC):
-    """Some terms of an operator between two channels of fixed length, and a way to integrate them.
+    """Some terms of an operator between two channels, and a way to integrate them.
 
-    Terms that diverge one by one may be split among methods. Each then gives its finite part, and these add up.
+    Every way to fill a matrix is a Method. A test finds each subclass, and compares its matrices with the referee.
     """
-
-    @staticmethod
-    @abstractmethod
-    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
-        """Take the terms that this method can integrate."""
 
     def require(self, p: int, n: int) -> None:  # noqa: B027
         """Refuse an element that diverges or is past a limit, before any work."""
@@ -41,3 +36,15 @@ class Method(ABC):
     @abstractmethod
     def block(self, shape: Shape) -> Block:
         """All elements below `shape`: as values, balls or floats. It refuses at once, and computes on demand."""
+
+
+class TermMethod(Method):
+    """A method for channels of fixed length, which picks the terms that it can integrate.
+
+    Terms that diverge one by one may be split among methods. Each then gives its finite part, and these add up.
+    """
+
+    @staticmethod
+    @abstractmethod
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+        """Take the terms that this method can integrate."""

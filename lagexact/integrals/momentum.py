@@ -32,7 +32,7 @@ from lagexact.forms.form import Form
 from lagexact.forms.terms import MomentumTerm
 from lagexact.integrals.block import Block, Enclosed, Listed
 from lagexact.integrals.expanded import require_enclosable
-from lagexact.integrals.method import Chooser, Method, Shape, Taken
+from lagexact.integrals.method import Chooser, Shape, Taken, TermMethod
 from lagexact.numbers.balls import ball, from_fmpq, log2_size, precision
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value
@@ -73,7 +73,7 @@ def jacobi_norms(channel: Channel, count: int) -> Balls:
     return norms
 
 
-class Beta(Method):
+class Beta(TermMethod):
     def __init__(self, term: MomentumTerm, coefficient: mpq, bra: Channel, ket: Channel) -> None:
         self.bra, self.ket = bra, ket
         self.e: Rational

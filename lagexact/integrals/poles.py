@@ -19,7 +19,7 @@ from lagexact.integrals.block import Block, Listed
 from lagexact.integrals.expanded import require_enclosable
 from lagexact.integrals.general import General, general_terms
 from lagexact.integrals.integrand import bracket
-from lagexact.integrals.method import Chooser, Method, Taken
+from lagexact.integrals.method import Chooser, Taken, TermMethod
 from lagexact.numbers.balls import ball, from_fmpq, precision
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import Rational
@@ -39,7 +39,7 @@ def _may_have_node(channel: Channel, n: int, position: Form) -> bool:
         return x.laguerre_l(n, ball(channel.alpha)).contains(0)
 
 
-class Poles(Method):
+class Poles(TermMethod):
     def __init__(self, general: General, position: Form) -> None:
         self.general, self.position, self.bra, self.ket = general, position, general.bra, general.ket
         self._with_states = lru_cache(1024)(self._multiplied)

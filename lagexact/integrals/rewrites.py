@@ -12,7 +12,7 @@ from lagexact.forms.form import Form, R, momentum_as_radial
 from lagexact.forms.functions import power
 from lagexact.forms.terms import RATIONAL, Factor, RadialTerm
 from lagexact.integrals.block import Block, Listed, scaled, total
-from lagexact.integrals.method import Chooser, Method, Shape, Taken
+from lagexact.integrals.method import Chooser, Method, Shape, Taken, TermMethod
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO, Exact
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from lagexact.numbers.arrays import Balls
 
 
-class _Rewritten(Method):
+class _Rewritten(TermMethod):
     def __init__(self, inner: Sequence[Method]) -> None:
         self.inner = inner
 

@@ -18,7 +18,7 @@ from lagexact.bases.channel import Channel
 from lagexact.bases.polynomials import laguerre, momentum_constant, momentum_polynomial
 from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, Enclosed
-from lagexact.integrals.method import Chooser, Method, Shape, Taken
+from lagexact.integrals.method import Chooser, Shape, Taken, TermMethod
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
@@ -75,7 +75,7 @@ class _Rule(NamedTuple):
     error: arb
 
 
-class Trapezoid(Method):
+class Trapezoid(TermMethod):
     def __init__(self, form: Form, bra: Channel, ket: Channel) -> None:
         self.terms, self.bra, self.ket = list(form.momentum()), bra, ket
 

@@ -2,20 +2,20 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
+from functools import partial
 from typing import NamedTuple
 
-from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError, LimitError
 from lagexact.forms.form import Form
-from lagexact.integrals.block import Block, Listed
+from lagexact.integrals.block import Block
 from lagexact.integrals.method import Shape
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import Rational
 from lagexact.operators.expand import expand
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
+from lagexact.radial.own_lengths import method_for
 from lagexact.radial.plan import Plan, plan_for
 
 _SPARSEST = 8
@@ -48,20 +48,7 @@ class Problem(NamedTuple):
 
     def block(self, shape: Shape) -> Block:
         """Raises here, and not when an entry is read, if any entry diverges or is past a limit."""
-        return self.plan(0, 0).block(shape) if self.has_one_plan else self._coulomb_block(shape)
-
-    def _coulomb_block(self, shape: Shape) -> Block:
-        from lagexact.integrals import coulomb
-
-        self.plan(0, 0).require(0, 0)
-        limits.require(max(shape), limits.LISTED_SIZE, "for Coulomb functions, the matrix size")
-        for n in range(shape[1]):  # The last bra decays slowest.
-            self.plan(shape[0] - 1, n).require(shape[0] - 1, n)
-        entries = lru_cache(shape[0] * shape[1])(self.element)
-        kets = map(self.ket.at, range(shape[1]))
-        is_quick = all(coulomb.applies(self.form(ket), self.bra.at(0), ket) for ket in kets)
-        quick = partial(coulomb.coulomb_balls, self.form, self.bra, self.ket, shape, entries)
-        return Listed(shape, entries, quick if is_quick else None)
+        return (self.plan(0, 0) if self.has_one_plan else method_for(*self, shape)).block(shape)
 
     def covering_block(self, ps: Sequence[int], ns: Sequence[int]) -> Block | None:
         """The block that holds the elements (ps[i], ns[i]), if building it is the quicker way to them."""
