@@ -2,6 +2,7 @@
 
 import json
 import sys
+import warnings
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,7 @@ from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import Exact, raw_terms
 
 if TYPE_CHECKING:
-    from lagexact.fixtures.routes import Route
+    from lagexact.fixtures.routes import Outcome, Route
 
 Command = Callable[..., object]
 Decorator = Callable[[Command], Command]
@@ -112,6 +113,15 @@ def print_json(document: object) -> None:
     click.echo(json.dumps(document, indent=1))
 
 
+def warn_of_no_effect(option: str, reason: str) -> None:
+    warnings.warn(f"{option} has no effect, since {reason}", stacklevel=2)
+
+
+def outcome_line(outcome: "Outcome") -> str:
+    words = {True: "agrees ", False: "DISAGREES: ", None: "not run: "}
+    return f"{outcome.route}: {words[outcome.agrees]}{outcome.detail}"
+
+
 def print_value(name: str, value: Value, digits: int, as_json: bool, routes: Iterable["Route"] | None = None) -> int:
     """Print one value, with what the other `routes` make of it, and return the exit status."""
     fields: dict[str, str | None] = {"exact": str(value) if value.is_exact else None, "value": value.decimal(digits)}
@@ -132,9 +142,8 @@ def print_value(name: str, value: Value, digits: int, as_json: bool, routes: Ite
         click.echo(name + f" = {pretty}" * bool(pretty and can_show))
         for key, text in fields.items():
             click.echo(f"{key:<7}{text or 'none: the value is enclosed, and the radius is proven'}")
-        words = {True: "agrees ", False: "DISAGREES: ", None: "not run: "}
         for outcome in outcomes:
-            click.echo(f"{outcome.route}: {words[outcome.agrees]}{outcome.detail}")
+            click.echo(outcome_line(outcome))
     if status == 2:
         click.echo("error: no other route can take this element, so it is not verified", err=True)
     return status

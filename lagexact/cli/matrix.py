@@ -1,19 +1,29 @@
 """lagexact matrix"""
 
 import sys
-from typing import Any
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from lagexact.cli import common
 from lagexact.elements import matrix, reduced_matrix
-from lagexact.formats.export import dump_json, write_matrix
+from lagexact.errors import FloatOverflowError
+from lagexact.formats.export import MATRIX_SUFFIXES, dump_json, write_matrix
+from lagexact.formats.files import require_suffix
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import digit_count
 from lagexact.operators.grammar import parse
+from lagexact.operators.setting import Setting
+from lagexact.operators.tree import Tree
 from lagexact.radial.matrix import Matrix, aligned, matrix_shape
 
+if TYPE_CHECKING:
+    from lagexact.fixtures.routes import Outcome, Route
+
 _ALIGNED_SIZE, _EXACT_WIDTH = 100, 24
+_VERIFIED_DIGITS = 30
 
 
 def _print_table(result: Matrix[Value], digits: int | None) -> None:
@@ -27,6 +37,33 @@ def _print_table(result: Matrix[Value], digits: int | None) -> None:
     rows = result.tolist()
     exact = digits is None and all(entry.is_exact and len(str(entry)) <= _EXACT_WIDTH for row in rows for entry in row)
     click.echo(aligned([[str(entry) if exact else entry.decimal(digits or 12) for entry in row] for row in rows]))
+
+
+def _verified(
+    result: Matrix[Value], tree: Tree, options: common.Options, is_reduced: bool, needs_floats: bool
+) -> list["Outcome"]:
+    """What the other routes make of a matrix that was built with these options."""
+    from lagexact.fixtures.matrix_routes import SMALL_SIZE, Claims, verification
+    from lagexact.fixtures.refereeing import question_of
+    from lagexact.fixtures.routes import radial_routes, reduced_routes
+    from lagexact.tensors.reduced import angular_state
+
+    setting = Setting(**{name: options[name] for name in options.keys() & Setting._fields})
+    l, j, convention = options.get("l", 0), options.get("j"), options.get("convention", "edmonds")
+    bra, ket = angular_state(options.get("l_bra", l), options.get("j_bra", j)), angular_state(l, j)
+
+    def routes_at(p: int, n: int) -> Iterator["Route"]:
+        if is_reduced:
+            return reduced_routes(tree, setting, (p, bra), (n, ket), convention, _VERIFIED_DIGITS)
+        return radial_routes(tree, setting, (p, bra.l), (n, ket.l), _VERIFIED_DIGITS)
+
+    question = question_of(tree, setting, bra, ket, convention if is_reduced else None)
+    judge = verification(question, result.shape, routes_at)
+    floats = result.to_numpy() if needs_floats else None
+    if floats is None and max(result.shape) <= SMALL_SIZE:
+        with suppress(FloatOverflowError):
+            floats = result.to_numpy()
+    return judge(Claims(result, floats, _VERIFIED_DIGITS))
 
 
 @click.command("matrix", cls=common.OperatorCommand)
@@ -44,21 +81,41 @@ def _print_table(result: Matrix[Value], digits: int | None) -> None:
     type=click.Path(dir_okay=False),
     help="Write a .txt, .csv, .json or .npy file (30 digits unless set).",
 )
+@click.option(
+    "--verify", is_flag=True, help="Confirm every entry by quadrature first; past size 100, the corners and a sample."
+)
 @common.json_option
-def command(operator: str, size: str, digits: int | None, output: str | None, as_json: bool, **options: Any) -> None:
+def command(
+    operator: str, size: str, digits: int | None, output: str | None, verify: bool, as_json: bool, **options: Any
+) -> int:
     """A whole matrix: a row for each bra, and a column for each ket.
 
     \b
     Examples:
       lagexact matrix "1/r" --size 4 --l 1
       lagexact matrix "-laplacian/2" --size 200 --l 0 --b 0.8 -o kinetic.npy
+      lagexact matrix r --size 30 --l-bra 1 --basis coulomb --verify -o dipole.npy
     """
     options, digits = common.given(options), None if digits is None else digit_count(digits)
-    is_reduced = options.keys() & {"j", "j_bra", "convention"} or parse(operator).is_angular
-    result = (reduced_matrix if is_reduced else matrix)(operator, matrix_shape(common.size(size)), **options)
-    if output is not None:
+    is_binary = output is not None and require_suffix(output, MATRIX_SUFFIXES) == ".npy"
+    if is_binary and digits is not None:
+        common.warn_of_no_effect("--digits", "a .npy file holds binary64 floats")
+    tree, shape = parse(operator), matrix_shape(common.size(size))
+    is_reduced = bool(options.keys() & {"j", "j_bra", "convention"}) or tree.is_angular
+    result = (reduced_matrix if is_reduced else matrix)(operator, shape, **options)
+    outcomes = _verified(result, tree, options, is_reduced, is_binary) if verify else []
+    status = 1 if any(x.agrees is False for x in outcomes) else 2 if any(x.agrees is None for x in outcomes) else 0
+    report = {"verified": not status, "routes": [outcome._asdict() for outcome in outcomes]} if verify else {}
+    for outcome in outcomes:
+        click.echo(common.outcome_line(outcome), err=output is None or as_json)
+    if status:
+        click.echo("error: the matrix is not verified, so it is not given", err=True)
+    elif output is not None:
         write_matrix(result, output, digits or 30)
     elif as_json:
-        dump_json(result, sys.stdout, digits or 30)
+        dump_json(result, sys.stdout, digits or 30, report)
     else:
         _print_table(result, digits)
+    if as_json and (status or output is not None):
+        common.print_json({"output": None if status else output, "rows": shape[0], "columns": shape[1]} | report)
+    return status

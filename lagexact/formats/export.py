@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import IO, TYPE_CHECKING
 
 from lagexact.formats.files import PathLike, atomic, atomic_bytes, require_suffix
@@ -15,6 +15,8 @@ from lagexact.radial.matrix import Matrix
 
 if TYPE_CHECKING:
     from lagexact.numbers.estimate import Estimate
+
+MATRIX_SUFFIXES = ".txt", ".csv", ".json", ".npy"
 
 
 def exact_text(value: Value | Estimate) -> str | None:
@@ -30,9 +32,13 @@ def _json_rows(
     file.write("\n ]")
 
 
-def dump_json(matrix: Matrix[Value | Estimate], file: IO[str], digits: int) -> None:
+def dump_json(
+    matrix: Matrix[Value | Estimate], file: IO[str], digits: int, more: Mapping[str, object] | None = None
+) -> None:
+    """`more` are further keys of the document."""
     rows, columns = matrix.shape
     file.write(json_header("matrix", {**matrix._description} | {"rows": rows, "columns": columns, "digits": digits}))
+    file.writelines(f' "{key}": {json.dumps(value)},\n' for key, value in (more or {}).items())
     _json_rows(file, matrix, "exact", exact_text)
     file.write(",\n")
     _json_rows(file, matrix, "values", lambda entry: entry.decimal(digits))
@@ -59,7 +65,7 @@ def _dump_rows(matrix: Matrix[Value | Estimate], file: IO[str], digits: int, as_
 
 def write_matrix(matrix: Matrix[Value | Estimate], path: PathLike, digits: int = 30) -> None:
     """Write `matrix` atomically, in the format that the name's ending chooses. docs/formats.md describes them."""
-    suffix, digits = require_suffix(path, (".txt", ".csv", ".json", ".npy")), digit_count(digits)
+    suffix, digits = require_suffix(path, MATRIX_SUFFIXES), digit_count(digits)
     if suffix == ".npy":
         _write_npy(matrix, path)
         return

@@ -114,7 +114,7 @@ def outputs(matrix, folder):
     for suffix in ("npy", "txt", "csv", "json"):
         lx.write_matrix(matrix, folder / f"m.{suffix}")
     yield "npy", np.load(folder / "m.npy").tolist(), 15
-    yield "txt", np.loadtxt(folder / "m.txt", dtype=str, ndmin=2).tolist(), DIGITS
+    yield "txt", [line.split() for line in (folder / "m.txt").read_text().splitlines() if line[0] != "#"], DIGITS
     yield "csv", np.loadtxt(folder / "m.csv", dtype=str, ndmin=2, delimiter=",").tolist(), DIGITS
     yield "json", json.loads((folder / "m.json").read_text())["values"], DIGITS
 
