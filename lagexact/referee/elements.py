@@ -1,7 +1,7 @@
 """The referee's elements: ∫ S_bra (operator S_ket) dr, plus ∫ S̃_bra f(p) S̃_ket dp for the part that is in p."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -78,8 +78,9 @@ class _Pairs(NamedTuple):
     def weighted_sum(self, coefficients: action.Coefficients, points: list[arb], weights: list[arb]) -> arb_mat:
         """Σ weight × c_jk × S_bra^(j) × S_ket^(k), over the points and the terms."""
         live = {orders: values for orders, values in coefficients.items() if not all(c.is_zero() for c in values)}
-        bras = {j: coordinate_table(self.bra, self.rows, j, points) for j in {j for j, _ in live}}
-        kets = {k: arb_mat(coordinate_table(self.ket, self.columns, k, points)) for k in {k for _, k in live}}
+        table = cache(partial(coordinate_table, points=points))
+        bras = {j: table(self.bra, tuple(self.rows), j) for j in {j for j, _ in live}}
+        kets = {k: arb_mat(table(self.ket, tuple(self.columns), k)) for k in {k for _, k in live}}
         terms = (_weighted(bras[j], values, weights) * kets[k].transpose() for (j, k), values in live.items())
         return sum(terms, arb_mat(len(self.rows), len(self.columns)))
 

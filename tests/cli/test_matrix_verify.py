@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from lagexact import limits
 from lagexact.integrals import closed_matrix, coulomb
 
 DIPOLE = "matrix", "r", "--size", 8, "--l-bra", 1, "--basis", "coulomb", "--verify"
@@ -28,7 +27,6 @@ def test_one_wrong_float_among_right_entries_is_caught(cli, tmp_path, monkeypatc
 
 @pytest.mark.parametrize("size", [130, 2000])
 def test_a_fault_in_the_last_corner_of_a_large_matrix(cli, tmp_path, monkeypatch, size):
-    monkeypatch.setattr(limits, "VERIFIED_N", 129)
     right = closed_matrix.ClosedMatrix.entry
     monkeypatch.setattr(closed_matrix.ClosedMatrix, "entry", lambda m, p, n: right(m, p, n) * (1 + (p == size - 1)))
     result = cli("matrix", "1/r", "--size", f"{size},3", "--verify", "-o", tmp_path / "m.txt")
