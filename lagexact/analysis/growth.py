@@ -104,6 +104,14 @@ def _within(value: arb, power: Rational = 0) -> Bound:
     )
 
 
+def _narrower(bound: Bound, values: arb) -> Bound:
+    """The better parts of a bound by constants and of a ball, which both hold for one function."""
+    other = _within(values)
+    if bound.high and other.high and other.high.size < bound.high.size:
+        bound = bound._replace(high=other.high)
+    return bound if bound.low else bound._replace(sign=bound.sign or other.sign, low=other.low)
+
+
 def _rational_ends(constant: Form) -> tuple[mpq, mpq]:
     """Equal, where the constant is rational."""
     if all(term == RadialTerm() for term in constant.terms):
@@ -140,6 +148,18 @@ class Far:
         return leader._replace(size=sum((ratio for ratio in ratios if ratio is not None), arb(0)).upper())
 
     def _sum(self, terms: Sequence[Bound]) -> Bound:
+        """Bounded terms may cancel, as those of 1 + tanh(−r) do. Then the sum of their intervals tells more."""
+        bound = self._sum_of_sizes(terms)
+        if len({term.sign for term in terms}) < 2 or not bound.high or bound.high.rates != (0, 0, 0):
+            return bound
+        total = arb(0)
+        for least, most in map(self.interval, terms):
+            if least is None or most is None:
+                return bound
+            total += least.union(most)
+        return _narrower(bound, total)
+
+    def _sum_of_sizes(self, terms: Sequence[Bound]) -> Bound:
         """The terms of one sign bound the sum from below, if they outweigh the others."""
         high = self._total([term.high for term in terms])
         for sign in (1, -1):

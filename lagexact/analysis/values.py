@@ -6,7 +6,7 @@ A finite result proves that the function is analytic on the whole box.
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from flint import acb, acb_poly, arb
@@ -90,6 +90,7 @@ def _applied(kind: Kind, x: _Box) -> _Box:
     return _box(_NAN)
 
 
+@lru_cache(1024)
 def exponent_of(term: RadialTerm) -> Form:
     """The x of all the factors exp(x) of a term that depend on r."""
     arguments = (shape.argument * exponent for shape, exponent in term.shapes if shape.kind is Kind.EXP)
