@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -10,23 +11,31 @@ from flint import acb, arb, arb_series, ctx
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.analysis.values import Function, NotRealError, exponent_of, factor_ball
+from lagexact.analysis.chart import End
+from lagexact.analysis.germs import ANALYSIS_BITS, Expansion, Germ, NoGermError, disc
+from lagexact.analysis.values import Function, NotRealError, constant_ball, exponent_of, factor_ball
 from lagexact.errors import LimitError
 from lagexact.forms.form import Form
 from lagexact.forms.terms import Kind
 from lagexact.numbers.balls import ball, log2_size, precision
 from lagexact.numbers.rational import Rational
+from lagexact.shooting.equation import Piece
 
 _RANGE_BITS = 192
 _MOST_LOST_BITS = 10
 """To rounding, in a Taylor polynomial."""
+_ATTEMPTS = 1, 2, 4, 8
+"""Multiples of the first precision."""
+_SMALLER_DISCS = 16, 8, 4, 2, 0
+"""In octaves below a germ's own disc. A smaller one gives a closer bound."""
+_NAN = acb(arb("nan"))
 
 
 class Work:
-    """Counts the work on one level, in units of about one Taylor step at 30 digits."""
+    """Counts the work on a level, in units of about one Taylor step at 30 digits, up to a `share` of the limit."""
 
-    def __init__(self) -> None:
-        self.left = float(limits.SHOOTING_WORK)
+    def __init__(self, share: float = 1) -> None:
+        self.left = share * limits.SHOOTING_WORK
 
     def spend(self, units: float) -> None:
         self.left -= units
@@ -77,11 +86,42 @@ def _prepared(function: Form, bits: int) -> Function:
     return Function(function)
 
 
+@lru_cache(256)
+def _germ_on_disc(function: Form, end: End) -> Germ:
+    assert end.root
+    with precision(ANALYSIS_BITS):
+        return Expansion(end.place, end.root, disc(arb((1, -end.octave))), 1).of(function)
+
+
+def by_germ(function: Form, end: End, box: acb) -> acb:
+    """The function on a box near an end, as Σ u^shift log(u)^logs A(u). It is NaN unless the box is in the germ's disc.
+
+    This sees what cancels, as in (1 − exp(−r²))²/r⁴, where the terms one by one are far larger than their sum.
+    """
+    assert end.root and end.place.position is not None
+    distance = (box - constant_ball(end.place.position)) * end.place.side
+    if not distance.real > 0:
+        return _NAN
+    u = distance ** (1 / arb(end.root))
+    for smaller in _SMALLER_DISCS:
+        if u.abs_upper() < arb((1, -end.octave - smaller)):
+            with suppress(NoGermError):
+                parts = _germ_on_disc(function, end._replace(octave=end.octave + smaller))
+                return sum(
+                    (u ** ball(x.shift) * math.prod([u.log()] * x.logs, start=x.balls[0]) for x in parts), acb(0)
+                )
+    return _NAN
+
+
+def _width_of(values: acb) -> float:
+    return log2_size(values.real.rad() + values.imag.rad()) if values.is_finite() else math.inf
+
+
 class Cell:
     """An interval inside one piece. It keeps its halves and what it finds, for the next energy."""
 
-    def __init__(self, function: Form, low: mpq, high: mpq) -> None:
-        self.function, self.low, self.high, self.width = function, low, high, high - low
+    def __init__(self, piece: Piece, low: mpq, high: mpq) -> None:
+        self.piece, self.function, self.low, self.high, self.width = piece, piece.function, low, high, high - low
         self._cancelled = 64 * (abs(log2_of(self.width)) // 32 + 1)
         """Bits that cancel: in U, beside a removable singularity; and in U − e, over a long way."""
         self._taylors: dict[int, Taylor | None] = {}
@@ -89,19 +129,35 @@ class Cell:
     @cached_property
     def halves(self) -> tuple[Cell, Cell]:
         middle = (self.low + self.high) / 2
-        return Cell(self.function, self.low, middle), Cell(self.function, middle, self.high)
+        return Cell(self.piece, self.low, middle), Cell(self.piece, middle, self.high)
 
-    def _on(self, box: acb) -> acb:
+    def _term_by_term(self, box: acb) -> acb:
         try:
             return _prepared(self.function, ctx.prec)(box)
         except NotRealError:
-            return acb(arb("nan"))
+            return _NAN
+
+    def _on(self, box: acb) -> acb:
+        """U on a box, on which a finite result proves it analytic. The germs are tried if h² U varies much."""
+        values = self._term_by_term(box)
+        if _width_of(values) + 2 * log2_of(self.width) < 0:
+            return values
+        return min(values, *(by_germ(self.function, end, box) for end in self.piece.germs), _NAN, key=_width_of)
 
     @cached_property
+    def _middle(self) -> tuple[arb, int]:
+        """U in the middle, and how many bits of h² U are lost there because its terms cancel."""
+        for attempt in _ATTEMPTS:
+            with precision(bits := attempt * (_RANGE_BITS + self._cancelled)):
+                value = self._term_by_term(acb(ball((self.low + self.high) / 2))).real
+                noise = log2_size(value.rad() * ball(self.width**2)) if value.is_finite() else bits
+                if noise < -_RANGE_BITS // 2 or value.rad() * 2 ** (_RANGE_BITS // 2) < abs(value):
+                    break
+        return value.mid(), int(max(0, min(bits, noise + bits)))
+
+    @property
     def typical(self) -> arb:
-        """U in the middle."""
-        with precision(_RANGE_BITS + self._cancelled):
-            return self._on(acb(ball((self.low + self.high) / 2))).real.mid()
+        return self._middle[0]
 
     @cached_property
     def range(self) -> arb:
@@ -121,13 +177,13 @@ class Cell:
         return (values - values.mid()).abs_upper() * ball(self.width**2) if values.is_finite() else arb("inf")
 
     def _expanded(self, bits: int, work: Work) -> Taylor | None:
-        working = 64 * (bits // 64 + 1) + self._cancelled
+        working = 64 * (bits // 64 + 1 + self._middle[1] // 64) + self._cancelled
         with precision(working):
             variation = self._variation()
         if not variation < arb((1, bits // 2)):
             return None
         count = max(1, bits + int(log2_size(variation)) + 2)
-        for attempt in (1, 2, 4, 8):
+        for attempt in _ATTEMPTS:
             work.spend(attempt * count * bits * (len(self.function.terms) + len(self.function.shapes())) / 2000)
             with precision(attempt * working):
                 r = arb_series([ball(self.low), ball(self.width)], prec=count)

@@ -21,16 +21,22 @@ from lagexact.numbers.rational import Rational
 
 HIGHEST_ENERGY = mpq(2) ** 200
 """Stands for a threshold at infinity."""
+_SAME_ENERGY, _CLOSING = mpq(2) ** -240, 16
+"""U is taken to have a limit if its range far out is this narrow, or if it last shrank by this factor."""
 _GRID = mpq(2) ** -256
 """Floors are rounded down to it, since one such as −exp(−10^6) would be a very long rational."""
 
 
 class Piece(NamedTuple):
-    """U is this analytic function from one constant to the next, of which None is infinity."""
+    """U is this analytic function from one constant to the next, of which None is infinity.
+
+    `germs` are those of its ends at which it has a series.
+    """
 
     function: Form
     low: Form
     high: Form | None
+    germs: tuple[End, ...] = ()
 
     def first_octave(self) -> int:
         """From which on 2^−octave is a small part of its length."""
@@ -71,34 +77,41 @@ def _pieces(potential: Form) -> Iterator[Piece]:
         if low.place.position != reached:
             yield Piece(Form(), reached, low.place.position)
         reached = high.place.position
-        yield Piece(function, low.place.position, reached)
+        yield Piece(function, low.place.position, reached, tuple(end for end in (low, high) if end.root))
     if reached is not None:
         yield Piece(Form(), reached, None)
 
 
 class Equation:
-    """`threshold` is proven to be at or below the start of the continuum, and is infinite for a confining U."""
+    """`threshold` is proven to be at or below the start of the continuum, and is infinite for a confining U.
+
+    `ceiling` is proven to be at or above that start. The two differ where U has no limit at large r, as cos r has none.
+    """
 
     def __init__(self, hamiltonian: Form, l: Rational) -> None:
         self.stiffness, potential = _separated(hamiltonian, l)
         self.pieces = list(_pieces(potential * power(self.stiffness, -1)))
         self.joint = cache(self._joint)
         with precision(ANALYSIS_BITS):
-            self._floors = dict(self._far_floors())
+            ranges = list(self._far_ranges())
+        self._floors = {start: floor for start, floor, _ in ranges}
         if not self._floors:
             raise LagexactError(
                 "the potential has no lower bound at large r that lagexact can prove; if it falls without limit, "
                 "there is no bound state"
             )
-        self.threshold = max(self._floors.values())
+        self.threshold, self.ceiling = max(self._floors.values()), min(ceiling for _, _, ceiling in ranges)
+        widths = [ceiling - floor for _, floor, ceiling in ranges[-2:]]
+        self.has_limit = widths[-1] <= max(widths[0] / _CLOSING, _SAME_ENERGY * (1 + abs(self.threshold)))
 
-    def _far_floors(self) -> Iterator[tuple[int, mpq]]:
-        """Pairs of an r and a number that U stays above from there on."""
-        last = self.pieces[-1]
+    def _far_ranges(self) -> Iterator[tuple[int, mpq, mpq]]:
+        """An r, and two numbers that U stays between from there on. HIGHEST_ENERGY stands for infinity."""
+        last, highest = self.pieces[-1], arb(int(HIGHEST_ENERGY))
         for far, bound in far_bounds(last.function, INFINITY, max(0, int(log2_size(constant_ball(last.low))))):
-            least = far.interval(bound)[0]
-            if least is not None and least > -arb(int(HIGHEST_ENERGY)):
-                yield far.start, ends(least.min(arb(int(HIGHEST_ENERGY))))[0] // _GRID * _GRID
+            least, most = far.interval(bound)
+            if least is not None and least > -highest:
+                ceiling = HIGHEST_ENERGY if most is None else ends(most.min(highest))[1]
+                yield far.start, ends(least.min(highest))[0] // _GRID * _GRID, ceiling
 
     def stays_above(self, energy: mpq, r: mpq) -> bool:
         """Whether U is proven to exceed an energy from r to infinity."""

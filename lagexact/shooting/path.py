@@ -52,7 +52,7 @@ class Axis:
                 powers = (mpq(2) ** k for k in itertools.count(log2_of(r) - 1))
                 end = next(power for power in powers if power > r * mpq(5, 4))
                 end = joint.low if joint and joint.low < end * mpq(5, 4) else end
-                yield self._cell(piece.function, r, end)
+                yield self._cell(piece, r, end)
                 r = end
             assert joint and r == joint.low
             yield joint
