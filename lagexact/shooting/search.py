@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from lagexact.errors import LimitError, UndecidedError
 from lagexact.shooting.cells import Work, log2_of
+from lagexact.shooting.equation import HIGHEST_ENERGY
 from lagexact.shooting.path import Axis, Move, Step, path
 from lagexact.shooting.zeros import Rounding, Solution, shoot
 
@@ -18,6 +19,8 @@ _WIDEST_OCTAVE = 240
 """Levels are sought from 2^−240 to 2^240 away from the threshold, or from 0."""
 _WIDENINGS, _ROUNDS = 40, 3
 _SPARE_BITS = 20
+_CLEARANCE, _SHARE_NEAR_FLOOR = mpq(1, 128), 1 / 30
+"""Of the range of U at large r, and of the limit on work."""
 
 
 class Bracket(NamedTuple):
@@ -107,7 +110,22 @@ class Search:
                 break
         return low, high
 
+    def _require_clear_of_floor(self) -> None:
+        """Where U has no limit at large r, paths grow without end toward its floor. Spend little work there."""
+        equation, bits = self.axis.equation, _COARSE_BITS[0]
+        if equation.has_limit or equation.ceiling == HIGHEST_ENERGY:
+            return
+        clear = self.threshold - (equation.ceiling - self.threshold) * _CLEARANCE
+        if self._is_below(clear, bits):
+            work, self.work = self.work, Work(_SHARE_NEAR_FLOOR)
+            try:
+                self._octave_of_level(bits)
+            except LimitError:
+                raise NoLevelError(clear) from None
+            self.work = work
+
     def _coarse(self) -> Bracket:
+        self._require_clear_of_floor()
         nearest = self.threshold - mpq(2) ** -_WIDEST_OCTAVE
         for bits in _COARSE_BITS:
             if around := self._octave_of_level(bits):

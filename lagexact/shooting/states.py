@@ -10,21 +10,23 @@ from lagexact import limits
 from lagexact.analysis.germs import ANALYSIS_BITS
 from lagexact.analysis.values import constant_ball
 from lagexact.bases.channel import label
-from lagexact.errors import LagexactError
+from lagexact.errors import LagexactError, LimitError, UndecidedError
 from lagexact.numbers.balls import ball, ends, precision
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.enclosure import Enclosure, between
-from lagexact.numbers.rational import Number, digit_count, whole
+from lagexact.numbers.rational import Number, Rational, digit_count, whole
 from lagexact.numbers.rounding import bits_for
 from lagexact.operators.expand import expand
 from lagexact.operators.operator import OperatorLike, tree_of
 from lagexact.operators.setting import Setting
+from lagexact.operators.tree import Tree
 from lagexact.progress import track
 from lagexact.shooting.equation import Equation
 from lagexact.shooting.path import Axis
 from lagexact.shooting.search import NoLevelError, Search
 
 _NEGLIGIBLE = mpq(1, 10**30)
+_KNOWS_L = {"laplacian", "l", "p", "T3", "Tp", "Tm"}
 _SPARE_DIGITS = 5
 """So that the last digit asked for can nearly always be rounded."""
 
@@ -60,20 +62,30 @@ class BoundStates:
 
 
 class TooFewLevelsError(LagexactError):
-    """`found` holds those that exist."""
+    """`found` holds the levels that were proven."""
 
     def __init__(self, message: str, found: BoundStates | None = None) -> None:
         super().__init__(message)
         self.found = found or BoundStates([])
 
 
-def _too_few(found: list[BoundLevel], wanted: int, equation: Equation, ceiling: mpq) -> TooFewLevelsError:
+class UndecidedLevelsError(TooFewLevelsError, LimitError):
+    """More levels may exist, but none was proven."""
+
+
+def _too_few(found: list[BoundLevel], wanted: int, equation: Equation, error: Exception) -> TooFewLevelsError:
+    """From the `error` with which the search for the next level ended."""
+    count = f"found {len(found)} level{'s' * (len(found) != 1)}, not {wanted}"
+    if not isinstance(error, NoLevelError):
+        return UndecidedLevelsError(f"{count}, and the count is undecided: {error}", BoundStates(found))
     c = constant_ball(equation.stiffness)
     floor = mpq(0) if abs(equation.threshold) < _NEGLIGIBLE else equation.threshold
-    threshold, gap = (float(c * ball(e)) for e in (floor, 2 * (floor - ceiling)))
-    count = f"found {len(found)} level{'s' * (len(found) != 1)}, not {wanted}"
+    threshold, gap = (float(c * ball(e)) for e in (floor, 2 * (floor - error.ceiling)))
     reason = f"no other lies below the floor of the potential at large r, {threshold:.10g}, by more than {gap:.0e}"
-    return TooFewLevelsError(f"{count}: {reason}", BoundStates(found))
+    if equation.has_limit:
+        return TooFewLevelsError(f"{count}: {reason}", BoundStates(found))
+    doubt = "but the potential is not proven to tend to that floor, so more levels may lie above it"
+    return UndecidedLevelsError(f"{count}, and the count is undecided: {reason}; {doubt}", BoundStates(found))
 
 
 def _level(axis: Axis, index: int, digits: int) -> BoundLevel:
@@ -84,30 +96,44 @@ def _level(axis: Axis, index: int, digits: int) -> BoundLevel:
     return BoundLevel(index, between(low, high), is_wider, bracket.steps, float(bracket.reach))
 
 
+def _warn_of_idle_labels(tree: Tree, l: Rational, dimension: int) -> None:
+    given = ["l"] * (l != 0) + ["the dimension"] * (int(dimension) != 3)
+    if given and not tree.names & _KNOWS_L:
+        message = f"{' and '.join(given)} {'have' if len(given) > 1 else 'has'} no effect"
+        warnings.warn(f"{message}, since d^2/dr^2 holds no centrifugal term; write laplacian for one", stacklevel=4)
+
+
+def proven_levels(
+    hamiltonian: OperatorLike, l: Number, levels: int, digits: int, dimension: int
+) -> Iterator[BoundLevel]:
+    """The levels of `bound_states`, each as soon as it is proven."""
+    count = whole(levels, "the number of levels", 1, limits.BOUND_LEVELS)
+    digits, channel = digit_count(digits, limits.BOUND_DIGITS), Setting(dimension=dimension).ket(label(l))
+    if channel.l < -HALF:
+        raise LagexactError("bound-states needs l + (dimension - 3)/2 >= -1/2, where the wave function is 0 at r = 0")
+    tree, found = tree_of(hamiltonian), list[BoundLevel]()
+    axis = Axis(Equation(expand(tree, channel), channel.l))
+    _warn_of_idle_labels(tree, label(l), dimension)
+    for index in track(range(count), "levels"):
+        with precision(ANALYSIS_BITS + 2 * bits_for(digits)):
+            try:
+                found.append(level := _level(axis, index, digits))
+            except (NoLevelError, LimitError, UndecidedError) as error:
+                raise _too_few(found, count, axis.equation, error) from None
+        if level.is_wider_than_asked:
+            message = f"level {level.index} is wider than asked: {level.value} is the narrowest that was proven"
+            warnings.warn(message, stacklevel=3)
+        yield level
+
+
 def bound_states(
     hamiltonian: OperatorLike, l: Number = 0, *, levels: int = 1, digits: int = 30, dimension: int = 3
 ) -> BoundStates:
     """The lowest `levels` eigenvalues of −c ∇² + V(r) for one l, each proven to about `digits` digits.
 
-    It warns of a level that is wider than asked, and raises if there are fewer levels.
+    It warns of a level that is wider than asked, and raises if it finds fewer levels. That error's `found` holds them.
 
     >>> bound_states("-laplacian/2 - 1/r", l=1, levels=2, digits=12)[1].value.decimal(12)  # −1/18
     '-0.0555555555556'
     """
-    count = whole(levels, "the number of levels", 1, limits.BOUND_LEVELS)
-    digits, channel = digit_count(digits, limits.BOUND_DIGITS), Setting(dimension=dimension).ket(label(l))
-    if channel.l < -HALF:
-        raise LagexactError("bound-states needs l + (dimension - 3)/2 >= -1/2, where the wave function is 0 at r = 0")
-    axis = Axis(Equation(expand(tree_of(hamiltonian), channel), channel.l))
-    found: list[BoundLevel] = []
-    with precision(ANALYSIS_BITS + 2 * bits_for(digits)):
-        try:
-            for index in track(range(count), "levels"):
-                found.append(_level(axis, index, digits))
-        except NoLevelError as error:
-            raise _too_few(found, count, axis.equation, error.ceiling) from None
-    for level in found:
-        if level.is_wider_than_asked:
-            message = f"level {level.index} is wider than asked: {level.value} is the narrowest that was proven"
-            warnings.warn(message, stacklevel=2)
-    return BoundStates(found)
+    return BoundStates(list(proven_levels(hamiltonian, l, levels, digits, dimension)))

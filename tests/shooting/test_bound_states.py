@@ -10,6 +10,7 @@ from mpmath import mp
 
 import lagexact as lx
 from lagexact import limits
+from lagexact.shooting import states
 
 pytestmark = pytest.mark.mpmath_rounds
 few = settings(max_examples=4)
@@ -176,3 +177,52 @@ def test_too_few_levels(cli):
 def test_what_is_out_of_reach(cli, arguments, message):
     result = cli("bound-states", *arguments)
     assert result.status == 2 and message in result.err
+
+
+def assert_digits(hamiltonian, expected):
+    assert (
+        lx.bound_states(hamiltonian, digits=10)[0].value.decimal(len(expected.strip("-0").replace(".", ""))) == expected
+    )
+
+
+def test_constants_that_cancel_at_large_r():
+    assert_digits("-20*laplacian - 25*(1 + tanh((4-r)/1.3))", "-36.58084355")
+    with pytest.raises(lx.LagexactError, match="found 7 levels, not 8: no other lies below .* 0, by") as error:
+        lx.bound_states("-laplacian - 100*exp(-r^2) - 5*(1 + tanh(4-r))", levels=8, digits=2)
+    assert len(error.value.found) == 7 and not isinstance(error.value, lx.LimitError)
+
+
+def test_a_damped_potential():
+    assert_digits("-laplacian/2 - 1/r - (1-exp(-r^2))^2/r^4", "-0.875713139")
+
+
+def test_the_damping_of_tang_and_toennies():
+    """Against the variational bound in a basis, which has converged to these digits."""
+    series = "1 + x + x^2/2 + x^3/6 + x^4/24 + x^5/120 + x^6/720"
+    hamiltonian = f"-laplacian/2 + 5*exp(-x) - 10^6*(1 - exp(-x)*({series}))/x^6 where x = 2*r"
+    true = lx.bound_states(hamiltonian, digits=6)[0].value
+    assert true.decimal(6) == lx.spectrum(hamiltonian, 24, b="1/5", digits=6)[0].value.decimal(6)
+
+
+def test_an_undecided_count_says_so_and_keeps_what_is_proven(cli, monkeypatch):
+    monkeypatch.setattr(limits, "SHOOTING_WORK", 30_000)
+    result = cli("bound-states", "-laplacian + cos(r) - 3/r", "--levels", 2, "--digits", 5)
+    assert result.status == 2 and "-1.9151" in result.out and "the count is undecided" in result.err
+
+
+@pytest.mark.parametrize("failure", [lx.LimitError("too hard"), KeyboardInterrupt()])
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_hard_level_costs_no_earlier_one(cli, monkeypatch, failure, flags):
+    def first_only(axis, index, digits, level=states._level):
+        if index:
+            raise failure
+        return level(axis, index, digits)
+
+    monkeypatch.setattr(states, "_level", first_only)
+    result = cli("bound-states", "-laplacian + r^2", "--levels", 2, "--digits", 5, *flags)
+    assert result.status in (2, 130) and "3.0000" in result.out
+
+
+@pytest.mark.parametrize("flags", [["--l", 2], ["--dimension", 5]])
+def test_a_label_that_the_hamiltonian_ignores(cli, flags):
+    assert "has no effect" in cli("bound-states", "-d^2/dr^2 + r^2", "--digits", 2, *flags).err
