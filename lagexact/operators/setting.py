@@ -1,5 +1,6 @@
 """Check the options that choose the bases and lengths of a bra and a ket."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -52,6 +53,14 @@ def length(b: object, l: Rational) -> Real:
     for _, _, coefficient in raw_terms(value):
         require_short(coefficient, "the length b")
     return value
+
+
+def warn_of_unused_lengths(b: object, ls: Sequence[Rational]) -> None:
+    """For a list that has one length for each l from 0 on."""
+    count = b.count(",") + 1 if isinstance(b, str) else len(b) if isinstance(b, list | tuple) else 1
+    if count > 1 and (count > max(ls) + 1 or len(ls) == 1):
+        meaning = f"they are for l = 0 to {count - 1}, and only l = {', '.join(map(str, dict.fromkeys(ls)))} is used"
+        warnings.warn(f"some of the {count} lengths have no effect: {meaning}", stacklevel=3)
 
 
 class Setting(NamedTuple):

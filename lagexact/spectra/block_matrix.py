@@ -31,7 +31,7 @@ class BlockMatrix:
 
     @staticmethod
     def of(operator: Trees, bra: Space, ket: Space) -> BlockMatrix:
-        found = problems(operator, bra, ket).items()
+        found = [((i, j), x) for (i, j), x in problems(operator, bra, ket).items() if bra.sizes[i] and ket.sizes[j]]
         blocks = [((i, j), problem.block((bra.sizes[i], ket.sizes[j]))) for (i, j), problem in found]
 
         def compute(bits: int) -> Blocks:

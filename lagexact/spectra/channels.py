@@ -8,12 +8,14 @@ from flint import arb_mat
 
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Balls
-from lagexact.operators.operator import tree_of
+from lagexact.numbers.exact import Exact
+from lagexact.operators.operator import from_tree, tree_of
 from lagexact.spectra import checks
 from lagexact.spectra.block_matrix import BlockMatrix
 from lagexact.spectra.frame import Frame, double_frame
 from lagexact.spectra.model import Action, Model, Operators
-from lagexact.spectra.space import Space, Trees, problems, trees_of
+from lagexact.spectra.sampling import threshold_of
+from lagexact.spectra.space import Space, Trees, problems, space_of, trees_of
 
 
 class Channels(Model):
@@ -51,3 +53,29 @@ class Channels(Model):
         if not isinstance(ket, Channels):
             raise LagexactError("a level of `spectrum` has no element with a level of `atom`")
         return BlockMatrix.of(trees_of(operator), self.space, ket.space).times
+
+    def places(self) -> list[tuple[int, int]]:
+        """Two channels may have the same l."""
+        return [(channel, n) for channel, size in enumerate(self.sizes) for n in range(size)]
+
+    def threshold(self) -> float | None:
+        return threshold_of(problems(self.hamiltonian, self.space, self.space), len(self.sizes))
+
+    def __reduce__(self) -> tuple[object, tuple[object, ...]]:
+        trees, (ls, sizes, lengths, basis, dimension, m) = self.hamiltonian, self.space
+        operators = [list(map(from_tree, row)) for row in trees] if isinstance(trees, list) else from_tree(trees)
+        return _restore, (operators, list(map(str, ls)), list(sizes), list(map(Exact, lengths)), basis, dimension, m)
+
+
+def _restore(
+    hamiltonian: Operators,
+    ls: list[str],
+    sizes: list[int],
+    lengths: list[Exact],
+    basis: str,
+    dimension: int,
+    m: int | None,
+) -> Channels:
+    """Pickles name this function, so its name and arguments must stay. In a smaller basis, a size may be 0."""
+    space = space_of(ls, [max(size, 1) for size in sizes], lengths, basis, dimension, m)
+    return Channels.of(trees_of(hamiltonian), space._replace(sizes=sizes))

@@ -1,18 +1,17 @@
-"""Whether a Hamiltonian is Hermitian on the basis functions, and whether it is bounded below."""
+"""Whether a Hamiltonian is Hermitian on the basis functions."""
 
 import itertools
-import math
 from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
 from flint import arb
 
-from lagexact.analysis.chart import OCTAVES, chart, leading_terms
+from lagexact.analysis.chart import OCTAVES
 from lagexact.analysis.germs import ANALYSIS_BITS, INFINITY, ORIGIN, Place
 from lagexact.analysis.growth import Bound, Far, NoBoundError
 from lagexact.analysis.steps import segments
-from lagexact.analysis.values import constant_ball, factor_ball
+from lagexact.analysis.values import factor_ball
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
 from lagexact.forms.form import INVERSE_R, D, Form, r_to
@@ -28,7 +27,7 @@ Problems = dict[tuple[int, int], Problem]
 """A Hamiltonian's blocks that are not 0."""
 
 
-def _form(blocks: Problems, i: int, j: int) -> Form:
+def form_at(blocks: Problems, i: int, j: int) -> Form:
     return blocks[i, j].form(blocks[i, j].ket.at(0)) if (i, j) in blocks else Form()
 
 
@@ -46,8 +45,8 @@ def _differ(first: Form, second: Form) -> bool:
 
 def require_hermitian(blocks: Problems) -> None:
     for (i, j), problem in blocks.items():
-        form = _form(blocks, i, j)
-        if _differ(form.adjoint(), _form(blocks, j, i)):
+        form = form_at(blocks, i, j)
+        if _differ(form.adjoint(), form_at(blocks, j, i)):
             what = "it" if len(blocks) == 1 and i == j else f"block ({j}, {i})"
             other = "its adjoint" if i == j else f"the adjoint of block ({i}, {j})"
             raise LagexactError(f"the Hamiltonian is not Hermitian: {what} differs from {other}")
@@ -128,93 +127,3 @@ def _couples_at_origin(form: Form, problem: Problem) -> bool:
     """Between two channels, f (d/dr)^k leaves terms no larger than f r^(l' + l + 3 − k)."""
     power = problem.bra.l + problem.ket.l + 3
     return not all(_vanishes_at_origin(function, power - k) for k, function in form.by_order().items() if k)
-
-
-def _leading(terms: dict[Rational, Form]) -> tuple[Rational, arb]:
-    """The largest key whose coefficient is not 0, and that coefficient."""
-    values = ((key, constant_ball(terms[key])) for key in sorted(terms, reverse=True))
-    return next(((key, value) for key, value in values if not value.contains(0)), (0, arb(0)))
-
-
-def _kinetic_powers(form: Form) -> tuple[dict[Rational, Form], dict[Rational, Form]]:
-    """The coefficients of the powers of p at large p, and of those of 1/p at small p."""
-    high: dict[Rational, Form] = {}
-    low: dict[Rational, Form] = {}
-    for term, q in form.momentum():
-        constant = Form.of(RadialTerm(factor=term.factor), q)
-        high[term.growth] = high.get(term.growth, Form()) + constant
-        low[-term.power] = low.get(-term.power, Form()) + constant
-    for radial, q in form.radial():
-        if radial.order and radial.order % 2 == 0:
-            constant = Form.of(RadialTerm(factor=radial.factor), q * (-1) ** (radial.order // 2))
-            high[radial.order] = high.get(radial.order, Form()) + constant
-    return high, low
-
-
-def _critical_strength(order: Rational, l: Rational) -> float:
-    """Of an attraction 1/r^order against p^order, from Hardy's inequality and its relatives."""
-    above, below = (float(2 * l + 3 + sign * order) / 4 for sign in (1, -1))
-    return math.inf if below <= 0 else 2.0 ** float(order) * math.exp(2 * (math.lgamma(above) - math.lgamma(below)))
-
-
-def _is_too_attractive(form: Form, potential: Form, order: Rational, stiffness: arb, channel: Channel) -> bool:
-    bound = bound_near(potential, ORIGIN)
-    if not bound or bound.sign >= 0 or not bound.low or bound.low.rates < (0, 0, order):
-        return False
-    first = chart(potential.ordinary())[0]
-    if not first.low.root:
-        return bound.low.rates > (0, 0, order)
-    exponent, logs, strength = leading_terms(first.function, first.low)[0]
-    if (-exponent, logs) != (order, 0) or not order:
-        return (-exponent, logs) > (order, 0)
-    l = channel.l if any(term.growth == order for term, _ in form.momentum()) else 0
-    return -float(strength / stiffness) > _critical_strength(order, l) * (1 + 1e-12)
-
-
-def _falls_without_limit(potential: Form) -> bool:
-    bound = bound_near(potential, INFINITY)
-    if not bound or bound.sign >= 0 or not bound.low:
-        return False
-    is_logarithmic = bound.low.rates == (0, 0, 0) and bound.high is not None and bound.high.rates > (0, 0, 0)
-    return bound.low.rates > (0, 0, 0) or is_logarithmic
-
-
-def _outgrows_its_channels(blocks: Problems, i: int, j: int, place: Place) -> bool:
-    """Whether a coupling grows faster than the geometric mean of the two potentials, or than 1/r² at the origin."""
-    coupling, *own = (
-        bound_near(_form(blocks, *at).by_order().get(0, Form()), place) for at in ((i, j), (i, i), (j, j))
-    )
-    least = (0, 0, 2 if place == ORIGIN else 0)
-    highs = [max(bound.high.rates, least) for bound in own if bound and bound.high]
-    if not coupling or not coupling.low or len(highs) < 2:
-        return False
-    return tuple(2 * rate for rate in coupling.low.rates) > tuple(a + b for a, b in zip(*highs))
-
-
-def unbounded_reason(blocks: Problems) -> str | None:
-    """Why the leading terms suggest that the operator has no lowest level, or None. This is no proof."""
-    for (i, j), problem in blocks.items():
-        if i == j and (reason := _reason_in_channel(_form(blocks, i, i), problem.ket)):
-            return reason
-        for place, name in ((INFINITY, "large r"), (ORIGIN, "r = 0")) if i < j else ():
-            with precision(ANALYSIS_BITS):
-                if _outgrows_its_channels(blocks, i, j, place):
-                    return f"a coupling outgrows the potentials of its channels at {name}"
-    return None
-
-
-def _reason_in_channel(form: Form, channel: Channel) -> str | None:
-    with precision(ANALYSIS_BITS):
-        high, low = _kinetic_powers(form)
-        (order, stiffness), (singularity, strength) = _leading(high), _leading(low)
-        if order > 0 and stiffness < 0:
-            return "its kinetic term is negative"
-        if singularity > 0 and strength < 0:
-            return "it falls without limit at p = 0"
-        potential = form.by_order().get(0, Form())
-        if _falls_without_limit(potential):
-            return "its potential falls without limit at large r"
-        is_uniform = not any(term.order and term.order % 2 == 0 and term.power for term, _ in form.radial())
-        if is_uniform and _is_too_attractive(form, potential, max(order, 0), stiffness, channel):
-            return "its potential is too attractive at r = 0 for its kinetic term"
-    return None

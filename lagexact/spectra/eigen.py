@@ -7,6 +7,7 @@ these are the lowest k, in order, even where some are equal.
 
 import itertools
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from flint import arb, arb_mat
@@ -86,7 +87,7 @@ class Eigenproblem:
     """The lowest `wanted` levels of a model, to any precision on demand. `bits` is the one to prepare for."""
 
     def __init__(self, model: Model, wanted: int, bits: int) -> None:
-        self.model, self._wanted = model, wanted
+        self.model, self._wanted, self._prepared = model, wanted, bits
         self._frames = model.frames(wanted, bits + GUARD_BITS)
         self._solution: Solution | None = None
         with precision(64):
@@ -145,8 +146,21 @@ class Eigenproblem:
         solution = self.solve(bits)
         return arb(solution.values[index], solution.radius)
 
+    def rough(self, index: int) -> float:
+        """A level as the frame has it, which takes no work and proves nothing."""
+        return float(self._frame.values[index])
+
     def vector(self, index: int, bits: int) -> list[arb]:
-        """Balls around a normalized eigenvector whose first sizeable coefficient is positive."""
+        """Balls around a normalized eigenvector whose first sizeable coefficient is positive.
+
+        However few `bits` are asked for, a level is degenerate only if it is so at the precision that was prepared.
+        """
+        if bits < self._prepared:
+            with suppress(DegenerateError):
+                return self._vector(index, bits)
+        return self._vector(index, max(bits, self._prepared))
+
+    def _vector(self, index: int, bits: int) -> list[arb]:
         with precision(bits):
             values, vectors, radius, _ = self.solve(bits)
             frame = self._frame

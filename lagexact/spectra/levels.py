@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import math
+import warnings
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property, lru_cache
-from typing import TypeVar, overload
+from functools import cached_property, lru_cache, partial
+from operator import getitem
+from typing import overload
 
 from flint import arb, arb_mat
-from gmpy2 import mpq
 
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
-from lagexact.numbers.balls import ball, precision
-from lagexact.numbers.enclosure import Enclosure
+from lagexact.numbers.balls import ball, ends, precision
+from lagexact.numbers.enclosure import Enclosure, Value, enclosed
 from lagexact.numbers.exact import Exact, Real
 from lagexact.numbers.rational import Number, brief, whole
 from lagexact.numbers.rounding import bits_for, whole_words
@@ -26,12 +27,15 @@ from lagexact.spectra.block_matrix import spans
 from lagexact.spectra.channels import Channels
 from lagexact.spectra.eigen import GUARD_BITS, Eigenproblem
 from lagexact.spectra.model import Model, Operators
+from lagexact.spectra.observable import Observable, basis_error_text
 from lagexact.spectra.response import require_off_resonance, resolvent_sum
 from lagexact.spectra.space import Labels, Sizes, listed, space_of
 
-Result = TypeVar("Result", bound="Spectrum")
+Bounds = list[tuple[Exact, Exact]]
 _ROUGH_BITS = 40
-_STEPS_OF_B, _HALVINGS_OF_B = 40, 12
+_SMALLER = Fraction(3, 4)
+"""The basis that an estimate of the basis error compares with."""
+_PICKLE_VERSION = 1
 
 
 def working_bits(digits: int) -> int:
@@ -42,27 +46,52 @@ def working_bits(digits: int) -> int:
 class Level:
     """One eigenstate of the truncated matrix.
 
-    `value` provably encloses its eigenvalue, which is a variational upper bound on the true level `index`.
+    `value` provably encloses its eigenvalue, which is a variational upper bound on the true level `index`,
+    if that exists. A value above the threshold of the continuum need not belong to any.
     How far above the true level it lies is only estimated, by `basis_error`.
     """
 
     def __init__(self, spectrum: Spectrum, index: int) -> None:
-        self._spectrum, self._model, self.index = spectrum, spectrum._problem.model, index
-        self.value = Enclosure(lambda bits: spectrum._problem.value(index, bits))
+        self._spectrum, self._model, self.index = spectrum, spectrum._model, index
+        self.value = Enclosure(partial(spectrum._value, index))
         self._vector = lru_cache(2)(lambda bits: spectrum._problem.vector(index, bits))
 
     @property
     def basis_error(self) -> float | None:
         """An estimate, not a bound: how far the level fell from three quarters of the size. None if it is new."""
-        smaller, full = self._spectrum._smaller, working_bits(self._spectrum._digits)
-        if smaller is None or self.index >= len(smaller):
-            return None
+        smaller = self._smaller()
+        return None if smaller is None else self._distance(smaller.value, self.value)
+
+    def _smaller(self) -> Level | None:
+        smaller = self._spectrum._smaller
+        return None if smaller is None or self.index >= len(smaller) else smaller[self.index]
+
+    def _distance(self, first: Value, second: Value) -> float:
+        full = working_bits(self._spectrum._digits)
         with precision(full):
+            known = enclosed(second).ball(full)
             for bits in (_ROUGH_BITS, full):
-                fall = smaller._problem.value(self.index, bits) - self.value.ball(full)
-                if fall > 1000 * fall.rad():
+                difference = enclosed(first).ball(bits) - known
+                if abs(difference) > 1000 * difference.rad():
                     break
-            return abs(float(fall.mid()))
+            return abs(float(difference.mid()))
+
+    def _observable(self, value: Enclosure, in_smaller: Callable[..., Value], *others: Level) -> Observable:
+        """`in_smaller` gives the same number from this level and the `others` in their smaller bases."""
+
+        def estimate() -> float | None:
+            with suppress(LagexactError):  # There a level may be degenerate, or a sum resonant.
+                levels = [level._smaller() for level in (self, *others)]
+                return None if None in levels else self._distance(in_smaller(*levels), value)
+            return None
+
+        return Observable(value, estimate)
+
+    def _sign_against(self, smaller: Level) -> int:
+        """The sign that turns this level's vector in a smaller basis to point the same way."""
+        own = dict(zip(self._model.places(), self._vector(_ROUGH_BITS)))
+        pairs = zip(smaller._model.places(), smaller._vector(_ROUGH_BITS))
+        return 1 if sum(float(own[place]) * float(c) for place, c in pairs) >= 0 else -1
 
     def vector(self) -> list[Enclosure]:
         """The coefficients of the normalized state, in the order of `Spectrum.states`."""
@@ -77,24 +106,26 @@ class Level:
             raise LagexactError(f"{what} needs a level of `spectrum`, not of `atom`")
         return self._model
 
+    def _weight(self, channel: int) -> Enclosure:
+        span = spans(self._radial("a weight").sizes)[channel]
+
+        def compute(bits: int) -> arb:
+            duals = self._model.overlap_times(arb_mat([self._vector(bits)]), bits).entries()
+            return sum((c * dual for c, dual in zip(self._vector(bits)[span], duals[span])), arb(0))
+
+        return Enclosure(compute)
+
     @property
-    def weights(self) -> list[Enclosure]:
+    def weights(self) -> list[Observable]:
         """The probability of each channel, in the order of the list of l."""
-
-        def weight(span: slice) -> Enclosure:
-            def compute(bits: int) -> arb:
-                duals = self._model.overlap_times(arb_mat([self._vector(bits)]), bits).entries()
-                return sum((c * dual for c, dual in zip(self._vector(bits)[span], duals[span])), arb(0))
-
-            return Enclosure(compute)
-
-        return [weight(span) for span in spans(self._radial("a weight").sizes)]
+        channels = range(len(self._model.sizes))
+        return [self._observable(self._weight(i), partial(Level._weight, channel=i)) for i in channels]
 
     @overload
     def wave_function(self, r: Points, channel: int | None = None) -> Floats: ...  # type: ignore[overload-overlap]
     @overload
-    def wave_function(self, r: Number, channel: int | None = None) -> Enclosure: ...
-    def wave_function(self, r: Number | Points, channel: int | None = None) -> Enclosure | Floats:
+    def wave_function(self, r: Number, channel: int | None = None) -> Observable: ...
+    def wave_function(self, r: Number | Points, channel: int | None = None) -> Observable | Floats:
         """S(r) = Σ c_n S_n(r), as floats for an array of points. `channel` is a place in the list of l."""
         space = self._radial("a wave function").space
         if channel is None and len(space.ls) > 1:
@@ -105,12 +136,25 @@ class Level:
             coefficients = self._vector(working_bits(self._spectrum._digits))[span]
             return series_curve(functions, list(map(float, coefficients)), points_of(r, "r"))
         values = [function_value(functions, n, r) for n in range(space.sizes[place])]
-        return Enclosure(lambda bits: sum((c * ball(x) for c, x in zip(self._vector(bits)[span], values)), arb(0)))
 
-    def transition(self, operator: Operators, ket: Level) -> Enclosure:
+        def at_point(level: Level) -> Enclosure:
+            own = spans(level._model.sizes)[place]
+            return Enclosure(lambda bits: sum((c * ball(x) for c, x in zip(level._vector(bits)[own], values)), arb(0)))
+
+        return self._observable(at_point(self), lambda smaller: at_point(smaller) * self._sign_against(smaller))
+
+    def transition(self, operator: Operators, ket: Level) -> Observable:
         """⟨this level| operator |ket⟩. The ket may be of another spectrum, with another l, length or basis."""
         if not isinstance(ket, Level):
             raise LagexactError(f"the ket must be a level of `spectrum` or `atom`, not {brief(ket)}")
+
+        def in_smaller(left: Level, right: Level) -> Enclosure:
+            element = left._element(operator, right)
+            return element if self._sign_against(left) == ket._sign_against(right) else -element
+
+        return self._observable(self._element(operator, ket), in_smaller, ket)
+
+    def _element(self, operator: Operators, ket: Level) -> Enclosure:
         action = self._model.action(operator, ket._model)
 
         def compute(bits: int) -> arb:
@@ -119,7 +163,7 @@ class Level:
 
         return Enclosure(compute)
 
-    def expectation(self, operator: Operators) -> Enclosure:
+    def expectation(self, operator: Operators) -> Observable:
         """For an atom, a radial operator is summed over both electrons, and 1/r12 may be added to it."""
         return self.transition(operator, self)
 
@@ -131,8 +175,10 @@ class Level:
         *,
         size: Sizes | None = None,
         b: Lengths | None = None,
-    ) -> Enclosure:
+    ) -> Observable:
         """⟨level| A† (H_l − E − ω)⁻¹ A |level⟩ in `size` functions of length `b`, which are the level's own unless set.
+
+        It warns if E + ω is above the threshold of the continuum, where this sum does not converge with the size.
 
         >>> from lagexact import spectrum
         >>> spectrum("-laplacian/2 - 1/r", 4)[0].second_order("r", l=1).decimal(12)  # 27/4
@@ -146,7 +192,23 @@ class Level:
         size = size if size is not None else sizes if is_same else max(sizes)
         b = b if b is not None else list(lengths) if is_same and len(ls) > 1 else lengths[0]
         target = Channels.of(own.hamiltonian, space_of(list(ls) if l is None else l, size, b, basis, dimension, m))
-        action, prepared = target.action(operator, own), working_bits(self._spectrum._digits)
+        value, energy = self._sum_over(target, operator, frequency), self._spectrum._rough(self.index)
+        if (threshold := target.threshold()) is not None and energy + float(Exact(frequency)) > threshold:
+            warnings.warn(
+                f"E + omega = {energy + float(Exact(frequency)):.6g} is above the threshold of the continuum, "
+                f"{threshold:.6g}: the sum jumps as the size changes, and has no limit",
+                stacklevel=2,
+            )
+
+        def in_smaller(level: Level) -> Enclosure:
+            return level._sum_over(
+                target.cut([max(1, int(size * _SMALLER)) for size in target.sizes]), operator, frequency
+            )
+
+        return self._observable(value, in_smaller)
+
+    def _sum_over(self, target: Channels, operator: Operators, frequency: Real) -> Enclosure:
+        action, prepared = target.action(operator, self._model), working_bits(self._spectrum._digits)
         energy, shift = float(self.value.ball(prepared)), float(Exact(frequency))
         require_off_resonance(target, energy + shift, max(abs(energy), abs(shift)), prepared)
 
@@ -158,7 +220,10 @@ class Level:
         )
 
     def __repr__(self) -> str:
-        return f"<Level {self.index}: {self.value}>"
+        return f"<Level {self.index}: {self.value}, estimated basis error {basis_error_text(self.basis_error)}>"
+
+    def __reduce__(self) -> tuple[object, tuple[Spectrum, int]]:
+        return getitem, (self._spectrum, self.index)
 
 
 class Spectrum:
@@ -168,10 +233,44 @@ class Spectrum:
     `states` labels the basis: by (n, l) for `spectrum`, and by two of those for `atom`.
     """
 
-    def __init__(self, model: Model, count: int, digits: int) -> None:
-        self._problem, self._digits = Eigenproblem(model, count, working_bits(digits)), digits
+    def __init__(self, model: Model, count: int, digits: int, known: Bounds | None = None) -> None:
+        """With bounds on the levels that are `known` from a pickle, nothing is solved until more is asked."""
+        self._model, self._digits, self._known = model, digits, known
         self.size, self.b, self.states = model.size, model.b, list(model.states)
         self.levels = [Level(self, index) for index in range(count)]
+        if known is None:
+            self._rough(0)  # Refuse now what cannot be solved.
+
+    @cached_property
+    def _problem(self) -> Eigenproblem:
+        return Eigenproblem(self._model, len(self), working_bits(self._digits))
+
+    def _value(self, index: int, bits: int) -> arb:
+        if self._known is None or bits > working_bits(self._digits):
+            return self._problem.value(index, bits)
+        with precision(working_bits(self._digits) + GUARD_BITS):
+            return ball(self._known[index][0]).union(ball(self._known[index][1]))
+
+    def _rough(self, index: int) -> float:
+        return self._problem.rough(index) if self._known is None else float(self._known[index][0])
+
+    def _continuum_note(self) -> str | None:
+        """Says which levels lie above the threshold, if any do."""
+        threshold = self._model.threshold()
+        above = [index for index in range(len(self)) if threshold is not None and self._rough(index) > threshold]
+        if not above:
+            return None
+        which = f"level {above[0]} lies" if len(above) == 1 else f"levels {above[0]} to {above[-1]} lie"
+        return (
+            f"{which} above the threshold {threshold:.10g}, where the continuum starts: "
+            "such a value belongs to no bound state, unless the basis is too poor to bind it"
+        )
+
+    def __reduce__(self) -> tuple[object, tuple[object, ...]]:
+        """The problem, and bounds on its levels to the digits that were prepared."""
+        balls = (level.value.ball(working_bits(self._digits)) for level in self)
+        bounds = [(Exact(low), Exact(high)) for low, high in map(ends, balls)]
+        return _restore, (_PICKLE_VERSION, type(self), self._model, self._digits, bounds)
 
     def __getitem__(self, index: int) -> Level:
         return self.levels[index]
@@ -187,11 +286,11 @@ class Spectrum:
 
     @cached_property
     def _smaller(self) -> Spectrum | None:
-        return self._in(self._problem.model.scaled(Fraction(3, 4)))
+        return self._in(self._model.scaled(_SMALLER))
 
     def convergence(self) -> list[Spectrum]:
         """The same levels, as certified, at up to eight sizes that end with this one."""
-        models = (self._problem.model.scaled(Fraction(step, 8)) for step in range(1, 8))
+        models = (self._model.scaled(Fraction(step, 8)) for step in range(1, 8))
         distinct = {tuple(model.sizes): model for model in models}
         return [*filter(None, map(self._in, track(distinct.values(), "smaller sizes"))), self]
 
@@ -199,28 +298,8 @@ class Spectrum:
         return f"<Spectrum of size {self.size}: {', '.join(str(level.value) for level in self.levels)}>"
 
 
-def optimized(solve: Callable[[Real], Result], start: Real) -> Result:
-    """The spectrum at a length of four digits near a local minimum of its highest level."""
-    energies: dict[mpq, Fraction] = {}
-
-    def length(log_b: float) -> mpq:
-        return mpq(f"{math.exp(log_b):.3e}")
-
-    def energy(log_b: float) -> Fraction:
-        b = length(log_b)
-        if b not in energies:
-            result = solve(b)
-            energies[b] = result[-1].value.bounds(result._digits)[1]
-        return energies[b]
-
-    middle = math.log(float(Exact(start)))
-    for _ in range(_STEPS_OF_B):
-        best = min((middle, middle - 0.5, middle + 0.5), key=energy)
-        if best == middle:
-            break
-        middle = best
-    else:
-        raise LagexactError("the level keeps falling as b changes, so no length is best; is it a bound state?")
-    for step in track([0.25 / 2**i for i in range(_HALVINGS_OF_B)], "optimizing b"):
-        middle = min((middle, middle - step, middle + step), key=energy)
-    return solve(length(middle))
+def _restore(version: int, kind: type[Spectrum], model: Model, digits: int, bounds: Bounds) -> Spectrum:
+    """Pickles name this function, so its name and arguments must stay."""
+    if version > _PICKLE_VERSION:
+        raise LagexactError(f"this Spectrum was pickled in format {version}; upgrade lagexact to load it")
+    return kind(model, len(bounds), digits, bounds)

@@ -53,6 +53,10 @@ class Model(ABC):
     def action(self, operator: Operators, ket: Model) -> Action:
         """Of an operator, from the ket's basis to this one. It refuses at once, and computes on demand."""
 
+    @abstractmethod
+    def threshold(self) -> float | None:
+        """The energy at which the continuum appears to start. None if there is none, or if it is not known."""
+
     def dense(self, bits: int) -> tuple[Balls | arb_mat, Balls | arb_mat]:
         """H and S."""
         size = len(self.states)
@@ -67,6 +71,10 @@ class Model(ABC):
             h, s = (arb_mat(matrix.tolist()) for matrix in self.dense(wide))
             yield from filter(None, [wide_frame(h, s, wanted, wide)])
         raise LimitError(f"the levels cannot be told apart within the limit of {_WIDE_BITS[-1]:,} bits")
+
+    def places(self) -> Sequence[object]:
+        """A name for each state that no other has, and that it keeps in a smaller basis."""
+        return self.states
 
     def scaled(self, fraction: Fraction) -> Model:
         return self.cut([int(size * fraction) for size in self.sizes])

@@ -7,13 +7,14 @@ from lagexact.errors import LagexactError
 from lagexact.memory import require_memory
 from lagexact.numbers.exact import Exact, Real, simplest
 from lagexact.numbers.rational import digit_count, whole
-from lagexact.operators.setting import Lengths
-from lagexact.spectra import checks
+from lagexact.operators.setting import Lengths, warn_of_unused_lengths
+from lagexact.spectra.best_length import optimized
 from lagexact.spectra.channels import Channels
 from lagexact.spectra.frame import DENSE_FRAME_BYTES
-from lagexact.spectra.levels import Spectrum, optimized
+from lagexact.spectra.levels import Spectrum
 from lagexact.spectra.model import Operators
 from lagexact.spectra.space import Labels, Sizes, listed, problems, space_of, trees_of
+from lagexact.spectra.unbounded import unbounded_reason
 
 DEFAULT_SIZE = 150
 _BYTES_IN_BALLS = 350
@@ -81,7 +82,9 @@ def spectrum(
     entries = sum(space.sizes[i] * space.sizes[j] for i, j in blocks)
     need = states**2 * DENSE_FRAME_BYTES + entries * (_BYTES_IN_BALLS + 2 * digits)
     require_memory(need, f"a matrix of dimension {states:,}")
-    if reason := checks.unbounded_reason(blocks):
+    if len(listed(b) or ()) != len(space.ls):  # Otherwise each channel has its own.
+        warn_of_unused_lengths(b, space.ls)
+    if reason := unbounded_reason(blocks):
         message = f"the Hamiltonian appears to be unbounded below, since {reason}: its levels will not converge"
         warnings.warn(message, stacklevel=2)
 

@@ -1,6 +1,7 @@
 """Configuration interaction for two electrons about a nucleus, in LS coupling and in hartrees."""
 
 import os
+import warnings
 from collections.abc import Sequence
 
 from lagexact import limits
@@ -8,9 +9,10 @@ from lagexact.errors import LagexactError
 from lagexact.memory import require_memory, reserve_for_scipy
 from lagexact.numbers.exact import Exact, Real, simplest
 from lagexact.numbers.rational import Number, brief, digit_count, rational, whole
-from lagexact.operators.setting import Lengths
+from lagexact.operators.setting import Lengths, warn_of_unused_lengths
 from lagexact.progress import track
-from lagexact.spectra.levels import Spectrum, optimized
+from lagexact.spectra.best_length import optimized
+from lagexact.spectra.levels import Bounds, Spectrum
 from lagexact.spectra.space import Sizes, sizes_for
 from lagexact.spectra.spectrum import level_count
 from lagexact.twobody.extrapolation import extrapolated
@@ -24,10 +26,10 @@ _BYTES_OF_A_BALL = 250
 
 
 class AtomSpectrum(Spectrum):
-    """The result of `atom`: a Spectrum that also knows its partial waves."""
+    """The result of `atom`: a Spectrum that also knows its partial waves. Pickles name this class."""
 
-    def __init__(self, model: TwoElectrons, count: int, digits: int) -> None:
-        super().__init__(model, count, digits)
+    def __init__(self, model: TwoElectrons, count: int, digits: int, known: Bounds | None = None) -> None:
+        super().__init__(model, count, digits, known)
         self._atom, self._by_lmax = model, dict[int, Spectrum]()
 
     def by_lmax(self) -> dict[int, Spectrum]:
@@ -39,7 +41,7 @@ class AtomSpectrum(Spectrum):
         return dict(self._by_lmax)
 
     def extrapolated(self, index: int = 0) -> float | None:
-        """An estimate of a level at infinite lmax, or None if too few partial waves show a trend.
+        """An estimate of a level at infinite lmax, or None unless three partial waves show a trend.
 
         It does not correct for the finite number of radial functions.
         """
@@ -48,7 +50,7 @@ class AtomSpectrum(Spectrum):
         return extrapolated(rows, self._atom.orbitals.term)
 
 
-def _term(total: int, parity: str | None, spin: int) -> Term:
+def term_of(total: int, parity: str | None, spin: int) -> Term:
     total, spin = whole(total, "L", 0, limits.L), whole(spin, "the total spin", 0, 1)
     if parity is not None and parity not in _PARITIES:
         raise LagexactError(f"the parity must be 'even' or 'odd', not {brief(parity)}")
@@ -89,7 +91,7 @@ def atom(
     z, digits = rational(charge, "the charge"), digit_count(digits, limits.ENCLOSED_DIGITS)
     if z <= 0:
         raise LagexactError(f"the charge must be positive, not {brief(z)}")
-    lmax, term = whole(lmax, "lmax", 0, limits.SLATER_LMAX), _term(L, parity, spin)
+    lmax, term = whole(lmax, "lmax", 0, limits.SLATER_LMAX), term_of(L, parity, spin)
     sizes = sizes_for(size, lmax + 1, limits.SLATER_TABLE_SIZE)
     threads = whole(jobs, "the number of jobs", 1, limits.JOBS) if jobs is not None else os.cpu_count() or 1
     if not (groups := groups_of(term, sizes)):
@@ -103,4 +105,8 @@ def atom(
         channels = [channel._replace(b=simplest(Exact(channel.b) * first / given[0].b)) for channel in given]
         return AtomSpectrum(TwoElectrons(Orbitals(z, channels, sizes, term, threads), sizes), count, digits)
 
-    return optimized(solve, given[0].b) if optimize_b else solve(given[0].b)
+    warn_of_unused_lengths(b, range(lmax + 1))
+    result = optimized(solve, given[0].b) if optimize_b else solve(given[0].b)
+    if note := result._continuum_note():
+        warnings.warn(note, stacklevel=2)
+    return result

@@ -12,19 +12,19 @@ from lagexact.memory import reserve_for_scipy
 from lagexact.numbers.enclosure import Enclosure
 from lagexact.twobody.states import Term
 
-_MOST_TERMS = 3
+_WAVES = 3
 _FIRST_WAVE = 2
 """Lower waves do not follow the law."""
 
 
 def extrapolated(energies: Mapping[int, Enclosure], term: Term) -> float | None:
-    """From a level's energy at each lmax. The last increments fix the A_j, and Hurwitz's ζ sums the rest."""
+    """From a level's energy at each lmax. The last three increments fix the A_j, and Hurwitz's ζ sums the rest."""
     reserve_for_scipy()
     from scipy.special import zeta
 
     first = max(_FIRST_WAVE, min(energies) + 1, term.total + 1)
-    waves = [l for l in energies if l >= first][-_MOST_TERMS:]
-    if not waves:
+    waves = [l for l in energies if l >= first][-_WAVES:]
+    if len(waves) < _WAVES:
         return None
     leading = 6 if term.spin else 4 if term.odd == term.total % 2 else 8
     powers = range(leading, leading + len(waves))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -19,6 +19,8 @@ from lagexact.forms.form import UNIT, Form
 from lagexact.memory import require_memory
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import precision, threads
+from lagexact.numbers.exact import Exact
+from lagexact.numbers.rational import rational
 from lagexact.operators.operator import Operator, tree_of
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
@@ -30,6 +32,7 @@ from lagexact.spectra.model import Action, Model, Operators
 from lagexact.twobody.in_floats import InFloats
 from lagexact.twobody.operators import split_operator
 from lagexact.twobody.repulsion import Pair, Repulsion, Table
+from lagexact.twobody.slater import slater_channel
 from lagexact.twobody.states import Term, groups_of
 
 Entry = TypeVar("Entry", bound=np.generic)
@@ -46,9 +49,10 @@ class Orbitals:
         self.hydrogenic = self.one_body(tree_of(Operator("-laplacian/2") - Operator(charge) / Operator("r")))
         self._repulsion: Repulsion | None = None
 
-    def one_body(self, tree: Tree) -> Callable[[int], list[Table]]:
-        """A radial operator's matrix for each l, by the number of bits."""
-        problems = (radial_problem(tree, Setting(c.b), c.l, c.l) for c in self.channels)
+    def one_body(self, tree: Tree, used: Container[int] | None = None) -> Callable[[int], list[Table]]:
+        """A radial operator's matrix for each l, by the number of bits. It is 0 for an l that is not `used`."""
+        trees = [tree if used is None or l in used else tree_of(0) for l in range(len(self.channels))]
+        problems = (radial_problem(own, Setting(c.b), c.l, c.l) for own, c in zip(trees, self.channels))
         blocks = [problem.block((size, size)) for problem, size in zip(problems, self.sizes)]
         best: dict[int, list[Table]] = {}
 
@@ -120,11 +124,24 @@ class TwoElectrons(Model):
         return self._on_balls(self.orbitals.hydrogenic(bits), UNIT, rows, bits)
 
     def action(self, operator: Operators, ket: Model) -> Action:
-        if ket is not self:
+        if not isinstance(ket, TwoElectrons) or ket._arguments() != self._arguments():
             raise LagexactError("a level of `atom` has elements only with the levels of the same result")
         tree, strength = split_operator(operator)
-        one_body = self.orbitals.one_body(tree)
+        one_body = self.orbitals.one_body(tree, {l for group in self.groups for l in group.ls})
         return lambda rows, bits: self._on_balls(one_body(bits), strength, rows, bits)
+
+    def threshold(self) -> float:
+        """One electron is free, and the other in 1s; or in 2p, where an s electron cannot give the parity."""
+        total, _, odd = self.orbitals.term
+        return -float(self.orbitals.charge**2) / (2 if odd == total % 2 else 8)
+
+    def _arguments(self) -> tuple[object, ...]:
+        orbitals = self.orbitals
+        lengths = [Exact(channel.b) for channel in orbitals.channels]
+        return Exact(orbitals.charge), lengths, list(orbitals.sizes), tuple(orbitals.term), list(self.sizes)
+
+    def __reduce__(self) -> tuple[object, tuple[object, ...]]:
+        return _restore, (*self._arguments(), self.orbitals.jobs)
 
     def floor(self, index: int) -> float:
         """Below level `index`: the repulsion is positive, and hydrogenic level k in any basis is above the true one."""
@@ -147,3 +164,11 @@ class TwoElectrons(Model):
         if size <= limits.COUPLED_STATES:
             require_memory(DENSE_FRAME_BYTES * size**2, f"diagonalizing a matrix of dimension {size:,}")
             yield double_frame(Rounded(*map(np.vstack, zip(*matrix.strips()))), None, wanted)
+
+
+def _restore(
+    charge: Exact, lengths: list[Exact], full: list[int], term: tuple[int, int, int], sizes: list[int], jobs: int
+) -> TwoElectrons:
+    """Pickles name this function, so its name and arguments must stay."""
+    channels = [slater_channel(b, "laguerre", l) for l, b in enumerate(lengths)]
+    return TwoElectrons(Orbitals(rational(charge, "the charge"), channels, full, Term(*term), jobs), sizes)

@@ -1,0 +1,44 @@
+"""A number that is computed from levels in a finite basis."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+
+from lagexact.numbers.enclosure import Enclosure
+
+
+def basis_error_text(error: float | None) -> str:
+    return "unknown" if error is None else f"{error:.1e}"
+
+
+class Observable(Enclosure):
+    """An Enclosure of the value in the truncated basis, which also estimates how far that is from the true value.
+
+    Its radius says nothing of that distance. Arithmetic gives a plain Enclosure.
+    """
+
+    __slots__ = ("_estimate",)
+
+    def __init__(self, value: Enclosure, estimate: Callable[[], float | None]) -> None:
+        super().__init__(value._source, value._shift)
+        self._estimate = cache(estimate)
+
+    @property
+    def basis_error(self) -> float | None:
+        """An estimate, not a bound: how far the value moved from three quarters of the size. None if it is new."""
+        return self._estimate()
+
+    def __str__(self) -> str:
+        return f"{super().__str__()} (estimated basis error {basis_error_text(self.basis_error)})"
+
+    def latex(self) -> str:
+        return rf"{super().latex()}\ \text{{(estimated basis error {basis_error_text(self.basis_error)})}}"
+
+    def __reduce__(self) -> tuple[object, tuple[Enclosure, float | None]]:  # type: ignore[override]
+        return _restore, (Enclosure(self._source, self._shift), self.basis_error)
+
+
+def _restore(value: Enclosure, error: float | None) -> Observable:
+    """Pickles name this function, so its name and arguments must stay."""
+    return Observable(value, lambda: error)
