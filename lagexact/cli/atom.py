@@ -6,8 +6,9 @@ import click
 
 from lagexact.cli import common, levels
 from lagexact.elements import element
+from lagexact.limits import SLATER_LMAX
 from lagexact.operators.operator import from_tree
-from lagexact.twobody.atom import AtomSpectrum, atom
+from lagexact.twobody.atom import AtomSpectrum, atom, term_of
 from lagexact.twobody.operators import split_operator
 
 
@@ -15,6 +16,7 @@ def _partial_waves(result: AtomSpectrum, digits: int) -> list[levels.Section]:
     limits = (result.extrapolated(level.index) for level in result)
     estimates = [None if limit is None else f"{limit:.10g}" for limit in limits]
     text = "Extrapolated to infinite lmax, an estimate and no bound: " + ", ".join(e or "unknown" for e in estimates)
+    text += " (it needs three waves that fall, from l = 2 and above L)" * (None in estimates)
     return [
         levels.table_section("lmax_convergence", "lmax", list(result.by_lmax().items()), digits),
         levels.Section({"extrapolation_estimate": estimates}, text),
@@ -40,8 +42,10 @@ def command(total: int, **options: Any) -> None:
       lagexact atom --charge 2 --size 10 --lmax 1 --b 1/3 --expect 1/r12
     """
     shown = levels.shown_options(options)
+    term = term_of(total, options["parity"], options["spin"])
+    l = min((l for l, _ in term.pairs(min(options["lmax"], SLATER_LMAX))), default=total)
     for operator in shown.expect + shown.transition:  # Refuse a mistake before the work.
-        element(from_tree(split_operator(operator)[0]), (0, 0), (0, 0))
+        element(from_tree(split_operator(operator)[0]), (0, l), (0, l))
     result = atom(L=total, **common.given(options))
     has_waves = shown.convergence and len(result.by_lmax()) > 1
     levels.print_levels(result, shown, (), _partial_waves(result, shown.digits) if has_waves else ())

@@ -124,6 +124,7 @@ def command(
         return _check_program(run, file, suites, overrides.rtol, timeout, as_json)
     if file is None or suites:
         raise click.UsageError("give a FILE to check, or --run COMMAND with any --suite")
+    common.warn_if_given(["timeout"], "only --run waits for a program")
     if plot:
         plots.require_plotting(plot)
     size = own["size"] and matrix_shape(common.size(own["size"]))

@@ -117,6 +117,13 @@ def warn_of_no_effect(option: str, reason: str) -> None:
     warnings.warn(f"{option} has no effect, since {reason}", stacklevel=2)
 
 
+def warn_if_given(names: Iterable[str], reason: str) -> None:
+    """Of each of these options that the user set, even to its default."""
+    for name in names:
+        if click.get_current_context().get_parameter_source(name) is not click.core.ParameterSource.DEFAULT:
+            warn_of_no_effect(f"--{name}", reason)
+
+
 def outcome_line(outcome: "Outcome") -> str:
     words = {True: "agrees ", False: "DISAGREES: ", None: "not run: "}
     return f"{outcome.route}: {words[outcome.agrees]}{outcome.detail}"

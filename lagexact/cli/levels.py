@@ -10,10 +10,12 @@ from lagexact.numbers.rational import Rational
 from lagexact.radial.matrix import aligned
 from lagexact.spectra.eigen import DegenerateError
 from lagexact.spectra.levels import Level, Spectrum
+from lagexact.spectra.observable import basis_error_text
 from lagexact.spectra.space import listed
 
 Document = dict[str, object]
 
+_UPPER_BOUND = "an upper bound on the true level."
 SIZE_HELP = "The number of radial functions, or a list: one for each l."
 level_options = common.stacked(
     common.levels_option,
@@ -53,6 +55,8 @@ class Section(NamedTuple):
 def shown_options(options: common.Options) -> Shown:
     """Take them out of `options`, but for the digits."""
     shown = Shown(options["digits"], *(options.pop(name) for name in Shown._fields[1:]))
+    if shown.transition and options["levels"] == 1:
+        common.warn_of_no_effect("--transition", "there is only one level; set --levels")
     if shown.plot:
         plots.require_plotting(shown.plot)
     return shown
@@ -70,20 +74,25 @@ def _heads(result: Spectrum) -> list[str]:
     return [f"level {level.index}" for level in result]
 
 
+def _estimate(error: float | None) -> str | None:
+    return None if error is None else basis_error_text(error)
+
+
 def _levels(result: Spectrum, shown: Shown, ls: Sequence[Rational]) -> Section:
     entries, rows = [], [["level", "eigenvalue", "proven radius", "estimated basis error"]]
+    threshold, note = result._model.threshold(), result._continuum_note()
     for level in result:
-        fields, error = common.enclosed(level.value, shown.digits), level.basis_error
-        estimate = None if error is None else f"{error:.1e}"
+        fields, estimate = common.enclosed(level.value, shown.digits), _estimate(level.basis_error)
         entry: Document = {"index": level.index, **fields, "basis_error_estimate": estimate}
-        entry |= {"weights": _weights(level, shown.digits)} if len(ls) > 1 else {}
+        entry |= {"above_threshold": threshold is not None and result._rough(level.index) > threshold}
+        entry |= _weights(level, shown.digits) if len(ls) > 1 else {}
         entry |= {"vector": [c.decimal(shown.digits) for c in level.vector()]} if shown.vectors else {}
         entries.append(entry)
         rows.append([str(level.index), *fields.values(), estimate or "unknown"])
     lines = [
         f"size {_joined(result.size)}, {len(result.states)} states, b = {_joined(result.b)}",
         aligned(rows),
-        "The radius encloses the truncated matrix's eigenvalue, an upper bound on the true level.",
+        "The radius encloses the truncated matrix's eigenvalue, " + (f"but {note}." if note else _UPPER_BOUND),
         "The basis error is only an estimate: the fall from three quarters of the size.",
     ]
     document: Document = {
@@ -95,33 +104,46 @@ def _levels(result: Spectrum, shown: Shown, ls: Sequence[Rational]) -> Section:
     return Section(document, "\n".join(lines))
 
 
-def _weights(level: Level, digits: int) -> list[str] | None:
-    """None for a degenerate level, which has no one vector."""
+def _weights(level: Level, digits: int) -> Document:
+    """They are None for a degenerate level, which has no one vector."""
     try:
-        return [level_weight.decimal(digits) for level_weight in level.weights]
+        weights = level.weights
+        texts = [weight.decimal(digits) for weight in weights]
     except DegenerateError:
-        return None
+        return {"weights": None, "weights_basis_error_estimate": None}
+    return {"weights": texts, "weights_basis_error_estimate": [_estimate(weight.basis_error) for weight in weights]}
+
+
+def _weight_cells(level: Level, digits: int) -> list[str]:
+    try:
+        return [f"{weight.decimal(digits)} ({basis_error_text(weight.basis_error)})" for weight in level.weights]
+    except DegenerateError:
+        return ["degenerate"] * len(level.weights)
 
 
 def _channels(result: Spectrum, shown: Shown, ls: Sequence[Rational]) -> Section:
-    columns = [_weights(level, min(shown.digits, 10)) or ["degenerate"] * len(ls) for level in result]
+    columns = [_weight_cells(level, min(shown.digits, 10)) for level in result]
     rows = [[f"l = {l}", *weights] for l, *weights in zip(ls, *columns)]
-    return Section({"l": list(map(_plain, ls))}, "\n" + aligned([["weight of", *_heads(result)], *rows]))
+    table = aligned([["weight of", *_heads(result)], *rows])
+    return Section(
+        {"l": list(map(_plain, ls))}, f"\n{table}\nEach weight has its estimated basis error in parentheses."
+    )
 
 
 def _elements(result: Spectrum, shown: Shown) -> Section:
     wanted = [(operator, level, level) for operator in shown.expect for level in result]
     wanted += [(operator, a, b) for operator in shown.transition for a in result for b in result if a is not b]
-    entries = [
-        {
-            "operator": operator,
-            "bra": a.index,
-            "ket": b.index,
-            **common.enclosed(a.transition(operator, b), shown.digits),
-        }
-        for operator, a, b in wanted
-    ]
-    lines = (f"<{e['bra']}| {e['operator']} |{e['ket']}> = {e['value']} +/- {e['radius']}" for e in entries)
+    entries, lines = [], []
+    for operator, a, b in wanted:
+        element = a.transition(operator, b)
+        fields, estimate = common.enclosed(element, shown.digits), _estimate(element.basis_error)
+        entries.append(
+            {"operator": operator, "bra": a.index, "ket": b.index, **fields, "basis_error_estimate": estimate}
+        )
+        lines.append(
+            f"<{a.index}| {operator} |{b.index}> = {fields['value']} +/- {fields['radius']}, "
+            f"estimated basis error {estimate or 'unknown'}"
+        )
     return Section({"elements": entries} if entries else {}, "\n".join(lines))
 
 

@@ -44,6 +44,7 @@ def command(
     if m is not None or m_bra is not None:
         if m is None or m_bra is None or verify or options.pop("dimension", 3) != 3:
             raise click.UsageError("a full element needs both --m and --m-bra, and takes no --verify or --dimension")
+        common.warn_if_given(["convention"], "a full element is the same in both")
         value = full_element(operator, (*left, m_bra), (*right, m), **options)
         return common.print_value(f"<{bra},{m_bra}| {operator} |{ket},{m}>", value, digits, as_json)
     value = reduced(operator, left, right, convention=convention, **options)

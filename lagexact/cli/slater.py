@@ -11,6 +11,7 @@ import click
 from lagexact.cli import common
 from lagexact.errors import LagexactError
 from lagexact.jobs.slater import write_slater_table
+from lagexact.operators.setting import warn_of_unused_lengths
 from lagexact.twobody.slater import slater
 
 
@@ -71,10 +72,12 @@ def command(
       lagexact slater --size 4 --lmax 1 -o slater.txt
     """
     if k is not None and bra and ket and size is None and output is None:
+        common.warn_if_given(["lmax", "jobs", "scheduler"], "one integral is no table")
         pairs = [(labels[:2], labels[2:]) for text in (bra, ket) for labels in [common.state(text.replace(":", ","))]]
         return common.print_value(f"R^{k}({bra}; {ket})", slater(k, *pairs, **common.given(options)), digits, as_json)
     if size is None or output is None or bra or ket:
         raise click.UsageError("give K, --bra and --ket for one integral, or --size and -o for a table")
+    warn_of_unused_lengths(options["b"], range(max(lmax, 0) + 1))
     with _cluster(scheduler) as executor:
         jobs = os.cpu_count() or 1 if jobs is None else jobs
         count = write_slater_table(
