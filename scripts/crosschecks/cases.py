@@ -1,0 +1,136 @@
+"""A random question to lagexact, and the simpler questions that it shrinks to."""
+
+from collections.abc import Iterator
+from random import Random
+from typing import NamedTuple
+
+from lagexact.operators.setting import Setting
+
+from . import vocabulary
+from .outputs import OUTPUTS
+from .vocabulary import Word, word
+
+Product = tuple[Word, ...]
+_BASES = "laguerre", "laguerre", "sturmian", "oscillator", "coulomb"
+_LENGTHS = "1", "1", "2", "1/2", "3/2", "0.8", "sqrt(2)", "3"
+_LARGEST_SIZE = 14
+
+
+class Case(NamedTuple):
+    """A sum of products between two sets of functions. `check` names what is done with it.
+
+    With a `convention` its elements are reduced ones, and `spins` then has 2(j − l) of the bra and of the ket, if any.
+    """
+
+    check: str
+    terms: tuple[Product, ...]
+    shape: tuple[int, int] = 1, 1
+    l_bra: str = "0"
+    l: str = "0"
+    setting: Setting = Setting()
+    output: str = "entries"
+    convention: str | None = None
+    spins: tuple[int, int] | None = None
+
+    def text(self, is_other: bool = False) -> str:
+        return " + ".join("*".join(factor[is_other] for factor in term) for term in self.terms)
+
+    @property
+    def js(self) -> tuple[str, str] | tuple[None, None]:
+        if self.spins is None:
+            return None, None
+        bra, ket = (f"{abs(2 * int(l) + spin)}/2" for l, spin in zip((self.l_bra, self.l), self.spins))
+        return bra, ket
+
+    def __str__(self) -> str:
+        plain = Case("", ())
+        shown = {name: value for name, value in self._asdict().items() if value != getattr(plain, name)}
+        shown |= {name: value for name, value in self.setting._asdict().items() if value != getattr(Setting(), name)}
+        labels = ", ".join(f"{name}={value}" for name, value in shown.items() if name not in ("terms", "setting"))
+        return f'"{self.text()}"' + f' or "{self.text(True)}"' * (self.text() != self.text(True)) + f" ({labels})"
+
+
+def _radial_factor(random: Random) -> Word:
+    kinds = vocabulary.POWERS, vocabulary.DERIVATIVES, vocabulary.EXPONENTIALS, vocabulary.FUNCTIONS, vocabulary.BREAKS
+    return word(random, random.choices(kinds, (6, 6, 3, 2, 2))[0])
+
+
+def _constant(random: Random) -> Product:
+    return (word(random, list(vocabulary.CONSTANTS)),) * (random.random() < 0.3)
+
+
+def _radial_term(random: Random) -> Product:
+    if random.random() < 0.15:
+        return *_constant(random), word(random, vocabulary.MOMENTA)
+    return *_constant(random), *(_radial_factor(random) for _ in range(random.choice((1, 1, 2, 2, 3))))
+
+
+def _setting(random: Random, has_two_sides: bool, has_any_dimension: bool) -> Setting:
+    return Setting(
+        b=random.choice(_LENGTHS),
+        b_bra=random.choice(_LENGTHS) if has_two_sides and random.random() < 0.3 else None,
+        basis=random.choice(_BASES),
+        basis_bra=random.choice(_BASES) if has_two_sides and random.random() < 0.15 else None,
+        dimension=random.choice((1, 2, 4, 5, 6)) if has_any_dimension and random.random() < 0.15 else 3,
+    )
+
+
+def _shape(random: Random, setting: Setting) -> tuple[int, int]:
+    """Each pair of Coulomb functions is a problem of its own, so their matrices are smaller."""
+    largest = _LARGEST_SIZE // 3 if "coulomb" in (setting.basis, setting.basis_bra) else _LARGEST_SIZE
+    return random.randint(2, largest), random.randint(2, largest)
+
+
+def _radial_case(random: Random) -> Case:
+    terms = tuple(_radial_term(random) for _ in range(random.choice((1, 1, 2))))
+    setting, labels = _setting(random, True, True), ("0", "0", "1", "1", "2", "3", "7", "1/2", "1/3")
+    l = random.choice(labels)
+    l_bra = l if random.random() < 0.4 else random.choice(labels)
+    return Case("elements", terms, _shape(random, setting), l_bra, l, setting, random.choice(list(OUTPUTS)))
+
+
+def _tensor_case(random: Random) -> Case:
+    rank, l, setting = random.randrange(3), random.randrange(4), _setting(random, True, False)
+    factors = [word(random, vocabulary.TENSORS[rank])]
+    for _ in range(random.randrange(3)):
+        scalar = word(random, vocabulary.TENSORS[0]) if random.random() < 0.2 else _radial_factor(random)
+        is_ambiguous = "l*(l" in scalar.other or "adjoint" in scalar.text or "d/dr*r - 1" in scalar.other
+        factors.insert(random.randint(0, len(factors)), scalar._replace(other=scalar.text) if is_ambiguous else scalar)
+    has_spin = any(name in text for factor in factors for text in factor for name in (", s", "(s", "J", "+ s"))
+    spins = (random.choice((-1, 1)), random.choice((-1, 1))) if has_spin or random.random() < 0.3 else None
+    l_bra = abs(l + random.choice((rank, -rank, rank, -rank, 0, 1)))
+    output, convention = random.choice(list(OUTPUTS)), random.choice(("edmonds", "rose"))
+    shape = _shape(random, setting)
+    return Case("elements", (tuple(factors),), shape, str(l_bra), str(l), setting, output, convention, spins)
+
+
+def _hamiltonian_case(random: Random, check: str) -> Case:
+    kinetic = word(random, ["-{a}*laplacian | {a}*p^2", "-laplacian/2 | -d^2/dr^2/2 + l*(l + 1)/(2*r^2)"])
+    terms = (kinetic,), *((word(random, vocabulary.WELLS),) for _ in range(random.randint(1, 2)))
+    l, size, setting = random.choice("0012"), random.randint(3, 6), _setting(random, False, False)
+    return Case(check, terms, (size, size), l, l, setting if check == "spectrum" else Setting())
+
+
+def case_for(seed: int) -> Case:
+    random = Random(seed)
+    kind = random.choices(("radial", "tensor", "spectrum", "bound-states"), (70, 24, 4, 2))[0]
+    if kind in ("radial", "tensor"):
+        return _radial_case(random) if kind == "radial" else _tensor_case(random)
+    return _hamiltonian_case(random, kind)
+
+
+def simpler(case: Case) -> Iterator[Case]:
+    """Cases that differ from this one by one step, the boldest steps first."""
+    for i, term in enumerate(case.terms):
+        for rest in ((), *((term[:k] + term[k + 1 :],) for k in range(len(term)) if len(term) > 1)):
+            if terms := case.terms[:i] + rest + case.terms[i + 1 :]:
+                yield case._replace(terms=terms)
+    rows, columns = case.shape
+    for shape in (1, 1), (rows // 2, columns), (rows, columns // 2), (rows - 1, columns), (rows, columns - 1):
+        if min(shape) > 0 and shape != case.shape and (case.check == "elements" or shape[0] == shape[1]):
+            yield case._replace(shape=shape)
+    for name, value in Setting()._asdict().items():
+        if getattr(case.setting, name) != value:
+            yield case._replace(setting=case.setting._replace(**{name: value}))
+    others = case._replace(output="entries"), case._replace(l="0", l_bra="0"), case._replace(l_bra=case.l)
+    yield from (other for other in others if other != case)

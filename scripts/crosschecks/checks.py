@@ -1,0 +1,163 @@
+"""What is done with a case. Each check gives the number of values that it compared, or raises."""
+
+import itertools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import scipy.linalg
+from flint import arb, arb_mat
+
+import lagexact as lx
+from lagexact.fixtures.refereeing import question_of, referee_balls
+from lagexact.numbers.arrays import Floats
+from lagexact.numbers.balls import precision
+from lagexact.numbers.enclosure import Value
+from lagexact.operators.grammar import parse
+from lagexact.shooting.states import TooFewLevelsError, UndecidedLevelsError
+from lagexact.tensors.reduced import angular_state
+
+from .cases import Case
+from .outputs import BITS, DIGITS, OUTPUTS, Matrix, as_ball
+
+_SAFETY = 10
+"""The referee's error is an estimate, so this multiple of it is allowed."""
+_WIDEST = 1e-12
+"""Of the largest entry: a comparison of wider balls would prove too little to count."""
+_FLOAT_TOLERANCE = 1e-8
+_LEVELS, _LEVEL_DIGITS = 2, 8
+
+
+class DisagreementError(Exception):
+    """Two routes to one value differ."""
+
+
+class NoVerdictError(Exception):
+    """The referee cannot judge this case."""
+
+
+def _matrix(case: Case, text: str) -> Matrix:
+    options = case.setting._asdict()
+    if case.convention is None:
+        return lx.matrix(text, case.shape, case.l, l_bra=case.l_bra, **options)
+    j_bra, j = case.js
+    return lx.reduced_matrix(
+        text, case.shape, case.l, l_bra=case.l_bra, j=j, j_bra=j_bra, convention=case.convention, **options
+    )
+
+
+def _element(case: Case, text: str, p: int, n: int) -> Value:
+    if case.convention is None:
+        return lx.element(text, (p, case.l_bra), (n, case.l), **case.setting._asdict())
+    bra, ket = ((i, l, j) if j else (i, l) for i, l, j in zip((p, n), (case.l_bra, case.l), case.js))
+    return lx.reduced(text, bra, ket, convention=case.convention, **case.setting._asdict())
+
+
+def _answers(case: Case, text: str) -> list[arb]:
+    if output := OUTPUTS[case.output]:
+        return output(_matrix(case, text))
+    return [as_ball(_element(case, text, p, n)) for p, n in itertools.product(*map(range, case.shape))]
+
+
+def _refereed(case: Case, text: str) -> list[arb]:
+    bra, ket = map(angular_state, (case.l_bra, case.l), case.js)
+    question = question_of(parse(text), case.setting, bra, ket, case.convention)
+    try:
+        rows = referee_balls(question, range(case.shape[0]), range(case.shape[1]), DIGITS)
+    except lx.DivergentError:
+        raise
+    except lx.LagexactError as error:
+        raise NoVerdictError(str(error)) from None
+    return [arb(x.mid(), _SAFETY * x.rad()) for row in rows for x in row]
+
+
+def _or_divergence(compute: Callable[[], list[arb]]) -> list[arb] | lx.DivergentError:
+    try:
+        return compute()
+    except lx.DivergentError as error:
+        return error
+
+
+def _compared(
+    ours: list[arb] | lx.DivergentError, theirs: list[arb] | lx.DivergentError, name: str, columns: int
+) -> int:
+    """The number of entries that agree sharply. That an integral diverges is a claim too."""
+    if not isinstance(ours, list) or not isinstance(theirs, list):
+        if isinstance(ours, list) or isinstance(theirs, list):
+            said, other = ("it converges" if isinstance(x, list) else x for x in (ours, theirs))
+            raise DisagreementError(f"lagexact says: {said}; {name} says: {other}")
+        return 0
+    for i, (first, second) in enumerate(zip(ours, theirs, strict=True)):
+        if not first.overlaps(second):
+            place = divmod(i, columns)
+            raise DisagreementError(f"entry {place} is {first.str(DIGITS)}, and {name} gives {second.str(DIGITS)}")
+    widest = _WIDEST * max(x.abs_upper() for x in ours)
+    return sum((first - second).rad() < widest for first, second in zip(ours, theirs))
+
+
+def check_elements(case: Case) -> int:
+    """A matrix against the referee, and against its other spelling. A matrix of zeros counts for nothing."""
+    with precision(BITS):
+        ours = _or_divergence(lambda: _answers(case, case.text()))
+        if case.text(True) != case.text():
+            try:
+                other = _or_divergence(lambda: _answers(case._replace(output="to_flint"), case.text(True)))
+            except lx.LagexactError:
+                other = ours  # A refusal is no wrong number.
+            _compared(ours, other, "the other spelling", case.shape[1])
+        return _compared(ours, _or_divergence(lambda: _refereed(case, case.text())), "the referee", case.shape[1])
+
+
+def _in_floats(case: Case, text: str) -> Floats:
+    return np.array(arb_mat(*case.shape, _refereed(case, text)).tolist(), dtype=float)
+
+
+def _require_close(ours: Sequence[float], theirs: Sequence[float], what: str) -> None:
+    if not np.allclose(ours, theirs, rtol=_FLOAT_TOLERANCE, atol=_FLOAT_TOLERANCE):
+        raise DisagreementError(f"{what} are {ours}, and the referee's matrices give {theirs}")
+
+
+def _spectrum(case: Case, text: str) -> lx.Spectrum:
+    b, _, basis, _, dimension = case.setting
+    count = min(_LEVELS, case.shape[0])
+    return lx.spectrum(text, case.shape[0], case.l, levels=count, digits=DIGITS, b=b, basis=basis, dimension=dimension)
+
+
+def check_spectrum(case: Case) -> int:
+    """The levels of both spellings; and their energies and elements of r against the referee's matrices in LAPACK."""
+    first, second = (_spectrum(case, case.text(is_other)) for is_other in (False, True))
+    with precision(BITS):
+        ours, other = ([as_ball(level.value) for level in result] for result in (first, second))
+        count = _compared(ours, other, "the other spelling", 1)
+        energies, vectors = scipy.linalg.eigh(_in_floats(case, case.text()), _in_floats(case, "1"))
+        elements = np.abs(vectors.T @ _in_floats(case, "r") @ vectors)[0]
+    _require_close([float(level.value) for level in first], energies[: len(first)].tolist(), "the levels")
+    found = [abs(float(first[0].transition("r", level).ball(BITS))) for level in first]
+    _require_close(found, elements[: len(first)].tolist(), "the elements of r")
+    return count + len(found)
+
+
+def _true_levels(case: Case, text: str) -> list[arb]:
+    try:
+        levels = lx.bound_states(text, case.l, levels=_LEVELS, digits=_LEVEL_DIGITS)
+    except UndecidedLevelsError:
+        raise
+    except TooFewLevelsError as error:
+        levels = error.found
+    return [level.value.ball(BITS) for level in levels]
+
+
+def check_bound_states(case: Case) -> int:
+    """Both spellings have the same levels, and no level is above the variational bound of the same index."""
+    with precision(BITS):
+        ours, other = (_true_levels(case, case.text(is_other)) for is_other in (False, True))
+        if len(ours) != len(other) or not all(map(arb.overlaps, ours, other)):
+            raise DisagreementError(f"the levels are {ours}, and the other spelling has {other}")
+        bounds = _spectrum(case._replace(shape=(12, 12)), case.text())
+        threshold = bounds._model.threshold()
+        for index, bound in enumerate(level.value.ball(BITS) for level in bounds):
+            if ours[index] > bound if index < len(ours) else threshold is None or bound < threshold:
+                raise DisagreementError(f"the levels are {ours}, but level {index} has the upper bound {bound}")
+    return len(ours)
+
+
+CHECKS = {"elements": check_elements, "spectrum": check_spectrum, "bound-states": check_bound_states}
