@@ -22,3 +22,19 @@ def build(folder, *sources):
     program = folder / "program"
     subprocess.run([compiler, "-O1", *map(str, sources), "-o", str(program), "-lm"], check=True, cwd=folder)
     return program
+
+
+def form_of(text, l=0):
+    from lagexact.operators.expand import expand
+    from lagexact.operators.grammar import parse
+    from lagexact.operators.setting import Setting
+
+    return expand(parse(text), Setting().ket(l))
+
+
+def value_of(text, r):
+    """A typed function at a ball, by the referee, which knows nothing of forms or bounds."""
+    from lagexact.operators.grammar import parse
+    from lagexact.referee.values import value_at
+
+    return value_at(parse(text), r)

@@ -38,7 +38,8 @@ FUNCTIONS = [
 ]  # fmt: skip
 BREAKS = [
     "step({a} - r) | 1 - step(r - {a})", "step(r - {a})*{x}", "step(r - {a})*step({b} + 1 - r)", "step(pi - r)",
-    "sqrt((r - {a})^2) | (r - {a})*(2*step(r - {a}) - 1)", "atan(1/(r - {a})) | pi*step(r - {a}) - pi/2 - atan(r - {a})",
+    "sqrt((r - {a})^2) | (r - {a})*(2*step(r - {a}) - 1)",
+    "atan(1/(r - {a})) | pi*step(r - {a}) - pi/2 - atan(r - {a})",
     "(r - {a})/sqrt((r - {a})^2) | 2*step(r - {a}) - 1", "exp(-sqrt((r - {a})^2))", "sqrt((r^2 - {a})^2)",
     "log((r - {a})^2)", "step({a} - r)*sqrt({a} - r)", "((r - {a})^2)^(3/4)", "1/(r - {a})",
     "(r^2 - {a}^2)/(r - {a}) | r + {a}",

@@ -1,0 +1,244 @@
+"""What each move of a path claims about the potential, against the referee's values of that potential."""
+
+import itertools
+from types import SimpleNamespace
+
+import pytest
+from flint import acb, arb
+from gmpy2 import mpq
+
+import lagexact as lx
+from lagexact.analysis.chart import End
+from lagexact.analysis.germs import Place
+from lagexact.analysis.growth import Growth, power_law
+from lagexact.numbers.balls import ball, precision
+from lagexact.shooting import cells, equation, origin
+from lagexact.shooting.cells import Cell, Taylor, Work
+from lagexact.shooting.equation import Equation, Joint, Piece
+from lagexact.shooting.path import STEEPEST, Axis, Leap, Step, _Walk, constant_term, path
+
+from helpers import form_of, value_of
+
+
+@pytest.fixture(autouse=True)
+def precise():
+    with precision(256):
+        yield
+
+
+def equation_of(potential):
+    return Equation(form_of(f"-laplacian + {potential}"), 0)
+
+
+def cell_of(text, low, high):
+    return Cell(Piece(form_of(text), form_of("0"), None), mpq(low), mpq(high))
+
+
+def missed(taylor, width):
+    """For U = 1/r from r = 1: the sum of the errors of all coefficients."""
+    true = (2**taylor.bits * width**2 * (-width) ** n for n in range(150))
+    return sum(abs(x - y) for x, y in itertools.zip_longest(true, taylor.coefficients, fillvalue=0))
+
+
+def test_a_taylor_polynomial_is_within_its_error():
+    taylor = cell_of("1/r", 1, "6/5").taylor(60, Work())
+    assert missed(taylor, mpq(1, 5)) <= taylor.error < 70 and len(taylor.coefficients) < 30
+
+
+def test_the_remainder_of_a_short_polynomial_is_cauchys(monkeypatch):
+    cell = cell_of("1/r", 1, "6/5")
+    monkeypatch.setattr(cells, "log2_size", lambda _: -57)  # Five terms.
+    taylor = cell.taylor(60, Work())
+    assert missed(taylor, mpq(1, 5)) <= taylor.error == pytest.approx(float(cell._variation()) * 2**56, rel=1e-6)
+
+
+@pytest.mark.parametrize(("noise", "terms", "error"), [(100, 0, 100), (2000, 0, None), (0, -1, None)])
+def test_a_series_that_is_rough_or_cut_short(monkeypatch, noise, terms, error):
+    monkeypatch.setattr(cells, "_series", lambda _, r, __: type(r)([arb(1, noise * 2.0**-20)], prec=r.prec + terms))
+    monkeypatch.setattr(Cell, "_variation", lambda _: arb(2**-20))
+    taylor = cell_of("1", 1, 2).taylor(20, Work())
+    assert taylor is None if error is None else taylor == ([2**20], error + 3 + 1, 20)
+
+
+def test_the_variation_covers_the_whole_disc():
+    assert (
+        cell_of("1/r", 1, "3/2").taylor(60, Work()) is cell_of("1/((r - 1)^2 + 1)", 1, "3/2").taylor(60, Work()) is None
+    )
+    assert cell_of("3*r + 7", 5, 8)._variation().overlaps(arb(2).sqrt() * 9 * 18 * arb(1, 1e-6))
+    assert cell_of("r", 5, 8).range.contains(arb(6.5, 1.5))
+    assert [cells._floor(arb(x)) for x in (2.5, -2.5, 3, 12, 1e-30, -1e-30)] == [2, -3, 3, 12, 0, -1]
+
+
+@pytest.mark.parametrize(
+    ("text", "position", "side", "root", "true"),
+    [
+        ("(1 - exp(-r))/r^3", 0, 1, 1, lambda z: (1 - (-z).exp()) / z**3),
+        ("log(r)^2*exp(9*sqrt(r)) + r^(1/3)", 0, 1, 2, lambda z: z.log() ** 2 * (9 * z.sqrt()).exp() + z.root(3)),
+        ("sqrt(2 - r)/(r - 1)", 2, -1, 1, lambda z: (2 - z).sqrt() / (z - 1)),
+    ],
+)
+def test_a_germ_bounds_a_function_only_inside_its_disc(text, position, side, root, true):
+    end, form = End(Place(form_of(str(position)), side), root, 2), form_of(text)
+    for octave in (0.1, 1.9, 2.1, 3.9, 4.1):
+        z = position + side * acb(1, 0.01) * arb(2) ** (-root * (2 + octave))
+        assert (found := cells.by_germ(form, end, z)).contains(true(z)) and found.rad() < 9 * abs(true(z))
+    for distance in (-0.001, 0, 1.01 * 0.25**root):
+        assert not cells.by_germ(form, end, acb(position + side * distance, 1e-9)).is_finite()
+
+
+@pytest.mark.parametrize(
+    ("nu", "delta", "size", "octave", "energy"), [(0, 1, 3, 0, 0), (1, "1/2", 40, 2, 0), (2, 2, 0, 0, 90)]
+)
+@pytest.mark.parametrize("bits", [0, 5])
+def test_the_first_slope_holds_that_of_bessels_solution(nu, delta, size, octave, energy, bits):
+    """With r² R = c r^δ, the solution is r^(½+ν) 0F1(; 1 + 2ν/δ; c r^δ/δ²)."""
+    start = origin._PowerLaw(form_of(str(nu * nu)), octave, power_law(size, 2 - mpq(delta))).start(mpq(energy), bits)
+    r, d, (low, high) = ball(start.r), ball(mpq(delta)), map(ball, start.slopes)
+    for c in (size + energy, -size - energy):
+        a, x = 1 + 2 * nu / d, c * r**d / d**2
+        assert low < (nu + 0.5 + d * x / a * x.hypgeom_0f1(a + 1) / x.hypgeom_0f1(a)) / r < high
+    assert 4 * abs(x) < 1 and start.r <= mpq(1, 2**octave)
+    assert [float(end * r - nu - 0.5) for end in (low, high)] == pytest.approx([float(2 * x * d), float(-2 * x * d)])
+
+
+def test_the_energy_counts_as_part_of_the_remainder():
+    """Below r = 2^−6, an energy e is at most e 2^−6/r."""
+    start = origin._PowerLaw(form_of("1/4"), 6, power_law(1, 1)).start(mpq(128), 0)
+    assert start.r == mpq(1, 64) and float(start.slopes[1] * start.r - 1) == pytest.approx(2 * (1 + 2) / 64)
+    assert origin._PowerLaw(form_of("1/4"), 0, power_law(1, -3)).delta == 2
+    with pytest.raises(lx.LagexactError, match="nearly 1/r"):
+        origin._PowerLaw(form_of("0"), 0, power_law(1, mpq(1999, 1000))).start(mpq(1), 48)
+
+
+def test_a_wall_starts_where_it_is_above_the_energy_for_good():
+    start = origin._Wall(1, power_law(1, 3)).start(mpq(10**6), 0)
+    assert start.slopes is None and start.r == mpq(1, 128)
+    dip = Growth(0, mpq(1, 64), -1, arb(10**6))  # It falls until x = 64.
+    assert origin._Wall(0, dip).start(mpq(1), 0).r <= mpq(1, 64)
+    with pytest.raises(lx.LagexactError, match="cannot bound"):
+        origin._Wall(0, power_law(1, 0)).start(mpq(2), 0)
+
+
+@pytest.mark.parametrize(
+    ("potential", "expected"),
+    [
+        ("-1/(4*r^2) - 1/r", ("0", 1)),
+        ("2/sinh(r)^2 + 1/sqrt(r)", ("9/4", mpq(3, 2))),
+        ("2/(r + r^(3/2))^2", ("9/4", mpq(1, 2))),
+        ("6/r^2 + 5/r + exp(-1/r)/r^5", ("25/4", 1)),
+        ("9*exp(-1/r)/r^5", ("1/4", 2)),
+        ("9*exp(-1/r^2)/r^5", ("1/4", 2)),
+        ("1/r^3 - 9/r^2", "wall"),
+        ("exp(1/r)", "wall"),
+        ("-0.2501/r^2", "too attractive"),
+        ("-1/r^(5/2)", "too attractive"),
+        ("-exp(1/r)", "too attractive"),
+        ("(2 + sin(1/r))/r^2", "cannot tell"),
+        ("sin(1/r)/r^3", "cannot tell"),
+        ("log(r)/r^2", "cannot tell"),
+    ],
+)
+def test_how_a_solution_starts(potential, expected):
+    piece = Piece(form_of(potential), form_of("0"), form_of("1/2"))
+    if expected == "wall":
+        found = origin.origin_of(piece)
+        assert isinstance(found, origin._Wall) and 0 < 0.999 * found.floor.at(2**found.octave) < value_of(
+            potential, arb(2) ** -found.octave
+        )
+    elif isinstance(expected, str):
+        with pytest.raises(lx.LagexactError, match=expected):
+            origin.origin_of(piece)
+    else:
+        found = origin.origin_of(piece)
+        r = arb(2) ** -found.octave
+        rest = value_of(f"{potential} - ({expected[0]} - 1/4)/r^2", r)
+        assert (found.nu_squared, found.delta) == (form_of(expected[0]), expected[1])
+        assert abs(rest) <= found.size * r ** ball(found.delta - 2) * (1 + 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("potential", "floor", "ceiling"),
+    [("1/3 - 9/r", 1 / 3, 1 / 3), ("cos(r)", -1, 1), ("r^2", 2.0**200, 2.0**200), ("5*step(r - 1000) - 7", -2, -2)],
+)
+def test_the_floor_at_large_r(potential, floor, ceiling):
+    found = equation_of(potential)
+    assert [float(found.threshold), float(found.ceiling)] == pytest.approx([floor, ceiling])
+    for start, least in found._floors.items():
+        assert all(not value_of(potential, arb(start) * k) < ball(least) for k in (1, 3))
+    first, least = min(found._floors.items())
+    assert found.stays_above(least - 1, first)
+    assert not found.stays_above(found.threshold, 2**999) and not found.stays_above(least - 1, first - 1)
+
+
+@pytest.mark.parametrize("potential", ["-r", "r*sin(r)", "-10^70"])
+def test_no_floor(potential):
+    with pytest.raises(lx.LagexactError, match="no lower bound"):
+        equation_of(potential)
+
+
+@pytest.mark.parametrize(("left", "right"), [(3, 0), (0, 3), (3, 5)])
+def test_a_joint_bounds_the_integral_on_both_sides(left, right):
+    sides = form_of(f"{left}/sqrt(pi - r)"), form_of(f"-{right}/sqrt(r - pi)")
+    joint = equation._joint(Piece(sides[0], form_of("0"), form_of("pi")), Piece(sides[1], form_of("pi"), None), 8)
+    below, above = arb.pi() - ball(joint.low), ball(joint.high) - arb.pi()
+    true = 2 * left * below.sqrt() + 2 * right * above.sqrt()
+    assert below > 0 and above > 0 and true < ball(joint.integral) < 2.1 * true < 0.1
+
+
+@pytest.mark.parametrize("sides", [("1/(1 - r)", "1"), ("1", "1/(r - 1)")])
+def test_a_pole_has_no_joint(sides):
+    with pytest.raises(lx.LagexactError, match="cannot prove that the potential is integrable"):
+        equation._joint(
+            Piece(form_of(sides[0]), form_of("0"), form_of("1")), Piece(form_of(sides[1]), form_of("1"), None), 8
+        )
+
+
+@pytest.mark.parametrize(
+    ("coefficients", "error", "window", "is_a_step"),
+    [
+        ([100, -30, 11], 2, (0, 0), True),
+        ([100, -30, 11], 3, (0, 0), False),
+        ([-100, 30, -14], 0, (0, 0), False),
+        ([100], 0, (-1, 0), False),
+        ([-100], 0, (0, 1), False),
+        ([160], 0, (1, 2), True),
+    ],
+)
+def test_a_step_is_never_steeper_than_is_allowed(coefficients, error, window, is_a_step):
+    """In units of 2^−4, h² |U − e| may be 144, of which 1 is for the rounding of e."""
+    taylor = Taylor(coefficients, error, 4)
+    cell = SimpleNamespace(typical=arb(window[1]), width=mpq(2), high=mpq(4), taylor=lambda *_: taylor)
+    walk = _Walk(Axis(equation_of("r")), tuple(map(mpq, window)), 8, Work())
+    assert (walk._step(cell) is not None) == is_a_step
+    assert constant_term(cell, taylor, mpq(3, 2)) == coefficients[0] - 96
+
+
+@pytest.mark.parametrize(
+    ("potential", "low", "high"),
+    [
+        ("50*step(r - 1) - 60*exp(-(r - 30)^2)", 2, 3),
+        ("1/r^6 + r^2", 5, 6),
+        ("-2/r + 9*step(r - 40) - 12*step(r - 60)*step(61 - r)", -1, -1),
+        ("cos(r) + 9/(1 + r)", -2, -2),
+    ],
+)
+def test_every_move_is_what_it_claims(potential, low, high):
+    """The moves leave no gap but in a leap, and there the potential is above the energy."""
+    start, *moves = path(Axis(equation_of(potential)), mpq(low), mpq(high), 10, Work())
+    r, is_leaping = start.r, False
+    assert moves[-1] == Leap(True) and Leap(True) not in moves[:-1]
+    for move in [*moves, Joint(mpq(200), mpq(200), 0)]:
+        if isinstance(move, Leap):
+            is_leaping = True
+            continue
+        first, last = (move.cell.low, move.cell.high) if isinstance(move, Step) else move[:2]
+        assert first == r or is_leaping and first > r
+        assert all(value_of(potential, ball(r + (first - r) * i / 301)) > high for i in range(302 * is_leaping))
+        if isinstance(move, Step):
+            assert abs(value_of(potential, ball(last)) - high) * ball(last - first) ** 2 <= STEEPEST
+        r, is_leaping = last, False
+
+
+def test_no_path_goes_above_the_threshold():
+    with pytest.raises(AssertionError):
+        path(Axis(equation_of("1")), mpq(0), mpq(1), 10, Work())
