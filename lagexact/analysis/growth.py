@@ -149,6 +149,7 @@ class Far:
 
     def _sum(self, terms: Sequence[Bound]) -> Bound:
         """Bounded terms may cancel, as those of 1 + tanh(−r) do. Then the sum of their intervals tells more."""
+        terms = [term for term in terms if not (term.high and term.high.size.is_zero())] or terms
         bound = self._sum_of_sizes(terms)
         if len({term.sign for term in terms}) < 2 or not bound.high or bound.high.rates != (0, 0, 0):
             return bound
