@@ -20,6 +20,11 @@ from scipy.special import eval_genlaguerre
 
 import lagexact as lx
 from lagexact.algebra import table_element
+from lagexact.fixtures.matrix_routes import judged_indices
+from lagexact.fixtures.refereeing import question_of, referee_balls
+from lagexact.operators.grammar import parse
+from lagexact.operators.setting import Setting
+from lagexact.tensors.racah import Angular
 
 import peers
 
@@ -114,6 +119,13 @@ def exact_matrices() -> Iterator[Row]:
     yield "400 × 400 exact matrix of 1/r, every entry", "FLINT `fmpq_mat`", ours, peer, 30
 
 
+def referee_confirms(floats: np.ndarray, operator: str, l_bra: int, l: int, setting: Setting) -> bool:
+    """In the corners of a matrix and in a sample."""
+    indices, question = judged_indices(len(floats)), question_of(parse(operator), setting, Angular(l_bra), Angular(l))
+    truth = np.array(referee_balls(question, indices, indices, 20), dtype=float)
+    return bool(np.allclose(floats[np.ix_(indices, indices)], truth, rtol=1e-15, atol=1e-25))
+
+
 def potentials() -> Iterator[Row]:
     """Each input has its own l, so nothing is cached but the parsed operator and its chart."""
     units = {size: timed(peers.scipy_matrix, [("1/r", size, l) for l in range(8)])[0] for size in (150, 400)}
@@ -123,6 +135,7 @@ def potentials() -> Iterator[Row]:
         for (_, _, l, l_bra), result in results.items():
             for p, n in ((0, 1), (size // 3, size // 2)):
                 require(result[p, n] == float(lx.element(operator, (p, l_bra), (n, l), **options)), name)
+        require(referee_confirms(result, operator, l_bra, l, Setting(**options)), name)
         yield f"{size} × {size} float64 matrix of {name}", "SciPy Gauss-Laguerre of 1/r", ours, units[size], 1 / most
 
 

@@ -26,8 +26,8 @@ class Proofs(NamedTuple):
     harmless: Mapping[str, list[str]] = MappingProxyType({})
 
     def mutants(self, path: Path) -> list[Mutant]:
-        found = list(mutants_of(path, self.steps))
-        if stale := [part for part in self.choices if not any(part in mutant.before for mutant in found)]:
+        found, lines = list(mutants_of(path, self.steps)), path.read_text("utf-8").splitlines()
+        if stale := [part for part in self.choices if not any(part in line for line in lines)]:
             sys.exit(f"error: proofs.toml names lines that {path.name} no longer has: {stale}")
         return [mutant for mutant in found if not any(part in mutant.before for part in self.choices)]
 
