@@ -100,7 +100,8 @@ class _Walk:
             if self.equation.stays_above(self.window[1], part.low):
                 return None
             floor = part.range.lower()
-            if floor > self.top and 4 * (floor - self.top) > part.typical - self.top:
+            is_close = 4 * (floor - self.top) > part.typical - self.top
+            if floor > self.top and is_close:
                 passed.append(part)
             elif abs(part.range - self.top) * ball(part.width**2) < 1:
                 break

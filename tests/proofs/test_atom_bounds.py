@@ -29,7 +29,7 @@ def test_the_floor_is_the_level_with_no_repulsion():
     model = lithium_ion()
     for index, (a, b) in enumerate(shells):
         level = -Fraction(9, 2) * (Fraction(1, a * a) + Fraction(1, b * b))
-        assert level * (1 + Fraction(1, 10**14)) < Fraction(model.floor(index)) < level
+        assert level * (1 + Fraction(1, 10**14)) < Fraction(model.floor(index)) < level * (1 + Fraction(1, 2**51))
     assert model.floor(len(shells)) == math.inf
 
 

@@ -178,6 +178,15 @@ def test_a_bracket_is_proven_whatever_the_guess(monkeypatch, guess):
     assert low <= -5 - mpq(1, 100) and -5 + mpq(1, 100) < high < 0
 
 
+def test_a_bracket_needs_both_counts(monkeypatch):
+    search, count = vague_search(-5, mpq(1, 100))
+    monkeypatch.setattr("lagexact.shooting.search.shoot", count)
+    assert search._coarse().low < -5 < search._coarse().high
+    search._is_below = lambda *_: False
+    with pytest.raises(lx.LagexactError, match="cannot prove"):
+        search._coarse()
+
+
 @pytest.mark.parametrize(
     ("level", "error"), [(mpq(-1, 1000), lx.LagexactError), (mpq(1, 1000), lx.LagexactError), (1, NoLevelError)]
 )

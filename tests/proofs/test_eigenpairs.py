@@ -1,5 +1,6 @@
 """Kahan's enclosure of eigenvalues, and Davis and Kahan's of vectors, from vectors that are off on purpose."""
 
+import itertools
 import math
 from types import SimpleNamespace
 
@@ -8,10 +9,13 @@ import pytest
 from flint import arb, arb_mat
 
 import lagexact as lx
+from lagexact.forms.form import Form, r_to
 from lagexact.numbers.balls import precision
-from lagexact.spectra import eigen
+from lagexact.spectra import checks, eigen
 from lagexact.spectra.frame import Frame
 from lagexact.spectra.spectrum import radial_model
+
+from helpers import form_of
 
 LEVELS = np.array([-1.0, 2.0, 3.0, 40.0])
 OVERLAP = 0.25
@@ -55,6 +59,19 @@ def test_the_radius_is_kahans():
     assert [*map(float, found.values), float(found.radius)] == pytest.approx([*values, radius], rel=1e-9)
 
 
+def test_the_worst_end_of_each_ball_counts():
+    sharp, wide = (stuck([[1, 1e-4, 0, 0]], 0.5) for _ in range(2))
+    wide._frame = wide._frame._replace(inverse_norm=arb(1.5, 0.5), shift=arb(0.75, 0.25))
+    for measure in (lambda problem: problem.solve(4).radius, lambda problem: problem._vector(0, 4)[0].rad()):
+        assert float(measure(wide)) == pytest.approx(float(measure(sharp)), rel=1e-6)
+
+
+def test_a_vector_is_normalized_whatever_the_trial_vector():
+    problem = stuck([[1, 0, 0, 0]], 1)
+    problem._solution = problem.solve(4)._replace(vectors=arb_mat([[7, 0, 0, 0]]))
+    assert problem._vector(0, 4)[0].contains(2)
+
+
 def test_one_eigenvector_twice_is_not_two_levels():
     assert not step([[1, 0, 0, 0], [1, 0, 0, 0]]).radius.is_finite()
     assert not step([[1, 0, 0, 0], [0.1, 1, 0, 0]]).radius.is_finite()
@@ -66,6 +83,7 @@ def test_one_eigenvector_twice_is_not_two_levels():
         ([[1, 0.01, 0, 0]], 1, 4, True),
         ([[1, 0.01, 0, 0]], 1, 5, False),  # The radius is 0.042.
         ([[1, 0.01, 0, 0]], -0.98, 4, False),  # So the level may lie above the shift.
+        ([[1, 0, 0.01, 0], [0, 1, 0, 0]], 2.5, 7, True),  # Bits count from the largest level.
         ([[0, 1, 0, 0]], 1, 4, False),
         ([[1, 0, 0, 0], [0, 0, 1, 0]], 2.5, 4, False),
         ([[1, 0, 0, 0], [0, 0, 1, 0], [0, 1, 0, 0]], 4, 4, False),
@@ -112,7 +130,10 @@ def test_a_level_too_near_another_has_no_vector():
         (f"{DELTAS} where f = step(r - 1)*log(6), g = step(r - 1)*(log(2) + log(3))", {"l": [0, 0]}, None),
         (f"{DELTAS} where f = step(r - 1)*{ONE}, g = step(r - 1)", {"l": [0, 0]}, None),
         (f"{DELTAS} where f = step(r - 1)*{ONE} + step(r - 2), g = step(r - 1)", {"l": [0, 0]}, "differs"),
+        (f"{DELTAS} where f = step(r - 1)*(3*{ONE} + 2), g = 5*step(r - 1)", {"l": [0, 0]}, None),
+        (f"[[r, {ONE} + 10^-400], [1, r]]", {"l": [0, 0]}, "differs"),
         ("laplacian^2", {}, "boundary term"),
+        ("-laplacian - (d/dr + 1/r)/r^2*(d/dr - 1/r)", {}, "boundary term"),
         ("laplacian^2", {"l": 1}, None),
         ("laplacian^2", {"basis": "oscillator"}, None),
         ("laplacian^3", {"l": 1}, "boundary term"),
@@ -137,6 +158,37 @@ def test_only_a_hermitian_operator_has_upper_bounds(hamiltonian, options, fault)
     else:
         with pytest.raises(lx.LagexactError, match=fault):
             radial_model(hamiltonian, 1, **options)
+
+
+def test_the_flux_is_what_integration_by_parts_leaves():
+    """With w = r^4 and H = Σ (−D)^k w a_k D^k/w, the slope of w × flux is w (v Hu − Σ a_k v^(k) u^(k))."""
+    coefficients = {1: "7/r", 2: "5", 3: "r"}
+    on_u = " + ".join(f"r^-4*(-d/dr)^{k}*r^4*{a}*(d/dr)^{k}" for k, a in coefficients.items())
+    form = form_of(f"r^2*({on_u})/r^2")
+
+    def applied(operator, function):
+        return (form_of(operator) * function).by_order().get(0, Form())
+
+    fluxes = checks._flux_terms(form, SimpleNamespace(l=1, q=1))
+    for (v, u), flux in zip(itertools.product(map(r_to, range(6)), repeat=2), fluxes, strict=True):
+        rest = v * applied(on_u, u)
+        for k, a in coefficients.items():
+            rest -= applied(f"{a}*(d/dr)^{k}", v) * applied(f"(d/dr)^{k}", u)
+        assert applied("d/dr*r^4", flux) == r_to(4) * rest
+
+
+@pytest.mark.parametrize(
+    ("text", "power", "vanishes"), [("0", -1, True), ("1/sin(1/r)", 9, False), ("exp(1/r^3)", 9, False)]
+)
+def test_only_a_bound_shows_that_a_flux_vanishes(text, power, vanishes):
+    with precision(64):
+        assert checks._vanishes_at_origin(form_of(text), power) == vanishes
+
+
+@pytest.mark.parametrize("basis", ["sturmian", "laguerre"])
+def test_a_model_has_the_overlap_of_its_basis(basis):
+    (frame,) = radial_model("3/2", 2, basis=basis).double_frames(2, 64)
+    assert list(map(float, frame.values)) == pytest.approx([1.5, 1.5])
 
 
 @pytest.mark.parametrize("place", [(0, 0, 1, 0), (0, 0, 0, 1), (0, 1, 0, 0), (1, 0, 0, 1), (1, 0, 1, 0), (1, 1, 0, 1)])

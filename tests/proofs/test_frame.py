@@ -92,6 +92,7 @@ def test_false_eigenpairs_give_no_frame(kind, monkeypatch):
     rows = np.diag([2, 0.25, 1, 1])[[1, 2, 0, 3]]
     proven = claimed(kind, monkeypatch, LADDER, s, [0.125, 3, 4, 4], rows)
     assert float(proven.inverse_norm) == pytest.approx(2 * np.linalg.norm(rows), rel=0.006)  # ‖S^−½‖ ≤ 2‖X‖
+    assert ends(proven.inverse_norm)[0] ** 2 >= 4 * (exact(rows) ** 2).sum()
     assert claimed(kind, monkeypatch, LADDER, s, [3, 4, 4, 4], rows) is None
     assert claimed(kind, monkeypatch, LADDER, s, [0.125, 3, 4, 4], rows * 0.6) is None
     assert claimed(kind, monkeypatch, LADDER, s, [0.125, 3, 4, 4], rows / 2, 4) is None

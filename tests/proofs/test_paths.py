@@ -60,6 +60,28 @@ def test_a_series_that_is_rough_or_cut_short(monkeypatch, noise, terms, error):
     assert taylor is None if error is None else taylor == ([2**20], error + 3 + 1, 20)
 
 
+@pytest.mark.parametrize(
+    ("text", "coefficients"),
+    [("0", [0]), ("-r^2", [0, 0, -(2**20)]), ("1 + 3*r/2^21", [2**20, 1]), ("1 + 3*r/2^22", [2**20])],
+)
+def test_only_last_coefficients_below_1_are_dropped(text, coefficients):
+    assert cell_of(text, 0, 1).taylor(20, Work()).coefficients == coefficients
+
+
+def test_the_remainder_takes_the_largest_variation(monkeypatch):
+    monkeypatch.setattr(Cell, "_variation", lambda _: arb(1, 0.5))
+    monkeypatch.setattr(cells, "log2_size", lambda _: -17)  # Five terms.
+    assert cell_of("1", 1, 2).taylor(20, Work()).error > 1.5 * 2**16
+
+
+def test_the_disc_of_a_cell_is_rounded_outward(monkeypatch):
+    boxes = []
+    monkeypatch.setattr(Cell, "_on", lambda _, box: boxes.append(box) or box)
+    with precision(8):
+        cell_of("r", 0, "1/3")._variation()
+    assert boxes[0].contains(acb(2, 2) / 3)
+
+
 def test_the_variation_covers_the_whole_disc():
     assert (
         cell_of("1/r", 1, "3/2").taylor(60, Work()) is cell_of("1/((r - 1)^2 + 1)", 1, "3/2").taylor(60, Work()) is None
@@ -84,6 +106,7 @@ def test_a_germ_bounds_a_function_only_inside_its_disc(text, position, side, roo
         assert (found := cells.by_germ(form, end, z)).contains(true(z)) and found.rad() < 9 * abs(true(z))
     for distance in (-0.001, 0, 1.01 * 0.25**root):
         assert not cells.by_germ(form, end, acb(position + side * distance, 1e-9)).is_finite()
+    assert not cells.by_germ(form, end, acb(position + side * arb(1, 0.01) * 0.25**root)).is_finite()
 
 
 @pytest.mark.parametrize(
@@ -108,6 +131,18 @@ def test_the_energy_counts_as_part_of_the_remainder():
     assert origin._PowerLaw(form_of("1/4"), 0, power_law(1, -3)).delta == 2
     with pytest.raises(lx.LagexactError, match="nearly 1/r"):
         origin._PowerLaw(form_of("0"), 0, power_law(1, mpq(1999, 1000))).start(mpq(1), 48)
+
+
+def test_the_start_checks_the_condition_of_its_theorem(monkeypatch):
+    """4 C r^δ ≤ δ², here at r = 1 with δ = ½, whatever the choice of r. The slopes take the largest C."""
+    monkeypatch.setattr(origin, "log2_size", lambda _: -9)
+
+    def start(size):
+        return origin._PowerLaw(form_of("0"), 0, power_law(size / 16, mpq(3, 2))).start(mpq(0), 0)
+
+    assert list(map(float, start(arb(0.9, 0.08)).slopes)) == pytest.approx([0.5 - 0.245, 0.5 + 0.245])
+    with pytest.raises(AssertionError):
+        start(arb(1.01))
 
 
 def test_a_wall_starts_where_it_is_above_the_energy_for_good():
@@ -182,7 +217,9 @@ def test_a_joint_bounds_the_integral_on_both_sides(left, right):
     joint = equation._joint(Piece(sides[0], form_of("0"), form_of("pi")), Piece(sides[1], form_of("pi"), None), 8)
     below, above = arb.pi() - ball(joint.low), ball(joint.high) - arb.pi()
     true = 2 * left * below.sqrt() + 2 * right * above.sqrt()
-    assert below > 0 and above > 0 and true < ball(joint.integral) < 2.1 * true < 0.1
+    assert below > 0 and above > 0 and true < ball(joint.integral) < 0.1
+    covered = (below + above) * 4 / 3  # The bound on each side reaches this far, so past the sliver.
+    assert float(joint.integral) == pytest.approx(float(2 * (left + right) * covered.sqrt()))
 
 
 @pytest.mark.parametrize("sides", [("1/(1 - r)", "1"), ("1", "1/(r - 1)")])
@@ -237,6 +274,14 @@ def test_every_move_is_what_it_claims(potential, low, high):
         if isinstance(move, Step):
             assert abs(value_of(potential, ball(last)) - high) * ball(last - first) ** 2 <= STEEPEST
         r, is_leaping = last, False
+
+
+def test_a_barrier_rests_on_the_range_and_not_on_a_typical_value():
+    cell = cell_of("1", 1, "9/8")
+    cell.range, cell._middle = arb(2, 0.5), (arb(-100), 0)
+    walk = _Walk(Axis(equation_of("r")), (mpq(2), mpq(2)), 8, Work())
+    walk._ahead = [Joint(2, 2, 0), cell]
+    assert walk._barrier() == []
 
 
 def test_no_path_goes_above_the_threshold():
