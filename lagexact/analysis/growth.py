@@ -104,14 +104,6 @@ def _within(value: arb, power: Rational = 0) -> Bound:
     )
 
 
-def _narrower(bound: Bound, values: arb) -> Bound:
-    """The better parts of a bound by constants and of a ball, which both hold for one function."""
-    other = _within(values)
-    if bound.high and other.high and other.high.size < bound.high.size:
-        bound = bound._replace(high=other.high)
-    return bound if bound.low else bound._replace(sign=bound.sign or other.sign, low=other.low)
-
-
 def _rational_ends(constant: Form) -> tuple[mpq, mpq]:
     """Equal, where the constant is rational."""
     if all(term == RadialTerm() for term in constant.terms):
@@ -158,7 +150,8 @@ class Far:
             if least is None or most is None:
                 return bound
             total += least.union(most)
-        return _narrower(bound, total)
+        size = total.abs_upper()
+        return bound._replace(high=power_law(size)) if size < bound.high.size else bound
 
     def _sum_of_sizes(self, terms: Sequence[Bound]) -> Bound:
         """The terms of one sign bound the sum from below, if they outweigh the others."""

@@ -15,7 +15,8 @@ from _pytest.runner import runtestprotocol
 
 from .mutants import Mutant, install
 
-_MOST_BYTES = 3 * 2**30
+_MOST_BYTES = 2**30
+"""A mutant may ask for a number of any size. It is killed, before the machine runs out of memory."""
 _SPARE_SECONDS, _SLOWER = 2, 4
 """A mutant that makes a test this much slower is taken to hang, which a test run would show."""
 
