@@ -33,6 +33,10 @@ _tests: list[pytest.Item] = []
 _coverage: list[Coverage] = []
 
 
+def _limit_memory() -> None:
+    resource.setrlimit(resource.RLIMIT_DATA, (_MOST_BYTES, _MOST_BYTES))
+
+
 def _passes(test: pytest.Item) -> bool:
     test._repr_failure_py = lambda *_, **__: ""  # Nobody reads the report, which takes long to write.
     return not any(report.failed for report in runtestprotocol(test, log=False))
@@ -44,6 +48,7 @@ def _covered(index: int) -> Coverage:
     def note(frame: FrameType, *_: object) -> None:
         functions.add((frame.f_code.co_filename, frame.f_code.co_qualname))
 
+    _limit_memory()  # Here too, so that it is never the limit alone that kills a mutant.
     start = time.process_time()
     sys.settrace(note)
     has_passed = _passes(_tests[index])
@@ -69,7 +74,7 @@ def _lives(mutant: Mutant) -> bool:
     if child := os.fork():
         return os.waitpid(child, 0)[1] == 0
     try:
-        resource.setrlimit(resource.RLIMIT_DATA, (_MOST_BYTES, _MOST_BYTES))
+        _limit_memory()
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
         try:
             install(mutant)
