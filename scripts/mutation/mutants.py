@@ -6,7 +6,6 @@ how a proof is most often weakened. Its operators that only put None somewhere, 
 
 import ast
 import gc
-import inspect
 import sys
 from collections.abc import Iterator
 from os.path import commonprefix
@@ -120,8 +119,9 @@ def install(mutant: Mutant) -> None:
     if mutant.owner.isupper():
         exec(code, vars(module))
         return
-    for _ in mutant.owner.split("."):
-        code = [constant for constant in code.co_consts if inspect.iscode(constant)][-1]
+    exec(code, scope := dict(vars(module)))
+    new = (vars(scope["_"]) if "." in mutant.owner else scope)[mutant.owner.split(".")[-1]]
     name = str(mutant.path), mutant.owner
     functions = (found for found in gc.get_objects() if type(found) is type(install))
-    next(f for f in functions if (f.__code__.co_filename, f.__code__.co_qualname) == name).__code__ = code
+    old = next(f for f in functions if (f.__code__.co_filename, f.__code__.co_qualname) == name)
+    old.__code__, old.__defaults__ = new.__code__, new.__defaults__

@@ -1,16 +1,18 @@
 """That a function is analytic on a box or a disc, where its singular points are, and what its limits are there."""
 
 import itertools
+from types import SimpleNamespace
 
 import pytest
-from flint import acb, arb
+from flint import acb, acb_series, arb
 
 import lagexact as lx
-from lagexact.analysis import chart, germs, values
+from lagexact.analysis import chart, germs, jumps, values
 from lagexact.analysis.germs import INFINITY, ORIGIN, Expansion, NoGermError, Place, disc
 from lagexact.analysis.one_sided import limit
+from lagexact.analysis.steps import Segment
 from lagexact.analysis.values import Function, NotRealError, constant_ball
-from lagexact.forms.terms import Kind
+from lagexact.forms.terms import Kind, Shape
 from lagexact.numbers.balls import precision
 
 from helpers import form_of, value_of
@@ -87,6 +89,29 @@ def test_the_real_axis():
     assert values._box(acb(arb("nan"))).floor == 0
 
 
+def test_a_bounded_function_of_an_unbounded_value_is_not_proven_analytic():
+    assert not values._applied(Kind.SIN, values._box(acb(arb(0, "inf")))).ball.is_finite()
+
+
+def test_a_floor_is_rounded_down(monkeypatch):
+    circling = values._Box(acb(arb(0, 9)), arb(3, 1))
+    assert values._raised(circling, 2).floor <= 4 and values._raised(circling, -1).ball.contains(0.5)
+    with precision(8):
+        floor = values._exp(acb(1)).floor
+    assert floor < arb(1).exp()
+    monkeypatch.setattr(values, "_exp", lambda _: circling)
+    assert Function(form_of("exp(r) + 1"))._at(acb(1), False).floor <= 1
+
+
+def test_a_ball_that_touches_0_has_no_sign(monkeypatch):
+    with pytest.raises(NoGermError):
+        germs._require_positive(acb(0))
+    constant = form_of("pi - 3")
+    monkeypatch.setattr(values, "constant_ball", lambda _: arb(0))
+    with pytest.raises(lx.LagexactError, match="may be exactly 0"):
+        values.sign_of(constant)
+
+
 def test_the_sign_of_a_constant():
     assert [values.sign_of(form_of(x)) for x in ("0", "pi - 3", "3 - pi", "cos(10^-30) - 1")] == [0, 1, -1, -1]
     with pytest.raises(lx.LagexactError, match="may be exactly 0"):
@@ -125,6 +150,31 @@ def test_a_germ_holds_its_function_on_its_disc(text, place, shifts):
 def test_a_disc_with_a_singular_point_has_no_germ(text):
     with pytest.raises(NoGermError):
         Expansion(ORIGIN, 1, disc(arb(1) / 16), 1).of(form_of(text))
+
+
+def series(*balls, shift=0):
+    return germs.Part(shift, 0, acb_series(list(balls), prec=2), lambda _: form_of("1"))
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        lambda x: x.power([series(box(0.5, 0, 1), 1)], -1),
+        lambda x: x._applied(Kind.ATAN, [series(box(0, 2, 0.1), 1, shift=-1)]),
+        lambda x: x._applied(Kind.ATAN, [series(box(0, -1.5, 0.1), 0.5)]),
+        lambda x: x._applied(Kind.ATAN, [series(acb(0, 1), 0.5)]),
+    ],
+)
+def test_each_function_of_a_germ_checks_its_own_pole_or_cut(step):
+    with pytest.raises(NoGermError):
+        step(Expansion(ORIGIN, 1, acb(0), 1))
+
+
+def test_every_part_of_a_germ_must_be_finite():
+    expansion = SimpleNamespace(_terms=2, _of=lambda parts: parts)
+    assert Expansion.of(expansion, [series(1, 1)])
+    with pytest.raises(NoGermError):
+        Expansion.of(expansion, [series(1, 1), series(arb("nan"), 1)])
 
 
 def test_roots_and_lengths_of_germs(monkeypatch):
@@ -170,6 +220,12 @@ def test_a_chart_refuses(text, message):
         chart.chart.__wrapped__(form_of(text))
 
 
+def test_a_segment_is_split_only_at_a_point_inside_it(monkeypatch):
+    monkeypatch.setattr(chart, "_simple_numbers", lambda *_: map(form_of, ("5", "2")))
+    segment = Segment(form_of("1/(r - 2) + 1/(r - 5)"), form_of("1"), form_of("3"))
+    assert chart._singular_point(segment, arb(1), arb(3)) == form_of("2")
+
+
 def test_the_edge_of_an_end():
     assert chart.End(INFINITY, None, 0).edge(3) == 8 and chart.End(Place(form_of("5"), -1), 2, 0).edge(1) == 4.75
     assert chart.End(ORIGIN, None, 0).edge(2) == 0.25
@@ -197,6 +253,9 @@ def test_the_edge_of_an_end():
         ("1/(exp(1/x) + exp(2/x))", None, "0"),
         ("sqrt(exp(1/x) + exp(2/x))", "0", None),
         ("exp(sin(1/x))", None, None),
+        ("1/sin(1/x)", None, None),
+        ("exp(1/x^3)", "0", None),
+        ("cos(exp(1/x))", "1", None),
     ],
 )
 def test_limits_from_each_side(text, below, above):
@@ -214,7 +273,11 @@ def test_limits_from_each_side(text, below, above):
         ("step(r - 3)*d/dr*atan(1/x)", "0"),
         ("step(1 - r)*d/dr*atan(1/x)", "0"),
         ("step(r - 1)*step(3 - r)*r*d/dr*atan(1/x)", "2*pi*D"),
+        ("(step(r - 1) + step(r - 3))*d/dr*atan(1/x)", "pi*D"),
+        ("d/dr*(sqrt(r + 2)*atan(1/x))", "2*pi*D"),
+        ("d/dr*(sqrt(x^2)/x*sqrt((r - 3)^2)/(r - 3))", "-2*D + 2*(d/dr*step(r - 3) - step(r - 3)*d/dr)"),
         ("x*d/dr*log(x^2)", "0"),
+        ("x*d/dr*(log(x^2)/x)", "no finite limit"),
         ("d/dr*(1/x)", "0"),
         ("d/dr*(sqrt(r + 1)/x)", "0"),
         ("step(x)*d/dr*sqrt(x)", "0"),
@@ -236,3 +299,13 @@ def test_the_delta_functions_of_an_operator(text, deltas):
     else:
         with pytest.raises(lx.LagexactError, match=deltas):
             form_of(f"{text} where x = r - 2")
+
+
+def test_a_delta_function_keeps_its_derivative_and_the_other_terms():
+    found = form_of("p + r + d/dr*step(r - 2)*d/dr") - form_of("p + r + step(r - 2)*d^2/dr^2")
+    assert [(term.order, [shape.kind for shape, _ in term.shapes]) for term in found.terms] == [(1, [Kind.DELTA])]
+
+
+def test_a_side_with_no_values_is_excused_only_where_the_operator_is_0():
+    with pytest.raises(NotRealError):
+        jumps._jump(Shape(Kind.JUMPS, form_of("sqrt(r - 2)")), form_of("1"), form_of("2"))

@@ -5,6 +5,8 @@ import pytest
 import lagexact as lx
 
 CONVERGES, DIVERGES, UNDECIDED = None, "diverges at", "may (diverge|cancel)"
+DROP = "(r*d/dr - 1 + r - {})".format
+"""DROP(k) removes the power r^k from the polynomial of an s wave, and keeps the others."""
 ONE = "(sin(1)^2 + cos(1)^2)"
 
 
@@ -13,6 +15,8 @@ ONE = "(sin(1)^2 + cos(1)^2)"
     [
         ("r^-3", (0, 0), (0, 0), "go as r\\^-1$"),
         ("r^-4 + r^-3", (0, 0), (0, 0), "go as r\\^-2$"),
+        ("r^(-10/3)", (0, 0), (0, 0), DIVERGES),
+        ("r^-3*(pi - exp(-r))", (0, 0), (0, 0), DIVERGES),
         ("r^-2.99", (0, 0), (0, 0), CONVERGES),
         ("r^-6", (0, 1), (0, 2), DIVERGES),
         ("r^-5.9", (0, 1), (0, 2), CONVERGES),
@@ -39,6 +43,12 @@ ONE = "(sin(1)^2 + cos(1)^2)"
         ("exp(3*r)*(T3 - 7/2 + 1/r^2)", (0, 0), (2, 0), "diverges at large r"),
         ("exp(2*r)*(1 - exp(-r))^2/r^4*(T3 - 7/2 + r^-2)", (0, 1), (2, 0), "diverges at large r"),
         ("exp(2*r)*(1 - exp(-r))^4/r^4*(T3 - 7/2 + r^-2)", (0, 0), (2, 0), CONVERGES),
+        (f"exp(2*r)*(1 - exp(-r))^6/r^4*({DROP(2)} + r^-2)", (0, 0), (2, 0), "diverges at large r"),
+        (f"exp(2*r)*{DROP(4)}*{DROP(3)}*{DROP(2)}*{DROP(1)}", (0, 0), (4, 0), "diverges at large r"),
+        (f"exp(3*r)*(1 - exp(-2*r))^9/r^9*{DROP(2)}*{DROP(1)}", (0, 0), (2, 0), "diverges at large r"),
+        ("exp(2*r)*(1 - exp(-r))^3*(r^-3 - r^-3.5)", (0, 0), (0, 0), "diverges at large r"),
+        ("p^8", (0, 1), (0, 2), "diverges at large p"),
+        ("p^-3*(1 + cos(3))", (0, 0), (0, 0), UNDECIDED),
         ("p^-3", (0, 0), (0, 0), "diverges at p = 0: .* p\\^-1$"),
         ("p^-5.9 + p^7.9", (0, 1), (0, 2), CONVERGES),
         ("p^-6 + p", (0, 1), (0, 2), "diverges at p = 0: .* p\\^-1$"),
@@ -93,7 +103,14 @@ def test_oscillator_functions():
     assert lx.element("r^-4*(d/dr - 1/r + 7*r/3)", (0, 0), (1, 0), **options) != 0
     level = "exp(r^2)*(1 - exp(-r^2))^3/r^{}"
     assert lx.element(level.format(6), (1, 0), (0, 0), **options) != 0
-    for text, bra, ket in [(level.format(5), 1, 0), (level.format(5), 0, 1), ("r^-4*(d/dr - 1/r + 2*r)", 0, 1)]:
+    for text, bra, ket in [
+        (level.format(5), 1, 0),
+        (level.format(5), 0, 1),
+        ("r^-4*(d/dr - 1/r + 2*r)", 0, 1),
+        ("r^-6*(d/dr - 1/r + 7*r/3)", 0, 1),
+        ("exp(r^2)*(r*d/dr - 3 + r^2)", 0, 1),  # These two leave only the constant of the ket's polynomial.
+        ("exp(2*r^2)*(r*d/dr - 3 + r^2)", 0, 1),
+    ]:
         with pytest.raises(lx.DivergentError):
             lx.element(text, (bra, 0), (ket, 0), **options)
 
@@ -103,3 +120,8 @@ def test_a_ket_that_converges_does_not_vouch_for_the_next():
     assert lx.element(text, (0, 0), (0, 0)) == 0
     with pytest.raises(lx.DivergentError):
         lx.element(text, (0, 0), (1, 0))
+
+
+def test_a_singular_point_above_the_origin_is_not_taken_for_it():
+    state = 0, "-5/4"
+    assert lx.element("step(r - 1)*(r - 1)^-0.6", state, state).ball(10) > 0

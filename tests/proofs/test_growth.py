@@ -105,6 +105,7 @@ AT_INFINITY = [
     ("1/(1 + exp((r - 4)/2))", 1, (0, mpq(-1, 2), 0), (0, mpq(-1, 2), 0)),
     ("exp(-pi*r - sqrt(2)*r^2)", 1, ANY, ANY),
     ("exp(pi*log(r))", 1, ANY, ANY),
+    ("exp(log(r)^2)", 1, ANY, ANY),
     ("exp(sin(r))", 1, FLAT, FLAT),
     ("exp(3*tanh(r/8))", 1, FLAT, FLAT),
     ("exp(-3*tanh(r/8))", 1, FLAT, FLAT),
@@ -149,6 +150,8 @@ NEAR_A_POINT = [
     ("log(r)^2*exp(sqrt(r))", 0, 1, 1, FLAT, ANY),
     ("exp(-2/r + 1/r^2)*r^3*log(r)", 0, 1, -1, (1, -2, -3), ANY),
     ("exp(pi*log(r) - 1/r)", 0, 1, 1, ANY, ANY),
+    ("exp(-9*r^2 - 1/r)", 0, 1, 1, (0, -1, 0), (0, -1, 0)),
+    ("exp(9/r + pi*log(r) + sin(1/(r - 2)))", 2, 1, 1, FLAT, FLAT),
     ("exp(-1/(r - 2))*r^2", 2, 1, 1, ANY, ANY),
     ("exp(-1/(r - 2) + 3*r)", 2, -1, 1, ANY, ANY),
     ("sqrt(2 - r)/r", 2, -1, 1, (0, 0, mpq(-1, 2)), (0, 0, mpq(-1, 2))),
@@ -170,6 +173,26 @@ def test_a_bound_holds(text, position, side, sign, low, high):
     found = bound.sign, *(part and part.rates for part in bound[1:])
     for claim, expected in zip(found, (sign, low, high)):
         assert claim is not None if expected == ANY else claim == pytest.approx(expected, abs=1e-6)
+
+
+def test_a_size_that_is_a_wide_ball_is_taken_at_its_worse_end():
+    far, wide = Far(INFINITY, 3), power_law(arb(3, 1))
+    assert far._total([wide]).size >= 4 and far._sum([Bound(1, wide, wide)]).low.size <= 2
+    least, most = far.interval(Bound(0, None, wide))
+    assert least <= -4 and most >= 4
+    assert far._exp_above(Bound(1, None, wide)).size >= arb(4).exp()
+
+
+def test_an_exponent_too_steep_for_a_rate_has_no_bound():
+    assert Far(INFINITY, 3)._exp_above(Bound(1, None, power_law(arb(2) ** 5000, 1))) is None
+
+
+def test_a_logarithm_has_a_sign_only_if_its_argument_stays_on_one_side_of_1():
+    far = Far(INFINITY, 3)
+    assert far._log(Bound(1, power_law(2**-10, 1), power_law(1, 2))).sign == 0
+    assert far._log(Bound(1, power_law(0.5), None)).sign == 0
+    with pytest.raises(NoBoundError):
+        far._log(Bound(0, power_law(2), power_law(3)))
 
 
 def test_constants_that_cancel_leave_a_small_bound():

@@ -10,6 +10,7 @@ from gmpy2 import mpq
 
 from lagexact.analysis.chart import End
 from lagexact.analysis.germs import INFINITY, ORIGIN, Place
+from lagexact.analysis.growth import Growth
 from lagexact.analysis.values import Function
 from lagexact.bases.channel import Channel
 from lagexact.integrals import general, panels, patches, state_bounds, trapezoid, weight
@@ -26,6 +27,8 @@ LOWEST = States(S_WAVE, S_WAVE, (1, 1), 0)
 MIXED = States(Channel("laguerre", 1, mpq(1, 2)), Channel("oscillator", 0, mpq(3)), (4, 7), 1)
 FALLING = States(Channel("sturmian", mpq(-4, 3), mpq(1)), Channel("laguerre", -1, mpq(2)), (2, 3), 0)
 """Its power of r is negative."""
+SHALLOW = States(Channel("laguerre", mpq(-1, 2), mpq(1)), Channel("laguerre", -1, mpq(2)), (2, 3), 0)
+"""Its power of r is 1/2."""
 
 
 @pytest.fixture(autouse=True)
@@ -64,7 +67,7 @@ def test_cauchys_bound_on_a_laguerre_function(q, re, im):
     assert found.overlaps(min(bounds, key=arb.mid)) and abs((-x / 2).exp() * x.laguerre_l(6, 2.5)) < found
 
 
-@pytest.mark.parametrize("states", [LOWEST, MIXED, FALLING])
+@pytest.mark.parametrize("states", [LOWEST, MIXED, FALLING, SHALLOW])
 def test_the_bounds_on_a_product_of_states(states):
     left, right, height = arb(0.125), arb(5), arb(3)
     for z in itertools.starmap(acb, itertools.product((left, 1, right), (0, height))):
@@ -81,6 +84,12 @@ def test_the_bounds_on_a_product_of_states(states):
         )
         assert near(growth.at(30), math.prod(sides) * 30 ** float(states.power))
         assert product(states, acb(30)) < growth.at(30)
+
+
+def test_the_decay_of_the_states_is_rounded_to_a_slower_one():
+    with precision(12):
+        rough = list(LOWEST.far_out())
+    assert all(a.linear > b.linear for a, b in zip(rough, LOWEST.far_out(), strict=True))
 
 
 @pytest.mark.parametrize(("pole", "log_tolerance", "rho"), [(0.5, -20, 2), (-99, -90, 10)])
@@ -125,6 +134,30 @@ def test_the_errors_of_all_panels_add_up(monkeypatch):
         (x, x + 0.75) for x in (4, 4.75, 5.5, 6.25)
     ]
     assert rule.error == 20
+
+
+def watched_states(calls, bound):
+    def on_box(*edges):
+        calls.append(edges)
+        return bound
+
+    return SimpleNamespace(on_box=on_box, polynomials=on_box)
+
+
+def test_ends_that_are_wide_balls_are_covered_whole(monkeypatch):
+    left, right, calls, boxes = arb(8, 0.25), arb(10, 0.25), [], []
+    rule = panels.Rule(watched_states(calls, arb(3, 1)), 9, 64)
+    rule._best_panel(lambda box: boxes.append(box) or acb(1), left, right)
+    assert boxes[0].contains(acb(9.25 + 1.25 * 1.25, 1.25 * 0.75)) and calls[0][2] >= 1.25 * 0.75
+    assert not rule._panels(Function(form_of("1")), left, right)
+    assert calls[-1][0] <= 7.75 and calls[-1][1] >= 10.25 and rule.error >= 4 * 2.5
+    rule = panels.Rule(LOWEST, -99, 64)
+    monkeypatch.setattr(rule, "_best_panel", lambda *_: (panels.Panel(left, right, 4, 0, 0), arb(3, 1)))
+    assert rule._panels(Function(form_of("1")), left, right) and rule.error >= 4
+    patch = patches.Patch(form_of("1"), End(Place(form_of("3"), 1), 1, 5), LOWEST, -10, 64)
+    monkeypatch.setattr(LOWEST, "polynomials", watched_states(calls, arb(1)).polynomials)
+    patch._size(arb(3, 0.5))
+    assert calls[-1][0] <= 2.5 and calls[-1][1] >= 3.5
 
 
 def test_rounded_nodes_and_weights_add_to_the_error(monkeypatch):
@@ -179,11 +212,19 @@ def test_a_tail_of_a_power_has_the_exact_bound_at_a_point():
         assert weight.tail_bound(form_of(text), End(INFINITY, None, 3), 3, LOWEST) is None
 
 
+def test_a_tail_takes_the_upper_end_of_its_bound():
+    states = SimpleNamespace(far_out=lambda: [Growth(0, 0, -2, arb(24, 8))])
+    assert weight.tail_bound(form_of("1"), End(INFINITY, None, 3), 3, states) >= 4
+
+
 def test_a_weight_adds_the_errors_of_its_panels_patches_and_tails(monkeypatch):
     tails = []
-    monkeypatch.setattr(
-        weight, "tail_bound", lambda *x, own=weight.tail_bound: tails.append((x[2], own(*x))) or tails[-1][1]
-    )
+
+    def loose_tail(*arguments, own=weight.tail_bound):
+        tails.append((arguments[2], own(*arguments) + 2**-24))
+        return tails[-1][1]
+
+    monkeypatch.setattr(weight, "tail_bound", loose_tail)
     monkeypatch.setattr(panels.Rule, "add", lambda *x, own=panels.Rule.add: (stops.append(x[3]), own(*x)))
     stops = []
     found = weight.Weight(form_of("sqrt((r - 2)^2)"), LOWEST, arb(1), 4)
@@ -207,6 +248,31 @@ def test_every_entry_carries_the_error_of_every_weight(monkeypatch):
     assert near(method.element(0, 0).ball(30).rad(), error / 2)
 
 
+def test_the_bounds_hold_for_the_highest_states_and_the_largest_norms(monkeypatch):
+    sizes = []
+
+    def watched(function, states, norm, bits):
+        sizes.append(([side.size for side in states.sides], norm))
+        return weight.Weight(function, states, norm, bits)
+
+    monkeypatch.setattr(general, "Weight", watched)
+    method = general.General(form_of("sqrt(r^2)*step(r + 1) + atan(r) + atan(1/r)"), S_WAVE, S_WAVE)
+    value = method.element(3, 3).ball(30)
+    assert abs(value - 4.5 - arb.pi() / 2) < 1e-8 and sizes[-1][0] == [4, 4]  # ⟨r⟩ = n + 3/2
+    monkeypatch.setattr(general, "root_balls", lambda _, size: [arb(1), arb(size, 0.5)])
+    method._balls((2, 3), 30)
+    assert near(sizes[-1][1], 4 * 2.5 * 3.5)
+
+
+@pytest.mark.parametrize(
+    ("text", "position", "diverges"),
+    [("r^-3", 0, True), ("r^-2.9", 0, False), ("1/(r - 1)", 1, True), ("(r - 1)^-0.9", 1, False)],
+)
+def test_a_bound_from_below_proves_divergence_only_from_1_over_the_distance_on(text, position, diverges):
+    end = End(Place(form_of(str(position)), 1), None, 2)
+    assert general._surely_diverges(form_of(text), end, LOWEST) == diverges
+
+
 @pytest.mark.parametrize(
     ("basis", "b"), [("laguerre", "1/8"), ("laguerre", 4), ("oscillator", "1/4"), ("oscillator", 3)]
 )
@@ -228,14 +294,14 @@ def test_the_envelope_of_momentum_functions(basis, b):
 def test_the_error_of_the_trapezoidal_rule(is_gaussian):
     """By Poisson's formula, and the two tails."""
     method = trapezoid.Trapezoid(
-        form_of("-5*p^3/(p^2 + 4)^(1/2) + 7*p"), Channel("laguerre", 1, mpq(1)), Channel("laguerre", 2, mpq(1))
+        form_of("-5*p^3/(p^2 + 4)^(1/2) + 7*pi*p"), Channel("laguerre", 1, mpq(1)), Channel("laguerre", 2, mpq(1))
     )
     sides = [
         SimpleNamespace(envelope=lambda strip, _: (arb(9 if strip else 3), 4), is_gaussian=is_gaussian),
         SimpleNamespace(envelope=lambda strip, _: (arb(11 if strip else 2), 6), is_gaussian=False),
     ]
     step, indices, error = method._rule(sides, 3)
-    size, left, right, width = 5 * math.sqrt(6.5) + 7, 7, 7, math.pi / (6 if is_gaussian else 3)
+    size, left, right, width = 5 * math.sqrt(6.5) + 7 * math.pi, 7, 7, math.pi / (6 if is_gaussian else 3)
     aliases = 2 * size * 99 * (1 / left + 1 / right) / math.expm1(2 * math.pi * width / float(step))
     tails = size * 6 * (math.exp(left * indices[0] * step) / left + math.exp(-right * indices[-1] * step) / right)
     assert near(error, aliases + tails) and error < 1
@@ -248,3 +314,16 @@ def test_a_rough_trapezoidal_sum_holds_the_integral():
     assert rough.contains(8 / arb.pi()) and fine.contains(8 / arb.pi()) and fine.rad() < 1e-10
     method = trapezoid.Trapezoid(form_of("pi*(p^2 + 1)^(1/2)*p^2"), S_WAVE, S_WAVE)
     assert method._balls(range(1), range(1), 30)[0, 0].contains(arb(32) / 5)  # 32 ∫ p⁴ (1 + p²)^(−7/2) dp
+
+
+def test_a_trapezoidal_sum_takes_every_node_and_the_whole_error(monkeypatch):
+    method = trapezoid.Trapezoid(form_of("(p^2 + 1/9)^(1/2)"), Channel("laguerre", 1, mpq(2)), S_WAVE)
+    monkeypatch.setattr(method, "_rule", lambda *_: (arb(0.5), range(-2, 3), arb(2**-9, 2**-10)))
+    monkeypatch.setattr(trapezoid, "_CHUNK", 2)
+    points = [arb(i / 2).exp() for i in range(-2, 3)]
+    bras = momentum_table(Family("laguerre", 1, mpq(2)), [0, 1], points)
+    kets = momentum_table(Family("laguerre", 0, mpq(1)), [0, 1, 2], points)
+    for row, bra in zip(method._balls(range(2), range(3), 30), bras, strict=True):
+        for found, ket in zip(row, kets, strict=True):
+            total = sum(p / 2 * (p * p + 1 / 9).sqrt() * a * b for p, a, b in zip(points, bra, ket))
+            assert near(found.mid(), total) and near(found.rad(), 3 * 2**-10)
