@@ -1,12 +1,11 @@
-"""Try every mutant, and print those that live with no reason in proofs.toml."""
+"""Try every mutant, and print those that live with no reason in harmless.toml."""
 
 import sys
 import tomllib
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
-from types import MappingProxyType
 from typing import NamedTuple
 
 import pytest
@@ -19,11 +18,11 @@ _TESTS = "tests/proofs"
 
 
 class Proofs(NamedTuple):
-    """One module's entry in proofs.toml, whose head says what these are."""
+    """One module's entries in harmless.toml and proofs.toml, whose heads say what these are."""
 
+    harmless: dict[str, list[str]]
     steps: list[str]
     choices: Sequence[str] = ()
-    harmless: Mapping[str, list[str]] = MappingProxyType({})
 
     def mutants(self, path: Path) -> list[Mutant]:
         found, lines = list(mutants_of(path, self.steps)), path.read_text("utf-8").splitlines()
@@ -35,9 +34,17 @@ class Proofs(NamedTuple):
         return any(mutant.change in changes for changes in self.harmless.values())
 
 
+def _table(name: str) -> dict[str, dict[str, list[str]]]:
+    return tomllib.loads(Path(__file__).with_name(name).read_text("utf-8"))
+
+
 def main(prefixes: list[str]) -> int:
-    listed = tomllib.loads(Path(__file__).with_name("proofs.toml").read_text("utf-8"))
-    modules = {name: Proofs(**entry) for name, entry in listed.items() if name.startswith(tuple(prefixes or [""]))}
+    harmless = _table("harmless.toml")
+    modules = {
+        name: Proofs(harmless.get(name, {}), **entry)
+        for name, entry in _table("proofs.toml").items()
+        if name.startswith(tuple(prefixes or [""]))
+    }
     proofs = {_ROOT / "lagexact" / f"{name}.py": entry for name, entry in modules.items()}
     for name in modules:
         import_module("lagexact." + name.replace("/", "."))

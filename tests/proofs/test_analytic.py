@@ -304,6 +304,7 @@ def test_the_delta_functions_of_an_operator(text, deltas):
 def test_a_delta_function_keeps_its_derivative_and_the_other_terms():
     found = form_of("p + r + d/dr*step(r - 2)*d/dr") - form_of("p + r + step(r - 2)*d^2/dr^2")
     assert [(term.order, [shape.kind for shape, _ in term.shapes]) for term in found.terms] == [(1, [Kind.DELTA])]
+    assert list(found.terms.values()) == [1]
 
 
 def test_a_side_with_no_values_is_excused_only_where_the_operator_is_0():

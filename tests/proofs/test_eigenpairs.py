@@ -160,6 +160,14 @@ def test_only_a_hermitian_operator_has_upper_bounds(hamiltonian, options, fault)
             radial_model(hamiltonian, 1, **options)
 
 
+def test_strengths_of_a_delta_function_are_compared_by_value():
+    first, same, other = (
+        form_of(f"{strength}*(d/dr*step(r - 1) - step(r - 1)*d/dr)")
+        for strength in ("sin(2)", "2*sin(1)*cos(1)", "sin(1)*cos(1)/2")
+    )
+    assert not checks._differ(first, same) and checks._differ(first, other)
+
+
 def test_the_flux_is_what_integration_by_parts_leaves():
     """With w = r^4 and H = Σ (−D)^k w a_k D^k/w, the slope of w × flux is w (v Hu − Σ a_k v^(k) u^(k))."""
     coefficients = {1: "7/r", 2: "5", 3: "r"}
