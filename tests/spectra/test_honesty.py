@@ -99,6 +99,7 @@ def test_weights_do_not_depend_on_the_order_of_calls():
     assert [float(weight) for weight in level.weights] == [0.5, 0.5]
 
 
+@pytest.mark.filterwarnings("ignore:.*above the threshold")
 def test_an_atom_needs_an_operator_only_for_the_l_that_it_has(cli):
     """For 2p² with one function of b = 2, each electron has hydrogen's ⟨1/r³⟩ = 1/24."""
     assert lx.atom(4, 1, 1, L=1, parity="even", spin=1, b=2)[0].expectation("12/r^3").decimal(9) == "1.00000000"

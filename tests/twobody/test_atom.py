@@ -48,6 +48,7 @@ def slater_hamiltonian(states, total, spin, b):
 @pytest.mark.parametrize(
     ("total", "spin", "parity"), [(0, 0, "even"), (0, 1, "even"), (1, 0, "odd"), (1, 1, "even"), (2, 1, "even")]
 )
+@pytest.mark.filterwarnings("ignore:.*above the threshold")
 def test_every_term_against_single_slater_integrals(total, spin, parity):
     result = lx.atom(2, [3, 2, 1], 2, L=total, spin=spin, parity=parity, b="2/3", levels=2, digits=14)
     expected = np.linalg.eigvalsh(slater_hamiltonian(result.states, total, spin, "2/3"))[:2]
@@ -70,6 +71,7 @@ def test_a_size_for_each_l(cli):
 
 
 @pytest.mark.parametrize("options", [{"charge": 1}, {"charge": 2, "L": 1, "spin": 1}, {"charge": 30, "L": 2}])
+@pytest.mark.filterwarnings("ignore:.*above the threshold")
 def test_the_iterative_frame_agrees_with_lapack(options, monkeypatch):
     def levels():
         return [level.value.decimal(25) for level in lx.atom(size=7, lmax=2, levels=2, **options)]
@@ -88,6 +90,7 @@ def test_expectation_values_of_one_function():
     assert values == pytest.approx([(27 / 16) ** 2, 27 / 8, 135 / 128, 0], abs=1e-15)
 
 
+@pytest.mark.filterwarnings("ignore:.*above the threshold")
 def test_the_hamiltonian_as_an_operator():
     low, high = lx.atom(2, [4, 3, 3], 2, L=1, b=[1, "1/2", 2], levels=2)
     assert low.expectation("-laplacian/2 - 2/r + 1/r12").decimal(25) == low.value.decimal(25)
@@ -111,6 +114,7 @@ def test_partial_waves(cli):
     assert abs(errors[0]) < errors[1] / 3
 
 
+@pytest.mark.filterwarnings("ignore:.*above the threshold")
 def test_the_terms_of_p_squared():
     """For one p function, E(¹S) − E(¹D) = 9 F²/25 and E(¹D) − E(³P) = 6 F²/25, with F² = 45/512 at b = 2."""
     d, p = (lx.atom(1, 1, 1, L=total, spin=spin, parity="even", b=2)[0].value for total, spin in ((2, 0), (1, 1)))
