@@ -47,16 +47,24 @@ def tail_bound(function: Form, end: End, octave: int, states: States) -> arb | N
 def _log_size(stretch: Stretch, states: States, enough: float) -> float:
     """About log2 of the largest integral, if it is below `enough`. It only sets the tolerance.
 
-    The piece with the highest bound is halved again and again, which leads to any spike.
+    The piece with the highest bound is halved again and again, which leads to any spike. Loose bounds, as those of
+    exp(−cosh r) far out, can use up that search. Then every octave is sampled too.
     """
     evaluate, ticket = Function(stretch.function), itertools.count()
     start, stop = (end.edge(end.octave + _SEARCHED_OCTAVES) for end in (stretch.low, stretch.high))
+
+    def log_sample(r: arb, width: arb) -> float:
+        sample = evaluate.real(r).abs_lower() * states.on_box(r, r, arb(0)) * width
+        return log2_size(sample) if sample.is_finite() else -math.inf
+
     heap, best = [(-math.inf, next(ticket), start, stop)], -math.inf
-    while best < enough and next(ticket) < _SEARCH_STEPS and -heap[0][0] > best + _SHARES:
+    while best < enough and -heap[0][0] > best + _SHARES:
+        if next(ticket) >= _SEARCH_STEPS:
+            points = (arb(2) ** octave for octave in range(int(log2_size(start)), int(log2_size(stop))))
+            return max([best, *(log_sample(r, r - start) for r in points if start < r < stop)])
         _, _, left, right = heapq.heappop(heap)
         middle = middle_of(left, right)
-        sample = evaluate.real(middle).abs_lower() * states.on_box(middle, middle, arb(0)) * (middle - left)
-        best = max(best, log2_size(sample)) if sample.is_finite() else best
+        best = max(best, log_sample(middle, middle - left))
         for a, b in ((left, middle), (middle, right)):
             bound = evaluate.real(a.union(b)) * states.on_box(a.lower(), b.upper(), arb(0)) * (b - a)
             heapq.heappush(heap, (-log2_size(bound), next(ticket), a, b))

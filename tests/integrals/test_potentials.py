@@ -74,6 +74,13 @@ def test_a_narrow_spike_is_found(text, area):
         assert close(spike, density(mp.mpf("1.3")) * area() / 10**12, 20)
 
 
+@pytest.mark.parametrize(("text", "inner"), [("exp(-cosh(2*r))", mp.cosh), ("exp(-exp(2*r))", mp.exp)])
+def test_a_potential_that_falls_as_the_exponential_of_an_exponential(text, inner):
+    with mp.workdps(40):
+        expected = mp.quad(lambda r: density(r) * mp.exp(-inner(2 * r)), [0, 1, 2, 4])
+        assert close(lx.element(text, *GROUND), expected, 30)
+
+
 @pytest.mark.parametrize(
     ("text", "error", "message"),
     [
