@@ -8,6 +8,8 @@ from lagexact.formulas.expressions import LATEX, Syntax, bracket_text, plus, pro
 
 _TEXT = Syntax("{}", "*", "{}^{}", "sqrt({})")
 _PAPER_NAMES = "n'", "n", "l"
+_LATEX_ESCAPES = str.maketrans({"^": r"\^{}", "_": r"\_"})
+"""These are the only special characters of LaTeX that the text of an operator can hold."""
 _RELATIONS = {">=": r"\ge", "==": "=", "<=": r"\le"}
 
 
@@ -43,7 +45,7 @@ def _text(formula: Formula) -> str:
 
 
 def _latex(formula: Formula) -> str:
-    operator = formula.operator.replace("^", r"\^{}")
+    operator = formula.operator.translate(_LATEX_ESCAPES)
     left = rf"\langle n', l | \texttt{{{operator}}} | n, {plus('l', formula.delta)} \rangle"
     blocks = []
     for case in formula.cases:

@@ -59,6 +59,10 @@ def test_latex():
     )
 
 
+def test_latex_escapes_the_names_that_a_user_defines():
+    assert r"\texttt{v\_0*r\^{}2 where v\_0 = 2}" in lx.formula("v_0*r^2 where v_0 = 2", 0, "latex")
+
+
 DRIVERS = {
     "c": """#include <stdio.h>
 double element(int, int, int);
