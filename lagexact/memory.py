@@ -8,8 +8,9 @@ from pathlib import Path
 from lagexact.errors import LimitError
 
 _MEMBERSHIP, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
-_VERSION_1 = "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"
-_VERSION_2 = "memory.max", "memory.current", "inactive_file"
+_VERSION_1 = "memory.limit_in_bytes", "memory.usage_in_bytes", ("total_inactive_file", "total_active_file")
+_VERSION_2 = "memory.max", "memory.current", ("inactive_file", "active_file", "slab_reclaimable")
+"""The files with a group's quota and its usage, and the keys in memory.stat of the caches that its usage includes."""
 _THREAD_RESERVE = 128 << 20
 """Address space that a thread of FLINT or BLAS reserves for its stack and heap, without using it."""
 _SCIPY_BYTES, _BLAS_THREAD_BYTES = 112 << 20, 40 << 20
@@ -24,13 +25,14 @@ def _read(path: Path) -> str:
         return ""
 
 
-def _room_in_group(folder: Path, quota_file: str, usage_file: str, cache_key: str) -> int | None:
+def _room_in_group(folder: Path, quota_file: str, usage_file: str, cache_keys: tuple[str, ...]) -> int | None:
     """The quota less what is in use. Cached files do not count, since the kernel drops them when it must."""
     quota, usage = _read(folder / quota_file), _read(folder / usage_file)
     if not quota.isdigit():
         return None
     counts = dict(line.split()[:2] for line in _read(folder / "memory.stat").splitlines())
-    return int(quota) - max(0, int(usage or 0) - int(counts.get(cache_key, 0)))
+    cached = sum(int(counts.get(key, 0)) for key in cache_keys)
+    return int(quota) - max(0, int(usage or 0) - cached)
 
 
 def _group_rooms() -> Iterator[int]:

@@ -118,9 +118,25 @@ def test_a_small_file_needs_little_memory(tmp_path, pack):
             "4:cpu,memory:/slurm/job",
             {"memory/slurm/memory.limit_in_bytes": 1000, "memory/slurm/memory.usage_in_bytes": 300},
         ),
+        (
+            "0::/",
+            {
+                "memory.max": 1000,
+                "memory.current": 990,
+                "memory.stat": "anon 200\nshmem 100\nfile 750\nactive_file 500\ninactive_file 150\nslab_reclaimable 40",
+            },
+        ),
+        (
+            "4:memory:/",
+            {
+                "memory/memory.limit_in_bytes": 1000,
+                "memory/memory.usage_in_bytes": 990,
+                "memory/memory.stat": "total_rss 300\ntotal_active_file 600\ntotal_inactive_file 90",
+            },
+        ),
     ],
 )
-def test_nested_control_groups_are_seen(tmp_path, monkeypatch, line, files):
+def test_nested_control_groups_are_seen_without_their_caches(tmp_path, monkeypatch, line, files):
     for name, value in (files | {"cgroup": line}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{value}\n")
