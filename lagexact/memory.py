@@ -16,6 +16,7 @@ _THREAD_RESERVE = 128 << 20
 _SCIPY_BYTES, _BLAS_THREAD_BYTES = 112 << 20, 40 << 20
 """Address space for SciPy's libraries with the caller's buffer, and for the buffer and stack of each BLAS thread."""
 _MOST_BLAS_THREADS = 64
+_ALWAYS_FREE = 16 << 20
 
 
 def _read(path: Path) -> str:
@@ -81,6 +82,17 @@ def require_memory(size: float, what: str) -> None:
     free = free_memory()
     if size > free:
         raise LimitError(_shortage(what, size, free))
+
+
+def require_memory_if_large(size: float, what: str) -> None:
+    """`require_memory` for work that is usually small, where asking the system would cost more than the work."""
+    if size > _ALWAYS_FREE:
+        require_memory(size, what)
+
+
+def require_room_for_matrix(shape: tuple[int, int], bytes_an_entry: float) -> None:
+    rows, columns = shape
+    require_memory_if_large(rows * columns * bytes_an_entry, f"a {rows:,} x {columns:,} matrix of this operator")
 
 
 def _blas_threads() -> int:

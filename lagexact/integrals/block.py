@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from lagexact.errors import FloatOverflowError
 from lagexact.integrals.method import Shape
+from lagexact.memory import require_room_for_matrix
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO
 from lagexact.progress import track
@@ -26,6 +27,16 @@ Entries = Callable[[int, int], Value]
 Array = TypeVar("Array", "Balls", "Floats")
 _ROUNDING_BITS = 128, 384, 1280
 """The last is past the smallest float, so that even an exact 0 rounds."""
+FLOAT_BYTES = 8
+_BALL_BYTES = 90
+"""What an entry takes as a ball, with its place in an array and its float, beside the bits of its midpoint."""
+_ARRAYS_IN_A_SUM = 3
+"""Adding two arrays of balls holds both, and their sum."""
+
+
+def require_room_for_balls(shape: Shape, bits: int, arrays: int = 1) -> None:
+    """Refuse before the work, since FLINT ends the process if an allocation fails."""
+    require_room_for_matrix(shape, arrays * (_BALL_BYTES + bits / 8))
 
 
 def _rounded(x: arb) -> float:
@@ -63,11 +74,19 @@ class Block(ABC):
 
         from lagexact.numbers.balls import ball, precision
 
+        require_room_for_balls(self.shape, bits)
         with precision(bits):
             result = np.full(self.shape, ball(0), dtype=object)
             for p, n in track(self.places(), "entries", result.size if self.band is None else None):
                 result[p, n] = ball(self.entry(p, n))
             return result
+
+    def _unknown_floats(self) -> Floats:
+        """An array of NaN, once it is sure that the balls which will fill it have room too."""
+        import numpy as np
+
+        require_room_for_balls(self.shape, _ROUNDING_BITS[0])
+        return np.full(self.shape, np.nan)
 
     def floats(self) -> Floats:
         """Rounded from the balls, at more bits while some entry is in doubt; exact entries then from their values."""
@@ -75,7 +94,7 @@ class Block(ABC):
 
         from lagexact.numbers.balls import precision
 
-        result = np.full(self.shape, np.nan)
+        result = self._unknown_floats()
         for bits in _ROUNDING_BITS:
             balls = self.balls(bits)
             with precision(bits):
@@ -130,6 +149,7 @@ class Enclosed(Block):
         with precision(bits):
             if self._best is None or self._best[0] < bits:
                 self._best = None  # Free the old balls first.
+                require_room_for_balls(self.shape, bits)
                 self._best = bits, self._compute(bits)
             return self._best[1]
 
@@ -153,6 +173,7 @@ class _Total(Block):
 
         if not self.blocks:
             return super().balls(bits)
+        require_room_for_balls(self.shape, bits, _ARRAYS_IN_A_SUM)
         with precision(bits):
             return sum((block.balls(bits) for block in self.blocks[1:]), self.blocks[0].balls(bits))
 
@@ -165,6 +186,7 @@ def scaled(block: Block, factor: Value) -> Block:
     def balls(bits: int) -> Balls:
         from lagexact.numbers.balls import ball, precision
 
+        require_room_for_balls(block.shape, bits, arrays=2)
         with precision(bits):
             product: Balls = block.balls(bits) * ball(factor)
             return product

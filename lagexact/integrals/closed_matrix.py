@@ -11,10 +11,11 @@ from gmpy2 import gcd, mpq
 
 from lagexact.bases.channel import Channel
 from lagexact.bases.norms import Roots, root_balls
-from lagexact.integrals.block import Block
+from lagexact.integrals.block import FLOAT_BYTES, Block, require_room_for_balls
 from lagexact.integrals.master import MasterTerm
 from lagexact.integrals.method import Shape
 from lagexact.integrals.piecewise import derive
+from lagexact.memory import require_room_for_matrix
 from lagexact.numbers.balls import ball, from_fmpq, precision, to_fmpq
 from lagexact.numbers.exact import ZERO, Exact, raw_terms, root_of_quotient, single
 from lagexact.numbers.factorials import Ring, gamma_ratio_factors
@@ -108,6 +109,7 @@ class ClosedMatrix(Block):
     def balls(self, bits: int) -> Balls:
         import numpy as np
 
+        require_room_for_balls(self.shape, bits)
         with precision(bits):
             result = np.full(self.shape, ball(0), dtype=object)
             self.above.fill_balls(result, self.first_above)
@@ -152,6 +154,7 @@ class ClosedMatrix(Block):
     def floats(self) -> Floats:
         from lagexact.integrals.float_matrix import float_matrix
 
+        require_room_for_matrix(self.shape, FLOAT_BYTES)
         return float_matrix(self)
 
     def entry(self, p: int, n: int) -> Exact:

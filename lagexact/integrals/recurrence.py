@@ -18,6 +18,7 @@ from lagexact import limits
 from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.norms import Roots
 from lagexact.integrals.integrand import Piece
+from lagexact.memory import require_room_for_matrix
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact
@@ -61,7 +62,8 @@ class RecurrenceMatrix:
         exponents = math.lcm(self.lowest.denominator, bra.alpha.denominator, ket.alpha.denominator)
         self.scale = mpz(math.lcm(*(slope.denominator for slope in self.slopes))) * exponents**2
         growth = mpz(self.scale * (2 + max(map(abs, self.slopes)))).bit_length()
-        bits = shape[0] * shape[1] * (sum(shape) * growth // 2 + 500)
+        self._bits_an_entry = sum(shape) * growth // 2 + 500
+        bits = shape[0] * shape[1] * self._bits_an_entry
         limits.require(bits * (1 + len(pieces) // 8), limits.RECURRENCE_BITS, "the number of bits in the exact matrix")
         powers, gammas = pair_constant(bra, ket)
         powers = [*powers, (self.rate, -self.lowest - 1), (ket.q, -1)]
@@ -74,6 +76,7 @@ class RecurrenceMatrix:
     @cached_property
     def _core(self) -> tuple[list[list[int]], list[int]]:
         """Numerators by (p, n), and denominators by p + n."""
+        require_room_for_matrix(self.shape, self._bits_an_entry / 8)
         (rows, columns), (on_bra, on_ket) = self.shape, self.slopes
         factors = []
         for piece in self.pieces:

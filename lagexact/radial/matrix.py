@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Generic, SupportsIndex, TypeVar, cast, overloa
 from lagexact import limits
 from lagexact.errors import LagexactError, UndecidedError
 from lagexact.extras import require_extra
-from lagexact.integrals.block import Block, Listed, View, scaled, total
+from lagexact.integrals.block import FLOAT_BYTES, Block, Listed, View, scaled, total
 from lagexact.integrals.method import Shape
-from lagexact.memory import reserve_for_scipy
+from lagexact.memory import require_room_for_matrix, reserve_for_scipy
 from lagexact.numbers.enclosure import Enclosure, Value, with_recipe
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import brief, whole
@@ -37,6 +37,8 @@ Size = int | tuple[int, int]
 """N, or (rows, columns)."""
 Scalar = int | Fraction | Exact | Enclosure
 _SHOWN = 8
+_LISTED_ENTRY_BYTES = 300
+"""About the least that an exact entry takes, with its two or three integers."""
 
 
 def matrix_shape(size: object) -> Shape:
@@ -226,6 +228,7 @@ class Matrix(Generic[Entry]):
         return operator.call, (self._recipe,)
 
     def tolist(self) -> list[list[Entry]]:
+        require_room_for_matrix(self.shape, _LISTED_ENTRY_BYTES if self._block.band is None else FLOAT_BYTES)
         return list(self)
 
     def to_numpy(self) -> Floats:
@@ -242,6 +245,7 @@ class Matrix(Generic[Entry]):
         kind = np.zeros(0, wanted).real.dtype.type
         if not issubclass(kind, np.floating) or kind is np.float64:
             return self.to_numpy().astype(wanted, copy=False)
+        require_room_for_matrix(self.shape, wanted.itemsize)
         result = np.zeros(self.shape, wanted)
         for p, n in track(self._block.places(), "entries"):
             result[p, n] = nearest(self._block.entry(p, n), kind)

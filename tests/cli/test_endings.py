@@ -95,6 +95,15 @@ def test_a_limit_on_address_space_is_seen():
     assert float(re.search(r"([\d.]+) GiB is free", result.stderr)[1]) * 1024 < 600
 
 
+@pytest.mark.parametrize(
+    ("operator", "size", "name"), [("1/r", 9000, "m.npy"), ("pi/r^2 + 1/r", 2000, "m.npy"), ("exp(-r)", 1400, "m.txt")]
+)
+def test_a_matrix_that_cannot_fit_is_refused(tmp_path, operator, size, name):
+    result = within(400 * MIB, "matrix", operator, "--size", str(size), "-o", tmp_path / name)
+    assert result.returncode == 2 and f"a {size:,} x {size:,} matrix of this operator needs" in result.stderr
+    assert not list(tmp_path.iterdir())
+
+
 def test_scipy_is_not_loaded_where_its_blas_would_hang():
     result = within(200 * MIB, "atom", "--charge", "2", "--size", "56")
     assert result.returncode == 2 and "loading SciPy needs" in result.stderr
