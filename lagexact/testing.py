@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from lagexact.errors import LagexactError
 from lagexact.fixtures.case import Case
 from lagexact.fixtures.suites import select
-from lagexact.formats.data import Cell, Dataset, dense_block
+from lagexact.formats.blocks import Cell, dense_block
+from lagexact.formats.data import Dataset
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Number, maybe_rational, rational
 from lagexact.operators.operator import Operator, OperatorLike

@@ -134,6 +134,6 @@ def command(
     ]
     verdict = judge(datasets, _reading_fields(options), overrides, ["lagexact", "check", file, *kept])
     common.print_json(verdict.summary) if as_json else click.echo(report(verdict.summary))
-    if plot and verdict.comparisons:
-        plots.digits_map(verdict, plot)
+    if plot and verdict.candidate:
+        plots.digits_map(verdict.candidate, plot)
     return 0 if verdict.summary["ok"] else 1

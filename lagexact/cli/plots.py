@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
@@ -16,9 +16,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from lagexact.formats.blocks import Block
     from lagexact.numbers.rational import Rational
     from lagexact.spectra.levels import Spectrum
-    from lagexact.validation.verdict import Verdict
+    from lagexact.validation.judge import Comparison
+    from lagexact.validation.tally import Candidate
 
 _SUFFIXES = (".png", ".svg", ".pdf")
 _PIXELS, _PANELS, _CURVES = 1000, 6, 8
@@ -44,25 +46,46 @@ def _save(figure: Figure, path: str) -> None:
         file.write(picture.getvalue())
 
 
-def digits_map(verdict: Verdict, path: str) -> None:
+class _DigitMap:
+    """The fewest correct digits in each pixel of one block's picture."""
+
+    def __init__(self, block: Block, states: Mapping[str, object]) -> None:
+        self.shape = tuple(side.stop for side in block.extent)
+        self.step = (max(self.shape) - 1) // _PIXELS + 1
+        self.pixels = np.full([(size - 1) // self.step + 1 for size in self.shape], np.nan)
+        l_bra, l = (state[1] for state in (states["bra"], states["ket"]) if isinstance(state, list))
+        self.title = f"k, l: {block.slater}" if block.slater else f"l' = {l_bra}, l = {l}"
+
+    def add(self, comparison: Comparison) -> None:
+        elements = comparison.reference.block
+        p, n = (indices.reshape(len(indices), -1).max(axis=1) for indices in (elements.n_bra, elements.n_ket))
+        np.fmin.at(self.pixels, (p // self.step, n // self.step), comparison.digits)
+
+
+def _worst_maps(candidate: Candidate) -> list[_DigitMap]:
+    from lagexact.validation.tally import compare, judged_blocks
+
+    blocks, maps = judged_blocks(candidate), dict[int, _DigitMap]()
+
+    def draw(number: int, comparison: Comparison) -> None:
+        if number not in maps:
+            maps[number] = _DigitMap(blocks[number], comparison.reference.labels(0))
+        maps[number].add(comparison)
+
+    compare(candidate, draw)
+    return sorted(maps.values(), key=lambda own: np.nanmin(own.pixels))[:_PANELS]
+
+
+def digits_map(candidate: Candidate, path: str) -> None:
     """Correct digits over (n', n), a panel for each of the worst blocks."""
-    comparisons = sorted(verdict.comparisons, key=lambda comparison: comparison.digits.min())[:_PANELS]
-    columns, rows = min(len(comparisons), 3), (len(comparisons) + 2) // 3
+    maps = _worst_maps(candidate)
+    columns, rows = min(len(maps), 3), (len(maps) + 2) // 3
     figure = _figure(4.4 * columns + 1.2, 4.4 * rows)
-    top = max(1.0, *(comparison.digits.max() for comparison in comparisons))
-    for place, comparison in enumerate(comparisons, 1):
-        block, labels = comparison.reference.block, comparison.reference.labels(0)
-        p, n = (indices.reshape(len(indices), -1).max(axis=1) for indices in (block.n_bra, block.n_ket))
-        step = int(max(p.max(), n.max())) // _PIXELS + 1
-        grid = np.full((p.max() // step + 1, n.max() // step + 1), np.nan)
-        np.fmin.at(grid, (p // step, n // step), comparison.digits)
-        axes = figure.add_subplot(rows, columns, place)
-        image = axes.imshow(
-            grid, vmin=0, vmax=top, extent=(-0.5, n.max() + 0.5, p.max() + 0.5, -0.5), interpolation="nearest"
-        )
-        l_bra, l = (state[1] for state in (labels["bra"], labels["ket"]) if isinstance(state, list))
-        title = f"k, l: {block.slater}" if block.slater else f"l' = {l_bra}, l = {l}"
-        axes.set(xlabel="n (ket)", ylabel="n' (bra)", title=f"{verdict.summary['operator'] or 'Slater'}:  {title}")
+    top = max(1.0, *(np.nanmax(own.pixels) for own in maps))
+    for place, own in enumerate(maps, 1):
+        axes, extent = figure.add_subplot(rows, columns, place), (-0.5, own.shape[1] - 0.5, own.shape[0] - 0.5, -0.5)
+        image = axes.imshow(own.pixels, vmin=0, vmax=top, extent=extent, interpolation="nearest")
+        axes.set(xlabel="n (ket)", ylabel="n' (bra)", title=f"{candidate.reading.operator or 'Slater'}:  {own.title}")
     figure.colorbar(image, ax=figure.axes, label="correct digits")
     _save(figure, path)
 

@@ -50,24 +50,23 @@ class Problem(NamedTuple):
         """Raises here, and not when an entry is read, if any entry diverges or is past a limit."""
         return (self.plan(0, 0) if self.has_one_plan else method_for(*self, shape)).block(shape)
 
-    def covering_block(self, ps: Sequence[int], ns: Sequence[int]) -> Block | None:
-        """The block that holds the elements (ps[i], ns[i]), if building it is the quicker way to them."""
-        shape = int(max(ps)) + 1, int(max(ns)) + 1
+    def covering_block(self, shape: Shape, count: int) -> Block | None:
+        """The block of this shape, if building it is the quicker way to `count` of its elements."""
         is_closed = self.form(self.ket.at(0)).is_polynomial and (self.bra.b == self.ket.b or not self.has_one_plan)
         fewest = _FEWEST_POLYNOMIAL if is_closed else _FEWEST_OTHER
-        if shape[0] * shape[1] > _SPARSEST * len(ps) or len(ps) < fewest:
+        if shape[0] * shape[1] > _SPARSEST * count or count < fewest:
             return None
         try:
             return self.block(shape)
         except DivergentError:  # Those that are wanted may converge all the same.
             return None
         except LimitError:
-            if len(ps) > 10 * max(shape):  # One at a time they would take longer still.
+            if count > 10 * max(shape):  # One at a time they would take longer still.
                 raise
             return None
 
     def elements(self, ps: Sequence[int], ns: Sequence[int]) -> list[Value]:
-        block = self.covering_block(ps, ns)
+        block = self.covering_block((int(max(ps)) + 1, int(max(ns)) + 1), len(ps))
         return list(map(block.entry if block else self.element, ps, ns))
 
 

@@ -3,7 +3,7 @@
 import re
 
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Cell
+from lagexact.formats.blocks import Cell
 from lagexact.readers import tokens
 from lagexact.readers.text import Table
 

@@ -3,15 +3,11 @@
 import re
 
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Cell, Layout, Rows
+from lagexact.formats.blocks import Cell, ComplexCell, Rows, imaginary_part
+from lagexact.formats.data import Layout
 from lagexact.readers import tokens
 from lagexact.readers.text import Table, read_table
 
-IMAGINARY_NOISE = 1e-13
-"""An imaginary part below this much of the largest element is round-off."""
-_REAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"
-_COMPLEX = re.compile(rf"(?<![\w.])\(?([+-]?{_REAL}) *[+-] *({_REAL}) ?\*?(?:im|[ijI])\b\)?")
-_FORTRAN_COMPLEX = re.compile(rf"\( *([+-]?(?=[0-9]*\.){_REAL}) *, *[+-]?((?=[0-9]*\.){_REAL}) *\)")
 _PANEL = re.compile(r"^ *Columns? [0-9]+(?: (?:through|and) [0-9]+)?:? *$", re.MULTILINE)
 _SCALE = re.compile(
     r"^ *(?:1\.0*[eE]([+-]?[0-9]+) +\*|Common scal\w+ factor is 1\.?0*[eE]([+-]?[0-9]+)) *$", re.MULTILINE
@@ -22,22 +18,6 @@ _INDEXED = re.compile(
     r"\s*[\w.]*\s*[\[(]\s*([0-9]+)\s*(?:,|\]\s*\[|\)\s*\()\s*([0-9]+)\s*[\])]\s*(?:=|:|\s)\s*([^\s;]+);?\s*"
 )
 _BRACKET = re.compile(r"\s*[<⟨]([0-9./, ]+)\|(?:.*\|)?([0-9./, ]+)[>⟩]\s*[=:]?\s*([^\s;]+);?\s*")
-
-
-def without_imaginary_parts(text: str) -> tuple[str, tuple[int, float]]:
-    """The text with real parts only; and the number and the largest of the imaginary parts beyond round-off."""
-    parts: list[tuple[float, float]] = []
-
-    def real_part(match: re.Match[str]) -> str:
-        real, imaginary = (abs(float(group.lower().replace("d", "e"))) for group in match.groups())
-        parts.append((real, imaginary))
-        return f" {match[1]} "
-
-    if re.search(r"[0-9.] ?\*?[ijI]|[0-9.] *\)", text[:100_000]):
-        text = _FORTRAN_COMPLEX.sub(real_part, _COMPLEX.sub(real_part, text))
-    noise = IMAGINARY_NOISE * max((real for real, _ in parts), default=0)
-    sizes = [imaginary for _, imaginary in parts if imaginary > noise]
-    return text, (len(sizes), max(sizes, default=0.0))
 
 
 def _side_by_side(panels: list[str]) -> Rows:
@@ -51,7 +31,7 @@ def _times_ten_to(cell: Cell, power: int) -> Cell:
     if not isinstance(cell, str) or cell == tokens.NAN:
         return cell
     mantissa, _, exponent = cell.lower().partition("e")
-    return f"{mantissa}e{int(exponent or 0) + power}"
+    return ComplexCell.of(f"{mantissa}e{int(exponent or 0) + power}", imaginary_part(cell) * float(f"1e{power}"))
 
 
 def _matlab(text: str) -> Rows | None:

@@ -44,4 +44,6 @@ def read_records(order: str, records: list[bytes], options: Layout) -> list[Data
                 datasets.append(array_dataset(array, "Fortran record"))
     if not datasets:
         raise LagexactError("its Fortran records hold no one square matrix; for another shape, say --size ROWS,COLUMNS")
-    return sorted(datasets, key=lambda dataset: not (np.abs(dataset.blocks[0].floats) < _PLAUSIBLE).all())
+    return sorted(
+        datasets, key=lambda dataset: not (np.abs(next(dataset.blocks[0].slices()).floats) < _PLAUSIBLE).all()
+    )

@@ -4,7 +4,8 @@ import json
 from typing import Any
 
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Dataset, Layout, dense_block
+from lagexact.formats.blocks import dense_block
+from lagexact.formats.data import Dataset, Layout
 from lagexact.formats.header import declared_shape, read_json_header
 from lagexact.readers import tokens
 from lagexact.readers.layout import arrange

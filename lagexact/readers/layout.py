@@ -5,7 +5,8 @@ from collections import Counter
 from contextlib import suppress
 
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Cell, Dataset, Layout, Rows, dense_block
+from lagexact.formats.blocks import Cell, Elements, Rows, dense_block
+from lagexact.formats.data import Dataset, Layout
 from lagexact.readers.columns import heading_names
 from lagexact.readers.listing import label_count, looks_like_list, read_list, whole_number
 from lagexact.readers.text import Table
@@ -113,7 +114,7 @@ def _require_no_list(rows: Rows, size: int, options: Layout) -> None:
     """For rows that make a square, and that look like a list too."""
     blocks = []
     with suppress(LagexactError):
-        blocks = read_list(rows, None, options)[0].blocks
+        blocks = [block for block in read_list(rows, None, options)[0].blocks if isinstance(block, Elements)]
     if blocks and all(block.is_whole for block in blocks):
         raise LagexactError(
             f"the file is ambiguous: it may be a {size} x {size} matrix or a list of elements. "

@@ -9,7 +9,8 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.bases.channel import label
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Block, Cell, Dataset, Layout, Rows
+from lagexact.formats.blocks import Cell, Elements, Rows
+from lagexact.formats.data import Dataset, Layout
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.rational import Rational
 from lagexact.readers.columns import given_names, usual_orders
@@ -112,7 +113,7 @@ def _bases(lowest: int, options: Layout) -> tuple[list[int], str | None]:
     return [lowest], None
 
 
-def _require_distinct(block: Block) -> None:
+def _require_distinct(block: Elements) -> None:
     pairs = np.column_stack([block.n_bra, block.n_ket])
     ordered = pairs[np.lexsort(pairs.T)]
     if (repeated := (ordered[1:] == ordered[:-1]).all(axis=1)).any():
@@ -141,7 +142,7 @@ def _readings(rows: Rows, names: Sequence[str], options: Layout) -> list[Dataset
             blocks = []
             for labels, members in groups.items():
                 p, n = (np.zeros(len(members), int) if side is None else side[members] - base for side in (bras, kets))
-                block = Block(p, n, [rows[i][place] for i in members], origin=base, fixed=fixed)
+                block = Elements(p, n, [rows[i][place] for i in members], origin=base, fixed=fixed)
                 if columns.is_slater:
                     blocks.append(replace(block, slater=tuple(int(x or 0) for x in labels)))
                 else:
@@ -155,7 +156,7 @@ def _readings(rows: Rows, names: Sequence[str], options: Layout) -> list[Dataset
 
 def _oddness(readings: list[Dataset]) -> tuple[bool, bool, int, int]:
     """A likely order gives a few whole blocks that have elements off the diagonal."""
-    blocks = readings[0].blocks
+    blocks = [block for block in readings[0].blocks if isinstance(block, Elements)]
     has_pairs = any((block.n_bra != block.n_ket).any() for block in blocks)
     return bool(blocks[0].slater), not has_pairs, len(blocks), sum(not block.is_whole for block in blocks)
 

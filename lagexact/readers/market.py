@@ -4,7 +4,8 @@ import numpy as np
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Dataset, dense_block
+from lagexact.formats.blocks import dense_block
+from lagexact.formats.data import Dataset
 from lagexact.formats.lines import content_lines, integers
 from lagexact.readers import tokens
 

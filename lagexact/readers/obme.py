@@ -6,7 +6,8 @@ import numpy as np
 from gmpy2 import mpq
 
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Block, Dataset
+from lagexact.formats.blocks import Elements
+from lagexact.formats.data import Dataset
 from lagexact.formats.lines import Line, content_lines, integers
 from lagexact.formats.orbitals import parse_orbitals, sectors, subspaces
 from lagexact.readers import tokens
@@ -76,11 +77,12 @@ def read_obme(text: str) -> Dataset:
                 )
             cells += row
         p, n = np.meshgrid(*([orbital.n for orbital in space.orbitals] for space in (bra, ket)), indexing="ij")
-        blocks.append(Block(p.ravel(), n.ravel(), cells, bra.l, ket.l, mpq(bra.twice_j, 2), mpq(ket.twice_j, 2)))
+        j_bra, j = mpq(bra.twice_j, 2), mpq(ket.twice_j, 2)
+        blocks.append(Elements(p.ravel(), n.ravel(), cells, l_bra=bra.l, l_ket=ket.l, j_bra=j_bra, j_ket=j))
     if position < len(lines):
         raise LagexactError(f"line {lines[position][0]} follows the last block that the OBME header allows")
     if not blocks:
         raise LagexactError("the OBME file has no elements")
-    tokens.require_whole_ending(text, [cell for block in blocks[-20:] for cell in block.cells])
+    tokens.require_whole_ending(text, [cell for block in blocks[-20:] for cell in block.printed])
     description = {"convention": "rose" if reduced else "radial"}
     return Dataset(blocks, f"OBME file of {'reduced' if reduced else 'radial'} elements", description, _FLUSHED_BELOW)

@@ -10,13 +10,15 @@ import numpy as np
 
 from lagexact import limits
 from lagexact.errors import LagexactError
+from lagexact.formats.blocks import Grid
 from lagexact.formats.data import Dataset, Layout
 from lagexact.formats.files import PathLike, decode, read_bytes, read_to_limit
 from lagexact.formats.header import declared_shape, read_text_header
 from lagexact.formats.lines import content_lines
 from lagexact.readers import containers, fortran, jsonfile, npy
 from lagexact.readers.brackets import read_brackets
-from lagexact.readers.displays import read_display, without_imaginary_parts
+from lagexact.readers.complex_text import with_complex_tokens
+from lagexact.readers.displays import read_display
 from lagexact.readers.layout import arrange
 from lagexact.readers.market import read_market
 from lagexact.readers.obme import is_obme, read_obme
@@ -39,14 +41,12 @@ def _json_document(text: str) -> object:
 
 
 def _read_free_text(text: str, options: Layout) -> list[Dataset]:
-    text, imaginary = without_imaginary_parts(text)
+    text = with_complex_tokens(text)
     if display := read_display(text, options):
-        datasets = arrange(*display)
-    elif table := read_brackets(text):
-        datasets = arrange(table, options, closed=bool(re.search(r"\]\s*\]|}\s*}", text)))
-    else:
-        datasets = arrange(read_table(text), options)
-    return [replace(dataset, imaginary=imaginary) for dataset in datasets]
+        return arrange(*display)
+    if table := read_brackets(text):
+        return arrange(table, options, closed=bool(re.search(r"\]\s*\]|}\s*}", text)))
+    return arrange(read_table(text), options)
 
 
 def _read_text(text: str, options: Layout) -> list[Dataset]:
@@ -96,10 +96,10 @@ def _read_data(data: bytes, options: Layout) -> list[Dataset]:
     if options.size not in (None, np.shape(content)):
         raise LagexactError(f"it is a {dataset.form}, which is not the size given")
     if options.layout in ("lower", "upper"):
-        (block,) = dataset.blocks
-        dataset.blocks = [
-            block.part(block.n_bra >= block.n_ket if options.layout == "lower" else block.n_bra <= block.n_ket)
-        ]
+        array = np.asarray(content)
+        rows, columns = np.indices(array.shape, sparse=True)
+        is_kept = rows >= columns if options.layout == "lower" else rows <= columns
+        dataset.blocks = [Grid(array, is_kept)]
     return [dataset]
 
 

@@ -4,7 +4,8 @@ import numpy as np
 from gmpy2 import mpq
 
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Block, Cell, Dataset, Layout
+from lagexact.formats.blocks import Cell, Elements
+from lagexact.formats.data import Dataset, Layout
 from lagexact.formats.lines import Line, content_lines, integers
 from lagexact.readers import tokens
 from lagexact.readers.columns import given_names
@@ -54,7 +55,8 @@ def read_snt(text: str, options: Layout) -> list[Dataset]:
         blocks = []
         for (l_bra, j_bra, _, l, j, _), members in groups.items():
             ps, ns = (np.array(indices) for indices in list(zip(*members))[:2])
-            blocks.append(Block(ps, ns, [values[column] for *_, values in members], l_bra, l, mpq(j_bra, 2), mpq(j, 2)))
+            cells = [values[column] for *_, values in members]
+            blocks.append(Elements(ps, ns, cells, l_bra=l_bra, l_ket=l, j_bra=mpq(j_bra, 2), j_ket=mpq(j, 2)))
         names = ",".join(["n_bra", "n_ket", *("value" if i == column else "_" for i in range(width - 2))])
         return Dataset(
             blocks,
@@ -67,4 +69,4 @@ def read_snt(text: str, options: Layout) -> list[Dataset]:
             raise LagexactError(f"the values of this .snt file are in its columns 3 to {width}")
         return [reading(place - 2)]
     readings = [reading(column) for column in range(width - 2)]
-    return [dataset for dataset in readings if any(block.floats.any() for block in dataset.blocks)] or readings[:1]
+    return [dataset for dataset in readings if any(block.has_nonzero for block in dataset.blocks)] or readings[:1]

@@ -6,14 +6,16 @@ from collections import Counter
 from typing import NamedTuple
 
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Cell, Rows
+from lagexact.formats.blocks import Cell, Rows
 from lagexact.readers import tokens
 
 _SAMPLED_CHARACTERS = 500_000
 _COMMENT = re.compile(
     r"""^\s*["']?(?:[#!%]|//)(?!N/A|NUM!|DIV/0!|VALUE!).*|\s(?:[#!%]|//)(?!N/A|NUM!|DIV/0!|VALUE!).*"""
 )
-_MOSTLY_NUMBERS = re.compile(r"""(?=.*[0-9*])(?:[-+0-9.,;|edq*\s"']|nan|inf(?:inity)?)*+""", re.IGNORECASE)
+_MOSTLY_NUMBERS = re.compile(
+    rf"""(?=.*[0-9*])(?:[-+0-9.,;|edq*\s"'{tokens.IMAGINARY_MARK}]|nan|inf(?:inity)?)*+""", re.IGNORECASE
+)
 _PLAIN_LINE = re.compile(rf"(?:(?>{tokens.PLAIN.pattern})(?:\s+|\Z))+")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+(?:,[0-9]+)?(?:[eEdD][+-]?[0-9]+)?")
 

@@ -9,17 +9,21 @@ import re
 from gmpy2 import mpq
 
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Cell, Rows
+from lagexact.formats.blocks import Cell, ComplexCell, Rows
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import decimal_value
 from lagexact.operators.setting import real_number
 
 NAN = "nan"
+IMAGINARY_MARK = "ⅈ"
+"""It joins the two parts of a complex number into one token."""
 _MANTISSA = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 PLAIN = re.compile(rf"{_MANTISSA}(?:[eE][+-]?[0-9]{{1,5}})?")
 _OTHER = re.compile(
     rf"({_MANTISSA})(?:`[`0-9.]*)?(?:(?:[eEdDqQ]|\*\^)([+-]?[0-9]{{1,5}})|(?<=\.)([+-][0-9]{{3,4}})|(?<=[0-9])([+-][0-9]{{3,4}}))?"
 )
+_IMAGINARY = re.compile(rf"(?!2j)({PLAIN.pattern})j")
+"""As Python prints a complex number with no real part. 2j is the heading of a column."""
 _FAILED = re.compile(
     r"\*{2,}|[+-]?(?:[qs]?nan(?:\(\w*\))?|inf(?:inity)?|∞|1\.#\w+)|#(?:n/a|num!|div/0!|value!)|n/?a|null|none|missing"
     r"|indeterminate|complexinfinity",
@@ -35,10 +39,21 @@ _TOUCHING = re.compile(
 _REPEATED = re.compile(r"([1-9][0-9]{0,4})\*([^*]+)")
 
 
+def complex_cell(real: Cell | None, imaginary: Cell | None) -> Cell | None:
+    if not isinstance(real, str) or imaginary is None:
+        return real if imaginary is not None and not float(imaginary) else None
+    return ComplexCell.of(real, float(imaginary))
+
+
 def cell(token: str) -> Cell | None:
     """The cell for one token, or None if it is no number."""
     if PLAIN.fullmatch(token):
         return token
+    if IMAGINARY_MARK in token:
+        real, _, imaginary = token.partition(IMAGINARY_MARK)
+        return complex_cell(cell(real), cell(imaginary))
+    if match := _IMAGINARY.fullmatch(token):
+        return complex_cell("0", match[1])
     if (match := _OTHER.fullmatch(token)) and ("." in token or not (match[3] or match[4])):
         exponent = match[2] or match[3] or match[4]
         return f"{match[1]}e{exponent}" if exponent else match[1]

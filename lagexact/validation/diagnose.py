@@ -4,17 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Dataset
 from lagexact.validation.completeness import incompleteness
-from lagexact.validation.judge import Comparison, compare, failures, joined, passes
-from lagexact.validation.reading import Reading
 from lagexact.validation.sample import Budget, Sample
 from lagexact.validation.search import FEWEST_DIGITS, MUCH_BETTER, Explanation, Search
-from lagexact.validation.symptoms import passing_tolerances, precision_loss
-from lagexact.validation.tolerance import Tolerance
+from lagexact.validation.shells import Shells, below
+from lagexact.validation.symptoms import precision_loss, tolerances_for
+from lagexact.validation.tally import Candidate, compare
 
 _NOISE_COST = 1.5
 _UNLIKELY = 2.5
@@ -29,14 +25,6 @@ _USUAL = (
     "grad", "rvec", "r^2*Y(2)", "r^2*C(2)", "L", "s", "J", "dot(L, s)",
 )  # fmt: skip
 _COMMONEST = 11
-
-
-class Candidate(NamedTuple):
-    """One way to read the file, and what the user says that it holds."""
-
-    dataset: Dataset
-    reading: Reading
-    tolerance: Tolerance
 
 
 class Remainder(NamedTuple):
@@ -61,60 +49,46 @@ class Diagnosis(NamedTuple):
         return self.explanation.cost + _NOISE_COST * is_noisy
 
 
-def _allowing(comparisons: Sequence[Comparison], most: float) -> tuple[float, tuple[str, ...]] | None:
-    """The digits that hold below index `most`, and a tolerance that passes them. Tiny elements may need an --atol."""
-    kept = joined(comparisons, lambda c: c.reference.block.shells) < most
-    log_error, log_size = (joined(comparisons, part)[kept] for part in (lambda c: c.log_error, lambda c: c.log_size))
-    if np.isnan(log_error).any():
+def _allowing(shells: Shells) -> tuple[float, tuple[str, ...]] | None:
+    """The digits that hold in these shells, and a tolerance that passes them. Tiny elements may need an --atol."""
+    if not (tolerances := tolerances_for(shells)):
         return None
-    relative, absolute = -float((log_error - log_size).max()), float(log_size.max() - log_error.max())
-    rtol, atol = passing_tolerances(log_error, log_size)
-    if not failures(comparisons)[kept].any():
+    relative, absolute = -float(shells.relative_error.max()), float(shells.size.max() - shells.error.max())
+    if not shells.failed.any():
         return relative, ()
     if relative >= max(FEWEST_DIGITS, absolute - 2 * MUCH_BETTER):
-        return relative, ("--rtol", rtol)
-    return (absolute, ("--atol", atol)) if absolute >= 2 * FEWEST_DIGITS else None
+        return relative, ("--rtol", tolerances[0])
+    return (absolute, ("--atol", tolerances[1])) if absolute >= 2 * FEWEST_DIGITS else None
 
 
-def _remainder(comparisons: Sequence[Comparison], sample_digits: float) -> Remainder | None:
+def _remainder(shells: Shells, sample_digits: float) -> Remainder | None:
     """None unless the failures are noise, or a loss of accuracy that sets in with n."""
-    shells = joined(comparisons, lambda c: c.reference.block.shells)
-    whole = _allowing(comparisons, math.inf)
+    whole = _allowing(shells)
     if whole and whole[0] > min(sample_digits - 2 * MUCH_BETTER, _USABLE_DIGITS):
         scale = " of the largest element" * ("--atol" in whole[1])
         return Remainder(round(whole[0], 1), f"and then {math.floor(whole[0])} digits{scale} hold", whole[1])
-    failed = failures(comparisons)
-    worse = failed & (joined(comparisons, lambda c: c.digits) < sample_digits - MUCH_BETTER)
-    first = int(shells[failed].min())
-    below = first if first >= shells.min() + _FEWEST_RIGHT_SHELLS or not worse.any() else int(shells[worse].min())
-    if (
-        below >= shells.min() + _FEWEST_RIGHT_SHELLS
-        and precision_loss(comparisons)
-        and (low := _allowing(comparisons, below))
-    ):
+    worse = shells.n[shells.fewest_failed_digits < sample_digits - MUCH_BETTER]
+    first, lowest_onset = int(shells.n[shells.failed > 0][0]), shells.n[0] + _FEWEST_RIGHT_SHELLS
+    onset = first if first >= lowest_onset or not worse.size else int(worse[0])
+    if onset >= lowest_onset and precision_loss(shells) and (low := _allowing(below(shells, onset))):
         digits = min(low[0], sample_digits)
-        message = f"and then {math.floor(digits)} digits hold below n = {below}; from there the accuracy falls"
-        return Remainder(round(digits, 1), message, ("--below", str(below), *low[1]))
+        message = f"and then {math.floor(digits)} digits hold below n = {onset}; from there the accuracy falls"
+        return Remainder(round(digits, 1), message, ("--below", str(onset), *low[1]))
     return whole and Remainder(round(whole[0], 1), f"and then {math.floor(whole[0])} digits hold at worst", whole[1])
 
 
 def _tested(candidate: Candidate, explanation: Explanation) -> Diagnosis | None:
-    dataset, _, tolerance = candidate
-    reading = explanation.reading
+    dataset, reading = candidate.dataset, explanation.reading
     if dataset.doubt and explanation.changes and (reading.index_shift or not reading.principal):
         return None
     try:
         if incompleteness(dataset, reading):
             return None
-        comparisons = compare(dataset, reading, tolerance)
+        tally = compare(candidate._replace(reading=reading))
     except LagexactError:
         return None
-    remainder = None if passes(comparisons) else _remainder(comparisons, explanation.fit.digits)
-    return (
-        Diagnosis(candidate, explanation, remainder, comparisons[0].factors)
-        if remainder or passes(comparisons)
-        else None
-    )
+    remainder = None if tally.passes else _remainder(tally.shells, explanation.fit.digits)
+    return Diagnosis(candidate, explanation, remainder, tally.factors) if remainder or tally.passes else None
 
 
 def _ranked(searches: Sequence[tuple[Candidate, Search]]) -> list[Diagnosis]:

@@ -1,30 +1,29 @@
 """Compare a file's numbers with the true values, element by element."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from gmpy2 import mpq
 
-from lagexact.errors import LagexactError
-from lagexact.formats.data import Block, Dataset
+from lagexact.formats.blocks import Elements
 from lagexact.numbers.arrays import Flags, Floats, Integers
 from lagexact.numbers.exact import Exact
 from lagexact.readers import tokens
-from lagexact.validation.reading import Reading
-from lagexact.validation.reference import Reference, true_values
+from lagexact.validation.reference import Reference
 from lagexact.validation.tolerance import Tolerance, cell_value
+from lagexact.validation.truth import Truth
 
 _TINY = 1e-290
 """Below this, binary64 is too near its underflow to judge an element."""
 _BINARY64_DIGITS = 16
-_CERTAIN_FAILURE = 99.0
+_CERTAIN_FAILURE, _LEAST_EXCESS = 99.0, 1e-9
 
 
 @dataclass
 class Comparison:
-    """One block, an entry of each array an element.
+    """One slice of a block. Each array has an entry for each element.
 
     `digits` is how many hold, and `excess` is log10(error/allowance): the element fails if it is above 0.
     `log_error` and `log_size` are log10 of the error and of the size that it is measured against.
@@ -38,8 +37,10 @@ class Comparison:
     excess: Floats
     log_error: Floats
     log_size: Floats
-    factors: dict[str, float] = field(default_factory=dict)
-    """With a free normalization, the first block has the fitted factor of each function."""
+    real_failures: int = 0
+    """How many elements fail in their real part."""
+    stray_imaginary: Floats | None = None
+    """The sizes of the imaginary parts that are past the tolerance of their elements."""
 
 
 def log10(value: mpq) -> float:
@@ -51,19 +52,29 @@ def _lines(indices: Integers) -> Integers:
     return indices if indices.ndim == 1 else indices[:, 0] * (indices.max() + 1) + indices[:, 1]
 
 
-def element_scales(block: Block, values: Floats) -> Floats:
-    """√(largest of the row × largest of the column) for each element.
+class Scales:
+    """√(largest of the row × largest of the column) for each element of a block, which is given in slices.
 
     An empty row or column counts as the smallest that is not. The scales are 0 only if every value is.
     """
-    sizes, roots = np.where(np.isfinite(values), np.abs(values), 0), []
-    for lines in (_lines(block.n_bra), _lines(block.n_ket)):
-        largest = np.zeros(lines.max() + 1)
-        np.maximum.at(largest, lines, sizes)
-        if largest.any():
+
+    def __init__(self, slices: Iterable[tuple[Elements, Floats]]) -> None:
+        self._largest = [np.zeros(0), np.zeros(0)]
+        for part, values in slices:
+            sizes = np.where(np.isfinite(values), np.abs(values), 0)
+            for side, lines in enumerate((_lines(part.n_bra), _lines(part.n_ket))):
+                if (more := int(lines.max()) + 1 - len(self._largest[side])) > 0:
+                    self._largest[side] = np.concatenate([self._largest[side], np.zeros(more)])
+                np.maximum.at(self._largest[side], lines, sizes)
+        self.top = float(self._largest[0].max())
+        """The largest of all."""
+        for largest in self._largest if self.top else ():
             largest[largest == 0] = largest[largest > 0].min()
-        roots.append(np.sqrt(largest)[lines])
-    return roots[0] * roots[1]
+
+    def of(self, part: Elements) -> Floats:
+        rows, columns = self._largest
+        scales: Floats = np.sqrt(rows[_lines(part.n_bra)]) * np.sqrt(columns[_lines(part.n_ket)])
+        return scales
 
 
 def _exact_size_of_line(reference: Reference, lines: Integers, i: int) -> mpq:
@@ -86,12 +97,12 @@ def _judge_exactly(comparison: Comparison, i: int, scale: mpq, tolerance: Tolera
     else:
         allowance = tolerance.allowance(found, size, scale, not true)
         excess = log10(error) - log10(allowance) if error else -math.inf
-        excess = max(excess, 1e-9) if error > allowance else min(excess, 0)
+        excess = max(excess, _LEAST_EXCESS) if error > allowance else min(excess, 0)
     comparison.log_error[i], comparison.log_size[i], comparison.excess[i] = log10(error), log10(size), excess
     comparison.digits[i] = log10(size) - log10(error)
 
 
-def _needs_rationals(block: Block, true: Floats, error: Floats, allowance: Floats) -> Flags:
+def _needs_rationals(block: Elements, true: Floats, error: Floats, allowance: Floats) -> Flags:
     """The elements that are too near their allowance, or too large or small, for binary64."""
     found = block.floats
     doubtful: Flags = ~(np.abs(error - allowance) > 2.0**-50 * (np.abs(found) + np.abs(true)) + 1e-9 * allowance)
@@ -108,12 +119,26 @@ def _needs_rationals(block: Block, true: Floats, error: Floats, allowance: Float
     return doubtful
 
 
-def _compare_block(
+def _judge_imaginary_parts(comparison: Comparison, imaginary: Floats, allowance: Floats) -> None:
+    """The true values are real, so an imaginary part is an error, which may be as large as that of the real part."""
+    sizes = np.abs(imaginary)
+    is_stray = ~(sizes <= allowance) & (sizes != 0)
+    comparison.stray_imaginary = sizes[is_stray]
+    with np.errstate(all="ignore"):
+        excess = np.where(is_stray, np.maximum(np.log10(sizes / allowance), _LEAST_EXCESS), -np.inf)
+        np.fmax(comparison.excess, excess, out=comparison.excess)
+        np.maximum(comparison.log_error, np.log10(sizes), out=comparison.log_error)
+        np.fmin(comparison.digits, comparison.log_size - np.log10(sizes), out=comparison.digits)
+
+
+def _compare_slice(
     reference: Reference, true: Floats, scales: Floats, tolerance: Tolerance, flushed: float
 ) -> Comparison:
     block = reference.block
     found = block.floats
     missing = ~np.isfinite(block.cells) if isinstance(block.cells, np.ndarray) else np.isnan(found)
+    if block.imaginary is not None:
+        missing |= ~np.isfinite(block.imaginary)
     with np.errstate(all="ignore"):
         size = np.where(true != 0, np.abs(true), np.where(scales > 0, scales, 1))
         error, allowance = np.abs(found - true), tolerance.allowances(found, size, scales, true == 0)
@@ -127,40 +152,18 @@ def _compare_block(
     comparison = Comparison(reference, found, true, missing, digits, excess, log_error, log_size)
     for i in np.flatnonzero(doubtful & ~lost).tolist():
         _judge_exactly(comparison, i, mpq(float(scales[i])), tolerance)
+    comparison.real_failures = int((excess > 0).sum())
+    if block.imaginary is not None:
+        _judge_imaginary_parts(comparison, np.where(lost, 0, block.imaginary), allowance)
     digits[:] = np.where(digits > 0, np.minimum(digits, tolerance.digits), 0)
     return comparison
 
 
-def _low_blocks(dataset: Dataset, below: int | None) -> list[Block]:
-    if below is None:
-        return dataset.blocks
-    blocks = [block.part(block.shells < below) for block in dataset.blocks if block.shells.min() < below]
-    if not blocks:
-        raise LagexactError(f"the file has no element with both indices below {below}")
-    return blocks
-
-
-def compare(dataset: Dataset, reading: Reading, tolerance: Tolerance) -> list[Comparison]:
-    references, truths, factors = true_values(_low_blocks(dataset, reading.below), reading)
-    scales = [element_scales(reference.block, true) for reference, true in zip(references, truths)]
-    smallest = min((float(own.max()) for own in scales if own.any()), default=0.0)  # For a block of zeros.
-    tolerance = tolerance.for_fitted_factors() if factors else tolerance
-    comparisons = [
-        _compare_block(reference, true, own if own.any() else own + smallest, tolerance, dataset.flushed_below)
-        for reference, true, own in zip(references, truths, scales)
-    ]
-    comparisons[0].factors = factors
-    return comparisons
-
-
-def joined(comparisons: Sequence[Comparison], part: Callable[[Comparison], Floats | Flags | Integers]) -> Floats:
-    """One array over all the blocks."""
-    return np.concatenate([part(comparison) for comparison in comparisons]).astype(float, copy=False)
-
-
-def failures(comparisons: Sequence[Comparison]) -> Flags:
-    return joined(comparisons, lambda c: c.excess) > 0
-
-
-def passes(comparisons: Sequence[Comparison]) -> bool:
-    return not failures(comparisons).any()
+def compared_slices(truths: list[Truth], tolerance: Tolerance, flushed: float) -> Iterator[tuple[int, Comparison]]:
+    """Each slice of each block, with the number of its block. A 0 may stand for a value below `flushed`."""
+    scales = [Scales((reference.block, true) for reference, true in truth.slices()) for truth in truths]
+    smallest = min((own.top for own in scales if own.top), default=0.0)  # For a block of zeros.
+    for number, (truth, own) in enumerate(zip(truths, scales)):
+        for reference, true in truth.slices():
+            sizes = own.of(reference.block) if own.top else np.full(len(true), smallest)
+            yield number, _compare_slice(reference, true, sizes, tolerance, flushed)

@@ -9,7 +9,8 @@ from gmpy2 import mpq
 
 from lagexact.fixtures.case import DIGITS, Case
 from lagexact.fixtures.vocabulary import FLAGS
-from lagexact.formats.data import Cell
+from lagexact.formats.blocks import Cell
+from lagexact.numbers.arrays import Floats
 from lagexact.numbers.rational import Number
 from lagexact.readers import tokens
 from lagexact.validation.judge import log10
@@ -37,6 +38,12 @@ def _errors(case: Case, answer: Cell) -> tuple[float, float] | None:
         return None
     true = cell_value(case.expected.decimal(DIGITS))
     return log10(abs(cell_value(answer) - true)), log10(abs(true) or mpq(1))
+
+
+def _passing_rtol(errors: Floats) -> str:
+    """From the two logarithms of each failed case."""
+    log_error, log_size = errors.T
+    return passing_tolerances((log_error - log_size).max(), log_error.max(), log_size.max())[0]
 
 
 def _judged(case: Case, line: str, rtol: Number) -> Result:
@@ -124,7 +131,7 @@ def check_program(command: str, cases: Sequence[Case], rtol: Number, timeout: fl
         "skipped": counts["skip"],
         "not_run": len(cases) - len(results),
         "largest_error": rounded_up(errors[:, 0].max(), 2) if len(errors) else None,
-        "passing_rtol": passing_tolerances(*errors.T)[0] if 0 < len(errors) == len(failed) else None,
+        "passing_rtol": _passing_rtol(errors) if 0 < len(errors) == len(failed) else None,
         "worst": listed[0] if listed else None,
         "failures": listed,
         "failed_flags": dict(Counter(flag for case, *_ in failed for flag in case.flags).most_common()),

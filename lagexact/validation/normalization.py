@@ -1,6 +1,6 @@
 """Functions that are not of unit norm: the usual other norms, and a factor fitted for each function."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -29,9 +29,9 @@ def named_factor(normalization: str, channel: Channel, n: int) -> Value:
 class Ratios(NamedTuple):
     """found/true for the elements of a block, whose bras and kets are the functions `ps` and `ns` of two families."""
 
-    bra: Hashable
+    bra: Channel
     ps: Integers
-    ket: Hashable
+    ket: Channel
     ns: Integers
     found: Floats
     true: Floats
@@ -47,11 +47,11 @@ def _signs(votes: Floats) -> Floats:
     return signs
 
 
-def fitted_factors(blocks: Sequence[Ratios]) -> dict[tuple[Hashable, int], float]:
+def fitted_factors(blocks: Sequence[Ratios]) -> dict[tuple[Channel, int], float]:
     """The c of each function for which c_p c_n × true is nearest to the data, by least squares in the logarithms."""
-    numbers: dict[tuple[Hashable, int], int] = {}
+    numbers: dict[tuple[Channel, int], int] = {}
 
-    def numbered(family: Hashable, indices: Integers) -> Integers:
+    def numbered(family: Channel, indices: Integers) -> Integers:
         distinct, places = np.unique(indices, return_inverse=True)
         return np.array([numbers.setdefault((family, n), len(numbers)) for n in distinct.tolist()])[places]
 

@@ -97,12 +97,12 @@ def _units(digits: int, place: int, long_numbers: int) -> mpq:
 
 
 def precision_of(dataset: Dataset) -> Precision:
-    first = dataset.blocks[0].cells
+    first = next(dataset.blocks[0].slices()).cells
     if isinstance(first, np.ndarray):
         bits = np.finfo(first.dtype).nmant + 1
         binary = next((kind for kind in (BINARY16, *_TYPES) if kind.bits >= bits), BINARY128)
         return Precision(math.ceil((bits - 1) * math.log10(2)), None, ROUNDED, binary)
-    every = list(chain.from_iterable(block.cells for block in dataset.blocks))
+    every = list(chain.from_iterable(block.printed for block in dataset.blocks))
     texts = [cell for cell in dict.fromkeys(every) if isinstance(cell, str) and cell != NAN]
     cells = (cell for cell in every if isinstance(cell, str) and cell != NAN)
     shapes = {shape for shape in set(map(anatomy, texts)) if shape[0]}

@@ -10,7 +10,7 @@ import numpy as np
 from lagexact import limits
 from lagexact.bases.channel import Channel, label
 from lagexact.errors import DivergentError, FloatOverflowError, LagexactError
-from lagexact.formats.data import Block
+from lagexact.formats.blocks import Elements
 from lagexact.integrals.block import Block as ElementBlock
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.enclosure import Value
@@ -24,13 +24,12 @@ from lagexact.tensors.reduced import angular_state, reduced_problem
 from lagexact.twobody.slater import require_multipole, slater_channel, slater_value
 from lagexact.twobody.slater_matrix import table_entries
 from lagexact.validation import misprints
-from lagexact.validation.normalization import Ratios, fitted_factors, named_factor
+from lagexact.validation.normalization import named_factor
 from lagexact.validation.reading import Reading
 
 Labels = dict[str, object]
 _AS_ONE_ARRAY = 100
 """From this many elements on, they are rounded as a matrix."""
-_MOST_FITTED = 4000
 
 
 def _rounded(value: Value | None) -> float:
@@ -45,7 +44,9 @@ class Reference:
 
     channels: Sequence[Channel]
 
-    def __init__(self, block: Block, reading: Reading, l_bra: Rational | Integers, l_ket: Rational | Integers) -> None:
+    def __init__(
+        self, block: Elements, reading: Reading, l_bra: Rational | Integers, l_ket: Rational | Integers
+    ) -> None:
         self.block, self.reading, self.factor = block, reading, real_number(reading.factor, "--factor")
         self.fitted: Floats | None = None
         self.own = block.n_bra, block.n_ket
@@ -122,8 +123,13 @@ _element = lru_cache(8192)(Problem.element)
 """The diagnosis asks for the same few elements under many readings."""
 
 
+@lru_cache(16)
+def _named_floats(normalization: str, channel: Channel, count: int) -> Floats:
+    return np.array([float(named_factor(normalization, channel, n)) for n in range(count)])
+
+
 class OneBody(Reference):
-    def __init__(self, block: Block, reading: Reading) -> None:
+    def __init__(self, block: Elements, reading: Reading) -> None:
         self.tree = tree_of(reading.full_operator())
         l, j = (given if own is None else own for own, given in ((block.l_ket, reading.l), (block.j_ket, reading.j)))
         l_bra = next(value for value in (block.l_bra, reading.l_bra, l) if value is not None)
@@ -142,19 +148,21 @@ class OneBody(Reference):
     def possible_misprints(self) -> list[int]:
         return misprints.applicable(self.tree, self.problem)
 
+    def covering_matrix(self, count: int) -> ElementBlock | None:
+        """The matrix as far as these elements go, if it is the quicker way to `count` elements."""
+        shape = int(self.ps.max()) + 1, int(self.ns.max()) + 1
+        return None if self._is_zero or count == 1 else self.problem.covering_block(shape, count)
+
     @cached_property
-    def _matrix(self) -> ElementBlock | None:
-        return (
-            None
-            if self._is_zero or len(self.ps) == 1
-            else self.problem.covering_block(self.ps.tolist(), self.ns.tolist())
-        )
+    def matrix(self) -> ElementBlock | None:
+        """The slices of one block share this, so it may be set."""
+        return self.covering_matrix(len(self.ps))
 
     def _unscaled(self, i: int) -> Value:
         if self._is_zero:
             return ZERO
         p, n = int(self.ps[i]), int(self.ns[i])
-        value = _element(self.problem, p, n) if self._matrix is None else self._matrix.entry(p, n)
+        value = _element(self.problem, p, n) if self.matrix is None else self.matrix.entry(p, n)
         for line in self.lines:
             value = misprints.as_printed(line, value, self.problem, p, n)
         return value
@@ -166,36 +174,34 @@ class OneBody(Reference):
             for side, ns, (l, j) in sides
         }
 
-    def _named_factors(self, channel: Channel, indices: Integers) -> Floats:
-        factors = [float(named_factor(self.reading.normalization, channel, n)) for n in range(indices.max() + 1)]
-        return np.array(factors)[indices]
+    def floats_from(self, rounded: Floats | None) -> Floats:
+        """`floats`, from the whole `matrix` in binary64 if there is one."""
+        if rounded is None:
+            return np.zeros(len(self.ps)) if self._is_zero else super().floats()
+        reading, values = self.reading, rounded[self.ps, self.ns]
+        with np.errstate(over="ignore", under="ignore"):
+            if reading.normalization in ("none", "inverse-r"):
+                for channel, size, indices in zip(self.channels, rounded.shape, (self.ps, self.ns)):
+                    values = values * _named_floats(reading.normalization, channel, size)[indices]
+            if reading.phase:
+                values = np.where((self.ps + self.ns) % 2, -values, values)
+            if reading.values != "signed":
+                values = np.abs(values) if reading.values == "magnitudes" else values**2
+            return np.asarray(values * float(self.factor))
+
+    def rounded_matrix(self) -> Floats | None:
+        """The whole `matrix` in binary64, or None if the elements must be rounded one by one."""
+        if self.matrix is not None and not self.lines:
+            with suppress(FloatOverflowError):
+                return self.matrix.floats()
+        return None
 
     def floats(self) -> Floats:
-        reading = self.reading
-        if self._matrix is None or self.lines or len(self.ps) < _AS_ONE_ARRAY:
-            return super().floats()
-        with suppress(FloatOverflowError), np.errstate(over="ignore", under="ignore"):
-            values: Floats = self._matrix.floats()[self.ps, self.ns]
-            if reading.normalization in ("none", "inverse-r"):
-                values = (
-                    values
-                    * self._named_factors(self.channels[0], self.ps)
-                    * self._named_factors(self.channels[1], self.ns)
-                )
-            values = np.where((self.ps + self.ns) % 2, -values, values) if reading.phase else values
-            values = (
-                np.abs(values)
-                if reading.values == "magnitudes"
-                else values**2
-                if reading.values == "squares"
-                else values
-            )
-            return values * float(self.factor) * (1 if self.fitted is None else self.fitted)
-        return super().floats()
+        return self.floats_from(self.rounded_matrix() if len(self.ps) >= _AS_ONE_ARRAY else None)
 
 
 class TwoBody(Reference):
-    def __init__(self, block: Block, reading: Reading) -> None:
+    def __init__(self, block: Elements, reading: Reading) -> None:
         self.k, *self.ls = block.slater or ()
         super().__init__(block, reading, np.array(self.ls[:2]), np.array(self.ls[2:]))
         require_multipole(self.k, self.ls)
@@ -214,33 +220,5 @@ class TwoBody(Reference):
         return {"k": self.k, "bra": states[:2], "ket": states[2:]}
 
 
-def reference_for(block: Block, reading: Reading) -> Reference:
+def reference_for(block: Elements, reading: Reading) -> Reference:
     return TwoBody(block, reading) if block.slater else OneBody(block, reading)
-
-
-def _fit(references: Sequence[Reference], truths: list[Floats]) -> dict[str, float]:
-    """Give each reference its fitted factors, and name them by state."""
-    if references[0].block.slater or references[0].reading.values != "signed":
-        raise LagexactError("--normalization free needs signed one-body elements")
-    count = sum(len(np.union1d(reference.ps, reference.ns)) for reference in references)
-    limits.require(count, _MOST_FITTED, "the number of factors to fit")
-    ratios = [
-        Ratios(r.channels[0], r.ps, r.channels[1], r.ns, r.block.floats, true) for r, true in zip(references, truths)
-    ]
-    factors, named = fitted_factors(ratios), dict[str, float]()
-    for reference, true in zip(references, truths):
-        reference.fitted = np.ones(len(true))
-        for channel, indices in zip(reference.channels, (reference.ps, reference.ns)):
-            distinct, places = np.unique(indices, return_inverse=True)
-            own = [factors[channel, n] for n in distinct.tolist()]
-            reference.fitted *= np.array(own)[places]
-            named |= {f"({n}, {channel.l})": factor for n, factor in zip(distinct.tolist(), own)}
-        true *= reference.fitted
-    return named
-
-
-def true_values(blocks: Sequence[Block], reading: Reading) -> tuple[list[Reference], list[Floats], dict[str, float]]:
-    """The references, their values in binary64, and any fitted factors."""
-    references = [reference_for(block, reading) for block in blocks]
-    truths = [reference.floats() for reference in references]
-    return references, truths, _fit(references, truths) if reading.normalization == "free" else {}

@@ -1,6 +1,7 @@
 """A corner of the data, on which many readings can be tried quickly."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -9,10 +10,11 @@ from lagexact.formats.data import Dataset
 from lagexact.numbers.arrays import Floats
 from lagexact.readers.tokens import anatomy
 from lagexact.validation.fitting import Fit
-from lagexact.validation.judge import element_scales
+from lagexact.validation.judge import Scales
 from lagexact.validation.reading import Reading
-from lagexact.validation.reference import OneBody, Reference, reference_for, true_values
+from lagexact.validation.reference import OneBody, Reference, reference_for
 from lagexact.validation.tolerance import Tolerance
+from lagexact.validation.truth import true_values
 
 _CORNER, _BLOCKS = 16, 5
 _SMALL = 1e-2
@@ -40,19 +42,14 @@ def _work(reference: Reference) -> int:
 
 class Sample:
     def __init__(self, dataset: Dataset, tolerance: Tolerance, budget: Budget) -> None:
-        self.budget, self.blocks = budget, []
-        for block in [block for block in dataset.blocks if block.floats.any()][:_BLOCKS]:
-            count = min(_CORNER, len(block.cells))
-            self.blocks.append(
-                block.part(
-                    np.flatnonzero(block.shells <= np.partition(block.shells, count - 1)[count - 1])[: 2 * _CORNER]
-                )
-            )
+        self.budget = budget
+        filled = islice((block for block in dataset.blocks if block.has_nonzero), _BLOCKS)
+        self.blocks = [block.corner(_CORNER) for block in filled]
         self.found = np.concatenate([block.floats for block in self.blocks] or [np.zeros(0)])
         self.is_usable = bool(self.found.any() and np.isfinite(self.found).all())
         if not self.is_usable:
             return
-        self._scales = np.concatenate([element_scales(block, block.floats) for block in self.blocks])
+        self._scales = np.concatenate([Scales([(block, block.floats)]).of(block) for block in self.blocks])
         self._tolerance, self.sizes = tolerance, np.abs(self.found)
         self.signs = np.concatenate([(-1.0) ** np.column_stack([b.n_bra, b.n_ket]).sum(axis=1) for b in self.blocks])
         self.allowed = self._allowed(self.found)
@@ -77,11 +74,11 @@ class Sample:
     def true(self, reading: Reading) -> Floats | None:
         """None if the reading is impossible or diverges."""
         try:
-            references, truths, _ = true_values(self.blocks, reading)
+            slices = [part for truth in true_values(self.blocks, reading)[0] for part in truth.slices()]
         except LagexactError:
             return None
-        self.budget.left -= sum(_work(r) * (4 if _work(r) == _WORK["general"] else len(r.ps)) for r in references)
-        values = np.concatenate(truths)
+        self.budget.left -= sum(_work(r) * (4 if _work(r) == _WORK["general"] else len(r.ps)) for r, _ in slices)
+        values = np.concatenate([true for _, true in slices])
         return values if np.isfinite(values).all() else None
 
     def one(self, reading: Reading, i: int) -> float | None:

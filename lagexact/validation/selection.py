@@ -33,17 +33,13 @@ def _block_sizes(size: int, ls: list[Rational]) -> Iterator[list[int]]:
 def _cut(dataset: Dataset, ls: list[Rational]) -> Iterator[Dataset]:
     """Between the blocks stand zeros, as for a scalar; or else the radial integrals."""
     (whole,) = dataset.blocks
-    size = int(whole.shells.max()) + 1
+    size = max(side.stop for side in whole.extent)
     for sizes, is_scalar in product(dict.fromkeys(map(tuple, _block_sizes(size, ls))), (True, False)):
         spans, blocks = list(zip(ls, accumulate((0, *sizes)), accumulate(sizes))), []
         for (l_bra, top, bottom), (l, left, right) in product(spans, repeat=2):
-            part = whole.part(
-                (top <= whole.n_bra) & (whole.n_bra < bottom) & (left <= whole.n_ket) & (whole.n_ket < right)
-            )
-            part = replace(
-                part, n_bra=part.n_bra - top, n_ket=part.n_ket - left, l_bra=l_bra, l_ket=l, size=None, origin=None
-            )
-            blocks += [replace(part, is_between_blocks=is_scalar and l_bra != l)] if len(part.cells) else []
+            part = whole.window(range(top, bottom), range(left, right))
+            part = replace(part, l_bra=l_bra, l_ket=l, size=None, origin=None)
+            blocks += [replace(part, is_between_blocks=is_scalar and l_bra != l)] if part.count else []
         yield replace(dataset, blocks=blocks, form=f"{dataset.form}, in blocks of sizes {', '.join(map(str, sizes))}")
 
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from lagexact.formats.data import Cell, Dataset
+from lagexact.formats.blocks import Block, Cell
+from lagexact.formats.data import Dataset
 from lagexact.numbers.arrays import Flags, Floats
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import decimal_value
@@ -112,10 +113,16 @@ def cell_value(cell: Cell | np.floating) -> mpq:
     return mpq(decimal_value(cell) or 0) if isinstance(cell, str) else mpq(*cell.as_integer_ratio())
 
 
+def _rows(block: Block) -> int:
+    """How many rows or columns there are, from the first that is in both."""
+    rows, columns = block.extent
+    return max(rows.stop, columns.stop) - max(rows.start, columns.start)
+
+
 def tolerance_of(dataset: Dataset, overrides: Overrides) -> Tolerance:
     precision = precision_of(dataset)
     if precision.binary is BINARY64:
-        rows = max(int(block.shells.max() - block.shells.min()) + 1 for block in dataset.blocks)
+        rows = max(map(_rows, dataset.blocks))
         fewest, most = _ROWS_COUNTED
         return Tolerance(precision, _ROUND_OFF_PER_ROW * min(max(rows, fewest), most), _LOOSEST_BINARY64, overrides)
     floor = mpq(0)

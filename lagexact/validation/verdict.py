@@ -1,54 +1,30 @@
 """The verdict on a file: which reading of it counts, its comparison, the diagnosis and their summary."""
 
+import math
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-
-import numpy as np
+from typing import NamedTuple
 
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
 from lagexact.validation.completeness import incompleteness
-from lagexact.validation.diagnose import Candidate, Diagnosis, explain, identify
-from lagexact.validation.judge import Comparison, compare, failures, joined, passes
+from lagexact.validation.diagnose import Diagnosis, explain, identify
 from lagexact.validation.reading import Reading, described
 from lagexact.validation.report import Entry, Summary, factor_text
 from lagexact.validation.sample import Budget, Sample
 from lagexact.validation.selection import selected
-from lagexact.validation.symptoms import failing_from, passing_tolerances, rounded_up, symptom
+from lagexact.validation.symptoms import rounded_up, symptom, tolerances_for
+from lagexact.validation.tally import Candidate, Tally, compare
 from lagexact.validation.tolerance import Overrides, Tolerance, tolerance_of
 
-_LISTED = 10
 _TOLERANCE_FLAGS = ("--rtol", "--atol", "--ulps")
 
 
-@dataclass
-class Verdict:
-    """`summary` is what `lagexact check --json` prints; docs/validation.md lists its keys."""
+class Verdict(NamedTuple):
+    """`summary` is what `lagexact check --json` prints, of the `candidate` if one was compared."""
 
     summary: Summary
-    comparisons: list[Comparison] = field(default_factory=list)
-
-
-def _worst(comparisons: Sequence[Comparison], tolerance: Tolerance) -> list[Entry]:
-    """The failed elements with the fewest digits, or if none fails the one nearest to failing."""
-    excess, digits = joined(comparisons, lambda c: c.excess), joined(comparisons, lambda c: c.digits)
-    failed = np.flatnonzero(excess > 0)
-    if failed.size > _LISTED:  # Sort only those that may be listed.
-        last = np.partition(digits[failed], _LISTED)[_LISTED]
-        tied = failed[digits[failed] == last]
-        least = np.partition(excess[tied], -min(_LISTED, tied.size))[-min(_LISTED, tied.size)]
-        failed = np.concatenate([failed[digits[failed] < last], tied[excess[tied] >= least]])
-    order = failed[np.lexsort((-excess[failed], digits[failed]))][:_LISTED] if failed.size else [excess.argmax()]
-    starts, listed = np.cumsum([0] + [len(comparison.found) for comparison in comparisons]), []
-    for index in order:
-        which = int(np.searchsorted(starts, index, side="right")) - 1
-        reference, i = comparisons[which].reference, int(index - starts[which])
-        value = reference.value(i)
-        expected = "divergent" if value is None else value.decimal(min(max(tolerance.digits + 2, 10), 60))
-        entry = {"value": str(reference.block.cells[i]), "expected": expected, "digits": round(float(digits[index]), 1)}
-        listed.append(reference.labels(i) | entry)
-    return listed
+    candidate: Candidate | None = None
 
 
 def _confirming(diagnosis: Diagnosis, command: Sequence[str], is_one_of_many: bool) -> str:
@@ -84,49 +60,42 @@ def _hints(diagnoses: Sequence[Diagnosis], command: Sequence[str], is_one_of_man
     return hints
 
 
-def _notes(comparisons: Sequence[Comparison], tolerance: Tolerance) -> list[str]:
-    notes, found, failed = [], joined(comparisons, lambda c: c.found), failures(comparisons)
-    first = comparisons[0].reference.block
-    if len(comparisons) == 1 and not first.slater and found.any():
-        for name, other in (("lower", first.n_bra < first.n_ket), ("upper", first.n_bra > first.n_ket)):
-            if other.any() and not found[other].any() and not failed[~other].any():
-                notes.append(
-                    f"only the {name} triangle is filled, and it is right; if that is meant, say --layout {name}"
-                )
-    digits = joined(comparisons, lambda c: c.digits).min()
-    if tolerance.digits > 20 and not tolerance.is_overridden and 13 < digits < 18:
+def _notes(tally: Tally, tolerance: Tolerance) -> list[str]:
+    notes = []
+    for name, other in (("lower", 0), ("upper", 2)):
+        is_only_empty = not tally.nonzero_by_side[other] and tally.failed_by_side[other] == tally.failed
+        if len(tally.blocks) == 1 and tally.nonzero_by_side.any() and is_only_empty:
+            notes.append(f"only the {name} triangle is filled, and it is right; if that is meant, say --layout {name}")
+    if tolerance.digits > 20 and not tolerance.is_overridden and 13 < tally.digits < 18:
         notes.append(
             f"the file prints {tolerance.digits} digits, so all are judged; for binary64 data say --rtol 1e-14"
         )
     return notes
 
 
-def _summary(candidate: Candidate, comparisons: Sequence[Comparison], is_ok: bool) -> Summary:
+def _summary(candidate: Candidate, tally: Tally, is_ok: bool) -> Summary:
     dataset, reading, tolerance = candidate
-    worst, log_error = _worst(comparisons, tolerance), joined(comparisons, lambda c: c.log_error)
-    can_pass = not np.isnan(log_error).any() and not dataset.imaginary[0]
-    rtol, atol = passing_tolerances(log_error, joined(comparisons, lambda c: c.log_size)) if can_pass else (None, None)
-    numbers = log_error[~np.isnan(log_error)]
+    worst, (rtol, atol) = list(tally.worst(tolerance)), tolerances_for(tally.shells) or (None, None)
     return {
         "ok": is_ok,
         "form": dataset.form,
         "tolerance": str(tolerance),
         "operator": reading.operator,
         "flags": shlex.join(reading.flags(Reading())),
-        "checked": len(log_error),
-        "failed": max(int(failures(comparisons).sum()), dataset.imaginary[0]),
-        "divergent": int(np.isnan(joined(comparisons, lambda c: c.true)).sum()),
-        "not_numbers": int(joined(comparisons, lambda c: c.missing).sum()),
-        "digits": round(float(joined(comparisons, lambda c: c.digits).min()), 1),
-        "largest_error": rounded_up(float(numbers.max()), 2) if numbers.size else None,
+        "checked": tally.checked,
+        "failed": tally.failed,
+        "divergent": int(tally.shells.divergent.sum()),
+        "not_numbers": tally.not_numbers,
+        "digits": round(tally.digits, 1),
+        "largest_error": None if math.isnan(tally.largest_log_error) else rounded_up(tally.largest_log_error, 2),
         "passing_rtol": rtol,
         "passing_atol": atol,
-        "fails_from_n": failing_from(comparisons),
+        "fails_from_n": tally.failing_from,
         "worst": worst[0],
-        "failures": [] if passes(comparisons) else worst,
-        "factors": comparisons[0].factors,
+        "failures": [] if tally.passes else worst,
+        "factors": tally.factors,
         "hints": [],
-        "notes": [] if is_ok else _notes(comparisons, tolerance),
+        "notes": [] if tally.passes else _notes(tally, tolerance),
     }
 
 
@@ -173,7 +142,7 @@ def _identified(candidates: Sequence[Candidate], given: Mapping[str, object]) ->
 
 
 def _unidentified(candidate: Candidate) -> Verdict:
-    is_zero = not any(block.floats.any() for block in candidate.dataset.blocks)
+    is_zero = not any(block.has_nonzero for block in candidate.dataset.blocks)
     summary: Summary = {
         "ok": False,
         "form": candidate.dataset.form,
@@ -186,9 +155,9 @@ def _unidentified(candidate: Candidate) -> Verdict:
     return Verdict(summary)
 
 
-def _compared(candidate: Candidate) -> tuple[list[Comparison], str | None]:
-    """The comparisons, and what a list lacks."""
-    return compare(*candidate), incompleteness(candidate.dataset, candidate.reading)
+def _compared(candidate: Candidate) -> tuple[Tally, str | None]:
+    """The comparison, and what a list lacks."""
+    return compare(candidate), incompleteness(candidate.dataset, candidate.reading)
 
 
 def judge(
@@ -204,25 +173,25 @@ def judge(
     else:
         candidates = _likeliest_first(candidates)
         chosen = candidates[0]
-    comparisons, lack = _compared(chosen)
-    is_ok = not lack and passes(comparisons) and not chosen.dataset.imaginary[0]
+    tally, lack = _compared(chosen)
     if diagnoses is None:
-        diagnoses = explain(candidates) if lack or not passes(comparisons) else []
+        diagnoses = explain(candidates) if lack or tally.real_failures else []
         if diagnoses and diagnoses[0].candidate is not chosen:
             chosen = diagnoses[0].candidate
-            comparisons, lack = _compared(chosen)
-            is_ok = not lack and passes(comparisons) and not chosen.dataset.imaginary[0]
+            tally, lack = _compared(chosen)
+    is_ok = not lack and tally.passes
     is_explained = bool(diagnoses and diagnoses[0].explanation.changes)
     doubt = None if is_ok or chosen.reading.principal or diagnoses else chosen.dataset.doubt
     if (refusal := doubt or lack) and not is_explained:  # Under another convention, what a list leaves out may be 0.
         raise LagexactError(refusal)
-    summary = _summary(chosen, comparisons, is_ok)
+    summary = _summary(chosen, tally, is_ok)
     if not is_ok:
         summary["hints"] = _hints(diagnoses, command, len(datasets) > 1) if is_explained else []
-        if not is_explained and (found := symptom(comparisons)):
+        if not is_explained and tally.real_failures and (found := symptom(tally)):
             summary["hints"] = [{"kind": found[0], "message": found[1]}]
-    if count := chosen.dataset.imaginary[0]:
-        largest = chosen.dataset.imaginary[1]
-        message = f"{count} elements have an imaginary part, of up to {largest:.2g}; the true ones are real"
+    if count := tally.imaginary_failures:
+        message = (
+            f"{count} elements have an imaginary part, of up to {tally.largest_imaginary:.2g}; the true ones are real"
+        )
         summary["hints"].insert(0, {"kind": "imaginary-part", "message": message})
-    return Verdict(summary, comparisons)
+    return Verdict(summary, chosen)
