@@ -97,7 +97,7 @@ def _read_data(data: bytes, options: Layout) -> list[Dataset]:
         raise LagexactError(f"it is a {dataset.form}, which is not the size given")
     if options.layout in ("lower", "upper"):
         array = np.asarray(content)
-        rows, columns = np.indices(array.shape, sparse=True)
+        rows, columns = np.ogrid[: array.shape[0], : array.shape[1]]
         is_kept = rows >= columns if options.layout == "lower" else rows <= columns
         dataset.blocks = [Grid(array, is_kept)]
     return [dataset]

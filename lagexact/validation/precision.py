@@ -1,7 +1,8 @@
 """Tell from a file's numbers how they were computed and how they were printed."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -34,6 +35,14 @@ _CONVINCING = 1.7
 """Decimal digits of coincidence that it takes to believe in a binary type."""
 _SHORT_DIGITS, _MANY_DIGITS = 4, 6
 _NOISE = 1e-9
+_ZERO, _FLOATING_ZERO = re.compile(r"[-+0.]+(?:[eE].*)?"), re.compile(r"[-+0.]+[eE][-+]?0+")
+"""The second is a zero such as 0.000E+00. Any other zero shows the place of the last digit that its format prints."""
+_GENERAL_WIDTHS = range(8, 12)
+_GENERAL_EXPONENT = re.compile(r"[1-9](?:\.[0-9]+)?E[+-][0-9]{2}")
+SMALLEST_FIXED = 1e-4
+"""The General format gives an exponent to a number below this."""
+EXPONENT_CHARACTERS = 5
+"""Those of 1.5E-07 that are not digits of the number: the point, and E-07."""
 ROUNDED, CHOPPED, WHOLE_UNIT = mpq(51, 100), mpq(999, 1000), mpq(1)
 
 
@@ -47,20 +56,26 @@ class Precision(NamedTuple):
     place: int | None
     units: mpq
     binary: BinaryType | None
+    has_true_zeros: bool = False
+    """Whether the format would print a small number with an exponent, so that a 0 is not one that was rounded."""
+    width: int | None = None
+    """For a spreadsheet's General format, which fits each number into this many characters."""
 
 
-def _holds(binary: BinaryType, texts: Sequence[str], digits: int, place: int) -> bool:
-    """Whether every number is one of this type to its last digit, and that is unlikely to be chance."""
+def _holds(binary: BinaryType, texts: Sequence[str], slack: Callable[[str], tuple[mpq, mpq]]) -> bool:
+    """Whether every number is one of this type to its last digit, and that is unlikely to be chance.
+
+    `slack` gives the unit of a number's last digit, and how many of them it may lie from a number of the type.
+    """
     evidence = 0.0
     for text in texts:
-        value, (own_digits, own_place, _) = abs(decimal_value(text) or mpq(0)), anatomy(text)
-        if not value:
+        if not (value := abs(decimal_value(text) or mpq(0))):
             continue
-        unit = mpq(10) ** max(place, own_place + own_digits - digits)
+        unit, units = slack(text)
         exponent = value.numerator.bit_length() - value.denominator.bit_length()
         exponent -= value < mpq(2) ** exponent
         spacing = mpq(2) ** max(exponent + 1 - binary.bits, binary.smallest)
-        if min(value % spacing, -value % spacing) > unit:
+        if min(value % spacing, -value % spacing) > units * unit:
             return False
         is_round = (value * 2**10).denominator == 1 and value < 2**binary.bits  # As an exact result may be.
         if not is_round and spacing > 2 * unit:
@@ -69,11 +84,39 @@ def _holds(binary: BinaryType, texts: Sequence[str], digits: int, place: int) ->
 
 
 def _binary_type(texts: Sequence[str], digits: int, place: int) -> BinaryType | None:
+    def as_the_file_prints(text: str) -> tuple[mpq, mpq]:
+        own_digits, own_place, _ = anatomy(text)
+        return mpq(10) ** max(place, own_place + own_digits - digits), WHOLE_UNIT
+
+    def rounded(text: str) -> tuple[mpq, mpq]:
+        return mpq(10) ** anatomy(text)[1], ROUNDED
+
+    # binary32 is often printed to one digit less than it needs, or to the fewest digits that tell each number apart.
+    magnitudes = list(dict.fromkeys(text.lstrip("+-") for text in texts))
+    if BINARY32.full_digits - 1 <= digits <= BINARY32.full_digits and _holds(BINARY32, magnitudes, rounded):
+        return BINARY32
     for binary in _TYPES:
         is_default = binary is BINARY64 and digits <= _BINARY64_DIGITS
-        if is_default or digits >= binary.full_digits and _holds(binary, texts, digits, place):
+        if is_default or digits >= binary.full_digits and _holds(binary, texts, as_the_file_prints):
             return binary
     return BINARY128 if digits in _BINARY128_DIGITS else None
+
+
+def _general_width(texts: Sequence[str]) -> int | None:
+    """The width of the cells, if they are in a spreadsheet's General format and some have an exponent.
+
+    That format writes 0.000294968 and 1.72029E-05: each number has as many digits as fit, and no more.
+    """
+    if not any("E" in text for text in texts) or any(len(text) > _GENERAL_WIDTHS[-1] + 1 for text in texts):
+        return None
+    unsigned = [text.lstrip("-") for text in texts]
+    fixed, floating = ([text for text in unsigned if anatomy(text)[2] == wanted] for wanted in (False, True))
+    width = max(map(len, fixed), default=0)
+    is_general = width in _GENERAL_WIDTHS and all(
+        _GENERAL_EXPONENT.fullmatch(text) and len(text) <= width and not SMALLEST_FIXED <= float(text) < 10**width
+        for text in floating
+    )
+    return width if is_general else None
 
 
 def _shows_no_rounding(texts: Sequence[str]) -> bool:
@@ -105,10 +148,14 @@ def precision_of(dataset: Dataset) -> Precision:
     every = list(chain.from_iterable(block.printed for block in dataset.blocks))
     texts = [cell for cell in dict.fromkeys(every) if isinstance(cell, str) and cell != NAN]
     cells = (cell for cell in every if isinstance(cell, str) and cell != NAN)
+    zeros = list(filter(_ZERO.fullmatch, texts))
     shapes = {shape for shape in set(map(anatomy, texts)) if shape[0]}
-    digits, place = max((shape[0] for shape in shapes), default=0), min((shape[1] for shape in shapes), default=0)
-    if digits <= _SHORT_DIGITS and _shows_no_rounding(texts):
+    fixed_zeros = [anatomy(text) for text in zeros if not _FLOATING_ZERO.fullmatch(text)]
+    place = min((shape[1] for shape in (*shapes, *fixed_zeros)), default=0)
+    digits = max((shape[0] for shape in shapes), default=max(1, -place))
+    if (digits <= _SHORT_DIGITS or not shapes) and _shows_no_rounding(texts):
         return Precision(16, None, ROUNDED, BINARY64)
     long_numbers = len(list(islice((cell for cell in cells if anatomy(cell)[0] >= _MANY_DIGITS), 3)))
-    sample = texts[:: len(texts) // _SAMPLE + 1]
-    return Precision(digits, place, _units(digits, place, long_numbers), _binary_type(sample, digits, place))
+    units, width = _units(digits, place, long_numbers), _general_width(texts)
+    computed_in = _binary_type(texts[:: len(texts) // _SAMPLE + 1], digits, place)
+    return Precision(digits, place, units, computed_in, bool(zeros and not fixed_zeros or width), width)

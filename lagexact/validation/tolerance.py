@@ -15,7 +15,15 @@ from lagexact.numbers.arrays import Flags, Floats
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import decimal_value
 from lagexact.numbers.rounding import round_decimal
-from lagexact.validation.precision import BINARY64, ROUNDED, WHOLE_UNIT, Precision, precision_of
+from lagexact.validation.precision import (
+    BINARY64,
+    EXPONENT_CHARACTERS,
+    ROUNDED,
+    SMALLEST_FIXED,
+    WHOLE_UNIT,
+    Precision,
+    precision_of,
+)
 
 _ROUND_OFF_PER_ROW = mpq(5, 10**15)
 _ROWS_COUNTED = 20, 400
@@ -70,39 +78,53 @@ class Tolerance(NamedTuple):
             exponent = size.numerator.bit_length() - size.denominator.bit_length()
             exponent -= size < mpq(2) ** exponent
             return atol + rtol * size + ulps * mpq(2) ** max(exponent - 52, BINARY64.smallest)
-        digits, place, units, binary = self.precision
+        digits, place, units, binary, has_true_zeros, width = self.precision
         round_off = self._on_zero * size if is_zero else min(self.floor * max(scale, size), self.cap * size)
         if binary and not 0 < abs(found) < mpq(2) ** (binary.smallest - 1):  # The type underflows.
             round_off = max(round_off, mpq(2) ** binary.smallest)
         if place is None:
             return round_off
-        return max(round_off, units * mpq(10) ** max(place, round_decimal(found or size, digits)[1]))
+        if width and mpq(str(SMALLEST_FIXED)) <= abs(found) < 10**width:
+            place = max(place, 2 - width)
+        elif width:
+            digits = width - EXPONENT_CHARACTERS
+        printing = units * mpq(10) ** max(place, round_decimal(found or size, digits)[1])
+        return max(round_off, min(printing, self._on_zero * scale) if has_true_zeros and not found else printing)
 
     def allowances(self, found: Floats, size: Floats, scale: Floats, is_zero: Flags) -> Floats:
         """`allowance` in binary64, for many."""
         rtol, atol, ulps = (float(value or 0) for value in self.overrides)
         if self.is_overridden:
             return atol + rtol * size + ulps * np.spacing(size)
-        digits, place, units, binary = self.precision
+        digits, place, units, binary, has_true_zeros, width = self.precision
         allowed: Floats = np.minimum(float(self.floor) * np.maximum(scale, size), float(self.cap) * size)
         allowed = np.maximum(
             np.where(is_zero, float(self._on_zero) * size, allowed), 2.0**binary.smallest if binary else 0.0
         )
-        if place is not None:
-            last_digit = np.floor(np.log10(np.abs(np.where(found != 0, found, size))) + 1e-15) - digits + 1
-            allowed = np.maximum(allowed, float(units) * 10.0 ** np.maximum(place, last_digit))
-        return allowed
+        if place is None:
+            return allowed
+        leading = np.floor(np.log10(np.abs(np.where(found != 0, found, size))) + 1e-15)
+        last_digit = np.maximum(place, leading - digits + 1)
+        if width:
+            is_fixed = (np.abs(found) >= SMALLEST_FIXED) & (np.abs(found) < 10**width)
+            with_exponent = np.maximum(place, leading - (width - EXPONENT_CHARACTERS) + 1)
+            last_digit = np.where(is_fixed, np.maximum(last_digit, 2 - width), with_exponent)
+        printing = float(units) * 10.0**last_digit
+        if has_true_zeros:
+            printing = np.where(found == 0, np.minimum(printing, float(self._on_zero) * scale), printing)
+        return np.asarray(np.maximum(allowed, printing))
 
     def __str__(self) -> str:
         if self.is_overridden:
             given = self.overrides._asdict().items()
             return ", ".join(f"{name} = {float(value):g}" for name, value in given if value is not None)
-        digits, place, units, binary = self.precision
+        digits, place, units, binary, _, width = self.precision
         round_off = f"the round-off of {binary.name}, {float(self.floor):.0e} of the row and column" if binary else ""
         if place is None:
             return round_off
         amount = {ROUNDED: "half a unit", WHOLE_UNIT: "one unit"}.get(units, "less than one unit")
-        printing = f"{amount} in the last of {digits} printed digits"
+        printed = f"digit that fits into {width} characters" if width else f"of {digits} printed digits"
+        printing = f"{amount} in the last {printed}"
         return f"{printing}, or {round_off}" if self.floor * 10**digits > 1 else printing
 
 

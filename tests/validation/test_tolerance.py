@@ -1,5 +1,7 @@
 """No false pass and no false failure, for numbers as programs really print them."""
 
+from fractions import Fraction
+
 import mpmath
 import numpy as np
 import pytest
@@ -112,3 +114,65 @@ def test_noise_does_not_hide_a_convention(check, change, kinds, words):
     first = [hint for hint in result.json["hints"] if hint["explanation"] == result.json["hints"][0]["explanation"]]
     assert result.status == 1 and {hint["kind"] for hint in first} == kinds | {"precision-loss"}
     assert words in " ".join(hint["message"] for hint in first) and 8 <= first[-1]["digits"] < 10
+
+
+@pytest.mark.parametrize("fmt", ["%.10f", "%.2f", "%.6e", "%g", "%.1f"])
+def test_printed_zeros_show_their_precision(check, fmt):
+    """Every true value is below 0.04."""
+    assert check(np.zeros((4, 4)), fmt, "1/(30*r)").status == 1
+    assert check(np.zeros((4, 4)), fmt, "0").status == 0
+
+
+def test_a_zero_with_an_exponent_is_not_a_rounded_number(check):
+    tiny = r_matrix(4) * 1e-7 + np.eye(4)
+    assert [check(matrix, "%.4e", "1 + r/10^7").status for matrix in (tiny, np.eye(4))] == [0, 1]
+    assert check(np.eye(4), "%.4f", "1 + r/10^7").status == 0
+
+
+@pytest.mark.parametrize("show", ["{:.7e}".format, "{:.8f}".format, str], ids=["E16.8", "fixed", "shortest"])
+def test_binary32_printed_to_eight_digits(check, show):
+    def printed(matrix):
+        return [[show(x) for x in row] for row in matrix]
+
+    single = INVERSE_R.astype(np.float32)
+    assert check(printed(single), "%s", "1/r").status == 0
+    single[2, 3] *= 1 + 3e-6
+    assert check(printed(single), "%s", "1/r").status == 1
+
+
+def test_eight_digits_of_binary64_are_not_excused_as_binary32(check):
+    assert check(INVERSE_R * (1 + 1e-7), "%.7e", "1/r").status == 1
+
+
+def general(x, width):
+    """As a spreadsheet shows a number in a cell of this many characters."""
+    return f"{x:.{width - 2}f}".rstrip("0") if x >= 1e-4 else f"{x:.{width - 6}E}"
+
+
+@pytest.mark.parametrize("width", [8, 11])
+def test_a_spreadsheets_general_format(check, width):
+    true = np.array(oracle.floats(oracle.TERMS["1"], 7, mu=Fraction(1, 10)), dtype=float)
+
+    def status(place, error):
+        matrix = true.copy()
+        matrix[place] += error
+        return check([[general(x, width) for x in row] for row in matrix], "%s", "exp(-r/10)").status
+
+    assert true[0, 6] < 1e-7 < 1e-4 < true[0, 3] < 1e-3
+    assert [status((0, 0), 0), status((0, 3), 3 * 10.0 ** (2 - width)), status((0, 6), 3 * 10.0 ** (-2 - width))] == [
+        0,
+        1,
+        1,
+    ]
+
+
+@pytest.mark.parametrize("fmt", [None, "%.12e"])
+def test_an_imaginary_part_has_the_tolerance_of_its_own_element(check, fmt):
+    matrix = np.linalg.matrix_power(r_matrix(64), 6)[:58, :58].astype(complex)
+    assert abs(matrix).max() > 1e11 and matrix[0, 0].real < 400
+    matrix[57, 57] += 1e-4j
+    assert check(matrix, fmt, "r^6").status == 0
+    matrix[0, 0] += 1e-4j
+    result = check(matrix, fmt, "r^6", "--json")
+    assert (result.json["failed"], result.kinds, result.json["worst"]["bra"]) == (1, ["imaginary-part"], [0, 0])
+    assert check(matrix, fmt, "r^6", "--rtol", result.json["passing_rtol"]).status == 0
