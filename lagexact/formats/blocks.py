@@ -66,6 +66,10 @@ class Block(ABC):
         """The elements in these rows and columns, numbered from the first of each."""
 
     @abstractmethod
+    def triangle(self, is_lower: bool) -> "Block":
+        """The elements on the diagonal and on one side of it."""
+
+    @abstractmethod
     def corner(self, count: int) -> "Elements":
         """At least `count` elements, if there are so many, and at most twice that: those of the lowest indices."""
 
@@ -173,6 +177,9 @@ class Elements(Block):
         p, n = self.n_bra - rows.start, self.n_ket - columns.start
         return replace(self, n_bra=p, n_ket=n).part((p >= 0) & (p < len(rows)) & (n >= 0) & (n < len(columns)))
 
+    def triangle(self, is_lower: bool) -> "Elements":
+        return self.part(self.n_bra >= self.n_ket if is_lower else self.n_bra <= self.n_ket)
+
     def below(self, size: int) -> "Elements":
         return self.part(self.shells < size)
 
@@ -225,6 +232,12 @@ class Grid(Block):
         return replace(
             self, array=self.array[place], mask=mask, entries=self.entries and self.entries.window(rows, columns)
         )
+
+    def triangle(self, is_lower: bool) -> "Grid":
+        rows, columns = (np.array(side) for side in self.extent)
+        mask = rows[:, None] >= columns if is_lower else rows[:, None] <= columns
+        mask &= True if self.mask is None else self.mask
+        return replace(self, mask=mask, entries=self.entries and self.entries.triangle(is_lower))
 
     def corner(self, count: int) -> Elements:
         parts = list(self.below(2 * count).slices())

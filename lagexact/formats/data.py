@@ -22,8 +22,8 @@ class Layout(NamedTuple):
 class Dataset:
     """One way to read a file. `form` names it for the report, and `flags` choose it on the command line.
 
-    A file may hold several sets of values side by side, as columns or as arrays. Each has a `name`, and gets a verdict
-    of its own. Datasets with the same `arrangement` take the labels of the file to mean the same.
+    A file may hold several sets of values, each of which gets a verdict of its own. Then `array` or `column` says
+    which set this is. Datasets with the same `arrangement` take the labels of the file to mean the same.
     """
 
     blocks: Sequence[Block]
@@ -37,8 +37,14 @@ class Dataset:
     """Why the file is refused, unless its numbers bear this reading out."""
     left_out: tuple[str, ...] = ()
     """Each part of the file that is neither a value nor a label, in words for the report."""
-    name: str | None = None
+    array: str | None = None
+    column: str | None = None
     arrangement: str = ""
+
+    @property
+    def name(self) -> str:
+        """Empty, unless it is one of several sets of values."""
+        return ", ".join(f"{kind} {own}" for kind, own in (("array", self.array), ("column", self.column)) if own)
 
     @property
     def count(self) -> int:

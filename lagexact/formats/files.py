@@ -13,6 +13,7 @@ from typing import IO, BinaryIO
 
 from lagexact import limits
 from lagexact.errors import LagexactError
+from lagexact.memory import require_memory_if_large
 
 PathLike = str | os.PathLike[str]
 _MARKS = {
@@ -25,6 +26,8 @@ _LOOKALIKES = str.maketrans(
     {"\u00a0": " ", "\u2009": " ", "\u202f": " ", "−": "-", "\ufeff": None, "\u200b": None, "\x1a": None}
 )
 _CHUNK_BYTES = 1 << 20
+_GROWING_BUFFER = 9 / 8
+"""A buffer that grows takes this much of what it holds."""
 
 
 def read_to_limit(file: BinaryIO | io.BufferedIOBase) -> bytes:
@@ -41,13 +44,19 @@ def read_bytes(path: PathLike) -> bytes:
         if path == "-":
             data = read_to_limit(sys.stdin.buffer) if sys.stdin else b""
         else:
-            limits.require(os.stat(path).st_size, limits.FILE_BYTES, f"the size in bytes of {path}")
+            limits.require(size := os.stat(path).st_size, limits.FILE_BYTES, f"the size in bytes of {path}")
+            require_memory_if_large(size * _GROWING_BUFFER, f"reading {path}")
             with open(path, "rb") as file:
                 data = read_to_limit(file)
     except OSError as error:
         raise LagexactError(f"cannot read {path}: {error.strerror}") from None
     limits.require(len(data), limits.FILE_BYTES, f"the size in bytes of {path}")
     return data
+
+
+def plain_characters(text: str) -> str:
+    """With ordinary spaces and minus signs in place of those that only look like them."""
+    return text if text.isascii() and "\x1a" not in text else text.translate(_LOOKALIKES)
 
 
 def decode(data: bytes) -> str:
@@ -68,7 +77,7 @@ def decode(data: bytes) -> str:
         )
     text = re.sub(r"\x1b\[[0-9;]*m", "", text)  # A terminal's colour codes.
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text if text.isascii() and "\x1a" not in text else text.translate(_LOOKALIKES)
+    return plain_characters(text)
 
 
 def _existing_mode(path: PathLike) -> int | None:

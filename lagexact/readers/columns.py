@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from lagexact.errors import LagexactError
 
@@ -35,7 +36,15 @@ _SLATER_ORDERS = {
 }
 _NOTATIONS = "1234", "1324"
 """The physicists' ⟨12|34⟩, and the chemists' (13|24)."""
-_HEADING = re.compile(r"(2j|[nmijl])_?('|′|p|prime|bra|ket|left|right|[12abfi])?|(row|col|column|bra|ket)")
+VALUE, IMAGINARY, SKIPPED = "value", "imag", "_"
+_IMAGINARY_HEADING = re.compile(r"(?:.*[_.])?im(?:ag(?:inary)?)?(?:[_.(\[].*)?")
+_OTHER_HEADING = re.compile(
+    r"(?:(?:abs|rel|std|max)\w*?[_. ]?)?(?:err|diff|delta|dev|sigma|unc|tol|radius|digits|ratio).*"
+    r"|.*[_ ](?:err|error|diff)|(?:time|sec|note|comment|remark|status|flag|unit|unnamed).*"
+    r"|index|idx|id|size|b|z|alpha|lambda|hw|"
+)
+"""Such a column holds errors, remarks or parameters, and no elements."""
+_HEADING = re.compile(r"(2j|[nmijl])_?('|′|p|prime|bra|ket|left|right|[12abfir])?|(row|col|column|bra|ket)")
 _BRA = ("'", "′", "p", "prime", "bra", "left", "f", "row")
 _KET = ("ket", "right", "col", "column")
 
@@ -48,47 +57,82 @@ def usual_orders(count: int) -> Iterator[list[str]]:
         yield from (order.translate(str.maketrans("ABCD", digits)).split(",") for digits in _NOTATIONS)
 
 
+def promises_values(heading: str) -> bool:
+    return not _OTHER_HEADING.fullmatch(heading.lower())
+
+
+def is_imaginary(heading: str) -> bool:
+    return bool(_IMAGINARY_HEADING.fullmatch(heading.lower()))
+
+
 def given_names(text: str) -> list[str]:
     names = [name.strip() for name in text.split(",")]
-    labels = [name for name in names if name not in ("_", "value")]
+    labels = [name for name in names if name not in (SKIPPED, VALUE, IMAGINARY)]
     is_paired = all((f"{kind}_bra" in names) == (f"{kind}_ket" in names) for kind in ("l", "j", "2j"))
     is_one_body = set(labels) <= set(ONE_BODY) and is_paired and bool({"n", "n_bra", "n_ket"} & set(labels))
     is_slater = {"n1", "n2", "n3", "n4"} <= set(labels) <= set(SLATER)
-    if names.count("value") != 1 or len(set(labels)) < len(labels) or not (is_one_body or is_slater):
+    has_values = VALUE in names and names.count(IMAGINARY) in (0, names.count(VALUE))
+    if not has_values or len(set(labels)) < len(labels) or not (is_one_body or is_slater):
         raise LagexactError(
-            f"--columns takes value, _ and names from {', '.join(ONE_BODY)}, such as n_bra,l_bra,n_ket,l_ket,value; "
-            f"or for Slater integrals from {', '.join(SLATER)}"
+            f"--columns takes value, imag, _ and names from {', '.join(ONE_BODY)}, such as "
+            f"n_bra,l_bra,n_ket,l_ket,value; or for Slater integrals from {', '.join(SLATER)}"
         )
     return names
 
 
-def _heading_names(words: list[str], width: int) -> list[str] | None:
-    matches = [_HEADING.fullmatch(word.lower()) for word in words]
-    has_n = sum(match[1] == "n" for match in matches if match) == 2  # Then j is no index.
+class Heading(NamedTuple):
+    """For each column, its name in the terms of --columns, and the word that the file has above it."""
+
+    names: list[str]
+    words: list[str]
+
+
+def _value_names(words: list[str]) -> list[str]:
+    """For the columns that are no labels. If none promises values, all are taken to hold some."""
+    names = [IMAGINARY if is_imaginary(word) else VALUE if promises_values(word) else SKIPPED for word in words]
+    if VALUE not in names:
+        return [VALUE] * len(names)
+    is_paired = names.count(IMAGINARY) == names.count(VALUE)
+    return [VALUE if name == IMAGINARY and not is_paired else name for name in names]
+
+
+def _label_names(words: list[str]) -> dict[int, str] | None:
+    """By place, for the words that name an index, an l or a j. None unless they make the labels of an element."""
+    lowered = [word.lower() for word in words]
+    if {"n1", "n2", "n3", "n4"} <= set(lowered):
+        return {place: word for place, word in enumerate(lowered) if word in SLATER}
+    matches = {place: match for place, word in enumerate(lowered) if (match := _HEADING.fullmatch(word))}
+    letters = [match[1] for match in matches.values()]
+    is_one_state = letters.count("n") == letters.count("l") == 1 and not {"m", "i", None} & set(letters)
+    has_n = letters.count("n") == 2 or is_one_state  # Then j is no index.
     groups: dict[str, list[tuple[int, int]]] = {"n": [], "l": [], "j": [], "2j": []}
-    for place, match in enumerate(matches):
-        if match:
-            mark, kind = match[2] or match[3], match[1] if match[1] in ("l", "2j") or match[1] == "j" and has_n else "n"
-            groups[kind].append(((mark in _KET) - (mark in _BRA), place))
-    values = [place for place, match in enumerate(matches) if not match and place < width]
-    counts = [len(found) for found in groups.values()]
-    if counts[0] != 2 or max(counts) > 2 or not values or len(values) + sum(counts) != width:
+    for place, match in matches.items():
+        mark, kind = match[2] or match[3], match[1] if match[1] in ("l", "2j") or match[1] == "j" and has_n else "n"
+        groups[kind].append(((mark in _KET) - (mark in _BRA), place))
+    if len(groups["n"]) != 2 and not is_one_state or max(map(len, groups.values())) > 2:
         return None
-    names = ["_"] * width
-    for place in [place for place in values if words[place].lower().startswith("val")][:1] or values:
-        names[place] = "value"
-    for kind, found in groups.items():
-        for (_, place), side in zip(sorted(found), ("_bra", "_ket")):
-            names[place] = kind + side * (len(found) == 2)
-    return names
+    return {
+        place: kind + side * (len(found) == 2)
+        for kind, found in groups.items()
+        for (_, place), side in zip(sorted(found), ("_bra", "_ket"))
+    }
 
 
-def heading_names(headings: list[list[str]], width: int) -> list[str] | None:
-    """The columns that a heading such as `n' l' n l value` names. Several may be "value"."""
+def _heading(words: list[str], width: int) -> Heading | None:
+    labels = _label_names(words)
+    if not labels or len(words) < width or max(labels) >= width or len(labels) == width:
+        return None
+    others = iter(_value_names([word for place, word in enumerate(words[:width]) if place not in labels]))
+    return Heading([labels.get(place) or next(others) for place in range(width)], words[:width])
+
+
+def heading_names(headings: list[list[str]], width: int, has_index: bool = False) -> Heading | None:
+    """The columns that a heading such as `n' l' n l value` names.
+
+    `has_index` says that the first column may count the rows, as that of pandas or R does, which has no heading.
+    """
     for words in headings:
-        labels = [word.lower() for word in words]
-        if len(words) == width and {"n1", "n2", "n3", "n4"} <= set(labels):
-            return [label if label in SLATER else "value" for label in labels]
-        if names := _heading_names(words, width):
-            return names
+        words = [word for word in words if word != "0"] if words[:2] == ["Unnamed:", "0"] else words
+        if heading := _heading(["", *words] if has_index and len(words) == width - 1 else words, width):
+            return heading
     return None

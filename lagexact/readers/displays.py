@@ -1,30 +1,48 @@
-"""Matrices as MATLAB, Octave, R, SciPy and LaTeX show them, and lines that each name an element."""
+"""Matrices as MATLAB, Octave, R and Julia show them on the screen."""
 
 import re
+from itertools import pairwise
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, ComplexCell, Rows, imaginary_part
-from lagexact.formats.data import Layout
+from lagexact.formats.blocks import Cell, ComplexCell, imaginary_part
 from lagexact.readers import tokens
+from lagexact.readers.leftovers import around, line_of, only_lines
 from lagexact.readers.text import Table, read_table
 
+_TOP = 1000
+"""A scale or a size stands within this many characters of the start."""
 _PANEL = re.compile(r"^ *Columns? [0-9]+(?: (?:through|and) [0-9]+)?:? *$", re.MULTILINE)
 _SCALE = re.compile(
-    r"^ *(?:1\.0*[eE]([+-]?[0-9]+) +\*|Common scal\w+ factor is 1\.?0*[eE]([+-]?[0-9]+)) *$", re.MULTILINE
+    r"^[ \t]*(?:1\.0*[eE]([+-]?[0-9]+) +\*|Common scal\w+ factor is 1\.?0*[eE]([+-]?[0-9]+)"
+    r"|10\^?\{?([+-]?[0-9]+|[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)\}? *[×x])[ \t]*$",
+    re.MULTILINE,
 )
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _R_HEADING, _R_LABEL = re.compile(r"^ *(?:\[,[0-9]+\] *)+$", re.MULTILINE), re.compile(r"^ *\[[0-9]+,\]", re.MULTILINE)
-_LATEX = re.compile(r"\\begin\{(\w*matrix|array|tabular)\*?\}(?:\{[lcr| ]*\})?(.*?)(\\end\{\1|\Z)", re.DOTALL)
-_INDEXED = re.compile(
-    r"\s*[\w.]*\s*[\[(]\s*([0-9]+)\s*(?:,|\]\s*\[|\)\s*\()\s*([0-9]+)\s*[\])]\s*(?:=|:|\s)\s*([^\s;]+);?\s*"
-)
-_BRACKET = re.compile(r"\s*[<⟨]([0-9./, ]+)\|(?:.*\|)?([0-9./, ]+)[>⟩]\s*[=:]?\s*([^\s;]+);?\s*")
+_STATED_SIZE = re.compile(r"^ *(?:\w+ *= *)?([0-9]+)×([0-9]+)(?: [A-Za-z].*)?$", re.MULTILINE)
+_JULIA_ZERO = re.compile(r"(?<!\S)⋅(?!\S)")
+_COLUMN_NUMBERS = re.compile(r"^(?: *Column +[0-9]+){2,} *$", re.MULTILINE)
 
 
-def _side_by_side(panels: list[str]) -> Rows:
-    tables = [read_table(panel + "\n").rows for panel in panels]
-    if len({len(rows) for rows in tables}) > 1:
+def is_furniture(line: str) -> bool:
+    """Whether a line that holds no elements is part of a display all the same."""
+    return any(pattern.fullmatch(line) for pattern in (_PANEL, _SCALE, _R_HEADING, _COLUMN_NUMBERS))
+
+
+def _side_by_side(text: str, headings: re.Pattern[str]) -> Table:
+    """Each panel of columns stands below a line that matches `headings`."""
+    starts = [line_of(text, match.start()) for match in headings.finditer(text)] or [0]
+    spans = [range(start + 1, end) for start, end in pairwise([*starts, text.count("\n") + 2])]
+    tables = [read_table(only_lines(text, span) + "\n") for span in spans]
+    if len({len(table.rows) for table in tables}) > 1:
         raise LagexactError("the groups of columns have unequal numbers of rows: the file is truncated")
-    return [[cell for part in parts for cell in part] for parts in zip(*tables)]
+    for heading, table in zip(headings.findall(text), tables):
+        numbers = list(map(int, re.findall("[0-9]+", heading)))
+        if {len(row) for row in table.rows} != {numbers[-1] - numbers[0] + 1}:
+            raise LagexactError(f"the rows below {' '.join(heading.split())[:40]!r} are ragged or truncated")
+    rows = [[cell for part in parts for cell in part] for parts in zip(*(table.rows for table in tables))]
+    above = around(text, range(starts[0], spans[-1].stop))
+    return Table(rows, [], [], above + tuple(part for table in tables for part in table.left_out))
 
 
 def _times_ten_to(cell: Cell, power: int) -> Cell:
@@ -34,75 +52,33 @@ def _times_ten_to(cell: Cell, power: int) -> Cell:
     return ComplexCell.of(f"{mantissa}e{int(exponent or 0) + power}", imaginary_part(cell) * float(f"1e{power}"))
 
 
-def _matlab(text: str) -> Rows | None:
-    if "Column" not in text and "*" not in text[:1000] and "factor" not in text[:1000]:
+def _matlab(text: str) -> Table | None:
+    """A line such as `1.0e+03 *`, or the Live Editor's `10^3 ×`, scales every element."""
+    scale = _SCALE.search(text.lstrip()[:_TOP])
+    if not scale and ("Column" not in text or not _PANEL.search(text)):
         return None
-    scale, body = _SCALE.search(text[:1000]), _SCALE.sub("", text)
-    if not scale and not _PANEL.search(body):
-        return None
-    rows = _side_by_side(_PANEL.split(body)[1:] or [body])
-    return [[_times_ten_to(cell, int(scale[1] or scale[2])) for cell in row] for row in rows] if scale else rows
+    table = _side_by_side(_SCALE.sub("", text, count=1) if scale else text, _PANEL)
+    if not scale:
+        return table
+    power = int(next(filter(None, scale.groups())).translate(_SUPERSCRIPTS))
+    return table._replace(rows=[[_times_ten_to(cell, power) for cell in row] for row in table.rows])
 
 
-def _latex_cell(text: str) -> Cell:
-    plain = re.sub(r"\\(?:times|cdot)\s*10\^\{?([+-]?[0-9]+)\}?", r"e\1", text)
-    plain = re.sub(r"\\(?:left|right|displaystyle|hline|[,;! ])|\\phantom\{[^}]*\}|[$~\s]", "", plain).replace(
-        r"\pi", "(pi)"
-    )
-    while (
-        simpler := re.sub(
-            r"\\sqrt\{([^{}]*)\}", r"sqrt(\1)", re.sub(r"\\[dt]?frac\{([^{}]*)\}\{([^{}]*)\}", r"((\1)/(\2))", plain)
-        )
-    ) != plain:
-        plain = simpler
-    if (cell := tokens.cell(plain)) is None:
-        raise LagexactError(f"{text.strip()[:40]!r} stands where a number should be")
-    return cell
-
-
-def _latex(text: str) -> Rows | None:
-    found = _LATEX.findall(text) if "\\begin" in text else []
-    if not found:
-        return None
-    if len(found) > 1 or not found[0][2]:
-        raise LagexactError("the file holds more than one matrix" if found[1:] else "the LaTeX matrix is truncated")
-    lines = (line for line in re.split(r"\\\\(?:\[[^]]*\])?", found[0][1]) if line.replace(r"\hline", "").strip())
-    return [list(map(_latex_cell, line.split("&"))) for line in lines]
-
-
-def _named_elements(text: str, options: Layout) -> tuple[Table, Layout] | None:
-    """V[2][3] = 0.5, (2, 3) 0.5, or <2,0|V|3,0> = 0.5."""
-    pattern = next(
-        (p for p in (_INDEXED, _BRACKET) if any(map(p.fullmatch, text[:3000].split("\n")[:-1] or [text]))), None
-    )
-    if pattern is None:
-        return None
-    lines = text.split("\n")
-    matches = [pattern.fullmatch(line) for line in lines]
-    first = next(i for i, match in enumerate(matches) if match)
-    for number, (line, match) in enumerate(zip(lines[first:], matches[first:]), first + 1):
-        if not match and re.match(r"\s*(?:[\w.]*\s*[\[(<⟨:]|\.\.\.)", line):
-            raise LagexactError(f"line {number} is not a whole element: the file is truncated, or was cut when printed")
-    rows = "\n".join(" ".join(match.groups()).replace(",", " ") for match in matches if match)
-    if shape := re.search(r"shape \(([0-9]+), ([0-9]+)\)", text[:300]):  # SciPy's own heading
-        options = options._replace(size=options.size or (int(shape[1]), int(shape[2])), index_base=0)
-    table = read_table(rows + "\n" * text.endswith("\n"))
-    if pattern is _BRACKET and len(table.rows[0]) == 5:
-        options = options._replace(columns=options.columns or "n_bra,l_bra,n_ket,l_ket,value")
-    return table, options._replace(layout="list")
-
-
-def read_display(text: str, options: Layout) -> tuple[Table, Layout, bool] | None:
-    """The rows, what the display says of their layout, and whether it marks its own end. None for other text."""
+def read_display(text: str) -> Table | None:
+    """None for text that has no panels and no common scale."""
     if "[,1]" in text and _R_HEADING.search(text):
-        return (
-            Table(_side_by_side([_R_LABEL.sub("", panel) for panel in _R_HEADING.split(text)[1:]]), [], []),
-            options,
-            False,
-        )
-    if rows := _latex(text):
-        return Table(rows, [], []), options, True
-    if rows := _matlab(text):
-        return Table(rows, [], []), options, False
-    named = _named_elements(text, options)
-    return None if named is None else (*named, False)
+        return _side_by_side(_R_LABEL.sub("", text), _R_HEADING)
+    return _matlab(text)
+
+
+def in_plain_spelling(text: str) -> tuple[str, tuple[int, int] | None]:
+    """The text with 0 for Julia's ⋅ and with bare column numbers; and the size that a line such as `A = 8×8` states."""
+    if "Column" in text and _COLUMN_NUMBERS.search(text):
+        text = re.sub(r"Column +(?=[0-9])", "", text)
+    if text.isascii():
+        return text, None
+    text = _JULIA_ZERO.sub("0", text)
+    stated = _STATED_SIZE.search(text)
+    if not stated or re.search(r"^\s*-?[0-9]+\.", text[: stated.start()], re.MULTILINE):
+        return text, None
+    return text[: stated.start()] + text[stated.end() :], (int(stated[1]), int(stated[2]))

@@ -1,18 +1,26 @@
 """Read JSON: nested lists, records, and our own exports. Numbers keep every printed digit."""
 
 import json
-from typing import Any
+import re
+from dataclasses import replace
+from typing import Any, cast
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import dense_block
+from lagexact.formats.blocks import Cell, dense_block
 from lagexact.formats.data import Dataset, Layout
 from lagexact.formats.header import declared_shape, read_json_header
 from lagexact.readers import tokens
+from lagexact.readers.arrays import with_layout
+from lagexact.readers.columns import is_imaginary
+from lagexact.readers.complex_text import with_complex_tokens
 from lagexact.readers.layout import arrange
+from lagexact.readers.leftovers import in_words
 from lagexact.readers.slater import read_slater
 from lagexact.readers.text import Table
 
-_KEYS = ("matrix", "values", "data", "elements")
+Tables = dict[str, list[object]]
+"""The lists of rows or of records in a document, by their keys."""
+_DEEPEST = 8
 
 
 def load(text: str) -> Any:
@@ -37,10 +45,98 @@ def _own_matrix(document: dict[str, Any], description: dict[str, str]) -> Datase
     return Dataset([dense_block(rows)], f"lagexact {shape[0]} x {shape[1]} matrix", description)
 
 
+def _tables(document: dict[str, object], prefix: str = "") -> tuple[Tables, list[str]]:
+    """The tables at any depth, named as in `results.H`; and the names of the other lists."""
+    tables: Tables = {}
+    others: list[str] = []
+    for key, value in document.items():
+        if isinstance(value, dict) and prefix.count(".") < _DEEPEST:
+            inner, more = _tables(value, f"{prefix}{key}.")
+            tables, others = tables | inner, others + more
+        elif isinstance(value, list) and any(isinstance(row, list | dict) for row in value):
+            tables[prefix + key] = value
+        elif isinstance(value, list | dict) and value:
+            others.append(prefix + key)
+    return _with_imaginary_parts(tables), others
+
+
+def _with_imaginary_parts(tables: Tables) -> Tables:
+    """Two tables of one shape under keys such as `re` and `im` become one, under the first key."""
+    for key in [key for key in tables if is_imaginary(key)]:
+        real = re.sub(r"im(?:ag(?:inary)?)?(?![a-z])", "re(?:al)?", re.escape(key.lower()))
+        partner = next((other for other in tables if other != key and re.fullmatch(real, other.lower())), None)
+        if partner and _shape(tables[partner]) == _shape(tables[key]) != []:
+            pairs = zip(*(cast(list[list[object]], tables[own]) for own in (partner, key)))
+            tables[partner] = [[f"{x}{tokens.IMAGINARY_MARK}{y}" for x, y in zip(*rows)] for rows in pairs]
+            del tables[key]
+    return tables
+
+
+def _shape(table: list[object]) -> list[int]:
+    """The lengths of its rows, if it is a list of lists."""
+    return [len(row) for row in table if isinstance(row, list)] if _is_table(table, list) else []
+
+
+def _holds_labels(table: list[object]) -> bool:
+    """Whether it is a list of states or the like: it has no numbers but whole and half ones, and is no square."""
+    rows = (row.values() if isinstance(row, dict) else row if isinstance(row, list) else [row] for row in table)
+    is_square = set(_shape(table)) == {len(table)}
+    cells = (tokens.cell(str(value)) for row in rows for value in row)
+    return not is_square and all(cell is None or re.fullmatch(r"-?[0-9]+(?:\.5|/2)?", str(cell)) for cell in cells)
+
+
+def _choice(tables: Tables) -> str:
+    return ", ".join(list(filter(None, tables))[:20]) or "nothing"
+
+
+def _cell(value: object) -> Cell:
+    text = str(value).strip()
+    cell = tokens.cell(text)
+    return tokens.checked_cell(with_complex_tokens(text).strip(), None) if cell is None else cell
+
+
+def _of_records(records: list[dict[str, object]]) -> Table:
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    numeric = [key for key in keys if any(key in own and tokens.cell(str(own[key])) is not None for own in records)]
+    if not all(set(numeric) <= record.keys() for record in records):
+        raise LagexactError(f"each record must have the keys {', '.join(numeric)}")
+    others = [key for key in keys if key not in numeric]
+    rows = [[_cell(record[key]) for key in numeric] for record in records]
+    return Table(rows, [], [numeric], (f"the text under {in_words(others)}",) if others else ())
+
+
+def _readings(table: object, options: Layout) -> list[Dataset]:
+    if _is_table(table, dict):
+        return arrange(_of_records(cast(list[dict[str, object]], table)), options, closed=True)
+    if not _is_table(table, list):
+        raise LagexactError(
+            "the JSON holds no matrix: it should be a list of rows, or of records with n_bra, n_ket and value"
+        )
+    rows = [list(map(_cell, row)) for row in cast(list[list[object]], table)]
+    return arrange(Table(rows, [], []), options, closed=True)
+
+
+def _side_by_side(tables: Tables, options: Layout) -> list[Dataset]:
+    """The readings of each table, under its name if there are several."""
+    if len(tables) == 1:
+        return _readings(next(iter(tables.values())), options)
+    datasets = []
+    for key, table in tables.items():
+        try:
+            datasets += [
+                replace(own, array=key, flags=("--array", key, *own.flags)) for own in _readings(table, options)
+            ]
+        except LagexactError as error:
+            raise LagexactError(f"under {key!r}, {error}; or choose with --array from: {_choice(tables)}") from None
+    return datasets
+
+
 def read_json(document: Any, options: Layout) -> list[Dataset]:
     kind, description = read_json_header(document)
+    if kind and options.array is not None:
+        raise LagexactError(f"--array chooses among several matrices, and a lagexact {kind} file has one")
     if kind == "matrix":
-        return [_own_matrix(document, description)]
+        return [with_layout(_own_matrix(document, description), options)]
     if kind == "slater" and _is_table(document.get("integrals"), list):
         lines = [(i, [str(field) for field in row]) for i, row in enumerate(document["integrals"], 1)]
         return [read_slater(lines, description)]
@@ -48,23 +144,15 @@ def read_json(document: Any, options: Layout) -> list[Dataset]:
         raise LagexactError(
             f"this is a lagexact {kind} file with no matrix; `lagexact fixtures verify` checks fixtures"
         )
-    if isinstance(document, dict):
-        tables = [key for key, value in document.items() if _is_table(value)]
-        tables = [key for key in tables if key.lower() in _KEYS] or tables
-        if len(tables) != 1:
-            raise LagexactError(
-                f'the JSON object must hold exactly one list of rows, as under "matrix"; it has {len(tables)}'
-            )
-        document = document[tables[0]]
-    headings = []
-    if _is_table(document, dict):
-        headings = [[key for key, value in document[0].items() if tokens.cell(str(value)) is not None]]
-        if not all(set(headings[0]) <= record.keys() for record in document):
-            raise LagexactError(f"each record must have the keys of the first: {', '.join(headings[0])}")
-        document = [[record[key] for key in headings[0]] for record in document]
-    if not _is_table(document, list):
-        raise LagexactError(
-            "the JSON holds no matrix: it should be a list of rows, or of records with n_bra, n_ket and value"
-        )
-    rows = [[tokens.checked_cell(str(value).strip(), None) for value in row] for row in document]
-    return arrange(Table(rows, [], headings), options, closed=True)
+    tables, others = _tables(document) if isinstance(document, dict) else ({"": document}, [])
+    if options.array is not None:
+        if options.array not in tables:
+            raise LagexactError(f"it has no array {options.array!r}; choose with --array from: {_choice(tables)}")
+        kept = [options.array]
+    else:
+        kept = [key for key, table in tables.items() if not _holds_labels(table)] or list(tables)
+    if not kept:
+        raise LagexactError('the JSON object holds no list of rows, as it might under "matrix"')
+    others += [key for key in tables if key not in kept]
+    left_out = [f"what stands under {in_words(others)}"] if others else []
+    return [dataset.leaving_out(*left_out) for dataset in _side_by_side({key: tables[key] for key in kept}, options)]

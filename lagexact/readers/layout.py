@@ -7,8 +7,10 @@ from contextlib import suppress
 from lagexact.errors import LagexactError
 from lagexact.formats.blocks import Cell, Elements, Rows, dense_block
 from lagexact.formats.data import Dataset, Layout
-from lagexact.readers.columns import heading_names
-from lagexact.readers.listing import label_count, looks_like_list, read_list, whole_number
+from lagexact.readers.columns import SKIPPED, heading_names
+from lagexact.readers.leftovers import numbered, outside_triangle
+from lagexact.readers.listing import has_index_column, label_count, looks_like_list, read_list, whole_number
+from lagexact.readers.panels import joined_panels
 from lagexact.readers.text import Table
 
 LAYOUTS = ("dense", "lower", "upper", "list")
@@ -82,12 +84,18 @@ def _complaint(table: Table) -> LagexactError:
     )
 
 
+def _line_of_sizes(table: Table) -> str:
+    return f"{numbered('line', table.line_numbers[:1]) if table.line_numbers else 'the first row'}, taken for sizes"
+
+
 def _matrix(table: Table, options: Layout, closed: bool) -> Dataset:
-    rows, layout, inner = table.rows, options.layout, _without_labels(table.rows)
+    rows, layout, inner, left_out = table.rows, options.layout, _without_labels(table.rows), []
     if inner and options.size in (None, (len(inner),) * 2):
+        left_out += [_line_of_sizes(table)] if len(inner) < len(rows) and not _is_numbering(rows[0]) else []
         rows, found = inner, _shape(inner)
         if found == "dense" and layout in ("lower", "upper"):  # Only one triangle of the square is meant.
             rows = [row[: i + 1] if layout == "lower" else row[i:] for i, row in enumerate(rows)]
+            left_out.append(outside_triangle(layout))
         elif layout not in (None, found):
             raise LagexactError(f"the rows form a {found} matrix, not a {layout} one")
         layout = layout or found
@@ -100,7 +108,7 @@ def _matrix(table: Table, options: Layout, closed: bool) -> Dataset:
         raise _complaint(table)
     is_triangle = layout in ("lower", "upper")
     name = f"{layout} triangle of size {len(rows)}" if is_triangle else f"dense {len(rows)} x {len(rows[0])} matrix"
-    return Dataset([dense_block(rows, upper=layout == "upper")], name)
+    return Dataset([dense_block(rows, upper=layout == "upper")], name, left_out=tuple(left_out))
 
 
 def _below_sizes(rows: Rows) -> Rows:
@@ -122,31 +130,52 @@ def _require_no_list(rows: Rows, size: int, options: Layout) -> None:
         )
 
 
-def arrange(table: Table, options: Layout, closed: bool = False) -> list[Dataset]:
-    """Every way to read the rows, the likeliest first.
+def _for_the_numbers(columns: str, table: Table) -> str:
+    """--columns may also skip the columns of words or of marks, which the rows no longer have."""
+    names, width = [name.strip() for name in columns.split(",")], len(table.rows[-1])
+    if len(names) == width + len(table.wordy_columns) and all(names[i] == SKIPPED for i in table.wordy_columns):
+        names = [name for i, name in enumerate(names) if i not in table.wordy_columns]
+    return ",".join(names[:width] if set(names[width:]) == {SKIPPED} else names)
 
-    `closed` says that the format marks its own end, so that a rectangle cannot be a truncated square.
-    """
-    rows = table.rows
-    if not rows or not all(rows):
-        raise LagexactError("the file holds an empty row, or no rows")
-    listed, names = _below_sizes(rows), heading_names(table.headings, len(rows[-1]))
-    if options.layout == "list" or options.columns or names and not options.layout and not options.size:
-        return read_list(listed, names, options)
+
+def _arrangements(table: Table, options: Layout, closed: bool) -> list[Dataset]:
+    rows, listed = table.rows, _below_sizes(table.rows)
+    heading = heading_names(table.headings, len(rows[-1]), has_index_column(listed))
+
+    def as_list() -> list[Dataset]:
+        sizes = [_line_of_sizes(table)] if len(listed) < len(rows) else []
+        return [dataset.leaving_out(*sizes) for dataset in read_list(listed, heading, options)]
+
+    if options.layout == "list" or options.columns or heading and not options.layout and not options.size:
+        return as_list()
+    square = _without_labels(rows)
+    if not square and (whole := joined_panels(rows)):
+        return [_matrix(Table(whole, [], []), options, closed=False)]
     if options.layout:
         return [_matrix(table, options, closed)]
-    square = _without_labels(rows)
-    if looks_like_list(listed):
+    if looks_like_list(listed) or heading:
         if options.size:
             is_list = sum(map(len, rows)) != math.prod(options.size)
         else:
             is_list = not square or options.index_base is not None
         if is_list:
-            return read_list(listed, names, options)
+            return as_list()
         if square and not options.size:
             _require_no_list(listed, len(square), options)
     lists = []
     if not options.size and not (square and looks_like_list(listed)) and label_count(listed):
         with suppress(LagexactError):
-            lists = read_list(listed, None, options)
+            lists = as_list()
     return lists if lists and not square and not closed else [_matrix(table, options, closed), *lists]
+
+
+def arrange(table: Table, options: Layout, closed: bool = False) -> list[Dataset]:
+    """Every way to read the rows, the likeliest first.
+
+    `closed` says that the format marks its own end, so that a rectangle cannot be a truncated square.
+    """
+    if not table.rows or not all(table.rows):
+        raise LagexactError("the file holds an empty row, or no rows")
+    if options.columns:
+        options = options._replace(columns=_for_the_numbers(options.columns, table))
+    return [dataset.leaving_out(*table.left_out) for dataset in _arrangements(table, options, closed)]

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 from gmpy2 import mpq
@@ -13,10 +15,16 @@ from lagexact.formats.blocks import Cell, Elements, Rows
 from lagexact.formats.data import Dataset, Layout
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.rational import Rational
-from lagexact.readers.columns import given_names, usual_orders
+from lagexact.readers.columns import IMAGINARY, SKIPPED, VALUE, Heading, given_names, usual_orders
+from lagexact.readers.leftovers import numbered
+from lagexact.readers.tokens import NAN, complex_cell
 
 _PLAIN_WIDTHS = 3, 4, 5
 _MOST_READINGS = 4
+_NO_LABELS = SKIPPED, VALUE, IMAGINARY
+_IMAGINARY_AT_MOST = 1e-6
+"""With no heading, the second of two columns of values is an imaginary part if it is below this much of the first."""
+_FEWEST_COUNTED = 4
 
 
 def whole_number(cell: Cell) -> int | None:
@@ -51,11 +59,23 @@ def label_count(rows: Rows) -> int:
     return next((column for column in range(width - 1) if not is_label(column)), width - 1)
 
 
+def has_index_column(rows: Rows) -> bool:
+    """Whether the first column may only tell the rows apart: it holds whole numbers, each of them once."""
+    firsts = [row[0] for row in rows]
+    return all(str(cell).isdigit() for cell in firsts) and len(set(firsts)) == len(firsts)
+
+
+def _counts_the_rows(rows: Rows) -> bool:
+    first = whole_number(rows[0][0])
+    is_long = len(rows) >= _FEWEST_COUNTED and first is not None and first < 2
+    return is_long and all(whole_number(row[0]) == i for i, row in enumerate(rows, first or 0))
+
+
 class _Columns:
     """The label columns of a list, by name."""
 
     def __init__(self, rows: Rows, names: Sequence[str]) -> None:
-        self.rows, self.places = rows, {name: place for place, name in enumerate(names) if name not in ("_", "value")}
+        self.rows, self.places = rows, {name: place for place, name in enumerate(names) if name not in _NO_LABELS}
         self.is_slater = "n1" in self.places
 
     def indices(self, *names: str) -> Integers | None:
@@ -67,6 +87,7 @@ class _Columns:
             raise LagexactError(f"the indices of a list must be whole numbers, not {self.rows[bad.argmax()][place]}")
         return values.astype(int)
 
+    @cached_property
     def groups(self) -> dict[tuple[Rational | None, ...], list[int]]:
         """The rows that share their other labels: (k, l1, l2, l3, l4), or (l', l, j', j)."""
         places = [place for name, place in self.places.items() if not name.startswith("n")]
@@ -92,6 +113,7 @@ class _Columns:
                 raise LagexactError(f"j = {own_j} does not fit l = {own_l}; name the columns with --columns")
         return l_bra, l, j_bra, j
 
+    @cached_property
     def sides(self) -> tuple[Integers | None, Integers | None]:
         if not self.is_slater:
             return self.indices("n_bra", "n"), self.indices("n_ket", "n")
@@ -125,33 +147,73 @@ def _require_distinct(block: Elements) -> None:
         raise LagexactError(f"the list has an index past the size {block.size[0]} x {block.size[1]}")
 
 
-def _readings(rows: Rows, names: Sequence[str], options: Layout) -> list[Dataset]:
-    """One for each column of values, and for each index that the list may count from."""
-    columns = _Columns(rows, names)
-    (bras, kets), groups = columns.sides(), columns.groups()
-    bases, doubt = _bases(min(int(side.min()) for side in (bras, kets) if side is not None), options)
+def _values(rows: Rows, place: int, imaginary: int | None) -> list[Cell]:
+    if imaginary is None:
+        return [row[place] for row in rows]
+    cells = (complex_cell(row[place], row[imaginary]) for row in rows)
+    return [NAN if cell is None else cell for cell in cells]
+
+
+def _blocks(columns: _Columns, cells: list[Cell], base: int, options: Layout) -> list[Elements]:
+    bras, kets = columns.sides
     fixed = "bra" if bras is None else "ket" if kets is None else None
-    must_be_whole = not options.partial and {"n_bra", "n_ket"} <= set(names)
-    values = [place for place, name in enumerate(names) if name == "value"]
-    datasets = []
-    for place in [place for place in values if len(values) == 1 or any(float(row[place]) for row in rows)] or values[
-        :1
-    ]:
-        order = ",".join("_" if name == "value" and i != place else name for i, name in enumerate(names))
-        for base in bases:
-            blocks = []
-            for labels, members in groups.items():
-                p, n = (np.zeros(len(members), int) if side is None else side[members] - base for side in (bras, kets))
-                block = Elements(p, n, [rows[i][place] for i in members], origin=base, fixed=fixed)
-                if columns.is_slater:
-                    blocks.append(replace(block, slater=tuple(int(x or 0) for x in labels)))
-                else:
-                    block.l_bra, block.l_ket, block.j_bra, block.j_ket = labels
-                    blocks.append(replace(block, must_be_whole=must_be_whole, size=options.size))
-                _require_distinct(blocks[-1])
-            form = f"list of {'Slater integrals' if columns.is_slater else 'elements'}: {order}, counted from {base}"
-            datasets.append(Dataset(blocks, form, flags=() if options.columns else ("--columns", order), doubt=doubt))
+    must_be_whole = not options.partial and {"n_bra", "n_ket"} <= columns.places.keys()
+    blocks = []
+    for labels, members in columns.groups.items():
+        p, n = (np.zeros(len(members), int) if side is None else side[members] - base for side in (bras, kets))
+        block = Elements(p, n, [cells[i] for i in members], origin=base, fixed=fixed)
+        if columns.is_slater:
+            blocks.append(replace(block, slater=tuple(int(x or 0) for x in labels)))
+        else:
+            block.l_bra, block.l_ket, block.j_bra, block.j_ket = labels
+            blocks.append(replace(block, must_be_whole=must_be_whole, size=options.size))
+        _require_distinct(blocks[-1])
+    return blocks
+
+
+def _readings(rows: Rows, heading: Heading, options: Layout) -> list[Dataset]:
+    """One for each column of values, and for each index that the list may count from."""
+    names, columns = heading.names, _Columns(rows, heading.names)
+    bases, doubt = _bases(min(int(side.min()) for side in columns.sides if side is not None), options)
+    values, imaginary, skipped = (
+        [i for i, name in enumerate(names) if name == kind] for kind in (VALUE, IMAGINARY, SKIPPED)
+    )
+    kind, datasets = "Slater integrals" if columns.is_slater else "elements", []
+    for own in zip_longest(values, imaginary):
+        order = ",".join(SKIPPED if name in _NO_LABELS and i not in own else name for i, name in enumerate(names))
+        word, cells = heading.words[own[0]], _values(rows, *own)
+        datasets += [
+            Dataset(
+                _blocks(columns, cells, base, options),
+                f"list of {kind}: {order}, counted from {base}",
+                flags=() if options.columns and len(values) == 1 else ("--columns", order),
+                doubt=doubt,
+                left_out=(numbered("column", (i + 1 for i in skipped)),) if skipped else (),
+                column=str(own[0] + 1) + f" ({word})" * bool(word) if len(values) > 1 else None,
+                arrangement=f"{names} from {base}",
+            )
+            for base in bases
+        ]
     return datasets
+
+
+def _unnamed_values(rows: Rows, count: int) -> list[str]:
+    """Names for the last `count` columns, which hold no labels."""
+    if count == 2:
+        real, imaginary = (np.abs([float(row[place]) for row in rows]).max() for place in (-2, -1))
+        if imaginary <= _IMAGINARY_AT_MOST * real:
+            return [VALUE, IMAGINARY]
+    return [VALUE] * count
+
+
+def _orders(rows: Rows) -> list[list[str]]:
+    """The usual names for the columns of a list that has no heading."""
+    width, count = len(rows[0]), label_count(rows)
+    count = width - 1 if count < 2 and looks_like_list(rows) else count
+    orders = list(usual_orders(count)) if count > 1 or width == 2 else []
+    if count > 2 and _counts_the_rows(rows):
+        orders += [[SKIPPED, *order] for order in usual_orders(count - 1)]
+    return [order + _unnamed_values(rows, width - count) for order in orders]
 
 
 def _oddness(readings: list[Dataset]) -> tuple[bool, bool, int, int]:
@@ -161,27 +223,30 @@ def _oddness(readings: list[Dataset]) -> tuple[bool, bool, int, int]:
     return bool(blocks[0].slater), not has_pairs, len(blocks), sum(not block.is_whole for block in blocks)
 
 
-def read_list(rows: Rows, names: list[str] | None, options: Layout) -> list[Dataset]:
+def read_list(rows: Rows, heading: Heading | None, options: Layout) -> list[Dataset]:
     """Every way to read the list, the likeliest first."""
-    names = given_names(options.columns) if options.columns else names
-    width = len(names or rows[0])
+    if options.columns:
+        names = given_names(options.columns)
+        heading = Heading(names, heading.words if heading and len(heading.words) == len(names) else [""] * len(names))
+    width = len(heading.names if heading else rows[0])
+    if options.columns and (widths := {len(row) for row in rows}) != {width} and len(widths) == 1:
+        raise LagexactError(f"--columns names {width} columns, but the list has {min(widths)} columns of numbers")
     for row in rows:
         if len(row) != width:
             shown = " ".join(map(str, row))[:60]
             raise LagexactError(f"the list is ragged or truncated: the row '{shown}' has not {width} numbers")
-    if names:
-        return _readings(rows, names, options)
-    count = width - 1 if looks_like_list(rows) else label_count(rows)
+    if heading:
+        return _readings(rows, heading, options)
     found, errors = [], []
-    for order in usual_orders(count) if count > 1 or width == 2 else ():
+    for order in _orders(rows):
         try:
-            found.append(_readings(rows, order + ["value"] * (width - count), options))
+            found.append(_readings(rows, Heading(order, [""] * width), options))
         except LagexactError as error:
             errors.append(error)
     if not found:
         unnamed = f"a list of {width} columns needs their names; say --columns, as in n_bra,l_bra,n_ket,l_ket,_,value"
         raise errors[0] if errors else LagexactError(unnamed)
-    ranked = found if count == 1 else sorted(found, key=_oddness)
+    ranked = found if width == 2 else sorted(found, key=_oddness)
     one_body = [readings for readings in ranked if not readings[0].blocks[0].slater][:_MOST_READINGS]
     slater = [readings for readings in ranked if readings[0].blocks[0].slater]
     return [dataset for readings in one_body + slater for dataset in readings]

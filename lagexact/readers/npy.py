@@ -1,39 +1,33 @@
-"""Read NumPy arrays. A pickle is never opened."""
+"""Read NumPy's .npy files. A pickle is never opened."""
 
 import io
 import math
 import tokenize
+from typing import IO
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Grid
-from lagexact.formats.data import Dataset
 
 MAGIC = b"\x93NUMPY"
 
 
-def array_dataset(values: ArrayLike, source: str = "array") -> Dataset:
-    array = np.asarray(values)
-    if array.dtype.kind not in "fiuc" or array.ndim != 2 or not array.size:
-        raise LagexactError(f"the array must be a matrix of numbers, not of shape {array.shape} and type {array.dtype}")
-    return Dataset([Grid(array)], f"{array.dtype.name} {source} of {array.shape[0]} x {array.shape[1]}")
+def read_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[np.generic]]:
+    """The shape, whether the array is stored by columns, and its type."""
+    is_first_version = np.lib.format.read_magic(file) == (1, 0)
+    return (np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0)(file)
 
 
 def load_npy(data: bytes) -> NDArray[np.generic]:
+    """The array shares its memory with `data`."""
     file = io.BytesIO(data)
     try:
-        first = np.lib.format.read_magic(file) == (1, 0)
-        shape, by_columns, dtype = (
-            np.lib.format.read_array_header_1_0 if first else np.lib.format.read_array_header_2_0
-        )(file)
+        shape, by_columns, dtype = read_header(file)
         if dtype.hasobject:
             raise ValueError("it holds pickled objects, which lagexact never opens; save an array of floats")
         if math.prod(shape) * dtype.itemsize != len(data) - file.tell():
             raise ValueError("it is truncated, or longer than its header says")
-        return np.frombuffer(data, dtype, offset=file.tell()).reshape(
-            shape, order="F" if by_columns else "C"
-        )  # No copy.
+        return np.frombuffer(data, dtype, offset=file.tell()).reshape(shape, order="F" if by_columns else "C")
     except (ValueError, EOFError, SyntaxError, TypeError, tokenize.TokenError) as error:
         raise LagexactError(f"the .npy file cannot be read: {error}") from None

@@ -3,29 +3,33 @@
 import gzip
 import io
 import re
+import warnings
 import zlib
 from dataclasses import replace
 
-import numpy as np
-
 from lagexact import limits
-from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Grid
+from lagexact.errors import LagexactError, LimitError
 from lagexact.formats.data import Dataset, Layout
 from lagexact.formats.files import PathLike, decode, read_bytes, read_to_limit
 from lagexact.formats.header import declared_shape, read_text_header
 from lagexact.formats.lines import content_lines
-from lagexact.readers import containers, fortran, jsonfile, npy
+from lagexact.memory import require_memory_if_large
+from lagexact.readers import containers, fortran, jsonfile, logs, matlab, npy, sheets
+from lagexact.readers.arrays import read_array, with_layout
 from lagexact.readers.brackets import read_brackets
 from lagexact.readers.complex_text import with_complex_tokens
-from lagexact.readers.displays import read_display
+from lagexact.readers.displays import in_plain_spelling, read_display
+from lagexact.readers.latex import read_latex
 from lagexact.readers.layout import arrange
 from lagexact.readers.market import read_market
+from lagexact.readers.named_elements import read_named_elements
 from lagexact.readers.obme import is_obme, read_obme
 from lagexact.readers.slater import read_slater
 from lagexact.readers.snt import is_snt, read_snt
 from lagexact.readers.text import read_table
 
+_COPIES_OF_A_TEXT, _BYTES_A_PRINTED_NUMBER = 3, 110
+_SAMPLED_BYTES = 100_000
 _GZIP = b"\x1f\x8b"
 
 
@@ -40,29 +44,82 @@ def _json_document(text: str) -> object:
     return None
 
 
+def _warn_of_idle_options(options: Layout, datasets: list[Dataset]) -> None:
+    """Of each option that describes a kind of file which this is not."""
+    form = datasets[0].form
+    if any("list of" in dataset.form for dataset in datasets):
+        return
+    has_own_labels = datasets[0].blocks[0].l_ket is not None or datasets[0].blocks[0].slater
+    idle = ["index_base", "partial"] + ["columns"] * (".snt" not in form)
+    idle += ["layout", "size"] if has_own_labels else ["layout"] * (options.layout == "list")
+    for name in idle:
+        if getattr(options, name) is not Layout._field_defaults[name]:
+            warnings.warn(f"--{name.replace('_', '-')} has no effect on this {form}", stacklevel=3)
+
+
+def _require_one_matrix(options: Layout) -> None:
+    if options.array is not None:
+        raise LagexactError("--array chooses among several matrices, and a file of this kind holds one")
+
+
+def _read_one_matrix(text: str, options: Layout) -> list[Dataset]:
+    text, stated_size = in_plain_spelling(text)
+    if named := read_named_elements(text, options):
+        return arrange(*named)
+    if table := read_latex(text):
+        return arrange(table, options, closed=True)
+    closed = stated_size is not None
+    if (table := read_display(text)) is None and (table := read_brackets(text)):
+        closed |= bool(re.search(r"\]\s*\]|}\s*}", text))
+    table = table or read_table(text)
+    if stated_size and {(len(table.rows), len(row)) for row in table.rows} != {stated_size}:
+        raise LagexactError(f"its heading promises {stated_size[0]} x {stated_size[1]} numbers: it is cut or truncated")
+    return arrange(table, options, closed)
+
+
 def _read_free_text(text: str, options: Layout) -> list[Dataset]:
+    """One matrix, or a log with several."""
     text = with_complex_tokens(text)
-    if display := read_display(text, options):
-        return arrange(*display)
-    if table := read_brackets(text):
-        return arrange(table, options, closed=bool(re.search(r"\]\s*\]|}\s*}", text)))
-    return arrange(read_table(text), options)
+    if options.array is not None:
+        text, left_out = logs.chosen_part(text, options.array)
+        return [dataset.leaving_out(*left_out) for dataset in _read_one_matrix(text, options)]
+    try:
+        return _read_one_matrix(text, options)
+    except LagexactError as error:
+        if isinstance(error, LimitError) or len(parts := logs.parts_of(text)) < 2:
+            raise
+        raise LagexactError(f"{error}. If it holds {len(parts)} matrices, {logs.choice_among(parts)}") from None
+
+
+def _read_fixed_format(text: str, options: Layout) -> list[Dataset] | None:
+    """None unless the text is in a format that says itself how it is arranged."""
+    if text[:1000].lstrip()[:14].lower() == "%%matrixmarket":
+        return [with_layout(read_market(text), options)]
+    kind, description = read_text_header(text)
+    if kind == "matrix":
+        (dataset,) = arrange(read_table(text), Layout("dense", declared_shape(description)))
+        return [with_layout(replace(dataset, description=description, left_out=()), options)]
+    if kind == "slater":
+        return [read_slater(content_lines(text), description)]
+    if is_obme(text):
+        return [read_obme(text)]
+    return read_snt(text, options) if is_snt(text) else None
 
 
 def _read_text(text: str, options: Layout) -> list[Dataset]:
-    if text.lstrip()[:14].lower() == "%%matrixmarket":
-        return [read_market(text)]
     if (document := _json_document(text)) is not None:
         return jsonfile.read_json(document, options)
-    kind, description = read_text_header(text)
-    if kind == "slater":
-        return [read_slater(content_lines(text), description)]
-    if kind == "matrix":
-        (dataset,) = arrange(read_table(text), Layout("dense", declared_shape(description)))
-        return [replace(dataset, description=description)]
-    if is_obme(text):
-        return [read_obme(text)]
-    return read_snt(text, options) if is_snt(text) else _read_free_text(text, options)
+    if (datasets := _read_fixed_format(text, options)) is None:
+        return _read_free_text(text, options)
+    _require_one_matrix(options)
+    return datasets
+
+
+def _require_room_for_text(data: bytes) -> None:
+    """Each number is kept as text, with all its digits. Their count is estimated from the middle of the file."""
+    sample = data[len(data) // 2 : len(data) // 2 + _SAMPLED_BYTES]
+    numbers = len(re.findall(rb"[0-9][-+0-9.eEdD\0]*", sample)) * len(data) / max(1, len(sample))
+    require_memory_if_large(_COPIES_OF_A_TEXT * len(data) + _BYTES_A_PRINTED_NUMBER * numbers, "reading this text")
 
 
 def _unpacked(data: bytes) -> bytes:
@@ -77,36 +134,29 @@ def _unpacked(data: bytes) -> bytes:
 
 def _read_data(data: bytes, options: Layout) -> list[Dataset]:
     if data.startswith(containers.ZIP):
-        content = containers.read_zip(data, options.array)
-    elif containers.is_hdf5(data):
-        content = containers.read_hdf5(data, options.array)
-    elif data.startswith(containers.MATLAB) and b"\0" in data[:200]:
-        content = containers.read_matlab(data, options.array)
-    elif options.array is not None:
-        raise LagexactError("--array chooses among the arrays of an .npz, .mat, HDF5 or .xlsx file, and this is none")
-    elif data.startswith(npy.MAGIC):
-        content = npy.load_npy(data)
-    elif records := fortran.records_of(data):
-        return fortran.read_records(*records, options)
-    else:
-        content = decode(data)
-    if isinstance(content, str):
-        return _read_text(content, options)
-    dataset = npy.array_dataset(content)
-    if options.size not in (None, np.shape(content)):
-        raise LagexactError(f"it is a {dataset.form}, which is not the size given")
-    if options.layout in ("lower", "upper"):
-        array = np.asarray(content)
-        rows, columns = np.ogrid[: array.shape[0], : array.shape[1]]
-        is_kept = rows >= columns if options.layout == "lower" else rows <= columns
-        dataset.blocks = [Grid(array, is_kept)]
-    return [dataset]
+        if sheets.WORKBOOK not in containers.members_of(data):
+            return containers.read_npz(data, options)
+        text, left_out = sheets.sheet_text(data, options.array)
+        return [dataset.leaving_out(*left_out) for dataset in _read_text(text, options._replace(array=None))]
+    if containers.is_hdf5(data):
+        return containers.read_hdf5(data, options)
+    if matlab.is_matlab(data):
+        return matlab.read_matlab(data, options)
+    if data.startswith(npy.MAGIC):
+        _require_one_matrix(options)
+        return read_array(npy.load_npy(data), options)
+    if records := fortran.records_of(data):
+        return fortran.read_records(records, options)
+    _require_room_for_text(data)
+    return _read_text(decode(data), options)
 
 
 def read_datasets(path: PathLike, options: Layout) -> list[Dataset]:
     """Every way to read the file, the likeliest first."""
     data = read_bytes(path)
     try:
-        return _read_data(_unpacked(data) if data.startswith(_GZIP) else data, options)
+        datasets = _read_data(_unpacked(data) if data.startswith(_GZIP) else data, options)
     except LagexactError as error:
         raise type(error)(f"{'standard input' if path == '-' else path}: {error}") from None
+    _warn_of_idle_options(options, datasets)
+    return datasets

@@ -4,11 +4,12 @@ import numpy as np
 from gmpy2 import mpq
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, Elements
+from lagexact.formats.blocks import Cell, Elements, Rows
 from lagexact.formats.data import Dataset, Layout
 from lagexact.formats.lines import Line, content_lines, integers
 from lagexact.readers import tokens
-from lagexact.readers.columns import given_names
+from lagexact.readers.columns import IMAGINARY, SKIPPED, VALUE, given_names
+from lagexact.readers.leftovers import numbered
 
 _ORBIT = "an orbit, as 'index n l 2j 2tz'"
 
@@ -27,6 +28,18 @@ def is_snt(text: str) -> bool:
         return bool(_orbits(content_lines(text[:20_000])[:2]))
     except (LagexactError, IndexError):
         return False
+
+
+def _value_columns(rows: Rows, options: Layout) -> tuple[list[int], str]:
+    """The places of the columns to judge, and why the others are not. A term that is switched off is a column of 0."""
+    places = range(2, 2 + len(rows[0]))
+    if not options.columns:
+        return [i for i in places if any(float(row[i - 2]) for row in rows)] or [2], "where every value is 0"
+    names = given_names(options.columns)
+    chosen = [i for i, name in enumerate(names) if name == VALUE]
+    if not set(chosen) <= set(places) or IMAGINARY in names:
+        raise LagexactError(f"the values of this .snt file are real, and in its columns 3 to {places.stop}")
+    return chosen, "as --columns says"
 
 
 def read_snt(text: str, options: Layout) -> list[Dataset]:
@@ -51,22 +64,24 @@ def read_snt(text: str, options: Layout) -> list[Dataset]:
             text, [cell for _, fields in lines[start:] for field in fields[2:] if (cell := tokens.cell(field))]
         )
 
-    def reading(column: int) -> Dataset:
+    def reading(column: int, is_one_of_many: bool) -> Dataset:
         blocks = []
         for (l_bra, j_bra, _, l, j, _), members in groups.items():
             ps, ns = (np.array(indices) for indices in list(zip(*members))[:2])
-            cells = [values[column] for *_, values in members]
+            cells = [values[column - 2] for *_, values in members]
             blocks.append(Elements(ps, ns, cells, l_bra=l_bra, l_ket=l, j_bra=mpq(j_bra, 2), j_ket=mpq(j, 2)))
-        names = ",".join(["n_bra", "n_ket", *("value" if i == column else "_" for i in range(width - 2))])
+        names = ",".join(["n_bra", "n_ket", *(VALUE if i == column else SKIPPED for i in range(2, width))])
         return Dataset(
             blocks,
-            f"one-body part of a .snt file, column {column + 3}",
-            flags=() if options.columns else ("--columns", names),
+            f"one-body part of a .snt file, column {column + 1}",
+            flags=("--columns", names) if is_one_of_many else (),
+            column=str(column + 1) if is_one_of_many else None,
         )
 
-    if options.columns:
-        if not 2 <= (place := given_names(options.columns).index("value")) < width:
-            raise LagexactError(f"the values of this .snt file are in its columns 3 to {width}")
-        return [reading(place - 2)]
-    readings = [reading(column) for column in range(width - 2)]
-    return [dataset for dataset in readings if any(block.has_nonzero for block in dataset.blocks)] or readings[:1]
+    rows = [values for members in groups.values() for *_, values in members]
+    chosen, reason = _value_columns(rows, options)
+    others = [column + 1 for column in range(2, width) if column not in chosen]
+    left_out = [f"{numbered('column', others)}, {reason}"] if others else []
+    if rest := lines[start + count :]:
+        left_out.append(f"the two-body part, from line {rest[0][0]}")
+    return [reading(column, len(chosen) > 1).leaving_out(*left_out) for column in chosen]

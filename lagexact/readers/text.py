@@ -1,23 +1,17 @@
-"""Find the rows of numbers in free text, whatever separates them and whatever surrounds them."""
+"""Find the rows of numbers in free text, and account for the lines around them."""
 
-import csv
 import re
-from collections import Counter
 from typing import NamedTuple
 
 from lagexact.errors import LagexactError
 from lagexact.formats.blocks import Cell, Rows
 from lagexact.readers import tokens
+from lagexact.readers.fields import MOSTLY_NUMBERS, RULE, Dialect, dialect_of, row_of, without_comment, without_marks
+from lagexact.readers.leftovers import numbered, text_in_lines
+from lagexact.readers.wordy_tables import Repair, repaired
 
-_SAMPLED_CHARACTERS = 500_000
-_COMMENT = re.compile(
-    r"""^\s*["']?(?:[#!%]|//)(?!N/A|NUM!|DIV/0!|VALUE!).*|\s(?:[#!%]|//)(?!N/A|NUM!|DIV/0!|VALUE!).*"""
-)
-_MOSTLY_NUMBERS = re.compile(
-    rf"""(?=.*[0-9*])(?:[-+0-9.,;|edq*\s"'{tokens.IMAGINARY_MARK}]|nan|inf(?:inity)?)*+""", re.IGNORECASE
-)
 _PLAIN_LINE = re.compile(rf"(?:(?>{tokens.PLAIN.pattern})(?:\s+|\Z))+")
-_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+(?:,[0-9]+)?(?:[eEdD][+-]?[0-9]+)?")
+_HEADING_LINES = 20
 
 
 class Table(NamedTuple):
@@ -26,129 +20,143 @@ class Table(NamedTuple):
     rows: Rows
     line_numbers: list[int]
     headings: list[list[str]]
+    left_out: tuple[str, ...] = ()
+    wordy_columns: tuple[int, ...] = ()
+    """The places, from 0, of the columns of words that the rows no longer have."""
 
 
-def _separator(lines: list[str]) -> tuple[str, bool]:
-    """The separator, empty for white space, and whether a comma is the decimal mark."""
-    count = min(2000, 20 + _SAMPLED_CHARACTERS // max(map(len, ["1", *lines[:2000]])))
-    sample = [line.strip() for line in lines[:count] if _MOSTLY_NUMBERS.fullmatch(line)] or [
-        line.strip() for line in lines[-50:]
-    ]
-    if any(";" in line.rstrip(";") for line in sample):
-        return ";", True
-    if any("|" in line for line in sample):
-        return "|", True
-    spaced = [line.replace('"', "").split() for line in sample]
-    if any(len(fields) > 1 for fields in spaced) and all(
-        _DECIMAL_COMMA.fullmatch(f) for fields in spaced for f in fields
-    ):
-        return "", True
-    return ("," if any("," in line for line in sample) else ""), any('"' in line for line in sample)
+class _Lines:
+    """The rows of numbers, and the fields of the other lines that hold anything, each by line number."""
+
+    def __init__(self, lines: list[str], dialect: Dialect) -> None:
+        self.lines, self.dialect = lines, dialect
+        self.rows: dict[int, list[Cell]] = {}
+        self.words: dict[int, list[str]] = {}
+        is_irregular = False
+        for number, line in enumerate(lines, 1):
+            is_csv = dialect.separator == "," and not re.search(r",\s*,", line)
+            spaced = (line.replace(",", " ") if is_csv else line).strip()
+            if _PLAIN_LINE.fullmatch(spaced):
+                self.rows[number] = [*spaced.split()]
+            elif re.search(r"[\w*#…⋮∞]|\.\.\.", line):
+                fields = dialect.fields(dialect.parts(line))
+                self._sort(number, fields)
+                is_irregular |= "**" in line or len(self.rows.get(number, ())) != len(fields)
+        if is_irregular and not dialect.separator:
+            self._try_fixed_width()
+
+    def _sort(self, number: int, fields: list[str]) -> None:
+        self.rows.pop(number, None)
+        self.words.pop(number, None)
+        if row := row_of(fields):
+            self.rows[number] = row
+        else:
+            self.words[number] = fields
+
+    def _try_fixed_width(self) -> None:
+        numeric = sorted([*self.rows, *(n for n in self.words if MOSTLY_NUMBERS.fullmatch(self.lines[n - 1]))])
+        data = [number for number in numeric if re.search(r"[.*]", self.lines[number - 1])]
+        if data and (fixed := tokens.fixed_width([self.lines[number - 1].rstrip() for number in data])):
+            self.rows = dict(sorted((self.rows | dict(zip(data, fixed))).items()))
+            self.words = {number: fields for number, fields in self.words.items() if number not in self.rows}
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether every line from the first row on is a row, and no cell is seen to be empty."""
+        if len(self.rows) < 2:
+            return False
+        first = min(self.rows)
+        others = (line for number, line in enumerate(self.lines, 1) if number > first and number not in self.rows)
+        has_empty_cells = "\t\t" in self.lines[max(self.rows) - 1] or not all(self.dialect.parts(self.lines[first - 1]))
+        return not has_empty_cells and not any(line.strip(" ") for line in others)
+
+    def apply(self, repair: Repair) -> None:
+        for number, parts in repair.body.items():
+            self._sort(number, self.dialect.fields(parts))
+            if number in self.words:
+                raise self.complaint(number)
+        self.rows = dict(sorted(self.rows.items()))
+
+    def add_failed_row(self) -> None:
+        """The line after the last row is one more, if it repeats one word or empty cell as often as a row would."""
+        last, lengths = max(self.rows), [len(row) for row in self.rows.values()]
+        line = self.lines[last] if last < len(self.lines) else ""
+        parts = self.dialect.parts(line) if line.strip() or "\t" not in line else line.split("\t")
+        is_triangle = lengths == list(range(1, len(lengths) + 1))
+        is_as_long = len(parts) == lengths[-1] + 1 if is_triangle else len(parts) == lengths[-1] > 1 and parts[0]
+        if is_as_long and len(set(parts)) == 1 and not RULE.fullmatch(line):
+            self._sort(last + 1, [tokens.NAN] * len(parts))
+
+    def looks_like_data(self, number: int) -> bool:
+        """Whether a line that is not all numbers looks like a damaged row, and not like a title."""
+        fields, last = self.words[number], next(reversed(self.rows))
+        text, numbers = "".join(fields), [field for field in fields if tokens.cells(field)]
+        is_cut_off = number > last and number == len(self.lines)
+        if (is_cut_off or len(text) > 12 and "." in text) and MOSTLY_NUMBERS.fullmatch(text):
+            return True
+        if not numbers or "=" in text:
+            return False
+        row, has_decimals = self.rows[last], any("." in field for field in numbers)
+        is_like_a_list = len(fields) == len(row) and str(row[0]).isdigit() and fields[0].isdigit()
+        is_next_in_triangle = number == last + 1 and len(fields) == len(row) + 1 == len(self.rows) + 1
+        return (
+            is_like_a_list and 2 * len(numbers) >= len(fields) and "." in "".join(map(str, row))
+            or is_next_in_triangle and len(next(iter(self.rows.values()))) == 1
+            or 2 * len(numbers) > len(fields) and has_decimals
+        )  # fmt: skip
+
+    def complaint(self, number: int) -> LagexactError:
+        fields = self.words[number]
+        if {"...", "…", "⋮"} & set(fields):
+            return LagexactError(f"line {number} has '...': the matrix was cut when it was printed")
+        bad = next((field for field in fields if not tokens.cells(field)), "")
+        shown = repr(bad[:40]) if bad else "an empty field"
+        cut = ": the file is truncated" * (number == len(self.lines))
+        return LagexactError(f"line {number} has {shown} where a number should be{cut}")
+
+    def first_data_line(self) -> int:
+        """A line of sizes may stand above a line of headings."""
+        rows, first = self.rows, min(self.rows)
+        start = next((n for n, row in rows.items() if len(row) > 3 or not all(str(c).isdigit() for c in row)), first)
+        return start if sum(number < start for number in rows) <= 1 else first
 
 
-def _parts(line: str, separator: str) -> list[str]:
-    line = line.strip().rstrip(";")
-    if separator and '"' in line:
-        try:
-            return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-        except csv.Error:
-            pass
-    return line.split(separator or None)
+def _heading_words(line: str) -> list[str]:
+    return [word for word in re.split(r"""[\s,;|"]+""", line.strip().lstrip('#!%/"')) if word]
 
 
-def _fields(line: str, separator: str, decimal_comma: bool) -> list[str]:
-    """With "" for each empty field between two others."""
-    fields = [field.strip("\"'") for part in _parts(line, separator) for field in part.split() or [""]]
-    while fields and not fields[-1]:
-        fields.pop()
-    first = next((i for i, field in enumerate(fields) if field), 0)
-    return [field.replace(",", ".") if decimal_comma else field for field in fields[first:]]
-
-
-def _without_text_columns(lines: list[str], separator: str) -> str | None:
-    """The text without the columns, such as row labels or remarks, that hold no number in any line."""
-    table = [_parts(line, separator) for line in lines]
-    widths = Counter(len(parts) for parts in table if len(parts) > 1)
-    if not widths:
-        return None
-    ((width, count),) = widths.most_common(1)
-    columns = zip(*(parts for parts in table if len(parts) == width))
-    kept = [
-        i for i, column in enumerate(columns) if any(tokens.cells(part.strip().replace(",", ".")) for part in column)
-    ]
-    if count < 2 or not 1 < len(kept) < width:
-        return None
-    joiner = ";" if separator else " "
-    return "\n".join(joiner.join(p[i] for i in kept) if len(p) == width else line for line, p in zip(lines, table))
-
-
-def _row(fields: list[str]) -> list[Cell] | None:
-    found = [tokens.cells(field) for field in fields]
-    return None if None in found or not found else [cell for cells in found for cell in cells or ()]
-
-
-def _is_damaged(fields: list[str], is_below: bool) -> bool:
-    """Whether a line that is not all numbers looks like data all the same, and not like a title."""
-    text = "".join(fields)
-    if (is_below or len(text) > 12 and "." in text) and _MOSTLY_NUMBERS.fullmatch(text):
-        return True
-    numbers = [field for field in fields if tokens.cells(field)]
-    return 2 * len(numbers) > len(fields) and any("." in field for field in numbers) and "=" not in text
-
-
-def _sorted_lines(
-    lines: list[str], separator: str, decimal_comma: bool
-) -> tuple[dict[int, list[Cell]], dict[int, list[str]]]:
-    """The rows of numbers, and the fields of the other lines, by line number."""
-    rows: dict[int, list[Cell]] = {}
-    words: dict[int, list[str]] = {}
-    irregular = False
-    for number, line in enumerate(lines, 1):
-        spaced = line.replace(",", " ").strip() if separator == "," and not re.search(r",\s*,", line) else line.strip()
-        if _PLAIN_LINE.fullmatch(spaced):
-            rows[number] = [*spaced.split()]
-        elif re.search(r"[\w*…]|\.\.\.", line):
-            fields = _fields(line, separator, decimal_comma)
-            row = _row(fields)
-            irregular |= "**" in line or len(row or ()) != len(fields)
-            if row is None:
-                words[number] = fields
-            else:
-                rows[number] = row
-    if irregular and not separator:
-        numeric = sorted([*rows, *(number for number in words if _MOSTLY_NUMBERS.fullmatch(lines[number - 1]))])
-        data = [number for number in numeric if re.search(r"[.*]", lines[number - 1])]
-        if data and (fixed := tokens.fixed_width([lines[number - 1] for number in data])):
-            rows = dict(sorted((rows | dict(zip(data, fixed))).items()))
-            words = {number: fields for number, fields in words.items() if number not in rows}
-    return rows, words
+def _left_out(raw: list[str], lines: _Lines, start: int) -> tuple[str, ...]:
+    """Comments and titles are named if they hold a digit, and so is any text below the first row."""
+    texts, marked = set(), set()
+    for number, line in enumerate(raw, 1):
+        if number not in lines.rows:
+            is_below = number > start and number in lines.words
+            texts |= {number} if is_below or re.search("[0-9]", line) else set()
+        elif line != lines.lines[number - 1]:
+            uncommented = without_comment(line)
+            has_comment = line.startswith(uncommented)
+            texts |= {number} if has_comment and re.search("[0-9]", line[len(uncommented) :]) else set()
+            marked |= {number} if without_marks(uncommented) != uncommented else set()
+    return text_in_lines(texts) + ((f"the ticks and crosses in {numbered('line', marked)}",) if marked else ())
 
 
 def read_table(text: str) -> Table:
     raw = text.split("\n")
-    lines = [_COMMENT.sub("", line).rstrip() if re.search(r"[#!%/]", line) else line.rstrip() for line in raw]
-    separator, decimal_comma = _separator(lines)
-    rows, words = _sorted_lines(lines, separator, decimal_comma)
-    if len(rows) < 2 and (trimmed := _without_text_columns(lines, separator)):
-        return read_table(trimmed)
-    if not rows:
+    bare = [without_marks(without_comment(line)) for line in raw]
+    lines = _Lines(bare, dialect_of(bare))
+    repair = (None if lines.is_plain else repaired(bare, lines.dialect)) or Repair({}, {}, (), ())
+    lines.apply(repair)
+    if not lines.rows:
         raise LagexactError("the file holds no rows of numbers" if text.strip() else "the file is empty")
-    first, last = min(rows), max(rows)
-    # A line of sizes may stand above a line of headings.
-    start = next(
-        (number for number, row in rows.items() if len(row) > 3 or not all(str(c).isdigit() for c in row)), first
-    )
-    start = start if sum(number < start for number in rows) <= 1 else first
-    for number, fields in words.items():
-        if start < number < last or _is_damaged(fields, number > last and number == len(lines)):
-            if {"...", "…", "⋮"} & set(fields):
-                raise LagexactError(f"line {number} has '...': the matrix was cut when it was printed")
-            bad = next(field for field in fields if not tokens.cells(field))
-            shown, cut = repr(bad[:40]) if bad else "an empty field", ": the file is truncated" * (number == len(lines))
-            raise LagexactError(f"line {number} has {shown} where a number should be{cut}")
+    lines.add_failed_row()
+    start, last = lines.first_data_line(), max(lines.rows)
+    for number in sorted(lines.words):
+        if start < number < last or lines.looks_like_data(number):
+            raise lines.complaint(number)
     headings = [
-        [word for word in re.split(r"""[\s,;|"]+""", raw[i].strip().lstrip('#!%/"')) if word]
-        for i in reversed(range(max(0, start - 20), start - 1))
+        _heading_words(" ".join(repair.heading.get(number, [raw[number - 1]])))
+        for number in range(start - 1, max(0, start - _HEADING_LINES), -1)
     ]
-    tokens.require_whole_ending(text, [cell for row in list(rows.values())[-500:] for cell in row][-2000:])
-    return Table(list(rows.values()), list(rows), headings)
+    rows = list(lines.rows.values())
+    tokens.require_whole_ending(text, [cell for row in rows[-500:] for cell in row][-2000:])
+    return Table(rows, list(lines.rows), headings, _left_out(raw, lines, start) + repair.left_out, repair.dropped)

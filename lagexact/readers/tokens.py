@@ -20,13 +20,15 @@ IMAGINARY_MARK = "ⅈ"
 _MANTISSA = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 PLAIN = re.compile(rf"{_MANTISSA}(?:[eE][+-]?[0-9]{{1,5}})?")
 _OTHER = re.compile(
-    rf"({_MANTISSA})(?:`[`0-9.]*)?(?:(?:[eEdDqQ]|\*\^)([+-]?[0-9]{{1,5}})|(?<=\.)([+-][0-9]{{3,4}})|(?<=[0-9])([+-][0-9]{{3,4}}))?"
+    rf"({_MANTISSA})(?:`[`0-9.]*)?(?:(?:[eEdDqQf]|\*\^)([+-]?[0-9]{{1,5}})|(?<=\.)([+-][0-9]{{3,4}})|(?<=[0-9])([+-][0-9]{{3,4}}))?"
 )
 _IMAGINARY = re.compile(rf"(?!2j)({PLAIN.pattern})j")
 """As Python prints a complex number with no real part. 2j is the heading of a column."""
+SHEET_ERROR = r"(?:#[¡¿]?[A-ZÀ-ÞА-Я/0]{3,9}[!?]|#N/[AD]|#NV|#undef)"
+"""As #REF! or #DIV/0!, in any language."""
 _FAILED = re.compile(
-    r"\*{2,}|[+-]?(?:[qs]?nan(?:\(\w*\))?|inf(?:inity)?|∞|1\.#\w+)|#(?:n/a|num!|div/0!|value!)|n/?a|null|none|missing"
-    r"|indeterminate|complexinfinity",
+    rf"\*{{2,}}|#{{3,}}|[+-]?(?:[qs]?nan(?:16|32|\(\w*\))?|inf(?:inity|16|32)?|∞|1\.#\w+)|{SHEET_ERROR}|err:[0-9]+"
+    r"|<?n/?a>?|null|none|missing|indeterminate|complexinfinity|(?:over|under)flow\[\]|\$failed",
     re.IGNORECASE,
 )
 _EXACT = re.compile(r"(?:[-+*/()^ 0-9]|sqrt|pi)+")

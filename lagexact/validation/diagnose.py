@@ -19,7 +19,7 @@ _MOST_SHOWN, _MOST_TESTED = 4, 8
 _FEWEST_RIGHT_SHELLS = 3
 _USABLE_DIGITS = 7
 """A file that keeps this many everywhere is noisy, and not unstable."""
-_USUAL = (
+USUAL_OPERATORS = (
     "1", "r", "r^2", "1/r", "1/r^2", "d/dr", "d^2/dr^2", "r d/dr", "laplacian", "-laplacian", "-laplacian/2",
     "-laplacian/2 - 1/r", "r^3", "r^4", "1/r^3", "p", "T3", "Tp", "Tm",
     "grad", "rvec", "r^2*Y(2)", "r^2*C(2)", "L", "s", "J", "dot(L, s)",
@@ -149,10 +149,10 @@ def identify(candidates: Sequence[Candidate]) -> list[Diagnosis]:
     budget = Budget(2 * Budget.left)
     slater = [candidate for candidate in candidates if candidate.dataset.blocks[0].slater]
     one_body = [candidate for candidate in candidates if not candidate.dataset.blocks[0].slater]
-    searches = _searches(slater, [None], budget) + _searches(one_body, _USUAL, budget)
+    searches = _searches(slater, [None], budget) + _searches(one_body, USUAL_OPERATORS, budget)
     for count in range(3):
         for _, search in searches:
-            if count < 2 or search.reading.operator in (None, *_USUAL[:_COMMONEST]):
+            if count < 2 or search.reading.operator in (None, *USUAL_OPERATORS[:_COMMONEST]):
                 search.run(count)
         if _fewest_changes(searches) <= count:
             break

@@ -89,14 +89,15 @@ def roots(function: Callable[[float], float | None]) -> Iterator[float]:
     """Zeros between 1/50 and 50, by a scan and the Illinois method."""
     grid = [(x, function(x)) for x in _SCAN]
     for (a, left), (b, right) in zip(grid, grid[1:]):
-        if left is None or right is None or left * right >= 0:
+        if left is None or right is None or not -math.inf < left * right < 0:
             continue
         fa, fb = left, right
         for _ in range(40):
-            c = (a * fb - b * fa) / (fb - fa)
+            c = (a * fb - b * fa) / (fb - fa) if fa != fb else b
             fc = function(c)
             if not fc or abs(c - b) < 1e-15 * c:
                 break
             a, fa = (b, fb) if fc * fb < 0 else (a, fa / 2)
             b, fb = c, fc
-        yield c
+        if math.isfinite(c):
+            yield c

@@ -6,7 +6,7 @@ from typing import TypedDict
 from lagexact.radial.matrix import aligned
 
 Entry = dict[str, object]
-"""An element or a hint."""
+"""An element, a hint, or the verdict on one column."""
 _FACTORS_SHOWN, _FAILURES_SHOWN = 12, 5
 
 
@@ -30,6 +30,8 @@ class Summary(TypedDict, total=False):
     factors: dict[str, float]
     hints: list[Entry]
     notes: list[str]
+    left_out: list[str]
+    columns: list[Entry]
 
 
 def factor_text(factors: dict[str, float]) -> str:
@@ -85,7 +87,9 @@ def _comparison_lines(summary: Summary) -> list[str]:
 
 
 def report(summary: Summary) -> str:
-    lines = [f"read: {summary['form']}", *(_comparison_lines(summary) if summary["checked"] else [])]
+    lines = [f"read: {summary['form']}", *(f"left out: {part}" for part in summary["left_out"])]
+    lines += [f"{column['name']}: {column['message']}" for column in summary["columns"]]
+    lines += _comparison_lines(summary) if summary["checked"] else []
     for number, group in groupby(summary["hints"], lambda hint: hint.get("explanation")):
         hints = list(group)
         lines += ["", "what went wrong:" if number is None else "the data passes if:" if number == 1 else "or if:"]

@@ -40,7 +40,8 @@ def _cut(dataset: Dataset, ls: list[Rational]) -> Iterator[Dataset]:
             part = whole.window(range(top, bottom), range(left, right))
             part = replace(part, l_bra=l_bra, l_ket=l, size=None, origin=None)
             blocks += [replace(part, is_between_blocks=is_scalar and l_bra != l)] if part.count else []
-        yield replace(dataset, blocks=blocks, form=f"{dataset.form}, in blocks of sizes {', '.join(map(str, sizes))}")
+        form = f"{dataset.form}, in blocks of sizes {', '.join(map(str, sizes))}"
+        yield replace(dataset, blocks=blocks, form=form, arrangement=f"{dataset.arrangement} {sizes} {is_scalar}")
 
 
 def _chosen(dataset: Dataset, given: Mapping[str, object]) -> Dataset:
@@ -52,7 +53,9 @@ def _chosen(dataset: Dataset, given: Mapping[str, object]) -> Dataset:
                 raise LagexactError(
                     f"the file gives l itself, and has no element with --{flag.replace('_', '-')} {given[flag]}"
                 )
-    return replace(dataset, blocks=blocks)
+    kept = replace(dataset, blocks=blocks)
+    others = dataset.count - kept.count
+    return kept.leaving_out(f"{others} elements of other l, as --l or --l-bra says") if others else kept
 
 
 def selected(dataset: Dataset, given: Mapping[str, object]) -> list[Dataset]:

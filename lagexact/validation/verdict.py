@@ -1,23 +1,22 @@
-"""The verdict on a file: which reading of it counts, its comparison, the diagnosis and their summary."""
+"""The verdict on a file: which reading of it counts, its comparison, and the diagnosis of a failure."""
 
-import math
-import shlex
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
+from lagexact.validation.candidates import candidates_of, likeliest_first
 from lagexact.validation.completeness import incompleteness
 from lagexact.validation.diagnose import Diagnosis, explain, identify
-from lagexact.validation.reading import Reading, described
-from lagexact.validation.report import Entry, Summary, factor_text
-from lagexact.validation.sample import Budget, Sample
-from lagexact.validation.selection import selected
-from lagexact.validation.symptoms import rounded_up, symptom, tolerances_for
+from lagexact.validation.hints import hints_of
+from lagexact.validation.report import Entry, Summary
+from lagexact.validation.side_by_side import judge_column, likely_operators, others_beside, outcome
+from lagexact.validation.summary import summary_of, unidentified
+from lagexact.validation.symptoms import symptom
 from lagexact.validation.tally import Candidate, Tally, compare
-from lagexact.validation.tolerance import Overrides, Tolerance, tolerance_of
-
-_TOLERANCE_FLAGS = ("--rtol", "--atol", "--ulps")
+from lagexact.validation.tolerance import Overrides
 
 
 class Verdict(NamedTuple):
@@ -27,109 +26,38 @@ class Verdict(NamedTuple):
     candidate: Candidate | None = None
 
 
-def _confirming(diagnosis: Diagnosis, command: Sequence[str], is_one_of_many: bool) -> str:
-    """`command` is "lagexact check FILE", and the flags that are no part of a reading."""
-    (dataset, start, _), reading, others = diagnosis.candidate, diagnosis.explanation.reading, list(command[3:])
-    allowing = diagnosis.remainder.flags if diagnosis.remainder else ()
-    if set(allowing) & set(_TOLERANCE_FLAGS):
-        others = [word for word, before in zip(others, ["", *others]) if not {word, before} & set(_TOLERANCE_FLAGS)]
-    operator = [reading.operator] if reading.operator and command else []
-    flags = reading.flags(described(dataset.description, {}), start)
-    return shlex.join([*command[:3], *operator, *flags, *(dataset.flags if is_one_of_many else ()), *others, *allowing])
+class _Finding(NamedTuple):
+    """The comparison of one column or matrix. `lack` says what it lacks, if it is a list."""
+
+    candidate: Candidate
+    tally: Tally
+    lack: str | None
+    diagnoses: Sequence[Diagnosis] = ()
+
+    @property
+    def is_ok(self) -> bool:
+        return self.tally.passes and not self.lack
+
+    @property
+    def is_explained(self) -> bool:
+        return bool(self.diagnoses and self.diagnoses[0].explanation.changes)
 
 
-def _hints(diagnoses: Sequence[Diagnosis], command: Sequence[str], is_one_of_many: bool) -> list[Entry]:
-    hints: list[Entry] = []
-    for number, diagnosis in enumerate((d for d in diagnoses if d.explanation.changes), 1):
-        own: list[Entry] = []
-        for kind, fields, _, message in diagnosis.explanation.changes:
-            values = {
-                key: value[0] if isinstance(value, tuple) else value
-                for key, value in fields.items()
-                if value is not None
-            }
-            own.append(
-                {"kind": kind, "message": message} | {k: v if isinstance(v, int) else str(v) for k, v in values.items()}
-            )
-            if fields.get("normalization") == "free":
-                own[-1] |= {"message": f"{message}: {factor_text(diagnosis.factors)}", "factors": diagnosis.factors}
-        if remainder := diagnosis.remainder:
-            own.append({"kind": "precision-loss", "message": remainder.message, "digits": remainder.digits})
-        shared = {"operator": diagnosis.explanation.reading.operator, "explanation": number}
-        hints += [hint | shared | {"command": _confirming(diagnosis, command, is_one_of_many)} for hint in own]
-    return hints
+def _compared(candidate: Candidate, diagnoses: Sequence[Diagnosis] = ()) -> _Finding:
+    return _Finding(candidate, compare(candidate), incompleteness(candidate.dataset, candidate.reading), diagnoses)
 
 
-def _notes(tally: Tally, tolerance: Tolerance) -> list[str]:
-    notes = []
-    for name, other in (("lower", 0), ("upper", 2)):
-        is_only_empty = not tally.nonzero_by_side[other] and tally.failed_by_side[other] == tally.failed
-        if len(tally.blocks) == 1 and tally.nonzero_by_side.any() and is_only_empty:
-            notes.append(f"only the {name} triangle is filled, and it is right; if that is meant, say --layout {name}")
-    if tolerance.digits > 20 and not tolerance.is_overridden and 13 < tally.digits < 18:
-        notes.append(
-            f"the file prints {tolerance.digits} digits, so all are judged; for binary64 data say --rtol 1e-14"
-        )
-    return notes
+def _with_operator(candidates: Sequence[Candidate]) -> _Finding:
+    """The likeliest reading is compared. If it fails, the diagnosis may find that another one is meant."""
+    candidates = likeliest_first(candidates)
+    finding = _compared(candidates[0])
+    diagnoses = explain(candidates) if finding.lack or finding.tally.real_failures else []
+    if diagnoses and diagnoses[0].candidate is not finding.candidate:
+        return _compared(diagnoses[0].candidate, diagnoses)
+    return finding._replace(diagnoses=diagnoses)
 
 
-def _summary(candidate: Candidate, tally: Tally, is_ok: bool) -> Summary:
-    dataset, reading, tolerance = candidate
-    worst, (rtol, atol) = list(tally.worst(tolerance)), tolerances_for(tally.shells) or (None, None)
-    return {
-        "ok": is_ok,
-        "form": dataset.form,
-        "tolerance": str(tolerance),
-        "operator": reading.operator,
-        "flags": shlex.join(reading.flags(Reading())),
-        "checked": tally.checked,
-        "failed": tally.failed,
-        "divergent": int(tally.shells.divergent.sum()),
-        "not_numbers": tally.not_numbers,
-        "digits": round(tally.digits, 1),
-        "largest_error": None if math.isnan(tally.largest_log_error) else rounded_up(tally.largest_log_error, 2),
-        "passing_rtol": rtol,
-        "passing_atol": atol,
-        "fails_from_n": tally.failing_from,
-        "worst": worst[0],
-        "failures": [] if tally.passes else worst,
-        "factors": tally.factors,
-        "hints": [],
-        "notes": [] if tally.passes else _notes(tally, tolerance),
-    }
-
-
-def _candidates(datasets: Sequence[Dataset], given: Mapping[str, object], overrides: Overrides) -> list[Candidate]:
-    """Given an operator, a list is no table of Slater integrals unless it can be nothing else."""
-    one_body = [dataset for dataset in datasets if not dataset.blocks[0].slater]
-    candidates, errors = [], []
-    for dataset in one_body if one_body and given.get("operator") else datasets:
-        try:
-            parts = selected(dataset, given)
-        except LagexactError as error:
-            errors.append(error)
-        else:
-            candidates += [
-                Candidate(part, described(part.description, given), tolerance_of(part, overrides)) for part in parts
-            ]
-    if not candidates:
-        raise errors[0]
-    return candidates
-
-
-def _likeliest_first(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Those whose first elements agree come first, and the others keep their order."""
-
-    def misfit(candidate: Candidate) -> tuple[bool, float]:
-        sample = Sample(candidate.dataset, candidate.tolerance, Budget())
-        true = sample.true(candidate.reading) if sample.is_usable else None
-        digits, is_clean = (0.0, False) if true is None else sample.fit(true)
-        return not is_clean, -digits if digits > 2 and not is_clean else 0
-
-    return sorted(candidates, key=misfit) if len(candidates) > 1 else list(candidates)
-
-
-def _identified(candidates: Sequence[Candidate], given: Mapping[str, object]) -> list[Diagnosis]:
+def _without_operator(candidates: Sequence[Candidate], given: Mapping[str, object]) -> _Finding | None:
     """What the file may hold. Where the user gave no l, finding one is no mismatch."""
 
     def relaxed(diagnosis: Diagnosis) -> Diagnosis:
@@ -138,60 +66,78 @@ def _identified(candidates: Sequence[Candidate], given: Mapping[str, object]) ->
 
     found = identify(candidates)
     found = list(map(relaxed, found)) if given.get("l") is None and given.get("l_bra") is None else found
-    return sorted(found, key=lambda diagnosis: bool(diagnosis.explanation.changes))
+    if not (found := sorted(found, key=lambda diagnosis: bool(diagnosis.explanation.changes))):
+        return None
+    chosen, (reading, changes, *_) = found[0].candidate, found[0].explanation
+    reading = chosen.reading._replace(operator=reading.operator) if changes else reading
+    return _compared(chosen._replace(reading=reading), found)
 
 
-def _unidentified(candidate: Candidate) -> Verdict:
-    is_zero = not any(block.has_nonzero for block in candidate.dataset.blocks)
-    summary: Summary = {
-        "ok": False,
-        "form": candidate.dataset.form,
-        "tolerance": str(candidate.tolerance),
-        "operator": None,
-    }
-    summary |= {"checked": 0, "failed": 0, "worst": None}
-    summary["hints"] = [{"kind": "all-zero", "message": "every element in the file is 0"}] if is_zero else []
-    summary["notes"] = ["none of the usual operators fits this file; name the operator to see where it differs"]
-    return Verdict(summary)
+def _require_verdict(finding: _Finding) -> None:
+    """Refuse a list that is incomplete or ambiguous. Under another convention, what it leaves out may be 0."""
+    is_settled = finding.is_ok or finding.candidate.reading.principal or finding.diagnoses
+    refusal = (None if is_settled else finding.candidate.dataset.doubt) or finding.lack
+    if refusal and not finding.is_explained:
+        raise LagexactError(refusal)
 
 
-def _compared(candidate: Candidate) -> tuple[Tally, str | None]:
-    """The comparison, and what a list lacks."""
-    return compare(candidate), incompleteness(candidate.dataset, candidate.reading)
+def _hints(finding: _Finding, command: Sequence[str], is_one_of_many: bool) -> list[Entry]:
+    tally, hints = finding.tally, list[Entry]()
+    if count := tally.imaginary_failures:
+        message = f"{count} elements have an imaginary part, of up to {tally.largest_imaginary:.2g}"
+        hints.append({"kind": "imaginary-part", "message": f"{message}; the true ones are real"})
+    if finding.is_explained:
+        return hints + hints_of(finding.diagnoses, command, is_one_of_many)
+    if tally.real_failures and (found := symptom(tally)):
+        hints.append({"kind": found[0], "message": found[1]})
+    return hints
 
 
+def _by_other_columns(finding: _Finding, others: Sequence[Candidate]) -> _Finding:
+    """An explanation comes first if it makes usual operators of the other columns too, as a length may."""
+
+    def unexplained(diagnosis: Diagnosis) -> int:
+        reading = diagnosis.explanation.reading
+        return sum(next(likely_operators(own._replace(reading=reading)), None) is None for own in others)
+
+    explained = [diagnosis for diagnosis in finding.diagnoses if diagnosis.explanation.changes]
+    return finding._replace(diagnoses=sorted(explained, key=unexplained)) if finding.is_explained else finding
+
+
+def _with_other_columns(finding: _Finding, candidates: Sequence[Candidate]) -> tuple[_Finding, list[Entry]]:
+    """The finding to report, which is a failing one if there is any, and a verdict on every column."""
+    others = others_beside(finding.candidate, candidates)
+    finding = _by_other_columns(finding, others)
+    reading = finding.diagnoses[0].explanation.reading if finding.is_explained else finding.candidate.reading
+    columns = [judge_column(own._replace(reading=reading)) for own in others]
+    if finding.is_explained:
+        columns = [own._replace(message=f"under the first explanation, {own.message}") for own in columns]
+    failing = [column for column in columns if not column.ok]
+    columns.append(outcome(finding.candidate, finding.tally.checked, finding.tally.failed))
+    names = [candidate.dataset.name for candidate in candidates]
+    entries = [own.entry() for own in sorted(columns, key=lambda own: names.index(own.candidate.dataset.name))]
+    return _with_operator([failing[0].candidate]) if failing and finding.is_ok else finding, entries
+
+
+@np.errstate(all="ignore")  # A wrong file may hold any numbers.
 def judge(
     datasets: Sequence[Dataset], given: Mapping[str, object], overrides: Overrides, command: Sequence[str]
 ) -> Verdict:
     """`given` holds fields of a Reading. `command` is "lagexact check FILE" and the flags that are not those."""
-    candidates, diagnoses = _candidates(datasets, given, overrides), None
-    if candidates[0].reading.operator is None and not candidates[0].dataset.blocks[0].slater:
-        if not (diagnoses := _identified(candidates, given)):
-            return _unidentified(candidates[0])
-        chosen, (reading, changes, *_) = diagnoses[0].candidate, diagnoses[0].explanation
-        chosen = chosen._replace(reading=chosen.reading._replace(operator=reading.operator) if changes else reading)
-    else:
-        candidates = _likeliest_first(candidates)
-        chosen = candidates[0]
-    tally, lack = _compared(chosen)
-    if diagnoses is None:
-        diagnoses = explain(candidates) if lack or tally.real_failures else []
-        if diagnoses and diagnoses[0].candidate is not chosen:
-            chosen = diagnoses[0].candidate
-            tally, lack = _compared(chosen)
-    is_ok = not lack and tally.passes
-    is_explained = bool(diagnoses and diagnoses[0].explanation.changes)
-    doubt = None if is_ok or chosen.reading.principal or diagnoses else chosen.dataset.doubt
-    if (refusal := doubt or lack) and not is_explained:  # Under another convention, what a list leaves out may be 0.
-        raise LagexactError(refusal)
-    summary = _summary(chosen, tally, is_ok)
-    if not is_ok:
-        summary["hints"] = _hints(diagnoses, command, len(datasets) > 1) if is_explained else []
-        if not is_explained and tally.real_failures and (found := symptom(tally)):
-            summary["hints"] = [{"kind": found[0], "message": found[1]}]
-    if count := tally.imaginary_failures:
-        message = (
-            f"{count} elements have an imaginary part, of up to {tally.largest_imaginary:.2g}; the true ones are real"
-        )
-        summary["hints"].insert(0, {"kind": "imaginary-part", "message": message})
-    return Verdict(summary, chosen)
+    candidates = candidates_of(datasets, given, overrides)
+    has_operator = candidates[0].reading.operator is not None or candidates[0].dataset.blocks[0].slater
+    finding = _with_operator(candidates) if has_operator else _without_operator(candidates, given)
+    if finding is None:
+        return Verdict(unidentified(candidates[0]))
+    columns: list[Entry] = []
+    if finding.candidate.dataset.name:
+        finding, columns = _with_other_columns(finding, candidates)
+    _require_verdict(finding)
+    summary = summary_of(finding.candidate, finding.tally, finding.is_ok)
+    summary["columns"] = columns
+    if not finding.is_ok:
+        summary["hints"] = _hints(finding, command, len(datasets) > 1)
+    right = [column for column in columns if column["ok"] and column["operator"] == summary["operator"]]
+    if right and not finding.is_ok:
+        summary["notes"].append(f"to judge {right[0]['name']} alone, say {right[0]['flags']}")
+    return Verdict(summary, finding.candidate)

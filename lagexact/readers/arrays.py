@@ -1,0 +1,99 @@
+"""An array of binary numbers, from whatever file: a matrix, or a list with a row for each element."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lagexact.errors import LagexactError
+from lagexact.formats.blocks import Block, Cell, ComplexCell, Elements, Grid, imaginary_part, sparse_block
+from lagexact.formats.data import Dataset, Layout
+from lagexact.memory import require_memory_if_large
+from lagexact.readers.columns import heading_names
+from lagexact.readers.leftovers import outside_triangle
+from lagexact.readers.listing import read_list
+
+if TYPE_CHECKING:
+    from scipy.sparse import sparray
+
+_NUMBERS = "fiuc"
+_WIDEST_LIST = 12
+_BYTES_A_LISTED_CELL = 150
+
+
+def array_dataset(values: ArrayLike, source: str = "array") -> Dataset:
+    array = np.asarray(values)
+    if array.dtype.kind not in _NUMBERS or array.ndim != 2 or not array.size:
+        raise LagexactError(f"the array must be a matrix of numbers, not of shape {array.shape} and type {array.dtype}")
+    return Dataset([Grid(array)], f"{array.dtype.name} {source} of {array.shape[0]} x {array.shape[1]}")
+
+
+def sparse_dataset(matrix: "sparray") -> Dataset:
+    """One of SciPy's sparse matrices, which is never made dense."""
+    listed = matrix.tocoo()
+    listed.sum_duplicates()
+    if listed.dtype.kind not in _NUMBERS or len(listed.shape) != 2 or not min(listed.shape):
+        raise LagexactError(f"the sparse array must be a matrix of numbers, not of type {listed.dtype}")
+    block = sparse_block(Elements(listed.row.astype(int), listed.col.astype(int), listed.data), listed.shape)
+    return Dataset([block], f"{listed.dtype.name} sparse array of {listed.shape[0]} x {listed.shape[1]}")
+
+
+def with_layout(dataset: Dataset, options: Layout) -> Dataset:
+    """A whole matrix, checked against --size, and cut to the triangle that --layout names."""
+    (block,) = dataset.blocks
+    height, width = map(len, block.extent)
+    if options.size not in (None, (height, width)):
+        raise LagexactError(f"it is a {dataset.form}, which is not the size given")
+    if options.layout not in ("lower", "upper"):
+        return dataset
+    kept = block.triangle(is_lower=options.layout == "lower")
+    return replace(dataset, blocks=[kept]).leaving_out(outside_triangle(options.layout))
+
+
+def _text(number: np.number) -> Cell:
+    """With the digits that give the same binary number back."""
+    real = cast(np.floating, number.real)
+    return ComplexCell.of(str(int(real)) if abs(real) < 2**53 and real % 1 == 0 else str(real), float(number.imag))
+
+
+def _binary_again(block: Block, kind: np.dtype[np.number]) -> Block:
+    """The values are binary numbers, so their tolerance must not come from the digits of a text."""
+    (elements,) = [block] if isinstance(block, Elements) else block.slices()
+    values = np.array([str(cell) for cell in elements.printed], kind)
+    if any(imaginary := list(map(imaginary_part, elements.printed))):
+        values = values + 1j * np.array(imaginary, kind)
+    return replace(elements, values=values)
+
+
+def _as_list(columns: list[NDArray[np.number]], words: list[str], options: Layout) -> list[Dataset]:
+    require_memory_if_large(_BYTES_A_LISTED_CELL * len(columns) * len(columns[0]), "reading this list")
+    kinds = [np.dtype(np.finfo(column.dtype.name).dtype) for column in columns if column.dtype.kind in "fc"]
+    kind = max(kinds, default=np.dtype(np.float64))
+    with np.errstate(invalid="ignore"):
+        rows = [list(map(_text, row)) for row in zip(*columns)]
+    return [
+        replace(
+            dataset, blocks=[_binary_again(block, kind) for block in dataset.blocks], form=f"{kind.name} {dataset.form}"
+        )
+        for dataset in read_list(rows, heading_names([words], len(columns)), options)
+    ]
+
+
+def read_array(values: NDArray[np.generic], options: Layout, source: str = "array") -> list[Dataset]:
+    """Every way to read the array, the likeliest first. Named fields are the columns of a list."""
+    array = cast(NDArray[np.number], values)
+    if (names := array.dtype.names) and array.ndim == 1 and array.size:
+        fields = [cast(NDArray[np.number], cast(NDArray[np.void], values)[name]) for name in names]
+        if all(field.dtype.kind in _NUMBERS and field.ndim == 1 for field in fields):
+            return _as_list(fields, list(names), options)
+    matrix = array_dataset(array, source)
+    if options.columns or options.layout == "list":
+        return _as_list(list(array.T), [], options)
+    height, width = array.shape
+    lists = []
+    if 3 <= width < height and width <= _WIDEST_LIST and not options.layout and options.size != array.shape:
+        with suppress(LagexactError), np.errstate(invalid="ignore"):
+            lists = _as_list(list(array.T), [], options) if (array[:, :2].real % 1 == 0).all() else []
+    return lists if lists and options.size else [*lists, with_layout(matrix, options)]

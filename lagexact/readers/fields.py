@@ -1,0 +1,79 @@
+"""Cut lines of text into fields, whatever separates them, and take away comments and marks."""
+
+import csv
+import re
+from typing import NamedTuple
+
+from lagexact.formats.blocks import Cell
+from lagexact.readers import tokens
+
+_SAMPLED_CHARACTERS = 500_000
+_HASHES = re.compile(r"(?<![^\s,;|])#{4,}(?![^\s,;|])")
+"""A spreadsheet fills a cell that is too narrow with #."""
+_ROW_WITH_HASHES = re.compile(r"[^#]*(?:[0-9][\s,;|]+#{4}|#{4,}[\s,;|]+(?:#{4}|[-+0-9.eE\s,;|#]*[0-9][\s,;|]*$))")
+"""The first # follow a number, or stand before more of them or before numbers only. Any others start a comment."""
+_COMMENT = re.compile(rf"""(?:^\s*["']?|\s)(?!{tokens.SHEET_ERROR}(?:[\s,;|"']|$))(?:[#!%]|//).*""")
+_MARK = re.compile("[✔✓✗✘✕✖❌✅⚠]\ufe0f?")
+MOSTLY_NUMBERS = re.compile(
+    rf"""(?=.*[0-9*])(?:[-+0-9.,;|edq*\s"'{tokens.IMAGINARY_MARK}]|nan|inf(?:inity)?)*+""", re.IGNORECASE
+)
+RULE = re.compile(r"(?=.*[-=_~─━═]{2})[-=_~+:|\s─━═┼]*")
+"""A line that is drawn across a table."""
+_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+(?:,[0-9]+)?(?:[eEdD][+-]?[0-9]+)?")
+
+
+def without_comment(line: str) -> str:
+    if not re.search(r"[#!%/]", line):
+        return line
+    return _COMMENT.sub("", _HASHES.sub(tokens.NAN, line) if _ROW_WITH_HASHES.match(line) else line, count=1)
+
+
+def without_marks(line: str) -> str:
+    """Without the ticks and crosses that test programs print beside their numbers."""
+    return line if line.isascii() else _MARK.sub("", line)
+
+
+class Dialect(NamedTuple):
+    """The separator, which is empty for white space, and whether a comma is the decimal mark."""
+
+    separator: str
+    decimal_comma: bool
+
+    def parts(self, line: str) -> list[str]:
+        """What stands between the separators, with "" for each empty cell."""
+        if self.separator and '"' in line:
+            try:
+                quoted = next(csv.reader([line.strip(" ")], delimiter=self.separator, skipinitialspace=True), [])
+                return [part.strip() for part in quoted]
+            except csv.Error:
+                pass
+        line = line if self.separator == ";" else line.rstrip("; ")
+        return [part.strip() for part in line.split(self.separator or None)]
+
+    def fields(self, parts: list[str]) -> list[str]:
+        """The words of these parts, with "" for each empty one between two others."""
+        fields = [field.strip("\"'") for part in parts for field in part.split() or [""]]
+        while fields and not fields[-1]:
+            fields.pop()
+        first = next((i for i, field in enumerate(fields) if field), 0)
+        return [field.replace(",", ".") if self.decimal_comma else field for field in fields[first:]]
+
+
+def row_of(fields: list[str]) -> list[Cell] | None:
+    """None unless every field is a number."""
+    found = [tokens.cells(field) for field in fields]
+    return None if None in found or not found else [cell for cells in found for cell in cells or ()]
+
+
+def dialect_of(lines: list[str]) -> Dialect:
+    count = min(2000, 20 + _SAMPLED_CHARACTERS // max(map(len, ["1", *lines[:2000]])))
+    sample = [line.strip() for line in lines[:count] if MOSTLY_NUMBERS.fullmatch(line)]
+    sample = sample or [line.strip() for line in lines if line.strip()][-50:]
+    if any(";" in line.rstrip(";") for line in sample):
+        return Dialect(";", True)
+    if any("|" in line for line in sample):
+        return Dialect("|", True)
+    spaced = [line.replace('"', "").split() for line in sample]
+    if any(len(words) > 1 for words in spaced) and all(_DECIMAL_COMMA.fullmatch(w) for words in spaced for w in words):
+        return Dialect("", True)
+    return Dialect("," if any("," in line for line in sample) else "", any('"' in line for line in sample))

@@ -1,0 +1,86 @@
+"""MATLAB's .mat files of versions 4 to 7, with the matrices inside their structs and cell arrays."""
+
+import io
+import re
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lagexact.formats.data import Dataset, Layout
+from lagexact.memory import reserve_for_scipy
+from lagexact.readers.arrays import read_array, sparse_dataset, with_layout
+from lagexact.readers.containers import MATLAB, chosen, reading, require_room
+
+if TYPE_CHECKING:
+    from scipy.sparse import sparray
+
+_HEADER, _TAG, _COMPRESSED = 128, 8, 15
+_VERSION_4_HEADER = 20
+_DEEPEST = 8
+
+
+def _is_version_4(data: bytes) -> bool:
+    """It starts with five integers: a type, the rows, the columns, whether it is complex, and the length of a name."""
+    for order in "<>" if len(data) > _VERSION_4_HEADER else "":
+        kind, rows, columns, is_complex, length = struct.unpack_from(f"{order}5i", data)
+        name = data[_VERSION_4_HEADER : _VERSION_4_HEADER + min(max(length, 0), 100)]
+        has_known_type = re.fullmatch(r"[01]0[0-5][0-2]", f"{kind:04d}") and is_complex in (0, 1)
+        if has_known_type and min(rows, columns) >= 0 and re.fullmatch(rb"[A-Za-z_][\w.]*\0", name):
+            return True
+    return False
+
+
+def is_matlab(data: bytes) -> bool:
+    return data.startswith(MATLAB) and b"\0" in data[:200] or _is_version_4(data)
+
+
+def _unpacked_sizes(data: bytes) -> Iterator[int]:
+    """The bytes that each variable of a version 5 file declares, which for a compressed one is inside it."""
+    order, position = "<" if data[_HEADER - 2 : _HEADER] == b"IM" else ">", _HEADER
+    while position + _TAG <= len(data):
+        kind, size = struct.unpack_from(f"{order}2I", data, position)
+        start, position = position + _TAG, position + _TAG + size
+        if kind == _COMPRESSED:
+            size = struct.unpack(f"{order}2I", zlib.decompressobj().decompress(data[start : start + 4096], _TAG))[1]
+        yield size
+
+
+def _arrays(name: str, value: object, depth: int = 0) -> Iterator[tuple[str, "NDArray[np.generic] | sparray"]]:
+    """The numeric arrays in a variable, named as in MATLAB: results.H, runs(2).H or cells{3}."""
+    from scipy.sparse import issparse
+
+    if issparse(value) or isinstance(value, np.ndarray) and value.dtype.kind in "fiuc":
+        yield name, value
+    elif isinstance(value, np.ndarray) and value.dtype.hasobject and depth < _DEEPEST:
+        for number, item in enumerate(value.ravel(order="F"), 1):
+            if value.dtype.names is None:
+                yield from _arrays(f"{name}{{{number}}}", item, depth + 1)
+            for field in value.dtype.names or ():
+                yield from _arrays(name + f"({number})" * (value.size > 1) + f".{field}", item[field], depth + 1)
+
+
+def read_matlab(data: bytes, options: Layout) -> list[Dataset]:
+    reserve_for_scipy()
+    import scipy.io as scipy_io
+
+    with reading("MATLAB"):
+        kinds = {name: kind for name, _, kind in scipy_io.whosmat(io.BytesIO(data))}
+        sizes = dict(zip(kinds, _unpacked_sizes(data))) if data.startswith(MATLAB) else {}
+        variable = re.split(r"[.({]", options.array or "")[0]
+        wanted = [variable] if variable in kinds else [name for name, kind in kinds.items() if kind != "logical"]
+        require_room(sum(sizes.get(name, 0) for name in wanted), "its variables")
+        variables = scipy_io.loadmat(io.BytesIO(data), variable_names=wanted)
+        arrays = dict(found for name in wanted for found in _arrays(name, variables.get(name)))
+        shapes = {name: () for name in kinds if name not in wanted} | {name: x.shape for name, x in arrays.items()}
+        key, left_out = chosen(shapes, options.array)
+        array = arrays[key]
+        datasets = (
+            read_array(array, options)
+            if isinstance(array, np.ndarray)
+            else [with_layout(sparse_dataset(array), options)]
+        )
+    return [dataset.leaving_out(*left_out) for dataset in datasets]

@@ -1,0 +1,116 @@
+"""A verdict on each of several columns or arrays of values, beside the one that fits the operator best.
+
+Each must agree too, or else be another of the usual operators, as T is beside V. A multiple of the operator that was
+asked for is not another one: it is a wrong factor.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lagexact.errors import LagexactError
+from lagexact.numbers.arrays import Floats
+from lagexact.validation.candidates import likeliest_first
+from lagexact.validation.completeness import incompleteness
+from lagexact.validation.diagnose import USUAL_OPERATORS
+from lagexact.validation.reading import Reading
+from lagexact.validation.report import Entry
+from lagexact.validation.sample import Budget, Sample
+from lagexact.validation.tally import Candidate, Tally, compare
+from lagexact.validation.tolerance import Overrides
+
+_OTHER_OPERATORS = (*USUAL_OPERATORS, "-1/r", "r^2/2")
+_FEWEST_DIGITS = 5
+"""Every element of a column must hold this many digits for it to be another operator with noise."""
+_LAST_DIGITS, _SHARE_OF_NOISE = 2.5, 1 / 4
+"""Errors are noise if they stay in this many last digits, or if this share of the elements has them."""
+
+
+class Column(NamedTuple):
+    """The verdict on one column or array. `operator` is the one that it holds, if any."""
+
+    candidate: Candidate
+    operator: str | None
+    ok: bool
+    message: str
+
+    def entry(self) -> Entry:
+        dataset = self.candidate.dataset
+        return {
+            "name": dataset.name,
+            "ok": self.ok,
+            "operator": self.operator,
+            "message": self.message,
+            "flags": " ".join(dataset.flags),
+        }
+
+
+def others_beside(chosen: Candidate, candidates: Sequence[Candidate]) -> list[Candidate]:
+    """The other columns, with the labels read as for the chosen one; and those of each other array, as fits it best."""
+    others = []
+    for array in dict.fromkeys(candidate.dataset.array for candidate in candidates):
+        readings = [own._replace(reading=chosen.reading) for own in candidates if own.dataset.array == array]
+        best = chosen if array == chosen.dataset.array else likeliest_first(readings)[0]
+        columns = {
+            own.dataset.name: own for own in readings[::-1] if own.dataset.arrangement == best.dataset.arrangement
+        }
+        others += [own for name, own in (columns | {best.dataset.name: best}).items() if name != chosen.dataset.name]
+    return others
+
+
+def _is_multiple(first: Floats, second: Floats) -> bool:
+    largest = int(np.abs(second).argmax())
+    scale = abs(first[largest] * second[largest])
+    return bool(scale and np.allclose(first * second[largest], second * first[largest], rtol=0, atol=1e-12 * scale))
+
+
+def likely_operators(candidate: Candidate) -> Iterator[Reading]:
+    """The readings with another operator under which the first elements hold."""
+    sample, reading = Sample(candidate.dataset, candidate.tolerance, Budget()), candidate.reading
+    if not sample.is_usable or sample.blocks[0].slater or reading.normalization == "free":
+        return
+    asked = sample.true(reading)
+    for operator in _OTHER_OPERATORS:
+        true = sample.true(other := reading._replace(operator=operator, factor=1))
+        if true is not None and (asked is None or not _is_multiple(true, asked)):
+            digits, is_clean = sample.fit(true)
+            yield from [other] if is_clean or digits >= _FEWEST_DIGITS else []
+
+
+def _is_noise(tally: Tally, printed_digits: int) -> bool:
+    is_everywhere = tally.failed >= max(2, _SHARE_OF_NOISE * tally.nonzero_by_side.sum())
+    return tally.digits >= _FEWEST_DIGITS and (is_everywhere or tally.digits >= printed_digits - _LAST_DIGITS)
+
+
+def _as_another_operator(candidate: Candidate) -> Column | None:
+    """The user's tolerance is meant for their operator, so noise is measured against the file's own."""
+    own_tolerance = candidate.tolerance._replace(overrides=Overrides())
+    for reading in likely_operators(candidate):
+        other = candidate._replace(reading=reading)
+        try:
+            tally = compare(other._replace(tolerance=own_tolerance))
+            fits = tally.passes or _is_noise(tally, own_tolerance.digits) or compare(other).passes
+        except LagexactError:
+            continue
+        if fits:
+            message = f"holds another operator, {reading.operator}, to {tally.digits:.0f} digits"
+            return Column(candidate, reading.operator, True, message)
+    return None
+
+
+def outcome(candidate: Candidate, checked: int, failed: int) -> Column:
+    if failed:
+        return Column(candidate, None, False, f"{failed} of {checked} elements disagree")
+    return Column(candidate, candidate.reading.operator, True, f"all {checked} elements agree")
+
+
+def judge_column(candidate: Candidate) -> Column:
+    try:
+        tally, lack = compare(candidate), incompleteness(candidate.dataset, candidate.reading)
+    except LagexactError as error:
+        return Column(candidate, None, False, str(error))
+    if tally.passes and lack:
+        return Column(candidate, None, False, lack)
+    own = outcome(candidate, tally.checked, tally.failed)
+    return own if own.ok else _as_another_operator(candidate) or own
