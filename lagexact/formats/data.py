@@ -40,6 +40,8 @@ class Dataset:
     array: str | None = None
     column: str | None = None
     arrangement: str = ""
+    is_cut: bool = False
+    """Whether its blocks were cut from one matrix, for the several l that the user gave."""
 
     @property
     def name(self) -> str:

@@ -47,6 +47,8 @@ _NUMBER = r"(?>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+−-]?[0-9]+)?)(?!\.)"
 _ORDER = rf"(?:(?:\s*(?:\^|\*\*)\s*)?[0-9]{{1,9}}|[{_SUPERSCRIPTS}]{{1,9}})"
 _SYMBOLS = {r"∇\s*(?:²|\^2(?![\d.])|\*\*2(?![\d.]))": "laplacian", "∇": "grad", "π": "pi", "ℓ": "l"}
 _OPENING, _CLOSING = "([{", ")]}"
+_Placed = tuple[int, Tree, int]
+"""A tree between the offsets at which its text starts and ends."""
 
 
 class _Mistake(Exception):
@@ -97,12 +99,13 @@ def _tower(base: Tree, exponents: list[tuple[list[str], Tree]]) -> Tree:
 
 
 class _Parser:
-    """The grammar for one text. It holds the names defined so far, and what deserves a warning."""
+    """The grammar for one text. It holds the names defined so far, the places of sums, and what deserves a warning."""
 
     def __init__(self, text: str) -> None:
         self.text = text
         self.scope: dict[str, Named] = {}
         self.doubts: list[str] = []
+        self.sums: list[list[range]] = []
         self.expression, self.primary = parsy.forward_declaration(), parsy.forward_declaration()
         sign, caret = _token(r"[-+−–]", "'+' or '-'"), _token(r"\^|\*\*", "'^'")
         superscript = _token(rf"[⁺⁻]?[{_SUPERSCRIPTS}]+", "'^'").map(
@@ -116,8 +119,17 @@ class _Parser:
         joint = _token(r"[*·⋅×∗]", "'*'") | _token("[/÷]", "'/'")
         factor = parsy.seq(parsy.index, joint, signed) | parsy.seq(parsy.index, parsy.success(""), power)
         product = parsy.seq(signed, factor.many()).combine(self._product)
-        terms = parsy.seq(product, parsy.seq(sign.times(1), product).combine(_signed).many())
-        self.expression.become(terms.combine(lambda first, rest: Sum((first, *rest)) if rest else first))
+        first, later = (
+            parsy.seq(parsy.index, term, parsy.index)
+            for term in (product, parsy.seq(sign.times(1), product).combine(_signed))
+        )
+        self.expression.become(parsy.seq(first, later.many()).combine(self._sum))
+
+    def _sum(self, first: _Placed, rest: list[_Placed]) -> Tree:
+        if not rest:
+            return first[1]
+        self.sums.append([range(start, end) for start, _, end in (first, *rest)])
+        return Sum(tuple(tree for _, tree, _ in (first, *rest)))
 
     @staticmethod
     def _bracketed(inside: parsy.Parser) -> parsy.Parser:
@@ -244,6 +256,13 @@ def parse(text: str) -> Tree:
     for doubt in doubts:
         warnings.warn(f"in {text.strip()!r}, {doubt}", stacklevel=4)
     return tree
+
+
+def sums_in(text: str) -> list[list[range]]:
+    """For each sum in a valid operator, the offsets of each term with its sign. A sum comes before those inside it."""
+    parser = _Parser(text)
+    parser.tree()
+    return parser.sums[::-1]
 
 
 def split_blocks(text: str) -> list[list[str]] | None:

@@ -1,7 +1,8 @@
 """The conventions and misprints that may stand between a reading and the data."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -16,14 +17,16 @@ from lagexact.validation.reference import OneBody
 from lagexact.validation.sample import Sample
 
 COSTS = {
-    "principal": 0.7, "convention": 0.8, "phase": 0.9, "transposed": 0.9, "misprint": 0.95, "factor": 1.0,
-    "length": 0.98, "magnitudes": 1.1, "basis": 1.2, "index-shift": 1.2, "squares": 1.2, "angular-momentum": 1.3,
-    "radial-function": 1.3, "normalization": 1.3,
+    "principal": 0.7, "convention": 0.8, "phase": 0.9, "transposed": 0.9, "misprint": 0.95, "length": 0.98,
+    "factor": 1.0, "term": 1.0, "magnitudes": 1.1, "basis": 1.2, "index-shift": 1.2, "squares": 1.2,
+    "angular-momentum": 1.3, "radial-function": 1.3, "normalization": 1.3,
 }  # fmt: skip
 """How unlikely each kind of change is. The sum ranks an explanation, in about decimal digits of surprise."""
 _PER_DIGIT = {"factor": 0.4, "length": 0.3}
 _UNUSUAL, _PER_STEP_IN_L, _IN_A_BUNDLE, _FREE_FACTORS = 0.3, 0.03, 0.2, 3.5
 _HIGHEST_WINDOW = 256
+_DIMENSIONS, _OTHER_DIMENSION = (2, 3, 1, 4, 6), 0.2
+"""Five dimensions give the functions of l + 1, and one gives the plain Laguerre functions. Those are tried anyway."""
 
 _RADIAL_FUNCTIONS = {
     "R": "the operator acts on R = S/r, with the measure r^2 dr",
@@ -50,6 +53,8 @@ class Change(NamedTuple):
     fields: dict[str, object]
     cost: float
     message: str
+    details: Mapping[str, object] = MappingProxyType({})
+    """Further keys of its hint."""
 
 
 Option = tuple[Change, ...]
@@ -65,7 +70,9 @@ def _bundled(change: Change) -> Change:
 
 
 def phase_change(reading: Reading) -> Change:
-    return _change("phase", "each function has a phase (-1)^n", phase=not reading.phase)
+    """Sturmians that are normalized to ⟨1/r⟩ = 1 come from the algebra su(1,1), where this phase is the usual one."""
+    change = _change("phase", "each function has a phase (-1)^n", phase=not reading.phase)
+    return _bundled(change) if reading.normalization == "inverse-r" else change
 
 
 def factor_change(factor: Stated) -> Change:
@@ -91,6 +98,17 @@ def length_change(b: Stated, fields: dict[str, object], side: str = "the") -> Ch
     )
 
 
+def term_cost(factor: Stated, power: int) -> float:
+    return COSTS["term"] + _PER_DIGIT["factor"] * factor.complexity + _UNUSUAL * abs(power)
+
+
+def shift_change(shift: int, start: int = 0) -> Change:
+    """From the index shift `start` of the reading."""
+    is_near = abs(shift - start) == 1
+    message = f"the element numbered 0 is that of n = {shift}" + ": an index is off by one" * is_near
+    return _change("index-shift", message, 0 if is_near else 2 * _UNUSUAL, index_shift=shift)
+
+
 def free_change() -> Change:
     return _change("normalization", "each function has a factor of its own", _FREE_FACTORS, normalization="free")
 
@@ -114,8 +132,17 @@ def _other_labels(l_bra: Rational, l: Rational) -> Iterator[Option]:
             labels = f"l = {right}" if left == right else f"l' = {left} and l = {right}"
             surcharge = _PER_STEP_IN_L * (abs(float(left - l_bra)) + abs(float(right - l)))
             surcharge += _UNUSUAL * (left - right not in (delta, -delta))
+            surcharge += (_OTHER_DIMENSION + _UNUSUAL) * bool((right - l) % 1)  # Another dimension says it better.
             message = f"the elements are those of {labels}"
             yield (_change("angular-momentum", message, surcharge, l=right, l_bra=None if left == right else left),)
+
+
+def _other_dimensions(reading: Reading) -> Iterator[Option]:
+    """In d dimensions the functions are those of l + (d − 3)/2, so another d is a change of the angular momentum."""
+    for dimension in (d for d in _DIMENSIONS if d != reading.dimension and (d > 1 or reading.basis != "laguerre")):
+        message = f"the functions are those of {dimension} dimension{'s' * (dimension > 1)}"
+        surcharge = _OTHER_DIMENSION + _PER_STEP_IN_L * abs(dimension - 3)
+        yield (_change("angular-momentum", message, surcharge, dimension=dimension),)
 
 
 def _bundles(reading: Reading, has_own_l: bool) -> Iterator[Option]:
@@ -180,10 +207,7 @@ def _common_changes(sample: Sample, reading: Reading) -> Iterator[Change]:
         yield _change(
             "principal", "the states are labelled by the principal quantum number N = n + l + 1", principal=True
         )
-    for shift in (reading.index_shift + 1, reading.index_shift - 1):
-        yield _change(
-            "index-shift", f"the element numbered 0 is that of n = {shift}: an index is off by one", index_shift=shift
-        )
+    yield from (shift_change(reading.index_shift + step, reading.index_shift) for step in (1, -1))
     for name, message in _NORMALIZATIONS.items():
         if reading.normalization not in (name, "free"):
             yield _change("normalization", message, normalization=name)
@@ -202,6 +226,8 @@ def options(sample: Sample, reading: Reading) -> Iterator[Option]:
     yield (_change("transposed", "the matrix is transposed: rows are kets", transposed=not reading.transposed),)
     if block.l_ket is None:
         yield from _other_labels(first.states[0][0], first.states[1][0])
+    if first.convention == "radial":
+        yield from _other_dimensions(reading)
     for name, message in _RADIAL_FUNCTIONS.items():
         if name != reading.radial_function:
             yield (_change("radial-function", message, _UNUSUAL * (name != "R"), radial_function=name),)

@@ -2,19 +2,28 @@
 
 import math
 from collections.abc import Sequence
+from itertools import combinations
 from typing import NamedTuple
 
+import numpy as np
+
 from lagexact.errors import LagexactError
+from lagexact.operators.operator import Operator
+from lagexact.validation.changes import free_change
 from lagexact.validation.completeness import incompleteness
+from lagexact.validation.reading import Reading
 from lagexact.validation.sample import Budget, Sample
 from lagexact.validation.search import FEWEST_DIGITS, MUCH_BETTER, Explanation, Search
 from lagexact.validation.shells import Shells, below
-from lagexact.validation.symptoms import precision_loss, tolerances_for
-from lagexact.validation.tally import Candidate, compare
+from lagexact.validation.symptoms import is_only_diagonal, precision_loss, tolerances_for
+from lagexact.validation.tally import Candidate, Tally, compare
+from lagexact.validation.terms import search_terms
 
 _NOISE_COST = 1.5
 _UNLIKELY = 2.5
 """An explanation that costs this much more than the best is left out."""
+_CLEARLY_SIMPLER = 0.9
+"""A number is so if it takes this many digits fewer to state."""
 _MOST_SHOWN, _MOST_TESTED = 4, 8
 _FEWEST_RIGHT_SHELLS = 3
 _USABLE_DIGITS = 7
@@ -91,6 +100,32 @@ def _tested(candidate: Candidate, explanation: Explanation) -> Diagnosis | None:
     return Diagnosis(candidate, explanation, remainder, tally.factors) if remainder or tally.passes else None
 
 
+def _is_plain_length(reading: Reading) -> bool:
+    """Whether the functions are the textbooks' L_n(r) e^(−r/2), times a power of r and no normalizing factor."""
+    return (
+        str(reading.b) == "2" and (reading.normalization == "none" or reading.l == -1) and reading.basis != "oscillator"
+    )
+
+
+def _fit_alike(length: Diagnosis, factor: Diagnosis) -> bool:
+    """Whether one has a factor where the other has a length, and the length is not clearly the simpler number."""
+    first, second = length.explanation, factor.explanation
+    return (
+        first.key - second.key == {("length", "")}
+        and second.key - first.key == {("factor", "")}
+        and second.spent - first.spent < _CLEARLY_SIMPLER
+        and not _is_plain_length(first.reading)
+    )
+
+
+def _factors_first(diagnoses: list[Diagnosis]) -> list[Diagnosis]:
+    """A power of r scales with the length, so a factor may fit as well. It then claims less, and comes first."""
+    for i, j in combinations(range(len(diagnoses)), 2):
+        if _fit_alike(diagnoses[i], diagnoses[j]):
+            diagnoses[i], diagnoses[j] = diagnoses[j], diagnoses[i]
+    return diagnoses
+
+
 def _ranked(searches: Sequence[tuple[Candidate, Search]]) -> list[Diagnosis]:
     found = []
     for candidate, search in searches:
@@ -109,7 +144,7 @@ def _ranked(searches: Sequence[tuple[Candidate, Search]]) -> list[Diagnosis]:
             continue
         if len(diagnoses) < _MOST_SHOWN and (diagnosis := _tested(candidate, explanation)):
             diagnoses.append(diagnosis)
-    return sorted(diagnoses, key=lambda diagnosis: diagnosis.cost)
+    return _factors_first(sorted(diagnoses, key=lambda diagnosis: diagnosis.cost))
 
 
 def _searches(
@@ -128,20 +163,58 @@ def _fewest_changes(searches: Sequence[tuple[Candidate, Search]]) -> float:
     return min((len(found.changes) for _, search in searches for found in search.found), default=math.inf)
 
 
-def explain(candidates: Sequence[Candidate]) -> list[Diagnosis]:
-    """The likeliest first. One with no changes says that the reading is right, and only the precision is not."""
-    budget = Budget()
-    searches = _searches(candidates, [None], budget)
+def _search_terms_under_one_change(search: Search) -> None:
+    for start in search.simple_starts(("basis", "transposed", "principal")):
+        if search.sample.budget.left > 0:
+            search_terms(search, start, with_powers=False)
+
+
+def _three_changes(search: Search) -> None:
+    search.run(3)
+
+
+def explain(candidates: Sequence[Candidate], budget: Budget | None = None, first_row: int = 0) -> list[Diagnosis]:
+    """The likeliest first. One with no changes says that the reading is right, and only the precision is not.
+
+    If the data is one block of a larger matrix, it starts in `first_row` of that.
+    """
+    budget = budget or Budget()
+    full, searches = budget.left, _searches(candidates, [None], budget)
+    for _, search in searches[:_MOST_SHOWN]:
+        search_terms(search, Explanation(search.reading))
+    budget.left = full
     for count in range(3):
         for _, search in searches:
             search.run(count)
+            if count == 1 and _fewest_changes(searches) > 1:
+                search.run_far_shifts(first_row)
         if _fewest_changes(searches) <= max(count - 1, 0):
             return _ranked(searches)
-    for step in (Search.run_free_factors, Search.run_two_lengths, lambda search: search.run(3)):
-        budget.left = max(budget.left, Budget.left // 4)
+    last_steps = _search_terms_under_one_change, Search.run_free_factors, Search.run_two_lengths, _three_changes
+    for step in last_steps:
+        budget.left = max(budget.left, full // 4)
         for _, search in searches[:_MOST_SHOWN] if _fewest_changes(searches) >= 3 else ():
             step(search)
     return _ranked(searches)
+
+
+def own_norms(candidate: Candidate, tally: Tally) -> list[Diagnosis]:
+    """An overlap whose functions are orthogonal, and have norms of their own.
+
+    Such factors fit any positive diagonal, so the search cannot count them as evidence. But the diagonal of an overlap
+    is the squares of the norms, and nothing else can be wrong with it.
+    """
+    reading, diagonal = candidate.reading, tally.diagonal
+    if reading.normalization != "unit" or reading.values != "signed" or not is_only_diagonal(tally):
+        return []
+    if (
+        Operator(reading.operator or 0) != 1
+        or not (diagonal.found > 0).all()
+        or np.median(diagonal.digits) > FEWEST_DIGITS
+    ):
+        return []
+    diagnosis = _tested(candidate, Explanation(reading).plus(free_change()))
+    return [diagnosis] if diagnosis and not diagnosis.remainder else []
 
 
 def identify(candidates: Sequence[Candidate]) -> list[Diagnosis]:

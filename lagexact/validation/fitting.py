@@ -62,9 +62,17 @@ def _simple_forms(estimate: float) -> list[Stated]:
     )
 
 
-def stated(estimate: float, fit: Callable[[Exact], Fit]) -> Stated | None:
-    """The number to name for an `estimate`, where `fit` tells how well any number does."""
-    if not _RANGE[0] < abs(estimate) < _RANGE[1]:
+def stated(estimate: float, data_fit: Callable[[Exact], Fit], share: float = 1.0) -> Stated | None:
+    """The number to name for an `estimate`, where `data_fit` tells how well any number does.
+
+    If the number multiplies only a `share` of the data, it is known to so many digits fewer than the data.
+    """
+
+    def fit(number: Exact) -> Fit:
+        digits, is_clean = data_fit(number)
+        return Fit(digits + math.log10(min(1, share * abs(estimate)) if share < 1 else 1), is_clean)
+
+    if not _RANGE[0] < abs(estimate) < _RANGE[1] or not share > 0:
         return None
     best = fit(Exact(estimate))
     for form in _simple_forms(estimate):

@@ -30,7 +30,7 @@ def causes(diagnosis: Diagnosis) -> list[Entry]:
     """An entry for each change, and one for any noise that is left."""
     entries: list[Entry] = []
     for change in diagnosis.explanation.changes:
-        entry: Entry = {"kind": change.kind, "message": change.message}
+        entry: Entry = {"kind": change.kind, "message": change.message, **change.details}
         for key, value in change.fields.items():
             shown = value[0] if isinstance(value, tuple) else value
             entry |= {} if shown is None else {key: shown if isinstance(shown, int) else str(shown)}

@@ -95,8 +95,10 @@ def report(summary: Summary) -> str:
         lines += ["", "what went wrong:" if number is None else "the data passes if:" if number == 1 else "or if:"]
         if number and hints[0]["operator"] != summary["operator"]:
             lines.append(f"  the operator is {hints[0]['operator']}")
-        lines += [f"  {hint['kind']}: {hint['message']}" for hint in hints]
-        lines += [f"  confirm with: {hints[0]['command']}"] if number else []
+        for hint in hints:
+            lines.append(f"  {hint['kind']}: {hint['message']}")
+            is_last_with_command = "command" in hint and (not number or hint is hints[-1])
+            lines += [f"  confirm with: {hint['command']}"] if is_last_with_command else []
     if summary["checked"] and not summary["ok"] and not summary["hints"] and not summary["notes"]:
         lines += ["", "no convention or misprint that lagexact knows explains this"]
     return "\n".join(lines + [f"note: {note}" for note in summary["notes"]])

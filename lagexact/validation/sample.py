@@ -1,5 +1,6 @@
 """A corner of the data, on which many readings can be tried quickly."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -19,6 +20,8 @@ from lagexact.validation.truth import true_values
 _CORNER, _BLOCKS = 16, 5
 _SMALL = 1e-2
 """Noise on an element below this much of its row and column is measured against that much."""
+_SMALLEST_WEIGHED = 1e-2
+"""In a fit, no element counts as known better than to this much of the largest tolerance."""
 _PIVOT_MISMATCH = 0.02
 _WORK = {"closed": 1, "expanded": 8, "general": 60}
 """About how long one element takes, by its method."""
@@ -108,6 +111,19 @@ class Sample:
             ratios, spread = self.found[kept] / true[kept], self.allowed[kept] / np.abs(true[kept])
             low, high = (ratios - spread).max(), (ratios + spread).min()
             return float((low + high) / 2)
+
+    def coefficients(self, rest: Floats, terms: Sequence[Floats]) -> list[float]:
+        """The c for which rest + Σ c × term is nearest to the data, by least squares in units of the tolerance."""
+        weights = 1 / np.maximum(self.allowed, _SMALLEST_WEIGHED * self.allowed.max())
+        system, wanted = np.column_stack(terms) * weights[:, None], (self.found - rest) * weights
+        norms = np.maximum(np.abs(system).max(axis=0), np.finfo(float).tiny)
+        if not (np.isfinite(system).all() and np.isfinite(wanted).all()):
+            return [0.0] * len(terms)
+        return list(np.linalg.lstsq(system / norms, wanted, rcond=None)[0] / norms)
+
+    def share(self, term: Floats) -> float:
+        """How large a term is beside the data, in the element where it matters most. It is at most 1."""
+        return float(min(1.0, (np.abs(term) / np.maximum(self.sizes, _SMALL * self._scales)).max()))
 
     def _digits(self, true: Floats) -> tuple[Floats, Floats]:
         """For each element, the digits that hold as far as it is printed, and its error over what it is allowed."""

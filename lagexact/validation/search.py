@@ -6,6 +6,7 @@ An explanation must account for more digits than its changes and its fitted numb
 
 import itertools
 import math
+from collections.abc import Iterator
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ MUCH_BETTER = 2
 _MARGIN_IF_CLEAN, _MARGIN_IF_NOISY = 3, 5
 """Digits that must be left over, since thousands of readings are tried."""
 _MOST_CHANGES = 4
+_FAR_SHIFTS = range(2, 11)
 
 
 class Explanation(NamedTuple):
@@ -67,7 +69,8 @@ class Search:
         except LagexactError:  # The operator does not suit this kind of file.
             return []
 
-    def _accept(self, explanation: Explanation, true: Floats) -> bool:
+    def accept(self, explanation: Explanation, true: Floats) -> bool:
+        """Keep an explanation, whose values on the sample are `true`, if it accounts for enough digits."""
         fit = self.sample.fit(true)
         explanation = explanation._replace(fit=fit)
         margin = _MARGIN_IF_CLEAN if fit.is_clean else _MARGIN_IF_NOISY
@@ -97,7 +100,7 @@ class Search:
         sample = self.sample
         factor = sample.factor(true)
         best = sample.fit(true * factor)
-        is_accepted = self._accept(start, true)
+        is_accepted = self.accept(start, true)
         if not best.is_clean and best.digits < FEWEST_DIGITS or sample.fit(true).is_clean:
             return is_accepted
         number = stated(factor, lambda x: sample.fit(true * float(x)))
@@ -105,7 +108,7 @@ class Search:
             return is_accepted
         own = real_number(start.reading.factor, "the factor")
         whole = number if own == 1 else Stated(number.value * own, str(number.value * own), number.complexity)
-        is_accepted |= self._accept(
+        is_accepted |= self.accept(
             start.plus(changes.factor_change(whole), number.complexity), true * float(number.value)
         )
         if may_change_length and factor > 0 and (degree := self._degree(start.reading)):
@@ -113,7 +116,7 @@ class Search:
             length = stated(b * factor ** (1 / degree), lambda x: sample.fit(true * (float(x) / b) ** degree))
             if length and float(length.value) != b:
                 change = changes.length_change(length, {"b": length.text, "b_bra": None})
-                is_accepted |= self._accept(
+                is_accepted |= self.accept(
                     start.plus(change, length.complexity), true * (float(length.value) / b) ** degree
                 )
         return is_accepted
@@ -188,12 +191,24 @@ class Search:
             if count and self.sample.budget.left <= 0:
                 return
             fields = [name for option in options for name in {name for change in option for name in change.fields}]
+            fields += ["l"] * fields.count("dimension")  # Another dimension is another l.
             start = Explanation(self.reading)
             for change in itertools.chain(*options):
                 start = start.plus(change)
             is_covered = any(known.key <= start.key and known.fit.digits > 2 * FEWEST_DIGITS for known in self.found)
             if len(set(fields)) == len(fields) and not is_covered and (count < 2 or self.sample.distinct > 1):
                 self._try(start, count)
+
+    def simple_starts(self, kinds: tuple[str, ...]) -> Iterator[Explanation]:
+        """The reading under each single change of these kinds."""
+        singles = (option[0] for option in self._options if len(option) == 1)
+        return (Explanation(self.reading).plus(change) for change in singles if change.kind in kinds)
+
+    def run_far_shifts(self, usual: int) -> None:
+        """The first element may be that of a larger n, as when an index runs on from the block before."""
+        for shift in dict.fromkeys((usual, *_FAR_SHIFTS)) if not self.reading.index_shift else ():
+            if shift > 1 and self.sample.budget.left > 0 and self.sample.distinct > 1:
+                self._try(Explanation(self.reading).plus(changes.shift_change(shift)), 2)
 
     def run_two_lengths(self) -> None:
         for side in () if self.sample.blocks[0].slater else ("the ket's", "the bra's"):
@@ -203,17 +218,8 @@ class Search:
         """A factor for each function spends as many digits as one element holds."""
         if self.reading.normalization != "unit" or self.reading.values != "signed" or self.sample.blocks[0].slater:
             return
-        for option in [
-            (),
-            *(
-                option
-                for option in self._options
-                if len(option) == 1 and option[0].kind in ("basis", "angular-momentum", "principal")
-            ),
-        ]:
-            start = Explanation(self.reading)
-            for change in (*option, changes.free_change()):
-                start = start.plus(change)
+        for simple in (Explanation(self.reading), *self.simple_starts(("basis", "angular-momentum", "principal"))):
+            start = simple.plus(changes.free_change())
             if self.sample.budget.left > 0 and (true := self.sample.true(start.reading)) is not None:
                 spent = self.sample.functions * min(self.sample.fit(true).digits, self.sample.typical_digits)
-                self._accept(start._replace(spent=spent), true)
+                self.accept(start._replace(spent=spent), true)

@@ -41,7 +41,8 @@ def _cut(dataset: Dataset, ls: list[Rational]) -> Iterator[Dataset]:
             part = replace(part, l_bra=l_bra, l_ket=l, size=None, origin=None)
             blocks += [replace(part, is_between_blocks=is_scalar and l_bra != l)] if part.count else []
         form = f"{dataset.form}, in blocks of sizes {', '.join(map(str, sizes))}"
-        yield replace(dataset, blocks=blocks, form=form, arrangement=f"{dataset.arrangement} {sizes} {is_scalar}")
+        arrangement = f"{dataset.arrangement} {sizes} {is_scalar}"
+        yield replace(dataset, blocks=blocks, form=form, arrangement=arrangement, is_cut=True)
 
 
 def _chosen(dataset: Dataset, given: Mapping[str, object]) -> Dataset:

@@ -4,14 +4,19 @@ import math
 
 import numpy as np
 
+from lagexact.validation.patterns import block_name
+from lagexact.validation.report import Entry
 from lagexact.validation.shells import Shells
 from lagexact.validation.tally import Tally
+from lagexact.validation.tolerance import Tolerance
 
 _ROUND_OFF_DIGITS = 3.5
 """An element that fails with fewer digits than this, right after good ones, is a bug and not round-off."""
 _OVERFLOW_ONSET = 10
 _SINGLE_PRECISION = 6, 8.6
 _ABSOLUTE_ROUND_OFF = 12.5
+_TRUSTED_DIGITS = 12
+_NAMED_BLOCKS = 4
 _LAST_BIT = -15.6
 """log10 of the relative size of the last bit of binary64."""
 
@@ -70,9 +75,57 @@ def precision_loss(shells: Shells) -> str | None:
     return f"about {typical:.0f} digits hold throughout" + ", as in single precision" * bool(is_single)
 
 
-def symptom(tally: Tally) -> tuple[str, str] | None:
-    """The kind of hint, and its message."""
+def _false_zeros(tally: Tally) -> str | None:
+    """Zeros among other failures are named only if they have a pattern, since a wrong number may be 0 by chance."""
+    zeros, count = tally.false_zeros, tally.false_zeros.zeros.count
+    if not count:
+        return None
+    pattern = zeros.pattern()
+    if zeros.are_whole_blocks and tally.blocks[0].l_ket is not None:
+        names = dict.fromkeys(
+            block_name(tally.blocks[i].l_bra, tally.blocks[i].l_ket) for i in sorted(zeros.zeros.blocks)
+        )
+        pattern = (
+            "in the whole block of "
+            + "; and of ".join(list(names)[:_NAMED_BLOCKS])
+            + "; ..." * (len(names) > _NAMED_BLOCKS)
+        )
+    if not pattern and count < tally.failed:
+        return None
+    elements = "1 element is" if count == 1 else f"{count} elements are"
+    where = f": {pattern}" if pattern else ", in no simple pattern" * (count > 1)
+    others = f"; {tally.failed - count} more disagree too" * (count < tally.failed)
+    return f"{elements} 0 where the truth is not{where}{others}"
+
+
+def is_only_diagonal(tally: Tally) -> bool:
+    """Whether most of the diagonal fails, with numbers, and nothing else does."""
+    diagonal = tally.diagonal
+    is_most = diagonal.failed == tally.failed >= max(2, len(diagonal.found) / 2)
+    return bool(is_most and diagonal.others and np.isfinite(diagonal.found - diagonal.true).all())
+
+
+def _diagonal(tally: Tally, tolerance: Tolerance, is_noisy: bool) -> str | None:
+    """A matrix that is diagonal has its noise only there, and that is a loss of precision."""
+    if not is_only_diagonal(tally):
+        return None
+    common = tally.diagonal.common_error(10.0 ** (1.5 - min(tolerance.digits, _TRUSTED_DIGITS)))
+    has_other_elements = tally.false_zeros.others.count > len(tally.diagonal.found)
+    if not common and is_noisy and not has_other_elements:
+        return None
+    return f"only the diagonal is off: {common or tally.diagonal.differences()}"
+
+
+def symptoms(tally: Tally, tolerance: Tolerance) -> list[Entry]:
+    """Hints that describe the failure."""
     if not tally.nonzero_by_side.any():
-        return "all-zero", "every element in the file is 0: the program may have skipped this operator"
-    message = precision_loss(tally.shells)
-    return ("precision-loss", message) if message else None
+        return [
+            {
+                "kind": "all-zero",
+                "message": "every element in the file is 0: the program may have skipped this operator",
+            }
+        ]
+    loss = precision_loss(tally.shells)
+    diagonal = _diagonal(tally, tolerance, loss is not None)
+    messages = {"diagonal": diagonal, "precision-loss": None if diagonal else loss, "false-zeros": _false_zeros(tally)}
+    return [{"kind": kind, "message": message} for kind, message in messages.items() if message]

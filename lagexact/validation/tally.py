@@ -11,6 +11,7 @@ from lagexact.formats.blocks import Block
 from lagexact.formats.data import Dataset
 from lagexact.numbers.arrays import Integers
 from lagexact.validation.judge import Comparison, compared_slices
+from lagexact.validation.patterns import Diagonal, FalseZeros
 from lagexact.validation.reading import Reading
 from lagexact.validation.reference import Reference
 from lagexact.validation.report import Entry
@@ -77,6 +78,7 @@ class Tally:
         self.failed_by_side: Integers = np.zeros(3, int)
         self.nonzero_by_side: Integers = np.zeros(3, int)
         """Above the diagonal, on it and below it: how many elements fail, and how many are not 0 in the file."""
+        self.false_zeros, self.diagonal = FalseZeros(), Diagonal()
         self._lowest_label = self._lowest_failed_label = math.inf
         self._suspects: list[_Suspect] = []
 
@@ -97,6 +99,9 @@ class Tally:
             self._lowest_failed_label = min(self._lowest_failed_label, int(labels[is_failed].min()))
         self._suspects = sorted(self._suspects + _suspects(comparison), key=lambda suspect: suspect.rank)[:_LISTED]
         sides = np.ones(elements.count, int) if elements.slater else np.sign(elements.n_bra - elements.n_ket) + 1
+        if not elements.slater:
+            self.false_zeros.add(block, comparison)
+            self.diagonal.add(comparison)
         self.failed_by_side += np.bincount(sides[is_failed], minlength=3)
         self.nonzero_by_side += np.bincount(sides[comparison.found != 0], minlength=3)
 

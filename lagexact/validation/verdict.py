@@ -9,14 +9,15 @@ from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
 from lagexact.validation.candidates import candidates_of, likeliest_first
 from lagexact.validation.completeness import incompleteness
-from lagexact.validation.diagnose import Diagnosis, explain, identify
+from lagexact.validation.diagnose import Diagnosis, explain, identify, own_norms
 from lagexact.validation.hints import hints_of
 from lagexact.validation.report import Entry, Summary
 from lagexact.validation.side_by_side import judge_column, likely_operators, others_beside, outcome
 from lagexact.validation.summary import summary_of, unidentified
-from lagexact.validation.symptoms import symptom
+from lagexact.validation.symptoms import symptoms
 from lagexact.validation.tally import Candidate, Tally, compare
 from lagexact.validation.tolerance import Overrides
+from lagexact.validation.wrong_blocks import block_hints, failing_blocks, idle_elsewhere
 
 
 class Verdict(NamedTuple):
@@ -42,6 +43,10 @@ class _Finding(NamedTuple):
     def is_explained(self) -> bool:
         return bool(self.diagnoses and self.diagnoses[0].explanation.changes)
 
+    @property
+    def has_free_factors(self) -> bool:
+        return any(diagnosis.explanation.reading.normalization == "free" for diagnosis in self.diagnoses[:1])
+
 
 def _compared(candidate: Candidate, diagnoses: Sequence[Diagnosis] = ()) -> _Finding:
     return _Finding(candidate, compare(candidate), incompleteness(candidate.dataset, candidate.reading), diagnoses)
@@ -52,6 +57,7 @@ def _with_operator(candidates: Sequence[Candidate]) -> _Finding:
     candidates = likeliest_first(candidates)
     finding = _compared(candidates[0])
     diagnoses = explain(candidates) if finding.lack or finding.tally.real_failures else []
+    diagnoses = diagnoses or own_norms(finding.candidate, finding.tally)
     if diagnoses and diagnoses[0].candidate is not finding.candidate:
         return _compared(diagnoses[0].candidate, diagnoses)
     return finding._replace(diagnoses=diagnoses)
@@ -86,11 +92,17 @@ def _hints(finding: _Finding, command: Sequence[str], is_one_of_many: bool) -> l
     if count := tally.imaginary_failures:
         message = f"{count} elements have an imaginary part, of up to {tally.largest_imaginary:.2g}"
         hints.append({"kind": "imaginary-part", "message": f"{message}; the true ones are real"})
-    if finding.is_explained:
-        return hints + hints_of(finding.diagnoses, command, is_one_of_many)
-    if tally.real_failures and (found := symptom(tally)):
-        hints.append({"kind": found[0], "message": found[1]})
-    return hints
+    if finding.is_explained and not finding.has_free_factors:
+        found = hints_of(finding.diagnoses, command, is_one_of_many)
+        return hints + idle_elsewhere(tally, finding.diagnoses[0], str(found[0]["command"])) + found
+    if not tally.real_failures and not finding.is_explained:
+        return hints
+    # A factor for each function also fits a factor or a phase in one block, which is the simpler cause.
+    return hints + (
+        block_hints(finding.candidate, tally, command, is_one_of_many)
+        or (hints_of(finding.diagnoses, command, is_one_of_many) if finding.is_explained else [])
+        or symptoms(tally, finding.candidate.tolerance)
+    )
 
 
 def _by_other_columns(finding: _Finding, others: Sequence[Candidate]) -> _Finding:
@@ -137,6 +149,7 @@ def judge(
     summary["columns"] = columns
     if not finding.is_ok:
         summary["hints"] = _hints(finding, command, len(datasets) > 1)
+        summary["notes"] += filter(None, [failing_blocks(finding.tally)])
     right = [column for column in columns if column["ok"] and column["operator"] == summary["operator"]]
     if right and not finding.is_ok:
         summary["notes"].append(f"to judge {right[0]['name']} alone, say {right[0]['flags']}")

@@ -102,7 +102,7 @@ def test_all_that_fit_are_listed_with_the_likeliest_first(check):
         ("length", "7/10"),
         ("factor", "49/100"),
     ]
-    assert check(true("r", b=Fraction("1.2345")), "r").kinds == ["length", "factor"]
+    assert check(true("r", b=Fraction("1.2345")), "r").kinds == ["factor", "length"]
     assert check(2 * true("r^2"), "r^2").kinds == ["factor", "length"]
     assert check(-true("d/dr"), "d/dr").kinds[:2] == ["transposed", "factor"]
 

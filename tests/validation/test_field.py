@@ -8,11 +8,17 @@ import shlex
 import pytest
 
 DIPOLE = "r --l 1 --l-bra 0 --basis coulomb"
+HYDROGEN_R = "r --basis coulomb --principal"
+CHARMONIUM = "-laplacian/m - 4/3*a/r + s*r {} where m = 1.47941, a = 0.5461, s = 0.1425, g = 1.0946"
+SPIN_SPIN = "0.75*32*pi*a/(9*m^2)*(g/sqrt(pi))^3*exp(-g^2*r^2)"
 
 
 @pytest.fixture
 def check(cli, peers):
-    return lambda name, typed: cli("check", peers / "field" / name, *typed.split(), "--json")
+    def run(name, typed):
+        return cli("check", peers / (name if "/" in name else f"field/{name}"), *shlex.split(typed), "--json")
+
+    return run
 
 
 @pytest.mark.parametrize(
@@ -24,6 +30,23 @@ def check(cli, peers):
         ("craft_K_l0_l2.txt", "-laplacian/2 --basis sturmian --l 0,2"),
         ("quantlib_64.txt", "1/r"),
         ("order_partial.txt", "1/r --partial"),
+        ("antique_expect_r.txt", HYDROGEN_R),
+        ("antique101_overflow_l0.txt", HYDROGEN_R + " --columns n,l,value,_"),
+        ("acqm_BVH_l1.txt", "'-laplacian/2 - 2/r' --basis sturmian --l 1 --array H"),
+        ("acqm_BVH_l1.txt", "-2/r --basis sturmian --l 1 --array V"),
+        ("acqm_BVH_l1.txt", "1 --basis sturmian --l 1 --array B"),
+        ("athamil_z2_TV.txt", "1/r --b 1/2 --rtol 1e-9"),
+        ("athamil_z2_TV.txt", "-laplacian/2 --b 1/2 --rtol 1e-6"),
+        ("athamil_onebody.snt", "1/r --rtol 1e-9"),
+        ("athamil_onebody.snt", "-laplacian/2 --rtol 1e-7"),
+        ("tiny_elements_l20.txt", "1/r --l 20 --atol 3e-15"),
+        ("forms/real4_e16.8.txt", "1/r"),
+        ("forms/pandas_index.csv", "'d/dr + r^2/7'"),
+        ("forms/general_cells.csv", "exp(-r/10)"),
+        ("forms/live_editor.txt", "r^4"),
+        ("forms/real16.bin", "1/r"),
+        ("forms/complex4.bin", "1/r"),
+        ("forms/triangle.bin", "1/r"),
     ],
 )
 def test_right_files_pass(check, name, typed):
@@ -33,7 +56,6 @@ def test_right_files_pass(check, name, typed):
 @pytest.mark.parametrize(
     "name, typed, flags",
     [
-        ("athamil_z2_V.txt", "1/r", "--b 1/2"),
         ("athamil_z2_TV.txt", "1/r", "--b 1/2"),
         ("athamil_z2_TV.txt", "-laplacian/2", "--b 1/2"),
         ("athamil_ao_V.txt", "1/r --basis coulomb", "--principal"),
@@ -48,17 +70,72 @@ def test_right_files_pass(check, name, typed):
         ("hex_Im1.txt", "1/r", "--normalization none"),
         ("hex_overlap.txt", "1", "--basis sturmian --normalization free"),
         ("jmatrix_overlap.txt", "1", "--b 2 --basis sturmian --normalization none"),
-        ("kshell_r2_pp4.txt", "r^2 --l 1", "--b 1.75256 --basis oscillator"),
         ("shenfun_x.txt", "r", "--l=-1 --b 2"),
         ("sympy_abs.txt", DIPOLE, "--values magnitudes"),
         ("slater_hydrogenic.txt", "", "--basis coulomb"),
+        ("imsrg_oldnorm_overlap.txt", "1 --basis oscillator", "--normalization free"),
+        ("lasy_overlap_m1.txt", "1 --basis oscillator --dimension 2 --l 1", "--normalization none --factor 2*pi"),
+        ("lasy_overlap_m1.txt", "1 --basis oscillator --l 1", "--dimension 2 --normalization none --factor 2*pi"),
     ],
 )
 def test_the_first_explanation_is_the_true_cause(cli, check, name, typed, flags):
     result = check(name, typed)
     command = shlex.split(result.json["hints"][0]["command"])
-    assert result.status == 1 and set(flags.split()) <= set(command) and "--factor" not in command, command[3:]
-    assert cli(*command[1:]).status == 0
+    assert result.status == 1 and set(flags.split()) <= set(command), command[3:]
+    assert ("--factor" in command) == ("--factor" in flags) and cli(*command[1:]).status == 0
+
+
+@pytest.mark.parametrize(
+    "name, typed, b", [("athamil_z2_V.txt", "1/r", "1/2"), ("kshell_r2_pp4.txt", "r^2 --l 1", "1.75256")]
+)
+def test_the_true_length_follows_the_factor_that_fits_alike(cli, check, name, typed, b):
+    factor, length = (hint for hint in check(name, typed).json["hints"] if hint["kind"] in ("factor", "length"))
+    assert (factor["kind"], length["b"]) == ("factor", b) and cli(*shlex.split(length["command"])[1:]).status == 0
+
+
+@pytest.mark.parametrize(
+    "name, typed, failed, kind, words",
+    [
+        ("imsrg_invr2_l1l2.txt", "r^-2 --basis oscillator --l-bra 1 --l 2", 36, "all-zero", "is 0"),
+        ("imsrg_r_l0l3.txt", "r --basis oscillator --l-bra 0 --l 3", 24, "false-zeros", "above the diagonal"),
+        ("acqm_B_even.txt", "1 --basis sturmian --l 0,2", 6, "block", "l = 2 has a cause of its own: the element"),
+        ("acqm_B_even.txt", "1 --basis sturmian --l 0,2", 6, "block", "n = 4"),
+    ],
+)
+def test_wrong_files_say_which_part_is_wrong(check, name, typed, failed, kind, words):
+    summary = check(name, typed).json
+    assert (summary["failed"], summary["hints"][0]["kind"]) == (failed, kind) and words in summary["hints"][0][
+        "message"
+    ]
+
+
+def test_the_wrong_term_of_charmonium(cli, check):
+    typed = f"'{CHARMONIUM.format('- ' + SPIN_SPIN)}' --basis oscillator --b 1/sqrt(0.739705*0.24)"
+    (hint,) = check("charm_H_l0.txt", typed).json["hints"]
+    assert (hint["kind"], hint["term"], hint["power"]) == ("term", f"- {SPIN_SPIN}", 2)
+    assert hint["operator"] == CHARMONIUM.format(f"- r^2*{SPIN_SPIN}")
+    assert cli(*shlex.split(hint["command"])[1:]).status == 0
+
+
+def test_the_column_that_overflows(check):
+    summary = check("antique101_overflow_l0.txt", HYDROGEN_R).json
+    verdicts = [(column["name"], column["ok"]) for column in summary["columns"]]
+    assert verdicts == [("column 3 (analytical)", True), ("column 4 (numerical)", False)]
+    assert (summary["ok"], summary["fails_from_n"]) == (False, 14)
+    assert "4 columns" in check("antique101_overflow_l0.txt", HYDROGEN_R + " --columns n,l,value").err
+
+
+@pytest.mark.parametrize(
+    "name, typed, checked, failed",
+    [
+        ("two_columns.csv", "1/r", 4, 4),
+        ("failed_edge.csv", "1/r", 9, 5),
+        ("wrong_dimension.xlsx", "'d/dr + r^2/7'", 25, 16),
+    ],
+)
+def test_forms_that_hide_wrong_cells(check, name, typed, checked, failed):
+    result = check(f"forms/{name}", typed)
+    assert (result.status, result.json["checked"], result.json["failed"]) == (1, checked, failed)
 
 
 @pytest.mark.parametrize(

@@ -102,7 +102,7 @@ def test_one_body_files_have_comments_and_flush_tiny_values(cli, tmp_path):
 @pytest.mark.parametrize(
     ("change", "kinds", "words"),
     [
-        (lambda m: 2 * m, {"length"}, "b = 1/2"),
+        (lambda m: 2 * m, {"factor"}, "multiplied by 2"),
         (lambda m: m * (-1) ** np.add(*np.indices(m.shape)) / 1.7526, {"length", "phase"}, "b = 1.7526,"),
         (lambda m: m**2, {"squares"}, "squares"),
         (lambda m: m * np.outer(*[np.sqrt(np.arange(7) + 0.37)] * 2), {"normalization"}, "factor"),

@@ -1,0 +1,166 @@
+"""Which term of an operator is wrong: it may be missing, or have another factor, sign or power of r.
+
+The data is fitted as M + (c − 1) T, where M is the matrix of the operator and T that of one term. Then the term is
+multiplied by a small power of r, and fitted again. Last, all terms of the outer sum get a factor at once.
+Each fit only proposes an operator, whose own matrix must then hold.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from lagexact.numbers.arrays import Floats
+from lagexact.numbers.exact import Exact
+from lagexact.operators.grammar import sums_in
+from lagexact.validation.changes import Change, phase_change, term_cost
+from lagexact.validation.fitting import Stated, stated
+from lagexact.validation.search import FEWEST_DIGITS, MUCH_BETTER, Explanation, Search
+
+_POWERS = 1, -1, 2, -2, 3, -3
+_MOST_TERMS = 12
+_MISSING, _RIGHT, _OPPOSITE = (Stated(Exact(c), str(c), 0.0) for c in (0, 1, -1))
+_SIGNED = re.compile(r"([-+−–]?)\s*(.*?)\s*", re.DOTALL)
+
+
+class _Fault(NamedTuple):
+    """The term in the file is `factor` × r^`power` × the term that the user typed."""
+
+    factor: Stated
+    power: int = 0
+
+    @property
+    def multiplier(self) -> str:
+        """Without its sign, as the text that goes before the term."""
+        size = self.factor.text.lstrip("-")
+        return f"{size}*" * (size != "1") + {0: "", 1: "r*"}.get(self.power, f"r^{self.power}*")
+
+    @property
+    def in_words(self) -> str:
+        if not self.factor.value:
+            return "is missing"
+        if not self.multiplier:
+            return "has the wrong sign"
+        extra = "-" * self.factor.text.startswith("-") + self.multiplier.removesuffix("*")
+        return f"has a wrong power of r: an extra factor {extra}" if self.power else f"is multiplied by {extra}"
+
+
+def _sign_and_body(operator: str, term: range) -> tuple[bool, str]:
+    """Whether the term is subtracted, and its text without that sign."""
+    match = _SIGNED.fullmatch(operator, term.start, term.stop)
+    assert match
+    return match[1] not in ("", "+"), match[2]
+
+
+def _rewritten(operator: str, faults: Mapping[range, _Fault]) -> str:
+    """The user's text with these terms changed, and everything else as it was typed."""
+    for term in sorted(faults, key=lambda term: -term.start):
+        (is_negative, body), fault = _sign_and_body(operator, term), faults[term]
+        before, after = operator[: term.start], operator[term.stop :].lstrip()
+        is_first = before.rstrip()[-1:] in "([{=,"
+        if not fault.factor.value and is_first and not re.match(r"[-+−–]", after):
+            operator = f"{before}0 {after}"
+        elif not fault.factor.value:
+            operator = before + (re.sub(r"^\+\s*", "", after) if is_first else after)
+        else:
+            sign = "-" if is_negative != fault.factor.text.startswith("-") else "+"
+            start = before + sign.strip("+") if is_first else f"{before.rstrip()} {sign} "
+            operator = f"{start}{fault.multiplier}{body} {after}"
+    return re.sub(r"\s+(?=[])},;]|$)", "", operator)
+
+
+def _change(operator: str, term: range, fault: _Fault, passing: str) -> Change:
+    is_negative, body = _sign_and_body(operator, term)
+    typed = operator[term.start : term.stop].strip() if is_negative else body
+    details = {"term": typed, "factor": fault.factor.text, "power": fault.power}
+    cost = term_cost(fault.factor, fault.power)
+    return Change("term", {"operator": passing}, cost, f"the term {typed} {fault.in_words}", details)
+
+
+class _TermSearch:
+    """The search from one reading, whose operator has the matrix `whole` on the sample."""
+
+    def __init__(self, search: Search, start: Explanation, whole: Floats) -> None:
+        self.search, self.sample, self.start, self.whole = search, search.sample, start, whole
+        self.operator = start.reading.operator or ""
+        self.signs = self.sample.signs_under(start.reading)
+
+    def _matrix(self, faults: Mapping[range, _Fault]) -> Floats | None:
+        return self.sample.true(self.start.reading._replace(operator=_rewritten(self.operator, faults)))
+
+    def _with_and_without_phase(self) -> Iterator[tuple[Explanation, Floats | float]]:
+        yield self.start, 1.0
+        yield self.start.plus(phase_change(self.start.reading)), self.signs
+
+    def _factor(self, rest: Floats, term: Floats, estimate: float) -> Stated | None:
+        """The simplest c for which rest + c × term is about as near to the data as for the `estimate`."""
+        best = self.sample.fit(rest + estimate * term)
+        if not best.is_clean and best.digits < FEWEST_DIGITS:
+            return None
+        for plain in (_RIGHT, _MISSING, _OPPOSITE):
+            fit = self.sample.fit(rest + float(plain.value) * term)
+            if fit.is_clean or not best.is_clean and fit.digits > best.digits - MUCH_BETTER / 2:
+                return plain
+        return stated(estimate, lambda c: self.sample.fit(rest + float(c) * term), self.sample.share(term))
+
+    def _propose(self, start: Explanation, faults: Mapping[range, _Fault]) -> bool:
+        passing = _rewritten(self.operator, faults)
+        for term, fault in faults.items():
+            start = start.plus(_change(self.operator, term, fault, passing), fault.factor.complexity)
+        true = self.sample.true(start.reading)
+        return true is not None and self.search.accept(start, true)
+
+    def _one(self, term: range, rest: Floats, own: Floats, power: int) -> bool:
+        """`own` is the matrix of the term times r^power, and `rest` that of all the others."""
+        for start, signs in self._with_and_without_phase():
+            (estimate,) = self.sample.coefficients(rest * signs, [own * signs])
+            factor = self._factor(rest * signs, own * signs, estimate)
+            is_new = factor is not None and factor is not (_MISSING if power else _RIGHT)
+            if factor and is_new and self._propose(start, {term: _Fault(factor, power)}):
+                return True
+        return False
+
+    def _all(self, matrices: Mapping[range, Floats]) -> bool:
+        """Give each term of one sum a factor. They are stated one by one, and those left are fitted again."""
+        for start, signs in self._with_and_without_phase():
+            free = {term: own * signs for term, own in matrices.items()}
+            rest, faults = self.whole * signs - sum(free.values()), dict[range, _Fault]()
+            for term in list(free):
+                estimate, *others = self.sample.coefficients(rest, list(free.values()))
+                own = free.pop(term)
+                factor = self._factor(rest + sum(c * other for c, other in zip(others, free.values())), own, estimate)
+                if factor is None:
+                    break
+                rest = rest + float(factor.value) * own
+                faults |= {} if factor is _RIGHT else {term: _Fault(factor)}
+            else:
+                # If every term had a factor of its own, almost any data would fit.
+                if 1 < len(faults) < len(matrices) and self._propose(start, faults):
+                    return True
+        return False
+
+    def run(self, sums: list[list[range]], powers: tuple[int, ...]) -> None:
+        rests = {}
+        for term in [term for terms in sums for term in terms][:_MOST_TERMS]:
+            if (rest := self._matrix({term: _Fault(_MISSING)})) is not None and (self.whole != rest).any():
+                rests[term] = rest
+        if sum(self._one(term, rest, self.whole - rest, 0) for term, rest in rests.items()):
+            return
+        for power in powers:
+            others = {term: self._matrix({term: _Fault(_RIGHT, power)}) for term in rests}
+            if sum(self._one(t, rests[t], x - rests[t], power) for t, x in others.items() if x is not None):
+                return
+        outer = {term: self.whole - rests[term] for term in sums[0] if term in rests}
+        if len(outer) > 2:
+            self._all(outer)
+
+
+def search_terms(search: Search, start: Explanation, with_powers: bool = True) -> None:
+    """Add to the `search` what a wrong term explains, under the changes of `start`."""
+    reading = start.reading
+    if reading.operator is None or reading.values != "signed" or reading.normalization == "free":
+        return
+    if (sums := sums_in(reading.operator)) and (whole := search.sample.true(reading)) is not None:
+        with np.errstate(all="ignore"):
+            _TermSearch(search, start, whole).run(sums, _POWERS if with_powers else ())
