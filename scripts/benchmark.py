@@ -220,6 +220,25 @@ def scaling() -> str:
     )
 
 
+def memory_of_check() -> str:
+    """The peak of a whole process, which is measured in a parent of its own."""
+    parent = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:]);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    unit, peaks = 1 if sys.platform == "darwin" else 1024, []
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(path := f"{folder}/matrix.npy", array := our_floats("1/r", 5000, 1))
+        for b, expected in (("1", "PASS"), ("3", "b = 1")):
+            text = output(sys.executable, "-c", parent, COMMAND, "check", path, "1/r", "--l", "1", "--b", b)
+            require(expected in text, "check")
+            peaks.append(int(text.split()[-1]) * unit / array.nbytes)
+    return (
+        f"`lagexact check` of a 200 MB .npy file peaks at {peaks[0]:.1f}× its bytes if it passes, and at "
+        f"{peaks[1]:.1f}× with a diagnosis.\nThe target is 3× and 200 MB more, which here is 4×."
+    )
+
+
 def duration(seconds: float) -> str:
     unit, scale = next((u, s) for u, s in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)) if seconds >= s or u == "µs")
     return f"{seconds / scale:.3g} {unit}"
@@ -240,7 +259,7 @@ def main() -> None:
             met = "" if target is None else "yes" if peer / ours >= target else "no"
             cells = work, name, duration(ours), duration(peer), ratio(peer / ours), goal, met
             print(f"| {' | '.join(cells)} |", flush=True)
-    print(f"\n{scaling()}")
+    print(f"\n{scaling()}\n\n{memory_of_check()}")
 
 
 if __name__ == "__main__":

@@ -134,16 +134,28 @@ def _dataset(matrix: _Matrix, records: Records, options: Layout) -> Dataset:
     )
 
 
+def _likely(matrices: list[_Matrix], order: str) -> list[_Matrix]:
+    """Those whose numbers are most often of a usual size, the likeliest first.
+
+    Narrow numbers side by side look like wide ones, which are slow to read. The reverse holds only for short numbers.
+    """
+    scored = [(matrix.kind.plausibility(matrix.data, order), matrix) for matrix in matrices]
+    best = max((score for score, _ in scored), default=0)
+    best_narrow = max((score for score, matrix in scored if matrix.kind.code), default=0)
+    return [
+        matrix
+        for score, matrix in sorted(scored, key=lambda pair: -pair[0])
+        if score >= _ALMOST_AS_LIKELY * best > 0
+        and (matrix.kind.code or score > best_narrow or matrix.kind.has_short_numbers(matrix.data, order))
+    ]
+
+
 def read_records(records: Records, options: Layout) -> list[Dataset]:
     """Every likely way to read the records, the likeliest first."""
-    scored = [(matrix.kind.plausibility(matrix.data, records.order), matrix) for matrix in _matrices(records, options)]
-    if not (best := max((score for score, _ in scored), default=0)):
+    if not (likely := _likely(_matrices(records, options), records.order)):
         raise LagexactError(
             f"its {len(records.contents)} Fortran records hold no one square matrix or triangle of "
             f"{', '.join(kind.name for kind in KINDS)}. For another shape, say --size ROWS,COLUMNS; for a packed "
             "triangle, --layout lower or upper; for one record of several, --array and its number"
         )
-    likely = [
-        matrix for score, matrix in sorted(scored, key=lambda pair: -pair[0]) if score >= _ALMOST_AS_LIKELY * best
-    ]
     return [_dataset(matrix, records, options) for matrix in likely]

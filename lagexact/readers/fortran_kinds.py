@@ -52,6 +52,11 @@ class Kind(NamedTuple):
         texts = [_wide_text(raw, self.fraction_bits) for raw in raws]
         return list(map(ComplexCell.of, texts[::2], map(float, texts[1::2]))) if self.is_complex else [*texts]
 
+    def has_short_numbers(self, data: bytes | memoryview, order: str) -> bool:
+        """Whether the first numbers of this wide kind all end in zero bytes, as 1 and 0.5 do."""
+        words = np.frombuffer(data[: _SAMPLED * self.size], "u4").reshape(-1, _WIDE_BYTES // 4)
+        return not words[:, 0 if order == "<" else -1].any()
+
     def plausibility(self, data: bytes | memoryview, order: str) -> float:
         """The share of the first numbers that are NaN or of a usual size, as the bytes of another kind seldom are."""
         width = self.size // (1 + self.is_complex)

@@ -104,6 +104,20 @@ def test_a_matrix_that_cannot_fit_is_refused(tmp_path, operator, size, name):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("%%MatrixMarket matrix coordinate real general\n5000 5000 1\n1 1 1.0\n", "a 5,000 x 5,000 matrix"),
+        (("0.5 " * 1500 + "\n") * 1500, "reading this text"),
+    ],
+    ids=["market", "text"],
+)
+def test_a_check_that_cannot_fit_is_refused(tmp_path, content, message):
+    (path := tmp_path / "m").write_text(content)
+    result = within(300 * MIB, "check", path, "1/r")
+    assert result.returncode == 2 and message in result.stderr and "GiB is free" in result.stderr
+
+
 def test_scipy_is_not_loaded_where_its_blas_would_hang():
     result = within(200 * MIB, "atom", "--charge", "2", "--size", "56")
     assert result.returncode == 2 and "loading SciPy needs" in result.stderr

@@ -286,3 +286,15 @@ def test_a_wrong_guess_at_the_column_of_l_does_not_hide_an_element(check):
     """Read as n', l, n, the rows with l = 1 are the second row of the matrix, and are right."""
     content = listed(M + np.diag([0, 0, 1, 0, 0, 0]), "1 {i} {j} {x:.9f}")
     assert check(content, *ARGUMENTS, "--partial", "--index-base", 0).json["failed"] == 1
+
+
+def test_an_identity_of_real16_is_not_taken_for_narrower_numbers(check):
+    one = bytes(14) + (0x3FFF).to_bytes(2, "little")
+    content = fortran_records(b"".join(one if i == j else bytes(16) for i, j in np.ndindex(4, 4)))
+    result = check(content, "1", "--json")
+    assert result.status == 0 and "real(16)" in result.json["form"]
+
+
+def test_a_packed_triangle_in_one_record(check):
+    content = fortran_records(np.concatenate(lower(M)).tobytes())
+    assert "--layout" in check(content).err and check(content, *ARGUMENTS, "--layout", "lower").json["ok"]
