@@ -201,6 +201,12 @@ FORMS = {
     "im with no heading": lambda m: beside(M, m - M),
     "ticks": lambda m: "i | j | exact | mine\n--|---|---|---\n" + beside(M, m, "{i} | {j} | {x:.9f} | {y:.9f} ✔"),
     "units": lambda m: beside(M, m, "{i},{j},{x:.9f},{y:.9f} MeV"),
+    "title with n and l": lambda m: "size n 6 with l 1 and b 1\nfor each n and l below\n" + dense(m),
+    "padded title and end": lambda m: (
+        "My matrix,,,,,,\n" + "".join("," + dense([row], separator=",") for row in m) + "took,2,s,,,,\n"
+    ),
+    "empty column between": lambda m: listed(m, "{i},{j},,{x:.9f}"),
+    "remarks between tabs": lambda m: listed(m, "{i}\t{j}\tmy run, day 2\t{x:.9f}"),
     "markdown": lambda m: (
         "| a | b | c | d | e | f |\n"
         + "|---" * 6

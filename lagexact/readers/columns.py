@@ -122,6 +122,8 @@ def _heading(words: list[str], width: int) -> Heading | None:
     labels = _label_names(words)
     if not labels or len(words) < width or max(labels) >= width or len(labels) == width:
         return None
+    if any(word == "=" or word.isdigit() for word in words[max(0, min(labels) - 1) : max(labels) + 2]):
+        return None  # It is a title, such as "for n = 5, l = 1".
     others = iter(_value_names([word for place, word in enumerate(words[:width]) if place not in labels]))
     return Heading([labels.get(place) or next(others) for place in range(width)], words[:width])
 

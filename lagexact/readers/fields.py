@@ -65,10 +65,18 @@ def row_of(fields: list[str]) -> list[Cell] | None:
     return None if None in found or not found else [cell for cells in found for cell in cells or ()]
 
 
+def is_sentence(fields: list[str]) -> bool:
+    """A damaged row repeats one word for what is missing, and a sentence has different ones."""
+    return len({field for field in fields if field.strip(".,:").isalpha() and not tokens.cells(field)}) > 1
+
+
 def dialect_of(lines: list[str]) -> Dialect:
     count = min(2000, 20 + _SAMPLED_CHARACTERS // max(map(len, ["1", *lines[:2000]])))
     sample = [line.strip() for line in lines[:count] if MOSTLY_NUMBERS.fullmatch(line)]
-    sample = sample or [line.strip() for line in lines if line.strip()][-50:]
+    if not sample:  # Each line has words, which may hold any punctuation.
+        sample = [line.strip() for line in lines if line.strip()][-50:]
+        if all(line.count("\t") > 1 for line in sample) and not any(",\t" in line or ";\t" in line for line in sample):
+            return Dialect("", True)
     if any(";" in line.rstrip(";") for line in sample):
         return Dialect(";", True)
     if any("|" in line for line in sample):

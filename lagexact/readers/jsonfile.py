@@ -82,7 +82,7 @@ def _holds_labels(table: list[object]) -> bool:
     rows = (row.values() if isinstance(row, dict) else row if isinstance(row, list) else [row] for row in table)
     is_square = set(_shape(table)) == {len(table)}
     cells = (tokens.cell(str(value)) for row in rows for value in row)
-    return not is_square and all(cell is None or re.fullmatch(r"-?[0-9]+(?:\.5|/2)?", str(cell)) for cell in cells)
+    return not is_square and all(cell is None or re.fullmatch(r"-?[0-9]+(?:\.[05]|/2)?", str(cell)) for cell in cells)
 
 
 def _choice(tables: Tables) -> str:

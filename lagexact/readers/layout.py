@@ -141,6 +141,9 @@ def _for_the_numbers(columns: str, table: Table) -> str:
 def _arrangements(table: Table, options: Layout, closed: bool) -> list[Dataset]:
     rows, listed = table.rows, _below_sizes(table.rows)
     heading = heading_names(table.headings, len(rows[-1]), has_index_column(listed))
+    square = _without_labels(rows)
+    if square and heading and "n" in heading.names and label_count(listed) < 2:
+        heading = None  # The words n and l were part of a title.
 
     def as_list() -> list[Dataset]:
         sizes = [_line_of_sizes(table)] if len(listed) < len(rows) else []
@@ -148,7 +151,6 @@ def _arrangements(table: Table, options: Layout, closed: bool) -> list[Dataset]:
 
     if options.layout == "list" or options.columns or heading and not options.layout and not options.size:
         return as_list()
-    square = _without_labels(rows)
     if not square and (whole := joined_panels(rows)):
         return [_matrix(Table(whole, [], []), options, closed=False)]
     if options.layout:

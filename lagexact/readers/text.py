@@ -6,7 +6,16 @@ from typing import NamedTuple
 from lagexact.errors import LagexactError
 from lagexact.formats.blocks import Cell, Rows
 from lagexact.readers import tokens
-from lagexact.readers.fields import MOSTLY_NUMBERS, RULE, Dialect, dialect_of, row_of, without_comment, without_marks
+from lagexact.readers.fields import (
+    MOSTLY_NUMBERS,
+    RULE,
+    Dialect,
+    dialect_of,
+    is_sentence,
+    row_of,
+    without_comment,
+    without_marks,
+)
 from lagexact.readers.leftovers import numbered, text_in_lines
 from lagexact.readers.wordy_tables import Repair, repaired
 
@@ -32,7 +41,7 @@ class _Lines:
         self.lines, self.dialect = lines, dialect
         self.rows: dict[int, list[Cell]] = {}
         self.words: dict[int, list[str]] = {}
-        is_irregular = False
+        self.is_fixed_width = is_irregular = False
         for number, line in enumerate(lines, 1):
             is_csv = dialect.separator == "," and not re.search(r",\s*,", line)
             spaced = (line.replace(",", " ") if is_csv else line).strip()
@@ -57,6 +66,7 @@ class _Lines:
         numeric = sorted([*self.rows, *(n for n in self.words if MOSTLY_NUMBERS.fullmatch(self.lines[n - 1]))])
         data = [number for number in numeric if re.search(r"[.*]", self.lines[number - 1])]
         if data and (fixed := tokens.fixed_width([self.lines[number - 1].rstrip() for number in data])):
+            self.is_fixed_width = any(self.rows.get(number) != row for number, row in zip(data, fixed))
             self.rows = dict(sorted((self.rows | dict(zip(data, fixed))).items()))
             self.words = {number: fields for number, fields in self.words.items() if number not in self.rows}
 
@@ -73,7 +83,8 @@ class _Lines:
     def apply(self, repair: Repair) -> None:
         for number, parts in repair.body.items():
             self._sort(number, self.dialect.fields(parts))
-            if number in self.words:
+            # A spreadsheet pads a line of text with empty cells.
+            if number in self.words and all(parts) and not is_sentence(self.words[number]):
                 raise self.complaint(number)
         self.rows = dict(sorted(self.rows.items()))
 
@@ -97,11 +108,11 @@ class _Lines:
         if not numbers or "=" in text:
             return False
         row, has_decimals = self.rows[last], any("." in field for field in numbers)
-        is_like_a_list = len(fields) == len(row) and str(row[0]).isdigit() and fields[0].isdigit()
+        is_like_a_list = len(fields) == len(row) and fields[0].isdigit() and "".join(map(str, row[:-1][:2])).isdigit()
         is_next_in_triangle = number == last + 1 and len(fields) == len(row) + 1 == len(self.rows) + 1
         return (
             is_like_a_list and 2 * len(numbers) >= len(fields) and "." in "".join(map(str, row))
-            or is_next_in_triangle and len(next(iter(self.rows.values()))) == 1
+            or is_next_in_triangle and len(next(iter(self.rows.values()))) == 1 and not is_sentence(fields)
             or 2 * len(numbers) > len(fields) and has_decimals
         )  # fmt: skip
 
@@ -144,7 +155,9 @@ def read_table(text: str) -> Table:
     raw = text.split("\n")
     bare = [without_marks(without_comment(line)) for line in raw]
     lines = _Lines(bare, dialect_of(bare))
-    repair = (None if lines.is_plain else repaired(bare, lines.dialect)) or Repair({}, {}, (), ())
+    repair = (None if lines.is_plain or lines.is_fixed_width else repaired(bare, lines.dialect)) or Repair(
+        {}, {}, (), ()
+    )
     lines.apply(repair)
     if not lines.rows:
         raise LagexactError("the file holds no rows of numbers" if text.strip() else "the file is empty")

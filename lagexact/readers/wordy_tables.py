@@ -11,7 +11,7 @@ from typing import NamedTuple
 from lagexact.errors import LagexactError
 from lagexact.readers import tokens
 from lagexact.readers.columns import promises_values
-from lagexact.readers.fields import RULE, Dialect, row_of
+from lagexact.readers.fields import RULE, Dialect, is_sentence, row_of
 from lagexact.readers.leftovers import numbered
 
 _FAILURE = re.compile(r"\W*(?:err|fail|overflow|underflow|undef|diverge|invalid).*", re.IGNORECASE)
@@ -35,7 +35,7 @@ def _is_numbering(cells: list[str]) -> bool:
 
 
 class _Table:
-    """The lines that have the usual number of cells, from the first that looks like most of them."""
+    """The lines that have the usual number of cells, from the first that is mostly numbers or is like most others."""
 
     def __init__(self, lines: Lines, dialect: Dialect) -> None:
         self.dialect, self.trimmed = dialect, set[int]()
@@ -50,8 +50,12 @@ class _Table:
             if numeric
         }
         usual = Counter(reversed(wordy.values())).most_common(1)[0][0] if wordy else None
-        first = next((number for number, places in wordy.items() if places == usual), max(lines) + 1)
+        width = len(next(iter(lines.values()))) - len(usual or ())
+        is_row = {number: places == usual or 2 * len(self.numeric[number]) > width for number, places in wordy.items()}
+        first = next((number for number in wordy if is_row[number]), max(lines) + 1)
         self.body = {number: parts for number, parts in cells.items() if number >= first}
+        if (last := max(self.body, default=0)) in wordy and not is_row[last] and is_sentence(lines[last]):
+            del self.body[last]
         self.heading = dict([(number, parts) for number, parts in lines.items() if number < first][-1:])
 
     def _number(self, part: str, column: int) -> str:
@@ -85,25 +89,31 @@ def _failed_cross(table: _Table) -> tuple[list[int], list[int], tuple[str, ...]]
     return [lines[i] for i in crossed], [columns[i] for i in crossed], ()
 
 
-def _holds_failures(cells: list[str], heading: str) -> bool:
-    return all(map(_FAILURE.fullmatch, cells)) or not any(cells) and promises_values(heading)
+def _holds_failures(cells: list[str], headings: list[str], column: int) -> bool:
+    """A title in one or two cells is no heading."""
+    is_headed = sum(map(bool, headings)) > 2 and promises_values(headings[column])
+    return all(map(_FAILURE.fullmatch, cells)) or not any(cells) and is_headed
 
 
 def _require_no_values(cells: list[str], column: int) -> None:
-    if len(set(cells)) > 1 and all(map(_DECIMAL.search, cells)):
-        raise LagexactError(f"column {column + 1} holds {cells[0][:40]!r}, which is not a number that lagexact reads")
+    decimals = list(filter(_DECIMAL.search, cells))
+    if len(set(cells)) > 1 and 2 * len(decimals) > len(cells):
+        raise LagexactError(
+            f"column {column + 1} holds {decimals[0][:40]!r}, which is not a number that lagexact reads"
+        )
 
 
 def repaired(lines: list[str], dialect: Dialect) -> Repair | None:
     """None if the lines are no table, or one that is numbers throughout."""
-    if not dialect.separator and any(re.search(r"\t\s*\t|^\t\s*$", line) for line in lines[-50:]):
+    tabs = [line.count("\t") for line in lines if line.strip(" ")][-50:]
+    if not dialect.separator and len(set(tabs) - {0}) == 1 and 2 * tabs.count(0) < len(tabs):
         dialect = dialect._replace(separator="\t")
     parts = {number: dialect.parts(line) for number, line in enumerate(lines, 1) if line and not RULE.fullmatch(line)}
     widths = Counter(len(cells) for cells in parts.values() if len(cells) > 1)
     if not widths or (usual := widths.most_common(1)[0])[1] < 2:
         return None
     table = _Table({number: cells for number, cells in parts.items() if len(cells) == usual[0]}, dialect)
-    if not table.body:
+    if len(table.body) < 2:
         return None
     failed_lines, failed_columns, left_out = _failed_cross(table)
     data = [number for number in table.body if table.numeric[number] or number in failed_lines]
@@ -112,13 +122,13 @@ def repaired(lines: list[str], dialect: Dialect) -> Repair | None:
         cells = [table.body[number][column] for number in data]
         if column in failed_columns or any(column in table.numeric[number] for number in data):
             continue
-        if _holds_failures(cells, headings[column]):
+        if _holds_failures(cells, headings, column):
             failed_columns.append(column)
         else:
             _require_no_values(cells, column)
             dropped.append(column)
     wordy = [column for column in dropped if any(table.body[number][column] for number in data)]
-    if not (wordy or failed_columns or table.trimmed):
+    if not (dropped or failed_columns or table.trimmed):
         return Repair({}, {}, (), left_out)
 
     def kept(number: int, cells: list[str]) -> list[str]:

@@ -222,6 +222,11 @@ def test_a_list_of_the_diagonal(check):
     assert [check("n l value\n" + "".join(rows) + end, *arguments).status for end in ("", "5 0 failed\n")] == [0, 2]
 
 
+def test_a_damaged_first_row_is_no_title(check):
+    content = listed(M, "{i},{j},fine,{x:.9f}").replace("-0.333", "about -0.333", 1)
+    assert "line 1 has 'about'" in check(content, *ARGUMENTS, "--partial").err
+
+
 def test_a_list_in_an_array_is_held_to_its_binary_type(check):
     assert check(saved(np.save, as_array(M.round(4)))).status == 1
 
