@@ -138,6 +138,10 @@ class Sample:
             return Fit(float(digits[self._distinct].max()), True)
         return Fit(float(digits[~(excess <= 1)].min()), False)
 
+    def misses(self, true: Floats) -> int:
+        """How many elements are further from `true` than they may be."""
+        return int((~(self._digits(true)[1] <= 1)).sum())
+
     def gain(self, true: Floats) -> float:
         """About how many independent digits of the data `true` accounts for. A zero or a repeat counts for little."""
         held = np.minimum(self._digits(true)[0][self._distinct], self._printed)

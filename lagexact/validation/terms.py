@@ -20,6 +20,9 @@ from lagexact.validation.search import FEWEST_DIGITS, MUCH_BETTER, Explanation, 
 
 _POWERS = 1, -1, 2, -2, 3, -3
 _MOST_TERMS = 12
+_FEWEST_CHANGED = 3
+"""A wrong term changes at least this many elements of the sample, or half of them."""
+_LINEAR_TO = 1e-12
 _MISSING, _RIGHT, _OPPOSITE = (Stated(Exact(c), str(c), 0.0) for c in (0, 1, -1))
 _SIGNED = re.compile(r"([-+−–]?)\s*(.*?)\s*", re.DOTALL)
 
@@ -140,10 +143,27 @@ class _TermSearch:
                     return True
         return False
 
+    def _rest(self, term: range, is_outer: bool) -> Floats | None:
+        """The matrix without this term, if the operator is linear in it, as it is not in a term inside exp(...)."""
+        rest = self._matrix({term: _Fault(_MISSING)})
+        if rest is None or (rest == self.whole).all():
+            return None
+        if is_outer:
+            return rest
+        opposite = self._matrix({term: _Fault(_OPPOSITE)})
+        tolerance = _LINEAR_TO * np.abs([rest, self.whole]).max()
+        if opposite is not None and np.allclose(opposite + self.whole, 2 * rest, rtol=0, atol=tolerance):
+            return rest
+        for factor in (_MISSING, _OPPOSITE):
+            self._propose(self.start, {term: _Fault(factor)})
+        return None
+
     def run(self, sums: list[list[range]], powers: tuple[int, ...]) -> None:
-        rests = {}
+        """`sums` are the places of the terms of each sum. The budget limits the search beyond the first, outer one."""
+        rests, is_whole = {}, _is_whole_operator(self.operator, sums[0])
         for term in [term for terms in sums for term in terms][:_MOST_TERMS]:
-            if (rest := self._matrix({term: _Fault(_MISSING)})) is not None and (self.whole != rest).any():
+            is_wanted = term in sums[0] or self.sample.budget.left > 0
+            if is_wanted and (rest := self._rest(term, is_whole and term in sums[0])) is not None:
                 rests[term] = rest
         if sum(self._one(term, rest, self.whole - rest, 0) for term, rest in rests.items()):
             return
@@ -151,9 +171,15 @@ class _TermSearch:
             others = {term: self._matrix({term: _Fault(_RIGHT, power)}) for term in rests}
             if sum(self._one(t, rests[t], x - rests[t], power) for t, x in others.items() if x is not None):
                 return
+            if self.sample.budget.left <= 0:
+                break
         outer = {term: self.whole - rests[term] for term in sums[0] if term in rests}
         if len(outer) > 2:
             self._all(outer)
+
+
+def _is_whole_operator(operator: str, terms: list[range]) -> bool:
+    return not operator[: terms[0].start].strip()
 
 
 def search_terms(search: Search, start: Explanation, with_powers: bool = True) -> None:
@@ -161,6 +187,7 @@ def search_terms(search: Search, start: Explanation, with_powers: bool = True) -
     reading = start.reading
     if reading.operator is None or reading.values != "signed" or reading.normalization == "free":
         return
-    if (sums := sums_in(reading.operator)) and (whole := search.sample.true(reading)) is not None:
-        with np.errstate(all="ignore"):
-            _TermSearch(search, start, whole).run(sums, _POWERS if with_powers else ())
+    if not (sums := sums_in(reading.operator)) or (whole := search.sample.true(reading)) is None:
+        return
+    if search.sample.misses(whole) >= min(_FEWEST_CHANGED, len(whole) / 2):
+        _TermSearch(search, start, whole).run(sums, _POWERS if with_powers else ())

@@ -15,8 +15,15 @@ import click
 import lagexact as lx
 
 from .cases import Case, case_for, simpler
-from .checks import CHECKS, DisagreementError, NoVerdictError
+from .checks import DisagreementError, NoVerdictError, check_bound_states, check_elements, check_spectrum
+from .verdicts import check_verdicts
 
+CHECKS = {
+    "elements": check_elements,
+    "spectrum": check_spectrum,
+    "bound-states": check_bound_states,
+    "check": check_verdicts,
+}
 AGREES, DISAGREES, CRASHES = "agree", "disagree", "crash"
 REFUSED, UNJUDGED, SLOW = "are refused", "are beyond the referee", "ran out of time"
 _SECONDS_A_CASE = 12

@@ -9,6 +9,7 @@ from lagexact.operators.setting import Setting
 from . import vocabulary
 from .outputs import OUTPUTS
 from .vocabulary import Word, word
+from .writers import WRITERS
 
 Product = tuple[Word, ...]
 _BASES = "laguerre", "laguerre", "sturmian", "oscillator", "coulomb"
@@ -113,7 +114,10 @@ def _hamiltonian_case(random: Random, check: str) -> Case:
 
 def case_for(seed: int) -> Case:
     random = Random(seed)
-    kind = random.choices(("radial", "tensor", "spectrum", "bound-states"), (70, 24, 4, 2))[0]
+    kind = random.choices(("radial", "tensor", "spectrum", "bound-states", "check"), (66, 22, 4, 2, 6))[0]
+    if kind == "check":
+        case = _radial_case(random) if random.random() < 0.75 else _tensor_case(random)
+        return case._replace(check=kind, output=random.choice(list(WRITERS)))
     if kind in ("radial", "tensor"):
         return _radial_case(random) if kind == "radial" else _tensor_case(random)
     return _hamiltonian_case(random, kind)
@@ -127,10 +131,11 @@ def simpler(case: Case) -> Iterator[Case]:
                 yield case._replace(terms=terms)
     rows, columns = case.shape
     for shape in (1, 1), (rows // 2, columns), (rows, columns // 2), (rows - 1, columns), (rows, columns - 1):
-        if min(shape) > 0 and shape != case.shape and (case.check == "elements" or shape[0] == shape[1]):
+        if min(shape) > 0 and shape != case.shape and (case.check in ("elements", "check") or shape[0] == shape[1]):
             yield case._replace(shape=shape)
     for name, value in Setting()._asdict().items():
         if getattr(case.setting, name) != value:
             yield case._replace(setting=case.setting._replace(**{name: value}))
-    others = case._replace(output="entries"), case._replace(l="0", l_bra="0"), case._replace(l_bra=case.l)
+    plain = "text" if case.check == "check" else "entries"
+    others = case._replace(output=plain), case._replace(l="0", l_bra="0"), case._replace(l_bra=case.l)
     yield from (other for other in others if other != case)

@@ -107,7 +107,7 @@ def check_elements(case: Case) -> int:
         return _compared(ours, _or_divergence(lambda: _refereed(case, case.text())), "the referee", case.shape[1])
 
 
-def _in_floats(case: Case, text: str) -> Floats:
+def in_floats(case: Case, text: str) -> Floats:
     return np.array(arb_mat(*case.shape, _refereed(case, text)).tolist(), dtype=float)
 
 
@@ -128,8 +128,8 @@ def check_spectrum(case: Case) -> int:
     with precision(BITS):
         ours, other = ([as_ball(level.value) for level in result] for result in (first, second))
         count = _compared(ours, other, "the other spelling", 1)
-        energies, vectors = scipy.linalg.eigh(_in_floats(case, case.text()), _in_floats(case, "1"))
-        elements = np.abs(vectors.T @ _in_floats(case, "r") @ vectors)[0]
+        energies, vectors = scipy.linalg.eigh(in_floats(case, case.text()), in_floats(case, "1"))
+        elements = np.abs(vectors.T @ in_floats(case, "r") @ vectors)[0]
     _require_close([float(level.value) for level in first], energies[: len(first)].tolist(), "the levels")
     found = [abs(float(first[0].transition("r", level).ball(BITS))) for level in first]
     _require_close(found, elements[: len(first)].tolist(), "the elements of r")
@@ -158,6 +158,3 @@ def check_bound_states(case: Case) -> int:
             if ours[index] > bound if index < len(ours) else threshold is None or bound < threshold:
                 raise DisagreementError(f"the levels are {ours}, but level {index} has the upper bound {bound}")
     return len(ours)
-
-
-CHECKS = {"elements": check_elements, "spectrum": check_spectrum, "bound-states": check_bound_states}

@@ -77,6 +77,11 @@ def test_a_term_inside_brackets_or_a_definition(check, operator, term):
     assert (hint["kind"], hint["term"], hint["factor"]) == ("term", term, "0")
 
 
+def test_a_wrong_sign_inside_a_function(check):
+    hint = check(np.e * power(0, mu=1), "exp(-r - 1)", "--l", 1).json["hints"][0]
+    assert (hint["kind"], hint["operator"]) == ("term", "exp(-r + 1)")
+
+
 def test_a_small_term_is_not_taken_for_noise(check):
     result = check(cornell(), "-laplacian/2 - 0.52/r + 0.18*r + 1e-6*exp(-r)", "--l", 1)
     assert (result.kinds, result.json["hints"][0]["term"]) == (["term"], "1e-6*exp(-r)")

@@ -1,0 +1,84 @@
+"""`lagexact check` on the referee's numbers: they pass, fail once one is spoiled, and a wrong term is found."""
+
+import io
+import json
+import shlex
+import tempfile
+from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+from random import Random
+from typing import cast
+
+import numpy as np
+
+import lagexact as lx
+from lagexact.cli import run
+from lagexact.numbers.arrays import Floats
+from lagexact.numbers.balls import precision
+from lagexact.validation.report import Summary
+
+from .cases import Case
+from .checks import DisagreementError, NoVerdictError, in_floats
+from .outputs import BITS
+from .writers import WRITERS
+
+_SPOILED_BY, _ALLOWED = 1e-6, 1e-10
+"""Of the largest element."""
+_FEWEST_FOR_A_TERM, _SMALLEST_TERM = 4, 1e-3
+
+
+def _summary(arguments: Sequence[str]) -> Summary:
+    output = io.StringIO()
+    with redirect_stdout(output), redirect_stderr(io.StringIO()):
+        run([*arguments, "--json"])
+    summary = json.loads(output.getvalue())
+    if "error" in summary:
+        raise lx.LagexactError(summary["error"])
+    return cast(Summary, summary)
+
+
+def _flags(case: Case, largest: float) -> list[str]:
+    values = case.setting._asdict() | {"l": case.l, "l_bra": case.l_bra, "atol": f"{_ALLOWED * largest:.1e}"}
+    values |= {"size": "{},{}".format(*case.shape), "convention": case.convention}
+    values |= dict(zip(("j_bra", "j"), case.js))
+    return [f"--{name.replace('_', '-')}={value}" for name, value in values.items() if value is not None]
+
+
+def _require_cause(summary: Summary) -> None:
+    commands = {str(hint["command"]) for hint in summary["hints"] if "command" in hint}
+    if not commands:
+        raise DisagreementError(f"the last term is doubled, and no cause is found: {summary['hints']}")
+    for command in commands:
+        if not _summary(shlex.split(command)[1:])["ok"]:
+            raise DisagreementError(f"the file does not pass under: {command}")
+
+
+def _shows_in_the_corner(term: Floats, whole: Floats) -> bool:
+    """The diagnosis looks at the first rows and columns."""
+    corner = np.s_[:_FEWEST_FOR_A_TERM, :_FEWEST_FOR_A_TERM]
+    is_filled = np.count_nonzero(np.abs(whole[corner]) > _SMALLEST_TERM * np.abs(whole).max()) > 2 * _FEWEST_FOR_A_TERM
+    return bool(is_filled and np.abs(term[corner]).max() > _SMALLEST_TERM * np.abs(whole).max())
+
+
+def check_verdicts(case: Case) -> int:
+    with precision(BITS):
+        right = in_floats(case, case.text())
+        last = in_floats(case, case._replace(terms=case.terms[-1:]).text()) if len(case.terms) > 1 else 0 * right
+    if not _ALLOWED < (largest := float(np.abs(right).max())) < np.inf:
+        raise NoVerdictError("the matrix is too near to 0 for the referee's errors")
+    random, spoiled = Random(case.text()), right.copy()
+    spoiled[tuple(map(random.randrange, case.shape))] += _SPOILED_BY * largest
+    with tempfile.TemporaryDirectory() as folder:
+
+        def verdict(matrix: Floats, form: str = case.output) -> Summary:
+            WRITERS[form](file := io.BytesIO(), matrix, right)
+            Path(folder, "matrix").write_bytes(file.getvalue())
+            return _summary(["check", f"{folder}/matrix", case.text(), *_flags(case, largest)])
+
+        for matrix, wrong in ((right, 0), (spoiled, 1)):
+            if ((summary := verdict(matrix))["checked"], summary["failed"]) != (right.size, wrong):
+                raise DisagreementError(f"{wrong} elements are wrong, and check says: {summary}")
+        if _shows_in_the_corner(last, right):
+            _require_cause(verdict(right + last, "text"))
+    return right.size
