@@ -235,6 +235,10 @@ FORMS = {
     "panels": lambda m: panels(m, 4),
     "panels from 0": lambda m: "KINETIC\n" + panels(m, 5, first=0),
     "panels of a triangle": lambda m: panels(lower(m), 5),
+    "panels of pandas": lambda m: panels(m, 4, first=0).replace("3\n  0", "3  \\\n  0", 1),
+    "latex array": lambda m: (
+        "\\begin{array}{*{6}{r}}" + dense(m, "{{{:.8f}}}", "&").replace("\n", "\\\\") + "\\end{array}"
+    ),
     "log": log,
     "log of numpy": lambda m: f"S = {np.eye(6)}\nD2 = {m}\n",
     "octave": lambda m: "".join(

@@ -77,12 +77,12 @@ def _reading_fields(options: dict[str, Any]) -> dict[str, Any]:
 )
 @click.option("--values", type=click.Choice(VALUES), help="What the file holds of each element.")
 @click.option("--below", type=click.IntRange(1), metavar="N", help="Judge only the first N rows and columns.")
-@click.option("--array", metavar="NAME", help="The array or sheet of an .npz, .mat, HDF5 or .xlsx file.")
+@click.option("--array", metavar="NAME", help="One of several arrays, sheets, titled matrices or Fortran records.")
 @click.option("--layout", type=click.Choice(LAYOUTS), help="How the numbers are arranged, where that is ambiguous.")
 @click.option(
     "--size", metavar="N", help="The size, or ROWS,COLUMNS, of a matrix that is not square or whose rows wrap."
 )
-@click.option("--columns", metavar="NAMES", help="The columns of a list, such as n_bra,l_bra,n_ket,l_ket,value.")
+@click.option("--columns", metavar="NAMES", help="The columns of a list, such as n_bra,l_bra,n_ket,l_ket,_,value.")
 @click.option("--index-base", type=click.IntRange(0, 1), metavar="0|1", help="Where a list's indices start.")
 @click.option("--partial", is_flag=True, help="A list holds only some elements.")
 @click.option("--plot", type=click.Path(dir_okay=False), help="Draw the correct digits over (n', n) to this file.")

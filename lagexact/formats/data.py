@@ -32,6 +32,8 @@ class Dataset:
     """What the file says of its own contents."""
     flushed_below: float = 0.0
     """The format's usual writer prints 0 for a value below this."""
+    is_binary32: bool = False
+    """Whether the text says that its numbers are of single precision."""
     flags: tuple[str, ...] = ()
     doubt: str | None = None
     """Why the file is refused, unless its numbers bear this reading out."""

@@ -21,6 +21,8 @@ _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-
 _R_HEADING, _R_LABEL = re.compile(r"^ *(?:\[,[0-9]+\] *)+$", re.MULTILINE), re.compile(r"^ *\[[0-9]+,\]", re.MULTILINE)
 _STATED_SIZE = re.compile(r"^ *(?:\w+ *= *)?([0-9]+)×([0-9]+)(?: [A-Za-z].*)?$", re.MULTILINE)
 _JULIA_ZERO = re.compile(r"(?<!\S)⋅(?!\S)")
+_CONTINUED_NUMBERS = re.compile(r"^((?: +[0-9]+)+) +\\$", re.MULTILINE)
+"""pandas marks the column numbers of each panel but the last with a backslash."""
 _COLUMN_NUMBERS = re.compile(r"^(?: *Column +[0-9]+){2,} *$", re.MULTILINE)
 
 
@@ -71,10 +73,19 @@ def read_display(text: str) -> Table | None:
     return _matlab(text)
 
 
+def states_binary32(text: str) -> bool:
+    """Whether Julia or NumPy names that type, before the numbers or right after them."""
+    start, end = text.lstrip()[:_TOP], text.rstrip()[-_TOP:]
+    has_julia_type = re.match(r"(?:julia>.*\n)?(?:\w+ *= *)?(?:Float32\[|[0-9]+×[0-9]+ \w+\{Float32)", start)
+    return bool(has_julia_type or re.search(r"\],\s*dtype=float32\)\Z", end))
+
+
 def in_plain_spelling(text: str) -> tuple[str, tuple[int, int] | None]:
     """The text with 0 for Julia's ⋅ and with bare column numbers; and the size that a line such as `A = 8×8` states."""
     if "Column" in text and _COLUMN_NUMBERS.search(text):
         text = re.sub(r"Column +(?=[0-9])", "", text)
+    if "\\\n" in text:
+        text = _CONTINUED_NUMBERS.sub(r"\1", text)
     if text.isascii():
         return text, None
     text = _JULIA_ZERO.sub("0", text)

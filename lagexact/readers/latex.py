@@ -11,7 +11,8 @@ from lagexact.readers.text import Table
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 """In braces, with up to two more levels inside."""
 _ENVIRONMENT = re.compile(
-    rf"\\begin\{{(?:(\w*matrix)\*?\}}(?:\[\w\])?|(array|tabular[xy]?|longtable)\*?\}}(?:\[\w\])?(?:{_GROUP}){{0,2}})"
+    rf"\\begin\{{(?:(\w*matrix)\*?\}}(?:\[\w\])?"
+    rf"|(array|tabular|longtable)(?:\}}|[xy*]\}}{_GROUP})(?:\[\w\])?(?:{_GROUP})?)"
     r"(.*?)(\\end\{(?:\1|\2)|\Z)",
     re.DOTALL,
 )

@@ -18,7 +18,7 @@ from lagexact.readers import containers, fortran, jsonfile, logs, matlab, npy, s
 from lagexact.readers.arrays import read_array, with_layout
 from lagexact.readers.brackets import read_brackets
 from lagexact.readers.complex_text import with_complex_tokens
-from lagexact.readers.displays import in_plain_spelling, read_display
+from lagexact.readers.displays import in_plain_spelling, read_display, states_binary32
 from lagexact.readers.latex import read_latex
 from lagexact.readers.layout import arrange
 from lagexact.readers.market import read_market
@@ -63,6 +63,7 @@ def _require_one_matrix(options: Layout) -> None:
 
 
 def _read_one_matrix(text: str, options: Layout) -> list[Dataset]:
+    is_binary32 = states_binary32(text)
     text, stated_size = in_plain_spelling(text)
     if named := read_named_elements(text, options):
         return arrange(*named)
@@ -74,7 +75,7 @@ def _read_one_matrix(text: str, options: Layout) -> list[Dataset]:
     table = table or read_table(text)
     if stated_size and {(len(table.rows), len(row)) for row in table.rows} != {stated_size}:
         raise LagexactError(f"its heading promises {stated_size[0]} x {stated_size[1]} numbers: it is cut or truncated")
-    return arrange(table, options, closed)
+    return [replace(dataset, is_binary32=is_binary32) for dataset in arrange(table, options, closed)]
 
 
 def _read_free_text(text: str, options: Layout) -> list[Dataset]:

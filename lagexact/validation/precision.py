@@ -79,7 +79,7 @@ def _holds(binary: BinaryType, texts: Sequence[str], slack: Callable[[str], tupl
             return False
         is_round = (value * 2**10).denominator == 1 and value < 2**binary.bits  # As an exact result may be.
         if not is_round and spacing > 2 * unit:
-            evidence += math.log10(int(spacing / unit))
+            evidence += math.log10(int(100 * spacing / unit)) - 2
     return evidence >= _CONVINCING
 
 
@@ -157,5 +157,6 @@ def precision_of(dataset: Dataset) -> Precision:
         return Precision(16, None, ROUNDED, BINARY64)
     long_numbers = len(list(islice((cell for cell in cells if anatomy(cell)[0] >= _MANY_DIGITS), 3)))
     units, width = _units(digits, place, long_numbers), _general_width(texts)
-    computed_in = _binary_type(texts[:: len(texts) // _SAMPLE + 1], digits, place)
+    sample = texts[:: len(texts) // _SAMPLE + 1]
+    computed_in = BINARY32 if dataset.is_binary32 else _binary_type(sample, digits, place)
     return Precision(digits, place, units, computed_in, bool(zeros and not fixed_zeros or width), width)

@@ -20,6 +20,9 @@ def _empty_edge(tally: Tally) -> int | None:
 
 def _notes(tally: Tally, tolerance: Tolerance) -> list[str]:
     notes = []
+    if tally.passes:
+        is_empty = not tally.nonzero_by_side.any() and tally.largest_log_error > -math.inf
+        return ["every element is 0 within the tolerance, so the file confirms no digit"] if is_empty else []
     for name, other in (("lower", 0), ("upper", 2)):
         is_only_empty = not tally.nonzero_by_side[other] and tally.failed_by_side[other] == tally.failed
         if len(tally.blocks) == 1 and tally.nonzero_by_side.any() and is_only_empty:
@@ -58,7 +61,7 @@ def summary_of(candidate: Candidate, tally: Tally, is_ok: bool) -> Summary:
         "hints": [],
         "left_out": [*dataset.left_out, *([f"{beyond} elements, as --below says"] if beyond else [])],
         "columns": [],
-        "notes": [] if tally.passes else _notes(tally, tolerance),
+        "notes": _notes(tally, tolerance),
     }
 
 

@@ -118,6 +118,8 @@ def _diagonal(tally: Tally, tolerance: Tolerance, is_noisy: bool) -> str | None:
 
 def symptoms(tally: Tally, tolerance: Tolerance) -> list[Entry]:
     """Hints that describe the failure."""
+    if not tally.nonzero_by_side.any() and tally.imaginary_failures:
+        return []
     if not tally.nonzero_by_side.any():
         return [
             {

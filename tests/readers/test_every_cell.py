@@ -237,6 +237,12 @@ def test_julias_dots_are_zeros(check):
     assert [check(content, operator).status for operator in ("r", "r + 1/(1000*r)")] == [0, 1]
 
 
+@pytest.mark.parametrize("form", ["Float32[1.0 {x}; {x} 1.0]", "array([[1., {x}],\n [{x}, 1.]], dtype=float32)"])
+def test_a_display_may_say_that_it_is_binary32(check, form):
+    """1/√3 is 0.577350269, and these are one and thirty steps of binary32 above it."""
+    assert [check(form.format(x=x), "1/r").status for x in ("0.57735034", "0.57735205")] == [0, 1]
+
+
 def test_cpp_complex_numbers_that_look_like_indices(check):
     assert [check(f"(1,0) (0,{x})\n(0,0) (1,0)\n", "1").status for x in "01"] == [0, 1]
 

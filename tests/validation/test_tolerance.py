@@ -176,3 +176,8 @@ def test_an_imaginary_part_has_the_tolerance_of_its_own_element(check, fmt):
     result = check(matrix, fmt, "r^6", "--json")
     assert (result.json["failed"], result.kinds, result.json["worst"]["bra"]) == (1, ["imaginary-part"], [0, 0])
     assert check(matrix, fmt, "r^6", "--rtol", result.json["passing_rtol"]).status == 0
+
+
+def test_zeros_that_pass_confirm_nothing(check):
+    assert "confirms no digit" in check(np.zeros((3, 3)), "%.6f", "r/10^9").out
+    assert "confirms no digit" not in check(np.zeros((3, 3)), "%.6f", "0").out
