@@ -39,9 +39,9 @@ _NOTATIONS = "1234", "1324"
 VALUE, IMAGINARY, SKIPPED = "value", "imag", "_"
 _IMAGINARY_HEADING = re.compile(r"(?:.*[_.])?im(?:ag(?:inary)?)?(?:[_.(\[].*)?")
 _OTHER_HEADING = re.compile(
-    r"(?:(?:abs|rel|std|max)\w*?[_. ]?)?(?:err|diff|delta|dev|sigma|unc|tol|radius|digits|ratio).*"
-    r"|.*[_ ](?:err|error|diff)|(?:time|sec|note|comment|remark|status|flag|unit|unnamed).*"
-    r"|index|idx|id|size|b|z|alpha|lambda|hw|"
+    r"(?:\w+[_. ]|abs|rel|std)?(?:err(?:or)?|diff(?:erence)?|dev(?:iation)?|unc(?:ertainty)?|tol(?:erance)?)"
+    r"(?:[_. ](?:abs|rel|est)\w*| ?\(.*)?|delta|sigma|digits|ratio|time(?:[_ (].*)?|seconds"
+    r"|(?:note|comment|remark|flag|unit)s?|status|unnamed.*|index|idx|id|size|b|z|alpha|lambda|hw|"
 )
 """Such a column holds errors, remarks or parameters, and no elements."""
 _HEADING = re.compile(r"(2j|[nmijl])_?('|′|p|prime|bra|ket|left|right|[12abfir])?|(row|col|column|bra|ket)")

@@ -77,6 +77,11 @@ def _shape(table: list[object]) -> list[int]:
     return [len(row) for row in table if isinstance(row, list)] if _is_table(table, list) else []
 
 
+def _outline(table: list[object]) -> list[int]:
+    """A table that has the outline of one with values has values too, though they may all be 0."""
+    return [len(row) if isinstance(row, list | dict) else 0 for row in table]
+
+
 def _holds_labels(table: list[object]) -> bool:
     """Whether it is a list of states or the like: it has no numbers but whole and half ones, and is no square."""
     rows = (row.values() if isinstance(row, dict) else row if isinstance(row, list) else [row] for row in table)
@@ -150,7 +155,8 @@ def read_json(document: Any, options: Layout) -> list[Dataset]:
             raise LagexactError(f"it has no array {options.array!r}; choose with --array from: {_choice(tables)}")
         kept = [options.array]
     else:
-        kept = [key for key, table in tables.items() if not _holds_labels(table)] or list(tables)
+        outlines = [_outline(table) for table in tables.values() if not _holds_labels(table)]
+        kept = [key for key, table in tables.items() if _outline(table) in outlines or not outlines]
     if not kept:
         raise LagexactError('the JSON object holds no list of rows, as it might under "matrix"')
     others += [key for key in tables if key not in kept]

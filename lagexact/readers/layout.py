@@ -165,7 +165,9 @@ def _arrangements(table: Table, options: Layout, closed: bool) -> list[Dataset]:
         if square and not options.size:
             _require_no_list(listed, len(square), options)
     lists = []
-    if not options.size and not (square and looks_like_list(listed)) and label_count(listed):
+    # In a square of whole numbers, a wrong element could be taken for an index.
+    is_plainly_square = square and (looks_like_list(listed) or all(float(row[-1]) % 1 == 0 for row in listed))
+    if not options.size and not is_plainly_square and label_count(listed):
         with suppress(LagexactError):
             lists = as_list()
     return lists if lists and not square and not closed else [_matrix(table, options, closed), *lists]

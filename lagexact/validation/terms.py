@@ -6,6 +6,7 @@ Each fit only proposes an operator, whose own matrix must then hold.
 """
 
 import re
+import warnings
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -190,4 +191,5 @@ def search_terms(search: Search, start: Explanation, with_powers: bool = True) -
     if not (sums := sums_in(reading.operator)) or (whole := search.sample.true(reading)) is None:
         return
     if search.sample.misses(whole) >= min(_FEWEST_CHANGED, len(whole) / 2):
-        _TermSearch(search, start, whole).run(sums, _POWERS if with_powers else ())
+        with warnings.catch_warnings(action="ignore"):  # The user's own text has given its warnings already.
+            _TermSearch(search, start, whole).run(sums, _POWERS if with_powers else ())

@@ -196,16 +196,27 @@ def test_each_column_gets_a_verdict(check):
         json.dumps([{"i": i, "j": j, "reference": M[i, j], "computed": None} for i, j in PAIRS]),
         json.dumps({"matrix": M.tolist(), "computed": M.tolist()[:5] + [None]}),
         json.dumps([*M.tolist()[:5], None]).replace("null", "None"),
+        json.dumps({"matrix": M[:4].tolist(), "computed": np.zeros((4, 6)).tolist()}),
+        "i,j,first,second\n" + beside(M, 2 * M),
+        "i,j,exact,uncorrected\n" + beside(M, 2 * M),
         f"{M}\n{dense(2 * M)}",
         dense(lower(M)) + "0.1 x x x x x x\n",
         panels(M, 4)[:-35],
         "7×7 Matrix{Float64}:\n" + dense(M),
         fortran_records(M.tobytes("F"), (2 * M).astype("f4").tobytes("F")),
     ],
-    ids=range(16),
+    ids=range(19),
 )
 def test_a_right_part_does_not_hide_a_wrong_one(check, content):
     assert check(content).status != 0
+
+
+@pytest.mark.parametrize("size", [2, 3, 4, 5, 7])
+def test_a_spoiled_identity_is_not_taken_for_a_list(check, no_search_for_causes, size):
+    for place in np.ndindex(size, size):
+        spoiled = np.eye(size)
+        spoiled[place] += 1
+        assert check(dense(spoiled, "{:g}"), "1").status != 0
 
 
 def test_a_wrong_factor_is_not_another_operator(check):
