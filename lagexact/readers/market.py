@@ -7,8 +7,10 @@ from lagexact.errors import LagexactError
 from lagexact.formats.blocks import Cell, ComplexCell, Elements, imaginary_part, sparse_block
 from lagexact.formats.data import Dataset
 from lagexact.formats.lines import content_lines, integers
+from lagexact.memory import require_memory_if_large
 from lagexact.readers import tokens
 
+_BYTES_A_LINE = 700
 _NUMBERS_AN_ENTRY = {"real": 1, "double": 1, "integer": 1, "complex": 2}
 _MIRROR_SIGNS = {"general": (0, 0), "symmetric": (1, 1), "skew-symmetric": (-1, -1), "hermitian": (1, -1)}
 """What the real and the imaginary part of an entry are multiplied by, across the diagonal."""
@@ -30,6 +32,7 @@ def read_market(text: str) -> Dataset:
         raise LagexactError(
             f"a Matrix Market file must be a real or complex array or coordinate matrix, not '{' '.join(kind)[:60]}'"
         )
+    require_memory_if_large(_BYTES_A_LINE * text.count("\n"), "reading this Matrix Market file")
     sparse, signs, lines = kind[0] == "coordinate", _MIRROR_SIGNS.get(kind[2]), content_lines(text.strip(), "%")
     if signs is None or not lines:
         raise LagexactError("the Matrix Market file has an unknown symmetry, or no line of sizes")

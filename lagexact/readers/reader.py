@@ -28,7 +28,7 @@ from lagexact.readers.slater import read_slater
 from lagexact.readers.snt import is_snt, read_snt
 from lagexact.readers.text import read_table
 
-_COPIES_OF_A_TEXT, _BYTES_A_PRINTED_NUMBER = 3, 110
+_COPIES_OF_A_TEXT, _BYTES_A_PRINTED_NUMBER, _BYTES_A_LINE = 3, 110, 250
 _SAMPLED_BYTES = 100_000
 _GZIP = b"\x1f\x8b"
 
@@ -119,8 +119,9 @@ def _read_text(text: str, options: Layout) -> list[Dataset]:
 def _require_room_for_text(data: bytes) -> None:
     """Each number is kept as text, with all its digits. Their count is estimated from the middle of the file."""
     sample = data[len(data) // 2 : len(data) // 2 + _SAMPLED_BYTES]
-    numbers = len(re.findall(rb"[0-9][-+0-9.eEdD\0]*", sample)) * len(data) / max(1, len(sample))
-    require_memory_if_large(_COPIES_OF_A_TEXT * len(data) + _BYTES_A_PRINTED_NUMBER * numbers, "reading this text")
+    numbers, lines = len(re.findall(rb"[0-9][-+0-9.eEdD\0]*", sample)), sample.count(b"\n")
+    for_each_byte = (_BYTES_A_PRINTED_NUMBER * numbers + _BYTES_A_LINE * lines) / max(1, len(sample))
+    require_memory_if_large((_COPIES_OF_A_TEXT + for_each_byte) * len(data), "reading this text")
 
 
 def _unpacked(data: bytes) -> bytes:
@@ -133,7 +134,8 @@ def _unpacked(data: bytes) -> bytes:
     return unpacked
 
 
-def _read_data(data: bytes, options: Layout) -> list[Dataset]:
+def _read_binary(data: bytes, options: Layout) -> list[Dataset] | None:
+    """None if the data is in no binary format."""
     if data.startswith(containers.ZIP):
         if sheets.WORKBOOK not in containers.members_of(data):
             return containers.read_npz(data, options)
@@ -146,17 +148,19 @@ def _read_data(data: bytes, options: Layout) -> list[Dataset]:
     if data.startswith(npy.MAGIC):
         _require_one_matrix(options)
         return read_array(npy.load_npy(data), options)
-    if records := fortran.records_of(data):
-        return fortran.read_records(records, options)
-    _require_room_for_text(data)
-    return _read_text(decode(data), options)
+    records = fortran.records_of(data)
+    return fortran.read_records(records, options) if records else None
 
 
 def read_datasets(path: PathLike, options: Layout) -> list[Dataset]:
     """Every way to read the file, the likeliest first."""
     data = read_bytes(path)
     try:
-        datasets = _read_data(_unpacked(data) if data.startswith(_GZIP) else data, options)
+        data = _unpacked(data) if data.startswith(_GZIP) else data
+        if (datasets := _read_binary(data, options)) is None:
+            _require_room_for_text(data)
+            text, data = decode(data), b""  # The bytes are freed before the numbers take their room.
+            datasets = _read_text(text, options)
     except LagexactError as error:
         raise type(error)(f"{'standard input' if path == '-' else path}: {error}") from None
     _warn_of_idle_options(options, datasets)
