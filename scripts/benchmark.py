@@ -240,7 +240,7 @@ def memory_of_check() -> str:
 
 
 def duration(seconds: float) -> str:
-    unit, scale = next((u, s) for u, s in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)) if seconds >= s or u == "µs")
+    unit, scale = next((u, s) for u, s in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)) if seconds >= 0.9995 * s or u == "µs")
     return f"{seconds / scale:.3g} {unit}"
 
 
