@@ -32,6 +32,8 @@ def array_dataset(values: ArrayLike, source: str = "array") -> Dataset:
 
 def sparse_dataset(matrix: "sparray") -> Dataset:
     """One of SciPy's sparse matrices, which is never made dense."""
+    if hasattr(matrix, "check_format"):
+        matrix.check_format()  # SciPy trusts the indices from here on.
     listed = matrix.tocoo()
     listed.sum_duplicates()
     if listed.dtype.kind not in _NUMBERS or len(listed.shape) != 2 or not min(listed.shape):

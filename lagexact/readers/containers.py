@@ -62,10 +62,7 @@ def _sparse_npz(data: bytes, shape: tuple[int, ...], options: Layout) -> list[Da
     reserve_for_scipy()
     from scipy.sparse import load_npz
 
-    matrix = load_npz(io.BytesIO(data))
-    if hasattr(matrix, "check_format"):
-        matrix.check_format()
-    return [with_layout(sparse_dataset(matrix), options)]
+    return [with_layout(sparse_dataset(load_npz(io.BytesIO(data))), options)]
 
 
 def members_of(data: bytes) -> list[str]:

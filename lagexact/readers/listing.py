@@ -83,7 +83,7 @@ class _Columns:
         if place is None:
             return None
         values: Floats = np.array([float(row[place]) for row in self.rows])
-        if (bad := ~((values % 1 == 0) & (values >= 0) & (values <= limits.N + 1))).any():
+        if (bad := ~((values == np.floor(values)) & (values >= 0) & (values <= limits.N + 1))).any():
             raise LagexactError(f"the indices of a list must be whole numbers, not {self.rows[bad.argmax()][place]}")
         return values.astype(int)
 

@@ -3,7 +3,6 @@
 import io
 import re
 import struct
-import zlib
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -14,11 +13,11 @@ from lagexact.formats.data import Dataset, Layout
 from lagexact.memory import reserve_for_scipy
 from lagexact.readers.arrays import read_array, sparse_dataset, with_layout
 from lagexact.readers.containers import MATLAB, chosen, reading, require_room
+from lagexact.readers.matlab_tags import variables_of
 
 if TYPE_CHECKING:
     from scipy.sparse import sparray
 
-_HEADER, _TAG, _COMPRESSED = 128, 8, 15
 _VERSION_4_HEADER = 20
 _DEEPEST = 8
 
@@ -36,17 +35,6 @@ def _is_version_4(data: bytes) -> bool:
 
 def is_matlab(data: bytes) -> bool:
     return data.startswith(MATLAB) and b"\0" in data[:200] or _is_version_4(data)
-
-
-def _unpacked_sizes(data: bytes) -> Iterator[int]:
-    """The bytes that each variable of a version 5 file declares, which for a compressed one is inside it."""
-    order, position = "<" if data[_HEADER - 2 : _HEADER] == b"IM" else ">", _HEADER
-    while position + _TAG <= len(data):
-        kind, size = struct.unpack_from(f"{order}2I", data, position)
-        start, position = position + _TAG, position + _TAG + size
-        if kind == _COMPRESSED:
-            size = struct.unpack(f"{order}2I", zlib.decompressobj().decompress(data[start : start + 4096], _TAG))[1]
-        yield size
 
 
 def _arrays(name: str, value: object, depth: int = 0) -> Iterator[tuple[str, "NDArray[np.generic] | sparray"]]:
@@ -69,10 +57,12 @@ def read_matlab(data: bytes, options: Layout) -> list[Dataset]:
 
     with reading("MATLAB"):
         kinds = {name: kind for name, _, kind in scipy_io.whosmat(io.BytesIO(data))}
-        sizes = dict(zip(kinds, _unpacked_sizes(data))) if data.startswith(MATLAB) else {}
+        stored = dict(zip(kinds, variables_of(data))) if data.startswith(MATLAB) else {}
         variable = re.split(r"[.({]", options.array or "")[0]
         wanted = [variable] if variable in kinds else [name for name, kind in kinds.items() if kind != "logical"]
-        require_room(sum(sizes.get(name, 0) for name in wanted), "its variables")
+        require_room(sum(stored[name].size for name in stored.keys() & wanted), "its variables")
+        for name in stored.keys() & wanted:
+            stored[name].require_sound()
         variables = scipy_io.loadmat(io.BytesIO(data), variable_names=wanted)
         arrays = dict(found for name in wanted for found in _arrays(name, variables.get(name)))
         shapes = {name: () for name in kinds if name not in wanted} | {name: x.shape for name, x in arrays.items()}

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from lagexact import limits
+from lagexact.validation import verdict
 
 import oracle
 from file_forms import ARGUMENTS, FLAGS, FORMS, PAIRS, PRECISE, TRIANGLES, M, dense, listed, saved, upper
@@ -151,3 +152,15 @@ def test_a_list_that_lacks_a_nonzero_diagonal_does_not_pass(check):
     lines = {(i, j): f"{i} {j} {true[i, j]:.12e}\n" for i, j in PAIRS if abs(i - j) <= 1}
     assert check("".join(lines.values()), "r d/dr").status == 0
     assert check("".join(line for (i, j), line in lines.items() if j <= i), "r d/dr").status != 0
+
+
+@pytest.mark.parametrize("name", ["mat", "mat sparse", "mat field"])
+def test_a_damaged_matlab_file_does_not_crash_its_library(check, monkeypatch, name):
+    monkeypatch.setattr(verdict, "explain", lambda candidates: [])
+    content = FORMS[name](M)
+    statuses = {
+        check(content[:i] + bytes([byte]) + content[i + 1 :], *ARGUMENTS, *FLAGS.get(name, ())).status
+        for i in range(128, 330, 4)
+        for byte in (14, 200)
+    }
+    assert 2 in statuses
