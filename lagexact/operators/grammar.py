@@ -258,6 +258,11 @@ def parse(text: str) -> Tree:
     return tree
 
 
+def unambiguous(text: str) -> str:
+    """The same operator, written so that it gives no warning."""
+    return unparse(_parsed(text)[0])
+
+
 def sums_in(text: str) -> list[list[range]]:
     """For each sum in a valid operator, the offsets of each term with its sign. A sum comes before those inside it."""
     parser = _Parser(text)

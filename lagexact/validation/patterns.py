@@ -55,6 +55,10 @@ class FalseZeros:
     def are_whole_blocks(self) -> bool:
         return self.zeros.blocks.isdisjoint(self.others.blocks)
 
+    @property
+    def has_others_off_the_diagonal(self) -> bool:
+        return bool(self.others.high[_BY_DISTANCE] > 0)
+
     def pattern(self) -> str | None:
         """Words for a simple region that holds all the false zeros and none of the other elements."""
         if self.zeros.count < _FEWEST_IN_A_PATTERN:
@@ -88,23 +92,28 @@ class FalseZeros:
 
 
 class Diagonal:
-    """The elements with n' = n in the blocks with l' = l."""
+    """The elements with n' = n in the blocks with l' = l, if something fails in their block."""
 
     def __init__(self) -> None:
-        self._parts: list[Floats] = []
+        self._parts: dict[int, list[Floats]] = {}
+        self._failing: set[int] = set()
         self.others = 0
         """How many elements lie off the diagonal."""
 
-    def add(self, comparison: Comparison) -> None:
+    def add(self, block: int, comparison: Comparison) -> None:
         reference = comparison.reference
         bra, ket = reference.channels
         is_on = (reference.ps == reference.ns) & (bra.l == ket.l)
         self.others += int((~is_on).sum())
         fields = comparison.found, comparison.true, comparison.excess, comparison.digits
-        self._parts.append(np.array([field[is_on] for field in fields]))
+        self._parts.setdefault(block, []).append(np.array([field[is_on] for field in fields]))
+        if (comparison.excess > 0).any():
+            self._failing.add(block)
 
     def _field(self, place: int) -> Floats:
-        return np.concatenate([part[place] for part in self._parts] or [np.zeros(0)])
+        return np.concatenate(
+            [part[place] for block in sorted(self._failing) for part in self._parts[block]] or [np.zeros(0)]
+        )
 
     @property
     def found(self) -> Floats:

@@ -97,7 +97,7 @@ def report(summary: Summary) -> str:
             lines.append(f"  the operator is {hints[0]['operator']}")
         for hint in hints:
             lines.append(f"  {hint['kind']}: {hint['message']}")
-            is_last_with_command = "command" in hint and (not number or hint is hints[-1])
+            is_last_with_command = hint.get("command") and (not number or hint is hints[-1])
             lines += [f"  confirm with: {hint['command']}"] if is_last_with_command else []
     if summary["checked"] and not summary["ok"] and not summary["hints"] and not summary["notes"]:
         lines += ["", "no convention or misprint that lagexact knows explains this"]

@@ -110,7 +110,7 @@ def _diagonal(tally: Tally, tolerance: Tolerance, is_noisy: bool) -> str | None:
     if not is_only_diagonal(tally):
         return None
     common = tally.diagonal.common_error(10.0 ** (1.5 - min(tolerance.digits, _TRUSTED_DIGITS)))
-    has_other_elements = tally.false_zeros.others.count > len(tally.diagonal.found)
+    has_other_elements = tally.false_zeros.has_others_off_the_diagonal
     if not common and is_noisy and not has_other_elements:
         return None
     return f"only the diagonal is off: {common or tally.diagonal.differences()}"

@@ -101,7 +101,7 @@ class Tally:
         sides = np.ones(elements.count, int) if elements.slater else np.sign(elements.n_bra - elements.n_ket) + 1
         if not elements.slater:
             self.false_zeros.add(block, comparison)
-            self.diagonal.add(comparison)
+            self.diagonal.add(block, comparison)
         self.failed_by_side += np.bincount(sides[is_failed], minlength=3)
         self.nonzero_by_side += np.bincount(sides[comparison.found != 0], minlength=3)
 

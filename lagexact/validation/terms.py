@@ -6,15 +6,15 @@ Each fit only proposes an operator, whose own matrix must then hold.
 """
 
 import re
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.exact import Exact
-from lagexact.operators.grammar import sums_in
+from lagexact.operators.grammar import sums_in, unambiguous
 from lagexact.validation.changes import Change, phase_change, term_cost
 from lagexact.validation.fitting import Stated, stated
 from lagexact.validation.search import FEWEST_DIGITS, MUCH_BETTER, Explanation, Search
@@ -25,6 +25,8 @@ _FEWEST_CHANGED = 3
 """A wrong term changes at least this many elements of the sample, or half of them."""
 _LINEAR_TO = 1e-12
 _MISSING, _RIGHT, _OPPOSITE = (Stated(Exact(c), str(c), 0.0) for c in (0, 1, -1))
+_LAPLACIAN = re.compile(r"\blaplacian\b|∇\s*(?:²|\^2)")
+_WRONG_LAPLACIANS = {_MISSING: "(d^2/dr^2)", _OPPOSITE: "(d^2/dr^2 + l*(l+1)/r^2)"}
 _SIGNED = re.compile(r"([-+−–]?)\s*(.*?)\s*", re.DOTALL)
 
 
@@ -91,7 +93,11 @@ class _TermSearch:
         self.signs = self.sample.signs_under(start.reading)
 
     def _matrix(self, faults: Mapping[range, _Fault]) -> Floats | None:
-        return self.sample.true(self.start.reading._replace(operator=_rewritten(self.operator, faults)))
+        try:
+            operator = unambiguous(_rewritten(self.operator, faults))
+        except LagexactError:  # It has grown past a limit.
+            return None
+        return self.sample.true(self.start.reading._replace(operator=operator))
 
     def _with_and_without_phase(self) -> Iterator[tuple[Explanation, Floats | float]]:
         yield self.start, 1.0
@@ -159,6 +165,18 @@ class _TermSearch:
             self._propose(self.start, {term: _Fault(factor)})
         return None
 
+    def run_centrifugal(self) -> None:
+        """The Laplacian holds a term that the user did not type, and that programs often lose."""
+        for factor, radial in _WRONG_LAPLACIANS.items():
+            passing = _LAPLACIAN.sub(radial, self.operator)
+            message = f"the centrifugal term l*(l+1)/r^2 of the laplacian {_Fault(factor).in_words}"
+            details = {"term": "l*(l+1)/r^2", "factor": factor.text, "power": 0}
+            change = Change("term", {"operator": passing}, term_cost(factor, 0), message, details)
+            for start, _ in self._with_and_without_phase():
+                true = self.sample.true(start.plus(change).reading)
+                if true is not None and (np.abs(true) != np.abs(self.whole)).any():  # For l = 0 there is no such term.
+                    self.search.accept(start.plus(change), true)
+
     def run(self, sums: list[list[range]], powers: tuple[int, ...]) -> None:
         """`sums` are the places of the terms of each sum. The budget limits the search beyond the first, outer one."""
         rests, is_whole = {}, _is_whole_operator(self.operator, sums[0])
@@ -185,11 +203,16 @@ def _is_whole_operator(operator: str, terms: list[range]) -> bool:
 
 def search_terms(search: Search, start: Explanation, with_powers: bool = True) -> None:
     """Add to the `search` what a wrong term explains, under the changes of `start`."""
-    reading = start.reading
-    if reading.operator is None or reading.values != "signed" or reading.normalization == "free":
+    reading, is_slater = start.reading, search.sample.blocks[0].slater
+    if reading.operator is None or is_slater or reading.values != "signed" or reading.normalization == "free":
         return
-    if not (sums := sums_in(reading.operator)) or (whole := search.sample.true(reading)) is None:
+    sums, has_laplacian = sums_in(reading.operator), _LAPLACIAN.search(reading.operator)
+    if not (sums or has_laplacian) or (whole := search.sample.true(reading)) is None:
         return
-    if search.sample.misses(whole) >= min(_FEWEST_CHANGED, len(whole) / 2):
-        with warnings.catch_warnings(action="ignore"):  # The user's own text has given its warnings already.
-            _TermSearch(search, start, whole).run(sums, _POWERS if with_powers else ())
+    if search.sample.misses(whole) < min(_FEWEST_CHANGED, len(whole) / 2):
+        return
+    terms = _TermSearch(search, start, whole)
+    if sums:
+        terms.run(sums, _POWERS if with_powers else ())
+    if has_laplacian:
+        terms.run_centrifugal()

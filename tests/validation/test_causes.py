@@ -77,6 +77,12 @@ def test_a_term_inside_brackets_or_a_definition(check, operator, term):
     assert (hint["kind"], hint["term"], hint["factor"]) == ("term", term, "0")
 
 
+@pytest.mark.parametrize(("barrier", "words"), [(0, "is missing"), (-1, "has the wrong sign")])
+def test_the_centrifugal_term_of_the_laplacian(check, barrier, words):
+    hint = check(-SECOND / 2 + barrier * power(-2), "-laplacian/2", "--l", 1).json["hints"][0]
+    assert hint["kind"] == "term" and hint["message"].endswith(f"of the laplacian {words}")
+
+
 def test_a_wrong_sign_inside_a_function(check):
     hint = check(np.e * power(0, mu=1), "exp(-r - 1)", "--l", 1).json["hints"][0]
     assert (hint["kind"], hint["operator"]) == ("term", "exp(-r + 1)")
@@ -193,6 +199,11 @@ def test_a_block_of_false_zeros(check):
 def test_only_the_diagonal_is_off(check, errors, words):
     (hint,) = check(KINETIC + np.diag(errors), "-laplacian/2", "--l", 1).json["hints"]
     assert (hint["kind"], hint["message"]) == ("diagonal", f"only the diagonal is off: {words}")
+
+
+def test_only_the_diagonal_of_one_block_is_off(check):
+    summary = check(block_diag(inverse_r(0), inverse_r(1), inverse_r(2) + np.eye(N) / 8), "1/r", "--l", "0,1,2").json
+    assert "0.125 too large" in summary["hints"][0]["message"] and summary["notes"][0].endswith("block of l = 2")
 
 
 def test_an_overlap_with_a_norm_for_each_function(check):
