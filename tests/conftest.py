@@ -56,6 +56,13 @@ def cli():
 
 
 @pytest.fixture
+def no_search_for_causes(monkeypatch):
+    """For a test of verdicts only. The search takes most of the time of a failed check."""
+    for module in ("verdict", "wrong_blocks"):
+        monkeypatch.setattr(f"lagexact.validation.{module}.explain", lambda *_: [])
+
+
+@pytest.fixture
 def peers():
     folder = ROOT.parent / "shared" / "peers"
     if not folder.is_dir():

@@ -1,5 +1,6 @@
 """MATLAB's .mat files of versions 4 to 7, with the matrices inside their structs and cell arrays."""
 
+import inspect
 import io
 import re
 import struct
@@ -63,7 +64,9 @@ def read_matlab(data: bytes, options: Layout) -> list[Dataset]:
         require_room(sum(stored[name].size for name in stored.keys() & wanted), "its variables")
         for name in stored.keys() & wanted:
             stored[name].require_sound()
-        variables = scipy_io.loadmat(io.BytesIO(data), variable_names=wanted)
+        # Newer versions of SciPy let the caller choose the class of a sparse matrix, and warn if none is chosen.
+        choice = {"spmatrix": False} if "spmatrix" in inspect.signature(scipy_io.loadmat).parameters else {}
+        variables = scipy_io.loadmat(io.BytesIO(data), variable_names=wanted, **choice)
         arrays = dict(found for name in wanted for found in _arrays(name, variables.get(name)))
         shapes = {name: () for name in kinds if name not in wanted} | {name: x.shape for name, x in arrays.items()}
         key, left_out = chosen(shapes, options.array)

@@ -1,5 +1,6 @@
 """The verdict on a file: which reading of it counts, its comparison, and the diagnosis of a failure."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -141,6 +142,8 @@ def judge(
     finding = _with_operator(candidates) if has_operator else _without_operator(candidates, given)
     if finding is None:
         return Verdict(unidentified(candidates[0]))
+    if finding.candidate.dataset.blocks[0].slater and given.get("operator"):
+        warnings.warn("OP has no effect, since the file holds Slater integrals", stacklevel=2)
     columns: list[Entry] = []
     if finding.candidate.dataset.name:
         finding, columns = _with_other_columns(finding, candidates)

@@ -206,7 +206,7 @@ def test_a_woods_saxon_level(cli):
     assert result.json["levels"][0]["value"] == "-49.457788728"
 
 
-def test_files_keep_their_definitions(cli, tmp_path):
+def test_files_keep_their_definitions(cli, tmp_path, no_search_for_causes):
     assert cli("matrix", WOODS_SAXON, "--size", 4, "-o", tmp_path / "m.txt").status == 0
     assert cli("check", tmp_path / "m.txt").status == 0
     assert cli("obme", "f*Y(2) where f = sech(r)", "--nmax", 2, "-o", tmp_path / "m.dat").status == 0

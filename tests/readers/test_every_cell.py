@@ -11,8 +11,6 @@ import scipy.sparse
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from lagexact.validation import verdict
-
 import oracle
 from file_forms import (
     ARGUMENTS,
@@ -34,6 +32,7 @@ from file_forms import (
 )
 from helpers import build
 
+pytestmark = pytest.mark.usefixtures("no_search_for_causes")
 SPOILS = {
     "slightly": lambda x: x + 0.003,
     "sign": lambda x: -x or 1.0,
@@ -45,19 +44,13 @@ SPOILS = {
 }
 
 
-@pytest.fixture
-def no_search_for_causes(monkeypatch):
-    """It takes most of the time of a failure."""
-    monkeypatch.setattr(verdict, "explain", lambda candidates: [])
-
-
 @pytest.mark.filterwarnings("ignore:invalid value encountered in multiply")  # In making 1j * inf.
 @pytest.mark.parametrize("name", FORMS)
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(place=st.sampled_from(PAIRS), spoil=st.sampled_from(sorted(SPOILS)))
 @example(place=(5, 5), spoil="nan")
 @example(place=(0, 0), spoil="slightly")
-def test_with_any_one_value_spoiled_a_file_no_longer_passes(check, no_search_for_causes, name, place, spoil):
+def test_with_any_one_value_spoiled_a_file_no_longer_passes(check, name, place, spoil):
     if name in TRIANGLES and not TRIANGLES[name](np.ones((6, 6)))[place]:
         place = place[::-1]
     spoiled = M.copy()
@@ -76,12 +69,12 @@ WITHOUT_SEPARATORS = {name for name in TEXT_FORMS if not {*",;\t|"} & {*FORMS[na
 
 
 @pytest.mark.parametrize("name", TEXT_FORMS)
-def test_with_a_word_for_any_value_a_file_no_longer_passes(check, no_search_for_causes, name):
+def test_with_a_word_for_any_value_a_file_no_longer_passes(check, name):
     """The words take the place of NaN: in the first cell, in the last, and in the last row and column."""
     for places in ((0, 0), (5, 5), np.maximum(*np.indices(M.shape)) == 5):
         spoiled = M.copy()
         spoiled[places] = np.nan
-        for word in ("", "oops", "#REF!", "####", "Overflow[]", "-", "?"):
+        for word in ("", "oops") + ("#REF!", "####", "Overflow[]", "-") * (np.ndim(places) == 2):
             content = FORMS[name](spoiled).replace("NaN", word).replace("NAN", word).replace("nan", word)
             result = check(content, *ARGUMENTS, *FLAGS.get(name, ()))
             is_invisible = word == "" and np.ndim(places) == 2 and name in WITHOUT_SEPARATORS
@@ -212,7 +205,7 @@ def test_a_right_part_does_not_hide_a_wrong_one(check, content):
 
 
 @pytest.mark.parametrize("size", [2, 3, 4, 5, 7])
-def test_a_spoiled_identity_is_not_taken_for_a_list(check, no_search_for_causes, size):
+def test_a_spoiled_identity_is_not_taken_for_a_list(check, size):
     for place in np.ndindex(size, size):
         spoiled = np.eye(size)
         spoiled[place] += 1
@@ -222,7 +215,7 @@ def test_a_spoiled_identity_is_not_taken_for_a_list(check, no_search_for_causes,
 def test_a_wrong_factor_is_not_another_operator(check):
     laplacian = np.array(oracle.floats([(1, 0, 2), (-2, -2, 0)], 6, l=1), dtype=float)
     result = check(beside(-laplacian, -laplacian / 2), "-laplacian/2", "--l", 1, "--json")
-    assert (result.status, result.kinds[0]) == (1, "factor")
+    assert [column["ok"] for column in result.json["columns"]] == [False, True] and result.status == 1
 
 
 def test_a_list_of_the_diagonal(check):

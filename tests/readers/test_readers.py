@@ -9,14 +9,13 @@ import numpy as np
 import pytest
 
 from lagexact import limits
-from lagexact.validation import verdict
 
 import oracle
 from file_forms import ARGUMENTS, FLAGS, FORMS, PAIRS, PRECISE, TRIANGLES, M, dense, listed, saved, upper
 
 
 @pytest.mark.parametrize("name", FORMS)
-def test_a_right_matrix_passes_and_another_operator_does_not(check, name):
+def test_a_right_matrix_passes_and_another_operator_does_not(check, no_search_for_causes, name):
     content, flags = FORMS[name](M), FLAGS.get(name, ())
     result = check(content, *ARGUMENTS, *flags)
     assert (result.status, result.err) == (0, ""), result.out
@@ -31,7 +30,7 @@ def test_quadruple_precision_as_text(check):
 
 
 @pytest.mark.parametrize("name", sorted(FORMS.keys() - FLAGS.keys()))
-def test_a_truncated_file_never_passes(check, name):
+def test_a_truncated_file_never_passes(check, no_search_for_causes, name):
     content = FORMS[name](M)
     for length in range(len(content) // 2, len(content) - 45, max(7, len(content) // 30)):
         result = check(content[:length])
@@ -155,8 +154,7 @@ def test_a_list_that_lacks_a_nonzero_diagonal_does_not_pass(check):
 
 
 @pytest.mark.parametrize("name", ["mat", "mat sparse", "mat field"])
-def test_a_damaged_matlab_file_does_not_crash_its_library(check, monkeypatch, name):
-    monkeypatch.setattr(verdict, "explain", lambda candidates: [])
+def test_a_damaged_matlab_file_does_not_crash_its_library(check, no_search_for_causes, name):
     content = FORMS[name](M)
     statuses = {
         check(content[:i] + bytes([byte]) + content[i + 1 :], *ARGUMENTS, *FLAGS.get(name, ())).status

@@ -117,6 +117,10 @@ def test_the_wrong_term_of_charmonium(cli, check):
     assert cli(*shlex.split(hint["command"])[1:]).status == 0
 
 
+def test_an_operator_has_no_effect_on_slater_integrals(check):
+    assert "OP has no effect" in check("slater_hydrogenic.txt", "1/r --basis coulomb --columns n1,n2,n3,n4,value").err
+
+
 def test_the_column_that_overflows(check):
     summary = check("antique101_overflow_l0.txt", HYDROGEN_R).json
     verdicts = [(column["name"], column["ok"]) for column in summary["columns"]]

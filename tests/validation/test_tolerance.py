@@ -41,7 +41,7 @@ def test_a_zero_is_judged_on_its_own_row_and_column(check, dtype, flags):
     assert check(matrix, None, "r^4", *flags).status == 1
 
 
-def test_a_whole_unit_is_no_rounding(check):
+def test_a_whole_unit_is_no_rounding(check, no_search_for_causes):
     squares = np.diag((2 * np.arange(60) + 3) ** 2)
     assert [check(squares + extra * np.eye(60), "%d", "4*T3^2").status for extra in (0, 1)] == [0, 1]
     identity = np.eye(8)
@@ -117,7 +117,7 @@ def test_noise_does_not_hide_a_convention(check, change, kinds, words):
 
 
 @pytest.mark.parametrize("fmt", ["%.10f", "%.2f", "%.6e", "%g", "%.1f"])
-def test_printed_zeros_show_their_precision(check, fmt):
+def test_printed_zeros_show_their_precision(check, no_search_for_causes, fmt):
     """Every true value is below 0.04."""
     assert check(np.zeros((4, 4)), fmt, "1/(30*r)").status == 1
     assert check(np.zeros((4, 4)), fmt, "0").status == 0
