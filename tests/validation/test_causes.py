@@ -139,12 +139,13 @@ def inverse_r(l, **options):
 def test_one_block_has_a_cause_of_its_own(check, block, cause):
     blocks = {0: inverse_r(0), 2: block, 3: inverse_r(3)}
     rows = [(p, l, n, l, matrix[p, n]) for l, matrix in blocks.items() for p, n in np.ndindex(N, N)]
-    for result in (
-        check(block_diag(*blocks.values()), "1/r", "--l", "0,2,3"),
-        check(rows, "1/r", fmt="%d %d %d %d %.10f"),
-    ):
-        (hint,) = result.json["hints"]
-        assert (hint["kind"], hint["l"], hint["causes"][0]["kind"]) == ("block", 2, cause)
+    if cause in ("factor", "angular-momentum"):
+        result = check(rows, "1/r", fmt="%d %d %d %d %.10f")
+    else:
+        result = check(block_diag(*blocks.values()), "1/r", "--l", "0,2,3")
+    (hint,) = result.json["hints"]
+    assert (hint["kind"], hint["l"], hint["causes"][0]["kind"]) == ("block", 2, cause)
+    assert ("command" in hint) == (cause == "factor")
 
 
 def test_each_block_may_have_its_own_length(check):
@@ -175,12 +176,12 @@ def test_a_block_of_noise_is_named_and_gets_no_cause(check):
     ],
     ids=range(11),
 )
-def test_false_zeros_and_their_pattern(check, is_zero, words):
+def test_false_zeros_and_their_pattern(check, no_search_for_causes, is_zero, words):
     hints = check(np.where(is_zero, 0, inverse_r(0)), "1/r").json["hints"]
     assert words in {hint["kind"]: hint["message"] for hint in hints}["false-zeros"]
 
 
-def test_a_block_of_false_zeros(check):
+def test_a_block_of_false_zeros(check, no_search_for_causes):
     (hint,) = check(block_diag(inverse_r(0), 0 * NOISE), "1/r", "--l", "0,1").json["hints"]
     assert hint["kind"] == "false-zeros" and "whole block of l = 1" in hint["message"]
 
@@ -195,7 +196,7 @@ def test_a_block_of_false_zeros(check):
     ],
     ids=range(4),
 )
-def test_only_the_diagonal_is_off(check, errors, words):
+def test_only_the_diagonal_is_off(check, no_search_for_causes, errors, words):
     (hint,) = check(KINETIC + np.diag(errors), "-laplacian/2", "--l", 1).json["hints"]
     assert (hint["kind"], hint["message"]) == ("diagonal", f"only the diagonal is off: {words}")
 

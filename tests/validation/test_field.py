@@ -10,6 +10,7 @@ import pytest
 DIPOLE = "r --l 1 --l-bra 0 --basis coulomb"
 HYDROGEN_R = "r --basis coulomb --principal"
 CHARMONIUM = "-laplacian/m - 4/3*a/r + s*r {} where m = 1.47941, a = 0.5461, s = 0.1425, g = 1.0946"
+FROM_4 = "the element numbered 0 is that of n = 4"
 SPIN_SPIN = "0.75*32*pi*a/(9*m^2)*(g/sqrt(pi))^3*exp(-g^2*r^2)"
 
 
@@ -98,8 +99,7 @@ def test_the_true_length_follows_the_factor_that_fits_alike(cli, check, name, ty
     [
         ("imsrg_invr2_l1l2.txt", "r^-2 --basis oscillator --l-bra 1 --l 2", 36, "all-zero", "is 0"),
         ("imsrg_r_l0l3.txt", "r --basis oscillator --l-bra 0 --l 3", 24, "false-zeros", "above the diagonal"),
-        ("acqm_B_even.txt", "1 --basis sturmian --l 0,2", 6, "block", "l = 2 has a cause of its own: the element"),
-        ("acqm_B_even.txt", "1 --basis sturmian --l 0,2", 6, "block", "n = 4"),
+        ("acqm_B_even.txt", "1 --basis sturmian --l 0,2", 6, "block", "l = 2 has a cause of its own: " + FROM_4),
     ],
 )
 def test_wrong_files_say_which_part_is_wrong(check, name, typed, failed, kind, words):
