@@ -21,6 +21,8 @@ from lagexact.validation.tally import Candidate, Tally, compare
 from lagexact.validation.tolerance import Overrides
 
 _OTHER_OPERATORS = (*USUAL_OPERATORS, "-1/r", "r^2/2")
+_NEARLY_THE_SAME = 0.01
+"""An operator within this much of a multiple of the one asked for is a wrong copy of it, and no other operator."""
 _FEWEST_DIGITS = 5
 """Every element of a column must hold this many digits for it to be another operator with noise."""
 _LAST_DIGITS, _SHARE_OF_NOISE = 2.5, 1 / 4
@@ -62,7 +64,9 @@ def others_beside(chosen: Candidate, candidates: Sequence[Candidate]) -> list[Ca
 def _is_multiple(first: Floats, second: Floats) -> bool:
     largest = int(np.abs(second).argmax())
     scale = abs(first[largest] * second[largest])
-    return bool(scale and np.allclose(first * second[largest], second * first[largest], rtol=0, atol=1e-12 * scale))
+    return bool(
+        scale and np.allclose(first * second[largest], second * first[largest], rtol=0, atol=_NEARLY_THE_SAME * scale)
+    )
 
 
 def likely_operators(candidate: Candidate) -> Iterator[Reading]:

@@ -218,6 +218,10 @@ def test_a_wrong_factor_is_not_another_operator(check):
     assert [column["ok"] for column in result.json["columns"]] == [False, True] and result.status == 1
 
 
+def test_a_column_that_lacks_a_small_term_is_not_another_operator(check):
+    assert check(beside(INVERSE_R + M / 10**4, INVERSE_R), "1/r + d^2/dr^2/10^4", "--l", 1).status == 1
+
+
 def test_a_list_of_the_diagonal(check):
     """⟨r⟩ = (3N² − l(l + 1))/2 in hydrogen."""
     rows = [f"{n} {l} {(3 * n * n - l * (l + 1)) / 2:.6f}\n" for n in range(1, 5) for l in range(n)]
