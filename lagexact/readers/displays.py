@@ -1,12 +1,11 @@
 """Matrices as MATLAB, Octave, R and Julia show them on the screen."""
 
 import re
-from itertools import pairwise
 
 from lagexact.errors import LagexactError
 from lagexact.formats.blocks import Cell, ComplexCell, imaginary_part
 from lagexact.readers import tokens
-from lagexact.readers.leftovers import around, line_of, only_lines
+from lagexact.readers.leftovers import around
 from lagexact.readers.text import Table, read_table
 
 _TOP = 1000
@@ -33,9 +32,10 @@ def is_furniture(line: str) -> bool:
 
 def _side_by_side(text: str, headings: re.Pattern[str]) -> Table:
     """Each panel of columns stands below a line that matches `headings`."""
-    starts = [line_of(text, match.start()) for match in headings.finditer(text)] or [0]
-    spans = [range(start + 1, end) for start, end in pairwise([*starts, text.count("\n") + 2])]
-    tables = [read_table(only_lines(text, span) + "\n") for span in spans]
+    lines = text.split("\n")
+    starts = [number for number, line in enumerate(lines, 1) if headings.fullmatch(line)] or [0]
+    ends = [start - 1 for start in starts[1:]] + [len(lines)]
+    tables = [read_table("\n".join(lines[start:end]) + "\n", lines_above=start) for start, end in zip(starts, ends)]
     if len({len(table.rows) for table in tables}) > 1:
         raise LagexactError("the groups of columns have unequal numbers of rows: the file is truncated")
     for heading, table in zip(headings.findall(text), tables):
@@ -43,7 +43,7 @@ def _side_by_side(text: str, headings: re.Pattern[str]) -> Table:
         if {len(row) for row in table.rows} != {numbers[-1] - numbers[0] + 1}:
             raise LagexactError(f"the rows below {' '.join(heading.split())[:40]!r} are ragged or truncated")
     rows = [[cell for part in parts for cell in part] for parts in zip(*(table.rows for table in tables))]
-    above = around(text, range(starts[0], spans[-1].stop))
+    above = around(text, range(starts[0], len(lines) + 1))
     return Table(rows, [], [], above + tuple(part for table in tables for part in table.left_out))
 
 

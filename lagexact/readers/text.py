@@ -35,10 +35,13 @@ class Table(NamedTuple):
 
 
 class _Lines:
-    """The rows of numbers, and the fields of the other lines that hold anything, each by line number."""
+    """The rows of numbers, and the fields of the other lines that hold anything, each by line number.
 
-    def __init__(self, lines: list[str], dialect: Dialect) -> None:
-        self.lines, self.dialect = lines, dialect
+    Lines are counted from 1. Messages add `lines_above`, the lines of the file that stand above this text.
+    """
+
+    def __init__(self, lines: list[str], dialect: Dialect, lines_above: int) -> None:
+        self.lines, self.dialect, self.lines_above = lines, dialect, lines_above
         self.rows: dict[int, list[Cell]] = {}
         self.words: dict[int, list[str]] = {}
         self.is_fixed_width = is_irregular = False
@@ -117,13 +120,13 @@ class _Lines:
         )  # fmt: skip
 
     def complaint(self, number: int) -> LagexactError:
-        fields = self.words[number]
+        fields, in_file = self.words[number], number + self.lines_above
         if {"...", "…", "⋮"} & set(fields):
-            return LagexactError(f"line {number} has '...': the matrix was cut when it was printed")
+            return LagexactError(f"line {in_file} has '...': the matrix was cut when it was printed")
         bad = next((field for field in fields if not tokens.cells(field)), "")
         shown = repr(bad[:40]) if bad else "an empty field"
         cut = ": the file is truncated" * (number == len(self.lines))
-        return LagexactError(f"line {number} has {shown} where a number should be{cut}")
+        return LagexactError(f"line {in_file} has {shown} where a number should be{cut}")
 
     def first_data_line(self) -> int:
         """A line of sizes may stand above a line of headings."""
@@ -138,23 +141,25 @@ def _heading_words(line: str) -> list[str]:
 
 def _left_out(raw: list[str], lines: _Lines, start: int) -> tuple[str, ...]:
     """Comments and titles are named if they hold a digit, and so is any text below the first row."""
-    texts, marked = set(), set()
+    texts, marked = [], []
     for number, line in enumerate(raw, 1):
         if number not in lines.rows:
-            is_below = number > start and number in lines.words
-            texts |= {number} if is_below or re.search("[0-9]", line) else set()
+            if number > start and number in lines.words or re.search("[0-9]", line):
+                texts.append(number + lines.lines_above)
         elif line != lines.lines[number - 1]:
             uncommented = without_comment(line)
-            has_comment = line.startswith(uncommented)
-            texts |= {number} if has_comment and re.search("[0-9]", line[len(uncommented) :]) else set()
-            marked |= {number} if without_marks(uncommented) != uncommented else set()
+            if line.startswith(uncommented) and re.search("[0-9]", line[len(uncommented) :]):
+                texts.append(number + lines.lines_above)
+            if without_marks(uncommented) != uncommented:
+                marked.append(number + lines.lines_above)
     return text_in_lines(texts) + ((f"the ticks and crosses in {numbered('line', marked)}",) if marked else ())
 
 
-def read_table(text: str) -> Table:
+def read_table(text: str, lines_above: int = 0) -> Table:
+    """If the text is a part of a file, `lines_above` is the number of lines before it."""
     raw = text.split("\n")
     bare = [without_marks(without_comment(line)) for line in raw]
-    lines = _Lines(bare, dialect_of(bare))
+    lines = _Lines(bare, dialect_of(bare), lines_above)
     repair = (None if lines.is_plain or lines.is_fixed_width else repaired(bare, lines.dialect)) or Repair(
         {}, {}, (), ()
     )
@@ -172,4 +177,5 @@ def read_table(text: str) -> Table:
     ]
     rows = list(lines.rows.values())
     tokens.require_whole_ending(text, [cell for row in rows[-500:] for cell in row][-2000:])
-    return Table(rows, list(lines.rows), headings, _left_out(raw, lines, start) + repair.left_out, repair.dropped)
+    line_numbers = [number + lines_above for number in lines.rows]
+    return Table(rows, line_numbers, headings, _left_out(raw, lines, start) + repair.left_out, repair.dropped)

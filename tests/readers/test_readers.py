@@ -162,3 +162,11 @@ def test_a_damaged_matlab_file_does_not_crash_its_library(check, no_search_for_c
         for byte in (14, 200)
     }
     assert 2 in statuses
+
+
+def test_a_later_panel_is_named_by_the_lines_of_the_whole_file(check):
+    content = FORMS["matlab"](M)
+    lines = content.split("\n")
+    assert check(content + "took 2 s\n").json["left_out"] == [f"the text in line {len(lines)}"]
+    lines[-3] = "   0.5  oops  0.25"
+    assert f"line {len(lines) - 2} has 'oops'" in check("\n".join(lines)).err
