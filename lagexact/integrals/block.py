@@ -81,20 +81,14 @@ class Block(ABC):
                 result[p, n] = ball(self.entry(p, n))
             return result
 
-    def _unknown_floats(self) -> Floats:
-        """An array of NaN, once it is sure that the balls which will fill it have room too."""
-        import numpy as np
-
-        require_room_for_balls(self.shape, _ROUNDING_BITS[0])
-        return np.full(self.shape, np.nan)
-
     def floats(self) -> Floats:
         """Rounded from the balls, at more bits while some entry is in doubt; exact entries then from their values."""
         import numpy as np
 
         from lagexact.numbers.balls import precision
 
-        result = self._unknown_floats()
+        require_room_for_balls(self.shape, _ROUNDING_BITS[0])
+        result = np.full(self.shape, np.nan)
         for bits in _ROUNDING_BITS:
             balls = self.balls(bits)
             with precision(bits):

@@ -23,11 +23,11 @@ _WIDEST_LIST = 12
 _BYTES_A_LISTED_CELL = 150
 
 
-def array_dataset(values: ArrayLike, source: str = "array") -> Dataset:
+def array_dataset(values: ArrayLike) -> Dataset:
     array = np.asarray(values)
     if array.dtype.kind not in _NUMBERS or array.ndim != 2 or not array.size:
         raise LagexactError(f"the array must be a matrix of numbers, not of shape {array.shape} and type {array.dtype}")
-    return Dataset([Grid(array)], f"{array.dtype.name} {source} of {array.shape[0]} x {array.shape[1]}")
+    return Dataset([Grid(array)], f"{array.dtype.name} array of {array.shape[0]} x {array.shape[1]}")
 
 
 def sparse_dataset(matrix: "sparray") -> Dataset:
@@ -62,11 +62,11 @@ def _text(number: np.number) -> Cell:
 
 def _binary_again(block: Block, kind: np.dtype[np.number]) -> Block:
     """The values are binary numbers, so their tolerance must not come from the digits of a text."""
-    (elements,) = [block] if isinstance(block, Elements) else block.slices()
-    values = np.array([str(cell) for cell in elements.printed], kind)
-    if any(imaginary := list(map(imaginary_part, elements.printed))):
+    assert isinstance(block, Elements)
+    values = np.array([str(cell) for cell in block.printed], kind)
+    if any(imaginary := list(map(imaginary_part, block.printed))):
         values = values + 1j * np.array(imaginary, kind)
-    return replace(elements, values=values)
+    return replace(block, values=values)
 
 
 def _as_list(columns: list[NDArray[np.number]], words: list[str], options: Layout) -> list[Dataset]:
@@ -83,14 +83,14 @@ def _as_list(columns: list[NDArray[np.number]], words: list[str], options: Layou
     ]
 
 
-def read_array(values: NDArray[np.generic], options: Layout, source: str = "array") -> list[Dataset]:
+def read_array(values: NDArray[np.generic], options: Layout) -> list[Dataset]:
     """Every way to read the array, the likeliest first. Named fields are the columns of a list."""
     array = cast(NDArray[np.number], values)
     if (names := array.dtype.names) and array.ndim == 1 and array.size:
         fields = [cast(NDArray[np.number], cast(NDArray[np.void], values)[name]) for name in names]
         if all(field.dtype.kind in _NUMBERS and field.ndim == 1 for field in fields):
             return _as_list(fields, list(names), options)
-    matrix = array_dataset(array, source)
+    matrix = array_dataset(array)
     if options.columns or options.layout == "list":
         return _as_list(list(array.T), [], options)
     height, width = array.shape

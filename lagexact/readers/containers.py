@@ -17,7 +17,7 @@ from lagexact.extras import require_extra
 from lagexact.formats.data import Dataset, Layout
 from lagexact.memory import require_memory_if_large, reserve_for_scipy
 from lagexact.readers.arrays import read_array, sparse_dataset, with_layout
-from lagexact.readers.leftovers import in_words
+from lagexact.readers.leftovers import choice_of, in_words
 from lagexact.readers.npy import load_npy, read_header
 
 ZIP, HDF5, MATLAB = b"PK\x03\x04", b"\x89HDF\r\n\x1a\n", b"MATLAB"
@@ -48,9 +48,7 @@ def chosen(shapes: Mapping[str, tuple[int, ...]], name: str | None, what: str = 
     matrices = matrices or [key for key, shape in shapes.items() if len(shape) == 2]
     if name is None and len(matrices) != 1 or name is not None and name.lstrip("/") not in shapes:
         problem = f"holds {len(matrices)} matrices" if name is None else f"has no {what} {name!r}"
-        raise LagexactError(
-            f"it {problem}; choose with --array from: {', '.join(list(matrices or shapes)[:20]) or 'nothing'}"
-        )
+        raise LagexactError(f"it {problem}; {choice_of(list(matrices or shapes))}")
     key = matrices[0] if name is None else name.lstrip("/")
     limits.require(math.prod(shapes[key]) * BYTES_AN_ENTRY, limits.FILE_BYTES, f"the size in bytes of the {what} {key}")
     others = [other for other in shapes if other != key]

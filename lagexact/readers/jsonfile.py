@@ -14,7 +14,7 @@ from lagexact.readers.arrays import with_layout
 from lagexact.readers.columns import is_imaginary
 from lagexact.readers.complex_text import with_complex_tokens
 from lagexact.readers.layout import arrange
-from lagexact.readers.leftovers import in_words
+from lagexact.readers.leftovers import choice_of, in_words
 from lagexact.readers.slater import read_slater
 from lagexact.readers.text import Table
 
@@ -72,14 +72,14 @@ def _with_imaginary_parts(tables: Tables) -> Tables:
     return tables
 
 
-def _shape(table: list[object]) -> list[int]:
-    """The lengths of its rows, if it is a list of lists."""
-    return [len(row) for row in table if isinstance(row, list)] if _is_table(table, list) else []
-
-
 def _outline(table: list[object]) -> list[int]:
-    """A table that has the outline of one with values has values too, though they may all be 0."""
+    """The length of each row or record."""
     return [len(row) if isinstance(row, list | dict) else 0 for row in table]
+
+
+def _shape(table: list[object]) -> list[int]:
+    """The lengths of its rows, or nothing if it is not a list of lists."""
+    return _outline(table) if _is_table(table, list) else []
 
 
 def _holds_labels(table: list[object]) -> bool:
@@ -91,7 +91,7 @@ def _holds_labels(table: list[object]) -> bool:
 
 
 def _choice(tables: Tables) -> str:
-    return ", ".join(list(filter(None, tables))[:20]) or "nothing"
+    return choice_of(list(filter(None, tables)))
 
 
 def _cell(value: object) -> Cell:
@@ -132,7 +132,7 @@ def _side_by_side(tables: Tables, options: Layout) -> list[Dataset]:
                 replace(own, array=key, flags=("--array", key, *own.flags)) for own in _readings(table, options)
             ]
         except LagexactError as error:
-            raise LagexactError(f"under {key!r}, {error}; or choose with --array from: {_choice(tables)}") from None
+            raise LagexactError(f"under {key!r}, {error}; or {_choice(tables)}") from None
     return datasets
 
 
@@ -152,9 +152,10 @@ def read_json(document: Any, options: Layout) -> list[Dataset]:
     tables, others = _tables(document) if isinstance(document, dict) else ({"": document}, [])
     if options.array is not None:
         if options.array not in tables:
-            raise LagexactError(f"it has no array {options.array!r}; choose with --array from: {_choice(tables)}")
+            raise LagexactError(f"it has no array {options.array!r}; {_choice(tables)}")
         kept = [options.array]
     else:
+        # A table with the outline of one that has values has values too, though they may all be 0.
         outlines = [_outline(table) for table in tables.values() if not _holds_labels(table)]
         kept = [key for key, table in tables.items() if _outline(table) in outlines or not outlines]
     if not kept:

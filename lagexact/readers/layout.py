@@ -12,12 +12,9 @@ from lagexact.readers.leftovers import numbered, outside_triangle
 from lagexact.readers.listing import has_index_column, label_count, looks_like_list, read_list, whole_number
 from lagexact.readers.panels import joined_panels
 from lagexact.readers.text import Table
+from lagexact.readers.tokens import counts_in
 
 LAYOUTS = ("dense", "lower", "upper", "list")
-
-
-def _counts(row: list[Cell]) -> list[int] | None:
-    return [int(cell) for cell in row] if all(isinstance(c, str) and c.isdigit() and len(c) < 10 for c in row) else None
 
 
 def _is_numbering(cells: list[Cell]) -> bool:
@@ -38,7 +35,7 @@ def _without_labels(rows: Rows) -> Rows | None:
         for side in (0, 1):
             inner = [row[side:] for row in rows[top:]]
             size = len(inner)
-            counts = _counts(rows[0]) or []
+            counts = counts_in(rows[0]) or []
             is_heading = len(rows[0]) == size > 1 and _is_numbering(rows[0])
             top_fits = not top or len(counts) <= 3 and size in counts or is_heading
             if _shape(inner) and top_fits and (not side or size > 1 and _is_numbering([row[0] for row in rows[top:]])):
@@ -102,7 +99,7 @@ def _matrix(table: Table, options: Layout, closed: bool) -> Dataset:
     elif options.size or layout in ("lower", "upper"):
         layout = layout or "dense"
         rows = _reshaped(rows, layout, options.size)
-    elif _counts(rows[0]) == [len(rows) - 1, len(rows[-1])] and len({len(row) for row in rows[1:]}) == 1:
+    elif counts_in(rows[0]) == [len(rows) - 1, len(rows[-1])] and len({len(row) for row in rows[1:]}) == 1:
         rows = rows[1:]
     elif not closed or len({len(row) for row in rows}) > 1:
         raise _complaint(table)
@@ -113,7 +110,7 @@ def _matrix(table: Table, options: Layout, closed: bool) -> Dataset:
 
 def _below_sizes(rows: Rows) -> Rows:
     """The rows of a list, without a first line that gives its sizes or its length."""
-    counts = _counts(rows[0]) or []
+    counts = counts_in(rows[0]) or []
     is_sizes = len(counts) == 3 and counts[2] == len(rows) - 1 and min(counts[:2]) > 1
     return rows[1:] if len(rows) > 1 and (is_sizes or 0 < len(counts) < min(3, len(rows[-1]))) else rows
 

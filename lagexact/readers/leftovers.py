@@ -6,7 +6,7 @@ from itertools import groupby
 
 from lagexact.errors import LagexactError
 
-_MOST_NAMED = 8
+_MOST_NAMED, _MOST_CHOICES = 8, 20
 _ROW_OF_DECIMALS = re.compile(r"[\s,;|]*(?:[-+]?[0-9]*\.[0-9]+(?:[eEdD][-+]?[0-9]+)?(?:[\s,;|]+|\Z)){2,}")
 
 
@@ -54,3 +54,7 @@ def only_lines(text: str, kept: Collection[int]) -> str:
 
 def outside_triangle(layout: str) -> str:
     return f"the elements {'above' if layout == 'lower' else 'below'} the diagonal, as --layout {layout} says"
+
+
+def choice_of(names: Sequence[str]) -> str:
+    return f"choose with --array from: {', '.join(names[:_MOST_CHOICES]) or 'nothing'}"

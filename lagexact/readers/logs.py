@@ -8,7 +8,7 @@ from lagexact.readers import tokens
 from lagexact.readers.columns import heading_names
 from lagexact.readers.displays import is_furniture
 from lagexact.readers.fields import RULE, without_comment
-from lagexact.readers.leftovers import in_words, only_lines
+from lagexact.readers.leftovers import choice_of, in_words, only_lines
 from lagexact.readers.named_elements import lines_by_name
 
 _ASSIGNMENT = re.compile(r"\s*([A-Za-z_][\w.]*)\s*=\s*(?:\w+\(?)?[\[{]")
@@ -62,9 +62,9 @@ def parts_of(text: str) -> list[Part]:
 
 
 def choice_among(parts: list[Part]) -> str:
-    names = [part.name for part in parts[:20]]
+    names = [part.name for part in parts]
     shown = names if len(set(names)) == len(names) else [f"{i} ({name})" for i, name in enumerate(names, 1)]
-    return f"choose with --array from: {', '.join(shown) or 'nothing'}"
+    return choice_of(shown)
 
 
 def _matching(parts: list[Part], name: str) -> list[Part]:

@@ -1,12 +1,8 @@
 """A wide matrix that is printed in panels, each below a line of its column numbers, as quantum chemistry codes do."""
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, Rows
-
-
-def _numbers(row: list[Cell]) -> list[int] | None:
-    is_whole = all(isinstance(cell, str) and cell.isdigit() and len(cell) < 6 for cell in row)
-    return [int(cell) for cell in row] if is_whole else None
+from lagexact.formats.blocks import Rows
+from lagexact.readers.tokens import counts_in
 
 
 def _panels(rows: Rows, first: int) -> list[tuple[range, Rows]]:
@@ -14,7 +10,7 @@ def _panels(rows: Rows, first: int) -> list[tuple[range, Rows]]:
     panels: list[tuple[range, Rows]] = []
     for row in rows:
         start = panels[-1][0].stop if panels else 0
-        is_heading = _numbers(row) == list(range(first + start, first + start + len(row)))
+        is_heading = counts_in(row) == list(range(first + start, first + start + len(row)))
         if is_heading and (not panels or panels[-1][1] and len(row) <= len(panels[0][0])):
             panels.append((range(start, start + len(row)), []))
         elif panels:
@@ -26,16 +22,16 @@ def _panels(rows: Rows, first: int) -> list[tuple[range, Rows]]:
 
 def joined_panels(rows: Rows) -> Rows | None:
     """The rows of the whole matrix or triangle, or None if these are not two or more panels."""
-    first = (_numbers(rows[0][:1]) or [-1])[0]
+    first = (counts_in(rows[0][:1]) or [-1])[0]
     if first not in (0, 1) or len(rows[0]) < 2 or len(panels := _panels(rows, first)) < 2:
         return None
-    labels = _numbers([row[0] for row in panels[0][1]])
+    labels = counts_in([row[0] for row in panels[0][1]])
     has_labels = labels == list(range(first, first + len(panels[0][1])))
     if not has_labels and any(len(row) != len(columns) for columns, own in panels for row in own):
         return None
     whole: Rows = [[] for _ in panels[0][1]]
     for columns, own in panels:
-        places = _numbers([row[0] for row in own]) if has_labels else list(range(first, first + len(own)))
+        places = counts_in([row[0] for row in own]) if has_labels else list(range(first, first + len(own)))
         if not places or places != list(range(places[0], first + len(whole))) or places[0] < first:
             raise LagexactError(f"the panel from column {columns.start + first} lacks rows: the file is truncated")
         for place, row in zip(places, own):

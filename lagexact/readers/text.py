@@ -17,7 +17,7 @@ from lagexact.readers.fields import (
     without_marks,
 )
 from lagexact.readers.leftovers import numbered, text_in_lines
-from lagexact.readers.wordy_tables import Repair, repaired
+from lagexact.readers.wordy_tables import NO_REPAIR, Repair, repaired
 
 _PLAIN_LINE = re.compile(rf"(?:(?>{tokens.PLAIN.pattern})(?:\s+|\Z))+")
 _HEADING_LINES = 20
@@ -160,9 +160,7 @@ def read_table(text: str, lines_above: int = 0) -> Table:
     raw = text.split("\n")
     bare = [without_marks(without_comment(line)) for line in raw]
     lines = _Lines(bare, dialect_of(bare), lines_above)
-    repair = (None if lines.is_plain or lines.is_fixed_width else repaired(bare, lines.dialect)) or Repair(
-        {}, {}, (), ()
-    )
+    repair = NO_REPAIR if lines.is_plain or lines.is_fixed_width else repaired(bare, lines.dialect)
     lines.apply(repair)
     if not lines.rows:
         raise LagexactError("the file holds no rows of numbers" if text.strip() else "the file is empty")

@@ -83,6 +83,11 @@ def cells(token: str) -> list[Cell] | None:
     return None if None in parts else [part for part in parts if part is not None]
 
 
+def counts_in(row: list[Cell]) -> list[int] | None:
+    """The cells as integers, if each is written as a plain count."""
+    return [int(cell) for cell in row] if all(isinstance(c, str) and c.isdigit() and len(c) < 10 for c in row) else None
+
+
 def fixed_width(lines: list[str]) -> Rows | None:
     """The rows of lines that are all fields of one width with equally many decimals, as Fortran's formats give."""
     for width in range(4, 65):

@@ -30,6 +30,9 @@ class Repair(NamedTuple):
     left_out: tuple[str, ...]
 
 
+NO_REPAIR = Repair({}, {}, (), ())
+
+
 def _is_numbering(cells: list[str]) -> bool:
     return len(cells) > 1 and any(cells == [str(i + first) for i in range(len(cells))] for first in (0, 1))
 
@@ -103,18 +106,18 @@ def _require_no_values(cells: list[str], column: int) -> None:
         )
 
 
-def repaired(lines: list[str], dialect: Dialect) -> Repair | None:
-    """None if the lines are no table, or one that is numbers throughout."""
+def repaired(lines: list[str], dialect: Dialect) -> Repair:
+    """NO_REPAIR if the lines are no table, or one that is numbers throughout."""
     tabs = [line.count("\t") for line in lines if line.strip(" ")][-50:]
     if not dialect.separator and len(set(tabs) - {0}) == 1 and 2 * tabs.count(0) < len(tabs):
         dialect = dialect._replace(separator="\t")
     parts = {number: dialect.parts(line) for number, line in enumerate(lines, 1) if line and not RULE.fullmatch(line)}
     widths = Counter(len(cells) for cells in parts.values() if len(cells) > 1)
     if not widths or (usual := widths.most_common(1)[0])[1] < 2:
-        return None
+        return NO_REPAIR
     table = _Table({number: cells for number, cells in parts.items() if len(cells) == usual[0]}, dialect)
     if len(table.body) < 2:
-        return None
+        return NO_REPAIR
     failed_lines, failed_columns, left_out = _failed_cross(table)
     data = [number for number in table.body if table.numeric[number] or number in failed_lines]
     headings, dropped = next(iter(table.heading.values()), [""] * usual[0]), []
@@ -129,7 +132,7 @@ def repaired(lines: list[str], dialect: Dialect) -> Repair | None:
             dropped.append(column)
     wordy = [column for column in dropped if any(table.body[number][column] for number in data)]
     if not (dropped or failed_columns or table.trimmed):
-        return Repair({}, {}, (), left_out)
+        return NO_REPAIR._replace(left_out=left_out)
 
     def kept(number: int, cells: list[str]) -> list[str]:
         def is_failed(i: int) -> bool:

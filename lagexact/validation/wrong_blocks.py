@@ -42,7 +42,7 @@ def _command(diagnosis: Diagnosis, pair: Pair, command: Sequence[str], is_one_of
     if dataset.is_cut or (reading.l, reading.l_bra) != (start.l, start.l_bra):
         return None
     chosen = diagnosis._replace(
-        candidate=Candidate(dataset, start._replace(l=pair[1] + 1), tolerance),  # So that --l is written even for 0.
+        candidate=Candidate(dataset, start.changed({"l": None}), tolerance),  # From no l, so that --l is written.
         explanation=diagnosis.explanation._replace(reading=reading._replace(l_bra=pair[0])),
     )
     return confirming(chosen, command, is_one_of_many)
@@ -65,9 +65,11 @@ def block_hints(candidate: Candidate, tally: Tally, command: Sequence[str], is_o
         blocks = [tally.blocks[number] for number in numbers]
         if any(tally.failed_by_block[number] for number in numbers) and any(block.has_nonzero for block in blocks):
             found = explain([_alone(candidate, pair, blocks)], Budget(Budget.left // 2), first_row)
-            if len(hints) == _MOST_DIAGNOSED or not found or not found[0].explanation.changes:
+            if not found or not found[0].explanation.changes:
                 break
             hints.append(_hint(found[0], pair, _command(found[0], pair, command, is_one_of_many)))
+        if len(hints) == _MOST_DIAGNOSED:
+            break
         first_row += len(blocks[0].extent[0]) if pair[0] == pair[1] else 0
     return hints
 
