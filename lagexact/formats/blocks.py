@@ -104,7 +104,10 @@ class Block(ABC):
 
 @dataclass
 class Elements(Block):
-    """Element i has the indices n_bra[i] and n_ket[i], and the value values[i]. A Slater integral has two a side."""
+    """A list of elements: element i has the indices n_bra[i] and n_ket[i], and the value values[i].
+
+    For Slater integrals, n_bra[i] and n_ket[i] are each a pair of indices.
+    """
 
     n_bra: Integers
     n_ket: Integers

@@ -110,14 +110,20 @@ class _Lines:
             return True
         if not numbers or "=" in text:
             return False
-        row, has_decimals = self.rows[last], any("." in field for field in numbers)
-        is_like_a_list = len(fields) == len(row) and fields[0].isdigit() and "".join(map(str, row[:-1][:2])).isdigit()
-        is_next_in_triangle = number == last + 1 and len(fields) == len(row) + 1 == len(self.rows) + 1
-        return (
-            is_like_a_list and 2 * len(numbers) >= len(fields) and "." in "".join(map(str, row))
-            or is_next_in_triangle and len(next(iter(self.rows.values()))) == 1 and not is_sentence(fields)
-            or 2 * len(numbers) > len(fields) and has_decimals
-        )  # fmt: skip
+        is_mostly_numbers = 2 * len(numbers) > len(fields) and any("." in field for field in numbers)
+        return is_mostly_numbers or self._is_like_a_listed_row(fields, len(numbers)) or self._extends_triangle(number)
+
+    def _is_like_a_listed_row(self, fields: list[str], numbers: int) -> bool:
+        """Whether the rows are indices and a decimal value, and these fields are as many and start with an index."""
+        row = list(map(str, next(reversed(self.rows.values()))))
+        is_list = "".join(row[:-1][:2]).isdigit() and "." in "".join(row)
+        return is_list and len(fields) == len(row) and fields[0].isdigit() and 2 * numbers >= len(fields)
+
+    def _extends_triangle(self, number: int) -> bool:
+        """Whether the rows are a lower triangle, and this line stands where its next row would, and is as long."""
+        fields, first, last = self.words[number], next(iter(self.rows)), next(reversed(self.rows))
+        is_triangle = len(self.rows[first]) == 1 and len(self.rows[last]) == len(self.rows)
+        return is_triangle and number == last + 1 and len(fields) == len(self.rows) + 1 and not is_sentence(fields)
 
     def complaint(self, number: int) -> LagexactError:
         fields, in_file = self.words[number], number + self.lines_above

@@ -23,7 +23,7 @@ _NOISE_COST = 1.5
 _UNLIKELY = 2.5
 """An explanation that costs this much more than the best is left out."""
 _CLEARLY_SIMPLER = 0.9
-"""A number is so if it takes this many digits fewer to state."""
+"""A length is clearly simpler than a factor if it takes this many digits fewer to state."""
 _MOST_SHOWN, _MOST_TESTED = 4, 8
 _FEWEST_RIGHT_SHELLS = 3
 _USABLE_DIGITS = 7
@@ -199,10 +199,10 @@ def explain(candidates: Sequence[Candidate], budget: Budget | None = None, first
 
 
 def own_norms(candidate: Candidate, tally: Tally) -> list[Diagnosis]:
-    """An overlap whose functions are orthogonal, and have norms of their own.
+    """The diagnosis of an overlap matrix whose functions are orthogonal, but not of unit norm.
 
-    Such factors fit any positive diagonal, so the search cannot count them as evidence. But the diagonal of an overlap
-    is the squares of the norms, and nothing else can be wrong with it.
+    A factor for each function fits any positive diagonal, so the search does not accept it as evidence. For an overlap
+    it is the cause all the same, since each diagonal element is the square of a function's norm.
     """
     reading, diagonal = candidate.reading, tally.diagonal
     if reading.normalization != "unit" or reading.values != "signed" or not is_only_diagonal(tally):

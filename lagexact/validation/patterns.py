@@ -10,6 +10,8 @@ _AS_GOOD_AS_ZERO = 1e-10
 """A failed element below this much of its true value is a zero with round-off."""
 _FEWEST_IN_A_PATTERN = 2
 _SHOWN = 5
+_FOUND, _TRUE, _EXCESS, _DIGITS = range(4)
+"""The fields of a Comparison that are kept for each element on the diagonal."""
 _BY_GAP, _BY_DISTANCE, _BY_PARITY, _BY_ROW, _BY_COLUMN, _BY_SHELL = range(6)
 """The coordinates of an element: n' − n, |n' − n|, whether that is odd, n', n, and the larger of those two."""
 
@@ -44,10 +46,8 @@ class FalseZeros:
 
     def add(self, block: int, comparison: Comparison) -> None:
         true, (rows, columns) = comparison.true, comparison.reference.own
-        is_small, is_wanted = (
-            np.abs(comparison.found) <= _AS_GOOD_AS_ZERO * np.abs(true),
-            np.isfinite(true) & (true != 0),
-        )
+        is_small = np.abs(comparison.found) <= _AS_GOOD_AS_ZERO * np.abs(true)
+        is_wanted = np.isfinite(true) & (true != 0)
         self.zeros.add(block, rows, columns, is_wanted & is_small & (comparison.excess > 0))
         self.others.add(block, rows, columns, is_wanted & ~is_small)
 
@@ -117,19 +117,19 @@ class Diagonal:
 
     @property
     def found(self) -> Floats:
-        return self._field(0)
+        return self._field(_FOUND)
 
     @property
     def true(self) -> Floats:
-        return self._field(1)
+        return self._field(_TRUE)
 
     @property
     def failed(self) -> int:
-        return int((self._field(2) > 0).sum())
+        return int((self._field(_EXCESS) > 0).sum())
 
     @property
     def digits(self) -> Floats:
-        return self._field(3)
+        return self._field(_DIGITS)
 
     def common_error(self, resolution: float) -> str | None:
         """Words for one difference or one ratio that holds along the diagonal, to `resolution` of its elements."""

@@ -35,14 +35,15 @@ _CONVINCING = 1.7
 """Decimal digits of coincidence that it takes to believe in a binary type."""
 _SHORT_DIGITS, _MANY_DIGITS = 4, 6
 _NOISE = 1e-9
-_ZERO, _FLOATING_ZERO = re.compile(r"[-+0.]+(?:[eE].*)?"), re.compile(r"[-+0.]+[eE][-+]?0+")
-"""The second is a zero such as 0.000E+00. Any other zero shows the place of the last digit that its format prints."""
+_ZERO = re.compile(r"[-+0.]+(?:[eE].*)?")
+_FLOATING_ZERO = re.compile(r"[-+0.]+[eE][-+]?0+")
+"""A zero such as 0.000E+00. Any other zero shows the place of the last digit that its format prints."""
 _GENERAL_WIDTHS = range(8, 12)
 _GENERAL_EXPONENT = re.compile(r"[1-9](?:\.[0-9]+)?E[+-][0-9]{2}")
 SMALLEST_FIXED = 1e-4
 """The General format gives an exponent to a number below this."""
 EXPONENT_CHARACTERS = 5
-"""Those of 1.5E-07 that are not digits of the number: the point, and E-07."""
+"""The characters of a cell such as 1.5E-07 that are not digits of the number: the point, and E-07."""
 ROUNDED, CHOPPED, WHOLE_UNIT = mpq(51, 100), mpq(999, 1000), mpq(1)
 
 

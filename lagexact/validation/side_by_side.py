@@ -49,7 +49,10 @@ class Column(NamedTuple):
 
 
 def others_beside(chosen: Candidate, candidates: Sequence[Candidate]) -> list[Candidate]:
-    """The other columns, with the labels read as for the chosen one; and those of each other array, as fits it best."""
+    """One reading of each column or array but the chosen one.
+
+    The columns of the chosen array take its labels to mean the same. Any other array is read in its likeliest way.
+    """
     others = []
     for array in dict.fromkeys(candidate.dataset.array for candidate in candidates):
         readings = [own._replace(reading=chosen.reading) for own in candidates if own.dataset.array == array]
@@ -62,6 +65,7 @@ def others_beside(chosen: Candidate, candidates: Sequence[Candidate]) -> list[Ca
 
 
 def _is_multiple(first: Floats, second: Floats) -> bool:
+    """Whether `first` is a constant times `second`, to within _NEARLY_THE_SAME of the largest element."""
     largest = int(np.abs(second).argmax())
     scale = abs(first[largest] * second[largest])
     return bool(

@@ -6,7 +6,7 @@ import shlex
 from lagexact.validation.reading import Reading
 from lagexact.validation.report import Summary
 from lagexact.validation.symptoms import rounded_up, tolerances_for
-from lagexact.validation.tally import Candidate, Tally
+from lagexact.validation.tally import ABOVE, BELOW, Candidate, Tally
 from lagexact.validation.tolerance import Tolerance
 
 
@@ -23,7 +23,7 @@ def _notes(tally: Tally, tolerance: Tolerance) -> list[str]:
     if tally.passes:
         is_empty = not tally.nonzero_by_side.any() and tally.largest_log_error > -math.inf
         return ["every element is 0 within the tolerance, so the file confirms no digit"] if is_empty else []
-    for name, other in (("lower", 0), ("upper", 2)):
+    for name, other in (("lower", ABOVE), ("upper", BELOW)):
         is_only_empty = not tally.nonzero_by_side[other] and tally.failed_by_side[other] == tally.failed
         if len(tally.blocks) == 1 and tally.nonzero_by_side.any() and is_only_empty:
             notes.append(f"only the {name} triangle is filled, and it is right; if that is meant, say --layout {name}")

@@ -19,6 +19,8 @@ from lagexact.validation.shells import Shells, joined, shells_of
 from lagexact.validation.tolerance import Tolerance
 from lagexact.validation.truth import true_values
 
+ABOVE, ON_DIAGONAL, BELOW = range(3)
+"""The three sides of a matrix. The side of an element is the sign of n' − n, plus 1."""
 _LISTED = 10
 _FEWEST_SHOWN_DIGITS, _MOST_SHOWN_DIGITS = 10, 60
 
@@ -77,7 +79,7 @@ class Tally:
         self.largest_imaginary, self.largest_log_error = 0.0, math.nan
         self.failed_by_side: Integers = np.zeros(3, int)
         self.nonzero_by_side: Integers = np.zeros(3, int)
-        """Above the diagonal, on it and below it: how many elements fail, and how many are not 0 in the file."""
+        """For each side of the matrix: how many elements fail, and how many are not 0 in the file."""
         self.false_zeros, self.diagonal = FalseZeros(), Diagonal()
         self._lowest_label = self._lowest_failed_label = math.inf
         self._suspects: list[_Suspect] = []
@@ -98,7 +100,9 @@ class Tally:
         if is_failed.any():
             self._lowest_failed_label = min(self._lowest_failed_label, int(labels[is_failed].min()))
         self._suspects = sorted(self._suspects + _suspects(comparison), key=lambda suspect: suspect.rank)[:_LISTED]
-        sides = np.ones(elements.count, int) if elements.slater else np.sign(elements.n_bra - elements.n_ket) + 1
+        sides = (
+            np.full(elements.count, ON_DIAGONAL) if elements.slater else np.sign(elements.n_bra - elements.n_ket) + 1
+        )
         if not elements.slater:
             self.false_zeros.add(block, comparison)
             self.diagonal.add(block, comparison)

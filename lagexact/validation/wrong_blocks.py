@@ -84,8 +84,9 @@ def _failing(tally: Tally) -> list[Pair]:
 
 
 def idle_elsewhere(tally: Tally, diagnosis: Diagnosis, command: str) -> list[Entry]:
-    """A hint, if a cause that fits the whole file changes only one block, as a shift leaves a constant band as it is.
+    """A `block` hint, if a cause fits the whole file but only one block fails without it.
 
+    For example, the overlap of the Sturmians of l = 0 has constant diagonals, so a shift of n does not change it.
     A convention or a misprint may well concern one l only, and is no fault of that block.
     """
     failing, kinds = _failing(tally), {change.kind for change in diagnosis.explanation.changes}
