@@ -141,12 +141,11 @@ def _units(digits: int, place: int, long_numbers: int) -> mpq:
 
 
 def precision_of(dataset: Dataset) -> Precision:
-    first = next(dataset.blocks[0].slices()).cells
-    if isinstance(first, np.ndarray):
+    every = list(chain.from_iterable(block.printed for block in dataset.blocks))
+    if not every and isinstance(first := next(dataset.blocks[0].slices()).cells, np.ndarray):
         bits = np.finfo(first.dtype).nmant + 1
         binary = next((kind for kind in (BINARY16, *_TYPES) if kind.bits >= bits), BINARY128)
         return Precision(math.ceil((bits - 1) * math.log10(2)), None, ROUNDED, binary)
-    every = list(chain.from_iterable(block.printed for block in dataset.blocks))
     texts = [cell for cell in dict.fromkeys(every) if isinstance(cell, str) and cell != NAN]
     cells = (cell for cell in every if isinstance(cell, str) and cell != NAN)
     zeros = list(filter(_ZERO.fullmatch, texts))

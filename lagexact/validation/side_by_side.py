@@ -4,6 +4,7 @@ Each must agree too, or else be another of the usual operators, as T is beside V
 asked for is not another one: it is a wrong factor.
 """
 
+import shlex
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -44,7 +45,7 @@ class Column(NamedTuple):
             "ok": self.ok,
             "operator": self.operator,
             "message": self.message,
-            "flags": " ".join(dataset.flags),
+            "flags": shlex.join(dataset.flags),
         }
 
 

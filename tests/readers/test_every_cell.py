@@ -317,3 +317,15 @@ def test_an_identity_of_real16_is_not_taken_for_narrower_numbers(check):
 def test_a_packed_triangle_in_one_record(check):
     content = fortran_records(np.concatenate(lower(M)).tobytes())
     assert "--layout" in check(content).err and check(content, *ARGUMENTS, "--layout", "lower").json["ok"]
+
+
+def test_a_sparse_file_keeps_its_digits_where_its_first_block_is_empty(check):
+    """L² is 0 for l = 0, so the file has no entry in that block."""
+    entries = "".join(f"{i} {i} 0.666667\n" for i in (3, 4))
+    content = f"%%MatrixMarket matrix coordinate real general\n4 4 2\n{entries}"
+    assert check(content, "l*(l+1)/3", "--l", "0,1").status == 0
+
+
+def test_the_flags_of_an_array_can_be_typed(check):
+    summary = check(json.dumps({"my run": M.tolist(), "other": M.tolist()})).json
+    assert summary["columns"][0]["flags"] == "--array 'my run'"
