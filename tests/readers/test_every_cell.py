@@ -218,6 +218,12 @@ def test_a_wrong_factor_is_not_another_operator(check):
     assert [column["ok"] for column in result.json["columns"]] == [False, True] and result.status == 1
 
 
+def test_another_operator_may_be_noisy_but_may_have_no_isolated_error(check):
+    """Six digits hold in both files."""
+    noise, isolated = np.random.default_rng(3).uniform(-1, 1, (6, 6)), np.arange(36).reshape(6, 6) == 35
+    assert [check(beside(M, INVERSE_R * (1 + 1e-6 * errors))).status for errors in (noise, isolated)] == [0, 1]
+
+
 def test_a_column_that_lacks_a_small_term_is_not_another_operator(check):
     assert check(beside(INVERSE_R + M / 10**4, INVERSE_R), "1/r + d^2/dr^2/10^4", "--l", 1).status == 1
 
