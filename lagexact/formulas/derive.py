@@ -10,8 +10,8 @@ from lagexact.errors import LagexactError
 from lagexact.forms.form import Form
 from lagexact.forms.terms import RATIONAL, Kind, RadialTerm, Term
 from lagexact.integrals.integrand import ket_derivatives
-from lagexact.integrals.master import MasterTerm, degree
-from lagexact.integrals.piecewise import derive, norm_ratio
+from lagexact.integrals.polynomial.master import MasterTerm, degree
+from lagexact.integrals.polynomial.piecewise import derive, norm_ratio
 from lagexact.numbers.balls import from_fmpq
 from lagexact.numbers.factorials import Ring
 from lagexact.numbers.rational import whole

@@ -14,7 +14,7 @@ from lagexact.errors import LagexactError
 from lagexact.forms.form import Form
 from lagexact.forms.terms import RadialTerm
 from lagexact.integrals.integrand import pieces_of
-from lagexact.integrals.momentum import jacobi_family, jacobi_norms
+from lagexact.integrals.momentum.beta import jacobi_family, jacobi_norms
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form

@@ -17,7 +17,7 @@ from lagexact.errors import LagexactError
 from lagexact.forms.form import Form
 from lagexact.forms.terms import RadialTerm
 from lagexact.integrals.integrand import pieces_of
-from lagexact.integrals.trapezoid import MomentumFunctions
+from lagexact.integrals.momentum.trapezoid import MomentumFunctions
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import ball, from_fmpq, to_fmpq
 from lagexact.numbers.closed import closed_form

@@ -42,10 +42,10 @@ class EntryByEntry(Method):
 
 
 class TerminatingSum(EntryByEntry):
-    """High enough whole powers of r: the balls of the whole matrix come from the sum of `integrals.coulomb`."""
+    """High enough whole powers of r: the balls of the whole matrix come from the sum of `integrals.exponential.coulomb`."""
 
     def block(self, shape: Shape) -> Block:
-        from lagexact.integrals.coulomb import coulomb_balls
+        from lagexact.integrals.exponential.coulomb import coulomb_balls
 
         entries = self._entries(shape)
         return Listed(shape, entries, partial(coulomb_balls, self.form, self.bra, self.ket, shape, entries))
@@ -53,7 +53,7 @@ class TerminatingSum(EntryByEntry):
 
 def method_for(form: Forms, bra: Channel, ket: Channel, shape: Shape) -> Method:
     """For a matrix of this shape, with Coulomb functions on at least one side."""
-    from lagexact.integrals.coulomb import applies
+    from lagexact.integrals.exponential.coulomb import applies
 
     general = EntryByEntry(form, bra, ket)
     general.require(0, 0)

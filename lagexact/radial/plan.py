@@ -16,14 +16,14 @@ from lagexact.numbers.exact import ZERO
 METHODS = (
     ("rewrites", "Kinetic"),
     ("rewrites", "UnitLength"),
-    ("master", "Master"),
-    ("poles", "Poles"),
-    ("general", "General"),
+    ("polynomial.master", "Master"),
+    ("potential.poles", "Poles"),
+    ("potential.general", "General"),
     ("rewrites", "Scaled"),
     ("rewrites", "Mirrored"),
-    ("momentum", "Beta"),
-    ("expanded", "Expanded"),
-    ("trapezoid", "Trapezoid"),
+    ("momentum.beta", "Beta"),
+    ("exponential.expanded", "Expanded"),
+    ("momentum.trapezoid", "Trapezoid"),
 )
 """Modules of `integrals` and their classes, in the order in which they take terms. Each is imported when reached."""
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from lagexact.integrals import closed_matrix, coulomb
+from lagexact.integrals.exponential import coulomb
+from lagexact.integrals.polynomial import closed_matrix
 
 DIPOLE = "matrix", "r", "--size", 8, "--l-bra", 1, "--basis", "coulomb", "--verify"
 

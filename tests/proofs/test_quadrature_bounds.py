@@ -13,9 +13,10 @@ from lagexact.analysis.germs import INFINITY, ORIGIN, Place
 from lagexact.analysis.growth import Growth
 from lagexact.analysis.values import Function
 from lagexact.bases.channel import Channel
-from lagexact.integrals import general, panels, patches, state_bounds, trapezoid, weight
 from lagexact.integrals.laguerre_moments import Side
-from lagexact.integrals.state_bounds import States
+from lagexact.integrals.momentum import trapezoid
+from lagexact.integrals.potential import general, panels, patches, state_bounds, weight
+from lagexact.integrals.potential.state_bounds import States
 from lagexact.numbers.balls import ball, precision
 from lagexact.referee.states import Family, momentum_table
 

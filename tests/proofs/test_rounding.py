@@ -9,7 +9,8 @@ from flint import arb
 from gmpy2 import mpq
 
 import lagexact as lx
-from lagexact.integrals import block, float_matrix
+from lagexact.integrals import block
+from lagexact.integrals.polynomial import float_matrix
 from lagexact.numbers.balls import precision
 from lagexact.numbers.doubledouble import Wide
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lagexact as lx
-from lagexact.integrals import float_matrix
+from lagexact.integrals.polynomial import float_matrix
 
 OPERATORS = [
     "1",

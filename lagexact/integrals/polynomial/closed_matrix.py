@@ -12,9 +12,9 @@ from gmpy2 import gcd, mpq
 from lagexact.bases.channel import Channel
 from lagexact.bases.norms import Roots, root_balls
 from lagexact.integrals.block import FLOAT_BYTES, Block, require_room_for_balls
-from lagexact.integrals.master import MasterTerm
 from lagexact.integrals.method import Shape
-from lagexact.integrals.piecewise import derive
+from lagexact.integrals.polynomial.master import MasterTerm
+from lagexact.integrals.polynomial.piecewise import derive
 from lagexact.memory import require_room_for_matrix
 from lagexact.numbers.balls import ball, from_fmpq, precision, to_fmpq
 from lagexact.numbers.exact import ZERO, Exact, raw_terms, root_of_quotient, single
@@ -152,7 +152,7 @@ class ClosedMatrix(Block):
         return Factored(left, {unit: fmpq_mat(core.tolist())}, [1 / root for root in right])
 
     def floats(self) -> Floats:
-        from lagexact.integrals.float_matrix import float_matrix
+        from lagexact.integrals.polynomial.float_matrix import float_matrix
 
         require_room_for_matrix(self.shape, FLOAT_BYTES)
         return float_matrix(self)

@@ -130,6 +130,6 @@ class Master(TermMethod):
         if degree(self.terms) > min(_HIGHEST_DERIVED_DEGREE, max(8, 4 * math.isqrt(max(shape)))):
             is_banded = all(max(term.d1, term.d2) <= 0 for term in self.terms)
             return Listed(shape, self.element, band=degree(self.terms) if is_banded else None)
-        from lagexact.integrals.closed_matrix import ClosedMatrix
+        from lagexact.integrals.polynomial.closed_matrix import ClosedMatrix
 
         return ClosedMatrix(self.terms, self.unit, self.bra, self.ket, shape)

@@ -16,10 +16,10 @@ from lagexact.forms.form import Form, r_to
 from lagexact.forms.terms import Kind, Shape
 from lagexact.integrals import method
 from lagexact.integrals.block import Block, Listed
-from lagexact.integrals.expanded import require_enclosable
-from lagexact.integrals.general import General, general_terms
+from lagexact.integrals.exponential.expanded import require_enclosable
 from lagexact.integrals.integrand import bracket
 from lagexact.integrals.method import Chooser, Taken, TermMethod
+from lagexact.integrals.potential.general import General, general_terms
 from lagexact.numbers.balls import ball, from_fmpq, precision
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import Rational

@@ -21,7 +21,7 @@ from lagexact.analysis.values import Function, shown
 from lagexact.errors import LimitError
 from lagexact.forms.form import Form
 from lagexact.integrals.polynomial_moments import balls_of
-from lagexact.integrals.state_bounds import States
+from lagexact.integrals.potential.state_bounds import States
 from lagexact.numbers.balls import ball, log2_size, precision
 from lagexact.numbers.rounding import whole_words
 from lagexact.progress import track

@@ -12,7 +12,7 @@ from lagexact.analysis.steps import Delta
 from lagexact.analysis.values import constant_ball
 from lagexact.forms.form import Form
 from lagexact.integrals.polynomial_moments import balls_of
-from lagexact.integrals.state_bounds import States
+from lagexact.integrals.potential.state_bounds import States
 from lagexact.numbers.balls import ball, log2_size
 from lagexact.numbers.rational import Rational, plain
 

@@ -11,7 +11,7 @@ import gmpy2
 import numpy as np
 
 from lagexact.bases.channel import Channel
-from lagexact.integrals.closed_matrix import ClosedMatrix, Side, horner
+from lagexact.integrals.polynomial.closed_matrix import ClosedMatrix, Side, horner
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.doubledouble import Exponents, Wide, split, two_sum
 from lagexact.numbers.exact import Exact

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from lagexact.integrals.master import MasterTerm, master_sums
+from lagexact.integrals.polynomial.master import MasterTerm, master_sums
 from lagexact.numbers.factorials import Ring, rising
 from lagexact.numbers.symbolic import N, P, Symbolic
 

@@ -13,9 +13,9 @@ from lagexact.analysis.steps import split_deltas
 from lagexact.analysis.values import Function, constant_ball
 from lagexact.errors import LimitError
 from lagexact.forms.form import Form
-from lagexact.integrals.panels import Rule
-from lagexact.integrals.patches import Patch, delta_moments
-from lagexact.integrals.state_bounds import States
+from lagexact.integrals.potential.panels import Rule
+from lagexact.integrals.potential.patches import Patch, delta_moments
+from lagexact.integrals.potential.state_bounds import States
 from lagexact.numbers.balls import log2_size, precision
 
 _SHARES = 12

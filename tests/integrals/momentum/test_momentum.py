@@ -11,8 +11,8 @@ from lagexact import Exact
 from lagexact.fixtures.routes import follow, radial_routes
 from lagexact.forms.form import Form
 from lagexact.forms.terms import MomentumTerm
-from lagexact.integrals.momentum import Beta
-from lagexact.integrals.trapezoid import Trapezoid
+from lagexact.integrals.momentum.beta import Beta
+from lagexact.integrals.momentum.trapezoid import Trapezoid
 from lagexact.numbers.balls import ends
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting

@@ -18,10 +18,10 @@ from lagexact.bases.polynomials import dot, hypergeometric, laguerre, require_ex
 from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, Enclosed, Listed, total
 from lagexact.integrals.convergence import diverging_power
+from lagexact.integrals.exponential.moments import moments
+from lagexact.integrals.exponential.recurrence import RecurrenceMatrix, has_recurrence
 from lagexact.integrals.integrand import Piece, by_weight, pieces_of
 from lagexact.integrals.method import Chooser, Shape, Taken, TermMethod
-from lagexact.integrals.moments import moments
-from lagexact.integrals.recurrence import RecurrenceMatrix, has_recurrence
 from lagexact.numbers.balls import ball, from_fmpq, to_fmpq
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value

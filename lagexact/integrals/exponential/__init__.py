@@ -1,0 +1,1 @@
+"""Two lengths, exponentials and logarithms."""

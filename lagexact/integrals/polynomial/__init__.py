@@ -1,0 +1,1 @@
+"""Whole powers of r and derivatives at one length."""
