@@ -18,9 +18,9 @@ from lagexact.operators.operator import Operator, OperatorLike
 from lagexact.radial.matrix import Size, matrix_shape
 from lagexact.readers.arrays import array_dataset
 from lagexact.readers.tokens import NAN
-from lagexact.validation.reading import Reading
+from lagexact.validation.judging.reading import Reading
+from lagexact.validation.judging.tolerance import Overrides
 from lagexact.validation.report import report
-from lagexact.validation.tolerance import Overrides
 from lagexact.validation.verdict import judge
 
 __all__ = ["Case", "assert_matches", "cases", "parametrize"]

@@ -58,7 +58,7 @@ def cli():
 @pytest.fixture
 def no_search_for_causes(monkeypatch):
     """For a test of verdicts only. The search takes most of the time of a failed check."""
-    for module in ("verdict", "wrong_blocks"):
+    for module in ("verdict", "diagnosis.wrong_blocks"):
         monkeypatch.setattr(f"lagexact.validation.{module}.explain", lambda *_: [])
 
 

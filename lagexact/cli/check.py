@@ -14,10 +14,10 @@ from lagexact.operators.setting import real_number
 from lagexact.radial.matrix import matrix_shape
 from lagexact.readers.layout import LAYOUTS
 from lagexact.readers.reader import read_datasets
-from lagexact.validation.misprints import LINES
-from lagexact.validation.reading import NORMALIZATIONS, RADIAL_FUNCTIONS, VALUES
+from lagexact.validation.judging.misprints import LINES
+from lagexact.validation.judging.reading import NORMALIZATIONS, RADIAL_FUNCTIONS, VALUES
+from lagexact.validation.judging.tolerance import Overrides
 from lagexact.validation.report import report
-from lagexact.validation.tolerance import Overrides
 from lagexact.validation.verdict import judge
 
 
@@ -32,7 +32,7 @@ def _check_program(
     run: str, operator: str | None, suites: tuple[str, ...], rtol: mpq | None, timeout: float, as_json: bool
 ) -> int:
     from lagexact.fixtures.suites import select
-    from lagexact.validation.live import check_program, live_report
+    from lagexact.validation.live.answers import check_program, live_report
 
     cases = select([name for names in suites for name in names.split(",")], operator)
     summary = check_program(run, cases, "1e-12" if rtol is None else rtol, timeout)

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from lagexact.formats.blocks import Block
     from lagexact.numbers.rational import Rational
     from lagexact.spectra.levels import Spectrum
-    from lagexact.validation.judge import Comparison
-    from lagexact.validation.tally import Candidate
+    from lagexact.validation.judging.judge import Comparison
+    from lagexact.validation.judging.tally import Candidate
 
 _SUFFIXES = (".png", ".svg", ".pdf")
 _PIXELS, _PANELS, _CURVES = 1000, 6, 8
@@ -63,7 +63,7 @@ class _DigitMap:
 
 
 def _worst_maps(candidate: Candidate) -> list[_DigitMap]:
-    from lagexact.validation.tally import compare, judged_blocks
+    from lagexact.validation.judging.tally import compare, judged_blocks
 
     blocks, maps = judged_blocks(candidate), dict[int, _DigitMap]()
 

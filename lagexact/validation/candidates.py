@@ -5,11 +5,11 @@ from functools import cache
 
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
-from lagexact.validation.reading import described
-from lagexact.validation.sample import Budget, Sample
-from lagexact.validation.selection import selected
-from lagexact.validation.tally import Candidate
-from lagexact.validation.tolerance import Overrides, tolerance_of
+from lagexact.validation.diagnosis.sample import Budget, Sample
+from lagexact.validation.judging.reading import described
+from lagexact.validation.judging.selection import selected
+from lagexact.validation.judging.tally import Candidate
+from lagexact.validation.judging.tolerance import Overrides, tolerance_of
 
 
 def _candidate(dataset: Dataset, given: Mapping[str, object], overrides: Overrides) -> Candidate:

@@ -13,13 +13,13 @@ import numpy as np
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
 from lagexact.validation.candidates import likeliest_first
-from lagexact.validation.completeness import incompleteness
-from lagexact.validation.diagnose import USUAL_OPERATORS
-from lagexact.validation.reading import Reading
+from lagexact.validation.diagnosis.diagnose import USUAL_OPERATORS
+from lagexact.validation.diagnosis.sample import Budget, Sample
+from lagexact.validation.judging.completeness import incompleteness
+from lagexact.validation.judging.reading import Reading
+from lagexact.validation.judging.tally import Candidate, Tally, compare
+from lagexact.validation.judging.tolerance import Overrides
 from lagexact.validation.report import Entry
-from lagexact.validation.sample import Budget, Sample
-from lagexact.validation.tally import Candidate, Tally, compare
-from lagexact.validation.tolerance import Overrides
 
 _OTHER_OPERATORS = (*USUAL_OPERATORS, "-1/r", "r^2/2")
 _NEARLY_THE_SAME = 0.01

@@ -3,11 +3,11 @@
 import math
 import shlex
 
-from lagexact.validation.reading import Reading
+from lagexact.validation.diagnosis.symptoms import rounded_up, tolerances_for
+from lagexact.validation.judging.reading import Reading
+from lagexact.validation.judging.tally import ABOVE, BELOW, Candidate, Tally
+from lagexact.validation.judging.tolerance import Tolerance
 from lagexact.validation.report import Summary
-from lagexact.validation.symptoms import rounded_up, tolerances_for
-from lagexact.validation.tally import ABOVE, BELOW, Candidate, Tally
-from lagexact.validation.tolerance import Tolerance
 
 
 def _empty_edge(tally: Tally) -> int | None:

@@ -9,16 +9,16 @@ import numpy as np
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
 from lagexact.validation.candidates import candidates_of, likeliest_first
-from lagexact.validation.completeness import incompleteness
-from lagexact.validation.diagnose import Diagnosis, explain, identify, own_norms
-from lagexact.validation.hints import hints_of
+from lagexact.validation.diagnosis.diagnose import Diagnosis, explain, identify, own_norms
+from lagexact.validation.diagnosis.hints import hints_of
+from lagexact.validation.diagnosis.symptoms import symptoms
+from lagexact.validation.diagnosis.wrong_blocks import block_hints, failing_blocks, idle_elsewhere
+from lagexact.validation.judging.completeness import incompleteness
+from lagexact.validation.judging.tally import Candidate, Tally, compare
+from lagexact.validation.judging.tolerance import Overrides
 from lagexact.validation.report import Entry, Summary
 from lagexact.validation.side_by_side import judge_column, likely_operators, others_beside, outcome
 from lagexact.validation.summary import summary_of, unidentified
-from lagexact.validation.symptoms import symptoms
-from lagexact.validation.tally import Candidate, Tally, compare
-from lagexact.validation.tolerance import Overrides
-from lagexact.validation.wrong_blocks import block_hints, failing_blocks, idle_elsewhere
 
 
 class Verdict(NamedTuple):

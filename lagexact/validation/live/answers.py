@@ -13,11 +13,11 @@ from lagexact.formats.blocks import Cell
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.rational import Number
 from lagexact.readers import tokens
-from lagexact.validation.judge import log10
-from lagexact.validation.process import Run, run_program
+from lagexact.validation.diagnosis.symptoms import passing_tolerances, rounded_up
+from lagexact.validation.judging.judge import log10
+from lagexact.validation.judging.tolerance import cell_value
+from lagexact.validation.live.process import Run, run_program
 from lagexact.validation.report import error_line
-from lagexact.validation.symptoms import passing_tolerances, rounded_up
-from lagexact.validation.tolerance import cell_value
 
 _MOST = {"hang": 2, "crash": 10, "garbage": 10}
 _LISTED = 20

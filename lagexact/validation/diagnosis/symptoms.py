@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from lagexact.validation.patterns import block_name
+from lagexact.validation.judging.patterns import block_name
+from lagexact.validation.judging.shells import Shells
+from lagexact.validation.judging.tally import Tally
+from lagexact.validation.judging.tolerance import Tolerance
 from lagexact.validation.report import Entry
-from lagexact.validation.shells import Shells
-from lagexact.validation.tally import Tally
-from lagexact.validation.tolerance import Tolerance
 
 _ROUND_OFF_DIGITS = 3.5
 """An element that fails with fewer digits than this, right after good ones, is a bug and not round-off."""

@@ -7,7 +7,7 @@ import scipy.sparse
 from scipy.linalg import block_diag
 
 from lagexact.formats import blocks
-from lagexact.validation import truth
+from lagexact.validation.judging import truth
 
 import oracle
 from file_forms import dense, saved

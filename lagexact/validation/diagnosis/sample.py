@@ -10,12 +10,12 @@ from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
 from lagexact.numbers.arrays import Floats
 from lagexact.readers.tokens import anatomy
-from lagexact.validation.fitting import Fit
-from lagexact.validation.judge import Scales
-from lagexact.validation.reading import Reading
-from lagexact.validation.reference import OneBody, Reference, reference_for
-from lagexact.validation.tolerance import Tolerance
-from lagexact.validation.truth import true_values
+from lagexact.validation.diagnosis.fitting import Fit
+from lagexact.validation.judging.judge import Scales
+from lagexact.validation.judging.reading import Reading
+from lagexact.validation.judging.reference import OneBody, Reference, reference_for
+from lagexact.validation.judging.tolerance import Tolerance
+from lagexact.validation.judging.truth import true_values
 
 _CORNER, _BLOCKS = 16, 5
 _SMALL = 1e-2

@@ -11,9 +11,9 @@ from lagexact.formats.blocks import Elements
 from lagexact.numbers.arrays import Flags, Floats, Integers
 from lagexact.numbers.exact import Exact
 from lagexact.readers import tokens
-from lagexact.validation.reference import Reference
-from lagexact.validation.tolerance import Tolerance, cell_value
-from lagexact.validation.truth import Truth
+from lagexact.validation.judging.reference import Reference
+from lagexact.validation.judging.tolerance import Tolerance, cell_value
+from lagexact.validation.judging.truth import Truth
 
 _TINY = 1e-290
 """Below this, binary64 is too near its underflow to judge an element."""

@@ -9,15 +9,15 @@ import numpy as np
 
 from lagexact.errors import LagexactError
 from lagexact.operators.operator import Operator
-from lagexact.validation.changes import free_change
-from lagexact.validation.completeness import incompleteness
-from lagexact.validation.reading import Reading
-from lagexact.validation.sample import Budget, Sample
-from lagexact.validation.search import FEWEST_DIGITS, MUCH_BETTER, Explanation, Search
-from lagexact.validation.shells import Shells, below
-from lagexact.validation.symptoms import is_only_diagonal, precision_loss, tolerances_for
-from lagexact.validation.tally import Candidate, Tally, compare
-from lagexact.validation.terms import search_terms
+from lagexact.validation.diagnosis.changes import free_change
+from lagexact.validation.diagnosis.sample import Budget, Sample
+from lagexact.validation.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, Explanation, Search
+from lagexact.validation.diagnosis.symptoms import is_only_diagonal, precision_loss, tolerances_for
+from lagexact.validation.diagnosis.terms import search_terms
+from lagexact.validation.judging.completeness import incompleteness
+from lagexact.validation.judging.reading import Reading
+from lagexact.validation.judging.shells import Shells, below
+from lagexact.validation.judging.tally import Candidate, Tally, compare
 
 _NOISE_COST = 1.5
 _UNLIKELY = 2.5

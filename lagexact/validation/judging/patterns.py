@@ -4,7 +4,7 @@ import numpy as np
 
 from lagexact.numbers.arrays import Flags, Floats, Integers
 from lagexact.numbers.rational import Rational
-from lagexact.validation.judge import Comparison
+from lagexact.validation.judging.judge import Comparison
 
 _AS_GOOD_AS_ZERO = 1e-10
 """A failed element below this much of its true value is a zero with round-off."""

@@ -10,14 +10,14 @@ from lagexact.errors import LagexactError
 from lagexact.formats.blocks import Block
 from lagexact.formats.data import Dataset
 from lagexact.numbers.arrays import Integers
-from lagexact.validation.judge import Comparison, compared_slices
-from lagexact.validation.patterns import Diagonal, FalseZeros
-from lagexact.validation.reading import Reading
-from lagexact.validation.reference import Reference
+from lagexact.validation.judging.judge import Comparison, compared_slices
+from lagexact.validation.judging.patterns import Diagonal, FalseZeros
+from lagexact.validation.judging.reading import Reading
+from lagexact.validation.judging.reference import Reference
+from lagexact.validation.judging.shells import Shells, joined, shells_of
+from lagexact.validation.judging.tolerance import Tolerance
+from lagexact.validation.judging.truth import true_values
 from lagexact.validation.report import Entry
-from lagexact.validation.shells import Shells, joined, shells_of
-from lagexact.validation.tolerance import Tolerance
-from lagexact.validation.truth import true_values
 
 ABOVE, ON_DIAGONAL, BELOW = range(3)
 """The three sides of a matrix. The side of an element is the sign of n' − n, plus 1."""

@@ -10,9 +10,9 @@ from lagexact.errors import LagexactError
 from lagexact.formats.blocks import SLICE, Block
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.arrays import Floats
-from lagexact.validation.normalization import Ratios, fitted_factors
-from lagexact.validation.reading import Reading
-from lagexact.validation.reference import OneBody, Reference, reference_for
+from lagexact.validation.judging.normalization import Ratios, fitted_factors
+from lagexact.validation.judging.reading import Reading
+from lagexact.validation.judging.reference import OneBody, Reference, reference_for
 
 _MOST_FITTED = 4000
 _BYTES_A_PAIR_OF_FACTORS = 48

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagexact.numbers.arrays import Floats, Integers
-from lagexact.validation.judge import Comparison
+from lagexact.validation.judging.judge import Comparison
 
 
 class Shells(NamedTuple):

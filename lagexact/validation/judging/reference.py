@@ -23,9 +23,9 @@ from lagexact.radial.problem import Problem, radial_problem
 from lagexact.tensors.reduced import angular_state, reduced_problem
 from lagexact.twobody.slater import require_multipole, slater_channel, slater_value
 from lagexact.twobody.slater_matrix import table_entries
-from lagexact.validation import misprints
-from lagexact.validation.normalization import named_factor
-from lagexact.validation.reading import Reading
+from lagexact.validation.judging import misprints
+from lagexact.validation.judging.normalization import named_factor
+from lagexact.validation.judging.reading import Reading
 
 Labels = dict[str, object]
 _AS_ONE_ARRAY = 100

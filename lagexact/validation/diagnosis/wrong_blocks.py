@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from lagexact.formats.blocks import Block
 from lagexact.numbers.rational import Rational
-from lagexact.validation.diagnose import Diagnosis, explain
-from lagexact.validation.hints import causes, confirming
-from lagexact.validation.patterns import block_name
+from lagexact.validation.diagnosis.diagnose import Diagnosis, explain
+from lagexact.validation.diagnosis.hints import causes, confirming
+from lagexact.validation.diagnosis.sample import Budget
+from lagexact.validation.judging.patterns import block_name
+from lagexact.validation.judging.tally import Candidate, Tally
 from lagexact.validation.report import Entry
-from lagexact.validation.sample import Budget
-from lagexact.validation.tally import Candidate, Tally
 
 _MOST_DIAGNOSED = 6
 _OF_THE_WHOLE_FILE = {"convention", "misprint", "radial-function", "normalization", "magnitudes"}

@@ -15,7 +15,7 @@ from lagexact.numbers.arrays import Flags, Floats
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import decimal_value
 from lagexact.numbers.rounding import round_decimal
-from lagexact.validation.precision import (
+from lagexact.validation.judging.precision import (
     BINARY64,
     EXPONENT_CHARACTERS,
     ROUNDED,

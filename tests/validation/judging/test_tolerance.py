@@ -13,7 +13,7 @@ import lagexact as lx
 from lagexact.formats.blocks import dense_block
 from lagexact.formats.data import Dataset
 from lagexact.testing import assert_matches
-from lagexact.validation.tolerance import Overrides, tolerance_of
+from lagexact.validation.judging.tolerance import Overrides, tolerance_of
 
 import oracle
 

@@ -14,11 +14,11 @@ from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.exact import Exact
 from lagexact.operators.setting import real_number
-from lagexact.validation import changes
-from lagexact.validation.changes import Change
-from lagexact.validation.fitting import Fit, Stated, roots, stated
-from lagexact.validation.reading import Reading
-from lagexact.validation.sample import Sample
+from lagexact.validation.diagnosis import changes
+from lagexact.validation.diagnosis.changes import Change
+from lagexact.validation.diagnosis.fitting import Fit, Stated, roots, stated
+from lagexact.validation.diagnosis.sample import Sample
+from lagexact.validation.judging.reading import Reading
 
 FEWEST_DIGITS = 2.5
 """Below this, data does not count as a noisy copy of anything."""

@@ -15,9 +15,9 @@ from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.exact import Exact
 from lagexact.operators.grammar import sums_in, unambiguous
-from lagexact.validation.changes import Change, phase_change, term_cost
-from lagexact.validation.fitting import Stated, stated
-from lagexact.validation.search import FEWEST_DIGITS, MUCH_BETTER, Explanation, Search
+from lagexact.validation.diagnosis.changes import Change, phase_change, term_cost
+from lagexact.validation.diagnosis.fitting import Stated, stated
+from lagexact.validation.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, Explanation, Search
 
 _POWERS = 1, -1, 2, -2, 3, -3
 _MOST_TERMS = 12

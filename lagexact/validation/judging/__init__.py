@@ -1,0 +1,1 @@
+"""A reading of a file, its true values, and the tolerance."""
