@@ -16,7 +16,7 @@ from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Number, maybe_rational, rational
 from lagexact.operators.operator import Operator, OperatorLike
 from lagexact.radial.matrix import Size, matrix_shape
-from lagexact.readers.arrays import array_dataset
+from lagexact.readers.binary.arrays import array_dataset
 from lagexact.readers.tokens import NAN
 from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.tolerance import Overrides

@@ -12,8 +12,8 @@ from lagexact.formats.data import Layout
 from lagexact.numbers.rational import rational, whole
 from lagexact.operators.setting import real_number
 from lagexact.radial.matrix import matrix_shape
-from lagexact.readers.layout import LAYOUTS
 from lagexact.readers.reader import read_datasets
+from lagexact.readers.text.layout import LAYOUTS
 from lagexact.validation.judging.misprints import LINES
 from lagexact.validation.judging.reading import NORMALIZATIONS, RADIAL_FUNCTIONS, VALUES
 from lagexact.validation.judging.tolerance import Overrides

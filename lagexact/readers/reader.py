@@ -14,19 +14,20 @@ from lagexact.formats.files import PathLike, decode, read_bytes, read_to_limit
 from lagexact.formats.header import declared_shape, read_text_header
 from lagexact.formats.lines import content_lines
 from lagexact.memory import require_memory_if_large
-from lagexact.readers import containers, fortran, jsonfile, logs, matlab, npy, sheets
-from lagexact.readers.arrays import read_array, with_layout
-from lagexact.readers.brackets import read_brackets
-from lagexact.readers.complex_text import with_complex_tokens
-from lagexact.readers.displays import in_plain_spelling, read_display, states_binary32
-from lagexact.readers.latex import read_latex
-from lagexact.readers.layout import arrange
-from lagexact.readers.market import read_market
-from lagexact.readers.named_elements import read_named_elements
-from lagexact.readers.obme import is_obme, read_obme
-from lagexact.readers.slater import read_slater
-from lagexact.readers.snt import is_snt, read_snt
-from lagexact.readers.text import read_table
+from lagexact.readers.binary import containers, fortran, matlab, npy, sheets
+from lagexact.readers.binary.arrays import read_array, with_layout
+from lagexact.readers.text import jsonfile, logs
+from lagexact.readers.text.brackets import read_brackets
+from lagexact.readers.text.complex_text import with_complex_tokens
+from lagexact.readers.text.displays import in_plain_spelling, read_display, states_binary32
+from lagexact.readers.text.latex import read_latex
+from lagexact.readers.text.layout import arrange
+from lagexact.readers.text.market import read_market
+from lagexact.readers.text.named_elements import read_named_elements
+from lagexact.readers.text.obme import is_obme, read_obme
+from lagexact.readers.text.slater import read_slater
+from lagexact.readers.text.snt import is_snt, read_snt
+from lagexact.readers.text.table import read_table
 
 _COPIES_OF_A_TEXT, _BYTES_A_PRINTED_NUMBER, _BYTES_A_LINE = 3, 110, 250
 _SAMPLED_BYTES = 100_000

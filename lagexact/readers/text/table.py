@@ -6,7 +6,8 @@ from typing import NamedTuple
 from lagexact.errors import LagexactError
 from lagexact.formats.blocks import Cell, Rows
 from lagexact.readers import tokens
-from lagexact.readers.fields import (
+from lagexact.readers.leftovers import numbered, text_in_lines
+from lagexact.readers.text.fields import (
     MOSTLY_NUMBERS,
     RULE,
     Dialect,
@@ -16,8 +17,7 @@ from lagexact.readers.fields import (
     without_comment,
     without_marks,
 )
-from lagexact.readers.leftovers import numbered, text_in_lines
-from lagexact.readers.wordy_tables import NO_REPAIR, Repair, repaired
+from lagexact.readers.text.wordy_tables import NO_REPAIR, Repair, repaired
 
 _PLAIN_LINE = re.compile(rf"(?:(?>{tokens.PLAIN.pattern})(?:\s+|\Z))+")
 _HEADING_LINES = 20

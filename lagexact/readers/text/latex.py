@@ -6,7 +6,7 @@ from lagexact.errors import LagexactError
 from lagexact.formats.blocks import Cell
 from lagexact.readers import tokens
 from lagexact.readers.leftovers import around, line_of
-from lagexact.readers.text import Table
+from lagexact.readers.text.table import Table
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 """In braces, with up to two more levels inside."""

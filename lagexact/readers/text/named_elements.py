@@ -5,9 +5,9 @@ import re
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Layout
 from lagexact.readers import tokens
-from lagexact.readers.fields import without_marks
 from lagexact.readers.leftovers import around
-from lagexact.readers.text import Table, read_table
+from lagexact.readers.text.fields import without_marks
+from lagexact.readers.text.table import Table, read_table
 
 _INDEXED = re.compile(
     r"\s*(?P<name>[\w.]*)\s*[\[(]\s*(?P<bra>[0-9]+)\s*(?:,|\]\s*\[|\)\s*\()\s*(?P<ket>[0-9]+)\s*[\])]"

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from lagexact.errors import LagexactError
 from lagexact.readers import tokens
 from lagexact.readers.columns import heading_names
-from lagexact.readers.displays import is_furniture
-from lagexact.readers.fields import RULE, without_comment
 from lagexact.readers.leftovers import choice_of, in_words, only_lines
-from lagexact.readers.named_elements import lines_by_name
+from lagexact.readers.text.displays import is_furniture
+from lagexact.readers.text.fields import RULE, without_comment
+from lagexact.readers.text.named_elements import lines_by_name
 
 _ASSIGNMENT = re.compile(r"\s*([A-Za-z_][\w.]*)\s*=\s*(?:\w+\(?)?[\[{]")
 _DECORATION = " \t#!%/*=-_:;,\"'"

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from lagexact.errors import LagexactError
 from lagexact.readers import tokens
 from lagexact.readers.columns import promises_values
-from lagexact.readers.fields import RULE, Dialect, is_sentence, row_of
 from lagexact.readers.leftovers import numbered
+from lagexact.readers.text.fields import RULE, Dialect, is_sentence, row_of
 
 _FAILURE = re.compile(r"\W*(?:err|fail|overflow|underflow|undef|diverge|invalid).*", re.IGNORECASE)
 _DECIMAL = re.compile(r"(?<![0-9:.])[0-9]*\.[0-9]{2,}(?![0-9:.])")

@@ -6,7 +6,7 @@ from lagexact.errors import LagexactError
 from lagexact.formats.blocks import Cell, ComplexCell, imaginary_part
 from lagexact.readers import tokens
 from lagexact.readers.leftovers import around
-from lagexact.readers.text import Table, read_table
+from lagexact.readers.text.table import Table, read_table
 
 _TOP = 1000
 """A scale or a size stands within this many characters of the start."""

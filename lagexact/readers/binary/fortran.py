@@ -13,8 +13,8 @@ import numpy as np
 from lagexact.errors import LagexactError
 from lagexact.formats.blocks import Block, Elements, Grid
 from lagexact.formats.data import Dataset, Layout
-from lagexact.readers.arrays import with_layout
-from lagexact.readers.fortran_kinds import KINDS, Kind
+from lagexact.readers.binary.arrays import with_layout
+from lagexact.readers.binary.fortran_kinds import KINDS, Kind
 from lagexact.readers.leftovers import numbered
 
 _INTEGER = 4

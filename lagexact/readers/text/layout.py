@@ -10,8 +10,8 @@ from lagexact.formats.data import Dataset, Layout
 from lagexact.readers.columns import SKIPPED, heading_names
 from lagexact.readers.leftovers import numbered, outside_triangle
 from lagexact.readers.listing import has_index_column, label_count, looks_like_list, read_list, whole_number
-from lagexact.readers.panels import joined_panels
-from lagexact.readers.text import Table
+from lagexact.readers.text.panels import joined_panels
+from lagexact.readers.text.table import Table
 from lagexact.readers.tokens import counts_in
 
 LAYOUTS = ("dense", "lower", "upper", "list")

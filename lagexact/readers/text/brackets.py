@@ -7,7 +7,7 @@ from lagexact.errors import LagexactError
 from lagexact.formats.blocks import Cell
 from lagexact.readers import tokens
 from lagexact.readers.leftovers import around, line_of
-from lagexact.readers.text import Table
+from lagexact.readers.text.table import Table
 
 _START = r"\s*(?:[-+.(0-9]|nan|inf|Sqrt|Indeterminate|np\.)"
 _NESTED = re.compile(rf"[\[{{]\s*(?:array\()?[\[{{]{_START}", re.IGNORECASE)

@@ -10,7 +10,7 @@ from lagexact import limits
 from lagexact.extras import require_extra
 from lagexact.formats.files import plain_characters
 from lagexact.readers import tokens
-from lagexact.readers.containers import BYTES_AN_ENTRY, chosen, reading
+from lagexact.readers.binary.containers import BYTES_AN_ENTRY, chosen, reading
 
 WORKBOOK = "xl/workbook.xml"
 _HOLDS_CELLS = re.compile(rf"[0-9]|(?:^|;)(?:{tokens.NAN}|{tokens.SHEET_ERROR})(?:;|$)", re.MULTILINE)
