@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from lagexact.integrals.block import Block
 
 Shape = tuple[int, int]
+FormFor = Callable[[Channel], Form]
+"""It gives the normal form of an operator for a ket's channel, since the su(1,1) generators depend on its length."""
 Chooser = Callable[[Form, Channel, Channel], Sequence["Method"]]
 """Gives the methods for a form, for a method that only rewrites its terms."""
 Taken = tuple[Sequence["Method"], Form]

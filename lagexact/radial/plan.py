@@ -9,7 +9,7 @@ from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, total
 from lagexact.integrals.convergence import require_convergence, require_momentum_convergence
 from lagexact.integrals.integrand import doubtful, pieces_of
-from lagexact.integrals.method import Method, Shape
+from lagexact.integrals.method import FormFor, Method, Shape
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO
 
@@ -75,3 +75,9 @@ class Plan:
 
 
 plan_for = lru_cache(1024)(Plan)
+
+
+def plan_of_element(form: FormFor, p: int, bra: Channel, n: int, ket: Channel) -> Plan:
+    """The plan for one bra and one ket. In the Coulomb basis, each pair of functions has its own."""
+    ket = ket.at(n)
+    return plan_for(form(ket), bra.at(p), ket)

@@ -1,7 +1,7 @@
 """One operator between two channels: the source of single elements and of matrices."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -9,14 +9,14 @@ from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError, LimitError
 from lagexact.forms.form import Form
 from lagexact.integrals.block import Block
-from lagexact.integrals.method import Shape
+from lagexact.integrals.method import FormFor, Shape
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import Rational
 from lagexact.operators.expand import expand
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
 from lagexact.radial.own_lengths import method_for
-from lagexact.radial.plan import Plan, plan_for
+from lagexact.radial.plan import Plan, plan_of_element
 
 _SPARSEST = 8
 """A block is not worth building for fewer than one in this many of its elements."""
@@ -30,7 +30,7 @@ _CONSTANT_BESIDE_P = (
 class Problem(NamedTuple):
     """`form` gives the operator for a ket's channel, since the generators depend on its length."""
 
-    form: Callable[[Channel], Form]
+    form: FormFor
     bra: Channel
     ket: Channel
 
@@ -40,8 +40,7 @@ class Problem(NamedTuple):
         return "coulomb" not in (self.bra.basis, self.ket.basis)
 
     def plan(self, p: int, n: int) -> Plan:
-        ket = self.ket.at(n)
-        return plan_for(self.form(ket), self.bra.at(p), ket)
+        return plan_of_element(self.form, p, self.bra, n, self.ket)
 
     def element(self, p: int, n: int) -> Value:
         return self.plan(p, n).element(p, n)

@@ -10,22 +10,25 @@ where t_k is the k-th term of 2F1(−p, −n; s+1; w), w = (1 − A)(1 − B)/(A
 """
 
 import math
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from flint import arb
 
 from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form
-from lagexact.integrals.block import Entries
+from lagexact.integrals.block import Block, Listed
 from lagexact.integrals.integrand import pieces_of
-from lagexact.integrals.method import Shape
+from lagexact.integrals.method import FormFor, Method, Shape
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
+from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import rational
 from lagexact.progress import track
+
+_GUARD_BITS = 32
 
 
 def applies(form: Form, bra: Channel, ket: Channel) -> bool:
@@ -75,31 +78,57 @@ def _integral(s: int, p: int, a: int, n: int, c: int, bra_rate: int, ket_rate: i
     )
 
 
-def coulomb_balls(
-    form: Callable[[Channel], Form], bra: Channel, ket: Channel, shape: Shape, exact: Entries, bits: int
-) -> Balls:
-    """`exact` gives the elements between equal lengths, where A = 0."""
-    with precision(bits + 32):
-        bras, kets = ([channel.at(i) for i in range(size)] for channel, size in zip((bra, ket), shape))
-        norms = [[ball(closed_form(*c.constant()) * c.root(i)) for i, c in enumerate(side)] for side in (bras, kets)]
-        betas = [[rational(channel.beta, "beta") for channel in side] for side in (bras, kets)]
-        a, c, base = int(bras[0].alpha), int(kets[0].alpha), int(bra.l + ket.l + 2)
-        result = np.empty(shape, dtype=object)
-        for n in track(range(shape[1]), "matrix columns"):
-            pieces = [piece for piece in pieces_of(form(kets[n]), kets[n]) if piece.j <= n]
-            terms = [(base + int(x.t), x.j, ball(x.weight.factor.unit * x.coefficient) * norms[1][n]) for x in pieces]
-            for p, beta in enumerate(betas[0]):
-                if beta == betas[1][n]:
-                    result[p, n] = ball(exact(p, n))
-                    continue
-                bra_rate, ket_rate = map(int, (beta / betas[1][n]).as_integer_ratio())
-                length, total = 2 / ball(beta + betas[1][n]), arb(0)
-                for s, j, factor in terms:
-                    total += (
-                        _integral(s, p, a, n - j, c + j, bra_rate, ket_rate)
-                        * factor
-                        * length ** (s + 1)
-                        * math.factorial(s)
-                    )
-                result[p, n] = total * norms[0][p]
-    return result
+def _norm(channel: Channel, n: int) -> arb:
+    return ball(closed_form(*channel.constant()) * channel.root(n))
+
+
+class TerminatingSum(Method):
+    """A matrix of high enough whole powers of r, with Coulomb functions on one side or on both.
+
+    The sum gives the balls of the whole matrix. The exact entries come from `by_entry`, which is any other method for
+    the same matrix. So do the balls between functions of equal length, where A = 0.
+    """
+
+    def __init__(self, form: FormFor, bra: Channel, ket: Channel, by_entry: Method) -> None:
+        self.form, self.bra, self.ket, self.by_entry = form, bra, ket, by_entry
+
+    def require(self, p: int, n: int) -> None:
+        self.by_entry.require(p, n)
+
+    def element(self, p: int, n: int) -> Value:
+        return self.by_entry.element(p, n)
+
+    def block(self, shape: Shape) -> Block:
+        exact = self.by_entry.block(shape)
+        return Listed(shape, exact.entry, partial(self._balls, exact))
+
+    def _terms(self, n: int) -> list[tuple[int, int, arb]]:
+        """The operator on ket n, as a sum of factor × r^s L_(n−j)^(c+j). Each term is given as (s, j, factor)."""
+        ket = self.ket.at(n)
+        norm, power_of_states = _norm(ket, n), int(self.bra.l + ket.l + 2)
+        return [
+            (power_of_states + int(piece.t), piece.j, ball(piece.weight.factor.unit * piece.coefficient) * norm)
+            for piece in pieces_of(self.form(ket), ket)
+            if piece.j <= n
+        ]
+
+    def _balls(self, exact: Block, bits: int) -> Balls:
+        bras = [self.bra.at(p) for p in range(exact.shape[0])]
+        bra_betas = [rational(bra.beta, "beta") for bra in bras]
+        a, c = int(bras[0].alpha), int(self.ket.at(0).alpha)
+        result = np.empty(exact.shape, dtype=object)
+        with precision(bits + _GUARD_BITS):
+            bra_norms = [_norm(bra, p) for p, bra in enumerate(bras)]
+            for n in track(range(exact.shape[1]), "matrix columns"):
+                terms, ket_beta = self._terms(n), rational(self.ket.at(n).beta, "beta")
+                for p, bra_beta in enumerate(bra_betas):
+                    if bra_beta == ket_beta:
+                        result[p, n] = ball(exact.entry(p, n))
+                        continue
+                    bra_rate, ket_rate = map(int, (bra_beta / ket_beta).as_integer_ratio())
+                    inverse_lambda, total = 2 / ball(bra_beta + ket_beta), arb(0)
+                    for s, j, factor in terms:
+                        integral = _integral(s, p, a, n - j, c + j, bra_rate, ket_rate)
+                        total += integral * factor * inverse_lambda ** (s + 1) * math.factorial(s)
+                    result[p, n] = total * bra_norms[p]
+        return result
