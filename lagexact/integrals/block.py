@@ -11,7 +11,6 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, TypeVar
 
 from lagexact.errors import FloatOverflowError
-from lagexact.integrals.method import Shape
 from lagexact.memory import require_room_for_matrix
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO
@@ -20,9 +19,9 @@ from lagexact.progress import track
 if TYPE_CHECKING:
     from flint import arb
 
-    from lagexact.integrals.factored import Factored, Scales
     from lagexact.numbers.arrays import Balls, Floats
 
+Shape = tuple[int, int]
 Entries = Callable[[int, int], Value]
 Array = TypeVar("Array", "Balls", "Floats")
 _ROUNDING_BITS = 128, 384, 1280
@@ -61,12 +60,6 @@ class Block(ABC):
 
     def is_exact(self) -> bool:
         return all(self.entry(p, n).is_exact for p, n in self.places())
-
-    def factored(self, scales: Scales) -> Factored | None:
-        """For an exact block."""
-        from lagexact.integrals.factored import factored_entries
-
-        return factored_entries(self, scales)
 
     def balls(self, bits: int) -> Balls:
         """Balls that are about 2^−bits of the largest entry wide, or narrower. Do not change the array."""

@@ -1,13 +1,13 @@
 """An exact matrix as diag(left) · Σ unit × rational core · diag(right), the form in which FLINT can multiply it."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from flint import fmpq_mat
 from gmpy2 import mpq
 
-from lagexact.integrals.block import Block
-from lagexact.integrals.method import Shape
+from lagexact.integrals.block import Block, Shape
 from lagexact.numbers.balls import from_fmpq, to_fmpq
 from lagexact.numbers.exact import ZERO, Exact, raw_terms, single
 from lagexact.progress import track
@@ -23,7 +23,19 @@ class Factored(NamedTuple):
     right: Sequence[Exact]
 
 
-def factored_entries(block: Block, scales: Scales) -> Factored | None:
+class Factorable(Block):
+    """An exact block that knows its own factored form."""
+
+    @abstractmethod
+    def factored(self) -> Factored: ...
+
+
+def factored(block: Block, scales: Scales) -> Factored | None:
+    """The factored form of an exact block, or None if its entries hold too many different square roots."""
+    return block.factored() if isinstance(block, Factorable) else _from_entries(block, scales)
+
+
+def _from_entries(block: Block, scales: Scales) -> Factored | None:
     """None if the scales leave too many different roots."""
     (rows, columns), cores = block.shape, dict[tuple[int, int], fmpq_mat]()
     left, inverse_right = [scales[0](p) for p in range(rows)], [scales[1](n) for n in range(columns)]
@@ -41,7 +53,7 @@ def factored_entries(block: Block, scales: Scales) -> Factored | None:
     )
 
 
-class FactoredBlock(Block):
+class FactoredBlock(Factorable):
     def __init__(self, parts: Factored, shape: Shape, band: int | None) -> None:
         super().__init__(shape, band)
         self._parts = parts
@@ -54,5 +66,5 @@ class FactoredBlock(Block):
     def is_exact(self) -> bool:
         return True
 
-    def factored(self, scales: Scales) -> Factored:
+    def factored(self) -> Factored:
         return self._parts

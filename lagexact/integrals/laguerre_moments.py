@@ -10,7 +10,7 @@ from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.norms import root_balls
 from lagexact.bases.polynomials import laguerre
 from lagexact.integrals import polynomial_moments as recurrence
-from lagexact.integrals.method import Shape
+from lagexact.integrals.block import Shape
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form

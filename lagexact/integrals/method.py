@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
+from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form
+from lagexact.integrals.block import Block, Shape
 from lagexact.numbers.enclosure import Value
 
-if TYPE_CHECKING:
-    from lagexact.integrals.block import Block
-
-Shape = tuple[int, int]
 FormFor = Callable[[Channel], Form]
 """It gives the normal form of an operator for a ket's channel, since the su(1,1) generators depend on its length."""
 Chooser = Callable[[Form, Channel, Channel], Sequence["Method"]]
@@ -50,3 +47,7 @@ class TermMethod(Method):
     @abstractmethod
     def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
         """Take the terms that this method can integrate."""
+
+
+def require_enclosable(n: int) -> None:
+    limits.require(n, limits.ENCLOSED_N, "for a value with no exact form, n")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from lagexact.integrals.method import Shape
+from lagexact.integrals.block import Shape
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import log2_size, precision
 from lagexact.progress import track

@@ -11,8 +11,8 @@ from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form, R, momentum_as_radial
 from lagexact.forms.functions import power
 from lagexact.forms.terms import RATIONAL, Factor, RadialTerm
-from lagexact.integrals.block import Block, Listed, scaled, total
-from lagexact.integrals.method import Chooser, Method, Shape, Taken, TermMethod
+from lagexact.integrals.block import Block, Listed, Shape, scaled, total
+from lagexact.integrals.method import Chooser, Method, Taken, TermMethod
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO, Exact

@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, Generic, SupportsIndex, TypeVar, cast, overloa
 from lagexact import limits
 from lagexact.errors import LagexactError, UndecidedError
 from lagexact.extras import require_extra
-from lagexact.integrals.block import FLOAT_BYTES, Block, Listed, View, scaled, total
-from lagexact.integrals.method import Shape
+from lagexact.integrals.block import FLOAT_BYTES, Block, Listed, Shape, View, scaled, total
 from lagexact.memory import require_room_for_matrix, reserve_for_scipy
 from lagexact.numbers.enclosure import Enclosure, Value, with_recipe
 from lagexact.numbers.exact import Exact

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
-from lagexact.integrals.block import Block, Listed
-from lagexact.integrals.method import FormFor, Method, Shape
+from lagexact.integrals.block import Block, Listed, Shape
+from lagexact.integrals.method import FormFor, Method
 from lagexact.numbers.enclosure import Value
 from lagexact.radial.plan import Plan, plan_of_element
 

@@ -6,17 +6,17 @@ from importlib import import_module
 
 from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form
-from lagexact.integrals.block import Block, total
+from lagexact.integrals.block import Block, Shape, total
 from lagexact.integrals.convergence import require_convergence, require_momentum_convergence
 from lagexact.integrals.integrand import doubtful, pieces_of
-from lagexact.integrals.method import FormFor, Method, Shape
+from lagexact.integrals.method import FormFor, Method
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO
 
 METHODS = (
     ("rewrites", "Kinetic"),
     ("rewrites", "UnitLength"),
-    ("polynomial.master", "Master"),
+    ("polynomial.method", "Master"),
     ("potential.poles", "Poles"),
     ("potential.general", "General"),
     ("rewrites", "Scaled"),

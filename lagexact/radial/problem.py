@@ -8,8 +8,8 @@ from typing import NamedTuple
 from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError, LimitError
 from lagexact.forms.form import Form
-from lagexact.integrals.block import Block
-from lagexact.integrals.method import FormFor, Shape
+from lagexact.integrals.block import Block, Shape
+from lagexact.integrals.method import FormFor
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import Rational
 from lagexact.operators.expand import expand

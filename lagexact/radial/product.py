@@ -6,7 +6,7 @@ import numpy as np
 from flint import arb_mat, fmpq_mat
 
 from lagexact.integrals.block import Block, Enclosed, Listed
-from lagexact.integrals.factored import Factored, FactoredBlock, Scales
+from lagexact.integrals.factored import Factored, FactoredBlock, Scales, factored
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import precision, to_fmpq
 from lagexact.numbers.enclosure import Value
@@ -53,7 +53,7 @@ def product(a: Block, a_scales: Scales | None, b: Block, b_scales: Scales | None
     enclosed = Enclosed(shape, lambda bits: _ball_product(a, b, bits))
     if not (a.is_exact() and b.is_exact()):
         return enclosed
-    left = a.factored(a_scales) if a_scales else None
-    right = b.factored(b_scales) if left and b_scales else None
+    left = factored(a, a_scales) if a_scales else None
+    right = factored(b, b_scales) if left and b_scales else None
     whole = _factored_product(left, right) if left and right else None
     return Listed(shape, by_entries, enclosed.balls, band) if whole is None else FactoredBlock(whole, shape, band)

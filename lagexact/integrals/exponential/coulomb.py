@@ -17,9 +17,9 @@ from flint import arb
 
 from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form
-from lagexact.integrals.block import Block, Listed
+from lagexact.integrals.block import Block, Listed, Shape
 from lagexact.integrals.integrand import pieces_of
-from lagexact.integrals.method import FormFor, Method, Shape
+from lagexact.integrals.method import FormFor, Method
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form

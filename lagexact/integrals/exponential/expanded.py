@@ -12,16 +12,15 @@ from typing import TYPE_CHECKING
 from flint import arb, fmpq_poly
 from gmpy2 import mpq
 
-from lagexact import limits
 from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.polynomials import dot, hypergeometric, laguerre, require_expandable
 from lagexact.forms.form import Form
-from lagexact.integrals.block import Block, Enclosed, Listed, total
+from lagexact.integrals.block import Block, Enclosed, Listed, Shape, total
 from lagexact.integrals.convergence import diverging_power
 from lagexact.integrals.exponential.moments import moments
 from lagexact.integrals.exponential.recurrence import RecurrenceMatrix, has_recurrence
 from lagexact.integrals.integrand import Piece, by_weight, pieces_of
-from lagexact.integrals.method import Chooser, Shape, Taken, TermMethod
+from lagexact.integrals.method import Chooser, Taken, TermMethod, require_enclosable
 from lagexact.numbers.balls import ball, from_fmpq, to_fmpq
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value
@@ -31,10 +30,6 @@ from lagexact.numbers.rational import rational
 if TYPE_CHECKING:
     from lagexact.integrals.laguerre_moments import Moments
     from lagexact.numbers.arrays import Balls
-
-
-def require_enclosable(n: int) -> None:
-    limits.require(n, limits.ENCLOSED_N, "for a value with no exact form, n")
 
 
 class Expanded(TermMethod):

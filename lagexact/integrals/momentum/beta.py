@@ -30,9 +30,8 @@ from lagexact.bases.polynomials import (
 )
 from lagexact.forms.form import Form
 from lagexact.forms.terms import MomentumTerm
-from lagexact.integrals.block import Block, Enclosed, Listed
-from lagexact.integrals.exponential.expanded import require_enclosable
-from lagexact.integrals.method import Chooser, Shape, Taken, TermMethod
+from lagexact.integrals.block import Block, Enclosed, Listed, Shape
+from lagexact.integrals.method import Chooser, Taken, TermMethod, require_enclosable
 from lagexact.numbers.balls import ball, from_fmpq, log2_size, precision
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value

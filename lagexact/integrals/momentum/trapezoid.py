@@ -17,8 +17,8 @@ from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.bases.polynomials import laguerre, momentum_constant, momentum_polynomial
 from lagexact.forms.form import Form
-from lagexact.integrals.block import Block, Enclosed
-from lagexact.integrals.method import Chooser, Shape, Taken, TermMethod
+from lagexact.integrals.block import Block, Enclosed, Shape
+from lagexact.integrals.method import Chooser, Taken, TermMethod
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form

@@ -11,7 +11,7 @@ import gmpy2
 import numpy as np
 
 from lagexact.bases.channel import Channel
-from lagexact.integrals.polynomial.closed_matrix import ClosedMatrix, Side, horner
+from lagexact.integrals.polynomial.closed_entries import ClosedEntries, Side, horner
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.doubledouble import Exponents, Wide, split, two_sum
 from lagexact.numbers.exact import Exact
@@ -104,7 +104,7 @@ def _fill_side(outs: list[Floats], side: Side, offset: int, far: Wide, near: Wid
             np.copyto(out[tile, full:width], values[:, full:], where=inside)
 
 
-def _band_floats(matrix: ClosedMatrix, bra_root: Wide, ket_inverse: Wide) -> Iterator[tuple[int, Integers, Floats]]:
+def _band_floats(matrix: ClosedEntries, bra_root: Wide, ket_inverse: Wide) -> Iterator[tuple[int, Integers, Floats]]:
     """For each diagonal p − n of the band: that gap, its n, and its values, which are NaN where in doubt."""
     rows, columns = matrix.shape
     for gap, (scale, top, bottom) in matrix.diagonals.items():
@@ -115,7 +115,7 @@ def _band_floats(matrix: ClosedMatrix, bra_root: Wide, ket_inverse: Wide) -> Ite
         yield gap, n, _rounded(high + (low + margin), high + (low - margin), exponent)
 
 
-def float_matrix(matrix: ClosedMatrix) -> Floats:
+def float_matrix(matrix: ClosedEntries) -> Floats:
     (rows, columns), above, below = matrix.shape, matrix.above, matrix.below
     bra, ket = above.far.channel, above.near.channel
     out = np.zeros(matrix.shape)

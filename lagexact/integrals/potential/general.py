@@ -13,12 +13,11 @@ from lagexact.bases.norms import root_balls
 from lagexact.errors import DivergentError, LagexactError, UndecidedError
 from lagexact.forms.form import Form
 from lagexact.forms.terms import Kind
-from lagexact.integrals.block import Block, Enclosed
+from lagexact.integrals.block import Block, Enclosed, Shape
 from lagexact.integrals.convergence import laguerre_coefficient
-from lagexact.integrals.exponential.expanded import require_enclosable
 from lagexact.integrals.integrand import bracket, doubtful, pieces_of
 from lagexact.integrals.laguerre_moments import Moments, block_balls, element_ball
-from lagexact.integrals.method import Chooser, Shape, Taken, TermMethod
+from lagexact.integrals.method import Chooser, Taken, TermMethod, require_enclosable
 from lagexact.integrals.potential.state_bounds import States
 from lagexact.integrals.potential.weight import Weight, tail_bound
 from lagexact.numbers.arrays import Balls

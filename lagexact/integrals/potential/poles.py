@@ -14,11 +14,10 @@ from lagexact.bases.polynomials import laguerre
 from lagexact.errors import DivergentError, UndecidedError
 from lagexact.forms.form import Form, r_to
 from lagexact.forms.terms import Kind, Shape
-from lagexact.integrals import method
 from lagexact.integrals.block import Block, Listed
-from lagexact.integrals.exponential.expanded import require_enclosable
+from lagexact.integrals.block import Shape as MatrixShape
 from lagexact.integrals.integrand import bracket
-from lagexact.integrals.method import Chooser, Taken, TermMethod
+from lagexact.integrals.method import Chooser, Taken, TermMethod, require_enclosable
 from lagexact.integrals.potential.general import General, general_terms
 from lagexact.numbers.balls import ball, from_fmpq, precision
 from lagexact.numbers.enclosure import Value
@@ -72,7 +71,7 @@ class Poles(TermMethod):
         norms = self.bra.root(p) * self.ket.root(n) / (self.bra.root(0) * self.ket.root(0))
         return self._with_states(p, n).element(0, 0) * norms
 
-    def block(self, shape: method.Shape) -> Block:
+    def block(self, shape: MatrixShape) -> Block:
         for p in range(shape[0]):
             for n in range(shape[1]):
                 self.require(p, n)

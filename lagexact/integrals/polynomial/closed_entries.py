@@ -1,0 +1,120 @@
+"""The exact entries of a matrix at one length: diag(roots) · polynomial core · diag(roots)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from flint import fmpq_mpoly
+from gmpy2 import gcd, mpq
+
+from lagexact.bases.channel import Channel
+from lagexact.bases.norms import Roots, root_balls
+from lagexact.integrals.block import Block, Shape
+from lagexact.integrals.polynomial.master import MasterTerm
+from lagexact.integrals.polynomial.piecewise import derive
+from lagexact.numbers.balls import ball, from_fmpq
+from lagexact.numbers.exact import ZERO, Exact, raw_terms, root_of_quotient, single
+from lagexact.numbers.factorials import Ring, gamma_ratio_factors
+from lagexact.numbers.notation import Term
+from lagexact.progress import track
+
+if TYPE_CHECKING:
+    from lagexact.numbers.arrays import Balls, Objects
+
+
+def horner(coefficients: Sequence[int], x: Ring) -> Ring:
+    """A polynomial, highest power first, at an int or at each entry of an array."""
+    total = 0
+    for coefficient in coefficients:
+        total = total * x + coefficient
+    return total
+
+
+def _integer_table(polynomial: fmpq_mpoly, outer: int) -> tuple[mpq, list[list[int]]]:
+    """(scale, table): table[i][j] multiplies powers of symbol `outer` and of the other index, highest first."""
+    terms = {(int(powers[outer]), int(powers[1 - outer])): from_fmpq(c) for powers, c in polynomial.terms()}
+    if not terms:
+        return mpq(0), []
+    scale = mpq(math.gcd(*(c.numerator for c in terms.values())), math.lcm(*(c.denominator for c in terms.values())))
+    rows, columns = (range(max(powers), -1, -1) for powers in zip(*terms))
+    return scale, [[int(terms.get((i, j), 0) / scale) for j in columns] for i in rows]
+
+
+class Side:
+    """The entries on one side of the band, where one index, i, is the far one and the other, k, the near one:
+
+    scale × polynomial(i, k) × far.root(i) × w_k/near.root(k).
+    """
+
+    def __init__(self, polynomial: fmpq_mpoly, outer: int, far: Roots, near: Roots, unit: Exact) -> None:
+        scale, self.table = _integer_table(polynomial, outer)
+        self.far, self.near = far, near
+        self.unit = unit * root_of_quotient(*gamma_ratio_factors(near.channel.alpha + 1, far.channel.alpha + 1))
+        self.scale = self.unit * scale
+        self._polynomials: dict[int, list[int]] = {}
+        self._factors: dict[int, Term] = {}
+
+    def near_factor(self, k: int) -> Exact:
+        return self.near.channel.weight(k) / self.near[k]
+
+    def entry(self, i: int, k: int) -> Exact:
+        coefficients = self._polynomials.get(k)
+        if coefficients is None:
+            coefficients = self._polynomials[k] = [horner(row, k) for row in self.table]
+        if not (core := horner(coefficients, i)):
+            return ZERO
+        if k not in self._factors:
+            (self._factors[k],) = raw_terms(self.scale * self.near_factor(k))
+        (h, m, q), (_, n, r) = self._factors[k], self.far[i]._terms[0]
+        common = gcd(m, n)
+        return single(q * r * (common * core), (m // common) * (n // common), h)
+
+    def fill(self, out: Objects, offset: int, far: Objects, near: Objects) -> None:
+        """Set each out[i, k] with i − k ≥ offset to far[i] × polynomial(i, k) × near[k]."""
+        import numpy as np
+
+        indices = np.arange(len(far)).astype(object)
+        for k in track(range(min(len(near), len(far) - offset) if self.table else 0), "matrix rows"):
+            part = slice(max(0, k + offset), None)
+            out[part, k] = far[part] * (horner([horner(row, k) for row in self.table], indices[part]) * near[k])
+
+    def fill_balls(self, out: Balls, offset: int) -> None:
+        (rows, columns), channel = out.shape, self.near.channel
+        weights = [ball(self.scale * channel.weight(k)) for k in range(columns)]
+        self.fill(out, offset, root_balls(self.far.channel, rows), weights / root_balls(channel, columns))
+
+
+class ClosedEntries(Block):
+    def __init__(self, terms: Sequence[MasterTerm], unit: Exact, bra: Channel, ket: Channel, shape: Shape) -> None:
+        pieces = derive(terms, bra.alpha, ket.alpha)
+        is_banded = not pieces.above and not pieces.below
+        super().__init__(shape, max(map(abs, pieces.band), default=0) if is_banded else None)
+        bra_roots = Roots(bra)
+        ket_roots = bra_roots if bra == ket else Roots(ket)
+        self.first_above, self.last_below = pieces.first_above, pieces.last_below
+        self.above = Side(pieces.above.top, 0, bra_roots, ket_roots, unit)
+        self.below = Side(pieces.below.top, 1, ket_roots, bra_roots, unit)
+        self.diagonals: dict[int, tuple[Exact, list[int], list[int]]] = {}
+        for gap, function in pieces.band.items():
+            if function:
+                (up, top), (down, bottom) = _integer_table(function.top, 0), _integer_table(function.bottom, 0)
+                self.diagonals[gap] = self.above.unit * (up / down), top[0], bottom[0]
+
+    def places_in_band(self) -> Iterator[tuple[int, int]]:
+        rows, columns = self.shape
+        return ((n + gap, n) for gap in self.diagonals for n in range(max(0, -gap), min(columns, rows - gap)))
+
+    def is_exact(self) -> bool:
+        return True
+
+    def entry(self, p: int, n: int) -> Exact:
+        if p - n >= self.first_above:
+            return self.above.entry(p, n)
+        if p - n <= self.last_below:
+            return self.below.entry(n, p)
+        if p - n not in self.diagonals:
+            return ZERO
+        scale, top, bottom = self.diagonals[p - n]
+        return scale * mpq(horner(top, n), horner(bottom, n)) * self.above.far[p] * self.above.near_factor(n)

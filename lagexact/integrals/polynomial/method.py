@@ -1,0 +1,78 @@
+"""The method for whole powers of r and derivatives between functions of one rational length."""
+
+import math
+from collections.abc import Sequence
+
+from gmpy2 import mpq
+
+from lagexact import limits
+from lagexact.bases.channel import Channel
+from lagexact.forms.form import Form
+from lagexact.integrals.block import Block, Listed, Shape
+from lagexact.integrals.integrand import Piece, doubtful, pieces_of
+from lagexact.integrals.method import Chooser, Taken, TermMethod
+from lagexact.integrals.polynomial.master import MasterTerm, degree, master_sums
+from lagexact.numbers.exact import ONE, ZERO, Exact, root_of_quotient
+from lagexact.numbers.factorials import norm_ratio_factors
+from lagexact.numbers.rational import plain
+
+_HIGHEST_DERIVED_DEGREE = 120
+
+
+def _master_term(piece: Piece, bra: Channel, ket: Channel) -> MasterTerm | None:
+    """A whole power of r as a master integral, if its short sums apply."""
+    s = plain(mpq(bra.l + ket.l + 3 + piece.t) / ket.q - 1)
+    d1, d2 = bra.alpha - s, ket.alpha + piece.j - s
+    if (d1.denominator, d2.denominator) != (1, 1):
+        return None
+    return MasterTerm(piece.j, s, int(d1), int(d2), piece.coefficient * ket.u ** int(piece.t))
+
+
+class Master(TermMethod):
+    """Whole powers of r and derivatives at one rational length, whose coefficients share the irrational `unit`."""
+
+    def __init__(self, terms: Sequence[MasterTerm], unit: Exact, bra: Channel, ket: Channel) -> None:
+        steps = sum(max(abs(term.d1), abs(term.d2)) for term in terms)
+        limits.require(steps, limits.CLOSED_FORM_STEPS, "the number of terms in the closed form")
+        self.terms, self.unit, self.bra, self.ket = terms, ONE if unit == 1 else unit, bra, ket
+        self._alphas = bra.alpha, ket.alpha
+
+    @staticmethod
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+        if bra.q != ket.q or bra.b != ket.b or isinstance(ket.b, Exact):
+            return [], form
+        groups: dict[tuple[Exact, int], Form] = {}
+        for term, q in form.where(lambda term: term.is_polynomial).radial():
+            key = term.factor.unit, int(term.power - term.order) % ket.q
+            groups[key] = groups.get(key, Form()) + Form.of(term, q)
+        methods = []
+        for (unit, _), group in groups.items():
+            pieces = pieces_of(group, ket)
+            terms = [found for piece in pieces if (found := _master_term(piece, bra, ket))]
+            if len(terms) == len(pieces) and not doubtful(pieces, bra, ket):
+                methods += [Master(terms, unit, bra, ket)] if terms else []
+                form -= group
+        return methods, form
+
+    def element(self, p: int, n: int) -> Exact:
+        a, c = self._alphas
+        on_bra, on_ket = master_sums(self.terms, p, a, n, c, p - n)
+        if not on_bra and not on_ket:
+            return ZERO
+        top, bottom = norm_ratio_factors(n, c, p, a)
+        if on_bra:
+            on_ket += on_bra * mpq(math.prod(bottom), math.prod(top))
+        value: Exact = root_of_quotient(top, bottom) * on_ket
+        for channel, index in ((self.bra, p), (self.ket, n)):
+            if channel.basis == "sturmian":
+                value *= Exact.sqrt(channel.weight(index))
+        return value if self.unit is ONE else value * self.unit
+
+    def block(self, shape: Shape) -> Block:
+        # Past this degree, deriving the polynomials costs more than the sums that they replace.
+        if degree(self.terms) > min(_HIGHEST_DERIVED_DEGREE, max(8, 4 * math.isqrt(max(shape)))):
+            is_banded = all(max(term.d1, term.d2) <= 0 for term in self.terms)
+            return Listed(shape, self.element, band=degree(self.terms) if is_banded else None)
+        from lagexact.integrals.polynomial.closed_matrix import ClosedMatrix
+
+        return ClosedMatrix(self.terms, self.unit, self.bra, self.ket, shape)
