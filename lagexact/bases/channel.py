@@ -21,8 +21,8 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.numbers.closed import HALF, Gammas, Powers
-from lagexact.numbers.exact import Exact, Real, root_of_quotient, simplest
+from lagexact.numbers.closed import HALF, Gammas
+from lagexact.numbers.exact import Exact, Powers, Real, root_of_quotient, simplest
 from lagexact.numbers.factorials import norm_ratio_factors
 from lagexact.numbers.rational import Number, Rational, brief, plain, rational, whole
 

@@ -8,7 +8,8 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.numbers.balls import to_fmpq
-from lagexact.numbers.closed import HALF, Gammas, Powers
+from lagexact.numbers.closed import HALF, Gammas
+from lagexact.numbers.exact import Powers
 from lagexact.numbers.factorials import series_coefficient
 from lagexact.numbers.rational import Rational
 

@@ -5,17 +5,14 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from flint import arb, ctx, fmpq
 from gmpy2 import mpq
 
 from lagexact.errors import LimitError
-from lagexact.numbers.exact import Exact, raw_terms
+from lagexact.numbers.notation import Term
 from lagexact.numbers.rational import Rational
-
-if TYPE_CHECKING:
-    from lagexact.numbers.enclosure import Value
 
 _LOCK = threading.RLock()
 _SERIES_TERMS = 1 << 16
@@ -54,13 +51,26 @@ def from_fmpq(q: fmpq | int) -> mpq:
     return mpq(int(q.numerator), int(q.denominator))
 
 
-def ball(value: Rational | Value) -> arb:
+class SumOfRoots(Protocol):
+    """What this module needs of an Exact."""
+
+    @property
+    def _terms(self) -> tuple[Term, ...]: ...
+
+
+class Refinable(Protocol):
+    """What this module needs of an Enclosure."""
+
+    def ball(self, bits: int) -> arb: ...
+
+
+def ball(value: Rational | SumOfRoots | Refinable) -> arb:
     """A ball around a rational, an Exact or an Enclosure, at the working precision."""
     if isinstance(value, int | mpq):
         return arb(int(value.numerator)) / int(value.denominator)
-    if type(value) is Exact:
+    if hasattr(value, "_terms"):
         total = arb(0)
-        for h, m, q in raw_terms(value):
+        for h, m, q in value._terms:
             term = arb(int(q.numerator)) / int(q.denominator)
             if m != 1:
                 term *= arb(int(m)).sqrt()

@@ -18,7 +18,7 @@ from lagexact.numbers import formatting, rounding
 from lagexact.numbers.exact import ONE, ZERO, Exact, Operand, as_rational, raw_terms, single
 from lagexact.numbers.rational import digit_count, rational, to_fraction
 from lagexact.numbers.real import RealNumber, Rounding, in_floats, mpmath_rounding
-from lagexact.numbers.source import Recipe, Source, Step
+from lagexact.numbers.source import Source, Step
 
 if TYPE_CHECKING:
     from flint import arb
@@ -30,6 +30,8 @@ _LARGEST_BITS = 1 << 18
 _GIVE_UP_BITS = 1100
 """How far past the bits asked for a value is followed, before it counts as maybe 0 or a tie. Binary64 ends there."""
 _PICKLE_VERSION = 1
+_SAVED_BITS = 384
+"""The precision at which a value that has no recipe is pickled."""
 
 
 class Enclosure(RealNumber):
@@ -47,6 +49,7 @@ class Enclosure(RealNumber):
     # The value is that of the source plus a rational, which is kept apart so that it decides a tie exactly.
     __slots__ = ("_shift", "_source")
     is_exact = False
+    _from_rational = staticmethod(single)
 
     def __init__(self, compute: Callable[[int], arb] | Source, shift: mpq | None = None) -> None:
         self._source = compute if isinstance(compute, Source) else Source(compute)
@@ -57,7 +60,7 @@ class Enclosure(RealNumber):
         return self._whole().ball(bits)
 
     def _whole(self) -> Source:
-        return Source.of("add", self._source, Source.exact(single(self._shift))) if self._shift else self._source
+        return Source.of("add", self._source, _exact_source(single(self._shift))) if self._shift else self._source
 
     def _narrow(self, bits: int, settled: Callable[[mpq, mpq], bool]) -> tuple[mpq, mpq]:
         """Bounds that are `settled`, or so close that the value may be exactly 0 or a tie, or the best there are."""
@@ -177,7 +180,7 @@ class Enclosure(RealNumber):
         shift = next((q for h, m, q in raw_terms(number) if (h, m) == (0, 1)), mpq(0))
         rest = number - shift
         return Enclosure(
-            Source.of("add", self._source, Source.exact(rest)) if rest else self._source, self._shift + shift
+            Source.of("add", self._source, _exact_source(rest)) if rest else self._source, self._shift + shift
         )
 
     __radd__ = __add__
@@ -188,7 +191,7 @@ class Enclosure(RealNumber):
     def _scaled(self, factor: mpq) -> Enclosure:
         if factor == 1:
             return self
-        return Enclosure(Source.of("multiply", self._source, Source.exact(single(factor))), self._shift * factor)
+        return Enclosure(Source.of("multiply", self._source, _exact_source(single(factor))), self._shift * factor)
 
     @overload
     def __sub__(self, other: Operand | Enclosure) -> Enclosure: ...
@@ -297,10 +300,32 @@ class Enclosure(RealNumber):
         return self
 
     def __reduce__(self) -> tuple[object, tuple[int, list[Step], Exact]]:
-        return _restore, (_PICKLE_VERSION, self._source.steps(), single(self._shift))
+        return _restore, (_PICKLE_VERSION, self._source.steps(_frozen), single(self._shift))
 
 
 Value = Exact | Enclosure
+Recipe = Callable[[], Value]
+"""A call of a public function that gives a value again. It can be pickled."""
+
+
+def _exact_source(value: Exact) -> Source:
+    from lagexact.numbers.balls import ball
+
+    return Source(lambda _: ball(value), saved=("exact", (value,)))
+
+
+def _interval_source(low: mpq, high: mpq) -> Source:
+    """The source of a value of which no more is known than these bounds."""
+    from lagexact.numbers.balls import ball
+
+    return Source(lambda _: ball(low).union(ball(high)), limited=True, saved=("interval", (Exact(low), Exact(high))))
+
+
+def _frozen(source: Source) -> Step:
+    """The step that stands in a pickle for a computed value with no recipe: the two ends of one of its balls."""
+    from lagexact.numbers.balls import ends
+
+    return "interval", tuple(map(Exact, ends(source.ball(_SAVED_BITS))))
 
 
 def _exact(number: object) -> Exact | None:
@@ -318,12 +343,12 @@ def _applied(operation: str, *operands: Value) -> Enclosure:
 
 
 def enclosed(value: Value) -> Enclosure:
-    return value if isinstance(value, Enclosure) else Enclosure(Source.exact(value))
+    return value if isinstance(value, Enclosure) else Enclosure(_exact_source(value))
 
 
 def between(low: mpq, high: mpq) -> Enclosure:
     """A value of which no more is proven than these bounds."""
-    return Enclosure(Source.interval(low, high))
+    return Enclosure(_interval_source(low, high))
 
 
 def with_recipe(value: T, recipe: Callable[[], object]) -> T:
@@ -345,11 +370,11 @@ def _restore(version: int, steps: list[tuple[str, Any]], shift: Exact) -> Enclos
     sources: list[Source] = []
     for kind, arguments in steps:
         if kind == "exact":
-            sources.append(Source.exact(*arguments))
+            sources.append(_exact_source(*arguments))
         elif kind == "recipe":
             sources.append(_from_recipe(*arguments))
         elif kind == "interval":
-            sources.append(Source.interval(*(rational(end, "a bound") for end in arguments)))
+            sources.append(_interval_source(*(rational(end, "a bound") for end in arguments)))
         else:
             sources.append(Source.of(kind, *(sources[place] for place in arguments)))
     return Enclosure(sources[-1], rational(shift, "the shift"))

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import numbers
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar, cast, overload
@@ -13,19 +14,19 @@ from typing import TYPE_CHECKING, TypeVar, cast, overload
 import gmpy2
 from gmpy2 import gcd, mpq, mpz
 
-from lagexact.errors import LagexactError
+from lagexact.errors import LagexactError, LimitError
 from lagexact.extras import require_extra
 from lagexact.numbers import notation, rounding
 from lagexact.numbers.notation import Term
-from lagexact.numbers.rational import Number, brief, digit_count, rational, to_fraction
+from lagexact.numbers.rational import Number, Rational, brief, digit_count, rational, to_fraction
 from lagexact.numbers.real import RealNumber, Rounding, in_floats, mpmath_rounding
-from lagexact.numbers.squarefree import split_product, split_square
+from lagexact.numbers.squarefree import as_square_roots, split_product, split_square
 
 if TYPE_CHECKING:
     from mpmath import mpf
     from sympy import Expr
 
-    from lagexact.numbers.enclosure import Value
+    from lagexact.numbers.enclosure import Enclosure, Value
 
 T = TypeVar("T")
 PickledTerms = tuple[tuple[int, str, str, str], ...]
@@ -92,19 +93,19 @@ class Exact(RealNumber):
 
     sqrt = _SquareRoot()
 
+    @staticmethod
+    def _from_rational(q: mpq) -> Exact:
+        return single(q)
+
     def exp(self) -> Value:
         """e to this power: an Enclosure, unless it is 1."""
-        from lagexact.numbers.enclosure import enclosed
-
-        return enclosed(self).exp() if self else ONE
+        return _enclosed(self).exp() if self else ONE
 
     def log(self) -> Value:
         """The natural logarithm: an Enclosure, unless it is 0."""
-        from lagexact.numbers.enclosure import enclosed
-
         if self <= 0:
             raise LagexactError(f"log needs a positive number, not {brief(self)}")
-        return ZERO if self == 1 else enclosed(self).log()
+        return ZERO if self == 1 else _enclosed(self).log()
 
     @overload
     def __add__(self, other: Operand) -> Exact: ...
@@ -183,10 +184,8 @@ class Exact(RealNumber):
     def __pow__(self, exponent: float) -> float: ...
     def __pow__(self, exponent: object) -> Value | complex:
         if not isinstance(exponent, int):
-            from lagexact.numbers.closed import exact_power
-
             terms = _terms_of(exponent)
-            return in_floats(operator.pow, self, exponent) if terms is None else exact_power(self, _make(terms))
+            return in_floats(operator.pow, self, exponent) if terms is None else _real_power(self, _make(terms))
         base, result = (self if exponent >= 0 else self._inverse()), ONE
         for bit in bin(abs(exponent))[2:]:
             result = result * result * base if bit == "1" else result * result
@@ -207,9 +206,7 @@ class Exact(RealNumber):
             h, m, q = self._terms[0]
             return single(1 / (q * m), m, -h)
         if not has_exact_inverse(self):
-            from lagexact.numbers.enclosure import enclosed
-
-            return cast(Exact, 1 / enclosed(self))
+            return cast(Exact, 1 / _enclosed(self))
         # Find a factor that each radicand either holds whole or shares nothing with, and conjugate it.
         factor = self._terms[-1][1]
         for _, m, _ in self._terms:
@@ -314,6 +311,19 @@ Operand = int | Fraction | mpq | Exact
 """What combines with an Exact to give an Exact."""
 Real = int | mpq | Exact
 """An exact real number in its lightest type, such as a length or the rate of an exponential."""
+Powers = Sequence[tuple[Real, Rational]]
+"""Pairs of a base and its exponent."""
+
+
+def _enclosed(number: Exact) -> Enclosure:
+    """The number as an Enclosure, for an operation whose result has no exact form.
+
+    This import closes the only circle of imports in lagexact. Each of the two types gives the other as a result, and
+    released pickles name a function in each module, so neither can move.
+    """
+    from lagexact.numbers.enclosure import enclosed
+
+    return enclosed(number)
 
 
 def _make(terms: tuple[Term, ...]) -> Exact:
@@ -351,6 +361,37 @@ def collect(terms: Iterable[Term]) -> Exact:
     for h, m, q in terms:
         sums[h, m] = sums.get((h, m), 0) + q
     return _make(tuple((h, m, q) for (h, m), q in sorted(sums.items()) if q))
+
+
+def exact_product(powers: Powers) -> Exact | None:
+    """∏ base^exponent for positive bases, or None if that is not one of our exact numbers."""
+    exponents: dict[Real, Rational] = {}
+    for base, exponent in powers:
+        exponents[base] = exponents.get(base, 0) + exponent
+    result, radicals = ONE, []
+    for base, exponent in exponents.items():
+        result *= Exact(base) ** int(exponent // 1)
+        if exponent % 1 and base != 1:
+            if isinstance(base, Exact):
+                return None
+            radicals.append((mpq(base), exponent % 1))
+    squares = as_square_roots(radicals)
+    return None if squares is None else math.prod(map(Exact.sqrt, squares), start=result)
+
+
+def _real_power(base: Exact, exponent: Exact) -> Value:
+    """base^exponent. It is an Exact wherever the result is one of our exact numbers."""
+    power, terms = as_rational(exponent), base._terms
+    if power is not None and power.denominator == 1:
+        return base ** int(power)
+    if not base and exponent > 0:
+        return ZERO
+    if power is not None and len(terms) == 1 and base > 0 and (terms[0][0] * power).denominator == 1:
+        ((h, m, q),) = terms
+        with suppress(LimitError):  # A radicand is too long to factor.
+            if (root := exact_product([(q, power), (m, power / 2)])) is not None:
+                return root * single(mpq(1), 1, int(h * power))
+    return ONE if base == 1 else _enclosed(base) ** exponent
 
 
 def has_exact_inverse(number: Real) -> bool:

@@ -17,6 +17,7 @@ import gmpy2
 from gmpy2 import mpq
 
 from lagexact.numbers import formatting
+from lagexact.numbers.rational import digit_count
 
 if TYPE_CHECKING:
     from mpmath import mpf
@@ -64,6 +65,11 @@ class RealNumber:
 
         def __float__(self) -> float: ...
         def __neg__(self) -> Self: ...
+
+    @staticmethod
+    def _from_rational(q: mpq) -> Exact:
+        """A rational as an Exact. This module cannot import that class, which is built on it."""
+        raise NotImplementedError
 
     def _compare(self, other: mpq | RealNumber) -> int:
         """The sign of self − other."""
@@ -135,11 +141,9 @@ class RealNumber:
     def __round__(self, places: int) -> Exact: ...
     def __round__(self, places: int | None = None) -> int | Exact:
         """To nearest, and a tie to even."""
-        from lagexact.numbers.exact import single
-
         scale = mpq(10) ** operator.index(places or 0)
         count = int(self._settle(64 + 4 * max(0, places or 0), lambda q: round(q * scale)))
-        return count if places is None else single(count / scale)
+        return count if places is None else self._from_rational(count / scale)
 
     def __format__(self, specification: str) -> str:
         return formatting.format_real(self._settle, self.__str__, specification)
@@ -181,8 +185,6 @@ class RealNumber:
     def to_mpmath(self, digits: int | None = None) -> mpf:
         """An mpmath number, correctly rounded to `digits` digits or to mpmath's current precision."""
         import mpmath
-
-        from lagexact.numbers.rational import digit_count
 
         return self._mpmath_(mpmath.mp.prec if digits is None else mpmath.libmp.dps_to_prec(digit_count(digits)), "n")
 

@@ -9,17 +9,9 @@ import operator
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from gmpy2 import mpq
-
-from lagexact.numbers.exact import Exact
-
 if TYPE_CHECKING:
     from flint import arb
 
-    from lagexact.numbers.enclosure import Value
-
-Recipe = Callable[[], "Value"]
-"""A call of a public function that gives a value again. It can be pickled."""
 Step = tuple[str, tuple[object, ...]]
 """A pickled source: "exact", "recipe", "interval" or an operation, and its arguments. The names must stay."""
 
@@ -31,8 +23,6 @@ OPERATIONS: dict[str, Callable[..., arb]] = {
     "abs": abs,
     **{name: operator.methodcaller(name) for name in ("sqrt", "exp", "log")},
 }
-_SAVED_BITS = 384
-"""The precision at which a value that has no recipe is pickled."""
 
 
 class Source:
@@ -51,20 +41,6 @@ class Source:
         source = Source(None, any(operand.limited for operand in operands))
         source.operation, source.operands = operation, operands
         return source
-
-    @staticmethod
-    def exact(value: Exact) -> Source:
-        from lagexact.numbers.balls import ball
-
-        return Source(lambda _: ball(value), saved=("exact", (value,)))
-
-    @staticmethod
-    def interval(low: mpq, high: mpq) -> Source:
-        """A value of which no more is known than these bounds."""
-        from lagexact.numbers.balls import ball
-
-        saved = "interval", (Exact(low), Exact(high))
-        return Source(lambda _: ball(low).union(ball(high)), limited=True, saved=saved)
 
     def _in_order(self, is_done: Callable[[Source], bool]) -> list[Source]:
         """This source and those it needs, each once and after its operands. One that `is_done` is not opened."""
@@ -90,10 +66,11 @@ class Source:
                     source.known_bits = bits
             return self.best
 
-    def steps(self) -> list[Step]:
-        """The graph as a flat list, in which an operation names its operands by their places."""
-        from lagexact.numbers.balls import ends
+    def steps(self, frozen: Callable[[Source], Step]) -> list[Step]:
+        """The graph as a flat list, in which an operation names its operands by their places.
 
+        A function cannot be pickled, so `frozen` gives the step for a computed source that has none saved.
+        """
         steps: list[Step] = []
         places: dict[int, int] = {}
         for source in self._in_order(lambda source: source.saved is not None):
@@ -101,7 +78,7 @@ class Source:
             if source.saved:
                 steps.append(source.saved)
             elif source.compute:
-                steps.append(("interval", tuple(map(Exact, ends(source.ball(_SAVED_BITS))))))
+                steps.append(frozen(source))
             else:
                 steps.append((source.operation, tuple(places[id(operand)] for operand in source.operands)))
         return steps

@@ -5,14 +5,16 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import gmpy2
-from gmpy2 import gcd, mpz
+from gmpy2 import gcd, iroot, mpq, mpz
 
 from lagexact import limits
 from lagexact.errors import LimitError
+from lagexact.numbers.rational import Rational
 
 # The last bound exceeds every prime that a norm can hold within the limits on n and l.
 _PRIME_BOUNDS = (2**10, 2**15, 2**21, 2**25)
 _FACTORABLE = 10 ** (limits.INPUT_DIGITS + 5)
+_LARGEST_ROOT = 10_000
 _primorial = lru_cache(len(_PRIME_BOUNDS))(gmpy2.primorial)
 
 
@@ -59,6 +61,21 @@ def split_product(factors: Sequence[int]) -> tuple[int, int]:
         outside *= root * common
         inside = (inside // common) * (free // common)
     return outside, inside
+
+
+def as_square_roots(radicals: Sequence[tuple[mpq, Rational]]) -> list[mpq] | None:
+    """Rationals whose square roots multiply to ∏ base^exponent, or None if the square of that is irrational.
+
+    `radicals` are the pairs (base, exponent), where each exponent lies between 0 and 1.
+    """
+    degree = math.lcm(2, *(int(exponent.denominator) for _, exponent in radicals))
+    if degree == 2:
+        return [base for base, _ in radicals]
+    if degree > _LARGEST_ROOT:
+        return None
+    power = math.prod((base ** int(exponent * degree) for base, exponent in radicals), start=mpq(1))
+    (top, whole_top), (bottom, whole_bottom) = (iroot(part, degree // 2) for part in power.as_integer_ratio())
+    return [mpq(top, bottom)] if whole_top and whole_bottom else None
 
 
 def prime_powers(n: int) -> list[tuple[int, int]]:

@@ -13,9 +13,9 @@ from gmpy2 import bincoef, fac, mpq
 from lagexact import limits
 from lagexact.bases.channel import State, effective_label, label, state_labels
 from lagexact.errors import LagexactError
-from lagexact.numbers.closed import HALF, Gammas, Powers, closed_form
+from lagexact.numbers.closed import HALF, Gammas, closed_form
 from lagexact.numbers.enclosure import Value
-from lagexact.numbers.exact import ZERO, Exact, root_of_quotient
+from lagexact.numbers.exact import ZERO, Exact, Powers, root_of_quotient
 from lagexact.numbers.factorials import falling, norm_ratio_factors, rising
 from lagexact.numbers.rational import Number, Rational, plain, whole
 from lagexact.operators.setting import Lengths, length
