@@ -15,10 +15,11 @@ from lagexact.spectra.best_length import optimized
 from lagexact.spectra.levels import Bounds, Spectrum
 from lagexact.spectra.space import Sizes, sizes_for
 from lagexact.spectra.spectrum import level_count
+from lagexact.twobody.configurations import Orbitals
 from lagexact.twobody.extrapolation import extrapolated
 from lagexact.twobody.slater import slater_channel
 from lagexact.twobody.states import Term, groups_of
-from lagexact.twobody.two_electrons import DENSE_STATES, Orbitals, TwoElectrons
+from lagexact.twobody.two_electrons import DENSE_STATES, TwoElectrons
 
 _PARITIES = {"even": 0, "odd": 1}
 _BYTES_OF_A_BALL = 250

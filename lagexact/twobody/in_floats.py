@@ -4,24 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lagexact.numbers.arrays import Floats
 from lagexact.progress import track
 from lagexact.spectra.frame import EPSILON, Rounded
+from lagexact.twobody.configurations import Configurations
 from lagexact.twobody.repulsion import Pair
 from lagexact.twobody.states import Group
-
-if TYPE_CHECKING:
-    from lagexact.twobody.two_electrons import TwoElectrons
 
 
 class InFloats:
     _ROOT_HALF = np.array(0.5**0.5, dtype=np.float64)
 
-    def __init__(self, model: TwoElectrons, bits: int) -> None:
+    def __init__(self, model: Configurations, bits: int) -> None:
         self.model, self.hydrogenic = model, model.orbitals.hydrogenic(bits)
         kets = {ls for group in model.groups for ls in (group.ls, group.ls[::-1])}
         repulsion = model.orbitals.repulsion(bits)
