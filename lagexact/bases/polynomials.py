@@ -16,11 +16,11 @@ from lagexact.numbers.rational import Rational
 
 def hypergeometric(first: Rational, ratios: Sequence[mpq], stride: int = 1) -> fmpq_poly:
     """The polynomial in x^stride whose coefficients start at `first` and grow by each ratio in turn."""
-    tops, bottoms = list[int]([fmpz(1)]), list[int]([fmpz(1)])
+    tops, bottoms = [fmpz(1)], [fmpz(1)]
     for ratio, from_end in zip(ratios, reversed(ratios)):
         tops.append(tops[-1] * int(ratio.numerator))
         bottoms.append(bottoms[-1] * int(from_end.denominator))
-    coefficients: list[int] = [fmpz(0)] * (stride * len(ratios) + 1)
+    coefficients = [fmpz(0)] * (stride * len(ratios) + 1)
     coefficients[::stride] = [top * bottom for top, bottom in zip(tops, reversed(bottoms))]
     return fmpq_poly(fmpz_poly(coefficients), bottoms[-1]) * to_fmpq(first)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
-from flint import arb, ctx, fmpq
+from flint import arb, ctx, fmpq, fmpz
 from gmpy2 import mpq
 
 from lagexact.errors import LimitError
@@ -47,7 +47,7 @@ def to_fmpq(q: Rational) -> fmpq:
     return fmpq(int(q.numerator), int(q.denominator))
 
 
-def from_fmpq(q: fmpq | int) -> mpq:
+def from_fmpq(q: fmpq | fmpz | int) -> mpq:
     return mpq(int(q.numerator), int(q.denominator))
 
 

@@ -4,6 +4,7 @@ The N² densities S_a S_c of two channels span only 2N − 1 dimensions. Expande
 give R^k = coefficients × kernel × coefficients, where the kernel is small.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
@@ -41,7 +42,12 @@ class Densities:
 
         def in_basis(i: int, mu: int) -> fmpq:
             """The coefficient of L_μ in r^i."""
-            return (-1 if mu % 2 else 1) * fmpz.fac_ui(i) * fmpz.bin_uiui(i + alpha, mu + alpha) / (2 * self.rate) ** i
+            return (
+                (-1 if mu % 2 else 1)
+                * fmpz(math.factorial(i))
+                * fmpz.bin_uiui(i + alpha, mu + alpha)
+                / (2 * self.rate) ** i
+            )
 
         left, right = ([laguerre(n, channel.alpha, beta_of(channel)) for n in range(size)] for channel in (a, c))
         products = coefficient_rows([left[p] * right[n] for p, n in self.pairs])
@@ -62,7 +68,7 @@ densities = lru_cache(16)(Densities)
 def _ordered(k: int, inner: Densities, outer: Densities) -> fmpq_mat:
     """For powers of r, the part of the integral in which `inner` has the smaller radius."""
     count, skipped, total = inner.basis.nrows(), outer.power - k - 1, inner.rate + outer.rate
-    moments = [fmpz.fac_ui(i) / total ** (i + 1) for i in range(inner.power + outer.power + 2 * count)]
+    moments = [math.factorial(i) / total ** (i + 1) for i in range(inner.power + outer.power + 2 * count)]
     rows = []
     for i in range(count):
         row = [fmpq(0)]

@@ -15,7 +15,7 @@ Z = TypeVar("Z", arb, arb_series)
 
 def _kummer(a: Z, b: float, x: arb) -> Z:
     if isinstance(a, arb):
-        return x.hypgeom_1f1(a, b)  # type: ignore[return-value]
+        return x.hypgeom_1f1(a, b)
     series = acb_series.hypgeom([acb_series(a)], [acb_series([b], prec=a.prec)], acb_series([x], prec=a.prec))
     return arb_series([series[i].real for i in range(a.prec)], prec=a.prec)
 
