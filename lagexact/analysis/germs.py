@@ -23,7 +23,7 @@ from lagexact.forms.functions import PI, apply_kind, power
 from lagexact.forms.terms import Kind, RadialTerm
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import HALF
-from lagexact.numbers.exact import SQRT_PI
+from lagexact.numbers.exact import SQRT_PI, inverse
 from lagexact.numbers.rational import Rational, plain
 
 Coefficients = Callable[[int], Form]
@@ -101,7 +101,7 @@ def _exact_function(kind: Kind, g: Coefficients) -> Coefficients:
             case Kind.ATAN:
                 return _exact_power(lambda n: square(n) + int(n == 0), -1), UNIT
             case Kind.ERFC:
-                return _exact_function(Kind.EXP, lambda n: -square(n)), Form.constant(-2 / SQRT_PI)
+                return _exact_function(Kind.EXP, lambda n: -square(n)), Form.constant(-2 * inverse(SQRT_PI))
         return f, UNIT
 
     @cache

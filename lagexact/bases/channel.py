@@ -22,7 +22,7 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.numbers.closed import HALF, Gammas
-from lagexact.numbers.exact import Exact, Powers, Real, root_of_quotient, simplest
+from lagexact.numbers.exact import Exact, Powers, Real, inverse, root_of_quotient, simplest, whole_power
 from lagexact.numbers.factorials import norm_ratio_factors
 from lagexact.numbers.rational import Number, Rational, brief, plain, rational, whole
 
@@ -55,7 +55,7 @@ class Channel(NamedTuple):
     @property
     def beta(self) -> Real:
         """x = β r^q."""
-        return simplest((mpq(1) / self.u) ** self.q)
+        return simplest(whole_power(self.u, -self.q))
 
     @property
     def alpha(self) -> Rational:
@@ -65,7 +65,7 @@ class Channel(NamedTuple):
 
     def with_inverse_length(self) -> Channel:
         """An oscillator's S̃_n(p) is (−1)^n S_n(p) of this channel."""
-        return self._replace(b=simplest(mpq(1) / self.b))
+        return self._replace(b=simplest(inverse(self.b)))
 
     def weight(self, n: int) -> Rational:
         return mpq(1) / (2 * (n + self.l + 1)) if self.basis == "sturmian" else 1

@@ -10,7 +10,16 @@ from lagexact.errors import LagexactError
 from lagexact.forms.form import LOG_R, UNIT, Form, R, r_to
 from lagexact.forms.terms import Factor, Kind, MomentumTerm, RadialTerm, Shape, Term
 from lagexact.numbers.closed import HALF
-from lagexact.numbers.exact import SQRT_PI, Exact, as_rational, has_exact_inverse, raw_terms, simplest
+from lagexact.numbers.exact import (
+    SQRT_PI,
+    Exact,
+    as_rational,
+    has_exact_inverse,
+    inverse,
+    raw_terms,
+    simplest,
+    whole_power,
+)
 from lagexact.numbers.rational import Rational, plain, require_short
 from lagexact.numbers.squarefree import prime_powers
 
@@ -31,7 +40,7 @@ def _rational_power(base: mpq, exponent: Rational) -> Form:
     if exponent.denominator == 1:
         return Form.constant(base ** int(exponent))
     if exponent.denominator == 2:
-        return Form.constant(Exact.sqrt(base) ** int(2 * exponent))
+        return Form.constant(whole_power(Exact.sqrt(base), int(2 * exponent)))
     result = UNIT
     for prime, count in _signed_primes(base):
         halves, rest = math.floor(2 * count * exponent), count * exponent % HALF
@@ -45,7 +54,7 @@ def _factor_power(factor: Factor, exponent: Rational) -> Form:
     halves = factor.pi_halves * exponent
     shapes = frozenset((shape, plain(own * exponent)) for shape, own in factor.shapes)
     result = Form.of(RadialTerm(factor=Factor(exponent=simplest(factor.exponent * exponent), shapes=shapes)))
-    result *= Form.shaped(Shape(Kind.ITSELF, PI), mpq(halves, 2)) if halves % 1 else SQRT_PI ** int(halves)
+    result *= Form.shaped(Shape(Kind.ITSELF, PI), mpq(halves, 2)) if halves % 1 else whole_power(SQRT_PI, int(halves))
     for base, own in ((factor.radicand, HALF), *factor.radicals):
         result *= _rational_power(mpq(base), own * exponent)
     return result
@@ -105,7 +114,7 @@ def power(form: Form, exponent: Rational) -> Form:
             return _repeated(form, exponent)
         number = form.as_exact()
         if number is not None and has_exact_inverse(number) and len(raw_terms(number)) <= _RATIONALIZED_TERMS:
-            return Form.constant(number**exponent)
+            return Form.constant(whole_power(number, exponent))
     if form.is_function:
         return Form.shaped(Shape(Kind.ITSELF, form), exponent)
     if form.terms.keys() == {_P_SQUARED, RadialTerm()} and min(form.terms.values()) > 0:
@@ -169,7 +178,7 @@ def logarithm(form: Form) -> Form:
 def _circular(kind: Kind, form: Form) -> Form:
     """sin or cos, which are exact at the multiples of π/2."""
     number = form.as_exact()
-    quarters = None if number is None else as_rational(2 * number / SQRT_PI**2)
+    quarters = None if number is None else as_rational(2 * number * inverse(SQRT_PI**2))
     if quarters is None or quarters.denominator > 1:
         return Form.shaped(Shape(kind, form))
     return Form.constant((0, 1, 0, -1)[int(quarters + (kind is Kind.COS)) % 4])

@@ -9,7 +9,7 @@ from lagexact.errors import DivergentError, LagexactError
 from lagexact.forms.form import Form
 from lagexact.forms.terms import RadialTerm
 from lagexact.integrals.integrand import Piece, bracket
-from lagexact.numbers.exact import Real
+from lagexact.numbers.exact import Real, whole_power
 from lagexact.numbers.factorials import falling, rising
 from lagexact.numbers.rational import Rational
 
@@ -34,7 +34,7 @@ def _survives(terms: Iterable[tuple[Piece, Real]]) -> bool:
 
 def laguerre_coefficient(j: int, i: int, n: int, ket: Channel) -> Real:
     """The coefficient of r^(q i) in L_(n−j)^(α+j)(x)/L_n^α(0)."""
-    return mpq(falling(n, j + i)) / mpq(rising(ket.alpha + 1, j + i) * fac(i)) * (-ket.beta) ** i
+    return mpq(falling(n, j + i)) / mpq(rising(ket.alpha + 1, j + i) * fac(i)) * whole_power(-ket.beta, i)
 
 
 def _taylor(piece: Piece, order: int, n: int, ket: Channel) -> Real:

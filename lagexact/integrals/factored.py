@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from lagexact.integrals.block import Block, Shape
 from lagexact.numbers.balls import from_fmpq, to_fmpq
-from lagexact.numbers.exact import ZERO, Exact, raw_terms, single
+from lagexact.numbers.exact import ZERO, Exact, inverse, raw_terms, single
 from lagexact.progress import track
 
 Scales = tuple[Callable[[int], Exact], Callable[[int], Exact]]
@@ -40,16 +40,16 @@ def _from_entries(block: Block, scales: Scales) -> Factored | None:
     (rows, columns), cores = block.shape, dict[tuple[int, int], fmpq_mat]()
     left, inverse_right = [scales[0](p) for p in range(rows)], [scales[1](n) for n in range(columns)]
     for p in track(range(rows), "rational core"):
-        inverse = 1 / left[p]
+        inverse_left = inverse(left[p])
         for n in range(columns):
-            for h, m, q in raw_terms(block.entry(p, n) * inverse * inverse_right[n]):
+            for h, m, q in raw_terms(block.entry(p, n) * inverse_left * inverse_right[n]):
                 if (h, m) not in cores:
                     if len(cores) == _MOST_UNITS:
                         return None
                     cores[h, m] = fmpq_mat(rows, columns)
                 cores[h, m][p, n] = to_fmpq(q)
     return Factored(
-        left, {single(mpq(1), m, h): core for (h, m), core in cores.items()}, [1 / x for x in inverse_right]
+        left, {single(mpq(1), m, h): core for (h, m), core in cores.items()}, list(map(inverse, inverse_right))
     )
 
 

@@ -15,7 +15,7 @@ from lagexact.integrals.block import Block, Listed, Shape, scaled, total
 from lagexact.integrals.method import Chooser, Method, Taken, TermMethod
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.enclosure import Enclosure, Value
-from lagexact.numbers.exact import ZERO, Exact
+from lagexact.numbers.exact import ZERO, Exact, whole_power
 
 if TYPE_CHECKING:
     from lagexact.numbers.arrays import Balls
@@ -58,8 +58,8 @@ class UnitLength(_Rewritten):
             return [], form
         if any(term.masses or not isinstance(term.power, int) for term, _ in form.momentum()):
             return [], form
-        parts = [Form.of(term, q) * b ** int(term.power - term.order) for term, q in form.radial()]
-        parts += [Form.of(term, q) * b ** int(-term.power) for term, q in form.momentum()]
+        parts = [Form.of(term, q) * whole_power(b, int(term.power - term.order)) for term, q in form.radial()]
+        parts += [Form.of(term, q) * whole_power(b, int(-term.power)) for term, q in form.momentum()]
         return choose(sum(parts, Form()), bra._replace(b=mpq(1)), ket._replace(b=mpq(1))), Form()
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Protocol
+from typing import Protocol, cast
 
 from flint import arb, ctx, fmpq, fmpz
 from gmpy2 import mpq
@@ -76,7 +76,9 @@ def ball(value: Rational | SumOfRoots | Refinable) -> arb:
                 term *= arb(int(m)).sqrt()
             total += term * arb.const_sqrt_pi() ** h if h else term
         return total
-    return value.ball(ctx.prec) if hasattr(value, "ball") else arb(int(value))
+    if hasattr(value, "ball"):
+        return value.ball(ctx.prec)
+    return arb(int(cast(int, value)))  # An integer of gmpy2 or NumPy.
 
 
 def point(x: arb) -> mpq:

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from lagexact.errors import LimitError
 from lagexact.numbers.enclosure import Enclosure, Value
-from lagexact.numbers.exact import ONE, SQRT_PI, Exact, Powers, exact_product
+from lagexact.numbers.exact import ONE, SQRT_PI, Exact, Powers, exact_product, whole_power
 from lagexact.numbers.factorials import rising
 from lagexact.numbers.rational import Rational
 
@@ -49,7 +49,7 @@ def _exact_gammas(gammas: Gammas) -> Exact | None:
         start = x - steps if (x - steps).denominator > 1 else 1
         classes[start] = classes.get(start, 0) + e
         ratio = mpq(rising(start, steps))
-        result *= ratio ** int(e) if e.denominator == 1 else Exact.sqrt(ratio) ** int(2 * e)
+        result *= ratio ** int(e) if e.denominator == 1 else whole_power(Exact.sqrt(ratio), int(2 * e))
     classes.pop(1, None)
     root_pi = classes.pop(HALF, 0)
-    return None if any(classes.values()) or root_pi.denominator > 1 else result * SQRT_PI ** int(root_pi)
+    return None if any(classes.values()) or root_pi.denominator > 1 else result * whole_power(SQRT_PI, int(root_pi))

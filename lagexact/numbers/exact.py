@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, TypeVar, cast, overload
+from typing import TYPE_CHECKING, Literal, TypeVar, overload
 
 import gmpy2
 from gmpy2 import gcd, mpq, mpz
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from lagexact.numbers.enclosure import Enclosure, Value
 
 T = TypeVar("T")
+_SmallPower = Literal[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]
+"""Types cannot say "not negative". A negative power may have no exact form, as in (1 + π)^−1."""
 PickledTerms = tuple[tuple[int, str, str, str], ...]
 
 
@@ -161,35 +163,36 @@ class Exact(RealNumber):
     __rmul__ = __mul__
 
     @overload
-    def __truediv__(self, other: Operand) -> Exact: ...
+    def __truediv__(self, other: int | Fraction | mpq) -> Exact: ...
+    @overload
+    def __truediv__(self, other: Exact) -> Value: ...
     @overload
     def __truediv__(self, other: float) -> float: ...
-    def __truediv__(self, other: object) -> Exact | complex:
+    def __truediv__(self, other: object) -> Value | complex:
         terms = _terms_of(other)
         return in_floats(operator.truediv, self, other) if terms is None else self * _make(terms)._inverse()
 
     @overload
-    def __rtruediv__(self, other: Operand) -> Exact: ...
+    def __rtruediv__(self, other: Operand) -> Value: ...
     @overload
     def __rtruediv__(self, other: float) -> float: ...
-    def __rtruediv__(self, other: object) -> Exact | complex:
+    def __rtruediv__(self, other: object) -> Value | complex:
         terms = _terms_of(other)
         return in_floats(operator.truediv, other, self) if terms is None else self._inverse() * _make(terms)
 
     @overload
-    def __pow__(self, exponent: int) -> Exact: ...
+    def __pow__(self, exponent: _SmallPower) -> Exact: ...
     @overload
-    def __pow__(self, exponent: Fraction | mpq | Exact) -> Value: ...
+    def __pow__(self, exponent: Operand) -> Value: ...
     @overload
     def __pow__(self, exponent: float) -> float: ...
     def __pow__(self, exponent: object) -> Value | complex:
         if not isinstance(exponent, int):
             terms = _terms_of(exponent)
             return in_floats(operator.pow, self, exponent) if terms is None else _real_power(self, _make(terms))
-        base, result = (self if exponent >= 0 else self._inverse()), ONE
-        for bit in bin(abs(exponent))[2:]:
-            result = result * result * base if bit == "1" else result * result
-        return result
+        return (
+            whole_power(self, exponent) if exponent >= 0 or not _mixes_powers_of_pi(self) else (1 / self) ** -exponent
+        )
 
     @overload
     def __rpow__(self, base: int | Fraction | mpq) -> Value: ...
@@ -199,21 +202,8 @@ class Exact(RealNumber):
         terms = _terms_of(base)
         return in_floats(operator.pow, base, self) if terms is None else _make(terms) ** self
 
-    def _inverse(self) -> Exact:
-        if not self._terms:
-            raise ZeroDivisionError("division by an exact zero")
-        if len(self._terms) == 1:
-            h, m, q = self._terms[0]
-            return single(1 / (q * m), m, -h)
-        if not has_exact_inverse(self):
-            return cast(Exact, 1 / _enclosed(self))
-        # Find a factor that each radicand either holds whole or shares nothing with, and conjugate it.
-        factor = self._terms[-1][1]
-        for _, m, _ in self._terms:
-            if gcd(factor, m) > 1:
-                factor = gcd(factor, m)
-        conjugate = _make(tuple((h, m, -q if m % factor == 0 else q) for h, m, q in self._terms))
-        return conjugate * (self * conjugate)._inverse()
+    def _inverse(self) -> Value:
+        return 1 / _enclosed(self) if _mixes_powers_of_pi(self) else inverse(self)
 
     def __bool__(self) -> bool:
         return bool(self._terms)
@@ -370,7 +360,7 @@ def exact_product(powers: Powers) -> Exact | None:
         exponents[base] = exponents.get(base, 0) + exponent
     result, radicals = ONE, []
     for base, exponent in exponents.items():
-        result *= Exact(base) ** int(exponent // 1)
+        result *= whole_power(Exact(base), int(exponent // 1))
         if exponent % 1 and base != 1:
             if isinstance(base, Exact):
                 return None
@@ -394,9 +384,54 @@ def _real_power(base: Exact, exponent: Exact) -> Value:
     return ONE if base == 1 else _enclosed(base) ** exponent
 
 
+def _mixes_powers_of_pi(number: Exact) -> bool:
+    return len(number._terms) > 1 and not has_exact_inverse(number)
+
+
 def has_exact_inverse(number: Real) -> bool:
-    """A sum that mixes powers of π has none."""
+    """Whether 1/number is one of our exact numbers. It is not for 0, nor for a sum that mixes powers of π."""
     return len({h for h, _, _ in raw_terms(number)}) == 1
+
+
+@overload
+def inverse(number: Exact) -> Exact: ...
+@overload
+def inverse(number: Real) -> Real: ...
+def inverse(number: Real) -> Real:
+    """1/number, for a number that is known to have an exact inverse, such as a length or a square root.
+
+    The operator `/` takes any number, so its result may be an Enclosure. This one is always exact.
+    """
+    if not isinstance(number, Exact):
+        return mpq(1) / number
+    if not (terms := number._terms):
+        raise ZeroDivisionError("division by an exact zero")
+    if len(terms) == 1:
+        h, m, q = terms[0]
+        return single(1 / (q * m), m, -h)
+    assert has_exact_inverse(number), "a sum that mixes powers of pi has no exact inverse"
+    # Find a factor that each radicand either holds whole or shares nothing with. Changing the sign of its root gives
+    # a conjugate, and the product with that conjugate has one root fewer.
+    factor = terms[-1][1]
+    for _, m, _ in terms:
+        if gcd(factor, m) > 1:
+            factor = gcd(factor, m)
+    conjugate = _make(tuple((h, m, -q if m % factor == 0 else q) for h, m, q in terms))
+    return conjugate * inverse(conjugate * number)
+
+
+@overload
+def whole_power(number: Exact, exponent: int) -> Exact: ...
+@overload
+def whole_power(number: Real, exponent: int) -> Real: ...
+def whole_power(number: Real, exponent: int) -> Real:
+    """number^exponent, by repeated squaring. For a negative exponent, the number must have an exact inverse."""
+    if not isinstance(number, Exact):
+        return mpq(number) ** exponent
+    base, result = (number if exponent >= 0 else inverse(number)), ONE
+    for bit in bin(abs(exponent))[2:]:
+        result = result * result * base if bit == "1" else result * result
+    return result
 
 
 def raw_terms(number: object) -> tuple[Term, ...]:

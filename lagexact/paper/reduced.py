@@ -2,7 +2,7 @@
 
 from gmpy2 import mpq
 
-from lagexact.numbers.exact import ZERO, Exact
+from lagexact.numbers.exact import ZERO, Exact, root_of_quotient
 from lagexact.paper.tables import TABLES, root, table_value, tail
 
 
@@ -16,14 +16,14 @@ def _gradient_up(m: int, n: int, l: int) -> Exact:
     """⟨m, l + 1‖∇‖n, l⟩."""
     if m >= n:
         return -(2 * n + 2 * l + 3) * root(l + 1) * tail(n, m, l, 1)
-    return -root(n, l + 1) / root(n + 2 * l + 3) if m == n - 1 else ZERO
+    return -root_of_quotient([n, l + 1], [n + 2 * l + 3]) if m == n - 1 else ZERO
 
 
 def _gradient_down(m: int, n: int, l: int) -> Exact:
     """⟨m, l − 1‖∇‖n, l⟩."""
     if m <= n:
         return -(2 * m + 2 * l + 1) * root(l) * tail(m, n, l - 1, 1)
-    return -root(n + 1, l) / root(n + 2 * l + 2) if m == n + 1 else ZERO
+    return -root_of_quotient([n + 1, l], [n + 2 * l + 2]) if m == n + 1 else ZERO
 
 
 NAMES = ("laplacian", "grad", *(name for name in TABLES[0] if "d" not in name))

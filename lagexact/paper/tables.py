@@ -66,7 +66,7 @@ def _d2(m: int, n: int, l: int) -> Real:
 
 def _one_1(m: int, n: int, l: int) -> Real:
     if m == n + 1:
-        return -root(n + 1) / root(n + 2 * l + 4)
+        return -root_of_quotient([n + 1], [n + 2 * l + 4])
     return (2 * l + 3) * tail(m, n, l, 1) if m <= n else 0
 
 
@@ -81,12 +81,12 @@ def _inverse_r_1(m: int, n: int, l: int) -> Real:
 
 def _d_1(m: int, n: int, l: int) -> Real:
     if m == n + 1:
-        return root(n + 1) / root(n + 2 * l + 4)
+        return root_of_quotient([n + 1], [n + 2 * l + 4])
     return (m * (2 * l + 4) - n * (2 * l + 2) + 1) * tail(m, n, l, 1) if m <= n else 0
 
 
 def _edge_2(n: int, l: int) -> Exact:
-    return root(n + 1, n + 2) / root(n + 2 * l + 5, n + 2 * l + 6)
+    return root_of_quotient([n + 1, n + 2], [n + 2 * l + 5, n + 2 * l + 6])
 
 
 def _one_2(m: int, n: int, l: int) -> Real:
@@ -100,9 +100,9 @@ def _r_2(m: int, n: int, l: int) -> Real:
         return (l + 2) * (2 * l + 3) * (2 * l + 5) * tail(m, n, l, 2)
     k = n + 2 * l
     band = {
-        3: -root(n + 1, n + 2, n + 3) / root(k + 6) / 2,
+        3: -root_of_quotient([n + 1, n + 2, n + 3], [k + 6]) / 2,
         2: (n + 3 * l + mpq(15, 2)) * _edge_2(n, l),
-        1: -mpq(n * (n + 14) + 6 * l * (k + 9) + 60, 2) * root(n + 1) / root(k + 4, k + 5, k + 6),
+        1: -mpq(n * (n + 14) + 6 * l * (k + 9) + 60, 2) * root_of_quotient([n + 1], [k + 4, k + 5, k + 6]),
     }
     return band.get(m - n, 0)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from gmpy2 import mpq
 
 from lagexact.forms.form import INVERSE_R, UNIT, D, Form, R
-from lagexact.numbers.exact import ONE, SQRT_PI, ZERO, Exact
+from lagexact.numbers.exact import ONE, SQRT_PI, ZERO, Exact, inverse
 from lagexact.tensors.racah import Angular, Reducer
 from lagexact.tensors.tensor import Coupled, Primitive, Radial, Tensor, Total
 from lagexact.tensors.wigner import clebsch_gordan_kernel
@@ -30,7 +30,9 @@ def _apply_primitive(name: str, k: int, q: int, ket: Ket) -> Iterator[tuple[Ket,
         weight = clebsch_gordan_kernel(2 * l, 0, 2 * k, 0, 2 * end, 0) * Exact.sqrt(mpq(2 * l + 1, 2 * end + 1))
         weight *= clebsch_gordan_kernel(2 * l, m, 2 * k, 2 * q, 2 * end, m + 2 * q)
         gradient = D + INVERSE_R * mpq(l * (l + 1) - end * (end + 1), 2)
-        radial = {"grad": gradient, "rvec": R, "C": UNIT, "Y": UNIT * (Exact.sqrt(2 * k + 1) / (2 * SQRT_PI))}[name]
+        radial = {"grad": gradient, "rvec": R, "C": UNIT, "Y": UNIT * (Exact.sqrt(2 * k + 1) * inverse(2 * SQRT_PI))}[
+            name
+        ]
         yield (end, m + 2 * q, spin), radial * weight
 
 
@@ -79,5 +81,5 @@ def uncoupled_form(reducer: Reducer, tensor: Tensor, bra: Angular, ket: Angular)
     left, total = _components(bra, bra.twice), Form()
     for start, weight in _components(ket, ket.twice).items():
         for end, form in _gathered(_apply(reducer, tensor, q, start)).items():
-            total += form * (left.get(end, ZERO) * weight / coefficient)
+            total += form * (left.get(end, ZERO) * weight * inverse(coefficient))
     return reducer.between(total, bra, ket)

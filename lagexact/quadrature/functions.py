@@ -9,7 +9,7 @@ from mpmath import MPContext, mpf
 
 from lagexact.bases.channel import Channel
 from lagexact.numbers.estimate import Estimate, estimate
-from lagexact.numbers.exact import Exact, Real
+from lagexact.numbers.exact import Exact, Real, inverse
 from lagexact.numbers.rational import Rational
 
 Series = dict[Rational, Real]
@@ -47,9 +47,9 @@ class Function:
         self.b = channel.b * (n + l + 1) if self.basis == "coulomb" else channel.b
         self.rate: Real
         if self.basis == "oscillator":
-            self.q, self.rate, self.order = 2, mpq(1, 2) / (self.b * self.b), l + mpq(1, 2)
+            self.q, self.rate, self.order = 2, inverse(2 * self.b * self.b), l + mpq(1, 2)
         else:
-            self.q, self.rate, self.order = 1, mpq(1) / self.b, 2 * l + (2 if self.basis == "laguerre" else 1)
+            self.q, self.rate, self.order = 1, inverse(self.b), 2 * l + (2 if self.basis == "laguerre" else 1)
         self.series: Series = {}
         coefficient: Real = mpq(1)
         for i in range(n + 1):  # L_n^a(x)/L_n^a(0) = 1F1(−n; a + 1; x)
@@ -86,7 +86,7 @@ class Function:
 
     def reach(self) -> mpf:
         """About the outer turning point."""
-        return real(mpq(2 * self.n + 2 + abs(mpq(self.l))) / self.rate) ** (context().one / self.q)
+        return real((2 * self.n + 2 + abs(mpq(self.l))) * inverse(self.rate)) ** (context().one / self.q)
 
 
 def quadrature_value(channel: Channel, n: int, r: Real, derivative: int, digits: int) -> Estimate:

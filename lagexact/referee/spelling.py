@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from lagexact.errors import LimitError
-from lagexact.numbers.exact import Real
+from lagexact.numbers.exact import Real, inverse, whole_power
 from lagexact.numbers.rational import Rational
 from lagexact.operators.tree import (
     MINUS_ONE,
@@ -55,8 +55,8 @@ def _generator(step: int, family: Family, n: int) -> Tree:
 
     T3 = −x ∂² − (α + 1) ∂ + x/4   and   T± = T3 − x/2 ± (x ∂ + (α + 1)/2),   where ∂ = d/dx.
     """
-    q, scale = family.degree, family.unit(n) ** family.degree
-    x, by_x = monomial(mpq(1) / scale, q), product_of(monomial(scale / q, 1 - q), D)
+    q, scale = family.degree, whole_power(family.unit(n), family.degree)
+    x, by_x = monomial(inverse(scale), q), product_of(monomial(scale * mpq(1, q), 1 - q), D)
     terms = [
         product_of(MINUS_ONE, x, by_x, by_x),
         product_of(Constant(-family.alpha - 1), by_x),

@@ -5,7 +5,7 @@ import warnings
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.memory import require_memory
-from lagexact.numbers.exact import Exact, Real, simplest
+from lagexact.numbers.exact import Real, inverse, simplest
 from lagexact.numbers.rational import digit_count, whole
 from lagexact.operators.setting import Lengths, warn_of_unused_lengths
 from lagexact.spectra.best_length import optimized
@@ -90,7 +90,7 @@ def spectrum(
 
     def solve(first: Real) -> Spectrum:
         """All lengths keep their ratios."""
-        lengths = [simplest(Exact(length) / space.lengths[0] * first) for length in space.lengths]
+        lengths = [simplest(length * inverse(space.lengths[0]) * first) for length in space.lengths]
         return Spectrum(Channels.of(model.hamiltonian, space._replace(lengths=lengths)), count, digits)
 
     return optimized(solve, space.lengths[0]) if optimize_b else Spectrum(model, count, digits)

@@ -9,7 +9,7 @@ from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
 from lagexact.forms.form import UNIT, Form
-from lagexact.numbers.exact import Exact
+from lagexact.numbers.exact import Exact, inverse
 from lagexact.operators.tree import Call, Named, Power, Product, Sum, Tree, unparse
 from lagexact.tensors.racah import Angular, Reducer
 from lagexact.tensors.tensor import NoSingleRankError, count_of, tensor_of
@@ -44,7 +44,7 @@ class _Components:
             l_bra: self.reducer.element(tensor, Angular(l_bra), Angular(l))
             * (
                 clebsch_gordan_kernel(2 * l, twice_m, 2 * tensor.rank, 0, 2 * l_bra, twice_m)
-                / Exact.sqrt(2 * l_bra + 1)
+                * inverse(Exact.sqrt(2 * l_bra + 1))
             )
             for l_bra in range(max(abs(self.m), l - tensor.reach), l + tensor.reach + 1)
         }

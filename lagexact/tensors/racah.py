@@ -12,7 +12,7 @@ from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
 from lagexact.forms.form import INVERSE_R, UNIT, D, Form, R, momentum_as_radial
-from lagexact.numbers.exact import SQRT_PI, ZERO, Exact
+from lagexact.numbers.exact import SQRT_PI, ZERO, Exact, inverse
 from lagexact.numbers.rational import Rational
 from lagexact.operators.expand import Context, form_in, resolved
 from lagexact.tensors.tensor import Adjoint, Coupled, Primitive, Radial, Tensor, Total
@@ -56,7 +56,7 @@ def _orbital(tensor: Primitive, l_bra: int, l: int) -> Form:
     if tensor.name == "grad":
         return (D + INVERSE_R * (-l - 1 if l_bra > l else l)) * angular
     if tensor.name == "Y":
-        angular *= Exact.sqrt(2 * tensor.rank + 1) / (2 * SQRT_PI)
+        angular *= Exact.sqrt(2 * tensor.rank + 1) * inverse(2 * SQRT_PI)
     return (R if tensor.name == "rvec" else UNIT) * angular
 
 

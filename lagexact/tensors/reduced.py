@@ -9,7 +9,7 @@ from lagexact.bases.channel import Channel, State, label, state_labels
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form
 from lagexact.numbers.enclosure import Value, with_recipe
-from lagexact.numbers.exact import Exact
+from lagexact.numbers.exact import Exact, inverse
 from lagexact.numbers.rational import Number, brief, whole
 from lagexact.operators.operator import OperatorLike, tree_of
 from lagexact.operators.setting import Lengths, Setting
@@ -43,7 +43,7 @@ def spherical_state(state: State, name: str) -> tuple[int, Angular]:
 def _form(tree: Tree, bra: Angular, ket: Angular, convention: str, dimension: int, channel: Channel) -> Form:
     reducer = Reducer(channel, ket.l, dimension)
     form = reducer.between(reducer.element(tensor_of(tree), bra, ket), bra, ket)
-    return form * (1 / Exact.sqrt(bra.multiplicity)) if convention == "rose" else form
+    return form * inverse(Exact.sqrt(bra.multiplicity)) if convention == "rose" else form
 
 
 def reduced_problem(tree: Tree, setting: Setting, bra: Angular, ket: Angular, convention: str) -> Problem:

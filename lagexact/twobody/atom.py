@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.memory import require_memory, reserve_for_scipy
-from lagexact.numbers.exact import Exact, Real, simplest
+from lagexact.numbers.exact import Real, inverse, simplest
 from lagexact.numbers.rational import Number, brief, digit_count, rational, whole
 from lagexact.operators.setting import Lengths, warn_of_unused_lengths
 from lagexact.progress import track
@@ -103,7 +103,7 @@ def atom(
 
     def solve(first: Real) -> AtomSpectrum:
         """All lengths keep their ratios to that of l = 0."""
-        channels = [channel._replace(b=simplest(Exact(channel.b) * first / given[0].b)) for channel in given]
+        channels = [channel._replace(b=simplest(channel.b * first * inverse(given[0].b))) for channel in given]
         return AtomSpectrum(TwoElectrons(Orbitals(z, channels, sizes, term, threads), sizes), count, digits)
 
     warn_of_unused_lengths(b, range(lmax + 1))

@@ -3,6 +3,7 @@
 import copy
 import math
 import operator
+import os
 import pickle
 from fractions import Fraction
 
@@ -15,7 +16,7 @@ from hypothesis import strategies as st
 import lagexact as lx
 from lagexact import Exact
 
-from helpers import close
+from helpers import ROOT, close
 
 ARITHMETIC = [operator.add, operator.sub, operator.mul, operator.truediv, operator.pow]
 fractions = st.fractions(-1000, 1000, max_denominator=64)
@@ -163,3 +164,17 @@ def test_each_float_type_is_rounded_once():
     assert np.array(lx.matrix("-3*2^-150", 1), dtype=np.float32)[0, 0] == -(2.0**-148)
     with pytest.raises(OverflowError, match="float32"):
         np.array(lx.matrix("10^39", 1), dtype=np.float32)
+
+
+def test_a_quotient_that_may_be_an_enclosure_is_not_typed_as_exact(tmp_path):
+    api = pytest.importorskip("mypy.api")
+    assert isinstance(lx.Exact(1) / lx.Exact("1 + pi"), lx.Enclosure)
+    assert isinstance(lx.Exact("1 + pi") ** -1, lx.Enclosure)
+    either = "Exact | Enclosure"
+    types = {"x / x": either, "1 / x": either, "x**-1": either, "x / 2": "Exact", "x**2": "Exact", "x * x": "Exact"}
+    lines = ["from typing import assert_type", "from lagexact.numbers.enclosure import Enclosure, Exact"]
+    lines += ["x = Exact('1 + pi')", *(f"assert_type({code}, {kind})" for code, kind in types.items())]
+    settings = "[mypy]\nfollow_imports = silent\nno_site_packages = True\nignore_missing_imports = True\n"
+    (tmp_path / "mypy.ini").write_text(f"{settings}mypy_path = {ROOT}, {ROOT / 'stubs'}\ncache_dir = {os.devnull}\n")
+    report, _, status = api.run(["--config-file", str(tmp_path / "mypy.ini"), "-c", "\n".join(lines)])
+    assert status == 0, report

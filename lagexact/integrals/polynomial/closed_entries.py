@@ -15,7 +15,7 @@ from lagexact.integrals.block import Block, Shape
 from lagexact.integrals.polynomial.master import MasterTerm
 from lagexact.integrals.polynomial.piecewise import derive
 from lagexact.numbers.balls import ball, from_fmpq
-from lagexact.numbers.exact import ZERO, Exact, raw_terms, root_of_quotient, single
+from lagexact.numbers.exact import ZERO, Exact, inverse, raw_terms, root_of_quotient, single
 from lagexact.numbers.factorials import Ring, gamma_ratio_factors
 from lagexact.numbers.notation import Term
 from lagexact.progress import track
@@ -57,7 +57,7 @@ class Side:
         self._factors: dict[int, Term] = {}
 
     def near_factor(self, k: int) -> Exact:
-        return self.near.channel.weight(k) / self.near[k]
+        return self.near.channel.weight(k) * inverse(self.near[k])
 
     def entry(self, i: int, k: int) -> Exact:
         coefficients = self._polynomials.get(k)

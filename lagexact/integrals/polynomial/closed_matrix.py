@@ -13,7 +13,7 @@ from lagexact.integrals.factored import Factorable, Factored
 from lagexact.integrals.polynomial.closed_entries import ClosedEntries, horner
 from lagexact.memory import require_room_for_matrix
 from lagexact.numbers.balls import ball, precision, to_fmpq
-from lagexact.numbers.exact import Exact
+from lagexact.numbers.exact import Exact, inverse
 from lagexact.numbers.rational import rational
 
 if TYPE_CHECKING:
@@ -43,19 +43,21 @@ class ClosedMatrix(ClosedEntries, Factorable):
         (rows, columns), above, below, unit = self.shape, self.above, self.below, self.above.unit
         left, right = [above.far[p] for p in range(rows)], [above.near[n] for n in range(columns)]
         core, bra, ket = np.zeros(self.shape, dtype=object), above.far.channel, above.near.channel
-        above_scale, below_scale = above.scale / unit, below.scale / unit
+        above_scale, below_scale = above.scale * inverse(unit), below.scale * inverse(unit)
         above.fill(
             core,
             self.first_above,
             np.ones(rows, object),
             rationals(above_scale * ket.weight(n) for n in range(columns)),
         )
-        near = rationals(below_scale * bra.weight(p) / (root * root) for p, root in enumerate(left))
+        near = rationals(below_scale * bra.weight(p) * inverse(root * root) for p, root in enumerate(left))
         below.fill(core.T, -self.last_below, rationals(root * root for root in right), near)
         for p, n in self.places_in_band():
             scale, top, bottom = self.diagonals[p - n]
-            core[p, n] = rationals([scale / unit * (mpq(horner(top, n), horner(bottom, n)) * ket.weight(n))])[0]
-        return Factored(left, {unit: fmpq_mat(core.tolist())}, [1 / root for root in right])
+            core[p, n] = rationals([scale * inverse(unit) * (mpq(horner(top, n), horner(bottom, n)) * ket.weight(n))])[
+                0
+            ]
+        return Factored(left, {unit: fmpq_mat(core.tolist())}, list(map(inverse, right)))
 
     def floats(self) -> Floats:
         from lagexact.integrals.polynomial.float_matrix import float_matrix

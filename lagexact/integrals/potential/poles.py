@@ -21,6 +21,7 @@ from lagexact.integrals.method import Chooser, Taken, TermMethod, require_enclos
 from lagexact.integrals.potential.general import General, general_terms
 from lagexact.numbers.balls import ball, from_fmpq, precision
 from lagexact.numbers.enclosure import Value
+from lagexact.numbers.exact import whole_power
 from lagexact.numbers.rational import Rational
 
 
@@ -28,7 +29,7 @@ def _polynomial(channel: Channel, n: int, alpha: Rational) -> Form:
     """L_n^α(x) as one factor, so that a product with it does not multiply out."""
     limits.require(channel.q * n, limits.POWER, "beside a pole that a node may cancel, the degree of a state")
     coefficients = enumerate(laguerre(n, alpha).coeffs())
-    total = sum((r_to(channel.q * i) * (channel.beta**i * from_fmpq(c)) for i, c in coefficients), Form())
+    total = sum((r_to(channel.q * i) * (whole_power(channel.beta, i) * from_fmpq(c)) for i, c in coefficients), Form())
     return Form.shaped(Shape(Kind.ITSELF, total)) if n else total
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from lagexact.bases.channel import BASES
-from lagexact.numbers.exact import Exact
+from lagexact.numbers.exact import Exact, inverse
 from lagexact.numbers.rational import Rational
 from lagexact.validation.diagnosis.fitting import Stated, simple_form
 from lagexact.validation.diagnosis.sample import Sample
@@ -85,14 +85,14 @@ def factor_change(factor: Stated) -> Change:
 
 
 def length_change(b: Stated, fields: dict[str, object], side: str = "the") -> Change:
-    def inverse(top: int) -> str:
+    def over_b(top: int) -> str:
         return (
-            simple_form(top / b.value).text
+            simple_form(top * inverse(b.value)).text
             if b.text == str(b.value)
             else (top / b.value).decimal(max(3, int(b.complexity)))
         )
 
-    message = f"{side} length is b = {b.text}, that is alpha = 1/b = {inverse(1)}, or lambda = 2/b = {inverse(2)}"
+    message = f"{side} length is b = {b.text}, that is alpha = 1/b = {over_b(1)}, or lambda = 2/b = {over_b(2)}"
     return Change(
         "length", fields, COSTS["length"] + _PER_DIGIT["length"] * b.complexity + 0.5 * (side != "the"), message
     )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagexact.numbers.exact import SQRT_PI, Exact
+from lagexact.numbers.exact import SQRT_PI, Exact, whole_power
 from lagexact.numbers.rational import simplest_between
 
 _DIGITS_TO_SPARE = 2.5
@@ -55,7 +55,7 @@ def _simple_forms(estimate: float) -> list[Stated]:
         for h in (0, 1, -1, 2, -2):
             square = simplest_between(*(Fraction(end * end / math.pi**h) for end in (low, high)))
             if square.numerator * square.denominator < 10**4:
-                found.add(Exact.sqrt(square) * SQRT_PI**h)
+                found.add(Exact.sqrt(square) * whole_power(SQRT_PI, h))
     forms = (simple_form(number if estimate > 0 else -number) for number in found)
     return sorted(
         (form for form in forms if form.complexity < _CONVINCING), key=lambda form: (form.complexity, form.text)
