@@ -13,12 +13,11 @@ from typing import NamedTuple
 from flint import arb, arb_mat
 
 from lagexact.errors import LagexactError
-from lagexact.numbers.balls import ball, point, precision
-from lagexact.numbers.rational import rational
+from lagexact.numbers.balls import precision
 from lagexact.progress import track
-from lagexact.quadrature.functions import context, real
 from lagexact.spectra.frame import CLEAR_GAP, Frame
 from lagexact.spectra.model import Model
+from lagexact.spectra.ritz import rayleigh_ritz
 
 GUARD_BITS = 128
 _LEAST_GAIN = 16
@@ -53,27 +52,6 @@ def _clusters(frame: Frame) -> list[range]:
     values = frame.values
     starts = [i for i in range(len(values)) if not i or values[i] - values[i - 1] > CLEAR_GAP * frame.resolution]
     return [range(start, stop) for start, stop in zip(starts, [*starts[1:], len(values)])]
-
-
-def _rayleigh_ritz(h: arb_mat, s: arb_mat, clusters: list[range], bits: int) -> tuple[list[arb], arb_mat]:
-    """Solve the small problem within each cluster: its values, and the matrix that rotates the vectors."""
-    values, rotation = [], arb_mat(h.nrows(), h.nrows())
-    for cluster in clusters:
-        if len(cluster) == 1:
-            i = cluster[0]
-            values.append((h[i, i] / s[i, i]).mid())
-            rotation[i, i] = s[i, i].rsqrt().mid()
-            continue
-        mp = context()
-        with mp.workprec(bits):
-            small, gram = (mp.matrix([[real(point(m[i, j].mid())) for j in cluster] for i in cluster]) for m in (h, s))
-            back = mp.inverse(mp.cholesky(gram))
-            found, vectors = mp.eigsy(back * small * back.T)
-            vectors = vectors.T * back
-        values += [ball(rational(value, "a level")).mid() for value in found]
-        for (a, i), (b, j) in itertools.product(enumerate(cluster), repeat=2):
-            rotation[i, j] = ball(rational(vectors[a, b], "a coefficient")).mid()
-    return values, rotation
 
 
 def _corrections(frame: Frame, residual: arb_mat, values: list[arb]) -> arb_mat:
@@ -112,7 +90,7 @@ class Eigenproblem:
     def _step(self, x: arb_mat, clusters: list[range], bits: int, working: int) -> tuple[Solution, arb_mat]:
         """The best that these vectors give, and its residual."""
         hx, sx = self.model.times(x, working), self.model.overlap_times(x, working)
-        values, rotation = _rayleigh_ritz(hx * x.transpose(), sx * x.transpose(), clusters, working)
+        values, rotation = rayleigh_ritz(hx * x.transpose(), sx * x.transpose(), clusters)
         x, hx, sx = rotation * x, rotation * hx, rotation * sx
         residual, slack = hx - _diagonal(values) * sx, 1 - _norm(sx * x.transpose() - _diagonal([1] * len(values)))
         radius = arb(2).sqrt() * _norm(residual) * self._frame.inverse_norm * slack.rsqrt()
