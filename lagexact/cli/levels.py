@@ -7,11 +7,11 @@ import click
 
 from lagexact.cli import common, plots
 from lagexact.numbers.rational import Rational
+from lagexact.operators.setting import listed
 from lagexact.radial.matrix import aligned
 from lagexact.spectra.eigen import DegenerateError
 from lagexact.spectra.levels import Level, Spectrum
 from lagexact.spectra.observable import basis_error_text
-from lagexact.spectra.space import listed
 
 Document = dict[str, object]
 

@@ -19,6 +19,22 @@ Lengths = Number | Sequence[Number] | Mapping[int, Number] | Mapping[Number, Num
 _ONE = mpq(1)
 
 
+def listed(value: object) -> list[object] | None:
+    """The items of a list, or of text such as 0,2,4. None for a single value."""
+    if isinstance(value, str):
+        return [part.strip() for part in value.split(",")] if "," in value else None
+    items = value.tolist() if hasattr(value, "tolist") else value
+    return list(items) if isinstance(items, list | tuple | range) else None
+
+
+def listed_labels(given: object) -> list[Rational]:
+    """The values of l in a list, in text such as 0,2,4, or in a single number."""
+    items = listed(given)
+    if items == []:
+        raise LagexactError("the list of l is empty")
+    return [label(item) for item in items or [given]]
+
+
 def real_number(value: object, name: str) -> Real:
     """A rational, or an irrational Exact, from a number or from text such as `1/sqrt(2)`."""
     number = value if isinstance(value, Exact) else maybe_rational(value)

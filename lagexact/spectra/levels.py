@@ -19,7 +19,7 @@ from lagexact.numbers.enclosure import Enclosure, Value, enclosed
 from lagexact.numbers.exact import Exact, Real
 from lagexact.numbers.rational import Number, brief, whole
 from lagexact.numbers.rounding import bits_for, whole_words
-from lagexact.operators.setting import Lengths, real_number
+from lagexact.operators.setting import Lengths, listed, real_number
 from lagexact.progress import track
 from lagexact.radial.curves import points_of, series_curve
 from lagexact.radial.functions import Points, function_value, is_array
@@ -29,7 +29,7 @@ from lagexact.spectra.eigen import GUARD_BITS, Eigenproblem
 from lagexact.spectra.model import Model, Operators
 from lagexact.spectra.observable import Observable, basis_error_text
 from lagexact.spectra.response import require_off_resonance, resolvent_sum
-from lagexact.spectra.space import Labels, Sizes, listed, space_of
+from lagexact.spectra.space import Labels, Sizes, space_of
 
 Bounds = list[tuple[Exact, Exact]]
 _ROUGH_BITS = 40

@@ -5,14 +5,14 @@ from functools import partial
 from typing import NamedTuple
 
 from lagexact import limits
-from lagexact.bases.channel import Channel, label
+from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
 from lagexact.numbers.exact import Real
 from lagexact.numbers.rational import Number, Rational, whole
 from lagexact.operators.expand import expand
 from lagexact.operators.grammar import split_blocks
 from lagexact.operators.operator import tree_of
-from lagexact.operators.setting import Lengths, Setting, length
+from lagexact.operators.setting import Lengths, Setting, length, listed, listed_labels
 from lagexact.operators.tree import Tree
 from lagexact.radial.problem import Problem
 from lagexact.tensors.component import component_form
@@ -20,14 +20,6 @@ from lagexact.tensors.component import component_form
 Trees = Tree | list[list[Tree]]
 Labels = Number | Sequence[Number]
 Sizes = int | str | Sequence[int]
-
-
-def listed(value: object) -> list[object] | None:
-    """The items of a list, or of text such as 0,2,4. None for a single value."""
-    if isinstance(value, str):
-        return [part.strip() for part in value.split(",")] if "," in value else None
-    items = value.tolist() if hasattr(value, "tolist") else value
-    return list(items) if isinstance(items, list | tuple | range) else None
 
 
 def sizes_for(size: Sizes, count: int, limit: int) -> list[int]:
@@ -73,11 +65,8 @@ def _require_spherical(space: Space, m: int) -> None:
 
 def space_of(l: Labels, size: Sizes, b: Lengths, basis: str, dimension: int, m: int | None) -> Space:
     """From what a user gave. A list of lengths has one for each channel, or else for each l from 0 on."""
-    given, lengths = listed(l), listed(b)
-    if given == []:
-        raise LagexactError("the list of l is empty")
-    ls = [label(item) for item in given or [l]]
-    each = lengths if given and lengths and len(lengths) == len(ls) else [b] * len(ls)
+    ls, lengths = listed_labels(l), listed(b)
+    each = lengths if listed(l) and lengths and len(lengths) == len(ls) else [b] * len(ls)
     space = Space(ls, sizes_for(size, len(ls), limits.SPECTRUM_SIZE), list(map(length, each, ls)), basis, dimension, m)
     limits.require(sum(space.sizes), limits.COUPLED_STATES, "the number of states")
     if m is not None:

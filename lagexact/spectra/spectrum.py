@@ -7,13 +7,13 @@ from lagexact.errors import LagexactError
 from lagexact.memory import require_memory
 from lagexact.numbers.exact import Real, inverse, simplest
 from lagexact.numbers.rational import digit_count, whole
-from lagexact.operators.setting import Lengths, warn_of_unused_lengths
+from lagexact.operators.setting import Lengths, listed, warn_of_unused_lengths
 from lagexact.spectra.best_length import optimized
 from lagexact.spectra.channels import Channels
 from lagexact.spectra.frame import DENSE_FRAME_BYTES
 from lagexact.spectra.levels import Spectrum
 from lagexact.spectra.model import Operators
-from lagexact.spectra.space import Labels, Sizes, listed, problems, space_of, trees_of
+from lagexact.spectra.space import Labels, Sizes, problems, space_of, trees_of
 from lagexact.spectra.unbounded import unbounded_reason
 
 DEFAULT_SIZE = 150

@@ -4,19 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import accumulate, product
 
-from lagexact.bases.channel import label
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
 from lagexact.numbers.rational import Rational
-
-
-def _labels(given: object) -> list[Rational]:
-    return [
-        label(part)
-        for part in (
-            given.split(",") if isinstance(given, str) else given if isinstance(given, list | tuple) else [given]
-        )
-    ]
+from lagexact.operators.setting import listed_labels
 
 
 def _block_sizes(size: int, ls: list[Rational]) -> Iterator[list[int]]:
@@ -49,7 +40,7 @@ def _chosen(dataset: Dataset, given: Mapping[str, object]) -> Dataset:
     blocks = dataset.blocks
     for flag, name in (("l", "l_ket"), ("l_bra", "l_bra")):
         if given.get(flag) is not None:
-            blocks = [block for block in blocks if getattr(block, name) in _labels(given[flag])]
+            blocks = [block for block in blocks if getattr(block, name) in listed_labels(given[flag])]
             if not blocks:
                 raise LagexactError(
                     f"the file gives l itself, and has no element with --{flag.replace('_', '-')} {given[flag]}"
@@ -62,7 +53,7 @@ def _chosen(dataset: Dataset, given: Mapping[str, object]) -> Dataset:
 def selected(dataset: Dataset, given: Mapping[str, object]) -> list[Dataset]:
     if dataset.blocks[0].l_ket is not None:
         return [_chosen(dataset, given)]
-    if dataset.blocks[0].slater or given.get("l") is None or len(ls := _labels(given["l"])) == 1:
+    if dataset.blocks[0].slater or given.get("l") is None or len(ls := listed_labels(given["l"])) == 1:
         return [dataset]
     if given.get("l_bra") is not None or not (readings := list(_cut(dataset, ls))):
         raise LagexactError(
