@@ -13,7 +13,7 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.analysis.germs import ANALYSIS_BITS, INFINITY, Expansion, NoGermError, Place, disc, root_at
-from lagexact.analysis.growth import Far, NoBoundError
+from lagexact.analysis.growth import OCTAVES, Far, NoBoundError
 from lagexact.analysis.steps import Segment, segments, zero_of
 from lagexact.analysis.values import Function, NotRealError, constant_ball, require_finite, shown, sign_of
 from lagexact.errors import DivergentError, LagexactError, LimitError, UndecidedError
@@ -24,8 +24,6 @@ from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Rational, simplest_between, to_fraction
 
-OCTAVES = (4, 6, 8, 12, 16, 24, 32, 48, 64, 128)
-"""A bound far out is sought from 2^octave on."""
 _FINEST = 200
 """The most halvings of a disc or of an interval."""
 _SIMPLE_DENOMINATOR = 10**24

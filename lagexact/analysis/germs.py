@@ -233,7 +233,7 @@ class Expansion:
         return [_without_leading_zeros(Part(0, 0, balls, _exact_function(kind, part.exact)))]
 
     def _term(self, term: RadialTerm, q: mpq) -> Germ:
-        factors = [[self._constant(Form.of(RadialTerm(factor=term.factor), q))]]
+        factors = [[self._constant(Form.constant_of(term, q))]]
         factors += [self.power(self.r, term.power)] if term.power else []
         factors += [self.power(self._logarithm(self.r), term.log_power)] if term.log_power else []
         factors += [self._applied(Kind.EXP, self._of(exponent))] if (exponent := exponent_of(term)) else []

@@ -6,7 +6,7 @@ the function is real and has no pole there.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import reduce
 from typing import NamedTuple
@@ -21,6 +21,9 @@ from lagexact.forms.functions import exponential
 from lagexact.forms.terms import Kind, RadialTerm, Shape
 from lagexact.numbers.balls import ball, ends
 from lagexact.numbers.rational import Rational
+
+OCTAVES = (4, 6, 8, 12, 16, 24, 32, 48, 64, 128)
+"""A bound far out is sought from 2^octave on."""
 
 
 class NoBoundError(Exception):
@@ -246,7 +249,7 @@ class Far:
         return _within(low.union(high).sin() if shape.kind is Kind.SIN else low.union(high).cos())
 
     def _term(self, term: RadialTerm, q: mpq) -> Bound:
-        constant = _within(constant_ball(Form.of(RadialTerm(factor=term.factor), q)))
+        constant = _within(constant_ball(Form.constant_of(term, q)))
         plain = RadialTerm(term.power, log_power=term.log_power)
         if self.place.position is None:
             factors = [_within(arb(1), term.power), *[self._log_x()] * term.log_power]
@@ -283,3 +286,11 @@ class Far:
         if form not in self._known:
             self._known[form] = self._sum([self._term(*item) for item in form.radial()])
         return self._known[form]
+
+
+def far_bounds(function: Form, place: Place, first: int = 0) -> Iterator[tuple[Far, Bound]]:
+    """Bounds on a function that hold ever nearer to a place."""
+    for octave in OCTAVES:
+        far = Far(place, first + octave)
+        with suppress(NoBoundError):
+            yield far, far.of(function)

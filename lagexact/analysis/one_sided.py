@@ -1,15 +1,12 @@
 """The limit of a function of r from one side of a point, as an exact constant."""
 
 import math
-from collections.abc import Iterator
-from contextlib import suppress
 from functools import lru_cache
 
 from flint import acb
 
-from lagexact.analysis.chart import OCTAVES
 from lagexact.analysis.germs import ANALYSIS_BITS, Expansion, Place, root_at
-from lagexact.analysis.growth import Bound, Far, NoBoundError
+from lagexact.analysis.growth import far_bounds
 from lagexact.analysis.values import constant_ball, exponent_of
 from lagexact.forms.form import Form
 from lagexact.forms.functions import PI, apply_kind, exponential, power
@@ -22,19 +19,13 @@ _BOUNDED = 0, 0, 0
 """The rates of growth of a constant."""
 
 
-def _bounds(function: Form, place: Place) -> Iterator[Bound]:
-    for octave in OCTAVES:
-        with suppress(NoBoundError):
-            yield Far(place, octave).of(function)
-
-
 def _vanishes(function: Form, place: Place) -> bool:
-    return any(bound.high and bound.high.rates < _BOUNDED for bound in _bounds(function, place))
+    return any(bound.high and bound.high.rates < _BOUNDED for _, bound in far_bounds(function, place))
 
 
 def _infinite_sign(function: Form, place: Place) -> int:
     """1 or −1 if the function is proven to go to that infinity, and otherwise 0."""
-    return next((bound.sign for bound in _bounds(function, place) if bound.low and bound.low.rates > _BOUNDED), 0)
+    return next((bound.sign for _, bound in far_bounds(function, place) if bound.low and bound.low.rates > _BOUNDED), 0)
 
 
 def _shape_limit(shape: Shape, exponent: Rational, place: Place) -> Form | None:

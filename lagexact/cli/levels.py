@@ -6,7 +6,7 @@ from typing import NamedTuple
 import click
 
 from lagexact.cli import common, plots
-from lagexact.numbers.rational import Rational
+from lagexact.numbers.rational import Rational, as_json_label
 from lagexact.operators.setting import listed
 from lagexact.radial.matrix import aligned
 from lagexact.spectra.eigen import DegenerateError
@@ -66,10 +66,6 @@ def _joined(value: object) -> str:
     return ",".join(map(str, listed(value) or [value]))
 
 
-def _plain(l: Rational) -> int | str:
-    return l if isinstance(l, int) else str(l)
-
-
 def _heads(result: Spectrum) -> list[str]:
     return [f"level {level.index}" for level in result]
 
@@ -126,7 +122,7 @@ def _channels(result: Spectrum, shown: Shown, ls: Sequence[Rational]) -> Section
     rows = [[f"l = {l}", *weights] for l, *weights in zip(ls, *columns)]
     table = aligned([["weight of", *_heads(result)], *rows])
     return Section(
-        {"l": list(map(_plain, ls))}, f"\n{table}\nEach weight has its estimated basis error in parentheses."
+        {"l": list(map(as_json_label, ls))}, f"\n{table}\nEach weight has its estimated basis error in parentheses."
     )
 
 
@@ -158,7 +154,7 @@ def table_section(key: str, head: str, table: Sequence[tuple[object, Spectrum]],
 
 
 def _vectors(result: Spectrum, shown: Shown) -> Section:
-    states = [state if isinstance(state[0], tuple) else (state[0], _plain(state[1])) for state in result.states]
+    states = [state if isinstance(state[0], tuple) else (state[0], as_json_label(state[1])) for state in result.states]
     columns = ([c.decimal(shown.digits) for c in level.vector()] for level in result)
     rows = [[str(state), *row] for state, *row in zip(states, *columns)]
     return Section({"states": states}, "\n" + aligned([["state", *_heads(result)], *rows]))

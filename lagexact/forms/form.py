@@ -61,6 +61,11 @@ class Form:
         return Form([(term, coefficient)])
 
     @staticmethod
+    def constant_of(term: Term, coefficient: Rational = 1) -> Form:
+        """The constant in front of a term: its rational coefficient times its irrational factor."""
+        return Form.of(RadialTerm(factor=term.factor), coefficient)
+
+    @staticmethod
     def constant(value: Real) -> Form:
         return Form((RadialTerm(factor=Factor(h, m) if h or m != 1 else RATIONAL), q) for h, m, q in raw_terms(value))
 
@@ -256,5 +261,5 @@ def laplacian(l: Form | Rational) -> Form:
 
 def momentum_as_radial(term: MomentumTerm, q: mpq, l: Rational) -> Form:
     """q × term on the functions of one l, for a term in p^0 = 1 or in p² = −laplacian."""
-    constant = Form.of(RadialTerm(factor=term.factor), q)
+    constant = Form.constant_of(term, q)
     return -constant * laplacian(l) if term.power else constant

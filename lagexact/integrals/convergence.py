@@ -27,7 +27,7 @@ def _survives(terms: Iterable[tuple[Piece, Real]]) -> bool:
     """Whether the pieces, each times a number, leave anything of some power of log r."""
     totals: dict[int, Form] = {}
     for piece, number in terms:
-        constant = Form.of(RadialTerm(factor=piece.weight.factor)) * (piece.coefficient * number)
+        constant = Form.constant_of(piece.weight) * (piece.coefficient * number)
         totals[piece.weight.log_power] = totals.get(piece.weight.log_power, Form()) + constant
     return any(map(_is_nonzero, totals.values()))
 

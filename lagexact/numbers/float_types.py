@@ -7,6 +7,7 @@ from lagexact.errors import FloatOverflowError
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.estimate import Estimate
 from lagexact.numbers.exact import Exact
+from lagexact.numbers.rational import floor_log2
 
 _SPARE_BITS = 40
 _WORD_BITS = 32
@@ -16,9 +17,7 @@ def _on_grid(q: mpq, bits: int, least_exponent: int) -> mpq:
     """The nearest number of `bits` bits that is a multiple of 2^least_exponent. A tie goes to the even one."""
     if not q:
         return q
-    exponent = int(q.numerator.bit_length() - q.denominator.bit_length())
-    exponent += abs(q) >= mpq(2) ** exponent
-    unit = mpq(2) ** max(exponent - bits, least_exponent)
+    unit = mpq(2) ** max(floor_log2(abs(q)) + 1 - bits, least_exponent)
     return round(q / unit) * unit
 
 

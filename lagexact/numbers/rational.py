@@ -87,6 +87,17 @@ def plain(value: Rational) -> Rational:
     return int(value) if value.denominator == 1 else value
 
 
+def as_json_label(label: Rational) -> int | str:
+    """A label such as l, as JSON gives it: a number if it is whole, and otherwise text such as "1/2"."""
+    return label if isinstance(label, int) else str(label)
+
+
+def floor_log2(q: mpq) -> int:
+    """The whole number e with 2^e ≤ q < 2^(e+1), for q > 0."""
+    exponent = int(q.numerator.bit_length() - q.denominator.bit_length())
+    return exponent - (q < mpq(2) ** exponent)
+
+
 def to_fraction(value: mpq) -> Fraction:
     return Fraction(int(value.numerator), int(value.denominator))
 

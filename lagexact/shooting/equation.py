@@ -8,9 +8,9 @@ from typing import NamedTuple
 from flint import arb
 from gmpy2 import mpq
 
-from lagexact.analysis.chart import OCTAVES, End, chart
+from lagexact.analysis.chart import End, chart
 from lagexact.analysis.germs import ANALYSIS_BITS, INFINITY, Place
-from lagexact.analysis.growth import Bound, Far, NoBoundError
+from lagexact.analysis.growth import Far, NoBoundError, far_bounds
 from lagexact.analysis.steps import split_deltas
 from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError
@@ -41,14 +41,6 @@ class Piece(NamedTuple):
     def first_octave(self) -> int:
         """From which on 2^−octave is a small part of its length."""
         return 0 if self.high is None else max(0, 3 - int(log2_size(constant_ball(self.high - self.low))))
-
-
-def far_bounds(function: Form, place: Place, first: int) -> Iterator[tuple[Far, Bound]]:
-    """Bounds on a function that hold ever nearer to a place."""
-    for octave in OCTAVES:
-        far = Far(place, first + octave)
-        with suppress(NoBoundError):
-            yield far, far.of(function)
 
 
 def _separated(form: Form, l: Rational) -> tuple[Form, Form]:

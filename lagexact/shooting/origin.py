@@ -12,14 +12,14 @@ from flint import acb, arb
 from gmpy2 import mpq
 
 from lagexact.analysis.germs import ANALYSIS_BITS, ORIGIN, Expansion, root_at
-from lagexact.analysis.growth import Growth
+from lagexact.analysis.growth import Growth, far_bounds
 from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form, r_to
 from lagexact.numbers.balls import ball, ends, log2_size, precision
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.rational import Rational
-from lagexact.shooting.equation import Piece, far_bounds
+from lagexact.shooting.equation import Piece
 
 _DEEPEST_OCTAVE = 4000
 _NO_LOWEST_LEVEL = "the potential is too attractive at r = 0 for its kinetic term, so there is no lowest level"

@@ -2,14 +2,12 @@
 
 import itertools
 from collections.abc import Iterator
-from contextlib import suppress
 
 import numpy as np
 from flint import arb
 
-from lagexact.analysis.chart import OCTAVES
 from lagexact.analysis.germs import ANALYSIS_BITS, INFINITY, ORIGIN, Place
-from lagexact.analysis.growth import Bound, Far, NoBoundError
+from lagexact.analysis.growth import Bound, far_bounds
 from lagexact.analysis.steps import segments
 from lagexact.analysis.values import factor_ball
 from lagexact.bases.channel import Channel
@@ -74,11 +72,9 @@ def bound_near(function: Form, place: Place) -> Bound | None:
     parts = segments(function.ordinary())
     part = [x.function for x in parts if (x.high is None if place == INFINITY else not x.low)]
     best = None
-    for octave in OCTAVES:
-        with suppress(NoBoundError):
-            best = Far(place, octave).of(part[0] if part else Form())
-            if best.low or not part:
-                break
+    for _, best in far_bounds(part[0] if part else Form(), place):
+        if best.low or not part:
+            break
     return best
 
 

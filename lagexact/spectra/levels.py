@@ -26,15 +26,13 @@ from lagexact.radial.functions import Points, function_value, is_array
 from lagexact.spectra.block_matrix import spans
 from lagexact.spectra.channels import Channels
 from lagexact.spectra.eigen import GUARD_BITS, Eigenproblem
-from lagexact.spectra.model import Model, Operators
+from lagexact.spectra.model import SMALLER_BASIS, Model, Operators
 from lagexact.spectra.observable import Observable, basis_error_text
 from lagexact.spectra.response import require_off_resonance, resolvent_sum
 from lagexact.spectra.space import Labels, Sizes, space_of
 
 Bounds = list[tuple[Exact, Exact]]
 _ROUGH_BITS = 40
-_SMALLER = Fraction(3, 4)
-"""The basis that an estimate of the basis error compares with."""
 _PICKLE_VERSION = 1
 
 
@@ -202,7 +200,7 @@ class Level:
 
         def in_smaller(level: Level) -> Enclosure:
             return level._sum_over(
-                target.cut([max(1, int(size * _SMALLER)) for size in target.sizes]), operator, frequency
+                target.cut([max(1, int(size * SMALLER_BASIS)) for size in target.sizes]), operator, frequency
             )
 
         return self._observable(value, in_smaller)
@@ -286,7 +284,7 @@ class Spectrum:
 
     @cached_property
     def _smaller(self) -> Spectrum | None:
-        return self._in(self._model.scaled(_SMALLER))
+        return self._in(self._model.scaled(SMALLER_BASIS))
 
     def convergence(self) -> list[Spectrum]:
         """The same levels, as certified, at up to eight sizes that end with this one."""

@@ -23,6 +23,8 @@ Operators = OperatorLike | Sequence[Sequence[OperatorLike]]
 """One operator, or a block matrix of radial ones."""
 Action = Callable[[arb_mat, int], arb_mat]
 """Takes vectors, as rows, to their images at some number of bits."""
+SMALLER_BASIS = Fraction(3, 4)
+"""A basis error is estimated by comparing with a basis of this fraction of the size."""
 _WIDE_BITS = 192, 512, 2048
 
 

@@ -1,7 +1,6 @@
 """Sums over a truncated spectrum: Σ_k |⟨k|A|level⟩|²/(E_k − E − ω) = vᵀ (H − (E + ω) S)⁻¹ v, with v = A|level⟩."""
 
 from collections.abc import Callable
-from fractions import Fraction
 
 import numpy as np
 from flint import arb, arb_mat
@@ -14,6 +13,7 @@ from lagexact.spectra import checks
 from lagexact.spectra.channels import Channels
 from lagexact.spectra.eigen import GUARD_BITS
 from lagexact.spectra.frame import double_eigenpairs
+from lagexact.spectra.model import SMALLER_BASIS
 
 _NEAREST = 1e-11
 """To a level, relative to the energies."""
@@ -33,7 +33,7 @@ def _too_near(energy: float, level: str) -> LagexactError:
 def require_off_resonance(model: Channels, energy: float, scale: float, bits: int) -> None:
     limits.require(len(model.states), limits.SECOND_ORDER_STATES, "in a sum of second order, the number of states")
     checks.require_symmetric(model.matrix.balls(bits + GUARD_BITS))
-    levels, smaller = _levels(model, bits), model.scaled(Fraction(3, 4))
+    levels, smaller = _levels(model, bits), model.scaled(SMALLER_BASIS)
     index = int(np.abs(levels - energy).argmin())
     assert isinstance(smaller, Channels)
     drift = abs(_levels(smaller, bits)[index] - levels[index]) if index < len(smaller.states) else 0

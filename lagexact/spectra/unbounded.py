@@ -9,7 +9,6 @@ from lagexact.analysis.germs import ANALYSIS_BITS, INFINITY, ORIGIN, Place
 from lagexact.analysis.values import constant_ball
 from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form
-from lagexact.forms.terms import RadialTerm
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.rational import Rational
 from lagexact.spectra.checks import Problems, bound_near, form_at
@@ -37,12 +36,12 @@ def _kinetic_powers(form: Form) -> tuple[dict[Rational, Form], dict[Rational, Fo
     high: dict[Rational, Form] = {}
     low: dict[Rational, Form] = {}
     for term, q in form.momentum():
-        constant = Form.of(RadialTerm(factor=term.factor), q)
+        constant = Form.constant_of(term, q)
         high[term.growth] = high.get(term.growth, Form()) + constant
         low[-term.power] = low.get(-term.power, Form()) + constant
     for radial, q in form.radial():
         if radial.order and radial.order % 2 == 0:
-            constant = Form.of(RadialTerm(factor=radial.factor), q * (-1) ** (radial.order // 2))
+            constant = Form.constant_of(radial, q * (-1) ** (radial.order // 2))
             high[radial.order] = high.get(radial.order, Form()) + constant
     return high, low
 

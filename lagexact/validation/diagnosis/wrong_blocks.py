@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lagexact.formats.blocks import Block
-from lagexact.numbers.rational import Rational
+from lagexact.numbers.rational import Rational, as_json_label
 from lagexact.validation.diagnosis.diagnose import Diagnosis, explain
 from lagexact.validation.diagnosis.hints import causes, confirming
 from lagexact.validation.diagnosis.sample import Budget
@@ -53,7 +53,7 @@ def _hint(diagnosis: Diagnosis, pair: Pair, command: str | None) -> Entry:
     message = f"the block of {block_name(*pair)} has a cause of its own: " + "; ".join(str(c["message"]) for c in own)
     if operator != diagnosis.candidate.reading.operator:
         message += f"; it passes as {operator}"
-    l_bra, l = (label if type(label) is int else str(label) for label in pair)
+    l_bra, l = map(as_json_label, pair)
     hint: Entry = {"kind": "block", "message": message, "l_bra": l_bra, "l": l, "causes": own}
     return hint | ({"command": command} if command else {})
 

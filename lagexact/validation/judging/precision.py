@@ -10,7 +10,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from lagexact.formats.data import Dataset
-from lagexact.numbers.rational import decimal_value
+from lagexact.numbers.rational import decimal_value, floor_log2
 from lagexact.readers.tokens import NAN, anatomy
 
 
@@ -73,9 +73,7 @@ def _holds(binary: BinaryType, texts: Sequence[str], slack: Callable[[str], tupl
         if not (value := abs(decimal_value(text) or mpq(0))):
             continue
         unit, units = slack(text)
-        exponent = value.numerator.bit_length() - value.denominator.bit_length()
-        exponent -= value < mpq(2) ** exponent
-        spacing = mpq(2) ** max(exponent + 1 - binary.bits, binary.smallest)
+        spacing = mpq(2) ** max(floor_log2(value) + 1 - binary.bits, binary.smallest)
         if min(value % spacing, -value % spacing) > units * unit:
             return False
         is_round = (value * 2**10).denominator == 1 and value < 2**binary.bits  # As an exact result may be.

@@ -15,7 +15,7 @@ from lagexact.integrals.block import Block as ElementBlock
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO, Exact
-from lagexact.numbers.rational import Number, Rational
+from lagexact.numbers.rational import Number, Rational, as_json_label
 from lagexact.operators.operator import tree_of
 from lagexact.operators.setting import Setting, real_number
 from lagexact.operators.tree import Tree
@@ -169,10 +169,7 @@ class OneBody(Reference):
 
     def labels(self, i: int) -> Labels:
         sides = zip(("bra", "ket"), self.own, self.states)
-        return {
-            side: [int(ns[i]), l if type(l) is int else str(l), *([] if j is None else [str(j)])]
-            for side, ns, (l, j) in sides
-        }
+        return {side: [int(ns[i]), as_json_label(l), *([] if j is None else [str(j)])] for side, ns, (l, j) in sides}
 
     def floats_from(self, rounded: Floats | None) -> Floats:
         """`floats`, from the whole `matrix` in binary64 if there is one."""

@@ -13,7 +13,7 @@ from lagexact.formats.blocks import Block, Cell
 from lagexact.formats.data import Dataset
 from lagexact.numbers.arrays import Flags, Floats
 from lagexact.numbers.exact import Exact
-from lagexact.numbers.rational import decimal_value
+from lagexact.numbers.rational import decimal_value, floor_log2
 from lagexact.numbers.rounding import round_decimal
 from lagexact.validation.judging.precision import (
     BINARY64,
@@ -75,9 +75,7 @@ class Tolerance(NamedTuple):
         """For one number, where the true value has this `size`."""
         rtol, atol, ulps = (value or 0 for value in self.overrides)
         if self.is_overridden:
-            exponent = size.numerator.bit_length() - size.denominator.bit_length()
-            exponent -= size < mpq(2) ** exponent
-            return atol + rtol * size + ulps * mpq(2) ** max(exponent - 52, BINARY64.smallest)
+            return atol + rtol * size + ulps * mpq(2) ** max(floor_log2(size) + 1 - BINARY64.bits, BINARY64.smallest)
         digits, place, units, binary, has_true_zeros, width = self.precision
         round_off = self._on_zero * size if is_zero else min(self.floor * max(scale, size), self.cap * size)
         if binary and not 0 < abs(found) < mpq(2) ** (binary.smallest - 1):  # The type underflows.
