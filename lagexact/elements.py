@@ -94,7 +94,7 @@ def element(
 
 def _scale(channel: Channel) -> Callable[[int], Exact]:
     """The square root that the elements of function n have in common."""
-    if channel.basis != "coulomb":
+    if not channel.has_own_lengths:
         return Roots(channel).__getitem__
 
     def root(n: int) -> Exact:

@@ -1,16 +1,4 @@
-"""A channel: all the radial functions of one basis, one l and one length.
-
-Every basis has the shape
-
-    S_n(r) = √(2 w_n / (b h_n)) (r/u)^(l+1) e^(−x/2) L_n^α(x),   x = (r/u)^q,   h_n = Γ(n + α + 1)/n!
-
-    basis        q   u     α         w_n
-    laguerre     1   b/2   2l + 2    1
-    sturmian     1   b/2   2l + 1    1/(2(n + l + 1))
-    oscillator   2   b     l + 1/2   1
-
-and a Coulomb function is the Sturmian of length (n + l + 1) b.
-"""
+"""A channel: all the radial functions of one basis, one l and one length."""
 
 from __future__ import annotations
 
@@ -20,13 +8,13 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from lagexact import limits
+from lagexact.bases.definitions import BASES
 from lagexact.errors import LagexactError
 from lagexact.numbers.closed import HALF, Gammas
 from lagexact.numbers.exact import Exact, Powers, Real, inverse, root_of_quotient, simplest, whole_power
 from lagexact.numbers.factorials import norm_ratio_factors
 from lagexact.numbers.rational import Number, Rational, brief, plain, rational, whole
 
-BASES = ("laguerre", "sturmian", "coulomb", "oscillator")
 State = Sequence[Number]
 """(n, l) as a user gives it; with j and m after them where a function says so."""
 
@@ -40,17 +28,27 @@ class Channel(NamedTuple):
 
     def at(self, n: int) -> Channel:
         """The channel of one fixed length that holds this channel's function n."""
-        if self.basis == "coulomb":
-            return Channel("sturmian", self.l, simplest(self.b * (n + self.l + 1)))
+        if basis := BASES[self.basis].rescaled_from:
+            return Channel(basis, self.l, simplest(self.b * (n + self.l + 1)))
         return self
 
     @property
+    def has_own_lengths(self) -> bool:
+        """Whether each function has a length of its own, as in the Coulomb basis."""
+        return BASES[self.basis].rescaled_from is not None
+
+    @property
+    def has_weights(self) -> bool:
+        """Whether w_n differs from 1, as in the Sturmian basis. Only then are the functions not orthonormal."""
+        return BASES[self.basis].has_weights
+
+    @property
     def q(self) -> int:
-        return 2 if self.basis == "oscillator" else 1
+        return BASES[self.basis].q
 
     @property
     def u(self) -> Real:
-        return self.b if self.basis == "oscillator" else self.b * HALF
+        return self.b * BASES[self.basis].u_over_b
 
     @property
     def beta(self) -> Real:
@@ -59,16 +57,15 @@ class Channel(NamedTuple):
 
     @property
     def alpha(self) -> Rational:
-        if self.basis == "oscillator":
-            return plain(self.l + HALF)
-        return plain(2 * self.l + (2 if self.basis == "laguerre" else 1))
+        basis = BASES[self.basis]
+        return plain(basis.alpha_per_l * self.l + basis.alpha_at_zero)
 
     def with_inverse_length(self) -> Channel:
         """An oscillator's S̃_n(p) is (−1)^n S_n(p) of this channel."""
         return self._replace(b=simplest(inverse(self.b)))
 
     def weight(self, n: int) -> Rational:
-        return mpq(1) / (2 * (n + self.l + 1)) if self.basis == "sturmian" else 1
+        return mpq(1) / (2 * (n + self.l + 1)) if self.has_weights else 1
 
     def root(self, n: int) -> Exact:
         """√(w_n h_0/h_n): the part of the norm that depends on n."""
@@ -86,12 +83,6 @@ def pair_constant(bra: Channel, ket: Channel) -> tuple[Powers, Gammas]:
     return [*bra_powers, *ket_powers], [*bra_gammas, *ket_gammas]
 
 
-def basis_name(name: object) -> str:
-    if not isinstance(name, str) or name not in BASES:
-        raise LagexactError(f"unknown basis {brief(name)}; choose from {', '.join(BASES)}")
-    return name
-
-
 def label(l: object) -> Rational:
     """The label l that a user gave, as an int or a rational."""
     if type(l) is not int:
@@ -107,7 +98,7 @@ def effective_label(l: Rational, basis: str, dimension: int) -> Rational:
     if dimension != 3:
         shifted = plain(l + mpq(whole(dimension, "dimension", 1, limits.L) - 3, 2))
     if shifted < 0:
-        lowest = -1 if basis in ("sturmian", "coulomb") else -3 * HALF
+        lowest = BASES[basis].lowest_l
         if shifted <= lowest:
             name = "l" if dimension == 3 else "l + (dimension - 3)/2"
             raise LagexactError(f"{name} must be greater than {lowest} in the {basis} basis, not {brief(shifted)}")

@@ -26,7 +26,7 @@ class Roots(dict[int, Exact]):
         if (k := next((k for k in nearby if k in self), None)) is None:
             self[n] = channel.root(n)
         else:
-            weights = Exact.sqrt(channel.weight(n) / channel.weight(k)) if channel.basis == "sturmian" else 1
+            weights = Exact.sqrt(channel.weight(n) / channel.weight(k)) if channel.has_weights else 1
             self[n] = self[k] * (root_of_quotient(*norm_ratio_factors(k, alpha, n, alpha)) * weights)
         return self[n]
 

@@ -36,7 +36,7 @@ def laguerre(n: int, alpha: Rational, beta: Rational = 1, q: int = 1) -> fmpq_po
 def jacobi_parameters(channel: Channel, n: int) -> tuple[mpq, mpq]:
     """(first, c), where Q_n(y) = first × L_n^α(0) × 2F1(−n, n + α + 1; c; y)."""
     alpha, order = channel.alpha, channel.l + 1
-    if channel.basis == "sturmian":
+    if channel.has_weights:
         return (n + order) / mpq(order), order + HALF
     return (2 * n + alpha + 1) / mpq(alpha + 1), order + 3 * HALF
 

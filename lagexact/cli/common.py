@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from lagexact.bases.channel import BASES
+from lagexact.bases.definitions import BASES
 from lagexact.numbers import notation
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import Exact, raw_terms

@@ -190,9 +190,9 @@ class Exact(RealNumber):
         if not isinstance(exponent, int):
             terms = _terms_of(exponent)
             return in_floats(operator.pow, self, exponent) if terms is None else _real_power(self, _make(terms))
-        return (
-            whole_power(self, exponent) if exponent >= 0 or not _mixes_powers_of_pi(self) else (1 / self) ** -exponent
-        )
+        if exponent < 0 and _mixes_powers_of_pi(self):
+            return self._inverse() ** -exponent
+        return whole_power(self, exponent)
 
     @overload
     def __rpow__(self, base: int | Fraction | mpq) -> Value: ...

@@ -6,6 +6,7 @@ import numbers
 from collections.abc import Hashable
 from typing import Any
 
+from lagexact.bases.definitions import BASES
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form
 from lagexact.forms.terms import Kind
@@ -26,6 +27,8 @@ from lagexact.operators.tree import (
     sum_of,
     unparse,
 )
+
+_BASES_OF_ONE_LENGTH = [name for name, basis in BASES.items() if not basis.rescaled_from]
 
 OldTree = tuple[Any, ...]
 """As release 1.0.0 pickled it: a kind, and then its parts."""
@@ -109,9 +112,7 @@ class Operator:
     def _key(self) -> Hashable:
         if self._tree.is_angular:
             return self._tree
-        forms = tuple(
-            _comparable(form_in(self._tree, Context(basis))) for basis in ("laguerre", "sturmian", "oscillator")
-        )
+        forms = tuple(_comparable(form_in(self._tree, Context(basis))) for basis in _BASES_OF_ONE_LENGTH)
         value = forms[0].as_exact() if len(set(forms)) == 1 else None
         return forms if value is None else value
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from lagexact.bases.channel import Channel, basis_name, effective_label, label
+from lagexact.bases.channel import Channel, effective_label, label
+from lagexact.bases.definitions import basis_name
 from lagexact.errors import LagexactError
 from lagexact.numbers.exact import Exact, Real, has_exact_inverse, raw_terms, simplest
 from lagexact.numbers.rational import Number, Rational, brief, maybe_rational, require_short

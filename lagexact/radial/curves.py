@@ -105,7 +105,7 @@ def radial_curve(channel: Channel, n: int, r: Floats, derivative: int = 0) -> Fl
 
 def series_curve(channel: Channel, coefficients: Sequence[float], r: Floats) -> Floats:
     """Σ c_n S_n(r)."""
-    if channel.basis == "coulomb":
+    if channel.has_own_lengths:
         return sum((c * radial_curve(channel, n, r) for n, c in enumerate(coefficients)), np.zeros(r.shape))
     points, weighted = np.atleast_1d(r), [c * float(channel.weight(n)) ** 0.5 for n, c in enumerate(coefficients)]
     x = _argument(channel, points)

@@ -37,7 +37,7 @@ class Problem(NamedTuple):
     @property
     def has_one_plan(self) -> bool:
         """Each Coulomb function has a length of its own."""
-        return "coulomb" not in (self.bra.basis, self.ket.basis)
+        return not (self.bra.has_own_lengths or self.ket.has_own_lengths)
 
     def plan(self, p: int, n: int) -> Plan:
         return plan_of_element(self.form, p, self.bra, n, self.ket)

@@ -29,7 +29,7 @@ class Channels(Model):
     @staticmethod
     def of(hamiltonian: Trees, space: Space) -> Channels:
         checks.require_hermitian(problems(hamiltonian, space, space))
-        overlap = BlockMatrix.of(tree_of(1), space, space) if space.basis == "sturmian" else None
+        overlap = BlockMatrix.of(tree_of(1), space, space) if space.channel(0).has_weights else None
         return Channels(hamiltonian, space, BlockMatrix.of(hamiltonian, space, space), overlap)
 
     def times(self, rows: arb_mat, bits: int) -> arb_mat:

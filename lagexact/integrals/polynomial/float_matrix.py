@@ -30,7 +30,7 @@ def _roots(channel: Channel, size: int) -> tuple[Wide, Wide]:
     steps = _values([bottom, 0], size).over(_values([bottom, top], size))  # h_(n−1)/h_n = n/(n + α)
     steps.put(slice(1), one.take(slice(1)))
     weight = one
-    if channel.basis == "sturmian":  # 1/w_n = 2n + α + 1
+    if channel.has_weights:  # 1/w_n = 2n + α + 1
         weight = _values([bottom], size).over(_values([2 * bottom, top + bottom], size))
     root = steps.running_product().times(weight).sqrt()
     return root, weight.over(root)

@@ -64,7 +64,7 @@ class Master(TermMethod):
             on_ket += on_bra * mpq(math.prod(bottom), math.prod(top))
         value: Exact = root_of_quotient(top, bottom) * on_ket
         for channel, index in ((self.bra, p), (self.ket, n)):
-            if channel.basis == "sturmian":
+            if channel.has_weights:
                 value *= Exact.sqrt(channel.weight(index))
         return value if self.unit is ONE else value * self.unit
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from lagexact.bases.channel import BASES
+from lagexact.bases.definitions import BASES
 from lagexact.numbers.exact import Exact, inverse
 from lagexact.numbers.rational import Rational
 from lagexact.validation.diagnosis.fitting import Stated, simple_form
@@ -202,7 +202,8 @@ def _misprint_sets(sample: Sample, reading: Reading) -> Iterator[Option]:
 
 def _common_changes(sample: Sample, reading: Reading) -> Iterator[Change]:
     block = sample.blocks[0]
-    yield from (_basis_change(basis) for basis in BASES[: 3 if block.slater else 4] if basis != reading.basis)
+    bases = [name for name, basis in BASES.items() if basis.q == 1 or not block.slater]
+    yield from (_basis_change(basis) for basis in bases if basis != reading.basis)
     if not reading.principal and block.origin is not None:
         yield _change(
             "principal", "the states are labelled by the principal quantum number N = n + l + 1", principal=True

@@ -205,7 +205,7 @@ class TwoBody(Reference):
         self.channels = [slater_channel(reading.b, reading.basis, l) for l in self.ls]
         size = int(max(self.ps.max(), self.ns.max())) + 1
         limits.require(size - 1, limits.SLATER_N, "in a Slater integral, n")
-        is_table = len(self.ps) > max(20, size**4 / 50) and reading.basis != "coulomb"
+        is_table = len(self.ps) > max(20, size**4 / 50) and not self.channels[0].has_own_lengths
         self._entries = table_entries(self.k, self.channels, size) if is_table else None
 
     def _unscaled(self, i: int) -> Value:
