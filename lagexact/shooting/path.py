@@ -3,19 +3,18 @@
 How the path is laid decides only the precision. Each move states what is proven of it.
 """
 
-import itertools
 import math
 from collections.abc import Iterator
-from functools import cache
 from typing import NamedTuple
 
 from flint import arb
 from gmpy2 import mpq
 
 from lagexact.numbers.balls import ball
+from lagexact.shooting.axis import Axis
 from lagexact.shooting.cells import Cell, Taylor, Work, log2_of
-from lagexact.shooting.equation import Equation, Joint
-from lagexact.shooting.origin import Start, origin_of
+from lagexact.shooting.equation import Joint
+from lagexact.shooting.origin import Start
 
 STEEPEST = 9
 """The most that h² |U − e| may be in a step. It is below π², so a step holds at most one zero."""
@@ -36,27 +35,6 @@ class Leap(NamedTuple):
 
 
 Move = Start | Step | Joint | Leap
-
-
-class Axis:
-    """The octaves of r, cut at the joints."""
-
-    def __init__(self, equation: Equation) -> None:
-        self.equation, self.origin = equation, origin_of(equation.pieces[0])
-        self._cell = cache(Cell)
-
-    def parts(self, r: mpq, bits: int) -> Iterator[Cell | Joint]:
-        for index, piece in enumerate(self.equation.pieces):
-            joint = None if piece.high is None else self.equation.joint(index, bits)
-            while joint is None or r < joint.low:
-                powers = (mpq(2) ** k for k in itertools.count(log2_of(r) - 1))
-                end = next(power for power in powers if power > r * mpq(5, 4))
-                end = joint.low if joint and joint.low < end * mpq(5, 4) else end
-                yield self._cell(piece, r, end)
-                r = end
-            assert joint and r == joint.low
-            yield joint
-            r = joint.high
 
 
 def constant_term(cell: Cell, taylor: Taylor, energy: mpq) -> int:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from lagexact.errors import LimitError, UndecidedError
+from lagexact.shooting.axis import Axis
 from lagexact.shooting.cells import Work, log2_of
 from lagexact.shooting.equation import HIGHEST_ENERGY
-from lagexact.shooting.path import Axis, Move, Step, path
+from lagexact.shooting.path import Move, Step, path
 from lagexact.shooting.zeros import Rounding, Solution, shoot
 
 _COARSE_BITS = 48, 176

@@ -9,24 +9,18 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.analysis.germs import ANALYSIS_BITS
 from lagexact.analysis.values import constant_ball
-from lagexact.bases.channel import label
 from lagexact.errors import LagexactError, LimitError, UndecidedError
 from lagexact.numbers.balls import ball, ends, precision
-from lagexact.numbers.closed import HALF
 from lagexact.numbers.enclosure import Enclosure, between
-from lagexact.numbers.rational import Number, Rational, digit_count, whole
+from lagexact.numbers.rational import Number, digit_count, whole
 from lagexact.numbers.rounding import bits_for
-from lagexact.operators.expand import expand
-from lagexact.operators.operator import OperatorLike, tree_of
-from lagexact.operators.setting import Setting
-from lagexact.operators.tree import Tree
+from lagexact.operators.operator import OperatorLike
 from lagexact.progress import track
+from lagexact.shooting.axis import Axis, axis_of
 from lagexact.shooting.equation import Equation
-from lagexact.shooting.path import Axis
 from lagexact.shooting.search import NoLevelError, Search
 
 _NEGLIGIBLE = mpq(1, 10**30)
-_KNOWS_L = {"laplacian", "l", "p", "T3", "Tp", "Tm"}
 _SPARE_DIGITS = 5
 """So that the last digit asked for can nearly always be rounded."""
 
@@ -96,24 +90,13 @@ def _level(axis: Axis, index: int, digits: int) -> BoundLevel:
     return BoundLevel(index, between(low, high), is_wider, bracket.steps, float(bracket.reach))
 
 
-def _warn_of_idle_labels(tree: Tree, l: Rational, dimension: int) -> None:
-    given = ["l"] * (l != 0) + ["the dimension"] * (int(dimension) != 3)
-    if given and not tree.names & _KNOWS_L:
-        message = f"{' and '.join(given)} {'have' if len(given) > 1 else 'has'} no effect"
-        warnings.warn(f"{message}, since d^2/dr^2 holds no centrifugal term; write laplacian for one", stacklevel=4)
-
-
 def proven_levels(
     hamiltonian: OperatorLike, l: Number, levels: int, digits: int, dimension: int
 ) -> Iterator[BoundLevel]:
     """The levels of `bound_states`, each as soon as it is proven."""
     count = whole(levels, "the number of levels", 1, limits.BOUND_LEVELS)
-    digits, channel = digit_count(digits, limits.BOUND_DIGITS), Setting(dimension=dimension).ket(label(l))
-    if channel.l < -HALF:
-        raise LagexactError("bound-states needs l + (dimension - 3)/2 >= -1/2, where the wave function is 0 at r = 0")
-    tree, found = tree_of(hamiltonian), list[BoundLevel]()
-    axis = Axis(Equation(expand(tree, channel), channel.l))
-    _warn_of_idle_labels(tree, label(l), dimension)
+    digits = digit_count(digits, limits.BOUND_DIGITS)
+    axis, found = axis_of(hamiltonian, l, dimension), list[BoundLevel]()
     for index in track(range(count), "levels"):
         with precision(ANALYSIS_BITS + 2 * bits_for(digits)):
             try:

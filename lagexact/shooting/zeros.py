@@ -7,7 +7,6 @@ rounded down, the count cannot be too high.
 
 from collections.abc import Iterable
 from enum import IntEnum
-from operator import mul
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -16,13 +15,11 @@ from lagexact.errors import UndecidedError
 from lagexact.shooting.cells import Work, log2_of
 from lagexact.shooting.equation import Joint
 from lagexact.shooting.origin import Start
-from lagexact.shooting.path import STEEPEST, Leap, Move, Step, constant_term
+from lagexact.shooting.path import Leap, Move, Step
+from lagexact.shooting.stepping import carried
 
-_GROWTH = 4
-"""Over a step, a defect in the equation changes u and h u' by at most sinh(3)/3 times its size."""
 _LARGEST_TURN = mpq(1, 1024)
 """Of a rounding. A step moves θ by over 0.04 from 0, and stops 0.04 short of a second zero."""
-_NEGLIGIBLE = 2
 
 
 class Rounding(IntEnum):
@@ -55,33 +52,10 @@ def _counted(u: mpq, slope: mpq, zeros: int) -> Solution:
     return Solution(-u, -slope, zeros + 1) if u < 0 or u == 0 and slope < 0 else Solution(u, slope, zeros)
 
 
-def _power_series(q: list[int], u: int, w: int, bits: int) -> tuple[list[int], int]:
-    """A polynomial a(s) = u + w s + … that nearly solves a'' = q a/2^bits, and a bound on its defect for s ≤ 1."""
-    a = [u, w]
-    for n in range(4 * bits):
-        a.append((sum(map(mul, q, a[n::-1])) >> bits) // ((n + 1) * (n + 2)))
-        if n >= len(q) and max(map(abs, a[-3:])) <= _NEGLIGIBLE:
-            break
-    solved = len(a) - 2
-    tail, unsolved = abs(a[-1]), 0
-    for j, coefficient in enumerate(q):  # The products q_j a_i with i + j ≥ solved.
-        tail += abs(a[solved - j]) if j <= solved else 0
-        unsolved += abs(coefficient) * tail
-    return a, (unsolved >> bits) + len(a) ** 3 // 3 + len(a)
-
-
 def _stepped(before: Solution, step: Step, energy: mpq, rounding: Rounding, work: Work) -> Solution:
-    """In s = (r − low)/h, on integers of `bits` bits."""
-    (cell, taylor), bits = step, step.taylor.bits
-    scaled_slope = before.slope * cell.width
-    unit = mpq(2) ** (log2_of(max(before.value, abs(scaled_slope))) - bits)
-    q = [constant_term(cell, taylor, energy), *taylor.coefficients[1:]]
-    a, defect = _power_series(q, int(before.value / unit), int(scaled_slope / unit), bits)
-    work.spend(0.5 + len(a) * len(q) * bits / 500_000)
-    defect += ((taylor.error + 1) * sum(map(abs, a)) >> bits) + 1
-    error = _GROWTH * (defect + 2 * STEEPEST) + 2  # The last two terms are for the rounding of the start.
-    u, w = _turned(mpq(sum(a)), mpq(sum(map(mul, a, range(len(a))))), mpq(error), rounding)
-    return _counted(u * unit, w * unit / cell.width, before.zeros)
+    u, w, error, unit = carried(before.value, before.slope, step, energy, work)
+    value, scaled_slope = _turned(mpq(u), mpq(w), mpq(error), rounding)
+    return _counted(value * unit, scaled_slope * unit / step.cell.width, before.zeros)
 
 
 def _joined(before: Solution, joint: Joint, energy: mpq, rounding: Rounding) -> Solution:

@@ -11,11 +11,12 @@ from gmpy2 import mpq
 
 import lagexact as lx
 from lagexact.numbers.balls import ball, precision
-from lagexact.shooting import states, zeros
+from lagexact.shooting import states, stepping, zeros
+from lagexact.shooting.axis import Axis
 from lagexact.shooting.cells import Taylor, Work
 from lagexact.shooting.equation import Equation, Joint
 from lagexact.shooting.origin import Start
-from lagexact.shooting.path import STEEPEST, Axis, Leap, Step, path
+from lagexact.shooting.path import STEEPEST, Leap, Step, path
 from lagexact.shooting.search import Bracket, NoLevelError, Search
 from lagexact.shooting.zeros import Rounding, Solution, shoot
 
@@ -83,7 +84,7 @@ def test_a_zero_counts_once_it_is_reached():
     ],
 )
 def test_the_defect_of_a_power_series(q, u, w, bits):
-    a, bound = zeros._power_series(q, u, w, bits)
+    a, bound = stepping._power_series(q, u, w, bits)
     count = len(a)
     second = [(n + 1) * (n + 2) * c << bits for n, c in enumerate(a[2:])]
     product, sizes = (
@@ -112,7 +113,7 @@ def test_a_step_allows_for_the_error_of_its_potential(height, slope):
 
 def test_the_error_of_a_step_is_gronwalls(monkeypatch):
     """The defect counts the series, the potential and its constant term; the start is rounded by 1 in each part."""
-    monkeypatch.setattr(zeros, "_power_series", lambda *_: ([2**45, -(2**44)], 1000))
+    monkeypatch.setattr(stepping, "_power_series", lambda *_: ([2**45, -(2**44)], 1000))
     monkeypatch.setattr(zeros, "_turned", lambda u, w, error, _: (errors.append(error) or u, w))
     errors = []
     zeros._stepped(Solution(mpq(1), mpq(0), 0), constant_step(0, 6 * 2**-40), mpq(0), UP, Work())

@@ -13,9 +13,10 @@ from lagexact.analysis.germs import Place
 from lagexact.analysis.growth import Growth, power_law
 from lagexact.numbers.balls import ball, precision
 from lagexact.shooting import cells, equation, origin
+from lagexact.shooting.axis import Axis
 from lagexact.shooting.cells import Cell, Taylor, Work
 from lagexact.shooting.equation import Equation, Joint, Piece
-from lagexact.shooting.path import STEEPEST, Axis, Leap, Step, _Walk, constant_term, path
+from lagexact.shooting.path import STEEPEST, Leap, Step, _Walk, constant_term, path
 
 from helpers import form_of, value_of
 
