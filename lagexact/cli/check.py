@@ -40,6 +40,28 @@ def _check_program(
     return 0 if summary["ok"] else 1
 
 
+def _as_words(flags: common.Options) -> list[str]:
+    """The flags as they are typed."""
+    words = (word for name, value in flags.items() for word in (f"--{name.replace('_', '-')}", str(value)))
+    return [word for word in words if word != "True"]
+
+
+def _check_file(
+    file: str, options: common.Options, flags: common.Options, overrides: Overrides, plot: str | None, as_json: bool
+) -> int:
+    """`options` are the fields of a Reading. `flags` are the others that were given: the layout and the tolerance."""
+    if plot:
+        plots.require_plotting(plot)
+    layout = Layout(**{name: flags[name] for name in flags.keys() & Layout._fields})
+    size = flags.get("size") and matrix_shape(common.size(flags["size"]))
+    datasets = read_datasets(file, layout._replace(size=size))
+    verdict = judge(datasets, _reading_fields(options), overrides, ["lagexact", "check", file, *_as_words(flags)])
+    common.print_json(verdict.summary) if as_json else click.echo(report(verdict.summary))
+    if plot and verdict.candidate:
+        plots.digits_map(verdict.candidate, plot)
+    return 0 if verdict.summary["ok"] else 1
+
+
 def _reading_fields(options: dict[str, Any]) -> dict[str, Any]:
     if "factor" in options and not real_number(options["factor"], "--factor"):
         raise LagexactError("--factor must not be 0")
@@ -114,10 +136,8 @@ def command(
     """
     own = {name: options.pop(name) for name in (*Overrides._fields, *Layout._fields)}
     overrides = Overrides(*(_tolerance(own[name], f"--{name}") for name in Overrides._fields))
-    options, flags = (
-        common.given(options),
-        {name: value for name, value in own.items() if value is not None and value is not False},
-    )
+    options = common.given(options)
+    flags = {name: value for name, value in own.items() if value is not None and value is not False}
     if run is not None:
         if options or plot or flags.keys() - {"rtol"}:
             raise click.UsageError("--run takes only OP, --suite, --rtol, --timeout and --json")
@@ -125,15 +145,4 @@ def command(
     if file is None or suites:
         raise click.UsageError("give a FILE to check, or --run COMMAND with any --suite")
     common.warn_if_given(["timeout"], "only --run waits for a program")
-    if plot:
-        plots.require_plotting(plot)
-    size = own["size"] and matrix_shape(common.size(own["size"]))
-    datasets = read_datasets(file, Layout(**{name: own[name] for name in Layout._fields})._replace(size=size))
-    kept = [
-        word for name, value in flags.items() for word in (f"--{name.replace('_', '-')}", str(value)) if word != "True"
-    ]
-    verdict = judge(datasets, _reading_fields(options), overrides, ["lagexact", "check", file, *kept])
-    common.print_json(verdict.summary) if as_json else click.echo(report(verdict.summary))
-    if plot and verdict.candidate:
-        plots.digits_map(verdict.candidate, plot)
-    return 0 if verdict.summary["ok"] else 1
+    return _check_file(file, options, flags, overrides, plot, as_json)

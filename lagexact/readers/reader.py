@@ -15,7 +15,7 @@ from lagexact.formats.header import declared_shape, read_text_header
 from lagexact.formats.lines import content_lines
 from lagexact.memory import require_memory_if_large
 from lagexact.readers.binary import containers, fortran, matlab, npy, sheets
-from lagexact.readers.binary.arrays import read_array, with_layout
+from lagexact.readers.binary.arrays import read_array
 from lagexact.readers.text import jsonfile, logs
 from lagexact.readers.text.brackets import read_brackets
 from lagexact.readers.text.complex_text import with_complex_tokens
@@ -28,6 +28,7 @@ from lagexact.readers.text.obme import is_obme, read_obme
 from lagexact.readers.text.slater import read_slater
 from lagexact.readers.text.snt import is_snt, read_snt
 from lagexact.readers.text.table import read_table
+from lagexact.readers.whole_matrix import with_layout
 
 _COPIES_OF_A_TEXT, _BYTES_A_PRINTED_NUMBER, _BYTES_A_LINE = 3, 110, 250
 _SAMPLED_BYTES = 100_000

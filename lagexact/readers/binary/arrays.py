@@ -12,8 +12,8 @@ from lagexact.formats.blocks import Block, Cell, ComplexCell, Elements, Grid, im
 from lagexact.formats.data import Dataset, Layout
 from lagexact.memory import require_memory_if_large
 from lagexact.readers.columns import heading_names
-from lagexact.readers.leftovers import outside_triangle
 from lagexact.readers.listing import read_list
+from lagexact.readers.whole_matrix import with_layout
 
 if TYPE_CHECKING:
     from scipy.sparse import sparray
@@ -40,18 +40,6 @@ def sparse_dataset(matrix: "sparray") -> Dataset:
         raise LagexactError(f"the sparse array must be a matrix of numbers, not of type {listed.dtype}")
     block = sparse_block(Elements(listed.row.astype(int), listed.col.astype(int), listed.data), listed.shape)
     return Dataset([block], f"{listed.dtype.name} sparse array of {listed.shape[0]} x {listed.shape[1]}")
-
-
-def with_layout(dataset: Dataset, options: Layout) -> Dataset:
-    """A whole matrix, checked against --size, and cut to the triangle that --layout names."""
-    (block,) = dataset.blocks
-    height, width = map(len, block.extent)
-    if options.size not in (None, (height, width)):
-        raise LagexactError(f"it is a {dataset.form}, which is not the size given")
-    if options.layout not in ("lower", "upper"):
-        return dataset
-    kept = block.triangle(is_lower=options.layout == "lower")
-    return replace(dataset, blocks=[kept]).leaving_out(outside_triangle(options.layout))
 
 
 def _text(number: np.number) -> Cell:

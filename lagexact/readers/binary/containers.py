@@ -16,9 +16,10 @@ from lagexact.errors import LagexactError
 from lagexact.extras import require_extra
 from lagexact.formats.data import Dataset, Layout
 from lagexact.memory import require_memory_if_large, reserve_for_scipy
-from lagexact.readers.binary.arrays import read_array, sparse_dataset, with_layout
+from lagexact.readers.binary.arrays import read_array, sparse_dataset
 from lagexact.readers.binary.npy import load_npy, read_header
 from lagexact.readers.leftovers import choice_of, in_words
+from lagexact.readers.whole_matrix import with_layout
 
 ZIP, HDF5, MATLAB = b"PK\x03\x04", b"\x89HDF\r\n\x1a\n", b"MATLAB"
 BYTES_AN_ENTRY = 8

@@ -13,9 +13,9 @@ import numpy as np
 from lagexact.errors import LagexactError
 from lagexact.formats.blocks import Block, Elements, Grid
 from lagexact.formats.data import Dataset, Layout
-from lagexact.readers.binary.arrays import with_layout
 from lagexact.readers.binary.fortran_kinds import KINDS, Kind
 from lagexact.readers.leftovers import numbered
+from lagexact.readers.whole_matrix import with_layout
 
 _INTEGER = 4
 _LEADING_INTEGERS = 0, 1, 2

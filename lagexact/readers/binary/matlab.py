@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from lagexact.formats.data import Dataset, Layout
 from lagexact.memory import reserve_for_scipy
-from lagexact.readers.binary.arrays import read_array, sparse_dataset, with_layout
+from lagexact.readers.binary.arrays import read_array, sparse_dataset
 from lagexact.readers.binary.containers import MATLAB, chosen, reading, require_room
 from lagexact.readers.binary.matlab_tags import variables_of
+from lagexact.readers.whole_matrix import with_layout
 
 if TYPE_CHECKING:
     from scipy.sparse import sparray

@@ -10,13 +10,13 @@ from lagexact.formats.blocks import Cell, dense_block
 from lagexact.formats.data import Dataset, Layout
 from lagexact.formats.header import declared_shape, read_json_header
 from lagexact.readers import tokens
-from lagexact.readers.binary.arrays import with_layout
 from lagexact.readers.columns import is_imaginary
 from lagexact.readers.leftovers import choice_of, in_words
 from lagexact.readers.text.complex_text import with_complex_tokens
 from lagexact.readers.text.layout import arrange
 from lagexact.readers.text.slater import read_slater
 from lagexact.readers.text.table import Table
+from lagexact.readers.whole_matrix import with_layout
 
 Tables = dict[str, list[object]]
 """The lists of rows or of records in a document, by their keys."""

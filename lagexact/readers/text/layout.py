@@ -17,13 +17,13 @@ from lagexact.readers.tokens import counts_in
 LAYOUTS = ("dense", "lower", "upper", "list")
 
 
-def _is_numbering(cells: list[Cell]) -> bool:
+def _values_count_up(cells: list[Cell]) -> bool:
     """A spreadsheet may have rewritten them as 1.0 or 1E+00."""
     counts = list(map(whole_number, cells))
     return bool(counts) and counts in (list(range(len(cells))), list(range(1, len(cells) + 1)))
 
 
-def _shape(rows: Rows) -> str | None:
+def _layout_of(rows: Rows) -> str | None:
     lengths, size = [len(row) for row in rows], len(rows)
     shapes = {"dense": [size] * size, "lower": list(range(1, size + 1)), "upper": list(range(size, 0, -1))}
     return next((name for name, wanted in shapes.items() if lengths == wanted and size), None)
@@ -36,9 +36,13 @@ def _without_labels(rows: Rows) -> Rows | None:
             inner = [row[side:] for row in rows[top:]]
             size = len(inner)
             counts = counts_in(rows[0]) or []
-            is_heading = len(rows[0]) == size > 1 and _is_numbering(rows[0])
+            is_heading = len(rows[0]) == size > 1 and _values_count_up(rows[0])
             top_fits = not top or len(counts) <= 3 and size in counts or is_heading
-            if _shape(inner) and top_fits and (not side or size > 1 and _is_numbering([row[0] for row in rows[top:]])):
+            if (
+                _layout_of(inner)
+                and top_fits
+                and (not side or size > 1 and _values_count_up([row[0] for row in rows[top:]]))
+            ):
                 return inner
     return None
 
@@ -88,8 +92,8 @@ def _line_of_sizes(table: Table) -> str:
 def _matrix(table: Table, options: Layout, closed: bool) -> Dataset:
     rows, layout, inner, left_out = table.rows, options.layout, _without_labels(table.rows), []
     if inner and options.size in (None, (len(inner),) * 2):
-        left_out += [_line_of_sizes(table)] if len(inner) < len(rows) and not _is_numbering(rows[0]) else []
-        rows, found = inner, _shape(inner)
+        left_out += [_line_of_sizes(table)] if len(inner) < len(rows) and not _values_count_up(rows[0]) else []
+        rows, found = inner, _layout_of(inner)
         if found == "dense" and layout in ("lower", "upper"):  # Only one triangle of the square is meant.
             rows = [row[: i + 1] if layout == "lower" else row[i:] for i, row in enumerate(rows)]
             left_out.append(outside_triangle(layout))

@@ -33,7 +33,7 @@ class Repair(NamedTuple):
 NO_REPAIR = Repair({}, {}, (), ())
 
 
-def _is_numbering(cells: list[str]) -> bool:
+def _texts_count_up(cells: list[str]) -> bool:
     return len(cells) > 1 and any(cells == [str(i + first) for i in range(len(cells))] for first in (0, 1))
 
 
@@ -72,10 +72,10 @@ class _Table:
     def inner(self) -> tuple[list[int], list[int]]:
         """The lines and the columns from the first number on, without a numbering at the top or on the left."""
         lines, width = list(self.body), len(next(iter(self.body.values())))
-        if _is_numbering([part for part in self.body[lines[0]] if part]) and len(lines) > 1:
+        if _texts_count_up([part for part in self.body[lines[0]] if part]) and len(lines) > 1:
             lines = lines[1:]
         left = min((min(self.numeric[number], default=width) for number in lines), default=width)
-        left += left < width and _is_numbering([self.body[number][left] for number in lines])
+        left += left < width and _texts_count_up([self.body[number][left] for number in lines])
         return lines, list(range(left, width))
 
 

@@ -13,8 +13,8 @@ from lagexact.numbers.rational import Rational
 from lagexact.validation.diagnosis.fitting import Stated, simple_form
 from lagexact.validation.diagnosis.sample import Sample
 from lagexact.validation.judging.misprints import LINES
+from lagexact.validation.judging.one_body import OneBody
 from lagexact.validation.judging.reading import Reading
-from lagexact.validation.judging.reference import OneBody
 
 COSTS = {
     "principal": 0.7, "convention": 0.8, "phase": 0.9, "transposed": 0.9, "misprint": 0.95, "length": 0.98,

@@ -12,9 +12,10 @@ from lagexact.operators.operator import Operator
 from lagexact.validation.diagnosis.changes import free_change
 from lagexact.validation.diagnosis.sample import Budget, Sample
 from lagexact.validation.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, Explanation, Search
-from lagexact.validation.diagnosis.symptoms import is_only_diagonal, precision_loss, tolerances_for
+from lagexact.validation.diagnosis.symptoms import is_only_diagonal, precision_loss
 from lagexact.validation.diagnosis.terms import search_terms
 from lagexact.validation.judging.completeness import incompleteness
+from lagexact.validation.judging.passing import tolerances_for
 from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.shells import Shells, below
 from lagexact.validation.judging.tally import Candidate, Tally, compare

@@ -12,8 +12,10 @@ from lagexact.numbers.arrays import Floats
 from lagexact.readers.tokens import anatomy
 from lagexact.validation.diagnosis.fitting import Fit
 from lagexact.validation.judging.judge import Scales
+from lagexact.validation.judging.kinds import reference_for
+from lagexact.validation.judging.one_body import OneBody
 from lagexact.validation.judging.reading import Reading
-from lagexact.validation.judging.reference import OneBody, Reference, reference_for
+from lagexact.validation.judging.reference import Reference
 from lagexact.validation.judging.tolerance import Tolerance
 from lagexact.validation.judging.truth import true_values
 

@@ -1,9 +1,8 @@
 """Describe a failure that no convention explains."""
 
-import math
-
 import numpy as np
 
+from lagexact.validation.judging.passing import rounded_up
 from lagexact.validation.judging.patterns import block_name
 from lagexact.validation.judging.shells import Shells
 from lagexact.validation.judging.tally import Tally
@@ -17,35 +16,6 @@ _SINGLE_PRECISION = 6, 8.6
 _ABSOLUTE_ROUND_OFF = 12.5
 _TRUSTED_DIGITS = 12
 _NAMED_BLOCKS = 4
-_LAST_BIT = -15.6
-"""log10 of the relative size of the last bit of binary64."""
-
-
-def rounded_up(log_value: float, digits: int = 1) -> str:
-    """10^log_value as short text that is no smaller. It may be outside the range of floats."""
-    if log_value == -math.inf:
-        return "0"
-    exponent = math.floor(log_value)
-    mantissa = math.ceil(10 ** (log_value - exponent + digits - 1) * 1.001) / 10 ** (digits - 1)
-    mantissa, exponent = (1, exponent + 1) if mantissa >= 10 else (mantissa, exponent)
-    return f"{mantissa:g}e{exponent:+03d}"
-
-
-def passing_tolerances(relative_error: float, error: float, size: float) -> tuple[str, str]:
-    """An --rtol that would pass by itself, and an --atol, from log10 of the largest errors and of the largest size.
-
-    Binary64 may hide an error in the last bit.
-    """
-    if relative_error > _LAST_BIT - 1.4:
-        relative_error, error = max(relative_error, _LAST_BIT), max(error, size + _LAST_BIT)
-    return rounded_up(relative_error + 0.03), rounded_up(error + 0.03)
-
-
-def tolerances_for(shells: Shells) -> tuple[str, str] | None:
-    """`passing_tolerances`, or None if some element is no number or diverges."""
-    if np.isnan(shells.error).any():
-        return None
-    return passing_tolerances(*(float(field.max()) for field in (shells.relative_error, shells.error, shells.size)))
 
 
 def precision_loss(shells: Shells) -> str | None:

@@ -6,8 +6,8 @@ from lagexact.formats.blocks import Elements, Grid
 from lagexact.formats.data import Dataset
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.arrays import Flags, Floats
+from lagexact.validation.judging.one_body import OneBody
 from lagexact.validation.judging.reading import Reading
-from lagexact.validation.judging.reference import OneBody
 from lagexact.validation.judging.truth import Truth
 
 _SPARSEST, _ALWAYS_CHECKED = 2000, 10_000

@@ -10,9 +10,11 @@ from lagexact.errors import LagexactError
 from lagexact.formats.blocks import SLICE, Block
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.arrays import Floats
+from lagexact.validation.judging.kinds import reference_for
 from lagexact.validation.judging.normalization import Ratios, fitted_factors
+from lagexact.validation.judging.one_body import OneBody
 from lagexact.validation.judging.reading import Reading
-from lagexact.validation.judging.reference import OneBody, Reference, reference_for
+from lagexact.validation.judging.reference import Reference
 
 _MOST_FITTED = 4000
 _BYTES_A_PAIR_OF_FACTORS = 48

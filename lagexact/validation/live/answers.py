@@ -13,8 +13,8 @@ from lagexact.formats.blocks import Cell
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.rational import Number
 from lagexact.readers import tokens
-from lagexact.validation.diagnosis.symptoms import passing_tolerances, rounded_up
 from lagexact.validation.judging.judge import log10
+from lagexact.validation.judging.passing import passing_tolerances, rounded_up
 from lagexact.validation.judging.tolerance import cell_value
 from lagexact.validation.live.process import Run, run_program
 from lagexact.validation.report import error_line

@@ -1,0 +1,19 @@
+"""Apply --size and --layout to a matrix whose format already says how it is arranged."""
+
+from dataclasses import replace
+
+from lagexact.errors import LagexactError
+from lagexact.formats.data import Dataset, Layout
+from lagexact.readers.leftovers import outside_triangle
+
+
+def with_layout(dataset: Dataset, options: Layout) -> Dataset:
+    """A whole matrix, checked against --size, and cut to the triangle that --layout names."""
+    (block,) = dataset.blocks
+    height, width = map(len, block.extent)
+    if options.size not in (None, (height, width)):
+        raise LagexactError(f"it is a {dataset.form}, which is not the size given")
+    if options.layout not in ("lower", "upper"):
+        return dataset
+    kept = block.triangle(is_lower=options.layout == "lower")
+    return replace(dataset, blocks=[kept]).leaving_out(outside_triangle(options.layout))

@@ -1,0 +1,31 @@
+"""The true values of Slater integrals."""
+
+import numpy as np
+
+from lagexact import limits
+from lagexact.formats.blocks import Elements
+from lagexact.numbers.enclosure import Value
+from lagexact.twobody.slater import require_multipole, slater_channel, slater_value
+from lagexact.twobody.slater_matrix import table_entries
+from lagexact.validation.judging.reading import Reading
+from lagexact.validation.judging.reference import Labels, Reference
+
+
+class TwoBody(Reference):
+    def __init__(self, block: Elements, reading: Reading) -> None:
+        self.k, *self.ls = block.slater or ()
+        super().__init__(block, reading, np.array(self.ls[:2]), np.array(self.ls[2:]))
+        require_multipole(self.k, self.ls)
+        self.channels = [slater_channel(reading.b, reading.basis, l) for l in self.ls]
+        size = int(max(self.ps.max(), self.ns.max())) + 1
+        limits.require(size - 1, limits.SLATER_N, "in a Slater integral, n")
+        is_table = len(self.ps) > max(20, size**4 / 50) and not self.channels[0].has_own_lengths
+        self._entries = table_entries(self.k, self.channels, size) if is_table else None
+
+    def _unscaled(self, i: int) -> Value:
+        ns = self._indices(i)
+        return self._entries(*ns) if self._entries else slater_value(self.k, list(zip(self.channels, ns)))
+
+    def labels(self, i: int) -> Labels:
+        states = [[n, l] for n, l in zip([*self.own[0][i].tolist(), *self.own[1][i].tolist()], self.ls)]
+        return {"k": self.k, "bra": states[:2], "ket": states[2:]}
