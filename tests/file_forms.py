@@ -285,3 +285,10 @@ FLAGS = {
 """What a user must say of a form."""
 TRIANGLES = {"lower": np.tril, "panels of a triangle": np.tril}
 TRIANGLES |= dict.fromkeys(["upper", "list of a triangle", "fortran triangle"], np.triu)
+
+
+def with_edge(word, size=3):
+    return [
+        [repr(float(x)) if max(i, j) < size else word for j, x in enumerate(row[: size + 1])]
+        for i, row in enumerate(M[: size + 1])
+    ]

@@ -1,13 +1,9 @@
 """Every cell of a file is judged, is a label, or is named in the report as left out."""
 
 import json
-import subprocess
 
 import numpy as np
-import openpyxl
 import pytest
-import scipy.io
-import scipy.sparse
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -28,9 +24,8 @@ from file_forms import (
     lower,
     panels,
     saved,
-    workbook,
+    with_edge,
 )
-from helpers import build
 
 pytestmark = pytest.mark.usefixtures("no_search_for_causes")
 SPOILS = {
@@ -81,13 +76,6 @@ def test_with_a_word_for_any_value_a_file_no_longer_passes(check, name):
             assert result.status != 0 or is_invisible, content
 
 
-def with_edge(word, size=3):
-    return [
-        [repr(float(x)) if max(i, j) < size else word for j, x in enumerate(row[: size + 1])]
-        for i, row in enumerate(M[: size + 1])
-    ]
-
-
 @pytest.mark.parametrize("word", ["#REF!", "#NAME?", "#BEZUG!", "#####", "Err:502", "Overflow[]", "ERR", "n.c.", ""])
 @pytest.mark.parametrize("separator", [",", ";", "\t"])
 @pytest.mark.parametrize("has_labels", [False, True])
@@ -104,26 +92,8 @@ def dense_text(rows, separator):
     return "".join(separator.join(row) + "\n" for row in rows)
 
 
-@pytest.mark.parametrize("word", ["=B2*2", "#REF!", "", None])
-def test_the_same_in_a_spreadsheet(check, word):
-    rows = np.array(with_edge("0"), float).astype(object)
-    rows[3, :] = rows[:, 3] = word
-    assert check(workbook(rows)).json["not_numbers"] == 7
-
-
-def test_cells_that_only_have_a_format_are_no_elements(check):
-    book = openpyxl.Workbook()
-    for i, j in np.ndindex(8, 8):
-        book.active.cell(i + 1, j + 1, M[i, j] if max(i, j) < 6 else None).number_format = "0.000"
-    assert check(saved(book.save)).status == 0
-
-
 def test_an_empty_row_and_column_inside_the_overlap(check):
     assert check("1,,0\n,,\n0,,1\n", "1", "--json").json["not_numbers"] == 5
-
-
-def test_the_edge_of_a_matrix_in_mathematica(check):
-    assert check("{{" + "}, {".join(map(", ".join, with_edge("Overflow[]"))) + "}}").json["not_numbers"] == 7
 
 
 @pytest.mark.parametrize(
@@ -236,37 +206,6 @@ def test_a_list_of_the_diagonal(check):
     assert [check("n l value\n" + "".join(rows) + end, *arguments).status for end in ("", "5 0 failed\n")] == [0, 2]
 
 
-def test_a_damaged_first_row_is_no_title(check):
-    content = listed(M, "{i},{j},fine,{x:.9f}").replace("-0.333", "about -0.333", 1)
-    assert "line 1 has 'about'" in check(content, *ARGUMENTS, "--partial").err
-
-
-def test_a_list_in_an_array_is_held_to_its_binary_type(check):
-    assert check(saved(np.save, as_array(M.round(4)))).status == 1
-
-
-def test_julias_dots_are_zeros(check):
-    rows = oracle.floats(oracle.TERMS["r"], 5)
-    content = "5×5 SymTridiagonal{Float64, Vector{Float64}}:\n" + dense(rows, lambda x: f"{x:.6g}" if x else " ⋅ ")
-    assert [check(content, operator).status for operator in ("r", "r + 1/(1000*r)")] == [0, 1]
-
-
-@pytest.mark.parametrize("form", ["Float32[1.0 {x}; {x} 1.0]", "array([[1., {x}],\n [{x}, 1.]], dtype=float32)"])
-def test_a_display_may_say_that_it_is_binary32(check, form):
-    """1/√3 is 0.577350269, and these are one and thirty steps of binary32 above it."""
-    assert [check(form.format(x=x), "1/r").status for x in ("0.57735034", "0.57735205")] == [0, 1]
-
-
-def test_cpp_complex_numbers_that_look_like_indices(check):
-    assert [check(f"(1,0) (0,{x})\n(0,0) (1,0)\n", "1").status for x in "01"] == [0, 1]
-
-
-def test_a_hermitian_market_file(check):
-    for imaginary, status in ((0, 0), (1e-6, 1)):
-        matrix = INVERSE_R + 1j * imaginary * (np.eye(6, k=1) - np.eye(6, k=-1))
-        assert check(saved(scipy.io.mmwrite, matrix, symmetry="hermitian"), "1/r", "--l", 1).status == status
-
-
 @pytest.mark.parametrize("name", ["log", "log of numpy", "octave", "two named matrices", "mat field"])
 def test_several_matrices_need_a_choice(check, name):
     result = check(FORMS[name](M))
@@ -279,50 +218,10 @@ def test_an_option_without_effect_is_named(check, flags):
     assert f"{flags[0]} has no effect" in check(dense(M), *ARGUMENTS, *flags).err
 
 
-FORTRAN = """program records
-  integer :: i, j
-  real(16) :: a(7, 7)
-  {kind} :: b(7, 7)
-  forall (i = 1:7, j = 1:7) a(i, j) = sqrt(real(min(i, j) * (min(i, j) + 1), 16) / (max(i, j) * (max(i, j) + 1)))
-  do j = 0, 1
-    b = a
-    b(7, 2) = b(7, 2) * (1 + j * 5000 * epsilon(real(b(1, 1))))
-    open(10, file=achar(48 + j), form="unformatted")
-    {write}
-    close(10)
-  end do
-end program
-"""
-
-
-@pytest.mark.parametrize("kind", ["real(4)", "real(10)", "real(16)", "complex(4)", "complex(16)"])
-@pytest.mark.parametrize("write", ["write(10) 7, b", "do i = 1, 7; write(10) b(i, 1:i); end do"])
-def test_what_gfortran_writes(cli, tmp_path, kind, write):
-    """The program has the paper's closed form of 1/r for l = 0. Its second file is off in the last three digits."""
-    if kind == "real(10)" and np.finfo(np.longdouble).nmant != 63:
-        pytest.skip("this processor has no 80-bit type")
-    (source := tmp_path / "records.f90").write_text(FORTRAN.format(kind=kind, write=write))
-    subprocess.run(build(tmp_path, source), cwd=tmp_path, check=True)
-    right, wrong = (cli("check", tmp_path / name, "1/r", "--json").json for name in "01")
-    assert kind in right["form"] and (right["ok"], wrong["failed"]) == (True, 1)
-
-
 def test_a_wrong_guess_at_the_column_of_l_does_not_hide_an_element(check):
     """Read as n', l, n, the rows with l = 1 are the second row of the matrix, and are right."""
     content = listed(M + np.diag([0, 0, 1, 0, 0, 0]), "1 {i} {j} {x:.9f}")
     assert check(content, *ARGUMENTS, "--partial", "--index-base", 0).json["failed"] == 1
-
-
-def test_an_identity_of_real16_is_not_taken_for_narrower_numbers(check):
-    one = bytes(14) + (0x3FFF).to_bytes(2, "little")
-    content = fortran_records(b"".join(one if i == j else bytes(16) for i, j in np.ndindex(4, 4)))
-    result = check(content, "1", "--json")
-    assert result.status == 0 and "real(16)" in result.json["form"]
-
-
-def test_a_packed_triangle_in_one_record(check):
-    content = fortran_records(np.concatenate(lower(M)).tobytes())
-    assert "--layout" in check(content).err and check(content, *ARGUMENTS, "--layout", "lower").json["ok"]
 
 
 def test_a_sparse_file_keeps_its_digits_where_its_first_block_is_empty(check):

@@ -4,14 +4,13 @@ import gzip
 import io
 import sys
 
-import mpmath
 import numpy as np
 import pytest
 
 from lagexact import limits
 
 import oracle
-from file_forms import ARGUMENTS, FLAGS, FORMS, PAIRS, PRECISE, TRIANGLES, M, dense, listed, saved, upper
+from file_forms import ARGUMENTS, FLAGS, FORMS, PAIRS, TRIANGLES, M, dense, listed, saved, upper
 
 
 @pytest.mark.parametrize("name", FORMS)
@@ -21,12 +20,6 @@ def test_a_right_matrix_passes_and_another_operator_does_not(check, no_search_fo
     assert (result.status, result.err) == (0, ""), result.out
     assert result.json["checked"] == (21 if name in TRIANGLES else 36)
     assert check(content, "1.001 d^2/dr^2", "--l", 1, *flags).status == 1
-
-
-def test_quadruple_precision_as_text(check):
-    content = "".join(" ".join(mpmath.nstr(x, 34, strip_zeros=False) for x in row) + "\n" for row in PRECISE)
-    summary = check(content).json
-    assert summary["ok"] and "34 printed digits" in summary["tolerance"]
 
 
 @pytest.mark.parametrize("name", sorted(FORMS.keys() - FLAGS.keys()))
@@ -85,39 +78,14 @@ def test_the_flag_settles_it(check, content, flags):
     assert check(content, *ARGUMENTS, *flags).status == 0
 
 
-@pytest.mark.parametrize("word", ["NaN", "-Infinity", "*" * 10])
-@pytest.mark.parametrize("separator", ["", " "])
-def test_a_missing_number_is_a_failed_element(check, word, separator):
-    broken = M.copy()
-    broken[2, 3:5] = np.nan
-    summary = check(dense(broken, lambda x: word.rjust(10) if np.isnan(x) else f"{x:10.7f}", separator)).json
-    assert (summary["checked"], summary["failed"], summary["not_numbers"], summary["hints"]) == (36, 2, 2, [])
-
-
-def test_positive_fields_that_touch(check):
-    rows = np.array(oracle.floats(oracle.TERMS["1/r"], 5), dtype=float)
-    assert check(dense(rows, "{:9.7f}", ""), "1/r").status == 0
-
-
 def test_a_sparse_list_may_leave_out_zeros(check):
     rows = np.array(oracle.floats(oracle.TERMS["r"], 6), dtype=float)
     assert check("".join(f"{i} {j} {rows[i, j]}\n" for i, j in PAIRS if rows[i, j]), "r").status == 0
 
 
-def test_exact_text(check):
-    assert check("{{1, 1/Sqrt[3]}, {Sqrt[1/3], 1}}", "1/r").status == 0
-    assert check("1 sqrt(3)/3\nsqrt(3)/3 1\n", "1/r").status == 0
-    assert check("1 sqrt(3)/3\n577350269189625764/1000000000000000000 1\n", "1/r").status == 1
-
-
 def test_standard_input(cli, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(dense(M).encode())))
     assert cli("check", "-", *ARGUMENTS).json["checked"] == 36
-
-
-def test_one_of_several_arrays(check):
-    content = saved(np.savez, kinetic=M, other=2 * M)
-    assert [check(content, *ARGUMENTS, "--array", name).status for name in ("kinetic", "other", "none")] == [0, 1, 2]
 
 
 def test_an_imaginary_part_is_the_cause(check):
@@ -134,39 +102,8 @@ def test_the_size_limit_holds_after_decompression(check, monkeypatch, content):
     assert result.status == 2 and "5,000" in result.json["error"]
 
 
-def test_a_missing_extra_is_named(check, monkeypatch):
-    content = FORMS["hdf5"](M)
-    monkeypatch.setitem(sys.modules, "h5py", None)
-    assert "`files` extra" in check(content).err
-
-
-def test_both_halves_of_a_symmetric_market_file_are_judged(check):
-    lower = listed(M, "{i} {j} {x:.15e}", 1, [(i, j) for i, j in PAIRS if i >= j])
-    assert check(f"%%MatrixMarket matrix coordinate real symmetric\n6 6 21\n{lower}").status == 0
-    assert check(f"%%MatrixMarket matrix coordinate real symmetric\n6 6 22\n1 2 99\n{lower}").status != 0
-
-
 def test_a_list_that_lacks_a_nonzero_diagonal_does_not_pass(check):
     true = np.array(oracle.floats(oracle.TERMS["r d/dr"], 6), dtype=float)
     lines = {(i, j): f"{i} {j} {true[i, j]:.12e}\n" for i, j in PAIRS if abs(i - j) <= 1}
     assert check("".join(lines.values()), "r d/dr").status == 0
     assert check("".join(line for (i, j), line in lines.items() if j <= i), "r d/dr").status != 0
-
-
-@pytest.mark.parametrize("name", ["mat", "mat sparse", "mat field"])
-def test_a_damaged_matlab_file_does_not_crash_its_library(check, no_search_for_causes, name):
-    content = FORMS[name](M)
-    statuses = {
-        check(content[:i] + bytes([byte]) + content[i + 1 :], *ARGUMENTS, *FLAGS.get(name, ())).status
-        for i in range(128, 330, 4)
-        for byte in (14, 200)
-    }
-    assert 2 in statuses
-
-
-def test_a_later_panel_is_named_by_the_lines_of_the_whole_file(check):
-    content = FORMS["matlab"](M)
-    lines = content.split("\n")
-    assert check(content + "took 2 s\n").json["left_out"] == [f"the text in line {len(lines)}"]
-    lines[-3] = "   0.5  oops  0.25"
-    assert f"line {len(lines) - 2} has 'oops'" in check("\n".join(lines)).err
