@@ -12,8 +12,8 @@ from flint import acb, arb
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.analysis.germs import ANALYSIS_BITS, INFINITY, Expansion, NoGermError, Place, disc, root_at
 from lagexact.analysis.growth import OCTAVES, Far, NoBoundError
+from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, Expansion, NoGermError, Place, disc, root_at
 from lagexact.analysis.steps import Segment, segments, zero_of
 from lagexact.analysis.values import Function, NotRealError, constant_ball, require_finite, shown, sign_of
 from lagexact.errors import DivergentError, LagexactError, LimitError, UndecidedError

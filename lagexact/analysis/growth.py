@@ -14,7 +14,7 @@ from typing import NamedTuple
 from flint import arb
 from gmpy2 import mpq
 
-from lagexact.analysis.germs import Expansion, NoGermError, Place, disc, root_at
+from lagexact.analysis.local_expansion import Expansion, NoGermError, Place, disc, root_at
 from lagexact.analysis.values import NotRealError, constant_ball, exponent_of
 from lagexact.forms.form import Form
 from lagexact.forms.functions import exponential

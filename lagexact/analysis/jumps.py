@@ -16,7 +16,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from lagexact.analysis.chart import chart
-from lagexact.analysis.germs import ANALYSIS_BITS, Place
+from lagexact.analysis.local_expansion import ANALYSIS_BITS, Place
 from lagexact.analysis.one_sided import limit
 from lagexact.analysis.steps import Segment, beside, edges, segments, zero_of
 from lagexact.analysis.values import Function, constant_ball, shown, sign_of

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 from flint import acb
 
-from lagexact.analysis.germs import ANALYSIS_BITS, Expansion, Place, root_at
 from lagexact.analysis.growth import far_bounds
+from lagexact.analysis.local_expansion import ANALYSIS_BITS, Expansion, Place, root_at
 from lagexact.analysis.values import constant_ball, exponent_of
 from lagexact.forms.form import Form
 from lagexact.forms.functions import PI, apply_kind, exponential, power

@@ -15,8 +15,8 @@ from lagexact.operators.expand import expand
 from lagexact.operators.operator import OperatorLike, tree_of
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
-from lagexact.shooting.cells import Cell, log2_of
 from lagexact.shooting.equation import Equation, Joint
+from lagexact.shooting.intervals import Cell, log2_of
 from lagexact.shooting.origin import origin_of
 
 _KNOWS_L = {"laplacian", "l", "p", "T3", "Tp", "Tm"}

@@ -9,8 +9,8 @@ from flint import arb
 from gmpy2 import mpq
 
 from lagexact.analysis.chart import End, chart
-from lagexact.analysis.germs import ANALYSIS_BITS, INFINITY, Place
 from lagexact.analysis.growth import Far, NoBoundError, far_bounds
+from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, Place
 from lagexact.analysis.steps import split_deltas
 from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from flint import acb, arb
 from gmpy2 import mpq
 
-from lagexact.analysis.germs import ANALYSIS_BITS, ORIGIN, Expansion, root_at
 from lagexact.analysis.growth import Growth, far_bounds
+from lagexact.analysis.local_expansion import ANALYSIS_BITS, ORIGIN, Expansion, root_at
 from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form, r_to

@@ -12,8 +12,8 @@ from gmpy2 import mpq
 
 from lagexact.numbers.balls import ball
 from lagexact.shooting.axis import Axis
-from lagexact.shooting.cells import Cell, Taylor, Work, log2_of
 from lagexact.shooting.equation import Joint
+from lagexact.shooting.intervals import Cell, Taylor, Work, log2_of
 from lagexact.shooting.origin import Start
 
 STEEPEST = 9

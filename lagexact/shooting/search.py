@@ -8,8 +8,8 @@ from gmpy2 import mpq
 
 from lagexact.errors import LimitError, UndecidedError
 from lagexact.shooting.axis import Axis
-from lagexact.shooting.cells import Work, log2_of
 from lagexact.shooting.equation import HIGHEST_ENERGY
+from lagexact.shooting.intervals import Work, log2_of
 from lagexact.shooting.path import Move, Step, path
 from lagexact.shooting.zeros import Rounding, Solution, shoot
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.analysis.germs import ANALYSIS_BITS
+from lagexact.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.analysis.values import constant_ball
 from lagexact.errors import LagexactError, LimitError, UndecidedError
 from lagexact.numbers.balls import ball, ends, precision

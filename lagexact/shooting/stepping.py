@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from lagexact.shooting.cells import Work, log2_of
+from lagexact.shooting.intervals import Work, log2_of
 from lagexact.shooting.path import STEEPEST, Step, constant_term
 
 _GROWTH = 4

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from lagexact.errors import UndecidedError
-from lagexact.shooting.cells import Work, log2_of
 from lagexact.shooting.equation import Joint
+from lagexact.shooting.intervals import Work, log2_of
 from lagexact.shooting.origin import Start
 from lagexact.shooting.path import Leap, Move, Step
 from lagexact.shooting.stepping import carried

@@ -11,8 +11,8 @@ from flint import arb, arb_mat
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import precision
 from lagexact.progress import track
-from lagexact.spectra.frame import Rounded, rounded
 from lagexact.spectra.space import Space, Trees, problems
+from lagexact.spectra.trial_states import Rounded, rounded
 
 Blocks = dict[tuple[int, int], Balls]
 

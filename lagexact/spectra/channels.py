@@ -12,10 +12,10 @@ from lagexact.numbers.exact import Exact
 from lagexact.operators.operator import from_tree, tree_of
 from lagexact.spectra import checks
 from lagexact.spectra.block_matrix import BlockMatrix
-from lagexact.spectra.frame import Frame, double_frame
 from lagexact.spectra.model import Action, Model, Operators
 from lagexact.spectra.sampling import threshold_of
 from lagexact.spectra.space import Space, Trees, problems, space_of, trees_of
+from lagexact.spectra.trial_states import Frame, double_frame
 
 
 class Channels(Model):

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from flint import arb
 
-from lagexact.analysis.germs import ANALYSIS_BITS, INFINITY, ORIGIN, Place
 from lagexact.analysis.growth import Bound, far_bounds
+from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN, Place
 from lagexact.analysis.steps import segments
 from lagexact.analysis.values import factor_ball
 from lagexact.bases.channel import Channel

@@ -15,9 +15,9 @@ from flint import arb, arb_mat
 from lagexact.errors import LagexactError
 from lagexact.numbers.balls import precision
 from lagexact.progress import track
-from lagexact.spectra.frame import CLEAR_GAP, Frame
 from lagexact.spectra.model import Model
 from lagexact.spectra.ritz import rayleigh_ritz
+from lagexact.spectra.trial_states import CLEAR_GAP, Frame
 
 GUARD_BITS = 128
 _LEAST_GAIN = 16

@@ -13,7 +13,7 @@ from flint import arb, arb_mat
 
 from lagexact.numbers.arrays import Floats
 from lagexact.progress import stage
-from lagexact.spectra.frame import EPSILON, Frame, Rounded, first_gap, in_floats
+from lagexact.spectra.trial_states import EPSILON, Frame, Rounded, first_gap, in_floats
 
 Map = Callable[[Floats], Floats]
 """It acts on each row."""

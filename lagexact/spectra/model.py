@@ -14,7 +14,7 @@ from lagexact.numbers.arrays import Balls
 from lagexact.numbers.exact import Exact, Real
 from lagexact.numbers.rational import Rational
 from lagexact.operators.operator import OperatorLike
-from lagexact.spectra.frame import Frame, wide_frame
+from lagexact.spectra.trial_states import Frame, wide_frame
 
 Orbital = tuple[int, Rational]
 """(n, l)."""

@@ -12,8 +12,8 @@ from lagexact.numbers.balls import precision
 from lagexact.spectra import checks
 from lagexact.spectra.channels import Channels
 from lagexact.spectra.eigen import GUARD_BITS
-from lagexact.spectra.frame import double_eigenpairs
 from lagexact.spectra.model import SMALLER_BASIS
+from lagexact.spectra.trial_states import double_eigenpairs
 
 _NEAREST = 1e-11
 """To a level, relative to the energies."""

@@ -10,10 +10,10 @@ from lagexact.numbers.rational import digit_count, whole
 from lagexact.operators.setting import Lengths, listed, warn_of_unused_lengths
 from lagexact.spectra.best_length import optimized
 from lagexact.spectra.channels import Channels
-from lagexact.spectra.frame import DENSE_FRAME_BYTES
 from lagexact.spectra.levels import Spectrum
 from lagexact.spectra.model import Operators
 from lagexact.spectra.space import Labels, Sizes, problems, space_of, trees_of
+from lagexact.spectra.trial_states import DENSE_FRAME_BYTES
 from lagexact.spectra.unbounded import unbounded_reason
 
 DEFAULT_SIZE = 150

@@ -5,7 +5,7 @@ import math
 from flint import arb
 
 from lagexact.analysis.chart import chart, leading_terms
-from lagexact.analysis.germs import ANALYSIS_BITS, INFINITY, ORIGIN, Place
+from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN, Place
 from lagexact.analysis.values import constant_ball
 from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form

@@ -9,7 +9,7 @@ import numpy as np
 
 from lagexact.numbers.arrays import Floats
 from lagexact.progress import track
-from lagexact.spectra.frame import EPSILON, Rounded
+from lagexact.spectra.trial_states import EPSILON, Rounded
 from lagexact.twobody.configurations import Configurations
 from lagexact.twobody.repulsion import Pair
 from lagexact.twobody.states import Group

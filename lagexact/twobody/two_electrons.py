@@ -19,9 +19,9 @@ from lagexact.numbers.balls import precision, threads
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import rational
 from lagexact.progress import track
-from lagexact.spectra.frame import DENSE_FRAME_BYTES, EPSILON, Frame, Rounded, double_frame
 from lagexact.spectra.iterative import Large, iterative_frame
 from lagexact.spectra.model import Action, Model, Operators
+from lagexact.spectra.trial_states import DENSE_FRAME_BYTES, EPSILON, Frame, Rounded, double_frame
 from lagexact.twobody.configurations import Configurations, Orbitals
 from lagexact.twobody.in_floats import InFloats
 from lagexact.twobody.operators import split_operator

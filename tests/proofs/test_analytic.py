@@ -7,8 +7,8 @@ import pytest
 from flint import acb, acb_series, arb
 
 import lagexact as lx
-from lagexact.analysis import chart, germs, jumps, values
-from lagexact.analysis.germs import INFINITY, ORIGIN, Expansion, NoGermError, Place, disc
+from lagexact.analysis import chart, jumps, local_expansion, values
+from lagexact.analysis.local_expansion import INFINITY, ORIGIN, Expansion, NoGermError, Place, disc
 from lagexact.analysis.one_sided import limit
 from lagexact.analysis.steps import Segment
 from lagexact.analysis.values import Function, NotRealError, constant_ball
@@ -105,7 +105,7 @@ def test_a_floor_is_rounded_down(monkeypatch):
 
 def test_a_ball_that_touches_0_has_no_sign(monkeypatch):
     with pytest.raises(NoGermError):
-        germs._require_positive(acb(0))
+        local_expansion._require_positive(acb(0))
     constant = form_of("pi - 3")
     monkeypatch.setattr(values, "constant_ball", lambda _: arb(0))
     with pytest.raises(lx.LagexactError, match="may be exactly 0"):
@@ -153,7 +153,7 @@ def test_a_disc_with_a_singular_point_has_no_germ(text):
 
 
 def series(*balls, shift=0):
-    return germs.Part(shift, 0, acb_series(list(balls), prec=2), lambda _: form_of("1"))
+    return local_expansion.Part(shift, 0, acb_series(list(balls), prec=2), lambda _: form_of("1"))
 
 
 @pytest.mark.parametrize(
@@ -178,10 +178,14 @@ def test_every_part_of_a_germ_must_be_finite():
 
 
 def test_roots_and_lengths_of_germs(monkeypatch):
-    assert [germs.root_at(form_of(x), ORIGIN) for x in ("exp(sqrt(r))", "1/(1 + r^(1/3))", "exp(r)")] == [2, 3, 1]
+    assert [local_expansion.root_at(form_of(x), ORIGIN) for x in ("exp(sqrt(r))", "1/(1 + r^(1/3))", "exp(r)")] == [
+        2,
+        3,
+        1,
+    ]
     with pytest.raises(NotRealError):
         Expansion(ORIGIN, 1, acb(0), 1).of(form_of("sqrt(r - 0.5)"))
-    monkeypatch.setattr(germs, "_SPARE_TERMS", 4)
+    monkeypatch.setattr(local_expansion, "_SPARE_TERMS", 4)
     with pytest.raises(NoGermError):
         Expansion(ORIGIN, 1, acb(0), 9).of(form_of("(sinh(r) - r - r^3/6)/r^5"))
     assert disc(arb(1, 0.5)).contains(acb(1.5, -1.5)) and disc(arb(1)).rad() < 1.5

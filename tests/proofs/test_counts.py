@@ -13,8 +13,8 @@ import lagexact as lx
 from lagexact.numbers.balls import ball, precision
 from lagexact.shooting import states, stepping, zeros
 from lagexact.shooting.axis import Axis
-from lagexact.shooting.cells import Taylor, Work
 from lagexact.shooting.equation import Equation, Joint
+from lagexact.shooting.intervals import Taylor, Work
 from lagexact.shooting.origin import Start
 from lagexact.shooting.path import STEEPEST, Leap, Step, path
 from lagexact.shooting.search import Bracket, NoLevelError, Search

@@ -12,8 +12,8 @@ import lagexact as lx
 from lagexact.forms.form import Form, r_to
 from lagexact.numbers.balls import precision
 from lagexact.spectra import checks, eigen
-from lagexact.spectra.frame import Frame
 from lagexact.spectra.spectrum import radial_model
+from lagexact.spectra.trial_states import Frame
 
 from helpers import form_of
 

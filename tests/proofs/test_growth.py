@@ -7,8 +7,8 @@ from flint import arb
 from gmpy2 import mpq
 
 from lagexact.analysis import growth
-from lagexact.analysis.germs import INFINITY, ORIGIN, Place
 from lagexact.analysis.growth import Bound, Far, Growth, NoBoundError, power_law
+from lagexact.analysis.local_expansion import INFINITY, ORIGIN, Place
 from lagexact.analysis.values import NotRealError
 from lagexact.numbers.balls import ball, precision
 

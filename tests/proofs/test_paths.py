@@ -9,13 +9,13 @@ from gmpy2 import mpq
 
 import lagexact as lx
 from lagexact.analysis.chart import End
-from lagexact.analysis.germs import Place
 from lagexact.analysis.growth import Growth, power_law
+from lagexact.analysis.local_expansion import Place
 from lagexact.numbers.balls import ball, precision
-from lagexact.shooting import cells, equation, origin
+from lagexact.shooting import equation, intervals, origin
 from lagexact.shooting.axis import Axis
-from lagexact.shooting.cells import Cell, Taylor, Work
 from lagexact.shooting.equation import Equation, Joint, Piece
+from lagexact.shooting.intervals import Cell, Taylor, Work
 from lagexact.shooting.path import STEEPEST, Leap, Step, _Walk, constant_term, path
 
 from helpers import form_of, value_of
@@ -48,14 +48,14 @@ def test_a_taylor_polynomial_is_within_its_error():
 
 def test_the_remainder_of_a_short_polynomial_is_cauchys(monkeypatch):
     cell = cell_of("1/r", 1, "6/5")
-    monkeypatch.setattr(cells, "log2_size", lambda _: -57)  # Five terms.
+    monkeypatch.setattr(intervals, "log2_size", lambda _: -57)  # Five terms.
     taylor = cell.taylor(60, Work())
     assert missed(taylor, mpq(1, 5)) <= taylor.error == pytest.approx(float(cell._variation()) * 2**56, rel=1e-6)
 
 
 @pytest.mark.parametrize(("noise", "terms", "error"), [(100, 0, 100), (2000, 0, None), (0, -1, None)])
 def test_a_series_that_is_rough_or_cut_short(monkeypatch, noise, terms, error):
-    monkeypatch.setattr(cells, "_series", lambda _, r, __: type(r)([arb(1, noise * 2.0**-20)], prec=r.prec + terms))
+    monkeypatch.setattr(intervals, "_series", lambda _, r, __: type(r)([arb(1, noise * 2.0**-20)], prec=r.prec + terms))
     monkeypatch.setattr(Cell, "_variation", lambda _: arb(2**-20))
     taylor = cell_of("1", 1, 2).taylor(20, Work())
     assert taylor is None if error is None else taylor == ([2**20], error + 3 + 1, 20)
@@ -71,7 +71,7 @@ def test_only_last_coefficients_below_1_are_dropped(text, coefficients):
 
 def test_the_remainder_takes_the_largest_variation(monkeypatch):
     monkeypatch.setattr(Cell, "_variation", lambda _: arb(1, 0.5))
-    monkeypatch.setattr(cells, "log2_size", lambda _: -17)  # Five terms.
+    monkeypatch.setattr(intervals, "log2_size", lambda _: -17)  # Five terms.
     assert cell_of("1", 1, 2).taylor(20, Work()).error > 1.5 * 2**16
 
 
@@ -89,7 +89,7 @@ def test_the_variation_covers_the_whole_disc():
     )
     assert cell_of("3*r + 7", 5, 8)._variation().overlaps(arb(2).sqrt() * 9 * 18 * arb(1, 1e-6))
     assert cell_of("r", 5, 8).range.contains(arb(6.5, 1.5))
-    assert [cells._floor(arb(x)) for x in (2.5, -2.5, 3, 12, 1e-30, -1e-30)] == [2, -3, 3, 12, 0, -1]
+    assert [intervals._floor(arb(x)) for x in (2.5, -2.5, 3, 12, 1e-30, -1e-30)] == [2, -3, 3, 12, 0, -1]
 
 
 @pytest.mark.parametrize(
@@ -104,10 +104,10 @@ def test_a_germ_bounds_a_function_only_inside_its_disc(text, position, side, roo
     end, form = End(Place(form_of(str(position)), side), root, 2), form_of(text)
     for octave in (0.1, 1.9, 2.1, 3.9, 4.1):
         z = position + side * acb(1, 0.01) * arb(2) ** (-root * (2 + octave))
-        assert (found := cells.by_germ(form, end, z)).contains(true(z)) and found.rad() < 9 * abs(true(z))
+        assert (found := intervals.by_germ(form, end, z)).contains(true(z)) and found.rad() < 9 * abs(true(z))
     for distance in (-0.001, 0, 1.01 * 0.25**root):
-        assert not cells.by_germ(form, end, acb(position + side * distance, 1e-9)).is_finite()
-    assert not cells.by_germ(form, end, acb(position + side * arb(1, 0.01) * 0.25**root)).is_finite()
+        assert not intervals.by_germ(form, end, acb(position + side * distance, 1e-9)).is_finite()
+    assert not intervals.by_germ(form, end, acb(position + side * arb(1, 0.01) * 0.25**root)).is_finite()
 
 
 @pytest.mark.parametrize(

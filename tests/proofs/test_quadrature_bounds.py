@@ -9,8 +9,8 @@ from flint import acb, arb
 from gmpy2 import mpq
 
 from lagexact.analysis.chart import End
-from lagexact.analysis.germs import INFINITY, ORIGIN, Place
 from lagexact.analysis.growth import Growth
+from lagexact.analysis.local_expansion import INFINITY, ORIGIN, Place
 from lagexact.analysis.values import Function
 from lagexact.bases.channel import Channel
 from lagexact.integrals.laguerre_moments import Side

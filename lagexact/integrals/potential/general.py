@@ -6,8 +6,8 @@ from contextlib import suppress
 from flint import arb
 
 from lagexact.analysis.chart import End, PoleError, Singularity, Stretch, chart, leading_terms
-from lagexact.analysis.germs import ANALYSIS_BITS
 from lagexact.analysis.growth import OCTAVES, Far, NoBoundError
+from lagexact.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.norms import root_balls
 from lagexact.errors import DivergentError, LagexactError, UndecidedError

@@ -7,7 +7,7 @@ from flint import acb, arb, arb_poly
 
 from lagexact import limits
 from lagexact.analysis.chart import End
-from lagexact.analysis.germs import Expansion, Germ, Place, disc
+from lagexact.analysis.local_expansion import Expansion, Germ, Place, disc
 from lagexact.analysis.steps import Delta
 from lagexact.analysis.values import constant_ball
 from lagexact.forms.form import Form

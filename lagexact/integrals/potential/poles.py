@@ -7,7 +7,7 @@ states, which have no nodes, so that any pole that remains makes the integral di
 from functools import cache, lru_cache
 
 from lagexact import limits
-from lagexact.analysis.germs import ANALYSIS_BITS
+from lagexact.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.analysis.values import constant_ball
 from lagexact.bases.channel import Channel
 from lagexact.bases.polynomials import laguerre

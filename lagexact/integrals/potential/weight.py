@@ -7,8 +7,8 @@ import math
 from flint import acb, arb, ctx
 
 from lagexact.analysis.chart import End, Stretch, chart, middle_of
-from lagexact.analysis.germs import ANALYSIS_BITS
 from lagexact.analysis.growth import Far, Growth, NoBoundError, power_law
+from lagexact.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.analysis.steps import split_deltas
 from lagexact.analysis.values import Function, constant_ball
 from lagexact.errors import LimitError

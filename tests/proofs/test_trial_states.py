@@ -8,8 +8,8 @@ import scipy.linalg.lapack
 from flint import arb, arb_mat
 
 from lagexact.numbers.balls import ends, precision
-from lagexact.spectra import frame, iterative
-from lagexact.spectra.frame import Rounded
+from lagexact.spectra import iterative, trial_states
+from lagexact.spectra.trial_states import Rounded
 
 EPSILON = np.finfo(float).eps
 LADDER = np.diag([1.0, 2.0, 3.0, 4.0])
@@ -28,7 +28,7 @@ def exact(array):
 def test_a_ball_in_floats_holds_the_ball(text):
     with precision(200):
         x = arb(text)
-    ((middle,),), ((radius,),) = frame.rounded(np.array([[x]], dtype=object))
+    ((middle,),), ((radius,),) = trial_states.rounded(np.array([[x]], dtype=object))
     low, high = ends(x)
     assert Fraction(middle) - Fraction(radius) <= low and high <= Fraction(middle) + Fraction(radius)
     assert radius == pytest.approx(2 * float(x.rad()) + abs(middle) * EPSILON + 1e-300, rel=1e-6, abs=0)
@@ -49,15 +49,19 @@ def test_a_ball_in_floats_holds_the_ball(text):
 )
 def test_dominance(middle, radius, diagonal):
     with np.errstate(all="raise"):
-        found = frame._dominant_diagonal(vague(middle, radius))
+        found = trial_states._dominant_diagonal(vague(middle, radius))
     assert found is None if diagonal is None else found.tolist() == diagonal
 
 
 def test_inertia():
-    assert [frame._has_negatives(vague(np.diag([-1, -0.5, 0.5])), count) for count in (1, 2, 3)] == [False, True, False]
-    assert not frame._has_negatives(vague([[1, 2], [2, 1]]), 0)
+    assert [trial_states._has_negatives(vague(np.diag([-1, -0.5, 0.5])), count) for count in (1, 2, 3)] == [
+        False,
+        True,
+        False,
+    ]
+    assert not trial_states._has_negatives(vague([[1, 2], [2, 1]]), 0)
     grams = np.diag([0.5, 1]), np.diag([0.49, 1]), np.diag([-1, 1]), [[1, 1], [1, 1]]
-    assert [frame._is_near_identity(vague(gram)) for gram in grams] == [True, False, False, False]
+    assert [trial_states._is_near_identity(vague(gram)) for gram in grams] == [True, False, False, False]
 
 
 @pytest.mark.parametrize(("radius", "scale"), [(0, 1), (1e-3, 1), (0, 1e-170)])
@@ -65,7 +69,7 @@ def test_a_congruence_allows_for_every_rounding(radius, scale):
     """Higham's bound for two products of N terms is 2N 2^−53 |X|ᵀ|A||X|."""
     x, a, b = np.random.default_rng(0).standard_normal((3, 5, 5))
     x *= scale
-    middle, found = frame._congruent(x, [(1, vague(a, radius)), (-3, vague(b, radius))])
+    middle, found = trial_states._congruent(x, [(1, vague(a, radius)), (-3, vague(b, radius))])
     truth = exact(x).T @ (exact(a) - 3 * exact(b) + 4 * Fraction(radius)) @ exact(x)
     assert (abs(truth - exact(middle)) <= exact(found)).all()
     spread = 4 * radius + 14 * EPSILON * (abs(a) + 3 * abs(b))
@@ -75,10 +79,14 @@ def test_a_congruence_allows_for_every_rounding(radius, scale):
 def claimed(kind, monkeypatch, h, s, values, rows, wanted=1):
     """The frame that is proven from these claimed eigenpairs."""
     if kind == "double":
-        monkeypatch.setattr(frame, "double_eigenpairs", lambda *_: (np.array(values, float), np.array(rows, float).T))
-        return frame.double_frame(vague(h), None if s is None else vague(s), wanted)
-    monkeypatch.setattr(frame, "_wide_eigenpairs", lambda *_: (list(map(arb, values)), arb_mat(rows.tolist())))
-    return frame.wide_frame(arb_mat(h.tolist()), arb_mat((np.eye(len(h)) if s is None else s).tolist()), wanted, 192)
+        monkeypatch.setattr(
+            trial_states, "double_eigenpairs", lambda *_: (np.array(values, float), np.array(rows, float).T)
+        )
+        return trial_states.double_frame(vague(h), None if s is None else vague(s), wanted)
+    monkeypatch.setattr(trial_states, "_wide_eigenpairs", lambda *_: (list(map(arb, values)), arb_mat(rows.tolist())))
+    return trial_states.wide_frame(
+        arb_mat(h.tolist()), arb_mat((np.eye(len(h)) if s is None else s).tolist()), wanted, 192
+    )
 
 
 @pytest.mark.parametrize("kind", ["double", "wide"])
@@ -99,13 +107,13 @@ def test_false_eigenpairs_give_no_frame(kind, monkeypatch):
 
 
 def test_true_eigenpairs_give_a_frame():
-    assert frame.double_frame(vague(LADDER), None, 2).inverse_norm == 1
-    assert float(frame.double_frame(vague(LADDER), vague(4 * np.eye(4)), 2).shift) == 0.625
+    assert trial_states.double_frame(vague(LADDER), None, 2).inverse_norm == 1
+    assert float(trial_states.double_frame(vague(LADDER), vague(4 * np.eye(4)), 2).shift) == 0.625
 
 
 @pytest.mark.parametrize("matrix", [vague(LADDER, 1 - np.eye(4)), vague(LADDER * 1e100), vague(LADDER * 1e-101)])
 def test_what_binary64_cannot_bound_gives_no_frame(matrix):
-    assert frame.double_frame(matrix, None, 1) is None
+    assert trial_states.double_frame(matrix, None, 1) is None
 
 
 def large(h, radius=0.0):

@@ -12,7 +12,7 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.analysis.chart import End
-from lagexact.analysis.germs import ANALYSIS_BITS, Expansion, Germ, NoGermError, disc
+from lagexact.analysis.local_expansion import ANALYSIS_BITS, Expansion, Germ, NoGermError, disc
 from lagexact.analysis.values import Function, NotRealError, constant_ball, exponent_of, factor_ball
 from lagexact.errors import LimitError
 from lagexact.forms.form import Form
