@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, TypeGuard, overload
 
 from lagexact.bases.channel import Channel, State, label, state_labels
-from lagexact.bases.norms import Roots
+from lagexact.bases.norms import NormRoots
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Value, with_recipe
 from lagexact.numbers.exact import Exact
@@ -95,7 +95,7 @@ def element(
 def _scale(channel: Channel) -> Callable[[int], Exact]:
     """The square root that the elements of function n have in common."""
     if not channel.has_own_lengths:
-        return Roots(channel).__getitem__
+        return NormRoots(channel).__getitem__
 
     def root(n: int) -> Exact:
         constant = closed_form(*channel.at(n).constant())

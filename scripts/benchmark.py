@@ -24,7 +24,7 @@ from lagexact.fixtures.matrix_routes import judged_indices
 from lagexact.fixtures.refereeing import question_of, referee_balls
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
-from lagexact.tensors.racah import Angular
+from lagexact.tensors.racah import AngularState
 
 import peers
 
@@ -121,7 +121,10 @@ def exact_matrices() -> Iterator[Row]:
 
 def referee_confirms(floats: np.ndarray, operator: str, l_bra: int, l: int, setting: Setting) -> bool:
     """In the corners of a matrix and in a sample."""
-    indices, question = judged_indices(len(floats)), question_of(parse(operator), setting, Angular(l_bra), Angular(l))
+    indices, question = (
+        judged_indices(len(floats)),
+        question_of(parse(operator), setting, AngularState(l_bra), AngularState(l)),
+    )
     truth = np.array(referee_balls(question, indices, indices, 20), dtype=float)
     return bool(np.allclose(floats[np.ix_(indices, indices)], truth, rtol=1e-15, atol=1e-25))
 

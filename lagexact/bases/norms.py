@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _NEIGHBOURHOOD = 200
 
 
-class Roots(dict[int, Exact]):
+class NormRoots(dict[int, Exact]):
     """`Channel.root` by index, each from a neighbour where one is known."""
 
     def __init__(self, channel: Channel) -> None:

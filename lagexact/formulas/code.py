@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Callable
 
-from lagexact.formulas.derive import Formula, Product
+from lagexact.formulas.derive import FactoredValue, Formula
 from lagexact.formulas.expressions import (
     Syntax,
     bracket_text,
@@ -17,7 +17,7 @@ CODE_NAMES = "d", "m", "k"
 """The far index less the near one, the near index, and l."""
 
 
-def program(formula: Formula, condition: str, statement: Callable[[Product, str], str], indent: str) -> str:
+def program(formula: Formula, condition: str, statement: Callable[[FactoredValue, str], str], indent: str) -> str:
     """A line a branch; the first whose condition holds gives the result.
 
     `statement` gets the value, and for a branch outside the band the two numbers of factors in its root.
@@ -35,7 +35,7 @@ def program(formula: Formula, condition: str, statement: Callable[[Product, str]
 
 
 def python_source(formula: Formula) -> str:
-    def statement(product: Product, counts: str) -> str:
+    def statement(product: FactoredValue, counts: str) -> str:
         if not product.constant:
             return "return 0.0"
         sides = factor_lists(product.factors, CODE_NAMES, _PYTHON, product.constant.as_integer_ratio())

@@ -8,7 +8,7 @@ a table whose rows are: the powers of d, m and k, the number of limbs, and the l
 import textwrap
 
 from lagexact.formulas.code import CODE_NAMES, program
-from lagexact.formulas.derive import Formula, Polynomial, Product
+from lagexact.formulas.derive import FactoredValue, Formula, Polynomial
 from lagexact.formulas.expressions import Syntax, bracket_text, factor_lists, raised, validity
 
 _C = Syntax("{}.0L", "*", "powl({}, {})", "sqrtl({})")
@@ -29,7 +29,7 @@ def _limbs(number: int) -> list[int]:
     return limbs
 
 
-class _Table:
+class _PolynomialTable:
     """The polynomials that are summed exactly, and the number of limbs that any of their values fits in."""
 
     def __init__(self, syntax: Syntax) -> None:
@@ -44,7 +44,7 @@ class _Table:
         self.width = max(self.width, len(_limbs(largest)) + 1)
         return f"polynomial({start}, {len(self.numbers)}, d, m, k)"
 
-    def arguments(self, product: Product, counts: str) -> str:
+    def arguments(self, product: FactoredValue, counts: str) -> str:
         """The arguments of the generated function `combine`."""
         short = {
             polynomial: power
@@ -219,9 +219,9 @@ def _title(formula: Formula) -> str:
 
 
 def c_source(formula: Formula) -> str:
-    table = _Table(_C)
+    table = _PolynomialTable(_C)
 
-    def statement(product: Product, counts: str) -> str:
+    def statement(product: FactoredValue, counts: str) -> str:
         return f"{{ m = NEAR; d = FAR - NEAR; return combine({table.arguments(product, counts)}); }}"
 
     body = program(formula, "if (l {} {} && n_bra - n_ket {} {}) ", statement, "    ")
@@ -231,9 +231,9 @@ def c_source(formula: Formula) -> str:
 
 
 def fortran_source(formula: Formula) -> str:
-    table = _Table(_FORTRAN)
+    table = _PolynomialTable(_FORTRAN)
 
-    def statement(product: Product, counts: str) -> str:
+    def statement(product: FactoredValue, counts: str) -> str:
         call = f"combine({table.arguments(product, counts)})"
         return f"then\n  m = NEAR\n  d = FAR - NEAR\n  element = {call}\n  return\nend if"
 

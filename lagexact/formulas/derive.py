@@ -16,7 +16,7 @@ from lagexact.numbers.balls import from_fmpq
 from lagexact.numbers.factorials import Ring
 from lagexact.numbers.rational import whole
 from lagexact.numbers.symbolic import L, N, P, Symbolic
-from lagexact.operators.expand import Context, form_in
+from lagexact.operators.expand import KetContext, form_in
 from lagexact.operators.tree import Tree, unparse
 from lagexact.progress import stage
 
@@ -24,7 +24,7 @@ Polynomial = tuple[tuple[tuple[int, ...], int], ...]
 """Terms, each the powers of three symbols and an integer coefficient."""
 
 
-class Product(NamedTuple):
+class FactoredValue(NamedTuple):
     """constant × ∏ polynomial^power × √(∏ polynomial^power over `rooted`, where each power is ±1)."""
 
     constant: mpq
@@ -42,11 +42,11 @@ class Branch(NamedTuple):
 
     relation: str
     gap: int
-    value: Product
-    stable: Product
+    value: FactoredValue
+    stable: FactoredValue
 
 
-class Case(NamedTuple):
+class RangeOfL(NamedTuple):
     """The branches for one l, or for every l from this one on."""
 
     l: int
@@ -59,7 +59,7 @@ class Formula(NamedTuple):
 
     operator: str
     delta: int
-    cases: list[Case]
+    cases: list[RangeOfL]
 
 
 def _factored(function: Symbolic) -> tuple[mpq, Counter[Polynomial]]:
@@ -73,7 +73,7 @@ def _factored(function: Symbolic) -> tuple[mpq, Counter[Polynomial]]:
     return constant, factors
 
 
-def _product(function: Symbolic, radicand: Symbolic | None = None) -> Product:
+def _product(function: Symbolic, radicand: Symbolic | None = None) -> FactoredValue:
     """function × √radicand, where the radicand is a ratio of factors such as n + 2l + 3 that are positive."""
     constant, factors = _factored(function)
     rooted = {}
@@ -82,7 +82,7 @@ def _product(function: Symbolic, radicand: Symbolic | None = None) -> Product:
         rooted[polynomial] = twice % 2 * (1 if twice > 0 else -1)
         factors[polynomial] = (twice - rooted[polynomial]) // 2
     ordered = [sorted(item for item in group.items() if item[1]) for group in (factors, rooted)]
-    return Product(constant, dict(ordered[0]), dict(ordered[1]))
+    return FactoredValue(constant, dict(ordered[0]), dict(ordered[1]))
 
 
 def _terms(form: Form, l: Ring, delta: int) -> tuple[int, list[MasterTerm]]:
@@ -111,7 +111,7 @@ def _is_rational_polynomial(term: Term) -> bool:
 
 def _branches(terms: list[MasterTerm], l: Ring, delta: int) -> list[Branch]:
     if not terms:
-        zero = Product(mpq(0), {}, {})
+        zero = FactoredValue(mpq(0), {}, {})
         return [Branch(">=", 0, zero, zero), Branch("<=", -1, zero, zero)]
     limits.require(degree(terms), limits.FORMULA_DEGREE, "the degree of the formula")
     ket_alpha = 2 * (l + delta) + 2
@@ -125,14 +125,14 @@ def _branches(terms: list[MasterTerm], l: Ring, delta: int) -> list[Branch]:
 
 def derive_formula(tree: Tree, delta: int) -> Formula:
     delta = whole(delta, "delta_l", -limits.FORMULA_DEGREE, limits.FORMULA_DEGREE)
-    form = form_in(tree, Context(b=1))
+    form = form_in(tree, KetContext(b=1))
     if not all(map(_is_rational_polynomial, form.terms)):
         raise LagexactError("a formula needs a polynomial in r, 1/r and d/dr with rational coefficients")
     general, terms = _terms(form, L, delta)
-    last = Case(general, True, _branches(terms, L, delta))
+    last = RangeOfL(general, True, _branches(terms, L, delta))
     cases = []
     for l in range(max(0, -delta), general):  # A singular term may have a coefficient that is 0 at this l.
         lowest, terms = _terms(form, l, delta)
         if l >= lowest:
-            cases.append(Case(l, False, _branches(terms, l, delta)))
+            cases.append(RangeOfL(l, False, _branches(terms, l, delta)))
     return Formula(unparse(tree), delta, [*cases, last])

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lagexact.formulas.derive import Formula, Polynomial, Product
+from lagexact.formulas.derive import FactoredValue, Formula, Polynomial
 
 
 class Syntax(NamedTuple):
@@ -52,7 +52,7 @@ def quotient_text(top: list[str], bottom: list[str], syntax: Syntax) -> str:
     return syntax.quotient.format(above, syntax.times.join(bottom)) if bottom else above
 
 
-def product_text(product: Product, names: tuple[str, ...], syntax: Syntax, radicand: str = "") -> str:
+def product_text(product: FactoredValue, names: tuple[str, ...], syntax: Syntax, radicand: str = "") -> str:
     if not product.constant:
         return syntax.number.format(0)
     top, bottom = factor_lists(product.factors, names, syntax, abs(product.constant).as_integer_ratio())

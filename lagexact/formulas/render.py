@@ -3,7 +3,7 @@
 from lagexact.errors import LagexactError
 from lagexact.formulas.code import python_source
 from lagexact.formulas.compiled import c_source, fortran_source
-from lagexact.formulas.derive import Branch, Case, Formula
+from lagexact.formulas.derive import Branch, Formula, RangeOfL
 from lagexact.formulas.expressions import LATEX, Syntax, bracket_text, plus, product_text, quotient_text
 
 _TEXT = Syntax("{}", "*", "{}^{}", "sqrt({})")
@@ -13,7 +13,7 @@ _LATEX_ESCAPES = str.maketrans({"^": r"\^{}", "_": r"\_"})
 _RELATIONS = {">=": r"\ge", "==": "=", "<=": r"\le"}
 
 
-def _factorials(branch: Branch, case: Case, delta: int, syntax: Syntax) -> str:
+def _factorials(branch: Branch, case: RangeOfL, delta: int, syntax: Syntax) -> str:
     """The radicand of a branch outside the band."""
     if branch.relation == "==":
         return ""
@@ -25,7 +25,7 @@ def _factorials(branch: Branch, case: Case, delta: int, syntax: Syntax) -> str:
     return quotient_text([far, near_top], [near, far_top], syntax)
 
 
-def _lines(formula: Formula, case: Case, syntax: Syntax) -> list[tuple[Branch, str]]:
+def _lines(formula: Formula, case: RangeOfL, syntax: Syntax) -> list[tuple[Branch, str]]:
     return [
         (b, product_text(b.value, _PAPER_NAMES, syntax, _factorials(b, case, formula.delta, syntax)))
         for b in case.branches

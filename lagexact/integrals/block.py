@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
     from lagexact.numbers.arrays import Balls, Floats
 
-Shape = tuple[int, int]
-Entries = Callable[[int, int], Value]
+MatrixShape = tuple[int, int]
+EntryFunction = Callable[[int, int], Value]
 Array = TypeVar("Array", "Balls", "Floats")
 _ROUNDING_BITS = 128, 384, 1280
 """The last is past the smallest float, so that even an exact 0 rounds."""
@@ -33,7 +33,7 @@ _ARRAYS_IN_A_SUM = 3
 """Adding two arrays of balls holds both, and their sum."""
 
 
-def require_room_for_balls(shape: Shape, bits: int, arrays: int = 1) -> None:
+def require_room_for_balls(shape: MatrixShape, bits: int, arrays: int = 1) -> None:
     """Refuse before the work, since FLINT ends the process if an allocation fails."""
     require_room_for_matrix(shape, arrays * (_BALL_BYTES + bits / 8))
 
@@ -47,7 +47,7 @@ def _rounded(x: arb) -> float:
 class Block(ABC):
     """If it has a `band`, every entry with a larger |p − n| is exactly 0."""
 
-    def __init__(self, shape: Shape, band: int | None = None) -> None:
+    def __init__(self, shape: MatrixShape, band: int | None = None) -> None:
         self.shape, self.band = shape, band
 
     @abstractmethod
@@ -103,11 +103,15 @@ def _is_exact_zero_or_huge(value: Value, ball: arb) -> bool:
     return value.is_exact and not value or ball.abs_lower() > sys.float_info.max
 
 
-class Listed(Block):
+class BlockOfEntries(Block):
     """A block that is given by its entries, and perhaps by a quicker way to its balls."""
 
     def __init__(
-        self, shape: Shape, entries: Entries, balls: Callable[[int], Balls] | None = None, band: int | None = None
+        self,
+        shape: MatrixShape,
+        entries: EntryFunction,
+        balls: Callable[[int], Balls] | None = None,
+        band: int | None = None,
     ) -> None:
         super().__init__(shape, band)
         self._entries, self._balls = entries, balls
@@ -119,10 +123,10 @@ class Listed(Block):
         return self._balls(bits) if self._balls else super().balls(bits)
 
 
-class Enclosed(Block):
+class BlockOfBalls(Block):
     """A block that is given by its balls. All its entries share the best that were computed."""
 
-    def __init__(self, shape: Shape, compute: Callable[[int], Balls]) -> None:
+    def __init__(self, shape: MatrixShape, compute: Callable[[int], Balls]) -> None:
         super().__init__(shape)
         self._compute = compute
         self._best: tuple[int, Balls] | None = None
@@ -141,10 +145,10 @@ class Enclosed(Block):
             return self._best[1]
 
 
-class _Total(Block):
-    def __init__(self, blocks: Sequence[Block], shape: Shape) -> None:
+class _SumOfBlocks(Block):
+    def __init__(self, blocks: Sequence[Block], shape: MatrixShape) -> None:
         self.blocks: list[Block] = [
-            part for block in blocks for part in (block.blocks if isinstance(block, _Total) else [block])
+            part for block in blocks for part in (block.blocks if isinstance(block, _SumOfBlocks) else [block])
         ]
         bands = [block.band for block in self.blocks if block.band is not None]
         super().__init__(shape, max(bands, default=0) if len(bands) == len(self.blocks) else None)
@@ -165,8 +169,8 @@ class _Total(Block):
             return sum((block.balls(bits) for block in self.blocks[1:]), self.blocks[0].balls(bits))
 
 
-def total(blocks: Sequence[Block], shape: Shape) -> Block:
-    return blocks[0] if len(blocks) == 1 else _Total(blocks, shape)
+def total(blocks: Sequence[Block], shape: MatrixShape) -> Block:
+    return blocks[0] if len(blocks) == 1 else _SumOfBlocks(blocks, shape)
 
 
 def scaled(block: Block, factor: Value) -> Block:
@@ -178,10 +182,10 @@ def scaled(block: Block, factor: Value) -> Block:
             product: Balls = block.balls(bits) * ball(factor)
             return product
 
-    return Listed(block.shape, lambda p, n: factor * block.entry(p, n), balls, block.band)
+    return BlockOfEntries(block.shape, lambda p, n: factor * block.entry(p, n), balls, block.band)
 
 
-class View(Block):
+class Submatrix(Block):
     """Some rows and columns of another block, or of its transpose."""
 
     _SMALL_PART = 16

@@ -7,12 +7,12 @@ from typing import NamedTuple
 from flint import fmpq_mat
 from gmpy2 import mpq
 
-from lagexact.integrals.block import Block, Shape
+from lagexact.integrals.block import Block, MatrixShape
 from lagexact.numbers.balls import from_fmpq, to_fmpq
 from lagexact.numbers.exact import ZERO, Exact, inverse, raw_terms, single
 from lagexact.progress import track
 
-Scales = tuple[Callable[[int], Exact], Callable[[int], Exact]]
+ExpectedRoots = tuple[Callable[[int], Exact], Callable[[int], Exact]]
 """The square roots that each row and each column is expected to hold."""
 _MOST_UNITS = 16
 
@@ -30,12 +30,12 @@ class Factorable(Block):
     def factored(self) -> Factored: ...
 
 
-def factored(block: Block, scales: Scales) -> Factored | None:
+def factored(block: Block, scales: ExpectedRoots) -> Factored | None:
     """The factored form of an exact block, or None if its entries hold too many different square roots."""
     return block.factored() if isinstance(block, Factorable) else _from_entries(block, scales)
 
 
-def _from_entries(block: Block, scales: Scales) -> Factored | None:
+def _from_entries(block: Block, scales: ExpectedRoots) -> Factored | None:
     """None if the scales leave too many different roots."""
     (rows, columns), cores = block.shape, dict[tuple[int, int], fmpq_mat]()
     left, inverse_right = [scales[0](p) for p in range(rows)], [scales[1](n) for n in range(columns)]
@@ -54,7 +54,7 @@ def _from_entries(block: Block, scales: Scales) -> Factored | None:
 
 
 class FactoredBlock(Factorable):
-    def __init__(self, parts: Factored, shape: Shape, band: int | None) -> None:
+    def __init__(self, parts: Factored, shape: MatrixShape, band: int | None) -> None:
         super().__init__(shape, band)
         self._parts = parts
 

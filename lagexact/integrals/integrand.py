@@ -13,7 +13,7 @@ from lagexact.numbers.exact import Real, simplest
 from lagexact.numbers.factorials import Ring
 from lagexact.numbers.rational import Rational, plain
 
-Derivative = dict[tuple[int, int], Ring]
+KetDerivative = dict[tuple[int, int], Ring]
 """The coefficient of each r^t L_(n−j)^(α+j)(x), by (j, t)."""
 
 
@@ -53,14 +53,14 @@ def state_rates(bra: Channel, ket: Channel) -> tuple[Real, Real]:
     return rates[1], rates[2]
 
 
-def ket_derivatives(order: int, l: Ring, beta: Ring, q: int) -> list[Derivative]:
+def ket_derivatives(order: int, l: Ring, beta: Ring, q: int) -> list[KetDerivative]:
     """The derivatives of r^(l+1) e^(−x/2) L_n^α(x), x = β r^q, over r^(l+1) e^(−x/2). l may be a symbol.
 
     They use dL_n^α/dx = −L_(n−1)^(α+1).
     """
-    derivatives: list[Derivative] = [{(0, 0): 1}]
+    derivatives: list[KetDerivative] = [{(0, 0): 1}]
     for _ in range(order):
-        following: Derivative = {}
+        following: KetDerivative = {}
         for (j, t), c in derivatives[-1].items():
             steps = ((j, t - 1), l + 1 + t), ((j, t + q - 1), -q * beta * HALF), ((j + 1, t + q - 1), -q * beta)
             for place, factor in steps:

@@ -10,7 +10,7 @@ from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.norms import root_balls
 from lagexact.bases.polynomials import laguerre
 from lagexact.integrals import polynomial_moments as recurrence
-from lagexact.integrals.block import Shape
+from lagexact.integrals.block import MatrixShape
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
@@ -23,7 +23,7 @@ _LOST_IN_ONE, _LOST_IN_MATRIX = 2, 3.6
 """About how many bits cancel for each power of r."""
 
 
-class Side(NamedTuple):
+class LaguerreSet(NamedTuple):
     """The polynomials L_i^α(β r^q) for i below `size`."""
 
     alpha: Rational
@@ -32,13 +32,15 @@ class Side(NamedTuple):
     size: int
 
     @staticmethod
-    def of(channel: Channel, count: int, j: int = 0) -> "Side":
-        return Side(channel.alpha + j, channel.beta, channel.q, count - j)
+    def of(channel: Channel, count: int, j: int = 0) -> "LaguerreSet":
+        return LaguerreSet(channel.alpha + j, channel.beta, channel.q, count - j)
 
-    def family(self, count: int, scale: arb | int = 1) -> recurrence.Family:
+    def family(self, count: int, scale: arb | int = 1) -> recurrence.MonicRecurrence:
         """The monic polynomials in x/scale."""
         alpha, indices = ball(self.alpha), np.arange(count).astype(object)
-        return recurrence.Family((2 * indices + (alpha + 1)) / scale, indices * (indices + alpha) / (scale * scale))
+        return recurrence.MonicRecurrence(
+            (2 * indices + (alpha + 1)) / scale, indices * (indices + alpha) / (scale * scale)
+        )
 
     def leading(self, scale: arb | int = 1) -> Balls:
         """(−scale)^i/i!, which takes those to the L_i."""
@@ -54,7 +56,7 @@ class Side(NamedTuple):
         return arb_poly(coefficients)
 
 
-def _first_row(moments: list[arb], side: Side) -> Balls:
+def _first_row(moments: list[arb], side: LaguerreSet) -> Balls:
     """The monic (−1)^n n! L_n is (−1)^n n! (α+1)_n Σ_k (−x)^k/(k! (α+1)_k (n−k)!): one product of polynomials."""
     count, alpha = len(moments), ball(side.alpha)
     norms = np.cumprod(recurrence.balls_of([arb(1), *(-k * (alpha + k) for k in range(1, count))]))
@@ -64,7 +66,9 @@ def _first_row(moments: list[arb], side: Side) -> Balls:
     return recurrence.balls_of(product[n] * norms[n] for n in range(count))
 
 
-def _matrix(moments: Moments, outer: Side, inner: Side, norms: tuple[Balls, Balls], bits: int, is_same: bool) -> Balls:
+def _matrix(
+    moments: Moments, outer: LaguerreSet, inner: LaguerreSet, norms: tuple[Balls, Balls], bits: int, is_same: bool
+) -> Balls:
     """Rows for the `outer` side, whose variable is a whole power of the inner one's."""
     degree = outer.q // inner.q
     count = inner.size + degree * (outer.size - 1)
@@ -78,7 +82,7 @@ def _matrix(moments: Moments, outer: Side, inner: Side, norms: tuple[Balls, Ball
     return recurrence.normalized(rows, norms[0] * outer.leading(scale), norms[1] * inner.leading(), bits, is_symmetric)
 
 
-def _norms(bra: Channel, ket: Channel, shape: Shape) -> tuple[Balls, Balls]:
+def _norms(bra: Channel, ket: Channel, shape: MatrixShape) -> tuple[Balls, Balls]:
     return root_balls(bra, shape[0]) * ball(closed_form(*pair_constant(bra, ket))), root_balls(ket, shape[1])
 
 
@@ -86,9 +90,9 @@ def element_ball(weights: dict[int, Moments], p: int, bra: Channel, n: int, ket:
     stride = min(bra.q, ket.q)
 
     def compute() -> Balls:
-        total, left = arb(0), Side.of(bra, p + 1).polynomial(stride)
+        total, left = arb(0), LaguerreSet.of(bra, p + 1).polynomial(stride)
         for j, moments in weights.items():
-            coefficients = (left * Side.of(ket, n + 1, j).polynomial(stride)).coeffs()
+            coefficients = (left * LaguerreSet.of(ket, n + 1, j).polynomial(stride)).coeffs()
             total += sum((c * moment for c, moment in zip(coefficients, moments(len(coefficients), stride))), arb(0))
         norm = closed_form(*pair_constant(bra, ket)) * (bra.root(p) * ket.root(n))
         return np.array([[total * ball(norm)]], dtype=object)
@@ -97,9 +101,13 @@ def element_ball(weights: dict[int, Moments], p: int, bra: Channel, n: int, ket:
     return result
 
 
-def block_balls(weights: dict[int, Moments], bra: Channel, ket: Channel, shape: Shape, bits: int) -> Balls:
+def block_balls(weights: dict[int, Moments], bra: Channel, ket: Channel, shape: MatrixShape, bits: int) -> Balls:
     def part(j: int) -> Balls:
-        (left, right), rows, columns = _norms(bra, ket, shape), Side.of(bra, shape[0]), Side.of(ket, shape[1], j)
+        (left, right), rows, columns = (
+            _norms(bra, ket, shape),
+            LaguerreSet.of(bra, shape[0]),
+            LaguerreSet.of(ket, shape[1], j),
+        )
         if rows.q >= columns.q:
             return _matrix(weights[j], rows, columns, (left, right[j:]), bits, bra == ket and not j)
         return _matrix(weights[j], columns, rows, (right[j:], left), bits, False).T

@@ -8,14 +8,14 @@ from collections.abc import Callable, Sequence
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form
-from lagexact.integrals.block import Block, Shape
+from lagexact.integrals.block import Block, MatrixShape
 from lagexact.numbers.enclosure import Value
 
 FormFor = Callable[[Channel], Form]
 """It gives the normal form of an operator for a ket's channel, since the su(1,1) generators depend on its length."""
 Chooser = Callable[[Form, Channel, Channel], Sequence["Method"]]
 """Gives the methods for a form, for a method that only rewrites its terms."""
-Taken = tuple[Sequence["Method"], Form]
+TakenTerms = tuple[Sequence["Method"], Form]
 """A method for each group of terms that was taken, and the terms that are left."""
 
 
@@ -33,7 +33,7 @@ class Method(ABC):
         """Between bra p and ket n."""
 
     @abstractmethod
-    def block(self, shape: Shape) -> Block:
+    def block(self, shape: MatrixShape) -> Block:
         """All elements below `shape`: as values, balls or floats. It refuses at once, and computes on demand."""
 
 
@@ -45,7 +45,7 @@ class TermMethod(Method):
 
     @staticmethod
     @abstractmethod
-    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
         """Take the terms that this method can integrate."""
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from lagexact.integrals.block import Shape
+from lagexact.integrals.block import MatrixShape
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import log2_size, precision
 from lagexact.progress import track
@@ -18,7 +18,7 @@ from lagexact.progress import track
 GUARD_BITS = 32
 
 
-class Family(NamedTuple):
+class MonicRecurrence(NamedTuple):
     """The a_n and b_n of monic polynomials."""
 
     diagonal: Balls
@@ -29,7 +29,7 @@ def balls_of(values: Iterator[arb] | list[arb]) -> Balls:
     return np.array(list(values), dtype=object)
 
 
-def first_row(moments: Balls, family: Family) -> Balls:
+def first_row(moments: Balls, family: MonicRecurrence) -> Balls:
     """∫ w Q_n for each n below the number of moments, by way of the mixed moments ∫ w y^k Q_n."""
     row, before, current = [], moments * 0, moments
     for a, b in track(list(zip(family.diagonal[: len(moments)], family.below)), "first row"):
@@ -38,7 +38,7 @@ def first_row(moments: Balls, family: Family) -> Balls:
     return balls_of(row)
 
 
-def _times_y(row: Balls, family: Family, less: arb | int) -> Balls:
+def _times_y(row: Balls, family: MonicRecurrence, less: arb | int) -> Balls:
     """From ∫ f Q_n to ∫ f (y − less) Q_n, for one n fewer."""
     count = len(row) - 1
     result: Balls = row[1:] + (family.diagonal[:count] - less) * row[:-1]
@@ -46,7 +46,9 @@ def _times_y(row: Balls, family: Family, less: arb | int) -> Balls:
     return result
 
 
-def rows_of(first: Balls, inner: Family, outer: Family, shape: Shape, degree: int = 1) -> Iterator[Balls]:
+def rows_of(
+    first: Balls, inner: MonicRecurrence, outer: MonicRecurrence, shape: MatrixShape, degree: int = 1
+) -> Iterator[Balls]:
     """The rows of the matrix. `first` is row 0, with `degree` more entries for each later row.
 
     The `outer` polynomials, those of the rows, are in the variable y^degree.
@@ -62,7 +64,7 @@ def rows_of(first: Balls, inner: Family, outer: Family, shape: Shape, degree: in
             before, row = row, following if before is None else following - before[: len(following)] * outer.below[p]
 
 
-def upper_rows_of(first: Balls, family: Family, size: int) -> Iterator[Balls]:
+def upper_rows_of(first: Balls, family: MonicRecurrence, size: int) -> Iterator[Balls]:
     """For a symmetric matrix, each row from its diagonal on, at half the cost."""
     before, row = None, first
     for p in track(range(size), "matrix rows"):

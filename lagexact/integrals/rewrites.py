@@ -11,8 +11,8 @@ from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form, R, momentum_as_radial
 from lagexact.forms.functions import power
 from lagexact.forms.terms import RATIONAL, Factor, RadialTerm
-from lagexact.integrals.block import Block, Listed, Shape, scaled, total
-from lagexact.integrals.method import Chooser, Method, Taken, TermMethod
+from lagexact.integrals.block import Block, BlockOfEntries, MatrixShape, scaled, total
+from lagexact.integrals.method import Chooser, Method, TakenTerms, TermMethod
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO, Exact, whole_power
@@ -32,7 +32,7 @@ class _Rewritten(TermMethod):
     def element(self, p: int, n: int) -> Value:
         return sum((method.element(p, n) for method in self.inner), ZERO)
 
-    def block(self, shape: Shape) -> Block:
+    def block(self, shape: MatrixShape) -> Block:
         return total([method.block(shape) for method in self.inner], shape)
 
 
@@ -40,7 +40,7 @@ class Kinetic(_Rewritten):
     """At equal l, p^0 is 1; and p² is −laplacian if l > −½. These are exact at any n and any two lengths."""
 
     @staticmethod
-    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
         if bra.l == ket.l:
             for term, q in list(form.momentum()):
                 if not term.masses and (term.power == 0 or term.power == 2 and ket.l > -HALF):
@@ -52,7 +52,7 @@ class UnitLength(_Rewritten):
     """One irrational length moves into the coefficients of whole powers, where the result then stays exact."""
 
     @staticmethod
-    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
         b = ket.b
         if not isinstance(b, Exact) or bra.b != b or not Form(form.radial()).is_polynomial:
             return [], form
@@ -74,7 +74,7 @@ class Scaled(_Rewritten):
         self.factor = Enclosure(lambda _: factor_ball(factor))
 
     @staticmethod
-    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
         groups = form.by_inexact_factor()
         rest = groups.pop(RATIONAL, Form())
         if not groups:
@@ -87,7 +87,7 @@ class Scaled(_Rewritten):
     def element(self, p: int, n: int) -> Value:
         return self.factor * super().element(p, n)
 
-    def block(self, shape: Shape) -> Block:
+    def block(self, shape: MatrixShape) -> Block:
         return scaled(super().block(shape), self.factor)
 
 
@@ -95,7 +95,7 @@ class Mirrored(_Rewritten):
     """An oscillator's S̃_n(p) is (−1)^n S_n(p) of length 1/b, so a function of p is that function of r."""
 
     @staticmethod
-    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
         if not bra.q == ket.q == 2 or not any(form.momentum()):
             return [], form
         in_r = Form()
@@ -110,7 +110,7 @@ class Mirrored(_Rewritten):
     def element(self, p: int, n: int) -> Value:
         return super().element(p, n) * (-1 if (p + n) % 2 else 1)
 
-    def block(self, shape: Shape) -> Block:
+    def block(self, shape: MatrixShape) -> Block:
         inner = super().block(shape)
 
         def balls(bits: int) -> Balls:
@@ -122,4 +122,4 @@ class Mirrored(_Rewritten):
                 result[1::2, ::2] *= -1
             return result
 
-        return Listed(shape, lambda p, n: inner.entry(p, n) * (-1 if (p + n) % 2 else 1), balls, inner.band)
+        return BlockOfEntries(shape, lambda p, n: inner.entry(p, n) * (-1 if (p + n) % 2 else 1), balls, inner.band)

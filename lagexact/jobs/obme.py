@@ -7,7 +7,7 @@ from lagexact.formats.orbitals import Orbital, Subspace, subspaces
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree, unparse
 from lagexact.radial.problem import radial_problem
-from lagexact.tensors.racah import Angular
+from lagexact.tensors.racah import AngularState
 from lagexact.tensors.reduced import reduced_problem
 from lagexact.tensors.tensor import tensor_of
 
@@ -25,9 +25,9 @@ def write_obme(
 
     def block(bra: Subspace, ket: Subspace) -> str:
         if radial or setting.dimension != 3:
-            states = Angular(bra.l), Angular(ket.l)
+            states = AngularState(bra.l), AngularState(ket.l)
         else:
-            states = Angular(bra.l, bra.twice_j), Angular(ket.l, ket.twice_j)
+            states = AngularState(bra.l, bra.twice_j), AngularState(ket.l, ket.twice_j)
         problem = (
             radial_problem(tree, setting, bra.l, ket.l) if radial else reduced_problem(tree, setting, *states, "rose")
         )

@@ -11,7 +11,7 @@ from flint import arb, ctx, fmpq, fmpz
 from gmpy2 import mpq
 
 from lagexact.errors import LimitError
-from lagexact.numbers.notation import Term
+from lagexact.numbers.notation import RootTerm
 from lagexact.numbers.rational import Rational
 
 _LOCK = threading.RLock()
@@ -55,7 +55,7 @@ class SumOfRoots(Protocol):
     """What this module needs of an Exact."""
 
     @property
-    def _terms(self) -> tuple[Term, ...]: ...
+    def _terms(self) -> tuple[RootTerm, ...]: ...
 
 
 class Refinable(Protocol):

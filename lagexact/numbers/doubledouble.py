@@ -39,7 +39,7 @@ def _two_product(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     return product, ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2
 
 
-class Wide(NamedTuple):
+class DoubleDouble(NamedTuple):
     """(high + low) × 2^exponent, where ½ ≤ |high| < 1 unless the number is 0."""
 
     high: Floats
@@ -47,13 +47,13 @@ class Wide(NamedTuple):
     exponent: Exponents
 
     @staticmethod
-    def normalized(high: Floats, low: Floats, exponent: Exponents | int) -> Wide:
+    def normalized(high: Floats, low: Floats, exponent: Exponents | int) -> DoubleDouble:
         total = high + low
         mantissa, shift = np.frexp(total)
-        return Wide(mantissa, np.ldexp(low - (total - high), -shift), exponent + shift)
+        return DoubleDouble(mantissa, np.ldexp(low - (total - high), -shift), exponent + shift)
 
     @staticmethod
-    def of(numbers: Iterable[tuple[int, int]]) -> Wide:
+    def of(numbers: Iterable[tuple[int, int]]) -> DoubleDouble:
         """From pairs of integers (m, e) that stand for m × 2^e."""
         high, low, exponents = [], [], []
         for mantissa, exponent in numbers:
@@ -62,36 +62,36 @@ class Wide(NamedTuple):
             high.append(float(short))
             low.append(float(short - int(high[-1])))
             exponents.append(int(exponent) + shift)
-        return Wide.normalized(np.array(high), np.array(low), np.array(exponents, dtype=np.int32))
+        return DoubleDouble.normalized(np.array(high), np.array(low), np.array(exponents, dtype=np.int32))
 
-    def times(self, other: Wide) -> Wide:
+    def times(self, other: DoubleDouble) -> DoubleDouble:
         high, low = _two_product(self.high, other.high)
-        return Wide.normalized(
+        return DoubleDouble.normalized(
             high, low + (self.high * other.low + self.low * other.high), self.exponent + other.exponent
         )
 
-    def over(self, other: Wide) -> Wide:
+    def over(self, other: DoubleDouble) -> DoubleDouble:
         high = self.high / other.high
         product, lost = _two_product(high, other.high)
         rest = ((self.high - product) - lost) + (self.low - high * other.low)
-        return Wide.normalized(high, rest / other.high, self.exponent - other.exponent)
+        return DoubleDouble.normalized(high, rest / other.high, self.exponent - other.exponent)
 
-    def sqrt(self) -> Wide:
+    def sqrt(self) -> DoubleDouble:
         odd = self.exponent & 1
         square, low = np.ldexp(self.high, odd), np.ldexp(self.low, odd)
         high = np.sqrt(square)
         product, lost = _two_product(high, high)
-        return Wide.normalized(high, ((square - product) - lost + low) / (2 * high), self.exponent >> 1)
+        return DoubleDouble.normalized(high, ((square - product) - lost + low) / (2 * high), self.exponent >> 1)
 
-    def running_product(self) -> Wide:
-        result, reach = Wide(self.high.copy(), self.low.copy(), self.exponent.copy()), 1
+    def running_product(self) -> DoubleDouble:
+        result, reach = DoubleDouble(self.high.copy(), self.low.copy(), self.exponent.copy()), 1
         while reach < len(self.high):
             result.put(slice(reach, None), result.take(slice(reach, None)).times(result.take(slice(-reach))))
             reach *= 2
         return result
 
-    def put(self, where: slice, other: Wide) -> None:
+    def put(self, where: slice, other: DoubleDouble) -> None:
         self.high[where], self.low[where], self.exponent[where] = other
 
-    def take(self, where: slice | Integers) -> Wide:
-        return Wide(self.high[where], self.low[where], self.exponent[where])
+    def take(self, where: slice | Integers) -> DoubleDouble:
+        return DoubleDouble(self.high[where], self.low[where], self.exponent[where])

@@ -15,10 +15,10 @@ from lagexact import limits
 from lagexact.errors import LagexactError, LimitError, UndecidedError
 from lagexact.extras import require_extra
 from lagexact.numbers import formatting, rounding
-from lagexact.numbers.exact import ONE, ZERO, Exact, Operand, as_rational, raw_terms, single
+from lagexact.numbers.exact import ONE, ZERO, Exact, ExactOperand, as_rational, raw_terms, single
 from lagexact.numbers.rational import digit_count, rational, to_fraction
 from lagexact.numbers.real import RealNumber, Rounding, in_floats, mpmath_rounding
-from lagexact.numbers.source import Source, Step
+from lagexact.numbers.source import BallSource, PickledStep
 
 if TYPE_CHECKING:
     from flint import arb
@@ -51,16 +51,16 @@ class Enclosure(RealNumber):
     is_exact = False
     _from_rational = staticmethod(single)
 
-    def __init__(self, compute: Callable[[int], arb] | Source, shift: mpq | None = None) -> None:
-        self._source = compute if isinstance(compute, Source) else Source(compute)
+    def __init__(self, compute: Callable[[int], arb] | BallSource, shift: mpq | None = None) -> None:
+        self._source = compute if isinstance(compute, BallSource) else BallSource(compute)
         self._shift = shift or mpq(0)
 
     def ball(self, bits: int) -> arb:
         """A python-flint `arb` that holds the value, computed with a working precision of at least `bits`."""
         return self._whole().ball(bits)
 
-    def _whole(self) -> Source:
-        return Source.of("add", self._source, _exact_source(single(self._shift))) if self._shift else self._source
+    def _whole(self) -> BallSource:
+        return BallSource.of("add", self._source, _exact_source(single(self._shift))) if self._shift else self._source
 
     def _narrow(self, bits: int, settled: Callable[[mpq, mpq], bool]) -> tuple[mpq, mpq]:
         """Bounds that are `settled`, or so close that the value may be exactly 0 or a tie, or the best there are."""
@@ -169,18 +169,18 @@ class Enclosure(RealNumber):
         return self._compare(mpq(0)) != 0
 
     @overload
-    def __add__(self, other: Operand | Enclosure) -> Enclosure: ...
+    def __add__(self, other: ExactOperand | Enclosure) -> Enclosure: ...
     @overload
     def __add__(self, other: float) -> float: ...
     def __add__(self, other: object) -> Enclosure | complex:
         if isinstance(other, Enclosure):
-            return Enclosure(Source.of("add", self._source, other._source), self._shift + other._shift)
+            return Enclosure(BallSource.of("add", self._source, other._source), self._shift + other._shift)
         if (number := _exact(other)) is None:
             return in_floats(operator.add, self, other)
         shift = next((q for h, m, q in raw_terms(number) if (h, m) == (0, 1)), mpq(0))
         rest = number - shift
         return Enclosure(
-            Source.of("add", self._source, _exact_source(rest)) if rest else self._source, self._shift + shift
+            BallSource.of("add", self._source, _exact_source(rest)) if rest else self._source, self._shift + shift
         )
 
     __radd__ = __add__
@@ -191,10 +191,10 @@ class Enclosure(RealNumber):
     def _scaled(self, factor: mpq) -> Enclosure:
         if factor == 1:
             return self
-        return Enclosure(Source.of("multiply", self._source, _exact_source(single(factor))), self._shift * factor)
+        return Enclosure(BallSource.of("multiply", self._source, _exact_source(single(factor))), self._shift * factor)
 
     @overload
-    def __sub__(self, other: Operand | Enclosure) -> Enclosure: ...
+    def __sub__(self, other: ExactOperand | Enclosure) -> Enclosure: ...
     @overload
     def __sub__(self, other: float) -> float: ...
     def __sub__(self, other: object) -> Enclosure | complex:
@@ -202,7 +202,7 @@ class Enclosure(RealNumber):
         return in_floats(operator.sub, self, other) if number is None else self + -number
 
     @overload
-    def __rsub__(self, other: Operand) -> Enclosure: ...
+    def __rsub__(self, other: ExactOperand) -> Enclosure: ...
     @overload
     def __rsub__(self, other: float) -> float: ...
     def __rsub__(self, other: object) -> Enclosure | complex:
@@ -210,7 +210,7 @@ class Enclosure(RealNumber):
         return in_floats(operator.sub, other, self) if number is None else -self + number
 
     @overload
-    def __mul__(self, other: Operand | Enclosure) -> Value: ...
+    def __mul__(self, other: ExactOperand | Enclosure) -> Value: ...
     @overload
     def __mul__(self, other: float) -> float: ...
     def __mul__(self, other: object) -> Value | complex:
@@ -223,7 +223,7 @@ class Enclosure(RealNumber):
     __rmul__ = __mul__
 
     @overload
-    def __truediv__(self, other: Operand | Enclosure) -> Value: ...
+    def __truediv__(self, other: ExactOperand | Enclosure) -> Value: ...
     @overload
     def __truediv__(self, other: float) -> float: ...
     def __truediv__(self, other: object) -> Value | complex:
@@ -231,7 +231,7 @@ class Enclosure(RealNumber):
         return in_floats(operator.truediv, self, other) if number is None else self * (1 / number)
 
     @overload
-    def __rtruediv__(self, other: Operand) -> Value: ...
+    def __rtruediv__(self, other: ExactOperand) -> Value: ...
     @overload
     def __rtruediv__(self, other: float) -> float: ...
     def __rtruediv__(self, other: object) -> Value | complex:
@@ -242,7 +242,7 @@ class Enclosure(RealNumber):
         return _applied("divide", number, self) if number else ZERO
 
     @overload
-    def __pow__(self, exponent: Operand | Enclosure) -> Value: ...
+    def __pow__(self, exponent: ExactOperand | Enclosure) -> Value: ...
     @overload
     def __pow__(self, exponent: float) -> float: ...
     def __pow__(self, exponent: object) -> Value | complex:
@@ -259,7 +259,7 @@ class Enclosure(RealNumber):
         return result
 
     @overload
-    def __rpow__(self, base: Operand) -> Value: ...
+    def __rpow__(self, base: ExactOperand) -> Value: ...
     @overload
     def __rpow__(self, base: float) -> float: ...
     def __rpow__(self, base: object) -> Value | complex:
@@ -299,7 +299,7 @@ class Enclosure(RealNumber):
     def __deepcopy__(self, _: object) -> Enclosure:
         return self
 
-    def __reduce__(self) -> tuple[object, tuple[int, list[Step], Exact]]:
+    def __reduce__(self) -> tuple[object, tuple[int, list[PickledStep], Exact]]:
         return _restore, (_PICKLE_VERSION, self._source.steps(_frozen), single(self._shift))
 
 
@@ -308,20 +308,22 @@ Recipe = Callable[[], Value]
 """A call of a public function that gives a value again. It can be pickled."""
 
 
-def _exact_source(value: Exact) -> Source:
+def _exact_source(value: Exact) -> BallSource:
     from lagexact.numbers.balls import ball
 
-    return Source(lambda _: ball(value), saved=("exact", (value,)))
+    return BallSource(lambda _: ball(value), saved=("exact", (value,)))
 
 
-def _interval_source(low: mpq, high: mpq) -> Source:
+def _interval_source(low: mpq, high: mpq) -> BallSource:
     """The source of a value of which no more is known than these bounds."""
     from lagexact.numbers.balls import ball
 
-    return Source(lambda _: ball(low).union(ball(high)), limited=True, saved=("interval", (Exact(low), Exact(high))))
+    return BallSource(
+        lambda _: ball(low).union(ball(high)), limited=True, saved=("interval", (Exact(low), Exact(high)))
+    )
 
 
-def _frozen(source: Source) -> Step:
+def _frozen(source: BallSource) -> PickledStep:
     """The step that stands in a pickle for a computed value with no recipe: the two ends of one of its balls."""
     from lagexact.numbers.balls import ends
 
@@ -339,7 +341,7 @@ def _value(number: object) -> Value | None:
 
 
 def _applied(operation: str, *operands: Value) -> Enclosure:
-    return Enclosure(Source.of(operation, *(enclosed(operand)._whole() for operand in operands)))
+    return Enclosure(BallSource.of(operation, *(enclosed(operand)._whole() for operand in operands)))
 
 
 def enclosed(value: Value) -> Enclosure:
@@ -358,16 +360,16 @@ def with_recipe(value: T, recipe: Callable[[], object]) -> T:
     return value
 
 
-def _from_recipe(recipe: Recipe, shift: Exact) -> Source:
+def _from_recipe(recipe: Recipe, shift: Exact) -> BallSource:
     again = cache(lambda: enclosed(recipe() - shift))
-    return Source(lambda bits: again().ball(bits), saved=("recipe", (recipe, shift)))
+    return BallSource(lambda bits: again().ball(bits), saved=("recipe", (recipe, shift)))
 
 
 def _restore(version: int, steps: list[tuple[str, Any]], shift: Exact) -> Enclosure:
     """Pickles name this function, so its name and arguments must stay."""
     if version > _PICKLE_VERSION:
         raise LagexactError(f"this Enclosure was pickled in format {version}; upgrade lagexact to load it")
-    sources: list[Source] = []
+    sources: list[BallSource] = []
     for kind, arguments in steps:
         if kind == "exact":
             sources.append(_exact_source(*arguments))
@@ -376,5 +378,5 @@ def _restore(version: int, steps: list[tuple[str, Any]], shift: Exact) -> Enclos
         elif kind == "interval":
             sources.append(_interval_source(*(rational(end, "a bound") for end in arguments)))
         else:
-            sources.append(Source.of(kind, *(sources[place] for place in arguments)))
+            sources.append(BallSource.of(kind, *(sources[place] for place in arguments)))
     return Enclosure(sources[-1], rational(shift, "the shift"))

@@ -17,7 +17,7 @@ from gmpy2 import gcd, mpq, mpz
 from lagexact.errors import LagexactError, LimitError
 from lagexact.extras import require_extra
 from lagexact.numbers import notation, rounding
-from lagexact.numbers.notation import Term
+from lagexact.numbers.notation import RootTerm
 from lagexact.numbers.rational import Number, Rational, brief, digit_count, rational, to_fraction
 from lagexact.numbers.real import RealNumber, Rounding, in_floats, mpmath_rounding
 from lagexact.numbers.squarefree import as_square_roots, split_product, split_square
@@ -81,7 +81,7 @@ class Exact(RealNumber):
     """
 
     __slots__ = ("_terms",)
-    _terms: tuple[Term, ...]
+    _terms: tuple[RootTerm, ...]
     is_exact = True
 
     def __init__(self, value: Number = 0) -> None:
@@ -110,7 +110,7 @@ class Exact(RealNumber):
         return ZERO if self == 1 else _enclosed(self).log()
 
     @overload
-    def __add__(self, other: Operand) -> Exact: ...
+    def __add__(self, other: ExactOperand) -> Exact: ...
     @overload
     def __add__(self, other: float) -> float: ...
     def __add__(self, other: object) -> Exact | complex:
@@ -128,7 +128,7 @@ class Exact(RealNumber):
         return -self if self._sign() < 0 else self
 
     @overload
-    def __sub__(self, other: Operand) -> Exact: ...
+    def __sub__(self, other: ExactOperand) -> Exact: ...
     @overload
     def __sub__(self, other: float) -> float: ...
     def __sub__(self, other: object) -> Exact | complex:
@@ -136,7 +136,7 @@ class Exact(RealNumber):
         return in_floats(operator.sub, self, other) if terms is None else self + -_make(terms)
 
     @overload
-    def __rsub__(self, other: Operand) -> Exact: ...
+    def __rsub__(self, other: ExactOperand) -> Exact: ...
     @overload
     def __rsub__(self, other: float) -> float: ...
     def __rsub__(self, other: object) -> Exact | complex:
@@ -144,7 +144,7 @@ class Exact(RealNumber):
         return in_floats(operator.sub, other, self) if terms is None else -self + _make(terms)
 
     @overload
-    def __mul__(self, other: Operand) -> Exact: ...
+    def __mul__(self, other: ExactOperand) -> Exact: ...
     @overload
     def __mul__(self, other: float) -> float: ...
     def __mul__(self, other: object) -> Exact | complex:
@@ -173,7 +173,7 @@ class Exact(RealNumber):
         return in_floats(operator.truediv, self, other) if terms is None else self * _make(terms)._inverse()
 
     @overload
-    def __rtruediv__(self, other: Operand) -> Value: ...
+    def __rtruediv__(self, other: ExactOperand) -> Value: ...
     @overload
     def __rtruediv__(self, other: float) -> float: ...
     def __rtruediv__(self, other: object) -> Value | complex:
@@ -183,7 +183,7 @@ class Exact(RealNumber):
     @overload
     def __pow__(self, exponent: _SmallPower) -> Exact: ...
     @overload
-    def __pow__(self, exponent: Operand) -> Value: ...
+    def __pow__(self, exponent: ExactOperand) -> Value: ...
     @overload
     def __pow__(self, exponent: float) -> float: ...
     def __pow__(self, exponent: object) -> Value | complex:
@@ -297,7 +297,7 @@ class Exact(RealNumber):
         return _restore, (tuple((h, hex(m), hex(q.numerator), hex(q.denominator)) for h, m, q in self._terms),)
 
 
-Operand = int | Fraction | mpq | Exact
+ExactOperand = int | Fraction | mpq | Exact
 """What combines with an Exact to give an Exact."""
 Real = int | mpq | Exact
 """An exact real number in its lightest type, such as a length or the rate of an exponential."""
@@ -316,7 +316,7 @@ def _enclosed(number: Exact) -> Enclosure:
     return enclosed(number)
 
 
-def _make(terms: tuple[Term, ...]) -> Exact:
+def _make(terms: tuple[RootTerm, ...]) -> Exact:
     number = object.__new__(Exact)
     number._terms = terms
     return number
@@ -327,7 +327,7 @@ def _restore(terms: PickledTerms) -> Exact:
     return _make(tuple((h, mpz(int(m, 16)), mpq(int(top, 16), int(bottom, 16))) for h, m, top, bottom in terms))
 
 
-def _terms_of(value: object) -> tuple[Term, ...] | None:
+def _terms_of(value: object) -> tuple[RootTerm, ...] | None:
     if type(value) is Exact:
         return value._terms
     if isinstance(value, int | mpq | mpz | gmpy2.mpfr):
@@ -346,7 +346,7 @@ def single(q: mpq, m: int = 1, h: int = 0) -> Exact:
     return number
 
 
-def collect(terms: Iterable[Term]) -> Exact:
+def collect(terms: Iterable[RootTerm]) -> Exact:
     sums: dict[tuple[int, int], mpq] = {}
     for h, m, q in terms:
         sums[h, m] = sums.get((h, m), 0) + q
@@ -434,7 +434,7 @@ def whole_power(number: Real, exponent: int) -> Real:
     return result
 
 
-def raw_terms(number: object) -> tuple[Term, ...]:
+def raw_terms(number: object) -> tuple[RootTerm, ...]:
     """The terms (h, m, q) of an exact or rational number."""
     return _terms_of(number) or ()
 

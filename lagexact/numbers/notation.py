@@ -9,7 +9,7 @@ from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.numbers.rational import brief, decimal_value
 
-Term = tuple[int, int, mpq]
+RootTerm = tuple[int, int, mpq]
 """(h, m, q) stands for q √m π^(h/2)."""
 
 
@@ -27,7 +27,7 @@ UNICODE = Style("√{}", "π", "π^{}", "", "{}/{}", "({})")
 LATEX = Style(r"\sqrt{{{}}}", r"\pi", r"\pi^{{{}}}", " ", r"\frac{{{}}}{{{}}}", "{}")
 
 
-def _write_term(term: Term, style: Style) -> str:
+def _write_term(term: RootTerm, style: Style) -> str:
     h, m, q = term
     top = [str(abs(q.numerator))] * (abs(q.numerator) != 1) + [style.root.format(mpz(m))] * (m != 1)
     bottom = [str(q.denominator)] * (q.denominator != 1)
@@ -43,7 +43,7 @@ def _write_term(term: Term, style: Style) -> str:
     return style.quotient.format(above, style.group.format(below) if len(bottom) > 1 else below)
 
 
-def write(terms: tuple[Term, ...], style: Style) -> str:
+def write(terms: tuple[RootTerm, ...], style: Style) -> str:
     text = "".join((" - " if term[2] < 0 else " + ") + _write_term(term, style) for term in terms)
     return ("-" * (text[1] == "-") + text[3:]) if text else "0"
 

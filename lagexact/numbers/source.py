@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from flint import arb
 
-Step = tuple[str, tuple[object, ...]]
+PickledStep = tuple[str, tuple[object, ...]]
 """A pickled source: "exact", "recipe", "interval" or an operation, and its arguments. The names must stay."""
 
 OPERATIONS: dict[str, Callable[..., arb]] = {
@@ -25,24 +25,26 @@ OPERATIONS: dict[str, Callable[..., arb]] = {
 }
 
 
-class Source:
+class BallSource:
     """Either `compute(bits)`, or an `operation` on other sources. It is `limited` if its balls stop shrinking."""
 
     __slots__ = ("best", "compute", "known_bits", "limited", "operands", "operation", "saved")
 
-    def __init__(self, compute: Callable[[int], arb] | None, limited: bool = False, saved: Step | None = None) -> None:
+    def __init__(
+        self, compute: Callable[[int], arb] | None, limited: bool = False, saved: PickledStep | None = None
+    ) -> None:
         self.compute, self.limited, self.saved = compute, limited, saved
         self.operation, self.known_bits = "", 0
-        self.operands: tuple[Source, ...] = ()
+        self.operands: tuple[BallSource, ...] = ()
         self.best: arb
 
     @staticmethod
-    def of(operation: str, *operands: Source) -> Source:
-        source = Source(None, any(operand.limited for operand in operands))
+    def of(operation: str, *operands: BallSource) -> BallSource:
+        source = BallSource(None, any(operand.limited for operand in operands))
         source.operation, source.operands = operation, operands
         return source
 
-    def _in_order(self, is_done: Callable[[Source], bool]) -> list[Source]:
+    def _in_order(self, is_done: Callable[[BallSource], bool]) -> list[BallSource]:
         """This source and those it needs, each once and after its operands. One that `is_done` is not opened."""
         order, seen, stack = [], set(), [(self, False)]
         while stack:
@@ -66,12 +68,12 @@ class Source:
                     source.known_bits = bits
             return self.best
 
-    def steps(self, frozen: Callable[[Source], Step]) -> list[Step]:
+    def steps(self, frozen: Callable[[BallSource], PickledStep]) -> list[PickledStep]:
         """The graph as a flat list, in which an operation names its operands by their places.
 
         A function cannot be pickled, so `frozen` gives the step for a computed source that has none saved.
         """
-        steps: list[Step] = []
+        steps: list[PickledStep] = []
         places: dict[int, int] = {}
         for source in self._in_order(lambda source: source.saved is not None):
             places[id(source)] = len(steps)

@@ -18,7 +18,7 @@ from lagexact.operators.tree import ANGULAR, Atom, Call, Constant, Derivative, N
 _GENERATOR_SIGNS = {"T3": 0, "Tp": 1, "Tm": -1}
 
 
-class Context(NamedTuple):
+class KetContext(NamedTuple):
     """The functions that an operator acts on. Their l and b may be symbols.
 
     `l_ket` is the value of the name `l`, where that is not their own l, as inside a product of tensors.
@@ -32,7 +32,7 @@ class Context(NamedTuple):
     gamma: Rational = 0
 
 
-def _generator(sign: int, context: Context) -> Form:
+def _generator(sign: int, context: KetContext) -> Form:
     """T3 for sign 0, and T± for sign ±1."""
     l, b = UNIT * context.l, UNIT * context.b
     r, kinetic = R * functions.power(b, -1), -b * b * laplacian(l)
@@ -45,7 +45,7 @@ def _generator(sign: int, context: Context) -> Form:
     return generator
 
 
-def _atom(name: str, context: Context) -> Form:
+def _atom(name: str, context: KetContext) -> Form:
     if name in _GENERATOR_SIGNS:
         return _generator(_GENERATOR_SIGNS[name], context)
     if name == "laplacian":
@@ -64,7 +64,7 @@ def resolved(form: Form) -> Form:
     return with_deltas(form)
 
 
-def _argument(tree: Tree, context: Context) -> Form:
+def _argument(tree: Tree, context: KetContext) -> Form:
     """The form of what stands inside a function. It may be a derivative, such as d/dr*f - f*d/dr."""
     form = resolved(_with_plain_constants(form_in(tree, context)))
     if form.is_function and form.ordinary() != form:
@@ -94,7 +94,7 @@ def _is_one_function_of_p(tree: Tree) -> bool:
     return "p" in tree.names and (isinstance(tree, Power) or isinstance(tree, Call) and tree.name != "adjoint")
 
 
-def _power(base: Tree, exponent: Tree, context: Context) -> Form:
+def _power(base: Tree, exponent: Tree, context: KetContext) -> Form:
     """Unless the exponent y is rational, x^y is exp(y log x)."""
     y = _argument(exponent, context)
     if base == Atom("e"):
@@ -111,7 +111,7 @@ def _power(base: Tree, exponent: Tree, context: Context) -> Form:
     return functions.exponential(y * functions.logarithm(x))
 
 
-def _form_of_node(tree: Tree, context: Context) -> Form:
+def _form_of_node(tree: Tree, context: KetContext) -> Form:
     match tree:
         case Atom(name) | Call(name) if name in ANGULAR:
             raise LagexactError(f"{unparse(tree)} acts on angles or spin, so it has no radial element; use `reduced`")
@@ -139,7 +139,7 @@ def _form_of_node(tree: Tree, context: Context) -> Form:
 
 
 @lru_cache(2048)
-def form_in(tree: Tree, context: Context) -> Form:
+def form_in(tree: Tree, context: KetContext) -> Form:
     form = _form_of_node(tree, context)
     return _with_constants_in_p(form) if _is_one_function_of_p(tree) else form
 
@@ -147,12 +147,12 @@ def form_in(tree: Tree, context: Context) -> Form:
 @lru_cache(2048)
 def expand(tree: Tree, channel: Channel) -> Form:
     """The form of `tree` on the kets of `channel`."""
-    return resolved(form_in(tree, Context(*channel)))
+    return resolved(form_in(tree, KetContext(*channel)))
 
 
 def constant(tree: Tree, name: str) -> Exact:
     """The value of a tree that must be a number."""
-    value = None if tree.is_angular else form_in(tree, Context()).as_exact()
+    value = None if tree.is_angular else form_in(tree, KetContext()).as_exact()
     if value is None:
         raise LagexactError(f"{name} must be a number made of rationals, square roots and pi, not {unparse(tree)}")
     return value

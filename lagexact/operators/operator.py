@@ -12,7 +12,7 @@ from lagexact.forms.form import Form
 from lagexact.forms.terms import Kind
 from lagexact.numbers.exact import Exact, simplest
 from lagexact.numbers.rational import Number, brief
-from lagexact.operators.expand import Context, form_in, resolved
+from lagexact.operators.expand import KetContext, form_in, resolved
 from lagexact.operators.from_sympy import is_sympy, sympy_tree
 from lagexact.operators.grammar import parse
 from lagexact.operators.tree import (
@@ -112,7 +112,7 @@ class Operator:
     def _key(self) -> Hashable:
         if self._tree.is_angular:
             return self._tree
-        forms = tuple(_comparable(form_in(self._tree, Context(basis))) for basis in _BASES_OF_ONE_LENGTH)
+        forms = tuple(_comparable(form_in(self._tree, KetContext(basis))) for basis in _BASES_OF_ONE_LENGTH)
         value = forms[0].as_exact() if len(set(forms)) == 1 else None
         return forms if value is None else value
 

@@ -6,11 +6,11 @@ from gmpy2 import mpq
 
 from lagexact.forms.form import INVERSE_R, UNIT, D, Form, R
 from lagexact.numbers.exact import ONE, SQRT_PI, ZERO, Exact, inverse
-from lagexact.tensors.racah import Angular, Reducer
-from lagexact.tensors.tensor import Coupled, Primitive, Radial, Tensor, Total
+from lagexact.tensors.racah import AngularState, Reducer
+from lagexact.tensors.tensor import Coupled, Primitive, RadialFactor, Tensor, TensorSum
 from lagexact.tensors.wigner import clebsch_gordan_kernel
 
-Ket = tuple[int, int, int]
+UncoupledState = tuple[int, int, int]
 """(l, 2 m_l, 2 m_s), where m_s is 0 for a state with no spin."""
 
 
@@ -19,7 +19,7 @@ def _generator(twice_j: int, twice_m: int, q: int) -> Exact:
     return -q * Exact.sqrt(mpq((twice_j - q * twice_m) * (twice_j + q * twice_m + 2), 8)) if q else ONE * twice_m / 2
 
 
-def _apply_primitive(name: str, k: int, q: int, ket: Ket) -> Iterator[tuple[Ket, Form]]:
+def _apply_primitive(name: str, k: int, q: int, ket: UncoupledState) -> Iterator[tuple[UncoupledState, Form]]:
     l, m, spin = ket
     if name in ("L", "J"):
         yield (l, m + 2 * q, spin), Form.constant(_generator(2 * l, m, q))
@@ -36,12 +36,12 @@ def _apply_primitive(name: str, k: int, q: int, ket: Ket) -> Iterator[tuple[Ket,
         yield (end, m + 2 * q, spin), radial * weight
 
 
-def _apply(reducer: Reducer, tensor: Tensor, q: int, ket: Ket) -> Iterator[tuple[Ket, Form]]:
+def _apply(reducer: Reducer, tensor: Tensor, q: int, ket: UncoupledState) -> Iterator[tuple[UncoupledState, Form]]:
     """Component q on a state: the states that it gives, each with its radial operator."""
     match tensor:
-        case Radial():
+        case RadialFactor():
             yield ket, reducer.radial(tensor, ket[0])
-        case Total():
+        case TensorSum():
             for part in tensor.terms:
                 yield from _apply(reducer, part, q, ket)
         case Coupled(first=a, second=b):
@@ -57,14 +57,14 @@ def _apply(reducer: Reducer, tensor: Tensor, q: int, ket: Ket) -> Iterator[tuple
             raise NotImplementedError("the sum over m takes no adjoint")
 
 
-def _gathered(terms: Iterable[tuple[Ket, Form]]) -> dict[Ket, Form]:
-    sums: dict[Ket, Form] = {}
+def _gathered(terms: Iterable[tuple[UncoupledState, Form]]) -> dict[UncoupledState, Form]:
+    sums: dict[UncoupledState, Form] = {}
     for ket, form in terms:
         sums[ket] = sums.get(ket, Form()) + form
     return {ket: form for ket, form in sums.items() if form}
 
 
-def _components(state: Angular, twice_m: int) -> dict[Ket, Exact]:
+def _components(state: AngularState, twice_m: int) -> dict[UncoupledState, Exact]:
     l = int(state.l)
     if state.twice_j is None:
         return {(l, twice_m, 0): ONE}
@@ -72,7 +72,7 @@ def _components(state: Angular, twice_m: int) -> dict[Ket, Exact]:
     return {(l, twice_m - s, s): weight for s, weight in weights.items() if weight}
 
 
-def uncoupled_form(reducer: Reducer, tensor: Tensor, bra: Angular, ket: Angular) -> Form:
+def uncoupled_form(reducer: Reducer, tensor: Tensor, bra: AngularState, ket: AngularState) -> Form:
     """The reduced element in Rose's convention, from the component between the two highest weights."""
     q = (bra.twice - ket.twice) // 2
     coefficient = clebsch_gordan_kernel(ket.twice, ket.twice, 2 * tensor.rank, 2 * q, bra.twice, bra.twice)

@@ -35,7 +35,7 @@ _EMPTY_REACH = 16
 """While it has been 0 throughout, it is sampled this much farther in t."""
 
 
-class Aim(NamedTuple):
+class AccuracyGoal(NamedTuple):
     """`digits` of the first integral, or `depth` digits of the integrand's size if that comes sooner.
 
     A `noisy` integrand is good to `depth` digits only.
@@ -46,7 +46,7 @@ class Aim(NamedTuple):
     noisy: bool = False
 
 
-class Panel(NamedTuple):
+class ChebyshevPanel(NamedTuple):
     """`masses` has the typical |integrand| × width of each ancestor, and of the panel itself."""
 
     left: mpf
@@ -82,7 +82,7 @@ def _rule(mp: MPContext, order: int, bits: int) -> tuple[list[mpf], list[mpf], l
 class Integral:
     """The integral of the first probe as `value`, the estimated `error` of any, and the `nodes` with their weights."""
 
-    def __init__(self, probes: Probes, marks: Sequence[mpf], aim: Aim) -> None:
+    def __init__(self, probes: Probes, marks: Sequence[mpf], aim: AccuracyGoal) -> None:
         """Panels end at the `marks`. Call this at three times the digits that are aimed at."""
         self._mp, self._probes, self._aim = context(), probes, aim
         self._order = 16 * (aim.digits // 10 + 1)
@@ -97,7 +97,7 @@ class Integral:
     def _floor(self) -> mpf:
         return self._mp.fsum(panel.size for panel in self._panels) * self._mp.mpf(10) ** -self._aim.depth
 
-    def _panel(self, left: mpf, right: mpf, masses: tuple[mpf, ...]) -> Panel:
+    def _panel(self, left: mpf, right: mpf, masses: tuple[mpf, ...]) -> ChebyshevPanel:
         mp, half = self._mp, (right - left) / 2
         points, weights, rows = _rule(mp, self._order, mp.prec)
         inset = 1 - mp.mpf(10) ** -self._aim.depth  # An end may be a step, or a 0/0.
@@ -112,7 +112,7 @@ class Integral:
         error = 8 * half * max(abs(mp.fdot(row, values)) for values in zip(*columns) for row in rows)
         value = half * mp.fdot(weights, (column[0] for column in columns))
         mass = sorted(sizes)[len(sizes) // 2] * half
-        return Panel(
+        return ChebyshevPanel(
             left,
             right,
             nodes,
@@ -155,7 +155,7 @@ class Integral:
                 return 100 * rest
         raise DivergentError(f"the integral appears to diverge at {place}")
 
-    def _require_no_pole(self, panel: Panel) -> None:
+    def _require_no_pole(self, panel: ChebyshevPanel) -> None:
         """Near a pole, halving a panel does not shrink what it holds."""
         depth, span = (36, 24) if self._aim.noisy else (90, 60)
         if len(panel.masses) > depth and panel.masses[-1] > panel.masses[-span] / 20 > 0:

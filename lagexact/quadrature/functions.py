@@ -38,7 +38,7 @@ def horner(coefficients: list[mpf], x: mpf) -> mpf:
     return total
 
 
-class Function:
+class StateInMpmath:
     """S(r) = norm × exp(−rate r^q) × Σ series[k] r^k, where the series and the rate are exact."""
 
     def __init__(self, channel: Channel, n: int) -> None:
@@ -91,7 +91,7 @@ class Function:
 
 def quadrature_value(channel: Channel, n: int, r: Real, derivative: int, digits: int) -> Estimate:
     """A derivative of S_n at r, from its defining series."""
-    mp, function = context(), Function(channel, n)
+    mp, function = context(), StateInMpmath(channel, n)
     with mp.workdps(digits + 2 * n + 15):
         value = function.evaluator(function.derivative(derivative))(real(r))
         return estimate(value, mp.mpf(10) ** (-digits - n))

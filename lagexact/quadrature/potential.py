@@ -18,8 +18,8 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.estimate import Estimate, estimate
 from lagexact.numbers.rounding import bits_for
 from lagexact.progress import track
-from lagexact.quadrature.adaptive import Aim, Integral
-from lagexact.quadrature.functions import Function, context
+from lagexact.quadrature.adaptive import AccuracyGoal, Integral
+from lagexact.quadrature.functions import StateInMpmath, context
 
 Potential = Callable[[mpf], object]
 _FIRST_PANELS = 32
@@ -44,7 +44,7 @@ def _from_ball(x: arb) -> mpf:
     return context().mpf(tuple(map(int, x.mid().man_exp())))
 
 
-class _Sampled:
+class _SampledPotential:
     """V at the working precision, which mpmath's global precision follows during each call."""
 
     def __init__(self, potential: Potential) -> None:
@@ -79,12 +79,12 @@ class _Sampled:
         return min(measured, _BINARY64_DIGITS) if self.gave_floats else measured
 
 
-class _States:
+class _SampledStates:
     """S_n(r) for the n in a range, as midpoints of balls."""
 
     def __init__(self, channel: Channel, indices: range) -> None:
         self.indices, self.is_one_length = indices, channel.basis != "coulomb"
-        self.functions = {n: Function(channel, n) for n in indices}
+        self.functions = {n: StateInMpmath(channel, n) for n in indices}
         self.l, self.order, self.q = ball(channel.l), ball(self.functions[indices[0]].order), channel.q
         self.rates = {n: ball(function.rate) for n, function in self.functions.items()}
         self.norms = {n: _to_ball(f.norm()) / arb(0).laguerre_l(n, self.order) for n, f in self.functions.items()}
@@ -109,7 +109,7 @@ class _States:
         return arb_mat(rows).mid()
 
 
-def _marks(bras: _States, kets: _States) -> list[mpf]:
+def _marks(bras: _SampledStates, kets: _SampledStates) -> list[mpf]:
     """So close that a spike a thousandth of the states' size shows, and a panel holds few nodes of a state."""
     reaches = [side.functions[n].reach() for side in (bras, kets) for n in (side.indices[0], side.indices[-1])]
     count, mp = _FIRST_PANELS + (bras.indices[-1] + kets.indices[-1]) // 4, context()
@@ -120,7 +120,7 @@ def _marks(bras: _States, kets: _States) -> list[mpf]:
     return marks
 
 
-def _sums(integral: Integral, sampled: _Sampled, bras: _States, kets: _States) -> arb_mat:
+def _sums(integral: Integral, sampled: _SampledPotential, bras: _SampledStates, kets: _SampledStates) -> arb_mat:
     total, nodes = arb_mat(len(bras.indices), len(kets.indices)), sorted(integral.nodes)
     for start in track(range(0, len(nodes), _CHUNK), "nodes"):
         chunk = nodes[start : start + _CHUNK]
@@ -135,14 +135,14 @@ def potential_block(
     """The lock of `precision` lets one thread in at a time, so that each restores mpmath's own precision."""
     limits.require(max(ps[-1], ns[-1]), limits.QUADRATURE_N, "for quadrature, n")
     limits.require(digits, limits.QUADRATURE_DIGITS, "for quadrature, the number of digits")
-    mp, sampled, is_single = context(), _Sampled(potential), len(ps) == len(ns) == 1
+    mp, sampled, is_single = context(), _SampledPotential(potential), len(ps) == len(ns) == 1
     with precision(bits_for(digits + 20) + 3 * max(ps[-1], ns[-1])), mp.workdps(3 * max(digits, 20) + 30):
-        bras, kets = _States(bra, ps), _States(ket, ns)
+        bras, kets = _SampledStates(bra, ps), _SampledStates(ket, ns)
         marks = _marks(bras, kets)
         good = sampled.good_digits(marks[:: len(marks) // 8])
-        aim = Aim(digits + 3, digits + (15 if is_single else 4))
+        aim = AccuracyGoal(digits + 3, digits + (15 if is_single else 4))
         if good < math.inf:
-            aim = Aim(max(1, int(good) - 2), max(2, int(good) - 1), noisy=True)
+            aim = AccuracyGoal(max(1, int(good) - 2), max(2, int(good) - 1), noisy=True)
 
         def probes(r: mpf) -> list[mpf]:
             point, value = _to_ball(r), sampled(r)

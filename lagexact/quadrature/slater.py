@@ -6,7 +6,7 @@ from mpmath import mpf
 
 from lagexact.bases.channel import Channel
 from lagexact.numbers.estimate import Estimate, estimate
-from lagexact.quadrature.functions import Function, context, real
+from lagexact.quadrature.functions import StateInMpmath, context, real
 
 
 def quadrature_slater(k: int, states: Sequence[tuple[Channel, int]], digits: int) -> Estimate:
@@ -16,7 +16,7 @@ def quadrature_slater(k: int, states: Sequence[tuple[Channel, int]], digits: int
     exponential, which a Gauss-Laguerre rule takes exactly; Gauss-Legendre rules take the one over t.
     """
     mp = context()
-    functions = [Function(*state) for state in states]
+    functions = [StateInMpmath(*state) for state in states]
     with mp.workdps(digits + 10):
         a, b, c, d = (function.evaluator() for function in functions)
         first, second = (real(functions[i].rate + functions[i + 2].rate) for i in (0, 1))

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Generic, SupportsIndex, TypeVar, cast, overloa
 from lagexact import limits
 from lagexact.errors import LagexactError, UndecidedError
 from lagexact.extras import require_extra
-from lagexact.integrals.block import FLOAT_BYTES, Block, Listed, Shape, View, scaled, total
+from lagexact.integrals.block import FLOAT_BYTES, Block, BlockOfEntries, MatrixShape, Submatrix, scaled, total
 from lagexact.memory import require_room_for_matrix, reserve_for_scipy
 from lagexact.numbers.enclosure import Enclosure, Value, with_recipe
 from lagexact.numbers.exact import Exact
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
     from sympy import Matrix as SympyMatrix
 
-    from lagexact.integrals.factored import Scales
+    from lagexact.integrals.factored import ExpectedRoots
     from lagexact.numbers.arrays import Floats
     from lagexact.numbers.estimate import Estimate
 
@@ -40,7 +40,7 @@ _LISTED_ENTRY_BYTES = 300
 """About the least that an exact entry takes, with its two or three integers."""
 
 
-def matrix_shape(size: object) -> Shape:
+def matrix_shape(size: object) -> MatrixShape:
     """The shape for a size N, or for a pair (rows, columns)."""
     sizes = size if isinstance(size, tuple | list) else (size, size)
     if len(sizes) != 2:
@@ -49,7 +49,7 @@ def matrix_shape(size: object) -> Shape:
     return rows, columns
 
 
-class _Estimates(Listed):
+class _Estimates(BlockOfEntries):
     """The entries are Estimates. They have no balls, so they take part in no arithmetic."""
 
     def floats(self) -> Floats:
@@ -78,7 +78,7 @@ class Matrix(Generic[Entry]):
 
     __array_priority__ = 100  # So that NumPy's integers multiply it exactly.
 
-    def __init__(self, block: Block, recipe: Callable[[], object], scales: Scales | None = None) -> None:
+    def __init__(self, block: Block, recipe: Callable[[], object], scales: ExpectedRoots | None = None) -> None:
         self.shape = block.shape
         self._block, self._recipe, self._scales = block, recipe, scales
         self._description: dict[str, str] = {}
@@ -88,7 +88,7 @@ class Matrix(Generic[Entry]):
         return cast(Entry, value if value.is_exact else with_recipe(value, partial(operator.getitem, self, (p, n))))
 
     def _view(self, rows: range, columns: range, is_transposed: bool, recipe: Callable[[], object]) -> Matrix[Entry]:
-        view, scales = View(self._block, rows, columns, is_transposed), None
+        view, scales = Submatrix(self._block, rows, columns, is_transposed), None
         if isinstance(self._block, _Estimates):
             estimates = [[view.entry(p, n) for n in range(len(columns))] for p in range(len(rows))]
             return cast("Matrix[Entry]", of_estimates(cast("list[list[Estimate]]", estimates)))

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
-from lagexact.integrals.block import Block, Listed, Shape
+from lagexact.integrals.block import Block, BlockOfEntries, MatrixShape
 from lagexact.integrals.method import FormFor, Method
 from lagexact.numbers.enclosure import Value
 from lagexact.radial.plan import Plan, plan_of_element
@@ -25,14 +25,14 @@ class EntryByEntry(Method):
     def element(self, p: int, n: int) -> Value:
         return self.plan(p, n).element(p, n)
 
-    def block(self, shape: Shape) -> Block:
+    def block(self, shape: MatrixShape) -> Block:
         for n in range(shape[1]):  # The first bra has no node to cancel a pole, and the last decays slowest.
             self.require(0, n)
             self.require(shape[0] - 1, n)
-        return Listed(shape, lru_cache(shape[0] * shape[1])(self.element))
+        return BlockOfEntries(shape, lru_cache(shape[0] * shape[1])(self.element))
 
 
-def method_for(form: FormFor, bra: Channel, ket: Channel, shape: Shape) -> Method:
+def method_for(form: FormFor, bra: Channel, ket: Channel, shape: MatrixShape) -> Method:
     """For a matrix of this shape, with Coulomb functions on at least one side."""
     from lagexact.integrals.exponential.coulomb import TerminatingSum, applies
 

@@ -6,7 +6,7 @@ from importlib import import_module
 
 from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form
-from lagexact.integrals.block import Block, Shape, total
+from lagexact.integrals.block import Block, MatrixShape, total
 from lagexact.integrals.convergence import require_convergence, require_momentum_convergence
 from lagexact.integrals.integrand import doubtful, pieces_of
 from lagexact.integrals.method import FormFor, Method
@@ -16,13 +16,13 @@ from lagexact.numbers.exact import ZERO
 METHODS = (
     ("rewrites", "Kinetic"),
     ("rewrites", "UnitLength"),
-    ("polynomial.method", "Master"),
+    ("polynomial.method", "MasterIntegral"),
     ("potential.poles", "Poles"),
-    ("potential.general", "General"),
+    ("potential.general", "AnyPotential"),
     ("rewrites", "Scaled"),
     ("rewrites", "Mirrored"),
-    ("momentum.beta", "Beta"),
-    ("exponential.expanded", "Expanded"),
+    ("momentum.beta", "BetaIntegral"),
+    ("exponential.expanded", "ExpandedPolynomials"),
     ("momentum.trapezoid", "Trapezoid"),
 )
 """Modules of `integrals` and their classes, in the order in which they take terms. Each is imported when reached."""
@@ -64,7 +64,7 @@ class Plan:
             value = method.element(p, n) if value is ZERO else value + method.element(p, n)
         return value
 
-    def block(self, shape: Shape) -> Block:
+    def block(self, shape: MatrixShape) -> Block:
         """Raises here, and not when an entry is read, if any entry diverges or is past a limit."""
         for n in range(shape[1] if self.doubtful else 0):  # A higher bra can only make it worse.
             for p in (0, shape[0] - 1):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError, LimitError
 from lagexact.forms.form import Form
-from lagexact.integrals.block import Block, Shape
+from lagexact.integrals.block import Block, MatrixShape
 from lagexact.integrals.method import FormFor
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import Rational
@@ -45,11 +45,11 @@ class Problem(NamedTuple):
     def element(self, p: int, n: int) -> Value:
         return self.plan(p, n).element(p, n)
 
-    def block(self, shape: Shape) -> Block:
+    def block(self, shape: MatrixShape) -> Block:
         """Raises here, and not when an entry is read, if any entry diverges or is past a limit."""
         return (self.plan(0, 0) if self.has_one_plan else method_for(*self, shape)).block(shape)
 
-    def covering_block(self, shape: Shape, count: int) -> Block | None:
+    def covering_block(self, shape: MatrixShape, count: int) -> Block | None:
         """The block of this shape, if building it is the quicker way to `count` of its elements."""
         is_closed = self.form(self.ket.at(0)).is_polynomial and (self.bra.b == self.ket.b or not self.has_one_plan)
         fewest = _FEWEST_POLYNOMIAL if is_closed else _FEWEST_OTHER

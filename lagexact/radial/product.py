@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 from flint import arb_mat, fmpq_mat
 
-from lagexact.integrals.block import Block, Enclosed, Listed
-from lagexact.integrals.factored import Factored, FactoredBlock, Scales, factored
+from lagexact.integrals.block import Block, BlockOfBalls, BlockOfEntries
+from lagexact.integrals.factored import ExpectedRoots, Factored, FactoredBlock, factored
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import precision, to_fmpq
 from lagexact.numbers.enclosure import Value
@@ -39,7 +39,7 @@ def _factored_product(a: Factored, b: Factored) -> Factored | None:
     return Factored(a.left, cores, b.right)
 
 
-def product(a: Block, a_scales: Scales | None, b: Block, b_scales: Scales | None) -> Block:
+def product(a: Block, a_scales: ExpectedRoots | None, b: Block, b_scales: ExpectedRoots | None) -> Block:
     shape, inner = (a.shape[0], b.shape[1]), a.shape[1]
     band = None if a.band is None or b.band is None else a.band + b.band
 
@@ -49,11 +49,13 @@ def product(a: Block, a_scales: Scales | None, b: Block, b_scales: Scales | None
         return sum((a.entry(p, k) * b.entry(k, n) for k in range(max(0, p - reach), min(inner, p + reach + 1))), ZERO)
 
     if band is not None and _NARROW * band < inner:
-        return Listed(shape, lambda p, n: by_entries(p, n) if abs(p - n) <= band else ZERO, band=band)
-    enclosed = Enclosed(shape, lambda bits: _ball_product(a, b, bits))
+        return BlockOfEntries(shape, lambda p, n: by_entries(p, n) if abs(p - n) <= band else ZERO, band=band)
+    enclosed = BlockOfBalls(shape, lambda bits: _ball_product(a, b, bits))
     if not (a.is_exact() and b.is_exact()):
         return enclosed
     left = factored(a, a_scales) if a_scales else None
     right = factored(b, b_scales) if left and b_scales else None
     whole = _factored_product(left, right) if left and right else None
-    return Listed(shape, by_entries, enclosed.balls, band) if whole is None else FactoredBlock(whole, shape, band)
+    return (
+        BlockOfEntries(shape, by_entries, enclosed.balls, band) if whole is None else FactoredBlock(whole, shape, band)
+    )

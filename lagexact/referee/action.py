@@ -17,12 +17,12 @@ from lagexact.errors import LimitError
 from lagexact.numbers.balls import precision
 from lagexact.operators.tree import Derivative, Power, Product, Sum, Tree, product_of
 from lagexact.referee.landmarks import POSITION_BITS
-from lagexact.referee.values import Functions, Jets, derivative_order, whole_number
+from lagexact.referee.values import SeriesAtPoints, TaylorValues, derivative_order, whole_number
 
 Orders = tuple[int, int]
 """The number of derivatives of the bra, and that of the ket."""
-Terms = dict[Orders, Jets]
-Coefficients = dict[Orders, list[arb]]
+TermSeries = dict[Orders, SeriesAtPoints]
+TermCoefficients = dict[Orders, list[arb]]
 """What multiplies each product of a derivative of the bra and one of the ket, at each point."""
 Postponed = frozenset[tuple[int, Orders]]
 """The derivatives that are left in front: each by its turn, and by the term that it meets."""
@@ -30,21 +30,21 @@ _PROBE_OCTAVES = 200, 400, 600
 """Continuity is judged at these distances from a break, on both sides: 2^−octave times its position."""
 
 
-def _is_continuous(probes: Jets) -> bool:
+def _is_continuous(probes: SeriesAtPoints) -> bool:
     """Whether the values at the probes draw together. A side on which they are not real does not count."""
 
-    def spread(jets: Jets) -> arb:
+    def spread(jets: SeriesAtPoints) -> arb:
         values = [series[0] for series in jets if series[0].is_finite()]
         return max((abs(a - b).lower() for a in values for b in values), default=arb(0)).max(0)
 
     return bool(spread(probes[2:]) * 1000 <= spread(probes[:4]))
 
 
-def _add(terms: Terms, orders: Orders, jets: Jets) -> None:
+def _add(terms: TermSeries, orders: Orders, jets: SeriesAtPoints) -> None:
     terms[orders] = [a + b for a, b in zip(terms[orders], jets)] if orders in terms else jets
 
 
-def _derivatives(jets: Jets) -> Jets:
+def _derivatives(jets: SeriesAtPoints) -> SeriesAtPoints:
     return [series.derivative() for series in jets]
 
 
@@ -52,13 +52,13 @@ class _Application:
     """With no list of `postponed` derivatives, the points are the probes of a break, and it makes that list."""
 
     def __init__(self, tree: Tree, points: list[arb], postponed: Postponed | None) -> None:
-        self._functions, self._is_probing = Functions(points, derivative_order(tree) + 1), postponed is None
+        self._functions, self._is_probing = TaylorValues(points, derivative_order(tree) + 1), postponed is None
         self.postponed, self._turn = set(postponed or ()), 0
         self.terms = self._applied(tree, {(0, 0): [arb_series([1], prec=self._functions.length)] * len(points)})
 
-    def _multiplied(self, function: Jets, terms: Terms) -> Terms:
+    def _multiplied(self, function: SeriesAtPoints, terms: TermSeries) -> TermSeries:
         """g D^j u = Σ_i (−1)^i C(j, i) D^(j−i) (g^(i) u), which needs g^(i) to be continuous for i < j."""
-        result: Terms = {}
+        result: TermSeries = {}
         for (j, k), jets in terms.items():
             slope = function
             for i in range(j + 1):
@@ -69,9 +69,9 @@ class _Application:
                 slope = _derivatives(slope) if i < j else slope
         return result
 
-    def _differentiated(self, terms: Terms) -> Terms:
+    def _differentiated(self, terms: TermSeries) -> TermSeries:
         self._turn += 1
-        result: Terms = {}
+        result: TermSeries = {}
         for (j, k), jets in terms.items():
             if self._is_probing and not j and not _is_continuous(jets):
                 self.postponed.add((self._turn, (j, k)))
@@ -82,7 +82,7 @@ class _Application:
                 _add(result, (0, k + 1), jets)
         return result
 
-    def _applied(self, tree: Tree, terms: Terms) -> Terms:
+    def _applied(self, tree: Tree, terms: TermSeries) -> TermSeries:
         match tree:
             case _ if not derivative_order(tree):
                 return self._multiplied(self._functions.of(tree), terms)
@@ -114,14 +114,14 @@ def postponed_at(tree: Tree, position: arb) -> Postponed:
         return frozenset(_Application(tree, probes, None).postponed)
 
 
-def integrand(tree: Tree, points: list[arb], postponed: Postponed) -> Coefficients:
+def integrand(tree: Tree, points: list[arb], postponed: Postponed) -> TermCoefficients:
     terms = _Application(tree, points, postponed).terms
     return {(j, k): [-series[0] if j % 2 else series[0] for series in jets] for (j, k), jets in terms.items()}
 
 
-def boundary_terms(tree: Tree, ends: list[arb], postponed: Postponed) -> Coefficients:
+def boundary_terms(tree: Tree, ends: list[arb], postponed: Postponed) -> TermCoefficients:
     """What integration by parts leaves at the `ends` of a region, where u = c_jk times a derivative of the ket."""
-    result: Terms = {}
+    result: TermSeries = {}
     for (j, k), jets in _Application(tree, ends, postponed).terms.items():
         for i in range(j):
             for on_ket in range(j - i):

@@ -28,8 +28,8 @@ from lagexact.operators.tree import (
     product_of,
     sum_of,
 )
-from lagexact.referee.spelling import D, Operand, R, adjoint, laplacian, monomial, parts, spelled
-from lagexact.referee.states import Family
+from lagexact.referee.spelling import D, R, RadialKet, adjoint, laplacian, monomial, parts, spelled
+from lagexact.referee.states import BasisFamily
 from lagexact.referee.values import value_at, whole_number
 
 _HALF = mpq(1, 2)
@@ -160,13 +160,13 @@ def _gathered(terms: Iterator[tuple[Projection, Tree]]) -> Image:
     return {state: sum_of(*trees) for state, trees in sums.items()}
 
 
-class _Components:
+class _ComponentAction:
     """Applies components of tensors, on the way from one ket to one bra.
 
     The adjoint of a tensor T has the components (−1)^q (T_(−q))†.
     """
 
-    def __init__(self, operand: Operand, bra: Shell, ket: Shell) -> None:
+    def __init__(self, operand: RadialKet, bra: Shell, ket: Shell) -> None:
         self.operand, self.bra, self.ket = operand, bra, ket
         self._known: dict[tuple[Tree, int, Projection, bool], Image] = {}
 
@@ -174,7 +174,7 @@ class _Components:
         """A radial factor that acts on the functions of one l."""
         ket = self.operand.family
         basis = "sturmian" if ket.basis == "coulomb" else ket.basis  # The ket's length is kept at every l.
-        family = Family(basis, ket.l + l - self.ket.l, ket.length(self.operand.n))
+        family = BasisFamily(basis, ket.l + l - self.ket.l, ket.length(self.operand.n))
         found = spelled(tree, self.operand._replace(family=family))
         if not self.bra.l == l == self.ket.l:
             in_r, in_p = parts(found)
@@ -237,9 +237,9 @@ def _highest_state(shell: Shell) -> dict[Projection, mpq]:
     return {x: weight for x in states if (weight := _clebsch_gordan(x.l, x.m, _HALF, x.spin, shell.j))}
 
 
-def reduced_operator(tree: Tree, operand: Operand, bra: Shell, ket: Shell, convention: str) -> Tree:
+def reduced_operator(tree: Tree, operand: RadialKet, bra: Shell, ket: Shell, convention: str) -> Tree:
     """The radial operator whose elements are ⟨bra‖tree‖ket⟩, by the Wigner-Eckart theorem."""
-    components, scale = _Components(operand, bra, ket), 2 * bra.total + 1 if convention == "edmonds" else 1
+    components, scale = _ComponentAction(operand, bra, ket), 2 * bra.total + 1 if convention == "edmonds" else 1
     if not tree.is_angular:
         return product_of(_root(scale), components.radial(tree, ket.l, False)) if bra == ket else Constant(0)
     q, terms = int(bra.total - ket.total), list[Tree]()

@@ -13,10 +13,10 @@ from lagexact.operators.tree import Tree, sum_of
 from lagexact.referee import action
 from lagexact.referee.angles import Shell, reduced_operator
 from lagexact.referee.landmarks import POSITION_BITS, landmarks
-from lagexact.referee.panels import Integrand, Panel, integrate
-from lagexact.referee.spelling import Operand, parts, spelled
-from lagexact.referee.states import Family, Table, coordinate_table, momentum_table
-from lagexact.referee.values import Functions, number
+from lagexact.referee.panels import Integrand, RefereePanel, integrate
+from lagexact.referee.spelling import RadialKet, parts, spelled
+from lagexact.referee.states import BasisFamily, ValueTable, coordinate_table, momentum_table
+from lagexact.referee.values import TaylorValues, number
 
 _NODES_A_PANEL = 16
 """Of the two states together, in the first panels."""
@@ -38,12 +38,12 @@ class Question(NamedTuple):
     """An operator between two families of functions. Their l is as the user gave it, whatever the dimension."""
 
     tree: Tree
-    bra: Family
-    ket: Family
+    bra: BasisFamily
+    ket: BasisFamily
     dimension: int = 3
     reduction: Reduction | None = None
 
-    def families(self) -> tuple[Family, Family]:
+    def families(self) -> tuple[BasisFamily, BasisFamily]:
         shift = mpq(self.dimension - 3, 2)
         return self.bra._replace(l=self.bra.l + shift), self.ket._replace(l=self.ket.l + shift)
 
@@ -51,7 +51,7 @@ class Question(NamedTuple):
         """The radial operator that acts on ket n, spelled out."""
         ket = self.families()[1]
         has_own_length = ket.basis == "coulomb" and self.tree.names & {"T3", "Tp", "Tm"}
-        operand = Operand(ket, n if has_own_length else 0, ket.l)
+        operand = RadialKet(ket, n if has_own_length else 0, ket.l)
         if self.reduction is None:
             return spelled(self.tree, operand)
         shells = Shell(self.bra.l, self.reduction.j_bra), Shell(self.ket.l, self.reduction.j)
@@ -62,12 +62,12 @@ class Question(NamedTuple):
 class _Pairs(NamedTuple):
     """The bras and the kets whose elements are wanted."""
 
-    bra: Family
+    bra: BasisFamily
     rows: Sequence[int]
-    ket: Family
+    ket: BasisFamily
     columns: Sequence[int]
 
-    def extremes(self) -> list[tuple[Family, int]]:
+    def extremes(self) -> list[tuple[BasisFamily, int]]:
         sides = (self.bra, self.rows), (self.ket, self.columns)
         return [(family, n) for family, indices in sides for n in (min(indices), max(indices))]
 
@@ -75,7 +75,7 @@ class _Pairs(NamedTuple):
     def panel_count(self) -> int:
         return 1 + (max(self.rows) + max(self.columns)) // _NODES_A_PANEL
 
-    def weighted_sum(self, coefficients: action.Coefficients, points: list[arb], weights: list[arb]) -> arb_mat:
+    def weighted_sum(self, coefficients: action.TermCoefficients, points: list[arb], weights: list[arb]) -> arb_mat:
         """Σ weight × c_jk × S_bra^(j) × S_ket^(k), over the points and the terms."""
         live = {orders: values for orders, values in coefficients.items() if not all(c.is_zero() for c in values)}
         table = cache(partial(coordinate_table, points=points))
@@ -85,7 +85,7 @@ class _Pairs(NamedTuple):
         return sum(terms, arb_mat(len(self.rows), len(self.columns)))
 
 
-def _weighted(table: Table, values: list[arb], weights: list[arb]) -> arb_mat:
+def _weighted(table: ValueTable, values: list[arb], weights: list[arb]) -> arb_mat:
     factors = [value * weight for value, weight in zip(values, weights)]
     return arb_mat([[entry * factor for entry, factor in zip(row, factors)] for row in table])
 
@@ -121,17 +121,17 @@ def _in_coordinate_space(tree: Tree, pairs: _Pairs, digits: int) -> arb_mat:
         if ends_at_break:
             ends, postponed = [low, cuts[i + 2][0]], action.postponed_at(tree, high)
             for end, side in zip(ends, (-1, 1)):
-                panels.append(Panel(partial(integrand, postponed), arb(0), abs(end - high), high, side))
+                panels.append(RefereePanel(partial(integrand, postponed), arb(0), abs(end - high), high, side))
             if postponed:
                 total += pairs.weighted_sum(action.boundary_terms(tree, ends, postponed), ends, [arb(-1), arb(1)])
         elif not starts_at_break:
-            panels.append(Panel(plain, low, high))
-    return total + integrate([*panels, Panel(plain, cuts[-1][0], 2 * cuts[-1][0])], digits)
+            panels.append(RefereePanel(plain, low, high))
+    return total + integrate([*panels, RefereePanel(plain, cuts[-1][0], 2 * cuts[-1][0])], digits)
 
 
 def _in_momentum_space(function: Tree, pairs: _Pairs, digits: int) -> arb_mat:
     def integrand(points: list[arb], weights: list[arb]) -> arb_mat:
-        values = [series[0] for series in Functions(points, 1).of(function)]
+        values = [series[0] for series in TaylorValues(points, 1).of(function)]
         bras, kets = momentum_table(pairs.bra, pairs.rows, points), momentum_table(pairs.ket, pairs.columns, points)
         return _weighted(bras, values, weights) * arb_mat(kets).transpose()
 
@@ -140,7 +140,7 @@ def _in_momentum_space(function: Tree, pairs: _Pairs, digits: int) -> arb_mat:
     cuts = [arb(0), min(scales).mid() / 2]
     while cuts[-1] < farthest:
         cuts.append(cuts[-1] * 3)
-    return integrate([Panel(integrand, low, high) for low, high in pairwise(cuts)], digits)
+    return integrate([RefereePanel(integrand, low, high) for low, high in pairwise(cuts)], digits)
 
 
 def referee_elements(question: Question, rows: Sequence[int], columns: Sequence[int], digits: int) -> list[list[arb]]:

@@ -11,7 +11,7 @@ from flint import arb
 
 from lagexact.numbers.balls import precision
 from lagexact.operators.tree import Atom, Call, Constant, Power, Product, Sum, Tree
-from lagexact.referee.values import Functions, derivative_order, is_constant, value_at, whole_number
+from lagexact.referee.values import TaylorValues, derivative_order, is_constant, value_at, whole_number
 
 POSITION_BITS = 8192
 """The precision of the position of a break."""
@@ -78,7 +78,7 @@ def _polished(function: Tree, start: arb) -> arb | None:
     x, bits = start, _SEARCH_BITS
     for _ in range(_NEWTON_STEPS):
         with precision(bits):
-            (series,) = Functions([x], 3).of(function)
+            (series,) = TaylorValues([x], 3).of(function)
             f, slope, curvature = series[0], series[1], 2 * series[2]
             change = f * slope / (slope * slope - f * curvature)
             is_settled = f.is_finite() and f.contains(0)
@@ -94,7 +94,7 @@ def _polished(function: Tree, start: arb) -> arb | None:
 def _may_vanish(function: Tree, low: arb, high: arb) -> bool:
     """By the ball of its values, and by the mean value theorem. Where it is not real, it has no zero."""
     middle = ((low + high) / 2).mid()
-    whole, *points = Functions([low.union(high), middle, low, high], 2).of(function)
+    whole, *points = TaylorValues([low.union(high), middle, low, high], 2).of(function)
     if not whole.length() or not any(series[0].is_finite() for series in points):
         return False
     return all(ball.contains(0) for ball in (whole[0], points[0][0] + whole[1] * (low.union(high) - middle)))

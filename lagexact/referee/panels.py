@@ -32,7 +32,7 @@ _SETTLED, _LONGEST_WALK = 48, 2**17
 _HUGE_BITS = 2**24
 
 
-class Panel(NamedTuple):
+class RefereePanel(NamedTuple):
     """r = anchor + side × distance, for a distance, or its logarithm, that runs from `low` to `high`."""
 
     integrand: Integrand
@@ -47,10 +47,10 @@ class Panel(NamedTuple):
         return not self.is_logarithmic and self.low.is_zero()
 
 
-class _Result(NamedTuple):
+class _PanelSum(NamedTuple):
     """A panel's integrals, with log2 of the least size of each and of its error, and the precision that they took."""
 
-    panel: Panel
+    panel: RefereePanel
     values: arb_mat
     sizes: Floats
     errors: Floats
@@ -89,9 +89,9 @@ class _Quadrature:
         self._evaluated = 0
         self._tails: list[Floats] = []
         """The sizes of the last panel of each walk, which stand for all that lies beyond it."""
-        self.results: list[_Result] = []
+        self.results: list[_PanelSum] = []
 
-    def _sum(self, panel: Panel, count: int, bits: int) -> arb_mat:
+    def _sum(self, panel: RefereePanel, count: int, bits: int) -> arb_mat:
         """By the rule of `count` nodes. It is NaN if the precision cannot tell the nodes from their anchor."""
         middle, half = (panel.low + panel.high) / 2, abs(panel.high - panel.low) / 2
         nodes, weights = [], []
@@ -107,7 +107,7 @@ class _Quadrature:
         scales = np.maximum(sizes, self._largest)
         return np.where(np.isfinite(scales), scales, scales.max() if np.isfinite(scales).any() else 0)
 
-    def integrate(self, panel: Panel, bits: int = 0) -> _Result:
+    def integrate(self, panel: RefereePanel, bits: int = 0) -> _PanelSum:
         """At the first precision that outlasts what cancels in the integrand."""
         self._evaluated += 1
         bits = max(bits, self._first_bits)
@@ -119,17 +119,17 @@ class _Quadrature:
                     is_clean = (noise < self._scales(sizes) - self._wanted_bits - _SHARE_BITS).all()
                     is_final = is_clean or 2 * bits > _MOST_BITS
                     if is_final and _is_finite(difference := values - self._sum(panel, self._counts[0], bits)):
-                        return _Result(panel, values, sizes, _least_sizes(difference), bits)
+                        return _PanelSum(panel, values, sizes, _least_sizes(difference), bits)
             bits *= 2
         place = panel.anchor + panel.side * (panel.high.exp() if panel.is_logarithmic else panel.high)
         raise LimitError(f"quadrature cannot evaluate the integrand near {float(place):.6g}")
 
-    def add(self, result: _Result) -> _Result:
+    def add(self, result: _PanelSum) -> _PanelSum:
         self._largest = np.maximum(self._largest, result.sizes)
         self.results.append(result)
         return result
 
-    def walk(self, start: Panel, direction: int) -> None:
+    def walk(self, start: RefereePanel, direction: int) -> None:
         """Add ever wider panels from the distance `start.high` toward 0 or toward infinity, until nothing is left."""
         first, travelled, bits = start.high.log().mid(), 0.0, 0
         before: Floats | None = None
@@ -153,7 +153,7 @@ class _Quadrature:
                 raise DivergentError(f"the integral appears to diverge at {place}")
         raise LimitError("the integral converges too slowly for quadrature")
 
-    def _halve(self, result: _Result) -> None:
+    def _halve(self, result: _PanelSum) -> None:
         panel = result.panel
         middle = (panel.low + panel.high) / 2
         lower = self.integrate(panel._replace(high=middle), result.bits)
@@ -187,7 +187,7 @@ class _Quadrature:
             return sum(others, first) + arb_mat(first.nrows(), first.ncols(), radii)
 
 
-def integrate(panels: list[Panel], digits: int) -> arb_mat:
+def integrate(panels: list[RefereePanel], digits: int) -> arb_mat:
     """Over the panels, and on from the last one to infinity, to `digits` digits of the size of each integrand."""
     quadrature = _Quadrature(digits)
     with precision(POSITION_BITS):  # For the ends of the panels. Each integral sets its own.

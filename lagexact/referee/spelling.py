@@ -22,20 +22,20 @@ from lagexact.operators.tree import (
     product_of,
     sum_of,
 )
-from lagexact.referee.states import Family
+from lagexact.referee.states import BasisFamily
 from lagexact.referee.values import derivative_order, is_constant, whole_number
 
 R, D = Atom("r"), Derivative(1)
 _LADDER_STEPS = {"T3": 0, "Tp": 1, "Tm": -1}
 
 
-class Operand(NamedTuple):
+class RadialKet(NamedTuple):
     """What an operator acts on: function `n` of a family.
 
     The name `l` stands for `ket_l`. A derivative that is typed acts on S/r^gamma.
     """
 
-    family: Family
+    family: BasisFamily
     n: int
     ket_l: Rational
     gamma: Rational = 0
@@ -50,7 +50,7 @@ def laplacian(l: Rational) -> Tree:
     return Sum((Derivative(2), monomial(-l * (l + 1), -2)))
 
 
-def _generator(step: int, family: Family, n: int) -> Tree:
+def _generator(step: int, family: BasisFamily, n: int) -> Tree:
     """On e^(−x/2) L_n^α(x), which is S/r^(l+1), Laguerre's equation and recurrences give
 
     T3 = −x ∂² − (α + 1) ∂ + x/4   and   T± = T3 − x/2 ± (x ∂ + (α + 1)/2),   where ∂ = d/dx.
@@ -82,7 +82,7 @@ def adjoint(tree: Tree) -> Tree:
 
 
 @lru_cache(1024)
-def spelled(tree: Tree, operand: Operand) -> Tree:
+def spelled(tree: Tree, operand: RadialKet) -> Tree:
     """The same operator with no name in it but r, p, pi, e and the elementary functions."""
     match tree:
         case Atom("l"):

@@ -15,13 +15,13 @@ from lagexact.numbers.exact import Real
 from lagexact.numbers.rational import Rational
 from lagexact.referee.values import number
 
-Table = list[list[arb]]
+ValueTable = list[list[arb]]
 """A row for each function, and a column for each point."""
 _CANCELLED_BITS = 3
 """For each unit of n, about this many bits cancel among the terms of a polynomial."""
 
 
-class Family(NamedTuple):
+class BasisFamily(NamedTuple):
     """The functions of one basis, one l and one length b."""
 
     basis: str
@@ -49,7 +49,7 @@ class Family(NamedTuple):
         return number(self.unit(n)) * number(4 * n + 2 * abs(mpq(self.alpha)) + 4) ** (1 / arb(self.degree))
 
 
-def _coefficients(family: Family, n: int) -> list[arb]:
+def _coefficients(family: BasisFamily, n: int) -> list[arb]:
     """The c_i in S_n(r) = r^(l+1) e^(−x/2) Σ c_i r^(degree × i)."""
     l, alpha, unit = number(family.l), number(family.alpha), number(family.unit(n))
     at_origin = (n + alpha + 1).gamma() / (arb(n + 1).gamma() * (alpha + 1).gamma())
@@ -62,13 +62,13 @@ def _coefficients(family: Family, n: int) -> list[arb]:
     return coefficients
 
 
-def _rate(family: Family, n: int) -> arb:
+def _rate(family: BasisFamily, n: int) -> arb:
     """The κ in x/2 = κ r^degree."""
     return 1 / (2 * number(family.unit(n)) ** family.degree)
 
 
 @lru_cache(1024)
-def _polynomial(family: Family, n: int, order: int, bits: int) -> arb_poly:
+def _polynomial(family: BasisFamily, n: int, order: int, bits: int) -> arb_poly:
     """The P(r) for which derivative number `order` of S_n is r^(l+1−order) e^(−x/2) P(r), at `bits` bits."""
     if not order:
         return arb_poly([part for c in _coefficients(family, n) for part in (c, arb(0))[: family.degree]])
@@ -78,7 +78,7 @@ def _polynomial(family: Family, n: int, order: int, bits: int) -> arb_poly:
 
 
 @lru_cache(1024)
-def _momentum_polynomial(family: Family, n: int, bits: int) -> arb_poly:
+def _momentum_polynomial(family: BasisFamily, n: int, bits: int) -> arb_poly:
     """The Q for which S̃_n(p) is p^(l+1) y^(l+1) Q(y), with y = 1/(κ² + p²); or p^(l+1) e^(−y) Q(y), with y = p²/4κ.
 
     Each term of S_n is transformed by one of these integrals, in which C is Gegenbauer's polynomial:
@@ -105,7 +105,7 @@ def _times(first: Sequence[arb], second: Sequence[arb]) -> list[arb]:
     return [a * b for a, b in zip(first, second)]
 
 
-def coordinate_table(family: Family, indices: Sequence[int], order: int, points: Sequence[arb]) -> Table:
+def coordinate_table(family: BasisFamily, indices: Sequence[int], order: int, points: Sequence[arb]) -> ValueTable:
     """Derivative number `order` of each S_n at each r."""
     exponent, envelopes = number(family.l + 1 - order), dict[Real, list[arb]]()
     powers, rows = [r**exponent for r in points], []
@@ -119,7 +119,7 @@ def coordinate_table(family: Family, indices: Sequence[int], order: int, points:
     return rows
 
 
-def momentum_table(family: Family, indices: Sequence[int], points: Sequence[arb]) -> Table:
+def momentum_table(family: BasisFamily, indices: Sequence[int], points: Sequence[arb]) -> ValueTable:
     """S̃_n(p) = √(2/π) ∫ p r j_l(pr) S_n(r) dr, for each n at each p."""
     rows = []
     for n in indices:

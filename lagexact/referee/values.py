@@ -10,7 +10,7 @@ from lagexact.numbers.balls import precision
 from lagexact.numbers.exact import Exact, Real
 from lagexact.operators.tree import Atom, Call, Constant, Derivative, Named, Power, Product, Sum, Tree
 
-Jets = list[arb_series]
+SeriesAtPoints = list[arb_series]
 """A Taylor series about each of several points. Where a function has no real value, its series holds NaN."""
 _WHOLE_NUMBER_BITS = 512
 
@@ -96,7 +96,7 @@ def is_constant(tree: Tree) -> bool:
 
 
 def value_at(tree: Tree, point: arb) -> arb:
-    return Functions([point], 1).of(tree)[0][0]
+    return TaylorValues([point], 1).of(tree)[0][0]
 
 
 @lru_cache(1024)
@@ -110,17 +110,17 @@ def whole_number(tree: Tree) -> int | None:
     return None if nearest is None else int(nearest)
 
 
-class Functions:
+class TaylorValues:
     """Functions of r, or of p, as series of `length` terms about each of some `points`."""
 
     def __init__(self, points: Sequence[arb], length: int) -> None:
         self.points, self.length = points, length
-        self._known: dict[Tree, Jets] = {}
+        self._known: dict[Tree, SeriesAtPoints] = {}
 
-    def _constant(self, value: arb) -> Jets:
+    def _constant(self, value: arb) -> SeriesAtPoints:
         return [arb_series([value], prec=self.length)] * len(self.points)
 
-    def _computed(self, tree: Tree) -> Jets:
+    def _computed(self, tree: Tree) -> SeriesAtPoints:
         match tree:
             case Constant(value):
                 return self._constant(number(value))
@@ -144,7 +144,7 @@ class Functions:
                 return list(map(_FUNCTIONS[name], self.of(argument)))
         raise AssertionError(f"{tree} is no function")
 
-    def of(self, tree: Tree) -> Jets:
+    def of(self, tree: Tree) -> SeriesAtPoints:
         if tree not in self._known:
             self._known[tree] = self._computed(tree)
         return self._known[tree]

@@ -11,11 +11,11 @@ from lagexact.errors import LagexactError
 from lagexact.forms.form import UNIT, Form
 from lagexact.numbers.exact import Exact, inverse
 from lagexact.operators.tree import Call, Named, Power, Product, Sum, Tree, unparse
-from lagexact.tensors.racah import Angular, Reducer
+from lagexact.tensors.racah import AngularState, Reducer
 from lagexact.tensors.tensor import NoSingleRankError, count_of, tensor_of
 from lagexact.tensors.wigner import clebsch_gordan_kernel
 
-Column = dict[int, Form]
+FormsByL = dict[int, Form]
 """The radial operator that leads to each l'."""
 
 
@@ -32,16 +32,16 @@ def _is_tensor_power(power: Power) -> bool:
     return rank > 0
 
 
-class _Components:
+class _ZeroComponents:
     def __init__(self, reducer: Reducer, m: int) -> None:
         self.reducer, self.m = reducer, m
-        self._known: dict[tuple[Tree, int], Column] = {}
+        self._known: dict[tuple[Tree, int], FormsByL] = {}
 
-    def _by_wigner_eckart(self, tree: Tree, l: int) -> Column:
+    def _by_wigner_eckart(self, tree: Tree, l: int) -> FormsByL:
         """⟨l'm|T_0|lm⟩ = ⟨l m; k 0|l' m⟩ ⟨l'‖T‖l⟩/√(2l' + 1)."""
         tensor, twice_m = tensor_of(tree), 2 * self.m
         return {
-            l_bra: self.reducer.element(tensor, Angular(l_bra), Angular(l))
+            l_bra: self.reducer.element(tensor, AngularState(l_bra), AngularState(l))
             * (
                 clebsch_gordan_kernel(2 * l, twice_m, 2 * tensor.rank, 0, 2 * l_bra, twice_m)
                 * inverse(Exact.sqrt(2 * l_bra + 1))
@@ -49,7 +49,7 @@ class _Components:
             for l_bra in range(max(abs(self.m), l - tensor.reach), l + tensor.reach + 1)
         }
 
-    def _composed(self, factors: tuple[Tree, ...], l: int) -> Column:
+    def _composed(self, factors: tuple[Tree, ...], l: int) -> FormsByL:
         """Through every l between the factors, whether it is a channel or not."""
         column = {l: UNIT}
         for factor in reversed(factors):
@@ -57,7 +57,7 @@ class _Components:
             column = _total([{l_bra: step * form for l_bra, step in found.items()} for _, form, found in steps])
         return column
 
-    def _found(self, tree: Tree, l: int) -> Column:
+    def _found(self, tree: Tree, l: int) -> FormsByL:
         match tree:
             case _ if not tree.is_angular:
                 pass
@@ -75,20 +75,20 @@ class _Components:
                 return {l_bra: self.column(argument, l_bra).get(l, Form()).adjoint() for l_bra in near}
         return self._by_wigner_eckart(tree, l)
 
-    def column(self, tree: Tree, l: int) -> Column:
+    def column(self, tree: Tree, l: int) -> FormsByL:
         """It has a key for every l' within the operator's reach, even where the form is 0."""
         if (tree, l) not in self._known:
             self._known[tree, l] = self._found(tree, l)
         return self._known[tree, l]
 
 
-def _total(columns: list[Column]) -> Column:
+def _total(columns: list[FormsByL]) -> FormsByL:
     return {l: sum((column.get(l, Form()) for column in columns), Form()) for l in set[int]().union(*columns)}
 
 
 @lru_cache(256)
-def _components(channel: Channel, l: int, m: int) -> _Components:
-    return _Components(Reducer(channel, l), m)
+def _components(channel: Channel, l: int, m: int) -> _ZeroComponents:
+    return _ZeroComponents(Reducer(channel, l), m)
 
 
 def component_form(tree: Tree, l_bra: int, l: int, m: int, channel: Channel) -> Form:
@@ -96,4 +96,6 @@ def component_form(tree: Tree, l_bra: int, l: int, m: int, channel: Channel) -> 
     if "s" in tree.names:
         raise LagexactError("channels (l, m) have no spin s; give a block matrix of radial operators instead")
     components = _components(channel, l, m)
-    return components.reducer.between(components.column(tree, l).get(l_bra, Form()), Angular(l_bra), Angular(l))
+    return components.reducer.between(
+        components.column(tree, l).get(l_bra, Form()), AngularState(l_bra), AngularState(l)
+    )

@@ -14,12 +14,12 @@ from lagexact.errors import LagexactError
 from lagexact.forms.form import INVERSE_R, UNIT, D, Form, R, momentum_as_radial
 from lagexact.numbers.exact import SQRT_PI, ZERO, Exact, inverse
 from lagexact.numbers.rational import Rational
-from lagexact.operators.expand import Context, form_in, resolved
-from lagexact.tensors.tensor import Adjoint, Coupled, Primitive, Radial, Tensor, Total
+from lagexact.operators.expand import KetContext, form_in, resolved
+from lagexact.tensors.tensor import Adjoint, Coupled, Primitive, RadialFactor, Tensor, TensorSum
 from lagexact.tensors.wigner import is_triangle, phase, six_j, three_j
 
 
-class Angular(NamedTuple):
+class AngularState(NamedTuple):
     """l, and 2j for a state with spin."""
 
     l: Rational
@@ -35,7 +35,7 @@ class Angular(NamedTuple):
         return int(self.multiplicity) - 1
 
 
-def _hat(state: Angular) -> Exact:
+def _hat(state: AngularState) -> Exact:
     return Exact.sqrt(state.multiplicity)
 
 
@@ -60,7 +60,7 @@ def _orbital(tensor: Primitive, l_bra: int, l: int) -> Form:
     return (R if tensor.name == "rvec" else UNIT) * angular
 
 
-def _primitive(tensor: Primitive, bra: Angular, ket: Angular) -> Form:
+def _primitive(tensor: Primitive, bra: AngularState, ket: AngularState) -> Form:
     """With spin, a 6j symbol takes the part of (l ½) j that the tensor acts on."""
     l_bra, l, rank = int(bra.l), int(ket.l), 2 * tensor.rank
     if tensor.name == "J":
@@ -75,7 +75,7 @@ def _primitive(tensor: Primitive, bra: Angular, ket: Angular) -> Form:
     return _orbital(tensor, l_bra, l) * (hats * weight)
 
 
-def _allows(tensor: Tensor, bra: Angular, ket: Angular) -> bool:
+def _allows(tensor: Tensor, bra: AngularState, ket: AngularState) -> bool:
     return (
         -tensor.reach <= bra.l - ket.l <= tensor.reach
         and (bra.l - ket.l) % 2 in tensor.parities
@@ -85,26 +85,26 @@ def _allows(tensor: Tensor, bra: Angular, ket: Angular) -> bool:
     )
 
 
-def _neighbours(tensor: Tensor, state: Angular) -> Iterator[Angular]:
+def _neighbours(tensor: Tensor, state: AngularState) -> Iterator[AngularState]:
     for l in range(max(0, int(state.l) - tensor.reach), int(state.l) + tensor.reach + 1):
         for twice_j in (None,) if state.twice_j is None else (2 * l - 1, 2 * l + 1):
             if twice_j != -1:
-                yield Angular(l, twice_j)
+                yield AngularState(l, twice_j)
 
 
 class Reducer:
     """For kets of one channel. `laplacian`, the generators and a function of p take the l that they act on."""
 
     def __init__(self, channel: Channel, l: Rational, dimension: int = 3) -> None:
-        self._context = Context(channel.basis, channel.l, channel.b, channel.l, mpq(dimension - 1, 2))
+        self._context = KetContext(channel.basis, channel.l, channel.b, channel.l, mpq(dimension - 1, 2))
         self._shift = channel.l - l
-        self._known: dict[tuple[Tensor, Angular, Angular], Form] = {}
+        self._known: dict[tuple[Tensor, AngularState, AngularState], Form] = {}
 
-    def radial(self, tensor: Radial, l: Rational) -> Form:
+    def radial(self, tensor: RadialFactor, l: Rational) -> Form:
         form = form_in(tensor.tree, self._context._replace(l=l + self._shift))
         return Form([*form.radial(), *((term._replace(acting_on=l), q) for term, q in form.momentum())])
 
-    def between(self, form: Form, bra: Angular, ket: Angular) -> Form:
+    def between(self, form: Form, bra: AngularState, ket: AngularState) -> Form:
         """Make a form ready to integrate between these states.
 
         Momentum space gives a function of p that acts on their own l. On another l, only p² = −laplacian has a value.
@@ -122,7 +122,7 @@ class Reducer:
                 )
         return total
 
-    def element(self, tensor: Tensor, bra: Angular, ket: Angular) -> Form:
+    def element(self, tensor: Tensor, bra: AngularState, ket: AngularState) -> Form:
         if not _allows(tensor, bra, ket):
             return Form()
         key = tensor, bra, ket
@@ -131,7 +131,7 @@ class Reducer:
             self._known[key] = self._allowed(tensor, bra, ket)
         return self._known[key]
 
-    def _coupled(self, tensor: Coupled, bra: Angular, ket: Angular) -> Form:
+    def _coupled(self, tensor: Coupled, bra: AngularState, ket: AngularState) -> Form:
         """⟨j'‖[A ⊗ B]_k‖j⟩ = (−1)^(k + j' + j) √(2k + 1) Σ {k_A k_B k; j j' j''} ⟨j'‖A‖j''⟩ ⟨j''‖B‖j⟩."""
         a, b, total = tensor.first, tensor.second, Form()
         for middle in _neighbours(b, ket):
@@ -140,11 +140,11 @@ class Reducer:
                 total += self.element(a, bra, middle) * self.element(b, middle, ket) * weight
         return total * (Exact.sqrt(2 * tensor.rank + 1) * phase(2 * tensor.rank + bra.twice + ket.twice))
 
-    def _allowed(self, tensor: Tensor, bra: Angular, ket: Angular) -> Form:
+    def _allowed(self, tensor: Tensor, bra: AngularState, ket: AngularState) -> Form:
         match tensor:
-            case Radial():
+            case RadialFactor():
                 return self.radial(tensor, ket.l) * _hat(ket)
-            case Total():
+            case TensorSum():
                 return sum((self.element(term, bra, ket) for term in tensor.terms), Form())
             case Adjoint():
                 return self.element(tensor.of, ket, bra).adjoint() * phase(bra.twice - ket.twice)

@@ -15,24 +15,24 @@ from lagexact.operators.operator import OperatorLike, tree_of
 from lagexact.operators.setting import Lengths, Setting
 from lagexact.operators.tree import Tree
 from lagexact.radial.problem import Problem
-from lagexact.tensors.racah import Angular, Reducer
+from lagexact.tensors.racah import AngularState, Reducer
 from lagexact.tensors.tensor import tensor_of
 from lagexact.tensors.wigner import clebsch_gordan_kernel, doubled
 
 CONVENTIONS = ("edmonds", "rose")
 
 
-def angular_state(l: object, j: object) -> Angular:
+def angular_state(l: object, j: object) -> AngularState:
     l = label(l)
     if j is None:
-        return Angular(l)
+        return AngularState(l)
     twice_j = doubled(j, "j")
     if type(l) is not int or abs(twice_j - 2 * l) != 1:
         raise LagexactError(f"j = {mpq(twice_j, 2)} does not fit l = {l}: j must be l + 1/2 or l - 1/2")
-    return Angular(l, twice_j)
+    return AngularState(l, twice_j)
 
 
-def spherical_state(state: State, name: str) -> tuple[int, Angular]:
+def spherical_state(state: State, name: str) -> tuple[int, AngularState]:
     if not isinstance(state, tuple | list) or len(state) not in (2, 3):
         raise LagexactError(f"{name} must be (n, l) or (n, l, j), not {brief(state)}")
     n, l = state_labels(state[:2], name)
@@ -40,13 +40,13 @@ def spherical_state(state: State, name: str) -> tuple[int, Angular]:
 
 
 @lru_cache(2048)
-def _form(tree: Tree, bra: Angular, ket: Angular, convention: str, dimension: int, channel: Channel) -> Form:
+def _form(tree: Tree, bra: AngularState, ket: AngularState, convention: str, dimension: int, channel: Channel) -> Form:
     reducer = Reducer(channel, ket.l, dimension)
     form = reducer.between(reducer.element(tensor_of(tree), bra, ket), bra, ket)
     return form * inverse(Exact.sqrt(bra.multiplicity)) if convention == "rose" else form
 
 
-def reduced_problem(tree: Tree, setting: Setting, bra: Angular, ket: Angular, convention: str) -> Problem:
+def reduced_problem(tree: Tree, setting: Setting, bra: AngularState, ket: AngularState, convention: str) -> Problem:
     """The radial problem whose elements are the reduced elements between two angular states."""
     if convention not in CONVENTIONS:
         raise LagexactError(f"unknown convention {brief(convention)}; choose edmonds or rose")
@@ -90,7 +90,7 @@ def reduced(
     return with_recipe(value, partial(reduced, operator, bra, ket, convention=convention, **setting._asdict()))
 
 
-def projected_state(state: State, name: str) -> tuple[int, Angular, int]:
+def projected_state(state: State, name: str) -> tuple[int, AngularState, int]:
     """n, the angular state and 2m, from (n, l, m) or (n, l, j, m)."""
     if not isinstance(state, tuple | list) or len(state) not in (3, 4):
         raise LagexactError(f"{name} must be (n, l, m) or (n, l, j, m), not {brief(state)}")

@@ -25,7 +25,7 @@ class Tensor:
 
 
 @dataclass(frozen=True, eq=False)
-class Radial(Tensor):
+class RadialFactor(Tensor):
     tree: Tree
 
 
@@ -37,7 +37,7 @@ class Primitive(Tensor):
 
 
 @dataclass(frozen=True, eq=False)
-class Total(Tensor):
+class TensorSum(Tensor):
     terms: tuple[Tensor, ...]
 
 
@@ -57,7 +57,7 @@ class NoSingleRankError(LagexactError):
 
 
 def _radial(tree: Tree) -> Tensor:
-    return Radial(0, frozenset([0]), 0, tree)
+    return RadialFactor(0, frozenset([0]), 0, tree)
 
 
 def _couple(a: Tensor, b: Tensor, rank: int) -> Tensor:
@@ -101,7 +101,7 @@ def _total(tree: Sum) -> Tensor:
     if len(ranks) > 1:
         raise NoSingleRankError(f"the terms of a sum must have equal rank, but {unparse(tree)} mixes ranks {ranks}")
     parities = frozenset[int]().union(*(term.parities for term in terms))
-    return Total(ranks[0], parities, max(term.reach for term in terms), terms)
+    return TensorSum(ranks[0], parities, max(term.reach for term in terms), terms)
 
 
 @lru_cache(256)

@@ -4,7 +4,7 @@ import re
 
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form, R
-from lagexact.operators.expand import Context, form_in
+from lagexact.operators.expand import KetContext, form_in
 from lagexact.operators.operator import tree_of
 from lagexact.operators.tree import Atom, Named, Sum, Tree, sum_of
 
@@ -31,7 +31,7 @@ def split_operator(operator: object) -> tuple[Tree, Form]:
         has_distance, has_more = _mentions(term)
         if not has_distance:
             one_body.append(term)
-        elif has_more or not (factor := R * form_in(term, Context())).is_constant:
+        elif has_more or not (factor := R * form_in(term, KetContext())).is_constant:
             raise LagexactError("r12 may stand only in a term of its own, as a constant times 1/r12")
         else:
             strength += factor

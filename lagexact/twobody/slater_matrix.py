@@ -11,7 +11,7 @@ from functools import lru_cache
 from flint import fmpq, fmpq_mat, fmpz
 
 from lagexact.bases.channel import Channel, pair_constant
-from lagexact.bases.norms import Roots
+from lagexact.bases.norms import NormRoots
 from lagexact.bases.polynomials import coefficient_rows, laguerre
 from lagexact.numbers.balls import from_fmpq, to_fmpq
 from lagexact.numbers.closed import closed_form
@@ -52,7 +52,7 @@ class Densities:
         left, right = ([laguerre(n, channel.alpha, beta_of(channel)) for n in range(size)] for channel in (a, c))
         products = coefficient_rows([left[p] * right[n] for p, n in self.pairs])
         self.coefficients = products * fmpq_mat([[in_basis(i, mu) for mu in range(count)] for i in range(count)])
-        constant, left_roots, right_roots = closed_form(*pair_constant(a, c)), Roots(a), Roots(c)
+        constant, left_roots, right_roots = closed_form(*pair_constant(a, c)), NormRoots(a), NormRoots(c)
         self.norms = [constant * left_roots[p] * right_roots[n] for p, n in self.pairs]
         self.places = [[0] * size for _ in range(size)]
         """The index in `pairs` of the density (n_a, n_c)."""

@@ -13,22 +13,22 @@ from lagexact.analysis.growth import Growth
 from lagexact.analysis.local_expansion import INFINITY, ORIGIN, Place
 from lagexact.analysis.values import Function
 from lagexact.bases.channel import Channel
-from lagexact.integrals.laguerre_moments import Side
+from lagexact.integrals.laguerre_moments import LaguerreSet
 from lagexact.integrals.momentum import trapezoid
 from lagexact.integrals.potential import general, panels, patches, state_bounds, weight
-from lagexact.integrals.potential.state_bounds import States
+from lagexact.integrals.potential.state_bounds import StateBounds
 from lagexact.numbers.balls import ball, precision
-from lagexact.referee.states import Family, momentum_table
+from lagexact.referee.states import BasisFamily, momentum_table
 
 from helpers import form_of
 
 S_WAVE = Channel("laguerre", 0, mpq(1))
-LOWEST = States(S_WAVE, S_WAVE, (1, 1), 0)
+LOWEST = StateBounds(S_WAVE, S_WAVE, (1, 1), 0)
 """r² exp(−2r)."""
-MIXED = States(Channel("laguerre", 1, mpq(1, 2)), Channel("oscillator", 0, mpq(3)), (4, 7), 1)
-FALLING = States(Channel("sturmian", mpq(-4, 3), mpq(1)), Channel("laguerre", -1, mpq(2)), (2, 3), 0)
+MIXED = StateBounds(Channel("laguerre", 1, mpq(1, 2)), Channel("oscillator", 0, mpq(3)), (4, 7), 1)
+FALLING = StateBounds(Channel("sturmian", mpq(-4, 3), mpq(1)), Channel("laguerre", -1, mpq(2)), (2, 3), 0)
 """Its power of r is negative."""
-SHALLOW = States(Channel("laguerre", mpq(-1, 2), mpq(1)), Channel("laguerre", -1, mpq(2)), (2, 3), 0)
+SHALLOW = StateBounds(Channel("laguerre", mpq(-1, 2), mpq(1)), Channel("laguerre", -1, mpq(2)), (2, 3), 0)
 """Its power of r is 1/2."""
 
 
@@ -64,7 +64,7 @@ def test_cauchys_bound_on_a_laguerre_function(q, re, im):
     x = 1.5 * acb(re, im) ** q
     taus = map(arb, state_bounds._TAUS.tolist())
     bounds = [(6 * t + (abs(x) - x.real * t.cosh()) / (2 * t.sinh())).exp() * (1 - (-t).exp()) ** -3.5 for t in taus]
-    found = state_bounds._bound(Side(mpq(5, 2), mpq(3, 2), q, 7), acb(re, im))
+    found = state_bounds._bound(LaguerreSet(mpq(5, 2), mpq(3, 2), q, 7), acb(re, im))
     assert found.overlaps(min(bounds, key=arb.mid)) and abs((-x / 2).exp() * x.laguerre_l(6, 2.5)) < found
 
 
@@ -96,7 +96,9 @@ def test_the_decay_of_the_states_is_rounded_to_a_slower_one():
 @pytest.mark.parametrize(("pole", "log_tolerance", "rho"), [(0.5, -20, 2), (-99, -90, 10)])
 def test_the_error_of_a_panel_is_that_of_its_ellipse(pole, log_tolerance, rho):
     centre, half, function = 1 if pole > 0 else 9, 0.375, Function(form_of(f"1/(r - {pole})"))
-    panel, error = panels.Rule(LOWEST, log_tolerance, 64)._best_panel(function, arb(centre - half), arb(centre + half))
+    panel, error = panels.GaussRule(LOWEST, log_tolerance, 64)._best_panel(
+        function, arb(centre - half), arb(centre + half)
+    )
 
     def edges(rho):
         return (
@@ -115,21 +117,21 @@ def test_the_error_of_a_panel_is_that_of_its_ellipse(pole, log_tolerance, rho):
     ("text", "left", "right"), [("1/(r - 0.9)", 1, 2), ("1", 0.01, 1), ("1/((r - 2)^2 + 0.1)", 1, 3)]
 )
 def test_no_panel_has_a_singular_point_in_its_ellipse(text, left, right):
-    assert panels.Rule(LOWEST, -20, 64)._best_panel(Function(form_of(text)), arb(left), arb(right)) is None
+    assert panels.GaussRule(LOWEST, -20, 64)._best_panel(Function(form_of(text)), arb(left), arb(right)) is None
 
 
 def test_the_errors_of_all_panels_add_up(monkeypatch):
     """A stretch that is negligible has no panel, and its whole size is the error."""
-    rule, function = panels.Rule(LOWEST, 9, 64), Function(form_of("-3"))
+    rule, function = panels.GaussRule(LOWEST, 9, 64), Function(form_of("-3"))
     rule.error = arb(1)
     assert not rule._panels(function, arb(1), arb(4)) and near(
         rule.error, 1 + 9 * LOWEST.on_box(arb(1), arb(4), arb(0))
     )
 
     def unit_panels(_, left, right):
-        return (panels.Panel(left, right, 4, 0, 0), arb(5)) if right - left <= 1 else None
+        return (panels.GaussPanel(left, right, 4, 0, 0), arb(5)) if right - left <= 1 else None
 
-    rule = panels.Rule(LOWEST, -99, 64)
+    rule = panels.GaussRule(LOWEST, -99, 64)
     monkeypatch.setattr(rule, "_best_panel", unit_panels)
     assert [panel[:2] for panel in rule._panels(function, arb(4), arb(7))] == [
         (x, x + 0.75) for x in (4, 4.75, 5.5, 6.25)
@@ -147,13 +149,13 @@ def watched_states(calls, bound):
 
 def test_ends_that_are_wide_balls_are_covered_whole(monkeypatch):
     left, right, calls, boxes = arb(8, 0.25), arb(10, 0.25), [], []
-    rule = panels.Rule(watched_states(calls, arb(3, 1)), 9, 64)
+    rule = panels.GaussRule(watched_states(calls, arb(3, 1)), 9, 64)
     rule._best_panel(lambda box: boxes.append(box) or acb(1), left, right)
     assert boxes[0].contains(acb(9.25 + 1.25 * 1.25, 1.25 * 0.75)) and calls[0][2] >= 1.25 * 0.75
     assert not rule._panels(Function(form_of("1")), left, right)
     assert calls[-1][0] <= 7.75 and calls[-1][1] >= 10.25 and rule.error >= 4 * 2.5
-    rule = panels.Rule(LOWEST, -99, 64)
-    monkeypatch.setattr(rule, "_best_panel", lambda *_: (panels.Panel(left, right, 4, 0, 0), arb(3, 1)))
+    rule = panels.GaussRule(LOWEST, -99, 64)
+    monkeypatch.setattr(rule, "_best_panel", lambda *_: (panels.GaussPanel(left, right, 4, 0, 0), arb(3, 1)))
     assert rule._panels(Function(form_of("1")), left, right) and rule.error >= 4
     patch = patches.Patch(form_of("1"), End(Place(form_of("3"), 1), 1, 5), LOWEST, -10, 64)
     monkeypatch.setattr(LOWEST, "polynomials", watched_states(calls, arb(1)).polynomials)
@@ -163,8 +165,8 @@ def test_ends_that_are_wide_balls_are_covered_whole(monkeypatch):
 
 def test_rounded_nodes_and_weights_add_to_the_error(monkeypatch):
     monkeypatch.setattr(panels, "_gauss_rule", lambda *_: [(arb(0, 2**-40), arb(-1, 2**-10))] * 2)
-    rule = panels.Rule(MIXED, -20, 64)
-    rule._add_nodes(Function(form_of("5")), panels.Panel(arb(1), arb(5), 2, arb(7), arb(2**30)), 64)
+    rule = panels.GaussRule(MIXED, -20, 64)
+    rule._add_nodes(Function(form_of("5")), panels.GaussPanel(arb(1), arb(5), 2, arb(7), arb(2**30)), 64)
     size = 2 * 5 * 27 * math.exp(-6 - 0.5)
     assert near(rule.weights[0], -size) and rule.nodes == [3, 3]
     assert near(rule.error, 2 * size * (7 * 2**-10 + (1 + 2**-10) * 2 * 2**-10))
@@ -226,9 +228,9 @@ def test_a_weight_adds_the_errors_of_its_panels_patches_and_tails(monkeypatch):
         return tails[-1][1]
 
     monkeypatch.setattr(weight, "tail_bound", loose_tail)
-    monkeypatch.setattr(panels.Rule, "add", lambda *x, own=panels.Rule.add: (stops.append(x[3]), own(*x)))
+    monkeypatch.setattr(panels.GaussRule, "add", lambda *x, own=panels.GaussRule.add: (stops.append(x[3]), own(*x)))
     stops = []
-    found = weight.Weight(form_of("sqrt((r - 2)^2)"), LOWEST, arb(1), 4)
+    found = weight.WeightMoments(form_of("sqrt((r - 2)^2)"), LOWEST, arb(1), 4)
     parts = [found.rule.error, tails[-1][1], *(patch.error for patch in found.patches)]
     assert len(parts) == 5 and found.error.overlaps(sum(parts)) and stops[-1] == 2 ** tails[-1][0]
     true = (1 + 38 * arb(-4).exp()) / 8  # ∫ |r − 2| r² exp(−2r) dr
@@ -239,9 +241,9 @@ def test_every_entry_carries_the_error_of_every_weight(monkeypatch):
     def vague(function, states, norm, bits):
         return SimpleNamespace(error=arb(2**-9, 2**-10), moments=lambda count, _: [arb(0)] * count)
 
-    monkeypatch.setattr(general, "Weight", vague)
+    monkeypatch.setattr(general, "WeightMoments", vague)
     bra, ket = Channel("laguerre", 1, mpq(2)), Channel("oscillator", 0, mpq(1))
-    method = general.General(form_of("atan(r)*d/dr"), bra, ket)
+    method = general.AnyPotential(form_of("atan(r)*d/dr"), bra, ket)
     norms = 1 / math.sqrt(24), 2 / math.pi**0.25  # Of the lowest functions.
     error = 2 * 3 * 2**-10 * math.prod(norms)
     assert all(x.mid() == 0 and near(x.rad(), error) for x in method._balls((2, 3), 30).ravel())
@@ -254,10 +256,10 @@ def test_the_bounds_hold_for_the_highest_states_and_the_largest_norms(monkeypatc
 
     def watched(function, states, norm, bits):
         sizes.append(([side.size for side in states.sides], norm))
-        return weight.Weight(function, states, norm, bits)
+        return weight.WeightMoments(function, states, norm, bits)
 
-    monkeypatch.setattr(general, "Weight", watched)
-    method = general.General(form_of("sqrt(r^2)*step(r + 1) + atan(r) + atan(1/r)"), S_WAVE, S_WAVE)
+    monkeypatch.setattr(general, "WeightMoments", watched)
+    method = general.AnyPotential(form_of("sqrt(r^2)*step(r + 1) + atan(r) + atan(1/r)"), S_WAVE, S_WAVE)
     value = method.element(3, 3).ball(30)
     assert abs(value - 4.5 - arb.pi() / 2) < 1e-8 and sizes[-1][0] == [4, 4]  # ⟨r⟩ = n + 3/2
     monkeypatch.setattr(general, "root_balls", lambda _, size: [arb(1), arb(size, 0.5)])
@@ -281,7 +283,7 @@ def test_the_envelope_of_momentum_functions(basis, b):
     functions, b = trapezoid.MomentumFunctions(Channel(basis, 1, mpq(b)), [0, 2]), float(mpq(b))
     (on_line, decay), (in_strip, _) = (functions.envelope(strip, 7) for strip in (False, True))
     points = [arb(2) ** k for k in range(-6, 12)]
-    for p, *values in zip(points, *momentum_table(Family(basis, 1, mpq(b)), [0, 2], points)):
+    for p, *values in zip(points, *momentum_table(BasisFamily(basis, 1, mpq(b)), [0, 2], points)):
         assert all(abs(value) < on_line * min(p**2, p ** -int(decay)) for value in values)
     terms = [(j, abs(c)) for polynomial in functions.polynomials for j, c in enumerate(polynomial.coeffs())]
     if basis == "oscillator":
@@ -322,8 +324,8 @@ def test_a_trapezoidal_sum_takes_every_node_and_the_whole_error(monkeypatch):
     monkeypatch.setattr(method, "_rule", lambda *_: (arb(0.5), range(-2, 3), arb(2**-9, 2**-10)))
     monkeypatch.setattr(trapezoid, "_CHUNK", 2)
     points = [arb(i / 2).exp() for i in range(-2, 3)]
-    bras = momentum_table(Family("laguerre", 1, mpq(2)), [0, 1], points)
-    kets = momentum_table(Family("laguerre", 0, mpq(1)), [0, 1, 2], points)
+    bras = momentum_table(BasisFamily("laguerre", 1, mpq(2)), [0, 1], points)
+    kets = momentum_table(BasisFamily("laguerre", 0, mpq(1)), [0, 1, 2], points)
     for row, bra in zip(method._balls(range(2), range(3), 30), bras, strict=True):
         for found, ket in zip(row, kets, strict=True):
             total = sum(p / 2 * (p * p + 1 / 9).sqrt() * a * b for p, a, b in zip(points, bra, ket))

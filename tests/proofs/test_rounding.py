@@ -12,7 +12,7 @@ import lagexact as lx
 from lagexact.integrals import block
 from lagexact.integrals.polynomial import float_matrix
 from lagexact.numbers.balls import precision
-from lagexact.numbers.doubledouble import Wide
+from lagexact.numbers.doubledouble import DoubleDouble
 
 
 def test_a_ball_rounds_only_as_a_whole():
@@ -31,7 +31,7 @@ def test_two_bounds_must_round_alike():
 
 
 def test_a_term_that_may_underflow_is_not_trusted():
-    vectors = [Wide.of([(3, 0), (3, 900), (0, 0)]), Wide.of([(3, -1), (3, 0), (3, 700)])]
+    vectors = [DoubleDouble.of([(3, 0), (3, 900), (0, 0)]), DoubleDouble.of([(3, -1), (3, 0), (3, 700)])]
     head, tail, common = float_matrix._stack(vectors)
     assert np.isnan(head).tolist() == [[False] * 3, [False, True, False]] and common.tolist() == [2, 902, 702]
 
@@ -39,7 +39,7 @@ def test_a_term_that_may_underflow_is_not_trusted():
 def filled(table, offset, far, near):
     out, side = np.zeros((len(far), len(near))), SimpleNamespace(table=table, scale=lx.Exact(1))
     with np.errstate(all="ignore"):
-        float_matrix._fill_side([out], side, offset, *map(Wide.of, (far, near)))
+        float_matrix._fill_side([out], side, offset, *map(DoubleDouble.of, (far, near)))
     return out
 
 

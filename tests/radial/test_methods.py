@@ -20,25 +20,25 @@ from lagexact.numbers.balls import precision
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
 from lagexact.radial.plan import plan_for
-from lagexact.tensors.racah import Angular
+from lagexact.tensors.racah import AngularState
 
 DIGITS = 25
 SHAPE = 6, 5
 EXAMPLES = {
     "Kinetic": [("p^2 + p^0", 1, 1, {"b_bra": 2})],
     "UnitLength": [("r - laplacian + p^2", 1, 0, {"b": "sqrt(2)"})],
-    "Master": [
+    "MasterIntegral": [
         ("r^2*d/dr - 1/r", 2, 0, {"b": "3/2"}),
         ("r^3 + T3", 1, 1, {"basis": "sturmian"}),
         ("r^4 - laplacian", 0, 2, {"basis": "oscillator"}),
         ("r^12", 0, 0, {}),
     ],
     "Poles": [("1/(r - 1)*d/dr", 0, 0, {"shape": (6, 1)})],  # The slope of the first ket cancels the pole.
-    "General": [("1/(1 + r)*d/dr + step(r - 2)", 1, 0, {"b_bra": "1/2", "shape": (4, 3)})],
+    "AnyPotential": [("1/(1 + r)*d/dr + step(r - 2)", 1, 0, {"b_bra": "1/2", "shape": (4, 3)})],
     "Scaled": [("2^(1/3)*r + exp(1)/r", 0, 1, {})],
     "Mirrored": [("sqrt(p^2 + 1) + p", 1, 0, {"basis": "oscillator", "b": 2})],
-    "Beta": [("p", 1, 1, {}), ("sqrt(p^2 + 1)", 0, 1, {})],
-    "Expanded": [
+    "BetaIntegral": [("p", 1, 1, {}), ("sqrt(p^2 + 1)", 0, 1, {})],
+    "ExpandedPolynomials": [
         ("exp(-r/3)/r + r*d/dr", 0, 1, {"b_bra": 3}),
         ("sqrt(r)*log(r) + exp(-r^2)", 1, 0, {}),
         ("r", 0, 0, {"basis_bra": "oscillator"}),
@@ -128,7 +128,7 @@ def test_every_entry_through_every_output(name, text, l_bra, l, options, monkeyp
     uses = watch(METHODS[name], monkeypatch)
     matrix = lx.matrix(text, shape, l, l_bra=l_bra, **options)
     assert uses, "the example does not reach its method"
-    question = question_of(parse(text), Setting(**options), Angular(l_bra), Angular(l))
+    question = question_of(parse(text), Setting(**options), AngularState(l_bra), AngularState(l))
     truth = arb_mat(referee_balls(question, *map(range, shape), DIGITS + 3)).entries()
     singles = texts(
         [[lx.element(text, (p, l_bra), (n, l), **options) for n in range(shape[1])] for p in range(shape[0])]

@@ -15,9 +15,9 @@ EVERY_PART_OF_THE_REFEREE = """
 import sys
 from gmpy2 import mpq
 from lagexact.operators.grammar import parse
-from lagexact.referee.elements import Family, Question, Reduction, referee_elements
+from lagexact.referee.elements import BasisFamily, Question, Reduction, referee_elements
 
-bra, ket = Family("oscillator", 1, 1), Family("coulomb", 0, 2)
+bra, ket = BasisFamily("oscillator", 1, 1), BasisFamily("coulomb", 0, 2)
 referee_elements(Question(parse("T3*sqrt((r - 2)^2) + sqrt(p^2 + 1)"), bra, ket), [0], [1], 5)
 referee_elements(Question(parse("grad*p^2"), bra, ket, 3, Reduction(mpq(1, 2), mpq(1, 2), "rose")), [0], [1], 5)
 print(*(name.removeprefix("lagexact.") for name in sys.modules if name.startswith("lagexact.")))

@@ -6,13 +6,13 @@ from mpmath import mp
 
 import lagexact as lx
 from lagexact.operators.grammar import parse
-from lagexact.referee.elements import Family, Question, Reduction, referee_elements
+from lagexact.referee.elements import BasisFamily, Question, Reduction, referee_elements
 
 import oracle
 
 pytestmark = pytest.mark.mpmath_rounds
 DIGITS = 20
-S_WAVES = Family("laguerre", 0, 1)
+S_WAVES = BasisFamily("laguerre", 0, 1)
 
 
 @pytest.fixture(autouse=True)
@@ -39,7 +39,7 @@ def state(r):
 @pytest.mark.parametrize("basis", ["laguerre", "sturmian", "coulomb"])
 def test_a_whole_matrix(basis):
     terms = [(1, 2, 1), (3, -1, 2), (-2, 0, 0)]
-    found = judged(oracle.text(terms), Family(basis, 2, mpq(1, 2)), Family(basis, 1, 3), range(4), range(3))
+    found = judged(oracle.text(terms), BasisFamily(basis, 2, mpq(1, 2)), BasisFamily(basis, 1, 3), range(4), range(3))
     for row, true_row in zip(found, oracle.floats(terms, 4, 1, 2, b=3, b_bra="1/2", basis=basis)):
         for ball, true in zip(row, true_row):
             assert_holds(ball, true, 1)
@@ -68,7 +68,7 @@ def test_hard_integrands(text, true):
 
 @pytest.mark.parametrize("basis", ["laguerre", "sturmian", "coulomb", "oscillator"])
 def test_t3_is_diagonal_and_p_squared_is_the_kinetic_energy(basis):
-    family = Family(basis, mpq(1, 2), mpq(3, 2))
+    family = BasisFamily(basis, mpq(1, 2), mpq(3, 2))
     eigenvalue = 2 + {"laguerre": 2, "oscillator": 1}.get(basis, mp.mpf(1.5))
     assert_holds(judged("T3", family, family, [2], [2])[0][0], eigenvalue)
     assert_holds(judged("p^2 + laplacian + 1", family, family, [2], [2])[0][0], mp.one, 10)
@@ -76,7 +76,7 @@ def test_t3_is_diagonal_and_p_squared_is_the_kinetic_energy(basis):
 
 def test_reduced_elements():
     """⟨j‖J‖j⟩ = √(j (j + 1) (2j + 1)), and L·s is l/2 for j = l + 1/2."""
-    waves, spin = Family("laguerre", 2, 1), (mpq(5, 2), mpq(5, 2))
+    waves, spin = BasisFamily("laguerre", 2, 1), (mpq(5, 2), mpq(5, 2))
     assert_holds(judged("J", waves, waves, reduction=Reduction(*spin, "edmonds"))[0][0], mp.sqrt(52.5))
     assert_holds(judged("dot(L, s)", waves, waves, reduction=Reduction(*spin, "rose"))[0][0], mp.one)
     assert_holds(judged("dot(grad, grad)", reduction=Reduction(None, None, "rose"))[0][0], -mp.one)

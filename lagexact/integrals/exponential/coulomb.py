@@ -17,7 +17,7 @@ from flint import arb
 
 from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form
-from lagexact.integrals.block import Block, Listed, Shape
+from lagexact.integrals.block import Block, BlockOfEntries, MatrixShape
 from lagexact.integrals.integrand import pieces_of
 from lagexact.integrals.method import FormFor, Method
 from lagexact.numbers.arrays import Balls
@@ -98,9 +98,9 @@ class TerminatingSum(Method):
     def element(self, p: int, n: int) -> Value:
         return self.by_entry.element(p, n)
 
-    def block(self, shape: Shape) -> Block:
+    def block(self, shape: MatrixShape) -> Block:
         exact = self.by_entry.block(shape)
-        return Listed(shape, exact.entry, partial(self._balls, exact))
+        return BlockOfEntries(shape, exact.entry, partial(self._balls, exact))
 
     def _terms(self, n: int) -> list[tuple[int, int, arb]]:
         """The operator on ket n, as a sum of factor × r^s L_(n−j)^(c+j). Each term is given as (s, j, factor)."""

@@ -15,12 +15,12 @@ from gmpy2 import mpq
 from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.polynomials import dot, hypergeometric, laguerre, require_expandable
 from lagexact.forms.form import Form
-from lagexact.integrals.block import Block, Enclosed, Listed, Shape, total
+from lagexact.integrals.block import Block, BlockOfBalls, BlockOfEntries, MatrixShape, total
 from lagexact.integrals.convergence import diverging_power
 from lagexact.integrals.exponential.moments import moments
 from lagexact.integrals.exponential.recurrence import RecurrenceMatrix, has_recurrence
 from lagexact.integrals.integrand import Piece, by_weight, pieces_of
-from lagexact.integrals.method import Chooser, Taken, TermMethod, require_enclosable
+from lagexact.integrals.method import Chooser, TakenTerms, TermMethod, require_enclosable
 from lagexact.numbers.balls import ball, from_fmpq, to_fmpq
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value
@@ -32,16 +32,16 @@ if TYPE_CHECKING:
     from lagexact.numbers.arrays import Balls
 
 
-class Expanded(TermMethod):
+class ExpandedPolynomials(TermMethod):
     """Pieces whose exponential does not decay are left out. Where the whole converges, their finite part is 0."""
 
     def __init__(self, pieces: Sequence[Piece], bra: Channel, ket: Channel) -> None:
         self.pieces, self.bra, self.ket = [piece for piece in pieces if not piece.outgrows(bra, ket)], bra, ket
 
     @staticmethod
-    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
         pieces = pieces_of(form, ket)
-        return [Expanded(pieces, bra, ket)] if pieces else [], Form(form.momentum())
+        return [ExpandedPolynomials(pieces, bra, ket)] if pieces else [], Form(form.momentum())
 
     def _rational_rate(self, group: Sequence[Piece]) -> tuple[mpq, int] | None:
         """(rate, q), if the group's weight is exp(−rate r^q) and every number in it is rational."""
@@ -119,23 +119,23 @@ class Expanded(TermMethod):
 
         return value + Enclosure(compute) if enclosed else value
 
-    def _balls(self, pieces: Sequence[Piece], shape: Shape, bits: int) -> Balls:
+    def _balls(self, pieces: Sequence[Piece], shape: MatrixShape, bits: int) -> Balls:
         from lagexact.integrals.laguerre_moments import block_balls
 
         return block_balls(self._weights(pieces), self.bra, self.ket, shape, bits)
 
-    def block(self, shape: Shape) -> Block:
+    def block(self, shape: MatrixShape) -> Block:
         bra, ket = self.bra, self.ket
         pieces = [piece for piece in self.pieces if piece.j < shape[1]]
         if not pieces:
             return total([], shape)
         singular = [x for group in by_weight(pieces) if any(x.is_singular(bra, ket) for x in group) for x in group]
         recurrent = [piece for piece in pieces if has_recurrence(piece, bra, ket) and piece not in singular]
-        others = Expanded([piece for piece in pieces if piece not in recurrent], bra, ket)
+        others = ExpandedPolynomials([piece for piece in pieces if piece not in recurrent], bra, ket)
         if others.pieces:
             require_enclosable(max(shape) - 1)
         exact = [RecurrenceMatrix(group, bra, ket, shape) for group in by_weight(recurrent, ket.q)]
-        whole = Enclosed(shape, partial(self._balls, pieces, shape))
+        whole = BlockOfBalls(shape, partial(self._balls, pieces, shape))
         is_enclosed = cache(lambda n: bool(others._sorted(n)[1]))
 
         def entry(p: int, n: int) -> Value:
@@ -144,4 +144,4 @@ class Expanded(TermMethod):
             value = sum((part(p, n) for part in exact), ZERO)
             return value + others.element(p, n) if others.pieces else value
 
-        return Listed(shape, entry, whole.balls)
+        return BlockOfEntries(shape, entry, whole.balls)

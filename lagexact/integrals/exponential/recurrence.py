@@ -16,7 +16,7 @@ from gmpy2 import divexact, mpq, mpz
 
 from lagexact import limits
 from lagexact.bases.channel import Channel, pair_constant
-from lagexact.bases.norms import Roots
+from lagexact.bases.norms import NormRoots
 from lagexact.integrals.integrand import Piece
 from lagexact.memory import require_room_for_matrix
 from lagexact.numbers.closed import closed_form
@@ -68,7 +68,7 @@ class RecurrenceMatrix:
         powers, gammas = pair_constant(bra, ket)
         powers = [*powers, (self.rate, -self.lowest - 1), (ket.q, -1)]
         self.constant = closed_form(powers, [*gammas, (self.lowest + 1, 1)]) * pieces[0].weight.factor.unit
-        self.roots = Roots(bra), Roots(ket)
+        self.roots = NormRoots(bra), NormRoots(ket)
 
     def _power(self, piece: Piece) -> mpq:
         return mpq(self.bra.l + self.ket.l + 3 + piece.t) / self.ket.q - 1

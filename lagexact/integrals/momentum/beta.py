@@ -18,7 +18,7 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
-from lagexact.bases.norms import Roots, root_balls
+from lagexact.bases.norms import NormRoots, root_balls
 from lagexact.bases.polynomials import (
     coefficient_rows,
     dot,
@@ -30,8 +30,8 @@ from lagexact.bases.polynomials import (
 )
 from lagexact.forms.form import Form
 from lagexact.forms.terms import MomentumTerm
-from lagexact.integrals.block import Block, Enclosed, Listed, Shape
-from lagexact.integrals.method import Chooser, Taken, TermMethod, require_enclosable
+from lagexact.integrals.block import Block, BlockOfBalls, BlockOfEntries, MatrixShape
+from lagexact.integrals.method import Chooser, TakenTerms, TermMethod, require_enclosable
 from lagexact.numbers.balls import ball, from_fmpq, log2_size, precision
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value
@@ -40,16 +40,16 @@ from lagexact.numbers.rational import Rational
 from lagexact.progress import stage
 
 if TYPE_CHECKING:
-    from lagexact.integrals.polynomial_moments import Family
+    from lagexact.integrals.polynomial_moments import MonicRecurrence
     from lagexact.numbers.arrays import Balls
 
 _LOST_IN_ONE, _LOST_IN_MATRIX = 3, 3.6
 """About how many bits cancel for each power of y."""
 
 
-def jacobi_family(channel: Channel, count: int) -> Family:
+def jacobi_family(channel: Channel, count: int) -> MonicRecurrence:
     """The recurrence of the monic multiples of 2F1(−n, n + s; c; y)."""
-    from lagexact.integrals.polynomial_moments import Family, balls_of
+    from lagexact.integrals.polynomial_moments import MonicRecurrence, balls_of
 
     s, c = mpq(channel.alpha + 1), jacobi_parameters(channel, 0)[1]
     zero_sums = [n * (n + c - 1) / (2 * n + s - 1) if n else mpq(0) for n in range(count + 1)]
@@ -57,7 +57,7 @@ def jacobi_family(channel: Channel, count: int) -> Family:
         zero_sums[n] * (n + s - 1) * (n + s - c) / ((2 * n + s - 2) * (2 * n + s - 1) * (2 * n + s))
         for n in range(1, count)
     )
-    return Family(
+    return MonicRecurrence(
         balls_of(ball(b - a) for a, b in zip(zero_sums, zero_sums[1:])), balls_of([arb(0), *map(ball, below)])
     )
 
@@ -72,7 +72,7 @@ def jacobi_norms(channel: Channel, count: int) -> Balls:
     return norms
 
 
-class Beta(TermMethod):
+class BetaIntegral(TermMethod):
     def __init__(self, term: MomentumTerm, coefficient: mpq, bra: Channel, ket: Channel) -> None:
         self.bra, self.ket = bra, ket
         self.e: Rational
@@ -87,7 +87,7 @@ class Beta(TermMethod):
         """All but the polynomials and the moments, which are taken over the Beta function B(A, σ)."""
 
     @staticmethod
-    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
         def fits(term: MomentumTerm) -> bool:
             """Arb's 2F1 needs exact parameters where they differ by whole numbers, so these are binary fractions."""
             parameters = [bra.l, ket.l, term.power, *(e for _, e in term.masses)]
@@ -96,7 +96,7 @@ class Beta(TermMethod):
         if not bra.q == ket.q == 1 or bra.b != ket.b:
             return [], form
         taken = [(term, q) for term, q in form.momentum() if fits(term)]
-        return [Beta(term, q, bra, ket) for term, q in taken], form - Form(taken)
+        return [BetaIntegral(term, q, bra, ket) for term, q in taken], form - Form(taken)
 
     def require(self, p: int, n: int) -> None:
         require_expandable(max(p, n), self.bra.l, self.ket.l)
@@ -130,7 +130,7 @@ class Beta(TermMethod):
 
         return norm * Enclosure(compute)
 
-    def _balls(self, shape: Shape, bits: int) -> Balls:
+    def _balls(self, shape: MatrixShape, bits: int) -> Balls:
         from lagexact.integrals import polynomial_moments as recurrence
 
         count, is_symmetric = sum(shape) - 1, self.bra == self.ket and shape[0] == shape[1]
@@ -147,8 +147,8 @@ class Beta(TermMethod):
 
         return recurrence.with_lost_bits(compute, bits, int(_LOST_IN_MATRIX * count))
 
-    def _exact_entries(self, shape: Shape) -> Callable[[int, int], Value]:
-        bra_roots, ket_roots = Roots(self.bra), Roots(self.ket)
+    def _exact_entries(self, shape: MatrixShape) -> Callable[[int, int], Value]:
+        bra_roots, ket_roots = NormRoots(self.bra), NormRoots(self.ket)
 
         @cache
         def core() -> fmpq_mat:
@@ -160,10 +160,10 @@ class Beta(TermMethod):
 
         return lambda p, n: self.constant * (bra_roots[p] * ket_roots[n]) * from_fmpq(core()[p, n])
 
-    def block(self, shape: Shape) -> Block:
+    def block(self, shape: MatrixShape) -> Block:
         require_enclosable(max(shape) - 1)
-        enclosed = Enclosed(shape, lambda bits: self._balls(shape, bits))
+        enclosed = BlockOfBalls(shape, lambda bits: self._balls(shape, bits))
         if self.e:
             return enclosed
         entries = self._exact_entries(shape) if max(shape) <= limits.LISTED_SIZE else self.element
-        return Listed(shape, entries, enclosed.balls)
+        return BlockOfEntries(shape, entries, enclosed.balls)

@@ -17,8 +17,8 @@ from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.bases.polynomials import laguerre, momentum_constant, momentum_polynomial
 from lagexact.forms.form import Form
-from lagexact.integrals.block import Block, Enclosed, Shape
-from lagexact.integrals.method import Chooser, Taken, TermMethod
+from lagexact.integrals.block import Block, BlockOfBalls, MatrixShape
+from lagexact.integrals.method import Chooser, TakenTerms, TermMethod
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
@@ -67,7 +67,7 @@ class MomentumFunctions:
         return size * (2**exponent if in_strip else 1) * (1 + self.b ** (-2 * exponent)), self.l + 3
 
 
-class _Rule(NamedTuple):
+class _TrapezoidNodes(NamedTuple):
     """Nodes at t = i × step, for i in `indices`, and a bound on the error."""
 
     step: arb
@@ -80,13 +80,13 @@ class Trapezoid(TermMethod):
         self.terms, self.bra, self.ket = list(form.momentum()), bra, ket
 
     @staticmethod
-    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
         return [Trapezoid(form, bra, ket)] if any(form.momentum()) else [], Form(form.radial())
 
     def require(self, p: int, n: int) -> None:
         limits.require(max(p, n), limits.MOMENTUM_ENCLOSED_N, "for this function of p, n")
 
-    def _rule(self, sides: Sequence[MomentumFunctions], bits: int) -> _Rule:
+    def _rule(self, sides: Sequence[MomentumFunctions], bits: int) -> _TrapezoidNodes:
         """From |w(t)| ≤ bound × min(e^(left t), e^(−right t)), on the real line and in the strip."""
         size = arb(0)
         for term, q in self.terms:
@@ -105,7 +105,7 @@ class Trapezoid(TermMethod):
         below, above = (math.ceil(tail_logs / float(rate * step)) for rate in (left, right))
         limits.require(below + above, limits.MOMENTUM_NODES, "at this many digits, the number of momentum nodes")
         tails = (-left * below * step).exp() / left + (-right * above * step).exp() / right
-        return _Rule(step, range(-below, above + 1), 2 * mass / ((reach / step).exp() - 1) + bound * tails)
+        return _TrapezoidNodes(step, range(-below, above + 1), 2 * mass / ((reach / step).exp() - 1) + bound * tails)
 
     def _balls(self, ps: range, ns: range, bits: int) -> Balls:
         with precision(bits + 3 * max(ps[-1], ns[-1]) + 40):
@@ -127,7 +127,7 @@ class Trapezoid(TermMethod):
             return np.array(total.tolist(), dtype=object)
 
     def element(self, p: int, n: int) -> Value:
-        return Enclosed((1, 1), lambda bits: self._balls(range(p, p + 1), range(n, n + 1), bits)).entry(0, 0)
+        return BlockOfBalls((1, 1), lambda bits: self._balls(range(p, p + 1), range(n, n + 1), bits)).entry(0, 0)
 
-    def block(self, shape: Shape) -> Block:
-        return Enclosed(shape, lambda bits: self._balls(range(shape[0]), range(shape[1]), bits))
+    def block(self, shape: MatrixShape) -> Block:
+        return BlockOfBalls(shape, lambda bits: self._balls(range(shape[0]), range(shape[1]), bits))

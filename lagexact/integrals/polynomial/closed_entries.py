@@ -10,14 +10,14 @@ from flint import fmpq_mpoly
 from gmpy2 import gcd, mpq
 
 from lagexact.bases.channel import Channel
-from lagexact.bases.norms import Roots, root_balls
-from lagexact.integrals.block import Block, Shape
+from lagexact.bases.norms import NormRoots, root_balls
+from lagexact.integrals.block import Block, MatrixShape
 from lagexact.integrals.polynomial.master import MasterTerm
 from lagexact.integrals.polynomial.piecewise import derive
 from lagexact.numbers.balls import ball, from_fmpq
 from lagexact.numbers.exact import ZERO, Exact, inverse, raw_terms, root_of_quotient, single
 from lagexact.numbers.factorials import Ring, gamma_ratio_factors
-from lagexact.numbers.notation import Term
+from lagexact.numbers.notation import RootTerm
 from lagexact.progress import track
 
 if TYPE_CHECKING:
@@ -42,19 +42,19 @@ def _integer_table(polynomial: fmpq_mpoly, outer: int) -> tuple[mpq, list[list[i
     return scale, [[int(terms.get((i, j), 0) / scale) for j in columns] for i in rows]
 
 
-class Side:
+class OffBand:
     """The entries on one side of the band, where one index, i, is the far one and the other, k, the near one:
 
     scale × polynomial(i, k) × far.root(i) × w_k/near.root(k).
     """
 
-    def __init__(self, polynomial: fmpq_mpoly, outer: int, far: Roots, near: Roots, unit: Exact) -> None:
+    def __init__(self, polynomial: fmpq_mpoly, outer: int, far: NormRoots, near: NormRoots, unit: Exact) -> None:
         scale, self.table = _integer_table(polynomial, outer)
         self.far, self.near = far, near
         self.unit = unit * root_of_quotient(*gamma_ratio_factors(near.channel.alpha + 1, far.channel.alpha + 1))
         self.scale = self.unit * scale
         self._polynomials: dict[int, list[int]] = {}
-        self._factors: dict[int, Term] = {}
+        self._factors: dict[int, RootTerm] = {}
 
     def near_factor(self, k: int) -> Exact:
         return self.near.channel.weight(k) * inverse(self.near[k])
@@ -87,15 +87,17 @@ class Side:
 
 
 class ClosedEntries(Block):
-    def __init__(self, terms: Sequence[MasterTerm], unit: Exact, bra: Channel, ket: Channel, shape: Shape) -> None:
+    def __init__(
+        self, terms: Sequence[MasterTerm], unit: Exact, bra: Channel, ket: Channel, shape: MatrixShape
+    ) -> None:
         pieces = derive(terms, bra.alpha, ket.alpha)
         is_banded = not pieces.above and not pieces.below
         super().__init__(shape, max(map(abs, pieces.band), default=0) if is_banded else None)
-        bra_roots = Roots(bra)
-        ket_roots = bra_roots if bra == ket else Roots(ket)
+        bra_roots = NormRoots(bra)
+        ket_roots = bra_roots if bra == ket else NormRoots(ket)
         self.first_above, self.last_below = pieces.first_above, pieces.last_below
-        self.above = Side(pieces.above.top, 0, bra_roots, ket_roots, unit)
-        self.below = Side(pieces.below.top, 1, ket_roots, bra_roots, unit)
+        self.above = OffBand(pieces.above.top, 0, bra_roots, ket_roots, unit)
+        self.below = OffBand(pieces.below.top, 1, ket_roots, bra_roots, unit)
         self.diagonals: dict[int, tuple[Exact, list[int], list[int]]] = {}
         for gap, function in pieces.band.items():
             if function:

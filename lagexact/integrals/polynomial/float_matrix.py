@@ -11,9 +11,9 @@ import gmpy2
 import numpy as np
 
 from lagexact.bases.channel import Channel
-from lagexact.integrals.polynomial.closed_entries import ClosedEntries, Side, horner
+from lagexact.integrals.polynomial.closed_entries import ClosedEntries, OffBand, horner
 from lagexact.numbers.arrays import Floats, Integers
-from lagexact.numbers.doubledouble import Exponents, Wide, split, two_sum
+from lagexact.numbers.doubledouble import DoubleDouble, Exponents, split, two_sum
 from lagexact.numbers.exact import Exact
 
 # Relative to Σ|products|, the tail is below 2^−25, so each of its 3 roundings a term costs under 2^−78.
@@ -23,7 +23,7 @@ _TILE = 1 << 15
 _SAFE_EXPONENT = 400
 
 
-def _roots(channel: Channel, size: int) -> tuple[Wide, Wide]:
+def _roots(channel: Channel, size: int) -> tuple[DoubleDouble, DoubleDouble]:
     """root(n) and w_n/root(n), for n below `size`."""
     top, bottom = int(channel.alpha.numerator), int(channel.alpha.denominator)
     one = _values([1], size)
@@ -36,18 +36,18 @@ def _roots(channel: Channel, size: int) -> tuple[Wide, Wide]:
     return root, weight.over(root)
 
 
-def _values(coefficients: Sequence[int], size: int) -> Wide:
+def _values(coefficients: Sequence[int], size: int) -> DoubleDouble:
     """An integer polynomial at 0, 1, …"""
     if horner([abs(c) for c in coefficients], size) < 2**53:
-        return Wide.normalized(horner(coefficients, np.arange(size, dtype=float)), np.zeros(size), 0)
-    return Wide.of((horner(coefficients, n), 0) for n in range(size))
+        return DoubleDouble.normalized(horner(coefficients, np.arange(size, dtype=float)), np.zeros(size), 0)
+    return DoubleDouble.of((horner(coefficients, n), 0) for n in range(size))
 
 
-def _scalar(number: Exact) -> Wide:
-    return Wide.of([gmpy2.mpfr(number._bounds(140)[0], 0, gmpy2.context(precision=140)).as_mantissa_exp()])
+def _scalar(number: Exact) -> DoubleDouble:
+    return DoubleDouble.of([gmpy2.mpfr(number._bounds(140)[0], 0, gmpy2.context(precision=140)).as_mantissa_exp()])
 
 
-def _stack(vectors: Sequence[Wide]) -> tuple[Floats, Floats, Exponents]:
+def _stack(vectors: Sequence[DoubleDouble]) -> tuple[Floats, Floats, Exponents]:
     """Heads and tails, a row a vector, and the exponent that each column has in common."""
     high, low, exponent = (np.array(part) for part in zip(*vectors))
     exponent = np.where(high == 0, exponent.max(axis=0), exponent)
@@ -72,7 +72,7 @@ def _rounded(upper: Floats, lower: Floats, exponent: Exponents | None) -> Floats
     return values
 
 
-def _fill_side(outs: list[Floats], side: Side, offset: int, far: Wide, near: Wide) -> None:
+def _fill_side(outs: list[Floats], side: OffBand, offset: int, far: DoubleDouble, near: DoubleDouble) -> None:
     """Fill each out[i, k] for i − k ≥ offset."""
     (rows, columns), rank = outs[0].shape, len(side.table)
     if not rank:
@@ -104,7 +104,9 @@ def _fill_side(outs: list[Floats], side: Side, offset: int, far: Wide, near: Wid
             np.copyto(out[tile, full:width], values[:, full:], where=inside)
 
 
-def _band_floats(matrix: ClosedEntries, bra_root: Wide, ket_inverse: Wide) -> Iterator[tuple[int, Integers, Floats]]:
+def _band_floats(
+    matrix: ClosedEntries, bra_root: DoubleDouble, ket_inverse: DoubleDouble
+) -> Iterator[tuple[int, Integers, Floats]]:
     """For each diagonal p − n of the band: that gap, its n, and its values, which are NaN where in doubt."""
     rows, columns = matrix.shape
     for gap, (scale, top, bottom) in matrix.diagonals.items():

@@ -8,9 +8,9 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form
-from lagexact.integrals.block import Block, Listed, Shape
+from lagexact.integrals.block import Block, BlockOfEntries, MatrixShape
 from lagexact.integrals.integrand import Piece, doubtful, pieces_of
-from lagexact.integrals.method import Chooser, Taken, TermMethod
+from lagexact.integrals.method import Chooser, TakenTerms, TermMethod
 from lagexact.integrals.polynomial.master import MasterTerm, degree, master_sums
 from lagexact.numbers.exact import ONE, ZERO, Exact, root_of_quotient
 from lagexact.numbers.factorials import norm_ratio_factors
@@ -28,7 +28,7 @@ def _master_term(piece: Piece, bra: Channel, ket: Channel) -> MasterTerm | None:
     return MasterTerm(piece.j, s, int(d1), int(d2), piece.coefficient * ket.u ** int(piece.t))
 
 
-class Master(TermMethod):
+class MasterIntegral(TermMethod):
     """Whole powers of r and derivatives at one rational length, whose coefficients share the irrational `unit`."""
 
     def __init__(self, terms: Sequence[MasterTerm], unit: Exact, bra: Channel, ket: Channel) -> None:
@@ -38,7 +38,7 @@ class Master(TermMethod):
         self._alphas = bra.alpha, ket.alpha
 
     @staticmethod
-    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
         if bra.q != ket.q or bra.b != ket.b or isinstance(ket.b, Exact):
             return [], form
         groups: dict[tuple[Exact, int], Form] = {}
@@ -50,7 +50,7 @@ class Master(TermMethod):
             pieces = pieces_of(group, ket)
             terms = [found for piece in pieces if (found := _master_term(piece, bra, ket))]
             if len(terms) == len(pieces) and not doubtful(pieces, bra, ket):
-                methods += [Master(terms, unit, bra, ket)] if terms else []
+                methods += [MasterIntegral(terms, unit, bra, ket)] if terms else []
                 form -= group
         return methods, form
 
@@ -68,11 +68,11 @@ class Master(TermMethod):
                 value *= Exact.sqrt(channel.weight(index))
         return value if self.unit is ONE else value * self.unit
 
-    def block(self, shape: Shape) -> Block:
+    def block(self, shape: MatrixShape) -> Block:
         # Past this degree, deriving the polynomials costs more than the sums that they replace.
         if degree(self.terms) > min(_HIGHEST_DERIVED_DEGREE, max(8, 4 * math.isqrt(max(shape)))):
             is_banded = all(max(term.d1, term.d2) <= 0 for term in self.terms)
-            return Listed(shape, self.element, band=degree(self.terms) if is_banded else None)
+            return BlockOfEntries(shape, self.element, band=degree(self.terms) if is_banded else None)
         from lagexact.integrals.polynomial.closed_matrix import ClosedMatrix
 
         return ClosedMatrix(self.terms, self.unit, self.bra, self.ket, shape)

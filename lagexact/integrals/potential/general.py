@@ -13,13 +13,13 @@ from lagexact.bases.norms import root_balls
 from lagexact.errors import DivergentError, LagexactError, UndecidedError
 from lagexact.forms.form import Form
 from lagexact.forms.terms import Kind
-from lagexact.integrals.block import Block, Enclosed, Shape
+from lagexact.integrals.block import Block, BlockOfBalls, MatrixShape
 from lagexact.integrals.convergence import laguerre_coefficient
 from lagexact.integrals.integrand import bracket, doubtful, pieces_of
 from lagexact.integrals.laguerre_moments import Moments, block_balls, element_ball
-from lagexact.integrals.method import Chooser, Taken, TermMethod, require_enclosable
-from lagexact.integrals.potential.state_bounds import States
-from lagexact.integrals.potential.weight import Weight, tail_bound
+from lagexact.integrals.method import Chooser, TakenTerms, TermMethod, require_enclosable
+from lagexact.integrals.potential.state_bounds import StateBounds
+from lagexact.integrals.potential.weight import WeightMoments, tail_bound
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
@@ -40,7 +40,7 @@ def _waves_apart(function: Form) -> tuple[Form, bool]:
     return Form.of(term._replace(shapes=term.shapes - waves), q), any(exponent % 2 for _, exponent in waves)
 
 
-def _surely_diverges(function: Form, end: End, states: States) -> bool:
+def _surely_diverges(function: Form, end: End, states: StateBounds) -> bool:
     """Whether the function has a bound from below that is not integrable against the states.
 
     In x, which is r or the inverse distance, an integrand of one sign diverges if it stays above C/x. One that
@@ -65,7 +65,7 @@ def general_terms(form: Form, bra: Channel, ket: Channel) -> Form:
     return Form(form.radial()) if taken and doubtful(pieces_of(form - taken, ket), bra, ket) else taken
 
 
-class General(TermMethod):
+class AnyPotential(TermMethod):
     def __init__(self, form: Form, bra: Channel, ket: Channel) -> None:
         self.bra, self.ket, self.is_one_order = bra, ket, len(form.by_order()) == 1
         self.functions: dict[int, Form] = {}
@@ -77,16 +77,16 @@ class General(TermMethod):
         """The numbers of these functions, from j = 0 up, that are known to converge together."""
 
     @staticmethod
-    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
         taken = general_terms(form, bra, ket)
-        return [General(taken, bra, ket)] if taken else [], form - taken
+        return [AnyPotential(taken, bra, ket)] if taken else [], form - taken
 
     def _stretches(self, j: int) -> tuple[Stretch, ...]:
         return chart(self.functions[j].ordinary())
 
-    def _unbounded_ends(self, j: int) -> Iterator[tuple[Form, End, States]]:
+    def _unbounded_ends(self, j: int) -> Iterator[tuple[Form, End, StateBounds]]:
         """The ends with no germ at which no bound on the integral is found."""
-        states = States(self.bra, self.ket, (1, j + 1), j)
+        states = StateBounds(self.bra, self.ket, (1, j + 1), j)
         for function, *ends in self._stretches(j):
             for end in (end for end in ends if not end.root):
                 if all(tail_bound(function, end, end.octave + more, states) is None for more in (0, *OCTAVES)):
@@ -154,10 +154,12 @@ class General(TermMethod):
                 self._require_tails(orders, p, n)
             self._convergent.add(len(orders))
 
-    def _weights(self, shape: Shape, norm: arb, bits: int) -> tuple[dict[int, Moments], arb]:
+    def _weights(self, shape: MatrixShape, norm: arb, bits: int) -> tuple[dict[int, Moments], arb]:
         """The moments, and the error that they leave in an integral without its norms."""
         orders = self._orders(shape[1] - 1)
-        weights = {j: Weight(self.functions[j], States(self.bra, self.ket, shape, j), norm, bits) for j in orders}
+        weights = {
+            j: WeightMoments(self.functions[j], StateBounds(self.bra, self.ket, shape, j), norm, bits) for j in orders
+        }
         error = sum((weight.error for weight in weights.values()), arb(0))
         return {j: weight.moments for j, weight in weights.items()}, arb(0, error.upper())
 
@@ -169,7 +171,7 @@ class General(TermMethod):
 
         return Enclosure(compute) if self._orders(n) else ZERO
 
-    def _balls(self, shape: Shape, bits: int) -> Balls:
+    def _balls(self, shape: MatrixShape, bits: int) -> Balls:
         largest = (max(root.upper() for root in root_balls(c, size)) for c, size in zip((self.bra, self.ket), shape))
         norm = ball(closed_form(*pair_constant(self.bra, self.ket))) * next(largest) * next(largest)
         moments, error = self._weights(shape, norm, bits)
@@ -178,5 +180,5 @@ class General(TermMethod):
             row += error
         return result
 
-    def block(self, shape: Shape) -> Block:
-        return Enclosed(shape, lambda bits: self._balls(shape, bits))
+    def block(self, shape: MatrixShape) -> Block:
+        return BlockOfBalls(shape, lambda bits: self._balls(shape, bits))

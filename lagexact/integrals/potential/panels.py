@@ -21,7 +21,7 @@ from lagexact.analysis.values import Function, shown
 from lagexact.errors import LimitError
 from lagexact.forms.form import Form
 from lagexact.integrals.polynomial_moments import balls_of
-from lagexact.integrals.potential.state_bounds import States
+from lagexact.integrals.potential.state_bounds import StateBounds
 from lagexact.numbers.balls import ball, log2_size, precision
 from lagexact.numbers.rounding import whole_words
 from lagexact.progress import track
@@ -31,7 +31,7 @@ _FEWEST_IN_A_PANEL = 48
 _GUARD_BITS = 64
 
 
-class Panel(NamedTuple):
+class GaussPanel(NamedTuple):
     """`spread` bounds the change of the polynomials when a node moves by 1, and `height` their size."""
 
     left: arb
@@ -55,17 +55,17 @@ def _usual_degree(least: float) -> int:
     return max(1, math.ceil(least / step)) * step
 
 
-class Rule:
+class GaussRule:
     """Exact `nodes` and `weights` whose sum with any of the polynomials is within `error` of its integral."""
 
-    def __init__(self, states: States, log_tolerance: float, bits: int) -> None:
+    def __init__(self, states: StateBounds, log_tolerance: float, bits: int) -> None:
         self.states, self.log_tolerance, self.bits = states, log_tolerance, bits
         self.nodes: list[arb] = []
         self.weights: list[arb] = []
         self.error = arb(0)
         self._boxes = 0
 
-    def _best_panel(self, function: Function, left: arb, right: arb) -> tuple[Panel, arb] | None:
+    def _best_panel(self, function: Function, left: arb, right: arb) -> tuple[GaussPanel, arb] | None:
         """The panel of least degree and its error, or None if no ellipse is free of singular points."""
         centre, half, best = (left + right) / 2, (right - left) / 2, None
         for rho in _ELLIPSES:
@@ -80,11 +80,14 @@ class Rule:
                 break
             if best is None:  # The smallest ellipse is half/4 from the panel, which gives Cauchy's bound on a slope.
                 polynomials = self.states.polynomials(*edges)
-            best = Panel(left, right, degree, polynomials, 8 * polynomials / half), scale * arb(rho) ** (-2 * degree)
+            best = (
+                GaussPanel(left, right, degree, polynomials, 8 * polynomials / half),
+                scale * arb(rho) ** (-2 * degree),
+            )
         return best
 
-    def _panels(self, function: Function, start: arb, stop: arb) -> list[Panel]:
-        panels: list[Panel] = []
+    def _panels(self, function: Function, start: arb, stop: arb) -> list[GaussPanel]:
+        panels: list[GaussPanel] = []
         waiting, most, nodes = [(start, stop)], max(_FEWEST_IN_A_PANEL, 3 * self.bits // 4), 0
         while waiting:
             left, right = waiting.pop()
@@ -107,7 +110,7 @@ class Rule:
                 waiting += [(middle, right), (left, middle)]
         return panels
 
-    def _add_nodes(self, function: Function, panel: Panel, bits: int) -> None:
+    def _add_nodes(self, function: Function, panel: GaussPanel, bits: int) -> None:
         centre, half = (panel.left + panel.right) / 2, (panel.right - panel.left) / 2
         power, decay, gauss = (ball(x) for x in (self.states.power, self.states.decay, self.states.gauss))
         for node, own_weight in _gauss_rule(panel.degree, bits):
@@ -117,7 +120,7 @@ class Rule:
             self.nodes.append(r.mid())
             self.weights.append(weight.mid())
 
-    def _bits_for(self, function: Function, panel: Panel) -> int:
+    def _bits_for(self, function: Function, panel: GaussPanel) -> int:
         """About the precision at which rounding a panel's nodes and weights stays within the tolerance."""
         left, right, states = panel.left, panel.right, self.states
         envelope = (-(ball(states.gauss) * left + ball(states.decay)) * left).exp() * right ** ball(states.power)

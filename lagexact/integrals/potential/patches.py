@@ -12,7 +12,7 @@ from lagexact.analysis.steps import Delta
 from lagexact.analysis.values import constant_ball
 from lagexact.forms.form import Form
 from lagexact.integrals.polynomial_moments import balls_of
-from lagexact.integrals.potential.state_bounds import States
+from lagexact.integrals.potential.state_bounds import StateBounds
 from lagexact.numbers.balls import ball, log2_size
 from lagexact.numbers.rational import Rational, plain
 
@@ -21,7 +21,7 @@ _SHRINK = 3
 """A patch ends at 2^−3 of the radius of its disc, so that each term of a series gains that many bits."""
 
 
-def _weight_germ(function: Form, states: States, expansion: Expansion) -> Germ:
+def _weight_germ(function: Form, states: StateBounds, expansion: Expansion) -> Germ:
     germ = expansion.product(expansion.of(function), expansion.of(states.envelope))
     return expansion.product(germ, expansion.power(expansion.r, plain(states.power))) if states.power else germ
 
@@ -54,7 +54,7 @@ def _about_the_origin(local: list[arb], place: Place) -> list[arb]:
 class Patch:
     """From the end to `edge`. If |A| ≤ M for |u| ≤ ρ, its series errs by under 2M (u/ρ)^terms for u ≤ ρ/2."""
 
-    def __init__(self, function: Form, end: End, states: States, log_tolerance: float, bits: int) -> None:
+    def __init__(self, function: Form, end: End, states: StateBounds, log_tolerance: float, bits: int) -> None:
         assert end.root and end.place.position is not None
         self.function, self.place, self.root, self.states = function, end.place, end.root, states
         length = 1 / (ball(states.decay) + ball(states.gauss).sqrt())
@@ -96,7 +96,7 @@ class Patch:
         return _about_the_origin(local, self.place)
 
 
-def delta_moments(delta: Delta, states: States, count: int) -> list[arb]:
+def delta_moments(delta: Delta, states: StateBounds, count: int) -> list[arb]:
     """By ∫ δ^(k)(t) g(t) dt = (−1)^k g^(k)(0)."""
     place, k = Place(delta.position, 1), delta.primes
     local = [arb(0)] * count

@@ -14,11 +14,10 @@ from lagexact.bases.polynomials import laguerre
 from lagexact.errors import DivergentError, UndecidedError
 from lagexact.forms.form import Form, r_to
 from lagexact.forms.terms import Kind, Shape
-from lagexact.integrals.block import Block, Listed
-from lagexact.integrals.block import Shape as MatrixShape
+from lagexact.integrals.block import Block, BlockOfEntries, MatrixShape
 from lagexact.integrals.integrand import bracket
-from lagexact.integrals.method import Chooser, Taken, TermMethod, require_enclosable
-from lagexact.integrals.potential.general import General, general_terms
+from lagexact.integrals.method import Chooser, TakenTerms, TermMethod, require_enclosable
+from lagexact.integrals.potential.general import AnyPotential, general_terms
 from lagexact.numbers.balls import ball, from_fmpq, precision
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import whole_power
@@ -40,21 +39,21 @@ def _may_have_node(channel: Channel, n: int, position: Form) -> bool:
 
 
 class Poles(TermMethod):
-    def __init__(self, general: General, position: Form) -> None:
+    def __init__(self, general: AnyPotential, position: Form) -> None:
         self.general, self.position, self.bra, self.ket = general, position, general.bra, general.ket
         self._with_states = lru_cache(1024)(self._multiplied)
 
     @staticmethod
-    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> Taken:
+    def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
         taken = general_terms(form, bra, ket)
-        if taken and (position := (general := General(taken, bra, ket)).inner_pole()) is not None:
+        if taken and (position := (general := AnyPotential(taken, bra, ket)).inner_pole()) is not None:
             return [Poles(general, position)], form - taken
         return [], form
 
-    def _multiplied(self, p: int, n: int) -> General:
+    def _multiplied(self, p: int, n: int) -> AnyPotential:
         bra, ket, functions = self.bra, self.ket, self.general.functions
         on_ket = sum((f * _polynomial(ket, n - j, ket.alpha + j) for j, f in functions.items() if j <= n), Form())
-        return General(on_ket * _polynomial(bra, p, bra.alpha), bra, ket)
+        return AnyPotential(on_ket * _polynomial(bra, p, bra.alpha), bra, ket)
 
     def require(self, p: int, n: int) -> None:
         require_enclosable(max(p, n))
@@ -76,4 +75,4 @@ class Poles(TermMethod):
         for p in range(shape[0]):
             for n in range(shape[1]):
                 self.require(p, n)
-        return Listed(shape, cache(self.element))
+        return BlockOfEntries(shape, cache(self.element))

@@ -17,18 +17,18 @@ from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form
 from lagexact.forms.terms import RadialTerm
 from lagexact.integrals.integrand import state_rates
-from lagexact.integrals.laguerre_moments import Side
+from lagexact.integrals.laguerre_moments import LaguerreSet
 from lagexact.numbers.balls import ball, ends
 
 _TAUS = 2.0 ** (np.arange(-24, 11) / 2)
 _LARGEST_FLOAT = 1e100
 
 
-def _factor(side: Side, tau: arb) -> arb:
+def _factor(side: LaguerreSet, tau: arb) -> arb:
     return ((side.size - 1) * tau).exp() * (-(-tau).expm1()) ** ball(-side.alpha - 1)
 
 
-def _bound(side: Side, r: acb) -> arb:
+def _bound(side: LaguerreSet, r: acb) -> arb:
     """At the point r, and in the whole box whose corner it is: the one nearest the imaginary axis, and highest."""
     x = (r if side.q == 1 else r * r) * ball(side.beta)
     modulus, real = (float(part.min(_LARGEST_FLOAT).max(-_LARGEST_FLOAT)) for part in (abs(x), x.real))
@@ -37,11 +37,11 @@ def _bound(side: Side, r: acb) -> arb:
     return _factor(side, tau) * ((abs(x) - x.real * tau.cosh()) / (2 * tau.sinh())).exp()
 
 
-class States:
+class StateBounds:
     """r^power × envelope × L_p^α'(x') × L_(n−j)^(α+j)(x), for all p and n below `shape`, without the norms."""
 
     def __init__(self, bra: Channel, ket: Channel, shape: tuple[int, int], j: int) -> None:
-        self.sides = Side.of(bra, shape[0]), Side.of(ket, shape[1], j)
+        self.sides = LaguerreSet.of(bra, shape[0]), LaguerreSet.of(ket, shape[1], j)
         self.power = bra.l + ket.l + 2
         self.decay, self.gauss = state_rates(bra, ket)
         self.envelope = Form.of(RadialTerm(decay=self.decay, gauss=self.gauss))

@@ -13,9 +13,9 @@ from lagexact.analysis.steps import split_deltas
 from lagexact.analysis.values import Function, constant_ball
 from lagexact.errors import LimitError
 from lagexact.forms.form import Form
-from lagexact.integrals.potential.panels import Rule
+from lagexact.integrals.potential.panels import GaussRule
 from lagexact.integrals.potential.patches import Patch, delta_moments
-from lagexact.integrals.potential.state_bounds import States
+from lagexact.integrals.potential.state_bounds import StateBounds
 from lagexact.numbers.balls import log2_size, precision
 
 _SHARES = 12
@@ -25,7 +25,7 @@ _SMALLEST_BITS = 10**6
 _DEEPEST_OCTAVE = 4096
 
 
-def tail_bound(function: Form, end: End, octave: int, states: States) -> arb | None:
+def tail_bound(function: Form, end: End, octave: int, states: StateBounds) -> arb | None:
     """Above the integral of |function × states| over x ≥ 2^octave, if one is found."""
     far = Far(end.place, octave)
     try:
@@ -44,7 +44,7 @@ def tail_bound(function: Form, end: End, octave: int, states: States) -> arb | N
     return min((bound.upper() for bound in bounds if bound is not None and bound.is_finite()), default=None)
 
 
-def _log_size(stretch: Stretch, states: States, enough: float) -> float:
+def _log_size(stretch: Stretch, states: StateBounds, enough: float) -> float:
     """About log2 of the largest integral, if it is below `enough`. It only sets the tolerance.
 
     The piece with the highest bound is halved again and again, which leads to any spike. Loose bounds, as those of
@@ -71,13 +71,13 @@ def _log_size(stretch: Stretch, states: States, enough: float) -> float:
     return best
 
 
-class Weight:
+class WeightMoments:
     """Its moments give the integral of `function` with any of the `states` to within `error`.
 
     The aim is 2^−bits, after the states are multiplied by `norm`; and less if the integrals themselves are small.
     """
 
-    def __init__(self, function: Form, states: States, norm: arb, bits: int) -> None:
+    def __init__(self, function: Form, states: StateBounds, norm: arb, bits: int) -> None:
         self.states = states
         smooth, self.deltas = split_deltas(function)
         self.patches: list[Patch] = []
@@ -86,7 +86,7 @@ class Weight:
             sizes = (_log_size(stretch, states, ordinary - _SHARES) for stretch in chart(smooth))
             found = max(sizes, default=ordinary)
             log_size = min(found, ordinary) if found > ordinary - _SMALLEST_BITS else ordinary
-            self.rule = Rule(states, log_size - bits - _SHARES, bits)
+            self.rule = GaussRule(states, log_size - bits - _SHARES, bits)
             self.error = arb(0)
             for stretch in chart(smooth):
                 start, stop = (self._cut(stretch.function, end) for end in (stretch.low, stretch.high))

@@ -11,7 +11,7 @@ from lagexact import Exact
 from lagexact.fixtures.routes import follow, radial_routes
 from lagexact.forms.form import Form
 from lagexact.forms.terms import MomentumTerm
-from lagexact.integrals.momentum.beta import Beta
+from lagexact.integrals.momentum.beta import BetaIntegral
 from lagexact.integrals.momentum.trapezoid import Trapezoid
 from lagexact.numbers.balls import ends
 from lagexact.operators.grammar import parse
@@ -32,7 +32,7 @@ def test_known_values():
 @given(st.integers(0, 9), st.integers(0, 9), st.integers(0, 5), st.sampled_from(["laguerre", "sturmian"]))
 def test_p_squared_in_momentum_space_is_minus_the_laplacian(p, n, l, basis):
     channel = Setting("3/2", basis=basis).ket(l)
-    value = Beta(MomentumTerm(2), mpq(1), channel, channel).element(p, n)
+    value = BetaIntegral(MomentumTerm(2), mpq(1), channel, channel).element(p, n)
     terms = [(-1, 0, 2), (l * (l + 1), -2, 0)]
     assert value.signed_square() == oracle.signed_square(terms, (p, l), (n, l), Fraction(3, 2), basis=basis)
 
