@@ -33,7 +33,7 @@ level_options = common.stacked(
 )
 
 
-class Shown(NamedTuple):
+class OutputOptions(NamedTuple):
     """The options that only say what to print."""
 
     digits: int
@@ -52,9 +52,9 @@ class Section(NamedTuple):
     text: str
 
 
-def shown_options(options: common.Options) -> Shown:
+def shown_options(options: common.Options) -> OutputOptions:
     """Take them out of `options`, but for the digits."""
-    shown = Shown(options["digits"], *(options.pop(name) for name in Shown._fields[1:]))
+    shown = OutputOptions(options["digits"], *(options.pop(name) for name in OutputOptions._fields[1:]))
     if shown.transition and options["levels"] == 1:
         common.warn_of_no_effect("--transition", "there is only one level; set --levels")
     if shown.plot:
@@ -74,7 +74,7 @@ def _estimate(error: float | None) -> str | None:
     return None if error is None else basis_error_text(error)
 
 
-def _levels(result: Spectrum, shown: Shown, ls: Sequence[Rational]) -> Section:
+def _levels(result: Spectrum, shown: OutputOptions, ls: Sequence[Rational]) -> Section:
     entries, rows = [], [["level", "eigenvalue", "proven radius", "estimated basis error"]]
     threshold, note = result._model.threshold(), result._continuum_note()
     for level in result:
@@ -117,7 +117,7 @@ def _weight_cells(level: Level, digits: int) -> list[str]:
         return ["degenerate"] * len(level.weights)
 
 
-def _channels(result: Spectrum, shown: Shown, ls: Sequence[Rational]) -> Section:
+def _channels(result: Spectrum, shown: OutputOptions, ls: Sequence[Rational]) -> Section:
     columns = [_weight_cells(level, min(shown.digits, 10)) for level in result]
     rows = [[f"l = {l}", *weights] for l, *weights in zip(ls, *columns)]
     table = aligned([["weight of", *_heads(result)], *rows])
@@ -126,7 +126,7 @@ def _channels(result: Spectrum, shown: Shown, ls: Sequence[Rational]) -> Section
     )
 
 
-def _elements(result: Spectrum, shown: Shown) -> Section:
+def _elements(result: Spectrum, shown: OutputOptions) -> Section:
     wanted = [(operator, level, level) for operator in shown.expect for level in result]
     wanted += [(operator, a, b) for operator in shown.transition for a in result for b in result if a is not b]
     entries, lines = [], []
@@ -153,14 +153,14 @@ def table_section(key: str, head: str, table: Sequence[tuple[object, Spectrum]],
     )
 
 
-def _vectors(result: Spectrum, shown: Shown) -> Section:
+def _vectors(result: Spectrum, shown: OutputOptions) -> Section:
     states = [state if isinstance(state[0], tuple) else (state[0], as_json_label(state[1])) for state in result.states]
     columns = ([c.decimal(shown.digits) for c in level.vector()] for level in result)
     rows = [[str(state), *row] for state, *row in zip(states, *columns)]
     return Section({"states": states}, "\n" + aligned([["state", *_heads(result)], *rows]))
 
 
-def print_levels(result: Spectrum, shown: Shown, ls: Sequence[Rational], more: Sequence[Section] = ()) -> None:
+def print_levels(result: Spectrum, shown: OutputOptions, ls: Sequence[Rational], more: Sequence[Section] = ()) -> None:
     """`ls` are the channels of a radial problem. An atom has none."""
     sections = [_levels(result, shown, ls), _elements(result, shown)]
     sections += [_channels(result, shown, ls)] if len(ls) > 1 else []

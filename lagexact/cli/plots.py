@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from lagexact.formats.blocks import Block
+    from lagexact.formats.blocks import FileBlock
     from lagexact.numbers.rational import Rational
     from lagexact.spectra.levels import Spectrum
     from lagexact.validation.judging.judge import Comparison
@@ -49,7 +49,7 @@ def _save(figure: Figure, path: str) -> None:
 class _DigitMap:
     """The fewest correct digits in each pixel of one block's picture."""
 
-    def __init__(self, block: Block, states: Mapping[str, object]) -> None:
+    def __init__(self, block: FileBlock, states: Mapping[str, object]) -> None:
         self.shape = tuple(side.stop for side in block.extent)
         self.step = (max(self.shape) - 1) // _PIXELS + 1
         self.pixels = np.full([(size - 1) // self.step + 1 for size in self.shape], np.nan)

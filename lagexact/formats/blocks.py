@@ -39,7 +39,7 @@ def imaginary_part(cell: Cell) -> float:
 
 
 @dataclass(kw_only=True)
-class Block(ABC):
+class FileBlock(ABC):
     """A label is None where the file does not say. For Slater integrals, `slater` is (k, l1, l2, l3, l4)."""
 
     l_bra: Rational | None = None
@@ -58,19 +58,19 @@ class Block(ABC):
     """Whether it lies between two l in the matrix of a scalar, where a radial operator gives 0."""
 
     @abstractmethod
-    def slices(self) -> Iterator["Elements"]:
+    def slices(self) -> Iterator["ElementList"]:
         """Every element once, in lists that each have the labels of the whole block."""
 
     @abstractmethod
-    def window(self, rows: range, columns: range) -> "Block":
+    def window(self, rows: range, columns: range) -> "FileBlock":
         """The elements in these rows and columns, numbered from the first of each."""
 
     @abstractmethod
-    def triangle(self, is_lower: bool) -> "Block":
+    def triangle(self, is_lower: bool) -> "FileBlock":
         """The elements on the diagonal and on one side of it."""
 
     @abstractmethod
-    def corner(self, count: int) -> "Elements":
+    def corner(self, count: int) -> "ElementList":
         """At least `count` elements, if there are so many, and at most twice that: those of the lowest indices."""
 
     @property
@@ -87,23 +87,23 @@ class Block(ABC):
     def printed(self) -> Sequence[Cell]:
         """The cells that came as text."""
 
-    def below(self, size: int) -> "Block":
+    def below(self, size: int) -> "FileBlock":
         return self.window(range(size), range(size))
 
     @property
     def has_nonzero(self) -> bool:
         return any(part.floats.any() for part in self.slices())
 
-    def holding(self, n_bra: Integers, n_ket: Integers, values: Sequence[Cell] | NDArray[np.number]) -> "Elements":
+    def holding(self, n_bra: Integers, n_ket: Integers, values: Sequence[Cell] | NDArray[np.number]) -> "ElementList":
         """Other elements, with the labels of this block."""
-        return Elements(n_bra, n_ket, values).labelled_like(self)
+        return ElementList(n_bra, n_ket, values).labelled_like(self)
 
-    def labelled_like(self, other: "Block") -> Self:
-        return replace(self, **{field.name: getattr(other, field.name) for field in fields(Block)})
+    def labelled_like(self, other: "FileBlock") -> Self:
+        return replace(self, **{field.name: getattr(other, field.name) for field in fields(FileBlock)})
 
 
 @dataclass
-class Elements(Block):
+class ElementList(FileBlock):
     """A list of elements: element i has the indices n_bra[i] and n_ket[i], and the value values[i].
 
     For Slater integrals, n_bra[i] and n_ket[i] are each a pair of indices.
@@ -163,36 +163,36 @@ class Elements(Block):
         size, sides = int(self.shells.max()) + 1, set(np.sign(self.n_bra - self.n_ket).ravel().tolist())
         return self.count == size**2 or len(sides) == 2 and self.count == size * (size + 1) // 2
 
-    def part(self, kept: Integers | Flags | slice) -> "Elements":
+    def part(self, kept: Integers | Flags | slice) -> "ElementList":
         if isinstance(self.values, np.ndarray):
             return self.holding(self.n_bra[kept], self.n_ket[kept], self.values[kept])
         places = kept if isinstance(kept, slice) else np.arange(self.count)[kept].tolist()
         cells = self.values[places] if isinstance(places, slice) else [self.values[i] for i in places]
         return self.holding(self.n_bra[kept], self.n_ket[kept], cells)
 
-    def slices(self) -> Iterator["Elements"]:
+    def slices(self) -> Iterator["ElementList"]:
         """A block of Slater integrals stays whole, since its true values come as one table."""
         if self.count <= SLICE or self.slater:
             return iter([self] if self.count else [])
         return (self.part(slice(start, start + SLICE)) for start in range(0, self.count, SLICE))
 
-    def window(self, rows: range, columns: range) -> "Elements":
+    def window(self, rows: range, columns: range) -> "ElementList":
         p, n = self.n_bra - rows.start, self.n_ket - columns.start
         return replace(self, n_bra=p, n_ket=n).part((p >= 0) & (p < len(rows)) & (n >= 0) & (n < len(columns)))
 
-    def triangle(self, is_lower: bool) -> "Elements":
+    def triangle(self, is_lower: bool) -> "ElementList":
         return self.part(self.n_bra >= self.n_ket if is_lower else self.n_bra <= self.n_ket)
 
-    def below(self, size: int) -> "Elements":
+    def below(self, size: int) -> "ElementList":
         return self.part(self.shells < size)
 
-    def corner(self, count: int) -> "Elements":
+    def corner(self, count: int) -> "ElementList":
         last = min(count, self.count) - 1
         return self.part(np.flatnonzero(self.shells <= np.partition(self.shells, last)[last])[: 2 * count])
 
 
 @dataclass
-class Grid(Block):
+class ElementArray(FileBlock):
     """A matrix that needs no list of indices: array[i, j] is the element (start[0] + i, start[1] + j).
 
     With a `mask`, only the places where it is true count. A sparse matrix has its `entries` in the other places.
@@ -200,7 +200,7 @@ class Grid(Block):
 
     array: NDArray[np.number]
     mask: Flags | None = None
-    entries: Elements | None = None
+    entries: ElementList | None = None
     start: tuple[int, int] = (0, 0)
 
     @cached_property
@@ -218,7 +218,7 @@ class Grid(Block):
     def printed(self) -> Sequence[Cell]:
         return self.entries.printed if self.entries else ()
 
-    def slices(self) -> Iterator[Elements]:
+    def slices(self) -> Iterator[ElementList]:
         for part in self.entries.slices() if self.entries else ():
             yield self.holding(part.n_bra, part.n_ket, part.values)
         height = max(1, SLICE // max(1, self.array.shape[1]))
@@ -228,7 +228,7 @@ class Grid(Block):
             if p.size:
                 yield self.holding(p + (top + self.start[0]), n + self.start[1], strip[p, n])
 
-    def window(self, rows: range, columns: range) -> "Grid":
+    def window(self, rows: range, columns: range) -> "ElementArray":
         assert self.start == (0, 0)
         place = slice(rows.start, rows.stop), slice(columns.start, columns.stop)
         mask = None if self.mask is None else self.mask[place]
@@ -236,13 +236,13 @@ class Grid(Block):
             self, array=self.array[place], mask=mask, entries=self.entries and self.entries.window(rows, columns)
         )
 
-    def triangle(self, is_lower: bool) -> "Grid":
+    def triangle(self, is_lower: bool) -> "ElementArray":
         rows, columns = (np.array(side) for side in self.extent)
         mask = rows[:, None] >= columns if is_lower else rows[:, None] <= columns
         mask &= True if self.mask is None else self.mask
         return replace(self, mask=mask, entries=self.entries and self.entries.triangle(is_lower))
 
-    def corner(self, count: int) -> Elements:
+    def corner(self, count: int) -> ElementList:
         parts = list(self.below(2 * count).slices())
         p, n = (np.concatenate(side) for side in zip(*((part.n_bra, part.n_ket) for part in parts)))
         arrays = [part.values for part in parts if isinstance(part.values, np.ndarray)]
@@ -253,16 +253,16 @@ class Grid(Block):
         return listed.part(np.lexsort((n, p))).corner(count)
 
 
-def dense_block(rows: Rows, upper: bool = False) -> Elements:
+def dense_block(rows: Rows, upper: bool = False) -> ElementList:
     """Rows that start in column 0, or with `upper` on the diagonal."""
     n_bra = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
     n_ket = np.concatenate([np.arange(len(row)) + i * upper for i, row in enumerate(rows)])
-    return Elements(n_bra, n_ket, [cell for row in rows for cell in row])
+    return ElementList(n_bra, n_ket, [cell for row in rows for cell in row])
 
 
-def sparse_block(entries: Elements, shape: tuple[int, int]) -> Grid:
+def sparse_block(entries: ElementList, shape: tuple[int, int]) -> ElementArray:
     """A matrix that is 0 wherever it has no entry. The zeros take one byte each."""
     is_zero = np.ones(shape, bool)
     is_zero[entries.n_bra, entries.n_ket] = False
     kind = entries.values.dtype if isinstance(entries.values, np.ndarray) else float
-    return Grid(np.broadcast_to(np.zeros(1, kind), shape), is_zero, entries)
+    return ElementArray(np.broadcast_to(np.zeros(1, kind), shape), is_zero, entries)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from lagexact.formats.blocks import Block
+from lagexact.formats.blocks import FileBlock
 
 
 class Layout(NamedTuple):
@@ -26,7 +26,7 @@ class Dataset:
     which set this is. Datasets with the same `arrangement` take the labels of the file to mean the same.
     """
 
-    blocks: Sequence[Block]
+    blocks: Sequence[FileBlock]
     form: str
     description: dict[str, str] = field(default_factory=dict)
     """What the file says of its own contents."""

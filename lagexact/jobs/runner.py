@@ -35,7 +35,7 @@ _PATIENCE = 5
 Task = TypeVar("Task")
 
 
-class Store:
+class BlockStore:
     """Finished blocks, in a folder beside the output. A block counts only if its checksum ties it to this job."""
 
     def __init__(self, output: PathLike, signature: str) -> None:
@@ -150,7 +150,9 @@ def _results(
         yield index, work(task)
 
 
-def run_blocks(work: Callable[[Task], str], tasks: Sequence[Task], store: Store, executor: Executor | None) -> None:
+def run_blocks(
+    work: Callable[[Task], str], tasks: Sequence[Task], store: BlockStore, executor: Executor | None
+) -> None:
     """Put `work(task)` in the store for each task that is not there yet."""
     missing = {index: task for index, task in enumerate(tasks) if store.get(index) is None}
     for index, text in track(_results(work, missing, executor), "blocks", len(missing), at_once=True):

@@ -16,7 +16,7 @@ from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError, LimitError
 from lagexact.formats import slater as layout
 from lagexact.formats.files import PathLike, atomic, require_suffix
-from lagexact.jobs.runner import Store, process_pool, run_blocks
+from lagexact.jobs.runner import BlockStore, process_pool, run_blocks
 from lagexact.memory import require_memory
 from lagexact.numbers.balls import from_fmpq
 from lagexact.numbers.rational import digit_count, rational, whole
@@ -25,14 +25,14 @@ from lagexact.twobody.slater import slater_channel
 from lagexact.twobody.slater_matrix import densities, index_pairs, multipoles, potentials
 from lagexact.version import __version__
 
-Pair = tuple[int, int]
-Task = tuple[int, Pair, Pair, range]
+DensityLabels = tuple[int, int]
+TableTask = tuple[int, DensityLabels, DensityLabels, range]
 """k, (l1, l3), (l2, l4), and which densities of the first pair."""
 
 _BLOCK_ENTRIES = 20_000
 
 
-def _block(channels: list[Channel], size: int, digits: int, as_json: bool, task: Task) -> str:
+def _block(channels: list[Channel], size: int, digits: int, as_json: bool, task: TableTask) -> str:
     k, (l1, l3), (l2, l4), rows = task
     one, two = densities(channels[l1], channels[l3], size), densities(channels[l2], channels[l4], size)
     chosen = fmpq_mat([[one.coefficients[i, mu] for mu in range(2 * size - 1)] for i in rows])
@@ -62,7 +62,7 @@ class _Contents:
             counts[a] * (counts[a] + 1) // 2 if a == c else counts[a] * counts[c] for _, a, c in self.groups
         )
 
-    def tasks(self) -> Iterator[Task]:
+    def tasks(self) -> Iterator[TableTask]:
         for rank, first, second in self.groups:
             rows, step = range(self.counts[first]), max(1, _BLOCK_ENTRIES // self.counts[second])
             yield from ((rank, first, second, rows[start : start + step]) for start in rows[::step])
@@ -116,7 +116,7 @@ def write_slater_table(
         "lmax": lmax,
         "count": total,
     }
-    store = Store(path, repr((__version__, description, k, digits, as_json)))
+    store = BlockStore(path, repr((__version__, description, k, digits, as_json)))
     with (
         nullcontext(executor) if executor else process_pool(min(jobs, len(tasks), 1 + total // _BLOCK_ENTRIES)) as pool
     ):

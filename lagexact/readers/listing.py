@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.bases.channel import label
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, Elements, Rows
+from lagexact.formats.blocks import Cell, ElementList, Rows
 from lagexact.formats.data import Dataset, Layout
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.rational import Rational
@@ -135,7 +135,7 @@ def _bases(lowest: int, options: Layout) -> tuple[list[int], str | None]:
     return [lowest], None
 
 
-def _require_distinct(block: Elements) -> None:
+def _require_distinct(block: ElementList) -> None:
     pairs = np.column_stack([block.n_bra, block.n_ket])
     ordered = pairs[np.lexsort(pairs.T)]
     if (repeated := (ordered[1:] == ordered[:-1]).all(axis=1)).any():
@@ -154,14 +154,14 @@ def _values(rows: Rows, place: int, imaginary: int | None) -> list[Cell]:
     return [NAN if cell is None else cell for cell in cells]
 
 
-def _blocks(columns: _Columns, cells: list[Cell], base: int, options: Layout) -> list[Elements]:
+def _blocks(columns: _Columns, cells: list[Cell], base: int, options: Layout) -> list[ElementList]:
     bras, kets = columns.sides
     fixed = "bra" if bras is None else "ket" if kets is None else None
     must_be_whole = not options.partial and {"n_bra", "n_ket"} <= columns.places.keys()
     blocks = []
     for labels, members in columns.groups.items():
         p, n = (np.zeros(len(members), int) if side is None else side[members] - base for side in (bras, kets))
-        block = Elements(p, n, [cells[i] for i in members], origin=base, fixed=fixed)
+        block = ElementList(p, n, [cells[i] for i in members], origin=base, fixed=fixed)
         if columns.is_slater:
             blocks.append(replace(block, slater=tuple(int(x or 0) for x in labels)))
         else:
@@ -218,7 +218,7 @@ def _orders(rows: Rows) -> list[list[str]]:
 
 def _oddness(readings: list[Dataset]) -> tuple[bool, bool, int, int]:
     """A likely order gives a few whole blocks that have elements off the diagonal."""
-    blocks = [block for block in readings[0].blocks if isinstance(block, Elements)]
+    blocks = [block for block in readings[0].blocks if isinstance(block, ElementList)]
     has_pairs = any((block.n_bra != block.n_ket).any() for block in blocks)
     return bool(blocks[0].slater), not has_pairs, len(blocks), sum(not block.is_whole for block in blocks)
 

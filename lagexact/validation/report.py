@@ -5,7 +5,7 @@ from typing import TypedDict
 
 from lagexact.radial.matrix import aligned
 
-Entry = dict[str, object]
+ReportEntry = dict[str, object]
 """An element, a hint, or the verdict on one column."""
 _FACTORS_SHOWN, _FAILURES_SHOWN = 12, 5
 
@@ -25,13 +25,13 @@ class Summary(TypedDict, total=False):
     passing_rtol: str | None
     passing_atol: str | None
     fails_from_n: int | None
-    worst: Entry | None
-    failures: list[Entry]
+    worst: ReportEntry | None
+    failures: list[ReportEntry]
     factors: dict[str, float]
-    hints: list[Entry]
+    hints: list[ReportEntry]
     notes: list[str]
     left_out: list[str]
-    columns: list[Entry]
+    columns: list[ReportEntry]
 
 
 def factor_text(factors: dict[str, float]) -> str:
@@ -49,7 +49,7 @@ def _state(labels: object) -> str:
     return " ".join(map(_state, labels)) if isinstance(labels[0], list) else f"({', '.join(map(str, labels))})"
 
 
-def _element(entry: Entry, letter: str) -> str:
+def _element(entry: ReportEntry, letter: str) -> str:
     bra, ket = entry["bra"], entry["ket"]
     assert isinstance(bra, list) and isinstance(ket, list)
     return (

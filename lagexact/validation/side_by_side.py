@@ -19,7 +19,7 @@ from lagexact.validation.judging.completeness import incompleteness
 from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.tally import Candidate, Tally, compare
 from lagexact.validation.judging.tolerance import Overrides
-from lagexact.validation.report import Entry
+from lagexact.validation.report import ReportEntry
 
 _OTHER_OPERATORS = (*USUAL_OPERATORS, "-1/r", "r^2/2")
 _NEARLY_THE_SAME = 0.01
@@ -30,7 +30,7 @@ _LAST_DIGITS, _SHARE_OF_NOISE = 2.5, 1 / 4
 """Errors are noise if they stay in this many last digits, or if this share of the elements has them."""
 
 
-class Column(NamedTuple):
+class ColumnVerdict(NamedTuple):
     """The verdict on one column or array. `operator` is the one that it holds, if any."""
 
     candidate: Candidate
@@ -38,7 +38,7 @@ class Column(NamedTuple):
     ok: bool
     message: str
 
-    def entry(self) -> Entry:
+    def entry(self) -> ReportEntry:
         dataset = self.candidate.dataset
         return {
             "name": dataset.name,
@@ -92,7 +92,7 @@ def _is_noise(tally: Tally, printed_digits: int) -> bool:
     return tally.digits >= _FEWEST_DIGITS and (is_everywhere or tally.digits >= printed_digits - _LAST_DIGITS)
 
 
-def _as_another_operator(candidate: Candidate) -> Column | None:
+def _as_another_operator(candidate: Candidate) -> ColumnVerdict | None:
     """The user's tolerance is meant for their operator, so noise is measured against the file's own."""
     own_tolerance = candidate.tolerance._replace(overrides=Overrides())
     for reading in likely_operators(candidate):
@@ -104,22 +104,22 @@ def _as_another_operator(candidate: Candidate) -> Column | None:
             continue
         if fits:
             message = f"holds another operator, {reading.operator}, to {tally.digits:.0f} digits"
-            return Column(candidate, reading.operator, True, message)
+            return ColumnVerdict(candidate, reading.operator, True, message)
     return None
 
 
-def outcome(candidate: Candidate, checked: int, failed: int) -> Column:
+def outcome(candidate: Candidate, checked: int, failed: int) -> ColumnVerdict:
     if failed:
-        return Column(candidate, None, False, f"{failed} of {checked} elements disagree")
-    return Column(candidate, candidate.reading.operator, True, f"all {checked} elements agree")
+        return ColumnVerdict(candidate, None, False, f"{failed} of {checked} elements disagree")
+    return ColumnVerdict(candidate, candidate.reading.operator, True, f"all {checked} elements agree")
 
 
-def judge_column(candidate: Candidate) -> Column:
+def judge_column(candidate: Candidate) -> ColumnVerdict:
     try:
         tally, lack = compare(candidate), incompleteness(candidate.dataset, candidate.reading)
     except LagexactError as error:
-        return Column(candidate, None, False, str(error))
+        return ColumnVerdict(candidate, None, False, str(error))
     if tally.passes and lack:
-        return Column(candidate, None, False, lack)
+        return ColumnVerdict(candidate, None, False, lack)
     own = outcome(candidate, tally.checked, tally.failed)
     return own if own.ok else _as_another_operator(candidate) or own

@@ -16,7 +16,7 @@ from lagexact.validation.diagnosis.wrong_blocks import block_hints, failing_bloc
 from lagexact.validation.judging.completeness import incompleteness
 from lagexact.validation.judging.tally import Candidate, Tally, compare
 from lagexact.validation.judging.tolerance import Overrides
-from lagexact.validation.report import Entry, Summary
+from lagexact.validation.report import ReportEntry, Summary
 from lagexact.validation.side_by_side import judge_column, likely_operators, others_beside, outcome
 from lagexact.validation.summary import summary_of, unidentified
 
@@ -88,8 +88,8 @@ def _require_verdict(finding: _Finding) -> None:
         raise LagexactError(refusal)
 
 
-def _hints(finding: _Finding, command: Sequence[str], is_one_of_many: bool) -> list[Entry]:
-    tally, hints = finding.tally, list[Entry]()
+def _hints(finding: _Finding, command: Sequence[str], is_one_of_many: bool) -> list[ReportEntry]:
+    tally, hints = finding.tally, list[ReportEntry]()
     if count := tally.imaginary_failures:
         message = f"{count} elements have an imaginary part, of up to {tally.largest_imaginary:.2g}"
         hints.append({"kind": "imaginary-part", "message": f"{message}; the true ones are real"})
@@ -117,7 +117,7 @@ def _by_other_columns(finding: _Finding, others: Sequence[Candidate]) -> _Findin
     return finding._replace(diagnoses=sorted(explained, key=unexplained)) if finding.is_explained else finding
 
 
-def _with_other_columns(finding: _Finding, candidates: Sequence[Candidate]) -> tuple[_Finding, list[Entry]]:
+def _with_other_columns(finding: _Finding, candidates: Sequence[Candidate]) -> tuple[_Finding, list[ReportEntry]]:
     """The finding to report, which is a failing one if there is any, and a verdict on every column."""
     others = others_beside(finding.candidate, candidates)
     finding = _by_other_columns(finding, others)
@@ -144,7 +144,7 @@ def judge(
         return Verdict(unidentified(candidates[0]))
     if finding.candidate.dataset.blocks[0].slater and given.get("operator"):
         warnings.warn("OP has no effect, since the file holds Slater integrals", stacklevel=2)
-    columns: list[Entry] = []
+    columns: list[ReportEntry] = []
     if finding.candidate.dataset.name:
         finding, columns = _with_other_columns(finding, candidates)
     _require_verdict(finding)

@@ -76,7 +76,7 @@ def test_it_resumes_from_finished_blocks_that_are_whole(tmp_path, plain, monkeyp
 
 def test_blocks_of_another_job_are_not_reused(tmp_path, plain, monkeypatch):
     path = tmp_path / "table.txt"
-    monkeypatch.setattr(job.Store, "remove", lambda self: None)
+    monkeypatch.setattr(job.BlockStore, "remove", lambda self: None)
     lx.write_slater_table(path, 3, 2, b=2)
     lx.write_slater_table(path, 3, 2)
     assert path.read_bytes() == plain

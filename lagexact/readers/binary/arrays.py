@@ -8,7 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Block, Cell, ComplexCell, Elements, Grid, imaginary_part, sparse_block
+from lagexact.formats.blocks import (
+    Cell,
+    ComplexCell,
+    ElementArray,
+    ElementList,
+    FileBlock,
+    imaginary_part,
+    sparse_block,
+)
 from lagexact.formats.data import Dataset, Layout
 from lagexact.memory import require_memory_if_large
 from lagexact.readers.columns import heading_names
@@ -27,7 +35,7 @@ def array_dataset(values: ArrayLike) -> Dataset:
     array = np.asarray(values)
     if array.dtype.kind not in _NUMBERS or array.ndim != 2 or not array.size:
         raise LagexactError(f"the array must be a matrix of numbers, not of shape {array.shape} and type {array.dtype}")
-    return Dataset([Grid(array)], f"{array.dtype.name} array of {array.shape[0]} x {array.shape[1]}")
+    return Dataset([ElementArray(array)], f"{array.dtype.name} array of {array.shape[0]} x {array.shape[1]}")
 
 
 def sparse_dataset(matrix: "sparray") -> Dataset:
@@ -38,7 +46,7 @@ def sparse_dataset(matrix: "sparray") -> Dataset:
     listed.sum_duplicates()
     if listed.dtype.kind not in _NUMBERS or len(listed.shape) != 2 or not min(listed.shape):
         raise LagexactError(f"the sparse array must be a matrix of numbers, not of type {listed.dtype}")
-    block = sparse_block(Elements(listed.row.astype(int), listed.col.astype(int), listed.data), listed.shape)
+    block = sparse_block(ElementList(listed.row.astype(int), listed.col.astype(int), listed.data), listed.shape)
     return Dataset([block], f"{listed.dtype.name} sparse array of {listed.shape[0]} x {listed.shape[1]}")
 
 
@@ -48,9 +56,9 @@ def _text(number: np.number) -> Cell:
     return ComplexCell.of(str(int(real)) if abs(real) < 2**53 and real % 1 == 0 else str(real), float(number.imag))
 
 
-def _binary_again(block: Block, kind: np.dtype[np.number]) -> Block:
+def _binary_again(block: FileBlock, kind: np.dtype[np.number]) -> FileBlock:
     """The values are binary numbers, so their tolerance must not come from the digits of a text."""
-    assert isinstance(block, Elements)
+    assert isinstance(block, ElementList)
     values = np.array([str(cell) for cell in block.printed], kind)
     if any(imaginary := list(map(imaginary_part, block.printed))):
         values = values + 1j * np.array(imaginary, kind)

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Block, Elements, Grid
+from lagexact.formats.blocks import ElementArray, ElementList, FileBlock
 from lagexact.formats.data import Dataset, Layout
-from lagexact.readers.binary.fortran_kinds import KINDS, Kind
+from lagexact.readers.binary.fortran_kinds import KINDS, NumberKind
 from lagexact.readers.leftovers import numbered
 from lagexact.readers.whole_matrix import with_layout
 
@@ -32,7 +32,7 @@ class Records(NamedTuple):
     contents: list[memoryview]
 
 
-class _Matrix(NamedTuple):
+class _StoredMatrix(NamedTuple):
     """The bytes of the elements, and the places of the records that they come from.
 
     `layout` is "columns" or "rows" for a full matrix, and "lower" or "upper" for the rows of a triangle.
@@ -40,7 +40,7 @@ class _Matrix(NamedTuple):
 
     data: bytes | memoryview
     places: list[int]
-    kind: Kind
+    kind: NumberKind
     shape: tuple[int, int]
     layout: str
 
@@ -61,7 +61,7 @@ def records_of(data: bytes) -> Records | None:
     return None
 
 
-def _in_one_record(records: Records, place: int, options: Layout) -> Iterator[_Matrix]:
+def _in_one_record(records: Records, place: int, options: Layout) -> Iterator[_StoredMatrix]:
     """The array by columns, as `write(u) a` stores it; or with --layout, a packed triangle."""
     record = records.contents[place]
     for kind in KINDS:
@@ -73,12 +73,12 @@ def _in_one_record(records: Records, place: int, options: Layout) -> Iterator[_M
             count, rest = divmod(len(data), kind.size)
             shape, side = options.size or (math.isqrt(count),) * 2, (math.isqrt(8 * count + 1) - 1) // 2
             if not rest and count == math.prod(shape):
-                yield _Matrix(data, [place], kind, shape, "columns")
+                yield _StoredMatrix(data, [place], kind, shape, "columns")
             elif not rest and options.layout in ("lower", "upper") and count == side * (side + 1) // 2:
-                yield _Matrix(data, [place], kind, (side, side), options.layout)
+                yield _StoredMatrix(data, [place], kind, (side, side), options.layout)
 
 
-def _a_row_a_record(records: Records, places: list[int], options: Layout) -> Iterator[_Matrix]:
+def _a_row_a_record(records: Records, places: list[int], options: Layout) -> Iterator[_StoredMatrix]:
     """The rows of a full matrix or of a triangle."""
     lengths, height = [len(records.contents[place]) for place in places], len(places)
     height, width = options.size if options.size and options.size[0] == height else (height, height)
@@ -87,10 +87,10 @@ def _a_row_a_record(records: Records, places: list[int], options: Layout) -> Ite
         for layout, counts in layouts.items():
             if lengths == [count * kind.size for count in counts]:
                 data = b"".join(records.contents[place] for place in places)
-                yield _Matrix(data, places, kind, (height, width), layout)
+                yield _StoredMatrix(data, places, kind, (height, width), layout)
 
 
-def _matrices(records: Records, options: Layout) -> list[_Matrix]:
+def _matrices(records: Records, options: Layout) -> list[_StoredMatrix]:
     lengths, total = list(map(len, records.contents)), len(records.contents)
     if options.array is not None:
         if not options.array.isdecimal() or not 1 <= int(options.array) <= total:
@@ -106,18 +106,18 @@ def _matrices(records: Records, options: Layout) -> list[_Matrix]:
     return found or (list(_in_one_record(records, longest[0], options)) if len(longest) == 1 else [])
 
 
-def _block(matrix: _Matrix, order: str) -> Block:
+def _block(matrix: _StoredMatrix, order: str) -> FileBlock:
     values, (height, width) = matrix.kind.values(matrix.data, order), matrix.shape
     if matrix.layout in ("lower", "upper"):
-        return Elements(*(np.tril_indices if matrix.layout == "lower" else np.triu_indices)(height), values)
+        return ElementList(*(np.tril_indices if matrix.layout == "lower" else np.triu_indices)(height), values)
     if isinstance(values, np.ndarray):
-        return Grid(values.reshape(matrix.shape, order="F" if matrix.layout == "columns" else "C"))
+        return ElementArray(values.reshape(matrix.shape, order="F" if matrix.layout == "columns" else "C"))
     if matrix.layout == "rows":
-        return Elements(*np.divmod(np.arange(height * width), width), values)
-    return Elements(*np.divmod(np.arange(height * width), height)[::-1], values)
+        return ElementList(*np.divmod(np.arange(height * width), width), values)
+    return ElementList(*np.divmod(np.arange(height * width), height)[::-1], values)
 
 
-def _dataset(matrix: _Matrix, records: Records, options: Layout) -> Dataset:
+def _dataset(matrix: _StoredMatrix, records: Records, options: Layout) -> Dataset:
     """Any other record is named, and is refused if it may be a matrix too."""
     others = sorted({*range(len(records.contents))} - {*matrix.places})
     longest_vector = max(_LONGEST_HEADER, max(matrix.shape) * max(matrix.kind.size, 8) + 2 * _INTEGER)
@@ -134,7 +134,7 @@ def _dataset(matrix: _Matrix, records: Records, options: Layout) -> Dataset:
     )
 
 
-def _likely(matrices: list[_Matrix], order: str) -> list[_Matrix]:
+def _likely(matrices: list[_StoredMatrix], order: str) -> list[_StoredMatrix]:
     """Those whose numbers are most often of a usual size, the likeliest first.
 
     Narrow numbers side by side look like wide ones, which are slow to read. The reverse holds only for short numbers.

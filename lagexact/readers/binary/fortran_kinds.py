@@ -31,7 +31,7 @@ def _wide_text(raw: int, fraction_bits: int) -> str:
     return Exact(value).decimal(21 if has_leading_bit else 36, scientific=True)
 
 
-class Kind(NamedTuple):
+class NumberKind(NamedTuple):
     """`size` is in bytes. `code` is NumPy's; a kind that NumPy lacks has the bits of its fraction instead."""
 
     name: str
@@ -60,7 +60,7 @@ class Kind(NamedTuple):
     def plausibility(self, data: bytes | memoryview, order: str) -> float:
         """The share of the first numbers that are NaN or of a usual size, as the bytes of another kind seldom are."""
         width = self.size // (1 + self.is_complex)
-        real = Kind("real", width, self.code and f"f{width}", self.fraction_bits)
+        real = NumberKind("real", width, self.code and f"f{width}", self.fraction_bits)
         values = real.values(data[: _SAMPLED * self.size], order)
         is_zero = np.array(values == 0 if isinstance(values, np.ndarray) else [str(v)[0] == "0" for v in values])
         with np.errstate(all="ignore"):
@@ -70,12 +70,12 @@ class Kind(NamedTuple):
 
 
 KINDS = (
-    Kind("real(8)", 8, "f8"),
-    Kind("real(4)", 4, "f4"),
-    Kind("complex(8)", 16, "c16"),
-    Kind("complex(4)", 8, "c8"),
-    Kind("real(16)", 16, fraction_bits=112),
-    Kind("real(10)", 16, fraction_bits=63),
-    Kind("complex(16)", 32, fraction_bits=112),
+    NumberKind("real(8)", 8, "f8"),
+    NumberKind("real(4)", 4, "f4"),
+    NumberKind("complex(8)", 16, "c16"),
+    NumberKind("complex(4)", 8, "c8"),
+    NumberKind("real(16)", 16, fraction_bits=112),
+    NumberKind("real(10)", 16, fraction_bits=63),
+    NumberKind("complex(16)", 32, fraction_bits=112),
 )
 """The commonest first."""

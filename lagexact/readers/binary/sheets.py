@@ -16,7 +16,7 @@ WORKBOOK = "xl/workbook.xml"
 _HOLDS_CELLS = re.compile(rf"[0-9]|(?:^|;)(?:{tokens.NAN}|{tokens.SHEET_ERROR})(?:;|$)", re.MULTILINE)
 
 
-class _Cell(Protocol):
+class _SheetCell(Protocol):
     value: object
     data_type: str
 
@@ -28,10 +28,10 @@ class _Sheet(Protocol):
     max_column: int | None
 
     def reset_dimensions(self) -> None: ...
-    def iter_rows(self) -> Iterator[tuple[_Cell, ...]]: ...
+    def iter_rows(self) -> Iterator[tuple[_SheetCell, ...]]: ...
 
 
-def _text(written: _Cell, computed: _Cell) -> str:
+def _text(written: _SheetCell, computed: _SheetCell) -> str:
     """A formula that was never computed has no value, which is a failed element."""
     if computed.value is None:
         return tokens.NAN if written.data_type == "f" else ""

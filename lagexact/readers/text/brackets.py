@@ -7,7 +7,7 @@ from lagexact.errors import LagexactError
 from lagexact.formats.blocks import Cell
 from lagexact.readers import tokens
 from lagexact.readers.leftovers import around, line_of
-from lagexact.readers.text.table import Table
+from lagexact.readers.text.table import TextTable
 
 _START = r"\s*(?:[-+.(0-9]|nan|inf|Sqrt|Indeterminate|np\.)"
 _NESTED = re.compile(rf"[\[{{]\s*(?:array\()?[\[{{]{_START}", re.IGNORECASE)
@@ -50,7 +50,7 @@ def _nested_rows(body: str) -> str:
     return body
 
 
-def read_brackets(text: str) -> Table | None:
+def read_brackets(text: str) -> TextTable | None:
     """None if the text has no bracketed matrix."""
     if "[" not in text and "{" not in text:
         return None
@@ -74,4 +74,4 @@ def read_brackets(text: str) -> Table | None:
         end = match.end()
     if len(groups) == 1 and not nested:
         groups = [part for part in re.split(r"[;\n]", groups[0]) if part.strip()]
-    return Table([_row(group) for group in groups], [], [], around(text, used))
+    return TextTable([_row(group) for group in groups], [], [], around(text, used))

@@ -6,7 +6,7 @@ from lagexact.errors import LagexactError
 from lagexact.formats.blocks import Cell, ComplexCell, imaginary_part
 from lagexact.readers import tokens
 from lagexact.readers.leftovers import around
-from lagexact.readers.text.table import Table, read_table
+from lagexact.readers.text.table import TextTable, read_table
 
 _TOP = 1000
 """A scale or a size stands within this many characters of the start."""
@@ -30,7 +30,7 @@ def is_furniture(line: str) -> bool:
     return any(pattern.fullmatch(line) for pattern in (_PANEL, _SCALE, _R_HEADING, _COLUMN_NUMBERS))
 
 
-def _side_by_side(text: str, headings: re.Pattern[str]) -> Table:
+def _side_by_side(text: str, headings: re.Pattern[str]) -> TextTable:
     """Each panel of columns stands below a line that matches `headings`."""
     lines = text.split("\n")
     starts = [number for number, line in enumerate(lines, 1) if headings.fullmatch(line)] or [0]
@@ -44,7 +44,7 @@ def _side_by_side(text: str, headings: re.Pattern[str]) -> Table:
             raise LagexactError(f"the rows below {' '.join(heading.split())[:40]!r} are ragged or truncated")
     rows = [[cell for part in parts for cell in part] for parts in zip(*(table.rows for table in tables))]
     above = around(text, range(starts[0], len(lines) + 1))
-    return Table(rows, [], [], above + tuple(part for table in tables for part in table.left_out))
+    return TextTable(rows, [], [], above + tuple(part for table in tables for part in table.left_out))
 
 
 def _times_ten_to(cell: Cell, power: int) -> Cell:
@@ -54,7 +54,7 @@ def _times_ten_to(cell: Cell, power: int) -> Cell:
     return ComplexCell.of(f"{mantissa}e{int(exponent or 0) + power}", imaginary_part(cell) * float(f"1e{power}"))
 
 
-def _matlab(text: str) -> Table | None:
+def _matlab(text: str) -> TextTable | None:
     """A line such as `1.0e+03 *`, or the Live Editor's `10^3 ×`, scales every element."""
     scale = _SCALE.search(text.lstrip()[:_TOP])
     if not scale and ("Column" not in text or not _PANEL.search(text)):
@@ -66,7 +66,7 @@ def _matlab(text: str) -> Table | None:
     return table._replace(rows=[[_times_ten_to(cell, power) for cell in row] for row in table.rows])
 
 
-def read_display(text: str) -> Table | None:
+def read_display(text: str) -> TextTable | None:
     """None for text that has no panels and no common scale."""
     if "[,1]" in text and _R_HEADING.search(text):
         return _side_by_side(_R_LABEL.sub("", text), _R_HEADING)

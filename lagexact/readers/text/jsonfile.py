@@ -15,7 +15,7 @@ from lagexact.readers.leftovers import choice_of, in_words
 from lagexact.readers.text.complex_text import with_complex_tokens
 from lagexact.readers.text.layout import arrange
 from lagexact.readers.text.slater import read_slater
-from lagexact.readers.text.table import Table
+from lagexact.readers.text.table import TextTable
 from lagexact.readers.whole_matrix import with_layout
 
 Tables = dict[str, list[object]]
@@ -100,14 +100,14 @@ def _cell(value: object) -> Cell:
     return tokens.checked_cell(with_complex_tokens(text).strip(), None) if cell is None else cell
 
 
-def _of_records(records: list[dict[str, object]]) -> Table:
+def _of_records(records: list[dict[str, object]]) -> TextTable:
     keys = list(dict.fromkeys(key for record in records for key in record))
     numeric = [key for key in keys if any(key in own and tokens.cell(str(own[key])) is not None for own in records)]
     if not all(set(numeric) <= record.keys() for record in records):
         raise LagexactError(f"each record must have the keys {', '.join(numeric)}")
     others = [key for key in keys if key not in numeric]
     rows = [[_cell(record[key]) for key in numeric] for record in records]
-    return Table(rows, [], [numeric], (f"the text under {in_words(others)}",) if others else ())
+    return TextTable(rows, [], [numeric], (f"the text under {in_words(others)}",) if others else ())
 
 
 def _readings(table: object, options: Layout) -> list[Dataset]:
@@ -118,7 +118,7 @@ def _readings(table: object, options: Layout) -> list[Dataset]:
             "the JSON holds no matrix: it should be a list of rows, or of records with n_bra, n_ket and value"
         )
     rows = [list(map(_cell, row)) for row in cast(list[list[object]], table)]
-    return arrange(Table(rows, [], []), options, closed=True)
+    return arrange(TextTable(rows, [], []), options, closed=True)
 
 
 def _side_by_side(tables: Tables, options: Layout) -> list[Dataset]:

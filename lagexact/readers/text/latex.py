@@ -6,7 +6,7 @@ from lagexact.errors import LagexactError
 from lagexact.formats.blocks import Cell
 from lagexact.readers import tokens
 from lagexact.readers.leftovers import around, line_of
-from lagexact.readers.text.table import Table
+from lagexact.readers.text.table import TextTable
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 """In braces, with up to two more levels inside."""
@@ -48,7 +48,7 @@ def _is_heading(texts: list[str]) -> bool:
     return has_words and not any("." in text and tokens.cell(text) for text in texts)
 
 
-def _table(lines: list[list[str]]) -> Table:
+def _table(lines: list[list[str]]) -> TextTable:
     """Without its headings, and without a first column of labels that are not numbers."""
     count = next((i for i, texts in enumerate(lines) if not _is_heading(texts)), 0)
     headings, body = lines[:count][::-1], lines[count:]
@@ -58,10 +58,10 @@ def _table(lines: list[list[str]]) -> Table:
         left_out.append("the words in column 1")
     elif all(text.isdigit() for text in body[0][1:]) and tokens.cell(body[0][0]) is None:
         body = [body[0][1:], *body[1:]]  # The corner between the numbers of the rows and of the columns.
-    return Table([list(map(_cell, texts)) for texts in body], [], headings, tuple(left_out))
+    return TextTable([list(map(_cell, texts)) for texts in body], [], headings, tuple(left_out))
 
 
-def read_latex(text: str) -> Table | None:
+def read_latex(text: str) -> TextTable | None:
     """None if the text has no matrix or table in LaTeX."""
     text = re.sub(r"(?<!\\)%.*", "", text) if "\\begin" in text else ""
     if not (found := list(_ENVIRONMENT.finditer(text))):
@@ -70,6 +70,8 @@ def read_latex(text: str) -> Table | None:
         raise LagexactError("the file holds more than one matrix" if found[1:] else "the LaTeX matrix is truncated")
     rows = re.split(r"\\\\(?:\[[^]]*\])?", _RULES.sub("", found[0][3]))
     lines = [list(map(_plain, row.split("&"))) for row in rows if row.strip()]
-    table = _table(lines) if lines and not found[0][1] else Table([list(map(_cell, texts)) for texts in lines], [], [])
+    table = (
+        _table(lines) if lines and not found[0][1] else TextTable([list(map(_cell, texts)) for texts in lines], [], [])
+    )
     used = range(line_of(text, found[0].start()), line_of(text, found[0].end()) + 1)
     return table._replace(left_out=table.left_out + around(text, used))

@@ -5,13 +5,13 @@ from collections import Counter
 from contextlib import suppress
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, Elements, Rows, dense_block
+from lagexact.formats.blocks import Cell, ElementList, Rows, dense_block
 from lagexact.formats.data import Dataset, Layout
 from lagexact.readers.columns import SKIPPED, heading_names
 from lagexact.readers.leftovers import numbered, outside_triangle
 from lagexact.readers.listing import has_index_column, label_count, looks_like_list, read_list, whole_number
 from lagexact.readers.text.panels import joined_panels
-from lagexact.readers.text.table import Table
+from lagexact.readers.text.table import TextTable
 from lagexact.readers.tokens import counts_in
 
 LAYOUTS = ("dense", "lower", "upper", "list")
@@ -64,7 +64,7 @@ def _reshaped(rows: Rows, layout: str, size: tuple[int, int] | None) -> Rows:
     return [[next(remaining) for _ in range(length)] for length in lengths]
 
 
-def _complaint(table: Table) -> LagexactError:
+def _complaint(table: TextTable) -> LagexactError:
     lengths = [len(row) for row in table.rows]
     usual = Counter(lengths).most_common(1)[0][0]
     if set(lengths) == {usual} and usual > 2 and label_count(table.rows) > 1:
@@ -85,11 +85,11 @@ def _complaint(table: Table) -> LagexactError:
     )
 
 
-def _line_of_sizes(table: Table) -> str:
+def _line_of_sizes(table: TextTable) -> str:
     return f"{numbered('line', table.line_numbers[:1]) if table.line_numbers else 'the first row'}, taken for sizes"
 
 
-def _matrix(table: Table, options: Layout, closed: bool) -> Dataset:
+def _matrix(table: TextTable, options: Layout, closed: bool) -> Dataset:
     rows, layout, inner, left_out = table.rows, options.layout, _without_labels(table.rows), []
     if inner and options.size in (None, (len(inner),) * 2):
         left_out += [_line_of_sizes(table)] if len(inner) < len(rows) and not _values_count_up(rows[0]) else []
@@ -123,7 +123,7 @@ def _require_no_list(rows: Rows, size: int, options: Layout) -> None:
     """For rows that make a square, and that look like a list too."""
     blocks = []
     with suppress(LagexactError):
-        blocks = [block for block in read_list(rows, None, options)[0].blocks if isinstance(block, Elements)]
+        blocks = [block for block in read_list(rows, None, options)[0].blocks if isinstance(block, ElementList)]
     if blocks and all(block.is_whole for block in blocks):
         raise LagexactError(
             f"the file is ambiguous: it may be a {size} x {size} matrix or a list of elements. "
@@ -131,7 +131,7 @@ def _require_no_list(rows: Rows, size: int, options: Layout) -> None:
         )
 
 
-def _for_the_numbers(columns: str, table: Table) -> str:
+def _for_the_numbers(columns: str, table: TextTable) -> str:
     """--columns may also skip the columns of words or of marks, which the rows no longer have."""
     names, width = [name.strip() for name in columns.split(",")], len(table.rows[-1])
     if len(names) == width + len(table.wordy_columns) and all(names[i] == SKIPPED for i in table.wordy_columns):
@@ -139,7 +139,7 @@ def _for_the_numbers(columns: str, table: Table) -> str:
     return ",".join(names[:width] if set(names[width:]) == {SKIPPED} else names)
 
 
-def _arrangements(table: Table, options: Layout, closed: bool) -> list[Dataset]:
+def _arrangements(table: TextTable, options: Layout, closed: bool) -> list[Dataset]:
     rows, listed = table.rows, _below_sizes(table.rows)
     heading = heading_names(table.headings, len(rows[-1]), has_index_column(listed))
     square = _without_labels(rows)
@@ -153,7 +153,7 @@ def _arrangements(table: Table, options: Layout, closed: bool) -> list[Dataset]:
     if options.layout == "list" or options.columns or heading and not options.layout and not options.size:
         return as_list()
     if not square and (whole := joined_panels(rows)):
-        return [_matrix(Table(whole, [], []), options, closed=False)]
+        return [_matrix(TextTable(whole, [], []), options, closed=False)]
     if options.layout:
         return [_matrix(table, options, closed)]
     if looks_like_list(listed) or heading:
@@ -174,7 +174,7 @@ def _arrangements(table: Table, options: Layout, closed: bool) -> list[Dataset]:
     return lists if lists and not square and not closed else [_matrix(table, options, closed), *lists]
 
 
-def arrange(table: Table, options: Layout, closed: bool = False) -> list[Dataset]:
+def arrange(table: TextTable, options: Layout, closed: bool = False) -> list[Dataset]:
     """Every way to read the rows, the likeliest first.
 
     `closed` says that the format marks its own end, so that a rectangle cannot be a truncated square.

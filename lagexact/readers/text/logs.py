@@ -18,7 +18,7 @@ _DESCRIPTION = re.compile(r"[0-9]+×[0-9]+.*|(?:type|rows|columns): .*")
 _LONGEST_NAME = 40
 
 
-class Part(NamedTuple):
+class LogSection(NamedTuple):
     """`lines` are the numbers of the titles, of the data, and of the text that follows the data."""
 
     titles: list[str]
@@ -37,16 +37,16 @@ def _is_data(line: str) -> bool:
     return 2 * numbers > len(fields) or 2 * numbers == len(fields) > 0 and tokens.cells(fields[0]) is not None
 
 
-def parts_of(text: str) -> list[Part]:
+def parts_of(text: str) -> list[LogSection]:
     if named := lines_by_name(text):
-        return [Part([name], lines) for name, lines in named.items()]
-    parts: list[Part] = []
+        return [LogSection([name], lines) for name, lines in named.items()]
+    parts: list[LogSection] = []
     titles, lines, is_open = list[str](), list[int](), False
     for number, line in enumerate(text.split("\n"), 1):
         assignment = _ASSIGNMENT.match(line)
         if assignment or _is_data(line) and not is_furniture(line):
             if assignment or not is_open:
-                parts.append(Part(titles + ([assignment[1]] if assignment else []), lines))
+                parts.append(LogSection(titles + ([assignment[1]] if assignment else []), lines))
                 titles, lines, is_open = [], [], True
             parts[-1].lines.append(number)
         elif not re.search(r"\w", line) or RULE.fullmatch(line) or is_furniture(line) or line.lstrip().startswith("\\"):
@@ -61,13 +61,13 @@ def parts_of(text: str) -> list[Part]:
     return parts
 
 
-def choice_among(parts: list[Part]) -> str:
+def choice_among(parts: list[LogSection]) -> str:
     names = [part.name for part in parts]
     shown = names if len(set(names)) == len(names) else [f"{i} ({name})" for i, name in enumerate(names, 1)]
     return choice_of(shown)
 
 
-def _matching(parts: list[Part], name: str) -> list[Part]:
+def _matching(parts: list[LogSection], name: str) -> list[LogSection]:
     """Those with this title; or else the part of this number; or else those with these words in a title."""
     name = name.strip(_DECORATION)
     if titled := [part for part in parts if name in part.titles or name == part.name]:

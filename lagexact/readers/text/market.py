@@ -4,7 +4,7 @@ import numpy as np
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, ComplexCell, Elements, imaginary_part, sparse_block
+from lagexact.formats.blocks import Cell, ComplexCell, ElementList, imaginary_part, sparse_block
 from lagexact.formats.data import Dataset
 from lagexact.formats.lines import content_lines, integers
 from lagexact.memory import require_memory_if_large
@@ -57,5 +57,5 @@ def read_market(text: str) -> Dataset:
     if mirror:  # Where both halves are given, both are judged.
         given = {(j, i): _mirrored(cell, signs) for (i, j), cell in given.items()} | given
     rows, columns = np.array(list(given), int).reshape(-1, 2).T
-    block = sparse_block(Elements(rows, columns, list(given.values())), (height, width))
+    block = sparse_block(ElementList(rows, columns, list(given.values())), (height, width))
     return Dataset([block], f"Matrix Market {height} x {width} matrix")

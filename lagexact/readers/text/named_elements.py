@@ -7,7 +7,7 @@ from lagexact.formats.data import Layout
 from lagexact.readers import tokens
 from lagexact.readers.leftovers import around
 from lagexact.readers.text.fields import without_marks
-from lagexact.readers.text.table import Table, read_table
+from lagexact.readers.text.table import TextTable, read_table
 
 _INDEXED = re.compile(
     r"\s*(?P<name>[\w.]*)\s*[\[(]\s*(?P<bra>[0-9]+)\s*(?:,|\]\s*\[|\)\s*\()\s*(?P<ket>[0-9]+)\s*[\])]"
@@ -36,7 +36,7 @@ def lines_by_name(text: str) -> dict[str, list[int]]:
     return lines
 
 
-def read_named_elements(text: str, options: Layout) -> tuple[Table, Layout] | None:
+def read_named_elements(text: str, options: Layout) -> tuple[TextTable, Layout] | None:
     """The rows of a list, and what the text says of their layout. None for other text."""
     if not (matches := _matches(text)):
         return None

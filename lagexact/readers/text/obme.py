@@ -6,7 +6,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Elements
+from lagexact.formats.blocks import ElementList
 from lagexact.formats.data import Dataset
 from lagexact.formats.lines import Line, content_lines, integers
 from lagexact.formats.orbitals import parse_orbitals, sectors, subspaces
@@ -78,7 +78,7 @@ def read_obme(text: str) -> Dataset:
             cells += row
         p, n = np.meshgrid(*([orbital.n for orbital in space.orbitals] for space in (bra, ket)), indexing="ij")
         j_bra, j = mpq(bra.twice_j, 2), mpq(ket.twice_j, 2)
-        blocks.append(Elements(p.ravel(), n.ravel(), cells, l_bra=bra.l, l_ket=ket.l, j_bra=j_bra, j_ket=j))
+        blocks.append(ElementList(p.ravel(), n.ravel(), cells, l_bra=bra.l, l_ket=ket.l, j_bra=j_bra, j_ket=j))
     if position < len(lines):
         raise LagexactError(f"line {lines[position][0]} follows the last block that the OBME header allows")
     if not blocks:

@@ -4,7 +4,7 @@ import numpy as np
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, Elements
+from lagexact.formats.blocks import Cell, ElementList
 from lagexact.formats.data import Dataset
 from lagexact.formats.lines import Line, integers
 from lagexact.formats.slater import COLUMNS
@@ -28,5 +28,5 @@ def read_slater(lines: list[Line], description: dict[str, str]) -> Dataset:
     blocks = []
     for key, entries in groups.items():
         indices = np.array(list(entries))
-        blocks.append(Elements(indices[:, :2], indices[:, 2:], list(entries.values()), slater=key, origin=0))
+        blocks.append(ElementList(indices[:, :2], indices[:, 2:], list(entries.values()), slater=key, origin=0))
     return Dataset(blocks, "table of Slater integrals", description)

@@ -4,7 +4,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, Elements, Rows
+from lagexact.formats.blocks import Cell, ElementList, Rows
 from lagexact.formats.data import Dataset, Layout
 from lagexact.formats.lines import Line, content_lines, integers
 from lagexact.readers import tokens
@@ -69,7 +69,7 @@ def read_snt(text: str, options: Layout) -> list[Dataset]:
         for (l_bra, j_bra, _, l, j, _), members in groups.items():
             ps, ns = (np.array(indices) for indices in list(zip(*members))[:2])
             cells = [values[column - 2] for *_, values in members]
-            blocks.append(Elements(ps, ns, cells, l_bra=l_bra, l_ket=l, j_bra=mpq(j_bra, 2), j_ket=mpq(j, 2)))
+            blocks.append(ElementList(ps, ns, cells, l_bra=l_bra, l_ket=l, j_bra=mpq(j_bra, 2), j_ket=mpq(j, 2)))
         names = ",".join(["n_bra", "n_ket", *(VALUE if i == column else SKIPPED for i in range(2, width))])
         return Dataset(
             blocks,

@@ -17,13 +17,13 @@ from lagexact.readers.text.fields import (
     without_comment,
     without_marks,
 )
-from lagexact.readers.text.wordy_tables import NO_REPAIR, Repair, repaired
+from lagexact.readers.text.wordy_tables import NO_REPAIR, TableRepair, repaired
 
 _PLAIN_LINE = re.compile(rf"(?:(?>{tokens.PLAIN.pattern})(?:\s+|\Z))+")
 _HEADING_LINES = 20
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     """Rows of cells, their line numbers, and the words of the lines above them, nearest first."""
 
     rows: Rows
@@ -34,7 +34,7 @@ class Table(NamedTuple):
     """The places, from 0, of the columns of words that the rows no longer have."""
 
 
-class _Lines:
+class _SortedLines:
     """The rows of numbers, and the fields of the other lines that hold anything, each by line number.
 
     Lines are counted from 1. Messages add `lines_above`, the lines of the file that stand above this text.
@@ -83,7 +83,7 @@ class _Lines:
         has_empty_cells = "\t\t" in self.lines[max(self.rows) - 1] or not all(self.dialect.parts(self.lines[first - 1]))
         return not has_empty_cells and not any(line.strip(" ") for line in others)
 
-    def apply(self, repair: Repair) -> None:
+    def apply(self, repair: TableRepair) -> None:
         for number, parts in repair.body.items():
             self._sort(number, self.dialect.fields(parts))
             # A spreadsheet pads a line of text with empty cells.
@@ -145,7 +145,7 @@ def _heading_words(line: str) -> list[str]:
     return [word for word in re.split(r"""[\s,;|"]+""", line.strip().lstrip('#!%/"')) if word]
 
 
-def _left_out(raw: list[str], lines: _Lines, start: int) -> tuple[str, ...]:
+def _left_out(raw: list[str], lines: _SortedLines, start: int) -> tuple[str, ...]:
     """Comments and titles are named if they hold a digit, and so is any text below the first row."""
     texts, marked = [], []
     for number, line in enumerate(raw, 1):
@@ -161,11 +161,11 @@ def _left_out(raw: list[str], lines: _Lines, start: int) -> tuple[str, ...]:
     return text_in_lines(texts) + ((f"the ticks and crosses in {numbered('line', marked)}",) if marked else ())
 
 
-def read_table(text: str, lines_above: int = 0) -> Table:
+def read_table(text: str, lines_above: int = 0) -> TextTable:
     """If the text is a part of a file, `lines_above` is the number of lines before it."""
     raw = text.split("\n")
     bare = [without_marks(without_comment(line)) for line in raw]
-    lines = _Lines(bare, dialect_of(bare), lines_above)
+    lines = _SortedLines(bare, dialect_of(bare), lines_above)
     repair = NO_REPAIR if lines.is_plain or lines.is_fixed_width else repaired(bare, lines.dialect)
     lines.apply(repair)
     if not lines.rows:
@@ -182,4 +182,4 @@ def read_table(text: str, lines_above: int = 0) -> Table:
     rows = list(lines.rows.values())
     tokens.require_whole_ending(text, [cell for row in rows[-500:] for cell in row][-2000:])
     line_numbers = [number + lines_above for number in lines.rows]
-    return Table(rows, line_numbers, headings, _left_out(raw, lines, start) + repair.left_out, repair.dropped)
+    return TextTable(rows, line_numbers, headings, _left_out(raw, lines, start) + repair.left_out, repair.dropped)

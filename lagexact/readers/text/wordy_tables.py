@@ -17,30 +17,30 @@ from lagexact.readers.text.fields import RULE, Dialect, is_sentence, row_of
 _FAILURE = re.compile(r"\W*(?:err|fail|overflow|underflow|undef|diverge|invalid).*", re.IGNORECASE)
 _DECIMAL = re.compile(r"(?<![0-9:.])[0-9]*\.[0-9]{2,}(?![0-9:.])")
 _NUMBER_AND_WORDS = re.compile(r"([-+0-9.,][^\s]*)\s+[^0-9]+")
-Lines = dict[int, list[str]]
+CellsByLine = dict[int, list[str]]
 """The cells of each line, by its number."""
 
 
-class Repair(NamedTuple):
+class TableRepair(NamedTuple):
     """The lines of the table and its heading, without the `dropped` columns, which are counted from 0."""
 
-    body: Lines
-    heading: Lines
+    body: CellsByLine
+    heading: CellsByLine
     dropped: tuple[int, ...]
     left_out: tuple[str, ...]
 
 
-NO_REPAIR = Repair({}, {}, (), ())
+NO_REPAIR = TableRepair({}, {}, (), ())
 
 
 def _texts_count_up(cells: list[str]) -> bool:
     return len(cells) > 1 and any(cells == [str(i + first) for i in range(len(cells))] for first in (0, 1))
 
 
-class _Table:
+class _WordyTable:
     """The lines that have the usual number of cells, from the first that is mostly numbers or is like most others."""
 
-    def __init__(self, lines: Lines, dialect: Dialect) -> None:
+    def __init__(self, lines: CellsByLine, dialect: Dialect) -> None:
         self.dialect, self.trimmed = dialect, set[int]()
         cells = {number: [self._number(part, i) for i, part in enumerate(parts)] for number, parts in lines.items()}
         self.numeric = {
@@ -79,7 +79,7 @@ class _Table:
         return lines, list(range(left, width))
 
 
-def _failed_cross(table: _Table) -> tuple[list[int], list[int], tuple[str, ...]]:
+def _failed_cross(table: _WordyTable) -> tuple[list[int], list[int], tuple[str, ...]]:
     """The lines and the columns of equal index that hold no number; or words for an empty margin of another shape."""
     lines, columns = table.inner()
     void_rows = {i for i, number in enumerate(lines) if table.numeric[number].isdisjoint(columns)}
@@ -106,7 +106,7 @@ def _require_no_values(cells: list[str], column: int) -> None:
         )
 
 
-def repaired(lines: list[str], dialect: Dialect) -> Repair:
+def repaired(lines: list[str], dialect: Dialect) -> TableRepair:
     """NO_REPAIR if the lines are no table, or one that is numbers throughout."""
     tabs = [line.count("\t") for line in lines if line.strip(" ")][-50:]
     if not dialect.separator and len(set(tabs) - {0}) == 1 and 2 * tabs.count(0) < len(tabs):
@@ -115,7 +115,7 @@ def repaired(lines: list[str], dialect: Dialect) -> Repair:
     widths = Counter(len(cells) for cells in parts.values() if len(cells) > 1)
     if not widths or (usual := widths.most_common(1)[0])[1] < 2:
         return NO_REPAIR
-    table = _Table({number: cells for number, cells in parts.items() if len(cells) == usual[0]}, dialect)
+    table = _WordyTable({number: cells for number, cells in parts.items() if len(cells) == usual[0]}, dialect)
     if len(table.body) < 2:
         return NO_REPAIR
     failed_lines, failed_columns, left_out = _failed_cross(table)
@@ -144,4 +144,4 @@ def repaired(lines: list[str], dialect: Dialect) -> Repair:
     if named := [column + 1 for column in (*wordy, *table.trimmed)]:
         left_out += (f"the words in {numbered('column', named)}",)
     heading = {number: kept(number, cells) for number, cells in table.heading.items()}
-    return Repair({number: kept(number, table.body[number]) for number in data}, heading, tuple(wordy), left_out)
+    return TableRepair({number: kept(number, table.body[number]) for number in data}, heading, tuple(wordy), left_out)

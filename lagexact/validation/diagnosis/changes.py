@@ -10,10 +10,10 @@ from gmpy2 import mpq
 from lagexact.bases.definitions import BASES
 from lagexact.numbers.exact import Exact, inverse
 from lagexact.numbers.rational import Rational
-from lagexact.validation.diagnosis.fitting import Stated, simple_form
+from lagexact.validation.diagnosis.fitting import StatedNumber, simple_form
 from lagexact.validation.diagnosis.sample import Sample
 from lagexact.validation.judging.misprints import LINES
-from lagexact.validation.judging.one_body import OneBody
+from lagexact.validation.judging.one_body import OneBodyReference
 from lagexact.validation.judging.reading import Reading
 
 COSTS = {
@@ -75,7 +75,7 @@ def phase_change(reading: Reading) -> Change:
     return _bundled(change) if reading.normalization == "inverse-r" else change
 
 
-def factor_change(factor: Stated) -> Change:
+def factor_change(factor: StatedNumber) -> Change:
     return _change(
         "factor",
         f"every element is multiplied by {factor.text}",
@@ -84,7 +84,7 @@ def factor_change(factor: Stated) -> Change:
     )
 
 
-def length_change(b: Stated, fields: dict[str, object], side: str = "the") -> Change:
+def length_change(b: StatedNumber, fields: dict[str, object], side: str = "the") -> Change:
     def over_b(top: int) -> str:
         return (
             simple_form(top * inverse(b.value)).text
@@ -98,7 +98,7 @@ def length_change(b: Stated, fields: dict[str, object], side: str = "the") -> Ch
     )
 
 
-def term_cost(factor: Stated, power: int) -> float:
+def term_cost(factor: StatedNumber, power: int) -> float:
     return COSTS["term"] + _PER_DIGIT["factor"] * factor.complexity + _UNUSUAL * abs(power)
 
 
@@ -173,7 +173,7 @@ def _windows(sample: Sample, reading: Reading) -> Iterator[Option]:
     def mismatch(shift: int) -> float:
         return abs(sample.one(start._replace(index_shift=shift), first) or 0) - float(sample.sizes[first])
 
-    low = int(max(state[0] for state in OneBody(block, reading).states)) + 1
+    low = int(max(state[0] for state in OneBodyReference(block, reading).states)) + 1
     high, is_below = low + 1, mismatch(low) < 0
     while high < _HIGHEST_WINDOW and (mismatch(high) < 0) == is_below and sample.budget.left > 0:
         low, high = high, 2 * high
@@ -189,7 +189,8 @@ def _windows(sample: Sample, reading: Reading) -> Iterator[Option]:
 def _misprint_sets(sample: Sample, reading: Reading) -> Iterator[Option]:
     """Every set of the lines that could touch the data. Whoever copied one line may well have copied the next."""
     lines = sorted(
-        {line for block in sample.blocks for line in OneBody(block, reading).possible_misprints()} - {*reading.misprint}
+        {line for block in sample.blocks for line in OneBodyReference(block, reading).possible_misprints()}
+        - {*reading.misprint}
     )
     for count in range(1, len(lines) + 1):
         for chosen in itertools.combinations(lines, count):
@@ -223,7 +224,7 @@ def options(sample: Sample, reading: Reading) -> Iterator[Option]:
     block = sample.blocks[0]
     if block.slater:
         return
-    first = OneBody(block, reading)
+    first = OneBodyReference(block, reading)
     yield (_change("transposed", "the matrix is transposed: rows are kets", transposed=not reading.transposed),)
     if block.l_ket is None:
         yield from _other_labels(first.states[0][0], first.states[1][0])

@@ -11,7 +11,7 @@ from lagexact.errors import LagexactError
 from lagexact.operators.operator import Operator
 from lagexact.validation.diagnosis.changes import free_change
 from lagexact.validation.diagnosis.sample import Budget, Sample
-from lagexact.validation.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, Explanation, Search
+from lagexact.validation.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, CauseSearch, Explanation
 from lagexact.validation.diagnosis.symptoms import is_only_diagonal, precision_loss
 from lagexact.validation.diagnosis.terms import search_terms
 from lagexact.validation.judging.completeness import incompleteness
@@ -127,7 +127,7 @@ def _factors_first(diagnoses: list[Diagnosis]) -> list[Diagnosis]:
     return diagnoses
 
 
-def _ranked(searches: Sequence[tuple[Candidate, Search]]) -> list[Diagnosis]:
+def _ranked(searches: Sequence[tuple[Candidate, CauseSearch]]) -> list[Diagnosis]:
     found = []
     for candidate, search in searches:
         for own in search.found:
@@ -150,27 +150,27 @@ def _ranked(searches: Sequence[tuple[Candidate, Search]]) -> list[Diagnosis]:
 
 def _searches(
     candidates: Sequence[Candidate], operators: Sequence[str | None], budget: Budget
-) -> list[tuple[Candidate, Search]]:
+) -> list[tuple[Candidate, CauseSearch]]:
     samples = [(candidate, Sample(candidate.dataset, candidate.tolerance, budget)) for candidate in candidates]
     return [
-        (candidate, Search(sample, candidate.reading._replace(operator=operator or candidate.reading.operator)))
+        (candidate, CauseSearch(sample, candidate.reading._replace(operator=operator or candidate.reading.operator)))
         for operator in operators
         for candidate, sample in samples
         if sample.is_usable
     ]
 
 
-def _fewest_changes(searches: Sequence[tuple[Candidate, Search]]) -> float:
+def _fewest_changes(searches: Sequence[tuple[Candidate, CauseSearch]]) -> float:
     return min((len(found.changes) for _, search in searches for found in search.found), default=math.inf)
 
 
-def _search_terms_under_one_change(search: Search) -> None:
+def _search_terms_under_one_change(search: CauseSearch) -> None:
     for start in search.simple_starts(("basis", "transposed", "principal")):
         if search.sample.budget.left > 0:
             search_terms(search, start, with_powers=False)
 
 
-def _three_changes(search: Search) -> None:
+def _three_changes(search: CauseSearch) -> None:
     search.run(3)
 
 
@@ -191,7 +191,12 @@ def explain(candidates: Sequence[Candidate], budget: Budget | None = None, first
                 search.run_far_shifts(first_row)
         if _fewest_changes(searches) <= max(count - 1, 0):
             return _ranked(searches)
-    last_steps = _search_terms_under_one_change, Search.run_free_factors, Search.run_two_lengths, _three_changes
+    last_steps = (
+        _search_terms_under_one_change,
+        CauseSearch.run_free_factors,
+        CauseSearch.run_two_lengths,
+        _three_changes,
+    )
     for step in last_steps:
         budget.left = max(budget.left, full // 4)
         for _, search in searches[:_MOST_SHOWN] if _fewest_changes(searches) >= 3 else ():

@@ -27,7 +27,7 @@ class Fit(NamedTuple):
     is_clean: bool
 
 
-class Stated(NamedTuple):
+class StatedNumber(NamedTuple):
     """`complexity` is about how many digits it takes to state."""
 
     value: Exact
@@ -35,7 +35,7 @@ class Stated(NamedTuple):
     complexity: float
 
 
-def simple_form(number: Exact) -> Stated:
+def simple_form(number: Exact) -> StatedNumber:
     ((q, radicand, pi_power),) = number.terms()
     fraction, text = abs(q) if radicand == 1 else q * q * radicand, str(number)
     size = math.log10(fraction.numerator * fraction.denominator)
@@ -43,10 +43,10 @@ def simple_form(number: Exact) -> Stated:
         decimal = number.decimal(25).rstrip("0")
         size = min(size, 0.5 + len(decimal.strip("-0.").replace(".", "")))
         text = decimal if (fraction.numerator > 99 or fraction.denominator > 100) and "e" not in decimal else text
-    return Stated(number, text, size + 0.7 * (radicand > 1) + 1.0 * bool(pi_power) + 0.1 * (q < 0))
+    return StatedNumber(number, text, size + 0.7 * (radicand > 1) + 1.0 * bool(pi_power) + 0.1 * (q < 0))
 
 
-def _simple_forms(estimate: float) -> list[Stated]:
+def _simple_forms(estimate: float) -> list[StatedNumber]:
     """Fractions, roots and multiples of powers of π near a number, the simplest first."""
     found = set()
     for places in (2, 3, 4, 6, 8, 11):
@@ -62,7 +62,7 @@ def _simple_forms(estimate: float) -> list[Stated]:
     )
 
 
-def stated(estimate: float, data_fit: Callable[[Exact], Fit], share: float = 1.0) -> Stated | None:
+def stated(estimate: float, data_fit: Callable[[Exact], Fit], share: float = 1.0) -> StatedNumber | None:
     """The number to name for an `estimate`, where `data_fit` tells how well any number does.
 
     If the number multiplies only a `share` of the data, it is known to so many digits fewer than the data.
@@ -90,7 +90,7 @@ def stated(estimate: float, data_fit: Callable[[Exact], Fit], share: float = 1.0
             own = fit(Exact(text))
             if own.is_clean or not best.is_clean and own.digits > best.digits - 0.3:
                 break
-    return Stated(Exact(text), text, 0.5 + digits)
+    return StatedNumber(Exact(text), text, 0.5 + digits)
 
 
 def roots(function: Callable[[float], float | None]) -> Iterator[float]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from lagexact.validation.diagnosis.diagnose import Diagnosis
 from lagexact.validation.judging.reading import described
-from lagexact.validation.report import Entry, factor_text
+from lagexact.validation.report import ReportEntry, factor_text
 
 _TOLERANCE_FLAGS = ("--rtol", "--atol", "--ulps")
 
@@ -26,11 +26,11 @@ def confirming(diagnosis: Diagnosis, command: Sequence[str], is_one_of_many: boo
     return shlex.join([*command[:3], *operator, *flags, *choosing, *others, *allowing])
 
 
-def causes(diagnosis: Diagnosis) -> list[Entry]:
+def causes(diagnosis: Diagnosis) -> list[ReportEntry]:
     """An entry for each change, and one for any noise that is left."""
-    entries: list[Entry] = []
+    entries: list[ReportEntry] = []
     for change in diagnosis.explanation.changes:
-        entry: Entry = {"kind": change.kind, "message": change.message, **change.details}
+        entry: ReportEntry = {"kind": change.kind, "message": change.message, **change.details}
         for key, value in change.fields.items():
             shown = value[0] if isinstance(value, tuple) else value
             entry |= {} if shown is None else {key: shown if isinstance(shown, int) else str(shown)}
@@ -42,10 +42,10 @@ def causes(diagnosis: Diagnosis) -> list[Entry]:
     return entries
 
 
-def hints_of(diagnoses: Sequence[Diagnosis], command: Sequence[str], is_one_of_many: bool) -> list[Entry]:
-    hints: list[Entry] = []
+def hints_of(diagnoses: Sequence[Diagnosis], command: Sequence[str], is_one_of_many: bool) -> list[ReportEntry]:
+    hints: list[ReportEntry] = []
     for number, diagnosis in enumerate((d for d in diagnoses if d.explanation.changes), 1):
-        shared: Entry = {"operator": diagnosis.explanation.reading.operator, "explanation": number}
+        shared: ReportEntry = {"operator": diagnosis.explanation.reading.operator, "explanation": number}
         shared["command"] = confirming(diagnosis, command, is_one_of_many)
         hints += [cause | shared for cause in causes(diagnosis)]
     return hints

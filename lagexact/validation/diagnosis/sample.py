@@ -11,9 +11,9 @@ from lagexact.formats.data import Dataset
 from lagexact.numbers.arrays import Floats
 from lagexact.readers.tokens import anatomy
 from lagexact.validation.diagnosis.fitting import Fit
-from lagexact.validation.judging.judge import Scales
+from lagexact.validation.judging.judge import ElementScales
 from lagexact.validation.judging.kinds import reference_for
-from lagexact.validation.judging.one_body import OneBody
+from lagexact.validation.judging.one_body import OneBodyReference
 from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.reference import Reference
 from lagexact.validation.judging.tolerance import Tolerance
@@ -37,7 +37,7 @@ class Budget:
 
 
 def _work(reference: Reference) -> int:
-    if not isinstance(reference, OneBody):
+    if not isinstance(reference, OneBodyReference):
         return _WORK["expanded"]
     problem = reference.problem
     form = problem.form(problem.ket.at(0))
@@ -54,7 +54,7 @@ class Sample:
         self.is_usable = bool(self.found.any() and np.isfinite(self.found).all())
         if not self.is_usable:
             return
-        self._scales = np.concatenate([Scales([(block, block.floats)]).of(block) for block in self.blocks])
+        self._scales = np.concatenate([ElementScales([(block, block.floats)]).of(block) for block in self.blocks])
         self._tolerance, self.sizes = tolerance, np.abs(self.found)
         self.signs = np.concatenate([(-1.0) ** np.column_stack([b.n_bra, b.n_ket]).sum(axis=1) for b in self.blocks])
         self.allowed = self._allowed(self.found)

@@ -16,7 +16,7 @@ from lagexact.numbers.exact import Exact
 from lagexact.operators.setting import real_number
 from lagexact.validation.diagnosis import changes
 from lagexact.validation.diagnosis.changes import Change
-from lagexact.validation.diagnosis.fitting import Fit, Stated, roots, stated
+from lagexact.validation.diagnosis.fitting import Fit, StatedNumber, roots, stated
 from lagexact.validation.diagnosis.sample import Sample
 from lagexact.validation.judging.reading import Reading
 
@@ -57,7 +57,7 @@ class Explanation(NamedTuple):
         return self.key <= other.key and is_as_good
 
 
-class Search:
+class CauseSearch:
     def __init__(self, sample: Sample, reading: Reading) -> None:
         self.sample, self.reading = sample, reading
         self.found: list[Explanation] = []
@@ -107,7 +107,7 @@ class Search:
         if number is None or number.value == 1:
             return is_accepted
         own = real_number(start.reading.factor, "the factor")
-        whole = number if own == 1 else Stated(number.value * own, str(number.value * own), number.complexity)
+        whole = number if own == 1 else StatedNumber(number.value * own, str(number.value * own), number.complexity)
         is_accepted |= self.accept(
             start.plus(changes.factor_change(whole), number.complexity), true * float(number.value)
         )

@@ -7,7 +7,7 @@ from lagexact.validation.judging.patterns import block_name
 from lagexact.validation.judging.shells import Shells
 from lagexact.validation.judging.tally import Tally
 from lagexact.validation.judging.tolerance import Tolerance
-from lagexact.validation.report import Entry
+from lagexact.validation.report import ReportEntry
 
 _ROUND_OFF_DIGITS = 3.5
 """An element that fails with fewer digits than this, right after good ones, is a bug and not round-off."""
@@ -86,7 +86,7 @@ def _diagonal(tally: Tally, tolerance: Tolerance, is_noisy: bool) -> str | None:
     return f"only the diagonal is off: {common or tally.diagonal.differences()}"
 
 
-def symptoms(tally: Tally, tolerance: Tolerance) -> list[Entry]:
+def symptoms(tally: Tally, tolerance: Tolerance) -> list[ReportEntry]:
     """Hints that describe the failure."""
     if not tally.nonzero_by_side.any() and tally.imaginary_failures:
         return []

@@ -16,15 +16,15 @@ from lagexact.numbers.arrays import Floats
 from lagexact.numbers.exact import Exact
 from lagexact.operators.grammar import sums_in, unambiguous
 from lagexact.validation.diagnosis.changes import Change, phase_change, term_cost
-from lagexact.validation.diagnosis.fitting import Stated, stated
-from lagexact.validation.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, Explanation, Search
+from lagexact.validation.diagnosis.fitting import StatedNumber, stated
+from lagexact.validation.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, CauseSearch, Explanation
 
 _POWERS = 1, -1, 2, -2, 3, -3
 _MOST_TERMS = 12
 _FEWEST_CHANGED = 3
 """A wrong term changes at least this many elements of the sample, or half of them."""
 _LINEAR_TO = 1e-12
-_MISSING, _RIGHT, _OPPOSITE = (Stated(Exact(c), str(c), 0.0) for c in (0, 1, -1))
+_MISSING, _RIGHT, _OPPOSITE = (StatedNumber(Exact(c), str(c), 0.0) for c in (0, 1, -1))
 _LAPLACIAN = re.compile(r"\blaplacian\b|∇\s*(?:²|\^2)")
 _WRONG_LAPLACIANS = {_MISSING: "(d^2/dr^2)", _OPPOSITE: "(d^2/dr^2 + l*(l+1)/r^2)"}
 _SIGNED = re.compile(r"([-+−–]?)\s*(.*?)\s*", re.DOTALL)
@@ -33,7 +33,7 @@ _SIGNED = re.compile(r"([-+−–]?)\s*(.*?)\s*", re.DOTALL)
 class _Fault(NamedTuple):
     """The term in the file is `factor` × r^`power` × the term that the user typed."""
 
-    factor: Stated
+    factor: StatedNumber
     power: int = 0
 
     @property
@@ -87,7 +87,7 @@ def _change(operator: str, term: range, fault: _Fault, passing: str) -> Change:
 class _TermSearch:
     """The search from one reading, whose operator has the matrix `whole` on the sample."""
 
-    def __init__(self, search: Search, start: Explanation, whole: Floats) -> None:
+    def __init__(self, search: CauseSearch, start: Explanation, whole: Floats) -> None:
         self.search, self.sample, self.start, self.whole = search, search.sample, start, whole
         self.operator = start.reading.operator or ""
         self.signs = self.sample.signs_under(start.reading)
@@ -103,7 +103,7 @@ class _TermSearch:
         yield self.start, 1.0
         yield self.start.plus(phase_change(self.start.reading)), self.signs
 
-    def _factor(self, rest: Floats, term: Floats, estimate: float) -> Stated | None:
+    def _factor(self, rest: Floats, term: Floats, estimate: float) -> StatedNumber | None:
         """The simplest c for which rest + c × term is about as near to the data as for the `estimate`."""
         best = self.sample.fit(rest + estimate * term)
         if not best.is_clean and best.digits < FEWEST_DIGITS:
@@ -201,7 +201,7 @@ def _is_whole_operator(operator: str, terms: list[range]) -> bool:
     return not operator[: terms[0].start].strip()
 
 
-def search_terms(search: Search, start: Explanation, with_powers: bool = True) -> None:
+def search_terms(search: CauseSearch, start: Explanation, with_powers: bool = True) -> None:
     """Add to the `search` what a wrong term explains, under the changes of `start`."""
     reading, is_slater = start.reading, search.sample.blocks[0].slater
     if reading.operator is None or is_slater or reading.values != "signed" or reading.normalization == "free":

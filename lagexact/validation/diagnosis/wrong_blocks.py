@@ -3,31 +3,31 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lagexact.formats.blocks import Block
+from lagexact.formats.blocks import FileBlock
 from lagexact.numbers.rational import Rational, as_json_label
 from lagexact.validation.diagnosis.diagnose import Diagnosis, explain
 from lagexact.validation.diagnosis.hints import causes, confirming
 from lagexact.validation.diagnosis.sample import Budget
 from lagexact.validation.judging.patterns import block_name
 from lagexact.validation.judging.tally import Candidate, Tally
-from lagexact.validation.report import Entry
+from lagexact.validation.report import ReportEntry
 
 _MOST_DIAGNOSED = 6
 _OF_THE_WHOLE_FILE = {"convention", "misprint", "radial-function", "normalization", "magnitudes"}
-Pair = tuple[Rational, Rational]
+BlockLabels = tuple[Rational, Rational]
 """The l of the bras and of the kets."""
 
 
-def _by_l(tally: Tally) -> dict[Pair, list[int]]:
+def _by_l(tally: Tally) -> dict[BlockLabels, list[int]]:
     """The numbers of the blocks of each pair of l, which may differ in j."""
-    groups: dict[Pair, list[int]] = {}
+    groups: dict[BlockLabels, list[int]] = {}
     for number, block in enumerate(tally.blocks):
         if block.l_bra is not None and block.l_ket is not None and not block.is_between_blocks:
             groups.setdefault((block.l_bra, block.l_ket), []).append(number)
     return groups
 
 
-def _alone(candidate: Candidate, pair: Pair, blocks: Sequence[Block]) -> Candidate:
+def _alone(candidate: Candidate, pair: BlockLabels, blocks: Sequence[FileBlock]) -> Candidate:
     """The blocks as a file of their own. Their l moves into the reading, where the diagnosis can change it."""
     l_bra, l = pair
     dataset = replace(candidate.dataset, blocks=[replace(block, l_bra=None, l_ket=None) for block in blocks])
@@ -35,7 +35,7 @@ def _alone(candidate: Candidate, pair: Pair, blocks: Sequence[Block]) -> Candida
     return candidate._replace(dataset=dataset, reading=reading)
 
 
-def _command(diagnosis: Diagnosis, pair: Pair, command: Sequence[str], is_one_of_many: bool) -> str | None:
+def _command(diagnosis: Diagnosis, pair: BlockLabels, command: Sequence[str], is_one_of_many: bool) -> str | None:
     """In a file that gives l itself, --l and --l-bra choose the block. No flag changes its l."""
     dataset, start, tolerance = diagnosis.candidate
     reading = diagnosis.explanation.reading
@@ -48,19 +48,19 @@ def _command(diagnosis: Diagnosis, pair: Pair, command: Sequence[str], is_one_of
     return confirming(chosen, command, is_one_of_many)
 
 
-def _hint(diagnosis: Diagnosis, pair: Pair, command: str | None) -> Entry:
+def _hint(diagnosis: Diagnosis, pair: BlockLabels, command: str | None) -> ReportEntry:
     own, operator = causes(diagnosis), diagnosis.explanation.reading.operator
     message = f"the block of {block_name(*pair)} has a cause of its own: " + "; ".join(str(c["message"]) for c in own)
     if operator != diagnosis.candidate.reading.operator:
         message += f"; it passes as {operator}"
     l_bra, l = map(as_json_label, pair)
-    hint: Entry = {"kind": "block", "message": message, "l_bra": l_bra, "l": l, "causes": own}
+    hint: ReportEntry = {"kind": "block", "message": message, "l_bra": l_bra, "l": l, "causes": own}
     return hint | ({"command": command} if command else {})
 
 
-def block_hints(candidate: Candidate, tally: Tally, command: Sequence[str], is_one_of_many: bool) -> list[Entry]:
+def block_hints(candidate: Candidate, tally: Tally, command: Sequence[str], is_one_of_many: bool) -> list[ReportEntry]:
     """A hint for each failing block that has a cause, among the first few. The search ends at one that has none."""
-    groups, hints, first_row = _by_l(tally), list[Entry](), 0
+    groups, hints, first_row = _by_l(tally), list[ReportEntry](), 0
     for pair, numbers in groups.items() if len(groups) > 1 else ():
         blocks = [tally.blocks[number] for number in numbers]
         if any(tally.failed_by_block[number] for number in numbers) and any(block.has_nonzero for block in blocks):
@@ -74,7 +74,7 @@ def block_hints(candidate: Candidate, tally: Tally, command: Sequence[str], is_o
     return hints
 
 
-def _failing(tally: Tally) -> list[Pair]:
+def _failing(tally: Tally) -> list[BlockLabels]:
     """The pairs of l whose blocks fail, if those hold every failure and some other block with elements agrees."""
     groups = _by_l(tally)
     failed = {pair: sum(tally.failed_by_block[number] for number in numbers) for pair, numbers in groups.items()}
@@ -83,7 +83,7 @@ def _failing(tally: Tally) -> list[Pair]:
     return [pair for pair, count in failed.items() if count] if is_confined else []
 
 
-def idle_elsewhere(tally: Tally, diagnosis: Diagnosis, command: str) -> list[Entry]:
+def idle_elsewhere(tally: Tally, diagnosis: Diagnosis, command: str) -> list[ReportEntry]:
     """A `block` hint, if a cause fits the whole file but only one block fails without it.
 
     For example, the overlap of the Sturmians of l = 0 has constant diagonals, so a shift of n does not change it.

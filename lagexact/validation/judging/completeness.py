@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from lagexact.formats.blocks import Elements, Grid
+from lagexact.formats.blocks import ElementArray, ElementList
 from lagexact.formats.data import Dataset
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.arrays import Flags, Floats
-from lagexact.validation.judging.one_body import OneBody
+from lagexact.validation.judging.one_body import OneBodyReference
 from lagexact.validation.judging.reading import Reading
-from lagexact.validation.judging.truth import Truth
+from lagexact.validation.judging.truth import TrueValues
 
 _SPARSEST, _ALWAYS_CHECKED = 2000, 10_000
 
 
-def _has_one_l(block: Elements, reading: Reading) -> bool:
-    (l_bra, _), (l, _) = OneBody(block, reading).states
+def _has_one_l(block: ElementList, reading: Reading) -> bool:
+    (l_bra, _), (l, _) = OneBodyReference(block, reading).states
     return l_bra == l
 
 
-def _extent(block: Elements, reading: Reading) -> tuple[range, range]:
+def _extent(block: ElementList, reading: Reading) -> tuple[range, range]:
     """A square from index 0, unless bras and kets differ in l. A list by principal quantum number may be a window."""
     if block.size:
         return range(block.size[0]), range(block.size[1])
@@ -28,36 +28,38 @@ def _extent(block: Elements, reading: Reading) -> tuple[range, range]:
     return rows, columns
 
 
-def _absent(block: Elements, rows: range, columns: range) -> Grid:
+def _absent(block: ElementList, rows: range, columns: range) -> ElementArray:
     """The places in these rows and columns for which the list has no element."""
     shape = len(rows), len(columns)
     require_memory_if_large(shape[0] * shape[1], "finding what the list leaves out")
     is_absent = np.ones(shape, bool)
     is_absent[block.n_bra - rows.start, block.n_ket - columns.start] = False
-    return Grid(np.broadcast_to(np.zeros(1), shape), is_absent, start=(rows.start, columns.start)).labelled_like(block)
+    return ElementArray(
+        np.broadcast_to(np.zeros(1), shape), is_absent, start=(rows.start, columns.start)
+    ).labelled_like(block)
 
 
-def _listed_side(block: Elements, reading: Reading) -> int:
+def _listed_side(block: ElementList, reading: Reading) -> int:
     """The sign of n' − n if the list holds one triangle of a matrix that may be symmetric, and otherwise 0."""
     gaps = block.n_bra - block.n_ket
     side = int(np.sign(gaps[np.abs(gaps).argmax()]))
     return 0 if (gaps * side < 0).any() or not _has_one_l(block, reading) else side
 
 
-def _is_mirror_image(absent: Elements, side: int, true: Floats, images: Floats) -> Flags:
+def _is_mirror_image(absent: ElementList, side: int, true: Floats, images: Floats) -> Flags:
     """Which absent elements lie opposite the listed triangle, and equal their `images` in it."""
     return ((absent.n_bra - absent.n_ket) * side < 0) & np.isclose(true, images, rtol=1e-14, atol=0, equal_nan=True)
 
 
-def _lack(block: Elements, reading: Reading) -> str | None:
+def _lack(block: ElementList, reading: Reading) -> str | None:
     rows, columns = _extent(block, reading)
     if len(rows) * len(columns) > _SPARSEST * block.count + _ALWAYS_CHECKED:
         return f"the list has only {block.count} elements of a {len(rows)} x {len(columns)} matrix"
     if not (absent := _absent(block, rows, columns)).count:
         return None
     side, count, first = _listed_side(block, reading), 0, None
-    mirrored = Truth(absent, reading._replace(transposed=not reading.transposed)).slices() if side else None
-    for reference, true in Truth(absent, reading).slices():
+    mirrored = TrueValues(absent, reading._replace(transposed=not reading.transposed)).slices() if side else None
+    for reference, true in TrueValues(absent, reading).slices():
         is_needed = true != 0
         if mirrored:
             is_needed &= ~_is_mirror_image(reference.block, side, true, next(mirrored)[1])
@@ -68,6 +70,8 @@ def _lack(block: Elements, reading: Reading) -> str | None:
 
 def incompleteness(dataset: Dataset, reading: Reading) -> str | None:
     """The message, if a list lacks something."""
-    lacks = (_lack(block, reading) for block in dataset.blocks if isinstance(block, Elements) and block.must_be_whole)
+    lacks = (
+        _lack(block, reading) for block in dataset.blocks if isinstance(block, ElementList) and block.must_be_whole
+    )
     lack = next(filter(None, lacks), None)
     return lack and f"{lack}: it may be truncated. To check only what it holds, say --partial"

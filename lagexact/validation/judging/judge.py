@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from gmpy2 import mpq
 
-from lagexact.formats.blocks import Elements
+from lagexact.formats.blocks import ElementList
 from lagexact.numbers.arrays import Flags, Floats, Integers
 from lagexact.numbers.exact import Exact
 from lagexact.readers import tokens
 from lagexact.validation.judging.reference import Reference
 from lagexact.validation.judging.tolerance import Tolerance, cell_value
-from lagexact.validation.judging.truth import Truth
+from lagexact.validation.judging.truth import TrueValues
 
 _TINY = 1e-290
 """Below this, binary64 is too near its underflow to judge an element."""
@@ -52,13 +52,13 @@ def _lines(indices: Integers) -> Integers:
     return indices if indices.ndim == 1 else indices[:, 0] * (indices.max() + 1) + indices[:, 1]
 
 
-class Scales:
+class ElementScales:
     """√(largest of the row × largest of the column) for each element of a block, which is given in slices.
 
     An empty row or column counts as the smallest that is not. The scales are 0 only if every value is.
     """
 
-    def __init__(self, slices: Iterable[tuple[Elements, Floats]]) -> None:
+    def __init__(self, slices: Iterable[tuple[ElementList, Floats]]) -> None:
         self._largest = [np.zeros(0), np.zeros(0)]
         for part, values in slices:
             sizes = np.where(np.isfinite(values), np.abs(values), 0)
@@ -71,7 +71,7 @@ class Scales:
         for largest in self._largest if self.top else ():
             largest[largest == 0] = largest[largest > 0].min()
 
-    def of(self, part: Elements) -> Floats:
+    def of(self, part: ElementList) -> Floats:
         rows, columns = self._largest
         scales: Floats = np.sqrt(rows[_lines(part.n_bra)]) * np.sqrt(columns[_lines(part.n_ket)])
         return scales
@@ -102,7 +102,7 @@ def _judge_exactly(comparison: Comparison, i: int, scale: mpq, tolerance: Tolera
     comparison.digits[i] = log10(size) - log10(error)
 
 
-def _needs_rationals(block: Elements, true: Floats, error: Floats, allowance: Floats) -> Flags:
+def _needs_rationals(block: ElementList, true: Floats, error: Floats, allowance: Floats) -> Flags:
     """The elements that are too near their allowance, or too large or small, for binary64."""
     found = block.floats
     doubtful: Flags = ~(np.abs(error - allowance) > 2.0**-50 * (np.abs(found) + np.abs(true)) + 1e-9 * allowance)
@@ -159,9 +159,9 @@ def _compare_slice(
     return comparison
 
 
-def compared_slices(truths: list[Truth], tolerance: Tolerance, flushed: float) -> Iterator[tuple[int, Comparison]]:
+def compared_slices(truths: list[TrueValues], tolerance: Tolerance, flushed: float) -> Iterator[tuple[int, Comparison]]:
     """Each slice of each block, with the number of its block. A 0 may stand for a value below `flushed`."""
-    scales = [Scales((reference.block, true) for reference, true in truth.slices()) for truth in truths]
+    scales = [ElementScales((reference.block, true) for reference, true in truth.slices()) for truth in truths]
     smallest = min((own.top for own in scales if own.top), default=0.0)  # For a block of zeros.
     for number, (truth, own) in enumerate(zip(truths, scales)):
         for reference, true in truth.slices():

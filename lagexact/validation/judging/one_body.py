@@ -8,8 +8,8 @@ import numpy as np
 
 from lagexact.bases.channel import Channel, label
 from lagexact.errors import FloatOverflowError
-from lagexact.formats.blocks import Elements
-from lagexact.integrals.block import Block as ElementBlock
+from lagexact.formats.blocks import ElementList
+from lagexact.integrals.block import Block
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO
@@ -22,7 +22,7 @@ from lagexact.tensors.reduced import angular_state, reduced_problem
 from lagexact.validation.judging import misprints
 from lagexact.validation.judging.normalization import named_factor
 from lagexact.validation.judging.reading import Reading
-from lagexact.validation.judging.reference import Labels, Reference
+from lagexact.validation.judging.reference import ElementLabels, Reference
 
 _AS_ONE_ARRAY = 100
 """From this many elements on, they are rounded as a matrix."""
@@ -50,8 +50,8 @@ def _named_floats(normalization: str, channel: Channel, count: int) -> Floats:
     return np.array([float(named_factor(normalization, channel, n)) for n in range(count)])
 
 
-class OneBody(Reference):
-    def __init__(self, block: Elements, reading: Reading) -> None:
+class OneBodyReference(Reference):
+    def __init__(self, block: ElementList, reading: Reading) -> None:
         self.tree = tree_of(reading.full_operator())
         l, j = (given if own is None else own for own, given in ((block.l_ket, reading.l), (block.j_ket, reading.j)))
         l_bra = next(value for value in (block.l_bra, reading.l_bra, l) if value is not None)
@@ -70,13 +70,13 @@ class OneBody(Reference):
     def possible_misprints(self) -> list[int]:
         return misprints.applicable(self.tree, self.problem)
 
-    def covering_matrix(self, count: int) -> ElementBlock | None:
+    def covering_matrix(self, count: int) -> Block | None:
         """The matrix as far as these elements go, if it is the quicker way to `count` elements."""
         shape = int(self.ps.max()) + 1, int(self.ns.max()) + 1
         return None if self._is_zero or count == 1 else self.problem.covering_block(shape, count)
 
     @cached_property
-    def matrix(self) -> ElementBlock | None:
+    def matrix(self) -> Block | None:
         """The slices of one block share this, so it may be set."""
         return self.covering_matrix(len(self.ps))
 
@@ -89,7 +89,7 @@ class OneBody(Reference):
             value = misprints.as_printed(line, value, self.problem, p, n)
         return value
 
-    def labels(self, i: int) -> Labels:
+    def labels(self, i: int) -> ElementLabels:
         sides = zip(("bra", "ket"), self.own, self.states)
         return {side: [int(ns[i]), as_json_label(l), *([] if j is None else [str(j)])] for side, ns, (l, j) in sides}
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError, FloatOverflowError, LagexactError
-from lagexact.formats.blocks import Elements
+from lagexact.formats.blocks import ElementList
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact
@@ -16,7 +16,7 @@ from lagexact.operators.setting import real_number
 from lagexact.validation.judging.normalization import named_factor
 from lagexact.validation.judging.reading import Reading
 
-Labels = dict[str, object]
+ElementLabels = dict[str, object]
 
 
 def _rounded(value: Value | None) -> float:
@@ -32,7 +32,7 @@ class Reference:
     channels: Sequence[Channel]
 
     def __init__(
-        self, block: Elements, reading: Reading, l_bra: Rational | Integers, l_ket: Rational | Integers
+        self, block: ElementList, reading: Reading, l_bra: Rational | Integers, l_ket: Rational | Integers
     ) -> None:
         self.block, self.reading, self.factor = block, reading, real_number(reading.factor, "--factor")
         self.fitted: Floats | None = None
@@ -64,7 +64,7 @@ class Reference:
     def _unscaled(self, i: int) -> Value:
         raise NotImplementedError
 
-    def labels(self, i: int) -> Labels:
+    def labels(self, i: int) -> ElementLabels:
         """The states of element i: by N if the file has that, and otherwise as it numbers them from 0."""
         raise NotImplementedError
 

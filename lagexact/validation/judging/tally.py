@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Block
+from lagexact.formats.blocks import FileBlock
 from lagexact.formats.data import Dataset
 from lagexact.numbers.arrays import Integers
 from lagexact.validation.judging.judge import Comparison, compared_slices
@@ -17,7 +17,7 @@ from lagexact.validation.judging.reference import Reference
 from lagexact.validation.judging.shells import Shells, joined, shells_of
 from lagexact.validation.judging.tolerance import Tolerance
 from lagexact.validation.judging.truth import true_values
-from lagexact.validation.report import Entry
+from lagexact.validation.report import ReportEntry
 
 ABOVE, ON_DIAGONAL, BELOW = range(3)
 """The three sides of a matrix. The side of an element is the sign of n' − n, plus 1."""
@@ -41,7 +41,7 @@ class _Suspect(NamedTuple):
     reference: Reference
     i: int
 
-    def entry(self, tolerance: Tolerance) -> Entry:
+    def entry(self, tolerance: Tolerance) -> ReportEntry:
         block, value = self.reference.block, self.reference.value(self.i)
         shown = min(max(tolerance.digits + 2, _FEWEST_SHOWN_DIGITS), _MOST_SHOWN_DIGITS)
         imaginary = 0 if block.imaginary is None else block.imaginary[self.i]
@@ -70,7 +70,7 @@ class Tally:
 
     shells: Shells
 
-    def __init__(self, blocks: Sequence[Block], factors: dict[str, float]) -> None:
+    def __init__(self, blocks: Sequence[FileBlock], factors: dict[str, float]) -> None:
         self.blocks = blocks
         self.factors = factors
         """With a free normalization, the fitted factor of each function."""
@@ -129,12 +129,12 @@ class Tally:
             return None
         return int(self._lowest_failed_label) if self._lowest_failed_label > self._lowest_label else 0
 
-    def worst(self, tolerance: Tolerance) -> Sequence[Entry]:
+    def worst(self, tolerance: Tolerance) -> Sequence[ReportEntry]:
         """The failed elements with the fewest digits, or if none fails the one that is nearest to failing."""
         return [suspect.entry(tolerance) for suspect in self._suspects[: max(1, self.failed)]]
 
 
-def judged_blocks(candidate: Candidate) -> Sequence[Block]:
+def judged_blocks(candidate: Candidate) -> Sequence[FileBlock]:
     """The blocks of the file, as far as --below lets them be judged."""
     dataset, below = candidate.dataset, candidate.reading.below
     if below is None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from lagexact.formats.blocks import Block, Cell
+from lagexact.formats.blocks import Cell, FileBlock
 from lagexact.formats.data import Dataset
 from lagexact.numbers.arrays import Flags, Floats
 from lagexact.numbers.exact import Exact
@@ -133,7 +133,7 @@ def cell_value(cell: Cell | np.floating) -> mpq:
     return mpq(decimal_value(cell) or 0) if isinstance(cell, str) else mpq(*cell.as_integer_ratio())
 
 
-def _rows(block: Block) -> int:
+def _rows(block: FileBlock) -> int:
     """How many rows or columns there are, from the first that is in both."""
     rows, columns = block.extent
     return max(rows.stop, columns.stop) - max(rows.start, columns.start)

@@ -7,12 +7,12 @@ import numpy as np
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import SLICE, Block
+from lagexact.formats.blocks import SLICE, FileBlock
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.arrays import Floats
 from lagexact.validation.judging.kinds import reference_for
 from lagexact.validation.judging.normalization import Ratios, fitted_factors
-from lagexact.validation.judging.one_body import OneBody
+from lagexact.validation.judging.one_body import OneBodyReference
 from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.reference import Reference
 
@@ -22,10 +22,10 @@ _FITTED_REACH = 20
 """In a large block, factors are fitted to the elements that lie this near to the diagonal or to an edge."""
 
 
-class Truth:
+class TrueValues:
     """The true values of one block. A large block keeps one matrix of floats, from which each slice takes its own."""
 
-    def __init__(self, block: Block, reading: Reading) -> None:
+    def __init__(self, block: FileBlock, reading: Reading) -> None:
         self.block, self.reading = block, reading
         self.factors: dict[tuple[Channel, int], float] | None = None
         self._known: list[tuple[Reference, Floats]] | None = None
@@ -34,7 +34,7 @@ class Truth:
             self._known = [(reference, reference.floats()) for reference in references]
         else:
             rows, columns = (np.array(side[-1:]) for side in block.extent)
-            self._last = OneBody(block.holding(rows, columns, np.zeros(1)), reading)
+            self._last = OneBodyReference(block.holding(rows, columns, np.zeros(1)), reading)
             self._last.matrix = self._last.covering_matrix(block.count)
             self._rounded = self._last.rounded_matrix()
 
@@ -43,7 +43,7 @@ class Truth:
             yield from self._known
             return
         for part in self.block.slices():
-            reference = OneBody(part, self.reading)
+            reference = OneBodyReference(part, self.reading)
             reference.matrix = self._last.matrix
             yield reference, reference.floats_from(self._rounded)
 
@@ -67,7 +67,7 @@ class Truth:
             yield Ratios(bra, ps[kept], ket, ns[kept], reference.block.floats[kept], true[kept])
 
 
-def _fit(truths: Sequence[Truth]) -> dict[str, float]:
+def _fit(truths: Sequence[TrueValues]) -> dict[str, float]:
     """Give each block the fitted factors of its functions, and name them by state."""
     if truths[0].block.slater or truths[0].reading.values != "signed":
         raise LagexactError("--normalization free needs signed one-body elements")
@@ -86,7 +86,7 @@ def _fit(truths: Sequence[Truth]) -> dict[str, float]:
     return {f"({n}, {l})": factors[channel, n] for (channel, n), l in functions.items()}
 
 
-def true_values(blocks: Sequence[Block], reading: Reading) -> tuple[list[Truth], dict[str, float]]:
+def true_values(blocks: Sequence[FileBlock], reading: Reading) -> tuple[list[TrueValues], dict[str, float]]:
     """The true values of each block, and with a free normalization the fitted factor of each function."""
-    truths = [Truth(block, reading) for block in blocks]
+    truths = [TrueValues(block, reading) for block in blocks]
     return truths, _fit(truths) if reading.normalization == "free" else {}

@@ -3,16 +3,16 @@
 import numpy as np
 
 from lagexact import limits
-from lagexact.formats.blocks import Elements
+from lagexact.formats.blocks import ElementList
 from lagexact.numbers.enclosure import Value
 from lagexact.twobody.slater import require_multipole, slater_channel, slater_value
 from lagexact.twobody.slater_matrix import table_entries
 from lagexact.validation.judging.reading import Reading
-from lagexact.validation.judging.reference import Labels, Reference
+from lagexact.validation.judging.reference import ElementLabels, Reference
 
 
-class TwoBody(Reference):
-    def __init__(self, block: Elements, reading: Reading) -> None:
+class SlaterReference(Reference):
+    def __init__(self, block: ElementList, reading: Reading) -> None:
         self.k, *self.ls = block.slater or ()
         super().__init__(block, reading, np.array(self.ls[:2]), np.array(self.ls[2:]))
         require_multipole(self.k, self.ls)
@@ -26,6 +26,6 @@ class TwoBody(Reference):
         ns = self._indices(i)
         return self._entries(*ns) if self._entries else slater_value(self.k, list(zip(self.channels, ns)))
 
-    def labels(self, i: int) -> Labels:
+    def labels(self, i: int) -> ElementLabels:
         states = [[n, l] for n, l in zip([*self.own[0][i].tolist(), *self.own[1][i].tolist()], self.ls)]
         return {"k": self.k, "bra": states[:2], "ket": states[2:]}

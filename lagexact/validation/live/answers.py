@@ -23,7 +23,7 @@ _MOST = {"hang": 2, "crash": 10, "garbage": 10}
 _LISTED = 20
 
 
-class Result(NamedTuple):
+class CaseResult(NamedTuple):
     """`kind` is "pass", "skip", "wrong", "garbage", "crash" or "hang". A wrong number has its `errors`."""
 
     case: Case
@@ -46,30 +46,30 @@ def _passing_rtol(errors: Floats) -> str:
     return passing_tolerances((log_error - log_size).max(), log_error.max(), log_size.max())[0]
 
 
-def _judged(case: Case, line: str, rtol: Number) -> Result:
+def _judged(case: Case, line: str, rtol: Number) -> CaseResult:
     words = line.split()
     word = words[-1] if len(words) == 1 or words[0] == case.id and len(words) == 2 else ""
     if word.lower() == "skip":
-        return Result(case, "skip", "")
+        return CaseResult(case, "skip", "")
     answer = "divergent" if word.lower() == "divergent" else tokens.cell(word)
     if answer is None:
-        return Result(case, "garbage", f"it printed {line[:60]!r}, which is no answer")
+        return CaseResult(case, "garbage", f"it printed {line[:60]!r}, which is no answer")
     fault = case._fault(answer, rtol)
-    return Result(case, "wrong", fault, _errors(case, answer)) if fault else Result(case, "pass", "")
+    return CaseResult(case, "wrong", fault, _errors(case, answer)) if fault else CaseResult(case, "pass", "")
 
 
-def _alone(case: Case, run: Run, rtol: Number) -> Result:
+def _alone(case: Case, run: Run, rtol: Number) -> CaseResult:
     if run.fault:
-        return Result(case, run.fault, run.detail)
+        return CaseResult(case, run.fault, run.detail)
     answers = [result for line in run.lines if (result := _judged(case, line, rtol))[1] != "garbage"]
     if len(answers) == 1:
         return answers[0]
     if len(run.lines) == 1:
         return _judged(case, run.lines[0], rtol)
-    return Result(case, "garbage", f"it printed {len(run.lines)} lines for one case")
+    return CaseResult(case, "garbage", f"it printed {len(run.lines)} lines for one case")
 
 
-def _results(command: str, cases: Sequence[Case], rtol: Number, timeout: float) -> Iterator[Result]:
+def _results(command: str, cases: Sequence[Case], rtol: Number, timeout: float) -> Iterator[CaseResult]:
     """Run all the cases at once. Where that goes wrong, narrow down to the case that does it alone."""
     run = run_program(command, [case._line() for case in cases], timeout)
     if len(cases) == 1:
@@ -86,7 +86,7 @@ def _results(command: str, cases: Sequence[Case], rtol: Number, timeout: float) 
     if len(lines) == len(cases) and run.fault in (None, "crash", "hang"):
         yield from results
         if run.fault:
-            yield Result(cases[-1], run.fault, f"after the last case: {run.detail}")
+            yield CaseResult(cases[-1], run.fault, f"after the last case: {run.detail}")
         return
     # Past the first bad line, answers may no longer be in step with their cases.
     good = next((i for i, result in enumerate(results) if result[1] not in ("pass", "skip")), len(results))
@@ -107,7 +107,7 @@ def _results(command: str, cases: Sequence[Case], rtol: Number, timeout: float) 
 
 def check_program(command: str, cases: Sequence[Case], rtol: Number, timeout: float) -> dict[str, Any]:
     """The summary that `lagexact check --run --json` prints."""
-    results: dict[str, Result] = {}
+    results: dict[str, CaseResult] = {}
     counts: Counter[str] = Counter()
     for result in _results(command, cases, rtol, timeout):
         results[result[0].id] = result
