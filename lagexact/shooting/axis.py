@@ -16,7 +16,7 @@ from lagexact.operators.operator import OperatorLike, tree_of
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
 from lagexact.shooting.equation import Equation, Joint
-from lagexact.shooting.intervals import Cell, log2_of
+from lagexact.shooting.intervals import Interval, log2_of
 from lagexact.shooting.origin import origin_of
 
 _KNOWS_L = {"laplacian", "l", "p", "T3", "Tp", "Tm"}
@@ -27,16 +27,16 @@ class Axis:
 
     def __init__(self, equation: Equation) -> None:
         self.equation, self.origin = equation, origin_of(equation.pieces[0])
-        self._cell = cache(Cell)
+        self._interval = cache(Interval)
 
-    def parts(self, r: mpq, bits: int) -> Iterator[Cell | Joint]:
+    def parts(self, r: mpq, bits: int) -> Iterator[Interval | Joint]:
         for index, piece in enumerate(self.equation.pieces):
             joint = None if piece.high is None else self.equation.joint(index, bits)
             while joint is None or r < joint.low:
                 powers = (mpq(2) ** k for k in itertools.count(log2_of(r) - 1))
                 end = next(power for power in powers if power > r * mpq(5, 4))
                 end = joint.low if joint and joint.low < end * mpq(5, 4) else end
-                yield self._cell(piece, r, end)
+                yield self._interval(piece, r, end)
                 r = end
             assert joint and r == joint.low
             yield joint

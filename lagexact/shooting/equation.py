@@ -27,7 +27,7 @@ _GRID = mpq(2) ** -256
 """Floors are rounded down to it, since one such as −exp(−10^6) would be a very long rational."""
 
 
-class Piece(NamedTuple):
+class PotentialPiece(NamedTuple):
     """U is this analytic function from one constant to the next, of which None is infinity.
 
     `germs` are those of its ends at which it has a series.
@@ -61,17 +61,17 @@ def _separated(form: Form, l: Rational) -> tuple[Form, Form]:
     return -parts[2], smooth
 
 
-def _pieces(potential: Form) -> Iterator[Piece]:
+def _pieces(potential: Form) -> Iterator[PotentialPiece]:
     """The chart leaves out where the function is 0."""
     reached: Form | None = Form()
     for function, low, high in chart(potential):
         assert reached is not None and low.place.position is not None
         if low.place.position != reached:
-            yield Piece(Form(), reached, low.place.position)
+            yield PotentialPiece(Form(), reached, low.place.position)
         reached = high.place.position
-        yield Piece(function, low.place.position, reached, tuple(end for end in (low, high) if end.root))
+        yield PotentialPiece(function, low.place.position, reached, tuple(end for end in (low, high) if end.root))
     if reached is not None:
-        yield Piece(Form(), reached, None)
+        yield PotentialPiece(Form(), reached, None)
 
 
 class Equation:
@@ -122,7 +122,7 @@ class Joint(NamedTuple):
     integral: mpq
 
 
-def _side_integral(piece: Piece, place: Place, octave: int) -> arb | None:
+def _side_integral(piece: PotentialPiece, place: Place, octave: int) -> arb | None:
     """A bound on ∫|U| dr within 2^−octave of one end. In x = 1/distance, dr is dx/x²."""
     with suppress(NoBoundError):
         if high := Far(place, octave).of(piece.function).high:
@@ -130,7 +130,7 @@ def _side_integral(piece: Piece, place: Place, octave: int) -> arb | None:
     return None
 
 
-def _joint(left: Piece, right: Piece, bits: int) -> Joint:
+def _joint(left: PotentialPiece, right: PotentialPiece, bits: int) -> Joint:
     """Narrow enough to change a solution by about 2^−bits, unless U is nearly a pole there."""
     position = right.low
     first = max(left.first_octave(), right.first_octave(), -int(log2_size(constant_ball(position))))

@@ -19,7 +19,7 @@ from lagexact.forms.form import Form
 from lagexact.forms.terms import Kind
 from lagexact.numbers.balls import ball, log2_size, precision
 from lagexact.numbers.rational import Rational
-from lagexact.shooting.equation import Piece
+from lagexact.shooting.equation import PotentialPiece
 
 _RANGE_BITS = 192
 _MOST_LOST_BITS = 10
@@ -31,7 +31,7 @@ _SMALLER_DISCS = 16, 8, 4, 2, 0
 _NAN = acb(arb("nan"))
 
 
-class Work:
+class WorkBudget:
     """Counts the work on a level, in units of about one Taylor step at 30 digits, up to a `share` of the limit."""
 
     def __init__(self, share: float = 1) -> None:
@@ -43,7 +43,7 @@ class Work:
             raise LimitError(f"the work on one level is past the limit of {limits.SHOOTING_WORK:,} steps")
 
 
-class Taylor(NamedTuple):
+class TaylorPolynomial(NamedTuple):
     """2^bits h² U(low + h s) is within `error` of Σ coefficients[n] s^n for 0 ≤ s ≤ 1, where h is the width."""
 
     coefficients: list[int]
@@ -117,19 +117,19 @@ def _width_of(values: acb) -> float:
     return log2_size(values.real.rad() + values.imag.rad()) if values.is_finite() else math.inf
 
 
-class Cell:
+class Interval:
     """An interval inside one piece. It keeps its halves and what it finds, for the next energy."""
 
-    def __init__(self, piece: Piece, low: mpq, high: mpq) -> None:
+    def __init__(self, piece: PotentialPiece, low: mpq, high: mpq) -> None:
         self.piece, self.function, self.low, self.high, self.width = piece, piece.function, low, high, high - low
         self._cancelled = 64 * (abs(log2_of(self.width)) // 32 + 1)
         """Bits that cancel: in U, beside a removable singularity; and in U − e, over a long way."""
-        self._taylors: dict[int, Taylor | None] = {}
+        self._taylors: dict[int, TaylorPolynomial | None] = {}
 
     @cached_property
-    def halves(self) -> tuple[Cell, Cell]:
+    def halves(self) -> tuple[Interval, Interval]:
         middle = (self.low + self.high) / 2
-        return Cell(self.piece, self.low, middle), Cell(self.piece, middle, self.high)
+        return Interval(self.piece, self.low, middle), Interval(self.piece, middle, self.high)
 
     def _term_by_term(self, box: acb) -> acb:
         try:
@@ -164,7 +164,7 @@ class Cell:
         with precision(_RANGE_BITS + self._cancelled):
             return self._on(acb(ball(self.low).union(ball(self.high)))).real
 
-    def taylor(self, bits: int, work: Work) -> Taylor | None:
+    def taylor(self, bits: int, work: WorkBudget) -> TaylorPolynomial | None:
         """None if the cell is too wide for one."""
         if bits not in self._taylors:
             self._taylors[bits] = self._expanded(bits, work)
@@ -176,7 +176,7 @@ class Cell:
         values = self._on(acb(ball(self.low) + arb(0, reach), arb(0, reach)))
         return (values - values.mid()).abs_upper() * ball(self.width**2) if values.is_finite() else arb("inf")
 
-    def _expanded(self, bits: int, work: Work) -> Taylor | None:
+    def _expanded(self, bits: int, work: WorkBudget) -> TaylorPolynomial | None:
         working = 64 * (bits // 64 + 1 + self._middle[1] // 64) + self._cancelled
         with precision(working):
             variation = self._variation()
@@ -194,7 +194,7 @@ class Cell:
                     while len(balls) > 1 and abs(balls[-1]) < 1:
                         balls.pop()
                     error = rounding + count + variation * arb((1, bits + 1 - count))
-                    return Taylor([_floor(x) for x in balls], _floor(error.upper()) + 1, bits)
+                    return TaylorPolynomial([_floor(x) for x in balls], _floor(error.upper()) + 1, bits)
         return None
 
 

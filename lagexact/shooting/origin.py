@@ -19,7 +19,7 @@ from lagexact.forms.form import Form, r_to
 from lagexact.numbers.balls import ball, ends, log2_size, precision
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.rational import Rational
-from lagexact.shooting.equation import Piece
+from lagexact.shooting.equation import PotentialPiece
 
 _DEEPEST_OCTAVE = 4000
 _NO_LOWEST_LEVEL = "the potential is too attractive at r = 0 for its kinetic term, so there is no lowest level"
@@ -90,7 +90,7 @@ def _inverse_square(function: Form) -> Form:
     return function.where(lambda term: term.is_power and term.power == -2) * r_to(2)
 
 
-def origin_of(piece: Piece) -> Origin:
+def origin_of(piece: PotentialPiece) -> Origin:
     with precision(ANALYSIS_BITS):
         strength, first = _inverse_square(piece.function), piece.first_octave()
         for far, bound in far_bounds(piece.function - strength * r_to(-2), ORIGIN, first):

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from lagexact.numbers.balls import ball
 from lagexact.shooting.axis import Axis
 from lagexact.shooting.equation import Joint
-from lagexact.shooting.intervals import Cell, Taylor, Work, log2_of
+from lagexact.shooting.intervals import Interval, TaylorPolynomial, WorkBudget, log2_of
 from lagexact.shooting.origin import Start
 
 STEEPEST = 9
@@ -21,60 +21,60 @@ STEEPEST = 9
 _GUARD_BITS, _FEWEST_BITS = 24, 32
 
 
-class Step(NamedTuple):
+class TaylorStep(NamedTuple):
     """h² |U − e| ≤ STEEPEST on the cell."""
 
-    cell: Cell
-    taylor: Taylor
+    interval: Interval
+    taylor: TaylorPolynomial
 
 
-class Leap(NamedTuple):
+class BarrierCrossing(NamedTuple):
     """U ≥ e from here to the next move, or to infinity if there is none."""
 
     is_last: bool
 
 
-Move = Start | Step | Joint | Leap
+Move = Start | TaylorStep | Joint | BarrierCrossing
 
 
-def constant_term(cell: Cell, taylor: Taylor, energy: mpq) -> int:
+def constant_term(interval: Interval, taylor: TaylorPolynomial, energy: mpq) -> int:
     """Of 2^bits h² (U − e), to within 1."""
-    return taylor.coefficients[0] - int(energy * cell.width**2 * 2**taylor.bits)
+    return taylor.coefficients[0] - int(energy * interval.width**2 * 2**taylor.bits)
 
 
 class _Walk:
-    def __init__(self, axis: Axis, window: tuple[mpq, mpq], bits: int, work: Work) -> None:
+    def __init__(self, axis: Axis, window: tuple[mpq, mpq], bits: int, work: WorkBudget) -> None:
         self.equation, self.window, self.bits, self.work = axis.equation, window, bits, work
         self.start = axis.origin.start(max(map(abs, window)), bits)
         self.top, self.needed = ball(window[1]), bits * math.log(2) / 2
         """Over an action ∫√(U − e) dr of `needed`, the solution forgets its direction to 2^−bits."""
-        self._parts, self._ahead = axis.parts(self.start.r, bits), list[Cell | Joint]()
+        self._parts, self._ahead = axis.parts(self.start.r, bits), list[Interval | Joint]()
 
-    def _next(self) -> Cell | Joint:
+    def _next(self) -> Interval | Joint:
         self.work.spend(0.2)
         return self._ahead.pop() if self._ahead else next(self._parts)
 
-    def _action(self, cell: Cell, potential: arb) -> float:
+    def _action(self, interval: Interval, potential: arb) -> float:
         excess = potential - self.top
-        return float((excess.sqrt() * ball(cell.width)).min(1e100)) if excess > 0 else 0.0
+        return float((excess.sqrt() * ball(interval.width)).min(1e100)) if excess > 0 else 0.0
 
-    def _step(self, cell: Cell) -> Step | None:
+    def _step(self, interval: Interval) -> TaylorStep | None:
         """None if the cell is too wide."""
-        if not abs(cell.typical - self.top) * ball(cell.width**2) < STEEPEST:
+        if not abs(interval.typical - self.top) * ball(interval.width**2) < STEEPEST:
             return None
-        faded = self.start.damping * max(0, -self.start.octave - log2_of(cell.high))
-        bits = max(_FEWEST_BITS, int(self.bits - faded)) + log2_of(cell.high / cell.width) + _GUARD_BITS
-        taylor = cell.taylor(16 * (bits // 16 + 1), self.work)
+        faded = self.start.damping * max(0, -self.start.octave - log2_of(interval.high))
+        bits = max(_FEWEST_BITS, int(self.bits - faded)) + log2_of(interval.high / interval.width) + _GUARD_BITS
+        taylor = interval.taylor(16 * (bits // 16 + 1), self.work)
         if taylor is None:
             return None
         rest = sum(map(abs, taylor.coefficients[1:])) + taylor.error + 1
-        largest = max(abs(constant_term(cell, taylor, energy)) for energy in self.window)
-        return Step(cell, taylor) if largest + rest <= STEEPEST << taylor.bits else None
+        largest = max(abs(constant_term(interval, taylor, energy)) for energy in self.window)
+        return TaylorStep(interval, taylor) if largest + rest <= STEEPEST << taylor.bits else None
 
-    def _barrier(self) -> list[Cell] | None:
+    def _barrier(self) -> list[Interval] | None:
         """The cells ahead on which U is proven to exceed the window, or None if it does so for ever."""
-        passed: list[Cell] = []
-        while isinstance(part := self._next(), Cell):
+        passed: list[Interval] = []
+        while isinstance(part := self._next(), Interval):
             if self.equation.stays_above(self.window[1], part.low):
                 return None
             floor = part.range.lower()
@@ -88,17 +88,17 @@ class _Walk:
         self._ahead.append(part)
         return passed
 
-    def _step_back(self, barrier: list[Cell]) -> None:
+    def _step_back(self, barrier: list[Interval]) -> None:
         """Take enough off the end of a barrier for the solution to find its direction again."""
         action = 0.0
         while barrier and action < self.needed:
-            cell = barrier.pop()
-            own = self._action(cell, cell.range.lower())
-            if own > self.needed / 2 and all(half.range > self.top for half in cell.halves):
+            interval = barrier.pop()
+            own = self._action(interval, interval.range.lower())
+            if own > self.needed / 2 and all(half.range > self.top for half in interval.halves):
                 self.work.spend(0.2)
-                barrier += cell.halves
+                barrier += interval.halves
             else:
-                self._ahead.append(cell)
+                self._ahead.append(interval)
                 action += own
 
     def moves(self) -> Iterator[Move]:
@@ -107,10 +107,10 @@ class _Walk:
         while True:
             if action >= self.needed:
                 if (barrier := self._barrier()) is None:
-                    yield Leap(True)
+                    yield BarrierCrossing(True)
                     return
                 self._step_back(barrier)
-                yield from [Leap(False)] * bool(barrier)
+                yield from [BarrierCrossing(False)] * bool(barrier)
                 action = 0.0
             part = self._next()
             if isinstance(part, Joint):
@@ -123,7 +123,7 @@ class _Walk:
                 self._ahead += part.halves[::-1]
 
 
-def path(axis: Axis, low: mpq, high: mpq, bits: int, work: Work) -> Iterator[Move]:
+def path(axis: Axis, low: mpq, high: mpq, bits: int, work: WorkBudget) -> Iterator[Move]:
     """For every energy from `low` to `high`, which must be below the threshold."""
     assert high < axis.equation.threshold
     return _Walk(axis, (low, high), bits, work).moves()

@@ -9,9 +9,9 @@ from gmpy2 import mpq
 from lagexact.errors import LimitError, UndecidedError
 from lagexact.shooting.axis import Axis
 from lagexact.shooting.equation import HIGHEST_ENERGY
-from lagexact.shooting.intervals import Work, log2_of
-from lagexact.shooting.path import Move, Step, path
-from lagexact.shooting.zeros import Rounding, Solution, shoot
+from lagexact.shooting.intervals import WorkBudget, log2_of
+from lagexact.shooting.path import Move, TaylorStep, path
+from lagexact.shooting.zeros import PhaseRounding, Solution, shoot
 
 _COARSE_BITS = 48, 176
 """The second is for a level so near the threshold that the first cannot tell if it exists."""
@@ -58,19 +58,19 @@ def _first_octave(holds: Callable[[int], bool]) -> int | None:
     return high
 
 
-class Search:
+class LevelSearch:
     def __init__(self, axis: Axis, index: int) -> None:
-        self.axis, self.index, self.work, self.threshold = axis, index, Work(), axis.equation.threshold
+        self.axis, self.index, self.work, self.threshold = axis, index, WorkBudget(), axis.equation.threshold
 
     def _path(self, energy: mpq, bits: int) -> Iterable[Move]:
         return path(self.axis, energy, energy, bits, self.work)
 
     def _is_above(self, energy: mpq, bits: int) -> bool:
         """Whether the energy is proven to be above the level."""
-        return shoot(self._path(energy, bits), energy, Rounding.DOWN, self.index, self.work).zeros > self.index
+        return shoot(self._path(energy, bits), energy, PhaseRounding.DOWN, self.index, self.work).zeros > self.index
 
     def _is_below(self, energy: mpq, bits: int) -> bool:
-        return shoot(self._path(energy, bits), energy, Rounding.UP, self.index, self.work).zeros <= self.index
+        return shoot(self._path(energy, bits), energy, PhaseRounding.UP, self.index, self.work).zeros <= self.index
 
     def _octave_of_level(self, bits: int) -> tuple[mpq, mpq] | None:
         """Two energies around the level, whose distances from the threshold or from 0 differ by a factor of 2."""
@@ -97,8 +97,8 @@ class Search:
         high = next((energy for energy in highs if self._is_above(energy, bits)), None)
         if low is None or high is None:
             raise UndecidedError(f"lagexact cannot prove where level {self.index} lies")
-        steps = [move for move in self._path(high, bits) if isinstance(move, Step)]
-        return Bracket(low, high, len(steps), steps[-1].cell.high)
+        steps = [move for move in self._path(high, bits) if isinstance(move, TaylorStep)]
+        return Bracket(low, high, len(steps), steps[-1].interval.high)
 
     def _bisected(self, low: mpq, high: mpq, bits: int) -> tuple[mpq, mpq]:
         """Until few levels are left between the ends, which takes longer under a large constant."""
@@ -107,7 +107,7 @@ class Search:
             for _ in range(_BISECTIONS):
                 middle = (low + high) / 2
                 low, high = (low, middle) if self._is_above(middle, bits) else (middle, high)
-            if shoot(self._path(high, bits), high, Rounding.DOWN, most, self.work).zeros <= most:
+            if shoot(self._path(high, bits), high, PhaseRounding.DOWN, most, self.work).zeros <= most:
                 break
         return low, high
 
@@ -118,7 +118,7 @@ class Search:
             return
         clear = self.threshold - (equation.ceiling - self.threshold) * _CLEARANCE
         if self._is_below(clear, bits):
-            work, self.work = self.work, Work(_SHARE_NEAR_FLOOR)
+            work, self.work = self.work, WorkBudget(_SHARE_NEAR_FLOOR)
             try:
                 self._octave_of_level(bits)
             except LimitError:
@@ -143,7 +143,7 @@ class Search:
         grid = mpq(2) ** (log2_of(tolerance) - 6)
 
         def solution(energy: mpq) -> Solution:
-            return shoot(moves, energy, Rounding.DOWN, self.index + 1, self.work)
+            return shoot(moves, energy, PhaseRounding.DOWN, self.index + 1, self.work)
 
         shots = {energy: solution(energy) for energy in (low, high)}
         while high - low > tolerance:

@@ -18,7 +18,7 @@ from lagexact.operators.operator import OperatorLike
 from lagexact.progress import track
 from lagexact.shooting.axis import Axis, axis_of
 from lagexact.shooting.equation import Equation
-from lagexact.shooting.search import NoLevelError, Search
+from lagexact.shooting.search import LevelSearch, NoLevelError
 
 _NEGLIGIBLE = mpq(1, 10**30)
 _SPARE_DIGITS = 5
@@ -83,7 +83,7 @@ def _too_few(found: list[BoundLevel], wanted: int, equation: Equation, error: Ex
 
 
 def _level(axis: Axis, index: int, digits: int) -> BoundLevel:
-    bracket = Search(axis, index).bracket(mpq(1, 10 ** (digits + _SPARE_DIGITS)))
+    bracket = LevelSearch(axis, index).bracket(mpq(1, 10 ** (digits + _SPARE_DIGITS)))
     c = constant_ball(axis.equation.stiffness)
     low, high = ends(c * ball(bracket.low))[0], ends(c * ball(bracket.high))[1]
     is_wider = low <= 0 <= high or (high - low) * 10**digits > abs(low)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from lagexact.shooting.intervals import Work, log2_of
-from lagexact.shooting.path import STEEPEST, Step, constant_term
+from lagexact.shooting.intervals import WorkBudget, log2_of
+from lagexact.shooting.path import STEEPEST, TaylorStep, constant_term
 
 _GROWTH = 4
 """Over a step, a defect in the equation changes u and h u' by at most sinh(3)/3 times its size."""
@@ -37,12 +37,12 @@ def _power_series(q: list[int], u: int, w: int, bits: int) -> tuple[list[int], i
     return a, (unsolved >> bits) + len(a) ** 3 // 3 + len(a)
 
 
-def carried(value: mpq, slope: mpq, step: Step, energy: mpq, work: Work) -> Carried:
+def carried(value: mpq, slope: mpq, step: TaylorStep, energy: mpq, work: WorkBudget) -> Carried:
     """The solution at the far end of a step, from its `value` u and its `slope` u' at the near end."""
-    (cell, taylor), bits = step, step.taylor.bits
-    scaled_slope = slope * cell.width
+    (interval, taylor), bits = step, step.taylor.bits
+    scaled_slope = slope * interval.width
     unit = mpq(2) ** (log2_of(max(abs(value), abs(scaled_slope))) - bits)
-    q = [constant_term(cell, taylor, energy), *taylor.coefficients[1:]]
+    q = [constant_term(interval, taylor, energy), *taylor.coefficients[1:]]
     a, defect = _power_series(q, int(value / unit), int(scaled_slope / unit), bits)
     work.spend(0.5 + len(a) * len(q) * bits / 500_000)
     defect += ((taylor.error + 1) * sum(map(abs, a)) >> bits) + 1

@@ -13,16 +13,16 @@ from gmpy2 import mpq
 
 from lagexact.errors import UndecidedError
 from lagexact.shooting.equation import Joint
-from lagexact.shooting.intervals import Work, log2_of
+from lagexact.shooting.intervals import WorkBudget, log2_of
 from lagexact.shooting.origin import Start
-from lagexact.shooting.path import Leap, Move, Step
+from lagexact.shooting.path import BarrierCrossing, Move, TaylorStep
 from lagexact.shooting.stepping import carried
 
 _LARGEST_TURN = mpq(1, 1024)
 """Of a rounding. A step moves θ by over 0.04 from 0, and stops 0.04 short of a second zero."""
 
 
-class Rounding(IntEnum):
+class PhaseRounding(IntEnum):
     DOWN = -1
     UP = 1
 
@@ -40,7 +40,7 @@ class Solution(NamedTuple):
         return -self.value if self.zeros % 2 else self.value
 
 
-def _turned(u: mpq, w: mpq, error: mpq, rounding: Rounding) -> tuple[mpq, mpq]:
+def _turned(u: mpq, w: mpq, error: mpq, rounding: PhaseRounding) -> tuple[mpq, mpq]:
     """Turn (u, w) past every vector that is within `error` of it in each component."""
     turn = mpq(2) ** (log2_of(error / max(abs(u), abs(w))) + 2)
     if turn > _LARGEST_TURN:
@@ -52,13 +52,15 @@ def _counted(u: mpq, slope: mpq, zeros: int) -> Solution:
     return Solution(-u, -slope, zeros + 1) if u < 0 or u == 0 and slope < 0 else Solution(u, slope, zeros)
 
 
-def _stepped(before: Solution, step: Step, energy: mpq, rounding: Rounding, work: Work) -> Solution:
+def _across_step(
+    before: Solution, step: TaylorStep, energy: mpq, rounding: PhaseRounding, work: WorkBudget
+) -> Solution:
     u, w, error, unit = carried(before.value, before.slope, step, energy, work)
     value, scaled_slope = _turned(mpq(u), mpq(w), mpq(error), rounding)
-    return _counted(value * unit, scaled_slope * unit / step.cell.width, before.zeros)
+    return _counted(value * unit, scaled_slope * unit / step.interval.width, before.zeros)
 
 
-def _joined(before: Solution, joint: Joint, energy: mpq, rounding: Rounding) -> Solution:
+def _across_joint(before: Solution, joint: Joint, energy: mpq, rounding: PhaseRounding) -> Solution:
     """Over a width g with ∫|U − e| ≤ I, the vector (u, h u') moves by at most e^t − 1 of itself, for t = g/h + I h."""
     width = joint.high - joint.low
     integral = joint.integral + width * abs(energy)
@@ -68,32 +70,32 @@ def _joined(before: Solution, joint: Joint, energy: mpq, rounding: Rounding) -> 
     return Solution(mpq(0), w / h, before.zeros) if u < 0 < w else _counted(u, w / h, before.zeros)
 
 
-def _leapt(before: Solution, leap: Leap, rounding: Rounding) -> Solution:
+def _across_barrier(before: Solution, crossing: BarrierCrossing, rounding: PhaseRounding) -> Solution:
     """Where U ≥ e, a solution that has u u' ≥ 0 keeps it, and any other has at most one more zero."""
-    zeros, size = before.zeros + (rounding is Rounding.UP and before.slope < 0), before.value or before.slope
-    if leap.is_last:
+    zeros, size = before.zeros + (rounding is PhaseRounding.UP and before.slope < 0), before.value or before.slope
+    if crossing.is_last:
         return before._replace(zeros=zeros)
-    return Solution(size, mpq(0), zeros) if rounding is Rounding.UP else Solution(mpq(0), size, zeros)
+    return Solution(size, mpq(0), zeros) if rounding is PhaseRounding.UP else Solution(mpq(0), size, zeros)
 
 
-def _started(start: Start, rounding: Rounding) -> Solution:
+def _started(start: Start, rounding: PhaseRounding) -> Solution:
     if start.slopes:
-        return Solution(mpq(1), start.slopes[rounding is Rounding.DOWN], 0)
-    return Solution(mpq(rounding is Rounding.UP), mpq(rounding is Rounding.DOWN), 0)
+        return Solution(mpq(1), start.slopes[rounding is PhaseRounding.DOWN], 0)
+    return Solution(mpq(rounding is PhaseRounding.UP), mpq(rounding is PhaseRounding.DOWN), 0)
 
 
-def shoot(moves: Iterable[Move], energy: mpq, rounding: Rounding, most: int, work: Work) -> Solution:
+def shoot(moves: Iterable[Move], energy: mpq, rounding: PhaseRounding, most: int, work: WorkBudget) -> Solution:
     """The solution at the end of a path, or as soon as it has more than `most` zeros."""
     for move in moves:
         match move:
             case Start():
                 solution = _started(move, rounding)
-            case Step():
-                solution = _stepped(solution, move, energy, rounding, work)
+            case TaylorStep():
+                solution = _across_step(solution, move, energy, rounding, work)
             case Joint():
-                solution = _joined(solution, move, energy, rounding)
-            case Leap():
-                solution = _leapt(solution, move, rounding)
+                solution = _across_joint(solution, move, energy, rounding)
+            case BarrierCrossing():
+                solution = _across_barrier(solution, move, rounding)
         if solution.zeros > most:
             break
     return solution

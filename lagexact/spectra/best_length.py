@@ -12,11 +12,11 @@ from lagexact.numbers.exact import Exact, Real
 from lagexact.progress import track
 from lagexact.spectra.levels import Spectrum
 
-Result = TypeVar("Result", bound=Spectrum)
+AnySpectrum = TypeVar("AnySpectrum", bound=Spectrum)
 _STEPS_OF_B, _HALVINGS_OF_B = 40, 12
 
 
-def optimized(solve: Callable[[Real], Result], start: Real) -> Result:
+def optimized(solve: Callable[[Real], AnySpectrum], start: Real) -> AnySpectrum:
     """The spectrum at a length of four digits near a local minimum of its highest level."""
     energies: dict[mpq, Fraction] = {}
 

@@ -11,8 +11,8 @@ from flint import arb, arb_mat
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import precision
 from lagexact.progress import track
-from lagexact.spectra.space import Space, Trees, problems
-from lagexact.spectra.trial_states import Rounded, rounded
+from lagexact.spectra.space import ChannelSpace, OperatorTrees, problems
+from lagexact.spectra.trial_states import RoundedMatrix, rounded
 
 Blocks = dict[tuple[int, int], Balls]
 
@@ -30,7 +30,7 @@ class BlockMatrix:
         self._matrices: dict[tuple[int, int], arb_mat] = {}
 
     @staticmethod
-    def of(operator: Trees, bra: Space, ket: Space) -> BlockMatrix:
+    def of(operator: OperatorTrees, bra: ChannelSpace, ket: ChannelSpace) -> BlockMatrix:
         found = [((i, j), x) for (i, j), x in problems(operator, bra, ket).items() if bra.sizes[i] and ket.sizes[j]]
         blocks = [((i, j), problem.block((bra.sizes[i], ket.sizes[j]))) for (i, j), problem in found]
 
@@ -74,9 +74,9 @@ class BlockMatrix:
             result[self._bras[i], self._kets[j]] = block
         return result
 
-    def rounded(self, bits: int) -> Rounded:
+    def rounded(self, bits: int) -> RoundedMatrix:
         middle, radius = np.zeros(self.shape), np.zeros(self.shape)
         for (i, j), block in self.balls(bits).items():
             place = self._bras[i], self._kets[j]
             middle[place], radius[place] = rounded(block)
-        return Rounded(middle, radius)
+        return RoundedMatrix(middle, radius)

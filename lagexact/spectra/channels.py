@@ -14,23 +14,25 @@ from lagexact.spectra import checks
 from lagexact.spectra.block_matrix import BlockMatrix
 from lagexact.spectra.model import Action, Model, Operators
 from lagexact.spectra.sampling import threshold_of
-from lagexact.spectra.space import Space, Trees, problems, space_of, trees_of
-from lagexact.spectra.trial_states import Frame, double_frame
+from lagexact.spectra.space import ChannelSpace, OperatorTrees, problems, space_of, trees_of
+from lagexact.spectra.trial_states import TrialStates, trials_in_binary64
 
 
-class Channels(Model):
+class ChannelModel(Model):
     """`overlap` is the identity unless the basis is the Sturmian."""
 
-    def __init__(self, hamiltonian: Trees, space: Space, matrix: BlockMatrix, overlap: BlockMatrix | None) -> None:
+    def __init__(
+        self, hamiltonian: OperatorTrees, space: ChannelSpace, matrix: BlockMatrix, overlap: BlockMatrix | None
+    ) -> None:
         self.hamiltonian, self.space, self.matrix, self.overlap = hamiltonian, space, matrix, overlap
         self.sizes, self.lengths = space.sizes, space.lengths
         self.states = [(n, l) for l, size in zip(space.ls, space.sizes) for n in range(size)]
 
     @staticmethod
-    def of(hamiltonian: Trees, space: Space) -> Channels:
+    def of(hamiltonian: OperatorTrees, space: ChannelSpace) -> ChannelModel:
         checks.require_hermitian(problems(hamiltonian, space, space))
         overlap = BlockMatrix.of(tree_of(1), space, space) if space.channel(0).has_weights else None
-        return Channels(hamiltonian, space, BlockMatrix.of(hamiltonian, space, space), overlap)
+        return ChannelModel(hamiltonian, space, BlockMatrix.of(hamiltonian, space, space), overlap)
 
     def times(self, rows: arb_mat, bits: int) -> arb_mat:
         return self.matrix.times(rows, bits)
@@ -41,16 +43,18 @@ class Channels(Model):
     def dense(self, bits: int) -> tuple[Balls, Balls]:
         return self.matrix.dense(bits), (self.overlap or BlockMatrix.identity(self.sizes)).dense(bits)
 
-    def double_frames(self, wanted: int, bits: int) -> Iterator[Frame | None]:
+    def binary64_trials(self, wanted: int, bits: int) -> Iterator[TrialStates | None]:
         checks.require_symmetric(self.matrix.balls(bits))
-        yield double_frame(self.matrix.rounded(bits), self.overlap.rounded(bits) if self.overlap else None, wanted)
+        yield trials_in_binary64(
+            self.matrix.rounded(bits), self.overlap.rounded(bits) if self.overlap else None, wanted
+        )
 
-    def cut(self, sizes: Sequence[int]) -> Channels:
+    def cut(self, sizes: Sequence[int]) -> ChannelModel:
         overlap = self.overlap.cut(sizes) if self.overlap else None
-        return Channels(self.hamiltonian, self.space._replace(sizes=sizes), self.matrix.cut(sizes), overlap)
+        return ChannelModel(self.hamiltonian, self.space._replace(sizes=sizes), self.matrix.cut(sizes), overlap)
 
     def action(self, operator: Operators, ket: Model) -> Action:
-        if not isinstance(ket, Channels):
+        if not isinstance(ket, ChannelModel):
             raise LagexactError("a level of `spectrum` has no element with a level of `atom`")
         return BlockMatrix.of(trees_of(operator), self.space, ket.space).times
 
@@ -75,7 +79,7 @@ def _restore(
     basis: str,
     dimension: int,
     m: int | None,
-) -> Channels:
+) -> ChannelModel:
     """Pickles name this function, so its name and arguments must stay. In a smaller basis, a size may be 0."""
     space = space_of(ls, [max(size, 1) for size in sizes], lengths, basis, dimension, m)
-    return Channels.of(trees_of(hamiltonian), space._replace(sizes=sizes))
+    return ChannelModel.of(trees_of(hamiltonian), space._replace(sizes=sizes))

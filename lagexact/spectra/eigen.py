@@ -17,7 +17,7 @@ from lagexact.numbers.balls import precision
 from lagexact.progress import track
 from lagexact.spectra.model import Model
 from lagexact.spectra.ritz import rayleigh_ritz
-from lagexact.spectra.trial_states import CLEAR_GAP, Frame
+from lagexact.spectra.trial_states import CLEAR_GAP, TrialStates
 
 GUARD_BITS = 128
 _LEAST_GAIN = 16
@@ -30,7 +30,7 @@ class DegenerateError(LagexactError):
     """A level that has no one eigenvector."""
 
 
-class Solution(NamedTuple):
+class RitzPairs(NamedTuple):
     """Trial values and vectors (as rows). Eigenvalue i is within `radius` of values[i]."""
 
     values: list[arb]
@@ -47,17 +47,17 @@ def _diagonal(values: Sequence[arb | int]) -> arb_mat:
     return arb_mat([[value if i == j else 0 for j in range(len(values))] for i, value in enumerate(values)])
 
 
-def _clusters(frame: Frame) -> list[range]:
+def _clusters(trial: TrialStates) -> list[range]:
     """Runs of levels that the frame cannot tell apart well."""
-    values = frame.values
-    starts = [i for i in range(len(values)) if not i or values[i] - values[i - 1] > CLEAR_GAP * frame.resolution]
+    values = trial.values
+    starts = [i for i in range(len(values)) if not i or values[i] - values[i - 1] > CLEAR_GAP * trial.resolution]
     return [range(start, stop) for start, stop in zip(starts, [*starts[1:], len(values)])]
 
 
-def _corrections(frame: Frame, residual: arb_mat, values: list[arb]) -> arb_mat:
+def _corrections(trial: TrialStates, residual: arb_mat, values: list[arb]) -> arb_mat:
     rows = residual.mid().tolist()
-    with precision(frame.bits):
-        steps = [frame.correction(arb_mat([rows[i]]), i, run, values[i]) for run in _clusters(frame) for i in run]
+    with precision(trial.bits):
+        steps = [trial.correction(arb_mat([rows[i]]), i, run, values[i]) for run in _clusters(trial) for i in run]
         return arb_mat([step.entries() for step in steps]).mid()
 
 
@@ -66,58 +66,58 @@ class Eigenproblem:
 
     def __init__(self, model: Model, wanted: int, bits: int) -> None:
         self.model, self._wanted, self._prepared = model, wanted, bits
-        self._frames = model.frames(wanted, bits + GUARD_BITS)
-        self._solution: Solution | None = None
+        self._trials = model.trials(wanted, bits + GUARD_BITS)
+        self._solution: RitzPairs | None = None
         with precision(64):
-            self._frame = next(self._frames)
+            self._trial = next(self._trials)
 
-    def solve(self, bits: int) -> Solution:
+    def solve(self, bits: int) -> RitzPairs:
         with precision(bits):  # This also lets only one thread in.
             while not self._solution or self._solution.bits < bits:
                 self._solution = self._refined(bits)
                 if not self._solution:
-                    self._frame = self._next_frame(bits)
+                    self._trial = self._next_trial(bits)
             return self._solution
 
-    def _next_frame(self, bits: int) -> Frame:
+    def _next_trial(self, bits: int) -> TrialStates:
         """A generator that has raised is spent, so it starts again, to raise for the next caller too."""
         try:
-            return next(self._frames)
+            return next(self._trials)
         except LagexactError:
-            self._frames = self.model.frames(self._wanted, bits + GUARD_BITS)
+            self._trials = self.model.trials(self._wanted, bits + GUARD_BITS)
             raise
 
-    def _step(self, x: arb_mat, clusters: list[range], bits: int, working: int) -> tuple[Solution, arb_mat]:
+    def _step(self, x: arb_mat, clusters: list[range], bits: int, working: int) -> tuple[RitzPairs, arb_mat]:
         """The best that these vectors give, and its residual."""
         hx, sx = self.model.times(x, working), self.model.overlap_times(x, working)
         values, rotation = rayleigh_ritz(hx * x.transpose(), sx * x.transpose(), clusters)
         x, hx, sx = rotation * x, rotation * hx, rotation * sx
         residual, slack = hx - _diagonal(values) * sx, 1 - _norm(sx * x.transpose() - _diagonal([1] * len(values)))
-        radius = arb(2).sqrt() * _norm(residual) * self._frame.inverse_norm * slack.rsqrt()
-        return Solution(values, x, radius.upper() if slack > 0.99 else arb("inf"), bits), residual
+        radius = arb(2).sqrt() * _norm(residual) * self._trial.inverse_norm * slack.rsqrt()
+        return RitzPairs(values, x, radius.upper() if slack > 0.99 else arb("inf"), bits), residual
 
-    def _refined(self, bits: int) -> Solution | None:
+    def _refined(self, bits: int) -> RitzPairs | None:
         """None if the frame is too poor to converge."""
-        frame, clusters = self._frame, _clusters(self._frame)
-        unwanted = len(frame.values) - self._wanted if frame.bits == 64 else 0
+        trial, clusters = self._trial, _clusters(self._trial)
+        unwanted = len(trial.values) - self._wanted if trial.bits == 64 else 0
         if unwanted > _MOST_UNWANTED[1]:
             return None
         if unwanted > _MOST_UNWANTED[0]:  # Too many to mix; but if they are truly equal, they need no mixing.
-            clusters = [range(i, i + 1) for i in range(len(frame.values))]
-        goal = max(frame.resolution, *map(abs, frame.values)) * arb(2) ** -bits
-        working = bits + GUARD_BITS + frame.bits - 64
-        x, earlier = self._solution.vectors if self._solution else frame.vectors, [arb("inf")] * 2
+            clusters = [range(i, i + 1) for i in range(len(trial.values))]
+        goal = max(trial.resolution, *map(abs, trial.values)) * arb(2) ** -bits
+        working = bits + GUARD_BITS + trial.bits - 64
+        x, earlier = self._solution.vectors if self._solution else trial.vectors, [arb("inf")] * 2
         with precision(working):
             for _ in track(itertools.count(), "refining"):
                 solution, residual = self._step(x.mid(), clusters, bits, working)
                 values, x, radius, _ = solution
                 in_order = all(a <= b + radius for a, b in zip(values, values[1:]))
-                is_below = frame.shift is None or all(value + radius < frame.shift for value in values)
+                is_below = trial.shift is None or all(value + radius < trial.shift for value in values)
                 if in_order and is_below and radius <= goal:
                     return solution._replace(values=sorted(values))
                 if not radius * _LEAST_GAIN < earlier[0]:
                     break
-                earlier, x = [earlier[1], radius], x - _corrections(frame, residual, values)
+                earlier, x = [earlier[1], radius], x - _corrections(trial, residual, values)
         return None
 
     def value(self, index: int, bits: int) -> arb:
@@ -126,7 +126,7 @@ class Eigenproblem:
 
     def rough(self, index: int) -> float:
         """A level as the frame has it, which takes no work and proves nothing."""
-        return float(self._frame.values[index])
+        return float(self._trial.values[index])
 
     def vector(self, index: int, bits: int) -> list[arb]:
         """Balls around a normalized eigenvector whose first sizeable coefficient is positive.
@@ -141,9 +141,9 @@ class Eigenproblem:
     def _vector(self, index: int, bits: int) -> list[arb]:
         with precision(bits):
             values, vectors, radius, _ = self.solve(bits)
-            frame = self._frame
+            trial = self._trial
         with precision(bits + GUARD_BITS):
-            others = [*values[:index], *values[index + 1 :], *([] if frame.shift is None else [frame.shift])]
+            others = [*values[:index], *values[index + 1 :], *([] if trial.shift is None else [trial.shift])]
             gap = min(((abs(other - values[index]) - 2 * radius).lower() for other in others), default=arb(1))
             if not gap > 100 * radius:
                 raise DegenerateError(f"level {index} is degenerate at this precision, so it has no one eigenvector")
@@ -151,7 +151,7 @@ class Eigenproblem:
             dual = self.model.overlap_times(row, bits + GUARD_BITS)
             entries = (row / (dual * row.transpose())[0, 0].sqrt()).entries()
             # Davis and Kahan: sin(angle) ≤ residual/gap, and unit vectors are at most √2 sin(angle) apart.
-            error = arb(0, (4 * radius / gap * frame.inverse_norm).upper())
+            error = arb(0, (4 * radius / gap * trial.inverse_norm).upper())
             sizeable = max(abs(entry).mid() for entry in entries) / 997
             sign = 1 if next(entry for entry in entries if abs(entry) > sizeable) > 0 else -1
             return [sign * entry + error for entry in entries]

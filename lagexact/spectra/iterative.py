@@ -13,26 +13,26 @@ from flint import arb, arb_mat
 
 from lagexact.numbers.arrays import Floats
 from lagexact.progress import stage
-from lagexact.spectra.trial_states import EPSILON, Frame, Rounded, first_gap, in_floats
+from lagexact.spectra.trial_states import EPSILON, RoundedMatrix, TrialStates, first_gap, in_floats
 
-Map = Callable[[Floats], Floats]
+RowMap = Callable[[Floats], Floats]
 """It acts on each row."""
 _TOLERANCE, _MOST_ITERATIONS = 1e-10, 1500
 _SMOOTHING_STEPS = 6
 
 
-class Large(NamedTuple):
+class MatrixFreeHamiltonian(NamedTuple):
     """`precondition` is like the inverse of H less a number below its levels. `strips` gives all of H, in order."""
 
     size: int
-    times: Map
-    precondition: Map
-    strips: Callable[[], Iterable[Rounded]]
+    times: RowMap
+    precondition: RowMap
+    strips: Callable[[], Iterable[RoundedMatrix]]
     scale: float
     """Of the lowest levels."""
 
 
-def _lowest(matrix: Large, count: int) -> tuple[Floats, Floats, float]:
+def _lowest(matrix: MatrixFreeHamiltonian, count: int) -> tuple[Floats, Floats, float]:
     """Values, vectors as rows, and the largest residual."""
     from scipy.sparse.linalg import lobpcg
 
@@ -53,7 +53,7 @@ def _lowest(matrix: Large, count: int) -> tuple[Floats, Floats, float]:
     return values, rows, float(np.linalg.norm(matrix.times(rows) - values[:, None] * rows, axis=1).max())
 
 
-def has_at_most(matrix: Large, rows: Floats, shift: float, lift: float) -> bool:
+def has_at_most(matrix: MatrixFreeHamiltonian, rows: Floats, shift: float, lift: float) -> bool:
     """Whether H − shift + lift × rowsᵀ rows is proven positive definite. It holds one binary64 matrix."""
     from scipy.linalg.lapack import dpotrf
 
@@ -73,7 +73,7 @@ def has_at_most(matrix: Large, rows: Floats, shift: float, lift: float) -> bool:
     return not failure and bool(np.isfinite(factor.diagonal()).all())
 
 
-def iterative_frame(matrix: Large, wanted: int, spare: int, floor: float) -> Frame | None:
+def trials_by_iteration(matrix: MatrixFreeHamiltonian, wanted: int, spare: int, floor: float) -> TrialStates | None:
     """`floor` is proven to be below level `wanted`. If that is not high enough, `spare` more levels show a gap."""
     from scipy.sparse.linalg import LinearOperator, cg
 
@@ -100,6 +100,6 @@ def iterative_frame(matrix: Large, wanted: int, spare: int, floor: float) -> Fra
         step, _ = cg(shifted, outside(outside(residual)), M=inverse, rtol=_TOLERANCE / 100, maxiter=_MOST_ITERATIONS)
         return np.asarray(step + rows.T @ (rows @ residual / gaps))
 
-    return Frame(
+    return TrialStates(
         list(map(arb, values.tolist())), arb_mat(rows.tolist()), shift, arb(1), resolution, 64, in_floats(solve)
     )

@@ -24,14 +24,14 @@ from lagexact.progress import track
 from lagexact.radial.curves import points_of, series_curve
 from lagexact.radial.functions import Points, function_value, is_array
 from lagexact.spectra.block_matrix import spans
-from lagexact.spectra.channels import Channels
+from lagexact.spectra.channels import ChannelModel
 from lagexact.spectra.eigen import GUARD_BITS, Eigenproblem
 from lagexact.spectra.model import SMALLER_BASIS, Model, Operators
 from lagexact.spectra.observable import Observable, basis_error_text
 from lagexact.spectra.response import require_off_resonance, resolvent_sum
-from lagexact.spectra.space import Labels, Sizes, space_of
+from lagexact.spectra.space import AngularMomenta, Sizes, space_of
 
-Bounds = list[tuple[Exact, Exact]]
+LevelBounds = list[tuple[Exact, Exact]]
 _ROUGH_BITS = 40
 _PICKLE_VERSION = 1
 
@@ -99,8 +99,8 @@ class Level:
 
         return [coefficient(i) for i in range(len(self._model.states))]
 
-    def _radial(self, what: str) -> Channels:
-        if not isinstance(self._model, Channels):
+    def _radial(self, what: str) -> ChannelModel:
+        if not isinstance(self._model, ChannelModel):
             raise LagexactError(f"{what} needs a level of `spectrum`, not of `atom`")
         return self._model
 
@@ -168,7 +168,7 @@ class Level:
     def second_order(
         self,
         operator: Operators,
-        l: Labels | None = None,
+        l: AngularMomenta | None = None,
         omega: Number = 0,
         *,
         size: Sizes | None = None,
@@ -189,7 +189,7 @@ class Level:
             raise LagexactError("a block matrix is the Hamiltonian only of its own channels, so leave l out")
         size = size if size is not None else sizes if is_same else max(sizes)
         b = b if b is not None else list(lengths) if is_same and len(ls) > 1 else lengths[0]
-        target = Channels.of(own.hamiltonian, space_of(list(ls) if l is None else l, size, b, basis, dimension, m))
+        target = ChannelModel.of(own.hamiltonian, space_of(list(ls) if l is None else l, size, b, basis, dimension, m))
         value, energy = self._sum_over(target, operator, frequency), self._spectrum._rough(self.index)
         if (threshold := target.threshold()) is not None and energy + float(Exact(frequency)) > threshold:
             warnings.warn(
@@ -205,7 +205,7 @@ class Level:
 
         return self._observable(value, in_smaller)
 
-    def _sum_over(self, target: Channels, operator: Operators, frequency: Real) -> Enclosure:
+    def _sum_over(self, target: ChannelModel, operator: Operators, frequency: Real) -> Enclosure:
         action, prepared = target.action(operator, self._model), working_bits(self._spectrum._digits)
         energy, shift = float(self.value.ball(prepared)), float(Exact(frequency))
         require_off_resonance(target, energy + shift, max(abs(energy), abs(shift)), prepared)
@@ -231,7 +231,7 @@ class Spectrum:
     `states` labels the basis: by (n, l) for `spectrum`, and by two of those for `atom`.
     """
 
-    def __init__(self, model: Model, count: int, digits: int, known: Bounds | None = None) -> None:
+    def __init__(self, model: Model, count: int, digits: int, known: LevelBounds | None = None) -> None:
         """With bounds on the levels that are `known` from a pickle, nothing is solved until more is asked."""
         self._model, self._digits, self._known = model, digits, known
         self.size, self.b, self.states = model.size, model.b, list(model.states)
@@ -296,7 +296,7 @@ class Spectrum:
         return f"<Spectrum of size {self.size}: {', '.join(str(level.value) for level in self.levels)}>"
 
 
-def _restore(version: int, kind: type[Spectrum], model: Model, digits: int, bounds: Bounds) -> Spectrum:
+def _restore(version: int, kind: type[Spectrum], model: Model, digits: int, bounds: LevelBounds) -> Spectrum:
     """Pickles name this function, so its name and arguments must stay."""
     if version > _PICKLE_VERSION:
         raise LagexactError(f"this Spectrum was pickled in format {version}; upgrade lagexact to load it")

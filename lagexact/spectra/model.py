@@ -14,11 +14,11 @@ from lagexact.numbers.arrays import Balls
 from lagexact.numbers.exact import Exact, Real
 from lagexact.numbers.rational import Rational
 from lagexact.operators.operator import OperatorLike
-from lagexact.spectra.trial_states import Frame, wide_frame
+from lagexact.spectra.trial_states import TrialStates, trials_in_multiprecision
 
-Orbital = tuple[int, Rational]
+StateLabels = tuple[int, Rational]
 """(n, l)."""
-Label = Orbital | tuple[Orbital, Orbital]
+BasisLabel = StateLabels | tuple[StateLabels, StateLabels]
 Operators = OperatorLike | Sequence[Sequence[OperatorLike]]
 """One operator, or a block matrix of radial ones."""
 Action = Callable[[arb_mat, int], arb_mat]
@@ -33,7 +33,7 @@ class Model(ABC):
 
     sizes: Sequence[int]
     lengths: Sequence[Real]
-    states: Sequence[Label]
+    states: Sequence[BasisLabel]
 
     @abstractmethod
     def times(self, rows: arb_mat, bits: int) -> arb_mat:
@@ -44,7 +44,7 @@ class Model(ABC):
         return rows
 
     @abstractmethod
-    def double_frames(self, wanted: int, bits: int) -> Iterator[Frame | None]:
+    def binary64_trials(self, wanted: int, bits: int) -> Iterator[TrialStates | None]:
         """The frames that binary64 may give, the cheapest first. None is one that failed."""
 
     @abstractmethod
@@ -65,13 +65,13 @@ class Model(ABC):
         identity = arb_mat([[int(i == j) for j in range(size)] for i in range(size)])
         return self.times(identity, bits), self.overlap_times(identity, bits)
 
-    def frames(self, wanted: int, bits: int) -> Iterator[Frame]:
-        yield from filter(None, self.double_frames(wanted, bits))
+    def trials(self, wanted: int, bits: int) -> Iterator[TrialStates]:
+        yield from filter(None, self.binary64_trials(wanted, bits))
         what = "binary64 cannot resolve these levels, and the size of the dense multiprecision problem"
         limits.require(len(self.states), limits.WIDE_SPECTRUM_SIZE, what)
         for wide in _WIDE_BITS:
             h, s = (arb_mat(matrix.tolist()) for matrix in self.dense(wide))
-            yield from filter(None, [wide_frame(h, s, wanted, wide)])
+            yield from filter(None, [trials_in_multiprecision(h, s, wanted, wide)])
         raise LimitError(f"the levels cannot be told apart within the limit of {_WIDE_BITS[-1]:,} bits")
 
     def places(self) -> Sequence[object]:

@@ -10,10 +10,10 @@ from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import precision
 from lagexact.spectra import checks
-from lagexact.spectra.channels import Channels
+from lagexact.spectra.channels import ChannelModel
 from lagexact.spectra.eigen import GUARD_BITS
 from lagexact.spectra.model import SMALLER_BASIS
-from lagexact.spectra.trial_states import double_eigenpairs
+from lagexact.spectra.trial_states import binary64_eigenpairs
 
 _NEAREST = 1e-11
 """To a level, relative to the energies."""
@@ -21,27 +21,27 @@ _SETTLED = 1e-4
 """A level that a smaller basis moves by less stands for a true one, and the energy must keep that far from it."""
 
 
-def _levels(model: Channels, bits: int) -> Floats:
+def _levels(model: ChannelModel, bits: int) -> Floats:
     overlap = model.overlap.rounded(bits).middle if model.overlap else None
-    return double_eigenpairs(model.matrix.rounded(bits).middle, overlap)[0]
+    return binary64_eigenpairs(model.matrix.rounded(bits).middle, overlap)[0]
 
 
 def _too_near(energy: float, level: str) -> LagexactError:
     return LagexactError(f"the energy E + omega = {energy:.12g} is too near {level} of the sum, whose term diverges")
 
 
-def require_off_resonance(model: Channels, energy: float, scale: float, bits: int) -> None:
+def require_off_resonance(model: ChannelModel, energy: float, scale: float, bits: int) -> None:
     limits.require(len(model.states), limits.SECOND_ORDER_STATES, "in a sum of second order, the number of states")
     checks.require_symmetric(model.matrix.balls(bits + GUARD_BITS))
     levels, smaller = _levels(model, bits), model.scaled(SMALLER_BASIS)
     index = int(np.abs(levels - energy).argmin())
-    assert isinstance(smaller, Channels)
+    assert isinstance(smaller, ChannelModel)
     drift = abs(_levels(smaller, bits)[index] - levels[index]) if index < len(smaller.states) else 0
     if abs(levels[index] - energy) <= max(_NEAREST * scale, drift if drift < _SETTLED * scale else 0):
         raise _too_near(energy, f"level {index}, {levels[index]:.12g},")
 
 
-def resolvent_sum(model: Channels, image: Callable[[int], arb_mat], energy: Callable[[int], arb], bits: int) -> arb:
+def resolvent_sum(model: ChannelModel, image: Callable[[int], arb_mat], energy: Callable[[int], arb], bits: int) -> arb:
     """`image` gives v as a row."""
     for working in (bits, 2 * bits + GUARD_BITS):
         with precision(working + GUARD_BITS):

@@ -9,7 +9,7 @@ from lagexact.forms.form import Form
 from lagexact.numbers.balls import ball, precision
 from lagexact.spectra.checks import Problems, form_at
 
-Entries = dict[tuple[int, int], arb]
+ChannelMatrix = dict[tuple[int, int], arb]
 """A symmetric matrix between channels, without its zeros."""
 FAR, FARTHER = arb((1, 64)), arb((1, 512))
 SAMPLE_BITS = 8192
@@ -31,11 +31,11 @@ def _potential_at(form: Form, r: arb) -> arb:
     return Function(functions[0])(acb(r)).real if functions else arb(0)
 
 
-def potentials_at(blocks: Problems, r: arb) -> Entries:
+def potentials_at(blocks: Problems, r: arb) -> ChannelMatrix:
     return {place: _potential_at(form_at(blocks, *place), r) for place in blocks}
 
 
-def has_negative_direction(matrix: Entries) -> bool:
+def has_negative_direction(matrix: ChannelMatrix) -> bool:
     """Whether Gaussian elimination shows that the matrix is not positive semidefinite."""
     rest = dict(matrix)
     for k in sorted({i for i, _ in matrix}):

@@ -17,8 +17,8 @@ from lagexact.operators.tree import Tree
 from lagexact.radial.problem import Problem
 from lagexact.tensors.component import component_form
 
-Trees = Tree | list[list[Tree]]
-Labels = Number | Sequence[Number]
+OperatorTrees = Tree | list[list[Tree]]
+AngularMomenta = Number | Sequence[Number]
 Sizes = int | str | Sequence[int]
 
 
@@ -30,7 +30,7 @@ def sizes_for(size: Sizes, count: int, limit: int) -> list[int]:
     return [whole(item, "the size", 1, limit) for item in given or [size] * count]
 
 
-def trees_of(operator: object) -> Trees:
+def trees_of(operator: object) -> OperatorTrees:
     rows = split_blocks(operator) if isinstance(operator, str) else listed(operator)
     if rows is None:
         return tree_of(operator)
@@ -40,7 +40,7 @@ def trees_of(operator: object) -> Trees:
     return [[tree_of(item) for item in row or ()] for row in blocks]
 
 
-class Space(NamedTuple):
+class ChannelSpace(NamedTuple):
     """With an `m`, the channels are the Y_lm and operators act on ψ. Without, they act on the radial functions."""
 
     ls: Sequence[Rational]
@@ -54,7 +54,7 @@ class Space(NamedTuple):
         return Setting(self.lengths[i], basis=self.basis, dimension=self.dimension).ket(self.ls[i])
 
 
-def _require_spherical(space: Space, m: int) -> None:
+def _require_spherical(space: ChannelSpace, m: int) -> None:
     if space.dimension != 3 or not all(isinstance(l, int) for l in space.ls):
         raise LagexactError("channels (l, m) need whole l and dimension 3; otherwise give a block matrix")
     if min(space.ls) < abs(m):
@@ -63,18 +63,20 @@ def _require_spherical(space: Space, m: int) -> None:
         raise LagexactError("an l stands twice; two channels of one l need a block matrix")
 
 
-def space_of(l: Labels, size: Sizes, b: Lengths, basis: str, dimension: int, m: int | None) -> Space:
+def space_of(l: AngularMomenta, size: Sizes, b: Lengths, basis: str, dimension: int, m: int | None) -> ChannelSpace:
     """From what a user gave. A list of lengths has one for each channel, or else for each l from 0 on."""
     ls, lengths = listed_labels(l), listed(b)
     each = lengths if listed(l) and lengths and len(lengths) == len(ls) else [b] * len(ls)
-    space = Space(ls, sizes_for(size, len(ls), limits.SPECTRUM_SIZE), list(map(length, each, ls)), basis, dimension, m)
+    space = ChannelSpace(
+        ls, sizes_for(size, len(ls), limits.SPECTRUM_SIZE), list(map(length, each, ls)), basis, dimension, m
+    )
     limits.require(sum(space.sizes), limits.COUPLED_STATES, "the number of states")
     if m is not None:
         _require_spherical(space, m)
     return space
 
 
-def _radial_grid(operator: Trees, bra: Space, ket: Space) -> dict[tuple[int, int], Tree]:
+def _radial_grid(operator: OperatorTrees, bra: ChannelSpace, ket: ChannelSpace) -> dict[tuple[int, int], Tree]:
     rows, columns = len(bra.ls), len(ket.ls)
     if isinstance(operator, list):
         if [len(row) for row in operator] != [columns] * rows:
@@ -85,7 +87,7 @@ def _radial_grid(operator: Trees, bra: Space, ket: Space) -> dict[tuple[int, int
     return {(i, i): operator for i in range(rows)}
 
 
-def problems(operator: Trees, bra: Space, ket: Space) -> dict[tuple[int, int], Problem]:
+def problems(operator: OperatorTrees, bra: ChannelSpace, ket: ChannelSpace) -> dict[tuple[int, int], Problem]:
     """The blocks that are not 0. One radial operator acts within each channel."""
     ms = {space.m for space in (bra, ket) if space.m is not None}
     if len(ms) > 1:

@@ -9,11 +9,11 @@ from lagexact.numbers.exact import Real, inverse, simplest
 from lagexact.numbers.rational import digit_count, whole
 from lagexact.operators.setting import Lengths, listed, warn_of_unused_lengths
 from lagexact.spectra.best_length import optimized
-from lagexact.spectra.channels import Channels
+from lagexact.spectra.channels import ChannelModel
 from lagexact.spectra.levels import Spectrum
 from lagexact.spectra.model import Operators
-from lagexact.spectra.space import Labels, Sizes, problems, space_of, trees_of
-from lagexact.spectra.trial_states import DENSE_FRAME_BYTES
+from lagexact.spectra.space import AngularMomenta, Sizes, problems, space_of, trees_of
+from lagexact.spectra.trial_states import DIAGONALIZING_BYTES
 from lagexact.spectra.unbounded import unbounded_reason
 
 DEFAULT_SIZE = 150
@@ -31,12 +31,12 @@ def level_count(levels: int, dimension: int) -> int:
 def radial_model(
     hamiltonian: Operators,
     size: Sizes,
-    l: Labels = 0,
+    l: AngularMomenta = 0,
     m: int | None = None,
     b: Lengths = 1,
     basis: str = "laguerre",
     dimension: int = 3,
-) -> Channels:
+) -> ChannelModel:
     """From what a user gave. Nothing is computed yet."""
     trees = trees_of(hamiltonian)
     if isinstance(trees, list):
@@ -46,13 +46,13 @@ def radial_model(
         m = whole(m or 0, "m", -limits.L, limits.L)
     elif trees.is_angular:
         raise LagexactError("this Hamiltonian acts on angles, so give a list of l, or an m; or use `reduced`")
-    return Channels.of(trees, space_of(l, size, b, basis, dimension, m))
+    return ChannelModel.of(trees, space_of(l, size, b, basis, dimension, m))
 
 
 def spectrum(
     hamiltonian: Operators,
     size: Sizes = DEFAULT_SIZE,
-    l: Labels = 0,
+    l: AngularMomenta = 0,
     *,
     m: int | None = None,
     levels: int = 1,
@@ -80,7 +80,7 @@ def spectrum(
     space, states = model.space, len(model.states)
     count, blocks = level_count(levels, states), problems(model.hamiltonian, space, space)
     entries = sum(space.sizes[i] * space.sizes[j] for i, j in blocks)
-    need = states**2 * DENSE_FRAME_BYTES + entries * (_BYTES_IN_BALLS + 2 * digits)
+    need = states**2 * DIAGONALIZING_BYTES + entries * (_BYTES_IN_BALLS + 2 * digits)
     require_memory(need, f"a matrix of dimension {states:,}")
     if len(listed(b) or ()) != len(space.ls):  # Otherwise each channel has its own.
         warn_of_unused_lengths(b, space.ls)
@@ -91,6 +91,6 @@ def spectrum(
     def solve(first: Real) -> Spectrum:
         """All lengths keep their ratios."""
         lengths = [simplest(length * inverse(space.lengths[0]) * first) for length in space.lengths]
-        return Spectrum(Channels.of(model.hamiltonian, space._replace(lengths=lengths)), count, digits)
+        return Spectrum(ChannelModel.of(model.hamiltonian, space._replace(lengths=lengths)), count, digits)
 
     return optimized(solve, space.lengths[0]) if optimize_b else Spectrum(model, count, digits)

@@ -17,14 +17,14 @@ from lagexact.progress import stage
 EPSILON = 2.0**-52
 CLEAR_GAP = 1000
 """Levels that are this many times the resolution apart are told apart."""
-DENSE_FRAME_BYTES = 100
-"""What `double_frame` needs for each entry of the matrix."""
+DIAGONALIZING_BYTES = 100
+"""What `trials_in_binary64` needs for each entry of the matrix."""
 _FLOAT_RANGE = 1e-100, 1e100
 Correction = Callable[[arb_mat, int, range, arb], arb_mat]
 """From a level's residual r, its index, its cluster and its value θ: about (H − θS)⁻¹ r, outside the cluster."""
 
 
-class Frame(NamedTuple):
+class TrialStates(NamedTuple):
     """At most len(`values`) eigenvalues lie below `shift`, which is None if that is all of them.
 
     `vectors` are rows. `inverse_norm` bounds ‖S^(−1/2)‖, and `resolution` is about the error of `values`.
@@ -39,17 +39,17 @@ class Frame(NamedTuple):
     correction: Correction
 
 
-class Rounded(NamedTuple):
+class RoundedMatrix(NamedTuple):
     """A matrix in binary64, and a bound on the error of each entry."""
 
     middle: Floats
     radius: Floats
 
 
-def rounded(entries: Balls) -> Rounded:
+def rounded(entries: Balls) -> RoundedMatrix:
     middle = entries.astype(float)
     radius = np.array([entry.rad() for entry in entries.ravel().tolist()], dtype=float).reshape(entries.shape)
-    return Rounded(middle, 2 * radius + np.abs(middle) * EPSILON + 1e-300)
+    return RoundedMatrix(middle, 2 * radius + np.abs(middle) * EPSILON + 1e-300)
 
 
 def in_floats(solve: Callable[[Floats, int, range, float], Floats]) -> Correction:
@@ -71,7 +71,7 @@ def first_gap(values: Sequence[arb], wanted: int, resolution: arb) -> tuple[int,
     return len(values), None
 
 
-def _dominant_diagonal(matrix: Rounded) -> Floats | None:
+def _dominant_diagonal(matrix: RoundedMatrix) -> Floats | None:
     """Lower bounds on the sizes of the diagonal, with their signs, if it dominates by a factor of 2."""
     middle, radius = matrix
     diagonal = np.abs(np.diag(middle)) - np.diag(radius)
@@ -83,26 +83,26 @@ def _dominant_diagonal(matrix: Rounded) -> Floats | None:
     return np.asarray(diagonal * np.sign(np.diag(middle))) if (scale * (rest @ scale) < 0.5).all() else None
 
 
-def _has_negatives(shifted: Rounded, count: int) -> bool:
+def _has_negatives(shifted: RoundedMatrix, count: int) -> bool:
     diagonal = _dominant_diagonal(shifted)
     return diagonal is not None and bool((diagonal < 0).sum() == count)
 
 
-def _is_near_identity(gram: Rounded) -> bool:
+def _is_near_identity(gram: RoundedMatrix) -> bool:
     """Then its least eigenvalue is above ¼."""
     diagonal = _dominant_diagonal(gram)
     return diagonal is not None and bool(diagonal.min() >= 0.5)
 
 
-def _congruent(x: Floats, terms: Sequence[tuple[float, Rounded]]) -> Rounded:
+def _congruent(x: Floats, terms: Sequence[tuple[float, RoundedMatrix]]) -> RoundedMatrix:
     """Xᵀ (Σ c A) X. A sum of N products errs by under N 2^−53 Σ|products|, in any order. This allows twice that."""
     rounding = (2 * len(x) + 4) * EPSILON
     middle = sum(c * matrix.middle for c, matrix in terms)
     spread = sum(abs(c) * (matrix.radius + rounding * np.abs(matrix.middle)) for c, matrix in terms)
-    return Rounded(x.T @ (middle @ x), 1.01 * (np.abs(x).T @ (spread @ np.abs(x))) + 1e-290)
+    return RoundedMatrix(x.T @ (middle @ x), 1.01 * (np.abs(x).T @ (spread @ np.abs(x))) + 1e-290)
 
 
-def double_eigenpairs(h: Floats, s: Floats | None) -> tuple[Floats, Floats]:
+def binary64_eigenpairs(h: Floats, s: Floats | None) -> tuple[Floats, Floats]:
     with stage("diagonalizing"):
         if s is None:
             return np.linalg.eigh(h)
@@ -111,15 +111,15 @@ def double_eigenpairs(h: Floats, s: Floats | None) -> tuple[Floats, Floats]:
         return values, back.T @ x
 
 
-def double_frame(h: Rounded, s: Rounded | None, wanted: int) -> Frame | None:
+def trials_in_binary64(h: RoundedMatrix, s: RoundedMatrix | None, wanted: int) -> TrialStates | None:
     """From LAPACK, or None if binary64 is too coarse for the proof. `s` is None for an orthonormal basis."""
     if not _FLOAT_RANGE[0] < np.abs(h.middle).max() < _FLOAT_RANGE[1]:
         return None
-    values, x = double_eigenpairs(h.middle, s.middle if s else None)
+    values, x = binary64_eigenpairs(h.middle, s.middle if s else None)
     balls, resolution = list(map(arb, values.tolist())), arb(float(np.abs(values).max()) * 4 * EPSILON)
     with precision(53):
         count, shift = first_gap(balls, wanted, resolution)
-    overlap = s or Rounded(np.eye(len(x)), np.zeros(1))
+    overlap = s or RoundedMatrix(np.eye(len(x)), np.zeros(1))
     with stage("proving the order of the levels"):
         if shift is not None and not _has_negatives(_congruent(x, [(1, h), (-float(shift), overlap)]), count):
             return None
@@ -132,7 +132,9 @@ def double_frame(h: Rounded, s: Rounded | None, wanted: int) -> Frame | None:
         return np.asarray(x @ (residual @ x / gaps))
 
     inverse_norm = arb(2.01 * float(np.linalg.norm(x)) if s else 1)
-    return Frame(balls[:count], arb_mat(x[:, :count].T.tolist()), shift, inverse_norm, resolution, 64, in_floats(solve))
+    return TrialStates(
+        balls[:count], arb_mat(x[:, :count].T.tolist()), shift, inverse_norm, resolution, 64, in_floats(solve)
+    )
 
 
 def _wide_eigenpairs(h: arb_mat, s: arb_mat) -> tuple[list[arb], arb_mat]:
@@ -150,7 +152,7 @@ def _wide_eigenpairs(h: arb_mat, s: arb_mat) -> tuple[list[arb], arb_mat]:
     return [values[i].real.mid() for i in order], arb_mat([column.entries() for column, _ in columns])
 
 
-def wide_frame(h: arb_mat, s: arb_mat, wanted: int, bits: int) -> Frame | None:
+def trials_in_multiprecision(h: arb_mat, s: arb_mat, wanted: int, bits: int) -> TrialStates | None:
     """From a dense diagonalization at `bits` bits: the last resort, for levels that binary64 cannot resolve."""
     with precision(bits), stage(f"diagonalizing at {bits} bits"):
         values, rows = _wide_eigenpairs(h, s)
@@ -158,7 +160,7 @@ def wide_frame(h: arb_mat, s: arb_mat, wanted: int, bits: int) -> Frame | None:
         resolution, x = (largest * arb(2) ** (16 - bits)).mid(), rows.transpose()
         count, shift = first_gap(values, wanted, resolution)
 
-        def congruent(matrix: arb_mat) -> Rounded:
+        def congruent(matrix: arb_mat) -> RoundedMatrix:
             return rounded(np.array((rows * matrix * x).tolist(), dtype=object))
 
         if shift is not None and not _has_negatives(congruent((h - s * shift) / largest), count):
@@ -171,4 +173,6 @@ def wide_frame(h: arb_mat, s: arb_mat, wanted: int, bits: int) -> Frame | None:
         weights = enumerate((residual * x).entries())
         return arb_mat([[0 if j in cluster else (weight / (values[j] - value)).mid() for j, weight in weights]]) * rows
 
-    return Frame(values[:count], arb_mat(rows.tolist()[:count]), shift, inverse_norm, resolution, bits, correction)
+    return TrialStates(
+        values[:count], arb_mat(rows.tolist()[:count]), shift, inverse_norm, resolution, bits, correction
+    )

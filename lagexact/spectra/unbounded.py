@@ -16,7 +16,7 @@ from lagexact.spectra.sampling import (
     FAR,
     FARTHER,
     SAMPLE_BITS,
-    Entries,
+    ChannelMatrix,
     has_negative_direction,
     has_uniform_mass,
     potentials_at,
@@ -122,7 +122,7 @@ def _falls_in_some_mixture(blocks: Problems) -> bool:
 def _collapses_in_some_mixture(blocks: Problems) -> bool:
     """Near r = 0, each p^order holds out against its critical multiple of 1/r^order. Add that to the potentials."""
     r, kinetic = 1 / FARTHER, _leading_kinetic_terms(blocks)
-    energies: Entries = potentials_at(blocks, r)
+    energies: ChannelMatrix = potentials_at(blocks, r)
     for (i, j), (order, stiffness) in kinetic.items():
         _, bra, ket = blocks[i, j]
         if bra.l != ket.l:

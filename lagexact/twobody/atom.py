@@ -12,13 +12,13 @@ from lagexact.numbers.rational import Number, brief, digit_count, rational, whol
 from lagexact.operators.setting import Lengths, warn_of_unused_lengths
 from lagexact.progress import track
 from lagexact.spectra.best_length import optimized
-from lagexact.spectra.levels import Bounds, Spectrum
+from lagexact.spectra.levels import LevelBounds, Spectrum
 from lagexact.spectra.space import Sizes, sizes_for
 from lagexact.spectra.spectrum import level_count
 from lagexact.twobody.configurations import Orbitals
 from lagexact.twobody.extrapolation import extrapolated
 from lagexact.twobody.slater import slater_channel
-from lagexact.twobody.states import Term, groups_of
+from lagexact.twobody.states import TermSymbol, groups_of
 from lagexact.twobody.two_electrons import DENSE_STATES, TwoElectrons
 
 _PARITIES = {"even": 0, "odd": 1}
@@ -29,7 +29,7 @@ _BYTES_OF_A_BALL = 250
 class AtomSpectrum(Spectrum):
     """The result of `atom`: a Spectrum that also knows its partial waves. Pickles name this class."""
 
-    def __init__(self, model: TwoElectrons, count: int, digits: int, known: Bounds | None = None) -> None:
+    def __init__(self, model: TwoElectrons, count: int, digits: int, known: LevelBounds | None = None) -> None:
         super().__init__(model, count, digits, known)
         self._atom, self._by_lmax = model, dict[int, Spectrum]()
 
@@ -51,14 +51,14 @@ class AtomSpectrum(Spectrum):
         return extrapolated(rows, self._atom.orbitals.term)
 
 
-def term_of(total: int, parity: str | None, spin: int) -> Term:
+def term_of(total: int, parity: str | None, spin: int) -> TermSymbol:
     total, spin = whole(total, "L", 0, limits.L), whole(spin, "the total spin", 0, 1)
     if parity is not None and parity not in _PARITIES:
         raise LagexactError(f"the parity must be 'even' or 'odd', not {brief(parity)}")
-    return Term(total, spin, total % 2 if parity is None else _PARITIES[parity])
+    return TermSymbol(total, spin, total % 2 if parity is None else _PARITIES[parity])
 
 
-def _require_room(term: Term, sizes: Sequence[int], states: int, digits: int) -> None:
+def _require_room(term: TermSymbol, sizes: Sequence[int], states: int, digits: int) -> None:
     """For the kernels between nodes, and one binary64 matrix."""
     if states > DENSE_STATES:
         reserve_for_scipy()

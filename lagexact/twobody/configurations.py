@@ -15,31 +15,33 @@ from lagexact.operators.operator import Operator, tree_of
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
 from lagexact.radial.problem import radial_problem
-from lagexact.twobody.repulsion import Pair, Repulsion, Table
-from lagexact.twobody.states import Term, groups_of
+from lagexact.twobody.repulsion import ElectronLabels, Repulsion, SmallMatrix
+from lagexact.twobody.states import TermSymbol, groups_of
 
-Entry = TypeVar("Entry", bound=np.generic)
+Coefficient = TypeVar("Coefficient", bound=np.generic)
 
 
 class Orbitals:
     """The radial functions of an atom, and the tables that all its smaller bases share."""
 
-    def __init__(self, charge: mpq, channels: Sequence[Channel], sizes: Sequence[int], term: Term, jobs: int) -> None:
+    def __init__(
+        self, charge: mpq, channels: Sequence[Channel], sizes: Sequence[int], term: TermSymbol, jobs: int
+    ) -> None:
         self.charge, self.channels, self.sizes, self.term, self.jobs = charge, channels, sizes, term, jobs
         self.hydrogenic = self.one_body(tree_of(Operator("-laplacian/2") - Operator(charge) / Operator("r")))
         self._repulsion: Repulsion | None = None
 
-    def one_body(self, tree: Tree, used: Container[int] | None = None) -> Callable[[int], list[Table]]:
+    def one_body(self, tree: Tree, used: Container[int] | None = None) -> Callable[[int], list[SmallMatrix]]:
         """A radial operator's matrix for each l, by the number of bits. It is 0 for an l that is not `used`."""
         trees = [tree if used is None or l in used else tree_of(0) for l in range(len(self.channels))]
         problems = (radial_problem(own, Setting(c.b), c.l, c.l) for own, c in zip(trees, self.channels))
         blocks = [problem.block((size, size)) for problem, size in zip(problems, self.sizes)]
-        best: dict[int, list[Table]] = {}
+        best: dict[int, list[SmallMatrix]] = {}
 
-        def tables(bits: int) -> list[Table]:
+        def tables(bits: int) -> list[SmallMatrix]:
             if max(best, default=0) < bits:
                 with precision(bits):
-                    best[bits] = [Table(block.balls(bits)) for block in blocks]
+                    best[bits] = [SmallMatrix(block.balls(bits)) for block in blocks]
             return best[max(best)]
 
         return tables
@@ -57,9 +59,11 @@ class Configurations:
         self.orbitals, self.sizes, self.groups = orbitals, sizes, groups_of(orbitals.term, sizes)
         self.sign = orbitals.term.exchange_sign
 
-    def blocks(self, rows: NDArray[Entry], root_half: NDArray[Entry]) -> dict[Pair, NDArray[Entry]]:
+    def blocks(
+        self, rows: NDArray[Coefficient], root_half: NDArray[Coefficient]
+    ) -> dict[ElectronLabels, NDArray[Coefficient]]:
         """√2 times the coefficients of |a(1) b(2)⟩, by (row, n_a, n_b), for both orders of each pair of l."""
-        blocks: dict[Pair, NDArray[Entry]] = {}
+        blocks: dict[ElectronLabels, NDArray[Coefficient]] = {}
         for (la, lb), a, b, span, is_double in self.groups:
             block = np.zeros((len(rows), self.orbitals.sizes[la], self.orbitals.sizes[lb]), dtype=rows.dtype)
             block[:, a, b] = np.where(is_double, np.multiply(rows[:, span], root_half), rows[:, span])
@@ -67,7 +71,7 @@ class Configurations:
             blocks |= {(la, lb): block + exchanged} if la == lb else {(la, lb): block, (lb, la): exchanged}
         return blocks
 
-    def gathered(self, images: Sequence[NDArray[Entry]], root_half: NDArray[Entry]) -> NDArray[Entry]:
+    def gathered(self, images: Sequence[NDArray[Coefficient]], root_half: NDArray[Coefficient]) -> NDArray[Coefficient]:
         """From a block for each group, back to vectors."""
         parts = [(image[..., group.a, group.b], group.is_double) for group, image in zip(self.groups, images)]
         return np.concatenate(

@@ -10,14 +10,14 @@ import numpy as np
 
 from lagexact.memory import reserve_for_scipy
 from lagexact.numbers.enclosure import Enclosure
-from lagexact.twobody.states import Term
+from lagexact.twobody.states import TermSymbol
 
 _WAVES = 3
 _FIRST_WAVE = 2
 """Lower waves do not follow the law."""
 
 
-def extrapolated(energies: Mapping[int, Enclosure], term: Term) -> float | None:
+def extrapolated(energies: Mapping[int, Enclosure], term: TermSymbol) -> float | None:
     """From a level's energy at each lmax. The last three increments fix the A_j, and Hurwitz's ζ sums the rest."""
     reserve_for_scipy()
     from scipy.special import zeta

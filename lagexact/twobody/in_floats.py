@@ -9,9 +9,9 @@ import numpy as np
 
 from lagexact.numbers.arrays import Floats
 from lagexact.progress import track
-from lagexact.spectra.trial_states import EPSILON, Rounded
+from lagexact.spectra.trial_states import EPSILON, RoundedMatrix
 from lagexact.twobody.configurations import Configurations
-from lagexact.twobody.repulsion import Pair
+from lagexact.twobody.repulsion import ElectronLabels
 from lagexact.twobody.states import Group
 
 
@@ -61,7 +61,7 @@ class InFloats:
             images.append(x @ (x.T @ blocks[group.ls] @ y / gaps) @ y.T)
         return self.model.gathered(images, self._ROOT_HALF)
 
-    def _unsymmetrized(self, bra: Pair, n_a: int, ket: Pair) -> Rounded:
+    def _unsymmetrized(self, bra: ElectronLabels, n_a: int, ket: ElectronLabels) -> RoundedMatrix:
         """⟨a(1) b(2)|H|c(1) d(2)⟩ by (n_b, n_c, n_d)."""
         shape = [self.model.orbitals.sizes[l] for l in (bra[1], *ket)]
         coupling = self.couplings[bra].get(ket)
@@ -72,9 +72,9 @@ class InFloats:
             middle[:, n_a, :] += second.floats
             radius[same, :, same] += 8 * EPSILON * first.sizes[n_a]
             radius[:, n_a, :] += 8 * EPSILON * second.sizes
-        return Rounded(middle, radius)
+        return RoundedMatrix(middle, radius)
 
-    def _strip(self, bra: Group, n_a: int) -> Rounded:
+    def _strip(self, bra: Group, n_a: int) -> RoundedMatrix:
         """The rows of one n_a."""
         own, middles, radii = bra.a == n_a, [], []
         for ket in self.model.groups:
@@ -84,8 +84,8 @@ class InFloats:
             norms = 0.5 ** ((bra.is_double[own, None].astype(int) + ket.is_double) / 2)
             middles.append((direct.middle[here] + self.model.sign * exchanged.middle[there]) * norms)
             radii.append(direct.radius[here] + exchanged.radius[there] + 4 * EPSILON * np.abs(middles[-1]))
-        return Rounded(np.hstack(middles), np.hstack(radii))
+        return RoundedMatrix(np.hstack(middles), np.hstack(radii))
 
-    def strips(self) -> Iterator[Rounded]:
+    def strips(self) -> Iterator[RoundedMatrix]:
         rows = [(group, n_a) for group in self.model.groups for n_a in np.unique(group.a).tolist()]
         return (self._strip(*row) for row in track(rows, "the matrix in binary64"))

@@ -17,18 +17,18 @@ from lagexact.bases.channel import Channel
 from lagexact.numbers.arrays import Balls, Floats
 from lagexact.numbers.balls import precision
 from lagexact.numbers.exact import Exact
-from lagexact.spectra.trial_states import EPSILON, Rounded, rounded
+from lagexact.spectra.trial_states import EPSILON, RoundedMatrix, rounded
 from lagexact.tensors.racah import racah_c
 from lagexact.tensors.wigner import six_j
 from lagexact.twobody.nodes import Nodes, kernel
 from lagexact.twobody.slater_matrix import multipoles
 
-Pair = tuple[int, int]
+ElectronLabels = tuple[int, int]
 """The l of each electron."""
 _LOST_BITS_PER_NODE, _SPARE_BITS = 8, 64
 
 
-def angular_weights(bra: Pair, ket: Pair, total: int) -> dict[int, Exact]:
+def angular_weights(bra: ElectronLabels, ket: ElectronLabels, total: int) -> dict[int, Exact]:
     """(−1)^(l_b + l_c + L) {L l_b l_a; k l_c l_d} ⟨l_a‖C_k‖l_c⟩ ⟨l_b‖C_k‖l_d⟩, by k."""
     (la, lb), (lc, ld) = bra, ket
     weights = {
@@ -38,14 +38,14 @@ def angular_weights(bra: Pair, ket: Pair, total: int) -> dict[int, Exact]:
     return {k: weight * (-1) ** (lb + lc + total) for k, weight in weights.items() if weight}
 
 
-class Table:
+class SmallMatrix:
     """A small matrix, as balls and in binary64."""
 
     def __init__(self, balls: Balls | arb_mat) -> None:
         self.balls = arb_mat(balls.tolist()) * arb(1)  # This rounds to the working precision.
 
     @cached_property
-    def _rounded(self) -> Rounded:
+    def _rounded(self) -> RoundedMatrix:
         return rounded(np.array(self.balls.tolist(), dtype=object))
 
     @property
@@ -59,11 +59,11 @@ class Table:
 
 
 class Coupling(NamedTuple):
-    a: Table
-    b: Table
-    c: Table
-    d: Table
-    kernel: Table
+    a: SmallMatrix
+    b: SmallMatrix
+    c: SmallMatrix
+    d: SmallMatrix
+    kernel: SmallMatrix
 
     def on_balls(self, block: arb_mat) -> arb_mat:
         density = self.c.balls * block * self.d.balls.transpose()
@@ -74,7 +74,7 @@ class Coupling(NamedTuple):
         density = self.c.floats @ blocks @ self.d.floats.T
         return np.asarray(self.a.floats.T @ (self.kernel.floats * density) @ self.b.floats)
 
-    def elements(self, n_a: int) -> Rounded:
+    def elements(self, n_a: int) -> RoundedMatrix:
         """By (n_b, n_c, n_d). Each is a sum of products of five entries, over the nodes of both electrons."""
 
         def contracted(a: Floats, b: Floats, c: Floats, d: Floats, kernel: Floats) -> Floats:
@@ -83,7 +83,7 @@ class Coupling(NamedTuple):
 
         rounding = (sum(self.kernel.floats.shape) + 20) * EPSILON
         sizes = contracted(*(table.sizes for table in self))
-        return Rounded(contracted(*(table.floats for table in self)), rounding * sizes + 1e-290)
+        return RoundedMatrix(contracted(*(table.floats for table in self)), rounding * sizes + 1e-290)
 
 
 class Repulsion:
@@ -102,21 +102,21 @@ class Repulsion:
         with precision(self._working):
             return Nodes(self.channels[low], self.channels[high], self.sizes[low] + self.sizes[high] - 1)
 
-    def _at_nodes(self, l: int, other: int) -> Table:
+    def _at_nodes(self, l: int, other: int) -> SmallMatrix:
         with precision(self._working):
             values = self._nodes(*sorted((l, other))).orbitals(self.channels[l], self.sizes[l])
         with precision(self.bits):
-            return Table(values)
+            return SmallMatrix(values)
 
-    def _new_kernel(self, bra: Pair, ket: Pair) -> Table | None:
+    def _new_kernel(self, bra: ElectronLabels, ket: ElectronLabels) -> SmallMatrix | None:
         if not (weights := angular_weights(bra, ket, self.total)):
             return None
         with precision(self._working):
             values = kernel(weights, *(self._nodes(*sorted(ls)) for ls in zip(bra, ket)))
         with precision(self.bits):
-            return Table(values)
+            return SmallMatrix(values)
 
-    def coupling(self, bra: Pair, ket: Pair) -> Coupling | None:
+    def coupling(self, bra: ElectronLabels, ket: ElectronLabels) -> Coupling | None:
         if (table := self._kernel(*sorted((bra, ket)))) is None:
             return None
         (la, lb), (lc, ld), at = bra, ket, self._orbitals

@@ -16,7 +16,7 @@ from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import Number, Rational, brief, rational, whole
 from lagexact.operators.setting import Lengths, Setting
 
-Orbital = tuple[Channel, int]
+BasisFunction = tuple[Channel, int]
 
 
 def slater_channel(b: Lengths, basis: str, l: object) -> Channel:
@@ -47,7 +47,7 @@ class _Density(NamedTuple):
     rate: mpq
 
 
-def _density(first: Orbital, second: Orbital) -> _Density:
+def _density(first: BasisFunction, second: BasisFunction) -> _Density:
     (a, p), (c, n) = ((channel.at(index), index) for channel, index in (first, second))
     require_expandable(2 * (p + n), beta_of(a), beta_of(c))
     polynomial = (laguerre(p, a.alpha, beta_of(a)) * laguerre(n, c.alpha, beta_of(c))).left_shift(int(a.l + c.l) + 2)
@@ -65,14 +65,14 @@ def _ordered(k: int, inner: _Density, outer: _Density) -> mpq:
     return dot(product, hypergeometric(1 / total, [i / total for i in range(1, product.length())]))
 
 
-def slater_value(k: int, states: Sequence[Orbital]) -> Value:
+def slater_value(k: int, states: Sequence[BasisFunction]) -> Value:
     one, two = _density(states[0], states[2]), _density(states[1], states[3])
     return one.norm * two.norm * (_ordered(k, one, two) + _ordered(k, two, one))
 
 
 def slater_states(
     bra: Sequence[State], ket: Sequence[State], b: Number | Sequence[Number], basis: str
-) -> list[Orbital]:
+) -> list[BasisFunction]:
     """The states (a, b, c, d) that a user gave, checked."""
     labels = []
     for pair, name in ((bra, "bra"), (ket, "ket")):

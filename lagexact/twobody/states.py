@@ -10,17 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from lagexact.numbers.arrays import Flags, Integers
-from lagexact.twobody.repulsion import Pair
+from lagexact.twobody.repulsion import ElectronLabels
 
 
-class Term(NamedTuple):
+class TermSymbol(NamedTuple):
     """L, the total spin, and 1 for odd parity."""
 
     total: int
     spin: int
     odd: int
 
-    def pairs(self, lmax: int) -> Iterator[Pair]:
+    def pairs(self, lmax: int) -> Iterator[ElectronLabels]:
         pairs = itertools.combinations_with_replacement(range(lmax + 1), 2)
         return ((la, lb) for la, lb in pairs if lb - la <= self.total <= la + lb and (la + lb) % 2 == self.odd)
 
@@ -32,14 +32,14 @@ class Term(NamedTuple):
 class Group(NamedTuple):
     """The states of one pair l_a ≤ l_b: their n_a and n_b, where they stand in a vector, and which have a = b."""
 
-    ls: Pair
+    ls: ElectronLabels
     a: Integers
     b: Integers
     span: slice
     is_double: Flags
 
 
-def groups_of(term: Term, sizes: Sequence[int]) -> list[Group]:
+def groups_of(term: TermSymbol, sizes: Sequence[int]) -> list[Group]:
     groups, start = [], 0
     for la, lb in term.pairs(len(sizes) - 1):
         if la == lb:

@@ -19,15 +19,15 @@ from lagexact.numbers.balls import precision, threads
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import rational
 from lagexact.progress import track
-from lagexact.spectra.iterative import Large, iterative_frame
+from lagexact.spectra.iterative import MatrixFreeHamiltonian, trials_by_iteration
 from lagexact.spectra.model import Action, Model, Operators
-from lagexact.spectra.trial_states import DENSE_FRAME_BYTES, EPSILON, Frame, Rounded, double_frame
+from lagexact.spectra.trial_states import DIAGONALIZING_BYTES, EPSILON, RoundedMatrix, TrialStates, trials_in_binary64
 from lagexact.twobody.configurations import Configurations, Orbitals
 from lagexact.twobody.in_floats import InFloats
 from lagexact.twobody.operators import split_operator
-from lagexact.twobody.repulsion import Pair, Table
+from lagexact.twobody.repulsion import ElectronLabels, SmallMatrix
 from lagexact.twobody.slater import slater_channel
-from lagexact.twobody.states import Term
+from lagexact.twobody.states import TermSymbol
 
 DENSE_STATES = 600
 """Up to here LAPACK is the quicker way to a frame."""
@@ -49,8 +49,8 @@ class TwoElectrons(Configurations, Model):
     def cut(self, sizes: Sequence[int]) -> TwoElectrons:
         return TwoElectrons(self.orbitals, sizes)
 
-    def _on_balls(self, one_body: list[Table], strength: Form, rows: arb_mat, bits: int) -> arb_mat:
-        def image(bra: Pair, blocks: dict[Pair, arb_mat]) -> Balls:
+    def _on_balls(self, one_body: list[SmallMatrix], strength: Form, rows: arb_mat, bits: int) -> arb_mat:
+        def image(bra: ElectronLabels, blocks: dict[ElectronLabels, arb_mat]) -> Balls:
             total = one_body[bra[0]].balls * blocks[bra] + blocks[bra] * one_body[bra[1]].balls.transpose()
             for ket, block in blocks.items() if strength else ():
                 if coupling := self.orbitals.repulsion(bits).coupling(bra, ket):
@@ -100,16 +100,16 @@ class TwoElectrons(Configurations, Model):
         )
         return float(levels[index] * self.orbitals.charge**2) * (1 + 4 * EPSILON)
 
-    def double_frames(self, wanted: int, bits: int) -> Iterator[Frame | None]:
+    def binary64_trials(self, wanted: int, bits: int) -> Iterator[TrialStates | None]:
         with threads(self.orbitals.jobs):
             matrix = InFloats(self, bits)
         size = len(self.states)
         if size > max(DENSE_STATES, 20 * wanted):
-            large = Large(size, matrix.times, matrix.precondition, matrix.strips, matrix.scale)
-            yield from (iterative_frame(large, wanted, spare, self.floor(wanted)) for spare in _SPARE_LEVELS)
+            large = MatrixFreeHamiltonian(size, matrix.times, matrix.precondition, matrix.strips, matrix.scale)
+            yield from (trials_by_iteration(large, wanted, spare, self.floor(wanted)) for spare in _SPARE_LEVELS)
         if size <= limits.COUPLED_STATES:
-            require_memory(DENSE_FRAME_BYTES * size**2, f"diagonalizing a matrix of dimension {size:,}")
-            yield double_frame(Rounded(*map(np.vstack, zip(*matrix.strips()))), None, wanted)
+            require_memory(DIAGONALIZING_BYTES * size**2, f"diagonalizing a matrix of dimension {size:,}")
+            yield trials_in_binary64(RoundedMatrix(*map(np.vstack, zip(*matrix.strips()))), None, wanted)
 
 
 def _restore(
@@ -117,4 +117,4 @@ def _restore(
 ) -> TwoElectrons:
     """Pickles name this function, so its name and arguments must stay."""
     channels = [slater_channel(b, "laguerre", l) for l, b in enumerate(lengths)]
-    return TwoElectrons(Orbitals(rational(charge, "the charge"), channels, full, Term(*term), jobs), sizes)
+    return TwoElectrons(Orbitals(rational(charge, "the charge"), channels, full, TermSymbol(*term), jobs), sizes)

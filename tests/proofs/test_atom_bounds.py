@@ -9,19 +9,21 @@ from flint import arb, arb_mat
 from gmpy2 import mpq
 
 from lagexact.numbers.balls import precision
-from lagexact.spectra.trial_states import Rounded
+from lagexact.spectra.trial_states import RoundedMatrix
 from lagexact.twobody import two_electrons
 from lagexact.twobody.in_floats import InFloats
-from lagexact.twobody.repulsion import Coupling, Table
+from lagexact.twobody.repulsion import Coupling, SmallMatrix
 from lagexact.twobody.slater import slater_channel
-from lagexact.twobody.states import Term
+from lagexact.twobody.states import TermSymbol
 
 EPSILON = np.finfo(float).eps
 
 
 def lithium_ion(spin=0):
     channels = [slater_channel("1/3", "laguerre", l) for l in range(2)]
-    return two_electrons.TwoElectrons(two_electrons.Orbitals(mpq(3), channels, [3, 2], Term(0, spin, 0), 1), [3, 2])
+    return two_electrons.TwoElectrons(
+        two_electrons.Orbitals(mpq(3), channels, [3, 2], TermSymbol(0, spin, 0), 1), [3, 2]
+    )
 
 
 def test_the_floor_is_the_level_with_no_repulsion():
@@ -36,8 +38,8 @@ def test_the_floor_is_the_level_with_no_repulsion():
 def test_the_frame_gets_the_floor_of_the_first_level_that_is_not_wanted(monkeypatch):
     model = lithium_ion()
     model.states *= 100
-    monkeypatch.setattr(two_electrons, "iterative_frame", lambda matrix, wanted, spare, floor: floor)
-    assert next(model.double_frames(2, 64)) == pytest.approx(-5)
+    monkeypatch.setattr(two_electrons, "trials_by_iteration", lambda matrix, wanted, spare, floor: floor)
+    assert next(model.binary64_trials(2, 64)) == pytest.approx(-5)
 
 
 @pytest.mark.parametrize("spin", [0, 1])
@@ -51,7 +53,7 @@ def test_the_matrix_in_floats_holds_the_matrix_in_balls(spin):
 
 def test_a_table_bounds_both_its_entries_and_their_errors():
     with precision(128):
-        sizes = Table(arb_mat([[-3, arb(0, 2**-40)]])).sizes
+        sizes = SmallMatrix(arb_mat([[-3, arb(0, 2**-40)]])).sizes
     assert sizes[0].tolist() == pytest.approx([3, 2**-40 / EPSILON])
 
 
@@ -61,7 +63,7 @@ def test_the_error_of_a_sum_over_nodes():
     kernel = np.random.default_rng(1).standard_normal((3, 3))
     for scale in (1, 0):
         with precision(128):
-            found = Coupling(*(Table(arb_mat(x.tolist())) for x in (a, b, c, d, kernel * scale))).elements(1)
+            found = Coupling(*(SmallMatrix(arb_mat(x.tolist())) for x in (a, b, c, d, kernel * scale))).elements(1)
         middle, sizes = (
             np.einsum("m,nb,mc,nd,mn->bcd", *map(f, (a[:, 1], b, c, d, kernel * scale))) for f in (np.array, abs)
         )
@@ -79,13 +81,15 @@ def test_the_one_electron_terms_add_their_errors():
 @pytest.mark.parametrize(("spin", "term", "error"), [(0, 0, 1), (0, -1, 0), (1, 0, 1)])
 def test_the_direct_and_the_exchanged_term_add_their_errors(monkeypatch, spin, term, error):
     matrix = InFloats(lithium_ion(spin), 128)
-    monkeypatch.setattr(matrix, "_unsymmetrized", lambda *_: Rounded(*(np.full((3, 3, 3), x) for x in (term, error))))
+    monkeypatch.setattr(
+        matrix, "_unsymmetrized", lambda *_: RoundedMatrix(*(np.full((3, 3, 3), x) for x in (term, error)))
+    )
     middle, radius = next(matrix.strips())
     assert radius == pytest.approx(2 * error + 4 * EPSILON * abs(middle), rel=1e-9, abs=0)
 
 
 def test_a_pair_of_unlike_l_has_two_different_terms():
     channels = [slater_channel("1/3", "laguerre", l) for l in range(2)]
-    model = two_electrons.TwoElectrons(two_electrons.Orbitals(mpq(3), channels, [3, 2], Term(1, 1, 1), 1), [3, 2])
+    model = two_electrons.TwoElectrons(two_electrons.Orbitals(mpq(3), channels, [3, 2], TermSymbol(1, 1, 1), 1), [3, 2])
     middle, radius = map(np.vstack, zip(*InFloats(model, 128).strips()))
     assert (abs(np.array(model.dense(128)[0].tolist(), dtype=float) - middle) <= radius).all()

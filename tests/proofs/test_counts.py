@@ -14,15 +14,15 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.shooting import states, stepping, zeros
 from lagexact.shooting.axis import Axis
 from lagexact.shooting.equation import Equation, Joint
-from lagexact.shooting.intervals import Taylor, Work
+from lagexact.shooting.intervals import TaylorPolynomial, WorkBudget
 from lagexact.shooting.origin import Start
-from lagexact.shooting.path import STEEPEST, Leap, Step, path
-from lagexact.shooting.search import Bracket, NoLevelError, Search
-from lagexact.shooting.zeros import Rounding, Solution, shoot
+from lagexact.shooting.path import STEEPEST, BarrierCrossing, TaylorStep, path
+from lagexact.shooting.search import Bracket, LevelSearch, NoLevelError
+from lagexact.shooting.zeros import PhaseRounding, Solution, shoot
 
 from helpers import form_of
 
-UP, DOWN = Rounding.UP, Rounding.DOWN
+UP, DOWN = PhaseRounding.UP, PhaseRounding.DOWN
 
 
 @pytest.mark.parametrize(
@@ -40,18 +40,18 @@ def test_each_rounding_errs_to_its_own_side(hamiltonian, level, index):
 
     def count(energy, rounding):
         with precision(400):
-            return shoot(path(axis, energy, energy, 12, Work()), energy, rounding, 99, Work()).zeros
+            return shoot(path(axis, energy, energy, 12, WorkBudget()), energy, rounding, 99, WorkBudget()).zeros
 
     tiny, clear = mpq(1, 2**200), mpq(1, 64)
-    assert count(level - tiny, Rounding.DOWN) == count(level - clear, Rounding.UP) == index
-    assert count(level + tiny, Rounding.UP) == count(level + clear, Rounding.DOWN) == index + 1
+    assert count(level - tiny, PhaseRounding.DOWN) == count(level - clear, PhaseRounding.UP) == index
+    assert count(level + tiny, PhaseRounding.UP) == count(level + clear, PhaseRounding.DOWN) == index + 1
 
 
 def angle(solution):
     return solution.zeros * math.pi + math.atan2(solution.value, solution.slope)
 
 
-@pytest.mark.parametrize("rounding", Rounding)
+@pytest.mark.parametrize("rounding", PhaseRounding)
 def test_a_turn_passes_every_vector_within_the_error(rounding):
     for u, w, error in itertools.product(
         (0, 1, -1000, 999), (3, -1000, 1023), (mpq(1, 4001), mpq(1, 8191), mpq(1, 8192))
@@ -97,14 +97,14 @@ def test_the_defect_of_a_power_series(q, u, w, bits):
 
 def constant_step(height, error, width=1, bits=40):
     """h² U is known only to be within `error` of `height`."""
-    taylor = Taylor([int(height * 2**bits)], int(error * 2**bits), bits)
-    return Step(SimpleNamespace(width=mpq(width)), taylor)
+    taylor = TaylorPolynomial([int(height * 2**bits)], int(error * 2**bits), bits)
+    return TaylorStep(SimpleNamespace(width=mpq(width)), taylor)
 
 
 @pytest.mark.parametrize(("height", "slope"), [(8, 0), (8, -3), (-8, 1), (-8, -50), (1, -4)])
 def test_a_step_allows_for_the_error_of_its_potential(height, slope):
     before, step = Solution(mpq(3), mpq(3 * slope, 2), 0), constant_step(height + 1, 1e-6, 2)
-    low, high = (angle(zeros._stepped(before, step, mpq(1, 4), rounding, Work())) for rounding in (DOWN, UP))
+    low, high = (angle(zeros._across_step(before, step, mpq(1, 4), rounding, WorkBudget())) for rounding in (DOWN, UP))
     for true_height in (height - 0.99e-6, height + 0.99e-6):
         k = np.emath.sqrt(true_height)
         u, w = (np.cosh(k) + slope * np.sinh(k) / k).real, (k * np.sinh(k) + slope * np.cosh(k)).real / 2
@@ -116,7 +116,7 @@ def test_the_error_of_a_step_is_gronwalls(monkeypatch):
     monkeypatch.setattr(stepping, "_power_series", lambda *_: ([2**45, -(2**44)], 1000))
     monkeypatch.setattr(zeros, "_turned", lambda u, w, error, _: (errors.append(error) or u, w))
     errors = []
-    zeros._stepped(Solution(mpq(1), mpq(0), 0), constant_step(0, 6 * 2**-40), mpq(0), UP, Work())
+    zeros._across_step(Solution(mpq(1), mpq(0), 0), constant_step(0, 6 * 2**-40), mpq(0), UP, WorkBudget())
     growth = math.ceil(math.sinh(math.sqrt(STEEPEST)) / math.sqrt(STEEPEST))
     assert errors == [growth * (1000 + 7 * 48 + 1 + 2 * STEEPEST) + 2] and int(math.pi**2) == STEEPEST
 
@@ -126,7 +126,9 @@ def test_the_error_of_a_step_is_gronwalls(monkeypatch):
 def test_a_joint_allows_for_any_potential_inside_it(u, slope, integral, energy):
     """The extremes are a delta function of either sign, at either end."""
     width, before = mpq(1, 10**6), Solution(mpq(u), mpq(slope), 2)
-    low, high = (zeros._joined(before, Joint(1, 1 + width, integral), mpq(energy), rounding) for rounding in (DOWN, UP))
+    low, high = (
+        zeros._across_joint(before, Joint(1, 1 + width, integral), mpq(energy), rounding) for rounding in (DOWN, UP)
+    )
     for kick in (integral + width * abs(energy), -integral - width * abs(energy)):
         for x, y in (
             (u + width * (slope + kick * u), slope + kick * u),
@@ -140,7 +142,7 @@ def test_the_error_of_a_joint(monkeypatch):
     monkeypatch.setattr(zeros, "_turned", lambda u, w, error, _: (errors.append(error) or u, w))
     errors, width = [], mpq(1, 2**20)
     for u, slope in ((5, 1), (1, -80)):
-        assert zeros._joined(Solution(mpq(u), mpq(slope), 0), Joint(1, 1 + width, 200 * width), mpq(-56), UP) == (
+        assert zeros._across_joint(Solution(mpq(u), mpq(slope), 0), Joint(1, 1 + width, 200 * width), mpq(-56), UP) == (
             u,
             slope,
             0,
@@ -151,23 +153,31 @@ def test_the_error_of_a_joint(monkeypatch):
 def test_a_leap_and_a_start_take_the_extreme_directions():
     falling, level, rising, at_zero = (Solution(mpq(u), mpq(w, 2), 3) for u, w in ((2, -1), (2, 0), (2, 1), (0, 4)))
     for before in (falling, level, rising, at_zero):
-        assert zeros._leapt(before, Leap(False), UP) == (2, 0, 3 + (before is falling))
-        assert zeros._leapt(before, Leap(False), DOWN) == (0, 2, 3)
-    assert zeros._leapt(falling, Leap(True), DOWN) == falling and zeros._leapt(falling, Leap(True), UP).zeros == 4
+        assert zeros._across_barrier(before, BarrierCrossing(False), UP) == (2, 0, 3 + (before is falling))
+        assert zeros._across_barrier(before, BarrierCrossing(False), DOWN) == (0, 2, 3)
+    assert (
+        zeros._across_barrier(falling, BarrierCrossing(True), DOWN) == falling
+        and zeros._across_barrier(falling, BarrierCrossing(True), UP).zeros == 4
+    )
     assert [zeros._started(Start(1, (2, 3)), rounding) for rounding in (UP, DOWN)] == [(1, 2, 0), (1, 3, 0)]
     assert [zeros._started(Start(1, None), rounding) for rounding in (UP, DOWN)] == [(1, 0, 0), (0, 1, 0)]
 
 
 def test_every_move_is_made_until_there_are_too_many_zeros():
-    moves = [Start(1, (-1, -1)), Joint(0, mpq(1, 10**6), mpq(1, 10**6)), Leap(False), *[constant_step(-8, 0)] * 9]
-    assert [shoot(moves, mpq(0), UP, most, Work()).zeros for most in (0, 3, 99)] == [1, 4, 9]
-    assert shoot(moves[:2], mpq(0), UP, 9, Work()).slope < -1
+    moves = [
+        Start(1, (-1, -1)),
+        Joint(0, mpq(1, 10**6), mpq(1, 10**6)),
+        BarrierCrossing(False),
+        *[constant_step(-8, 0)] * 9,
+    ]
+    assert [shoot(moves, mpq(0), UP, most, WorkBudget()).zeros for most in (0, 3, 99)] == [1, 4, 9]
+    assert shoot(moves[:2], mpq(0), UP, 9, WorkBudget()).slope < -1
 
 
 def vague_search(level, blur):
     """Its counts are on the safe side by `blur`, and the threshold is 0."""
-    search = Search(SimpleNamespace(equation=SimpleNamespace(threshold=mpq(0), has_limit=True)), 2)
-    search._path = lambda energy, _: [Step(SimpleNamespace(high=1), None)]
+    search = LevelSearch(SimpleNamespace(equation=SimpleNamespace(threshold=mpq(0), has_limit=True)), 2)
+    search._path = lambda energy, _: [TaylorStep(SimpleNamespace(high=1), None)]
     return search, lambda _, energy, rounding, *__: Solution(1, 1, 2 + (energy + rounding * blur > level))
 
 
@@ -205,7 +215,7 @@ def test_a_level_is_neither_claimed_nor_denied_without_a_count(monkeypatch, leve
     ("low", "high", "is_wider"), [(1000, 1009, False), (-1009, -1000, False), (1000, 1011, True), (0, 0, True)]
 )
 def test_a_level_is_scaled_outward(monkeypatch, low, high, is_wider):
-    monkeypatch.setattr(Search, "bracket", lambda *_: Bracket(mpq(low), mpq(high), 1, 1))
+    monkeypatch.setattr(LevelSearch, "bracket", lambda *_: Bracket(mpq(low), mpq(high), 1, 1))
     with precision(20):
         level = states._level(Axis(Equation(form_of("-pi*laplacian + r"), 0)), 0, 2)
     with precision(200):

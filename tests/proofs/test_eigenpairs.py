@@ -13,7 +13,7 @@ from lagexact.forms.form import Form, r_to
 from lagexact.numbers.balls import precision
 from lagexact.spectra import checks, eigen
 from lagexact.spectra.spectrum import radial_model
-from lagexact.spectra.trial_states import Frame
+from lagexact.spectra.trial_states import TrialStates
 
 from helpers import form_of
 
@@ -27,9 +27,11 @@ def stuck(rows, shift, levels=LEVELS):
     """H = levels × S with S = OVERLAP, and a frame that has these vectors and never improves them."""
     h = arb_mat(np.diag(levels * OVERLAP).tolist())
     values = [arb(10 * i + 1) for i in range(len(rows))]
-    frame = Frame(values, arb_mat(rows), shift and arb(shift), arb(2), arb(1e-9), 64, lambda residual, *_: residual * 0)
+    trial = TrialStates(
+        values, arb_mat(rows), shift and arb(shift), arb(2), arb(1e-9), 64, lambda residual, *_: residual * 0
+    )
     model = SimpleNamespace(
-        times=lambda x, _: x * h, overlap_times=lambda x, _: x * OVERLAP, frames=lambda *_: iter([frame])
+        times=lambda x, _: x * h, overlap_times=lambda x, _: x * OVERLAP, trials=lambda *_: iter([trial])
     )
     return eigen.Eigenproblem(model, len(rows), 1)
 
@@ -61,7 +63,7 @@ def test_the_radius_is_kahans():
 
 def test_the_worst_end_of_each_ball_counts():
     sharp, wide = (stuck([[1, 1e-4, 0, 0]], 0.5) for _ in range(2))
-    wide._frame = wide._frame._replace(inverse_norm=arb(1.5, 0.5), shift=arb(0.75, 0.25))
+    wide._trial = wide._trial._replace(inverse_norm=arb(1.5, 0.5), shift=arb(0.75, 0.25))
     for measure in (lambda problem: problem.solve(4).radius, lambda problem: problem._vector(0, 4)[0].rad()):
         assert float(measure(wide)) == pytest.approx(float(measure(sharp)), rel=1e-6)
 
@@ -195,15 +197,15 @@ def test_only_a_bound_shows_that_a_flux_vanishes(text, power, vanishes):
 
 @pytest.mark.parametrize("basis", ["sturmian", "laguerre"])
 def test_a_model_has_the_overlap_of_its_basis(basis):
-    (frame,) = radial_model("3/2", 2, basis=basis).double_frames(2, 64)
-    assert list(map(float, frame.values)) == pytest.approx([1.5, 1.5])
+    (trial,) = radial_model("3/2", 2, basis=basis).binary64_trials(2, 64)
+    assert list(map(float, trial.values)) == pytest.approx([1.5, 1.5])
 
 
 @pytest.mark.parametrize("place", [(0, 0, 1, 0), (0, 0, 0, 1), (0, 1, 0, 0), (1, 0, 0, 1), (1, 0, 1, 0), (1, 1, 0, 1)])
 def test_one_entry_that_is_not_symmetric(place):
     model = radial_model("[[r, 1], [1, r]]", 2, [0, 0], basis="sturmian")
-    (frame,) = model.double_frames(1, 64)
-    assert frame.inverse_norm > 1
+    (trial,) = model.binary64_trials(1, 64)
+    assert trial.inverse_norm > 1
     model.matrix.balls(64)[place[:2]][place[2:]] += 1
     with pytest.raises(lx.LagexactError, match="not Hermitian in this basis: elements .* of channels"):
-        next(model.double_frames(1, 64))
+        next(model.binary64_trials(1, 64))

@@ -14,9 +14,9 @@ from lagexact.analysis.local_expansion import Place
 from lagexact.numbers.balls import ball, precision
 from lagexact.shooting import equation, intervals, origin
 from lagexact.shooting.axis import Axis
-from lagexact.shooting.equation import Equation, Joint, Piece
-from lagexact.shooting.intervals import Cell, Taylor, Work
-from lagexact.shooting.path import STEEPEST, Leap, Step, _Walk, constant_term, path
+from lagexact.shooting.equation import Equation, Joint, PotentialPiece
+from lagexact.shooting.intervals import Interval, TaylorPolynomial, WorkBudget
+from lagexact.shooting.path import STEEPEST, BarrierCrossing, TaylorStep, _Walk, constant_term, path
 
 from helpers import form_of, value_of
 
@@ -32,7 +32,7 @@ def equation_of(potential):
 
 
 def cell_of(text, low, high):
-    return Cell(Piece(form_of(text), form_of("0"), None), mpq(low), mpq(high))
+    return Interval(PotentialPiece(form_of(text), form_of("0"), None), mpq(low), mpq(high))
 
 
 def missed(taylor, width):
@@ -42,22 +42,22 @@ def missed(taylor, width):
 
 
 def test_a_taylor_polynomial_is_within_its_error():
-    taylor = cell_of("1/r", 1, "6/5").taylor(60, Work())
+    taylor = cell_of("1/r", 1, "6/5").taylor(60, WorkBudget())
     assert missed(taylor, mpq(1, 5)) <= taylor.error < 70 and len(taylor.coefficients) < 30
 
 
 def test_the_remainder_of_a_short_polynomial_is_cauchys(monkeypatch):
-    cell = cell_of("1/r", 1, "6/5")
+    interval = cell_of("1/r", 1, "6/5")
     monkeypatch.setattr(intervals, "log2_size", lambda _: -57)  # Five terms.
-    taylor = cell.taylor(60, Work())
-    assert missed(taylor, mpq(1, 5)) <= taylor.error == pytest.approx(float(cell._variation()) * 2**56, rel=1e-6)
+    taylor = interval.taylor(60, WorkBudget())
+    assert missed(taylor, mpq(1, 5)) <= taylor.error == pytest.approx(float(interval._variation()) * 2**56, rel=1e-6)
 
 
 @pytest.mark.parametrize(("noise", "terms", "error"), [(100, 0, 100), (2000, 0, None), (0, -1, None)])
 def test_a_series_that_is_rough_or_cut_short(monkeypatch, noise, terms, error):
     monkeypatch.setattr(intervals, "_series", lambda _, r, __: type(r)([arb(1, noise * 2.0**-20)], prec=r.prec + terms))
-    monkeypatch.setattr(Cell, "_variation", lambda _: arb(2**-20))
-    taylor = cell_of("1", 1, 2).taylor(20, Work())
+    monkeypatch.setattr(Interval, "_variation", lambda _: arb(2**-20))
+    taylor = cell_of("1", 1, 2).taylor(20, WorkBudget())
     assert taylor is None if error is None else taylor == ([2**20], error + 3 + 1, 20)
 
 
@@ -66,18 +66,18 @@ def test_a_series_that_is_rough_or_cut_short(monkeypatch, noise, terms, error):
     [("0", [0]), ("-r^2", [0, 0, -(2**20)]), ("1 + 3*r/2^21", [2**20, 1]), ("1 + 3*r/2^22", [2**20])],
 )
 def test_only_last_coefficients_below_1_are_dropped(text, coefficients):
-    assert cell_of(text, 0, 1).taylor(20, Work()).coefficients == coefficients
+    assert cell_of(text, 0, 1).taylor(20, WorkBudget()).coefficients == coefficients
 
 
 def test_the_remainder_takes_the_largest_variation(monkeypatch):
-    monkeypatch.setattr(Cell, "_variation", lambda _: arb(1, 0.5))
+    monkeypatch.setattr(Interval, "_variation", lambda _: arb(1, 0.5))
     monkeypatch.setattr(intervals, "log2_size", lambda _: -17)  # Five terms.
-    assert cell_of("1", 1, 2).taylor(20, Work()).error > 1.5 * 2**16
+    assert cell_of("1", 1, 2).taylor(20, WorkBudget()).error > 1.5 * 2**16
 
 
 def test_the_disc_of_a_cell_is_rounded_outward(monkeypatch):
     boxes = []
-    monkeypatch.setattr(Cell, "_on", lambda _, box: boxes.append(box) or box)
+    monkeypatch.setattr(Interval, "_on", lambda _, box: boxes.append(box) or box)
     with precision(8):
         cell_of("r", 0, "1/3")._variation()
     assert boxes[0].contains(acb(2, 2) / 3)
@@ -85,7 +85,9 @@ def test_the_disc_of_a_cell_is_rounded_outward(monkeypatch):
 
 def test_the_variation_covers_the_whole_disc():
     assert (
-        cell_of("1/r", 1, "3/2").taylor(60, Work()) is cell_of("1/((r - 1)^2 + 1)", 1, "3/2").taylor(60, Work()) is None
+        cell_of("1/r", 1, "3/2").taylor(60, WorkBudget())
+        is cell_of("1/((r - 1)^2 + 1)", 1, "3/2").taylor(60, WorkBudget())
+        is None
     )
     assert cell_of("3*r + 7", 5, 8)._variation().overlaps(arb(2).sqrt() * 9 * 18 * arb(1, 1e-6))
     assert cell_of("r", 5, 8).range.contains(arb(6.5, 1.5))
@@ -175,7 +177,7 @@ def test_a_wall_starts_where_it_is_above_the_energy_for_good():
     ],
 )
 def test_how_a_solution_starts(potential, expected):
-    piece = Piece(form_of(potential), form_of("0"), form_of("1/2"))
+    piece = PotentialPiece(form_of(potential), form_of("0"), form_of("1/2"))
     if expected == "wall":
         found = origin.origin_of(piece)
         assert isinstance(found, origin._Wall) and 0 < 0.999 * found.floor.at(2**found.octave) < value_of(
@@ -215,7 +217,9 @@ def test_no_floor(potential):
 @pytest.mark.parametrize(("left", "right"), [(3, 0), (0, 3), (3, 5)])
 def test_a_joint_bounds_the_integral_on_both_sides(left, right):
     sides = form_of(f"{left}/sqrt(pi - r)"), form_of(f"-{right}/sqrt(r - pi)")
-    joint = equation._joint(Piece(sides[0], form_of("0"), form_of("pi")), Piece(sides[1], form_of("pi"), None), 8)
+    joint = equation._joint(
+        PotentialPiece(sides[0], form_of("0"), form_of("pi")), PotentialPiece(sides[1], form_of("pi"), None), 8
+    )
     below, above = arb.pi() - ball(joint.low), ball(joint.high) - arb.pi()
     true = 2 * left * below.sqrt() + 2 * right * above.sqrt()
     assert below > 0 and above > 0 and true < ball(joint.integral) < 0.1
@@ -227,7 +231,9 @@ def test_a_joint_bounds_the_integral_on_both_sides(left, right):
 def test_a_pole_has_no_joint(sides):
     with pytest.raises(lx.LagexactError, match="cannot prove that the potential is integrable"):
         equation._joint(
-            Piece(form_of(sides[0]), form_of("0"), form_of("1")), Piece(form_of(sides[1]), form_of("1"), None), 8
+            PotentialPiece(form_of(sides[0]), form_of("0"), form_of("1")),
+            PotentialPiece(form_of(sides[1]), form_of("1"), None),
+            8,
         )
 
 
@@ -244,11 +250,11 @@ def test_a_pole_has_no_joint(sides):
 )
 def test_a_step_is_never_steeper_than_is_allowed(coefficients, error, window, is_a_step):
     """In units of 2^−4, h² |U − e| may be 144, of which 1 is for the rounding of e."""
-    taylor = Taylor(coefficients, error, 4)
-    cell = SimpleNamespace(typical=arb(window[1]), width=mpq(2), high=mpq(4), taylor=lambda *_: taylor)
-    walk = _Walk(Axis(equation_of("r")), tuple(map(mpq, window)), 8, Work())
-    assert (walk._step(cell) is not None) == is_a_step
-    assert constant_term(cell, taylor, mpq(3, 2)) == coefficients[0] - 96
+    taylor = TaylorPolynomial(coefficients, error, 4)
+    interval = SimpleNamespace(typical=arb(window[1]), width=mpq(2), high=mpq(4), taylor=lambda *_: taylor)
+    walk = _Walk(Axis(equation_of("r")), tuple(map(mpq, window)), 8, WorkBudget())
+    assert (walk._step(interval) is not None) == is_a_step
+    assert constant_term(interval, taylor, mpq(3, 2)) == coefficients[0] - 96
 
 
 @pytest.mark.parametrize(
@@ -262,29 +268,29 @@ def test_a_step_is_never_steeper_than_is_allowed(coefficients, error, window, is
 )
 def test_every_move_is_what_it_claims(potential, low, high):
     """The moves leave no gap but in a leap, and there the potential is above the energy."""
-    start, *moves = path(Axis(equation_of(potential)), mpq(low), mpq(high), 10, Work())
+    start, *moves = path(Axis(equation_of(potential)), mpq(low), mpq(high), 10, WorkBudget())
     r, is_leaping = start.r, False
-    assert moves[-1] == Leap(True) and Leap(True) not in moves[:-1]
+    assert moves[-1] == BarrierCrossing(True) and BarrierCrossing(True) not in moves[:-1]
     for move in [*moves, Joint(mpq(200), mpq(200), 0)]:
-        if isinstance(move, Leap):
+        if isinstance(move, BarrierCrossing):
             is_leaping = True
             continue
-        first, last = (move.cell.low, move.cell.high) if isinstance(move, Step) else move[:2]
+        first, last = (move.interval.low, move.interval.high) if isinstance(move, TaylorStep) else move[:2]
         assert first == r or is_leaping and first > r
         assert all(value_of(potential, ball(r + (first - r) * i / 301)) > high for i in range(302 * is_leaping))
-        if isinstance(move, Step):
+        if isinstance(move, TaylorStep):
             assert abs(value_of(potential, ball(last)) - high) * ball(last - first) ** 2 <= STEEPEST
         r, is_leaping = last, False
 
 
 def test_a_barrier_rests_on_the_range_and_not_on_a_typical_value():
-    cell = cell_of("1", 1, "9/8")
-    cell.range, cell._middle = arb(2, 0.5), (arb(-100), 0)
-    walk = _Walk(Axis(equation_of("r")), (mpq(2), mpq(2)), 8, Work())
-    walk._ahead = [Joint(2, 2, 0), cell]
+    interval = cell_of("1", 1, "9/8")
+    interval.range, interval._middle = arb(2, 0.5), (arb(-100), 0)
+    walk = _Walk(Axis(equation_of("r")), (mpq(2), mpq(2)), 8, WorkBudget())
+    walk._ahead = [Joint(2, 2, 0), interval]
     assert walk._barrier() == []
 
 
 def test_no_path_goes_above_the_threshold():
     with pytest.raises(AssertionError):
-        path(Axis(equation_of("1")), mpq(0), mpq(1), 10, Work())
+        path(Axis(equation_of("1")), mpq(0), mpq(1), 10, WorkBudget())

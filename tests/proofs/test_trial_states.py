@@ -9,7 +9,7 @@ from flint import arb, arb_mat
 
 from lagexact.numbers.balls import ends, precision
 from lagexact.spectra import iterative, trial_states
-from lagexact.spectra.trial_states import Rounded
+from lagexact.spectra.trial_states import RoundedMatrix
 
 EPSILON = np.finfo(float).eps
 LADDER = np.diag([1.0, 2.0, 3.0, 4.0])
@@ -17,7 +17,7 @@ LADDER = np.diag([1.0, 2.0, 3.0, 4.0])
 
 def vague(middle, radius=0.0):
     middle = np.array(middle, dtype=float)
-    return Rounded(middle, np.zeros_like(middle) + radius)
+    return RoundedMatrix(middle, np.zeros_like(middle) + radius)
 
 
 def exact(array):
@@ -80,11 +80,11 @@ def claimed(kind, monkeypatch, h, s, values, rows, wanted=1):
     """The frame that is proven from these claimed eigenpairs."""
     if kind == "double":
         monkeypatch.setattr(
-            trial_states, "double_eigenpairs", lambda *_: (np.array(values, float), np.array(rows, float).T)
+            trial_states, "binary64_eigenpairs", lambda *_: (np.array(values, float), np.array(rows, float).T)
         )
-        return trial_states.double_frame(vague(h), None if s is None else vague(s), wanted)
+        return trial_states.trials_in_binary64(vague(h), None if s is None else vague(s), wanted)
     monkeypatch.setattr(trial_states, "_wide_eigenpairs", lambda *_: (list(map(arb, values)), arb_mat(rows.tolist())))
-    return trial_states.wide_frame(
+    return trial_states.trials_in_multiprecision(
         arb_mat(h.tolist()), arb_mat((np.eye(len(h)) if s is None else s).tolist()), wanted, 192
     )
 
@@ -107,19 +107,19 @@ def test_false_eigenpairs_give_no_frame(kind, monkeypatch):
 
 
 def test_true_eigenpairs_give_a_frame():
-    assert trial_states.double_frame(vague(LADDER), None, 2).inverse_norm == 1
-    assert float(trial_states.double_frame(vague(LADDER), vague(4 * np.eye(4)), 2).shift) == 0.625
+    assert trial_states.trials_in_binary64(vague(LADDER), None, 2).inverse_norm == 1
+    assert float(trial_states.trials_in_binary64(vague(LADDER), vague(4 * np.eye(4)), 2).shift) == 0.625
 
 
 @pytest.mark.parametrize("matrix", [vague(LADDER, 1 - np.eye(4)), vague(LADDER * 1e100), vague(LADDER * 1e-101)])
 def test_what_binary64_cannot_bound_gives_no_frame(matrix):
-    assert trial_states.double_frame(matrix, None, 1) is None
+    assert trial_states.trials_in_binary64(matrix, None, 1) is None
 
 
 def large(h, radius=0.0):
     whole = vague(h, radius)
-    strips = [Rounded(whole.middle[part], whole.radius[part]) for part in (slice(1), slice(1, 3), slice(3, 4))]
-    return iterative.Large(4, lambda x: x @ h, lambda x: x, lambda: strips, 1.0)
+    strips = [RoundedMatrix(whole.middle[part], whole.radius[part]) for part in (slice(1), slice(1, 3), slice(3, 4))]
+    return iterative.MatrixFreeHamiltonian(4, lambda x: x @ h, lambda x: x, lambda: strips, 1.0)
 
 
 def test_cholesky_proves_no_count_that_misses_a_level():
@@ -154,5 +154,5 @@ def test_the_diagonal_is_lowered_by_all_that_rounding_can_do(monkeypatch, scale)
 )
 def test_an_iteration_that_skips_a_level_gives_no_frame(monkeypatch, found, floor, shift):
     monkeypatch.setattr(iterative, "_lowest", lambda *_: (LADDER.diagonal()[found], np.eye(4)[found], 0.0))
-    proven = iterative.iterative_frame(large(LADDER), 1, 1, floor)
+    proven = iterative.trials_by_iteration(large(LADDER), 1, 1, floor)
     assert proven is None if shift is None else (proven.values, proven.shift, proven.inverse_norm) == ([1], shift, 1)

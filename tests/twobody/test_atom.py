@@ -72,13 +72,13 @@ def test_a_size_for_each_l(cli):
 
 @pytest.mark.parametrize("options", [{"charge": 1}, {"charge": 2, "L": 1, "spin": 1}, {"charge": 30, "L": 2}])
 @pytest.mark.filterwarnings("ignore:.*above the threshold")
-def test_the_iterative_frame_agrees_with_lapack(options, monkeypatch):
+def test_the_iterative_trial_states_agree_with_lapack(options, monkeypatch):
     def levels():
         return [level.value.decimal(25) for level in lx.atom(size=7, lmax=2, levels=2, **options)]
 
     dense = levels()
     monkeypatch.setattr(two_electrons, "DENSE_STATES", 0)
-    monkeypatch.setattr(two_electrons, "double_frame", None)
+    monkeypatch.setattr(two_electrons, "trials_in_binary64", None)
     assert levels() == dense
 
 
