@@ -12,10 +12,18 @@ from flint import acb, arb
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.analysis.growth import OCTAVES, Far, NoBoundError
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, Expansion, NoGermError, Place, disc, root_at
+from lagexact.analysis.growth import OCTAVES, AsymptoticBounds, NoBoundError
+from lagexact.analysis.local_expansion import (
+    ANALYSIS_BITS,
+    INFINITY,
+    LocalAlgebra,
+    NoExpansionError,
+    Place,
+    disc,
+    root_at,
+)
 from lagexact.analysis.steps import Segment, segments, zero_of
-from lagexact.analysis.values import Function, NotRealError, constant_ball, require_finite, shown, sign_of
+from lagexact.analysis.values import BallFunction, NotRealError, constant_ball, require_finite, shown, sign_of
 from lagexact.errors import DivergentError, LagexactError, LimitError, UndecidedError
 from lagexact.forms.form import Form
 from lagexact.forms.functions import PI, logarithm
@@ -74,8 +82,10 @@ def leading_terms(function: Form, end: End) -> list[Singularity]:
     """The first term of each part of the germ, the most singular first."""
     assert end.root
     with precision(ANALYSIS_BITS):
-        germ = Expansion(end.place, end.root, acb(0), 1).of(function)
-        terms = [Singularity(mpq(p.shift) / end.root, p.logs, p.balls[0].real / (-end.root) ** p.logs) for p in germ]
+        expansion = LocalAlgebra(end.place, end.root, acb(0), 1).of(function)
+        terms = [
+            Singularity(mpq(p.shift) / end.root, p.logs, p.balls[0].real / (-end.root) ** p.logs) for p in expansion
+        ]
     return sorted(terms, key=lambda term: (term.power, -term.logs))
 
 
@@ -85,12 +95,12 @@ def _end(function: Form, place: Place, room: arb) -> End | None:
     try:
         if place.position is not None and (root := root_at(function, place)):
             for octave in range(-(-first // root), first + _FINEST):
-                with suppress(NoGermError):
-                    Expansion(place, root, disc(arb((1, -octave))), 1).of(function)
+                with suppress(NoExpansionError):
+                    LocalAlgebra(place, root, disc(arb((1, -octave))), 1).of(function)
                     return End(place, root, octave)
         for octave in OCTAVES:
             with suppress(NoBoundError):
-                Far(place, octave + first).of(function)
+                AsymptoticBounds(place, octave + first).of(function)
                 return End(place, None, octave + first)
     except NotRealError as error:
         side = "at" if place.position is None else "just above" if place.side > 0 else "just below"
@@ -114,8 +124,10 @@ def _simple_numbers(function: Form, around: arb) -> Iterator[Form]:
             found = simplest_between(to_fraction(low), to_fraction(high))
             yield from [Exact(found)] * (found.denominator < _SIMPLE_DENOMINATOR)
 
-    for shape in function.shapes():
-        if shape.argument.derivative().is_constant and constant_ball(zero := zero_of(shape.argument)).overlaps(around):
+    for composite in function.composites():
+        if composite.argument.derivative().is_constant and constant_ball(zero := zero_of(composite.argument)).overlaps(
+            around
+        ):
             yield zero
     yield from map(Form.constant, simplest(around))
     yield from (
@@ -139,7 +151,7 @@ def _is_inside(position: Form, segment: Segment) -> bool:
 def _singular_point(segment: Segment, low: arb, high: arb) -> Form | None:
     """A point inside the segment at which it is not analytic, or None if it is proven analytic from `low` to `high`."""
     function = segment.function
-    evaluate, waiting, deepest = Function(function), [(low.lower(), high.upper())], 8
+    evaluate, waiting, deepest = BallFunction(function), [(low.lower(), high.upper())], 8
     for _ in range(limits.BOXES):
         if not waiting:
             return None
@@ -202,7 +214,7 @@ def _stretch(segment: Segment, allows_poles: bool) -> Stretch | Form:
 @lru_cache(256)
 def chart(function: Form, allows_poles: bool = False) -> tuple[Stretch, ...]:
     """For a function with no delta function in it. Unless it `allows_poles`, the first that it finds is an error."""
-    for form in (function, *(shape.argument for shape in function.shapes())):
+    for form in (function, *(composite.argument for composite in function.composites())):
         for term in form.terms:
             require_finite(term.factor)
     stretches: list[Stretch] = []

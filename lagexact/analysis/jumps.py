@@ -19,37 +19,37 @@ from lagexact.analysis.chart import chart
 from lagexact.analysis.local_expansion import ANALYSIS_BITS, Place
 from lagexact.analysis.one_sided import limit
 from lagexact.analysis.steps import Segment, beside, edges, segments, zero_of
-from lagexact.analysis.values import Function, constant_ball, shown, sign_of
+from lagexact.analysis.values import BallFunction, constant_ball, shown, sign_of
 from lagexact.errors import LagexactError, UndecidedError
 from lagexact.forms.form import UNIT, Form, R
 from lagexact.forms.functions import apply_kind
-from lagexact.forms.terms import Kind, RadialTerm, Shape, Shapes
+from lagexact.forms.terms import Composite, Composites, FunctionKind, RadialTerm
 from lagexact.numbers.balls import precision
 
 _SIDES = -1, 1
 
 
-class _Source(NamedTuple):
+class _DeltaTerm(NamedTuple):
     """The terms cofactor(r) × `deltas` × (d/dr)^order, where `deltas` are the shapes that live on points."""
 
     cofactor: Form
-    deltas: Shapes
+    deltas: Composites
     order: int
 
 
-def _sources(form: Form) -> list[_Source]:
-    cofactors: dict[tuple[Shapes, int], Form] = {}
+def _delta_terms(form: Form) -> list[_DeltaTerm]:
+    cofactors: dict[tuple[Composites, int], Form] = {}
     for term, q in form.radial():
-        if deltas := frozenset(item for item in term.shapes if item[0].is_pointlike):
-            rest = Form.of(term._replace(shapes=term.shapes - deltas, order=0), q)
+        if deltas := frozenset(item for item in term.composites if item[0].is_pointlike):
+            rest = Form.of(term._replace(composites=term.composites - deltas, order=0), q)
             cofactors[deltas, term.order] = cofactors.get((deltas, term.order), Form()) + rest
-    return [_Source(cofactor, *key) for key, cofactor in cofactors.items()]
+    return [_DeltaTerm(cofactor, *key) for key, cofactor in cofactors.items()]
 
 
 def _window(segment: Segment) -> Form:
     """1 on the segment, and 0 elsewhere."""
-    above = apply_kind(Kind.STEP, R - segment.low) if segment.low else UNIT
-    return above if segment.high is None else above * apply_kind(Kind.STEP, segment.high - R)
+    above = apply_kind(FunctionKind.STEP, R - segment.low) if segment.low else UNIT
+    return above if segment.high is None else above * apply_kind(FunctionKind.STEP, segment.high - R)
 
 
 def _touches(segment: Segment, position: Form) -> bool:
@@ -58,14 +58,19 @@ def _touches(segment: Segment, position: Form) -> bool:
 
 def _breaks_at(function: Form, position: Form) -> bool:
     """Whether a root, a logarithm or the like is singular there. A mere pole makes no delta function."""
-    doubtful = (item for item in function.powers_of_shapes() if item[0].may_break(item[1]))
-    return not all(Function(Form.shaped(*item)).real(constant_ball(position)).is_finite() for item in doubtful)
+    doubtful = (item for item in function.powers_of_composites() if item[0].may_break(item[1]))
+    return not all(
+        BallFunction(Form.of_composite(*item)).real(constant_ball(position)).is_finite() for item in doubtful
+    )
 
 
 def _candidates(function: Form, live: list[Segment]) -> set[Form]:
     """The points at which a function may jump, on the segments where they matter and at their ends."""
     found = set(edges(function))
-    if any(shape.kind is not Kind.STEP and shape.may_break(own) for shape, own in function.powers_of_shapes()):
+    if any(
+        composite.kind is not FunctionKind.STEP and composite.may_break(own)
+        for composite, own in function.powers_of_composites()
+    ):
         for stretch in (stretch for segment in live for stretch in chart(function * _window(segment), True)):
             positions = (end.place.position for end in (stretch.low, stretch.high))
             found |= {position for position in positions if position and _breaks_at(stretch.function, position)}
@@ -85,29 +90,29 @@ def _require_harmless(function: Form, cofactor: Form, position: Form, primes: in
             slope = slope.derivative()
 
 
-def _jump(shape: Shape, cofactor: Form, position: Form) -> Form:
+def _jump(composite: Composite, cofactor: Form, position: Form) -> Form:
     """The size of the jump of the shape's argument."""
     limits = []
     for side in _SIDES:
         try:
-            limits.append(limit(beside(shape.argument, position, side), Place(position, side)))
+            limits.append(limit(beside(composite.argument, position, side), Place(position, side)))
         except LagexactError:
             if beside(cofactor, position, side):
                 raise
             return Form()  # The function has no values on this side, where a step turns the operator off.
     below, above = limits
     if below is None or above is None:
-        _require_harmless(shape.argument, cofactor, position, shape.primes)
+        _require_harmless(composite.argument, cofactor, position, composite.primes)
         return Form()
     return above - below
 
 
-def _strengths(shape: Shape, cofactor: Form) -> dict[Form, Form]:
+def _strengths(composite: Composite, cofactor: Form) -> dict[Form, Form]:
     """The constant that multiplies each delta function of a shape, by its position."""
-    if shape.kind is Kind.DELTA:
-        return {zero_of(shape.argument): UNIT}
-    positions = _candidates(shape.argument, segments(cofactor))
-    return {position: jump for position in positions if (jump := _jump(shape, cofactor, position))}
+    if composite.kind is FunctionKind.DELTA:
+        return {zero_of(composite.argument): UNIT}
+    positions = _candidates(composite.argument, segments(cofactor))
+    return {position: jump for position in positions if (jump := _jump(composite, cofactor, position))}
 
 
 def _no_value(position: Form) -> LagexactError:
@@ -122,29 +127,33 @@ def _spread(cofactor: Form, place: Place, primes: int) -> Iterator[Form]:
         if (value := limit(slope, place)) is None:
             raise LagexactError(f"a delta function meets a singular point of the operator at {shown(place.position)}")
         yield (
-            value * Form.shaped(Shape(Kind.DELTA, R - place.position, primes - i)) * ((-1) ** i * math.comb(primes, i))
+            value
+            * Form.of_composite(Composite(FunctionKind.DELTA, R - place.position, primes - i))
+            * ((-1) ** i * math.comb(primes, i))
         )
         slope = slope.derivative() if i < primes else slope
 
 
-def _deltas(source: _Source, side: int) -> Iterator[Form]:
-    strengths = [_strengths(shape, source.cofactor) for shape, _ in source.deltas]
-    (shape, exponent), *others = source.deltas
+def _deltas(delta_term: _DeltaTerm, side: int) -> Iterator[Form]:
+    strengths = [_strengths(composite, delta_term.cofactor) for composite, _ in delta_term.deltas]
+    (composite, exponent), *others = delta_term.deltas
     for position in set(strengths[0]).intersection(*strengths):  # Elsewhere one of the factors is 0.
         if others or exponent != 1:
             raise LagexactError(f"a delta function cannot be squared, as it is at {shown(position)}")
-        for delta in _spread(source.cofactor, Place(position, side), shape.primes):
-            yield delta * strengths[0][position] * Form.of(RadialTerm(order=source.order))
+        for delta in _spread(delta_term.cofactor, Place(position, side), composite.primes):
+            yield delta * strengths[0][position] * Form.of(RadialTerm(order=delta_term.order))
 
 
 @lru_cache(512)
 def with_deltas(form: Form) -> Form:
     """The same operator, in which every delta function is explicit and has a constant coefficient."""
-    if not (sources := _sources(form)):
+    if not (delta_terms := _delta_terms(form)):
         return form
     with precision(ANALYSIS_BITS):
-        below, above = (sum((x for source in sources for x in _deltas(source, side)), Form()) for side in _SIDES)
+        below, above = (
+            sum((x for delta_term in delta_terms for x in _deltas(delta_term, side)), Form()) for side in _SIDES
+        )
     for term, _ in (above - below).radial():
-        ((shape, _),) = term.shapes
-        raise _no_value(zero_of(shape.argument))
+        ((composite, _),) = term.composites
+        raise _no_value(zero_of(composite.argument))
     return form.ordinary() + Form(form.momentum()) + above

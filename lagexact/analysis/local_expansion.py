@@ -20,13 +20,13 @@ from lagexact.analysis.values import NotRealError, constant_ball, exponent_of
 from lagexact.errors import UndecidedError
 from lagexact.forms.form import UNIT, Form
 from lagexact.forms.functions import PI, apply_kind, power
-from lagexact.forms.terms import Kind, RadialTerm
+from lagexact.forms.terms import FunctionKind, RadialTerm
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import SQRT_PI, inverse
 from lagexact.numbers.rational import Rational, plain
 
-Coefficients = Callable[[int], Form]
+ExactCoefficients = Callable[[int], Form]
 """The exact Taylor coefficients, by their order."""
 _MOST_CANCELLED = 16
 _SPARE_TERMS = 3 * _MOST_CANCELLED
@@ -44,7 +44,7 @@ class Place(NamedTuple):
 ORIGIN, INFINITY = Place(Form(), 1), Place(None, -1)
 
 
-class NoGermError(UndecidedError):
+class NoExpansionError(UndecidedError):
     """The function has no such series here, as exp(−1/r) at 0; or the disc is too wide to prove it."""
 
     def __str__(self) -> str:
@@ -55,23 +55,23 @@ class _NeedsRootError(Exception):
     """Fractional powers of u are mixed inside a function. Its argument is the denominator that clears them."""
 
 
-class Part(NamedTuple):
+class SeriesPart(NamedTuple):
     """u^shift log(u)^logs A(u)."""
 
     shift: Rational
     logs: int
     balls: acb_series
-    exact: Coefficients
+    exact: ExactCoefficients
 
 
-Germ = list[Part]
+LocalExpansion = list[SeriesPart]
 
 
-def _exact_product(f: Coefficients, g: Coefficients) -> Coefficients:
+def _exact_product(f: ExactCoefficients, g: ExactCoefficients) -> ExactCoefficients:
     return cache(lambda n: sum((f(k) * g(n - k) for k in range(n + 1)), Form()))
 
 
-def _exact_power(g: Coefficients, exponent: Rational) -> Coefficients:
+def _exact_power(g: ExactCoefficients, exponent: Rational) -> ExactCoefficients:
     """f = g^e, from g f' = e f g'."""
 
     @cache
@@ -84,24 +84,24 @@ def _exact_power(g: Coefficients, exponent: Rational) -> Coefficients:
     return f
 
 
-def _exact_function(kind: Kind, g: Coefficients) -> Coefficients:
+def _exact_function(kind: FunctionKind, g: ExactCoefficients) -> ExactCoefficients:
     """f = F(g), from f' = F'(g) g'."""
 
     @cache
-    def slope() -> tuple[Coefficients, Form]:
+    def slope() -> tuple[ExactCoefficients, Form]:
         """F'(g), as a series and a constant."""
         square = _exact_product(g, g)
         match kind:
-            case Kind.LOG:
+            case FunctionKind.LOG:
                 return _exact_power(g, -1), UNIT
-            case Kind.SIN:
-                return _exact_function(Kind.COS, g), UNIT
-            case Kind.COS:
-                return _exact_function(Kind.SIN, g), -UNIT
-            case Kind.ATAN:
+            case FunctionKind.SIN:
+                return _exact_function(FunctionKind.COS, g), UNIT
+            case FunctionKind.COS:
+                return _exact_function(FunctionKind.SIN, g), -UNIT
+            case FunctionKind.ATAN:
                 return _exact_power(lambda n: square(n) + int(n == 0), -1), UNIT
-            case Kind.ERFC:
-                return _exact_function(Kind.EXP, lambda n: -square(n)), Form.constant(-2 * inverse(SQRT_PI))
+            case FunctionKind.ERFC:
+                return _exact_function(FunctionKind.EXP, lambda n: -square(n)), Form.constant(-2 * inverse(SQRT_PI))
         return f, UNIT
 
     @cache
@@ -114,7 +114,7 @@ def _exact_function(kind: Kind, g: Coefficients) -> Coefficients:
     return f
 
 
-def _without_leading_zeros(part: Part) -> Part:
+def _without_leading_zeros(part: SeriesPart) -> SeriesPart:
     """Move the zeros at the start of a series into its power of u.
 
     A series that shows no end to its zeros, as that of log(1) does, loses only those that could be taken for a pole.
@@ -127,132 +127,134 @@ def _without_leading_zeros(part: Part) -> Part:
             break
         dropped += 1
     balls = acb_series(part.balls.coeffs()[dropped:], prec=part.balls.prec - dropped)
-    return Part(part.shift + dropped, part.logs, balls, lambda n: part.exact(n + dropped))
+    return SeriesPart(part.shift + dropped, part.logs, balls, lambda n: part.exact(n + dropped))
 
 
 def _require_positive(value: acb) -> None:
     if value.real < 0:
         raise NotRealError("the operator is not real: it takes a root or a logarithm of a negative value")
     if not value.real > 0:
-        raise NoGermError
+        raise NoExpansionError
 
 
-class Expansion:
+class LocalAlgebra:
     """The arithmetic of germs at one place, with `terms` Taylor coefficients about `centre`."""
 
     def __init__(self, place: Place, root: int, centre: acb, terms: int) -> None:
         self._centre, self._terms, self._length = centre, terms, terms + _SPARE_TERMS
-        self._known: dict[Form, Germ] = {}
+        self._known: dict[Form, LocalExpansion] = {}
         if place.position is None:
             self.r = [self._constant(UNIT)._replace(shift=-root)]
         else:
             distance = self._constant(UNIT * place.side)._replace(shift=root)
             self.r = self._sum([distance, self._constant(place.position)] if place.position else [distance])
 
-    def _constant(self, form: Form) -> Part:
-        return Part(0, 0, acb_series([constant_ball(form)], prec=self._length), lambda n: Form() if n else form)
+    def _constant(self, form: Form) -> SeriesPart:
+        return SeriesPart(0, 0, acb_series([constant_ball(form)], prec=self._length), lambda n: Form() if n else form)
 
-    def _lowered(self, part: Part, shift: Rational) -> Part:
+    def _lowered(self, part: SeriesPart, shift: Rational) -> SeriesPart:
         """The same function, with some of its power of u moved into the series."""
         count = int(part.shift - shift)
         if not count:
             return part
         factor = acb_series((acb_poly([self._centre, 1]) ** count).coeffs(), prec=self._length)
-        return Part(shift, part.logs, part.balls * factor, lambda n: part.exact(n - count) if n >= count else Form())
+        return SeriesPart(
+            shift, part.logs, part.balls * factor, lambda n: part.exact(n - count) if n >= count else Form()
+        )
 
-    def _like_parts(self, parts: Germ) -> Part:
+    def _like_parts(self, parts: LocalExpansion) -> SeriesPart:
         shift = min(part.shift for part in parts)
         lowered = [self._lowered(part, shift) for part in parts]
         balls = sum((part.balls for part in lowered[1:]), lowered[0].balls)
         exact = cache(lambda n: sum((part.exact(n) for part in lowered), Form()))
-        return _without_leading_zeros(Part(shift, parts[0].logs, balls, exact))
+        return _without_leading_zeros(SeriesPart(shift, parts[0].logs, balls, exact))
 
-    def _sum(self, parts: Germ) -> Germ:
-        groups: dict[tuple[Rational, int], Germ] = {}
+    def _sum(self, parts: LocalExpansion) -> LocalExpansion:
+        groups: dict[tuple[Rational, int], LocalExpansion] = {}
         for part in parts:
             groups.setdefault((part.shift % 1, part.logs), []).append(part)
         return [self._like_parts(group) for group in groups.values()]
 
-    def product(self, first: Germ, second: Germ) -> Germ:
+    def product(self, first: LocalExpansion, second: LocalExpansion) -> LocalExpansion:
         parts = [
-            Part(a.shift + b.shift, a.logs + b.logs, a.balls * b.balls, _exact_product(a.exact, b.exact))
+            SeriesPart(a.shift + b.shift, a.logs + b.logs, a.balls * b.balls, _exact_product(a.exact, b.exact))
             for a in first
             for b in second
         ]
         return self._sum(parts) if len(parts) > 1 else parts
 
     @staticmethod
-    def _single(germ: Germ) -> Part:
-        if not germ or any(part.logs for part in germ):
-            raise NoGermError
-        if len(germ) > 1:
-            raise _NeedsRootError((germ[0].shift - germ[1].shift).denominator)
-        return germ[0]
+    def _single(expansion: LocalExpansion) -> SeriesPart:
+        if not expansion or any(part.logs for part in expansion):
+            raise NoExpansionError
+        if len(expansion) > 1:
+            raise _NeedsRootError((expansion[0].shift - expansion[1].shift).denominator)
+        return expansion[0]
 
-    def power(self, germ: Germ, exponent: Rational) -> Germ:
-        if exponent == 1 or isinstance(exponent, int) and exponent > 0 and (len(germ) != 1 or germ[0].logs):
-            return reduce(self.product, [germ] * int(exponent))
-        part = self._single(germ)
+    def power(self, expansion: LocalExpansion, exponent: Rational) -> LocalExpansion:
+        if exponent == 1 or isinstance(exponent, int) and exponent > 0 and (len(expansion) != 1 or expansion[0].logs):
+            return reduce(self.product, [expansion] * int(exponent))
+        part = self._single(expansion)
         if not isinstance(exponent, int):
             _require_positive(part.balls[0])
         elif exponent < 0 and part.balls[0].contains(0):
-            raise NoGermError
+            raise NoExpansionError
         balls = part.balls ** ball(exponent)
-        return [Part(plain(part.shift * exponent), 0, balls, _exact_power(part.exact, exponent))]
+        return [SeriesPart(plain(part.shift * exponent), 0, balls, _exact_power(part.exact, exponent))]
 
-    def _logarithm(self, germ: Germ) -> Germ:
-        part = self._single(germ)
+    def _logarithm(self, expansion: LocalExpansion) -> LocalExpansion:
+        part = self._single(expansion)
         _require_positive(part.balls[0])
-        is_pure_power = germ is self.r and part.shift
-        series = Part(0, 0, part.balls.log(), _exact_function(Kind.LOG, part.exact))
+        is_pure_power = expansion is self.r and part.shift
+        series = SeriesPart(0, 0, part.balls.log(), _exact_function(FunctionKind.LOG, part.exact))
         parts = [] if is_pure_power else [_without_leading_zeros(series)]
         return parts + ([self._constant(UNIT * part.shift)._replace(logs=1)] if part.shift else [])
 
-    def _atan_of_large(self, part: Part) -> Germ:
+    def _atan_of_large(self, part: SeriesPart) -> LocalExpansion:
         """atan(x) = ±π/2 − atan(1/x), with the sign of x."""
         if part.balls[0].real.contains(0):
-            raise NoGermError
+            raise NoExpansionError
         right_angle = self._constant(PI * (HALF if part.balls[0].real > 0 else -HALF))
-        rest = self.product([self._constant(-UNIT)], self._applied(Kind.ATAN, self.power([part], -1)))
+        rest = self.product([self._constant(-UNIT)], self._applied(FunctionKind.ATAN, self.power([part], -1)))
         return self._sum([right_angle, *rest])
 
-    def _applied(self, kind: Kind, germ: Germ) -> Germ:
-        if kind in (Kind.ITSELF, Kind.LOG):
-            return germ if kind is Kind.ITSELF else self._logarithm(germ)
-        part = self._single(germ)
-        if kind is Kind.ATAN and part.shift < 0:
+    def _applied(self, kind: FunctionKind, expansion: LocalExpansion) -> LocalExpansion:
+        if kind in (FunctionKind.ITSELF, FunctionKind.LOG):
+            return expansion if kind is FunctionKind.ITSELF else self._logarithm(expansion)
+        part = self._single(expansion)
+        if kind is FunctionKind.ATAN and part.shift < 0:
             return self._atan_of_large(part)
-        if part.shift < 0 or kind >= Kind.STEP:
-            raise NoGermError
+        if part.shift < 0 or kind >= FunctionKind.STEP:
+            raise NoExpansionError
         if part.shift.denominator > 1:
             raise _NeedsRootError(part.shift.denominator)
         part = self._lowered(part, 0)
-        if kind is Kind.ATAN and part.balls[0].real.contains(0) and not abs(part.balls[0].imag) < 1:
-            raise NoGermError
+        if kind is FunctionKind.ATAN and part.balls[0].real.contains(0) and not abs(part.balls[0].imag) < 1:
+            raise NoExpansionError
         balls = getattr(part.balls, kind.name.lower())()
-        return [_without_leading_zeros(Part(0, 0, balls, _exact_function(kind, part.exact)))]
+        return [_without_leading_zeros(SeriesPart(0, 0, balls, _exact_function(kind, part.exact)))]
 
-    def _term(self, term: RadialTerm, q: mpq) -> Germ:
+    def _term(self, term: RadialTerm, q: mpq) -> LocalExpansion:
         factors = [[self._constant(Form.constant_of(term, q))]]
         factors += [self.power(self.r, term.power)] if term.power else []
         factors += [self.power(self._logarithm(self.r), term.log_power)] if term.log_power else []
-        factors += [self._applied(Kind.EXP, self._of(exponent))] if (exponent := exponent_of(term)) else []
-        for shape, own in term.shapes:
-            if shape.kind is not Kind.EXP:
-                factors.append(self.power(self._applied(shape.kind, self._of(shape.argument)), own))
+        factors += [self._applied(FunctionKind.EXP, self._of(exponent))] if (exponent := exponent_of(term)) else []
+        for composite, own in term.composites:
+            if composite.kind is not FunctionKind.EXP:
+                factors.append(self.power(self._applied(composite.kind, self._of(composite.argument)), own))
         return reduce(self.product, factors)
 
-    def _of(self, form: Form) -> Germ:
+    def _of(self, form: Form) -> LocalExpansion:
         if form not in self._known:
             self._known[form] = self._sum([part for item in form.radial() for part in self._term(*item)])
         return self._known[form]
 
-    def of(self, form: Form) -> Germ:
+    def of(self, form: Form) -> LocalExpansion:
         """Raises NoGermError unless each series has `terms` finite coefficients."""
-        germ = self._of(form)
-        if not all(part.balls.prec >= self._terms and part.balls[0].is_finite() for part in germ):
-            raise NoGermError
-        return germ
+        expansion = self._of(form)
+        if not all(part.balls.prec >= self._terms and part.balls[0].is_finite() for part in expansion):
+            raise NoExpansionError
+        return expansion
 
 
 def disc(radius: arb) -> acb:
@@ -266,10 +268,10 @@ def root_at(form: Form, place: Place) -> int | None:
     with precision(ANALYSIS_BITS):
         while root <= _LARGEST_ROOT:
             try:
-                Expansion(place, root, acb(0), 1).of(form)
+                LocalAlgebra(place, root, acb(0), 1).of(form)
                 return root
             except _NeedsRootError as needed:
                 root *= int(needed.args[0])
-            except NoGermError:
+            except NoExpansionError:
                 break
     return None

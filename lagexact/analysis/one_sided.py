@@ -5,12 +5,12 @@ from functools import lru_cache
 
 from flint import acb
 
-from lagexact.analysis.growth import far_bounds
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, Expansion, Place, root_at
+from lagexact.analysis.growth import asymptotic_bounds
+from lagexact.analysis.local_expansion import ANALYSIS_BITS, LocalAlgebra, Place, root_at
 from lagexact.analysis.values import constant_ball, exponent_of
 from lagexact.forms.form import Form
 from lagexact.forms.functions import PI, apply_kind, exponential, power
-from lagexact.forms.terms import Kind, RadialTerm, Shape
+from lagexact.forms.terms import Composite, FunctionKind, RadialTerm
 from lagexact.numbers.balls import precision
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.rational import Rational
@@ -20,23 +20,27 @@ _BOUNDED = 0, 0, 0
 
 
 def _vanishes(function: Form, place: Place) -> bool:
-    return any(bound.high and bound.high.rates < _BOUNDED for _, bound in far_bounds(function, place))
+    return any(bound.high and bound.high.rates < _BOUNDED for _, bound in asymptotic_bounds(function, place))
 
 
 def _infinite_sign(function: Form, place: Place) -> int:
     """1 or −1 if the function is proven to go to that infinity, and otherwise 0."""
-    return next((bound.sign for _, bound in far_bounds(function, place) if bound.low and bound.low.rates > _BOUNDED), 0)
+    return next(
+        (bound.sign for _, bound in asymptotic_bounds(function, place) if bound.low and bound.low.rates > _BOUNDED), 0
+    )
 
 
-def _shape_limit(shape: Shape, exponent: Rational, place: Place) -> Form | None:
+def _composite_limit(composite: Composite, exponent: Rational, place: Place) -> Form | None:
     """Each function is continuous wherever it is finite. atan and erfc have limits at infinity too."""
-    inner = limit(shape.argument, place)
+    inner = limit(composite.argument, place)
     if inner is not None:
-        if shape.kind is Kind.LOG and not constant_ball(inner) > 0:
+        if composite.kind is FunctionKind.LOG and not constant_ball(inner) > 0:
             return None
-        value = apply_kind(shape.kind, inner)
-    elif shape.kind in (Kind.ATAN, Kind.ERFC) and (sign := _infinite_sign(shape.argument, place)):
-        value = PI * (sign * HALF) if shape.kind is Kind.ATAN else Form.constant(1 - sign)
+        value = apply_kind(composite.kind, inner)
+    elif composite.kind in (FunctionKind.ATAN, FunctionKind.ERFC) and (
+        sign := _infinite_sign(composite.argument, place)
+    ):
+        value = PI * (sign * HALF) if composite.kind is FunctionKind.ATAN else Form.constant(1 - sign)
     else:
         return None
     return None if exponent < 0 and constant_ball(value).contains(0) else power(value, exponent)
@@ -47,7 +51,11 @@ def _term_limit(term: RadialTerm, place: Place) -> Form | None:
         return Form()
     exponent = limit(exponent_of(term), place)
     plain = limit(Form.of(RadialTerm(term.power, log_power=term.log_power, factor=term.factor)), place)
-    others = [_shape_limit(shape, own, place) for shape, own in term.shapes if shape.kind is not Kind.EXP]
+    others = [
+        _composite_limit(composite, own, place)
+        for composite, own in term.composites
+        if composite.kind is not FunctionKind.EXP
+    ]
     if exponent is None or plain is None or None in others:
         return None
     return math.prod((factor for factor in others if factor is not None), start=plain * exponential(exponent))
@@ -58,10 +66,10 @@ def limit(function: Form, place: Place) -> Form | None:
     """For a function with no step in it, at a place with r > 0. None if no finite limit is proven."""
     with precision(ANALYSIS_BITS):
         if root := root_at(function, place):
-            germ = Expansion(place, root, acb(0), 1).of(function)
-            if any(part.shift < 0 or part.shift == 0 and part.logs for part in germ):
+            expansion = LocalAlgebra(place, root, acb(0), 1).of(function)
+            if any(part.shift < 0 or part.shift == 0 and part.logs for part in expansion):
                 return None
-            return sum((part.exact(0) for part in germ if part.shift == 0), Form())
+            return sum((part.exact(0) for part in expansion if part.shift == 0), Form())
         total = Form()
         for term, q in function.radial():
             if (value := _term_limit(term, place)) is None:

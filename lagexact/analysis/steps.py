@@ -8,7 +8,7 @@ from lagexact.analysis.values import shown, sign_of
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form, R
 from lagexact.forms.functions import apply_kind, power
-from lagexact.forms.terms import Kind, Shape
+from lagexact.forms.terms import Composite, FunctionKind
 
 
 class Segment(NamedTuple):
@@ -32,20 +32,22 @@ def zero_of(linear: Form) -> Form:
     return (slope * R - linear) * power(slope, -1)
 
 
-def _with_steps(form: Form, is_on: Callable[[Shape], bool]) -> Form:
+def _with_steps(form: Form, is_on: Callable[[Composite], bool]) -> Form:
     """Put 0 or 1 for each step. A term that a step turns off is not looked at further: it need not be real there."""
     total = Form()
     for term, q in form.radial():
-        steps = {shape for shape, _ in term.shapes if shape.kind is Kind.STEP}
+        steps = {composite for composite, _ in term.composites if composite.kind is FunctionKind.STEP}
         if all(map(is_on, steps)):
-            product = Form.of(term._replace(shapes=frozenset()), q)
-            for shape, exponent in term.shapes:
-                assert not shape.is_pointlike, "a delta function is no function"
-                if shape not in steps:
-                    argument = _with_steps(shape.argument, is_on)
-                    is_same = argument == shape.argument
+            product = Form.of(term._replace(composites=frozenset()), q)
+            for composite, exponent in term.composites:
+                assert not composite.is_pointlike, "a delta function is no function"
+                if composite not in steps:
+                    argument = _with_steps(composite.argument, is_on)
+                    is_same = argument == composite.argument
                     product *= (
-                        Form.shaped(shape, exponent) if is_same else power(apply_kind(shape.kind, argument), exponent)
+                        Form.of_composite(composite, exponent)
+                        if is_same
+                        else power(apply_kind(composite.kind, argument), exponent)
                     )
             total += product
     return total
@@ -54,7 +56,7 @@ def _with_steps(form: Form, is_on: Callable[[Shape], bool]) -> Form:
 def beside(form: Form, position: Form, side: int) -> Form:
     """The function, with no step in it, just above a position if `side` is 1, and just below it if that is −1."""
 
-    def is_on(step: Shape) -> bool:
+    def is_on(step: Composite) -> bool:
         return (sign_of(position - zero_of(step.argument)) or side) == sign_of(step.argument.derivative())
 
     try:
@@ -69,7 +71,7 @@ def _order(first: Form, second: Form) -> int:
 
 def edges(form: Form) -> list[Form]:
     """The positions of the steps on the positive axis, in order."""
-    zeros = {zero_of(shape.argument) for shape in form.shapes() if shape.kind is Kind.STEP}
+    zeros = {zero_of(composite.argument) for composite in form.composites() if composite.kind is FunctionKind.STEP}
     return sorted((zero for zero in zeros if sign_of(zero) > 0), key=cmp_to_key(_order))
 
 
@@ -78,10 +80,10 @@ def split_deltas(form: Form) -> tuple[Form, list[Delta]]:
     deltas = []
     for term, q in form.radial():
         if term.is_pointlike:
-            (shape,) = (shape for shape, _ in term.shapes if shape.is_pointlike)
-            assert shape.kind is Kind.DELTA, "the jumps of a form must be found before it is used"
-            rest = Form.of(term._replace(shapes=term.shapes - {(shape, 1)}), q)
-            deltas.append(Delta(rest, zero_of(shape.argument), shape.primes))
+            (composite,) = (composite for composite, _ in term.composites if composite.is_pointlike)
+            assert composite.kind is FunctionKind.DELTA, "the jumps of a form must be found before it is used"
+            rest = Form.of(term._replace(composites=term.composites - {(composite, 1)}), q)
+            deltas.append(Delta(rest, zero_of(composite.argument), composite.primes))
     return form.ordinary(), deltas
 
 

@@ -13,7 +13,7 @@ from flint import acb, acb_poly, arb
 
 from lagexact.errors import LagexactError, UndecidedError
 from lagexact.forms.form import Form, R
-from lagexact.forms.terms import Factor, Kind, RadialTerm
+from lagexact.forms.terms import Factor, FunctionKind, RadialTerm
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.rational import Rational
 
@@ -25,15 +25,15 @@ class NotRealError(LagexactError):
     """A root or a logarithm of a value that is proven negative."""
 
 
-class _Box(NamedTuple):
+class _Values(NamedTuple):
     """`floor` is below every |value|. It tells more than the ball does where the values circle 0, as e^z does."""
 
     ball: acb
     floor: arb
 
 
-def _box(value: acb) -> _Box:
-    return _Box(value, value.abs_lower() if value.is_finite() else arb(0))
+def _values(value: acb) -> _Values:
+    return _Values(value, value.abs_lower() if value.is_finite() else arb(0))
 
 
 def _off_the_cut(x: acb) -> acb:
@@ -43,57 +43,59 @@ def _off_the_cut(x: acb) -> acb:
     return x if x.real > 0 or not x.imag.contains(0) else _NAN
 
 
-def _raised(x: _Box, exponent: Rational) -> _Box:
+def _raised(x: _Values, exponent: Rational) -> _Values:
     if exponent == 1:
         return x
     if not isinstance(exponent, int):
-        return _box(_off_the_cut(x.ball) ** ball(exponent))
+        return _values(_off_the_cut(x.ball) ** ball(exponent))
     if not x.ball.is_finite() or exponent < 0 and not x.floor > 0:
-        return _box(_NAN)
+        return _values(_NAN)
     floor = ((x.floor if exponent > 0 else x.ball.abs_upper()) ** exponent).lower()
     if exponent > 0:
-        return _Box(x.ball**exponent, floor)
+        return _Values(x.ball**exponent, floor)
     inverse = 1 / x.ball
     if not inverse.abs_upper() < 2 / x.floor:
         disc = arb(0, (1 / x.floor).upper())
         inverse = acb(disc, 0 if x.ball.imag.is_zero() else disc)
-    return _Box(inverse**-exponent, floor)
+    return _Values(inverse**-exponent, floor)
 
 
-def _exp(z: acb) -> _Box:
+def _exp(z: acb) -> _Values:
     """Arb's own bound for a wide ball is far too high where the exponent is large."""
     least = z.real.lower().exp().lower()
     if z.real.rad() < 1 / 1024:
-        return _Box(z.exp(), least)
-    return _Box(acb(0, z.imag).exp() * least.union(z.real.upper().exp()), least)
+        return _Values(z.exp(), least)
+    return _Values(acb(0, z.imag).exp() * least.union(z.real.upper().exp()), least)
 
 
-def _applied(kind: Kind, x: _Box) -> _Box:
+def _applied(kind: FunctionKind, x: _Values) -> _Values:
     z = x.ball
     match kind:
-        case Kind.ITSELF:
+        case FunctionKind.ITSELF:
             return x
         case _ if not z.is_finite():
-            return _box(_NAN)
-        case Kind.EXP:
+            return _values(_NAN)
+        case FunctionKind.EXP:
             return _exp(z)
-        case Kind.LOG:
-            return _box(_off_the_cut(z).log())
-        case Kind.SIN | Kind.COS:
-            return _box(z.sin() if kind is Kind.SIN else z.cos())
-        case Kind.ATAN:  # Its cuts are on the imaginary axis, beyond ±i.
-            return _box(z.atan() if abs(z.imag) < 1 or not z.real.contains(0) else _NAN)
-        case Kind.ERFC:
-            return _box(z.erfc())
-        case Kind.STEP if not z.real.contains(0):
-            return _box(acb(int(z.real > 0)))
-    return _box(_NAN)
+        case FunctionKind.LOG:
+            return _values(_off_the_cut(z).log())
+        case FunctionKind.SIN | FunctionKind.COS:
+            return _values(z.sin() if kind is FunctionKind.SIN else z.cos())
+        case FunctionKind.ATAN:  # Its cuts are on the imaginary axis, beyond ±i.
+            return _values(z.atan() if abs(z.imag) < 1 or not z.real.contains(0) else _NAN)
+        case FunctionKind.ERFC:
+            return _values(z.erfc())
+        case FunctionKind.STEP if not z.real.contains(0):
+            return _values(acb(int(z.real > 0)))
+    return _values(_NAN)
 
 
 @lru_cache(1024)
 def exponent_of(term: RadialTerm) -> Form:
     """The x of all the factors exp(x) of a term that depend on r."""
-    arguments = (shape.argument * exponent for shape, exponent in term.shapes if shape.kind is Kind.EXP)
+    arguments = (
+        composite.argument * exponent for composite, exponent in term.composites if composite.kind is FunctionKind.EXP
+    )
     return sum(arguments, -R * term.decay - R * R * term.gauss)
 
 
@@ -101,8 +103,8 @@ def factor_ball(factor: Factor) -> arb:
     value = ball(factor.unit) * (ball(factor.exponent).exp() if factor.exponent else 1)
     for prime, exponent in factor.radicals:
         value *= arb(prime) ** ball(exponent)
-    for shape, exponent in factor.shapes:
-        value *= _raised(_applied(shape.kind, _box(acb(constant_ball(shape.argument)))), exponent).ball.real
+    for composite, exponent in factor.composites:
+        value *= _raised(_applied(composite.kind, _values(acb(constant_ball(composite.argument)))), exponent).ball.real
     return value
 
 
@@ -123,11 +125,11 @@ def sign_of(form: Form) -> int:
 
 
 def require_finite(factor: Factor) -> None:
-    for bits in _DECIDING_BITS if factor.shapes else ():
+    for bits in _DECIDING_BITS if factor.composites else ():
         with precision(bits):
             if factor_ball(factor).is_finite():
                 return
-    if factor.shapes:
+    if factor.composites:
         raise UndecidedError("a constant in the operator divides by a value that may be 0, or takes its root or log")
 
 
@@ -137,19 +139,19 @@ def shown(position: Form | arb) -> str:
         return f"r = {float(constant_ball(position) if isinstance(position, Form) else position):.10g}"
 
 
-class _Product(NamedTuple):
-    coefficient: _Box
+class _PreparedTerm(NamedTuple):
+    coefficient: _Values
     power: Rational
     log_power: int
-    factors: list[tuple[Kind, Function, Rational]]
+    factors: list[tuple[FunctionKind, BallFunction, Rational]]
 
 
-class Function:
+class BallFunction:
     """A function of r with no step in it, prepared at the working precision."""
 
-    def __init__(self, form: Form, known: dict[Form, Function] | None = None) -> None:
+    def __init__(self, form: Form, known: dict[Form, BallFunction] | None = None) -> None:
         self._form, self._known = form, {} if known is None else known
-        self._last: tuple[acb, _Box] | None = None
+        self._last: tuple[acb, _Values] | None = None
         coefficients: dict[int, arb] = {}
         self._products = []
         for term, q in form.radial():
@@ -157,21 +159,23 @@ class Function:
             if term.is_power and isinstance(term.power, int) and term.power >= 0:
                 coefficients[term.power] = coefficients.get(term.power, 0) + value
                 continue
-            parts: list[tuple[Kind, Form, Rational]] = [
-                (shape.kind, shape.argument, e) for shape, e in term.shapes if shape.kind is not Kind.EXP
+            parts: list[tuple[FunctionKind, Form, Rational]] = [
+                (composite.kind, composite.argument, e)
+                for composite, e in term.composites
+                if composite.kind is not FunctionKind.EXP
             ]
-            parts += [(Kind.EXP, exponent, 1)] if (exponent := exponent_of(term)) else []
+            parts += [(FunctionKind.EXP, exponent, 1)] if (exponent := exponent_of(term)) else []
             factors = [(kind, self._prepared(argument), e) for kind, argument, e in parts]
-            self._products.append(_Product(_box(acb(value)), term.power, term.log_power, factors))
+            self._products.append(_PreparedTerm(_values(acb(value)), term.power, term.log_power, factors))
         self._polynomial = acb_poly([coefficients.get(i, 0) for i in range(max(coefficients, default=-1) + 1)])
 
-    def _prepared(self, form: Form) -> Function:
+    def _prepared(self, form: Form) -> BallFunction:
         if form not in self._known:
-            self._known[form] = Function(form, self._known)
+            self._known[form] = BallFunction(form, self._known)
         return self._known[form]
 
     @cached_property
-    def _derivative(self) -> Function:
+    def _derivative(self) -> BallFunction:
         return self._prepared(self._form.derivative())
 
     def _polynomial_at(self, z: acb) -> acb:
@@ -180,31 +184,31 @@ class Function:
             return self._polynomial(z)
         return self._polynomial(acb_poly([z.mid(), 1]))(z - z.mid())
 
-    def _by_mean_value(self, z: acb) -> _Box:
+    def _by_mean_value(self, z: acb) -> _Values:
         """f(centre) + f'(box) (box − centre): narrower than f(box) where the terms of f nearly cancel."""
-        return _box(self._at(z.mid(), False).ball + self._derivative._at(z, False).ball * (z - z.mid()))
+        return _values(self._at(z.mid(), False).ball + self._derivative._at(z, False).ball * (z - z.mid()))
 
-    def _factor_at(self, kind: Kind, exponent: Rational, z: acb, refine: bool) -> _Box:
+    def _factor_at(self, kind: FunctionKind, exponent: Rational, z: acb, refine: bool) -> _Values:
         argument = self._at(z, refine)
         value = _raised(_applied(kind, argument), exponent)
         if refine and not value.ball.is_finite() and argument.ball.is_finite() and self._products:
             return _raised(_applied(kind, self._by_mean_value(z)), exponent)
         return value
 
-    def _at(self, z: acb, refine: bool) -> _Box:
+    def _at(self, z: acb, refine: bool) -> _Values:
         if self._last and self._last[0] is z:
             return self._last[1]
-        terms = [_box(self._polynomial_at(z))]
+        terms = [_values(self._polynomial_at(z))]
         for coefficient, power, log_power, factors in self._products:
             boxes = [coefficient, *(inner._factor_at(kind, e, z, refine) for kind, inner, e in factors)]
-            boxes += [_raised(_box(z), power)] if power else []
-            boxes += [_raised(_applied(Kind.LOG, _box(z)), log_power)] if log_power else []
+            boxes += [_raised(_values(z), power)] if power else []
+            boxes += [_raised(_applied(FunctionKind.LOG, _values(z)), log_power)] if log_power else []
             terms.append(
-                _Box(
+                _Values(
                     math.prod((b.ball for b in boxes), start=acb(1)), math.prod((b.floor for b in boxes), start=arb(1))
                 )
             )
-        result = _box(sum((term.ball for term in terms), acb(0)))
+        result = _values(sum((term.ball for term in terms), acb(0)))
         if result.ball.is_finite() and not result.floor > 0:  # One term may outweigh all the others.
             largest = max(terms, key=lambda term: term.floor.mid())
             others = sum((term.ball.abs_upper() for term in terms if term is not largest), arb(0))

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.forms.terms import RATIONAL, Factor, Kind, MomentumTerm, RadialTerm, Shape, Term, merged
+from lagexact.forms.terms import RATIONAL, Composite, Factor, FunctionKind, MomentumTerm, RadialTerm, Term, merged
 from lagexact.numbers.exact import ZERO, Exact, Real, raw_terms, simplest
 from lagexact.numbers.rational import Rational, plain
 
@@ -32,8 +32,12 @@ def _times(a: Term, b: Term) -> tuple[Term, int]:
     power = plain(a.power + b.power)
     match a, b:
         case RadialTerm(), RadialTerm():
-            decay, gauss, shapes = simplest(a.decay + b.decay), simplest(a.gauss + b.gauss), merged(a.shapes, b.shapes)
-            return RadialTerm(power, b.order, decay, gauss, a.log_power + b.log_power, shapes, factor), whole
+            decay, gauss, composites = (
+                simplest(a.decay + b.decay),
+                simplest(a.gauss + b.gauss),
+                merged(a.composites, b.composites),
+            )
+            return RadialTerm(power, b.order, decay, gauss, a.log_power + b.log_power, composites, factor), whole
         case MomentumTerm(), MomentumTerm():
             if a.acting_on != b.acting_on:
                 raise LagexactError("two functions of p cannot be multiplied across a tensor that changes l")
@@ -70,11 +74,13 @@ class Form:
         return Form((RadialTerm(factor=Factor(h, m) if h or m != 1 else RATIONAL), q) for h, m, q in raw_terms(value))
 
     @staticmethod
-    def shaped(shape: Shape, exponent: Rational = 1) -> Form:
+    def of_composite(composite: Composite, exponent: Rational = 1) -> Form:
         """A power of a shape, as it stands. That of a constant belongs to the term's factor."""
-        shapes = frozenset([(shape, plain(exponent))])
+        composites = frozenset([(composite, plain(exponent))])
         return Form.of(
-            RadialTerm(factor=Factor(shapes=shapes)) if shape.argument.is_constant else RadialTerm(shapes=shapes)
+            RadialTerm(factor=Factor(composites=composites))
+            if composite.argument.is_constant
+            else RadialTerm(composites=composites)
         )
 
     def radial(self) -> Iterator[tuple[RadialTerm, mpq]]:
@@ -122,18 +128,18 @@ class Form:
         orders = sorted({term.order for term, _ in self.radial()})
         return {k: Form((term._replace(order=0), q) for term, q in self.radial() if term.order == k) for k in orders}
 
-    def powers_of_shapes(self) -> set[tuple[Shape, Rational]]:
+    def powers_of_composites(self) -> set[tuple[Composite, Rational]]:
         """Every shape that depends on r, at any depth, with its exponent."""
-        found: set[tuple[Shape, Rational]] = set()
+        found: set[tuple[Composite, Rational]] = set()
         waiting = [self]
         while waiting:
-            new = {item for term, _ in waiting.pop().radial() for item in term.shapes} - found
+            new = {item for term, _ in waiting.pop().radial() for item in term.composites} - found
             found |= new
-            waiting += {shape.argument for shape, _ in new}
+            waiting += {composite.argument for composite, _ in new}
         return found
 
-    def shapes(self) -> set[Shape]:
-        return {shape for shape, _ in self.powers_of_shapes()}
+    def composites(self) -> set[Composite]:
+        return {composite for composite, _ in self.powers_of_composites()}
 
     def ordinary(self) -> Form:
         """The radial terms that hold no delta function."""
@@ -185,20 +191,22 @@ class Form:
             terms.append((lowered._replace(log_power=term.log_power - 1), q * term.log_power))
             if term.decay or term.gauss:
                 terms += ((R * (-2 * term.gauss) - term.decay) * Form.of(term, q)).terms.items()
-            for shape, exponent in term.shapes:
-                rest = term._replace(shapes=term.shapes - {(shape, exponent)})
-                outer = _slope(shape) * (Form.shaped(shape, exponent - 1) if exponent != 1 else 1)
-                inner = UNIT if shape.is_pointlike else shape.argument.derivative()
+            for composite, exponent in term.composites:
+                rest = term._replace(composites=term.composites - {(composite, exponent)})
+                outer = _slope(composite) * (Form.of_composite(composite, exponent - 1) if exponent != 1 else 1)
+                inner = UNIT if composite.is_pointlike else composite.argument.derivative()
                 terms += (outer * inner * Form.of(rest, q * exponent)).terms.items()
         return Form(terms)
 
     def _after_derivative(self) -> Form:
         """d/dr composed with this form. Each function that may jump leaves a note of its delta functions."""
         total = self.derivative() + Form((term._replace(order=term.order + 1), q) for term, q in self.radial())
-        if any(term.shapes for term, _ in self.radial()):
+        if any(term.composites for term, _ in self.radial()):
             for order, function in self.ordinary().by_order().items():
-                if any(shape.may_break(exponent) for shape, exponent in function.powers_of_shapes()):
-                    total += Form.of(RadialTerm(order=order, shapes=frozenset([(Shape(Kind.JUMPS, function), 1)])))
+                if any(composite.may_break(exponent) for composite, exponent in function.powers_of_composites()):
+                    total += Form.of(
+                        RadialTerm(order=order, composites=frozenset([(Composite(FunctionKind.JUMPS, function), 1)]))
+                    )
         return total
 
     def adjoint(self) -> Form:
@@ -222,26 +230,28 @@ def _lift(value: Form | Real) -> Form:
     return value if isinstance(value, Form) else Form.constant(value)
 
 
-def _slope(shape: Shape) -> Form:
+def _slope(composite: Composite) -> Form:
     """The derivative of a shape with respect to its argument; or to r, for a delta function."""
-    x = shape.argument
-    match shape.kind:
-        case Kind.EXP:
-            return Form.shaped(shape)
-        case Kind.LOG:
-            return Form.shaped(Shape(Kind.ITSELF, x), -1)
-        case Kind.SIN:
-            return Form.shaped(Shape(Kind.COS, x))
-        case Kind.COS:
-            return -Form.shaped(Shape(Kind.SIN, x))
-        case Kind.ATAN:
-            return Form.shaped(Shape(Kind.ITSELF, x * x + 1), -1)
-        case Kind.ERFC:
-            return Form.of(RadialTerm(factor=Factor(pi_halves=-1)), -2) * Form.shaped(Shape(Kind.EXP, x * x), -1)
-        case Kind.STEP:
+    x = composite.argument
+    match composite.kind:
+        case FunctionKind.EXP:
+            return Form.of_composite(composite)
+        case FunctionKind.LOG:
+            return Form.of_composite(Composite(FunctionKind.ITSELF, x), -1)
+        case FunctionKind.SIN:
+            return Form.of_composite(Composite(FunctionKind.COS, x))
+        case FunctionKind.COS:
+            return -Form.of_composite(Composite(FunctionKind.SIN, x))
+        case FunctionKind.ATAN:
+            return Form.of_composite(Composite(FunctionKind.ITSELF, x * x + 1), -1)
+        case FunctionKind.ERFC:
+            return Form.of(RadialTerm(factor=Factor(pi_halves=-1)), -2) * Form.of_composite(
+                Composite(FunctionKind.EXP, x * x), -1
+            )
+        case FunctionKind.STEP:
             return Form()
-        case Kind.DELTA | Kind.JUMPS:
-            return Form.shaped(shape._replace(primes=shape.primes + 1))
+        case FunctionKind.DELTA | FunctionKind.JUMPS:
+            return Form.of_composite(composite._replace(primes=composite.primes + 1))
     return UNIT
 
 
@@ -251,7 +261,9 @@ def r_to(power: Rational) -> Form:
 
 UNIT, R, INVERSE_R, D = r_to(0), r_to(1), r_to(-1), Form.of(RadialTerm(order=1))
 LOG_R = Form.of(RadialTerm(log_power=1))
-SYMBOL_L, SYMBOL_B = (Form.shaped(Shape(kind, Form())) for kind in (Kind.SYMBOL_L, Kind.SYMBOL_B))
+SYMBOL_L, SYMBOL_B = (
+    Form.of_composite(Composite(kind, Form())) for kind in (FunctionKind.SYMBOL_L, FunctionKind.SYMBOL_B)
+)
 
 
 def laplacian(l: Form | Rational) -> Form:

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.forms.form import LOG_R, UNIT, Form, R, r_to
-from lagexact.forms.terms import Factor, Kind, MomentumTerm, RadialTerm, Shape, Term
+from lagexact.forms.terms import Composite, Factor, FunctionKind, MomentumTerm, RadialTerm, Term
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import (
     SQRT_PI,
@@ -52,9 +52,13 @@ def _rational_power(base: mpq, exponent: Rational) -> Form:
 
 def _factor_power(factor: Factor, exponent: Rational) -> Form:
     halves = factor.pi_halves * exponent
-    shapes = frozenset((shape, plain(own * exponent)) for shape, own in factor.shapes)
-    result = Form.of(RadialTerm(factor=Factor(exponent=simplest(factor.exponent * exponent), shapes=shapes)))
-    result *= Form.shaped(Shape(Kind.ITSELF, PI), mpq(halves, 2)) if halves % 1 else whole_power(SQRT_PI, int(halves))
+    composites = frozenset((composite, plain(own * exponent)) for composite, own in factor.composites)
+    result = Form.of(RadialTerm(factor=Factor(exponent=simplest(factor.exponent * exponent), composites=composites)))
+    result *= (
+        Form.of_composite(Composite(FunctionKind.ITSELF, PI), mpq(halves, 2))
+        if halves % 1
+        else whole_power(SQRT_PI, int(halves))
+    )
     for base, own in ((factor.radicand, HALF), *factor.radicals):
         result *= _rational_power(mpq(base), own * exponent)
     return result
@@ -62,9 +66,9 @@ def _factor_power(factor: Factor, exponent: Rational) -> Form:
 
 def _is_positive(term: Term) -> bool:
     """Whether a term is plainly above 0 for all r > 0."""
-    shapes = term.factor.shapes | (term.shapes if isinstance(term, RadialTerm) else frozenset())
+    composites = term.factor.composites | (term.composites if isinstance(term, RadialTerm) else frozenset())
     has_log = isinstance(term, RadialTerm) and term.log_power
-    return not has_log and all(shape.kind is Kind.EXP for shape, _ in shapes)
+    return not has_log and all(composite.kind is FunctionKind.EXP for composite, _ in composites)
 
 
 def _term_power(term: Term, q: mpq, exponent: Rational) -> Form | None:
@@ -77,11 +81,11 @@ def _term_power(term: Term, q: mpq, exponent: Rational) -> Form | None:
     power = plain(term.power * exponent)
     if isinstance(term, MomentumTerm):
         body: Term = MomentumTerm(power, frozenset((mass, plain(e * exponent)) for mass, e in term.masses))
-    elif term.order or term.log_power or any(shape.kind >= Kind.STEP for shape, _ in term.shapes):
+    elif term.order or term.log_power or any(composite.kind >= FunctionKind.STEP for composite, _ in term.composites):
         return None
     else:
-        shapes = frozenset((shape, plain(own * exponent)) for shape, own in term.shapes)
-        body = RadialTerm(power, 0, simplest(term.decay * exponent), simplest(term.gauss * exponent), 0, shapes)
+        composites = frozenset((composite, plain(own * exponent)) for composite, own in term.composites)
+        body = RadialTerm(power, 0, simplest(term.decay * exponent), simplest(term.gauss * exponent), 0, composites)
     return Form.of(body) * _factor_power(term.factor, exponent) * _rational_power(q, exponent)
 
 
@@ -116,7 +120,7 @@ def power(form: Form, exponent: Rational) -> Form:
         if number is not None and has_exact_inverse(number) and len(raw_terms(number)) <= _RATIONALIZED_TERMS:
             return Form.constant(whole_power(number, exponent))
     if form.is_function:
-        return Form.shaped(Shape(Kind.ITSELF, form), exponent)
+        return Form.of_composite(Composite(FunctionKind.ITSELF, form), exponent)
     if form.terms.keys() == {_P_SQUARED, RadialTerm()} and min(form.terms.values()) > 0:
         scale = form.terms[_P_SQUARED]
         masses = frozenset([(form.terms[RadialTerm()] / scale, exponent)])
@@ -139,14 +143,18 @@ def _term_exponential(term: RadialTerm, q: mpq) -> Form:
     if abs(q) <= limits.POWER:
         if Form.of(term) == LOG_R:
             return r_to(q)
-        for shape, _ in term.factor.shapes:
-            is_simple = shape.kind is Kind.LOG and shape.argument.is_polynomial and len(shape.argument.terms) == 1
-            if is_simple and Form.of(term) == Form.shaped(shape):
-                return power(shape.argument, q)
-        for shape, _ in term.shapes if q.denominator > 1 else ():  # A root is real just where the logarithm is.
-            if shape.kind is Kind.LOG and Form.of(term) == Form.shaped(shape):
-                return power(shape.argument, q)
-    return Form.shaped(Shape(Kind.EXP, Form.of(term)), q)
+        for composite, _ in term.factor.composites:
+            is_simple = (
+                composite.kind is FunctionKind.LOG
+                and composite.argument.is_polynomial
+                and len(composite.argument.terms) == 1
+            )
+            if is_simple and Form.of(term) == Form.of_composite(composite):
+                return power(composite.argument, q)
+        for composite, _ in term.composites if q.denominator > 1 else ():  # A root is real just where the logarithm is.
+            if composite.kind is FunctionKind.LOG and Form.of(term) == Form.of_composite(composite):
+                return power(composite.argument, q)
+    return Form.of_composite(Composite(FunctionKind.EXP, Form.of(term)), q)
 
 
 def exponential(form: Form) -> Form:
@@ -154,7 +162,10 @@ def exponential(form: Form) -> Form:
 
 
 def _rational_logarithm(q: mpq) -> Form:
-    logs = (Form.shaped(Shape(Kind.LOG, Form.constant(prime))) * count for prime, count in _signed_primes(q))
+    logs = (
+        Form.of_composite(Composite(FunctionKind.LOG, Form.constant(prime))) * count
+        for prime, count in _signed_primes(q)
+    )
     return sum(logs, Form())
 
 
@@ -164,31 +175,31 @@ def logarithm(form: Form) -> Form:
         raise LagexactError("the operator takes the logarithm of zero")
     (term, q), *others = form.radial()
     if others or not _is_positive(term):
-        return Form.shaped(Shape(Kind.LOG, form))
+        return Form.of_composite(Composite(FunctionKind.LOG, form))
     if q < 0:
         raise LagexactError("the operator is not real: it takes the logarithm of a negative value")
     factor = term.factor
     total = LOG_R * term.power - R * term.decay - R * R * term.gauss + factor.exponent + _rational_logarithm(q)
-    total += Form.shaped(Shape(Kind.LOG, PI)) * (factor.pi_halves * HALF)
+    total += Form.of_composite(Composite(FunctionKind.LOG, PI)) * (factor.pi_halves * HALF)
     for base, exponent in ((factor.radicand, HALF), *factor.radicals):
         total += _rational_logarithm(mpq(base)) * exponent
-    return sum((shape.argument * exponent for shape, exponent in term.shapes | factor.shapes), total)
+    return sum((composite.argument * exponent for composite, exponent in term.composites | factor.composites), total)
 
 
-def _circular(kind: Kind, form: Form) -> Form:
+def _circular(kind: FunctionKind, form: Form) -> Form:
     """sin or cos, which are exact at the multiples of π/2."""
     number = form.as_exact()
     quarters = None if number is None else as_rational(2 * number * inverse(SQRT_PI**2))
     if quarters is None or quarters.denominator > 1:
-        return Form.shaped(Shape(kind, form))
-    return Form.constant((0, 1, 0, -1)[int(quarters + (kind is Kind.COS)) % 4])
+        return Form.of_composite(Composite(kind, form))
+    return Form.constant((0, 1, 0, -1)[int(quarters + (kind is FunctionKind.COS)) % 4])
 
 
 def _step(form: Form) -> Form:
     if not form.derivative().is_constant or not all(term.is_power for term, _ in form.radial()):
         raise LagexactError("the argument of step must be linear in r, as in step(R - r)")
     number = form.as_exact()
-    return Form.shaped(Shape(Kind.STEP, form)) if number is None else Form.constant(int(number > 0))
+    return Form.of_composite(Composite(FunctionKind.STEP, form)) if number is None else Form.constant(int(number > 0))
 
 
 def _cosh(form: Form) -> Form:
@@ -198,15 +209,15 @@ def _cosh(form: Form) -> Form:
 FUNCTIONS: dict[str, Callable[[Form], Form]] = {
     "exp": exponential,
     "log": logarithm,
-    "sin": lambda x: _circular(Kind.SIN, x),
-    "cos": lambda x: _circular(Kind.COS, x),
+    "sin": lambda x: _circular(FunctionKind.SIN, x),
+    "cos": lambda x: _circular(FunctionKind.COS, x),
     "sinh": lambda x: (exponential(x) - exponential(-x)) * HALF,
     "cosh": _cosh,
     "sech": lambda x: power(_cosh(x), -1),
     "tanh": lambda x: 1 - power(exponential(x * 2) + 1, -1) * 2,
     "coth": lambda x: 1 + power(exponential(x * 2) - 1, -1) * 2,
-    "atan": lambda x: Form.shaped(Shape(Kind.ATAN, x)) if x else x,
-    "erfc": lambda x: Form.shaped(Shape(Kind.ERFC, x)) if x else UNIT,
+    "atan": lambda x: Form.of_composite(Composite(FunctionKind.ATAN, x)) if x else x,
+    "erfc": lambda x: Form.of_composite(Composite(FunctionKind.ERFC, x)) if x else UNIT,
     "erf": lambda x: 1 - FUNCTIONS["erfc"](x),
     "step": _step,
 }
@@ -221,5 +232,5 @@ def apply(name: str, form: Form) -> Form:
     return FUNCTIONS[name](form)
 
 
-def apply_kind(kind: Kind, form: Form) -> Form:
-    return form if kind is Kind.ITSELF else apply(kind.name.lower(), form)
+def apply_kind(kind: FunctionKind, form: Form) -> Form:
+    return form if kind is FunctionKind.ITSELF else apply(kind.name.lower(), form)

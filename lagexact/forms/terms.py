@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 Base = TypeVar("Base")
 
 
-class Kind(IntEnum):
+class FunctionKind(IntEnum):
     """The other functions that users type are written in these: tanh by exp, for one, and erf by erfc."""
 
     ITSELF = 0
@@ -35,27 +35,33 @@ class Kind(IntEnum):
     SYMBOL_B = 11
 
 
-class Shape(NamedTuple):
+class Composite(NamedTuple):
     """A function of a form that has no simpler way to be written. Delta functions may have `primes`."""
 
-    kind: Kind
+    kind: FunctionKind
     argument: Form
     primes: int = 0
 
     @property
     def is_pointlike(self) -> bool:
         """Whether it is 0 everywhere but at some points."""
-        return self.kind in (Kind.DELTA, Kind.JUMPS)
+        return self.kind in (FunctionKind.DELTA, FunctionKind.JUMPS)
 
     def may_break(self, exponent: Rational) -> bool:
         """Whether a power of it may have a jump or a kink of its own at some r > 0. A pole is neither."""
-        if self.kind in (Kind.STEP, Kind.LOG) or self.kind is not Kind.EXP and exponent.denominator > 1:
+        if (
+            self.kind in (FunctionKind.STEP, FunctionKind.LOG)
+            or self.kind is not FunctionKind.EXP
+            and exponent.denominator > 1
+        ):
             return True
-        divides = any(own < 0 and inner.kind is not Kind.EXP for inner, own in self.argument.powers_of_shapes())
-        return divides and self.kind is not Kind.ITSELF  # As atan(1/x) does.
+        divides = any(
+            own < 0 and inner.kind is not FunctionKind.EXP for inner, own in self.argument.powers_of_composites()
+        )
+        return divides and self.kind is not FunctionKind.ITSELF  # As atan(1/x) does.
 
 
-Shapes = frozenset[tuple[Shape, Rational]]
+Composites = frozenset[tuple[Composite, Rational]]
 """A product of shapes, each with its exponent."""
 
 
@@ -67,7 +73,7 @@ def merged(
         return first or second
     exponents = dict(first)
     for base, exponent in second:
-        is_step = isinstance(base, Shape) and base.kind is Kind.STEP
+        is_step = isinstance(base, Composite) and base.kind is FunctionKind.STEP
         exponents[base] = 1 if is_step else plain(exponents.get(base, 0) + exponent)
     return frozenset(item for item in exponents.items() if item[1])
 
@@ -82,11 +88,11 @@ class Factor(NamedTuple):
     radicand: int = 1
     exponent: Real = 0
     radicals: frozenset[tuple[int, Rational]] = frozenset()
-    shapes: Shapes = frozenset()
+    composites: Composites = frozenset()
 
     @property
     def is_exact(self) -> bool:
-        return not (self.exponent or self.radicals or self.shapes)
+        return not (self.exponent or self.radicals or self.composites)
 
     @property
     def unit(self) -> Exact:
@@ -108,8 +114,8 @@ class Factor(NamedTuple):
             common = gcd(radicand, root)
             radicand, whole = (radicand // common) * (root // common), whole * common
         radicals = merged(frozenset(powers.items()), frozenset((prime, mpq(-1, 2)) for prime in roots))
-        exponent, shapes = simplest(self.exponent + other.exponent), merged(self.shapes, other.shapes)
-        return Factor(self.pi_halves + other.pi_halves, radicand, exponent, radicals, shapes), whole
+        exponent, composites = simplest(self.exponent + other.exponent), merged(self.composites, other.composites)
+        return Factor(self.pi_halves + other.pi_halves, radicand, exponent, radicals, composites), whole
 
 
 RATIONAL = Factor()
@@ -123,13 +129,13 @@ class RadialTerm(NamedTuple):
     decay: Real = 0
     gauss: Real = 0
     log_power: int = 0
-    shapes: Shapes = frozenset()
+    composites: Composites = frozenset()
     factor: Factor = RATIONAL
 
     @property
     def is_power(self) -> bool:
         """Whether its only function of r is a power."""
-        return not (self.decay or self.gauss or self.log_power or self.shapes)
+        return not (self.decay or self.gauss or self.log_power or self.composites)
 
     @property
     def is_polynomial(self) -> bool:
@@ -138,7 +144,7 @@ class RadialTerm(NamedTuple):
 
     @property
     def is_pointlike(self) -> bool:
-        return any(shape.is_pointlike for shape, _ in self.shapes)
+        return any(composite.is_pointlike for composite, _ in self.composites)
 
     @property
     def is_constant(self) -> bool:

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form
-from lagexact.forms.terms import RATIONAL, Kind, RadialTerm, Term
+from lagexact.forms.terms import RATIONAL, FunctionKind, RadialTerm, Term
 from lagexact.integrals.integrand import ket_derivatives
 from lagexact.integrals.polynomial.master import MasterTerm, degree
 from lagexact.integrals.polynomial.piecewise import derive, norm_ratio
@@ -90,7 +90,7 @@ def _terms(form: Form, l: Ring, delta: int) -> tuple[int, list[MasterTerm]]:
     derivatives = ket_derivatives(max(form.by_order(), default=0), l + delta, mpq(2), 1)
     sums: dict[tuple[int, int], Ring] = {}
     for term, q in form.radial():
-        l_power = int(sum(exponent for _, exponent in term.factor.shapes))
+        l_power = int(sum(exponent for _, exponent in term.factor.composites))
         for (j, t), c in derivatives[term.order].items():
             place = j, t + int(term.power)
             sums[place] = sums.get(place, 0) + c * q * (l + delta) ** l_power
@@ -104,8 +104,11 @@ def _terms(form: Form, l: Ring, delta: int) -> tuple[int, list[MasterTerm]]:
 
 def _is_rational_polynomial(term: Term) -> bool:
     """In r, 1/r, d/dr and l."""
-    in_l = all(shape.kind is Kind.SYMBOL_L and isinstance(e, int) and e > 0 for shape, e in term.factor.shapes)
-    is_rational = term.factor._replace(shapes=frozenset()) == RATIONAL
+    in_l = all(
+        composite.kind is FunctionKind.SYMBOL_L and isinstance(e, int) and e > 0
+        for composite, e in term.factor.composites
+    )
+    is_rational = term.factor._replace(composites=frozenset()) == RATIONAL
     return isinstance(term, RadialTerm) and term.is_power and isinstance(term.power, int) and in_l and is_rational
 
 

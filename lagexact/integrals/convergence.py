@@ -107,8 +107,8 @@ def require_momentum_convergence(form: Form, p: int, bra: Channel, n: int, ket: 
     if bra.l + ket.l + 3 + lowest <= 0:
         place, power, total = "p = 0", lowest, bra.l + ket.l + 2 + lowest
         leading = [(term, q) for term, q in terms if term.power == lowest]
-        is_mixed = len({q > 0 for _, q in leading}) > 1 or any(term.factor.shapes for term, _ in leading)
-        may_cancel = is_mixed and len(leading) > 1 and any(term.masses or term.factor.shapes for term, _ in leading)
+        is_mixed = len({q > 0 for _, q in leading}) > 1 or any(term.factor.composites for term, _ in leading)
+        may_cancel = is_mixed and len(leading) > 1 and any(term.masses or term.factor.composites for term, _ in leading)
     elif bra.q == ket.q == 1 and highest >= bra.l + ket.l + 5:
         place, power, total = "large p", highest, highest - bra.l - ket.l - 6
         may_cancel = not _is_nonzero(

@@ -9,7 +9,7 @@ from typing import Any
 from lagexact.bases.definitions import BASES
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form
-from lagexact.forms.terms import Kind
+from lagexact.forms.terms import FunctionKind
 from lagexact.numbers.exact import Exact, simplest
 from lagexact.numbers.rational import Number, brief
 from lagexact.operators.expand import KetContext, form_in, resolved
@@ -49,7 +49,9 @@ def _comparable(form: Form) -> Form:
     try:
         return resolved(form)
     except LagexactError:
-        without_steps = form.where(lambda term: all(shape.kind is not Kind.STEP for shape in Form.of(term).shapes()))
+        without_steps = form.where(
+            lambda term: all(composite.kind is not FunctionKind.STEP for composite in Form.of(term).composites())
+        )
         return form - without_steps + without_steps.ordinary()
 
 

@@ -47,7 +47,7 @@ class Plan:
         if any(form.momentum()):  # No index changes whether these converge.
             require_momentum_convergence(form, 0, bra, 0, ket)
         # With a general function among the terms, its method takes the doubtful ones too, and judges them all.
-        self.doubtful = [] if form.shapes() else doubtful(pieces_of(form, ket), bra, ket)
+        self.doubtful = [] if form.composites() else doubtful(pieces_of(form, ket), bra, ket)
         self.methods = choose(form, bra, ket)
 
     def require(self, p: int, n: int) -> None:

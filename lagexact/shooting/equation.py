@@ -9,7 +9,7 @@ from flint import arb
 from gmpy2 import mpq
 
 from lagexact.analysis.chart import End, chart
-from lagexact.analysis.growth import Far, NoBoundError, far_bounds
+from lagexact.analysis.growth import AsymptoticBounds, NoBoundError, asymptotic_bounds
 from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, Place
 from lagexact.analysis.steps import split_deltas
 from lagexact.analysis.values import constant_ball, sign_of
@@ -30,13 +30,13 @@ _GRID = mpq(2) ** -256
 class PotentialPiece(NamedTuple):
     """U is this analytic function from one constant to the next, of which None is infinity.
 
-    `germs` are those of its ends at which it has a series.
+    `expandable_ends` are those of its ends at which it has a series.
     """
 
     function: Form
     low: Form
     high: Form | None
-    germs: tuple[End, ...] = ()
+    expandable_ends: tuple[End, ...] = ()
 
     def first_octave(self) -> int:
         """From which on 2^−octave is a small part of its length."""
@@ -99,11 +99,13 @@ class Equation:
     def _far_ranges(self) -> Iterator[tuple[int, mpq, mpq]]:
         """An r, and two numbers that U stays between from there on. HIGHEST_ENERGY stands for infinity."""
         last, highest = self.pieces[-1], arb(int(HIGHEST_ENERGY))
-        for far, bound in far_bounds(last.function, INFINITY, max(0, int(log2_size(constant_ball(last.low))))):
-            least, most = far.interval(bound)
+        for asymptotic, bound in asymptotic_bounds(
+            last.function, INFINITY, max(0, int(log2_size(constant_ball(last.low))))
+        ):
+            least, most = asymptotic.interval(bound)
             if least is not None and least > -highest:
                 ceiling = HIGHEST_ENERGY if most is None else ends(most.min(highest))[1]
-                yield far.start, ends(least.min(highest))[0] // _GRID * _GRID, ceiling
+                yield asymptotic.start, ends(least.min(highest))[0] // _GRID * _GRID, ceiling
 
     def stays_above(self, energy: mpq, r: mpq) -> bool:
         """Whether U is proven to exceed an energy from r to infinity."""
@@ -125,7 +127,7 @@ class Joint(NamedTuple):
 def _side_integral(piece: PotentialPiece, place: Place, octave: int) -> arb | None:
     """A bound on ∫|U| dr within 2^−octave of one end. In x = 1/distance, dr is dx/x²."""
     with suppress(NoBoundError):
-        if high := Far(place, octave).of(piece.function).high:
+        if high := AsymptoticBounds(place, octave).of(piece.function).high:
             return arb(0) if high.size.is_zero() else high._replace(power=high.power - 2).integral(2**octave)
     return None
 

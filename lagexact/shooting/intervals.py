@@ -12,11 +12,11 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.analysis.chart import End
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, Expansion, Germ, NoGermError, disc
-from lagexact.analysis.values import Function, NotRealError, constant_ball, exponent_of, factor_ball
+from lagexact.analysis.local_expansion import ANALYSIS_BITS, LocalAlgebra, LocalExpansion, NoExpansionError, disc
+from lagexact.analysis.values import BallFunction, NotRealError, constant_ball, exponent_of, factor_ball
 from lagexact.errors import LimitError
 from lagexact.forms.form import Form
-from lagexact.forms.terms import Kind
+from lagexact.forms.terms import FunctionKind
 from lagexact.numbers.balls import ball, log2_size, precision
 from lagexact.numbers.rational import Rational
 from lagexact.shooting.equation import PotentialPiece
@@ -70,11 +70,13 @@ def _series(form: Form, r: arb_series, known: dict[Form, arb_series]) -> arb_ser
             factors = [_raised(r, term.power)] if term.power else []
             factors += [r.log()] * term.log_power if term.log_power else []
             factors += [_series(exponent, r, known).exp()] if (exponent := exponent_of(term)) else []
-            for shape, e in term.shapes:
-                if shape.kind is not Kind.EXP:
-                    x = _series(shape.argument, r, known)
+            for composite, e in term.composites:
+                if composite.kind is not FunctionKind.EXP:
+                    x = _series(composite.argument, r, known)
                     factors.append(
-                        _raised(x if shape.kind is Kind.ITSELF else getattr(x, shape.kind.name.lower())(), e)
+                        _raised(
+                            x if composite.kind is FunctionKind.ITSELF else getattr(x, composite.kind.name.lower())(), e
+                        )
                     )
             total += math.prod(factors, start=r * 0 + factor_ball(term.factor) * ball(q))
         known[form] = total
@@ -82,18 +84,18 @@ def _series(form: Form, r: arb_series, known: dict[Form, arb_series]) -> arb_ser
 
 
 @lru_cache(64)
-def _prepared(function: Form, bits: int) -> Function:
-    return Function(function)
+def _prepared(function: Form, bits: int) -> BallFunction:
+    return BallFunction(function)
 
 
 @lru_cache(256)
-def _germ_on_disc(function: Form, end: End) -> Germ:
+def _expansion_on_disc(function: Form, end: End) -> LocalExpansion:
     assert end.root
     with precision(ANALYSIS_BITS):
-        return Expansion(end.place, end.root, disc(arb((1, -end.octave))), 1).of(function)
+        return LocalAlgebra(end.place, end.root, disc(arb((1, -end.octave))), 1).of(function)
 
 
-def by_germ(function: Form, end: End, box: acb) -> acb:
+def by_expansion(function: Form, end: End, box: acb) -> acb:
     """The function on a box near an end, as Σ u^shift log(u)^logs A(u). It is NaN unless the box is in the germ's disc.
 
     This sees what cancels, as in (1 − exp(−r²))²/r⁴, where the terms one by one are far larger than their sum.
@@ -105,8 +107,8 @@ def by_germ(function: Form, end: End, box: acb) -> acb:
     u = distance ** (1 / arb(end.root))
     for smaller in _SMALLER_DISCS:
         if u.abs_upper() < arb((1, -end.octave - smaller)):
-            with suppress(NoGermError):
-                parts = _germ_on_disc(function, end._replace(octave=end.octave + smaller))
+            with suppress(NoExpansionError):
+                parts = _expansion_on_disc(function, end._replace(octave=end.octave + smaller))
                 return sum(
                     (u ** ball(x.shift) * math.prod([u.log()] * x.logs, start=x.balls[0]) for x in parts), acb(0)
                 )
@@ -142,7 +144,9 @@ class Interval:
         values = self._term_by_term(box)
         if _width_of(values) + 2 * log2_of(self.width) < 0:
             return values
-        return min(values, *(by_germ(self.function, end, box) for end in self.piece.germs), _NAN, key=_width_of)
+        return min(
+            values, *(by_expansion(self.function, end, box) for end in self.piece.expandable_ends), _NAN, key=_width_of
+        )
 
     @cached_property
     def _middle(self) -> tuple[arb, int]:
@@ -184,7 +188,7 @@ class Interval:
             return None
         count = max(1, bits + int(log2_size(variation)) + 2)
         for attempt in _ATTEMPTS:
-            work.spend(attempt * count * bits * (len(self.function.terms) + len(self.function.shapes())) / 2000)
+            work.spend(attempt * count * bits * (len(self.function.terms) + len(self.function.composites())) / 2000)
             with precision(attempt * working):
                 r = arb_series([ball(self.low), ball(self.width)], prec=count)
                 series = _series(self.function, r, {}) * ball(self.width**2 * 2**bits)

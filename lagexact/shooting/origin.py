@@ -11,8 +11,8 @@ from typing import NamedTuple
 from flint import acb, arb
 from gmpy2 import mpq
 
-from lagexact.analysis.growth import Growth, far_bounds
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, ORIGIN, Expansion, root_at
+from lagexact.analysis.growth import GrowthLaw, asymptotic_bounds
+from lagexact.analysis.local_expansion import ANALYSIS_BITS, ORIGIN, LocalAlgebra, root_at
 from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form, r_to
@@ -46,7 +46,7 @@ class Origin(ABC):
 class _PowerLaw(Origin):
     """|R + e| ≤ size × r^(δ − 2) for r ≤ 2^−octave."""
 
-    def __init__(self, nu_squared: Form, octave: int, remainder: Growth) -> None:
+    def __init__(self, nu_squared: Form, octave: int, remainder: GrowthLaw) -> None:
         self.nu_squared, self.octave, self.size = nu_squared, octave, remainder.size
         self.delta: Rational = 2 - max(remainder.power, 0)
 
@@ -68,7 +68,7 @@ class _PowerLaw(Origin):
 class _Wall(Origin):
     """U ≥ `floor`, which grows faster than 1/r², for r ≤ 2^−octave."""
 
-    def __init__(self, octave: int, floor: Growth) -> None:
+    def __init__(self, octave: int, floor: GrowthLaw) -> None:
         self.octave, self.floor = octave, floor
 
     def start(self, energy: mpq, bits: int) -> Start:
@@ -85,7 +85,7 @@ class _Wall(Origin):
 def _inverse_square(function: Form) -> Form:
     """The coefficient of 1/r² at r = 0."""
     if root := root_at(function, ORIGIN):
-        parts = Expansion(ORIGIN, root, acb(0), 1).of(function)
+        parts = LocalAlgebra(ORIGIN, root, acb(0), 1).of(function)
         return sum((part.exact(0) for part in parts if part.shift == -2 * root and not part.logs), Form())
     return function.where(lambda term: term.is_power and term.power == -2) * r_to(2)
 
@@ -93,18 +93,18 @@ def _inverse_square(function: Form) -> Form:
 def origin_of(piece: PotentialPiece) -> Origin:
     with precision(ANALYSIS_BITS):
         strength, first = _inverse_square(piece.function), piece.first_octave()
-        for far, bound in far_bounds(piece.function - strength * r_to(-2), ORIGIN, first):
+        for asymptotic, bound in asymptotic_bounds(piece.function - strength * r_to(-2), ORIGIN, first):
             remainder = bound.high
             if remainder and remainder.rates < (0, 0, 2) and (remainder.gauss or remainder.linear):
-                largest = remainder.largest(far.start)
-                remainder = None if largest is None else Growth(0, 0, 0, largest)
+                largest = remainder.largest(asymptotic.start)
+                remainder = None if largest is None else GrowthLaw(0, 0, 0, largest)
             if remainder and remainder.rates < (0, 0, 2):
                 if sign_of(nu_squared := strength + HALF * HALF) < 0:
                     raise LagexactError(_NO_LOWEST_LEVEL)
-                return _PowerLaw(nu_squared, far.octave, remainder)
-        for far, bound in far_bounds(piece.function, ORIGIN, first):
+                return _PowerLaw(nu_squared, asymptotic.octave, remainder)
+        for asymptotic, bound in asymptotic_bounds(piece.function, ORIGIN, first):
             if bound.low and bound.sign and bound.low.rates > (0, 0, 2):
                 if bound.sign < 0:
                     raise LagexactError(_NO_LOWEST_LEVEL)
-                return _Wall(far.octave, bound.low)
+                return _Wall(asymptotic.octave, bound.low)
     raise LagexactError("lagexact cannot tell how the wave function starts at r = 0 in this potential")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from flint import arb
 
-from lagexact.analysis.growth import Bound, far_bounds
+from lagexact.analysis.growth import GrowthBounds, asymptotic_bounds
 from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN, Place
 from lagexact.analysis.steps import segments
 from lagexact.analysis.values import factor_ball
@@ -67,12 +67,12 @@ def require_symmetric(blocks: dict[tuple[int, int], Balls]) -> None:
                 )
 
 
-def bound_near(function: Form, place: Place) -> Bound | None:
+def bound_near(function: Form, place: Place) -> GrowthBounds | None:
     """Toward the origin or toward infinity, with a sign and a lower bound if there are any."""
     parts = segments(function.ordinary())
     part = [x.function for x in parts if (x.high is None if place == INFINITY else not x.low)]
     best = None
-    for _, best in far_bounds(part[0] if part else Form(), place):
+    for _, best in asymptotic_bounds(part[0] if part else Form(), place):
         if best.low or not part:
             break
     return best
@@ -114,7 +114,9 @@ def _has_boundary_term(form: Form, channel: Channel) -> bool:
     """With one, the matrix may be symmetric and yet not be that of the operator's quadratic form."""
     weight_power = 2 * channel.l + 2
     derivatives = form.where(lambda term: term.order)
-    if not derivatives.shapes() and all(weight_power + 1 + term.power > term.order for term, _ in derivatives.radial()):
+    if not derivatives.composites() and all(
+        weight_power + 1 + term.power > term.order for term, _ in derivatives.radial()
+    ):
         return False
     return not all(_vanishes_at_origin(flux, weight_power) for flux in _flux_terms(form, channel) if flux)
 

@@ -4,7 +4,7 @@ import numpy as np
 from flint import acb, arb
 
 from lagexact.analysis.steps import segments
-from lagexact.analysis.values import Function, factor_ball
+from lagexact.analysis.values import BallFunction, factor_ball
 from lagexact.forms.form import Form
 from lagexact.numbers.balls import ball, precision
 from lagexact.spectra.checks import Problems, form_at
@@ -28,7 +28,7 @@ def _potential_at(form: Form, r: arb) -> arb:
     """An r above 1 stands for large r, and so lies beyond every step; any other lies before them all."""
     parts = segments(form.by_order().get(0, Form()).ordinary())
     functions = [part.function for part in parts if (part.high is None if r > 1 else not part.low)]
-    return Function(functions[0])(acb(r)).real if functions else arb(0)
+    return BallFunction(functions[0])(acb(r)).real if functions else arb(0)
 
 
 def potentials_at(blocks: Problems, r: arb) -> ChannelMatrix:

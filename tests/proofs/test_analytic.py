@@ -8,11 +8,11 @@ from flint import acb, acb_series, arb
 
 import lagexact as lx
 from lagexact.analysis import chart, jumps, local_expansion, values
-from lagexact.analysis.local_expansion import INFINITY, ORIGIN, Expansion, NoGermError, Place, disc
+from lagexact.analysis.local_expansion import INFINITY, ORIGIN, LocalAlgebra, NoExpansionError, Place, disc
 from lagexact.analysis.one_sided import limit
 from lagexact.analysis.steps import Segment
-from lagexact.analysis.values import Function, NotRealError, constant_ball
-from lagexact.forms.terms import Kind, Shape
+from lagexact.analysis.values import BallFunction, NotRealError, constant_ball
+from lagexact.forms.terms import Composite, FunctionKind
 from lagexact.numbers.balls import precision
 
 from helpers import form_of, value_of
@@ -49,7 +49,7 @@ def box(re, im, radius):
     ],
 )
 def test_a_box_holds_every_value(text, true, re, im, radius):
-    found = Function(form_of(text))._at(box(re, im, radius), True)
+    found = BallFunction(form_of(text))._at(box(re, im, radius), True)
     assert found.ball.is_finite() and found.floor >= 0 and found.ball.rad() < 1e6 * abs(true(acb(re + radius, im))) + 1
     for x, y in itertools.product((-0.999, -0.4, 0, 0.999), repeat=2):
         value = acb(true(acb(re + x * radius, im + y * radius)))
@@ -76,35 +76,35 @@ def test_a_box_holds_every_value(text, true, re, im, radius):
     ],
 )
 def test_a_box_with_a_pole_or_a_cut_is_not_finite(text, re, im, radius):
-    assert not Function(form_of(text))(box(re, im, radius)).is_finite()
+    assert not BallFunction(form_of(text))(box(re, im, radius)).is_finite()
 
 
 def test_the_real_axis():
     with pytest.raises(NotRealError):
-        Function(form_of("sqrt(r - 5)")).real(arb(4.5, 0.25))
-    assert Function(form_of("sqrt(r - 5)")).real(arb(5.5, 0.25)).is_finite()
-    wide = Function(form_of("1/(exp(r) + 1)"))(acb(arb(20, 19)))
+        BallFunction(form_of("sqrt(r - 5)")).real(arb(4.5, 0.25))
+    assert BallFunction(form_of("sqrt(r - 5)")).real(arb(5.5, 0.25)).is_finite()
+    wide = BallFunction(form_of("1/(exp(r) + 1)"))(acb(arb(20, 19)))
     assert wide.imag.is_zero() and wide.real.contains(1 / (arb(1).exp() + 1))
-    assert not values._applied(Kind.DELTA, values._box(acb(1))).ball.is_finite()
-    assert values._box(acb(arb("nan"))).floor == 0
+    assert not values._applied(FunctionKind.DELTA, values._values(acb(1))).ball.is_finite()
+    assert values._values(acb(arb("nan"))).floor == 0
 
 
 def test_a_bounded_function_of_an_unbounded_value_is_not_proven_analytic():
-    assert not values._applied(Kind.SIN, values._box(acb(arb(0, "inf")))).ball.is_finite()
+    assert not values._applied(FunctionKind.SIN, values._values(acb(arb(0, "inf")))).ball.is_finite()
 
 
 def test_a_floor_is_rounded_down(monkeypatch):
-    circling = values._Box(acb(arb(0, 9)), arb(3, 1))
+    circling = values._Values(acb(arb(0, 9)), arb(3, 1))
     assert values._raised(circling, 2).floor <= 4 and values._raised(circling, -1).ball.contains(0.5)
     with precision(8):
         floor = values._exp(acb(1)).floor
     assert floor < arb(1).exp()
     monkeypatch.setattr(values, "_exp", lambda _: circling)
-    assert Function(form_of("exp(r) + 1"))._at(acb(1), False).floor <= 1
+    assert BallFunction(form_of("exp(r) + 1"))._at(acb(1), False).floor <= 1
 
 
 def test_a_ball_that_touches_0_has_no_sign(monkeypatch):
-    with pytest.raises(NoGermError):
+    with pytest.raises(NoExpansionError):
         local_expansion._require_positive(acb(0))
     constant = form_of("pi - 3")
     monkeypatch.setattr(values, "constant_ball", lambda _: arb(0))
@@ -135,7 +135,7 @@ def test_the_sign_of_a_constant():
     ],
 )
 def test_a_germ_holds_its_function_on_its_disc(text, place, shifts):
-    parts = Expansion(place, 1, disc(arb(1) / 16), 1).of(form_of(text))
+    parts = LocalAlgebra(place, 1, disc(arb(1) / 16), 1).of(form_of(text))
     assert sorted(part.shift for part in parts) == shifts
     for u in (arb(1) / 16, arb(1) / 40, arb(1) / 1000):
         total = sum(u ** float(part.shift) * u.log() ** part.logs * part.balls[0].real for part in parts)
@@ -148,33 +148,33 @@ def test_a_germ_holds_its_function_on_its_disc(text, place, shifts):
      "sin(log(r))", "1/log(r)", "sqrt(1 + log(r))", "step(r - 0.01)", "atan((20*r - 1)^2/r)"],
 )  # fmt: skip
 def test_a_disc_with_a_singular_point_has_no_germ(text):
-    with pytest.raises(NoGermError):
-        Expansion(ORIGIN, 1, disc(arb(1) / 16), 1).of(form_of(text))
+    with pytest.raises(NoExpansionError):
+        LocalAlgebra(ORIGIN, 1, disc(arb(1) / 16), 1).of(form_of(text))
 
 
 def series(*balls, shift=0):
-    return local_expansion.Part(shift, 0, acb_series(list(balls), prec=2), lambda _: form_of("1"))
+    return local_expansion.SeriesPart(shift, 0, acb_series(list(balls), prec=2), lambda _: form_of("1"))
 
 
 @pytest.mark.parametrize(
     "step",
     [
         lambda x: x.power([series(box(0.5, 0, 1), 1)], -1),
-        lambda x: x._applied(Kind.ATAN, [series(box(0, 2, 0.1), 1, shift=-1)]),
-        lambda x: x._applied(Kind.ATAN, [series(box(0, -1.5, 0.1), 0.5)]),
-        lambda x: x._applied(Kind.ATAN, [series(acb(0, 1), 0.5)]),
+        lambda x: x._applied(FunctionKind.ATAN, [series(box(0, 2, 0.1), 1, shift=-1)]),
+        lambda x: x._applied(FunctionKind.ATAN, [series(box(0, -1.5, 0.1), 0.5)]),
+        lambda x: x._applied(FunctionKind.ATAN, [series(acb(0, 1), 0.5)]),
     ],
 )
 def test_each_function_of_a_germ_checks_its_own_pole_or_cut(step):
-    with pytest.raises(NoGermError):
-        step(Expansion(ORIGIN, 1, acb(0), 1))
+    with pytest.raises(NoExpansionError):
+        step(LocalAlgebra(ORIGIN, 1, acb(0), 1))
 
 
 def test_every_part_of_a_germ_must_be_finite():
     expansion = SimpleNamespace(_terms=2, _of=lambda parts: parts)
-    assert Expansion.of(expansion, [series(1, 1)])
-    with pytest.raises(NoGermError):
-        Expansion.of(expansion, [series(1, 1), series(arb("nan"), 1)])
+    assert LocalAlgebra.of(expansion, [series(1, 1)])
+    with pytest.raises(NoExpansionError):
+        LocalAlgebra.of(expansion, [series(1, 1), series(arb("nan"), 1)])
 
 
 def test_roots_and_lengths_of_germs(monkeypatch):
@@ -184,10 +184,10 @@ def test_roots_and_lengths_of_germs(monkeypatch):
         1,
     ]
     with pytest.raises(NotRealError):
-        Expansion(ORIGIN, 1, acb(0), 1).of(form_of("sqrt(r - 0.5)"))
+        LocalAlgebra(ORIGIN, 1, acb(0), 1).of(form_of("sqrt(r - 0.5)"))
     monkeypatch.setattr(local_expansion, "_SPARE_TERMS", 4)
-    with pytest.raises(NoGermError):
-        Expansion(ORIGIN, 1, acb(0), 9).of(form_of("(sinh(r) - r - r^3/6)/r^5"))
+    with pytest.raises(NoExpansionError):
+        LocalAlgebra(ORIGIN, 1, acb(0), 9).of(form_of("(sinh(r) - r - r^3/6)/r^5"))
     assert disc(arb(1, 0.5)).contains(acb(1.5, -1.5)) and disc(arb(1)).rad() < 1.5
 
 
@@ -307,10 +307,12 @@ def test_the_delta_functions_of_an_operator(text, deltas):
 
 def test_a_delta_function_keeps_its_derivative_and_the_other_terms():
     found = form_of("p + r + d/dr*step(r - 2)*d/dr") - form_of("p + r + step(r - 2)*d^2/dr^2")
-    assert [(term.order, [shape.kind for shape, _ in term.shapes]) for term in found.terms] == [(1, [Kind.DELTA])]
+    assert [(term.order, [shape.kind for shape, _ in term.composites]) for term in found.terms] == [
+        (1, [FunctionKind.DELTA])
+    ]
     assert list(found.terms.values()) == [1]
 
 
 def test_a_side_with_no_values_is_excused_only_where_the_operator_is_0():
     with pytest.raises(NotRealError):
-        jumps._jump(Shape(Kind.JUMPS, form_of("sqrt(r - 2)")), form_of("1"), form_of("2"))
+        jumps._jump(Composite(FunctionKind.JUMPS, form_of("sqrt(r - 2)")), form_of("1"), form_of("2"))

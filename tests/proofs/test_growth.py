@@ -7,7 +7,7 @@ from flint import arb
 from gmpy2 import mpq
 
 from lagexact.analysis import growth
-from lagexact.analysis.growth import Bound, Far, Growth, NoBoundError, power_law
+from lagexact.analysis.growth import AsymptoticBounds, GrowthBounds, GrowthLaw, NoBoundError, power_law
 from lagexact.analysis.local_expansion import INFINITY, ORIGIN, Place
 from lagexact.analysis.values import NotRealError
 from lagexact.numbers.balls import ball, precision
@@ -24,7 +24,7 @@ def precise():
 
 
 def test_the_arithmetic_of_growths():
-    a, b = Growth(mpq(-1, 2), 3, mpq(5, 2), arb(7)), Growth(2, -1, 4, arb(3))
+    a, b = GrowthLaw(mpq(-1, 2), 3, mpq(5, 2), arb(7)), GrowthLaw(2, -1, 4, arb(3))
     assert float(a.at(3)) == pytest.approx(7 * 3**2.5 * math.exp(9 - 4.5))
     assert a.times(b).at(3).overlaps(a.at(3) * b.at(3)) and a.raised(mpq(-3, 2)).at(3).overlaps(a.at(3) ** -1.5)
     assert power_law(0, 2).raised(mpq(1, 2)) == power_law(0, 1)
@@ -46,7 +46,7 @@ def test_the_arithmetic_of_growths():
 )
 def test_what_is_proven_of_a_growth_from_4_on(rates, slope, integral):
     """The integral is in units of the value at 4."""
-    g = Growth(*rates, arb(5))
+    g = GrowthLaw(*rates, arb(5))
     assert g.steepest(4) == slope
     assert g.largest(4) is None if slope is None or slope > 0 else g.largest(4).overlaps(g.at(4))
     assert g.integral(4) is None if integral is None else g.integral(4).overlaps(g.at(4) * integral)
@@ -54,20 +54,20 @@ def test_what_is_proven_of_a_growth_from_4_on(rates, slope, integral):
 
 def test_powers_of_a_bound():
     two, three = power_law(2), power_law(3)
-    assert [Bound(-1, two, three).raised(e).sign for e in (3, 2, -1, -2)] == [-1, 1, -1, 1]
-    assert Bound(0, None, three).raised(2) == (1, None, power_law(9))
-    assert Bound(1, None, power_law(4)).raised(mpq(1, 2)) == (1, None, two)
-    assert Bound(1, two, None).raised(-1) == (1, None, power_law(0.5))
-    assert Bound(-1, two, None).times(Bound(-1, three, three)) == (1, power_law(6), None)
+    assert [GrowthBounds(-1, two, three).raised(e).sign for e in (3, 2, -1, -2)] == [-1, 1, -1, 1]
+    assert GrowthBounds(0, None, three).raised(2) == (1, None, power_law(9))
+    assert GrowthBounds(1, None, power_law(4)).raised(mpq(1, 2)) == (1, None, two)
+    assert GrowthBounds(1, two, None).raised(-1) == (1, None, power_law(0.5))
+    assert GrowthBounds(-1, two, None).times(GrowthBounds(-1, three, three)) == (1, power_law(6), None)
     for bound, e in [
-        (Bound(0, two, two), mpq(1, 2)),
-        (Bound(-1, None, two), mpq(1, 2)),
-        (Bound(1, None, two), mpq(-1, 2)),
+        (GrowthBounds(0, two, two), mpq(1, 2)),
+        (GrowthBounds(-1, None, two), mpq(1, 2)),
+        (GrowthBounds(1, None, two), mpq(-1, 2)),
     ]:
         with pytest.raises(NoBoundError):
             bound.raised(e)
     with pytest.raises(NotRealError):
-        Bound(-1, two, three).raised(mpq(1, 2))
+        GrowthBounds(-1, two, three).raised(mpq(1, 2))
 
 
 def test_a_ball_as_a_bound():
@@ -161,7 +161,7 @@ CASES = [(text, None, -1, *rest) for text, *rest in AT_INFINITY] + NEAR_A_POINT
 
 @pytest.mark.parametrize(("text", "position", "side", "sign", "low", "high"), CASES)
 def test_a_bound_holds(text, position, side, sign, low, high):
-    far = Far(INFINITY if position is None else Place(form_of(str(position)), side), 3)
+    far = AsymptoticBounds(INFINITY if position is None else Place(form_of(str(position)), side), 3)
     bound = far.of(form_of(text))
     least, most = far.interval(bound)
     for x in [8 + mpq(i, 3) for i in range(20)] + [mpq(20), mpq(50), mpq(1000), mpq(10**6)]:
@@ -176,27 +176,27 @@ def test_a_bound_holds(text, position, side, sign, low, high):
 
 
 def test_a_size_that_is_a_wide_ball_is_taken_at_its_worse_end():
-    far, wide = Far(INFINITY, 3), power_law(arb(3, 1))
-    assert far._total([wide]).size >= 4 and far._sum([Bound(1, wide, wide)]).low.size <= 2
-    least, most = far.interval(Bound(0, None, wide))
+    far, wide = AsymptoticBounds(INFINITY, 3), power_law(arb(3, 1))
+    assert far._total([wide]).size >= 4 and far._sum([GrowthBounds(1, wide, wide)]).low.size <= 2
+    least, most = far.interval(GrowthBounds(0, None, wide))
     assert least <= -4 and most >= 4
-    assert far._exp_above(Bound(1, None, wide)).size >= arb(4).exp()
+    assert far._exp_above(GrowthBounds(1, None, wide)).size >= arb(4).exp()
 
 
 def test_an_exponent_too_steep_for_a_rate_has_no_bound():
-    assert Far(INFINITY, 3)._exp_above(Bound(1, None, power_law(arb(2) ** 5000, 1))) is None
+    assert AsymptoticBounds(INFINITY, 3)._exp_above(GrowthBounds(1, None, power_law(arb(2) ** 5000, 1))) is None
 
 
 def test_a_logarithm_has_a_sign_only_if_its_argument_stays_on_one_side_of_1():
-    far = Far(INFINITY, 3)
-    assert far._log(Bound(1, power_law(2**-10, 1), power_law(1, 2))).sign == 0
-    assert far._log(Bound(1, power_law(0.5), None)).sign == 0
+    far = AsymptoticBounds(INFINITY, 3)
+    assert far._log(GrowthBounds(1, power_law(2**-10, 1), power_law(1, 2))).sign == 0
+    assert far._log(GrowthBounds(1, power_law(0.5), None)).sign == 0
     with pytest.raises(NoBoundError):
-        far._log(Bound(0, power_law(2), power_law(3)))
+        far._log(GrowthBounds(0, power_law(2), power_law(3)))
 
 
 def test_constants_that_cancel_leave_a_small_bound():
-    assert Far(INFINITY, 6).of(form_of("1 + tanh(4 - r)")).high.size < 1e-40
+    assert AsymptoticBounds(INFINITY, 6).of(form_of("1 + tanh(4 - r)")).high.size < 1e-40
 
 
 @pytest.mark.parametrize(
@@ -206,15 +206,15 @@ def test_constants_that_cancel_leave_a_small_bound():
 )  # fmt: skip
 def test_no_bound_is_claimed(text):
     with pytest.raises(NoBoundError):
-        Far(INFINITY, 3).of(form_of(text))
+        AsymptoticBounds(INFINITY, 3).of(form_of(text))
 
 
 @pytest.mark.parametrize("text", ["log(1 - exp(r))", "sqrt(1 - exp(r))"])
 def test_a_value_that_is_proven_not_real(text):
     with pytest.raises(NotRealError):
-        Far(INFINITY, 3).of(form_of(text))
+        AsymptoticBounds(INFINITY, 3).of(form_of(text))
 
 
 def test_a_pole_in_the_disc_of_a_germ():
     with pytest.raises(NoBoundError):
-        Far(ORIGIN, 3).of(form_of("1/(1 - 3*sqrt(r))"))
+        AsymptoticBounds(ORIGIN, 3).of(form_of("1/(1 - 3*sqrt(r))"))

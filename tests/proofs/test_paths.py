@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 import lagexact as lx
 from lagexact.analysis.chart import End
-from lagexact.analysis.growth import Growth, power_law
+from lagexact.analysis.growth import GrowthLaw, power_law
 from lagexact.analysis.local_expansion import Place
 from lagexact.numbers.balls import ball, precision
 from lagexact.shooting import equation, intervals, origin
@@ -106,10 +106,10 @@ def test_a_germ_bounds_a_function_only_inside_its_disc(text, position, side, roo
     end, form = End(Place(form_of(str(position)), side), root, 2), form_of(text)
     for octave in (0.1, 1.9, 2.1, 3.9, 4.1):
         z = position + side * acb(1, 0.01) * arb(2) ** (-root * (2 + octave))
-        assert (found := intervals.by_germ(form, end, z)).contains(true(z)) and found.rad() < 9 * abs(true(z))
+        assert (found := intervals.by_expansion(form, end, z)).contains(true(z)) and found.rad() < 9 * abs(true(z))
     for distance in (-0.001, 0, 1.01 * 0.25**root):
-        assert not intervals.by_germ(form, end, acb(position + side * distance, 1e-9)).is_finite()
-    assert not intervals.by_germ(form, end, acb(position + side * arb(1, 0.01) * 0.25**root)).is_finite()
+        assert not intervals.by_expansion(form, end, acb(position + side * distance, 1e-9)).is_finite()
+    assert not intervals.by_expansion(form, end, acb(position + side * arb(1, 0.01) * 0.25**root)).is_finite()
 
 
 @pytest.mark.parametrize(
@@ -151,7 +151,7 @@ def test_the_start_checks_the_condition_of_its_theorem(monkeypatch):
 def test_a_wall_starts_where_it_is_above_the_energy_for_good():
     start = origin._Wall(1, power_law(1, 3)).start(mpq(10**6), 0)
     assert start.slopes is None and start.r == mpq(1, 128)
-    dip = Growth(0, mpq(1, 64), -1, arb(10**6))  # It falls until x = 64.
+    dip = GrowthLaw(0, mpq(1, 64), -1, arb(10**6))  # It falls until x = 64.
     assert origin._Wall(0, dip).start(mpq(1), 0).r <= mpq(1, 64)
     with pytest.raises(lx.LagexactError, match="cannot bound"):
         origin._Wall(0, power_law(1, 0)).start(mpq(2), 0)

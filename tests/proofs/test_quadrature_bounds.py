@@ -9,9 +9,9 @@ from flint import acb, arb
 from gmpy2 import mpq
 
 from lagexact.analysis.chart import End
-from lagexact.analysis.growth import Growth
+from lagexact.analysis.growth import GrowthLaw
 from lagexact.analysis.local_expansion import INFINITY, ORIGIN, Place
-from lagexact.analysis.values import Function
+from lagexact.analysis.values import BallFunction
 from lagexact.bases.channel import Channel
 from lagexact.integrals.laguerre_moments import LaguerreSet
 from lagexact.integrals.momentum import trapezoid
@@ -95,7 +95,7 @@ def test_the_decay_of_the_states_is_rounded_to_a_slower_one():
 
 @pytest.mark.parametrize(("pole", "log_tolerance", "rho"), [(0.5, -20, 2), (-99, -90, 10)])
 def test_the_error_of_a_panel_is_that_of_its_ellipse(pole, log_tolerance, rho):
-    centre, half, function = 1 if pole > 0 else 9, 0.375, Function(form_of(f"1/(r - {pole})"))
+    centre, half, function = 1 if pole > 0 else 9, 0.375, BallFunction(form_of(f"1/(r - {pole})"))
     panel, error = panels.GaussRule(LOWEST, log_tolerance, 64)._best_panel(
         function, arb(centre - half), arb(centre + half)
     )
@@ -117,12 +117,12 @@ def test_the_error_of_a_panel_is_that_of_its_ellipse(pole, log_tolerance, rho):
     ("text", "left", "right"), [("1/(r - 0.9)", 1, 2), ("1", 0.01, 1), ("1/((r - 2)^2 + 0.1)", 1, 3)]
 )
 def test_no_panel_has_a_singular_point_in_its_ellipse(text, left, right):
-    assert panels.GaussRule(LOWEST, -20, 64)._best_panel(Function(form_of(text)), arb(left), arb(right)) is None
+    assert panels.GaussRule(LOWEST, -20, 64)._best_panel(BallFunction(form_of(text)), arb(left), arb(right)) is None
 
 
 def test_the_errors_of_all_panels_add_up(monkeypatch):
     """A stretch that is negligible has no panel, and its whole size is the error."""
-    rule, function = panels.GaussRule(LOWEST, 9, 64), Function(form_of("-3"))
+    rule, function = panels.GaussRule(LOWEST, 9, 64), BallFunction(form_of("-3"))
     rule.error = arb(1)
     assert not rule._panels(function, arb(1), arb(4)) and near(
         rule.error, 1 + 9 * LOWEST.on_box(arb(1), arb(4), arb(0))
@@ -152,11 +152,11 @@ def test_ends_that_are_wide_balls_are_covered_whole(monkeypatch):
     rule = panels.GaussRule(watched_states(calls, arb(3, 1)), 9, 64)
     rule._best_panel(lambda box: boxes.append(box) or acb(1), left, right)
     assert boxes[0].contains(acb(9.25 + 1.25 * 1.25, 1.25 * 0.75)) and calls[0][2] >= 1.25 * 0.75
-    assert not rule._panels(Function(form_of("1")), left, right)
+    assert not rule._panels(BallFunction(form_of("1")), left, right)
     assert calls[-1][0] <= 7.75 and calls[-1][1] >= 10.25 and rule.error >= 4 * 2.5
     rule = panels.GaussRule(LOWEST, -99, 64)
     monkeypatch.setattr(rule, "_best_panel", lambda *_: (panels.GaussPanel(left, right, 4, 0, 0), arb(3, 1)))
-    assert rule._panels(Function(form_of("1")), left, right) and rule.error >= 4
+    assert rule._panels(BallFunction(form_of("1")), left, right) and rule.error >= 4
     patch = patches.Patch(form_of("1"), End(Place(form_of("3"), 1), 1, 5), LOWEST, -10, 64)
     monkeypatch.setattr(LOWEST, "polynomials", watched_states(calls, arb(1)).polynomials)
     patch._size(arb(3, 0.5))
@@ -166,7 +166,7 @@ def test_ends_that_are_wide_balls_are_covered_whole(monkeypatch):
 def test_rounded_nodes_and_weights_add_to_the_error(monkeypatch):
     monkeypatch.setattr(panels, "_gauss_rule", lambda *_: [(arb(0, 2**-40), arb(-1, 2**-10))] * 2)
     rule = panels.GaussRule(MIXED, -20, 64)
-    rule._add_nodes(Function(form_of("5")), panels.GaussPanel(arb(1), arb(5), 2, arb(7), arb(2**30)), 64)
+    rule._add_nodes(BallFunction(form_of("5")), panels.GaussPanel(arb(1), arb(5), 2, arb(7), arb(2**30)), 64)
     size = 2 * 5 * 27 * math.exp(-6 - 0.5)
     assert near(rule.weights[0], -size) and rule.nodes == [3, 3]
     assert near(rule.error, 2 * size * (7 * 2**-10 + (1 + 2**-10) * 2 * 2**-10))
@@ -182,7 +182,7 @@ def test_integrals_of_powers_and_logarithms():
 def test_the_error_of_a_patch(monkeypatch, position, side, root):
     """Twice the largest |A| on the disc, times (1/8)^terms, times the integral of each part's power and logarithm."""
     parts = [SimpleNamespace(shift=1, logs=logs, balls=[acb(arb(-3, 2))]) for logs in (0, 1)]
-    monkeypatch.setattr(patches, "_weight_germ", lambda _, __, expansion: discs.append(expansion._centre) or parts)
+    monkeypatch.setattr(patches, "_weight_expansion", lambda _, __, expansion: discs.append(expansion._centre) or parts)
     end, discs = End(Place(form_of(str(position)), side), root, 5), []
     patch = patches.Patch(form_of("1"), end, LOWEST, -10, 64)
     u, s = 2.0 ** -(patch.octave + 3), root + 1
@@ -201,7 +201,7 @@ def test_the_error_of_a_patch(monkeypatch, position, side, root):
     ],
 )
 def test_a_tail_is_within_its_bound(text, place, limits):
-    found, function = weight.tail_bound(form_of(text), End(place, None, 3), 3, LOWEST), Function(form_of(text))
+    found, function = weight.tail_bound(form_of(text), End(place, None, 3), 3, LOWEST), BallFunction(form_of(text))
     true = integral(lambda z: function(z) * z * z * (-2 * z).exp(), *limits)
     assert true < found < 3 * true
 
@@ -216,7 +216,7 @@ def test_a_tail_of_a_power_has_the_exact_bound_at_a_point():
 
 
 def test_a_tail_takes_the_upper_end_of_its_bound():
-    states = SimpleNamespace(far_out=lambda: [Growth(0, 0, -2, arb(24, 8))])
+    states = SimpleNamespace(far_out=lambda: [GrowthLaw(0, 0, -2, arb(24, 8))])
     assert weight.tail_bound(form_of("1"), End(INFINITY, None, 3), 3, states) >= 4
 
 

@@ -6,13 +6,13 @@ from contextlib import suppress
 from flint import arb
 
 from lagexact.analysis.chart import End, PoleError, Singularity, Stretch, chart, leading_terms
-from lagexact.analysis.growth import OCTAVES, Far, NoBoundError
+from lagexact.analysis.growth import OCTAVES, AsymptoticBounds, NoBoundError
 from lagexact.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.norms import root_balls
 from lagexact.errors import DivergentError, LagexactError, UndecidedError
 from lagexact.forms.form import Form
-from lagexact.forms.terms import Kind
+from lagexact.forms.terms import FunctionKind
 from lagexact.integrals.block import Block, BlockOfBalls, MatrixShape
 from lagexact.integrals.convergence import laguerre_coefficient
 from lagexact.integrals.integrand import bracket, doubtful, pieces_of
@@ -33,11 +33,13 @@ def _waves_apart(function: Form) -> tuple[Form, bool]:
         return function, False
     ((term, q),) = function.radial()
     waves = {
-        (shape, exponent)
-        for shape, exponent in term.shapes
-        if shape.kind in (Kind.SIN, Kind.COS) and exponent > 0 and shape.argument.derivative().is_constant
+        (composite, exponent)
+        for composite, exponent in term.composites
+        if composite.kind in (FunctionKind.SIN, FunctionKind.COS)
+        and exponent > 0
+        and composite.argument.derivative().is_constant
     }
-    return Form.of(term._replace(shapes=term.shapes - waves), q), any(exponent % 2 for _, exponent in waves)
+    return Form.of(term._replace(composites=term.composites - waves), q), any(exponent % 2 for _, exponent in waves)
 
 
 def _surely_diverges(function: Form, end: End, states: StateBounds) -> bool:
@@ -54,14 +56,14 @@ def _surely_diverges(function: Form, end: End, states: StateBounds) -> bool:
         power = -2 if end.place.position else -2 - states.power
     for octave in OCTAVES:
         with suppress(NoBoundError):
-            if low := Far(end.place, end.octave + octave).of(function).low:
+            if low := AsymptoticBounds(end.place, end.octave + octave).of(function).low:
                 return (low.gauss, low.linear, low.power + power) >= (0, 0, 0 if alternates else -1)
     return False
 
 
 def general_terms(form: Form, bra: Channel, ket: Channel) -> Form:
     """The terms that hold a general function; and the other radial ones too, if they diverge and may cancel these."""
-    taken = form.where(lambda term: term.shapes)
+    taken = form.where(lambda term: term.composites)
     return Form(form.radial()) if taken and doubtful(pieces_of(form - taken, ket), bra, ket) else taken
 
 

@@ -17,7 +17,7 @@ from flint import acb, arb
 
 from lagexact import limits
 from lagexact.analysis.chart import middle_of
-from lagexact.analysis.values import Function, shown
+from lagexact.analysis.values import BallFunction, shown
 from lagexact.errors import LimitError
 from lagexact.forms.form import Form
 from lagexact.integrals.polynomial_moments import balls_of
@@ -65,7 +65,7 @@ class GaussRule:
         self.error = arb(0)
         self._boxes = 0
 
-    def _best_panel(self, function: Function, left: arb, right: arb) -> tuple[GaussPanel, arb] | None:
+    def _best_panel(self, function: BallFunction, left: arb, right: arb) -> tuple[GaussPanel, arb] | None:
         """The panel of least degree and its error, or None if no ellipse is free of singular points."""
         centre, half, best = (left + right) / 2, (right - left) / 2, None
         for rho in _ELLIPSES:
@@ -86,7 +86,7 @@ class GaussRule:
             )
         return best
 
-    def _panels(self, function: Function, start: arb, stop: arb) -> list[GaussPanel]:
+    def _panels(self, function: BallFunction, start: arb, stop: arb) -> list[GaussPanel]:
         panels: list[GaussPanel] = []
         waiting, most, nodes = [(start, stop)], max(_FEWEST_IN_A_PANEL, 3 * self.bits // 4), 0
         while waiting:
@@ -110,7 +110,7 @@ class GaussRule:
                 waiting += [(middle, right), (left, middle)]
         return panels
 
-    def _add_nodes(self, function: Function, panel: GaussPanel, bits: int) -> None:
+    def _add_nodes(self, function: BallFunction, panel: GaussPanel, bits: int) -> None:
         centre, half = (panel.left + panel.right) / 2, (panel.right - panel.left) / 2
         power, decay, gauss = (ball(x) for x in (self.states.power, self.states.decay, self.states.gauss))
         for node, own_weight in _gauss_rule(panel.degree, bits):
@@ -120,7 +120,7 @@ class GaussRule:
             self.nodes.append(r.mid())
             self.weights.append(weight.mid())
 
-    def _bits_for(self, function: Function, panel: GaussPanel) -> int:
+    def _bits_for(self, function: BallFunction, panel: GaussPanel) -> int:
         """About the precision at which rounding a panel's nodes and weights stays within the tolerance."""
         left, right, states = panel.left, panel.right, self.states
         envelope = (-(ball(states.gauss) * left + ball(states.decay)) * left).exp() * right ** ball(states.power)
@@ -129,12 +129,12 @@ class GaussRule:
 
     def add(self, form: Form, start: arb, stop: arb) -> None:
         """The integral between two points. The working precision must resolve both, with room to spare."""
-        function, prepared = Function(form), dict[int, Function]()
+        function, prepared = BallFunction(form), dict[int, BallFunction]()
         for panel in track(self._panels(function, start, stop), "panels"):
             bits = self._bits_for(function, panel)
             with precision(bits):
                 if bits not in prepared:
-                    prepared[bits] = Function(form)
+                    prepared[bits] = BallFunction(form)
                 self._add_nodes(prepared[bits], panel, bits)
 
     def moments(self, count: int, stride: int) -> list[arb]:

@@ -7,7 +7,7 @@ from flint import acb, arb, arb_poly
 
 from lagexact import limits
 from lagexact.analysis.chart import End
-from lagexact.analysis.local_expansion import Expansion, Germ, Place, disc
+from lagexact.analysis.local_expansion import LocalAlgebra, LocalExpansion, Place, disc
 from lagexact.analysis.steps import Delta
 from lagexact.analysis.values import constant_ball
 from lagexact.forms.form import Form
@@ -21,9 +21,9 @@ _SHRINK = 3
 """A patch ends at 2^−3 of the radius of its disc, so that each term of a series gains that many bits."""
 
 
-def _weight_germ(function: Form, states: StateBounds, expansion: Expansion) -> Germ:
-    germ = expansion.product(expansion.of(function), expansion.of(states.envelope))
-    return expansion.product(germ, expansion.power(expansion.r, plain(states.power))) if states.power else germ
+def _weight_expansion(function: Form, states: StateBounds, algebra: LocalAlgebra) -> LocalExpansion:
+    expansion = algebra.product(algebra.of(function), algebra.of(states.envelope))
+    return algebra.product(expansion, algebra.power(algebra.r, plain(states.power))) if states.power else expansion
 
 
 def _power_integrals(first: Rational, count: int, logs: int, reach: arb) -> list[arb]:
@@ -76,8 +76,8 @@ class Patch:
 
     def _size(self, position: arb) -> arb:
         """The error, but for its factor (u/ρ)^terms."""
-        size, expansion = arb(0), Expansion(self.place, self.root, disc(arb((1, -self.octave))), 1)
-        for part in _weight_germ(self.function, self.states, expansion):
+        size, algebra = arb(0), LocalAlgebra(self.place, self.root, disc(arb((1, -self.octave))), 1)
+        for part in _weight_expansion(self.function, self.states, algebra):
             (integral,) = _power_integrals(part.shift + self.root, 1, part.logs, self._reach())
             size += 2 * self.root * part.balls[0].abs_upper() * abs(integral)
         left, right = position.min(self.edge).lower().max(0), position.max(self.edge).upper()
@@ -89,7 +89,7 @@ class Patch:
     def moments(self, count: int) -> list[arb]:
         """Those of the cut series, for r^0 … r^(count−1), at the working precision."""
         root, terms, local = self.root, self.terms, [arb(0)] * count
-        for part in _weight_germ(self.function, self.states, Expansion(self.place, root, acb(0), terms)):
+        for part in _weight_expansion(self.function, self.states, LocalAlgebra(self.place, root, acb(0), terms)):
             integrals = _power_integrals(part.shift + root, terms + root * count, part.logs, self._reach())
             sums = arb_poly([part.balls[i].real for i in reversed(range(terms))]) * arb_poly(integrals)
             local = [old + root * sums[terms - 1 + root * k] for k, old in enumerate(local)]
@@ -100,7 +100,7 @@ def delta_moments(delta: Delta, states: StateBounds, count: int) -> list[arb]:
     """By ∫ δ^(k)(t) g(t) dt = (−1)^k g^(k)(0)."""
     place, k = Place(delta.position, 1), delta.primes
     local = [arb(0)] * count
-    for part in _weight_germ(delta.function, states, Expansion(place, 1, acb(0), k + 1)):
+    for part in _weight_expansion(delta.function, states, LocalAlgebra(place, 1, acb(0), k + 1)):
         for j in range(min(count, k + 1 - int(part.shift))):
             local[j] += part.balls[k - j - int(part.shift)].real * ((-1) ** k * math.factorial(k))
     return _about_the_origin(local, place)

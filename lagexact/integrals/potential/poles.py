@@ -13,7 +13,7 @@ from lagexact.bases.channel import Channel
 from lagexact.bases.polynomials import laguerre
 from lagexact.errors import DivergentError, UndecidedError
 from lagexact.forms.form import Form, r_to
-from lagexact.forms.terms import Kind, Shape
+from lagexact.forms.terms import Composite, FunctionKind
 from lagexact.integrals.block import Block, BlockOfEntries, MatrixShape
 from lagexact.integrals.integrand import bracket
 from lagexact.integrals.method import Chooser, TakenTerms, TermMethod, require_enclosable
@@ -29,7 +29,7 @@ def _polynomial(channel: Channel, n: int, alpha: Rational) -> Form:
     limits.require(channel.q * n, limits.POWER, "beside a pole that a node may cancel, the degree of a state")
     coefficients = enumerate(laguerre(n, alpha).coeffs())
     total = sum((r_to(channel.q * i) * (whole_power(channel.beta, i) * from_fmpq(c)) for i, c in coefficients), Form())
-    return Form.shaped(Shape(Kind.ITSELF, total)) if n else total
+    return Form.of_composite(Composite(FunctionKind.ITSELF, total)) if n else total
 
 
 def _may_have_node(channel: Channel, n: int, position: Form) -> bool:

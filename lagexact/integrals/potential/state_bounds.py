@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 from flint import acb, arb
 
-from lagexact.analysis.growth import Growth, power_law
+from lagexact.analysis.growth import GrowthLaw, power_law
 from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form
 from lagexact.forms.terms import RadialTerm
@@ -58,11 +58,11 @@ class StateBounds:
         """The two polynomials alone, on such a box; here left may be 0."""
         return self.without_power(acb(left, height)) * ((ball(self.gauss) * right + ball(self.decay)) * right).exp()
 
-    def far_out(self) -> Iterator[Growth]:
+    def far_out(self) -> Iterator[GrowthLaw]:
         """Bounds for all real r > 0, one for each τ. The last decays nearly as the states do."""
         for tau in map(arb, _TAUS[16::2].tolist()):
             growth = power_law(1, self.power)
             for side in self.sides:
                 rate = -ends((tau / 2).tanh() * ball(side.beta) / 2)[0]
-                growth = growth.times(Growth(rate * (side.q == 2), rate * (side.q == 1), 0, _factor(side, tau)))
+                growth = growth.times(GrowthLaw(rate * (side.q == 2), rate * (side.q == 1), 0, _factor(side, tau)))
             yield growth

@@ -7,10 +7,10 @@ import math
 from flint import acb, arb, ctx
 
 from lagexact.analysis.chart import End, Stretch, chart, middle_of
-from lagexact.analysis.growth import Far, Growth, NoBoundError, power_law
+from lagexact.analysis.growth import AsymptoticBounds, GrowthLaw, NoBoundError, power_law
 from lagexact.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.analysis.steps import split_deltas
-from lagexact.analysis.values import Function, constant_ball
+from lagexact.analysis.values import BallFunction, constant_ball
 from lagexact.errors import LimitError
 from lagexact.forms.form import Form
 from lagexact.integrals.potential.panels import GaussRule
@@ -27,12 +27,12 @@ _DEEPEST_OCTAVE = 4096
 
 def tail_bound(function: Form, end: End, octave: int, states: StateBounds) -> arb | None:
     """Above the integral of |function × states| over x ≥ 2^octave, if one is found."""
-    far = Far(end.place, octave)
+    asymptotic = AsymptoticBounds(end.place, octave)
     try:
-        high = far.of(function).high
+        high = asymptotic.of(function).high
     except NoBoundError:
         return None
-    factors: list[Growth]
+    factors: list[GrowthLaw]
     if end.place.position is None:
         factors = list(states.far_out())
     elif end.place.position:  # With x the inverse distance, |dr| = dx/x².
@@ -40,7 +40,7 @@ def tail_bound(function: Form, end: End, octave: int, states: StateBounds) -> ar
         factors = [power_law(states.on_box(near.lower(), near.upper(), arb(0)), -2)]
     else:
         factors = [power_law(states.without_power(acb(0)), -2 - states.power)]
-    bounds = [high.times(factor).integral(far.start) for factor in factors] if high else []
+    bounds = [high.times(factor).integral(asymptotic.start) for factor in factors] if high else []
     return min((bound.upper() for bound in bounds if bound is not None and bound.is_finite()), default=None)
 
 
@@ -50,7 +50,7 @@ def _log_size(stretch: Stretch, states: StateBounds, enough: float) -> float:
     The piece with the highest bound is halved again and again, which leads to any spike. Loose bounds, as those of
     exp(−cosh r) far out, can use up that search. Then every octave is sampled too.
     """
-    evaluate, ticket = Function(stretch.function), itertools.count()
+    evaluate, ticket = BallFunction(stretch.function), itertools.count()
     start, stop = (end.edge(end.octave + _SEARCHED_OCTAVES) for end in (stretch.low, stretch.high))
 
     def log_sample(r: arb, width: arb) -> float:

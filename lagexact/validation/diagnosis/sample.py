@@ -42,7 +42,7 @@ def _work(reference: Reference) -> int:
     problem = reference.problem
     form = problem.form(problem.ket.at(0))
     is_closed = form.is_polynomial and problem.has_one_plan and problem.bra[::2] == problem.ket[::2]
-    return _WORK["general" if form.shapes() else "closed" if is_closed else "expanded"]
+    return _WORK["general" if form.composites() else "closed" if is_closed else "expanded"]
 
 
 class Sample:
