@@ -130,13 +130,13 @@ def table_element(operator: OperatorLike, bra: State, ket: State) -> Exact:
     >>> print(table_element("r", bra=(0, 0), ket=(0, 1)))
     sqrt(3)
     """
-    (p, l_bra), (n, l) = state_labels(bra, "bra"), state_labels(ket, "ket")
+    (n_bra, l_bra), (n, l) = state_labels(bra, "bra"), state_labels(ket, "ket")
     l_bra, l = (whole(value, "l", 0, limits.L) for value in (l_bra, l))
     delta = abs(l - l_bra)
     names = tables.TABLES[delta] if delta < len(tables.TABLES) else {}
     for name in names:
         if Operator(name) == Operator(operator):
-            return tables.table_value(name, p, l_bra, n, l)
+            return tables.table_value(name, n_bra, l_bra, n, l)
     raise LagexactError(
         f"the paper's tables have no {operator} for |l - l'| = {delta}; they have: {', '.join(names) or 'nothing'}"
     )

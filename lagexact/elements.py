@@ -77,18 +77,20 @@ def element(
     >>> print(element("r", bra=(0, 1), ket=(0, 0), basis="coulomb"))
     128*sqrt(6)/243
     """
-    (p, l_bra), (n, l) = state_labels(bra, "bra"), state_labels(ket, "ket")
+    (n_bra, l_bra), (n, l) = state_labels(bra, "bra"), state_labels(ket, "ket")
     setting = Setting(b, b_bra, basis, basis_bra, dimension)
     if _is_potential(operator):
         from lagexact.quadrature.potential import potential_block
 
-        ps, ns = range(p, p + 1), range(n, n + 1)
-        return potential_block(operator, setting.bra(l_bra), ps, setting.ket(l), ns, digit_count(digits))[0][0]
-    value = radial_problem(tree_of(operator), setting, l_bra, l).element(p, n)
+        bra_indices, ket_indices = range(n_bra, n_bra + 1), range(n, n + 1)
+        return potential_block(
+            operator, setting.bra(l_bra), bra_indices, setting.ket(l), ket_indices, digit_count(digits)
+        )[0][0]
+    value = radial_problem(tree_of(operator), setting, l_bra, l).element(n_bra, n)
     return (
         value
         if value.is_exact
-        else with_recipe(value, partial(element, operator, (p, l_bra), (n, l), **setting._asdict()))
+        else with_recipe(value, partial(element, operator, (n_bra, l_bra), (n, l), **setting._asdict()))
     )
 
 
@@ -166,8 +168,10 @@ def matrix(
     if _is_potential(operator):
         from lagexact.quadrature.potential import potential_block
 
-        ps, ns = map(range, matrix_shape(size))
-        return of_estimates(potential_block(operator, setting.bra(l_bra), ps, setting.ket(l), ns, digit_count(digits)))
+        bra_indices, ket_indices = map(range, matrix_shape(size))
+        return of_estimates(
+            potential_block(operator, setting.bra(l_bra), bra_indices, setting.ket(l), ket_indices, digit_count(digits))
+        )
     tree, again = tree_of(operator), partial(matrix, operator, size, l, l_bra=l_bra, **setting._asdict())
     problem = radial_problem(tree, setting, l_bra, l)
     return _described(problem, size, setting, again, operator=unparse(tree), l=l, l_bra=l_bra)

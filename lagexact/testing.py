@@ -53,11 +53,11 @@ def _cell(value: object) -> Cell:
 def _dataset(function: Callable[[int, int], Number | None], size: Size) -> Dataset:
     rows, columns = matrix_shape(size)
     table = []
-    for p in range(rows):
+    for n_bra in range(rows):
         try:
-            table.append([function(p, n) for n in range(columns)])
+            table.append([function(n_bra, n) for n in range(columns)])
         except ArithmeticError as error:
-            raise AssertionError(f"the function raised {error!r} for n' = {p}") from error
+            raise AssertionError(f"the function raised {error!r} for n' = {n_bra}") from error
     if all(
         value is None or isinstance(value, float | int) or hasattr(value, "dtype") for row in table for value in row
     ):

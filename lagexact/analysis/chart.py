@@ -84,7 +84,8 @@ def leading_terms(function: Form, end: End) -> list[Singularity]:
     with precision(ANALYSIS_BITS):
         expansion = LocalAlgebra(end.place, end.root, acb(0), 1).of(function)
         terms = [
-            Singularity(mpq(p.shift) / end.root, p.logs, p.balls[0].real / (-end.root) ** p.logs) for p in expansion
+            Singularity(mpq(part.shift) / end.root, part.logs, part.balls[0].real / (-end.root) ** part.logs)
+            for part in expansion
         ]
     return sorted(terms, key=lambda term: (term.power, -term.logs))
 

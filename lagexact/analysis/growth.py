@@ -204,7 +204,8 @@ class AsymptoticBounds:
             like = form.where(lambda term: term._replace(factor=key.factor) == key)  # noqa: B023
             form -= like
             rate = Form(
-                (RadialTerm(factor=term.factor), q * (direction if key.log_power else 1)) for term, q in like.radial()
+                (RadialTerm(factor=term.factor), coefficient * (direction if key.log_power else 1))
+                for term, coefficient in like.radial()
             )
             low, high = _rational_ends(rate)
             lows, highs = [*lows, low], [*highs, high]
@@ -250,8 +251,8 @@ class AsymptoticBounds:
             return GrowthBounds(0, None, power_law(1))
         return _within(low.union(high).sin() if composite.kind is FunctionKind.SIN else low.union(high).cos())
 
-    def _term(self, term: RadialTerm, q: mpq) -> GrowthBounds:
-        constant = _within(constant_ball(Form.constant_of(term, q)))
+    def _term(self, term: RadialTerm, coefficient: mpq) -> GrowthBounds:
+        constant = _within(constant_ball(Form.constant_of(term, coefficient)))
         plain = RadialTerm(term.power, log_power=term.log_power)
         if self.place.position is None:
             factors = [_within(arb(1), term.power), *[self._log_x()] * term.log_power]

@@ -39,9 +39,9 @@ class _DeltaTerm(NamedTuple):
 
 def _delta_terms(form: Form) -> list[_DeltaTerm]:
     cofactors: dict[tuple[Composites, int], Form] = {}
-    for term, q in form.radial():
+    for term, coefficient in form.radial():
         if deltas := frozenset(item for item in term.composites if item[0].is_pointlike):
-            rest = Form.of(term._replace(composites=term.composites - deltas, order=0), q)
+            rest = Form.of(term._replace(composites=term.composites - deltas, order=0), coefficient)
             cofactors[deltas, term.order] = cofactors.get((deltas, term.order), Form()) + rest
     return [_DeltaTerm(cofactor, *key) for key, cofactor in cofactors.items()]
 

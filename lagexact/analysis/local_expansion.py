@@ -234,8 +234,8 @@ class LocalAlgebra:
         balls = getattr(part.balls, kind.name.lower())()
         return [_without_leading_zeros(SeriesPart(0, 0, balls, _exact_function(kind, part.exact)))]
 
-    def _term(self, term: RadialTerm, q: mpq) -> LocalExpansion:
-        factors = [[self._constant(Form.constant_of(term, q))]]
+    def _term(self, term: RadialTerm, coefficient: mpq) -> LocalExpansion:
+        factors = [[self._constant(Form.constant_of(term, coefficient))]]
         factors += [self.power(self.r, term.power)] if term.power else []
         factors += [self.power(self._logarithm(self.r), term.log_power)] if term.log_power else []
         factors += [self._applied(FunctionKind.EXP, self._of(exponent))] if (exponent := exponent_of(term)) else []

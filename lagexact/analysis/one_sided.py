@@ -71,8 +71,8 @@ def limit(function: Form, place: Place) -> Form | None:
                 return None
             return sum((part.exact(0) for part in expansion if part.shift == 0), Form())
         total = Form()
-        for term, q in function.radial():
+        for term, coefficient in function.radial():
             if (value := _term_limit(term, place)) is None:
                 return None
-            total += value * q
+            total += value * coefficient
         return total

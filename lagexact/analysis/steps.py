@@ -35,10 +35,10 @@ def zero_of(linear: Form) -> Form:
 def _with_steps(form: Form, is_on: Callable[[Composite], bool]) -> Form:
     """Put 0 or 1 for each step. A term that a step turns off is not looked at further: it need not be real there."""
     total = Form()
-    for term, q in form.radial():
+    for term, coefficient in form.radial():
         steps = {composite for composite, _ in term.composites if composite.kind is FunctionKind.STEP}
         if all(map(is_on, steps)):
-            product = Form.of(term._replace(composites=frozenset()), q)
+            product = Form.of(term._replace(composites=frozenset()), coefficient)
             for composite, exponent in term.composites:
                 assert not composite.is_pointlike, "a delta function is no function"
                 if composite not in steps:
@@ -78,11 +78,11 @@ def edges(form: Form) -> list[Form]:
 def split_deltas(form: Form) -> tuple[Form, list[Delta]]:
     """The terms with no delta function, and the others, of a form whose jumps have been found."""
     deltas = []
-    for term, q in form.radial():
+    for term, coefficient in form.radial():
         if term.is_pointlike:
             (composite,) = (composite for composite, _ in term.composites if composite.is_pointlike)
             assert composite.kind is FunctionKind.DELTA, "the jumps of a form must be found before it is used"
-            rest = Form.of(term._replace(composites=term.composites - {(composite, 1)}), q)
+            rest = Form.of(term._replace(composites=term.composites - {(composite, 1)}), coefficient)
             deltas.append(Delta(rest, zero_of(composite.argument), composite.primes))
     return form.ordinary(), deltas
 

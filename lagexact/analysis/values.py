@@ -109,7 +109,7 @@ def factor_ball(factor: Factor) -> arb:
 
 
 def constant_ball(form: Form) -> arb:
-    return sum((factor_ball(term.factor) * ball(q) for term, q in form.terms.items()), arb(0))
+    return sum((factor_ball(term.factor) * ball(coefficient) for term, coefficient in form.terms.items()), arb(0))
 
 
 def sign_of(form: Form) -> int:
@@ -154,8 +154,8 @@ class BallFunction:
         self._last: tuple[acb, _Values] | None = None
         coefficients: dict[int, arb] = {}
         self._products = []
-        for term, q in form.radial():
-            value = factor_ball(term.factor) * ball(q)
+        for term, coefficient in form.radial():
+            value = factor_ball(term.factor) * ball(coefficient)
             if term.is_power and isinstance(term.power, int) and term.power >= 0:
                 coefficients[term.power] = coefficients.get(term.power, 0) + value
                 continue

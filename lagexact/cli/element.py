@@ -26,11 +26,11 @@ def command(operator: str, bra: str, ket: str, digits: int, verify: bool, as_jso
     Example:
       lagexact element "r^2 d/dr" --bra 3,1 --ket 2,0 --digits 50 --verify
     """
-    (p, l_bra), (n, l) = state_labels(common.state(bra), "--bra"), state_labels(common.state(ket), "--ket")
+    (n_bra, l_bra), (n, l) = state_labels(common.state(bra), "--bra"), state_labels(common.state(ket), "--ket")
     tree, setting = parse(operator), Setting(**common.given(options))
     problem, routes = radial_problem(tree, setting, l_bra, l), None
     if verify:
         from lagexact.fixtures.routes import radial_routes
 
-        routes = radial_routes(tree, setting, (p, l_bra), (n, l), common.VERIFY_DIGITS)
-    return common.print_value(f"<{bra}| {operator} |{ket}>", problem.element(p, n), digits, as_json, routes)
+        routes = radial_routes(tree, setting, (n_bra, l_bra), (n, l), common.VERIFY_DIGITS)
+    return common.print_value(f"<{bra}| {operator} |{ket}>", problem.element(n_bra, n), digits, as_json, routes)

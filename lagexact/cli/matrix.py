@@ -52,10 +52,10 @@ def _verified(
     l, j, convention = options.get("l", 0), options.get("j"), options.get("convention", "edmonds")
     bra, ket = angular_state(options.get("l_bra", l), options.get("j_bra", j)), angular_state(l, j)
 
-    def routes_at(p: int, n: int) -> Iterator["Route"]:
+    def routes_at(n_bra: int, n: int) -> Iterator["Route"]:
         if is_reduced:
-            return reduced_routes(tree, setting, (p, bra), (n, ket), convention, _VERIFIED_DIGITS)
-        return radial_routes(tree, setting, (p, bra.l), (n, ket.l), _VERIFIED_DIGITS)
+            return reduced_routes(tree, setting, (n_bra, bra), (n, ket), convention, _VERIFIED_DIGITS)
+        return radial_routes(tree, setting, (n_bra, bra.l), (n, ket.l), _VERIFIED_DIGITS)
 
     question = question_of(tree, setting, bra, ket, convention if is_reduced else None)
     judge = verification(question, result.shape, routes_at)

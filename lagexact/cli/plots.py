@@ -58,8 +58,8 @@ class _DigitMap:
 
     def add(self, comparison: Comparison) -> None:
         elements = comparison.reference.block
-        p, n = (indices.reshape(len(indices), -1).max(axis=1) for indices in (elements.n_bra, elements.n_ket))
-        np.fmin.at(self.pixels, (p // self.step, n // self.step), comparison.digits)
+        n_bra, n = (indices.reshape(len(indices), -1).max(axis=1) for indices in (elements.n_bra, elements.n_ket))
+        np.fmin.at(self.pixels, (n_bra // self.step, n // self.step), comparison.digits)
 
 
 def _worst_maps(candidate: Candidate) -> list[_DigitMap]:

@@ -177,8 +177,10 @@ class ElementList(FileBlock):
         return (self.part(slice(start, start + SLICE)) for start in range(0, self.count, SLICE))
 
     def window(self, rows: range, columns: range) -> "ElementList":
-        p, n = self.n_bra - rows.start, self.n_ket - columns.start
-        return replace(self, n_bra=p, n_ket=n).part((p >= 0) & (p < len(rows)) & (n >= 0) & (n < len(columns)))
+        n_bra, n = self.n_bra - rows.start, self.n_ket - columns.start
+        return replace(self, n_bra=n_bra, n_ket=n).part(
+            (n_bra >= 0) & (n_bra < len(rows)) & (n >= 0) & (n < len(columns))
+        )
 
     def triangle(self, is_lower: bool) -> "ElementList":
         return self.part(self.n_bra >= self.n_ket if is_lower else self.n_bra <= self.n_ket)
@@ -224,9 +226,9 @@ class ElementArray(FileBlock):
         height = max(1, SLICE // max(1, self.array.shape[1]))
         for top in range(0, len(self.array), height):
             strip = self.array[top : top + height]
-            p, n = np.nonzero(np.ones(strip.shape, bool) if self.mask is None else self.mask[top : top + height])
-            if p.size:
-                yield self.holding(p + (top + self.start[0]), n + self.start[1], strip[p, n])
+            n_bra, n = np.nonzero(np.ones(strip.shape, bool) if self.mask is None else self.mask[top : top + height])
+            if n_bra.size:
+                yield self.holding(n_bra + (top + self.start[0]), n + self.start[1], strip[n_bra, n])
 
     def window(self, rows: range, columns: range) -> "ElementArray":
         assert self.start == (0, 0)
@@ -244,13 +246,13 @@ class ElementArray(FileBlock):
 
     def corner(self, count: int) -> ElementList:
         parts = list(self.below(2 * count).slices())
-        p, n = (np.concatenate(side) for side in zip(*((part.n_bra, part.n_ket) for part in parts)))
+        n_bra, n = (np.concatenate(side) for side in zip(*((part.n_bra, part.n_ket) for part in parts)))
         arrays = [part.values for part in parts if isinstance(part.values, np.ndarray)]
         if len(arrays) == len(parts):
-            listed = self.holding(p, n, np.concatenate(arrays))
+            listed = self.holding(n_bra, n, np.concatenate(arrays))
         else:  # Printed entries, and the zeros between them.
-            listed = self.holding(p, n, [cell for part in parts for cell in part.printed or ["0"] * part.count])
-        return listed.part(np.lexsort((n, p))).corner(count)
+            listed = self.holding(n_bra, n, [cell for part in parts for cell in part.printed or ["0"] * part.count])
+        return listed.part(np.lexsort((n, n_bra))).corner(count)
 
 
 def dense_block(rows: Rows, upper: bool = False) -> ElementList:

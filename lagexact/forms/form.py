@@ -84,10 +84,10 @@ class Form:
         )
 
     def radial(self) -> Iterator[tuple[RadialTerm, mpq]]:
-        return ((term, q) for term, q in self.terms.items() if isinstance(term, RadialTerm))
+        return ((term, coefficient) for term, coefficient in self.terms.items() if isinstance(term, RadialTerm))
 
     def momentum(self) -> Iterator[tuple[MomentumTerm, mpq]]:
-        return ((term, q) for term, q in self.terms.items() if isinstance(term, MomentumTerm))
+        return ((term, coefficient) for term, coefficient in self.terms.items() if isinstance(term, MomentumTerm))
 
     def where(self, wanted: Callable[[RadialTerm], object]) -> Form:
         """The radial terms that pass a test."""
@@ -113,20 +113,23 @@ class Form:
     def as_exact(self) -> Exact | None:
         if not (self.is_constant and self.is_polynomial):
             return None
-        return sum((term.factor.unit * q for term, q in self.terms.items()), ZERO)
+        return sum((term.factor.unit * coefficient for term, coefficient in self.terms.items()), ZERO)
 
     def by_inexact_factor(self) -> dict[Factor, Form]:
         """The terms that share each constant with no exact form, without it. RATIONAL is the key of those with none."""
         groups: dict[Factor, list[tuple[Term, mpq]]] = {}
-        for term, q in self.terms.items():
+        for term, coefficient in self.terms.items():
             exact, rest = term.factor.split()
-            groups.setdefault(rest, []).append((term._replace(factor=exact), q))
+            groups.setdefault(rest, []).append((term._replace(factor=exact), coefficient))
         return {factor: Form(terms) for factor, terms in groups.items()}
 
     def by_order(self) -> dict[int, Form]:
         """The function of r that multiplies each power of d/dr."""
         orders = sorted({term.order for term, _ in self.radial()})
-        return {k: Form((term._replace(order=0), q) for term, q in self.radial() if term.order == k) for k in orders}
+        return {
+            k: Form((term._replace(order=0), coefficient) for term, coefficient in self.radial() if term.order == k)
+            for k in orders
+        }
 
     def powers_of_composites(self) -> set[tuple[Composite, Rational]]:
         """Every shape that depends on r, at any depth, with its exponent."""
@@ -149,7 +152,7 @@ class Form:
         return Form([*self.terms.items(), *_lift(other).terms.items()])
 
     def __neg__(self) -> Form:
-        return Form((term, -q) for term, q in self.terms.items())
+        return Form((term, -coefficient) for term, coefficient in self.terms.items())
 
     def __sub__(self, other: Form | Real) -> Form:
         return self + -other
@@ -166,7 +169,7 @@ class Form:
                     "but not multiplied by r, d/dr or the laplacian"
                 )
         derivatives, products = [right], list[tuple[Term, mpq]]()
-        for a, q in self.terms.items():
+        for a, coefficient in self.terms.items():
             order = a.order if isinstance(a, RadialTerm) else 0
             while len(derivatives) <= order:
                 derivatives.append(derivatives[-1]._after_derivative())
@@ -174,7 +177,7 @@ class Form:
             limits.require(count, _PRODUCTS, "the number of products in expanding the operator")
             for b, r in derivatives[order].terms.items():
                 term, whole = _times(a, b)
-                products.append((term, q * r * whole))
+                products.append((term, coefficient * r * whole))
         return Form(products)
 
     __radd__, __rmul__ = __add__, __mul__  # The left operand is then a number, which commutes.
@@ -185,22 +188,24 @@ class Form:
         It holds between the points at which a function jumps. Composition with d/dr adds what happens at them.
         """
         terms: list[tuple[Term, Rational]] = []
-        for term, q in self.radial():
+        for term, coefficient in self.radial():
             lowered = term._replace(power=term.power - 1)
-            terms.append((lowered, q * term.power))
-            terms.append((lowered._replace(log_power=term.log_power - 1), q * term.log_power))
+            terms.append((lowered, coefficient * term.power))
+            terms.append((lowered._replace(log_power=term.log_power - 1), coefficient * term.log_power))
             if term.decay or term.gauss:
-                terms += ((R * (-2 * term.gauss) - term.decay) * Form.of(term, q)).terms.items()
+                terms += ((R * (-2 * term.gauss) - term.decay) * Form.of(term, coefficient)).terms.items()
             for composite, exponent in term.composites:
                 rest = term._replace(composites=term.composites - {(composite, exponent)})
                 outer = _slope(composite) * (Form.of_composite(composite, exponent - 1) if exponent != 1 else 1)
                 inner = UNIT if composite.is_pointlike else composite.argument.derivative()
-                terms += (outer * inner * Form.of(rest, q * exponent)).terms.items()
+                terms += (outer * inner * Form.of(rest, coefficient * exponent)).terms.items()
         return Form(terms)
 
     def _after_derivative(self) -> Form:
         """d/dr composed with this form. Each function that may jump leaves a note of its delta functions."""
-        total = self.derivative() + Form((term._replace(order=term.order + 1), q) for term, q in self.radial())
+        total = self.derivative() + Form(
+            (term._replace(order=term.order + 1), coefficient) for term, coefficient in self.radial()
+        )
         if any(term.composites for term, _ in self.radial()):
             for order, function in self.ordinary().by_order().items():
                 if any(composite.may_break(exponent) for composite, exponent in function.powers_of_composites()):
@@ -271,7 +276,7 @@ def laplacian(l: Form | Rational) -> Form:
     return D * D - r_to(-2) * l * (l + 1)
 
 
-def momentum_as_radial(term: MomentumTerm, q: mpq, l: Rational) -> Form:
+def momentum_as_radial(term: MomentumTerm, coefficient: mpq, l: Rational) -> Form:
     """q × term on the functions of one l, for a term in p^0 = 1 or in p² = −laplacian."""
-    constant = Form.constant_of(term, q)
+    constant = Form.constant_of(term, coefficient)
     return -constant * laplacian(l) if term.power else constant

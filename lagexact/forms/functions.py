@@ -158,7 +158,7 @@ def _term_exponential(term: RadialTerm, q: mpq) -> Form:
 
 
 def exponential(form: Form) -> Form:
-    return math.prod((_term_exponential(term, q) for term, q in form.radial()), start=UNIT)
+    return math.prod((_term_exponential(term, coefficient) for term, coefficient in form.radial()), start=UNIT)
 
 
 def _rational_logarithm(q: mpq) -> Form:
@@ -173,13 +173,15 @@ def logarithm(form: Form) -> Form:
     """The logarithm of a product is written as a sum, down to those of primes, so that equal ones cancel."""
     if not form:
         raise LagexactError("the operator takes the logarithm of zero")
-    (term, q), *others = form.radial()
+    (term, coefficient), *others = form.radial()
     if others or not _is_positive(term):
         return Form.of_composite(Composite(FunctionKind.LOG, form))
-    if q < 0:
+    if coefficient < 0:
         raise LagexactError("the operator is not real: it takes the logarithm of a negative value")
     factor = term.factor
-    total = LOG_R * term.power - R * term.decay - R * R * term.gauss + factor.exponent + _rational_logarithm(q)
+    total = (
+        LOG_R * term.power - R * term.decay - R * R * term.gauss + factor.exponent + _rational_logarithm(coefficient)
+    )
     total += Form.of_composite(Composite(FunctionKind.LOG, PI)) * (factor.pi_halves * HALF)
     for base, exponent in ((factor.radicand, HALF), *factor.radicals):
         total += _rational_logarithm(mpq(base)) * exponent

@@ -51,15 +51,17 @@ class Block(ABC):
         self.shape, self.band = shape, band
 
     @abstractmethod
-    def entry(self, p: int, n: int) -> Value: ...
+    def entry(self, n_bra: int, n: int) -> Value: ...
 
     def places(self) -> Iterator[tuple[int, int]]:
         """Of the entries that may not be 0."""
         (rows, columns), reach = self.shape, max(self.shape) if self.band is None else self.band
-        return ((p, n) for p in range(rows) for n in range(max(0, p - reach), min(columns, p + reach + 1)))
+        return (
+            (n_bra, n) for n_bra in range(rows) for n in range(max(0, n_bra - reach), min(columns, n_bra + reach + 1))
+        )
 
     def is_exact(self) -> bool:
-        return all(self.entry(p, n).is_exact for p, n in self.places())
+        return all(self.entry(n_bra, n).is_exact for n_bra, n in self.places())
 
     def balls(self, bits: int) -> Balls:
         """Balls that are about 2^−bits of the largest entry wide, or narrower. Do not change the array."""
@@ -70,8 +72,8 @@ class Block(ABC):
         require_room_for_balls(self.shape, bits)
         with precision(bits):
             result = np.full(self.shape, ball(0), dtype=object)
-            for p, n in track(self.places(), "entries", result.size if self.band is None else None):
-                result[p, n] = ball(self.entry(p, n))
+            for n_bra, n in track(self.places(), "entries", result.size if self.band is None else None):
+                result[n_bra, n] = ball(self.entry(n_bra, n))
             return result
 
     def floats(self) -> Floats:
@@ -85,16 +87,18 @@ class Block(ABC):
         for bits in _ROUNDING_BITS:
             balls = self.balls(bits)
             with precision(bits):
-                for p in track(range(len(result)), "rounding"):
-                    if p < self.shape[1] and all(map(operator.is_, balls[p, :p], balls[:p, p])):  # It is symmetric.
-                        result[p, :p] = result[:p, p]
-                    doubtful = np.isnan(result[p])
-                    result[p, doubtful] = list(map(_rounded, balls[p, doubtful]))
+                for n_bra in track(range(len(result)), "rounding"):
+                    if n_bra < self.shape[1] and all(
+                        map(operator.is_, balls[n_bra, :n_bra], balls[:n_bra, n_bra])
+                    ):  # It is symmetric.
+                        result[n_bra, :n_bra] = result[:n_bra, n_bra]
+                    doubtful = np.isnan(result[n_bra])
+                    result[n_bra, doubtful] = list(map(_rounded, balls[n_bra, doubtful]))
             left = np.argwhere(np.isnan(result)).tolist()
             if not left or _is_exact_zero_or_huge(self.entry(*left[0]), balls[tuple(left[0])]):
                 break
-        for p, n in track(left, "exact entries"):
-            result[p, n] = float(self.entry(p, n))
+        for n_bra, n in track(left, "exact entries"):
+            result[n_bra, n] = float(self.entry(n_bra, n))
         return result
 
 
@@ -116,8 +120,8 @@ class BlockOfEntries(Block):
         super().__init__(shape, band)
         self._entries, self._balls = entries, balls
 
-    def entry(self, p: int, n: int) -> Value:
-        return self._entries(p, n)
+    def entry(self, n_bra: int, n: int) -> Value:
+        return self._entries(n_bra, n)
 
     def balls(self, bits: int) -> Balls:
         return self._balls(bits) if self._balls else super().balls(bits)
@@ -131,8 +135,8 @@ class BlockOfBalls(Block):
         self._compute = compute
         self._best: tuple[int, Balls] | None = None
 
-    def entry(self, p: int, n: int) -> Enclosure:
-        return Enclosure(lambda bits: self.balls(bits)[p, n])
+    def entry(self, n_bra: int, n: int) -> Enclosure:
+        return Enclosure(lambda bits: self.balls(bits)[n_bra, n])
 
     def balls(self, bits: int) -> Balls:
         from lagexact.numbers.balls import precision
@@ -153,8 +157,8 @@ class _SumOfBlocks(Block):
         bands = [block.band for block in self.blocks if block.band is not None]
         super().__init__(shape, max(bands, default=0) if len(bands) == len(self.blocks) else None)
 
-    def entry(self, p: int, n: int) -> Value:
-        return sum((block.entry(p, n) for block in self.blocks), ZERO)
+    def entry(self, n_bra: int, n: int) -> Value:
+        return sum((block.entry(n_bra, n) for block in self.blocks), ZERO)
 
     def is_exact(self) -> bool:
         return all(block.is_exact() for block in self.blocks)
@@ -182,7 +186,7 @@ def scaled(block: Block, factor: Value) -> Block:
             product: Balls = block.balls(bits) * ball(factor)
             return product
 
-    return BlockOfEntries(block.shape, lambda p, n: factor * block.entry(p, n), balls, block.band)
+    return BlockOfEntries(block.shape, lambda n_bra, n: factor * block.entry(n_bra, n), balls, block.band)
 
 
 class Submatrix(Block):
@@ -198,9 +202,9 @@ class Submatrix(Block):
         self._whole, self._rows, self._columns, self._is_transposed = whole, rows, columns, is_transposed
         self._is_small = self._SMALL_PART * math.prod(self.shape) < math.prod(whole.shape)
 
-    def entry(self, p: int, n: int) -> Value:
-        p, n = self._rows[p], self._columns[n]
-        return self._whole.entry(n, p) if self._is_transposed else self._whole.entry(p, n)
+    def entry(self, n_bra: int, n: int) -> Value:
+        n_bra, n = self._rows[n_bra], self._columns[n]
+        return self._whole.entry(n, n_bra) if self._is_transposed else self._whole.entry(n_bra, n)
 
     def _part(self, array: Array) -> Array:
         import numpy as np

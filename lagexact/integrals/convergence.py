@@ -62,10 +62,10 @@ def diverging_power(pieces: Sequence[Piece], bra: Channel, n: int, ket: Channel)
     return None
 
 
-def _diverges_far_out(pieces: Sequence[Piece], p: int, bra: Channel, n: int, ket: Channel) -> bool:
+def _diverges_far_out(pieces: Sequence[Piece], n_bra: int, bra: Channel, n: int, ket: Channel) -> bool:
     """For pieces of one exponential. If it grows they must cancel whole, and if it is 1 down to a power below −1."""
     is_level = not any(pieces[0].rates(bra, ket))
-    outside = bra.l + ket.l + 2 + bra.q * p
+    outside = bra.l + ket.l + 2 + bra.q * n_bra
     tops = {piece.t + ket.q * (n - piece.j) for piece in pieces}
     depth = min(ket.q * n, int(max(tops) + outside + 1)) if is_level else ket.q * n
     for t in (top - step for step in range(depth + 1) for top in tops):
@@ -80,39 +80,40 @@ def _diverges_far_out(pieces: Sequence[Piece], p: int, bra: Channel, n: int, ket
     return False
 
 
-def require_convergence(form: Form, pieces: Sequence[Piece], p: int, bra: Channel, n: int, ket: Channel) -> None:
+def require_convergence(form: Form, pieces: Sequence[Piece], n_bra: int, bra: Channel, n: int, ket: Channel) -> None:
     """For the doubtful pieces of a form that has only powers, exponentials and log r."""
     pieces = [piece for piece in pieces if piece.j <= n]
     growing: dict[tuple[Real, Real], list[Piece]] = {}
     for piece in pieces:
         if piece.outgrows(bra, ket):
             growing.setdefault(piece.rates(bra, ket), []).append(piece)
-    if any(_diverges_far_out(group, p, bra, n, ket) for group in growing.values()):
-        raise DivergentError(
-            f"{bracket(p, bra, n, ket)} diverges at large r: an exponential in the operator outgrows the states' decay"
-        )
+    if any(_diverges_far_out(group, n_bra, bra, n, ket) for group in growing.values()):
+        reason = "an exponential in the operator outgrows the states' decay"
+        raise DivergentError(f"{bracket(n_bra, bra, n, ket)} diverges at large r: {reason}")
     if (power := diverging_power(pieces, bra, n, ket)) is not None:
         worst = min((term for term, _ in form.radial()), key=lambda term: term.power - term.order)
         culprit = [f"r^{worst.power}"] * bool(worst.power) + [f"(d/dr)^{worst.order}"] * bool(worst.order)
         raise DivergentError(
-            f"{bracket(p, bra, n, ket)} diverges at r = 0: "
+            f"{bracket(n_bra, bra, n, ket)} diverges at r = 0: "
             f"the operator's {' '.join(culprit)} makes the integrand go as r^{power}"
         )
 
 
-def require_momentum_convergence(form: Form, p: int, bra: Channel, n: int, ket: Channel) -> None:
+def require_momentum_convergence(form: Form, n_bra: int, bra: Channel, n: int, ket: Channel) -> None:
     """S̃ goes as p^(l+1) at small p, and as p^−(l+3) at large p unless it is an oscillator function."""
     terms = list(form.momentum())
     lowest, highest = min(term.power for term, _ in terms), max(term.growth for term, _ in terms)
     if bra.l + ket.l + 3 + lowest <= 0:
         place, power, total = "p = 0", lowest, bra.l + ket.l + 2 + lowest
-        leading = [(term, q) for term, q in terms if term.power == lowest]
-        is_mixed = len({q > 0 for _, q in leading}) > 1 or any(term.factor.composites for term, _ in leading)
+        leading = [(term, coefficient) for term, coefficient in terms if term.power == lowest]
+        is_mixed = len({coefficient > 0 for _, coefficient in leading}) > 1 or any(
+            term.factor.composites for term, _ in leading
+        )
         may_cancel = is_mixed and len(leading) > 1 and any(term.masses or term.factor.composites for term, _ in leading)
     elif bra.q == ket.q == 1 and highest >= bra.l + ket.l + 5:
         place, power, total = "large p", highest, highest - bra.l - ket.l - 6
         may_cancel = not _is_nonzero(
-            Form((RadialTerm(factor=term.factor), q) for term, q in terms if term.growth == highest)
+            Form((RadialTerm(factor=term.factor), coefficient) for term, coefficient in terms if term.growth == highest)
         )
     else:
         return
@@ -121,5 +122,6 @@ def require_momentum_convergence(form: Form, p: int, bra: Channel, n: int, ket: 
             f"terms of the operator that diverge at {place} may cancel; lagexact cannot integrate their sum"
         )
     raise DivergentError(
-        f"{bracket(p, bra, n, ket)} diverges at {place}: the operator's p^{power} makes the integrand go as p^{total}"
+        f"{bracket(n_bra, bra, n, ket)} diverges at {place}: "
+        f"the operator's p^{power} makes the integrand go as p^{total}"
     )

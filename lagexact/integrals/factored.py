@@ -38,16 +38,16 @@ def factored(block: Block, scales: ExpectedRoots) -> Factored | None:
 def _from_entries(block: Block, scales: ExpectedRoots) -> Factored | None:
     """None if the scales leave too many different roots."""
     (rows, columns), cores = block.shape, dict[tuple[int, int], fmpq_mat]()
-    left, inverse_right = [scales[0](p) for p in range(rows)], [scales[1](n) for n in range(columns)]
-    for p in track(range(rows), "rational core"):
-        inverse_left = inverse(left[p])
+    left, inverse_right = [scales[0](n_bra) for n_bra in range(rows)], [scales[1](n) for n in range(columns)]
+    for n_bra in track(range(rows), "rational core"):
+        inverse_left = inverse(left[n_bra])
         for n in range(columns):
-            for h, m, q in raw_terms(block.entry(p, n) * inverse_left * inverse_right[n]):
+            for h, m, q in raw_terms(block.entry(n_bra, n) * inverse_left * inverse_right[n]):
                 if (h, m) not in cores:
                     if len(cores) == _MOST_UNITS:
                         return None
                     cores[h, m] = fmpq_mat(rows, columns)
-                cores[h, m][p, n] = to_fmpq(q)
+                cores[h, m][n_bra, n] = to_fmpq(q)
     return Factored(
         left, {single(mpq(1), m, h): core for (h, m), core in cores.items()}, list(map(inverse, inverse_right))
     )
@@ -58,10 +58,10 @@ class FactoredBlock(Factorable):
         super().__init__(shape, band)
         self._parts = parts
 
-    def entry(self, p: int, n: int) -> Exact:
+    def entry(self, n_bra: int, n: int) -> Exact:
         left, cores, right = self._parts
-        total = sum((unit * from_fmpq(core[p, n]) for unit, core in cores.items()), ZERO)
-        return total * (left[p] * right[n]) if total else ZERO
+        total = sum((unit * from_fmpq(core[n_bra, n]) for unit, core in cores.items()), ZERO)
+        return total * (left[n_bra] * right[n]) if total else ZERO
 
     def is_exact(self) -> bool:
         return True

@@ -94,5 +94,5 @@ def doubtful(pieces: Iterable[Piece], bra: Channel, ket: Channel) -> list[Piece]
     return [piece for piece in pieces if piece.is_singular(bra, ket) or piece.outgrows(bra, ket)]
 
 
-def bracket(p: int, bra: Channel, n: int, ket: Channel) -> str:
-    return f"the integral between bra (n, l) = ({p}, {bra.l}) and ket ({n}, {ket.l})"
+def bracket(n_bra: int, bra: Channel, n: int, ket: Channel) -> str:
+    return f"the integral between bra (n, l) = ({n_bra}, {bra.l}) and ket ({n}, {ket.l})"

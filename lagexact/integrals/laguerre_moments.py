@@ -86,18 +86,18 @@ def _norms(bra: Channel, ket: Channel, shape: MatrixShape) -> tuple[Balls, Balls
     return root_balls(bra, shape[0]) * ball(closed_form(*pair_constant(bra, ket))), root_balls(ket, shape[1])
 
 
-def element_ball(weights: dict[int, Moments], p: int, bra: Channel, n: int, ket: Channel, bits: int) -> arb:
+def element_ball(weights: dict[int, Moments], n_bra: int, bra: Channel, n: int, ket: Channel, bits: int) -> arb:
     stride = min(bra.q, ket.q)
 
     def compute() -> Balls:
-        total, left = arb(0), LaguerreSet.of(bra, p + 1).polynomial(stride)
+        total, left = arb(0), LaguerreSet.of(bra, n_bra + 1).polynomial(stride)
         for j, moments in weights.items():
             coefficients = (left * LaguerreSet.of(ket, n + 1, j).polynomial(stride)).coeffs()
             total += sum((c * moment for c, moment in zip(coefficients, moments(len(coefficients), stride))), arb(0))
-        norm = closed_form(*pair_constant(bra, ket)) * (bra.root(p) * ket.root(n))
+        norm = closed_form(*pair_constant(bra, ket)) * (bra.root(n_bra) * ket.root(n))
         return np.array([[total * ball(norm)]], dtype=object)
 
-    result: arb = recurrence.with_lost_bits(compute, bits, _LOST_IN_ONE * (p + n), attempts=1)[0, 0]
+    result: arb = recurrence.with_lost_bits(compute, bits, _LOST_IN_ONE * (n_bra + n), attempts=1)[0, 0]
     return result
 
 

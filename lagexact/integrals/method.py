@@ -25,11 +25,11 @@ class Method(ABC):
     Every way to fill a matrix is a Method. A test finds each subclass, and compares its matrices with the referee.
     """
 
-    def require(self, p: int, n: int) -> None:  # noqa: B027
+    def require(self, n_bra: int, n: int) -> None:  # noqa: B027
         """Refuse an element that diverges or is past a limit, before any work."""
 
     @abstractmethod
-    def element(self, p: int, n: int) -> Value:
+    def element(self, n_bra: int, n: int) -> Value:
         """Between bra p and ket n."""
 
     @abstractmethod

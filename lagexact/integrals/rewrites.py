@@ -25,12 +25,12 @@ class _Rewritten(TermMethod):
     def __init__(self, inner: Sequence[Method]) -> None:
         self.inner = inner
 
-    def require(self, p: int, n: int) -> None:
+    def require(self, n_bra: int, n: int) -> None:
         for method in self.inner:
-            method.require(p, n)
+            method.require(n_bra, n)
 
-    def element(self, p: int, n: int) -> Value:
-        return sum((method.element(p, n) for method in self.inner), ZERO)
+    def element(self, n_bra: int, n: int) -> Value:
+        return sum((method.element(n_bra, n) for method in self.inner), ZERO)
 
     def block(self, shape: MatrixShape) -> Block:
         return total([method.block(shape) for method in self.inner], shape)
@@ -42,9 +42,9 @@ class Kinetic(_Rewritten):
     @staticmethod
     def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
         if bra.l == ket.l:
-            for term, q in list(form.momentum()):
+            for term, coefficient in list(form.momentum()):
                 if not term.masses and (term.power == 0 or term.power == 2 and ket.l > -HALF):
-                    form += momentum_as_radial(term, q, ket.l) - Form.of(term, q)
+                    form += momentum_as_radial(term, coefficient, ket.l) - Form.of(term, coefficient)
         return [], form
 
 
@@ -58,8 +58,13 @@ class UnitLength(_Rewritten):
             return [], form
         if any(term.masses or not isinstance(term.power, int) for term, _ in form.momentum()):
             return [], form
-        parts = [Form.of(term, q) * whole_power(b, int(term.power - term.order)) for term, q in form.radial()]
-        parts += [Form.of(term, q) * whole_power(b, int(-term.power)) for term, q in form.momentum()]
+        parts = [
+            Form.of(term, coefficient) * whole_power(b, int(term.power - term.order))
+            for term, coefficient in form.radial()
+        ]
+        parts += [
+            Form.of(term, coefficient) * whole_power(b, int(-term.power)) for term, coefficient in form.momentum()
+        ]
         return choose(sum(parts, Form()), bra._replace(b=mpq(1)), ket._replace(b=mpq(1))), Form()
 
 
@@ -84,8 +89,8 @@ class Scaled(_Rewritten):
             *choose(rest, bra, ket),
         ], Form()
 
-    def element(self, p: int, n: int) -> Value:
-        return self.factor * super().element(p, n)
+    def element(self, n_bra: int, n: int) -> Value:
+        return self.factor * super().element(n_bra, n)
 
     def block(self, shape: MatrixShape) -> Block:
         return scaled(super().block(shape), self.factor)
@@ -99,16 +104,16 @@ class Mirrored(_Rewritten):
         if not bra.q == ket.q == 2 or not any(form.momentum()):
             return [], form
         in_r = Form()
-        for term, q in form.momentum():
-            product = Form.of(RadialTerm(term.power, factor=term.factor), q)
+        for term, coefficient in form.momentum():
+            product = Form.of(RadialTerm(term.power, factor=term.factor), coefficient)
             for mass, exponent in term.masses:
                 product *= power(R * R + mass, exponent)
             in_r += product
         inverse_bra, inverse_ket = bra.with_inverse_length(), ket.with_inverse_length()
         return [Mirrored(choose(in_r, inverse_bra, inverse_ket))], Form(form.radial())
 
-    def element(self, p: int, n: int) -> Value:
-        return super().element(p, n) * (-1 if (p + n) % 2 else 1)
+    def element(self, n_bra: int, n: int) -> Value:
+        return super().element(n_bra, n) * (-1 if (n_bra + n) % 2 else 1)
 
     def block(self, shape: MatrixShape) -> Block:
         inner = super().block(shape)
@@ -122,4 +127,6 @@ class Mirrored(_Rewritten):
                 result[1::2, ::2] *= -1
             return result
 
-        return BlockOfEntries(shape, lambda p, n: inner.entry(p, n) * (-1 if (p + n) % 2 else 1), balls, inner.band)
+        return BlockOfEntries(
+            shape, lambda n_bra, n: inner.entry(n_bra, n) * (-1 if (n_bra + n) % 2 else 1), balls, inner.band
+        )

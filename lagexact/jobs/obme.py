@@ -31,15 +31,25 @@ def write_obme(
         problem = (
             radial_problem(tree, setting, bra.l, ket.l) if radial else reduced_problem(tree, setting, *states, "rose")
         )
-        ps, ns = (tuple(orbital.n for orbital in space.orbitals) for space in (bra, ket))
-        key = problem.form(problem.ket), bra.l, ket.l, ps, ns  # Both species, and often both j, share a block.
+        bra_indices, ket_indices = (tuple(orbital.n for orbital in space.orbitals) for space in (bra, ket))
+        key = (
+            problem.form(problem.ket),
+            bra.l,
+            ket.l,
+            bra_indices,
+            ket_indices,
+        )  # Both species, and often both j, share a block.
         if key not in known:
             try:
-                values = problem.elements([p for p in ps for _ in ns], ns * len(ps))
+                values = problem.elements(
+                    [n_bra for n_bra in bra_indices for _ in ket_indices], ket_indices * len(bra_indices)
+                )
             except DivergentError as error:
                 labels = f"l' = {bra.l}, j' = {bra.twice_j}/2; l = {ket.l}, j = {ket.twice_j}/2"
                 raise DivergentError(f"the block ({labels}) cannot be written: {error}") from None
-            known[key] = block_text([values[i : i + len(ns)] for i in range(0, len(values), len(ns))], digits)
+            known[key] = block_text(
+                [values[i : i + len(ket_indices)] for i in range(0, len(values), len(ket_indices))], digits
+            )
         return known[key]
 
     rank, parity = radial or (tensor.rank, min(tensor.parities))

@@ -59,9 +59,9 @@ class Symbolic:
     def __bool__(self) -> bool:
         return not self.top.is_zero()
 
-    def substitute(self, p: Symbolic | Rational, n: Symbolic | Rational) -> Symbolic:
+    def substitute(self, n_bra: Symbolic | Rational, n: Symbolic | Rational) -> Symbolic:
         """Put polynomials in place of the two indices."""
-        values = Symbolic.of(p).top, Symbolic.of(n).top, L.top
+        values = Symbolic.of(n_bra).top, Symbolic.of(n).top, L.top
         return Symbolic(self.top.compose(*values), self.bottom.compose(*values))
 
     __radd__, __rmul__ = __add__, __mul__

@@ -106,26 +106,26 @@ def act(form: Form, ket: Channel, n: int) -> tuple[int, dict[Exact, Vector]]:
     reach = poles + max([0, *(int(term.power) for term, _ in form.radial())]) + 1
     start, stop = max(0, n - reach), n + reach
     sums: dict[Exact, list[Rational]] = {}
-    for term, q in form.radial():
+    for term, coefficient in form.radial():
         while len(derivatives) <= term.order:
             derivatives.append(derivatives[-1].ladder(0, HALF, -HALF, HALF - len(derivatives)))
         degree, unit = int(term.power - term.order), term.factor.unit
         values = derivatives[term.order].times_x(degree + poles).window(start, stop)
-        scale = q * rational(ket.u, "the length") ** degree
+        scale = coefficient * rational(ket.u, "the length") ** degree
         sums[unit] = [old + scale * new for old, new in zip(sums.get(unit, [0] * len(values)), values)]
     return poles, {unit: Vector(ket.alpha, start, values) for unit, values in sums.items()}
 
 
-def ladder_element(form: Form, p: int, bra: Channel, n: int, ket: Channel) -> Value:
+def ladder_element(form: Form, n_bra: int, bra: Channel, n: int, ket: Channel) -> Value:
     """The element, where `applies` holds."""
     poles, vectors = act(form, ket, n)
     total: Exact = ZERO
     power = bra.l + ket.l + 2 - poles
     divisions = max(0, -int(power // 1) - (power.denominator > 1))
     alpha = min(bra.alpha, ket.alpha, power + divisions)
-    steps = (max(p, n) + 1) * (bra.alpha + ket.alpha - 2 * alpha + 4 * divisions) * len(vectors)
+    steps = (max(n_bra, n) + 1) * (bra.alpha + ket.alpha - 2 * alpha + 4 * divisions) * len(vectors)
     limits.require(steps, limits.LADDER_STEPS, "the number of steps in the algebraic route")
-    left = Vector(bra.alpha, p, [1]).shifted_to(alpha)
+    left = Vector(bra.alpha, n_bra, [1]).shifted_to(alpha)
     for unit, vector in vectors.items():
         for _ in range(divisions):
             quotient = vector.over_x()
@@ -141,7 +141,7 @@ def ladder_element(form: Form, p: int, bra: Channel, n: int, ket: Channel) -> Va
                 norm = norm * (i + alpha) / i
             total += unit * overlap
     gammas: Gammas = [(alpha + 1, 1), (bra.alpha + 1, -HALF), (ket.alpha + 1, -HALF)]
-    return closed_form([], gammas) * (total * bra.root(p) * ket.root(n))
+    return closed_form([], gammas) * (total * bra.root(n_bra) * ket.root(n))
 
 
 def finite_expansion(form: Form, ket: Channel, n: int, target: Channel) -> dict[int, Value] | None:

@@ -40,9 +40,9 @@ def su11_clebsch_gordan(k: int, bra: State, ket: State) -> Exact:
 
     Phase and normalization: it is never negative, and it is 1 between the lowest weights, n' = n = 0.
     """
-    (p, l_bra), (n, l) = state_labels(bra, "bra"), state_labels(ket, "ket")
+    (n_bra, l_bra), (n, l) = state_labels(bra, "bra"), state_labels(ket, "ket")
     k, delta, bra_weight, ket_weight = _labels(k, l_bra, l)
-    q = p - n + delta
+    q = n_bra - n + delta
     if abs(q) > k:
         return ZERO
     total = mpq(0)  # The sum, over Γ(2t + n)/(n! Γ(t + t' + k)).
@@ -50,7 +50,7 @@ def su11_clebsch_gordan(k: int, bra: State, ket: State) -> Exact:
         below = math.prod(map(fac, (z, k + delta - z, k - q - z, q - delta + z)))
         total += mpq(rising(ket_weight + n, k + delta - z) * falling(n, z)) / below
     outer = Exact.sqrt(math.prod(map(fac, (k + q, k - q, k + delta, k - delta))) * mpq(rising(ket_weight, 2 * delta)))
-    norms = root_of_quotient(*norm_ratio_factors(n, ket_weight - 1, p, bra_weight - 1))
+    norms = root_of_quotient(*norm_ratio_factors(n, ket_weight - 1, n_bra, bra_weight - 1))
     return outer * norms * (total / mpq(rising(ket_weight, k + delta)))
 
 

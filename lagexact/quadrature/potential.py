@@ -130,14 +130,17 @@ def _sums(integral: Integral, sampled: _SampledPotential, bras: _SampledStates, 
 
 
 def potential_block(
-    potential: Potential, bra: Channel, ps: range, ket: Channel, ns: range, digits: int
+    potential: Potential, bra: Channel, bra_indices: range, ket: Channel, ket_indices: range, digits: int
 ) -> list[list[Estimate]]:
     """The lock of `precision` lets one thread in at a time, so that each restores mpmath's own precision."""
-    limits.require(max(ps[-1], ns[-1]), limits.QUADRATURE_N, "for quadrature, n")
+    limits.require(max(bra_indices[-1], ket_indices[-1]), limits.QUADRATURE_N, "for quadrature, n")
     limits.require(digits, limits.QUADRATURE_DIGITS, "for quadrature, the number of digits")
-    mp, sampled, is_single = context(), _SampledPotential(potential), len(ps) == len(ns) == 1
-    with precision(bits_for(digits + 20) + 3 * max(ps[-1], ns[-1])), mp.workdps(3 * max(digits, 20) + 30):
-        bras, kets = _SampledStates(bra, ps), _SampledStates(ket, ns)
+    mp, sampled, is_single = context(), _SampledPotential(potential), len(bra_indices) == len(ket_indices) == 1
+    with (
+        precision(bits_for(digits + 20) + 3 * max(bra_indices[-1], ket_indices[-1])),
+        mp.workdps(3 * max(digits, 20) + 30),
+    ):
+        bras, kets = _SampledStates(bra, bra_indices), _SampledStates(ket, ket_indices)
         marks = _marks(bras, kets)
         good = sampled.good_digits(marks[:: len(marks) // 8])
         aim = AccuracyGoal(digits + 3, digits + (15 if is_single else 4))

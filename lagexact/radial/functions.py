@@ -54,18 +54,28 @@ def function_value(channel: Channel, n: int, point: object, derivative: int = 0,
     if not r:
         if any(first + piece.t < 0 for piece in pieces):
             raise LagexactError(f"for l = {channel.l} this function is infinite at r = 0")
-        at_origin = (p.coefficient * series_coefficient(alpha + p.j + 1, n - p.j) for p in pieces if first + p.t == 0)
+        at_origin = (
+            piece.coefficient * series_coefficient(alpha + piece.j + 1, n - piece.j)
+            for piece in pieces
+            if first + piece.t == 0
+        )
         return norm * sum(at_origin, ZERO)
     envelope = Enclosure(lambda _: ball(r) ** ball(first) * (-ball(x) / 2).exp())
     if n <= _EXACT_N and type(x) is mpq:
-        values = (p.coefficient * r ** int(p.t) * from_fmpq(laguerre(n - p.j, alpha + p.j)(to_fmpq(x))) for p in pieces)
+        values = (
+            piece.coefficient * r ** int(piece.t) * from_fmpq(laguerre(n - piece.j, alpha + piece.j)(to_fmpq(x)))
+            for piece in pieces
+        )
         return envelope * (norm * sum(values, ZERO))
     limits.require(
         min(n, 3 * float(min(n * x, 10**14)) ** 0.5), _MOST_CANCELLED_BITS, "the number of bits that cancel in S_n(r)"
     )
 
     def polynomial(_: int) -> arb:
-        terms = (ball(p.coefficient * r ** int(p.t)) * ball(x).laguerre_l(n - p.j, ball(alpha + p.j)) for p in pieces)
+        terms = (
+            ball(piece.coefficient * r ** int(piece.t)) * ball(x).laguerre_l(n - piece.j, ball(alpha + piece.j))
+            for piece in pieces
+        )
         return sum(terms, arb(0))
 
     return envelope * norm * Enclosure(polynomial)

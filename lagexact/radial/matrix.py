@@ -55,12 +55,12 @@ class _Estimates(BlockOfEntries):
     def floats(self) -> Floats:
         import numpy as np
 
-        return np.array([[float(self.entry(p, n)) for n in range(self.shape[1])] for p in range(self.shape[0])])
+        return np.array([[float(self.entry(n_bra, n)) for n in range(self.shape[1])] for n_bra in range(self.shape[0])])
 
 
 def of_estimates(rows: Sequence[Sequence[Estimate]]) -> Matrix[Estimate]:
     """Pickles name this function, so its name and argument must stay."""
-    block = _Estimates((len(rows), len(rows[0])), lambda p, n: cast(Value, rows[p][n]))
+    block = _Estimates((len(rows), len(rows[0])), lambda n_bra, n: cast(Value, rows[n_bra][n]))
     return Matrix(block, partial(of_estimates, rows))
 
 
@@ -83,18 +83,18 @@ class Matrix(Generic[Entry]):
         self._block, self._recipe, self._scales = block, recipe, scales
         self._description: dict[str, str] = {}
 
-    def _entry(self, p: int, n: int) -> Entry:
-        value = self._block.entry(p, n)
-        return cast(Entry, value if value.is_exact else with_recipe(value, partial(operator.getitem, self, (p, n))))
+    def _entry(self, n_bra: int, n: int) -> Entry:
+        value = self._block.entry(n_bra, n)
+        return cast(Entry, value if value.is_exact else with_recipe(value, partial(operator.getitem, self, (n_bra, n))))
 
     def _view(self, rows: range, columns: range, is_transposed: bool, recipe: Callable[[], object]) -> Matrix[Entry]:
         view, scales = Submatrix(self._block, rows, columns, is_transposed), None
         if isinstance(self._block, _Estimates):
-            estimates = [[view.entry(p, n) for n in range(len(columns))] for p in range(len(rows))]
+            estimates = [[view.entry(n_bra, n) for n in range(len(columns))] for n_bra in range(len(rows))]
             return cast("Matrix[Entry]", of_estimates(cast("list[list[Estimate]]", estimates)))
         if self._scales:
             left, right = self._scales[:: -1 if is_transposed else 1]
-            scales = (lambda p: left(rows[p])), (lambda n: right(columns[n]))
+            scales = (lambda n_bra: left(rows[n_bra])), (lambda n: right(columns[n]))
         return Matrix(view, recipe, scales)
 
     @overload
@@ -116,7 +116,7 @@ class Matrix(Generic[Entry]):
         if isinstance(rows, int):
             return self._entry(rows, columns) if isinstance(columns, int) else [self._entry(rows, n) for n in columns]
         if isinstance(columns, int):
-            return [self._entry(p, columns) for p in rows]
+            return [self._entry(n_bra, columns) for n_bra in rows]
         if not rows or not columns:
             raise IndexError("the slice is empty, and a matrix has at least one entry")
         return self._view(rows, columns, False, partial(operator.getitem, self, index))
@@ -130,7 +130,7 @@ class Matrix(Generic[Entry]):
 
     def __iter__(self) -> Iterator[list[Entry]]:
         """The rows, one at a time."""
-        return ([self._entry(p, n) for n in range(self.shape[1])] for p in range(self.shape[0]))
+        return ([self._entry(n_bra, n) for n in range(self.shape[1])] for n_bra in range(self.shape[0]))
 
     def _proven(self) -> Block:
         if isinstance(self._block, _Estimates):
@@ -214,7 +214,7 @@ class Matrix(Generic[Entry]):
             return self.tolist() == other.tolist()
         difference = (self - other)._block
         if difference.is_exact():
-            return not any(difference.entry(p, n) for p, n in difference.places())
+            return not any(difference.entry(n_bra, n) for n_bra, n in difference.places())
         if difference.floats().any():
             return False
         raise UndecidedError("these enclosed matrices cannot be told apart: balls cannot prove that they are equal")
@@ -246,8 +246,8 @@ class Matrix(Generic[Entry]):
             return self.to_numpy().astype(wanted, copy=False)
         require_room_for_matrix(self.shape, wanted.itemsize)
         result = np.zeros(self.shape, wanted)
-        for p, n in track(self._block.places(), "entries"):
-            result[p, n] = nearest(self._block.entry(p, n), kind)
+        for n_bra, n in track(self._block.places(), "entries"):
+            result[n_bra, n] = nearest(self._block.entry(n_bra, n), kind)
         return result
 
     def to_sparse(self) -> csr_array:
@@ -258,7 +258,7 @@ class Matrix(Generic[Entry]):
         if self._block.band is None:
             return sparse.csr_array(self.to_numpy())
         places = list(self._block.places())
-        values = [float(self._block.entry(p, n)) for p, n in places]
+        values = [float(self._block.entry(n_bra, n)) for n_bra, n in places]
         result = sparse.csr_array((values, tuple(zip(*places)) or ([], [])), shape=self.shape, dtype=float)
         result.eliminate_zeros()
         return result
@@ -283,7 +283,9 @@ class Matrix(Generic[Entry]):
 
     def _corner(self, show: Callable[[Entry], str], dots: str) -> list[list[str]]:
         rows, columns = (min(size, _SHOWN) for size in self.shape)
-        table = [[show(self[p, n]) for n in range(columns)] + [dots] * (columns < self.shape[1]) for p in range(rows)]
+        table = [
+            [show(self[n_bra, n]) for n in range(columns)] + [dots] * (columns < self.shape[1]) for n_bra in range(rows)
+        ]
         return table + [[dots] * len(table[0])] * (rows < self.shape[0])
 
     def __str__(self) -> str:

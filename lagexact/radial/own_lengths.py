@@ -16,14 +16,14 @@ class EntryByEntry(Method):
     def __init__(self, form: FormFor, bra: Channel, ket: Channel) -> None:
         self.form, self.bra, self.ket = form, bra, ket
 
-    def plan(self, p: int, n: int) -> Plan:
-        return plan_of_element(self.form, p, self.bra, n, self.ket)
+    def plan(self, n_bra: int, n: int) -> Plan:
+        return plan_of_element(self.form, n_bra, self.bra, n, self.ket)
 
-    def require(self, p: int, n: int) -> None:
-        self.plan(p, n).require(p, n)
+    def require(self, n_bra: int, n: int) -> None:
+        self.plan(n_bra, n).require(n_bra, n)
 
-    def element(self, p: int, n: int) -> Value:
-        return self.plan(p, n).element(p, n)
+    def element(self, n_bra: int, n: int) -> Value:
+        return self.plan(n_bra, n).element(n_bra, n)
 
     def block(self, shape: MatrixShape) -> Block:
         for n in range(shape[1]):  # The first bra has no node to cancel a pole, and the last decays slowest.

@@ -50,25 +50,25 @@ class Plan:
         self.doubtful = [] if form.composites() else doubtful(pieces_of(form, ket), bra, ket)
         self.methods = choose(form, bra, ket)
 
-    def require(self, p: int, n: int) -> None:
+    def require(self, n_bra: int, n: int) -> None:
         """Raise if the element diverges or is past a limit."""
         if self.doubtful:
-            require_convergence(self.form, self.doubtful, p, self.bra, n, self.ket)
+            require_convergence(self.form, self.doubtful, n_bra, self.bra, n, self.ket)
         for method in self.methods:
-            method.require(p, n)
+            method.require(n_bra, n)
 
-    def element(self, p: int, n: int) -> Value:
-        self.require(p, n)
+    def element(self, n_bra: int, n: int) -> Value:
+        self.require(n_bra, n)
         value: Value = ZERO
         for method in self.methods:
-            value = method.element(p, n) if value is ZERO else value + method.element(p, n)
+            value = method.element(n_bra, n) if value is ZERO else value + method.element(n_bra, n)
         return value
 
     def block(self, shape: MatrixShape) -> Block:
         """Raises here, and not when an entry is read, if any entry diverges or is past a limit."""
         for n in range(shape[1] if self.doubtful else 0):  # A higher bra can only make it worse.
-            for p in (0, shape[0] - 1):
-                require_convergence(self.form, self.doubtful, p, self.bra, n, self.ket)
+            for n_bra in (0, shape[0] - 1):
+                require_convergence(self.form, self.doubtful, n_bra, self.bra, n, self.ket)
         self.require(0, 0)
         self.require(shape[0] - 1, shape[1] - 1)
         return total([method.block(shape) for method in self.methods], shape)
@@ -77,7 +77,7 @@ class Plan:
 plan_for = lru_cache(1024)(Plan)
 
 
-def plan_of_element(form: FormFor, p: int, bra: Channel, n: int, ket: Channel) -> Plan:
+def plan_of_element(form: FormFor, n_bra: int, bra: Channel, n: int, ket: Channel) -> Plan:
     """The plan for one bra and one ket. In the Coulomb basis, each pair of functions has its own."""
     ket = ket.at(n)
-    return plan_for(form(ket), bra.at(p), ket)
+    return plan_for(form(ket), bra.at(n_bra), ket)

@@ -39,11 +39,11 @@ class Problem(NamedTuple):
         """Each Coulomb function has a length of its own."""
         return not (self.bra.has_own_lengths or self.ket.has_own_lengths)
 
-    def plan(self, p: int, n: int) -> Plan:
-        return plan_of_element(self.form, p, self.bra, n, self.ket)
+    def plan(self, n_bra: int, n: int) -> Plan:
+        return plan_of_element(self.form, n_bra, self.bra, n, self.ket)
 
-    def element(self, p: int, n: int) -> Value:
-        return self.plan(p, n).element(p, n)
+    def element(self, n_bra: int, n: int) -> Value:
+        return self.plan(n_bra, n).element(n_bra, n)
 
     def block(self, shape: MatrixShape) -> Block:
         """Raises here, and not when an entry is read, if any entry diverges or is past a limit."""
@@ -64,9 +64,9 @@ class Problem(NamedTuple):
                 raise
             return None
 
-    def elements(self, ps: Sequence[int], ns: Sequence[int]) -> list[Value]:
-        block = self.covering_block((int(max(ps)) + 1, int(max(ns)) + 1), len(ps))
-        return list(map(block.entry if block else self.element, ps, ns))
+    def elements(self, bra_indices: Sequence[int], ket_indices: Sequence[int]) -> list[Value]:
+        block = self.covering_block((int(max(bra_indices)) + 1, int(max(ket_indices)) + 1), len(bra_indices))
+        return list(map(block.entry if block else self.element, bra_indices, ket_indices))
 
 
 def radial_problem(tree: Tree, setting: Setting, l_bra: Rational, l: Rational) -> Problem:

@@ -44,12 +44,17 @@ def product(a: Block, a_scales: ExpectedRoots | None, b: Block, b_scales: Expect
     band = None if a.band is None or b.band is None else a.band + b.band
 
     @cache
-    def by_entries(p: int, n: int) -> Value:
+    def by_entries(n_bra: int, n: int) -> Value:
         reach = inner if a.band is None else a.band
-        return sum((a.entry(p, k) * b.entry(k, n) for k in range(max(0, p - reach), min(inner, p + reach + 1))), ZERO)
+        return sum(
+            (a.entry(n_bra, k) * b.entry(k, n) for k in range(max(0, n_bra - reach), min(inner, n_bra + reach + 1))),
+            ZERO,
+        )
 
     if band is not None and _NARROW * band < inner:
-        return BlockOfEntries(shape, lambda p, n: by_entries(p, n) if abs(p - n) <= band else ZERO, band=band)
+        return BlockOfEntries(
+            shape, lambda n_bra, n: by_entries(n_bra, n) if abs(n_bra - n) <= band else ZERO, band=band
+        )
     enclosed = BlockOfBalls(shape, lambda bits: _ball_product(a, b, bits))
     if not (a.is_exact() and b.is_exact()):
         return enclosed

@@ -160,8 +160,8 @@ def _blocks(columns: _Columns, cells: list[Cell], base: int, options: Layout) ->
     must_be_whole = not options.partial and {"n_bra", "n_ket"} <= columns.places.keys()
     blocks = []
     for labels, members in columns.groups.items():
-        p, n = (np.zeros(len(members), int) if side is None else side[members] - base for side in (bras, kets))
-        block = ElementList(p, n, [cells[i] for i in members], origin=base, fixed=fixed)
+        n_bra, n = (np.zeros(len(members), int) if side is None else side[members] - base for side in (bras, kets))
+        block = ElementList(n_bra, n, [cells[i] for i in members], origin=base, fixed=fixed)
         if columns.is_slater:
             blocks.append(replace(block, slater=tuple(int(x or 0) for x in labels)))
         else:

@@ -192,34 +192,36 @@ class _ComponentAction:
             )
         return image
 
-    def _images(self, tree: Tree, q: int, state: Projection, is_adjoint: bool) -> Iterator[Image]:
+    def _images(self, tree: Tree, coefficient: int, state: Projection, is_adjoint: bool) -> Iterator[Image]:
         """Their sum is the image of the state."""
         match tree:
             case _ if not tree.is_angular:
                 yield {state: self.radial(tree, state.l, is_adjoint)}
             case Named() | Sum():
-                yield from (self.apply(term, q, state, is_adjoint) for term in tree.children)
+                yield from (self.apply(term, coefficient, state, is_adjoint) for term in tree.children)
             case Call("adjoint", (argument,)):
-                yield self.apply(argument, q, state, not is_adjoint)
+                yield self.apply(argument, coefficient, state, not is_adjoint)
             case Product(factors):
                 runs = groupby(factors, lambda factor: factor.is_angular)
                 joined = [x for is_angular, run in runs for x in (run if is_angular else [product_of(*run)])]
-                yield self._chain([(factor, q if _rank(factor) else 0) for factor in joined], 1, state, is_adjoint)
+                yield self._chain(
+                    [(factor, coefficient if _rank(factor) else 0) for factor in joined], 1, state, is_adjoint
+                )
             case Power(base, exponent):
                 pairs, odd = divmod(_whole(exponent), 2)
                 steps: list[tuple[Tree, int]] = [(Call("dot", (base, base)), 0)] * pairs
-                yield self._chain(steps + [(base, q)] * odd, 1, state, is_adjoint)
+                yield self._chain(steps + [(base, coefficient)] * odd, 1, state, is_adjoint)
             case Call("dot", (a, b)):
                 for own in range(-_rank(a), _rank(a) + 1):
                     yield self._chain([(a, own), (b, -own)], -1 if own % 2 else 1, state, is_adjoint)
             case Call("couple", (a, b, _)):
                 sign = -1 if is_adjoint and (_rank(a) + _rank(b) - _rank(tree)) % 2 else 1
                 for own in range(-_rank(a), _rank(a) + 1):
-                    weight = sign * _clebsch_gordan(_rank(a), own, _rank(b), q - own, _rank(tree))
-                    yield self._chain([(a, own), (b, q - own)], weight, state, is_adjoint)
+                    weight = sign * _clebsch_gordan(_rank(a), own, _rank(b), coefficient - own, _rank(tree))
+                    yield self._chain([(a, own), (b, coefficient - own)], weight, state, is_adjoint)
             case Atom(name) | Call(name):
                 sign = -1 if is_adjoint and name == "grad" else 1
-                for end, square, radial in _primitive(name, _rank(tree), q, state):
+                for end, square, radial in _primitive(name, _rank(tree), coefficient, state):
                     yield {end: product_of(_root(sign * square), radial)} if square else {}
 
     def apply(self, tree: Tree, q: int, state: Projection, is_adjoint: bool = False) -> Image:

@@ -46,10 +46,10 @@ class PotentialPiece(NamedTuple):
 def _separated(form: Form, l: Rational) -> tuple[Form, Form]:
     """c and W."""
     radial = Form(form.radial())
-    for term, q in form.momentum():
+    for term, coefficient in form.momentum():
         if term.power not in (0, 2) or term.masses:
             raise LagexactError("bound-states takes -c*laplacian + V(r), with no function of p but p^2; try spectrum")
-        radial += momentum_as_radial(term, q, l)
+        radial += momentum_as_radial(term, coefficient, l)
     parts = radial.by_order()
     if set(parts) - {0} != {2} or not parts[2].is_constant:
         raise LagexactError("bound-states takes -c*laplacian + V(r), with a constant c and no other derivative")

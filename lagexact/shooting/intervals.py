@@ -66,7 +66,7 @@ def _raised(x: arb_series, exponent: Rational) -> arb_series:
 def _series(form: Form, r: arb_series, known: dict[Form, arb_series]) -> arb_series:
     if form not in known:
         total = r * 0
-        for term, q in form.radial():
+        for term, coefficient in form.radial():
             factors = [_raised(r, term.power)] if term.power else []
             factors += [r.log()] * term.log_power if term.log_power else []
             factors += [_series(exponent, r, known).exp()] if (exponent := exponent_of(term)) else []
@@ -78,7 +78,7 @@ def _series(form: Form, r: arb_series, known: dict[Form, arb_series]) -> arb_ser
                             x if composite.kind is FunctionKind.ITSELF else getattr(x, composite.kind.name.lower())(), e
                         )
                     )
-            total += math.prod(factors, start=r * 0 + factor_ball(term.factor) * ball(q))
+            total += math.prod(factors, start=r * 0 + factor_ball(term.factor) * ball(coefficient))
         known[form] = total
     return known[form]
 

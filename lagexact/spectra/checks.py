@@ -33,9 +33,9 @@ def _differ(first: Form, second: Form) -> bool:
     """The strength of a delta function may be a constant that is 0 only in its value, so balls compare those."""
     difference, strengths = resolved(first - second), dict[RadialTerm, arb]()
     with precision(ANALYSIS_BITS):
-        for term, q in difference.radial():
+        for term, coefficient in difference.radial():
             key = term._replace(factor=RATIONAL)
-            strengths[key] = strengths.get(key, arb(0)) + factor_ball(term.factor) * ball(q)
+            strengths[key] = strengths.get(key, arb(0)) + factor_ball(term.factor) * ball(coefficient)
     return (
         bool(difference.ordinary()) or any(difference.momentum()) or not all(x.contains(0) for x in strengths.values())
     )
@@ -58,12 +58,12 @@ def require_hermitian(blocks: Problems) -> None:
 
 def require_symmetric(blocks: dict[tuple[int, int], Balls]) -> None:
     for (i, j), block in blocks.items():
-        for p, n in np.ndindex(block.shape) if i <= j else ():
-            if (i < j or n < p) and not block.item(p, n).overlaps(blocks[j, i].item(n, p)):
+        for n_bra, n in np.ndindex(block.shape) if i <= j else ():
+            if (i < j or n < n_bra) and not block.item(n_bra, n).overlaps(blocks[j, i].item(n, n_bra)):
                 where = f" of channels {i} and {j}" if len(blocks) > 1 else ""
                 raise LagexactError(
-                    f"the Hamiltonian is not Hermitian in this basis: elements ({p}, {n}) and ({n}, {p}){where} "
-                    "differ, as they do where integration by parts leaves a boundary term"
+                    f"the Hamiltonian is not Hermitian in this basis: elements ({n_bra}, {n}) and ({n}, {n_bra})"
+                    f"{where} differ, as they do where integration by parts leaves a boundary term"
                 )
 
 

@@ -54,8 +54,8 @@ def has_negative_direction(matrix: ChannelMatrix) -> bool:
 def _rest_energy(form: Form) -> arb:
     """The function of p in a form, at p near 0."""
     p, total = 1 / FARTHER, arb(0)
-    for term, q in form.momentum():
-        value = factor_ball(term.factor) * ball(q) * p ** ball(term.power)
+    for term, coefficient in form.momentum():
+        value = factor_ball(term.factor) * ball(coefficient) * p ** ball(term.power)
         for mass, exponent in term.masses:
             value *= (p * p + ball(mass)) ** ball(exponent)
         total += value

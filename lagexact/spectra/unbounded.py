@@ -35,13 +35,13 @@ def _kinetic_powers(form: Form) -> tuple[dict[Rational, Form], dict[Rational, Fo
     """The coefficients of the powers of p at large p, and of those of 1/p at small p."""
     high: dict[Rational, Form] = {}
     low: dict[Rational, Form] = {}
-    for term, q in form.momentum():
-        constant = Form.constant_of(term, q)
+    for term, coefficient in form.momentum():
+        constant = Form.constant_of(term, coefficient)
         high[term.growth] = high.get(term.growth, Form()) + constant
         low[-term.power] = low.get(-term.power, Form()) + constant
-    for radial, q in form.radial():
+    for radial, coefficient in form.radial():
         if radial.order and radial.order % 2 == 0:
-            constant = Form.constant_of(radial, q * (-1) ** (radial.order // 2))
+            constant = Form.constant_of(radial, coefficient * (-1) ** (radial.order // 2))
             high[radial.order] = high.get(radial.order, Form()) + constant
     return high, low
 

@@ -102,7 +102,9 @@ class Reducer:
 
     def radial(self, tensor: RadialFactor, l: Rational) -> Form:
         form = form_in(tensor.tree, self._context._replace(l=l + self._shift))
-        return Form([*form.radial(), *((term._replace(acting_on=l), q) for term, q in form.momentum())])
+        return Form(
+            [*form.radial(), *((term._replace(acting_on=l), coefficient) for term, coefficient in form.momentum())]
+        )
 
     def between(self, form: Form, bra: AngularState, ket: AngularState) -> Form:
         """Make a form ready to integrate between these states.
@@ -110,11 +112,11 @@ class Reducer:
         Momentum space gives a function of p that acts on their own l. On another l, only p² = −laplacian has a value.
         """
         total = resolved(Form(form.radial()))
-        for term, q in form.momentum():
+        for term, coefficient in form.momentum():
             if bra.l == term.acting_on == ket.l:
-                total += Form.of(term._replace(acting_on=None), q)
+                total += Form.of(term._replace(acting_on=None), coefficient)
             elif term.power in (0, 2) and not term.masses and term.acting_on is not None:
-                total += momentum_as_radial(term, q, term.acting_on + self._shift)
+                total += momentum_as_radial(term, coefficient, term.acting_on + self._shift)
             else:
                 raise LagexactError(
                     f"this function of p acts on l = {term.acting_on}, between a bra with l = {bra.l} and a ket with "

@@ -84,9 +84,9 @@ def reduced(
     >>> print(reduced("grad", bra=(1, 1), ket=(0, 0)))
     -sqrt(15)/10
     """
-    (p, left), (n, right) = spherical_state(bra, "bra"), spherical_state(ket, "ket")
+    (n_bra, left), (n, right) = spherical_state(bra, "bra"), spherical_state(ket, "ket")
     setting = Setting(b, b_bra, basis, basis_bra, dimension)
-    value = reduced_problem(tree_of(operator), setting, left, right, convention).element(p, n)
+    value = reduced_problem(tree_of(operator), setting, left, right, convention).element(n_bra, n)
     return with_recipe(value, partial(reduced, operator, bra, ket, convention=convention, **setting._asdict()))
 
 
@@ -121,7 +121,7 @@ def full_element(
     >>> print(full_element("rvec", bra=(0, 1, 0), ket=(0, 0, 0), q=0))
     1
     """
-    (p, left, m_bra), (n, right, m) = projected_state(bra, "bra"), projected_state(ket, "ket")
+    (n_bra, left, m_bra), (n, right, m) = projected_state(bra, "bra"), projected_state(ket, "ket")
     tree = tree_of(operator)
     problem = reduced_problem(tree, Setting(b, b_bra, basis, basis_bra), left, right, "rose")
     rank, component = 2 * tensor_of(tree).rank, m_bra - m if q is None else doubled(q, "q", signed=True)
@@ -129,4 +129,4 @@ def full_element(
         raise LagexactError(f"a tensor of rank {rank // 2} has no component q = {q}")
     coefficient = clebsch_gordan_kernel(right.twice, m, rank, component, left.twice, m_bra)
     again = partial(full_element, operator, bra, ket, q, b=b, b_bra=b_bra, basis=basis, basis_bra=basis_bra)
-    return with_recipe(problem.element(p, n) * coefficient, again) if coefficient else coefficient
+    return with_recipe(problem.element(n_bra, n) * coefficient, again) if coefficient else coefficient

@@ -48,11 +48,13 @@ class _Density(NamedTuple):
 
 
 def _density(first: BasisFunction, second: BasisFunction) -> _Density:
-    (a, p), (c, n) = ((channel.at(index), index) for channel, index in (first, second))
-    require_expandable(2 * (p + n), beta_of(a), beta_of(c))
-    polynomial = (laguerre(p, a.alpha, beta_of(a)) * laguerre(n, c.alpha, beta_of(c))).left_shift(int(a.l + c.l) + 2)
+    (a, n_bra), (c, n) = ((channel.at(index), index) for channel, index in (first, second))
+    require_expandable(2 * (n_bra + n), beta_of(a), beta_of(c))
+    polynomial = (laguerre(n_bra, a.alpha, beta_of(a)) * laguerre(n, c.alpha, beta_of(c))).left_shift(
+        int(a.l + c.l) + 2
+    )
     return _Density(
-        closed_form(*pair_constant(a, c)) * a.root(p) * c.root(n), polynomial, (beta_of(a) + beta_of(c)) / 2
+        closed_form(*pair_constant(a, c)) * a.root(n_bra) * c.root(n), polynomial, (beta_of(a) + beta_of(c)) / 2
     )
 
 

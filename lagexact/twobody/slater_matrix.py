@@ -21,7 +21,7 @@ from lagexact.twobody.slater import beta_of
 
 def index_pairs(same: bool, size: int) -> list[tuple[int, int]]:
     """The distinct (n_a, n_c), for one channel twice or for two."""
-    return [(p, n) for p in range(size) for n in range(p if same else 0, size)]
+    return [(n_bra, n) for n_bra in range(size) for n in range(n_bra if same else 0, size)]
 
 
 def multipoles(first: tuple[int, int], second: tuple[int, int]) -> range:
@@ -50,16 +50,16 @@ class Densities:
             )
 
         left, right = ([laguerre(n, channel.alpha, beta_of(channel)) for n in range(size)] for channel in (a, c))
-        products = coefficient_rows([left[p] * right[n] for p, n in self.pairs])
+        products = coefficient_rows([left[n_bra] * right[n] for n_bra, n in self.pairs])
         self.coefficients = products * fmpq_mat([[in_basis(i, mu) for mu in range(count)] for i in range(count)])
         constant, left_roots, right_roots = closed_form(*pair_constant(a, c)), NormRoots(a), NormRoots(c)
-        self.norms = [constant * left_roots[p] * right_roots[n] for p, n in self.pairs]
+        self.norms = [constant * left_roots[n_bra] * right_roots[n] for n_bra, n in self.pairs]
         self.places = [[0] * size for _ in range(size)]
         """The index in `pairs` of the density (n_a, n_c)."""
-        for i, (p, n) in enumerate(self.pairs):
-            self.places[p][n] = i
+        for i, (n_bra, n) in enumerate(self.pairs):
+            self.places[n_bra][n] = i
             if a == c:
-                self.places[n][p] = i
+                self.places[n][n_bra] = i
 
 
 densities = lru_cache(16)(Densities)

@@ -92,11 +92,11 @@ class TerminatingSum(Method):
     def __init__(self, form: FormFor, bra: Channel, ket: Channel, by_entry: Method) -> None:
         self.form, self.bra, self.ket, self.by_entry = form, bra, ket, by_entry
 
-    def require(self, p: int, n: int) -> None:
-        self.by_entry.require(p, n)
+    def require(self, n_bra: int, n: int) -> None:
+        self.by_entry.require(n_bra, n)
 
-    def element(self, p: int, n: int) -> Value:
-        return self.by_entry.element(p, n)
+    def element(self, n_bra: int, n: int) -> Value:
+        return self.by_entry.element(n_bra, n)
 
     def block(self, shape: MatrixShape) -> Block:
         exact = self.by_entry.block(shape)
@@ -113,22 +113,22 @@ class TerminatingSum(Method):
         ]
 
     def _balls(self, exact: Block, bits: int) -> Balls:
-        bras = [self.bra.at(p) for p in range(exact.shape[0])]
+        bras = [self.bra.at(n_bra) for n_bra in range(exact.shape[0])]
         bra_betas = [rational(bra.beta, "beta") for bra in bras]
         a, c = int(bras[0].alpha), int(self.ket.at(0).alpha)
         result = np.empty(exact.shape, dtype=object)
         with precision(bits + _GUARD_BITS):
-            bra_norms = [_norm(bra, p) for p, bra in enumerate(bras)]
+            bra_norms = [_norm(bra, n_bra) for n_bra, bra in enumerate(bras)]
             for n in track(range(exact.shape[1]), "matrix columns"):
                 terms, ket_beta = self._terms(n), rational(self.ket.at(n).beta, "beta")
-                for p, bra_beta in enumerate(bra_betas):
+                for n_bra, bra_beta in enumerate(bra_betas):
                     if bra_beta == ket_beta:
-                        result[p, n] = ball(exact.entry(p, n))
+                        result[n_bra, n] = ball(exact.entry(n_bra, n))
                         continue
                     bra_rate, ket_rate = map(int, (bra_beta / ket_beta).as_integer_ratio())
                     inverse_lambda, total = 2 / ball(bra_beta + ket_beta), arb(0)
                     for s, j, factor in terms:
-                        integral = _integral(s, p, a, n - j, c + j, bra_rate, ket_rate)
+                        integral = _integral(s, n_bra, a, n - j, c + j, bra_rate, ket_rate)
                         total += integral * factor * inverse_lambda ** (s + 1) * math.factorial(s)
-                    result[p, n] = total * bra_norms[p]
+                    result[n_bra, n] = total * bra_norms[n_bra]
         return result

@@ -61,24 +61,24 @@ class ExpandedPolynomials(TermMethod):
                 enclosed += group
         return closed, enclosed
 
-    def require(self, p: int, n: int) -> None:
+    def require(self, n_bra: int, n: int) -> None:
         closed, enclosed = self._sorted(n)
         if enclosed:
-            require_enclosable(max(p, n))
+            require_enclosable(max(n_bra, n))
         for group in closed:
             numbers = *group[0].rates(self.bra, self.ket), self.bra.beta, self.ket.beta, self.bra.alpha, self.ket.alpha
-            require_expandable(max(p, n), *(rational(number, "a rate") for number in numbers if number))
+            require_expandable(max(n_bra, n), *(rational(number, "a rate") for number in numbers if number))
 
-    def _integrand(self, group: Sequence[Piece], p: int, n: int) -> fmpq_poly:
+    def _integrand(self, group: Sequence[Piece], n_bra: int, n: int) -> fmpq_poly:
         """The polynomial that multiplies the group's lowest power of r."""
         bra, ket, lowest = self.bra, self.ket, min(piece.t for piece in group)
         kets = {j: laguerre(n - j, ket.alpha + j, rational(ket.beta, "beta"), ket.q) for j in {x.j for x in group}}
         parts = (kets[x.j].left_shift(int(x.t - lowest)) * to_fmpq(rational(x.coefficient, "a factor")) for x in group)
-        return laguerre(p, bra.alpha, rational(bra.beta, "beta"), bra.q) * sum(parts, fmpq_poly())
+        return laguerre(n_bra, bra.alpha, rational(bra.beta, "beta"), bra.q) * sum(parts, fmpq_poly())
 
-    def _in_closed_form(self, group: Sequence[Piece], p: int, n: int) -> Value:
+    def _in_closed_form(self, group: Sequence[Piece], n_bra: int, n: int) -> Value:
         """By ∫ r^(z q − 1) exp(−rate r^q) dr = Γ(z)/(q rate^z)."""
-        (rate, q), product = self._rational_rate(group) or (mpq(1), 1), self._integrand(group, p, n)
+        (rate, q), product = self._rational_rate(group) or (mpq(1), 1), self._integrand(group, n_bra, n)
         coefficients = product.numer().coeffs()
         skipped = next((i for i, coefficient in enumerate(coefficients) if coefficient), 0)
         first = mpq(self.bra.l + self.ket.l + 3 + min(piece.t for piece in group) + skipped)
@@ -91,7 +91,7 @@ class ExpandedPolynomials(TermMethod):
                 result += closed_form([*powers, (rate, -z)], [*gammas, (z, 1)]) * (
                     series / from_fmpq(product.denom() * q)
                 )
-        return result * (group[0].weight.factor.unit * self.bra.root(p) * self.ket.root(n))
+        return result * (group[0].weight.factor.unit * self.bra.root(n_bra) * self.ket.root(n))
 
     def _moments(self, pieces: Sequence[Piece], count: int, stride: int) -> list[arb]:
         totals = [arb(0)] * count
@@ -108,14 +108,14 @@ class ExpandedPolynomials(TermMethod):
     def _weights(self, pieces: Sequence[Piece]) -> dict[int, Moments]:
         return {j: partial(self._moments, [x for x in pieces if x.j == j]) for j in {piece.j for piece in pieces}}
 
-    def element(self, p: int, n: int) -> Value:
+    def element(self, n_bra: int, n: int) -> Value:
         closed, enclosed = self._sorted(n)
-        value = sum((self._in_closed_form(group, p, n) for group in closed), ZERO)
+        value = sum((self._in_closed_form(group, n_bra, n) for group in closed), ZERO)
 
         def compute(bits: int) -> arb:
             from lagexact.integrals.laguerre_moments import element_ball
 
-            return element_ball(self._weights(enclosed), p, self.bra, n, self.ket, bits)
+            return element_ball(self._weights(enclosed), n_bra, self.bra, n, self.ket, bits)
 
         return value + Enclosure(compute) if enclosed else value
 
@@ -138,10 +138,10 @@ class ExpandedPolynomials(TermMethod):
         whole = BlockOfBalls(shape, partial(self._balls, pieces, shape))
         is_enclosed = cache(lambda n: bool(others._sorted(n)[1]))
 
-        def entry(p: int, n: int) -> Value:
+        def entry(n_bra: int, n: int) -> Value:
             if is_enclosed(n):
-                return whole.entry(p, n)
-            value = sum((part(p, n) for part in exact), ZERO)
-            return value + others.element(p, n) if others.pieces else value
+                return whole.entry(n_bra, n)
+            value = sum((part(n_bra, n) for part in exact), ZERO)
+            return value + others.element(n_bra, n) if others.pieces else value
 
         return BlockOfEntries(shape, entry, whole.balls)

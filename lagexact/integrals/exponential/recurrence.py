@@ -93,6 +93,6 @@ class RecurrenceMatrix:
                 total[j:] = [old + multiple * new for old, new in zip(total[j:], row)]
         return core, [denominator * self.scale**i for i in range(rows + columns)]
 
-    def __call__(self, p: int, n: int) -> Value:
+    def __call__(self, n_bra: int, n: int) -> Value:
         core, denominators = self._core
-        return self.constant * (self.roots[0][p] * self.roots[1][n]) * mpq(core[p][n], denominators[p + n])
+        return self.constant * (self.roots[0][n_bra] * self.roots[1][n]) * mpq(core[n_bra][n], denominators[n_bra + n])

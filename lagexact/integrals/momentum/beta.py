@@ -95,13 +95,13 @@ class BetaIntegral(TermMethod):
 
         if not bra.q == ket.q == 1 or bra.b != ket.b:
             return [], form
-        taken = [(term, q) for term, q in form.momentum() if fits(term)]
-        return [BetaIntegral(term, q, bra, ket) for term, q in taken], form - Form(taken)
+        taken = [(term, coefficient) for term, coefficient in form.momentum() if fits(term)]
+        return [BetaIntegral(term, coefficient, bra, ket) for term, coefficient in taken], form - Form(taken)
 
-    def require(self, p: int, n: int) -> None:
-        require_expandable(max(p, n), self.bra.l, self.ket.l)
+    def require(self, n_bra: int, n: int) -> None:
+        require_expandable(max(n_bra, n), self.bra.l, self.ket.l)
         if self.e:
-            require_enclosable(max(p, n))
+            require_enclosable(max(n_bra, n))
 
     def _beta_moments(self, count: int) -> fmpq_poly:
         return hypergeometric(1, [(self.a + i) / (self.a + self.sigma + i) for i in range(count - 1)])
@@ -118,15 +118,15 @@ class BetaIntegral(TermMethod):
                 values.append((middle * values[-1] - (a + i) * values[-2]) / (z * (a + i + sigma + e + 1)))
         return values[:count]
 
-    def element(self, p: int, n: int) -> Value:
-        product = momentum_polynomial(self.bra, p) * momentum_polynomial(self.ket, n)
-        norm = self.constant * (self.bra.root(p) * self.ket.root(n))
+    def element(self, n_bra: int, n: int) -> Value:
+        product = momentum_polynomial(self.bra, n_bra) * momentum_polynomial(self.ket, n)
+        norm = self.constant * (self.bra.root(n_bra) * self.ket.root(n))
         if not self.e:
-            return norm * dot(product, self._beta_moments(p + n + 1))
+            return norm * dot(product, self._beta_moments(n_bra + n + 1))
 
         def compute(bits: int) -> arb:
-            with precision(bits + _LOST_IN_ONE * (p + n) + 32):
-                return sum((c * m for c, m in zip(arb_poly(product).coeffs(), self._moments(p + n + 1))), arb(0))
+            with precision(bits + _LOST_IN_ONE * (n_bra + n) + 32):
+                return sum((c * m for c, m in zip(arb_poly(product).coeffs(), self._moments(n_bra + n + 1))), arb(0))
 
         return norm * Enclosure(compute)
 
@@ -158,7 +158,7 @@ class BetaIntegral(TermMethod):
             with stage("exact entries"):
                 return left * fmpq_mat([weights[i : i + shape[1]] for i in range(shape[0])]) * right.transpose()
 
-        return lambda p, n: self.constant * (bra_roots[p] * ket_roots[n]) * from_fmpq(core()[p, n])
+        return lambda n_bra, n: self.constant * (bra_roots[n_bra] * ket_roots[n]) * from_fmpq(core()[n_bra, n])
 
     def block(self, shape: MatrixShape) -> Block:
         require_enclosable(max(shape) - 1)

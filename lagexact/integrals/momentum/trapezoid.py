@@ -83,15 +83,15 @@ class Trapezoid(TermMethod):
     def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
         return [Trapezoid(form, bra, ket)] if any(form.momentum()) else [], Form(form.radial())
 
-    def require(self, p: int, n: int) -> None:
-        limits.require(max(p, n), limits.MOMENTUM_ENCLOSED_N, "for this function of p, n")
+    def require(self, n_bra: int, n: int) -> None:
+        limits.require(max(n_bra, n), limits.MOMENTUM_ENCLOSED_N, "for this function of p, n")
 
     def _rule(self, sides: Sequence[MomentumFunctions], bits: int) -> _TrapezoidNodes:
         """From |w(t)| ≤ bound × min(e^(left t), e^(−right t)), on the real line and in the strip."""
         size = arb(0)
-        for term, q in self.terms:
+        for term, coefficient in self.terms:
             masses = (ball(2 + mass + 2 / mass) ** abs(ball(e)) for mass, e in term.masses)
-            size += math.prod(masses, start=abs(ball(term.factor.unit * q)))
+            size += math.prod(masses, start=abs(ball(term.factor.unit * coefficient)))
         highest = max(term.growth for term, _ in self.terms)
         wanted_decay = max(highest, 0) + _SPARE_DECAY
         on_line, in_strip = ([side.envelope(strip, wanted_decay) for side in sides] for strip in (False, True))
@@ -107,27 +107,33 @@ class Trapezoid(TermMethod):
         tails = (-left * below * step).exp() / left + (-right * above * step).exp() / right
         return _TrapezoidNodes(step, range(-below, above + 1), 2 * mass / ((reach / step).exp() - 1) + bound * tails)
 
-    def _balls(self, ps: range, ns: range, bits: int) -> Balls:
-        with precision(bits + 3 * max(ps[-1], ns[-1]) + 40):
-            sides = MomentumFunctions(self.bra, ps), MomentumFunctions(self.ket, ns)
+    def _balls(self, bra_indices: range, ket_indices: range, bits: int) -> Balls:
+        with precision(bits + 3 * max(bra_indices[-1], ket_indices[-1]) + 40):
+            sides = MomentumFunctions(self.bra, bra_indices), MomentumFunctions(self.ket, ket_indices)
             step, indices, error = self._rule(sides, bits)
             terms = [
-                (ball(term.factor.unit * q), ball(term.power), [(ball(mass), ball(e)) for mass, e in term.masses])
-                for term, q in self.terms
+                (
+                    ball(term.factor.unit * coefficient),
+                    ball(term.power),
+                    [(ball(mass), ball(e)) for mass, e in term.masses],
+                )
+                for term, coefficient in self.terms
             ]
 
             def weight(p: arb) -> arb:
                 values = (math.prod(((p * p + m) ** e for m, e in masses), start=c * p**k) for c, k, masses in terms)
                 return step * p * sum(values, arb(0))
 
-            total = arb_mat([[arb(0, error.upper())] * len(ns)] * len(ps))
+            total = arb_mat([[arb(0, error.upper())] * len(ket_indices)] * len(bra_indices))
             for start in track(range(0, len(indices), _CHUNK), "momentum nodes"):
                 points = [(i * step).exp() for i in indices[start : start + _CHUNK]]
                 total += sides[0].values(points, list(map(weight, points))) * sides[1].values(points).transpose()
             return np.array(total.tolist(), dtype=object)
 
-    def element(self, p: int, n: int) -> Value:
-        return BlockOfBalls((1, 1), lambda bits: self._balls(range(p, p + 1), range(n, n + 1), bits)).entry(0, 0)
+    def element(self, n_bra: int, n: int) -> Value:
+        return BlockOfBalls((1, 1), lambda bits: self._balls(range(n_bra, n_bra + 1), range(n, n + 1), bits)).entry(
+            0, 0
+        )
 
     def block(self, shape: MatrixShape) -> Block:
         return BlockOfBalls(shape, lambda bits: self._balls(range(shape[0]), range(shape[1]), bits))

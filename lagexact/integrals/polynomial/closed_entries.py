@@ -111,12 +111,12 @@ class ClosedEntries(Block):
     def is_exact(self) -> bool:
         return True
 
-    def entry(self, p: int, n: int) -> Exact:
-        if p - n >= self.first_above:
-            return self.above.entry(p, n)
-        if p - n <= self.last_below:
-            return self.below.entry(n, p)
-        if p - n not in self.diagonals:
+    def entry(self, n_bra: int, n: int) -> Exact:
+        if n_bra - n >= self.first_above:
+            return self.above.entry(n_bra, n)
+        if n_bra - n <= self.last_below:
+            return self.below.entry(n, n_bra)
+        if n_bra - n not in self.diagonals:
             return ZERO
-        scale, top, bottom = self.diagonals[p - n]
-        return scale * mpq(horner(top, n), horner(bottom, n)) * self.above.far[p] * self.above.near_factor(n)
+        scale, top, bottom = self.diagonals[n_bra - n]
+        return scale * mpq(horner(top, n), horner(bottom, n)) * self.above.far[n_bra] * self.above.near_factor(n)

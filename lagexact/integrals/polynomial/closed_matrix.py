@@ -29,8 +29,8 @@ class ClosedMatrix(ClosedEntries, Factorable):
             result = np.full(self.shape, ball(0), dtype=object)
             self.above.fill_balls(result, self.first_above)
             self.below.fill_balls(result.T, -self.last_below)
-            for p, n in self.places_in_band():
-                result[p, n] = ball(self.entry(p, n))
+            for n_bra, n in self.places_in_band():
+                result[n_bra, n] = ball(self.entry(n_bra, n))
         return result
 
     def factored(self) -> Factored:
@@ -41,7 +41,7 @@ class ClosedMatrix(ClosedEntries, Factorable):
             return np.array([to_fmpq(rational(value, "an entry of the core")) for value in values], dtype=object)
 
         (rows, columns), above, below, unit = self.shape, self.above, self.below, self.above.unit
-        left, right = [above.far[p] for p in range(rows)], [above.near[n] for n in range(columns)]
+        left, right = [above.far[n_bra] for n_bra in range(rows)], [above.near[n] for n in range(columns)]
         core, bra, ket = np.zeros(self.shape, dtype=object), above.far.channel, above.near.channel
         above_scale, below_scale = above.scale * inverse(unit), below.scale * inverse(unit)
         above.fill(
@@ -50,13 +50,13 @@ class ClosedMatrix(ClosedEntries, Factorable):
             np.ones(rows, object),
             rationals(above_scale * ket.weight(n) for n in range(columns)),
         )
-        near = rationals(below_scale * bra.weight(p) * inverse(root * root) for p, root in enumerate(left))
+        near = rationals(below_scale * bra.weight(n_bra) * inverse(root * root) for n_bra, root in enumerate(left))
         below.fill(core.T, -self.last_below, rationals(root * root for root in right), near)
-        for p, n in self.places_in_band():
-            scale, top, bottom = self.diagonals[p - n]
-            core[p, n] = rationals([scale * inverse(unit) * (mpq(horner(top, n), horner(bottom, n)) * ket.weight(n))])[
-                0
-            ]
+        for n_bra, n in self.places_in_band():
+            scale, top, bottom = self.diagonals[n_bra - n]
+            core[n_bra, n] = rationals(
+                [scale * inverse(unit) * (mpq(horner(top, n), horner(bottom, n)) * ket.weight(n))]
+            )[0]
         return Factored(left, {unit: fmpq_mat(core.tolist())}, list(map(inverse, right)))
 
     def floats(self) -> Floats:

@@ -133,7 +133,7 @@ def float_matrix(matrix: ClosedEntries) -> Floats:
             _fill_side([out.T], below, -matrix.last_below, ket_root, bra_inverse)
         for gap, n, values in _band_floats(matrix, bra_root, ket_inverse):
             out[n + gap, n] = values
-    for p in np.flatnonzero(np.isnan(out.min(axis=1))).tolist():
-        for k in np.flatnonzero(np.isnan(out[p])).tolist():
-            out[p, k] = float(matrix.entry(p, k))
+    for n_bra in np.flatnonzero(np.isnan(out.min(axis=1))).tolist():
+        for k in np.flatnonzero(np.isnan(out[n_bra])).tolist():
+            out[n_bra, k] = float(matrix.entry(n_bra, k))
     return out

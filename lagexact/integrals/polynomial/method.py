@@ -42,9 +42,9 @@ class MasterIntegral(TermMethod):
         if bra.q != ket.q or bra.b != ket.b or isinstance(ket.b, Exact):
             return [], form
         groups: dict[tuple[Exact, int], Form] = {}
-        for term, q in form.where(lambda term: term.is_polynomial).radial():
+        for term, coefficient in form.where(lambda term: term.is_polynomial).radial():
             key = term.factor.unit, int(term.power - term.order) % ket.q
-            groups[key] = groups.get(key, Form()) + Form.of(term, q)
+            groups[key] = groups.get(key, Form()) + Form.of(term, coefficient)
         methods = []
         for (unit, _), group in groups.items():
             pieces = pieces_of(group, ket)
@@ -54,16 +54,16 @@ class MasterIntegral(TermMethod):
                 form -= group
         return methods, form
 
-    def element(self, p: int, n: int) -> Exact:
+    def element(self, n_bra: int, n: int) -> Exact:
         a, c = self._alphas
-        on_bra, on_ket = master_sums(self.terms, p, a, n, c, p - n)
+        on_bra, on_ket = master_sums(self.terms, n_bra, a, n, c, n_bra - n)
         if not on_bra and not on_ket:
             return ZERO
-        top, bottom = norm_ratio_factors(n, c, p, a)
+        top, bottom = norm_ratio_factors(n, c, n_bra, a)
         if on_bra:
             on_ket += on_bra * mpq(math.prod(bottom), math.prod(top))
         value: Exact = root_of_quotient(top, bottom) * on_ket
-        for channel, index in ((self.bra, p), (self.ket, n)):
+        for channel, index in ((self.bra, n_bra), (self.ket, n)):
             if channel.has_weights:
                 value *= Exact.sqrt(channel.weight(index))
         return value if self.unit is ONE else value * self.unit

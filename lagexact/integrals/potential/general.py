@@ -31,7 +31,7 @@ def _waves_apart(function: Form) -> tuple[Form, bool]:
     """A single term without its sines and cosines of a linear function, and whether these may change its sign."""
     if len(function.terms) > 1:
         return function, False
-    ((term, q),) = function.radial()
+    ((term, coefficient),) = function.radial()
     waves = {
         (composite, exponent)
         for composite, exponent in term.composites
@@ -39,7 +39,9 @@ def _waves_apart(function: Form) -> tuple[Form, bool]:
         and exponent > 0
         and composite.argument.derivative().is_constant
     }
-    return Form.of(term._replace(composites=term.composites - waves), q), any(exponent % 2 for _, exponent in waves)
+    return Form.of(term._replace(composites=term.composites - waves), coefficient), any(
+        exponent % 2 for _, exponent in waves
+    )
 
 
 def _surely_diverges(function: Form, end: End, states: StateBounds) -> bool:
@@ -110,7 +112,7 @@ class AnyPotential(TermMethod):
                             return end.place.position
         return None
 
-    def _require_tails(self, orders: list[int], p: int, n: int) -> None:
+    def _require_tails(self, orders: list[int], n_bra: int, n: int) -> None:
         failed = [
             (j, end, _surely_diverges(function, end, states))
             for j in orders
@@ -119,14 +121,14 @@ class AnyPotential(TermMethod):
         for _, end, is_sure in failed:
             if is_sure and (self.is_one_order or len({j for j, _, _ in failed}) == 1):
                 raise DivergentError(
-                    f"{bracket(p, self.bra, n, self.ket)} diverges at {end}: the operator grows too fast"
+                    f"{bracket(n_bra, self.bra, n, self.ket)} diverges at {end}: the operator grows too fast"
                 )
         if failed:
             raise UndecidedError(
-                f"{bracket(p, self.bra, n, self.ket)} may diverge at {failed[0][1]}: no proof was found either way"
+                f"{bracket(n_bra, self.bra, n, self.ket)} may diverge at {failed[0][1]}: no proof was found either way"
             )
 
-    def _require_origin(self, orders: list[int], p: int, n: int) -> None:
+    def _require_origin(self, orders: list[int], n_bra: int, n: int) -> None:
         base = self.bra.l + self.ket.l + 2
         singular: list[tuple[int, Singularity]] = []
         for j in orders:
@@ -138,7 +140,7 @@ class AnyPotential(TermMethod):
         worst = min((term.power, -term.logs) for _, term in singular)
         parts = [(j, term.coefficient) for j, term in singular if (term.power, -term.logs) == worst]
         total = sum((c * ball(laguerre_coefficient(j, 0, n, self.ket)) for j, c in parts), arb(0))
-        subject = bracket(p, self.bra, n, self.ket)
+        subject = bracket(n_bra, self.bra, n, self.ket)
         if total.contains(0):
             raise UndecidedError(
                 f"{subject} may diverge at r = 0: lagexact cannot prove that its singular terms cancel"
@@ -148,12 +150,12 @@ class AnyPotential(TermMethod):
     def _orders(self, n: int) -> list[int]:
         return [j for j, function in self.functions.items() if j <= n and function]
 
-    def require(self, p: int, n: int) -> None:
-        require_enclosable(max(p, n))
+    def require(self, n_bra: int, n: int) -> None:
+        require_enclosable(max(n_bra, n))
         if (orders := self._orders(n)) and len(orders) not in self._convergent:
             with precision(ANALYSIS_BITS):
-                self._require_origin(orders, p, n)
-                self._require_tails(orders, p, n)
+                self._require_origin(orders, n_bra, n)
+                self._require_tails(orders, n_bra, n)
             self._convergent.add(len(orders))
 
     def _weights(self, shape: MatrixShape, norm: arb, bits: int) -> tuple[dict[int, Moments], arb]:
@@ -165,11 +167,11 @@ class AnyPotential(TermMethod):
         error = sum((weight.error for weight in weights.values()), arb(0))
         return {j: weight.moments for j, weight in weights.items()}, arb(0, error.upper())
 
-    def element(self, p: int, n: int) -> Value:
+    def element(self, n_bra: int, n: int) -> Value:
         def compute(bits: int) -> arb:
-            norm = ball(closed_form(*pair_constant(self.bra, self.ket)) * (self.bra.root(p) * self.ket.root(n)))
-            moments, error = self._weights((p + 1, n + 1), norm, bits)
-            return element_ball(moments, p, self.bra, n, self.ket, bits) + error * norm
+            norm = ball(closed_form(*pair_constant(self.bra, self.ket)) * (self.bra.root(n_bra) * self.ket.root(n)))
+            moments, error = self._weights((n_bra + 1, n + 1), norm, bits)
+            return element_ball(moments, n_bra, self.bra, n, self.ket, bits) + error * norm
 
         return Enclosure(compute) if self._orders(n) else ZERO
 

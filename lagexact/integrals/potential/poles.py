@@ -50,29 +50,29 @@ class Poles(TermMethod):
             return [Poles(general, position)], form - taken
         return [], form
 
-    def _multiplied(self, p: int, n: int) -> AnyPotential:
+    def _multiplied(self, n_bra: int, n: int) -> AnyPotential:
         bra, ket, functions = self.bra, self.ket, self.general.functions
         on_ket = sum((f * _polynomial(ket, n - j, ket.alpha + j) for j, f in functions.items() if j <= n), Form())
-        return AnyPotential(on_ket * _polynomial(bra, p, bra.alpha), bra, ket)
+        return AnyPotential(on_ket * _polynomial(bra, n_bra, bra.alpha), bra, ket)
 
-    def require(self, p: int, n: int) -> None:
-        require_enclosable(max(p, n))
+    def require(self, n_bra: int, n: int) -> None:
+        require_enclosable(max(n_bra, n))
         is_one_function = set(self.general.functions) == {0}
-        has_node = _may_have_node(self.bra, p, self.position) or _may_have_node(self.ket, n, self.position)
+        has_node = _may_have_node(self.bra, n_bra, self.position) or _may_have_node(self.ket, n, self.position)
         if is_one_function and not has_node:
-            self.general.require(p, n)
+            self.general.require(n_bra, n)
         try:
-            self._with_states(p, n).require(0, 0)
+            self._with_states(n_bra, n).require(0, 0)
         except (DivergentError, UndecidedError) as error:  # It must name these states, and not the lowest.
-            lowest, own = bracket(0, self.bra, 0, self.ket), bracket(p, self.bra, n, self.ket)
+            lowest, own = bracket(0, self.bra, 0, self.ket), bracket(n_bra, self.bra, n, self.ket)
             raise type(error)(str(error).replace(lowest, own)) from None
 
-    def element(self, p: int, n: int) -> Value:
-        norms = self.bra.root(p) * self.ket.root(n) / (self.bra.root(0) * self.ket.root(0))
-        return self._with_states(p, n).element(0, 0) * norms
+    def element(self, n_bra: int, n: int) -> Value:
+        norms = self.bra.root(n_bra) * self.ket.root(n) / (self.bra.root(0) * self.ket.root(0))
+        return self._with_states(n_bra, n).element(0, 0) * norms
 
     def block(self, shape: MatrixShape) -> Block:
-        for p in range(shape[0]):
+        for n_bra in range(shape[0]):
             for n in range(shape[1]):
-                self.require(p, n)
+                self.require(n_bra, n)
         return BlockOfEntries(shape, cache(self.element))

@@ -76,9 +76,9 @@ def read_obme(text: str) -> Dataset:
                     f"line {number} should hold {len(ket.orbitals)} numbers of the block l' = {bra.l}, l = {ket.l}"
                 )
             cells += row
-        p, n = np.meshgrid(*([orbital.n for orbital in space.orbitals] for space in (bra, ket)), indexing="ij")
+        n_bra, n = np.meshgrid(*([orbital.n for orbital in space.orbitals] for space in (bra, ket)), indexing="ij")
         j_bra, j = mpq(bra.twice_j, 2), mpq(ket.twice_j, 2)
-        blocks.append(ElementList(p.ravel(), n.ravel(), cells, l_bra=bra.l, l_ket=ket.l, j_bra=j_bra, j_ket=j))
+        blocks.append(ElementList(n_bra.ravel(), n.ravel(), cells, l_bra=bra.l, l_ket=ket.l, j_bra=j_bra, j_ket=j))
     if position < len(lines):
         raise LagexactError(f"line {lines[position][0]} follows the last block that the OBME header allows")
     if not blocks:

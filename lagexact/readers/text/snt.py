@@ -57,8 +57,8 @@ def read_snt(text: str, options: Layout) -> list[Dataset]:
         values = [cell for field in fields[2:] if (cell := tokens.cell(field)) is not None]
         if not 0 < min(a, b) <= max(a, b) <= len(orbits) or not 0 < len(values) == len(fields) - 2 == width - 2:
             raise LagexactError(f"line {number} should be two of the {len(orbits)} orbits and their values")
-        (_, p, *bra), (_, n, *ket) = orbits[a - 1], orbits[b - 1]
-        groups.setdefault((*bra, *ket), []).append((p, n, values))
+        (_, n_bra, *bra), (_, n, *ket) = orbits[a - 1], orbits[b - 1]
+        groups.setdefault((*bra, *ket), []).append((n_bra, n, values))
     if len(lines) == start + count:
         tokens.require_whole_ending(
             text, [cell for _, fields in lines[start:] for field in fields[2:] if (cell := tokens.cell(field))]
@@ -67,9 +67,11 @@ def read_snt(text: str, options: Layout) -> list[Dataset]:
     def reading(column: int, is_one_of_many: bool) -> Dataset:
         blocks = []
         for (l_bra, j_bra, _, l, j, _), members in groups.items():
-            ps, ns = (np.array(indices) for indices in list(zip(*members))[:2])
+            bra_indices, ket_indices = (np.array(indices) for indices in list(zip(*members))[:2])
             cells = [values[column - 2] for *_, values in members]
-            blocks.append(ElementList(ps, ns, cells, l_bra=l_bra, l_ket=l, j_bra=mpq(j_bra, 2), j_ket=mpq(j, 2)))
+            blocks.append(
+                ElementList(bra_indices, ket_indices, cells, l_bra=l_bra, l_ket=l, j_bra=mpq(j_bra, 2), j_ket=mpq(j, 2))
+            )
         names = ",".join(["n_bra", "n_ket", *(VALUE if i == column else SKIPPED for i in range(2, width))])
         return Dataset(
             blocks,

@@ -82,7 +82,9 @@ class Sample:
             slices = [part for truth in true_values(self.blocks, reading)[0] for part in truth.slices()]
         except LagexactError:
             return None
-        self.budget.left -= sum(_work(r) * (4 if _work(r) == _WORK["general"] else len(r.ps)) for r, _ in slices)
+        self.budget.left -= sum(
+            _work(r) * (4 if _work(r) == _WORK["general"] else len(r.bra_indices)) for r, _ in slices
+        )
         values = np.concatenate([true for _, true in slices])
         return values if np.isfinite(values).all() else None
 
@@ -154,12 +156,19 @@ class Sample:
         if not reading.principal and not (reading.index_shift and self.blocks[0].fixed):
             return self.signs
         references = (reference_for(block, reading) for block in self.blocks)
-        return np.concatenate([(-1.0) ** np.column_stack([r.ps, r.ns]).sum(axis=1) for r in references])
+        return np.concatenate(
+            [(-1.0) ** np.column_stack([r.bra_indices, r.ket_indices]).sum(axis=1) for r in references]
+        )
 
     @property
     def functions(self) -> int:
         """How many functions the sample has, if bras and kets of one l are the same."""
-        sides = ((l, n) for b in self.blocks for l, ns in ((b.l_bra, b.n_bra), (b.l_ket, b.n_ket)) for n in ns.tolist())
+        sides = (
+            (l, n)
+            for b in self.blocks
+            for l, ket_indices in ((b.l_bra, b.n_bra), (b.l_ket, b.n_ket))
+            for n in ket_indices.tolist()
+        )
         return len(set(sides))
 
     @property

@@ -54,27 +54,27 @@ def applicable(tree: Tree, problem: Problem) -> list[int]:
     return [line for line, holds in conditions.items() if holds]
 
 
-def as_printed(line: int, value: Value, problem: Problem, p: int, n: int) -> Value:
+def as_printed(line: int, value: Value, problem: Problem, n_bra: int, n: int) -> Value:
     """`value`, the element (p, n), as it comes out with this line copied."""
     l_bra, l = int(problem.bra.l), int(problem.ket.l)
     low = min(l_bra, l)
-    m, k = (p, n) if l_bra < l else (n, p)  # The indices of the states with the lower and the higher l.
+    m, k = (n_bra, n) if l_bra < l else (n, n_bra)  # The indices of the states with the lower and the higher l.
 
     def wrong_shift() -> Value:
         lowered = problem._replace(bra=problem.bra._replace(l=low), ket=problem.ket._replace(l=low))
-        return value + lowered.element(*((p, n + 1) if l_bra < l else (p + 1, n))) / Exact.sqrt(
+        return value + lowered.element(*((n_bra, n + 1) if l_bra < l else (n_bra + 1, n))) / Exact.sqrt(
             (k + 1) * (k + 2 * low + 4)
         )
 
     def wrong_label() -> Value:
-        overlap = plan_for(Form.constant(1), problem.bra, problem.ket._replace(l=1)).element(p, n + 1)
-        return value + problem.element(n + 1, n) * (overlap - int(p == n + 1))
+        overlap = plan_for(Form.constant(1), problem.bra, problem.ket._replace(l=1)).element(n_bra, n + 1)
+        return value + problem.element(n + 1, n) * (overlap - int(n_bra == n + 1))
 
     changes: dict[int, Callable[[], Value]] = {
-        1: lambda: value if p == n else -value,
+        1: lambda: value if n_bra == n else -value,
         2: lambda: value / Exact.sqrt(2 * l_bra + 1),
-        3: lambda: value * mpq(2 * p + 2 * l + 3, 2 * n + 2 * l + 3) if l_bra > l and p >= n else value,
-        4: lambda: -value if l_bra > l and p == n - 1 else value,
+        3: lambda: value * mpq(2 * n_bra + 2 * l + 3, 2 * n + 2 * l + 3) if l_bra > l and n_bra >= n else value,
+        4: lambda: -value if l_bra > l and n_bra == n - 1 else value,
         5: lambda: -value,
         6: wrong_shift,
         7: lambda: second_derivative_tail(m, k, low) / problem.ket.b**2 if m == k + 2 else value,

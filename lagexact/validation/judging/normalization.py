@@ -27,12 +27,12 @@ def named_factor(normalization: str, channel: Channel, n: int) -> Value:
 
 
 class Ratios(NamedTuple):
-    """found/true for the elements of a block, whose bras and kets are the functions `ps` and `ns` of two families."""
+    """The numbers in the file and the true ones, for the elements of a block between two channels."""
 
     bra: Channel
-    ps: Integers
+    bra_indices: Integers
     ket: Channel
-    ns: Integers
+    ket_indices: Integers
     found: Floats
     true: Floats
 
@@ -56,7 +56,8 @@ def fitted_factors(blocks: Sequence[Ratios]) -> dict[tuple[Channel, int], float]
         return np.array([numbers.setdefault((family, n), len(numbers)) for n in distinct.tolist()])[places]
 
     rows, columns = (
-        np.concatenate(side) for side in zip(*((numbered(b.bra, b.ps), numbered(b.ket, b.ns)) for b in blocks))
+        np.concatenate(side)
+        for side in zip(*((numbered(b.bra, b.bra_indices), numbered(b.ket, b.ket_indices)) for b in blocks))
     )
     found, true = np.concatenate([b.found for b in blocks]), np.concatenate([b.true for b in blocks])
     with np.errstate(all="ignore"):

@@ -72,38 +72,41 @@ class OneBodyReference(Reference):
 
     def covering_matrix(self, count: int) -> Block | None:
         """The matrix as far as these elements go, if it is the quicker way to `count` elements."""
-        shape = int(self.ps.max()) + 1, int(self.ns.max()) + 1
+        shape = int(self.bra_indices.max()) + 1, int(self.ket_indices.max()) + 1
         return None if self._is_zero or count == 1 else self.problem.covering_block(shape, count)
 
     @cached_property
     def matrix(self) -> Block | None:
         """The slices of one block share this, so it may be set."""
-        return self.covering_matrix(len(self.ps))
+        return self.covering_matrix(len(self.bra_indices))
 
     def _unscaled(self, i: int) -> Value:
         if self._is_zero:
             return ZERO
-        p, n = int(self.ps[i]), int(self.ns[i])
-        value = _element(self.problem, p, n) if self.matrix is None else self.matrix.entry(p, n)
+        n_bra, n = int(self.bra_indices[i]), int(self.ket_indices[i])
+        value = _element(self.problem, n_bra, n) if self.matrix is None else self.matrix.entry(n_bra, n)
         for line in self.lines:
-            value = misprints.as_printed(line, value, self.problem, p, n)
+            value = misprints.as_printed(line, value, self.problem, n_bra, n)
         return value
 
     def labels(self, i: int) -> ElementLabels:
         sides = zip(("bra", "ket"), self.own, self.states)
-        return {side: [int(ns[i]), as_json_label(l), *([] if j is None else [str(j)])] for side, ns, (l, j) in sides}
+        return {
+            side: [int(ket_indices[i]), as_json_label(l), *([] if j is None else [str(j)])]
+            for side, ket_indices, (l, j) in sides
+        }
 
     def floats_from(self, rounded: Floats | None) -> Floats:
         """`floats`, from the whole `matrix` in binary64 if there is one."""
         if rounded is None:
-            return np.zeros(len(self.ps)) if self._is_zero else super().floats()
-        reading, values = self.reading, rounded[self.ps, self.ns]
+            return np.zeros(len(self.bra_indices)) if self._is_zero else super().floats()
+        reading, values = self.reading, rounded[self.bra_indices, self.ket_indices]
         with np.errstate(over="ignore", under="ignore"):
             if reading.normalization in ("none", "inverse-r"):
-                for channel, size, indices in zip(self.channels, rounded.shape, (self.ps, self.ns)):
+                for channel, size, indices in zip(self.channels, rounded.shape, (self.bra_indices, self.ket_indices)):
                     values = values * _named_floats(reading.normalization, channel, size)[indices]
             if reading.phase:
-                values = np.where((self.ps + self.ns) % 2, -values, values)
+                values = np.where((self.bra_indices + self.ket_indices) % 2, -values, values)
             if reading.values != "signed":
                 values = np.abs(values) if reading.values == "magnitudes" else values**2
             return np.asarray(values * float(self.factor))
@@ -116,4 +119,4 @@ class OneBodyReference(Reference):
         return None
 
     def floats(self) -> Floats:
-        return self.floats_from(self.rounded_matrix() if len(self.ps) >= _AS_ONE_ARRAY else None)
+        return self.floats_from(self.rounded_matrix() if len(self.bra_indices) >= _AS_ONE_ARRAY else None)

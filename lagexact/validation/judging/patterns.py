@@ -103,7 +103,7 @@ class Diagonal:
     def add(self, block: int, comparison: Comparison) -> None:
         reference = comparison.reference
         bra, ket = reference.channels
-        is_on = (reference.ps == reference.ns) & (bra.l == ket.l)
+        is_on = (reference.bra_indices == reference.ket_indices) & (bra.l == ket.l)
         self.others += int((~is_on).sum())
         fields = comparison.found, comparison.true, comparison.excess, comparison.digits
         self._parts.setdefault(block, []).append(np.array([field[is_on] for field in fields]))

@@ -27,7 +27,7 @@ def _rounded(value: Value | None) -> float:
 
 
 class Reference:
-    """`ps` and `ns` are the true n of each element's bra and ket, and `own` are those that the reports use."""
+    """`bra_indices` and `ket_indices` are the true n of each element, and `own` are those that the reports use."""
 
     channels: Sequence[Channel]
 
@@ -45,8 +45,8 @@ class Reference:
             own * 0 if block.fixed == side else own + shift
             for side, own, shift in zip(("bra", "ket"), (block.n_bra, block.n_ket), shifts)
         )
-        self.ps, self.ns = (columns, rows) if reading.transposed else (rows, columns)
-        if min(self.ps.min(), self.ns.min()) < 0:
+        self.bra_indices, self.ket_indices = (columns, rows) if reading.transposed else (rows, columns)
+        if min(self.bra_indices.min(), self.ket_indices.min()) < 0:
             cause = "N must be above l" if reading.principal else f"an index shift of {reading.index_shift}"
             raise LagexactError(f"{cause}: this reading makes an index negative")
 
@@ -69,7 +69,7 @@ class Reference:
         raise NotImplementedError
 
     def _indices(self, i: int) -> list[int]:
-        return [*np.atleast_1d(self.ps[i]).tolist(), *np.atleast_1d(self.ns[i]).tolist()]
+        return [*np.atleast_1d(self.bra_indices[i]).tolist(), *np.atleast_1d(self.ket_indices[i]).tolist()]
 
     def value(self, i: int) -> Value | None:
         """Element i of the block, or None if its integral diverges."""
@@ -90,4 +90,4 @@ class Reference:
 
     def floats(self) -> Floats:
         """Every element in binary64: NaN where it diverges, and infinite where it overflows."""
-        return np.array([_rounded(self.value(i)) for i in range(len(self.ps))])
+        return np.array([_rounded(self.value(i)) for i in range(len(self.bra_indices))])

@@ -54,7 +54,7 @@ class TrueValues:
                 yield reference, true
                 continue
             reference.fitted = np.ones(len(true))
-            for channel, indices in zip(reference.channels, (reference.ps, reference.ns)):
+            for channel, indices in zip(reference.channels, (reference.bra_indices, reference.ket_indices)):
                 distinct, places = np.unique(indices, return_inverse=True)
                 reference.fitted *= np.array([self.factors.get((channel, n), 1.0) for n in distinct.tolist()])[places]
             yield reference, true * reference.fitted
@@ -62,20 +62,22 @@ class TrueValues:
     def ratios(self) -> Iterator[Ratios]:
         """What the factors are fitted to."""
         for reference, true in self._unfitted():
-            (bra, ket), ps, ns = reference.channels, reference.ps, reference.ns
-            kept = (np.minimum(np.abs(ps - ns), np.minimum(ps, ns)) <= _FITTED_REACH) | (self._known is not None)
-            yield Ratios(bra, ps[kept], ket, ns[kept], reference.block.floats[kept], true[kept])
+            (bra, ket), bra_indices, ket_indices = reference.channels, reference.bra_indices, reference.ket_indices
+            kept = (
+                np.minimum(np.abs(bra_indices - ket_indices), np.minimum(bra_indices, ket_indices)) <= _FITTED_REACH
+            ) | (self._known is not None)
+            yield Ratios(bra, bra_indices[kept], ket, ket_indices[kept], reference.block.floats[kept], true[kept])
 
 
 def _fit(truths: Sequence[TrueValues]) -> dict[str, float]:
     """Give each block the fitted factors of its functions, and name them by state."""
     if truths[0].block.slater or truths[0].reading.values != "signed":
         raise LagexactError("--normalization free needs signed one-body elements")
-    ratios = [own for truth in truths for own in truth.ratios() if own.ps.size]
+    ratios = [own for truth in truths for own in truth.ratios() if own.bra_indices.size]
     functions = {
         (channel, n): channel.l
         for own in ratios
-        for channel, indices in ((own.bra, own.ps), (own.ket, own.ns))
+        for channel, indices in ((own.bra, own.bra_indices), (own.ket, own.ket_indices))
         for n in np.unique(indices).tolist()
     }
     limits.require(len(functions), _MOST_FITTED, "the number of factors to fit")
