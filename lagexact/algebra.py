@@ -1,4 +1,9 @@
-"""The algebra of McCoy and Caprio's paper, for Laguerre functions. Operators here are for b = 1 unless said."""
+"""The algebra of McCoy and Caprio's paper: the su(1,1) generators, the shift operators, and the tables.
+
+All of it concerns the Laguerre functions S_nl, with the length b = 1 unless a function takes another.
+"""
+
+from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterator
@@ -30,12 +35,13 @@ _R, _D = Operator("r"), Operator("d/dr")
 
 
 def _labels(n: int, l: Number) -> tuple[int, Rational, mpq]:
-    """n, l and the lowest weight t = l + 3/2."""
+    """The n and the l that a user gave, checked, and the lowest weight t = l + 3/2."""
     n, l = state_labels((n, l), "the state")
     return n, l, effective_label(l, "laguerre", 3) + mpq(3, 2)
 
 
 def _shift(n: int, l: Number, sign: int, normalized: bool) -> Operator:
+    """The operator of `shift_up` for the sign 1, and that of `shift_down` for −1."""
     n, l, t = _labels(n, l)
     operator = sign * _D - (t - mpq(sign, 2)) / _R + (n + t) / t
     if not normalized:
@@ -46,8 +52,27 @@ def _shift(n: int, l: Number, sign: int, normalized: bool) -> Operator:
 
 
 def shift_up(n: int, l: Number, normalized: bool = True) -> Operator:
-    """A_nl = d/dr − (l + 1)/r + (n + l + 3/2)/(l + 3/2). Normalized, it takes S_nl to S_(n−1, l+1).
+    """The shift operator A_nl = d/dr − (l + 1)/r + (n + l + 3/2)/(l + 3/2), which raises l.
 
+    Parameters
+    ----------
+    n, l : number
+        The labels of the state S_nl on which it acts.
+    normalized : bool, default True
+        Whether to scale it so that it takes S_nl exactly to S_(n−1, l+1).
+
+    Returns
+    -------
+    Operator
+        The shift operator.
+
+    Raises
+    ------
+    LagexactError
+        If n = 0 and it is to be normalized, since it takes S_0l to 0; or if a label is not valid.
+
+    Examples
+    --------
     >>> dict(act(shift_up(3, 0), (3, 0), l=1))
     {2: Exact('1')}
     """
@@ -55,19 +80,80 @@ def shift_up(n: int, l: Number, normalized: bool = True) -> Operator:
 
 
 def shift_down(n: int, l: Number, normalized: bool = True) -> Operator:
-    """A†_nl = −d/dr − (l + 2)/r + (n + l + 3/2)/(l + 3/2). Normalized, it takes S_(n−1, l+1) to S_nl."""
+    """The shift operator A†_nl = −d/dr − (l + 2)/r + (n + l + 3/2)/(l + 3/2), which lowers l.
+
+    Parameters
+    ----------
+    n, l : number
+        The labels of the state S_nl to which it leads.
+    normalized : bool, default True
+        Whether to scale it so that it takes S_(n−1, l+1) exactly to S_nl.
+
+    Returns
+    -------
+    Operator
+        The shift operator.
+
+    Raises
+    ------
+    LagexactError
+        If n = 0 and it is to be normalized, or if a label is not valid.
+
+    Examples
+    --------
+    >>> dict(act(shift_down(3, 0), (2, 1), l=0))
+    {3: Exact('1')}
+    """
     return _shift(n, l, -1, normalized)
 
 
 def hamiltonian(n: int, l: Number) -> Operator:
-    """H_nl = −d²/dr² − (1/r) d/dr + (l + 1)²/r² − 2(n + l + 3/2)/r, which takes S_nl to −S_nl."""
+    """The operator H_nl = −d²/dr² − (1/r) d/dr + (l + 1)²/r² − 2(n + l + 3/2)/r, which takes S_nl to −S_nl.
+
+    Parameters
+    ----------
+    n, l : number
+        The labels of the state.
+
+    Returns
+    -------
+    Operator
+        H_nl.
+
+    Raises
+    ------
+    LagexactError
+        If a label is not valid.
+
+    Examples
+    --------
+    >>> dict(act(hamiltonian(2, 1), (2, 1)))
+    {2: Exact('-1')}
+    """
     n, l, t = _labels(n, l)
     return -_D * _D - 1 / _R * _D + Operator((l + 1) ** 2) / _R**2 - Operator(2 * (n + t)) / _R
 
 
 def factorization(n: int, l: Number) -> tuple[Operator, Operator, Exact]:
-    """(A†, A, K) with H_nl = A† A + K.
+    """The factors of H_nl = A† A + K, where A and A† are the shift operators without their norms.
 
+    Parameters
+    ----------
+    n, l : number
+        The labels of the state.
+
+    Returns
+    -------
+    tuple
+        The operators A† and A, and the exact constant K = −((n + l + 3/2)/(l + 3/2))².
+
+    Raises
+    ------
+    LagexactError
+        If a label is not valid.
+
+    Examples
+    --------
     >>> down, up, constant = factorization(2, 1)
     >>> down * up + constant == hamiltonian(2, 1)
     True
@@ -77,9 +163,21 @@ def factorization(n: int, l: Number) -> tuple[Operator, Operator, Exact]:
 
 
 class Expansion:
-    """Σ_i c_i S_il. `e[i]` is c_i, and iteration gives (i, c_i) in order.
+    """A function as a sum Σ_i c_i S_il. Get one from `act` or `expand_state`.
 
-    A finite expansion gives its nonzero terms and ends. An infinite one gives every i, and never ends.
+    `e[i]` is c_i, and iteration gives the pairs (i, c_i) in order. A finite expansion gives its nonzero terms and ends.
+    An infinite one gives every i, and never ends.
+
+    Attributes
+    ----------
+    is_finite : bool
+        Whether the sum is known to end.
+
+    Examples
+    --------
+    >>> expansion = act("r", (0, 0))
+    >>> expansion.is_finite, expansion[0]
+    (True, Exact('3/2'))
     """
 
     def __init__(self, l: Rational, terms: dict[int, Value] | Callable[[int], Value]) -> None:
@@ -99,8 +197,33 @@ class Expansion:
 
 
 def act(operator: OperatorLike, state: State, *, l: Number | None = None, b: Lengths = 1) -> Expansion:
-    """The operator applied to S of `state` = (n, l), in the functions of that l or of another `l`.
+    """Apply an operator to a basis function, and expand the result in basis functions.
 
+    Parameters
+    ----------
+    operator : str, number, Operator or SymPy expression
+        The operator, as docs/operators.md spells it.
+    state : tuple
+        The function S_nl, as (n, l).
+    l : number, optional
+        The l of the functions in which to expand. Without it, they have that of the state.
+    b : number, list or dict, default 1
+        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
+
+    Returns
+    -------
+    Expansion
+        It is finite if the ladder algebra shows that it ends. Otherwise each coefficient is computed on demand.
+
+    Raises
+    ------
+    DivergentError
+        If the coefficients diverge.
+    LagexactError
+        If an argument is not valid. The message says which one, and why.
+
+    Examples
+    --------
     >>> act("r", (0, 0))
     (3/2) S(0, 0) + (-sqrt(3)/2) S(1, 0)
     >>> act("1/r", (0, 0)).is_finite
@@ -116,8 +239,27 @@ def act(operator: OperatorLike, state: State, *, l: Number | None = None, b: Len
 
 
 def expand_state(state: State, l: Number) -> Expansion:
-    """S of `state` = (n, l + k) in the S_il, by k shifts. It is finite for k ≥ 0.
+    """Expand one basis function in those of another l.
 
+    Parameters
+    ----------
+    state : tuple
+        The function, as (n, l + k).
+    l : number
+        The l of the functions in which to expand.
+
+    Returns
+    -------
+    Expansion
+        It is finite for a whole k ≥ 0, where it follows from k shifts.
+
+    Raises
+    ------
+    LagexactError
+        If an argument is not valid. The message says which one, and why.
+
+    Examples
+    --------
     >>> expand_state((0, 1), l=0)
     (sqrt(3)/2) S(0, 0) + (-1/2) S(1, 0)
     """
@@ -125,8 +267,29 @@ def expand_state(state: State, l: Number) -> Expansion:
 
 
 def table_element(operator: OperatorLike, bra: State, ket: State) -> Exact:
-    """An entry of the paper's Tables I to III, from its closed form, in either direction of Δl.
+    """An entry of the paper's Tables I to III, from the closed form that is printed there.
 
+    The misprints that docs/corrections.md lists are corrected.
+
+    Parameters
+    ----------
+    operator : str or Operator
+        One of the operators that the tables have for this difference of l.
+    bra, ket : tuple
+        The states (n, l). Their l are whole, and differ by at most 2 in either direction.
+
+    Returns
+    -------
+    Exact
+        The element.
+
+    Raises
+    ------
+    LagexactError
+        If the tables do not have the operator. The message lists those that they have.
+
+    Examples
+    --------
     >>> print(table_element("r", bra=(0, 0), ket=(0, 1)))
     sqrt(3)
     """

@@ -1,4 +1,7 @@
-"""The public functions for elements, matrices and formulas."""
+"""The public functions for radial elements, whole matrices and closed formulas.
+
+Each function checks what the user gave, builds a `Problem`, and asks it for one element or for a block.
+"""
 
 from __future__ import annotations
 
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
 
 
 def _is_potential(operator: object) -> TypeGuard[Potential]:
+    """Whether the operator is a Python function V(r). Some SymPy objects can be called too."""
     return callable(operator) and not is_sympy(operator)
 
 
@@ -66,12 +70,44 @@ def element(
     dimension: int = 3,
     digits: int = 30,
 ) -> Value | Estimate:
-    """∫ S_bra (operator S_ket) dr, between states (n, l).
+    """The radial matrix element ∫ S_bra(r) (operator S_ket)(r) dr.
 
-    The result is an Exact wherever lagexact has an exact form, and otherwise an Enclosure. If the operator is
-    a Python function V(r), it is an Estimate from quadrature that aims at `digits` digits.
-    A divergent integral raises DivergentError. The bra has the ket's length and basis unless they are set.
+    Parameters
+    ----------
+    operator : str, number, Operator, SymPy expression or callable
+        The operator, as docs/operators.md spells it. A Python function V(r) is integrated numerically.
+    bra, ket : tuple
+        The two states, each as (n, l). The index n counts the nodes from 0.
+    b : number, list or dict, default 1
+        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
+    b_bra : number, list or dict, optional
+        The length of the bra, if it is not that of the ket.
+    basis : {"laguerre", "sturmian", "coulomb", "oscillator"}, default "laguerre"
+        The radial functions, which docs/conventions.md defines.
+    basis_bra : str, optional
+        The basis of the bra, if it is not that of the ket.
+    dimension : int, default 3
+        The dimension of space. The functions are those of l + (dimension − 3)/2.
+    digits : int, default 30
+        The digits at which the quadrature of a Python function aims. Other results give any digits on demand.
 
+    Returns
+    -------
+    Exact, Enclosure or Estimate
+        An Exact wherever lagexact has an exact form, and otherwise an Enclosure, whose digits are proven. A Python
+        function gives an Estimate, whose digits are not.
+
+    Raises
+    ------
+    DivergentError
+        If the integral diverges.
+    LimitError
+        If the request is past a limit of docs/limits.md.
+    LagexactError
+        If an argument is not valid. The message says which one, and why.
+
+    Examples
+    --------
     >>> print(element("1/r", bra=(1, 0), ket=(0, 0)))
     sqrt(3)/3
     >>> print(element("r", bra=(0, 1), ket=(0, 0), basis="coulomb"))
@@ -95,7 +131,7 @@ def element(
 
 
 def _scale(channel: Channel) -> Callable[[int], Exact]:
-    """The square root that the elements of function n have in common."""
+    """A function of n that gives the square root which all elements of basis function n have in common."""
     if not channel.has_own_lengths:
         return NormRoots(channel).__getitem__
 
@@ -109,6 +145,10 @@ def _scale(channel: Channel) -> Callable[[int], Exact]:
 def _described(
     problem: Problem, size: Size, setting: Setting, recipe: Callable[[], object], **labels: object
 ) -> Matrix[Value]:
+    """The problem's matrix, with the labels that its files and its repr will show.
+
+    `recipe` is the call that makes the matrix again, which is what a pickle of it holds.
+    """
     bra, ket = problem.bra, problem.ket
     result = Matrix[Value](problem.block(matrix_shape(size)), recipe, (_scale(bra), _scale(ket)))
     labels |= {"b": ket.b, "b_bra": bra.b, "basis": ket.basis, "basis_bra": bra.basis, "dimension": setting.dimension}
@@ -157,8 +197,47 @@ def matrix(
     dimension: int = 3,
     digits: int = 30,
 ) -> Matrix[Value] | Matrix[Estimate]:
-    """`element` for all n' and n below `size`, which may also be a pair (rows, columns).
+    """The matrix of radial elements, with a row for each bra n' and a column for each ket n.
 
+    Parameters
+    ----------
+    operator : str, number, Operator, SymPy expression or callable
+        The operator, as for `element`.
+    size : int or tuple
+        The number of functions, or a pair (rows, columns).
+    l : number, default 0
+        The orbital angular momentum of the kets.
+    l_bra : number, optional
+        That of the bras, if it is another.
+    b : number, list or dict, default 1
+        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
+    b_bra : number, list or dict, optional
+        The length of the bra, if it is not that of the ket.
+    basis : {"laguerre", "sturmian", "coulomb", "oscillator"}, default "laguerre"
+        The radial functions, which docs/conventions.md defines.
+    basis_bra : str, optional
+        The basis of the bra, if it is not that of the ket.
+    dimension : int, default 3
+        The dimension of space. The functions are those of l + (dimension − 3)/2.
+    digits : int, default 30
+        The digits at which the quadrature of a Python function aims.
+
+    Returns
+    -------
+    Matrix
+        Its entries are what `element` gives. They are computed when they are first asked for.
+
+    Raises
+    ------
+    DivergentError
+        If any entry diverges. It is raised at once, and not when that entry is read.
+    LimitError
+        If the request is past a limit of docs/limits.md.
+    LagexactError
+        If an argument is not valid. The message says which one, and why.
+
+    Examples
+    --------
     >>> m = matrix("1/r", size=200, l=1)
     >>> print(m[3, 5], m.to_numpy()[3, 5])
     sqrt(10)/12 0.26352313834736496
@@ -192,8 +271,51 @@ def reduced_matrix(
     basis_bra: str | None = None,
     dimension: int = 3,
 ) -> Matrix[Value]:
-    """`reduced` for all n' and n below `size`. The bra has the ket's l and j unless they are set.
+    """The matrix of reduced elements ⟨n' l' j'‖operator‖n l j⟩, as `reduced` defines them.
 
+    Parameters
+    ----------
+    operator : str, number, Operator or SymPy expression
+        A spherical tensor that acts on the whole wave function ψ, such as "grad" or "r^2*Y(2)".
+    size : int or tuple
+        The number of functions, or a pair (rows, columns).
+    l : number, default 0
+        The orbital angular momentum of the kets.
+    l_bra : number, optional
+        That of the bras, if it is another.
+    j : number, optional
+        The total angular momentum of the kets, l ± 1/2. Without it, the states have no spin.
+    j_bra : number, optional
+        That of the bras, if it is another.
+    convention : {"edmonds", "rose"}, default "edmonds"
+        Rose's reduced element is Edmonds' divided by √(2j' + 1).
+    b : number, list or dict, default 1
+        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
+    b_bra : number, list or dict, optional
+        The length of the bra, if it is not that of the ket.
+    basis : {"laguerre", "sturmian", "coulomb", "oscillator"}, default "laguerre"
+        The radial functions, which docs/conventions.md defines.
+    basis_bra : str, optional
+        The basis of the bra, if it is not that of the ket.
+    dimension : int, default 3
+        The dimension of space. The functions are those of l + (dimension − 3)/2.
+
+    Returns
+    -------
+    Matrix
+        It has a row for each bra n', and a column for each ket n.
+
+    Raises
+    ------
+    DivergentError
+        If any entry diverges.
+    LimitError
+        If the request is past a limit of docs/limits.md.
+    LagexactError
+        If the operator is no tensor of one rank, or another argument is not valid.
+
+    Examples
+    --------
     >>> print(reduced_matrix("grad", size=2, l=0, l_bra=1))
       -sqrt(3)/2        -1/2
     -sqrt(15)/10  -sqrt(5)/2
@@ -213,9 +335,37 @@ def reduced_matrix(
 
 
 def formula(operator: OperatorLike, delta_l: int = 0, format: str = "text") -> str:
-    """The closed form of ⟨n', l| operator |n, l + delta_l⟩ for Laguerre functions with b = 1.
+    """The closed form of ⟨n', l| operator |n, l + delta_l⟩ in n', n and l, for Laguerre functions with b = 1.
 
-    `format` is "text", "latex", "python", "c" or "fortran". The last three define `element(n_bra, n_ket, l)`.
+    Parameters
+    ----------
+    operator : str, number, Operator or SymPy expression
+        A polynomial in r, 1/r and d/dr with rational coefficients, which may hold l.
+    delta_l : int, default 0
+        The l of the ket minus that of the bra.
+    format : {"text", "latex", "python", "c", "fortran"}, default "text"
+        Each of the last three gives source code that defines a function `element(n_bra, n_ket, l)`.
+
+    Returns
+    -------
+    str
+        The formula, with a line for each range of n' − n.
+
+    Raises
+    ------
+    LimitError
+        If the degree of the formula is past its limit.
+    LagexactError
+        If the operator is no such polynomial, or the format is unknown.
+
+    Examples
+    --------
+    >>> print(formula("r"))
+    <n', l| r |n, l> for Laguerre functions with b = 1
+    for l >= 0:
+      ...
+      n' = n:       (2*n + 2*l + 3)/2
+      ...
     """
     from lagexact.formulas.derive import derive_formula
     from lagexact.formulas.render import render

@@ -1,5 +1,7 @@
 """Helpers for the tests of other projects."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any
@@ -28,8 +30,27 @@ _DEFAULT_SIZE = 20
 
 
 def cases(*suites: str, operator: OperatorLike | None = None) -> list[Case]:
-    """The fixture cases of the named suites ("all" for every one; by default the paper's tables).
+    """The golden fixture cases, each with its inputs and its true value.
 
+    Parameters
+    ----------
+    *suites : str
+        The names of suites, or "all". Without any, the cases are those of the paper's three tables.
+    operator : str or Operator, optional
+        Keep only the cases of this operator.
+
+    Returns
+    -------
+    list of Case
+        The cases, in the order of the fixture files.
+
+    Raises
+    ------
+    LagexactError
+        If a suite is unknown, or none of its cases has the operator.
+
+    Examples
+    --------
     >>> case = cases("table1", operator="1/r")[0]
     >>> case.id, case.inputs["bra"], case.expected
     ('table1.inv_r.n0l0.n0l0', [0, 0], Exact('1'))
@@ -38,19 +59,45 @@ def cases(*suites: str, operator: OperatorLike | None = None) -> list[Case]:
 
 
 def parametrize(*suites: str, operator: OperatorLike | None = None) -> Any:
-    """A pytest mark that runs a test once for each of `cases`, as its argument `case`."""
+    """A pytest mark that runs a test once for each fixture case, which it passes as the argument `case`.
+
+    Parameters
+    ----------
+    *suites : str
+        The names of suites, as for `cases`.
+    operator : str or Operator, optional
+        Keep only the cases of this operator.
+
+    Returns
+    -------
+    pytest.MarkDecorator
+        The decorator for the test.
+
+    Raises
+    ------
+    LagexactError
+        If a suite is unknown, or none of its cases has the operator.
+
+    Examples
+    --------
+    >>> @parametrize("zeros", operator="1")
+    ... def test_overlap(case):
+    ...     case.check(float(case.inputs["bra"] == case.inputs["ket"]))
+    >>> test_overlap(cases("zeros", operator="1")[0])
+    """
     import pytest
 
     return pytest.mark.parametrize("case", select(suites, operator), ids=lambda case: case.id)
 
 
 def _cell(value: object) -> Cell:
-    """A number of any precision, such as a Fraction, a Decimal or an mpmath number."""
+    """The cell for a number of any precision, such as a Fraction, a Decimal or an mpmath number."""
     number = value if isinstance(value, Exact) else maybe_rational(value)
     return NAN if number is None else Exact(number).decimal(200)
 
 
 def _dataset(function: Callable[[int, int], Number | None], size: Size) -> Dataset:
+    """Call a user's function for every element, and collect the answers as a reader would from a file."""
     rows, columns = matrix_shape(size)
     table = []
     for n_bra in range(rows):
@@ -75,13 +122,35 @@ def assert_matches(
     atol: Number = 0,
     **options: Any,
 ) -> None:
-    """Raise AssertionError, with a diagnosis, unless `candidate` gives the elements of `operator`.
+    """Assert that a function or an array gives the matrix elements of an operator.
 
-    `candidate` is a function of (n_bra, n_ket), tried below `size` (20 unless set), or a whole array, which must
-    have that size if one is given. `options` are the flags of
-    `lagexact check`, such as l, l_bra, b, basis and convention. An exact 0 has the scale of its row and column.
+    Where the true value is 0, the allowed error is set by the largest elements in its row and its column.
 
-    >>> assert_matches(lambda p, n: (p == n) * 1.0, "1", size=10, l=2)
+    Parameters
+    ----------
+    candidate : callable or array
+        A function of (n_bra, n_ket) that returns a number, or a whole matrix.
+    operator : str, number, Operator or SymPy expression
+        The operator, as docs/operators.md spells it.
+    size : int or tuple, optional
+        A function is tried below this size, which is 20 unless set. An array must have it, if it is given.
+    rtol : number, default 1e-12
+        The relative error that is allowed.
+    atol : number, default 0
+        The absolute error that is allowed beside it.
+    **options
+        Flags of `lagexact check`, such as l, l_bra, b, basis and convention.
+
+    Raises
+    ------
+    AssertionError
+        If the numbers disagree. The message is the report of `lagexact check`, with a diagnosis.
+    LagexactError
+        If an option is unknown or not valid.
+
+    Examples
+    --------
+    >>> assert_matches(lambda n_bra, n_ket: float(n_bra == n_ket), "1", size=10, l=2)
     """
     if unknown := options.keys() - set(Reading._fields[1:]):
         raise LagexactError(f"unknown option {min(unknown)!r}; the options are {', '.join(Reading._fields[1:])}")

@@ -20,12 +20,14 @@ MATRIX_SUFFIXES = ".txt", ".csv", ".json", ".npy"
 
 
 def exact_text(value: Value | Estimate) -> str | None:
+    """The exact form as text, or None for a value that has none."""
     return str(value) if value.is_exact else None
 
 
 def _json_rows(
     file: IO[str], matrix: Matrix[Value | Estimate], key: str, show: Callable[[Value | Estimate], str | None]
 ) -> None:
+    """Write one key of the JSON document, a row at a time. `show` turns an entry into its text."""
     file.write(f' "{key}": [')
     for i, row in enumerate(track(matrix, "rows", len(matrix))):
         file.write(f"{',' * bool(i)}\n  {json.dumps([show(entry) for entry in row])}")
@@ -35,7 +37,7 @@ def _json_rows(
 def dump_json(
     matrix: Matrix[Value | Estimate], file: IO[str], digits: int, more: Mapping[str, object] | None = None
 ) -> None:
-    """`more` are further keys of the document."""
+    """Write the matrix as a JSON document to an open file. `more` holds further keys of the document."""
     rows, columns = matrix.shape
     file.write(json_header("matrix", {**matrix._description} | {"rows": rows, "columns": columns, "digits": digits}))
     file.writelines(f' "{key}": {json.dumps(value)},\n' for key, value in (more or {}).items())
@@ -46,6 +48,7 @@ def dump_json(
 
 
 def _write_npy(matrix: Matrix[Value | Estimate], path: PathLike) -> None:
+    """Write through the file's own `write`, since `numpy.save` may hide a failed write."""
     from numpy.lib import format as npy
 
     with atomic_bytes(path) as file:
@@ -64,7 +67,32 @@ def _dump_rows(matrix: Matrix[Value | Estimate], file: IO[str], digits: int, as_
 
 
 def write_matrix(matrix: Matrix[Value | Estimate], path: PathLike, digits: int = 30) -> None:
-    """Write `matrix` atomically, in the format that the name's ending chooses. docs/formats.md describes them."""
+    """Write a matrix to a file. The file appears only once it is whole.
+
+    Parameters
+    ----------
+    matrix : Matrix
+        The result of `matrix` or `reduced_matrix`, or of arithmetic on those.
+    path : str or path
+        Its ending chooses the format: .txt, .csv, .json or .npy. docs/formats.md describes them.
+    digits : int, default 30
+        The significant digits of each entry. A .npy file holds correctly rounded binary64 floats instead.
+
+    Raises
+    ------
+    LagexactError
+        If the ending is unknown, the file cannot be written, or an entry is too large for a .npy file.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from lagexact import matrix
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_matrix(matrix("r", 2), path := pathlib.Path(folder, "r.csv"), digits=4)
+    ...     print(path.read_text(), end="")
+    1.500e+00,-8.660e-01
+    -8.660e-01,2.500e+00
+    """
     suffix, digits = require_suffix(path, MATRIX_SUFFIXES), digit_count(digits)
     if suffix == ".npy":
         _write_npy(matrix, path)

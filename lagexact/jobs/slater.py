@@ -1,4 +1,6 @@
-"""Tables of Slater integrals."""
+"""Compute a whole table of Slater integrals in blocks, which may run in parallel and survive an interruption."""
+
+from __future__ import annotations
 
 import itertools
 import os
@@ -26,13 +28,15 @@ from lagexact.twobody.slater_matrix import densities, index_pairs, multipoles, p
 from lagexact.version import __version__
 
 DensityLabels = tuple[int, int]
+"""The l of the two functions in a pair density S_a S_c."""
 TableTask = tuple[int, DensityLabels, DensityLabels, range]
-"""k, (l1, l3), (l2, l4), and which densities of the first pair."""
+"""One block of the table: k, (l1, l3), (l2, l4), and which densities of the first pair it covers."""
 
 _BLOCK_ENTRIES = 20_000
 
 
 def _block(channels: list[Channel], size: int, digits: int, as_json: bool, task: TableTask) -> str:
+    """The rows of the table that one task covers, as text."""
     k, (l1, l3), (l2, l4), rows = task
     one, two = densities(channels[l1], channels[l3], size), densities(channels[l2], channels[l4], size)
     chosen = fmpq_mat([[one.coefficients[i, mu] for mu in range(2 * size - 1)] for i in rows])
@@ -63,6 +67,7 @@ class _Contents:
         )
 
     def tasks(self) -> Iterator[TableTask]:
+        """Cut each group into blocks of about _BLOCK_ENTRIES integrals."""
         for rank, first, second in self.groups:
             rows, step = range(self.counts[first]), max(1, _BLOCK_ENTRIES // self.counts[second])
             yield from ((rank, first, second, rows[start : start + step]) for start in rows[::step])
@@ -71,7 +76,7 @@ class _Contents:
 def _require_room(
     path: PathLike, contents: _Contents, channels: list[Channel], size: int, digits: int, jobs: int
 ) -> None:
-    """In memory, and on the disk for the blocks and then the table."""
+    """Refuse a table that does not fit in memory, or on the disk, which must hold the blocks and then the table."""
     bits = max(sum(part.bit_length() for part in rational(channel.b, "b").as_integer_ratio()) for channel in channels)
     require_memory(jobs * max(contents.counts.values()) * size * (40 * size * bits + 3000), "this table")
     exact_digits = 2 * size * (bits if len({channel.b for channel in channels}) > 1 else 1)
@@ -95,10 +100,50 @@ def write_slater_table(
     jobs: int = 1,
     executor: Executor | None = None,
 ) -> int:
-    """Write every distinct R^k with n < `size` and l ≤ `lmax` to a .txt or .json file, and return their number.
+    """Write every distinct Slater integral R^k with n < `size` and l ≤ `lmax` to a file.
 
-    `k` picks one multipole; `b` may be a length for each l. Blocks run on `executor`, or on `jobs` processes.
-    Finished blocks wait in the folder `path`.parts, so the same call resumes an interrupted table.
+    Finished blocks wait in a folder whose name is `path` with ".parts" added. So the same call resumes a table that was
+    interrupted.
+
+    Parameters
+    ----------
+    path : str or path
+        A name that ends in .txt or .json. docs/formats.md describes both formats.
+    size : int
+        The number of radial functions for each l.
+    lmax : int, default 0
+        The highest l.
+    k : int, optional
+        One multipole. Without it, the table has all that angular momentum allows.
+    b : number, list or dict, default 1
+        A rational length, or one for each l.
+    basis : {"laguerre", "sturmian"}, default "laguerre"
+        The radial functions.
+    digits : int, default 30
+        The number of significant digits.
+    jobs : int, default 1
+        The number of processes that compute blocks.
+    executor : concurrent.futures.Executor, optional
+        An executor that computes the blocks in their place, such as that of a Dask cluster.
+
+    Returns
+    -------
+    int
+        The number of integrals that were written.
+
+    Raises
+    ------
+    LimitError
+        If the table is past a limit, or does not fit in the memory or on the disk.
+    LagexactError
+        If an argument is not valid, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_slater_table(f"{folder}/slater.txt", size=2)  # Three pair densities make six distinct pairs.
+    6
     """
     as_json, digits = require_suffix(path, (".txt", ".json")) == ".json", digit_count(digits, 1000)
     size, lmax = whole(size, "the size", 1, limits.SLATER_TABLE_SIZE), whole(lmax, "lmax", 0, limits.SLATER_LMAX)

@@ -1,4 +1,9 @@
-"""The type of a number that has no exact form, but whose digits are proven."""
+"""The type of a number that has no exact form, but whose digits are proven.
+
+A ball is a midpoint with a radius, in python-flint's interval arithmetic. An Enclosure can compute a ball that holds
+its value at any working precision. A digit is given only if both ends of such a ball round to it, which `_narrow` seeks
+by doubling the precision. The exceptions, a value that may be 0 or a tie, are stated in `decimal`.
+"""
 
 from __future__ import annotations
 
@@ -35,11 +40,14 @@ _SAVED_BITS = 384
 
 
 class Enclosure(RealNumber):
-    """A real number, known through balls that provably hold it and that shrink on demand. Get one from `element`.
+    """A real number that is known through intervals which provably hold it, and which shrink on demand.
 
-    Arithmetic with exact numbers and other enclosures gives an Enclosure; with a float, a float. A comparison that
-    balls cannot decide, as of two equal values, raises LagexactError.
+    Get one from `element`, or from another function whose result has no exact form. Arithmetic with exact numbers and
+    with other enclosures gives an Enclosure, and with a float it gives a float. A comparison that intervals cannot
+    decide, as of two equal values, raises LagexactError.
 
+    Examples
+    --------
     >>> from lagexact import element
     >>> x = element("log(r)", (0, 0), (0, 0))
     >>> print(f"{x:.20f}", (1 / x).sqrt().decimal(8), x < 1)
@@ -56,14 +64,34 @@ class Enclosure(RealNumber):
         self._shift = shift or mpq(0)
 
     def ball(self, bits: int) -> arb:
-        """A python-flint `arb` that holds the value, computed with a working precision of at least `bits`."""
+        """A ball of python-flint that provably holds the value.
+
+        Parameters
+        ----------
+        bits : int
+            The least working precision. The ball itself may have fewer correct bits.
+
+        Returns
+        -------
+        flint.arb
+            A midpoint and a radius.
+
+        Examples
+        --------
+        >>> float(Exact(2).log().ball(100).rad()) < 1e-25
+        True
+        """
         return self._whole().ball(bits)
 
     def _whole(self) -> BallSource:
+        """The source of the whole value, with the rational shift added."""
         return BallSource.of("add", self._source, _exact_source(single(self._shift))) if self._shift else self._source
 
     def _narrow(self, bits: int, settled: Callable[[mpq, mpq], bool]) -> tuple[mpq, mpq]:
-        """Bounds that are `settled`, or so close that the value may be exactly 0 or a tie, or the best there are."""
+        """Two rationals on either side of the value, at a precision that doubles from `bits` until they are `settled`.
+
+        It also ends if they are so close that the value may be exactly 0 or a tie, or if the source has no better ones.
+        """
         from lagexact.numbers.balls import ends
 
         first = working = rounding.whole_words(bits)
@@ -88,12 +116,15 @@ class Enclosure(RealNumber):
         raise UndecidedError(f"{self} is too near a point where the result changes, so no result is proven")
 
     def _nearest(self, bits: int, rounded: Rounding[T]) -> T:
-        """`_settle` for a rounding to significant digits. A value that may be 0 gives 0, and a tie either side."""
+        """As `_settle`, for a rounding to significant digits.
+
+        A value that may be 0 gives 0, and a tie gives either side.
+        """
         low, high = self._narrow(bits, lambda a, b: a * b > 0 and b - a < abs(a) and rounded(a) == rounded(b))
         return rounded(mpq(0) if low <= 0 <= high else (low + high) / 2)
 
     def _rounded(self, digits: int, scientific: bool = False) -> tuple[str, mpq, mpq, mpq]:
-        """The text, its value, and the ends of the ball behind it."""
+        """The rounded value as text and as a rational, and the two ends of the ball that it comes from."""
         digits = digit_count(digits, limits.ENCLOSED_DIGITS)
 
         def agree(low: mpq, high: mpq) -> bool:
@@ -110,20 +141,85 @@ class Enclosure(RealNumber):
         return rounding.format_decimal(mantissa, exponent, scientific), mantissa * mpq(10) ** exponent, low, high
 
     def decimal(self, digits: int = 30, *, scientific: bool = False) -> str:
-        """The value, correctly rounded to `digits` significant digits, or to fewer if no more can be proven.
+        """The value as a decimal number, correctly rounded.
 
-        Balls cannot prove that a value is exactly 0: `0e-400` means that it is below 10^−400 in size.
-        Nor can they prove a tie: if it holds for 330 more digits, either neighbour may be given.
+        Intervals cannot prove that a value is exactly 0, so "0e-400" means that it is below 10^−400 in size. Nor can
+        they prove a tie: if one holds for 330 more digits, either neighbour may be given.
+
+        Parameters
+        ----------
+        digits : int, default 30
+            The number of significant digits.
+        scientific : bool, default False
+            Whether to write an exponent even for a number of moderate size.
+
+        Returns
+        -------
+        str
+            The digits. There are fewer than were asked for if no more can be proven.
+
+        Raises
+        ------
+        LagexactError
+            If `digits` is not a positive whole number, or is past its limit.
+
+        Examples
+        --------
+        >>> Exact(2).log().decimal(20)
+        '0.69314718055994530942'
         """
         return self._rounded(digits, scientific)[0]
 
     def radius(self, digits: int = 30) -> str:
-        """A proven bound on the distance from `decimal(digits)` to the value."""
+        """A proven bound on the distance from `decimal(digits)` to the value.
+
+        Parameters
+        ----------
+        digits : int, default 30
+            The number of significant digits.
+
+        Returns
+        -------
+        str
+            The bound, rounded up to two digits.
+
+        Raises
+        ------
+        LagexactError
+            If `digits` is not a positive whole number, or is past its limit.
+
+        Examples
+        --------
+        >>> Exact(2).log().radius(5)  # log 2 = 0.6931472, which is shown as 0.69315.
+        '2.9e-06'
+        """
         _, shown, low, high = self._rounded(digits)
         return rounding.format_bound(max(high - shown, shown - low))
 
     def bounds(self, digits: int = 30) -> tuple[Fraction, Fraction]:
-        """Rationals on either side of the value that agree to `digits` digits, or as far as can be proven."""
+        """Two rationals between which the value provably lies.
+
+        Parameters
+        ----------
+        digits : int, default 30
+            The digits to which the two must agree, if that many can be proven.
+
+        Returns
+        -------
+        tuple of Fraction
+            The lower bound and the upper bound.
+
+        Raises
+        ------
+        LagexactError
+            If `digits` is not a positive whole number, or is past its limit.
+
+        Examples
+        --------
+        >>> low, high = Exact(2).log().bounds(10)
+        >>> 0.6931471805 < low < high < 0.6931471806
+        True
+        """
         _, _, low, high = self._rounded(digits)
         return to_fraction(low), to_fraction(high)
 
@@ -134,23 +230,58 @@ class Enclosure(RealNumber):
         return self._nearest(bits + 24, mpmath_rounding(bits, mode))
 
     def to_sympy(self, digits: int = 30) -> Expr:
-        """A SymPy Float of `digits` digits. SymPy must be installed."""
+        """The value as a Float of SymPy.
+
+        Parameters
+        ----------
+        digits : int, default 30
+            The number of significant digits.
+
+        Returns
+        -------
+        sympy.Float
+            The digits that `decimal` gives.
+
+        Raises
+        ------
+        LagexactError
+            If SymPy is not installed, or `digits` is not valid.
+
+        Examples
+        --------
+        >>> Exact(2).log().to_sympy(10)
+        0.6931471806
+        """
         text = self.decimal(digits, scientific=True)
         return require_extra("sympy", "to_sympy").Float(text, len(text.partition("e")[0].lstrip("-").replace(".", "")))
 
     _sympy_ = to_sympy
 
     def __format__(self, specification: str) -> str:
-        """As `decimal`, but it raises if the digits asked for cannot be proven."""
+        """Format as a float does. Unlike `decimal`, it raises if the digits that are asked for cannot be proven."""
         settle = self._settle if self._source.limited else self._settle_or_centre
         return formatting.format_real(settle, self.__str__, specification)
 
     def _settle_or_centre(self, bits: int, rounded: Rounding[T]) -> T:
+        """As `_settle`, but a value that may be 0 or a tie is rounded from the centre of its ball."""
         limits.require(bits, rounding.bits_for(limits.ENCLOSED_DIGITS + 2), "for an enclosed value, the number of bits")
         low, high = self._narrow(bits, lambda a, b: rounded(a) == rounded(b))
         return rounded(mpq(0) if low <= 0 <= high else (low + high) / 2)
 
     def signed_square(self) -> Fraction:
+        """Refuse the exact square, which only an Exact has. So code can ask either type for it.
+
+        Raises
+        ------
+        LagexactError
+            Always.
+
+        Examples
+        --------
+        >>> Exact(2).log().signed_square()
+        Traceback (most recent call last):
+        lagexact.errors.LagexactError: this value is an enclosure, so it has no exact square; use decimal() or bounds()
+        """
         raise LagexactError("this value is an enclosure, so it has no exact square; use decimal() or bounds()")
 
     def _compare(self, other: mpq | RealNumber) -> int:
@@ -271,17 +402,64 @@ class Enclosure(RealNumber):
         return _applied("abs", self)
 
     def _positive(self, what: str) -> Enclosure:
+        """The number itself, once it is proven positive. `what` names the operation that needs that."""
         if not self > 0:
             raise LagexactError(f"{what} needs a positive number, not {self}")
         return self
 
     def sqrt(self) -> Enclosure:
+        """The square root of this number.
+
+        Returns
+        -------
+        Enclosure
+            The root.
+
+        Raises
+        ------
+        LagexactError
+            If the number is not proven positive.
+
+        Examples
+        --------
+        >>> Exact(2).exp().sqrt().decimal(10)  # e
+        '2.718281828'
+        """
         return _applied("sqrt", self._positive("sqrt"))
 
     def exp(self) -> Enclosure:
+        """The exponential of this number.
+
+        Returns
+        -------
+        Enclosure
+            The exponential.
+
+        Examples
+        --------
+        >>> Exact(2).log().exp().decimal(5)
+        '2.0000'
+        """
         return _applied("exp", self)
 
     def log(self) -> Enclosure:
+        """The natural logarithm of this number.
+
+        Returns
+        -------
+        Enclosure
+            The logarithm.
+
+        Raises
+        ------
+        LagexactError
+            If the number is not proven positive.
+
+        Examples
+        --------
+        >>> Exact(3).exp().log().decimal(5)
+        '3.0000'
+        """
         return _applied("log", self._positive("log"))
 
     def __str__(self) -> str:
@@ -291,6 +469,18 @@ class Enclosure(RealNumber):
         return f"<Enclosure {self}>"
 
     def latex(self) -> str:
+        """Twenty digits of the value, with their radius, in LaTeX.
+
+        Returns
+        -------
+        str
+            The formula, without dollar signs.
+
+        Examples
+        --------
+        >>> "0.69314718055994530942" in Exact(2).log().latex()
+        True
+        """
         return rf"\left[\mathtt{{{self.decimal(20)}}} \pm \mathtt{{{self.radius(20)}}}\right]"
 
     def __copy__(self) -> Enclosure:
@@ -304,6 +494,7 @@ class Enclosure(RealNumber):
 
 
 Value = Exact | Enclosure
+"""A number whose digits are proven."""
 Recipe = Callable[[], Value]
 """A call of a public function that gives a value again. It can be pickled."""
 
@@ -331,6 +522,7 @@ def _frozen(source: BallSource) -> PickledStep:
 
 
 def _exact(number: object) -> Exact | None:
+    """The number as an Exact, or None if it is neither rational nor an Exact."""
     if isinstance(number, Exact):
         return number
     return single(mpq(int(number.numerator), int(number.denominator))) if isinstance(number, numbers.Rational) else None
@@ -341,10 +533,12 @@ def _value(number: object) -> Value | None:
 
 
 def _applied(operation: str, *operands: Value) -> Enclosure:
+    """The result of one of the `OPERATIONS` of a source on these operands."""
     return Enclosure(BallSource.of(operation, *(enclosed(operand)._whole() for operand in operands)))
 
 
 def enclosed(value: Value) -> Enclosure:
+    """The value as an Enclosure, even if it is exact."""
     return value if isinstance(value, Enclosure) else Enclosure(_exact_source(value))
 
 
@@ -361,12 +555,13 @@ def with_recipe(value: T, recipe: Callable[[], object]) -> T:
 
 
 def _from_recipe(recipe: Recipe, shift: Exact) -> BallSource:
+    """A source that makes the call of a pickle again when its first ball is needed."""
     again = cache(lambda: enclosed(recipe() - shift))
     return BallSource(lambda bits: again().ball(bits), saved=("recipe", (recipe, shift)))
 
 
 def _restore(version: int, steps: list[tuple[str, Any]], shift: Exact) -> Enclosure:
-    """Pickles name this function, so its name and arguments must stay."""
+    """Load a pickled Enclosure. Pickles name this function, so its name and its arguments must stay."""
     if version > _PICKLE_VERSION:
         raise LagexactError(f"this Enclosure was pickled in format {version}; upgrade lagexact to load it")
     sources: list[BallSource] = []

@@ -1,5 +1,7 @@
 """The type of a result of numerical quadrature."""
 
+from __future__ import annotations
+
 import math
 from typing import NamedTuple
 
@@ -10,20 +12,55 @@ from lagexact.extras import require_extra
 
 
 class Estimate(NamedTuple):
-    """An mpmath `value` with an `error` that is only an estimate: nothing here is proven."""
+    """The result of a numerical integration. Nothing in it is proven.
+
+    Get one from `element` or `matrix`, by giving a Python function V(r) as the operator.
+
+    Attributes
+    ----------
+    value : mpmath.mpf
+        The result.
+    error : mpmath.mpf
+        An estimate of its absolute error.
+
+    Examples
+    --------
+    >>> from lagexact import element
+    >>> round(float(element(lambda r: r, (0, 0), (0, 0), digits=5)), 5)
+    1.5
+    """
 
     value: mpf
     error: mpf
 
     @property
     def is_exact(self) -> bool:
+        """Always False. Exact and Enclosure have this attribute too."""
         return False
 
     def __float__(self) -> float:
         return float(self.value)
 
     def decimal(self, digits: int = 30, *, scientific: bool = False) -> str:
-        """Up to `digits` significant digits, and none that the estimated error leaves in doubt."""
+        """The value as a decimal number, without any digit that the estimated error leaves in doubt.
+
+        Parameters
+        ----------
+        digits : int, default 30
+            The most significant digits to give.
+        scientific : bool, default False
+            Whether to write an exponent even for a number of moderate size.
+
+        Returns
+        -------
+        str
+            The digits, or "0" if the value is within ten times its error of 0.
+
+        Examples
+        --------
+        >>> Estimate(mpf(2) / 3, mpf("1e-6")).decimal()
+        '0.66667'
+        """
         if abs(self.value) <= 10 * self.error:
             return "0"
         # Not mpmath.log10, which sets the global precision while another thread may be in a V(r).
@@ -32,15 +69,61 @@ class Estimate(NamedTuple):
         return str(mpmath.nstr(self.value, min(digits, trusted), strip_zeros=False, **fixed))
 
     def to_mpmath(self, digits: int | None = None) -> mpf:
+        """The value as an mpmath number.
+
+        Parameters
+        ----------
+        digits : int, optional
+            The digits to which it is rounded. Without it, mpmath's current precision applies.
+
+        Returns
+        -------
+        mpmath.mpf
+            The value, without its error.
+
+        Examples
+        --------
+        >>> Estimate(mpf(1.5), mpf("1e-6")).to_mpmath()
+        mpf('1.5')
+        """
         return mpmath.fadd(self.value, 0, dps=digits or mpmath.mp.dps)
 
     def to_sympy(self) -> object:
+        """The value as a Float of SymPy.
+
+        Returns
+        -------
+        sympy.Float
+            The digits that `decimal` gives.
+
+        Raises
+        ------
+        LagexactError
+            If SymPy is not installed.
+
+        Examples
+        --------
+        >>> float(Estimate(mpf(1.5), mpf("1e-6")).to_sympy())
+        1.5
+        """
         return require_extra("sympy", "to_sympy").Float(self.decimal())
 
     def __str__(self) -> str:
         return f"{self.decimal(20)} (estimated error {mpmath.nstr(self.error, 2)})"
 
     def latex(self) -> str:
+        """The value in LaTeX, marked as approximate.
+
+        Returns
+        -------
+        str
+            The formula, without dollar signs.
+
+        Examples
+        --------
+        >>> "0.66667" in Estimate(mpf(2) / 3, mpf("1e-6")).latex()
+        True
+        """
         return rf"\approx \mathtt{{{self.decimal(20)}}}"
 
     def _repr_latex_(self) -> str:
@@ -48,5 +131,5 @@ class Estimate(NamedTuple):
 
 
 def estimate(value: mpf, error: mpf) -> Estimate:
-    """From numbers of any mpmath context, with no rounding."""
+    """An Estimate from numbers of any mpmath context, which are not rounded on the way."""
     return Estimate(mpmath.mp.make_mpf(value._mpf_), mpmath.mp.make_mpf(error._mpf_))

@@ -1,4 +1,7 @@
-"""The exact number type."""
+"""The exact number type, and the operations on it that the rest of lagexact needs.
+
+A number is kept as a sorted tuple of terms (h, m, q), each of which stands for q √m π^(h/2).
+"""
 
 from __future__ import annotations
 
@@ -35,7 +38,30 @@ PickledTerms = tuple[tuple[int, str, str, str], ...]
 
 
 def _rational_root(value: Number) -> Exact:
-    """The square root of a rational number ≥ 0."""
+    """The square root of a rational number. On a number x, `x.sqrt()` takes the root of x itself.
+
+    Parameters
+    ----------
+    value : number or str
+        A rational that is not negative, such as 2, "1/3" or a Fraction.
+
+    Returns
+    -------
+    Exact
+        The root, with every square taken out of the radicand.
+
+    Raises
+    ------
+    LagexactError
+        If the value is negative or is not rational.
+    LimitError
+        If it has prime factors that are too large to find.
+
+    Examples
+    --------
+    >>> print(Exact.sqrt("8/9"))
+    2*sqrt(2)/3
+    """
     square = value if type(value) is mpq else rational(value, "the argument of sqrt")
     if square < 0:
         raise LagexactError(f"the square root of {brief(square)} is not real")
@@ -66,13 +92,26 @@ class _SquareRoot:
 
 
 class Exact(RealNumber):
-    """A sum of terms q √m π^(h/2): q rational, m a square-free integer and h an integer.
+    """An exact real number: a sum of terms q √m π^(h/2), with q rational, m square-free and h an integer.
 
-    Such roots and powers of π are linearly independent, so the form is canonical: equality, hashing and
-    ordering are exact. Arithmetic with int, Fraction and gmpy2 numbers stays exact. With a float it gives a
-    float, and with an mpmath number one of those; `Exact(0.1)` reads a float by its shortest repr. A power or a
-    quotient that is not of this form, such as 2^(1/3) or 1/(1 + π), is an Enclosure.
+    Such roots and powers of π are linearly independent, so each number has one form, and equality, hashing and order
+    are exact. Arithmetic with int, Fraction and gmpy2 numbers stays exact. With a float it gives a float, and with an
+    mpmath number it gives one of those. A power or a quotient that is not of this form, such as 2^(1/3) or 1/(1 + π),
+    is an Enclosure.
 
+    Parameters
+    ----------
+    value : int, Fraction, float, str or Exact, default 0
+        Text is what `str` prints, such as "3*sqrt(2)/(4*pi)". A float is read by its shortest repr, so that 0.1 is
+        1/10.
+
+    Raises
+    ------
+    LagexactError
+        If the value is no such number.
+
+    Examples
+    --------
     >>> x = Exact.sqrt("1/3")
     >>> print(x, x * x, x.decimal(20), float(x))
     sqrt(3)/3 1/3 0.57735026918962576451 0.5773502691896257
@@ -100,11 +139,38 @@ class Exact(RealNumber):
         return single(q)
 
     def exp(self) -> Value:
-        """e to this power: an Enclosure, unless it is 1."""
+        """The exponential of this number.
+
+        Returns
+        -------
+        Exact or Enclosure
+            It is an Enclosure, unless the number is 0.
+
+        Examples
+        --------
+        >>> Exact(1).exp().decimal(10)
+        '2.718281828'
+        """
         return _enclosed(self).exp() if self else ONE
 
     def log(self) -> Value:
-        """The natural logarithm: an Enclosure, unless it is 0."""
+        """The natural logarithm of this number.
+
+        Returns
+        -------
+        Exact or Enclosure
+            It is an Enclosure, unless the number is 1.
+
+        Raises
+        ------
+        LagexactError
+            If the number is not positive.
+
+        Examples
+        --------
+        >>> Exact(2).log().decimal(10)
+        '0.6931471806'
+        """
         if self <= 0:
             raise LagexactError(f"log needs a positive number, not {brief(self)}")
         return ZERO if self == 1 else _enclosed(self).log()
@@ -220,6 +286,7 @@ class Exact(RealNumber):
         return hash(self._terms if q is None else q)
 
     def _sign(self) -> int:
+        """1, 0 or −1. A sum of several terms is never 0, so bounds on it decide."""
         if len(self._terms) < 2:
             return gmpy2.sign(self._terms[0][2]) if self._terms else 0
         return self._settle(64, gmpy2.sign)
@@ -254,7 +321,30 @@ class Exact(RealNumber):
         return self._settle(96, lambda q: rounding.quotient_to_float(q.numerator, q.denominator)) if self else 0.0
 
     def decimal(self, digits: int = 30, *, scientific: bool = False) -> str:
-        """The value, correctly rounded to `digits` significant digits."""
+        """The value as a decimal number, correctly rounded.
+
+        Parameters
+        ----------
+        digits : int, default 30
+            The number of significant digits.
+        scientific : bool, default False
+            Whether to write an exponent even for a number of moderate size.
+
+        Returns
+        -------
+        str
+            The digits. An exact zero is "0".
+
+        Raises
+        ------
+        LagexactError
+            If `digits` is not a positive whole number, or is past its limit.
+
+        Examples
+        --------
+        >>> Exact("sqrt(2)").decimal(10), Exact("100*pi").decimal(5, scientific=True)
+        ('1.414213562', '3.1416e+02')
+        """
         digits = digit_count(digits)
         if not self._terms:
             return "0"
@@ -265,26 +355,81 @@ class Exact(RealNumber):
         return rounding.format_decimal(mantissa, exponent, scientific)
 
     def signed_square(self) -> Fraction:
-        """sign(x)·x², where that is rational."""
+        """The square of this number, with the sign of the number itself.
+
+        Returns
+        -------
+        Fraction
+            The value of x |x|. Tables of angular coefficients usually list this.
+
+        Raises
+        ------
+        LagexactError
+            If the square is not rational.
+
+        Examples
+        --------
+        >>> Exact("-sqrt(3)/2").signed_square()
+        Fraction(-3, 4)
+        """
         if len(self._terms) > 1 or any(h for h, _, _ in self._terms):
             raise LagexactError(f"the square of {brief(self)} is not rational")
         return to_fraction(sum((q * abs(q) * m for _, m, q in self._terms), mpq(0)))
 
     def terms(self) -> list[tuple[Fraction, int, Fraction]]:
-        """The terms as (rational coefficient, square-free radicand, power of π)."""
+        """The terms q √m π^k whose sum is this number.
+
+        Returns
+        -------
+        list of tuple
+            Each is (q, m, k): a Fraction, a square-free int, and a Fraction that is a multiple of 1/2.
+
+        Examples
+        --------
+        >>> Exact("3*sqrt(2)/pi").terms()
+        [(Fraction(3, 1), 2, Fraction(-1, 1))]
+        """
         return [(to_fraction(q), int(m), Fraction(h, 2)) for h, m, q in self._terms]
 
     def _mpmath_(self, bits: int, mode: str) -> mpf:
         return self._settle(bits + 40, mpmath_rounding(bits, mode))
 
     def to_sympy(self) -> Expr:
-        """The same number in SymPy, which must be installed."""
+        """The same number in SymPy.
+
+        Returns
+        -------
+        sympy.Expr
+            An exact expression.
+
+        Raises
+        ------
+        LagexactError
+            If SymPy is not installed.
+
+        Examples
+        --------
+        >>> Exact("sqrt(8)").to_sympy()
+        2*sqrt(2)
+        """
         sympy = require_extra("sympy", "to_sympy")
         return sympy.Add(*(sympy.S(q) * sympy.sqrt(m) * sympy.pi ** sympy.S(h) for q, m, h in self.terms()))
 
     _sympy_ = to_sympy  # Without this hook SymPy would take the float.
 
     def latex(self) -> str:
+        r"""The number in LaTeX.
+
+        Returns
+        -------
+        str
+            The formula, without dollar signs.
+
+        Examples
+        --------
+        >>> print(Exact("1/pi").latex())
+        \frac{1}{\pi}
+        """
         return notation.write(self._terms, notation.LATEX)
 
     def __str__(self) -> str:
@@ -317,17 +462,19 @@ def _enclosed(number: Exact) -> Enclosure:
 
 
 def _make(terms: tuple[RootTerm, ...]) -> Exact:
+    """The number with these terms, which must already be sorted, distinct and not 0."""
     number = object.__new__(Exact)
     number._terms = terms
     return number
 
 
 def _restore(terms: PickledTerms) -> Exact:
-    """Pickles name this function, so its name and argument must stay."""
+    """Load a pickled number. Pickles name this function, so its name and its argument must stay."""
     return _make(tuple((h, mpz(int(m, 16)), mpq(int(top, 16), int(bottom, 16))) for h, m, top, bottom in terms))
 
 
 def _terms_of(value: object) -> tuple[RootTerm, ...] | None:
+    """The terms of an Exact or of a rational, and None for anything else."""
     if type(value) is Exact:
         return value._terms
     if isinstance(value, int | mpq | mpz | gmpy2.mpfr):
@@ -347,6 +494,7 @@ def single(q: mpq, m: int = 1, h: int = 0) -> Exact:
 
 
 def collect(terms: Iterable[RootTerm]) -> Exact:
+    """The sum of these terms, with like ones added."""
     sums: dict[tuple[int, int], mpq] = {}
     for h, m, q in terms:
         sums[h, m] = sums.get((h, m), 0) + q
@@ -440,6 +588,7 @@ def raw_terms(number: object) -> tuple[RootTerm, ...]:
 
 
 def as_rational(number: Exact) -> mpq | None:
+    """The number as a rational, or None if it is irrational."""
     terms = number._terms
     if not terms:
         return mpq(0)

@@ -1,6 +1,7 @@
 """What Exact and Enclosure share: all that a Python user expects of a real number, on the model of Fraction.
 
-A subclass gives sums, products, quotients, powers and two ways to decide: `_compare` and `_settle`.
+A subclass supplies sums, products, quotients and powers, and two ways to decide: `_compare` and `_settle`. Order,
+rounding, formatting and division with a remainder are built on those here.
 """
 
 from __future__ import annotations
@@ -31,7 +32,10 @@ Rounding = Callable[[mpq], T]
 
 
 def in_floats(operation: Callable[[complex, complex], complex], left: object, right: object) -> complex:
-    """With a float or a complex number on one side, the result is one. Anything else is left to the other type."""
+    """Apply an operation in floats, if the other side is a float or a complex number.
+
+    For any other type the result is NotImplemented, which leaves the operation to that type.
+    """
     other = right if isinstance(left, RealNumber) else left
     if isinstance(other, numbers.Complex) and not hasattr(other, "context") and not isinstance(other, RealNumber):
         convert: Callable[..., complex] = float if isinstance(other, numbers.Real) else complex
@@ -59,6 +63,8 @@ def _as_compared(other: object) -> mpq | float | RealNumber | None:
 
 
 class RealNumber:
+    """The base class of Exact and Enclosure."""
+
     __slots__ = ()
 
     if TYPE_CHECKING:
@@ -83,6 +89,7 @@ class RealNumber:
         raise NotImplementedError
 
     def _relation(self, other: object, holds: Callable[[float, float], bool]) -> bool:
+        """Apply a comparison such as `operator.lt` to this number and another, by their exact values."""
         number = _as_compared(other)
         if number is None:
             return NotImplemented  # type: ignore[no-any-return]
@@ -111,14 +118,29 @@ class RealNumber:
         return self
 
     def conjugate(self) -> Self:
+        """The complex conjugate, which NumPy asks for.
+
+        Returns
+        -------
+        Exact or Enclosure
+            The number itself, since it is real.
+
+        Examples
+        --------
+        >>> from lagexact import Exact
+        >>> Exact(2).conjugate()
+        Exact('2')
+        """
         return self
 
     @property
     def real(self) -> Self:
+        """The real part, which is the number itself."""
         return self
 
     @property
     def imag(self) -> int:
+        """The imaginary part, which is 0."""
         return 0
 
     def __complex__(self) -> complex:
@@ -140,7 +162,7 @@ class RealNumber:
     @overload
     def __round__(self, places: int) -> Exact: ...
     def __round__(self, places: int | None = None) -> int | Exact:
-        """To nearest, and a tie to even."""
+        """Round to the nearest, and a tie to the even neighbour."""
         scale = mpq(10) ** operator.index(places or 0)
         count = int(self._settle(64 + 4 * max(0, places or 0), lambda q: round(q * scale)))
         return count if places is None else self._from_rational(count / scale)
@@ -149,7 +171,7 @@ class RealNumber:
         return formatting.format_real(self._settle, self.__str__, specification)
 
     def _divided(self, other: object, reflected: bool) -> tuple[int, Value] | None:
-        """divmod, if the other number is rational or one of ours."""
+        """The result of `divmod` if the other number is rational or one of ours, and otherwise None."""
         if not isinstance(other, RealNumber | numbers.Rational):
             return None
         top, bottom = (other, self) if reflected else (self, other)
@@ -183,7 +205,29 @@ class RealNumber:
         return parts if parts is NotImplemented else parts[1]
 
     def to_mpmath(self, digits: int | None = None) -> mpf:
-        """An mpmath number, correctly rounded to `digits` digits or to mpmath's current precision."""
+        """The value as an mpmath number.
+
+        Parameters
+        ----------
+        digits : int, optional
+            The digits to which it is rounded. Without it, mpmath's current precision applies.
+
+        Returns
+        -------
+        mpmath.mpf
+            The correctly rounded value.
+
+        Raises
+        ------
+        LagexactError
+            If `digits` is not a positive whole number, or is past its limit.
+
+        Examples
+        --------
+        >>> from lagexact import Exact
+        >>> Exact("sqrt(2)").to_mpmath()
+        mpf('1.4142135623730951')
+        """
         import mpmath
 
         return self._mpmath_(mpmath.mp.prec if digits is None else mpmath.libmp.dps_to_prec(digit_count(digits)), "n")
@@ -196,6 +240,7 @@ class RealNumber:
 
 
 def mpmath_rounding(bits: int, mode: str) -> Rounding[mpf]:
+    """The function that rounds a rational to an mpmath number of `bits` bits, in one of mpmath's modes."""
     import mpmath
 
     return lambda q: mpmath.mp.make_mpf(mpmath.libmp.from_rational(int(q.numerator), int(q.denominator), bits, mode))

@@ -31,7 +31,7 @@ from lagexact.operators.tree import (
 _BASES_OF_ONE_LENGTH = [name for name, basis in BASES.items() if not basis.rescaled_from]
 
 OldTree = tuple[Any, ...]
-"""As release 1.0.0 pickled it: a kind, and then its parts."""
+"""A tree as release 1.0.0 pickled it: a tuple of a kind, and then its parts."""
 
 
 def _migrated(tree: OldTree) -> Tree:
@@ -45,7 +45,10 @@ def _migrated(tree: OldTree) -> Tree:
 
 
 def _comparable(form: Form) -> Form:
-    """With its delta functions found. Where they cannot be, as beside the symbol l, only those of steps are kept."""
+    """The form with its delta functions found.
+
+    Where they cannot be, as beside the symbol l, only those of steps are kept.
+    """
     try:
         return resolved(form)
     except LagexactError:
@@ -56,15 +59,25 @@ def _comparable(form: Form) -> Form:
 
 
 class Operator:
-    """An operator, from text, a number or a SymPy expression in r. `*` composes, and the rightmost factor acts first.
+    """An operator as a Python object, with arithmetic. `*` composes, and the rightmost factor acts first.
 
-    Radial operators are equal if they expand alike for every l, length and basis. Operators with an angular
-    part are equal only if they are written alike.
+    Radial operators are equal if they expand alike for every l, length and basis. Operators with an angular part are
+    equal only if they are written alike.
 
+    Parameters
+    ----------
+    operator : str, number, Operator or SymPy expression
+        Text is spelled as in docs/operators.md. A SymPy expression may hold the symbols r and l.
+
+    Raises
+    ------
+    LagexactError
+        If the text has a syntax error. The message shows its place.
+
+    Examples
+    --------
     >>> r, d = Operator("r"), Operator("d/dr")
-    >>> d.commutator(r) == 1
-    True
-    >>> (r * d).adjoint() == -r * d - 1
+    >>> d * r == r * d + 1
     True
     """
 
@@ -75,10 +88,43 @@ class Operator:
         self._tree = tree_of(operator)
 
     def adjoint(self) -> Operator:
-        """The formal adjoint. It gives the transposed matrix wherever the boundary terms vanish."""
+        """The formal adjoint under ∫ dr.
+
+        Returns
+        -------
+        Operator
+            Its matrix is the transposed one, wherever integration by parts leaves no boundary term.
+
+        Examples
+        --------
+        >>> Operator("r d/dr").adjoint() == Operator("-r d/dr - 1")
+        True
+        """
         return from_tree(Call("adjoint", (self._tree,)))
 
     def commutator(self, other: OperatorLike) -> Operator:
+        """The commutator [self, other] = self other − other self.
+
+        Parameters
+        ----------
+        other : str, number, Operator or SymPy expression
+            The second operator.
+
+        Returns
+        -------
+        Operator
+            The commutator.
+
+        Raises
+        ------
+        LagexactError
+            If `other` is no operator.
+
+        Examples
+        --------
+        >>> Operator("d/dr").commutator("r") == 1
+        True
+        """
         return self * other - Operator(other) * self
 
     def __add__(self, other: OperatorLike) -> Operator:
@@ -112,6 +158,7 @@ class Operator:
         return from_tree(Power(self._tree, tree_of(exponent)))
 
     def _key(self) -> Hashable:
+        """What equality and hashing compare: the normal forms in each basis, with l and b as symbols."""
         if self._tree.is_angular:
             return self._tree
         forms = tuple(_comparable(form_in(self._tree, KetContext(basis))) for basis in _BASES_OF_ONE_LENGTH)
@@ -130,6 +177,7 @@ class Operator:
         return Operator, (str(self),)
 
     def __setstate__(self, state: tuple[None, dict[str, OldTree]]) -> None:
+        """Load an operator that release 1.0.0 pickled."""
         self._tree = _migrated(state[1]["_tree"])
 
     def __str__(self) -> str:
@@ -144,6 +192,7 @@ OperatorLike = Operator | Number
 
 
 def tree_of(operator: object) -> Tree:
+    """The tree of anything that a user may give as an operator."""
     if isinstance(operator, str):
         return parse(operator)
     if isinstance(operator, Operator):

@@ -39,6 +39,7 @@ def is_array(points: object) -> bool:
 
 
 def _point(value: object, name: str) -> Real:
+    """An r or a p that a user gave, checked. `name` is what an error calls it."""
     number = real_number(value, name)
     if number < 0:
         raise LagexactError(f"{name} must not be negative, but it is {brief(number)}")
@@ -46,7 +47,11 @@ def _point(value: object, name: str) -> Real:
 
 
 def function_value(channel: Channel, n: int, point: object, derivative: int = 0, divided: int = 0) -> Value:
-    """r^−divided times a derivative of S_n at r."""
+    """r^−divided times derivative number `derivative` of S_n, at the r that a user gave as `point`.
+
+    The result is norm × r^(l+1) e^(−x/2) × Σ coefficient r^t L_(n−j)^(α+j)(x), with a term for each piece of the
+    derivative.
+    """
     r, channel = _point(point, "r"), channel.at(n)
     pieces = [piece for piece in pieces_of(Form.of(RadialTerm(-divided, derivative)), channel) if piece.j <= n]
     alpha, x, first = channel.alpha, channel.beta * r**channel.q, channel.l + 1
@@ -98,10 +103,38 @@ def radial_function(
     basis: str = "laguerre",
     dimension: int = 3,
 ) -> Value | Floats:
-    """S_nl(r), or a derivative of it, for `state` = (n, l). The whole function is ψ = S(r) Y_lm / r.
+    """The radial function S_nl(r), or a derivative of it. The whole wave function is ψ = S(r) Y_lm / r.
 
-    An array of points gives floats, good to about 12 digits of the function's size there.
+    Parameters
+    ----------
+    state : tuple
+        The state (n, l).
+    r : number or array
+        One radius, or an array or list of them. None may be negative.
+    derivative : int, default 0
+        The order of the derivative.
+    b : number, list or dict, default 1
+        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
+    basis : {"laguerre", "sturmian", "coulomb", "oscillator"}, default "laguerre"
+        The radial functions, which docs/conventions.md defines.
+    dimension : int, default 3
+        The dimension of space. The functions are those of l + (dimension − 3)/2.
 
+    Returns
+    -------
+    Exact, Enclosure or numpy.ndarray
+        One radius gives a number whose digits are proven. An array gives floats, which are good to about 12 digits of
+        the function's size there.
+
+    Raises
+    ------
+    LimitError
+        If the request is past a limit of docs/limits.md.
+    LagexactError
+        If the function is infinite at r = 0, or an argument is not valid.
+
+    Examples
+    --------
     >>> radial_function((0, 0), 1).decimal(20)  # 2/e
     '0.73575888234288464319'
     """
@@ -125,8 +158,35 @@ def momentum_function(
 def momentum_function(
     state: State, p: Number | Points, *, b: Lengths = 1, basis: str = "laguerre", dimension: int = 3
 ) -> Value | Floats:
-    """S̃_nl(p) = √(2/π) ∫ p r j_l(pr) S_nl(r) dr. An array of points gives floats.
+    """The radial function in momentum space, S̃_nl(p) = √(2/π) ∫ p r j_l(pr) S_nl(r) dr.
 
+    Parameters
+    ----------
+    state : tuple
+        The state (n, l).
+    p : number or array
+        One momentum, or an array or list of them. None may be negative.
+    b : number, list or dict, default 1
+        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
+    basis : {"laguerre", "sturmian", "coulomb", "oscillator"}, default "laguerre"
+        The radial functions, which docs/conventions.md defines.
+    dimension : int, default 3
+        The dimension of space. The functions are those of l + (dimension − 3)/2.
+
+    Returns
+    -------
+    Exact, Enclosure or numpy.ndarray
+        One momentum gives a number whose digits are proven, and an array gives floats.
+
+    Raises
+    ------
+    LimitError
+        If the request is past a limit of docs/limits.md.
+    LagexactError
+        If the function is infinite at p = 0, or an argument is not valid.
+
+    Examples
+    --------
     >>> momentum_function((0, 0), 1).decimal(20)  # √(2/π)
     '0.79788456080286535588'
     """

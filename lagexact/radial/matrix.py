@@ -1,4 +1,4 @@
-"""The matrix type."""
+"""The public matrix type. It wraps a `Block`, and adds indexing, arithmetic, conversion and pickling."""
 
 from __future__ import annotations
 
@@ -59,17 +59,25 @@ class _Estimates(BlockOfEntries):
 
 
 def of_estimates(rows: Sequence[Sequence[Estimate]]) -> Matrix[Estimate]:
-    """Pickles name this function, so its name and argument must stay."""
+    """A matrix of estimates. Pickles name this function, so its name and its argument must stay."""
     block = _Estimates((len(rows), len(rows[0])), lambda n_bra, n: cast(Value, rows[n_bra][n]))
     return Matrix(block, partial(of_estimates, rows))
 
 
 class Matrix(Generic[Entry]):
-    """Elements by `m[n_bra, n_ket]`. Get one from `matrix` or `reduced_matrix`; entries are made on demand.
+    """A matrix of elements. Get one from `matrix` or `reduced_matrix`.
 
-    Sums, multiples, products, slices and `T` are matrices too, exact where the entries are. With a float or a NumPy
-    array, the result is a NumPy array.
+    `m[n_bra, n_ket]` is an entry, which is computed when it is first asked for. Sums, multiples, products, slices and
+    `T` are matrices too, and are exact where the entries are. With a float or a NumPy array, the result is a NumPy
+    array.
 
+    Attributes
+    ----------
+    shape : tuple
+        The numbers of rows and of columns.
+
+    Examples
+    --------
     >>> from lagexact import matrix
     >>> r, d = matrix("r", 4), matrix("r d/dr", 4)
     >>> (d @ r - r @ d)[:3, :3] == r[:3, :3]
@@ -79,6 +87,7 @@ class Matrix(Generic[Entry]):
     __array_priority__ = 100  # So that NumPy's integers multiply it exactly.
 
     def __init__(self, block: Block, recipe: Callable[[], object], scales: ExpectedRoots | None = None) -> None:
+        """`recipe` is a call that makes the matrix again. `scales` let an exact product run on rationals alone."""
         self.shape = block.shape
         self._block, self._recipe, self._scales = block, recipe, scales
         self._description: dict[str, str] = {}
@@ -88,6 +97,7 @@ class Matrix(Generic[Entry]):
         return cast(Entry, value if value.is_exact else with_recipe(value, partial(operator.getitem, self, (n_bra, n))))
 
     def _view(self, rows: range, columns: range, is_transposed: bool, recipe: Callable[[], object]) -> Matrix[Entry]:
+        """The matrix of these rows and columns, which are those of the transpose if `is_transposed`."""
         view, scales = Submatrix(self._block, rows, columns, is_transposed), None
         if isinstance(self._block, _Estimates):
             estimates = [[view.entry(n_bra, n) for n in range(len(columns))] for n_bra in range(len(rows))]
@@ -123,6 +133,14 @@ class Matrix(Generic[Entry]):
 
     @property
     def T(self) -> Matrix[Entry]:
+        """The transposed matrix.
+
+        Examples
+        --------
+        >>> from lagexact import matrix
+        >>> print(matrix("d/dr", 2).T[0, 1])
+        sqrt(3)/3
+        """
         return self._view(range(self.shape[1]), range(self.shape[0]), True, partial(getattr, self, "T"))
 
     def __len__(self) -> int:
@@ -133,11 +151,13 @@ class Matrix(Generic[Entry]):
         return ([self._entry(n_bra, n) for n in range(self.shape[1])] for n_bra in range(self.shape[0]))
 
     def _proven(self) -> Block:
+        """The block, for an operation that needs proven entries."""
         if isinstance(self._block, _Estimates):
             raise TypeError("a matrix of estimates has no proven arithmetic; use to_numpy() or to_mpmath()")
         return self._block
 
     def _in_floats(self, operation: Callable[..., Floats], other: object, is_reflected: bool = False) -> Floats:
+        """Apply an operation between the floats of this matrix and a float or a NumPy array."""
         is_scalar = isinstance(other, numbers.Complex) and operation in (operator.mul, operator.truediv)
         if not is_scalar and type(other).__name__ != "ndarray":
             return NotImplemented  # type: ignore[no-any-return]
@@ -227,11 +247,48 @@ class Matrix(Generic[Entry]):
         return operator.call, (self._recipe,)
 
     def tolist(self) -> list[list[Entry]]:
+        """All the entries, as a list of rows.
+
+        Returns
+        -------
+        list of list
+            Each entry is an Exact, an Enclosure or an Estimate.
+
+        Raises
+        ------
+        LimitError
+            If the entries would not fit in memory.
+
+        Examples
+        --------
+        >>> from lagexact import matrix
+        >>> matrix("r", (1, 2)).tolist()
+        [[Exact('3/2'), Exact('-sqrt(3)/2')]]
+        """
         require_room_for_matrix(self.shape, _LISTED_ENTRY_BYTES if self._block.band is None else FLOAT_BYTES)
         return list(self)
 
     def to_numpy(self) -> Floats:
-        """The correctly rounded float64 values."""
+        """The entries as a NumPy array.
+
+        Returns
+        -------
+        numpy.ndarray
+            Each float64 is the one nearest to its true value. `numpy.array(m, dtype)` rounds to other types.
+
+        Raises
+        ------
+        OverflowError
+            If an entry is too large for a float.
+        LimitError
+            If the work would not fit in memory.
+
+        Examples
+        --------
+        >>> from lagexact import matrix
+        >>> matrix("r", 3).to_numpy().diagonal()
+        array([1.5, 2.5, 3.5])
+        """
         return self._block.floats()
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[np.generic]:
@@ -251,7 +308,24 @@ class Matrix(Generic[Entry]):
         return result
 
     def to_sparse(self) -> csr_array:
-        """The same values as a SciPy CSR array. A banded matrix is never dense on the way."""
+        """The entries as a sparse array of SciPy. A banded matrix is never made dense on the way.
+
+        Returns
+        -------
+        scipy.sparse.csr_array
+            It has the same floats as `to_numpy` gives.
+
+        Raises
+        ------
+        OverflowError
+            If an entry is too large for a float.
+
+        Examples
+        --------
+        >>> from lagexact import matrix
+        >>> matrix("r", 100).to_sparse().nnz  # The matrix of r is tridiagonal.
+        298
+        """
         reserve_for_scipy()
         from scipy import sparse
 
@@ -264,24 +338,88 @@ class Matrix(Generic[Entry]):
         return result
 
     def to_mpmath(self, digits: int | None = None) -> mpmath_matrix:
-        """An mpmath matrix, rounded to `digits` digits or to mpmath's current precision."""
+        """The entries as an mpmath matrix.
+
+        Parameters
+        ----------
+        digits : int, optional
+            The digits to which each entry is rounded. Without it, mpmath's current precision applies.
+
+        Returns
+        -------
+        mpmath.matrix
+            The correctly rounded entries.
+
+        Raises
+        ------
+        LagexactError
+            If `digits` is not a positive whole number, or is past its limit.
+
+        Examples
+        --------
+        >>> from lagexact import matrix
+        >>> matrix("r", 2).to_mpmath()[1, 1]
+        mpf('2.5')
+        """
         import mpmath
 
         return mpmath.matrix([[entry.to_mpmath(digits) for entry in row] for row in self])
 
     def to_sympy(self) -> SympyMatrix:
-        """A SymPy matrix: exact where the entries are, and otherwise Floats of 30 digits."""
+        """The entries as a SymPy matrix.
+
+        Returns
+        -------
+        sympy.Matrix
+            It is exact where the entries are, and otherwise holds Floats of 30 digits.
+
+        Raises
+        ------
+        LagexactError
+            If SymPy is not installed.
+
+        Examples
+        --------
+        >>> from lagexact import matrix
+        >>> matrix("r", 2).to_sympy().det()
+        3
+        """
         sympy = require_extra("sympy", "to_sympy")
         return sympy.Matrix([[entry.to_sympy() for entry in row] for row in self])
 
     def to_flint(self, bits: int) -> arb_mat:
-        """A python-flint `arb_mat` that holds the matrix, to about `bits` bits of its largest entry."""
+        """The entries as a matrix of python-flint's balls, each of which provably holds its entry.
+
+        Parameters
+        ----------
+        bits : int
+            The precision. Each radius is about 2^−bits of the largest entry, or less.
+
+        Returns
+        -------
+        flint.arb_mat
+            The balls.
+
+        Raises
+        ------
+        TypeError
+            If the entries are estimates, which have no proven radius.
+        LagexactError
+            If `bits` is not a whole number from 2 up to its limit.
+
+        Examples
+        --------
+        >>> from lagexact import matrix
+        >>> matrix("r", 2).to_flint(100)[0, 0].contains(1.5)
+        True
+        """
         from flint import arb_mat
 
         bits = whole(bits, "the number of bits", 2, 4 * limits.ENCLOSED_DIGITS)
         return arb_mat(self._proven().balls(bits + 16).tolist())
 
     def _corner(self, show: Callable[[Entry], str], dots: str) -> list[list[str]]:
+        """The text of the first few rows and columns, with `dots` where more follow."""
         rows, columns = (min(size, _SHOWN) for size in self.shape)
         table = [
             [show(self[n_bra, n]) for n in range(columns)] + [dots] * (columns < self.shape[1]) for n_bra in range(rows)
@@ -301,5 +439,6 @@ class Matrix(Generic[Entry]):
 
 
 def aligned(table: list[list[str]]) -> str:
+    """The table as text, with each column aligned on the right."""
     widths = [max(map(len, column)) for column in zip(*table)]
     return "\n".join("  ".join(cell.rjust(width) for cell, width in zip(row, widths)) for row in table)

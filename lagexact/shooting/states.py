@@ -1,5 +1,7 @@
 """`bound_states`: the lowest levels of the differential operator itself, enclosed from both sides."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -27,9 +29,26 @@ _SPARE_DIGITS = 5
 
 @dataclass(frozen=True)
 class BoundLevel:
-    """`value` provably holds the level that has `index` levels below it. It cannot be refined.
+    """One true level of a Hamiltonian, with no basis error. Get one by indexing the result of `bound_states`.
 
-    Its proof followed the wave function in `size` Taylor steps, out to r = `length`.
+    Attributes
+    ----------
+    index : int
+        The number of levels below it.
+    value : Enclosure
+        An interval that provably holds the level. It cannot be refined.
+    is_wider_than_asked : bool
+        Whether fewer digits were proven than were asked for.
+    size : int
+        The number of Taylor steps in which the proof followed the wave function.
+    length : float
+        The r that those steps reach.
+
+    Examples
+    --------
+    >>> level = bound_states("-laplacian + r^2", digits=5)[0]
+    >>> level.index, level.value.decimal(5), level.is_wider_than_asked
+    (0, '3.0000', False)
     """
 
     index: int
@@ -41,7 +60,18 @@ class BoundLevel:
 
 @dataclass(frozen=True)
 class BoundStates:
-    """The result of `bound_states`: a sequence of its `levels`."""
+    """The result of `bound_states`. It is a sequence of its `levels`.
+
+    Attributes
+    ----------
+    levels : list of BoundLevel
+        The levels, the lowest first.
+
+    Examples
+    --------
+    >>> [level.value.decimal(3) for level in bound_states("-laplacian + r^2", levels=2, digits=3)]
+    ['3.00', '7.00']
+    """
 
     levels: list[BoundLevel]
 
@@ -56,7 +86,7 @@ class BoundStates:
 
 
 class TooFewLevelsError(LagexactError):
-    """`found` holds the levels that were proven."""
+    """Fewer levels were found than were asked for. `found` holds those that were proven."""
 
     def __init__(self, message: str, found: BoundStates | None = None) -> None:
         super().__init__(message)
@@ -68,7 +98,7 @@ class UndecidedLevelsError(TooFewLevelsError, LimitError):
 
 
 def _too_few(found: list[BoundLevel], wanted: int, equation: Equation, error: Exception) -> TooFewLevelsError:
-    """From the `error` with which the search for the next level ended."""
+    """The error for the user, from the `error` with which the search for the next level ended."""
     count = f"found {len(found)} level{'s' * (len(found) != 1)}, not {wanted}"
     if not isinstance(error, NoLevelError):
         return UndecidedLevelsError(f"{count}, and the count is undecided: {error}", BoundStates(found))
@@ -83,6 +113,7 @@ def _too_few(found: list[BoundLevel], wanted: int, equation: Equation, error: Ex
 
 
 def _level(axis: Axis, index: int, digits: int) -> BoundLevel:
+    """Prove one level of the scaled equation, and multiply its ends by c, rounding outward, to get energies."""
     bracket = LevelSearch(axis, index).bracket(mpq(1, 10 ** (digits + _SPARE_DIGITS)))
     c = constant_ball(axis.equation.stiffness)
     low, high = ends(c * ball(bracket.low))[0], ends(c * ball(bracket.high))[1]
@@ -112,10 +143,43 @@ def proven_levels(
 def bound_states(
     hamiltonian: OperatorLike, l: Number = 0, *, levels: int = 1, digits: int = 30, dimension: int = 3
 ) -> BoundStates:
-    """The lowest `levels` eigenvalues of −c ∇² + V(r) for one l, each proven to about `digits` digits.
+    """The lowest true eigenvalues of −c ∇² + V(r) for one l, each proven from both sides.
 
-    It warns of a level that is wider than asked, and raises if it finds fewer levels. That error's `found` holds them.
+    No basis enters. Counting the zeros of the wave function proves that no level is skipped.
 
+    Parameters
+    ----------
+    hamiltonian : str, Operator or SymPy expression
+        A constant c > 0 times -laplacian or p^2, plus any function of r.
+    l : number, default 0
+        The orbital angular momentum.
+    levels : int, default 1
+        How many of the lowest levels to find.
+    digits : int, default 30
+        The digits to prove of each.
+    dimension : int, default 3
+        The dimension of space. The functions are those of l + (dimension − 3)/2.
+
+    Returns
+    -------
+    BoundStates
+        A sequence of BoundLevel objects, the lowest first.
+
+    Raises
+    ------
+    LagexactError
+        If the Hamiltonian is not of this form, or has no lowest level. Also if it has fewer levels than were asked for,
+        and then the error's attribute `found` holds those that it has.
+    LimitError
+        If the request is past a limit, or if it stays undecided whether another level exists.
+
+    Warns
+    -----
+    UserWarning
+        If a level is proven to fewer digits than were asked for.
+
+    Examples
+    --------
     >>> bound_states("-laplacian/2 - 1/r", l=1, levels=2, digits=12)[1].value.decimal(12)  # −1/18
     '-0.0555555555556'
     """

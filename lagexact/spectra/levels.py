@@ -1,4 +1,4 @@
-"""The results of `spectrum` and `atom`."""
+"""The results of `spectrum` and `atom`: a Spectrum, and the Level objects in it."""
 
 from __future__ import annotations
 
@@ -32,6 +32,7 @@ from lagexact.spectra.response import require_off_resonance, resolvent_sum
 from lagexact.spectra.space import AngularMomenta, Sizes, space_of
 
 LevelBounds = list[tuple[Exact, Exact]]
+"""A lower and an upper bound for each level, as a pickle keeps them."""
 _ROUGH_BITS = 40
 _PICKLE_VERSION = 1
 
@@ -42,11 +43,21 @@ def working_bits(digits: int) -> int:
 
 
 class Level:
-    """One eigenstate of the truncated matrix.
+    """One eigenstate of a Hamiltonian in a finite basis. Get one by indexing the result of `spectrum` or `atom`.
 
-    `value` provably encloses its eigenvalue, which is a variational upper bound on the true level `index`,
-    if that exists. A value above the threshold of the continuum need not belong to any.
-    How far above the true level it lies is only estimated, by `basis_error`.
+    Attributes
+    ----------
+    index : int
+        The number of levels below it.
+    value : Enclosure
+        The eigenvalue in this basis, which is an upper bound on the true level of this index, if that exists. A value
+        above the threshold of the continuum need not belong to any true level.
+
+    Examples
+    --------
+    >>> from lagexact import spectrum
+    >>> spectrum("-laplacian/2 - 1/r", size=4)[0].value.decimal(10)
+    '-0.5000000000'
     """
 
     def __init__(self, spectrum: Spectrum, index: int) -> None:
@@ -56,15 +67,27 @@ class Level:
 
     @property
     def basis_error(self) -> float | None:
-        """An estimate, not a bound: how far the level fell from three quarters of the size. None if it is new."""
+        """An estimate, and no bound, of how far the value lies above the true level.
+
+        It is the distance by which the level fell from a basis of three quarters of the size. It is None if that basis
+        does not have this level.
+
+        Examples
+        --------
+        >>> from lagexact import spectrum
+        >>> spectrum("-laplacian/2 - 1/r", size=20, b=2)[0].basis_error < 1e-9
+        True
+        """
         smaller = self._smaller()
         return None if smaller is None else self._distance(smaller.value, self.value)
 
     def _smaller(self) -> Level | None:
+        """The same level in the smaller basis of the error estimate, or None if that basis does not have it."""
         smaller = self._spectrum._smaller
         return None if smaller is None or self.index >= len(smaller) else smaller[self.index]
 
     def _distance(self, first: Value, second: Value) -> float:
+        """|first − second| as a float. The first is refined only as far as the difference needs."""
         full = working_bits(self._spectrum._digits)
         with precision(full):
             known = enclosed(second).ball(full)
@@ -75,7 +98,10 @@ class Level:
             return abs(float(difference.mid()))
 
     def _observable(self, value: Enclosure, in_smaller: Callable[..., Value], *others: Level) -> Observable:
-        """`in_smaller` gives the same number from this level and the `others` in their smaller bases."""
+        """The value, with an estimate of its basis error that is made on demand.
+
+        `in_smaller` computes the same number from this level and the `others`, as they are in their smaller bases.
+        """
 
         def estimate() -> float | None:
             with suppress(LagexactError):  # There a level may be degenerate, or a sum resonant.
@@ -92,7 +118,24 @@ class Level:
         return 1 if sum(float(own[place]) * float(c) for place, c in pairs) >= 0 else -1
 
     def vector(self) -> list[Enclosure]:
-        """The coefficients of the normalized state, in the order of `Spectrum.states`."""
+        """The coefficients of the normalized state. The first coefficient of sizeable magnitude is positive.
+
+        Returns
+        -------
+        list of Enclosure
+            One for each entry of `Spectrum.states`, in that order.
+
+        Raises
+        ------
+        LagexactError
+            When a coefficient is read, if the level is degenerate and so has no one eigenvector.
+
+        Examples
+        --------
+        >>> from lagexact import spectrum
+        >>> spectrum("-laplacian/2 - 1/r", size=4)[0].vector()[0].decimal(5)  # The first function is hydrogen's 1s.
+        '1.0000'
+        """
 
         def coefficient(i: int) -> Enclosure:
             return Enclosure(lambda bits: self._vector(bits)[i])
@@ -100,11 +143,13 @@ class Level:
         return [coefficient(i) for i in range(len(self._model.states))]
 
     def _radial(self, what: str) -> ChannelModel:
+        """The model, for something that only a level of `spectrum` has. `what` names it in the error."""
         if not isinstance(self._model, ChannelModel):
             raise LagexactError(f"{what} needs a level of `spectrum`, not of `atom`")
         return self._model
 
     def _weight(self, channel: int) -> Enclosure:
+        """Σ c_i (S c)_i over the states of one channel, where c is the vector and S the overlap."""
         span = spans(self._radial("a weight").sizes)[channel]
 
         def compute(bits: int) -> arb:
@@ -115,7 +160,19 @@ class Level:
 
     @property
     def weights(self) -> list[Observable]:
-        """The probability of each channel, in the order of the list of l."""
+        """The probability of each channel, in the order of the list of l. Each is an Enclosure with a `basis_error`.
+
+        Raises
+        ------
+        LagexactError
+            For a level of `atom`.
+
+        Examples
+        --------
+        >>> from lagexact import spectrum
+        >>> [weight.decimal(3) for weight in spectrum("[[r, -1], [-1, r]]", size=1, l=[0, 0])[0].weights]
+        ['0.500', '0.500']
+        """
         channels = range(len(self._model.sizes))
         return [self._observable(self._weight(i), partial(Level._weight, channel=i)) for i in channels]
 
@@ -124,7 +181,31 @@ class Level:
     @overload
     def wave_function(self, r: Number, channel: int | None = None) -> Observable: ...
     def wave_function(self, r: Number | Points, channel: int | None = None) -> Observable | Floats:
-        """S(r) = Σ c_n S_n(r), as floats for an array of points. `channel` is a place in the list of l."""
+        """The radial wave function S(r) = Σ c_n S_n(r) of one channel.
+
+        Parameters
+        ----------
+        r : number or array
+            One radius, or an array or list of them.
+        channel : int, optional
+            The place of the channel in the list of l. It is needed if there are several.
+
+        Returns
+        -------
+        Enclosure or numpy.ndarray
+            One radius gives an Enclosure with a `basis_error`, and an array gives floats.
+
+        Raises
+        ------
+        LagexactError
+            If the level is one of `atom` or is degenerate, or if an argument is not valid.
+
+        Examples
+        --------
+        >>> from lagexact import spectrum
+        >>> spectrum("-laplacian/2 - 1/r", size=4)[0].wave_function(1).decimal(10)  # 2/e
+        '0.7357588823'
+        """
         space = self._radial("a wave function").space
         if channel is None and len(space.ls) > 1:
             raise LagexactError(f"this level has {len(space.ls)} channels: say which, by channel=0, 1, ...")
@@ -142,7 +223,35 @@ class Level:
         return self._observable(at_point(self), lambda smaller: at_point(smaller) * self._sign_against(smaller))
 
     def transition(self, operator: Operators, ket: Level) -> Observable:
-        """⟨this level| operator |ket⟩. The ket may be of another spectrum, with another l, length or basis."""
+        """The matrix element ⟨this level| operator |ket⟩.
+
+        Parameters
+        ----------
+        operator : str, Operator, SymPy expression or list of lists
+            An operator of the same kind as the Hamiltonian: radial, on the whole wave function, or a block matrix.
+        ket : Level
+            A level of `spectrum` may come from another spectrum, with another l, length or basis. A level of `atom`
+            must come from the same result.
+
+        Returns
+        -------
+        Enclosure
+            The element in the finite bases. It also has a `basis_error`.
+
+        Raises
+        ------
+        DivergentError
+            If an element of the operator diverges.
+        LagexactError
+            If the two levels do not go together, or one of them is degenerate.
+
+        Examples
+        --------
+        >>> from lagexact import spectrum
+        >>> s, p = (spectrum("-laplacian/2 - 1/r", size=2, l=l, b=l + 1)[0] for l in (0, 1))
+        >>> p.transition("r", s).decimal(10)  # 128 √6/243
+        '1.290266202'
+        """
         if not isinstance(ket, Level):
             raise LagexactError(f"the ket must be a level of `spectrum` or `atom`, not {brief(ket)}")
 
@@ -153,6 +262,7 @@ class Level:
         return self._observable(self._element(operator, ket), in_smaller, ket)
 
     def _element(self, operator: Operators, ket: Level) -> Enclosure:
+        """The element of `transition`, without the estimate of its basis error."""
         action = self._model.action(operator, ket._model)
 
         def compute(bits: int) -> arb:
@@ -162,7 +272,32 @@ class Level:
         return Enclosure(compute)
 
     def expectation(self, operator: Operators) -> Observable:
-        """For an atom, a radial operator is summed over both electrons, and 1/r12 may be added to it."""
+        """The expectation value of an operator in this level.
+
+        Parameters
+        ----------
+        operator : str, Operator, SymPy expression or list of lists
+            The operator, as for `transition`. For an atom, a radial operator is summed over both electrons, and a
+            multiple of 1/r12 may be added to it.
+
+        Returns
+        -------
+        Enclosure
+            The value in the finite basis. It also has a `basis_error`.
+
+        Raises
+        ------
+        DivergentError
+            If an element of the operator diverges.
+        LagexactError
+            If the operator is not valid, or the level is degenerate.
+
+        Examples
+        --------
+        >>> from lagexact import spectrum
+        >>> spectrum("-laplacian/2 - 1/r", size=4)[0].expectation("r").decimal(10)
+        '1.500000000'
+        """
         return self.transition(operator, self)
 
     def second_order(
@@ -174,10 +309,42 @@ class Level:
         size: Sizes | None = None,
         b: Lengths | None = None,
     ) -> Observable:
-        """⟨level| A† (H_l − E − ω)⁻¹ A |level⟩ in `size` functions of length `b`, which are the level's own unless set.
+        """The sum of second-order perturbation theory, ⟨level| A† (H_l − E − ω)⁻¹ A |level⟩.
 
-        It warns if E + ω is above the threshold of the continuum, where this sum does not converge with the size.
+        E is the energy of this level, and H_l is the Hamiltonian of the intermediate states.
 
+        Parameters
+        ----------
+        operator : str, Operator, SymPy expression or list of lists
+            The perturbation A.
+        l : number or list, optional
+            The l of the intermediate states. Without it, they have that of the level.
+        omega : number, default 0
+            The frequency ω.
+        size : int or list, optional
+            The number of intermediate functions, if it is not that of the level.
+        b : number or list, optional
+            Their length, if it is not that of the level.
+
+        Returns
+        -------
+        Enclosure
+            The sum in the finite basis. It also has a `basis_error`.
+
+        Raises
+        ------
+        LimitError
+            If there are too many intermediate states.
+        LagexactError
+            If E + ω is too near an intermediate level, or the level is one of `atom`.
+
+        Warns
+        -----
+        UserWarning
+            If E + ω is above the threshold of the continuum, where the sum has no limit as the size grows.
+
+        Examples
+        --------
         >>> from lagexact import spectrum
         >>> spectrum("-laplacian/2 - 1/r", 4)[0].second_order("r", l=1).decimal(12)  # 27/4
         '6.75000000000'
@@ -206,6 +373,7 @@ class Level:
         return self._observable(value, in_smaller)
 
     def _sum_over(self, target: ChannelModel, operator: Operators, frequency: Real) -> Enclosure:
+        """The sum of `second_order` over the states of `target`, without the estimate of its basis error."""
         action, prepared = target.action(operator, self._model), working_bits(self._spectrum._digits)
         energy, shift = float(self.value.ball(prepared)), float(Exact(frequency))
         require_off_resonance(target, energy + shift, max(abs(energy), abs(shift)), prepared)
@@ -225,10 +393,27 @@ class Level:
 
 
 class Spectrum:
-    """The lowest levels in a basis of `size` radial functions of length `b`. It is a sequence of its `levels`.
+    """The lowest levels of a Hamiltonian in a finite basis. It is a sequence of its `levels`.
 
-    `size` and `b` are lists where the channels differ in them.
-    `states` labels the basis: by (n, l) for `spectrum`, and by two of those for `atom`.
+    Get one from `spectrum` or `atom`.
+
+    Attributes
+    ----------
+    levels : list of Level
+        The levels, the lowest first.
+    size : int or list
+        The number of radial functions. It is a list where the channels differ in it.
+    b : Exact or list
+        The length of the basis. It is a list where the channels differ in it.
+    states : list
+        The label of each basis state: (n, l) for `spectrum`, and a pair of those for `atom`.
+
+    Examples
+    --------
+    >>> from lagexact import spectrum
+    >>> result = spectrum("-laplacian/2 - 1/r", size=3, levels=2)
+    >>> len(result), result.states
+    (2, [(0, 0), (1, 0), (2, 0)])
     """
 
     def __init__(self, model: Model, count: int, digits: int, known: LevelBounds | None = None) -> None:
@@ -244,16 +429,18 @@ class Spectrum:
         return Eigenproblem(self._model, len(self), working_bits(self._digits))
 
     def _value(self, index: int, bits: int) -> arb:
+        """A ball around one level. The bounds from a pickle serve as long as they are precise enough."""
         if self._known is None or bits > working_bits(self._digits):
             return self._problem.value(index, bits)
         with precision(working_bits(self._digits) + GUARD_BITS):
             return ball(self._known[index][0]).union(ball(self._known[index][1]))
 
     def _rough(self, index: int) -> float:
+        """One level as a float, which takes no refinement and proves nothing."""
         return self._problem.rough(index) if self._known is None else float(self._known[index][0])
 
     def _continuum_note(self) -> str | None:
-        """Says which levels lie above the threshold, if any do."""
+        """A sentence that says which levels lie above the threshold, or None if none does."""
         threshold = self._model.threshold()
         above = [index for index in range(len(self)) if threshold is not None and self._rough(index) > threshold]
         if not above:
@@ -265,7 +452,7 @@ class Spectrum:
         )
 
     def __reduce__(self) -> tuple[object, tuple[object, ...]]:
-        """The problem, and bounds on its levels to the digits that were prepared."""
+        """A pickle holds the problem, and bounds on its levels to the digits that were prepared."""
         balls = (level.value.ball(working_bits(self._digits)) for level in self)
         bounds = [(Exact(low), Exact(high)) for low, high in map(ends, balls)]
         return _restore, (_PICKLE_VERSION, type(self), self._model, self._digits, bounds)
@@ -280,6 +467,7 @@ class Spectrum:
         return len(self.levels)
 
     def _in(self, model: Model) -> Spectrum | None:
+        """As many of the same levels as a smaller `model` has, or None if it has no states."""
         return Spectrum(model, min(len(self), len(model.states)), self._digits) if model.states else None
 
     @cached_property
@@ -287,7 +475,19 @@ class Spectrum:
         return self._in(self._model.scaled(SMALLER_BASIS))
 
     def convergence(self) -> list[Spectrum]:
-        """The same levels, as certified, at up to eight sizes that end with this one."""
+        """The same levels, with proven enclosures, in smaller bases.
+
+        Returns
+        -------
+        list of Spectrum
+            Up to eight, in equal steps of the size. The last is this one.
+
+        Examples
+        --------
+        >>> from lagexact import spectrum
+        >>> [row.size for row in spectrum("-laplacian + r", size=4).convergence()]
+        [1, 2, 3, 4]
+        """
         models = (self._model.scaled(Fraction(step, 8)) for step in range(1, 8))
         distinct = {tuple(model.sizes): model for model in models}
         return [*filter(None, map(self._in, track(distinct.values(), "smaller sizes"))), self]
@@ -297,7 +497,7 @@ class Spectrum:
 
 
 def _restore(version: int, kind: type[Spectrum], model: Model, digits: int, bounds: LevelBounds) -> Spectrum:
-    """Pickles name this function, so its name and arguments must stay."""
+    """Load a pickled Spectrum. Pickles name this function, so its name and its arguments must stay."""
     if version > _PICKLE_VERSION:
         raise LagexactError(f"this Spectrum was pickled in format {version}; upgrade lagexact to load it")
     return kind(model, len(bounds), digits, bounds)

@@ -13,9 +13,9 @@ def basis_error_text(error: float | None) -> str:
 
 
 class Observable(Enclosure):
-    """An Enclosure of the value in the truncated basis, which also estimates how far that is from the true value.
+    """An Enclosure of a value in a finite basis, which also estimates how far that is from the true value.
 
-    Its radius says nothing of that distance. Arithmetic gives a plain Enclosure.
+    Its radius says nothing of that distance. Arithmetic on it gives a plain Enclosure.
     """
 
     __slots__ = ("_estimate",)
@@ -26,7 +26,10 @@ class Observable(Enclosure):
 
     @property
     def basis_error(self) -> float | None:
-        """An estimate, not a bound: how far the value moved from three quarters of the size. None if it is new."""
+        """An estimate, and no bound: how far the value moved from a basis of three quarters of the size.
+
+        It is None if that basis does not have the level, or cannot give the value.
+        """
         return self._estimate()
 
     def __str__(self) -> str:
@@ -40,5 +43,5 @@ class Observable(Enclosure):
 
 
 def _restore(value: Enclosure, error: float | None) -> Observable:
-    """Pickles name this function, so its name and arguments must stay."""
+    """Load a pickled Observable. Pickles name this function, so its name and its arguments must stay."""
     return Observable(value, lambda: error)

@@ -1,5 +1,7 @@
 """The lowest levels of a radial Hamiltonian, in one channel or in several that it couples."""
 
+from __future__ import annotations
+
 import warnings
 
 from lagexact import limits
@@ -18,10 +20,11 @@ from lagexact.spectra.unbounded import unbounded_reason
 
 DEFAULT_SIZE = 150
 _BYTES_IN_BALLS = 350
-"""For each entry of a block; and 2 more for each digit."""
+"""What an entry of a block takes as a ball. Each digit adds 2 bytes."""
 
 
 def level_count(levels: int, dimension: int) -> int:
+    """The number of levels that a user asked for, checked against the `dimension` of the basis."""
     count = whole(levels, "the number of levels", 1, 10**9)
     if count > dimension:
         raise LagexactError(f"a basis of {dimension} states has no more than {dimension} levels, not {count}")
@@ -37,7 +40,7 @@ def radial_model(
     basis: str = "laguerre",
     dimension: int = 3,
 ) -> ChannelModel:
-    """From what a user gave. Nothing is computed yet."""
+    """The model for the arguments that a user gave to `spectrum`, checked. Nothing is computed yet."""
     trees = trees_of(hamiltonian)
     if isinstance(trees, list):
         if m is not None:
@@ -62,14 +65,56 @@ def spectrum(
     dimension: int = 3,
     optimize_b: bool = False,
 ) -> Spectrum:
-    """The lowest `levels` eigenvalues of a Hermitian operator in the first `size` functions of each l.
+    """The lowest eigenvalues of a Hermitian operator in a finite basis, with proven enclosures.
 
-    With a list of l or an `m` (0 unless set), the operator acts on ψ, and a tensor stands for its q = 0 component.
-    Or it is a block matrix of radial operators, with a row and a column for each l.
+    Each is an upper bound on the true level of its index. To enclose the true levels, with no basis error, use
+    `bound_states`.
 
-    `digits` is the precision to prepare for; a level refines itself when asked for more.
-    With `optimize_b`, `b` is only where the search for the best length starts.
+    Parameters
+    ----------
+    hamiltonian : str, Operator, SymPy expression or list of lists
+        With one l, a radial operator. With a list of l or with an `m`, it acts on the whole wave function, and a tensor
+        stands for its q = 0 component. Or it is a block matrix of radial operators, with a row and a column for each l.
+    size : int or list, default 150
+        The number of radial functions, or a list with one number for each l.
+    l : number or list, default 0
+        The orbital angular momentum, or those of the coupled channels.
+    m : int, optional
+        The projection that all channels have. With a list of l, it is 0 unless set.
+    levels : int, default 1
+        How many of the lowest levels to find.
+    digits : int, default 30
+        The precision to prepare for. A level refines itself when it is asked for more.
+    b : number, list or dict, default 1
+        The length of the basis. A list has one for each channel, or else one for each l from 0 on.
+    basis : {"laguerre", "sturmian", "coulomb", "oscillator"}, default "laguerre"
+        The radial functions, which docs/conventions.md defines.
+    dimension : int, default 3
+        The dimension of space. The functions are those of l + (dimension − 3)/2.
+    optimize_b : bool, default False
+        Whether to search, from `b` on, for the length that lowers the last level most.
 
+    Returns
+    -------
+    Spectrum
+        A sequence of Level objects, the lowest first.
+
+    Raises
+    ------
+    DivergentError
+        If an element of the Hamiltonian diverges.
+    LimitError
+        If the basis is past a limit, or does not fit in memory.
+    LagexactError
+        If the operator is not Hermitian on these functions, or another argument is not valid.
+
+    Warns
+    -----
+    UserWarning
+        If the Hamiltonian appears to have no lowest level.
+
+    Examples
+    --------
     >>> spectrum("-laplacian/2 - 1/r", size=10, b=2, levels=2)[1].value.decimal(12)
     '-0.125000000000'
     """
@@ -89,7 +134,7 @@ def spectrum(
         warnings.warn(message, stacklevel=2)
 
     def solve(first: Real) -> Spectrum:
-        """All lengths keep their ratios."""
+        """The spectrum in which the first channel has the length `first`, and the others keep their ratios to it."""
         lengths = [simplest(length * inverse(space.lengths[0]) * first) for length in space.lengths]
         return Spectrum(ChannelModel.of(model.hamiltonian, space._replace(lengths=lengths)), count, digits)
 

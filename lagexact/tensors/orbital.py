@@ -1,5 +1,7 @@
 """The three-dimensional basis functions at a point."""
 
+from __future__ import annotations
+
 from flint import acb
 
 from lagexact.bases.channel import State
@@ -16,8 +18,33 @@ from lagexact.tensors.reduced import projected_state
 def basis_function(
     state: State, r: Number, theta: Number, phi: Number, *, b: Lengths = 1, basis: str = "laguerre"
 ) -> tuple[Value, Value]:
-    """The real and imaginary parts of Λ_nlm = S_nl(r) Y_lm(θ, φ)/r, for `state` = (n, l, m).
+    """The basis function in three dimensions, Λ_nlm = S_nl(r) Y_lm(θ, φ) / r, at one point.
 
+    Parameters
+    ----------
+    state : tuple
+        The state (n, l, m).
+    r, theta, phi : number or str
+        The spherical coordinates of the point. Text such as "pi/2" is exact.
+    b : number, list or dict, default 1
+        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
+    basis : {"laguerre", "sturmian", "coulomb", "oscillator"}, default "laguerre"
+        The radial functions, which docs/conventions.md defines.
+
+    Returns
+    -------
+    tuple
+        The real part and the imaginary part, each an Exact or an Enclosure.
+
+    Raises
+    ------
+    LimitError
+        If the request is past a limit of docs/limits.md.
+    LagexactError
+        If an argument is not valid. The message says which one, and why.
+
+    Examples
+    --------
     >>> real, imaginary = basis_function((0, 1, 1), 1, "pi/2", 0)
     >>> real.decimal(10), imaginary.decimal(10)
     ('-0.1467626632', '0')

@@ -1,5 +1,7 @@
 """Reduced and full matrix elements of operators on ψ."""
 
+from __future__ import annotations
+
 from functools import lru_cache, partial
 
 from gmpy2 import mpq
@@ -23,6 +25,7 @@ CONVENTIONS = ("edmonds", "rose")
 
 
 def angular_state(l: object, j: object) -> AngularState:
+    """The l and the j that a user gave, checked. j is None for a state with no spin."""
     l = label(l)
     if j is None:
         return AngularState(l)
@@ -33,6 +36,7 @@ def angular_state(l: object, j: object) -> AngularState:
 
 
 def spherical_state(state: State, name: str) -> tuple[int, AngularState]:
+    """n and the angular state, from the (n, l) or (n, l, j) that a user gave. `name` is what an error calls it."""
     if not isinstance(state, tuple | list) or len(state) not in (2, 3):
         raise LagexactError(f"{name} must be (n, l) or (n, l, j), not {brief(state)}")
     n, l = state_labels(state[:2], name)
@@ -41,6 +45,7 @@ def spherical_state(state: State, name: str) -> tuple[int, AngularState]:
 
 @lru_cache(2048)
 def _form(tree: Tree, bra: AngularState, ket: AngularState, convention: str, dimension: int, channel: Channel) -> Form:
+    """The radial operator that is left of a reduced element once its angles are integrated."""
     reducer = Reducer(channel, ket.l, dimension)
     form = reducer.between(reducer.element(tensor_of(tree), bra, ket), bra, ket)
     return form * inverse(Exact.sqrt(bra.multiplicity)) if convention == "rose" else form
@@ -77,10 +82,49 @@ def reduced(
     basis_bra: str | None = None,
     dimension: int = 3,
 ) -> Value:
-    """⟨bra‖O‖ket⟩ of an operator on ψ, between states (n, l) or (n, l, j), with spin coupled as (l ½) j.
+    """The reduced matrix element ⟨bra‖O‖ket⟩ of a spherical tensor O that acts on the whole wave function ψ.
 
-    In Edmonds' convention ⟨j'm'|O_q|jm⟩ = ⟨j m; k q|j'm'⟩ ⟨j'‖O‖j⟩/√(2j' + 1). Rose's lacks the root.
+    In Edmonds' convention, the Wigner-Eckart theorem reads
 
+        ⟨j' m'|O_q|j m⟩ = ⟨j m; k q|j' m'⟩ ⟨j'‖O‖j⟩ / √(2j' + 1),
+
+    where k is the rank of O. Rose's convention lacks the root.
+
+    Parameters
+    ----------
+    operator : str, number, Operator or SymPy expression
+        A tensor of one rank, such as "grad", "r^2*Y(2)" or "dot(L, s)".
+    bra, ket : tuple
+        Both are (n, l), or both are (n, l, j). Spin is coupled in the order (l ½) j.
+    convention : {"edmonds", "rose"}, default "edmonds"
+        The convention of the reduced element.
+    b : number, list or dict, default 1
+        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
+    b_bra : number, list or dict, optional
+        The length of the bra, if it is not that of the ket.
+    basis : {"laguerre", "sturmian", "coulomb", "oscillator"}, default "laguerre"
+        The radial functions, which docs/conventions.md defines.
+    basis_bra : str, optional
+        The basis of the bra, if it is not that of the ket.
+    dimension : int, default 3
+        The dimension of space. The functions are those of l + (dimension − 3)/2.
+
+    Returns
+    -------
+    Exact or Enclosure
+        The element. It is 0 where a selection rule says so.
+
+    Raises
+    ------
+    DivergentError
+        If the integral diverges.
+    LimitError
+        If the request is past a limit of docs/limits.md.
+    LagexactError
+        If the operator is no tensor of one rank, or another argument is not valid.
+
+    Examples
+    --------
     >>> print(reduced("grad", bra=(1, 1), ket=(0, 0)))
     -sqrt(15)/10
     """
@@ -114,10 +158,41 @@ def full_element(
     basis: str = "laguerre",
     basis_bra: str | None = None,
 ) -> Value:
-    """⟨bra|O_q|ket⟩ by the Wigner-Eckart theorem, between states (n, l, m) or (n, l, j, m).
+    """The matrix element ⟨bra|O_q|ket⟩ between states with projections m, by the Wigner-Eckart theorem.
 
-    The component q is m' − m unless given.
+    Parameters
+    ----------
+    operator : str, number, Operator or SymPy expression
+        A tensor O of one rank, as for `reduced`.
+    bra, ket : tuple
+        Both are (n, l, m), or both are (n, l, j, m).
+    q : int, optional
+        The spherical component. Without it, q is m' − m, the only one that can give more than 0.
+    b : number, list or dict, default 1
+        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
+    b_bra : number, list or dict, optional
+        The length of the bra, if it is not that of the ket.
+    basis : {"laguerre", "sturmian", "coulomb", "oscillator"}, default "laguerre"
+        The radial functions, which docs/conventions.md defines.
+    basis_bra : str, optional
+        The basis of the bra, if it is not that of the ket.
 
+    Returns
+    -------
+    Exact or Enclosure
+        The element.
+
+    Raises
+    ------
+    DivergentError
+        If the integral diverges.
+    LimitError
+        If the request is past a limit of docs/limits.md.
+    LagexactError
+        If an m does not fit its state, the tensor has no such component, or another argument is not valid.
+
+    Examples
+    --------
     >>> print(full_element("rvec", bra=(0, 1, 0), ket=(0, 0, 0), q=0))
     1
     """

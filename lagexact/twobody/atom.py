@@ -1,5 +1,7 @@
 """Configuration interaction for two electrons about a nucleus, in LS coupling and in hartrees."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Sequence
@@ -34,7 +36,19 @@ class AtomSpectrum(Spectrum):
         self._atom, self._by_lmax = model, dict[int, Spectrum]()
 
     def by_lmax(self) -> dict[int, Spectrum]:
-        """The same levels, as certified, at each lmax that has any state."""
+        """The same levels, with proven enclosures, as lmax grows to its final value.
+
+        Returns
+        -------
+        dict
+            A Spectrum for each lmax that has any state. The last is this one.
+
+        Examples
+        --------
+        >>> waves = atom(2, size=2, lmax=1, b="1/2").by_lmax()
+        >>> list(waves), waves[1][0].value < waves[0][0].value
+        ([0, 1], True)
+        """
         sizes = self._atom.sizes
         if not self._by_lmax:
             smaller = {l: self._in(self._atom.cut(sizes[: l + 1])) for l in track(range(len(sizes) - 1), "each lmax")}
@@ -42,9 +56,27 @@ class AtomSpectrum(Spectrum):
         return dict(self._by_lmax)
 
     def extrapolated(self, index: int = 0) -> float | None:
-        """An estimate of a level at infinite lmax, or None unless three partial waves show a trend.
+        """An estimate of one level at infinite lmax. It is no bound, and does not correct for the finite size.
 
-        It does not correct for the finite number of radial functions.
+        Parameters
+        ----------
+        index : int, default 0
+            The level, counted from 0.
+
+        Returns
+        -------
+        float or None
+            The estimate, or None unless three partial waves from l = 2 on show a falling trend.
+
+        Raises
+        ------
+        LagexactError
+            If there is no such level.
+
+        Examples
+        --------
+        >>> print(atom(2, size=2, lmax=1, b="1/2").extrapolated())
+        None
         """
         index = whole(index, "the level", 0, len(self) - 1)
         rows = {l: result[index].value for l, result in self.by_lmax().items() if index < len(result)}
@@ -52,6 +84,7 @@ class AtomSpectrum(Spectrum):
 
 
 def term_of(total: int, parity: str | None, spin: int) -> TermSymbol:
+    """The term symbol for the L, the parity and the spin that a user gave, checked."""
     total, spin = whole(total, "L", 0, limits.L), whole(spin, "the total spin", 0, 1)
     if parity is not None and parity not in _PARITIES:
         raise LagexactError(f"the parity must be 'even' or 'odd', not {brief(parity)}")
@@ -59,7 +92,7 @@ def term_of(total: int, parity: str | None, spin: int) -> TermSymbol:
 
 
 def _require_room(term: TermSymbol, sizes: Sequence[int], states: int, digits: int) -> None:
-    """For the kernels between nodes, and one binary64 matrix."""
+    """Refuse an atom whose kernels of the repulsion, with one matrix in binary64, do not fit in memory."""
     if states > DENSE_STATES:
         reserve_for_scipy()
     pairs = list(term.pairs(len(sizes) - 1))
@@ -81,11 +114,54 @@ def atom(
     optimize_b: bool = False,
     jobs: int | None = None,
 ) -> AtomSpectrum:
-    """The lowest levels of two electrons about `charge`, with `size` Laguerre functions for each l ≤ `lmax`.
+    """The lowest levels of two electrons about a nucleus, by configuration interaction in LS coupling.
 
-    `parity` is "even" or "odd", and (−1)^L unless set; `spin` is 0 or 1. `size` and `b` may be lists, by l.
-    `jobs` threads, by default one a core, multiply the ball matrices.
+    The Hamiltonian is Σ (−∇²/2 − Z/r) + 1/r12, in hartrees.
 
+    Parameters
+    ----------
+    charge : number
+        The charge Z of the nucleus.
+    size : int or list
+        The number of Laguerre functions for each l, or a list with one number for each l.
+    lmax : int, default 0
+        The highest l of one electron.
+    L : int, default 0
+        The total orbital angular momentum.
+    parity : {"even", "odd"}, optional
+        Without it, the parity is (−1)^L.
+    spin : {0, 1}, default 0
+        The total spin.
+    levels : int, default 1
+        How many of the lowest levels to find.
+    digits : int, default 30
+        The precision to prepare for. A level refines itself when it is asked for more.
+    b : number, list or dict, default 1
+        A rational length, or one for each l.
+    optimize_b : bool, default False
+        Whether to search, from `b` on, for the length that lowers the last level most.
+    jobs : int, optional
+        The number of threads for products of matrices. Without it, there is one for each core.
+
+    Returns
+    -------
+    Spectrum
+        The levels in this basis, each an upper bound on the true one. It also has `by_lmax` and `extrapolated`.
+
+    Raises
+    ------
+    LimitError
+        If the basis is past a limit, or does not fit in memory.
+    LagexactError
+        If the basis has too few states of this symmetry, or an argument is not valid.
+
+    Warns
+    -----
+    UserWarning
+        If a level lies above the threshold of the continuum.
+
+    Examples
+    --------
     >>> atom(2, size=1, b="16/27")[0].value.decimal(12)  # −729/256
     '-2.84765625000'
     """
@@ -102,7 +178,7 @@ def atom(
     given = [slater_channel(b, "laguerre", l) for l in range(lmax + 1)]
 
     def solve(first: Real) -> AtomSpectrum:
-        """All lengths keep their ratios to that of l = 0."""
+        """The spectrum in which l = 0 has the length `first`, and the other lengths keep their ratios to it."""
         channels = [channel._replace(b=simplest(channel.b * first * inverse(given[0].b))) for channel in given]
         return AtomSpectrum(TwoElectrons(Orbitals(z, channels, sizes, term, threads), sizes), count, digits)
 

@@ -1,4 +1,12 @@
-"""Slater integrals R^k = ∫∫ S_a(r1) S_b(r2) (r<^k / r>^(k+1)) S_c(r1) S_d(r2) dr1 dr2, one at a time."""
+"""Slater integrals, one at a time:
+
+    R^k = ∫∫ S_a(r1) S_b(r2) (r<^k / r>^(k+1)) S_c(r1) S_d(r2) dr1 dr2,
+
+where r< is the smaller of r1 and r2, and r> the larger. Each pair density, S_a S_c or S_b S_d, is a polynomial times an
+exponential. So both integrals are finite sums.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,9 +25,11 @@ from lagexact.numbers.rational import Number, Rational, brief, rational, whole
 from lagexact.operators.setting import Lengths, Setting
 
 BasisFunction = tuple[Channel, int]
+"""One radial function: its channel and its n."""
 
 
 def slater_channel(b: Lengths, basis: str, l: object) -> Channel:
+    """The channel for what a user gave, if Slater integrals can take it."""
     channel = Setting(b, basis=basis).ket(whole(l, "in a Slater integral, l", 0, limits.L))
     if channel.q != 1 or type(channel.b) is not mpq:
         raise LagexactError("Slater integrals need rational lengths, and the laguerre, sturmian or coulomb basis")
@@ -32,6 +42,7 @@ def beta_of(channel: Channel) -> mpq:
 
 
 def require_multipole(k: int, ls: Sequence[Rational]) -> None:
+    """Refuse a k that angular momentum does not allow for the four values of l, in the order a, b, c, d."""
     highest = min(ls[0] + ls[2], ls[1] + ls[3])
     if k > highest:
         raise LagexactError(
@@ -59,7 +70,10 @@ def _density(first: BasisFunction, second: BasisFunction) -> _Density:
 
 
 def _ordered(k: int, inner: _Density, outer: _Density) -> mpq:
-    """The part in which `inner` has the smaller radius."""
+    """The part of R^k in which `inner` has the smaller radius, without the norms.
+
+    That is ∫ r^k inner(r) [∫ from r to ∞ of outer(s)/s^(k+1) ds] dr.
+    """
     tail, rate = [fmpq(0)], to_fmpq(outer.rate)  # ∫ from r to ∞ of the outer factor is tail(r) exp(−rate r).
     for i, coefficient in reversed(list(enumerate(outer.polynomial.right_shift(k + 1).coeffs()))):
         tail.append((coefficient + (i + 1) * tail[-1]) / rate)
@@ -68,6 +82,7 @@ def _ordered(k: int, inner: _Density, outer: _Density) -> mpq:
 
 
 def slater_value(k: int, states: Sequence[BasisFunction]) -> Value:
+    """R^k for the four functions (a, b, c, d), which are already checked."""
     one, two = _density(states[0], states[2]), _density(states[1], states[3])
     return one.norm * two.norm * (_ordered(k, one, two) + _ordered(k, two, one))
 
@@ -91,10 +106,33 @@ def slater_states(
 def slater(
     k: int, bra: Sequence[State], ket: Sequence[State], *, b: Number | Sequence[Number] = 1, basis: str = "laguerre"
 ) -> Value:
-    """R^k between `bra` = (a, b) and `ket` = (c, d): states (n, l), with particle 1 first.
+    """The Slater integral R^k = ∫∫ S_a(r1) S_b(r2) (r<^k / r>^(k+1)) S_c(r1) S_d(r2) dr1 dr2.
 
-    `b` is one length, or four in the order a, b, c, d.
+    Parameters
+    ----------
+    k : int
+        The multipole.
+    bra, ket : tuple
+        The pairs (a, b) and (c, d), with particle 1 first. Each of the four states is (n, l).
+    b : number or list, default 1
+        One rational length, or four in the order a, b, c, d.
+    basis : {"laguerre", "sturmian", "coulomb"}, default "laguerre"
+        The radial functions.
 
+    Returns
+    -------
+    Exact
+        The integral.
+
+    Raises
+    ------
+    LimitError
+        If the request is past a limit of docs/limits.md.
+    LagexactError
+        If k is larger than l_a + l_c or l_b + l_d, or another argument is not valid.
+
+    Examples
+    --------
     >>> print(slater(0, bra=((0, 0), (0, 0)), ket=((0, 0), (0, 0))))
     5/8
     """
