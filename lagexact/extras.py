@@ -9,6 +9,7 @@ _EXTRAS = {"h5py": "files", "openpyxl": "files"}
 
 
 def require_extra(module: str, feature: str) -> ModuleType:
+    """Import a module, or raise an error that says which `feature` needs it and how to install it."""
     try:
         return import_module(module)
     except ImportError:

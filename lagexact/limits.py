@@ -1,4 +1,4 @@
-"""Every stated limit. docs/limits.md lists them, and a test holds the two together."""
+"""Every stated limit. docs/limits.md says what each one bounds, and a test holds the two together."""
 
 from gmpy2 import mpq
 
@@ -59,7 +59,7 @@ SHOOTING_WORK = 300_000
 
 
 def require(value: float | mpq, limit: int, what: str) -> None:
-    """Refuse at once if `value` is past `limit`."""
+    """Refuse at once if `value` is past `limit`. `what` names the quantity in the message."""
     if value > limit:
         shown = f"{int(value):,}" if value < 10**18 else "over 10^18"
         raise LimitError(f"{what} is {shown}, past the limit of {limit:,}")

@@ -1,4 +1,8 @@
-"""How much memory a job may take: what is free, within the limits of the process and of its control groups."""
+"""Find how much memory is free, and refuse a job that needs more before it starts.
+
+The free memory is the least of three: what the machine has, what the process's control groups allow (as under Slurm or
+Docker), and what `ulimit` allows.
+"""
 
 import os
 import sys
@@ -20,6 +24,7 @@ _ALWAYS_FREE = 16 << 20
 
 
 def _read(path: Path) -> str:
+    """The text of a file, or "" if it cannot be read."""
     try:
         return path.read_text().strip()
     except OSError:
@@ -27,7 +32,10 @@ def _read(path: Path) -> str:
 
 
 def _room_in_group(folder: Path, quota_file: str, usage_file: str, cache_keys: tuple[str, ...]) -> int | None:
-    """The quota less what is in use. Cached files do not count, since the kernel drops them when it must."""
+    """A control group's quota less what is in use, or None if it has no quota.
+
+    Cached files do not count as in use, since the kernel drops them when it must.
+    """
     quota, usage = _read(folder / quota_file), _read(folder / usage_file)
     if not quota.isdigit():
         return None
@@ -67,6 +75,7 @@ def _limit_rooms() -> Iterator[int]:
 
 
 def free_memory() -> int:
+    """The number of bytes that this process may still take."""
     import psutil
 
     return max(0, min([psutil.virtual_memory().available, *_group_rooms(), *_limit_rooms()]))
@@ -91,6 +100,7 @@ def require_memory_if_large(size: float, what: str) -> None:
 
 
 def require_room_for_matrix(shape: tuple[int, int], bytes_an_entry: float) -> None:
+    """Refuse a matrix of this shape, if it does not fit at so many bytes for each entry."""
     rows, columns = shape
     require_memory_if_large(rows * columns * bytes_an_entry, f"a {rows:,} x {columns:,} matrix of this operator")
 
@@ -104,7 +114,10 @@ def _blas_threads() -> int:
 
 
 def reserve_for_scipy() -> None:
-    """Under `ulimit`, load SciPy's BLAS now or refuse. It retries a failed allocation for ever, deaf to signals."""
+    """Under a `ulimit`, load SciPy's BLAS now, or refuse if it does not fit.
+
+    That library retries a failed allocation for ever, and does not answer to signals while it does.
+    """
     if "scipy.linalg" in sys.modules or (room := min(_limit_rooms(), default=None)) is None:
         return
     threads = _blas_threads()

@@ -23,7 +23,10 @@ def _is_terminal() -> bool:
 
 
 def track(items: Iterable[T], label: str, total: int | None = None, at_once: bool = False) -> Iterable[T]:
-    """The bar appears after half a second of items, or `at_once` where a single item may take long."""
+    """The same items, with a progress bar if standard error is a terminal.
+
+    The bar appears after half a second, or `at_once` where a single item may take long.
+    """
     return _with_bar(items, label, total, at_once) if _is_terminal() else items
 
 
@@ -39,7 +42,7 @@ def _with_bar(items: Iterable[T], label: str, total: int | None, at_once: bool) 
 
 @contextmanager
 def stage(label: str) -> Iterator[None]:
-    """Name a step at once. It is for one long call into a library, during which no other thread can run."""
+    """Show the name of a step at once. It is for one long call into a library, during which no bar can move."""
     for _ in track([label], label, at_once=True):
         yield
 

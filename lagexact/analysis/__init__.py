@@ -1,1 +1,10 @@
-"""What can be proven about a typed function of r: its values on boxes, its singular points, and its two ends."""
+"""What can be proven about a function of r that a user typed: where it is singular, and how it behaves there.
+
+A `Form` with no derivative comes in. Balls, series and bounds go out, which the integrals of a general potential and
+the solver for true levels build their proofs on.
+
+Read `values` first: it evaluates a function on a box of the complex plane. `local_expansion` gives its series near a
+point, and `growth` bounds it far out, or near a point where it has no series. `steps` cuts a function at its steps.
+`chart` uses all of those to map the whole axis. `one_sided` finds limits, with which `jumps` finds the delta functions
+that a derivative makes.
+"""

@@ -1,6 +1,15 @@
-"""Chart the positive axis for a function of r: the stretches on which it is analytic, and how each one ends.
+"""Chart the positive axis for a function of r: the stretches on which it is analytic, and how each of them ends.
 
-The chart does not depend on the basis or on the precision. Making it finds every pole and every value that is not real.
+The claim is this: the function is 0 outside the stretches that `chart` returns, and is real and analytic inside each.
+At each end of a stretch it has a local expansion, or else asymptotic bounds. The checks are these:
+
+- `_end` proves the expansion on a disc, or the bounds, within some distance of an end.
+- `_singular_point` covers the rest of the stretch with intervals on which the function has a finite ball. Where it
+  cannot, it finds the singular point, and the stretch is cut there.
+- `_require_no_pole` refuses an end at r > 0 whose expansion starts with a power that is not integrable.
+
+The chart depends neither on the basis nor on the precision. Making it finds every pole, and every value that is not
+real.
 """
 
 from collections.abc import Iterator
@@ -33,14 +42,19 @@ from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Rational, simplest_between, to_fraction
 
 _FINEST = 200
-"""The most halvings of a disc or of an interval."""
+"""The most times that a disc or an interval is halved."""
 _SIMPLE_DENOMINATOR = 10**24
+"""A singular point is sought among the fractions whose denominators are below this."""
 _UNBOUNDED_SCAN = 2**10
 """How far a function is searched for a pole to name, if it has no bound at infinity."""
 
 
 class End(NamedTuple):
-    """With a `root`, the function has a germ for |u| ≤ 2^−octave. Without, it has bounds for x ≥ 2^octave."""
+    """One end of a stretch, and what is proven near it.
+
+    With a `root`, the function has a local expansion for |u| ≤ 2^−octave, where the distance is u^root. Without one, it
+    has asymptotic bounds for x ≥ 2^octave, where x is r or the inverse distance.
+    """
 
     place: Place
     root: int | None
@@ -65,13 +79,15 @@ class PoleError(DivergentError):
 
 
 class Stretch(NamedTuple):
+    """Between two ends, the function is this one, which has no step and is analytic."""
+
     function: Form
     low: End
     high: End
 
 
 class Singularity(NamedTuple):
-    """A function goes as coefficient × distance^power × |log distance|^logs."""
+    """The leading behaviour coefficient × distance^power × |log distance|^logs."""
 
     power: Rational
     logs: int
@@ -79,7 +95,7 @@ class Singularity(NamedTuple):
 
 
 def leading_terms(function: Form, end: End) -> list[Singularity]:
-    """The first term of each part of the germ, the most singular first."""
+    """The first term of each part of the function's expansion at an end, the most singular first."""
     assert end.root
     with precision(ANALYSIS_BITS):
         expansion = LocalAlgebra(end.place, end.root, acb(0), 1).of(function)
@@ -91,7 +107,10 @@ def leading_terms(function: Form, end: End) -> list[Singularity]:
 
 
 def _end(function: Form, place: Place, room: arb) -> End | None:
-    """An end that takes up less than `room`. None if nothing is proven there."""
+    """The end of a stretch at this place, which takes up less than `room` of it.
+
+    It is None if nothing is proven there.
+    """
     first = max(0, 2 - int(log2_size(room)))
     try:
         if place.position is not None and (root := root_at(function, place)):
@@ -110,6 +129,7 @@ def _end(function: Form, place: Place, room: arb) -> End | None:
 
 
 def _require_no_pole(function: Form, end: End) -> None:
+    """Refuse a function that is not integrable at an end with r > 0. At r = 0, the states decide that."""
     if end.place.position and end.root and (terms := leading_terms(function, end)) and terms[0].power <= -1:
         if terms[0].coefficient.contains(0):
             raise UndecidedError(f"the operator may have a pole at {end}: lagexact cannot prove that it cancels")
@@ -117,7 +137,10 @@ def _require_no_pole(function: Form, end: End) -> None:
 
 
 def _simple_numbers(function: Form, around: arb) -> Iterator[Form]:
-    """The constants in a ball at which a singular point is likely to be."""
+    """The constants in the ball `around` at which a singular point is likely to be.
+
+    They are the zeros of linear arguments, simple fractions, and the roots, multiples of π and logarithms of those.
+    """
 
     def simplest(x: arb) -> Iterator[Exact]:
         if x > 0 and x < _SIMPLE_DENOMINATOR:
@@ -141,7 +164,7 @@ def _simple_numbers(function: Form, around: arb) -> Iterator[Form]:
 
 
 def middle_of(left: arb, right: arb) -> arb:
-    """Where to halve an interval of r > 0: in log r, if it is long."""
+    """The point at which to halve an interval of r > 0. A long one is halved in log r."""
     return ((left * right).sqrt() if right > 4 * left else (left + right) / 2).mid()
 
 
@@ -150,7 +173,10 @@ def _is_inside(position: Form, segment: Segment) -> bool:
 
 
 def _singular_point(segment: Segment, low: arb, high: arb) -> Form | None:
-    """A point inside the segment at which it is not analytic, or None if it is proven analytic from `low` to `high`."""
+    """A point of the segment at which it is not analytic, or None if it is proven analytic from `low` to `high`.
+
+    Intervals with no finite ball are halved. As they get narrow, simple numbers nearby are tried as the singular point.
+    """
     function = segment.function
     evaluate, waiting, deepest = BallFunction(function), [(low.lower(), high.upper())], 8
     for _ in range(limits.BOXES):
@@ -177,6 +203,7 @@ def _singular_point(segment: Segment, low: arb, high: arb) -> Form | None:
 
 
 def _finite_end(function: Form, place: Place, room: arb, allows_poles: bool) -> End:
+    """The end of a stretch at a finite place. It raises if nothing is proven there."""
     assert place.position is not None
     end = _end(function, place, room.min(constant_ball(place.position)) if place.position else room)
     if end is None:
@@ -214,7 +241,10 @@ def _stretch(segment: Segment, allows_poles: bool) -> Stretch | Form:
 
 @lru_cache(256)
 def chart(function: Form, allows_poles: bool = False) -> tuple[Stretch, ...]:
-    """For a function with no delta function in it. Unless it `allows_poles`, the first that it finds is an error."""
+    """The stretches of a function with no delta function in it, in order.
+
+    The first pole that it finds is an error, unless it `allows_poles`.
+    """
     for form in (function, *(composite.argument for composite in function.composites())):
         for term in form.terms:
             require_finite(term.factor)

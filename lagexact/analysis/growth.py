@@ -1,7 +1,19 @@
-"""Bounds C x^k e^(κx + γx²) on a function for all x ≥ X, where x is r, or the inverse distance from a place.
+"""Bounds on a function far out, or very near to a point, that hold all the way to infinity or to that point.
 
-They come from a walk over the function, with a bound from below wherever it divides. So a bound also proves that
-the function is real and has no pole there.
+Let x be r, or the inverse of the distance from the point. The claim is this: if `AsymptoticBounds(place, octave).of(f)`
+returns, then for all x ≥ X = 2^octave the function f is real, has the sign that is given, and obeys
+
+    low(x) ≤ |f(x)| ≤ high(x),   where each bound has the form C x^k exp(κx + γx²).
+
+The bounds are built from those of the parts of f. Where a condition fails, NoBoundError is raised, or that side is left
+without a bound:
+
+- A divisor needs a lower bound, and a root needs a positive argument. `GrowthBounds.raised` checks both.
+- A logarithm needs a positive argument with a lower bound. `AsymptoticBounds._log` checks that.
+- One law is below a multiple of another only if their ratio never grows from X on. `GrowthLaw.largest` checks that.
+- A sum has a lower bound only if its terms of one sign outweigh the rest. `AsymptoticBounds._sum_of_sizes` checks that.
+
+So a bound also proves that the function has no pole there.
 """
 
 from __future__ import annotations
@@ -23,7 +35,7 @@ from lagexact.numbers.balls import ball, ends
 from lagexact.numbers.rational import Rational
 
 OCTAVES = (4, 6, 8, 12, 16, 24, 32, 48, 64, 128)
-"""A bound far out is sought from 2^octave on."""
+"""Bounds are sought from x = 2^octave on, for each of these in turn."""
 
 
 class NoBoundError(Exception):
@@ -31,7 +43,7 @@ class NoBoundError(Exception):
 
 
 class GrowthLaw(NamedTuple):
-    """size × x^power exp(linear x + gauss x²)."""
+    """The function size × x^power exp(linear x + gauss x²)."""
 
     gauss: Rational
     linear: Rational
@@ -40,7 +52,7 @@ class GrowthLaw(NamedTuple):
 
     @property
     def rates(self) -> tuple[Rational, Rational, Rational]:
-        """In the order in which they matter at large x."""
+        """The three rates, in the order in which they matter at large x. So tuples of them compare as the laws do."""
         return self.gauss, self.linear, self.power
 
     def times(self, other: GrowthLaw) -> GrowthLaw:
@@ -48,24 +60,28 @@ class GrowthLaw(NamedTuple):
             self.gauss + other.gauss, self.linear + other.linear, self.power + other.power, self.size * other.size
         )
 
-    def raised(self, e: Rational) -> GrowthLaw:
-        size = self.size if self.size.is_zero() else self.size ** ball(e)
-        return GrowthLaw(self.gauss * e, self.linear * e, self.power * e, size)
+    def raised(self, exponent: Rational) -> GrowthLaw:
+        size = self.size if self.size.is_zero() else self.size ** ball(exponent)
+        return GrowthLaw(self.gauss * exponent, self.linear * exponent, self.power * exponent, size)
 
     def at(self, x: Rational) -> arb:
+        """The value of the law at one x."""
         return self.size * (ball((self.gauss * x + self.linear) * x) + ball(self.power) * ball(x).log()).exp()
 
     def steepest(self, start: Rational) -> Rational | None:
-        """A bound on the logarithmic derivative for x ≥ start."""
+        """An upper bound on the logarithmic derivative for all x ≥ start, or None if it has none."""
         return None if self.gauss > 0 else 2 * self.gauss * start + self.linear + mpq(max(self.power, 0)) / start
 
     def largest(self, start: Rational) -> arb | None:
-        """Its value at `start`, if it never grows from there on."""
+        """The largest value for x ≥ start, which is that at `start` if the law never grows. Otherwise it is None."""
         slope = self.steepest(start)
         return self.at(start) if slope is not None and slope <= 0 else None
 
     def integral(self, start: Rational) -> arb | None:
-        """A bound on the integral from `start` to infinity."""
+        """An upper bound on the integral from `start` to infinity, or None if none is found.
+
+        The law stays below the exponential of its steepest slope, and below its own power if no exponential grows.
+        """
         if (slope := self.steepest(start)) is not None and slope < 0:
             return self.at(start) / ball(-slope)
         if self.gauss <= 0 and self.linear <= 0 and self.power < -1:
@@ -74,11 +90,15 @@ class GrowthLaw(NamedTuple):
 
 
 def power_law(size: arb | int, power: Rational = 0) -> GrowthLaw:
+    """The law size × x^power."""
     return GrowthLaw(0, 0, power, arb(size))
 
 
 class GrowthBounds(NamedTuple):
-    """low ≤ |f| ≤ high, where None is no bound. `sign` is 1 if f ≥ 0, −1 if f ≤ 0, and 0 if it is not known."""
+    """The bounds low ≤ |f| ≤ high on a function f, where None is no bound.
+
+    `sign` is 1 if f ≥ 0, −1 if f ≤ 0, and 0 if neither is known.
+    """
 
     sign: int
     low: GrowthLaw | None
@@ -88,17 +108,18 @@ class GrowthBounds(NamedTuple):
         low, high = (a.times(b) if a and b else None for a, b in ((self.low, other.low), (self.high, other.high)))
         return GrowthBounds(self.sign * other.sign, low, high)
 
-    def raised(self, e: Rational) -> GrowthBounds:
-        if e.denominator > 1 and self.sign < 0 and self.low:
+    def raised(self, exponent: Rational) -> GrowthBounds:
+        """The bounds on f^exponent. A negative exponent exchanges the two."""
+        if exponent.denominator > 1 and self.sign < 0 and self.low:
             raise NotRealError("the operator is not real: it takes a root of a negative value")
-        if e.denominator > 1 and self.sign <= 0 or e < 0 and not self.low:
+        if exponent.denominator > 1 and self.sign <= 0 or exponent < 0 and not self.low:
             raise NoBoundError
-        low, high = (growth.raised(e) if growth else None for growth in (self.low, self.high))
-        return GrowthBounds(self.sign if e % 2 == 1 else 1, *((low, high) if e > 0 else (high, low)))
+        low, high = (growth.raised(exponent) if growth else None for growth in (self.low, self.high))
+        return GrowthBounds(self.sign if exponent % 2 == 1 else 1, *((low, high) if exponent > 0 else (high, low)))
 
 
 def _within(value: arb, power: Rational = 0) -> GrowthBounds:
-    """For a function that is x^power times something in this ball."""
+    """The bounds on a function that is x^power times some number in the ball `value`."""
     if not value.is_finite():
         raise NoBoundError
     sign = 1 if value >= 0 else -1 if value <= 0 else 0
@@ -108,7 +129,7 @@ def _within(value: arb, power: Rational = 0) -> GrowthBounds:
 
 
 def _rational_ends(constant: Form) -> tuple[mpq, mpq]:
-    """Equal, where the constant is rational."""
+    """Two rationals on either side of a constant. They are equal if the constant is rational."""
     if all(term == RadialTerm() for term in constant.terms):
         value = constant.terms.get(RadialTerm(), mpq(0))
         return value, value
@@ -116,23 +137,23 @@ def _rational_ends(constant: Form) -> tuple[mpq, mpq]:
 
 
 class AsymptoticBounds:
-    """Bounds for x ≥ 2^`octave`, at the working precision."""
+    """It finds bounds that hold for all x ≥ 2^`octave` toward one place, at the working precision."""
 
     def __init__(self, place: Place, octave: int) -> None:
         self.place, self.octave, self.start = place, octave, 2**octave
         self._known: dict[Form, GrowthBounds] = {}
 
     def _ratio(self, top: GrowthLaw | None, bottom: GrowthLaw | None) -> arb | None:
-        """A bound on top/bottom."""
+        """A constant that top/bottom never exceeds, or None if none is proven."""
         return top.times(bottom.raised(-1)).largest(self.start) if top and bottom else None
 
     def _log_x(self) -> GrowthBounds:
-        """log(x)/x^ε falls from x = e^(1/ε) on."""
+        """The bounds on log x. It grows more slowly than x^ε, since log(x)/x^ε falls from x = e^(1/ε) on."""
         at_start, epsilon = arb(self.start).log(), mpq(2, self.octave)
         return GrowthBounds(1, power_law(at_start), power_law(at_start / arb(self.start) ** ball(epsilon), epsilon))
 
     def _total(self, growths: Sequence[GrowthLaw | None]) -> GrowthLaw | None:
-        """Above the sum."""
+        """One law that is above the sum of these, or None if one of them is missing."""
         known = [growth for growth in growths if growth and not growth.size.is_zero()]
         if None in growths or not known:
             return None if None in growths else power_law(0)
@@ -143,7 +164,10 @@ class AsymptoticBounds:
         return leader._replace(size=sum((ratio for ratio in ratios if ratio is not None), arb(0)).upper())
 
     def _sum(self, terms: Sequence[GrowthBounds]) -> GrowthBounds:
-        """Bounded terms may cancel, as those of 1 + tanh(−r) do. Then the sum of their intervals tells more."""
+        """The bounds on a sum.
+
+        Bounded terms may cancel, as those of 1 + tanh(−r) do. The sum of their intervals then gives a closer bound.
+        """
         terms = [term for term in terms if not (term.high and term.high.size.is_zero())] or terms
         bound = self._sum_of_sizes(terms)
         if len({term.sign for term in terms}) < 2 or not bound.high or bound.high.rates != (0, 0, 0):
@@ -157,7 +181,10 @@ class AsymptoticBounds:
         return bound._replace(high=power_law(size)) if size < bound.high.size else bound
 
     def _sum_of_sizes(self, terms: Sequence[GrowthBounds]) -> GrowthBounds:
-        """The terms of one sign bound the sum from below, if they outweigh the others."""
+        """The bounds on a sum, from the sizes of its terms.
+
+        Those of one sign bound it from below if they outweigh the rest.
+        """
         high = self._total([term.high for term in terms])
         for sign in (1, -1):
             lows = [term.low for term in terms if term.sign == sign and term.low]
@@ -172,31 +199,33 @@ class AsymptoticBounds:
         return GrowthBounds(signs.pop() if len(signs) == 1 else 0, None, high)
 
     def interval(self, bound: GrowthBounds) -> tuple[arb | None, arb | None]:
-        """Constants on either side of the function. None is infinite."""
+        """A constant below a function with these bounds, and one above it. None stands for an infinite one."""
         most, inverse = self._ratio(bound.high, power_law(1)), self._ratio(power_law(1), bound.low)
         least = arb(0) if inverse is None else (1 / inverse).lower()
         most, opposite = (None, None) if most is None else (most.upper(), -most.upper())
         return {1: (least, most), -1: (opposite, -least), 0: (opposite, most)}[bound.sign]
 
-    def _exp_above(self, x: GrowthBounds) -> GrowthLaw | None:
-        """Above exp(x)."""
-        for degree in (0, 1, 2) if x.sign >= 0 else (2, 1, 0):
+    def _exp_above(self, argument: GrowthBounds) -> GrowthLaw | None:
+        """A law above exp(g), from the bounds on its `argument` g. It is None if there is none."""
+        for degree in (0, 1, 2) if argument.sign >= 0 else (2, 1, 0):
             monomial = power_law(1, degree)
-            ratio = self._ratio(x.high, monomial) if x.sign >= 0 else self._ratio(monomial, x.low)
+            ratio = self._ratio(argument.high, monomial) if argument.sign >= 0 else self._ratio(monomial, argument.low)
             if ratio is None:
                 continue
-            rate = ratio.upper() if x.sign >= 0 else -(1 / ratio).lower()
+            rate = ratio.upper() if argument.sign >= 0 else -(1 / ratio).lower()
             if degree and abs(rate) < arb(2) ** 4096:
                 return GrowthLaw(ends(rate)[1] * (degree == 2), ends(rate)[1] * (degree == 1), 0, arb(1))
             if degree:
                 return None
-            if x.sign < 0 and x.low and self._ratio(self._log_x().high, x.low) is not None:  # It falls as a power.
+            if (
+                argument.sign < 0 and argument.low and self._ratio(self._log_x().high, argument.low) is not None
+            ):  # It falls as a power.
                 return power_law(1, ends(rate / arb(self.start).log())[1])
             return power_law(rate.exp())
-        return power_law(1) if x.sign < 0 else None
+        return power_law(1) if argument.sign < 0 else None
 
     def _exp(self, form: Form) -> GrowthBounds:
-        """Terms in x, x² and log x keep their rates exactly."""
+        """The bounds on the exponential of a form. Its terms in x, x² and log x become rates exactly."""
         direction = 1 if self.place.position is None else 0 if self.place.position else -1
         leading = [RadialTerm(2 * direction), RadialTerm(direction), RadialTerm(log_power=1)] if direction else []
         lows, highs = list[Rational](), list[Rational]()
@@ -216,16 +245,21 @@ class AsymptoticBounds:
             GrowthBounds(1, inverse.raised(-1) if inverse else None, self._exp_above(rest))
         )
 
-    def _log(self, x: GrowthBounds) -> GrowthBounds:
+    def _log(self, argument: GrowthBounds) -> GrowthBounds:
+        """The bounds on log(g), from those on its `argument` g."""
+
         def of_growth(growth: GrowthLaw) -> GrowthBounds:
             parts = [_within(ball(growth.gauss), 2), _within(ball(growth.linear), 1), _within(growth.size.log())]
             return self._sum([*parts, _within(ball(growth.power)).times(self._log_x())])
 
-        if x.sign < 0 and x.low:
+        if argument.sign < 0 and argument.low:
             raise NotRealError("the operator is not real: it takes the logarithm of a negative value")
-        if x.sign <= 0 or not x.low:
+        if argument.sign <= 0 or not argument.low:
             raise NoBoundError
-        below, above = of_growth(x.low), of_growth(x.high) if x.high else GrowthBounds(0, None, None)
+        below, above = (
+            of_growth(argument.low),
+            of_growth(argument.high) if argument.high else GrowthBounds(0, None, None),
+        )
         if below.sign > 0:
             return GrowthBounds(1, below.low, above.high)
         return (
@@ -235,15 +269,16 @@ class AsymptoticBounds:
         )
 
     def _composite(self, composite: Composite) -> GrowthBounds:
-        x = self.of(composite.argument)
+        """The bounds on a composite function other than an exponential."""
+        argument = self.of(composite.argument)
         if composite.kind in (FunctionKind.ITSELF, FunctionKind.LOG):
-            return x if composite.kind is FunctionKind.ITSELF else self._log(x)
-        low, high = self.interval(x)
+            return argument if composite.kind is FunctionKind.ITSELF else self._log(argument)
+        low, high = self.interval(argument)
         if composite.kind is FunctionKind.ATAN:
             quarter = arb.pi() / 2
             return _within((-quarter if low is None else low.atan()).union(quarter if high is None else high.atan()))
         if composite.kind is FunctionKind.ERFC:
-            if high is None and x.sign > 0:  # 0 ≤ erfc(x) ≤ exp(−x²)
+            if high is None and argument.sign > 0:  # 0 ≤ erfc(x) ≤ exp(−x²)
                 return GrowthBounds(1, None, self.of(exponential(-composite.argument * composite.argument)).high)
             least = None if high is None else power_law(high.erfc())
             return GrowthBounds(1, least, power_law(2 if low is None else low.erfc()))
@@ -252,6 +287,7 @@ class AsymptoticBounds:
         return _within(low.union(high).sin() if composite.kind is FunctionKind.SIN else low.union(high).cos())
 
     def _term(self, term: RadialTerm, coefficient: mpq) -> GrowthBounds:
+        """The bounds on coefficient × term, as the product of those on its factors."""
         constant = _within(constant_ball(Form.constant_of(term, coefficient)))
         plain = RadialTerm(term.power, log_power=term.log_power)
         if self.place.position is None:
@@ -267,7 +303,7 @@ class AsymptoticBounds:
         return reduce(GrowthBounds.times, factors, constant)
 
     def _by_expansion(self, form: Form) -> GrowthBounds:
-        """From the series, which sees what cancels."""
+        """The bounds from the function's local expansion, which sees where its terms cancel."""
         if (root := root_at(form, self.place)) is None:
             raise NoBoundError
         try:
@@ -284,6 +320,7 @@ class AsymptoticBounds:
         return self._sum(parts)
 
     def of(self, form: Form) -> GrowthBounds:
+        """The bounds on a function. It raises NoBoundError if none is proven from this octave on."""
         if not form:
             return _within(arb(0))
         if form not in self._known:
@@ -296,7 +333,7 @@ class AsymptoticBounds:
 
 
 def asymptotic_bounds(function: Form, place: Place, first: int = 0) -> Iterator[tuple[AsymptoticBounds, GrowthBounds]]:
-    """Bounds on a function that hold ever nearer to a place."""
+    """The bounds on a function that are proven at each of the OCTAVES beyond `first`, with what found them."""
     for octave in OCTAVES:
         asymptotic = AsymptoticBounds(place, first + octave)
         with suppress(NoBoundError):

@@ -1,13 +1,17 @@
 """Find the delta functions of an operator: those that a derivative makes where a function jumps.
 
-If f has the limits f(a−) and f(a+), its derivative holds (f(a+) − f(a−)) δ(r − a). Composition only notes each f that
-may jump, as a shape of the kind JUMPS. Here the chart of f gives the points a, however the jump or kink was typed.
-A function g that multiplies a delta function is then replaced by its values:
+If f has the limits f(a−) and f(a+), its derivative holds (f(a+) − f(a−)) δ(r − a). Composition of forms only notes each
+f that may jump, as a composite of the kind JUMPS. Here that note is replaced by the delta functions themselves. A
+function g that multiplies one of them is then replaced by its values:
 
     g δ^(j)(r − a) = Σ_i (−1)^i C(j, i) g^(i)(a) δ^(j−i)(r − a).
 
-This is done with the values just above a, and again with those just below. Unless both give one result, the product
-has no value.
+The conditions, and where they are checked, are these:
+
+- Every point a must be found, however the jump or kink was typed. `_candidates` takes them from the chart of f.
+- f must have both limits. If it has not, `_require_harmless` checks that g takes it to 0 on both sides.
+- No two delta functions may meet at one point. `_deltas` checks that.
+- The values of g just above a and just below it must give one result. `with_deltas` checks that.
 """
 
 import math
@@ -30,7 +34,7 @@ _SIDES = -1, 1
 
 
 class _DeltaTerm(NamedTuple):
-    """The terms cofactor(r) × `deltas` × (d/dr)^order, where `deltas` are the shapes that live on points."""
+    """The terms cofactor(r) × deltas × (d/dr)^order, where `deltas` are the composites that live on single points."""
 
     cofactor: Form
     deltas: Composites
@@ -38,6 +42,7 @@ class _DeltaTerm(NamedTuple):
 
 
 def _delta_terms(form: Form) -> list[_DeltaTerm]:
+    """The terms of a form that hold delta functions, with like ones added."""
     cofactors: dict[tuple[Composites, int], Form] = {}
     for term, coefficient in form.radial():
         if deltas := frozenset(item for item in term.composites if item[0].is_pointlike):
@@ -47,17 +52,21 @@ def _delta_terms(form: Form) -> list[_DeltaTerm]:
 
 
 def _window(segment: Segment) -> Form:
-    """1 on the segment, and 0 elsewhere."""
+    """The function that is 1 on the segment, and 0 elsewhere."""
     above = apply_kind(FunctionKind.STEP, R - segment.low) if segment.low else UNIT
     return above if segment.high is None else above * apply_kind(FunctionKind.STEP, segment.high - R)
 
 
 def _touches(segment: Segment, position: Form) -> bool:
+    """Whether the position lies in the segment or at one of its ends."""
     return sign_of(position - segment.low) >= 0 and (segment.high is None or sign_of(segment.high - position) >= 0)
 
 
 def _breaks_at(function: Form, position: Form) -> bool:
-    """Whether a root, a logarithm or the like is singular there. A mere pole makes no delta function."""
+    """Whether a root, a logarithm or the like in the function is singular there.
+
+    A mere pole makes no delta function.
+    """
     doubtful = (item for item in function.powers_of_composites() if item[0].may_break(item[1]))
     return not all(
         BallFunction(Form.of_composite(*item)).real(constant_ball(position)).is_finite() for item in doubtful
@@ -65,7 +74,7 @@ def _breaks_at(function: Form, position: Form) -> bool:
 
 
 def _candidates(function: Form, live: list[Segment]) -> set[Form]:
-    """The points at which a function may jump, on the segments where they matter and at their ends."""
+    """The points at which a function may jump, on the `live` segments and at their ends."""
     found = set(edges(function))
     if any(
         composite.kind is not FunctionKind.STEP and composite.may_break(own)
@@ -78,7 +87,7 @@ def _candidates(function: Form, live: list[Segment]) -> set[Form]:
 
 
 def _require_harmless(function: Form, cofactor: Form, position: Form, primes: int) -> None:
-    """A function with no limit leaves no delta function if the cofactor takes it to 0 on both sides."""
+    """Refuse a function that has no limit at a position, unless the cofactor takes it to 0 on both sides."""
     for side in _SIDES:
         own, slope = beside(function, position, side), beside(cofactor, position, side)
         for _ in range(primes + 1):
@@ -91,7 +100,7 @@ def _require_harmless(function: Form, cofactor: Form, position: Form, primes: in
 
 
 def _jump(composite: Composite, cofactor: Form, position: Form) -> Form:
-    """The size of the jump of the shape's argument."""
+    """The size f(a+) − f(a−) of the jump at one position, where f is the argument of the composite."""
     limits = []
     for side in _SIDES:
         try:
@@ -108,7 +117,7 @@ def _jump(composite: Composite, cofactor: Form, position: Form) -> Form:
 
 
 def _strengths(composite: Composite, cofactor: Form) -> dict[Form, Form]:
-    """The constant that multiplies each delta function of a shape, by its position."""
+    """The constant that multiplies each delta function of a composite, by its position."""
     if composite.kind is FunctionKind.DELTA:
         return {zero_of(composite.argument): UNIT}
     positions = _candidates(composite.argument, segments(cofactor))
@@ -120,7 +129,7 @@ def _no_value(position: Form) -> LagexactError:
 
 
 def _spread(cofactor: Form, place: Place, primes: int) -> Iterator[Form]:
-    """The terms of cofactor × δ^(primes), by the values of the cofactor on one side."""
+    """The terms of cofactor × δ^(primes) in the module's formula, from the values of the cofactor on one side."""
     assert place.position is not None
     slope = beside(cofactor, place.position, place.side)
     for i in range(primes + 1):
@@ -135,6 +144,7 @@ def _spread(cofactor: Form, place: Place, primes: int) -> Iterator[Form]:
 
 
 def _deltas(delta_term: _DeltaTerm, side: int) -> Iterator[Form]:
+    """The explicit delta functions of one term, from the values of its cofactor on one side of each."""
     strengths = [_strengths(composite, delta_term.cofactor) for composite, _ in delta_term.deltas]
     (composite, exponent), *others = delta_term.deltas
     for position in set(strengths[0]).intersection(*strengths):  # Elsewhere one of the factors is 0.

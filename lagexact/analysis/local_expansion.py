@@ -1,9 +1,18 @@
-"""A function of r near one place, as a sum of u^shift log(u)^logs A(u) with each A analytic at u = 0.
+"""The expansion of a function of r near one place, as a sum of parts u^shift log(u)^logs A(u).
 
-The distance from the place, or 1/r far out, is u^root. The Taylor series of each A is kept twice. Its balls are
-taken about a `centre`: 0 for the coefficients, or a whole disc, where the first ball then bounds A and proves it
-analytic. Its exact coefficients at 0 are found only when a ball holds 0, and remove a 0/0. That is sound on a disc
-too: if f(0) = 0, each derivative of f/u is a mean of the next derivative of f over the disc.
+The distance from the place, or 1/r at infinity, is u^root, where `root` is a whole number that clears fractional
+powers. Each A is a Taylor series in u. The series is kept twice: as balls, and as exact coefficients that are found
+only when a ball holds 0.
+
+The claim is this: if `LocalAlgebra.of` returns for a `centre` that is a whole disc, then each A is analytic on that
+disc, and its first ball holds all its values there. With the centre 0, the balls hold the Taylor coefficients. The
+conditions, and where they are checked, are these:
+
+- A root or a logarithm needs a series whose first ball is positive. `_require_positive` checks that.
+- A divisor needs a first ball that does not hold 0. `LocalAlgebra.power` checks that.
+- Any other function needs a bounded argument, and atan needs one off its cuts. `LocalAlgebra._applied` checks that.
+- A 0/0 is removed only where the exact coefficient is 0, in `_without_leading_zeros`. That is sound on a disc too: if
+  f(0) = 0, each derivative of f/u is a mean of the next derivative of f over the disc.
 """
 
 from __future__ import annotations
@@ -29,13 +38,19 @@ from lagexact.numbers.rational import Rational, plain
 ExactCoefficients = Callable[[int], Form]
 """The exact Taylor coefficients, by their order."""
 _MOST_CANCELLED = 16
+"""The most leading zeros that are taken from one series, unless more could be mistaken for a pole."""
 _SPARE_TERMS = 3 * _MOST_CANCELLED
+"""Each series has this many more terms than are wanted, since every zero that is removed uses one up."""
 _LARGEST_ROOT = 64
 ANALYSIS_BITS = 384
+"""The precision at which the behaviour of a function is decided."""
 
 
 class Place(NamedTuple):
-    """A constant `position`, approached from above if `side` is 1 and from below if it is −1. None is infinity."""
+    """A point of the axis, and the side from which it is approached: from above for 1, and from below for −1.
+
+    The `position` is a constant, or None for infinity.
+    """
 
     position: Form | None
     side: int
@@ -45,18 +60,21 @@ ORIGIN, INFINITY = Place(Form(), 1), Place(None, -1)
 
 
 class NoExpansionError(UndecidedError):
-    """The function has no such series here, as exp(−1/r) at 0; or the disc is too wide to prove it."""
+    """The function has no such expansion here, as exp(−1/r) has none at 0, or the disc is too wide to prove one."""
 
     def __str__(self) -> str:
         return "lagexact finds no series for the operator at one of its singular points; simplify it"
 
 
 class _NeedsRootError(Exception):
-    """Fractional powers of u are mixed inside a function. Its argument is the denominator that clears them."""
+    """Fractional powers of u are mixed inside a function. The error's argument is the denominator that clears them."""
 
 
 class SeriesPart(NamedTuple):
-    """u^shift log(u)^logs A(u)."""
+    """One part u^shift log(u)^logs A(u).
+
+    The Taylor series of A is given as `balls`, and by its `exact` coefficients.
+    """
 
     shift: Rational
     logs: int
@@ -65,14 +83,16 @@ class SeriesPart(NamedTuple):
 
 
 LocalExpansion = list[SeriesPart]
+"""A function near one place, as the sum of these parts."""
 
 
 def _exact_product(f: ExactCoefficients, g: ExactCoefficients) -> ExactCoefficients:
+    """The coefficients of the product of two series."""
     return cache(lambda n: sum((f(k) * g(n - k) for k in range(n + 1)), Form()))
 
 
 def _exact_power(g: ExactCoefficients, exponent: Rational) -> ExactCoefficients:
-    """f = g^e, from g f' = e f g'."""
+    """The coefficients of f = g^exponent, from the recurrence that g f' = exponent f g' gives."""
 
     @cache
     def f(n: int) -> Form:
@@ -85,11 +105,11 @@ def _exact_power(g: ExactCoefficients, exponent: Rational) -> ExactCoefficients:
 
 
 def _exact_function(kind: FunctionKind, g: ExactCoefficients) -> ExactCoefficients:
-    """f = F(g), from f' = F'(g) g'."""
+    """The coefficients of f = F(g), where `kind` names F, from the recurrence that f' = F'(g) g' gives."""
 
     @cache
     def slope() -> tuple[ExactCoefficients, Form]:
-        """F'(g), as a series and a constant."""
+        """The series of F'(g), and a constant that multiplies it."""
         square = _exact_product(g, g)
         match kind:
             case FunctionKind.LOG:
@@ -131,6 +151,7 @@ def _without_leading_zeros(part: SeriesPart) -> SeriesPart:
 
 
 def _require_positive(value: acb) -> None:
+    """Raise unless the first ball of a series is proven positive, as a root or a logarithm needs."""
     if value.real < 0:
         raise NotRealError("the operator is not real: it takes a root or a logarithm of a negative value")
     if not value.real > 0:
@@ -138,7 +159,11 @@ def _require_positive(value: acb) -> None:
 
 
 class LocalAlgebra:
-    """The arithmetic of germs at one place, with `terms` Taylor coefficients about `centre`."""
+    """Sums, products and functions of the expansions at one place.
+
+    Each series has `terms` Taylor coefficients about `centre`, which is 0 or a disc around 0. `r` is the expansion of
+    r.
+    """
 
     def __init__(self, place: Place, root: int, centre: acb, terms: int) -> None:
         self._centre, self._terms, self._length = centre, terms, terms + _SPARE_TERMS
@@ -163,6 +188,7 @@ class LocalAlgebra:
         )
 
     def _like_parts(self, parts: LocalExpansion) -> SeriesPart:
+        """The sum of parts that have equal powers of log u, and powers of u that are whole numbers apart."""
         shift = min(part.shift for part in parts)
         lowered = [self._lowered(part, shift) for part in parts]
         balls = sum((part.balls for part in lowered[1:]), lowered[0].balls)
@@ -185,6 +211,7 @@ class LocalAlgebra:
 
     @staticmethod
     def _single(expansion: LocalExpansion) -> SeriesPart:
+        """The one part of an expansion that is to be put inside a function. It must have no logarithm."""
         if not expansion or any(part.logs for part in expansion):
             raise NoExpansionError
         if len(expansion) > 1:
@@ -192,6 +219,7 @@ class LocalAlgebra:
         return expansion[0]
 
     def power(self, expansion: LocalExpansion, exponent: Rational) -> LocalExpansion:
+        """The expansion to a rational power."""
         if exponent == 1 or isinstance(exponent, int) and exponent > 0 and (len(expansion) != 1 or expansion[0].logs):
             return reduce(self.product, [expansion] * int(exponent))
         part = self._single(expansion)
@@ -203,6 +231,7 @@ class LocalAlgebra:
         return [SeriesPart(plain(part.shift * exponent), 0, balls, _exact_power(part.exact, exponent))]
 
     def _logarithm(self, expansion: LocalExpansion) -> LocalExpansion:
+        """The logarithm of an expansion: log(u^shift A) = shift log u + log A."""
         part = self._single(expansion)
         _require_positive(part.balls[0])
         is_pure_power = expansion is self.r and part.shift
@@ -211,7 +240,7 @@ class LocalAlgebra:
         return parts + ([self._constant(UNIT * part.shift)._replace(logs=1)] if part.shift else [])
 
     def _atan_of_large(self, part: SeriesPart) -> LocalExpansion:
-        """atan(x) = ±π/2 − atan(1/x), with the sign of x."""
+        """The arctangent of a part that grows without limit, by atan(x) = ±π/2 − atan(1/x), with the sign of x."""
         if part.balls[0].real.contains(0):
             raise NoExpansionError
         right_angle = self._constant(PI * (HALF if part.balls[0].real > 0 else -HALF))
@@ -219,6 +248,7 @@ class LocalAlgebra:
         return self._sum([right_angle, *rest])
 
     def _applied(self, kind: FunctionKind, expansion: LocalExpansion) -> LocalExpansion:
+        """One outer function of an expansion."""
         if kind in (FunctionKind.ITSELF, FunctionKind.LOG):
             return expansion if kind is FunctionKind.ITSELF else self._logarithm(expansion)
         part = self._single(expansion)
@@ -235,6 +265,7 @@ class LocalAlgebra:
         return [_without_leading_zeros(SeriesPart(0, 0, balls, _exact_function(kind, part.exact)))]
 
     def _term(self, term: RadialTerm, coefficient: mpq) -> LocalExpansion:
+        """The expansion of coefficient × term, as the product of those of its factors."""
         factors = [[self._constant(Form.constant_of(term, coefficient))]]
         factors += [self.power(self.r, term.power)] if term.power else []
         factors += [self.power(self._logarithm(self.r), term.log_power)] if term.log_power else []
@@ -250,7 +281,10 @@ class LocalAlgebra:
         return self._known[form]
 
     def of(self, form: Form) -> LocalExpansion:
-        """Raises NoGermError unless each series has `terms` finite coefficients."""
+        """The expansion of a function.
+
+        It raises NoExpansionError unless each series has `terms` finite coefficients.
+        """
         expansion = self._of(form)
         if not all(part.balls.prec >= self._terms and part.balls[0].is_finite() for part in expansion):
             raise NoExpansionError
@@ -258,12 +292,13 @@ class LocalAlgebra:
 
 
 def disc(radius: arb) -> acb:
+    """A box of the complex plane that holds the disc of this radius about 0."""
     return acb(arb(0, radius.upper()), arb(0, radius.upper()))
 
 
 @lru_cache(512)
 def root_at(form: Form, place: Place) -> int | None:
-    """The least root of the distance in which the function has a germ, or None if it has none."""
+    """The least `root` for which the function has an expansion at this place, or None if it has none."""
     root = 1
     with precision(ANALYSIS_BITS):
         while root <= _LARGEST_ROOT:

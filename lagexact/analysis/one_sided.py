@@ -1,4 +1,9 @@
-"""The limit of a function of r from one side of a point, as an exact constant."""
+"""The limit of a function of r from one side of a point, as an exact constant.
+
+Where the function has a local expansion, `limit` reads the limit off it. Otherwise each term must have a limit of its
+own: either its asymptotic bounds prove that it vanishes (`_vanishes`), or each of its factors has a limit at which the
+outer function is continuous (`_composite_limit`). If neither holds, no limit is claimed.
+"""
 
 import math
 from functools import lru_cache
@@ -20,6 +25,7 @@ _BOUNDED = 0, 0, 0
 
 
 def _vanishes(function: Form, place: Place) -> bool:
+    """Whether the function is proven to go to 0 at this place."""
     return any(bound.high and bound.high.rates < _BOUNDED for _, bound in asymptotic_bounds(function, place))
 
 
@@ -31,7 +37,10 @@ def _infinite_sign(function: Form, place: Place) -> int:
 
 
 def _composite_limit(composite: Composite, exponent: Rational, place: Place) -> Form | None:
-    """Each function is continuous wherever it is finite. atan and erfc have limits at infinity too."""
+    """The limit of composite^exponent, or None if no finite one is proven.
+
+    Each outer function is continuous wherever it is finite, and atan and erfc have limits at infinity too.
+    """
     inner = limit(composite.argument, place)
     if inner is not None:
         if composite.kind is FunctionKind.LOG and not constant_ball(inner) > 0:
@@ -47,6 +56,7 @@ def _composite_limit(composite: Composite, exponent: Rational, place: Place) -> 
 
 
 def _term_limit(term: RadialTerm, place: Place) -> Form | None:
+    """The limit of one term, or None if no finite one is proven."""
     if _vanishes(Form.of(term), place):
         return Form()
     exponent = limit(exponent_of(term), place)
@@ -63,7 +73,7 @@ def _term_limit(term: RadialTerm, place: Place) -> Form | None:
 
 @lru_cache(1024)
 def limit(function: Form, place: Place) -> Form | None:
-    """For a function with no step in it, at a place with r > 0. None if no finite limit is proven."""
+    """The limit of a function with no step in it, at a place with r > 0. It is None if no finite limit is proven."""
     with precision(ANALYSIS_BITS):
         if root := root_at(function, place):
             expansion = LocalAlgebra(place, root, acb(0), 1).of(function)

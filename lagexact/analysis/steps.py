@@ -1,4 +1,4 @@
-"""Take a function of r apart at its steps, into smooth segments and delta functions."""
+"""Take a function of r apart at its steps, into segments on which it has no step, and delta functions."""
 
 from collections.abc import Callable
 from functools import cmp_to_key
@@ -12,7 +12,7 @@ from lagexact.forms.terms import Composite, FunctionKind
 
 
 class Segment(NamedTuple):
-    """Between two constants, of which None is infinity, the function is this one, which has no step."""
+    """Between the constants `low` and `high`, the function is this one, which has no step. None stands for infinity."""
 
     function: Form
     low: Form
@@ -20,7 +20,7 @@ class Segment(NamedTuple):
 
 
 class Delta(NamedTuple):
-    """function(r) × a derivative of δ(r − position)."""
+    """The term function(r) × δ(r − position), where the delta function has `primes` derivatives."""
 
     function: Form
     position: Form
@@ -28,12 +28,16 @@ class Delta(NamedTuple):
 
 
 def zero_of(linear: Form) -> Form:
+    """The r at which a linear function is 0."""
     slope = linear.derivative()
     return (slope * R - linear) * power(slope, -1)
 
 
 def _with_steps(form: Form, is_on: Callable[[Composite], bool]) -> Form:
-    """Put 0 or 1 for each step. A term that a step turns off is not looked at further: it need not be real there."""
+    """The form with 0 or 1 in place of each step, as `is_on` says.
+
+    A term that a step turns off is not looked at further, since it need not be real there.
+    """
     total = Form()
     for term, coefficient in form.radial():
         steps = {composite for composite, _ in term.composites if composite.kind is FunctionKind.STEP}
@@ -76,7 +80,7 @@ def edges(form: Form) -> list[Form]:
 
 
 def split_deltas(form: Form) -> tuple[Form, list[Delta]]:
-    """The terms with no delta function, and the others, of a form whose jumps have been found."""
+    """The terms with no delta function, and the delta functions. The jumps of the form must already be found."""
     deltas = []
     for term, coefficient in form.radial():
         if term.is_pointlike:
@@ -88,7 +92,7 @@ def split_deltas(form: Form) -> tuple[Form, list[Delta]]:
 
 
 def segments(form: Form) -> list[Segment]:
-    """Those on which the function is not 0."""
+    """The segments between the steps of a function, in order, without those on which it is 0."""
     inner = edges(form)
     found = (Segment(beside(form, low, 1), low, high) for low, high in zip([Form(), *inner], [*inner, None]))
     return [segment for segment in found if segment.function]

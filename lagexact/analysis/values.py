@@ -1,6 +1,14 @@
 """Balls around constants, and around a function of r on a box of the complex plane.
 
-A finite result proves that the function is analytic on the whole box.
+The claim is this: if a `BallFunction` gives a finite ball on a box, then the function is analytic on the whole box, and
+the ball holds all its values there.
+
+It holds because sums, products and compositions of analytic functions are analytic. Each operation that can fail to be
+analytic gives NaN unless its condition is proven:
+
+- The argument of a root or a logarithm must avoid the negative axis. `_off_the_cut` checks that.
+- A divisor must not be 0. `_raised` checks that its size has a positive lower bound.
+- The argument of atan must avoid the cuts beyond ±i, and that of a step must have one sign. `_applied` checks both.
 """
 
 from __future__ import annotations
@@ -18,32 +26,38 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.rational import Rational
 
 _DECIDING_BITS = 128, 1024, 8192
+"""The precisions at which the sign of a constant is sought, in turn."""
 _NAN = acb(arb("nan"), arb("nan"))
 
 
 class NotRealError(LagexactError):
-    """A root or a logarithm of a value that is proven negative."""
+    """The operator takes a root or a logarithm of a value that is proven negative."""
 
 
 class _Values(NamedTuple):
-    """`floor` is below every |value|. It tells more than the ball does where the values circle 0, as e^z does."""
+    """The values of a function on a box: a `ball` that holds them all, and a `floor` that is below every |value|.
+
+    The floor tells more than the ball does where the values circle 0, as those of e^z do.
+    """
 
     ball: acb
     floor: arb
 
 
 def _values(value: acb) -> _Values:
+    """The values that are known only by a ball."""
     return _Values(value, value.abs_lower() if value.is_finite() else arb(0))
 
 
 def _off_the_cut(x: acb) -> acb:
-    """`x` if it stays clear of the negative axis, where roots and logarithms have their cut."""
+    """The ball itself if it avoids the negative axis, where roots and logarithms have their cut, and otherwise NaN."""
     if x.imag.is_zero() and x.real < 0:
         raise NotRealError("the operator is not real: it takes a root or a logarithm of a negative value")
     return x if x.real > 0 or not x.imag.contains(0) else _NAN
 
 
 def _raised(x: _Values, exponent: Rational) -> _Values:
+    """The values of x^exponent. They are NaN unless that power is proven analytic."""
     if exponent == 1:
         return x
     if not isinstance(exponent, int):
@@ -61,7 +75,7 @@ def _raised(x: _Values, exponent: Rational) -> _Values:
 
 
 def _exp(z: acb) -> _Values:
-    """Arb's own bound for a wide ball is far too high where the exponent is large."""
+    """The values of e^z. A wide ball is bounded from its ends, since Arb's own bound is far too high there."""
     least = z.real.lower().exp().lower()
     if z.real.rad() < 1 / 1024:
         return _Values(z.exp(), least)
@@ -69,6 +83,7 @@ def _exp(z: acb) -> _Values:
 
 
 def _applied(kind: FunctionKind, x: _Values) -> _Values:
+    """The values of one outer function of x. They are NaN unless it is proven analytic on all the values of x."""
     z = x.ball
     match kind:
         case FunctionKind.ITSELF:
@@ -92,7 +107,7 @@ def _applied(kind: FunctionKind, x: _Values) -> _Values:
 
 @lru_cache(1024)
 def exponent_of(term: RadialTerm) -> Form:
-    """The x of all the factors exp(x) of a term that depend on r."""
+    """The function g(r) for which exp(g) is the product of all the exponentials of r in a term."""
     arguments = (
         composite.argument * exponent for composite, exponent in term.composites if composite.kind is FunctionKind.EXP
     )
@@ -100,6 +115,7 @@ def exponent_of(term: RadialTerm) -> Form:
 
 
 def factor_ball(factor: Factor) -> arb:
+    """A ball around the irrational constant of a term, at the working precision."""
     value = ball(factor.unit) * (ball(factor.exponent).exp() if factor.exponent else 1)
     for prime, exponent in factor.radicals:
         value *= arb(prime) ** ball(exponent)
@@ -109,11 +125,12 @@ def factor_ball(factor: Factor) -> arb:
 
 
 def constant_ball(form: Form) -> arb:
+    """A ball around a form that is a constant, at the working precision."""
     return sum((factor_ball(term.factor) * ball(coefficient) for term, coefficient in form.terms.items()), arb(0))
 
 
 def sign_of(form: Form) -> int:
-    """The sign of a constant. It is 0 only if the constant expands to nothing."""
+    """The proven sign of a constant. It is 0 only for a form with no terms, and any other doubt is an error."""
     if not form:
         return 0
     for bits in _DECIDING_BITS:
@@ -125,6 +142,7 @@ def sign_of(form: Form) -> int:
 
 
 def require_finite(factor: Factor) -> None:
+    """Refuse a constant unless it is proven finite and real."""
     for bits in _DECIDING_BITS if factor.composites else ():
         with precision(bits):
             if factor_ball(factor).is_finite():
@@ -134,12 +152,14 @@ def require_finite(factor: Factor) -> None:
 
 
 def shown(position: Form | arb) -> str:
-    """A place on the axis, for a message."""
+    """The text that names a place on the axis in a message."""
     with precision(64):
         return f"r = {float(constant_ball(position) if isinstance(position, Form) else position):.10g}"
 
 
 class _PreparedTerm(NamedTuple):
+    """coefficient × r^power log(r)^log_power × ∏ f(g(r))^e, where `factors` has each (f, g, e)."""
+
     coefficient: _Values
     power: Rational
     log_power: int
@@ -147,7 +167,10 @@ class _PreparedTerm(NamedTuple):
 
 
 class BallFunction:
-    """A function of r with no step in it, prepared at the working precision."""
+    """A function of r with no step in it, ready to be evaluated on balls at the working precision.
+
+    `known` lets the functions inside it share their work where an argument occurs twice.
+    """
 
     def __init__(self, form: Form, known: dict[Form, BallFunction] | None = None) -> None:
         self._form, self._known = form, {} if known is None else known
@@ -179,16 +202,23 @@ class BallFunction:
         return self._prepared(self._form.derivative())
 
     def _polynomial_at(self, z: acb) -> acb:
-        """About the centre of the box, so that the terms of (r − 2)² cancel before its width enters."""
+        """The polynomial terms.
+
+        They are expanded about the centre of the box, so that those of (r − 2)² cancel first.
+        """
         if self._polynomial.length() < 3:
             return self._polynomial(z)
         return self._polynomial(acb_poly([z.mid(), 1]))(z - z.mid())
 
     def _by_mean_value(self, z: acb) -> _Values:
-        """f(centre) + f'(box) (box − centre): narrower than f(box) where the terms of f nearly cancel."""
+        """The values as f(centre) + f'(box) (box − centre). That is narrower than f(box) where terms nearly cancel."""
         return _values(self._at(z.mid(), False).ball + self._derivative._at(z, False).ball * (z - z.mid()))
 
     def _factor_at(self, kind: FunctionKind, exponent: Rational, z: acb, refine: bool) -> _Values:
+        """The values of f(g)^exponent on the box z, where g is this function and `kind` names f.
+
+        If that fails and `refine` is set, it is tried again with the narrower values of `_by_mean_value`.
+        """
         argument = self._at(z, refine)
         value = _raised(_applied(kind, argument), exponent)
         if refine and not value.ball.is_finite() and argument.ball.is_finite() and self._products:
@@ -196,6 +226,7 @@ class BallFunction:
         return value
 
     def _at(self, z: acb, refine: bool) -> _Values:
+        """The values on the box z. The last result is kept, since many terms may share this function as an argument."""
         if self._last and self._last[0] is z:
             return self._last[1]
         terms = [_values(self._polynomial_at(z))]
@@ -217,9 +248,11 @@ class BallFunction:
         return result
 
     def __call__(self, z: acb) -> acb:
+        """A ball around all the values on the box z. If it is finite, the function is analytic there."""
         return self._at(z, True).ball
 
     def real(self, r: arb) -> arb:
+        """A ball around all the values on a real interval."""
         try:
             return self(acb(r)).real
         except NotRealError as error:

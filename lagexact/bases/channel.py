@@ -1,4 +1,4 @@
-"""A channel: all the radial functions of one basis, one l and one length."""
+"""A channel is all the radial functions of one basis, one l and one length. Its symbols are those of `definitions`."""
 
 from __future__ import annotations
 
@@ -16,11 +16,15 @@ from lagexact.numbers.factorials import norm_ratio_factors
 from lagexact.numbers.rational import Number, Rational, brief, plain, rational, whole
 
 State = Sequence[Number]
-"""(n, l) as a user gives it; with j and m after them where a function says so."""
+"""A state as a user gives it: (n, l), with j and m after them where a function says so."""
 
 
 class Channel(NamedTuple):
-    """`l` is an int or a rational, and `b` a rational or an irrational Exact."""
+    """The functions S_n(r) of one basis, one l and one length b.
+
+    `l` is an int or a rational, and already includes the shift for a dimension other than 3. `b` is a rational or an
+    irrational Exact.
+    """
 
     basis: str
     l: Rational
@@ -44,41 +48,46 @@ class Channel(NamedTuple):
 
     @property
     def q(self) -> int:
+        """The power of r in x = (r/u)^q, the argument of the polynomial."""
         return BASES[self.basis].q
 
     @property
     def u(self) -> Real:
+        """The radius at which x is 1."""
         return self.b * BASES[self.basis].u_over_b
 
     @property
     def beta(self) -> Real:
-        """x = β r^q."""
+        """The β in x = β r^q, which is u^−q."""
         return simplest(whole_power(self.u, -self.q))
 
     @property
     def alpha(self) -> Rational:
+        """The upper index α of the Laguerre polynomials."""
         basis = BASES[self.basis]
         return plain(basis.alpha_per_l * self.l + basis.alpha_at_zero)
 
     def with_inverse_length(self) -> Channel:
-        """An oscillator's S̃_n(p) is (−1)^n S_n(p) of this channel."""
+        """The channel of length 1/b. An oscillator function in momentum space is (−1)^n times its S_n(p)."""
         return self._replace(b=simplest(inverse(self.b)))
 
     def weight(self, n: int) -> Rational:
+        """The weight w_n in the norm of function n."""
         return mpq(1) / (2 * (n + self.l + 1)) if self.has_weights else 1
 
     def root(self, n: int) -> Exact:
-        """√(w_n h_0/h_n): the part of the norm that depends on n."""
+        """The part of the norm that depends on n, which is √(w_n h_0/h_n)."""
         top, bottom = norm_ratio_factors(0, self.alpha, n, self.alpha)
         weight = self.weight(n)
         return root_of_quotient([*top, int(weight.numerator)], [*bottom, int(weight.denominator)])
 
     def constant(self) -> tuple[Powers, Gammas]:
-        """√(2/(b h_0)) u^−(l+1), the rest of the norm, as arguments of `closed_form`."""
+        """The rest of the norm, √(2/(b h_0)) u^−(l+1), as the arguments of `closed_form`."""
         return [(2, HALF), (self.b, -HALF), (self.u, -self.l - 1)], [(self.alpha + 1, -HALF)]
 
 
 def pair_constant(bra: Channel, ket: Channel) -> tuple[Powers, Gammas]:
+    """The product of the `constant` of two channels, as the arguments of `closed_form`."""
     (bra_powers, bra_gammas), (ket_powers, ket_gammas) = bra.constant(), ket.constant()
     return [*bra_powers, *ket_powers], [*bra_gammas, *ket_gammas]
 
@@ -93,7 +102,7 @@ def label(l: object) -> Rational:
 
 
 def effective_label(l: Rational, basis: str, dimension: int) -> Rational:
-    """l + (dimension − 3)/2, checked against the range in which the basis exists."""
+    """The l of the radial functions, l + (dimension − 3)/2, checked against the range in which the basis exists."""
     shifted = l
     if dimension != 3:
         shifted = plain(l + mpq(whole(dimension, "dimension", 1, limits.L) - 3, 2))

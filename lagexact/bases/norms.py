@@ -12,10 +12,11 @@ if TYPE_CHECKING:
     from lagexact.numbers.arrays import Balls
 
 _NEIGHBOURHOOD = 200
+"""A root is found from a known one if that is at most this many indices away."""
 
 
 class NormRoots(dict[int, Exact]):
-    """`Channel.root` by index, each from a neighbour where one is known."""
+    """The values of `Channel.root`, by n. Each is computed on demand, from a neighbour where one is known."""
 
     def __init__(self, channel: Channel) -> None:
         self.channel = channel
@@ -32,7 +33,7 @@ class NormRoots(dict[int, Exact]):
 
 
 def root_balls(channel: Channel, count: int) -> Balls:
-    """The same for n below `count`, at the working precision, from h_(n−1)/h_n = n/(n + α)."""
+    """Balls around `Channel.root` for every n below `count`, from h_(n−1)/h_n = n/(n + α)."""
     import numpy as np
 
     from lagexact.numbers.balls import ball

@@ -15,7 +15,10 @@ from lagexact.numbers.rational import Rational
 
 
 def hypergeometric(first: Rational, ratios: Sequence[mpq], stride: int = 1) -> fmpq_poly:
-    """The polynomial in x^stride whose coefficients start at `first` and grow by each ratio in turn."""
+    """The polynomial Σ_i c_i x^(stride × i), where c_0 = `first` and c_(i+1) = c_i × ratios[i].
+
+    It is built over one common denominator, since reducing each coefficient would cost more.
+    """
     tops, bottoms = [fmpz(1)], [fmpz(1)]
     for ratio, from_end in zip(ratios, reversed(ratios)):
         tops.append(tops[-1] * int(ratio.numerator))
@@ -26,7 +29,7 @@ def hypergeometric(first: Rational, ratios: Sequence[mpq], stride: int = 1) -> f
 
 
 def laguerre(n: int, alpha: Rational, beta: Rational = 1, q: int = 1) -> fmpq_poly:
-    """L_n^α(β r^q) as a polynomial in r, and 0 for n < 0."""
+    """The generalized Laguerre polynomial L_n^α(β r^q) as a polynomial in r. It is 0 for n < 0."""
     if n < 0:
         return fmpq_poly()
     ratios = [mpq(beta * (i - n)) / ((i + 1) * (alpha + i + 1)) for i in range(n)]
@@ -34,7 +37,7 @@ def laguerre(n: int, alpha: Rational, beta: Rational = 1, q: int = 1) -> fmpq_po
 
 
 def jacobi_parameters(channel: Channel, n: int) -> tuple[mpq, mpq]:
-    """(first, c), where Q_n(y) = first × L_n^α(0) × 2F1(−n, n + α + 1; c; y)."""
+    """The pair (first, c) for which Q_n(y) = first × L_n^α(0) × 2F1(−n, n + α + 1; c; y). See `momentum_polynomial`."""
     alpha, order = channel.alpha, channel.l + 1
     if channel.has_weights:
         return (n + order) / mpq(order), order + HALF
@@ -42,9 +45,10 @@ def jacobi_parameters(channel: Channel, n: int) -> tuple[mpq, mpq]:
 
 
 def momentum_polynomial(channel: Channel, n: int) -> fmpq_poly:
-    """The Jacobi polynomial Q_n(y) of a Laguerre or Sturmian function in momentum space.
+    """The Jacobi polynomial Q_n(y) of a Laguerre or Sturmian function in momentum space:
 
-    S̃_n(p) = constant × root(n) × p^(l+1) y^(l+2) Q_n(y), with y = 1/(1 + b²p²).
+        S̃_n(p) = constant × root(n) × p^(l+1) y^(l+2) Q_n(y),   with y = 1/(1 + b²p²).
+
     On 0 ≤ y ≤ 1, |Q_n| is largest at y = 0.
     """
     alpha, (first, lower) = channel.alpha, jacobi_parameters(channel, n)
@@ -59,18 +63,19 @@ def momentum_constant(channel: Channel) -> tuple[Powers, Gammas]:
 
 
 def require_expandable(n: int, *rationals: Rational) -> None:
-    """Refuse polynomials of degree n, in these numbers, whose exact coefficients would be too long."""
+    """Refuse polynomials of degree n whose exact coefficients, which are made of these `rationals`, would be too long."""
     limits.require(n, limits.EXPANDED_N, "for this operator, basis and length, n")
     digits = sum(x.numerator.bit_length() + x.denominator.bit_length() for x in rationals)
     limits.require(n * n * (n.bit_length() + digits), limits.EXPANDED_BITS, "the number of bits in the polynomials")
 
 
 def dot(polynomial: fmpq_poly, weights: fmpq_poly) -> mpq:
-    """The sum of the products of their coefficients."""
+    """Σ_i a_i w_i, where a_i are the coefficients of the polynomial and w_i those of `weights`."""
     total = sum(a * b for a, b in zip(polynomial.numer().coeffs(), weights.numer().coeffs()))
     return mpq(int(total), int(polynomial.denom() * weights.denom()))
 
 
 def coefficient_rows(polynomials: Sequence[fmpq_poly]) -> fmpq_mat:
+    """A matrix with the coefficients of one polynomial in each row, the lowest power first."""
     width = max(1, *(polynomial.length() for polynomial in polynomials))
     return fmpq_mat([[*polynomial.coeffs(), *[0] * (width - polynomial.length())] for polynomial in polynomials])

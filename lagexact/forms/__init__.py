@@ -1,1 +1,10 @@
-"""The normal form of a radial operator: its terms, their algebra, and the elementary functions of a form."""
+"""The normal form of a radial operator, and its algebra.
+
+An operator can be typed in many ways. Its normal form, a `Form`, is a sum of terms in which every derivative stands on
+the right: a function of r times a power of d/dr, or else a function of the momentum p. Forms go in and forms come out.
+They can be added, composed, differentiated and put inside a function, and two spellings of one polynomial operator give
+equal forms. A constant is a form too.
+
+Read `terms` first, for what a term is made of. `form` has sums, composition, the derivative and the adjoint, and
+`functions` has powers, exp, log and the other functions that users can type.
+"""

@@ -27,7 +27,7 @@ def _require_within_limits(term: Term, coefficient: mpq) -> None:
 
 
 def _times(a: Term, b: Term) -> tuple[Term, int]:
-    """The function part of a times the whole of b, as a term and a whole number."""
+    """The function in `a`, without its derivative, times the whole of `b`. The result is a term and a whole number."""
     factor, whole = a.factor.times(b.factor)
     power = plain(a.power + b.power)
     match a, b:
@@ -46,7 +46,10 @@ def _times(a: Term, b: Term) -> tuple[Term, int]:
 
 
 class Form:
-    """An immutable sum of terms with rational coefficients. `*` is composition."""
+    """A radial operator in normal form: an immutable sum of terms, each with a rational coefficient.
+
+    `terms` maps each term to its coefficient. `*` is composition, in which the right factor acts first.
+    """
 
     __slots__ = ("_hash", "terms")
 
@@ -62,6 +65,7 @@ class Form:
 
     @staticmethod
     def of(term: Term, coefficient: Rational = 1) -> Form:
+        """The form of one term."""
         return Form([(term, coefficient)])
 
     @staticmethod
@@ -71,11 +75,12 @@ class Form:
 
     @staticmethod
     def constant(value: Real) -> Form:
+        """The form of an exact number."""
         return Form((RadialTerm(factor=Factor(h, m) if h or m != 1 else RATIONAL), q) for h, m, q in raw_terms(value))
 
     @staticmethod
     def of_composite(composite: Composite, exponent: Rational = 1) -> Form:
-        """A power of a shape, as it stands. That of a constant belongs to the term's factor."""
+        """The form of a power of a composite function, as it stands. That of a constant goes into the term's factor."""
         composites = frozenset([(composite, plain(exponent))])
         return Form.of(
             RadialTerm(factor=Factor(composites=composites))
@@ -84,13 +89,15 @@ class Form:
         )
 
     def radial(self) -> Iterator[tuple[RadialTerm, mpq]]:
+        """The terms in r and d/dr, each with its coefficient."""
         return ((term, coefficient) for term, coefficient in self.terms.items() if isinstance(term, RadialTerm))
 
     def momentum(self) -> Iterator[tuple[MomentumTerm, mpq]]:
+        """The terms in p, each with its coefficient."""
         return ((term, coefficient) for term, coefficient in self.terms.items() if isinstance(term, MomentumTerm))
 
     def where(self, wanted: Callable[[RadialTerm], object]) -> Form:
-        """The radial terms that pass a test."""
+        """The form of the radial terms that pass a test."""
         return Form(item for item in self.radial() if wanted(item[0]))
 
     def _all_radial(self, holds: Callable[[RadialTerm], bool]) -> bool:
@@ -111,12 +118,16 @@ class Form:
         return self._all_radial(lambda term: term.is_polynomial)
 
     def as_exact(self) -> Exact | None:
+        """The form as an exact number, or None if it is not one."""
         if not (self.is_constant and self.is_polynomial):
             return None
         return sum((term.factor.unit * coefficient for term, coefficient in self.terms.items()), ZERO)
 
     def by_inexact_factor(self) -> dict[Factor, Form]:
-        """The terms that share each constant with no exact form, without it. RATIONAL is the key of those with none."""
+        """The terms, grouped by the part of their constant that has no exact form, such as 2^(1/3).
+
+        That part is the key, and is taken out of the terms. RATIONAL is the key of the terms that have none.
+        """
         groups: dict[Factor, list[tuple[Term, mpq]]] = {}
         for term, coefficient in self.terms.items():
             exact, rest = term.factor.split()
@@ -124,7 +135,7 @@ class Form:
         return {factor: Form(terms) for factor, terms in groups.items()}
 
     def by_order(self) -> dict[int, Form]:
-        """The function of r that multiplies each power of d/dr."""
+        """The function of r that multiplies each power of d/dr, by that power."""
         orders = sorted({term.order for term, _ in self.radial()})
         return {
             k: Form((term._replace(order=0), coefficient) for term, coefficient in self.radial() if term.order == k)
@@ -132,7 +143,7 @@ class Form:
         }
 
     def powers_of_composites(self) -> set[tuple[Composite, Rational]]:
-        """Every shape that depends on r, at any depth, with its exponent."""
+        """Every composite function of r in the form, at any depth, with its exponent."""
         found: set[tuple[Composite, Rational]] = set()
         waiting = [self]
         while waiting:
@@ -161,6 +172,7 @@ class Form:
         return -self + other
 
     def __mul__(self, other: Form | Real) -> Form:
+        """The composition. Each derivative on the left is carried through the right factor by the product rule."""
         right = _lift(other)
         for first, second in ((self, right), (right, self)):
             if any(first.momentum()) and not all(term.is_constant for term, _ in second.radial()):
@@ -202,7 +214,11 @@ class Form:
         return Form(terms)
 
     def _after_derivative(self) -> Form:
-        """d/dr composed with this form. Each function that may jump leaves a note of its delta functions."""
+        """The composition of d/dr with this form: d/dr f (d/dr)^k = f' (d/dr)^k + f (d/dr)^(k+1).
+
+        Where f may jump, f' also has delta functions. A composite of the kind JUMPS stands for them, until
+        `analysis.jumps` finds them.
+        """
         total = self.derivative() + Form(
             (term._replace(order=term.order + 1), coefficient) for term, coefficient in self.radial()
         )
@@ -215,7 +231,7 @@ class Form:
         return total
 
     def adjoint(self) -> Form:
-        """The formal adjoint under ∫ dr, which leaves out boundary terms."""
+        """The formal adjoint under ∫ dr, which takes f (d/dr)^k to (−d/dr)^k f and leaves out boundary terms."""
         parts = (Form.of(RadialTerm(order=k), (-1) ** k) * function for k, function in self.by_order().items())
         return sum(parts, Form(self.momentum()))
 
@@ -236,7 +252,7 @@ def _lift(value: Form | Real) -> Form:
 
 
 def _slope(composite: Composite) -> Form:
-    """The derivative of a shape with respect to its argument; or to r, for a delta function."""
+    """The derivative f'(g) of a composite function f(g). For a delta function, it is the derivative in r."""
     x = composite.argument
     match composite.kind:
         case FunctionKind.EXP:
@@ -261,6 +277,7 @@ def _slope(composite: Composite) -> Form:
 
 
 def r_to(power: Rational) -> Form:
+    """The form of r^power."""
     return Form.of(RadialTerm(plain(power)))
 
 
@@ -272,11 +289,11 @@ SYMBOL_L, SYMBOL_B = (
 
 
 def laplacian(l: Form | Rational) -> Form:
-    """d²/dr² − l(l+1)/r²."""
+    """The radial Laplacian d²/dr² − l(l+1)/r²."""
     return D * D - r_to(-2) * l * (l + 1)
 
 
 def momentum_as_radial(term: MomentumTerm, coefficient: mpq, l: Rational) -> Form:
-    """q × term on the functions of one l, for a term in p^0 = 1 or in p² = −laplacian."""
+    """The radial form of coefficient × term on the functions of one l. The term must be p^0 = 1 or p² = −laplacian."""
     constant = Form.constant_of(term, coefficient)
     return -constant * laplacian(l) if term.power else constant

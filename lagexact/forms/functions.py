@@ -1,4 +1,8 @@
-"""Powers and elementary functions of normal forms. Each is made as simple as it can be, and otherwise a Shape."""
+"""Powers and elementary functions of normal forms.
+
+Each result is made as simple as it can be, so that equal functions cancel and closed integrals are recognized. What
+cannot be simplified becomes a Composite.
+"""
 
 import math
 from collections.abc import Callable
@@ -32,11 +36,12 @@ _RATIONALIZED_TERMS = 4
 
 
 def _signed_primes(q: mpq) -> list[tuple[int, int]]:
+    """The pairs (prime, count) of a positive rational. The primes of its denominator count as negative."""
     return [*prime_powers(q.numerator), *((prime, -count) for prime, count in prime_powers(q.denominator))]
 
 
 def _rational_power(base: mpq, exponent: Rational) -> Form:
-    """For a base > 0, or a whole exponent."""
+    """The form of base^exponent. The base must be positive, unless the exponent is whole."""
     if exponent.denominator == 1:
         return Form.constant(base ** int(exponent))
     if exponent.denominator == 2:
@@ -51,6 +56,7 @@ def _rational_power(base: mpq, exponent: Rational) -> Form:
 
 
 def _factor_power(factor: Factor, exponent: Rational) -> Form:
+    """The form of a power of a term's irrational constant."""
     halves = factor.pi_halves * exponent
     composites = frozenset((composite, plain(own * exponent)) for composite, own in factor.composites)
     result = Form.of(RadialTerm(factor=Factor(exponent=simplest(factor.exponent * exponent), composites=composites)))
@@ -71,12 +77,12 @@ def _is_positive(term: Term) -> bool:
     return not has_log and all(composite.kind is FunctionKind.EXP for composite, _ in composites)
 
 
-def _term_power(term: Term, q: mpq, exponent: Rational) -> Form | None:
-    """The power of one term, factor by factor; None where that would be wrong, as in √(sin² r)."""
+def _term_power(term: Term, coefficient: mpq, exponent: Rational) -> Form | None:
+    """(coefficient × term)^exponent, factor by factor. It is None where that would be wrong, as for √(sin² r)."""
     if exponent.denominator > 1:
         if not _is_positive(term):
             return None
-        if q < 0:
+        if coefficient < 0:
             raise LagexactError(f"the operator is not real: it takes the power {exponent} of a negative value")
     power = plain(term.power * exponent)
     if isinstance(term, MomentumTerm):
@@ -86,10 +92,11 @@ def _term_power(term: Term, q: mpq, exponent: Rational) -> Form | None:
     else:
         composites = frozenset((composite, plain(own * exponent)) for composite, own in term.composites)
         body = RadialTerm(power, 0, simplest(term.decay * exponent), simplest(term.gauss * exponent), 0, composites)
-    return Form.of(body) * _factor_power(term.factor, exponent) * _rational_power(q, exponent)
+    return Form.of(body) * _factor_power(term.factor, exponent) * _rational_power(coefficient, exponent)
 
 
 def _repeated(form: Form, count: int) -> Form:
+    """The composition of `count` copies of the form."""
     order = max(form.by_order(), default=0)
     limits.require(count * order, limits.DERIVATIVE_ORDER, "the order of a derivative")
     result, work = UNIT, 0
@@ -101,7 +108,10 @@ def _repeated(form: Form, count: int) -> Form:
 
 
 def power(form: Form, exponent: Rational) -> Form:
-    """form^exponent."""
+    """The form to a rational power.
+
+    Only a function of r, p^k or p² + m² can have one that is negative or fractional.
+    """
     exponent = plain(exponent)
     if not exponent:
         return Form.of(MomentumTerm()) if len(form.terms) == 1 and any(form.momentum()) else UNIT
@@ -131,18 +141,21 @@ def power(form: Form, exponent: Rational) -> Form:
     )
 
 
-def _term_exponential(term: RadialTerm, q: mpq) -> Form:
-    """exp(q × term)."""
+def _term_exponential(term: RadialTerm, coefficient: mpq) -> Form:
+    """The form of exp(coefficient × term).
+
+    Terms in 1, r and r² go into the fields of a RadialTerm, and exp(c log x) becomes x^c.
+    """
     if term.is_polynomial and term.power in (0, 1, 2):
-        require_short(q, "the rate of an exponential")
-        value = simplest(term.factor.unit * q)
+        require_short(coefficient, "the rate of an exponential")
+        value = simplest(term.factor.unit * coefficient)
         if term.power:
             return Form.of(RadialTerm(decay=-value) if term.power == 1 else RadialTerm(gauss=-value))
-        limits.require(abs(q), _LARGEST_LOGARITHM, "the size of the constant in an exponential")
+        limits.require(abs(coefficient), _LARGEST_LOGARITHM, "the size of the constant in an exponential")
         return Form.of(RadialTerm(factor=Factor(exponent=value)))
-    if abs(q) <= limits.POWER:
+    if abs(coefficient) <= limits.POWER:
         if Form.of(term) == LOG_R:
-            return r_to(q)
+            return r_to(coefficient)
         for composite, _ in term.factor.composites:
             is_simple = (
                 composite.kind is FunctionKind.LOG
@@ -150,18 +163,22 @@ def _term_exponential(term: RadialTerm, q: mpq) -> Form:
                 and len(composite.argument.terms) == 1
             )
             if is_simple and Form.of(term) == Form.of_composite(composite):
-                return power(composite.argument, q)
-        for composite, _ in term.composites if q.denominator > 1 else ():  # A root is real just where the logarithm is.
+                return power(composite.argument, coefficient)
+        for composite, _ in (
+            term.composites if coefficient.denominator > 1 else ()
+        ):  # A root is real just where the logarithm is.
             if composite.kind is FunctionKind.LOG and Form.of(term) == Form.of_composite(composite):
-                return power(composite.argument, q)
-    return Form.of_composite(Composite(FunctionKind.EXP, Form.of(term)), q)
+                return power(composite.argument, coefficient)
+    return Form.of_composite(Composite(FunctionKind.EXP, Form.of(term)), coefficient)
 
 
 def exponential(form: Form) -> Form:
+    """The exponential of a function of r, as a product with one factor for each term."""
     return math.prod((_term_exponential(term, coefficient) for term, coefficient in form.radial()), start=UNIT)
 
 
 def _rational_logarithm(q: mpq) -> Form:
+    """The logarithm of a positive rational, as a sum of logarithms of primes."""
     logs = (
         Form.of_composite(Composite(FunctionKind.LOG, Form.constant(prime))) * count
         for prime, count in _signed_primes(q)
@@ -170,7 +187,7 @@ def _rational_logarithm(q: mpq) -> Form:
 
 
 def logarithm(form: Form) -> Form:
-    """The logarithm of a product is written as a sum, down to those of primes, so that equal ones cancel."""
+    """The logarithm of a function of r. That of a product is written as a sum, so that equal parts cancel."""
     if not form:
         raise LagexactError("the operator takes the logarithm of zero")
     (term, coefficient), *others = form.radial()
@@ -189,7 +206,7 @@ def logarithm(form: Form) -> Form:
 
 
 def _circular(kind: FunctionKind, form: Form) -> Form:
-    """sin or cos, which are exact at the multiples of π/2."""
+    """The sine or the cosine of a form. At a multiple of π/2 it is an exact number."""
     number = form.as_exact()
     quarters = None if number is None else as_rational(2 * number * inverse(SQRT_PI**2))
     if quarters is None or quarters.denominator > 1:
@@ -198,6 +215,7 @@ def _circular(kind: FunctionKind, form: Form) -> Form:
 
 
 def _step(form: Form) -> Form:
+    """The unit step of a linear function of r: 1 where that is positive, and 0 elsewhere."""
     if not form.derivative().is_constant or not all(term.is_power for term, _ in form.radial()):
         raise LagexactError("the argument of step must be linear in r, as in step(R - r)")
     number = form.as_exact()
@@ -226,7 +244,7 @@ FUNCTIONS: dict[str, Callable[[Form], Form]] = {
 
 
 def apply(name: str, form: Form) -> Form:
-    """One of the functions that users can type, of a function of r."""
+    """Apply one of the functions that users can type, by its name, to a function of r."""
     if name == "sqrt":
         return power(form, HALF)
     if not form.is_function:
@@ -235,4 +253,5 @@ def apply(name: str, form: Form) -> Form:
 
 
 def apply_kind(kind: FunctionKind, form: Form) -> Form:
+    """Apply the outer function of a Composite to another argument."""
     return form if kind is FunctionKind.ITSELF else apply(kind.name.lower(), form)

@@ -1,4 +1,9 @@
-"""The terms of a normal form. A term's kind is its type: a function of r times a derivative, or a function of p."""
+"""The terms of a normal form.
+
+A `RadialTerm` is a function of r times a derivative, and a `MomentumTerm` is a function of p. Powers, exponentials of r
+and r², and log r have fields of their own, since they have closed integrals. Any other function is a `Composite`. Each
+term has an irrational constant, its `Factor`, so that its coefficient in a form is rational.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +22,10 @@ Base = TypeVar("Base")
 
 
 class FunctionKind(IntEnum):
-    """The other functions that users type are written in these: tanh by exp, for one, and erf by erfc."""
+    """The outer function of a Composite.
+
+    The other functions that users type are written in these, as tanh is in exp.
+    """
 
     ITSELF = 0
     """The argument itself, where a power of it does not expand, as in 1/(1 + r)."""
@@ -32,11 +40,15 @@ class FunctionKind(IntEnum):
     JUMPS = 9
     """The delta functions in the derivative of the argument, which `analysis.jumps` has yet to find."""
     SYMBOL_L = 10
+    """It and SYMBOL_B stand for l and b where those are symbols, as in a formula."""
     SYMBOL_B = 11
 
 
 class Composite(NamedTuple):
-    """A function of a form that has no simpler way to be written. Delta functions may have `primes`."""
+    """A function f(g(r)) that has no simpler way to be written: f is its `kind`, and g is its `argument`.
+
+    For a delta function, `primes` counts its derivatives.
+    """
 
     kind: FunctionKind
     argument: Form
@@ -44,11 +56,11 @@ class Composite(NamedTuple):
 
     @property
     def is_pointlike(self) -> bool:
-        """Whether it is 0 everywhere but at some points."""
+        """Whether it is a delta function, which is 0 everywhere but at some points."""
         return self.kind in (FunctionKind.DELTA, FunctionKind.JUMPS)
 
     def may_break(self, exponent: Rational) -> bool:
-        """Whether a power of it may have a jump or a kink of its own at some r > 0. A pole is neither."""
+        """Whether this power of it may have a jump or a kink of its own at some r > 0. A pole is neither."""
         if (
             self.kind in (FunctionKind.STEP, FunctionKind.LOG)
             or self.kind is not FunctionKind.EXP
@@ -62,13 +74,16 @@ class Composite(NamedTuple):
 
 
 Composites = frozenset[tuple[Composite, Rational]]
-"""A product of shapes, each with its exponent."""
+"""A product of composite functions, each with its exponent."""
 
 
 def merged(
     first: frozenset[tuple[Base, Rational]], second: frozenset[tuple[Base, Rational]]
 ) -> frozenset[tuple[Base, Rational]]:
-    """The product of two products of powers."""
+    """The product of two products of powers, each of which is a set of pairs (base, exponent).
+
+    A step is its own square.
+    """
     if not first or not second:
         return first or second
     exponents = dict(first)
@@ -79,9 +94,10 @@ def merged(
 
 
 class Factor(NamedTuple):
-    """The irrational constant of a term: √radicand π^(pi_halves/2) e^exponent ∏ prime^power ∏ shape^power.
+    """The irrational constant of a term: √radicand π^(pi_halves/2) e^exponent ∏ prime^power ∏ composite^power.
 
-    The powers of primes lie strictly between 0 and ½. With all this in a term's key, its coefficient is rational.
+    `radicals` are the pairs (prime, power), where each power lies strictly between 0 and ½. `composites` are functions
+    of constants, such as log(2).
     """
 
     pi_halves: int = 0
@@ -92,6 +108,7 @@ class Factor(NamedTuple):
 
     @property
     def is_exact(self) -> bool:
+        """Whether it is one of our exact numbers: a square root times a power of √π."""
         return not (self.exponent or self.radicals or self.composites)
 
     @property
@@ -100,11 +117,11 @@ class Factor(NamedTuple):
         return single(mpq(1), self.radicand, self.pi_halves)
 
     def split(self) -> tuple[Factor, Factor]:
-        """The exact part, and the rest."""
+        """Two factors whose product this is: the exact part, and the rest."""
         return Factor(self.pi_halves, self.radicand), self._replace(pi_halves=0, radicand=1)
 
     def times(self, other: Factor) -> tuple[Factor, int]:
-        """The product, as a factor and a whole number."""
+        """The product of two factors, as a factor and the whole number that comes out of its roots."""
         if self is RATIONAL or other is RATIONAL:
             return (other if self is RATIONAL else self), 1
         powers = dict(merged(self.radicals, other.radicals))
@@ -119,10 +136,11 @@ class Factor(NamedTuple):
 
 
 RATIONAL = Factor()
+"""The factor 1, which a term with a rational constant has."""
 
 
 class RadialTerm(NamedTuple):
-    """factor × r^power exp(−decay r − gauss r²) log(r)^log_power ∏ shape^e × (d/dr)^order."""
+    """The term factor × r^power exp(−decay r − gauss r²) log(r)^log_power ∏ composite^e × (d/dr)^order."""
 
     power: Rational = 0
     order: int = 0
@@ -144,6 +162,7 @@ class RadialTerm(NamedTuple):
 
     @property
     def is_pointlike(self) -> bool:
+        """Whether it holds a delta function."""
         return any(composite.is_pointlike for composite, _ in self.composites)
 
     @property
@@ -152,7 +171,7 @@ class RadialTerm(NamedTuple):
 
 
 class MomentumTerm(NamedTuple):
-    """factor × p^power ∏ (p² + m²)^e, over the pairs (m², e) in `masses`.
+    """The term factor × p^power ∏ (p² + m²)^e, where the product runs over the pairs (m², e) in `masses`.
 
     p² holds l(l+1)/r², so a function of p is another radial operator for each l. Inside a product of tensors,
     `acting_on` is that l. Otherwise it is None, and the term stands between the bra's and the ket's own transforms.
@@ -165,7 +184,7 @@ class MomentumTerm(NamedTuple):
 
     @property
     def growth(self) -> Rational:
-        """The power of p that it goes as at large p."""
+        """The power of p as which the term grows at large p."""
         return self.power + 2 * sum(exponent for _, exponent in self.masses)
 
 

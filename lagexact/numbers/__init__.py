@@ -1,1 +1,12 @@
-"""Exact numbers, enclosures, factorial ratios and rounding."""
+"""The kinds of number that lagexact computes with. Nothing here knows of operators or of basis functions.
+
+What a user typed comes in through `rational`. What goes out is an `Exact`, which is a sum of rationals times square
+roots; an `Enclosure`, whose digits are proven by interval arithmetic; or an `Estimate`, whose digits are not proven. A
+ball is python-flint's interval: a midpoint and a radius.
+
+Read `rational`, `exact` and `enclosure` first, and then `closed`, which gives whichever of those two fits a product of
+powers and Gamma functions. `real` is their common base class, `source` feeds an Enclosure with balls, and `balls` is
+the bridge to python-flint. `squarefree` and `factorials` serve the exact side. `rounding`, `formatting`, `notation` and
+`float_types` turn numbers into digits, text and floats. `doubledouble`, `symbolic` and `arrays` each serve one fast or
+symbolic path.
+"""

@@ -1,4 +1,8 @@
-"""The bridge to python-flint's rationals and ball arithmetic."""
+"""The bridge to python-flint: its working precision, its rationals, and its balls.
+
+A ball is a midpoint with a radius. Every operation on balls gives a ball that holds the true result for all points of
+its operands, so rounding errors are never lost.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +21,7 @@ from lagexact.numbers.rational import Rational
 _LOCK = threading.RLock()
 _SERIES_TERMS = 1 << 16
 _LARGEST_EXPONENT = 1 << 23
-"""Of 2, in a number that is turned into a rational."""
+"""The largest power of 2 in a number that is turned into a rational."""
 
 
 @contextmanager
@@ -44,10 +48,12 @@ def threads(count: int) -> Iterator[None]:
 
 
 def to_fmpq(q: Rational) -> fmpq:
+    """A rational as python-flint's type."""
     return fmpq(int(q.numerator), int(q.denominator))
 
 
 def from_fmpq(q: fmpq | fmpz | int) -> mpq:
+    """One of python-flint's rationals or integers as an mpq."""
     return mpq(int(q.numerator), int(q.denominator))
 
 
@@ -90,7 +96,7 @@ def point(x: arb) -> mpq:
 
 
 def ends(x: arb) -> tuple[mpq, mpq]:
-    """Rationals on either side of a finite ball."""
+    """Two rationals, the lower first, between which a finite ball lies."""
     negligible = arb((1, -_LARGEST_EXPONENT))
     if not x.is_zero() and x.abs_upper() < negligible:
         return -point(negligible), point(negligible)

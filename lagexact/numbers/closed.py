@@ -1,4 +1,4 @@
-"""Products of rational powers and Gamma functions: exact where they can be, and enclosed where not."""
+"""Products of rational powers and Gamma functions. They are exact where they can be, and enclosed where not."""
 
 import math
 from collections.abc import Sequence
@@ -22,7 +22,10 @@ Gammas = Sequence[tuple[Rational, Rational]]
 
 
 def closed_form(powers: Powers, gammas: Gammas = ()) -> Value:
-    """∏ base^exponent × ∏ Γ(x)^e, for bases > 0, rational x and exponents, and each e a multiple of ½.
+    """The product ∏ base^exponent × ∏ Γ(x)^e.
+
+    `powers` are the pairs (base, exponent), with each base positive and each exponent rational. `gammas` are the pairs
+    (x, e), with each x rational and each e a multiple of ½.
 
     >>> print(closed_form([(mpq(8), mpq(1, 6))], [(mpq(5, 2), 1)]))
     3*sqrt(2)*sqrt(pi)/4
@@ -41,7 +44,11 @@ def closed_form(powers: Powers, gammas: Gammas = ()) -> Value:
 
 
 def _exact_gammas(gammas: Gammas) -> Exact | None:
-    """Bring each argument into (0, 1]. The product is exact if only Γ(1) and whole powers of Γ(½) are left."""
+    """∏ Γ(x)^e, or None if it is not one of our exact numbers.
+
+    Γ(x + 1) = x Γ(x) brings each argument into (0, 1]. The product is exact if nothing is then left but Γ(1) = 1 and
+    whole powers of Γ(½) = √π.
+    """
     classes: dict[Rational, Rational] = {}
     result = ONE
     for x, e in gammas:

@@ -1,6 +1,7 @@
-"""Vectors of double-double numbers with an exponent of their own, so that they neither overflow nor underflow.
+"""Vectors of double-double numbers, each of which is the sum of two floats and holds about 32 digits.
 
-Each operation has a relative error below 2^−100.
+Each number also has a binary exponent of its own, so that it neither overflows nor underflows. Every operation has a
+relative error below 2^−100.
 """
 
 from __future__ import annotations
@@ -40,7 +41,7 @@ def _two_product(a: Floats, b: Floats) -> tuple[Floats, Floats]:
 
 
 class DoubleDouble(NamedTuple):
-    """(high + low) × 2^exponent, where ½ ≤ |high| < 1 unless the number is 0."""
+    """The numbers (high + low) × 2^exponent, where ½ ≤ |high| < 1 unless the number is 0."""
 
     high: Floats
     low: Floats
@@ -48,13 +49,14 @@ class DoubleDouble(NamedTuple):
 
     @staticmethod
     def normalized(high: Floats, low: Floats, exponent: Exponents | int) -> DoubleDouble:
+        """The numbers (high + low) × 2^exponent, for parts of any size."""
         total = high + low
         mantissa, shift = np.frexp(total)
         return DoubleDouble(mantissa, np.ldexp(low - (total - high), -shift), exponent + shift)
 
     @staticmethod
     def of(numbers: Iterable[tuple[int, int]]) -> DoubleDouble:
-        """From pairs of integers (m, e) that stand for m × 2^e."""
+        """The numbers m × 2^e, from pairs of integers (m, e)."""
         high, low, exponents = [], [], []
         for mantissa, exponent in numbers:
             shift = max(0, mantissa.bit_length() - _BITS)
@@ -71,12 +73,14 @@ class DoubleDouble(NamedTuple):
         )
 
     def over(self, other: DoubleDouble) -> DoubleDouble:
+        """The quotient, from the one in floats and a correction by its exact remainder."""
         high = self.high / other.high
         product, lost = _two_product(high, other.high)
         rest = ((self.high - product) - lost) + (self.low - high * other.low)
         return DoubleDouble.normalized(high, rest / other.high, self.exponent - other.exponent)
 
     def sqrt(self) -> DoubleDouble:
+        """The square root, from the one in floats and one step of Newton's method."""
         odd = self.exponent & 1
         square, low = np.ldexp(self.high, odd), np.ldexp(self.low, odd)
         high = np.sqrt(square)
@@ -84,6 +88,7 @@ class DoubleDouble(NamedTuple):
         return DoubleDouble.normalized(high, ((square - product) - lost + low) / (2 * high), self.exponent >> 1)
 
     def running_product(self) -> DoubleDouble:
+        """The product of all the numbers up to each place, in log2(length) passes over the vector."""
         result, reach = DoubleDouble(self.high.copy(), self.low.copy(), self.exponent.copy()), 1
         while reach < len(self.high):
             result.put(slice(reach, None), result.take(slice(reach, None)).times(result.take(slice(-reach))))

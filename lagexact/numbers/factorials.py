@@ -1,6 +1,6 @@
-"""Ratios of factorials and Gamma functions, without ever forming a large factorial.
+"""Ratios of factorials and of Gamma functions, found without ever forming a large factorial.
 
-`x` may be an integer, a rational or a polynomial; a count is always an int.
+An argument x may be an integer, a rational or a polynomial. A count is always an int.
 """
 
 from typing import Any
@@ -15,7 +15,7 @@ Ring = Any
 
 
 def rising(x: Ring, count: int) -> Ring:
-    """Γ(x + count)/Γ(x), for a count of either sign."""
+    """The rising factorial x (x + 1) … (x + count − 1) = Γ(x + count)/Γ(x), for a count of either sign."""
     if count < 0:
         return mpq(1) / rising(x + count, -count)
     if count > 8 and type(x) is int:
@@ -27,7 +27,7 @@ def rising(x: Ring, count: int) -> Ring:
 
 
 def falling(x: Ring, count: int) -> Ring:
-    """x (x − 1) … (x − count + 1)."""
+    """The falling factorial x (x − 1) … (x − count + 1)."""
     return rising(x - count + 1, count)
 
 
@@ -39,7 +39,10 @@ def series_coefficient(d: Ring, m: int) -> Ring:
 
 
 def gamma_ratio_factors(x: Rational, y: Rational) -> tuple[list[int], list[int]]:
-    """Positive integers whose quotient of products is Γ(x)/Γ(y), for x, y > 0 a whole number apart."""
+    """Two lists of positive integers, `top` and `bottom`, with ∏ top / ∏ bottom = Γ(x)/Γ(y).
+
+    x and y must be positive, and a whole number apart.
+    """
     if x < y:
         return gamma_ratio_factors(y, x)[::-1]
     count, step = int(x - y), int(y.denominator)
@@ -49,7 +52,10 @@ def gamma_ratio_factors(x: Rational, y: Rational) -> tuple[list[int], list[int]]
 
 
 def norm_ratio_factors(n: int, c: Rational, p: int, a: Rational) -> tuple[list[int], list[int]]:
-    """The same for h(n, c)/h(p, a), where h(n, c) = Γ(n + c + 1)/n! and c − a is whole."""
+    """Two such lists for h(n, c)/h(p, a), where h(n, c) = Γ(n + c + 1)/n! is the squared norm of L_n^c.
+
+    c and a must be a whole number apart.
+    """
     if type(c) is int and type(a) is int and a + c <= abs(n - p) + abs(n + c - p - a):
         return list(range(n + 1, n + c + 1)), list(range(p + 1, p + a + 1))
     top, bottom = gamma_ratio_factors(n + c + 1, p + a + 1)

@@ -22,7 +22,10 @@ def _on_grid(q: mpq, bits: int, least_exponent: int) -> mpq:
 
 
 def _as_float(q: mpq, kind: type[np.floating]) -> np.floating:
-    """A number that the type holds exactly. Its mantissa goes in by words, so that no float64 stands between."""
+    """A rational that the float type holds exactly, in that type.
+
+    Its mantissa goes in a word at a time, so that it never passes through binary64.
+    """
     mantissa, exponent = abs(int(q.numerator)), 1 - q.denominator.bit_length()
     total = np.longdouble(0)
     for shift in range(0, mantissa.bit_length(), _WORD_BITS):

@@ -1,4 +1,4 @@
-"""`format` for our numbers: the specifications of a float, with every digit correctly rounded."""
+"""`format` for our numbers. It takes the specifications of a float, and rounds every digit correctly."""
 
 import re
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from lagexact.numbers.rounding import bits_for, round_decimal
 Digits = tuple[int, int]
 """(m, e) stands for m × 10^e."""
 Settle = Callable[[int, Callable[[mpq], Digits]], Digits]
+"""It gives what a rounding function makes of the true value, starting at a precision of so many bits."""
 
 _SPECIFICATION = re.compile(
     r"(?:(?P<fill>.)?(?P<align>[<>=^]))?(?P<sign>[-+ ]?)(?P<z>z?)(?P<keep>#?)(?P<zeros>0?)(?P<width>\d*)"
@@ -22,10 +23,12 @@ _DEFAULT_PRECISION = 6
 
 
 def _significant(settle: Settle, digits: int) -> Digits:
+    """The value, rounded to this many significant digits."""
     return settle(bits_for(digits), lambda q: round_decimal(q, digits) if q else (0, 1 - digits))
 
 
 def _is_negative(settle: Settle) -> bool:
+    """Whether the value is proven negative. It decides the sign of a number that rounds to 0."""
     try:
         return settle(64, lambda q: (int(q < 0), 0)) == (1, 0)
     except UndecidedError:
@@ -33,7 +36,7 @@ def _is_negative(settle: Settle) -> bool:
 
 
 def _pieces(settle: Settle, kind: str, precision: int, keep_zeros: bool) -> tuple[int, int, str]:
-    """An integer, the number of its digits that follow the point, and the suffix."""
+    """The rounded value as an integer, the number of its digits that follow the point, and the text after them."""
     if kind in "f%":
         scale = mpq(10) ** (precision + (2 if kind == "%" else 0))
         return settle(bits_for(precision + 2), lambda q: (round(q * scale), 0))[0], precision, kind.strip("f")
@@ -47,7 +50,7 @@ def _pieces(settle: Settle, kind: str, precision: int, keep_zeros: bool) -> tupl
 
 
 def _grouped(whole: str, separator: str, width: int) -> str:
-    """With leading zeros up to `width`, grouped in threes if there is a separator."""
+    """The digits before the point, with leading zeros up to `width`, and in threes if there is a separator."""
     if not separator:
         return whole.zfill(width)
     whole = whole.zfill(3 * width // 4 + 1)
@@ -55,7 +58,7 @@ def _grouped(whole: str, separator: str, width: int) -> str:
 
 
 def format_real(settle: Settle, text: Callable[[], str], specification: str) -> str:
-    """With neither a precision nor a type, the number's own `text` is only padded."""
+    """A number as the `specification` says. With neither a precision nor a type, its own `text` is only padded."""
     match = _SPECIFICATION.fullmatch(specification)
     if not match:
         raise ValueError(f"invalid format specification {specification!r} for a lagexact number")

@@ -14,6 +14,8 @@ RootTerm = tuple[int, int, mpq]
 
 
 class Style(NamedTuple):
+    """The templates with which one notation writes a root, a power of π, a product and a quotient."""
+
     root: str
     pi: str
     power: str
@@ -44,6 +46,7 @@ def _write_term(term: RootTerm, style: Style) -> str:
 
 
 def write(terms: tuple[RootTerm, ...], style: Style) -> str:
+    """The sum of these terms as text."""
     text = "".join((" - " if term[2] < 0 else " + ") + _write_term(term, style) for term in terms)
     return ("-" * (text[1] == "-") + text[3:]) if text else "0"
 
@@ -56,7 +59,10 @@ _FACTOR = (
 
 
 def read(text: str) -> list[tuple[int, mpq, mpq]]:
-    """Terms (h, radicand, q) from plain or Unicode text. The radicands are not yet square-free."""
+    """The terms (h, radicand, q), each for q √radicand π^(h/2), that plain or Unicode text spells.
+
+    The radicands are rationals, and are not yet square-free.
+    """
     error = LagexactError(f"{brief(text)} is not an exact number such as 3/2, sqrt(3)/3 or 8*sqrt(2)/(5*pi)")
     limits.require(len(text), 10 * limits.DIGITS, "the length of a number's text")
     source = re.sub(r"√([0-9]+|pi)", r"sqrt(\1)", text.replace("π", "pi")).replace("−", "-").replace("**", "^")

@@ -1,4 +1,4 @@
-"""Read the numbers that a user gives as exact rationals."""
+"""Read the numbers that a user gives as exact rationals, and check their ranges."""
 
 import math
 import numbers
@@ -32,7 +32,7 @@ def decimal_value(text: str) -> mpq | None:
 
 
 def maybe_rational(value: object) -> mpq | None:
-    """`value` as a rational, if it is one or spells one. A float is read by its shortest repr."""
+    """The value as a rational if it is one or spells one, and otherwise None. A float is read by its shortest repr."""
     if isinstance(value, bool):
         return None
     if hasattr(value, "_terms"):  # An Exact
@@ -52,7 +52,7 @@ def maybe_rational(value: object) -> mpq | None:
 
 
 def rational(value: object, name: str) -> mpq:
-    """`value` as a rational; `name` is what an error calls it."""
+    """The value as a rational. `name` is what the error calls it if it is none."""
     result = maybe_rational(value)
     if result is None:
         raise LagexactError(f"{name} must be a rational number such as 2, 0.8 or 3/2, not {brief(value)}")
@@ -60,7 +60,7 @@ def rational(value: object, name: str) -> mpq:
 
 
 def whole(value: object, name: str, lowest: int, limit: int) -> int:
-    """`value` as an int from `lowest` to `limit`."""
+    """The value as an int from `lowest` to `limit`. `name` is what an error calls it."""
     if type(value) is not int:
         number = maybe_rational(value)
         if number is None or number.denominator != 1:
@@ -73,6 +73,7 @@ def whole(value: object, name: str, lowest: int, limit: int) -> int:
 
 
 def digit_count(digits: object, limit: int = limits.DIGITS) -> int:
+    """The number of digits that a user asked for, checked."""
     return whole(digits, "the number of digits", 1, limit)
 
 
@@ -83,7 +84,7 @@ def require_short(value: mpq, name: str) -> None:
 
 
 def plain(value: Rational) -> Rational:
-    """An int where the rational `value` is whole, since ints are quicker and can count."""
+    """The rational as an int if it is whole, since ints are quicker and can serve as counts."""
     return int(value) if value.denominator == 1 else value
 
 
@@ -103,7 +104,7 @@ def to_fraction(value: mpq) -> Fraction:
 
 
 def simplest_between(low: Fraction, high: Fraction) -> Fraction:
-    """The fraction with the smallest terms between two positive ones."""
+    """The fraction with the smallest numerator and denominator between two positive ones, by continued fractions."""
     if math.ceil(low) <= high:
         return Fraction(math.ceil(low))
     whole = math.floor(low)

@@ -1,4 +1,4 @@
-"""Correct rounding (to nearest, ties to even) of rationals and their square roots."""
+"""Round rationals and their square roots correctly: to the nearest, and a tie to the even neighbour."""
 
 from gmpy2 import isqrt, mpq, mpz
 
@@ -19,6 +19,7 @@ def whole_words(bits: int) -> int:
 
 
 def quotient_to_float(numerator: int, denominator: int) -> float:
+    """The float nearest to numerator/denominator."""
     try:
         return int(numerator) / int(denominator)  # Python rounds this correctly, subnormals too.
     except OverflowError:
@@ -26,7 +27,7 @@ def quotient_to_float(numerator: int, denominator: int) -> float:
 
 
 def root_to_float(q: mpq, radicand: int) -> float:
-    """q √radicand, for an irrational root."""
+    """The float nearest to q √radicand, for a root that is irrational."""
     top, bottom = q.numerator**2 * radicand, q.denominator**2
     shift = max(0, (bottom.bit_length() - top.bit_length()) // 2 + 60)
     # No rounding boundary lies strictly between two neighbouring integers of 59 bits or more.
@@ -35,7 +36,11 @@ def root_to_float(q: mpq, radicand: int) -> float:
 
 
 def round_decimal(q: mpq, digits: int, radicand: int = 1) -> tuple[int, int]:
-    """(m, e): q √radicand ≈ m × 10^e, where m has `digits` digits. q is not 0."""
+    """The pair (m, e) for which m × 10^e is nearest to q √radicand, where m has `digits` digits. q must not be 0.
+
+    The work is done on the square, in integers. `twice` is the whole part of twice the scaled value, so it shows on
+    which side of a half the value lies.
+    """
     top, bottom = q.numerator**2 * radicand, q.denominator**2
     exponent = int((top.bit_length() - bottom.bit_length() - 1) * _LOG10_2 // 2) - digits + 1
     smallest = _TEN ** (digits - 1)
@@ -60,7 +65,10 @@ def round_decimal(q: mpq, digits: int, radicand: int = 1) -> tuple[int, int]:
 
 
 def format_decimal(mantissa: int, exponent: int, scientific: bool = False) -> str:
-    """m × 10^e with every digit of m shown; positional for moderate sizes unless `scientific`."""
+    """The text of mantissa × 10^exponent, with every digit of the mantissa shown.
+
+    A number of moderate size is written without an exponent, unless `scientific` is set.
+    """
     sign, text = "-" * (mantissa < 0), mpz(abs(mantissa)).digits()
     lead = len(text) + exponent - 1
     if scientific or lead < -5 or exponent > 0:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from flint import arb
 
 PickledStep = tuple[str, tuple[object, ...]]
-"""A pickled source: "exact", "recipe", "interval" or an operation, and its arguments. The names must stay."""
+"""A source in a pickle: "exact", "recipe", "interval" or an operation, with its arguments. The names must stay."""
 
 OPERATIONS: dict[str, Callable[..., arb]] = {
     "add": operator.add,
@@ -26,7 +26,11 @@ OPERATIONS: dict[str, Callable[..., arb]] = {
 
 
 class BallSource:
-    """Either `compute(bits)`, or an `operation` on other sources. It is `limited` if its balls stop shrinking."""
+    """One value, as a way to get balls around it: either `compute(bits)`, or an `operation` on other sources.
+
+    It is `limited` if its balls stop shrinking at some precision. `saved` is the step that stands for it in a pickle.
+    It keeps the `best` ball so far, which was computed at `known_bits`.
+    """
 
     __slots__ = ("best", "compute", "known_bits", "limited", "operands", "operation", "saved")
 
@@ -40,6 +44,7 @@ class BallSource:
 
     @staticmethod
     def of(operation: str, *operands: BallSource) -> BallSource:
+        """The source for one of the OPERATIONS on these operands."""
         source = BallSource(None, any(operand.limited for operand in operands))
         source.operation, source.operands = operation, operands
         return source
@@ -58,6 +63,7 @@ class BallSource:
         return order
 
     def ball(self, bits: int) -> arb:
+        """A ball around the value, computed at `bits` bits or more."""
         from lagexact.numbers.balls import precision
 
         with precision(bits):

@@ -19,7 +19,7 @@ _primorial = lru_cache(len(_PRIME_BOUNDS))(gmpy2.primorial)
 
 
 def split_square(n: int) -> tuple[int, int]:
-    """(a, m) with n = a² m and m square-free, for n ≥ 1.
+    """The pair (a, m) with n = a² m and m square-free, for n ≥ 1.
 
     >>> [int(part) for part in split_square(2**5 * 3**2 * 1009**3)]
     [12108, 2018]
@@ -51,7 +51,7 @@ def split_square(n: int) -> tuple[int, int]:
 
 
 def split_product(factors: Sequence[int]) -> tuple[int, int]:
-    """`split_square` of a product, from its small factors."""
+    """`split_square` of a product, from its small factors. The product itself is formed only if it is short."""
     if 0 < len(factors) <= 40 and max(factors) <= _PRIME_BOUNDS[0]:
         return split_square(math.prod(factors))
     outside = inside = 1
@@ -79,7 +79,7 @@ def as_square_roots(radicals: Sequence[tuple[mpq, Rational]]) -> list[mpq] | Non
 
 
 def prime_powers(n: int) -> list[tuple[int, int]]:
-    """The factorization of n ≥ 1. A number too long to factor keeps its large primes together, as one factor."""
+    """The pairs (prime, count) of n ≥ 1. A number that is too long to factor keeps its large primes as one factor."""
     if n == 1:
         return []
     from flint import fmpz

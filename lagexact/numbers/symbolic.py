@@ -12,7 +12,7 @@ _ONE = RING.constant(1)
 
 
 class Symbolic:
-    """A quotient of polynomials in the bra's index p, the ket's index n, and l, in lowest terms."""
+    """A quotient of two polynomials in lowest terms. Their symbols are the bra's index p, the ket's index n, and l."""
 
     __slots__ = ("bottom", "top")
 
@@ -60,7 +60,7 @@ class Symbolic:
         return not self.top.is_zero()
 
     def substitute(self, n_bra: Symbolic | Rational, n: Symbolic | Rational) -> Symbolic:
-        """Put polynomials in place of the two indices."""
+        """The same function with these polynomials in place of the two indices."""
         values = Symbolic.of(n_bra).top, Symbolic.of(n).top, L.top
         return Symbolic(self.top.compose(*values), self.bottom.compose(*values))
 

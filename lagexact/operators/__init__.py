@@ -1,1 +1,9 @@
-"""Operators as users type them: the grammar, the tree, its expansion into a normal form, and the options."""
+"""Operators as users type them, and the options that go with them.
+
+Text, a number or a SymPy expression comes in. It becomes a `Tree`, which keeps the operator as it was written. For the
+channel of a ket, the tree then becomes a `Form`, which is what the methods of integration take.
+
+Read `tree` first, then `grammar`, which parses text, and `expand`, which turns a tree into a form. `from_sympy` is the
+other way to a tree, and `operator` wraps a tree as the public class. `setting` checks the lengths, bases and lists that
+a user gives, and makes channels of them.
+"""

@@ -1,4 +1,7 @@
-"""Turn a tree into a normal form, given what `laplacian`, `l` and the su(1,1) generators act on."""
+"""Turn a tree into a normal form.
+
+That needs the ket, since `laplacian`, `l` and the su(1,1) generators depend on it.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -16,6 +19,7 @@ from lagexact.numbers.rational import Rational
 from lagexact.operators.tree import ANGULAR, Atom, Call, Constant, Derivative, Named, Power, Product, Sum, Tree, unparse
 
 _GENERATOR_SIGNS = {"T3": 0, "Tp": 1, "Tm": -1}
+"""By how much each su(1,1) generator changes n."""
 
 
 class KetContext(NamedTuple):
@@ -33,7 +37,14 @@ class KetContext(NamedTuple):
 
 
 def _generator(sign: int, context: KetContext) -> Form:
-    """T3 for sign 0, and T± for sign ±1."""
+    """The su(1,1) generator T3 for the sign 0, and T± for the sign ±1, as a differential operator.
+
+    With r in units of b, K = −laplacian, and s = 1 for T3 and −1 for T±, it is
+
+        oscillator   (K + s r²)/4 + sign (r d/dr + ½)/2,
+        sturmian     r (K + s)/2 + sign r d/dr,
+        laguerre     that of the Sturmians + ((l + 1)/r − d/dr)/2 + sign/2.
+    """
     l, b = UNIT * context.l, UNIT * context.b
     r, kinetic = R * functions.power(b, -1), -b * b * laplacian(l)
     potential_sign = -1 if sign else 1
@@ -56,7 +67,7 @@ def _atom(name: str, context: KetContext) -> Form:
 
 
 def resolved(form: Form) -> Form:
-    """With its delta functions found. Every form must pass through here before it is integrated."""
+    """The form with its delta functions found. Every form must pass through here before it is integrated."""
     if not any(term.is_pointlike for term, _ in form.radial()):
         return form
     from lagexact.analysis.jumps import with_deltas
@@ -65,7 +76,7 @@ def resolved(form: Form) -> Form:
 
 
 def _argument(tree: Tree, context: KetContext) -> Form:
-    """The form of what stands inside a function. It may be a derivative, such as d/dr*f - f*d/dr."""
+    """The form of what stands inside a function. It may be written with derivatives, as d/dr*f - f*d/dr is."""
     form = resolved(_with_plain_constants(form_in(tree, context)))
     if form.is_function and form.ordinary() != form:
         raise LagexactError(f"{unparse(tree)} holds a delta function, so it cannot stand inside a function")
@@ -97,7 +108,7 @@ def _is_one_function_of_p(tree: Tree) -> bool:
 
 
 def _power(base: Tree, exponent: Tree, context: KetContext) -> Form:
-    """Unless the exponent y is rational, x^y is exp(y log x)."""
+    """The form of base^exponent. Unless the exponent y is rational, x^y means exp(y log x)."""
     y = _argument(exponent, context)
     if base == Atom("e"):
         return functions.apply("exp", y)
@@ -142,6 +153,7 @@ def _form_of_node(tree: Tree, context: KetContext) -> Form:
 
 @lru_cache(2048)
 def form_in(tree: Tree, context: KetContext) -> Form:
+    """The form of a tree in a context. Its delta functions are not yet found."""
     form = _form_of_node(tree, context)
     return _with_constants_in_p(form) if _is_one_function_of_p(tree) else form
 
@@ -153,7 +165,7 @@ def expand(tree: Tree, channel: Channel) -> Form:
 
 
 def constant(tree: Tree, name: str) -> Exact:
-    """The value of a tree that must be a number."""
+    """The value of a tree that must be an exact number. `name` is what an error calls it."""
     value = None if tree.is_angular else form_in(tree, KetContext()).as_exact()
     if value is None:
         raise LagexactError(f"{name} must be a number made of rationals, square roots and pi, not {unparse(tree)}")

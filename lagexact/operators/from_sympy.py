@@ -1,4 +1,4 @@
-"""A SymPy expression in r as a tree. It is read node by node, never through text."""
+"""Turn a SymPy expression in r into a tree. It is read node by node, and never through text."""
 
 from __future__ import annotations
 
@@ -18,11 +18,12 @@ _RECIPROCALS = {"csch": "sinh", "csc": "sin", "sec": "cos"}
 
 
 def is_sympy(value: object) -> bool:
+    """Whether the value is a SymPy object. This does not import SymPy."""
     return any(kind.__module__ == "sympy.core.basic" for kind in type(value).__mro__)
 
 
 def _float(number: Expr) -> mpq:
-    """As a Python float is read: by the digits that it shows."""
+    """A SymPy Float as a rational. Like a Python float, it is read by the digits that it shows."""
     return rational(float(number) if number._prec == _BINARY64_BITS else str(number), "a SymPy Float")
 
 

@@ -1,4 +1,16 @@
-"""Parse operator text into a tree. Text is never evaluated."""
+"""Parse the text of an operator into a tree. The text is never evaluated as Python.
+
+From the loosest binding to the tightest, the grammar is:
+
+    operator   = expression ["where" name "=" expression {"," name "=" expression}]
+    expression = product {("+" | "-") product}
+    product    = signed {("*" | "/") signed | power}      Factors side by side multiply.
+    signed     = {"+" | "-"} power
+    power      = primary {"^" {"+" | "-"} primary}
+    primary    = number | name | derivative | function "(" arguments ")" | "(" expression ")"
+
+docs/operators.md lists the names, and the other spellings that are accepted.
+"""
 
 import re
 import unicodedata
@@ -39,6 +51,7 @@ _ALIASES = {"ln": "log", "nabla": "grad", "gradient": "grad", "del": "grad", "dr
 _ALIASES |= {"heaviside": "step", "theta": "step"}
 _LARGEST_NUMBER = 10**400
 _TOWER = 3
+"""The most exponents in a tower such as a^b^c."""
 
 _SUPERSCRIPTS, _FRACTIONS = "⁰¹²³⁴⁵⁶⁷⁸⁹", "½⅓⅔¼¾⅛"
 _LETTER = rf"(?![{_SUPERSCRIPTS}{_FRACTIONS}πℓ])\w"
@@ -52,10 +65,11 @@ _Placed = tuple[int, Tree, int]
 
 
 class _Mistake(Exception):
-    """A syntax error at an offset of the text."""
+    """A syntax error. Its arguments are the message, and the offset in the text."""
 
 
 def _unknown_name(name: str, offset: int, is_called: bool, defined: list[str]) -> NoReturn:
+    """Raise the error for an unknown name, with the advice that is most likely to help."""
     import difflib
 
     known = {word.lower(): word for word in (*_BUILT_IN, *defined) if len(word) > 1} | _ALIASES
@@ -70,11 +84,12 @@ def _unknown_name(name: str, offset: int, is_called: bool, defined: list[str]) -
 
 
 def _token(pattern: str, description: str) -> parsy.Parser:
+    """A parser for one token and the white space after it. An error calls it by its `description`."""
     return parsy.regex(pattern).desc(description) << parsy.regex(r"\s*")
 
 
 def _plain_digits(text: str) -> str:
-    """Superscripts and ½ as ordinary digits."""
+    """The text with ordinary digits in place of superscripts and of fractions such as ½."""
     return unicodedata.normalize("NFKC", text).replace("⁄", "/").replace("−", "-")
 
 
@@ -90,7 +105,7 @@ def _signed(signs: list[str], tree: Tree) -> Tree:
 
 
 def _tower(base: Tree, exponents: list[tuple[list[str], Tree]]) -> Tree:
-    """Powers group from the right."""
+    """base^a^b…, in which the powers group from the right. Each exponent comes with its signs."""
     if not exponents:
         return base
     limits.require(len(exponents), _TOWER, "the height of a tower of powers")
@@ -99,7 +114,11 @@ def _tower(base: Tree, exponents: list[tuple[list[str], Tree]]) -> Tree:
 
 
 class _Parser:
-    """The grammar for one text. It holds the names defined so far, the places of sums, and what deserves a warning."""
+    """The grammar for one text.
+
+    `scope` has the names that are defined so far, `sums` the places of the terms of each sum, and `doubts` the
+    warnings.
+    """
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -163,6 +182,7 @@ class _Parser:
         return Constant(value)
 
     def _product(self, first: Tree, rest: list[tuple[int, str, Tree]]) -> Tree:
+        """The product of a first factor and the `rest`, each of which comes with its offset and the sign before it."""
         factors = [Power(tree, MINUS_ONE) if joint in ("/", "÷") else tree for _, joint, tree in rest]
         product = Product((first, *factors)) if rest else first
         for (_, before, _), (offset, joint, _) in zip(rest, rest[1:]):
@@ -173,6 +193,7 @@ class _Parser:
         return product
 
     def _named(self, offset: int, name: str) -> parsy.Parser:
+        """The parser for what follows a name: nothing, or the arguments of a function."""
         after = self.text[offset + len(name) :]
         if name in self.scope:
             return self._defined(self.scope[name], offset, after)
@@ -194,7 +215,11 @@ class _Parser:
 
     @staticmethod
     def _defined(node: Named, offset: int, after: str) -> parsy.Parser:
-        """`f(r)` is f. Any other parenthesis that touches a function of r could be an argument or a factor."""
+        """The parser for what follows a name that `where` defines.
+
+        `f(r)` means f. Any other parenthesis that touches a function of r could be an argument or a factor, and is
+        refused.
+        """
         if after.startswith("(") and ("r" in node.names or node.name in ARGUMENT_COUNTS):
             if "r" in node.names and re.match(r"\(\s*r\s*\)", after):
                 return _token(r"\(\s*r\s*\)", "'('").result(node)
@@ -210,6 +235,7 @@ class _Parser:
         limits.require(self.scope[name].depth, limits.DEPTH, f"the depth of the definition of {name}")
 
     def tree(self) -> Tree:
+        """Parse the definitions, and then the operator that uses them."""
         main, *clause = re.split(r"(?<!\w)where(?!\w)", self.text, maxsplit=1)
         space = parsy.regex(r"\s*")
         if clause:
@@ -229,11 +255,13 @@ def _syntax_error(text: str, offset: int, message: str) -> LagexactError:
 
 
 def _depths(text: str) -> Iterator[int]:
+    """The number of open brackets after each character."""
     return accumulate((c in _OPENING) - (c in _CLOSING) for c in text)
 
 
 @lru_cache(512)
 def _parsed(text: str) -> tuple[Tree, tuple[str, ...]]:
+    """The tree of a text, and the warnings that it deserves."""
     limits.require(len(text), limits.TEXT_LENGTH, "the length of the operator text")
     limits.require(max(_depths(text), default=0), limits.NESTING, "the nesting of parentheses")
     if not text.strip():
@@ -252,6 +280,7 @@ def _parsed(text: str) -> tuple[Tree, tuple[str, ...]]:
 
 
 def parse(text: str) -> Tree:
+    """The tree of a text. It warns where the text may have been meant in another way."""
     tree, doubts = _parsed(text)
     for doubt in doubts:
         warnings.warn(f"in {text.strip()!r}, {doubt}", stacklevel=4)
@@ -271,7 +300,7 @@ def sums_in(text: str) -> list[list[range]]:
 
 
 def split_blocks(text: str) -> list[list[str]] | None:
-    """The texts in "[[A, B], [C, D]] where ...", each with the definitions. None if the text is no such matrix."""
+    """The text of each block in "[[A, B], [C, D]] where ...", with the definitions. It is None for any other text."""
     body, *clause = re.split(r"(?<!\w)(?=where(?!\w))", text, maxsplit=1)
 
     def items(bracketed: str) -> list[str] | None:

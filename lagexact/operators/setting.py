@@ -1,4 +1,4 @@
-"""Check the options that choose the bases and lengths of a bra and a ket."""
+"""Check the options that a user gives for the bra and the ket: their bases, their lengths, and lists of l."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -21,7 +21,7 @@ _ONE = mpq(1)
 
 
 def listed(value: object) -> list[object] | None:
-    """The items of a list, or of text such as 0,2,4. None for a single value."""
+    """The items of a list, or of text such as 0,2,4. It is None for a single value."""
     if isinstance(value, str):
         return [part.strip() for part in value.split(",")] if "," in value else None
     items = value.tolist() if hasattr(value, "tolist") else value
@@ -37,7 +37,7 @@ def listed_labels(given: object) -> list[Rational]:
 
 
 def real_number(value: object, name: str) -> Real:
-    """A rational, or an irrational Exact, from a number or from text such as `1/sqrt(2)`."""
+    """A rational or an irrational Exact, from a number or from text such as `1/sqrt(2)`. An error calls it `name`."""
     number = value if isinstance(value, Exact) else maybe_rational(value)
     if number is None and (isinstance(value, str) or is_sympy(value)):
         try:
@@ -50,7 +50,7 @@ def real_number(value: object, name: str) -> Real:
 
 
 def length(b: object, l: Rational) -> Real:
-    """The length for label l. `b` is one length, a sequence or mapping by l, or text like `1,3/2,2`."""
+    """The length for one l, checked. `b` is one length, a sequence or a mapping by l, or text such as `1,3/2,2`."""
     if type(b) is int and b == 1:
         return _ONE
     if isinstance(b, str) and "," in b:
@@ -73,7 +73,7 @@ def length(b: object, l: Rational) -> Real:
 
 
 def warn_of_unused_lengths(b: object, ls: Sequence[Rational]) -> None:
-    """For a list that has one length for each l from 0 on."""
+    """Warn if `b` has one length for each l from 0 on, and some of them belong to no l in `ls`."""
     count = b.count(",") + 1 if isinstance(b, str) else len(b) if isinstance(b, list | tuple) else 1
     if count > 1 and (count > max(ls) + 1 or len(ls) == 1):
         meaning = f"they are for l = 0 to {count - 1}, and only l = {', '.join(map(str, dict.fromkeys(ls)))} is used"
@@ -81,7 +81,7 @@ def warn_of_unused_lengths(b: object, ls: Sequence[Rational]) -> None:
 
 
 class Setting(NamedTuple):
-    """The options as the user gave them. The bra follows the ket unless set."""
+    """The options as the user gave them. The bra has the ket's length and basis, unless its own are set."""
 
     b: Lengths = 1
     b_bra: Lengths | None = None
@@ -90,9 +90,11 @@ class Setting(NamedTuple):
     dimension: int = 3
 
     def ket(self, l: Rational) -> Channel:
+        """The channel of the kets with this l."""
         return Channel(basis_name(self.basis), effective_label(l, self.basis, self.dimension), length(self.b, l))
 
     def bra(self, l: Rational) -> Channel:
+        """The channel of the bras with this l."""
         basis = basis_name(self.basis if self.basis_bra is None else self.basis_bra)
         b = self.b if self.b_bra is None else self.b_bra
         return Channel(basis, effective_label(l, basis, self.dimension), length(b, l))

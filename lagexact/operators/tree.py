@@ -18,7 +18,10 @@ ANGULAR = frozenset((*VECTOR_ATOMS, "C", "Y", "dot", "couple"))
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """Nodes are keys of caches, and a named one may be shared many times, so each remembers what it finds."""
+    """A node of the tree.
+
+    Nodes are keys of caches, and a named one may be shared, so each keeps what it has computed.
+    """
 
     @property
     def children(self) -> tuple[Tree, ...]:
@@ -44,6 +47,7 @@ class Node:
 
     @property
     def is_angular(self) -> bool:
+        """Whether the operator acts on angles or on spin."""
         return not ANGULAR.isdisjoint(self.names)
 
     def __hash__(self) -> int:
@@ -65,11 +69,15 @@ class Constant(Node):
 
 @dataclass(frozen=True, eq=False)
 class Atom(Node):
+    """A built-in name that takes no argument, such as r, laplacian or grad."""
+
     name: str
 
 
 @dataclass(frozen=True, eq=False)
 class Derivative(Node):
+    """The operator (d/dr)^order."""
+
     order: int
 
 
@@ -105,6 +113,8 @@ class Power(Node):
 
 @dataclass(frozen=True, eq=False)
 class Call(Node):
+    """A built-in function with its arguments, such as exp(...) or dot(..., ...)."""
+
     name: str
     arguments: tuple[Tree, ...]
 
@@ -132,24 +142,30 @@ _SUM, _PRODUCT, _POWER, _PRIMARY = range(4)
 
 
 def sum_of(*trees: Tree) -> Tree:
-    """It keeps a long sum flat, so that its tree stays shallow."""
+    """The sum of some trees. Sums among them are merged into it, so that a long sum stays shallow."""
     terms = tuple(term for tree in trees for term in (tree.terms if isinstance(tree, Sum) else [tree]))
     return Sum(terms) if len(terms) > 1 else terms[0]
 
 
 def product_of(*trees: Tree) -> Tree:
+    """The product of some trees, with the products among them merged into it."""
     factors = tuple(factor for tree in trees for factor in (tree.factors if isinstance(tree, Product) else [tree]))
     return Product(factors) if len(factors) > 1 else factors[0]
 
 
 class _Writer:
+    """It writes a tree as text, and collects the definitions for the `where` clause. `taken` are the names in use."""
+
     def __init__(self, taken: frozenset[str]) -> None:
         self.taken = set(taken)
         self.labels: dict[Named, str] = {}
         self.definitions: list[str] = []
 
     def _label(self, node: Named) -> str:
-        """Operators that were put together may use one name for two things."""
+        """The name under which a definition is written.
+
+        Operators that were put together may use one name for two things.
+        """
         if node not in self.labels:
             definition, label = self.text(node.definition), node.name
             while label in self.taken:
@@ -165,6 +181,7 @@ class _Writer:
         return "*" + self.text(tree, _PRODUCT)
 
     def _bare(self, tree: Tree) -> tuple[str, int]:
+        """The text of a node without parentheses around it, and how tightly that text binds."""
         match tree:
             case Constant(value):
                 text = str(value)
@@ -187,6 +204,7 @@ class _Writer:
                 return f"{name}({', '.join(map(self.text, arguments))})", _PRIMARY
 
     def text(self, tree: Tree, surroundings: int = _SUM) -> str:
+        """The text of a node, in parentheses if its `surroundings` bind more tightly than it does."""
         text, binding = self._bare(tree)
         return f"({text})" if binding < surroundings else text
 
