@@ -14,13 +14,16 @@ from lagexact.formulas.expressions import (
 
 _PYTHON = Syntax("{}", "*", "{}**{}", "")
 CODE_NAMES = "d", "m", "k"
-"""The far index less the near one, the near index, and l."""
+"""What generated code calls the far index less the near one, the near index, and l."""
 
 
 def program(formula: Formula, condition: str, statement: Callable[[FactoredValue, str], str], indent: str) -> str:
-    """A line a branch; the first whose condition holds gives the result.
+    """The body of a generated function, with a line for each branch.
 
-    `statement` gets the value, and for a branch outside the band the two numbers of factors in its root.
+    The first whose `condition` holds gives the result.
+
+    `statement` writes what follows the condition. It gets the value and, for a branch outside the band, the numbers of
+    factors above and below the line in its root. In its text, NEAR and FAR stand for the two indices.
     """
     lines = []
     for case in formula.cases:
@@ -35,6 +38,8 @@ def program(formula: Formula, condition: str, statement: Callable[[FactoredValue
 
 
 def python_source(formula: Formula) -> str:
+    """The source of a Python function `element(n_bra, n_ket, l)`, which works in integers until its last step."""
+
     def statement(product: FactoredValue, counts: str) -> str:
         if not product.constant:
             return "return 0.0"

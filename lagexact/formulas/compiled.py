@@ -21,7 +21,7 @@ _PER_LINE = 8
 
 
 def _limbs(number: int) -> list[int]:
-    """Lowest first, each with the number's sign."""
+    """The digits of a number in the base _LIMB, the lowest first, each with the number's sign."""
     size, limbs = abs(number), []
     while size:
         size, limb = divmod(size, _LIMB)
@@ -30,13 +30,14 @@ def _limbs(number: int) -> list[int]:
 
 
 class _PolynomialTable:
-    """The polynomials that are summed exactly, and the number of limbs that any of their values fits in."""
+    """The polynomials that are summed exactly. `width` is the number of limbs in which any of their values fits."""
 
     def __init__(self, syntax: Syntax) -> None:
         self.syntax, self.width = syntax, 2
         self.numbers: list[int] = []
 
     def call(self, polynomial: Polynomial) -> str:
+        """Add a polynomial to the table, and return the text of the call that evaluates it."""
         start = len(self.numbers)
         for powers, coefficient in polynomial:
             self.numbers += [*powers, len(_limbs(coefficient)), *_limbs(coefficient)]
@@ -61,6 +62,7 @@ class _PolynomialTable:
         return ", ".join([*products, "m", "d", counts or "0, 0"])
 
     def lines(self) -> list[tuple[int, list[int]]]:
+        """The numbers of the table in lines, each with the place of its first number."""
         return [(i, self.numbers[i : i + _PER_LINE]) for i in range(0, len(self.numbers), _PER_LINE)]
 
 
@@ -219,6 +221,7 @@ def _title(formula: Formula) -> str:
 
 
 def c_source(formula: Formula) -> str:
+    """The source of a C function `element(n_bra, n_ket, l)`."""
     table = _PolynomialTable(_C)
 
     def statement(product: FactoredValue, counts: str) -> str:
@@ -231,6 +234,7 @@ def c_source(formula: Formula) -> str:
 
 
 def fortran_source(formula: Formula) -> str:
+    """The source of a Fortran function `element(n_bra, n_ket, l)`."""
     table = _PolynomialTable(_FORTRAN)
 
     def statement(product: FactoredValue, counts: str) -> str:

@@ -21,11 +21,14 @@ from lagexact.operators.tree import Tree, unparse
 from lagexact.progress import stage
 
 Polynomial = tuple[tuple[tuple[int, ...], int], ...]
-"""Terms, each the powers of three symbols and an integer coefficient."""
+"""A polynomial in three symbols, as its terms. Each term is the three powers, and an integer coefficient."""
 
 
 class FactoredValue(NamedTuple):
-    """constant × ∏ polynomial^power × √(∏ polynomial^power over `rooted`, where each power is ±1)."""
+    """The value constant × ∏ polynomial^power × √(∏ polynomial^power).
+
+    The first product runs over `factors`. The second runs over `rooted`, where each power is 1 or −1.
+    """
 
     constant: mpq
     factors: dict[Polynomial, int]
@@ -63,6 +66,7 @@ class Formula(NamedTuple):
 
 
 def _factored(function: Symbolic) -> tuple[mpq, Counter[Polynomial]]:
+    """A rational function as a constant and its irreducible factors, each with its power."""
     constant, factors = mpq(1), Counter[Polynomial]()
     for polynomial, sign in ((function.top, 1), (function.bottom, -1)):
         with stage("factoring"):
@@ -74,7 +78,7 @@ def _factored(function: Symbolic) -> tuple[mpq, Counter[Polynomial]]:
 
 
 def _product(function: Symbolic, radicand: Symbolic | None = None) -> FactoredValue:
-    """function × √radicand, where the radicand is a ratio of factors such as n + 2l + 3 that are positive."""
+    """The value function × √radicand. The radicand must be a ratio of positive factors, such as n + 2l + 3."""
     constant, factors = _factored(function)
     rooted = {}
     for polynomial, power in _factored(radicand)[1].items() if radicand and function else ():
@@ -86,7 +90,10 @@ def _product(function: Symbolic, radicand: Symbolic | None = None) -> FactoredVa
 
 
 def _terms(form: Form, l: Ring, delta: int) -> tuple[int, list[MasterTerm]]:
-    """The lowest l at which every term converges, and the terms. The form has the ket's l as a symbol."""
+    """The lowest l at which every term converges, and the terms as master integrals.
+
+    `l` is that of the bra, as a number or a symbol. The form has the ket's l as a symbol.
+    """
     derivatives = ket_derivatives(max(form.by_order(), default=0), l + delta, mpq(2), 1)
     sums: dict[tuple[int, int], Ring] = {}
     for term, q in form.radial():
@@ -103,7 +110,7 @@ def _terms(form: Form, l: Ring, delta: int) -> tuple[int, list[MasterTerm]]:
 
 
 def _is_rational_polynomial(term: Term) -> bool:
-    """In r, 1/r, d/dr and l."""
+    """Whether a term is a product of whole powers of r, d/dr and l, with a rational coefficient."""
     in_l = all(
         composite.kind is FunctionKind.SYMBOL_L and isinstance(e, int) and e > 0
         for composite, e in term.factor.composites
@@ -113,6 +120,7 @@ def _is_rational_polynomial(term: Term) -> bool:
 
 
 def _branches(terms: list[MasterTerm], l: Ring, delta: int) -> list[Branch]:
+    """The branches of the closed form of a sum of master integrals, from the largest n' − n down."""
     if not terms:
         zero = FactoredValue(mpq(0), {}, {})
         return [Branch(">=", 0, zero, zero), Branch("<=", -1, zero, zero)]
@@ -127,6 +135,10 @@ def _branches(terms: list[MasterTerm], l: Ring, delta: int) -> list[Branch]:
 
 
 def derive_formula(tree: Tree, delta: int) -> Formula:
+    """The formula of an operator between l and l + delta.
+
+    A low l at which a singular term vanishes gets its own range.
+    """
     delta = whole(delta, "delta_l", -limits.FORMULA_DEGREE, limits.FORMULA_DEGREE)
     form = form_in(tree, KetContext(b=1))
     if not all(map(_is_rational_polynomial, form.terms)):

@@ -6,6 +6,8 @@ from lagexact.formulas.derive import FactoredValue, Formula, Polynomial
 
 
 class Syntax(NamedTuple):
+    """The templates with which one language writes a number, a product, a power, a root and a quotient."""
+
     number: str
     times: str
     power: str
@@ -33,7 +35,7 @@ def _polynomial(polynomial: Polynomial, names: tuple[str, ...], syntax: Syntax) 
 def factor_lists(
     factors: dict[Polynomial, int], names: tuple[str, ...], syntax: Syntax, constant: tuple[int, int] = (1, 1)
 ) -> list[list[str]]:
-    """The factors above the line, and those below it."""
+    """The texts of the factors above the line, and those below it. `names` are those of the three symbols."""
     return [
         [syntax.number.format(number)] * (number != 1)
         + [
@@ -53,6 +55,7 @@ def quotient_text(top: list[str], bottom: list[str], syntax: Syntax) -> str:
 
 
 def product_text(product: FactoredValue, names: tuple[str, ...], syntax: Syntax, radicand: str = "") -> str:
+    """A factored value as text. If it has no root of its own, it is multiplied by the root of any `radicand`."""
     if not product.constant:
         return syntax.number.format(0)
     top, bottom = factor_lists(product.factors, names, syntax, abs(product.constant).as_integer_ratio())
@@ -66,6 +69,7 @@ def product_text(product: FactoredValue, names: tuple[str, ...], syntax: Syntax,
 
 
 def plus(name: str, offset: int) -> str:
+    """The text of name + offset."""
     return f"{name} {'+' if offset > 0 else '-'} {abs(offset)}" if offset else name
 
 
@@ -74,4 +78,5 @@ def bracket_text(formula: Formula) -> str:
 
 
 def validity(formula: Formula) -> str:
+    """The text of the condition on l under which the formula holds."""
     return " or ".join(f"l {'>=' if case.onward else '='} {case.l}" for case in formula.cases)

@@ -14,7 +14,7 @@ _RELATIONS = {">=": r"\ge", "==": "=", "<=": r"\le"}
 
 
 def _factorials(branch: Branch, case: RangeOfL, delta: int, syntax: Syntax) -> str:
-    """The radicand of a branch outside the band."""
+    """The ratio of factorials under the root of a branch outside the band, as text. Inside the band there is none."""
     if branch.relation == "==":
         return ""
     states = [("n'", 2), ("n", 2 + 2 * delta)][:: 1 if branch.relation == ">=" else -1]

@@ -1,4 +1,8 @@
-"""A block of elements, as values, as balls and as correctly rounded floats."""
+"""A block of matrix elements, which can give them in three ways: as values, as balls, and as correctly rounded floats.
+
+A float is taken from a ball only if both ends of the ball round to it, which `_rounded` checks. Rounding is monotonic,
+so every number in the ball then rounds to it too.
+"""
 
 from __future__ import annotations
 
@@ -22,10 +26,12 @@ if TYPE_CHECKING:
     from lagexact.numbers.arrays import Balls, Floats
 
 MatrixShape = tuple[int, int]
+"""The numbers of rows and of columns."""
 EntryFunction = Callable[[int, int], Value]
+"""It gives the element for the indices (n_bra, n)."""
 Array = TypeVar("Array", "Balls", "Floats")
 _ROUNDING_BITS = 128, 384, 1280
-"""The last is past the smallest float, so that even an exact 0 rounds."""
+"""The precisions at which floats are tried. The last is past the smallest float, so that even an exact 0 rounds."""
 FLOAT_BYTES = 8
 _BALL_BYTES = 90
 """What an entry takes as a ball, with its place in an array and its float, beside the bits of its midpoint."""
@@ -34,27 +40,32 @@ _ARRAYS_IN_A_SUM = 3
 
 
 def require_room_for_balls(shape: MatrixShape, bits: int, arrays: int = 1) -> None:
-    """Refuse before the work, since FLINT ends the process if an allocation fails."""
+    """Refuse `arrays` arrays of balls that do not fit. FLINT ends the process if an allocation fails."""
     require_room_for_matrix(shape, arrays * (_BALL_BYTES + bits / 8))
 
 
 def _rounded(x: arb) -> float:
-    """The float that the whole ball rounds to, or NaN."""
+    """The float to which the whole ball rounds, or NaN if there is none."""
     low, high = float(x.lower()), float(x.upper())
     return high if low == high and abs(high) <= sys.float_info.max else math.nan
 
 
 class Block(ABC):
-    """If it has a `band`, every entry with a larger |p − n| is exactly 0."""
+    """The elements between the first bras and the first kets.
+
+    If it has a `band`, every entry with |n_bra − n| > band is exactly 0. A subclass must give `entry`, and may give
+    quicker ways to `balls` and `floats`.
+    """
 
     def __init__(self, shape: MatrixShape, band: int | None = None) -> None:
         self.shape, self.band = shape, band
 
     @abstractmethod
-    def entry(self, n_bra: int, n: int) -> Value: ...
+    def entry(self, n_bra: int, n: int) -> Value:
+        """One element, as an Exact or an Enclosure."""
 
     def places(self) -> Iterator[tuple[int, int]]:
-        """Of the entries that may not be 0."""
+        """The indices (n_bra, n) of the entries that may be other than 0."""
         (rows, columns), reach = self.shape, max(self.shape) if self.band is None else self.band
         return (
             (n_bra, n) for n_bra in range(rows) for n in range(max(0, n_bra - reach), min(columns, n_bra + reach + 1))
@@ -64,7 +75,10 @@ class Block(ABC):
         return all(self.entry(n_bra, n).is_exact for n_bra, n in self.places())
 
     def balls(self, bits: int) -> Balls:
-        """Balls that are about 2^−bits of the largest entry wide, or narrower. Do not change the array."""
+        """An array of balls whose radii are about 2^−bits of the largest entry, or less.
+
+        The caller must not change it.
+        """
         import numpy as np
 
         from lagexact.numbers.balls import ball, precision
@@ -77,7 +91,11 @@ class Block(ABC):
             return result
 
     def floats(self) -> Floats:
-        """Rounded from the balls, at more bits while some entry is in doubt; exact entries then from their values."""
+        """The correctly rounded floats.
+
+        They come from the balls, at more bits while some entry is in doubt. Those that stay in doubt come from their
+        values.
+        """
         import numpy as np
 
         from lagexact.numbers.balls import precision
@@ -103,7 +121,7 @@ class Block(ABC):
 
 
 def _is_exact_zero_or_huge(value: Value, ball: arb) -> bool:
-    """Whether more bits would not help."""
+    """Whether more bits would not help to round this entry."""
     return value.is_exact and not value or ball.abs_lower() > sys.float_info.max
 
 
@@ -174,10 +192,13 @@ class _SumOfBlocks(Block):
 
 
 def total(blocks: Sequence[Block], shape: MatrixShape) -> Block:
+    """The sum of some blocks of one shape."""
     return blocks[0] if len(blocks) == 1 else _SumOfBlocks(blocks, shape)
 
 
 def scaled(block: Block, factor: Value) -> Block:
+    """A block times a number."""
+
     def balls(bits: int) -> Balls:
         from lagexact.numbers.balls import ball, precision
 
@@ -193,7 +214,7 @@ class Submatrix(Block):
     """Some rows and columns of another block, or of its transpose."""
 
     _SMALL_PART = 16
-    """Fewer than one in this many entries are quicker to take one by one."""
+    """A part with less than one in this many of the entries is quicker to compute entry by entry."""
 
     def __init__(self, whole: Block, rows: range, columns: range, is_transposed: bool = False) -> None:
         is_aligned = rows.step == columns.step == 1 and whole.band is not None

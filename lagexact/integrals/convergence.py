@@ -1,4 +1,16 @@
-"""Whether an integral converges. The whole integrand decides, since terms that diverge may cancel."""
+"""Decide whether an integral converges, for operators of powers, exponentials and log r, and for functions of p.
+
+The whole integrand decides, since terms that diverge one by one may cancel. An integral is said to diverge only where a
+term that is not integrable is proven to be left, and it is let through only where all such terms cancel exactly:
+
+- At r = 0, the integrand is a series in r. `diverging_power` looks at each of its powers r^s with s ≤ −1.
+- Far out, each exponential that does not decay has a polynomial beside it. `_diverges_far_out` looks at its powers.
+- `_survives` adds up the coefficient of one power exactly, and `_is_nonzero` raises if it cannot tell that from 0.
+- For a function of p, `require_momentum_convergence` compares the leading powers at both ends, and refuses to decide if
+  they may cancel.
+
+The convergence of any other function of r is decided in `potential/general.py`.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -15,7 +27,7 @@ from lagexact.numbers.rational import Rational
 
 
 def _is_nonzero(constant: Form) -> bool:
-    """Raises if that cannot be decided."""
+    """Whether a constant is other than 0. It raises if that cannot be decided."""
     if constant.is_polynomial:
         return bool(constant)
     from lagexact.analysis.values import sign_of
@@ -24,7 +36,7 @@ def _is_nonzero(constant: Form) -> bool:
 
 
 def _survives(terms: Iterable[tuple[Piece, Real]]) -> bool:
-    """Whether the pieces, each times a number, leave anything of some power of log r."""
+    """Whether the sum of the pieces' constants, each times its number, leaves anything at some power of log r."""
     totals: dict[int, Form] = {}
     for piece, number in terms:
         constant = Form.constant_of(piece.weight) * (piece.coefficient * number)
@@ -38,7 +50,9 @@ def laguerre_coefficient(j: int, i: int, n: int, ket: Channel) -> Real:
 
 
 def _taylor(piece: Piece, order: int, n: int, ket: Channel) -> Real:
-    """The coefficient of r^order in the piece's exponential times that polynomial."""
+    """The coefficient of r^order in exp(−decay r − gauss r²) L_(n−j)^(α+j)(x)/L_n^α(0), for the piece's own weight and
+    j.
+    """
     series: list[Real] = [mpq(0), mpq(1)]
     for i in range(1, order + 1):
         series.append((piece.weight.decay * series[-1] + 2 * piece.weight.gauss * series[-2]) * mpq(-1, i))
@@ -49,7 +63,7 @@ def _taylor(piece: Piece, order: int, n: int, ket: Channel) -> Real:
 
 
 def diverging_power(pieces: Sequence[Piece], bra: Channel, n: int, ket: Channel) -> Rational | None:
-    """The lowest power of r in the integrand, if it diverges at the origin.
+    """The lowest power of r in the integrand if it diverges at the origin, and otherwise None.
 
     The bra is r^(l'+1) times a function that is not 0 there, so only the ket's series matters.
     """
@@ -63,7 +77,10 @@ def diverging_power(pieces: Sequence[Piece], bra: Channel, n: int, ket: Channel)
 
 
 def _diverges_far_out(pieces: Sequence[Piece], n_bra: int, bra: Channel, n: int, ket: Channel) -> bool:
-    """For pieces of one exponential. If it grows they must cancel whole, and if it is 1 down to a power below −1."""
+    """Whether pieces that share one exponential, which does not decay, make the integral diverge at large r.
+
+    If that exponential grows, the pieces must cancel altogether. If it is 1, they must cancel down to a power below −1.
+    """
     is_level = not any(pieces[0].rates(bra, ket))
     outside = bra.l + ket.l + 2 + bra.q * n_bra
     tops = {piece.t + ket.q * (n - piece.j) for piece in pieces}
@@ -81,7 +98,10 @@ def _diverges_far_out(pieces: Sequence[Piece], n_bra: int, bra: Channel, n: int,
 
 
 def require_convergence(form: Form, pieces: Sequence[Piece], n_bra: int, bra: Channel, n: int, ket: Channel) -> None:
-    """For the doubtful pieces of a form that has only powers, exponentials and log r."""
+    """Raise DivergentError if the doubtful `pieces` of a form make one element diverge.
+
+    The form must hold nothing but powers, exponentials and log r.
+    """
     pieces = [piece for piece in pieces if piece.j <= n]
     growing: dict[tuple[Real, Real], list[Piece]] = {}
     for piece in pieces:
@@ -100,7 +120,10 @@ def require_convergence(form: Form, pieces: Sequence[Piece], n_bra: int, bra: Ch
 
 
 def require_momentum_convergence(form: Form, n_bra: int, bra: Channel, n: int, ket: Channel) -> None:
-    """S̃ goes as p^(l+1) at small p, and as p^−(l+3) at large p unless it is an oscillator function."""
+    """Raise DivergentError if the terms in p make the elements diverge.
+
+    S̃ goes as p^(l+1) at small p. At large p it goes as p^−(l+3), unless it is an oscillator function.
+    """
     terms = list(form.momentum())
     lowest, highest = min(term.power for term, _ in terms), max(term.growth for term, _ in terms)
     if bra.l + ket.l + 3 + lowest <= 0:

@@ -1,4 +1,8 @@
-"""An exact matrix as diag(left) · Σ unit × rational core · diag(right), the form in which FLINT can multiply it."""
+"""An exact matrix in the form diag(left) × (Σ unit × core) × diag(right), in which FLINT can multiply it.
+
+Each core is a matrix of rationals, and each unit is one irrational number. The square roots that belong to the norms
+stand in the two diagonals.
+"""
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
@@ -13,11 +17,13 @@ from lagexact.numbers.exact import ZERO, Exact, inverse, raw_terms, single
 from lagexact.progress import track
 
 ExpectedRoots = tuple[Callable[[int], Exact], Callable[[int], Exact]]
-"""The square roots that each row and each column is expected to hold."""
+"""Two functions, which give the square root that each row and each column is expected to hold."""
 _MOST_UNITS = 16
 
 
 class Factored(NamedTuple):
+    """The three factors of the module's formula. `cores` has the rational matrix for each unit."""
+
     left: Sequence[Exact]
     cores: dict[Exact, fmpq_mat]
     right: Sequence[Exact]
@@ -27,7 +33,8 @@ class Factorable(Block):
     """An exact block that knows its own factored form."""
 
     @abstractmethod
-    def factored(self) -> Factored: ...
+    def factored(self) -> Factored:
+        """The factored form."""
 
 
 def factored(block: Block, scales: ExpectedRoots) -> Factored | None:
@@ -36,7 +43,7 @@ def factored(block: Block, scales: ExpectedRoots) -> Factored | None:
 
 
 def _from_entries(block: Block, scales: ExpectedRoots) -> Factored | None:
-    """None if the scales leave too many different roots."""
+    """Divide each entry by its expected roots, and sort what is left by its irrational part."""
     (rows, columns), cores = block.shape, dict[tuple[int, int], fmpq_mat]()
     left, inverse_right = [scales[0](n_bra) for n_bra in range(rows)], [scales[1](n) for n in range(columns)]
     for n_bra in track(range(rows), "rational core"):
@@ -54,6 +61,8 @@ def _from_entries(block: Block, scales: ExpectedRoots) -> Factored | None:
 
 
 class FactoredBlock(Factorable):
+    """A block that is given by its factored form, as the product of two exact blocks is."""
+
     def __init__(self, parts: Factored, shape: MatrixShape, band: int | None) -> None:
         super().__init__(shape, band)
         self._parts = parts

@@ -1,4 +1,9 @@
-"""Apply the terms of a normal form to a ket, for every n at once."""
+"""Apply the terms of a normal form to a ket, for every n at once.
+
+A ket is r^(l+1) e^(−x/2) L_n^α(x), up to its norm. Since dL_n^α/dx = −L_(n−1)^(α+1), every derivative of it is the same
+envelope times a sum of terms r^t L_(n−j)^(α+j)(x), whose coefficients do not depend on n. Each such term, with the
+operator's function of r, is a `Piece`.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -14,13 +19,13 @@ from lagexact.numbers.factorials import Ring
 from lagexact.numbers.rational import Rational, plain
 
 KetDerivative = dict[tuple[int, int], Ring]
-"""The coefficient of each r^t L_(n−j)^(α+j)(x), by (j, t)."""
+"""One derivative of a ket, as the coefficient of each r^t L_(n−j)^(α+j)(x), by (j, t)."""
 
 
 class Piece(NamedTuple):
-    """coefficient × weight × r^t × L_(n−j)^(α+j)(x), which stands in the ket where L_n^α(x) stood.
+    """The term coefficient × weight × r^t × L_(n−j)^(α+j)(x), which stands in the ket where L_n^α(x) stood.
 
-    The weight is a term with no power of r and no derivative.
+    The `weight` is a term with no power of r and no derivative: it has the exponentials, the logarithms and the rest.
     """
 
     weight: RadialTerm
@@ -29,16 +34,16 @@ class Piece(NamedTuple):
     coefficient: Real
 
     def rates(self, bra: Channel, ket: Channel) -> tuple[Real, Real]:
-        """(λ, γ), where the whole integrand holds exp(−λr − γr²)."""
+        """The pair (λ, γ) for which the whole integrand, with both states, holds exp(−λr − γr²)."""
         decay, gauss = state_rates(bra, ket)
         return simplest(decay + self.weight.decay), simplest(gauss + self.weight.gauss)
 
     def is_singular(self, bra: Channel, ket: Channel) -> bool:
-        """Whether this piece alone diverges at the origin."""
+        """Whether this piece alone may diverge at the origin, where the integrand goes as r^(l' + l + 2 + t)."""
         return bra.l + ket.l + 3 + self.t <= 0
 
     def outgrows(self, bra: Channel, ket: Channel) -> bool:
-        """Whether its exponential grows as fast as the states decay."""
+        """Whether its exponential grows as fast as the states decay, or faster."""
         if not self.weight.decay and not self.weight.gauss:
             return False
         decay, gauss = self.rates(bra, ket)
@@ -46,7 +51,7 @@ class Piece(NamedTuple):
 
 
 def state_rates(bra: Channel, ket: Channel) -> tuple[Real, Real]:
-    """(λ, γ), where the two states hold exp(−λr − γr²)."""
+    """The pair (λ, γ) for which the two states together hold exp(−λr − γr²)."""
     rates: dict[int, Real] = {1: mpq(0), 2: mpq(0)}
     for channel in (bra, ket):
         rates[channel.q] += channel.beta * HALF
@@ -54,9 +59,10 @@ def state_rates(bra: Channel, ket: Channel) -> tuple[Real, Real]:
 
 
 def ket_derivatives(order: int, l: Ring, beta: Ring, q: int) -> list[KetDerivative]:
-    """The derivatives of r^(l+1) e^(−x/2) L_n^α(x), x = β r^q, over r^(l+1) e^(−x/2). l may be a symbol.
+    """The derivatives 0 to `order` of r^(l+1) e^(−x/2) L_n^α(x), each divided by r^(l+1) e^(−x/2).
 
-    They use dL_n^α/dx = −L_(n−1)^(α+1).
+    Here x = β r^q, and l may be a symbol. Each step differentiates the power, the exponential and the polynomial in
+    turn.
     """
     derivatives: list[KetDerivative] = [{(0, 0): 1}]
     for _ in range(order):
@@ -70,7 +76,10 @@ def ket_derivatives(order: int, l: Ring, beta: Ring, q: int) -> list[KetDerivati
 
 
 def pieces_of(form: Form, ket: Channel) -> list[Piece]:
-    """The radial terms applied to the ket. Like powers are added, so that singular ones may cancel."""
+    """The pieces that the radial terms of a form make of the ket.
+
+    Like powers are added, so that singular ones may cancel.
+    """
     derivatives = ket_derivatives(max((term.order for term, _ in form.radial()), default=0), ket.l, ket.beta, ket.q)
     sums: dict[tuple[RadialTerm, int, Rational], Real] = {}
     for term, coefficient in form.radial():
@@ -82,7 +91,10 @@ def pieces_of(form: Form, ket: Channel) -> list[Piece]:
 
 
 def by_weight(pieces: Iterable[Piece], stride: int = 1) -> list[list[Piece]]:
-    """Groups of one weight whose powers of r are multiples of `stride` apart."""
+    """The pieces in groups.
+
+    Those of one group have one weight, and powers of r that are multiples of `stride` apart.
+    """
     groups: dict[tuple[RadialTerm, Rational], list[Piece]] = {}
     for piece in pieces:
         groups.setdefault((piece.weight, piece.t % stride), []).append(piece)
@@ -90,9 +102,10 @@ def by_weight(pieces: Iterable[Piece], stride: int = 1) -> list[list[Piece]]:
 
 
 def doubtful(pieces: Iterable[Piece], bra: Channel, ket: Channel) -> list[Piece]:
-    """The pieces that diverge by themselves."""
+    """The pieces that may diverge by themselves, at the origin or far out."""
     return [piece for piece in pieces if piece.is_singular(bra, ket) or piece.outgrows(bra, ket)]
 
 
 def bracket(n_bra: int, bra: Channel, n: int, ket: Channel) -> str:
+    """The words that name an integral in a message."""
     return f"the integral between bra (n, l) = ({n_bra}, {bra.l}) and ket ({n}, {ket.l})"

@@ -1,4 +1,9 @@
-"""Enclosed elements from the moments ∫ w_j(r) r^k dr, where w_j multiplies L_p^α'(x') L_(n−j)^(α+j)(x)."""
+"""From the moments of a weight to balls around matrix elements.
+
+Without its norms, an element is Σ_j ∫ w_j(r) L_n'^α'(x') L_(n−j)^(α+j)(x) dr. The weight w_j holds the operator's
+function of r and the envelopes of both states. The polynomials are sums of powers of r, so all that a method must
+supply is the moments ∫ w_j(r) r^k dr. The sums cancel strongly, which more working precision makes up for.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -18,13 +23,13 @@ from lagexact.numbers.exact import Real
 from lagexact.numbers.rational import Rational
 
 Moments = Callable[[int, int], list[arb]]
-"""Given a count and a stride, the moments of r^0, r^stride, … at the working precision."""
+"""Given a count and a stride, it gives the moments of r^0, r^stride, r^(2 stride), … at the working precision."""
 _LOST_IN_ONE, _LOST_IN_MATRIX = 2, 3.6
-"""About how many bits cancel for each power of r."""
+"""About how many bits cancel for each power of r, in one element and in a whole matrix."""
 
 
 class LaguerreSet(NamedTuple):
-    """The polynomials L_i^α(β r^q) for i below `size`."""
+    """The polynomials L_i^α(β r^q) for every i below `size`."""
 
     alpha: Rational
     beta: Real
@@ -33,21 +38,22 @@ class LaguerreSet(NamedTuple):
 
     @staticmethod
     def of(channel: Channel, count: int, j: int = 0) -> "LaguerreSet":
+        """The polynomials L_(n−j)^(α+j) of a channel, for every n below `count`."""
         return LaguerreSet(channel.alpha + j, channel.beta, channel.q, count - j)
 
     def family(self, count: int, scale: arb | int = 1) -> recurrence.MonicRecurrence:
-        """The monic polynomials in x/scale."""
+        """The recurrence of the first `count` monic polynomials, in the variable x/scale."""
         alpha, indices = ball(self.alpha), np.arange(count).astype(object)
         return recurrence.MonicRecurrence(
             (2 * indices + (alpha + 1)) / scale, indices * (indices + alpha) / (scale * scale)
         )
 
     def leading(self, scale: arb | int = 1) -> Balls:
-        """(−scale)^i/i!, which takes those to the L_i."""
+        """The leading coefficients (−scale)^i/i!, which take those monic polynomials to the L_i."""
         return np.cumprod(recurrence.balls_of([arb(1), *(-arb(scale) / i for i in range(1, self.size))]))
 
     def polynomial(self, stride: int) -> arb_poly:
-        """The last one, in r^stride."""
+        """The last of the polynomials, in the variable r^stride."""
         coefficients: list[arb | int] = []
         power, beta = arb(1), ball(self.beta)
         for coefficient in arb_poly(laguerre(self.size - 1, self.alpha)).coeffs():
@@ -57,7 +63,11 @@ class LaguerreSet(NamedTuple):
 
 
 def _first_row(moments: list[arb], side: LaguerreSet) -> Balls:
-    """The monic (−1)^n n! L_n is (−1)^n n! (α+1)_n Σ_k (−x)^k/(k! (α+1)_k (n−k)!): one product of polynomials."""
+    """The integral of the weight with each monic polynomial, from its moments.
+
+    The monic polynomial is (−1)^n n! L_n = (−1)^n n! (α+1)_n Σ_k (−x)^k / (k! (α+1)_k (n−k)!). That sum is a
+    convolution in k, so one product of polynomials gives it for every n.
+    """
     count, alpha = len(moments), ball(side.alpha)
     norms = np.cumprod(recurrence.balls_of([arb(1), *(-k * (alpha + k) for k in range(1, count))]))
     powers = np.cumprod(recurrence.balls_of([arb(1), *[ball(side.beta)] * (count - 1)]))
@@ -69,7 +79,11 @@ def _first_row(moments: list[arb], side: LaguerreSet) -> Balls:
 def _matrix(
     moments: Moments, outer: LaguerreSet, inner: LaguerreSet, norms: tuple[Balls, Balls], bits: int, is_same: bool
 ) -> Balls:
-    """Rows for the `outer` side, whose variable is a whole power of the inner one's."""
+    """The integrals of one weight, with a row for each `outer` polynomial and a column for each `inner` one.
+
+    The variable of the outer ones must be a whole power of that of the inner ones. `norms` multiply the rows and the
+    columns, and `is_same` says that both sets belong to one channel.
+    """
     degree = outer.q // inner.q
     count = inner.size + degree * (outer.size - 1)
     scale = 1 if outer[1:3] == inner[1:3] else ball(outer.beta) / ball(inner.beta) ** degree
@@ -87,6 +101,7 @@ def _norms(bra: Channel, ket: Channel, shape: MatrixShape) -> tuple[Balls, Balls
 
 
 def element_ball(weights: dict[int, Moments], n_bra: int, bra: Channel, n: int, ket: Channel, bits: int) -> arb:
+    """A ball around one element, with its norms. `weights` has the moments of w_j for each j."""
     stride = min(bra.q, ket.q)
 
     def compute() -> Balls:
@@ -102,6 +117,8 @@ def element_ball(weights: dict[int, Moments], n_bra: int, bra: Channel, n: int, 
 
 
 def block_balls(weights: dict[int, Moments], bra: Channel, ket: Channel, shape: MatrixShape, bits: int) -> Balls:
+    """Balls around all elements below `shape`, with their norms. `weights` has the moments of w_j for each j."""
+
     def part(j: int) -> Balls:
         (left, right), rows, columns = (
             _norms(bra, ket, shape),

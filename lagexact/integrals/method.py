@@ -1,4 +1,4 @@
-"""The one shape of a method of integration. A new method is a new module, and a line in `radial/plan.py`."""
+"""What every method of integration must provide. A new method is a new module, and a line in `radial/plan.py`."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from lagexact.numbers.enclosure import Value
 FormFor = Callable[[Channel], Form]
 """It gives the normal form of an operator for a ket's channel, since the su(1,1) generators depend on its length."""
 Chooser = Callable[[Form, Channel, Channel], Sequence["Method"]]
-"""Gives the methods for a form, for a method that only rewrites its terms."""
+"""It gives the methods for a form between two channels. A method that only rewrites its terms calls it again."""
 TakenTerms = tuple[Sequence["Method"], Form]
 """A method for each group of terms that was taken, and the terms that are left."""
 
@@ -30,17 +30,21 @@ class Method(ABC):
 
     @abstractmethod
     def element(self, n_bra: int, n: int) -> Value:
-        """Between bra p and ket n."""
+        """The element between one bra and one ket."""
 
     @abstractmethod
     def block(self, shape: MatrixShape) -> Block:
-        """All elements below `shape`: as values, balls or floats. It refuses at once, and computes on demand."""
+        """The block of all elements below `shape`.
+
+        What must be refused is refused at once, and the rest waits for a reader.
+        """
 
 
 class TermMethod(Method):
-    """A method for channels of fixed length, which picks the terms that it can integrate.
+    """A method for channels of fixed length, which picks from a form the terms that it can integrate.
 
-    Terms that diverge one by one may be split among methods. Each then gives its finite part, and these add up.
+    Terms that diverge one by one may be split among methods. Each method then gives the finite part of its own, which
+    is what is left when the divergent powers are dropped. If the whole converges, the finite parts add up to it.
     """
 
     @staticmethod
@@ -50,4 +54,5 @@ class TermMethod(Method):
 
 
 def require_enclosable(n: int) -> None:
+    """Refuse an index that is past the limit for values with no exact form."""
     limits.require(n, limits.ENCLOSED_N, "for a value with no exact form, n")

@@ -1,7 +1,9 @@
-"""A whole matrix ∫ w P_p Q_n from the moments of w, in O(N²) steps on balls.
+"""A whole matrix ∫ w P_p Q_n dy from the moments of the weight w, in O(N²) steps on balls.
 
-P and Q are monic and obey y Q_n = Q_(n+1) + a_n Q_n + b_n Q_(n−1). The variable y commutes with w, so each row of the
-matrix follows from the two before it. That loses O(N) bits, which the working precision makes up.
+P and Q are families of monic polynomials, each with a recurrence y Q_n = Q_(n+1) + a_n Q_n + b_n Q_(n−1). The integral
+of w y P_p Q_n can be expanded with either recurrence. Equating the two gives each row p of the matrix from the two rows
+before it. That loses O(N) bits, which the working precision makes up for. The balls carry the loss, so too little
+precision gives wide balls and never wrong ones.
 """
 
 from collections.abc import Callable, Iterator
@@ -19,7 +21,7 @@ GUARD_BITS = 32
 
 
 class MonicRecurrence(NamedTuple):
-    """The a_n and b_n of monic polynomials."""
+    """The coefficients of a family's recurrence: `diagonal` has the a_n, and `below` has the b_n."""
 
     diagonal: Balls
     below: Balls
@@ -30,7 +32,7 @@ def balls_of(values: Iterator[arb] | list[arb]) -> Balls:
 
 
 def first_row(moments: Balls, family: MonicRecurrence) -> Balls:
-    """∫ w Q_n for each n below the number of moments, by way of the mixed moments ∫ w y^k Q_n."""
+    """The integrals ∫ w Q_n for each n below the number of moments, by way of the mixed moments ∫ w y^k Q_n."""
     row, before, current = [], moments * 0, moments
     for a, b in track(list(zip(family.diagonal[: len(moments)], family.below)), "first row"):
         row.append(current[0])
@@ -39,7 +41,7 @@ def first_row(moments: Balls, family: MonicRecurrence) -> Balls:
 
 
 def _times_y(row: Balls, family: MonicRecurrence, less: arb | int) -> Balls:
-    """From ∫ f Q_n to ∫ f (y − less) Q_n, for one n fewer."""
+    """From the `row` of integrals ∫ f Q_n to that of ∫ f (y − less) Q_n, which has one n fewer."""
     count = len(row) - 1
     result: Balls = row[1:] + (family.diagonal[:count] - less) * row[:-1]
     result[1:] += family.below[1:count] * row[:-2]
@@ -65,7 +67,7 @@ def rows_of(
 
 
 def upper_rows_of(first: Balls, family: MonicRecurrence, size: int) -> Iterator[Balls]:
-    """For a symmetric matrix, each row from its diagonal on, at half the cost."""
+    """The rows of a symmetric matrix, each from its diagonal on, at half the cost of `rows_of`."""
     before, row = None, first
     for p in track(range(size), "matrix rows"):
         yield row[: size - p]
@@ -77,7 +79,10 @@ def upper_rows_of(first: Balls, family: MonicRecurrence, size: int) -> Iterator[
 
 
 def normalized(rows: Iterator[Balls], left: Balls, right: Balls, bits: int, is_upper: bool) -> Balls:
-    """left[p] × row p × right, kept at `bits` bits only, so that the long numbers never pile up."""
+    """The matrix left[p] × rows[p][n] × right[n]. With `is_upper`, each row starts on the diagonal of a symmetric one.
+
+    Each row is rounded to `bits` bits as it comes, so that the long numbers never pile up.
+    """
     result = np.empty((len(left), len(right)), dtype=object)
     for p, row in enumerate(rows):
         with precision(bits + GUARD_BITS):

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 
 class _Rewritten(TermMethod):
+    """A method that adds up what the `inner` methods make of the rewritten terms."""
+
     def __init__(self, inner: Sequence[Method]) -> None:
         self.inner = inner
 
@@ -37,7 +39,10 @@ class _Rewritten(TermMethod):
 
 
 class Kinetic(_Rewritten):
-    """At equal l, p^0 is 1; and p² is −laplacian if l > −½. These are exact at any n and any two lengths."""
+    """Between equal l, it writes p^0 as 1, and p² as −laplacian if l > −½.
+
+    Those are exact at any n and any two lengths.
+    """
 
     @staticmethod
     def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
@@ -49,7 +54,10 @@ class Kinetic(_Rewritten):
 
 
 class UnitLength(_Rewritten):
-    """One irrational length moves into the coefficients of whole powers, where the result then stays exact."""
+    """It moves one irrational length into the coefficients of whole powers, so that the result stays exact.
+
+    The element of r^k (d/dr)^m at the length b is b^(k−m) times that at the length 1.
+    """
 
     @staticmethod
     def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
@@ -69,7 +77,7 @@ class UnitLength(_Rewritten):
 
 
 class Scaled(_Rewritten):
-    """A constant with no exact form, such as 2^(1/3), is taken out of the integral."""
+    """It takes a constant with no exact form, such as 2^(1/3), out of the integral."""
 
     def __init__(self, factor: Factor, inner: Sequence[Method]) -> None:
         from lagexact.analysis.values import factor_ball, require_finite
@@ -97,7 +105,10 @@ class Scaled(_Rewritten):
 
 
 class Mirrored(_Rewritten):
-    """An oscillator's S̃_n(p) is (−1)^n S_n(p) of length 1/b, so a function of p is that function of r."""
+    """It turns a function of p between oscillator functions into the same function of r.
+
+    An oscillator's S̃_n(p) is (−1)^n times the S_n(p) of the length 1/b.
+    """
 
     @staticmethod
     def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:

@@ -29,14 +29,14 @@ from lagexact.numbers.rational import Rational, rational
 
 
 class Vector(NamedTuple):
-    """The coefficients of L_first^α, L_(first+1)^α, …"""
+    """A polynomial Σ v_i L_i^α(x), as its coefficients `values` from i = `first` on."""
 
     alpha: Rational
     first: int
     values: Sequence[Rational]
 
     def ladder(self, on_t3: Rational, on_raise: Rational, on_lower: Rational, constant: Rational) -> Vector:
-        """Apply a combination of T3, T+, T− and 1."""
+        """Apply on_t3 T3 + on_raise T+ + on_lower T− + constant, where T3 L_i = (i + (α + 1)/2) L_i."""
         out = [mpq(0)] * (len(self.values) + 2)
         diagonal = on_t3 * (self.alpha + 1) * HALF + constant
         for place, value in enumerate(self.values):
@@ -47,12 +47,16 @@ class Vector(NamedTuple):
         return Vector(self.alpha, self.first - 1, out) if self.first else Vector(self.alpha, 0, out[1:])
 
     def times_x(self, count: int = 1) -> Vector:
+        """The polynomial times x^count, by x = 2 T3 − T+ − T−."""
         for _ in range(count):
             self = self.ladder(2, -1, -1, 0)
         return self
 
     def over_x(self) -> Vector | None:
-        """Undo `times_x` from the top down. None if the polynomial is not 0 at the origin."""
+        """The polynomial divided by x, which undoes `times_x` from the top down.
+
+        It is None unless it is 0 at the origin.
+        """
         at_origin = mpq(0)  # L_i(0)/L_(i−1)(0) = (i + α)/i
         for i, value in reversed(list(enumerate(self.values, self.first + 1))):
             at_origin = value + at_origin * (i + self.alpha) / i
@@ -67,7 +71,10 @@ class Vector(NamedTuple):
         return Vector(self.alpha, 0, quotient[:-2] or [mpq(0)])
 
     def shifted_to(self, alpha: Rational) -> Vector:
-        """The same polynomial in the L_i^alpha, for an alpha that is a whole number away."""
+        """The same polynomial in the L_i^alpha, for an alpha that is a whole number away.
+
+        Each step uses L_i^α = L_i^(α+1) − L_(i−1)^(α+1): a difference on the way up, and a running sum on the way down.
+        """
         while self.alpha < alpha:
             first = max(0, self.first - 1)
             values = self.window(first, self.stop + 1)
@@ -84,12 +91,14 @@ class Vector(NamedTuple):
         return self.first + len(self.values)
 
     def window(self, start: int, stop: int) -> list[Rational]:
+        """The coefficients for i from `start` to below `stop`, with zeros where the vector has none."""
         inside = list(self.values[max(0, start - self.first) : max(0, stop - self.first)])
         padded = [0] * min(stop - start, self.first - start) + inside
         return padded + [0] * (stop - start - len(padded))
 
 
 def applies(form: Form, bra: Channel, ket: Channel) -> bool:
+    """Whether this route can take the form: a polynomial, between Laguerre functions of one rational length."""
     return (
         {bra.basis, ket.basis} == {"laguerre"}
         and bra.b == ket.b
@@ -100,7 +109,10 @@ def applies(form: Form, bra: Channel, ket: Channel) -> bool:
 
 
 def act(form: Form, ket: Channel, n: int) -> tuple[int, dict[Exact, Vector]]:
-    """(K, vectors): the form takes L_n to x^−K times the sum of the vectors, each times its irrational unit."""
+    """Apply a form to ket n. The result is a pair (K, vectors).
+
+    The form takes L_n to x^−K times the sum of the vectors, each multiplied by the irrational unit that is its key.
+    """
     poles = max([0, *(int(term.order - term.power) for term, _ in form.radial())])
     derivatives = [Vector(ket.alpha, n, [mpq(1)])]  # x^m (d/dx)^m = θ (θ − 1) … (θ − m + 1), with θ = x d/dx
     reach = poles + max([0, *(int(term.power) for term, _ in form.radial())]) + 1
@@ -117,7 +129,11 @@ def act(form: Form, ket: Channel, n: int) -> tuple[int, dict[Exact, Vector]]:
 
 
 def ladder_element(form: Form, n_bra: int, bra: Channel, n: int, ket: Channel) -> Value:
-    """The element, where `applies` holds."""
+    """One element, where `applies` holds.
+
+    Both polynomials are shifted to one α, and the powers of x that are left are multiplied into the ket. The
+    orthogonality ∫ x^α e^(−x) L_i^α L_k^α dx = δ_ik Γ(i + α + 1)/i! then gives the integral.
+    """
     poles, vectors = act(form, ket, n)
     total: Exact = ZERO
     power = bra.l + ket.l + 2 - poles

@@ -1,4 +1,4 @@
-"""The paper's closed forms for reduced elements, corrected as docs/corrections.md says: a second route."""
+"""The paper's closed forms for reduced elements, corrected as docs/corrections.md says. Here m is the bra's n'."""
 
 from gmpy2 import mpq
 
@@ -7,6 +7,7 @@ from lagexact.paper.tables import TABLES, root, table_value, tail
 
 
 def _laplacian(m: int, n: int, l: int) -> Exact:
+    """⟨m, l|∇²|n, l⟩."""
     if m == n:
         return Exact(-mpq(4 * n + 2 * l + 3, 2 * l + 3))
     return -mpq(4 * min(m, n) + 4 * l + 6, 2 * l + 3) * tail(min(m, n), max(m, n), l)

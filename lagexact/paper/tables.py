@@ -1,7 +1,7 @@
 """The closed forms of Tables I to III of McCoy and Caprio, for b = 1.
 
-Each entry gives ⟨m, l| O |n, l + Δ⟩, where m is the paper's n'. The range of the last line of Table III is
-corrected as docs/corrections.md says.
+Each function gives ⟨m, l| O |n, l + Δ⟩, where m is the paper's n'. Its name spells the operator O, with d for d/dr, and
+ends in _1 or _2 where Δ is 1 or 2. The range of the last line of Table III is corrected as docs/corrections.md says.
 """
 
 from collections.abc import Callable
@@ -12,11 +12,12 @@ from lagexact.numbers.exact import ZERO, Exact, Real, root_of_quotient
 
 
 def root(*factors: int) -> Exact:
+    """The square root of the product of these whole numbers."""
     return root_of_quotient(list(factors), [])
 
 
 def tail(m: int, n: int, l: int, delta: int = 0) -> Exact:
-    """√(n! (m + 2l + 2)! / (m! (n + 2l + 2 + 2Δ)!))."""
+    """The factor √(n! (m + 2l + 2)! / (m! (n + 2l + 2 + 2Δ)!)) that the entries outside a band share."""
     return root_of_quotient([*range(m + 1, m + 2 * l + 3)], [*range(n + 1, n + 2 * (l + delta) + 3)])
 
 
@@ -147,7 +148,7 @@ TABLES: tuple[dict[str, Callable[[int, int, int], Real]], ...] = (
     {"1": _one_1, "r": _r_1, "1/r": _inverse_r_1, "d/dr": _d_1},
     {"1": _one_2, "r": _r_2, "r^2": _r2_2, "1/r^2": _inverse_r2_2, "d/dr": _d_2, "d^2/dr^2": _d2_2},
 )
-"""By Δ, and then by operator."""
+"""The functions by Δ, and then by the text of the operator."""
 
 
 def table_value(name: str, m: int, l_bra: int, n: int, l_ket: int) -> Exact:

@@ -11,7 +11,7 @@ from lagexact.tensors.tensor import Coupled, Primitive, RadialFactor, Tensor, Te
 from lagexact.tensors.wigner import clebsch_gordan_kernel
 
 UncoupledState = tuple[int, int, int]
-"""(l, 2 m_l, 2 m_s), where m_s is 0 for a state with no spin."""
+"""The state |l m_l m_s⟩ as (l, 2 m_l, 2 m_s), where m_s is 0 for a state with no spin."""
 
 
 def _generator(twice_j: int, twice_m: int, q: int) -> Exact:
@@ -20,6 +20,7 @@ def _generator(twice_j: int, twice_m: int, q: int) -> Exact:
 
 
 def _apply_primitive(name: str, k: int, q: int, ket: UncoupledState) -> Iterator[tuple[UncoupledState, Form]]:
+    """Apply component q of a built-in tensor of rank k. Each state that it gives comes with its radial operator."""
     l, m, spin = ket
     if name in ("L", "J"):
         yield (l, m + 2 * q, spin), Form.constant(_generator(2 * l, m, q))
@@ -37,7 +38,7 @@ def _apply_primitive(name: str, k: int, q: int, ket: UncoupledState) -> Iterator
 
 
 def _apply(reducer: Reducer, tensor: Tensor, q: int, ket: UncoupledState) -> Iterator[tuple[UncoupledState, Form]]:
-    """Component q on a state: the states that it gives, each with its radial operator."""
+    """Apply component q of any tensor. Each state that it gives comes with its radial operator."""
     match tensor:
         case RadialFactor():
             yield ket, reducer.radial(tensor, ket[0])
@@ -65,6 +66,7 @@ def _gathered(terms: Iterable[tuple[UncoupledState, Form]]) -> dict[UncoupledSta
 
 
 def _components(state: AngularState, twice_m: int) -> dict[UncoupledState, Exact]:
+    """A coupled state of projection m, as its Clebsch-Gordan coefficient on each uncoupled state."""
     l = int(state.l)
     if state.twice_j is None:
         return {(l, twice_m, 0): ONE}

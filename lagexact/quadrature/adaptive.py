@@ -18,7 +18,7 @@ from lagexact.progress import track
 from lagexact.quadrature.functions import context
 
 Probes = Callable[[mpf], list[mpf]]
-"""The integrands at r. All of them decide the nodes."""
+"""It gives a few integrands at one r. The first is the one that is integrated, and all of them decide the nodes."""
 _LAST_COEFFICIENTS = 8
 _MOST_PANELS = 1200
 _FARTHEST = {-1: 2**20, 1: 2**11}
@@ -36,9 +36,9 @@ _EMPTY_REACH = 16
 
 
 class AccuracyGoal(NamedTuple):
-    """`digits` of the first integral, or `depth` digits of the integrand's size if that comes sooner.
+    """The aim is `digits` digits of the first integral, or `depth` digits of the integrand's size if that comes sooner.
 
-    A `noisy` integrand is good to `depth` digits only.
+    A `noisy` integrand is itself good to `depth` digits only.
     """
 
     digits: int
@@ -47,7 +47,11 @@ class AccuracyGoal(NamedTuple):
 
 
 class ChebyshevPanel(NamedTuple):
-    """`masses` has the typical |integrand| × width of each ancestor, and of the panel itself."""
+    """One panel in t = log r, with its nodes and weights, its integral, that of |integrand|, and its estimated error.
+
+    `masses` has the typical |integrand| × width of each panel that it was halved from, and its own. `end_densities` are
+    the sizes of the integrand at its two ends.
+    """
 
     left: mpf
     right: mpf
@@ -80,10 +84,13 @@ def _rule(mp: MPContext, order: int, bits: int) -> tuple[list[mpf], list[mpf], l
 
 
 class Integral:
-    """The integral of the first probe as `value`, the estimated `error` of any, and the `nodes` with their weights."""
+    """An integral over r > 0: the `value` for the first probe, the estimated `error` of any, and the weighted `nodes`."""
 
     def __init__(self, probes: Probes, marks: Sequence[mpf], aim: AccuracyGoal) -> None:
-        """Panels end at the `marks`. Call this at three times the digits that are aimed at."""
+        """The first panels end at the `marks`.
+
+        The working precision must be three times the digits that are aimed at.
+        """
         self._mp, self._probes, self._aim = context(), probes, aim
         self._order = 16 * (aim.digits // 10 + 1)
         logs = [self._mp.log(mark) for mark in marks]
@@ -95,6 +102,7 @@ class Integral:
         self.nodes = [node for panel in self._panels for node in panel.nodes]
 
     def _floor(self) -> mpf:
+        """The error below which more work is of no use."""
         return self._mp.fsum(panel.size for panel in self._panels) * self._mp.mpf(10) ** -self._aim.depth
 
     def _panel(self, left: mpf, right: mpf, masses: tuple[mpf, ...]) -> ChebyshevPanel:
@@ -156,7 +164,7 @@ class Integral:
         raise DivergentError(f"the integral appears to diverge at {place}")
 
     def _require_no_pole(self, panel: ChebyshevPanel) -> None:
-        """Near a pole, halving a panel does not shrink what it holds."""
+        """Refuse a panel that seems to hold a pole. Near one, halving a panel does not shrink what it holds."""
         depth, span = (36, 24) if self._aim.noisy else (90, 60)
         if len(panel.masses) > depth and panel.masses[-1] > panel.masses[-span] / 20 > 0:
             raise DivergentError(
@@ -164,6 +172,7 @@ class Integral:
             )
 
     def _refine(self) -> None:
+        """Halve the worst panel until the total error meets the aim, or the work runs out."""
         mp, ticket = self._mp, itertools.count()
         heap = [(-panel.error, next(ticket), panel) for panel in self._panels]
         heapq.heapify(heap)

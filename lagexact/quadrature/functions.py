@@ -31,7 +31,7 @@ def real(number: Real) -> mpf:
 
 
 def horner(coefficients: list[mpf], x: mpf) -> mpf:
-    """A polynomial, lowest power first."""
+    """The value at x of a polynomial whose coefficients are given with the lowest power first."""
     total = 0
     for coefficient in reversed(coefficients):
         total = total * x + coefficient
@@ -39,7 +39,10 @@ def horner(coefficients: list[mpf], x: mpf) -> mpf:
 
 
 class StateInMpmath:
-    """S(r) = norm × exp(−rate r^q) × Σ series[k] r^k, where the series and the rate are exact."""
+    """One basis function, S(r) = norm × exp(−rate r^q) × Σ series[k] r^k, whose series and rate are exact.
+
+    `order` is the upper index α of its Laguerre polynomial.
+    """
 
     def __init__(self, channel: Channel, n: int) -> None:
         self.basis, self.n, self.l = channel.basis, n, channel.l
@@ -66,7 +69,7 @@ class StateInMpmath:
         return mp.sqrt(square) * ((1 if self.q == 2 else 2) / b) ** (l + 1) * at_origin
 
     def derivative(self, order: int) -> Series:
-        """The series of a derivative."""
+        """The series that stands in the place of `series` in a derivative of S."""
         series = self.series
         for _ in range(order):
             following: Series = {}
@@ -85,7 +88,7 @@ class StateInMpmath:
         return lambda r: norm * r**power * mp.exp(-rate * r**self.q) * horner(coefficients, r)
 
     def reach(self) -> mpf:
-        """About the outer turning point."""
+        """About the outer turning point, beyond which the function only decays."""
         return real((2 * self.n + 2 + abs(mpq(self.l))) * inverse(self.rate)) ** (context().one / self.q)
 
 

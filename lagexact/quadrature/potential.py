@@ -25,7 +25,10 @@ Potential = Callable[[mpf], object]
 _FIRST_PANELS = 32
 _BINARY64_DIGITS = 15
 _FOURTH, _SIXTH = (0, 1, -4, 6, -4, 1, 0), (1, -6, 15, -20, 15, -6, 1)
-"""Differences at a small step. Those of a smooth function shrink with their order, and those of round-off grow."""
+"""The fourth and sixth differences.
+
+At a small step they shrink with their order if V is smooth, and grow for round-off.
+"""
 _WORST_NOISE = 1e-5
 _CHUNK = 1000
 _SAFETY = 10
@@ -45,7 +48,7 @@ def _from_ball(x: arb) -> mpf:
 
 
 class _SampledPotential:
-    """V at the working precision, which mpmath's global precision follows during each call."""
+    """A user's V(r), which keeps its values. During each call, mpmath's global precision is set to our working one."""
 
     def __init__(self, potential: Potential) -> None:
         self._potential, self.gave_floats = potential, False
@@ -67,7 +70,7 @@ class _SampledPotential:
         return value
 
     def good_digits(self, points: Sequence[mpf]) -> float:
-        """How many digits its own arithmetic keeps: about 15 if any step of it is in floats."""
+        """How many digits the function's own arithmetic keeps. That is about 15 if any step of it is in floats."""
         mp, noises = context(), []
         for r in points:
             values = [self(r * (1 + mp.mpf(i) / 3**20)) for i in range(len(_SIXTH))]
@@ -80,7 +83,7 @@ class _SampledPotential:
 
 
 class _SampledStates:
-    """S_n(r) for the n in a range, as midpoints of balls."""
+    """The functions S_n(r) of one channel for the n in a range. Their values are the midpoints of balls."""
 
     def __init__(self, channel: Channel, indices: range) -> None:
         self.indices, self.is_one_length = indices, channel.basis != "coulomb"
@@ -90,6 +93,7 @@ class _SampledStates:
         self.norms = {n: _to_ball(f.norm()) / arb(0).laguerre_l(n, self.order) for n, f in self.functions.items()}
 
     def _envelope(self, n: int, r: arb) -> tuple[arb, arb]:
+        """x, and r^(l+1) e^(−x/2), for function n at r."""
         x = 2 * self.rates[n] * r**self.q
         return x, r ** (self.l + 1) * (-x / 2).exp()
 
@@ -98,7 +102,7 @@ class _SampledStates:
         return (self.norms[n] * envelope * x.laguerre_l(n, self.order)).mid()
 
     def table(self, points: Sequence[arb], weights: Sequence[arb]) -> arb_mat:
-        """A row for each n, and a column for each point, times its weight."""
+        """The values times the weights, with a row for each n and a column for each point."""
         if not self.is_one_length or self.indices.start:
             return arb_mat([[self.at(n, r) * w for r, w in zip(points, weights)] for n in self.indices]).mid()
         x, current = np.array([self._envelope(0, r) for r in points], dtype=object).T
@@ -110,7 +114,7 @@ class _SampledStates:
 
 
 def _marks(bras: _SampledStates, kets: _SampledStates) -> list[mpf]:
-    """So close that a spike a thousandth of the states' size shows, and a panel holds few nodes of a state."""
+    """The ends of the first panels. They are so close that a spike of a thousandth of the states' size shows."""
     reaches = [side.functions[n].reach() for side in (bras, kets) for n in (side.indices[0], side.indices[-1])]
     count, mp = _FIRST_PANELS + (bras.indices[-1] + kets.indices[-1]) // 4, context()
     last = max(reaches) * mp.e / 2  # Not a round number, at which V may be singular.
@@ -121,6 +125,7 @@ def _marks(bras: _SampledStates, kets: _SampledStates) -> list[mpf]:
 
 
 def _sums(integral: Integral, sampled: _SampledPotential, bras: _SampledStates, kets: _SampledStates) -> arb_mat:
+    """The whole matrix Σ weight × V × S_bra × S_ket, on the nodes that the integral chose."""
     total, nodes = arb_mat(len(bras.indices), len(kets.indices)), sorted(integral.nodes)
     for start in track(range(0, len(nodes), _CHUNK), "nodes"):
         chunk = nodes[start : start + _CHUNK]
@@ -132,7 +137,10 @@ def _sums(integral: Integral, sampled: _SampledPotential, bras: _SampledStates, 
 def potential_block(
     potential: Potential, bra: Channel, bra_indices: range, ket: Channel, ket_indices: range, digits: int
 ) -> list[list[Estimate]]:
-    """The lock of `precision` lets one thread in at a time, so that each restores mpmath's own precision."""
+    """The elements of V(r) between some bras and some kets, as rows of estimates that aim at `digits` digits.
+
+    The lock of `precision` lets one thread in at a time, so that each restores mpmath's global precision.
+    """
     limits.require(max(bra_indices[-1], ket_indices[-1]), limits.QUADRATURE_N, "for quadrature, n")
     limits.require(digits, limits.QUADRATURE_DIGITS, "for quadrature, the number of digits")
     mp, sampled, is_single = context(), _SampledPotential(potential), len(bra_indices) == len(ket_indices) == 1

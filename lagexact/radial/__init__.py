@@ -1,1 +1,8 @@
-"""Choose a method for each term of an operator, and give elements, matrices and functions."""
+"""Radial elements, matrices and functions. This layer chooses a method for each term, and does no integral itself.
+
+An operator's tree and the channels of a bra and a ket come in. One value goes out, or a `Matrix`.
+
+Read `problem` first, where every element starts, and then `plan`, which offers the terms to the methods of `integrals`.
+`own_lengths` does the same for Coulomb functions. `matrix` is the public type, and `product` multiplies two of them.
+`functions` gives the basis functions at one point, and `curves` at many, in floats.
+"""

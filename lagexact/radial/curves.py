@@ -1,6 +1,6 @@
-"""The functions at many points, in floats that neither overflow nor underflow on the way.
+"""The basis functions at many points, in floats that neither overflow nor underflow on the way. Nothing here is proven.
 
-The polynomial comes from its recurrence, and carries a power of 2 of its own for each point.
+Each polynomial comes from its recurrence, and carries a power of 2 of its own for each point.
 """
 
 from collections.abc import Sequence
@@ -27,6 +27,7 @@ _FARTHEST_X = 1e12
 
 
 def points_of(values: object, name: str) -> Floats:
+    """The points that a user gave, as an array of floats. `name` is what an error calls them."""
     try:
         if np.iscomplexobj(values):  # type: ignore[arg-type]
             raise TypeError("they are complex")
@@ -39,6 +40,7 @@ def points_of(values: object, name: str) -> Floats:
 
 
 def _log(value: Value) -> float:
+    """The logarithm of |value|, even where the value itself is outside the range of floats."""
     with precision(64):
         return float(abs(ball(value)).log())
 
@@ -52,7 +54,10 @@ def _rescaled(exponents: Floats, *arrays: Floats) -> None:
 
 
 def _laguerre_series(coefficients: Sequence[float], alpha: float, x: Floats) -> tuple[Floats, Floats]:
-    """Σ c_n L_n^α(x)/√L_n^α(0), as mantissas and powers of 2. Differences are carried, which keeps small x accurate."""
+    """The sum Σ c_n L_n^α(x)/√L_n^α(0) at each x, as mantissas and powers of 2.
+
+    The recurrence carries the difference of neighbouring polynomials, which keeps it accurate at small x.
+    """
     value, step, total, exponents = np.ones_like(x), np.zeros_like(x), np.zeros_like(x), np.zeros_like(x)
     for n, coefficient in enumerate(coefficients):
         if coefficient:
@@ -69,7 +74,7 @@ def _laguerre_series(coefficients: Sequence[float], alpha: float, x: Floats) -> 
 
 
 def _assembled(mantissas: Floats, exponents: Floats, logs: Floats, base: Floats, power: Rational, name: str) -> Floats:
-    """mantissas × 2^exponents × e^logs × base^power."""
+    """The values mantissas × 2^exponents × e^logs × base^power. `name` is what an error calls the base."""
     if power < 0 and not base.all():
         raise LagexactError(f"this function is infinite at {name} = 0")
     mantissas, shifts = np.frexp(mantissas)
@@ -81,11 +86,13 @@ def _assembled(mantissas: Floats, exponents: Floats, logs: Floats, base: Floats,
 
 
 def _argument(channel: Channel, r: Floats) -> Floats:
+    """The argument x = β r^q of the polynomials."""
     with np.errstate(over="ignore"):
         return np.minimum(float(channel.beta) * r**channel.q, _FARTHEST_X)
 
 
 def radial_curve(channel: Channel, n: int, r: Floats, derivative: int = 0) -> Floats:
+    """A derivative of S_n at each r."""
     limits.require(n, limits.CURVE_N, "for an array of points, n")
     channel, points = channel.at(n), np.atleast_1d(r)
     x, total = _argument(channel, points), np.zeros(points.shape)
@@ -104,7 +111,7 @@ def radial_curve(channel: Channel, n: int, r: Floats, derivative: int = 0) -> Fl
 
 
 def series_curve(channel: Channel, coefficients: Sequence[float], r: Floats) -> Floats:
-    """Σ c_n S_n(r)."""
+    """The sum Σ c_n S_n(r) at each r."""
     if channel.has_own_lengths:
         return sum((c * radial_curve(channel, n, r) for n, c in enumerate(coefficients)), np.zeros(r.shape))
     points, weighted = np.atleast_1d(r), [c * float(channel.weight(n)) ** 0.5 for n, c in enumerate(coefficients)]
@@ -116,6 +123,7 @@ def series_curve(channel: Channel, coefficients: Sequence[float], r: Floats) -> 
 
 
 def momentum_curve(channel: Channel, n: int, p: Floats) -> Floats:
+    """S̃_n at each p, from the recurrence of its Jacobi polynomial in y = 1/(1 + b²p²)."""
     limits.require(n, limits.CURVE_N, "for an array of points, n")
     channel, points = channel.at(n), np.atleast_1d(p)
     if channel.q == 2:

@@ -1,4 +1,4 @@
-"""The methods for Coulomb functions. Each has a length of its own, so that each pair of them has its own plan."""
+"""Matrices of Coulomb functions. Each function has a length of its own, so each pair of them has its own plan."""
 
 from functools import lru_cache
 
@@ -11,7 +11,7 @@ from lagexact.radial.plan import Plan, plan_of_element
 
 
 class EntryByEntry(Method):
-    """Any operator: each entry comes from the plan for its two lengths."""
+    """The method for any operator: each entry comes from the plan for its two lengths."""
 
     def __init__(self, form: FormFor, bra: Channel, ket: Channel) -> None:
         self.form, self.bra, self.ket = form, bra, ket
@@ -33,7 +33,7 @@ class EntryByEntry(Method):
 
 
 def method_for(form: FormFor, bra: Channel, ket: Channel, shape: MatrixShape) -> Method:
-    """For a matrix of this shape, with Coulomb functions on at least one side."""
+    """The method for a matrix of this shape, with Coulomb functions on one side or on both."""
     from lagexact.integrals.exponential.coulomb import TerminatingSum, applies
 
     general = EntryByEntry(form, bra, ket)

@@ -25,10 +25,14 @@ METHODS = (
     ("exponential.expanded", "ExpandedPolynomials"),
     ("momentum.trapezoid", "Trapezoid"),
 )
-"""Modules of `integrals` and their classes, in the order in which they take terms. Each is imported when reached."""
+"""The modules of `integrals` and their classes, in the order in which they take terms.
+
+Each is imported only when it is reached, so that a simple element does not wait for the libraries of the others.
+"""
 
 
 def choose(form: Form, bra: Channel, ket: Channel) -> Sequence[Method]:
+    """Offer the terms of a form to each method in turn, until none is left."""
     methods: list[Method] = []
     for module, name in METHODS:
         if not form:
@@ -40,7 +44,10 @@ def choose(form: Form, bra: Channel, ket: Channel) -> Sequence[Method]:
 
 
 class Plan:
-    """How to integrate one form between two channels of fixed length."""
+    """The methods that integrate one form between two channels of fixed length.
+
+    `doubtful` are the pieces that may diverge by themselves, which are checked for each element before any method runs.
+    """
 
     def __init__(self, form: Form, bra: Channel, ket: Channel) -> None:
         self.form, self.bra, self.ket = form, bra, ket
@@ -58,6 +65,7 @@ class Plan:
             method.require(n_bra, n)
 
     def element(self, n_bra: int, n: int) -> Value:
+        """One element, as the sum of what each method gives for its terms."""
         self.require(n_bra, n)
         value: Value = ZERO
         for method in self.methods:
@@ -65,7 +73,10 @@ class Plan:
         return value
 
     def block(self, shape: MatrixShape) -> Block:
-        """Raises here, and not when an entry is read, if any entry diverges or is past a limit."""
+        """The block of all elements below `shape`.
+
+        If any diverges or is past a limit, that is raised here and not later.
+        """
         for n in range(shape[1] if self.doubtful else 0):  # A higher bra can only make it worse.
             for n_bra in (0, shape[0] - 1):
                 require_convergence(self.form, self.doubtful, n_bra, self.bra, n, self.ket)

@@ -1,4 +1,4 @@
-"""One operator between two channels: the source of single elements and of matrices."""
+"""One operator between two channels. Every element and every matrix is asked of such a `Problem`."""
 
 import warnings
 from collections.abc import Sequence
@@ -21,6 +21,7 @@ from lagexact.radial.plan import Plan, plan_of_element
 _SPARSEST = 8
 """A block is not worth building for fewer than one in this many of its elements."""
 _FEWEST_POLYNOMIAL, _FEWEST_OTHER = 30, 2
+"""A block is not worth building for fewer elements than this, of a polynomial operator and of any other."""
 _CONSTANT_BESIDE_P = (
     "the constant that is added to a function of p is taken as an overlap in r; "
     "between different l, the overlap in momentum space is another number, for which write p^0"
@@ -28,7 +29,7 @@ _CONSTANT_BESIDE_P = (
 
 
 class Problem(NamedTuple):
-    """`form` gives the operator for a ket's channel, since the generators depend on its length."""
+    """An operator, as its normal `form` for any ket, and the channels of the bras and of the kets."""
 
     form: FormFor
     bra: Channel
@@ -36,7 +37,7 @@ class Problem(NamedTuple):
 
     @property
     def has_one_plan(self) -> bool:
-        """Each Coulomb function has a length of its own."""
+        """Whether one plan serves all elements. It does not if each function has a length of its own."""
         return not (self.bra.has_own_lengths or self.ket.has_own_lengths)
 
     def plan(self, n_bra: int, n: int) -> Plan:
@@ -46,11 +47,14 @@ class Problem(NamedTuple):
         return self.plan(n_bra, n).element(n_bra, n)
 
     def block(self, shape: MatrixShape) -> Block:
-        """Raises here, and not when an entry is read, if any entry diverges or is past a limit."""
+        """The block of all elements below `shape`.
+
+        If any diverges or is past a limit, that is raised here and not later.
+        """
         return (self.plan(0, 0) if self.has_one_plan else method_for(*self, shape)).block(shape)
 
     def covering_block(self, shape: MatrixShape, count: int) -> Block | None:
-        """The block of this shape, if building it is the quicker way to `count` of its elements."""
+        """The block of this shape if building it is the quicker way to `count` of its elements, and otherwise None."""
         is_closed = self.form(self.ket.at(0)).is_polynomial and (self.bra.b == self.ket.b or not self.has_one_plan)
         fewest = _FEWEST_POLYNOMIAL if is_closed else _FEWEST_OTHER
         if shape[0] * shape[1] > _SPARSEST * count or count < fewest:
@@ -65,11 +69,13 @@ class Problem(NamedTuple):
             return None
 
     def elements(self, bra_indices: Sequence[int], ket_indices: Sequence[int]) -> list[Value]:
+        """The elements for these pairs of indices, from a block or one by one, whichever is quicker."""
         block = self.covering_block((int(max(bra_indices)) + 1, int(max(ket_indices)) + 1), len(bra_indices))
         return list(map(block.entry if block else self.element, bra_indices, ket_indices))
 
 
 def radial_problem(tree: Tree, setting: Setting, l_bra: Rational, l: Rational) -> Problem:
+    """The problem for a radial operator, with the options that a user gave."""
     problem = Problem(partial(expand, tree), setting.bra(l_bra), setting.ket(l))
     if l_bra != l and "p" in tree.names:
         form = problem.form(problem.ket.at(0))

@@ -1,4 +1,7 @@
-"""Products of matrices: in FLINT's rationals where they are exact, and in its balls where they are not."""
+"""Products of matrices.
+
+They are taken in FLINT's rationals where they are exact, and in its balls where they are not.
+"""
 
 from functools import cache
 
@@ -24,7 +27,10 @@ def _ball_product(a: Block, b: Block, bits: int) -> Balls:
 
 
 def _factored_product(a: Factored, b: Factored) -> Factored | None:
-    """None unless the two diagonals in the middle leave one irrational factor, as between equal channels."""
+    """The product of two factored matrices, in factored form.
+
+    It is None unless the two diagonals in the middle leave one irrational factor, as they do between equal channels.
+    """
     middle = [raw_terms(x * y)[0] for x, y in zip(a.right, b.left)]
     if len({(h, m) for h, m, _ in middle}) > 1:
         return None
@@ -40,6 +46,7 @@ def _factored_product(a: Factored, b: Factored) -> Factored | None:
 
 
 def product(a: Block, a_scales: ExpectedRoots | None, b: Block, b_scales: ExpectedRoots | None) -> Block:
+    """The block a × b, by the quickest way that keeps an exact product exact."""
     shape, inner = (a.shape[0], b.shape[1]), a.shape[1]
     band = None if a.band is None or b.band is None else a.band + b.band
 

@@ -22,6 +22,7 @@ from lagexact.referee.values import SeriesAtPoints, TaylorValues, derivative_ord
 Orders = tuple[int, int]
 """The number of derivatives of the bra, and that of the ket."""
 TermSeries = dict[Orders, SeriesAtPoints]
+"""The operator so far, as the Taylor series of each coefficient c_jk at each point, by (j, k)."""
 TermCoefficients = dict[Orders, list[arb]]
 """What multiplies each product of a derivative of the bra and one of the ket, at each point."""
 Postponed = frozenset[tuple[int, Orders]]
@@ -31,7 +32,7 @@ _PROBE_OCTAVES = 200, 400, 600
 
 
 def _is_continuous(probes: SeriesAtPoints) -> bool:
-    """Whether the values at the probes draw together. A side on which they are not real does not count."""
+    """Whether the values at the probes of a break draw together. A side on which they are not real does not count."""
 
     def spread(jets: SeriesAtPoints) -> arb:
         values = [series[0] for series in jets if series[0].is_finite()]
@@ -49,7 +50,10 @@ def _derivatives(jets: SeriesAtPoints) -> SeriesAtPoints:
 
 
 class _Application:
-    """With no list of `postponed` derivatives, the points are the probes of a break, and it makes that list."""
+    """An operator, applied factor by factor at some points. `terms` is the result.
+
+    If `postponed` is None, the points are the probes of a break, and it finds which derivatives must be postponed.
+    """
 
     def __init__(self, tree: Tree, points: list[arb], postponed: Postponed | None) -> None:
         self._functions, self._is_probing = TaylorValues(points, derivative_order(tree) + 1), postponed is None
@@ -57,7 +61,10 @@ class _Application:
         self.terms = self._applied(tree, {(0, 0): [arb_series([1], prec=self._functions.length)] * len(points)})
 
     def _multiplied(self, function: SeriesAtPoints, terms: TermSeries) -> TermSeries:
-        """g D^j u = Σ_i (−1)^i C(j, i) D^(j−i) (g^(i) u), which needs g^(i) to be continuous for i < j."""
+        """A function g times the terms, by g D^j u = Σ_i (−1)^i C(j, i) D^(j−i) (g^(i) u), where D = d/dr.
+
+        That needs g^(i) to be continuous for i < j.
+        """
         result: TermSeries = {}
         for (j, k), jets in terms.items():
             slope = function
@@ -70,6 +77,7 @@ class _Application:
         return result
 
     def _differentiated(self, terms: TermSeries) -> TermSeries:
+        """d/dr times the terms. It acts by the product rule, unless it is postponed and stays in front."""
         self._turn += 1
         result: TermSeries = {}
         for (j, k), jets in terms.items():
@@ -115,6 +123,7 @@ def postponed_at(tree: Tree, position: arb) -> Postponed:
 
 
 def integrand(tree: Tree, points: list[arb], postponed: Postponed) -> TermCoefficients:
+    """The coefficients (−1)^j c_jk at each point, which multiply derivative j of the bra and derivative k of the ket."""
     terms = _Application(tree, points, postponed).terms
     return {(j, k): [-series[0] if j % 2 else series[0] for series in jets] for (j, k), jets in terms.items()}
 

@@ -1,6 +1,7 @@
-"""A reduced element as a radial operator, from one component of the tensor between states |l m_l m_s⟩.
+"""Turn a reduced element into a radial operator, from one component of the tensor between states |l m_l m_s⟩.
 
-No 6j symbol enters, and no reduced element of a factor. Each coefficient is kept as its signed square, x |x|.
+No 6j symbol enters, and no reduced element of a factor. So this shares no formula with `tensors`. Each coefficient x is
+kept as its signed square x |x|, which is rational.
 """
 
 import math
@@ -44,11 +45,12 @@ class Shell(NamedTuple):
 
     @property
     def total(self) -> Rational:
+        """The total angular momentum."""
         return self.l if self.j is None else self.j
 
 
 class Projection(NamedTuple):
-    """|l m_l m_s⟩, where m_s is 0 for a state with no spin."""
+    """The state |l m_l m_s⟩. `spin` is m_s, which is 0 for a state with no spin."""
 
     l: Rational
     m: Rational
@@ -56,7 +58,7 @@ class Projection(NamedTuple):
 
 
 Image = dict[Projection, Tree]
-"""The radial operator that leads to each angular state."""
+"""What an operator makes of one angular state: the radial operator that leads to each state."""
 
 
 def _factorial(x: Rational) -> int:
@@ -77,6 +79,7 @@ def _clebsch_gordan(j1: Rational, m1: Rational, j2: Rational, m2: Rational, j: R
 
 
 def _root(signed_square: Rational) -> Tree:
+    """The tree of the number that has this signed square."""
     root = Call("sqrt", (Constant(abs(mpq(signed_square))),))
     return root if signed_square > 0 else product_of(MINUS_ONE, root)
 
@@ -89,6 +92,7 @@ def _whole(tree: Tree) -> int:
 
 @lru_cache(1024)
 def _rank(tree: Tree) -> int:
+    """The rank of a tensor."""
     match tree:
         case _ if not tree.is_angular:
             return 0
@@ -111,7 +115,10 @@ def _momentum_component(j: Rational, m: Rational, q: int) -> mpq:
 
 
 def _primitive(name: str, rank: int, q: int, state: Projection) -> Iterator[tuple[Projection, mpq, Tree]]:
-    """Each state that component q leads to, with the signed square of its coefficient and its radial operator."""
+    """The terms of component q of a built-in tensor on one state.
+
+    Each is the state that it leads to, the signed square of its coefficient, and its radial operator.
+    """
     l, m, spin = state
     if name in ("L", "J"):
         yield Projection(l, m + q, spin), _momentum_component(l, m, q), Constant(1)
@@ -129,6 +136,7 @@ def _primitive(name: str, rank: int, q: int, state: Projection) -> Iterator[tupl
 
 
 def _with_p_at(tree: Tree, value: int) -> Tree:
+    """The tree with a number in place of p."""
     match tree:
         case Atom("p"):
             return Constant(value)
@@ -142,7 +150,7 @@ def _with_p_at(tree: Tree, value: int) -> Tree:
 
 
 def _as_kinetic(function: Tree, l: Rational) -> Tree:
-    """A function a + c p² of p, as a − c laplacian."""
+    """A function a + c p² of p, written as a − c laplacian. Any other function is refused."""
     constant = _with_p_at(function, 0)
     slope = sum_of(_with_p_at(function, 1), product_of(MINUS_ONE, constant))
     with precision(_COMPARING_BITS):
@@ -154,6 +162,7 @@ def _as_kinetic(function: Tree, l: Rational) -> Tree:
 
 
 def _gathered(terms: Iterator[tuple[Projection, Tree]]) -> Image:
+    """The image in which the terms that lead to one state are added."""
     sums: dict[Projection, list[Tree]] = {}
     for state, tree in terms:
         sums.setdefault(state, []).append(tree)
@@ -161,7 +170,7 @@ def _gathered(terms: Iterator[tuple[Projection, Tree]]) -> Image:
 
 
 class _ComponentAction:
-    """Applies components of tensors, on the way from one ket to one bra.
+    """It applies components of tensors to angular states, on the way from one ket to one bra.
 
     The adjoint of a tensor T has the components (−1)^q (T_(−q))†.
     """
@@ -182,7 +191,9 @@ class _ComponentAction:
         return adjoint(found) if is_adjoint else found
 
     def _chain(self, steps: list[tuple[Tree, int]], weight: Rational, state: Projection, is_adjoint: bool) -> Image:
-        """A product of components, times the root of the signed square `weight`."""
+        """The image under a product of components, each given as (tensor, q), times the number of signed square
+        `weight`.
+        """
         image = {state: _root(weight)} if weight else {}
         for tree, q in steps if is_adjoint else reversed(steps):
             image = _gathered(
@@ -193,7 +204,7 @@ class _ComponentAction:
         return image
 
     def _images(self, tree: Tree, coefficient: int, state: Projection, is_adjoint: bool) -> Iterator[Image]:
-        """Their sum is the image of the state."""
+        """Some images whose sum is what component q of the tensor makes of the state."""
         match tree:
             case _ if not tree.is_angular:
                 yield {state: self.radial(tree, state.l, is_adjoint)}
@@ -225,6 +236,7 @@ class _ComponentAction:
                     yield {end: product_of(_root(sign * square), radial)} if square else {}
 
     def apply(self, tree: Tree, q: int, state: Projection, is_adjoint: bool = False) -> Image:
+        """What component q of a tensor, or of its adjoint, makes of one state."""
         key = tree, q, state, is_adjoint
         if key not in self._known:
             self._known[key] = _gathered(item for image in self._images(*key) for item in image.items())

@@ -19,7 +19,7 @@ from lagexact.referee.states import BasisFamily, ValueTable, coordinate_table, m
 from lagexact.referee.values import TaylorValues, number
 
 _NODES_A_PANEL = 16
-"""Of the two states together, in the first panels."""
+"""The first panels each hold about this many nodes of the two states together."""
 _SEARCHED_REACH = 64
 """Breaks are sought to this many times the outer turning point."""
 _CLEARANCE = 16
@@ -27,7 +27,7 @@ _CLEARANCE = 16
 
 
 class Reduction(NamedTuple):
-    """For reduced elements: the j of the bra and of the ket, if they have spin, and "edmonds" or "rose"."""
+    """What a reduced element needs too: the j of the bra and of the ket, if they have spin, and "edmonds" or "rose"."""
 
     j_bra: mpq | None
     j: mpq | None
@@ -44,6 +44,7 @@ class Question(NamedTuple):
     reduction: Reduction | None = None
 
     def families(self) -> tuple[BasisFamily, BasisFamily]:
+        """The functions of the bra and of the ket, with l shifted for the dimension."""
         shift = mpq(self.dimension - 3, 2)
         return self.bra._replace(l=self.bra.l + shift), self.ket._replace(l=self.ket.l + shift)
 
@@ -68,6 +69,7 @@ class _Pairs(NamedTuple):
     columns: Sequence[int]
 
     def extremes(self) -> list[tuple[BasisFamily, int]]:
+        """The lowest and the highest function on each side, which set the scales of the integrand."""
         sides = (self.bra, self.rows), (self.ket, self.columns)
         return [(family, n) for family, indices in sides for n in (min(indices), max(indices))]
 
@@ -76,7 +78,7 @@ class _Pairs(NamedTuple):
         return 1 + (max(self.rows) + max(self.columns)) // _NODES_A_PANEL
 
     def weighted_sum(self, coefficients: action.TermCoefficients, points: list[arb], weights: list[arb]) -> arb_mat:
-        """Σ weight × c_jk × S_bra^(j) × S_ket^(k), over the points and the terms."""
+        """The matrix Σ weight × c_jk × S_bra^(j) × S_ket^(k), summed over the points and the terms (j, k)."""
         live = {orders: values for orders, values in coefficients.items() if not all(c.is_zero() for c in values)}
         table = cache(partial(coordinate_table, points=points))
         bras = {j: table(self.bra, tuple(self.rows), j) for j in {j for j, _ in live}}
@@ -91,7 +93,7 @@ def _weighted(table: ValueTable, values: list[arb], weights: list[arb]) -> arb_m
 
 
 def _thinned(marks: list[arb]) -> list[arb]:
-    """In order, and without those that nearly coincide."""
+    """The marks in order, without those that nearly coincide."""
     kept: list[arb] = []
     for mark in sorted((mark.mid() for mark in marks), reverse=True):
         kept += [mark] if not kept or mark < kept[-1] * 0.99 else []
@@ -99,7 +101,10 @@ def _thinned(marks: list[arb]) -> list[arb]:
 
 
 def _cuts(tree: Tree, pairs: _Pairs) -> list[tuple[arb, bool]]:
-    """Where the first panels end, in order, and whether each is a break. No two breaks are neighbours."""
+    """The points at which the first panels end, in order, each with whether it is a break.
+
+    No two breaks are neighbours.
+    """
     reaches, count = [family.turning_point(n) for family, n in pairs.extremes()], pairs.panel_count
     grid = _thinned([*reaches, *(max(reaches) * (arb(i) / count) ** 2 for i in range(1, count))])
     breaks, marks = landmarks(tree, grid[0], (grid[-1] * _SEARCHED_REACH).mid())
@@ -111,6 +116,12 @@ def _cuts(tree: Tree, pairs: _Pairs) -> list[tuple[arb, bool]]:
 
 
 def _in_coordinate_space(tree: Tree, pairs: _Pairs, digits: int) -> arb_mat:
+    """The matrix ∫ S_bra (tree S_ket) dr.
+
+    The two panels beside a break are laid out from the break itself, and add the boundary terms of their integration by
+    parts.
+    """
+
     def integrand(postponed: action.Postponed, points: list[arb], weights: list[arb]) -> arb_mat:
         return pairs.weighted_sum(action.integrand(tree, points, postponed), points, weights)
 
@@ -130,6 +141,8 @@ def _in_coordinate_space(tree: Tree, pairs: _Pairs, digits: int) -> arb_mat:
 
 
 def _in_momentum_space(function: Tree, pairs: _Pairs, digits: int) -> arb_mat:
+    """The matrix ∫ S̃_bra function(p) S̃_ket dp."""
+
     def integrand(points: list[arb], weights: list[arb]) -> arb_mat:
         values = [series[0] for series in TaylorValues(points, 1).of(function)]
         bras, kets = momentum_table(pairs.bra, pairs.rows, points), momentum_table(pairs.ket, pairs.columns, points)

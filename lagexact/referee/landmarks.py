@@ -34,7 +34,7 @@ class Landmarks(NamedTuple):
 
 
 def _arguments(tree: Tree, found: dict[tuple[Tree, bool], None]) -> dict[tuple[Tree, bool], None]:
-    """Each argument, inner ones first, and whether its zeros are breaks."""
+    """Add to `found` each argument of a function in the tree, the inner ones first, with whether its zeros are breaks."""
     if is_constant(tree):
         return found
     for child in tree.children:
@@ -48,7 +48,7 @@ def _arguments(tree: Tree, found: dict[tuple[Tree, bool], None]) -> dict[tuple[T
 
 
 def _is_positive(tree: Tree) -> bool:
-    """Whether it plainly is, for all r > 0."""
+    """Whether the function is plainly positive for all r > 0."""
     if isinstance(tree, Constant):
         return tree.value > 0
     if isinstance(tree, Sum | Product):
@@ -59,7 +59,7 @@ def _is_positive(tree: Tree) -> bool:
 
 
 def _factors(tree: Tree) -> Iterator[Tree]:
-    """Simpler functions that have the same zeros between them."""
+    """Some simpler functions that together have the same zeros as this one."""
     match tree:
         case _ if is_constant(tree) or _is_positive(tree):
             pass
@@ -92,7 +92,10 @@ def _polished(function: Tree, start: arb) -> arb | None:
 
 
 def _may_vanish(function: Tree, low: arb, high: arb) -> bool:
-    """By the ball of its values, and by the mean value theorem. Where it is not real, it has no zero."""
+    """Whether the function may be 0 on an interval, by the ball of its values and by the mean value theorem.
+
+    Where it is not real, it has no zero.
+    """
     middle = ((low + high) / 2).mid()
     whole, *points = TaylorValues([low.union(high), middle, low, high], 2).of(function)
     if not whole.length() or not any(series[0].is_finite() for series in points):
@@ -105,7 +108,11 @@ def _is_near(x: arb, others: list[arb], distance: float) -> bool:
 
 
 def _zeros(function: Tree, farthest: arb) -> list[arb]:
-    """Halve each octave below `farthest` while it may hold a zero. Newton's method alone looks beyond both ends."""
+    """The zeros of a function.
+
+    Each octave below `farthest` is halved while it may hold one. Beyond both ends of that range, only Newton's method
+    looks.
+    """
     nearest = (farthest / 2**_SEARCHED_OCTAVES).mid()
     zeros: list[arb] = []
     for octave in range(_SEARCHED_OCTAVES):
@@ -138,7 +145,10 @@ def _closing_in(argument: Tree, centre: arb, distance: arb) -> Iterator[arb]:
 
 
 def landmarks(tree: Tree, nearest_mark: arb, farthest: arb) -> Landmarks:
-    """The search is thorough up to `farthest`. `nearest_mark` is the first mark that the states ask for."""
+    """The breaks and the marks of an operator.
+
+    The search is thorough up to `farthest`. `nearest_mark` is the first mark that the states themselves ask for.
+    """
     breaks: list[arb] = []
     marks: list[arb] = []
     with precision(_SEARCH_BITS):

@@ -20,7 +20,7 @@ from lagexact.progress import track
 from lagexact.referee.landmarks import POSITION_BITS
 
 Integrand = Callable[[list[arb], list[arb]], arb_mat]
-"""Takes nodes and their weights to the weighted sum of the matrix of integrands, at the working precision."""
+"""It takes nodes and their weights to the weighted sum of the matrix of integrands, at the working precision."""
 _GUARD_BITS, _MOST_BITS = 96, 12_000
 _SHARE_BITS = 6
 """One panel may take 2^−6 of the tolerance."""
@@ -33,7 +33,7 @@ _HUGE_BITS = 2**24
 
 
 class RefereePanel(NamedTuple):
-    """r = anchor + side × distance, for a distance, or its logarithm, that runs from `low` to `high`."""
+    """The points r = anchor + side × distance, where the distance, or its logarithm, runs from `low` to `high`."""
 
     integrand: Integrand
     low: arb
@@ -48,7 +48,7 @@ class RefereePanel(NamedTuple):
 
 
 class _PanelSum(NamedTuple):
-    """A panel's integrals, with log2 of the least size of each and of its error, and the precision that they took."""
+    """The integrals over one panel, log2 of the least size and of the error of each, and the precision that they took."""
 
     panel: RefereePanel
     values: arb_mat
@@ -59,13 +59,14 @@ class _PanelSum(NamedTuple):
 
 @lru_cache(64)
 def _gauss_rule(count: int, bits: int) -> list[tuple[arb, arb]]:
+    """The nodes and weights of a Gauss-Legendre rule on [−1, 1]. The referee keeps its own copy on purpose."""
     with precision(bits):
         half = [arb.legendre_p_root(count, k, weight=True) for k in range(count // 2)]
         return half + [(-node, weight) for node, weight in half]
 
 
 def _logarithms(values: list[arb]) -> Floats:
-    """Of exact numbers that are not negative."""
+    """log2 of each value. They must be exact, and not negative."""
     pairs = (value.man_exp() for value in values)
     limit = 2 * _HUGE_BITS
     return np.array([math.log2(int(m)) + max(-limit, min(limit, int(e))) if m else -math.inf for m, e in pairs])
@@ -80,6 +81,8 @@ def _is_finite(matrix: arb_mat) -> bool:
 
 
 class _Quadrature:
+    """One integration in progress. `results` has the panels that count so far."""
+
     def __init__(self, digits: int) -> None:
         self._wanted_bits = math.ceil(digits * math.log2(10))
         fewer = 2 * (digits * 2 // 5 + 3)
@@ -92,7 +95,10 @@ class _Quadrature:
         self.results: list[_PanelSum] = []
 
     def _sum(self, panel: RefereePanel, count: int, bits: int) -> arb_mat:
-        """By the rule of `count` nodes. It is NaN if the precision cannot tell the nodes from their anchor."""
+        """A panel's integrals by the rule of `count` nodes.
+
+        They are NaN if the precision cannot tell a node from the anchor.
+        """
         middle, half = (panel.low + panel.high) / 2, abs(panel.high - panel.low) / 2
         nodes, weights = [], []
         for node, weight in _gauss_rule(count, bits):
@@ -103,12 +109,15 @@ class _Quadrature:
         return panel.integrand([node.mid() for node in nodes], weights) if are_resolved else arb_mat([[arb("nan")]])
 
     def _scales(self, sizes: Floats) -> Floats:
-        """What each entry's errors are measured by. An entry that has been 0 so far goes by the others, or by 1."""
+        """log2 of the size against which each entry's error is measured.
+
+        An entry that is 0 so far goes by the others, or by 1.
+        """
         scales = np.maximum(sizes, self._largest)
         return np.where(np.isfinite(scales), scales, scales.max() if np.isfinite(scales).any() else 0)
 
     def integrate(self, panel: RefereePanel, bits: int = 0) -> _PanelSum:
-        """At the first precision that outlasts what cancels in the integrand."""
+        """One panel by both rules, at the first precision from `bits` on that outlasts what cancels in the integrand."""
         self._evaluated += 1
         bits = max(bits, self._first_bits)
         while bits <= _MOST_BITS:
@@ -154,6 +163,7 @@ class _Quadrature:
         raise LimitError("the integral converges too slowly for quadrature")
 
     def _halve(self, result: _PanelSum) -> None:
+        """Replace a panel by its halves. If it touches an end that proves singular, walk toward that end instead."""
         panel = result.panel
         middle = (panel.low + panel.high) / 2
         lower = self.integrate(panel._replace(high=middle), result.bits)
@@ -166,6 +176,7 @@ class _Quadrature:
         self.add(lower)
 
     def refine(self) -> None:
+        """Halve every panel whose error is too large for some entry, until none is or the work runs out."""
         for _ in track(range(_MOST_ROUNDS), "refining the quadrature"):
             results, self.results = self.results, []
             self._largest = np.max([result.sizes for result in results], axis=0)
@@ -178,7 +189,7 @@ class _Quadrature:
                 self._halve(result) if needs_halving else self.results.append(result)
 
     def total(self) -> arb_mat:
-        """Each radius holds the estimated error, and is never below the tolerance."""
+        """The sum of all panels. Each radius holds the estimated error, and is never below the tolerance."""
         errors = np.logaddexp2.reduce([*self._tails, *(result.errors for result in self.results)], axis=0)
         errors = np.logaddexp2(errors, self._largest - self._wanted_bits)
         with precision(max(result.bits for result in self.results)):
@@ -188,7 +199,7 @@ class _Quadrature:
 
 
 def integrate(panels: list[RefereePanel], digits: int) -> arb_mat:
-    """Over the panels, and on from the last one to infinity, to `digits` digits of the size of each integrand."""
+    """The integrals over the panels and on from the last one to infinity, to `digits` digits of each integrand's size."""
     quadrature = _Quadrature(digits)
     with precision(POSITION_BITS):  # For the ends of the panels. Each integral sets its own.
         for panel in track(panels, "quadrature"):

@@ -30,9 +30,9 @@ _LADDER_STEPS = {"T3": 0, "Tp": 1, "Tm": -1}
 
 
 class RadialKet(NamedTuple):
-    """What an operator acts on: function `n` of a family.
+    """What an operator acts on, which is function `n` of a family.
 
-    The name `l` stands for `ket_l`. A derivative that is typed acts on S/r^gamma.
+    The name `l` stands for `ket_l`. A derivative that the user typed acts on S/r^gamma.
     """
 
     family: BasisFamily
@@ -42,7 +42,7 @@ class RadialKet(NamedTuple):
 
 
 def monomial(coefficient: Real, power: Rational) -> Tree:
-    """coefficient × r^power."""
+    """The tree of coefficient × r^power."""
     return Product((Constant(coefficient), Power(R, Constant(power))))
 
 
@@ -51,9 +51,11 @@ def laplacian(l: Rational) -> Tree:
 
 
 def _generator(step: int, family: BasisFamily, n: int) -> Tree:
-    """On e^(−x/2) L_n^α(x), which is S/r^(l+1), Laguerre's equation and recurrences give
+    """The su(1,1) generator that changes n by `step`.
 
-    T3 = −x ∂² − (α + 1) ∂ + x/4   and   T± = T3 − x/2 ± (x ∂ + (α + 1)/2),   where ∂ = d/dx.
+    On e^(−x/2) L_n^α(x), which is S/r^(l+1), Laguerre's equation and recurrences give
+
+        T3 = −x ∂² − (α + 1) ∂ + x/4   and   T± = T3 − x/2 ± (x ∂ + (α + 1)/2),   where ∂ = d/dx.
     """
     q, scale = family.degree, whole_power(family.unit(n), family.degree)
     x, by_x = monomial(inverse(scale), q), product_of(monomial(scale * mpq(1, q), 1 - q), D)
@@ -67,7 +69,7 @@ def _generator(step: int, family: BasisFamily, n: int) -> Tree:
 
 
 def adjoint(tree: Tree) -> Tree:
-    """Of a tree that is spelled out: products are reversed, and d/dr changes its sign."""
+    """The adjoint of a tree that is spelled out: its products are reversed, and d/dr changes its sign."""
     match tree:
         case _ if not derivative_order(tree):
             return tree
@@ -116,7 +118,10 @@ class Parts(NamedTuple):
 
 
 def parts(tree: Tree) -> Parts:
-    """Sums and multiples are taken apart. Any other expression in p is one function of p, with its constants."""
+    """Sort the terms of an operator into those in r and those in p.
+
+    Sums and multiples are taken apart. Any other expression in p is one function of p, with its constants.
+    """
     if "p" not in tree.names:
         return Parts([tree], [])
     if isinstance(tree, Sum):

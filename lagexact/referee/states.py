@@ -16,7 +16,7 @@ from lagexact.numbers.rational import Rational
 from lagexact.referee.values import number
 
 ValueTable = list[list[arb]]
-"""A row for each function, and a column for each point."""
+"""Values of functions, with a row for each function and a column for each point."""
 _CANCELLED_BITS = 3
 """For each unit of n, about this many bits cancel among the terms of a polynomial."""
 

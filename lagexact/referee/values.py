@@ -35,7 +35,7 @@ def _inverse(x: arb_series) -> arb_series:
 
 
 def _step(x: arb_series) -> arb_series:
-    """An exact 0 stays 0 when it multiplies NaN, so a step turns off a function that is not real."""
+    """The unit step. An exact 0 stays 0 when it multiplies NaN, so a step turns off a function that is not real."""
     return _undefined(x) if x[0].contains(0) and x.length() else arb_series([int(x[0] > 0)], prec=x.prec)
 
 
@@ -111,7 +111,7 @@ def whole_number(tree: Tree) -> int | None:
 
 
 class TaylorValues:
-    """Functions of r, or of p, as series of `length` terms about each of some `points`."""
+    """It evaluates functions of r, or of p, as Taylor series of `length` terms about each of some `points`."""
 
     def __init__(self, points: Sequence[arb], length: int) -> None:
         self.points, self.length = points, length

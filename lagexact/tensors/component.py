@@ -16,11 +16,14 @@ from lagexact.tensors.tensor import NoSingleRankError, count_of, tensor_of
 from lagexact.tensors.wigner import clebsch_gordan_kernel
 
 FormsByL = dict[int, Form]
-"""The radial operator that leads to each l'."""
+"""What an operator makes of one Y_lm: the radial operator that leads to each l'."""
 
 
 def _is_tensor_power(power: Power) -> bool:
-    """L^2 and grad^2 are dot products here as everywhere. A power of C or Y could be meant in two ways."""
+    """Whether a power is a dot product, as L^2 and grad^2 are.
+
+    A power of C or Y could be meant in two ways, and is refused.
+    """
     try:
         rank = tensor_of(power.base).rank
     except NoSingleRankError:
@@ -33,12 +36,14 @@ def _is_tensor_power(power: Power) -> bool:
 
 
 class _ZeroComponents:
+    """It applies operators to the Y_lm of one m, with each tensor as its q = 0 component."""
+
     def __init__(self, reducer: Reducer, m: int) -> None:
         self.reducer, self.m = reducer, m
         self._known: dict[tuple[Tree, int], FormsByL] = {}
 
     def _by_wigner_eckart(self, tree: Tree, l: int) -> FormsByL:
-        """⟨l'm|T_0|lm⟩ = ⟨l m; k 0|l' m⟩ ⟨l'‖T‖l⟩/√(2l' + 1)."""
+        """The column of one tensor of rank k, from ⟨l'm|T_0|lm⟩ = ⟨l m; k 0|l' m⟩ ⟨l'‖T‖l⟩/√(2l' + 1)."""
         tensor, twice_m = tensor_of(tree), 2 * self.m
         return {
             l_bra: self.reducer.element(tensor, AngularState(l_bra), AngularState(l))
@@ -50,7 +55,7 @@ class _ZeroComponents:
         }
 
     def _composed(self, factors: tuple[Tree, ...], l: int) -> FormsByL:
-        """Through every l between the factors, whether it is a channel or not."""
+        """The column of a product. It goes through every l between the factors, whether that is a channel or not."""
         column = {l: UNIT}
         for factor in reversed(factors):
             steps = [(middle, form, self.column(factor, middle)) for middle, form in column.items()]
@@ -76,7 +81,7 @@ class _ZeroComponents:
         return self._by_wigner_eckart(tree, l)
 
     def column(self, tree: Tree, l: int) -> FormsByL:
-        """It has a key for every l' within the operator's reach, even where the form is 0."""
+        """What the operator makes of one l. It has a key for every l' within reach, even where the form is 0."""
         if (tree, l) not in self._known:
             self._known[tree, l] = self._found(tree, l)
         return self._known[tree, l]

@@ -1,6 +1,6 @@
 """Reduced elements between angular states, by Racah's algebra, in Edmonds' convention.
 
-Such an element is still an operator in r, so it is a normal form, which the radial routes then integrate.
+Such an element is still an operator in r. So it is a normal form, which the radial methods then integrate.
 """
 
 from collections.abc import Iterator
@@ -20,13 +20,14 @@ from lagexact.tensors.wigner import is_triangle, phase, six_j, three_j
 
 
 class AngularState(NamedTuple):
-    """l, and 2j for a state with spin."""
+    """The angular part of a state: its l, and 2j if it has spin."""
 
     l: Rational
     twice_j: int | None = None
 
     @property
     def multiplicity(self) -> Rational:
+        """The number of projections, 2j + 1 or 2l + 1."""
         return 2 * self.l + 1 if self.twice_j is None else self.twice_j + 1
 
     @property
@@ -36,20 +37,25 @@ class AngularState(NamedTuple):
 
 
 def _hat(state: AngularState) -> Exact:
+    """The factor √(2j + 1), or √(2l + 1) for a state with no spin."""
     return Exact.sqrt(state.multiplicity)
 
 
 def _vector_norm(twice: int) -> Exact:
-    """⟨j‖J‖j⟩ = √(j (j + 1) (2j + 1))."""
+    """The reduced element ⟨j‖J‖j⟩ = √(j (j + 1) (2j + 1)), from `twice` = 2j."""
     return Exact.sqrt(mpq(twice * (twice + 2) * (twice + 1), 4))
 
 
 def racah_c(l_bra: int, k: int, l: int) -> Exact:
-    """⟨l'‖C_k‖l⟩."""
+    """The reduced element ⟨l'‖C_k‖l⟩ = (−1)^l' √((2l' + 1)(2l + 1)) (l' k l; 0 0 0)."""
     return three_j(2 * l_bra, 2 * k, 2 * l, 0, 0, 0) * Exact.sqrt((2 * l_bra + 1) * (2 * l + 1)) * phase(2 * l_bra)
 
 
 def _orbital(tensor: Primitive, l_bra: int, l: int) -> Form:
+    """⟨l'‖tensor‖l⟩ for a built-in tensor that does not act on spin.
+
+    On S, the gradient is ⟨l'‖C_1‖l⟩ times d/dr − (l + 1)/r for l' = l + 1, and times d/dr + l/r for l' = l − 1.
+    """
     if tensor.name == "L":
         return Form.constant(_vector_norm(2 * l))
     angular = racah_c(l_bra, tensor.rank, l)
@@ -61,7 +67,7 @@ def _orbital(tensor: Primitive, l_bra: int, l: int) -> Form:
 
 
 def _primitive(tensor: Primitive, bra: AngularState, ket: AngularState) -> Form:
-    """With spin, a 6j symbol takes the part of (l ½) j that the tensor acts on."""
+    """The reduced element of a built-in tensor. With spin, a 6j symbol picks the part of (l ½) j on which it acts."""
     l_bra, l, rank = int(bra.l), int(ket.l), 2 * tensor.rank
     if tensor.name == "J":
         return Form.constant(_vector_norm(ket.twice) if bra == ket else ZERO)
@@ -76,6 +82,7 @@ def _primitive(tensor: Primitive, bra: AngularState, ket: AngularState) -> Form:
 
 
 def _allows(tensor: Tensor, bra: AngularState, ket: AngularState) -> bool:
+    """Whether the selection rules on l, on parity and on the total angular momentum allow an element."""
     return (
         -tensor.reach <= bra.l - ket.l <= tensor.reach
         and (bra.l - ket.l) % 2 in tensor.parities
@@ -86,6 +93,7 @@ def _allows(tensor: Tensor, bra: AngularState, ket: AngularState) -> bool:
 
 
 def _neighbours(tensor: Tensor, state: AngularState) -> Iterator[AngularState]:
+    """The states to which a tensor may lead from this one."""
     for l in range(max(0, int(state.l) - tensor.reach), int(state.l) + tensor.reach + 1):
         for twice_j in (None,) if state.twice_j is None else (2 * l - 1, 2 * l + 1):
             if twice_j != -1:
@@ -93,7 +101,10 @@ def _neighbours(tensor: Tensor, state: AngularState) -> Iterator[AngularState]:
 
 
 class Reducer:
-    """For kets of one channel. `laplacian`, the generators and a function of p take the l that they act on."""
+    """It gives the reduced elements of tensors as radial forms, for the kets of one channel.
+
+    Inside a product, `laplacian`, the generators and a function of p take the l of the state on which they act.
+    """
 
     def __init__(self, channel: Channel, l: Rational, dimension: int = 3) -> None:
         self._context = KetContext(channel.basis, channel.l, channel.b, channel.l, mpq(dimension - 1, 2))
@@ -101,6 +112,7 @@ class Reducer:
         self._known: dict[tuple[Tensor, AngularState, AngularState], Form] = {}
 
     def radial(self, tensor: RadialFactor, l: Rational) -> Form:
+        """The form of a radial factor on the functions of one l."""
         form = form_in(tensor.tree, self._context._replace(l=l + self._shift))
         return Form(
             [*form.radial(), *((term._replace(acting_on=l), coefficient) for term, coefficient in form.momentum())]
@@ -125,6 +137,7 @@ class Reducer:
         return total
 
     def element(self, tensor: Tensor, bra: AngularState, ket: AngularState) -> Form:
+        """⟨bra‖tensor‖ket⟩ as a form, which `between` must finish before it is integrated."""
         if not _allows(tensor, bra, ket):
             return Form()
         key = tensor, bra, ket
@@ -134,7 +147,10 @@ class Reducer:
         return self._known[key]
 
     def _coupled(self, tensor: Coupled, bra: AngularState, ket: AngularState) -> Form:
-        """⟨j'‖[A ⊗ B]_k‖j⟩ = (−1)^(k + j' + j) √(2k + 1) Σ {k_A k_B k; j j' j''} ⟨j'‖A‖j''⟩ ⟨j''‖B‖j⟩."""
+        """The reduced element of a coupled product, as a sum over the states j'' in between:
+
+        ⟨j'‖[A ⊗ B]_k‖j⟩ = (−1)^(k + j' + j) √(2k + 1) Σ {k_A k_B k; j j' j''} ⟨j'‖A‖j''⟩ ⟨j''‖B‖j⟩.
+        """
         a, b, total = tensor.first, tensor.second, Form()
         for middle in _neighbours(b, ket):
             if _allows(a, bra, middle) and _allows(b, middle, ket):

@@ -17,7 +17,7 @@ from lagexact.operators.tree import Atom, Call, Constant, Named, Power, Product,
 
 @dataclass(frozen=True, eq=False)
 class Tensor:
-    """`parities` are those of its terms, 0 for even. `reach` bounds the change in l."""
+    """A spherical tensor. `parities` are those of its terms, with 0 for even, and it changes l by at most `reach`."""
 
     rank: int
     parities: frozenset[int]
@@ -26,29 +26,37 @@ class Tensor:
 
 @dataclass(frozen=True, eq=False)
 class RadialFactor(Tensor):
+    """An operator in r alone, which is a scalar."""
+
     tree: Tree
 
 
 @dataclass(frozen=True, eq=False)
 class Primitive(Tensor):
-    """grad, rvec, L, s, J, C or Y."""
+    """One of the built-in tensors: grad, rvec, L, s, J, C or Y."""
 
     name: str
 
 
 @dataclass(frozen=True, eq=False)
 class TensorSum(Tensor):
+    """A sum of tensors of one rank."""
+
     terms: tuple[Tensor, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Coupled(Tensor):
+    """The product [first ⊗ second] that is coupled to the tensor's rank."""
+
     first: Tensor
     second: Tensor
 
 
 @dataclass(frozen=True, eq=False)
 class Adjoint(Tensor):
+    """The adjoint of a tensor T, whose components are (−1)^q (T_(−q))†."""
+
     of: Tensor
 
 
@@ -68,13 +76,14 @@ def _couple(a: Tensor, b: Tensor, rank: int) -> Tensor:
 
 
 def _dot(a: Tensor, b: Tensor) -> Tensor:
-    """A·B = (−1)^k √(2k + 1) [A ⊗ B]_0."""
+    """The scalar product A·B = (−1)^k √(2k + 1) [A ⊗ B]_0 of two tensors of rank k."""
     if a.rank != b.rank:
         raise LagexactError(f"dot needs two tensors of equal rank, not of ranks {a.rank} and {b.rank}")
     return _couple(_radial(Constant(Exact.sqrt(2 * a.rank + 1) * (-1) ** a.rank)), _couple(a, b, 0), 0)
 
 
 def _product(factors: list[Tensor]) -> Tensor:
+    """A plain product, in which at most one factor may have a rank above 0."""
     if len(factors) == 1:
         return factors[0]
     a, b = _product(factors[: len(factors) // 2]), _product(factors[len(factors) // 2 :])
@@ -84,11 +93,12 @@ def _product(factors: list[Tensor]) -> Tensor:
 
 
 def count_of(tree: Tree, name: str, limit: int = limits.RANK) -> int:
+    """The value of a tree that must be a whole number from 0 to `limit`. `name` is what an error calls it."""
     return whole(constant(tree, name), name, 0, limit)
 
 
 def _power(base: Tensor, exponent: Tree) -> Tensor:
-    """An even power of a tensor is a power of its dot product with itself."""
+    """A whole power of a tensor. An even one is a power of its dot product with itself."""
     count = count_of(exponent, "the power of a tensor", limits.DERIVATIVE_ORDER)
     if base.rank and count % 2 == 0:
         base, count = _dot(base, base), count // 2
@@ -106,6 +116,7 @@ def _total(tree: Sum) -> Tensor:
 
 @lru_cache(256)
 def tensor_of(tree: Tree) -> Tensor:
+    """The tensor that a tree stands for. It raises if the tree has no single rank."""
     match tree:
         case _ if not tree.is_angular:
             return _radial(tree)

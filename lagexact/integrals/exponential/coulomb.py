@@ -1,12 +1,13 @@
-"""Balls for a matrix between Coulomb functions, each of which has a length of its own.
+"""The method for a matrix between Coulomb functions, each of which has a length of its own.
 
-Expanding the generating function of `recurrence` in powers of uv gives one terminating sum. With ↓ a falling factorial,
+No recurrence links the entries of such a matrix. But expanding the generating function of `recurrence` in powers of uv
+gives each entry as one terminating sum. With the A and B of that module, and ↓ for a falling factorial,
 
     ∫ r^s e^(−λr) L_p^a(β'r) L_n^c(βr) dr = s!/λ^(s+1) C(s+p, p) C(s+n, n) A^p B^n Σ_k t_k X_p(k) X_n(k),
-
-where t_k is the k-th term of 2F1(−p, −n; s+1; w), w = (1 − A)(1 − B)/(AB), and for s ≥ a
-
     X_p(k) = Σ_i C(s − a, i) (−1/A)^i (p − k)↓i/(p + s)↓i.
+
+Here t_k is term k of the series 2F1(−p, −n; s+1; w), with w = (1 − A)(1 − B)/(AB). X_n is X_p with the ket's n, c and
+B. The sums need whole numbers s ≥ a and s ≥ c, which `applies` checks, and two different lengths.
 """
 
 import math
@@ -32,7 +33,7 @@ _GUARD_BITS = 32
 
 
 def applies(form: Form, bra: Channel, ket: Channel) -> bool:
-    """Whether every piece is a whole power of r, high enough that both X are polynomials."""
+    """Whether every piece of the form is a whole power of r that is high enough for both X to be polynomials."""
     if not (form.is_polynomial and bra.q == ket.q == 1 and isinstance(bra.l, int) and isinstance(ket.l, int)):
         return False
     if isinstance(bra.b, Exact) or isinstance(ket.b, Exact):

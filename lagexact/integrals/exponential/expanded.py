@@ -1,6 +1,7 @@
-"""Powers, exponentials and log r, from the expanded polynomials: coefficients × moments × coefficients.
+"""Powers, exponentials and log r, by expanding both Laguerre polynomials in powers of r.
 
-The cost grows with n, but nothing is assumed of the bases or the lengths.
+An element is then Σ (the bra's coefficient) × (a moment) × (the ket's coefficient). The cost grows with n, but nothing
+is assumed of the bases or of the lengths.
 """
 
 from __future__ import annotations
@@ -33,7 +34,11 @@ if TYPE_CHECKING:
 
 
 class ExpandedPolynomials(TermMethod):
-    """Pieces whose exponential does not decay are left out. Where the whole converges, their finite part is 0."""
+    """The method for all radial terms that the earlier methods have left.
+
+    It leaves out the pieces whose exponential does not decay. Where the whole integral converges, their finite part is
+    0.
+    """
 
     def __init__(self, pieces: Sequence[Piece], bra: Channel, ket: Channel) -> None:
         self.pieces, self.bra, self.ket = [piece for piece in pieces if not piece.outgrows(bra, ket)], bra, ket
@@ -44,7 +49,9 @@ class ExpandedPolynomials(TermMethod):
         return [ExpandedPolynomials(pieces, bra, ket)] if pieces else [], Form(form.momentum())
 
     def _rational_rate(self, group: Sequence[Piece]) -> tuple[mpq, int] | None:
-        """(rate, q), if the group's weight is exp(−rate r^q) and every number in it is rational."""
+        """The pair (rate, q) if the group's weight is exp(−rate r^q) and every number in it is rational, and otherwise
+        None.
+        """
         decay, gauss = group[0].rates(self.bra, self.ket)
         is_rational = not any(isinstance(number, Exact) for number in (decay, gauss, self.bra.beta, self.ket.beta))
         if group[0].weight.log_power or decay and gauss or not is_rational:
@@ -52,7 +59,9 @@ class ExpandedPolynomials(TermMethod):
         return rational(gauss or decay, "the rate"), 2 if gauss else 1
 
     def _sorted(self, n: int) -> tuple[list[list[Piece]], list[Piece]]:
-        """Of the pieces that ket n has: the groups that are rationals times Gamma functions, and the others."""
+        """The pieces of ket n, in two parts: the groups that give rationals times Gamma functions, and all the other
+        pieces.
+        """
         closed, enclosed = [], []
         for group in by_weight(piece for piece in self.pieces if piece.j <= n):
             if self._rational_rate(group) and diverging_power(group, self.bra, n, self.ket) is None:
@@ -70,14 +79,17 @@ class ExpandedPolynomials(TermMethod):
             require_expandable(max(n_bra, n), *(rational(number, "a rate") for number in numbers if number))
 
     def _integrand(self, group: Sequence[Piece], n_bra: int, n: int) -> fmpq_poly:
-        """The polynomial that multiplies the group's lowest power of r."""
+        """The polynomial in r that multiplies the group's lowest power of r, and its exponential, in the integrand."""
         bra, ket, lowest = self.bra, self.ket, min(piece.t for piece in group)
         kets = {j: laguerre(n - j, ket.alpha + j, rational(ket.beta, "beta"), ket.q) for j in {x.j for x in group}}
         parts = (kets[x.j].left_shift(int(x.t - lowest)) * to_fmpq(rational(x.coefficient, "a factor")) for x in group)
         return laguerre(n_bra, bra.alpha, rational(bra.beta, "beta"), bra.q) * sum(parts, fmpq_poly())
 
     def _in_closed_form(self, group: Sequence[Piece], n_bra: int, n: int) -> Value:
-        """By ∫ r^(z q − 1) exp(−rate r^q) dr = Γ(z)/(q rate^z)."""
+        """The element of one group, power by power, from ∫ r^(z q − 1) exp(−rate r^q) dr = Γ(z)/(q rate^z).
+
+        For q = 2, the even and the odd powers each have a Gamma function of their own.
+        """
         (rate, q), product = self._rational_rate(group) or (mpq(1), 1), self._integrand(group, n_bra, n)
         coefficients = product.numer().coeffs()
         skipped = next((i for i, coefficient in enumerate(coefficients) if coefficient), 0)
@@ -94,6 +106,7 @@ class ExpandedPolynomials(TermMethod):
         return result * (group[0].weight.factor.unit * self.bra.root(n_bra) * self.ket.root(n))
 
     def _moments(self, pieces: Sequence[Piece], count: int, stride: int) -> list[arb]:
+        """Balls around the moments of r^0, r^stride, … of the sum of some pieces, with the envelopes of both states."""
         totals = [arb(0)] * count
         for group in by_weight(pieces):
             lowest, weight = min(piece.t for piece in group), group[0].weight
@@ -106,6 +119,7 @@ class ExpandedPolynomials(TermMethod):
         return totals
 
     def _weights(self, pieces: Sequence[Piece]) -> dict[int, Moments]:
+        """The moments of the weight that multiplies each L_(n−j)^(α+j), by j."""
         return {j: partial(self._moments, [x for x in pieces if x.j == j]) for j in {piece.j for piece in pieces}}
 
     def element(self, n_bra: int, n: int) -> Value:
@@ -125,6 +139,10 @@ class ExpandedPolynomials(TermMethod):
         return block_balls(self._weights(pieces), self.bra, self.ket, shape, bits)
 
     def block(self, shape: MatrixShape) -> Block:
+        """The block.
+
+        Its balls come from the moments, and its exact entries from the recurrence wherever that applies.
+        """
         bra, ket = self.bra, self.ket
         pieces = [piece for piece in self.pieces if piece.j < shape[1]]
         if not pieces:

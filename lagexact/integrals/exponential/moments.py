@@ -1,4 +1,4 @@
-"""Balls around the moments ∫ r^s log(r)^k exp(−λr − γr²) dr."""
+"""Balls around the moments ∫ r^s log(r)^k exp(−λr − γr²) dr. In the code, λ is `decay` and γ is `gauss`."""
 
 import math
 from typing import TypeVar
@@ -10,10 +10,11 @@ from lagexact.numbers.exact import Real
 from lagexact.numbers.rational import Rational
 
 Z = TypeVar("Z", arb, arb_series)
-"""The exponent: a ball, or a power series in ε about it."""
+"""The exponent z = s + 1: a ball, or a power series in ε about it."""
 
 
 def _kummer(a: Z, b: float, x: arb) -> Z:
+    """Kummer's function 1F1(a; b; x), where a may be a series."""
     if isinstance(a, arb):
         return x.hypgeom_1f1(a, b)
     series = acb_series.hypgeom([acb_series(a)], [acb_series([b], prec=a.prec)], acb_series([x], prec=a.prec))
@@ -21,7 +22,11 @@ def _kummer(a: Z, b: float, x: arb) -> Z:
 
 
 def _mellin(z: Z, decay: Real, gauss: Real) -> Z:
-    """∫ r^(z−1) exp(−λr − γr²) dr, for z > 0."""
+    """The integral M(z) = ∫ r^(z−1) exp(−λr − γr²) dr, for z > 0.
+
+    It is Γ(z)/λ^z for γ = 0, and Γ(z/2)/(2 γ^(z/2)) for λ = 0. With both rates it is a confluent hypergeometric
+    function of x = λ²/4γ.
+    """
     if not gauss:
         return z.gamma() * (-z * ball(decay).log()).exp()
     scale, ratio = (-z / 2 * ball(gauss).log()).exp(), ball(decay) / ball(gauss).sqrt()
@@ -35,7 +40,11 @@ def _mellin(z: Z, decay: Real, gauss: Real) -> Z:
 
 
 def _by_parts(epsilon: Z, times: Z, first: Rational, count: int, decay: Real, gauss: Real) -> list[Z]:
-    """`times` the moments of r^(s+ε), from two of them and z M(z) = λ M(z+1) + 2γ M(z+2), where z = s + ε + 1."""
+    """The moments of r^(s+ε) for s = first, first + 1, …, each multiplied by `times`.
+
+    Two of them come from `_mellin`. Integration by parts gives the others: z M(z) = λ M(z+1) + 2γ M(z+2), with z = s +
+    ε + 1.
+    """
     start = max(0, math.ceil(-first))
 
     def z(i: int) -> Z:
@@ -54,7 +63,10 @@ def _by_parts(epsilon: Z, times: Z, first: Rational, count: int, decay: Real, ga
 
 
 def _lost_bits(count: int, decay: Real, gauss: Real) -> int:
-    """With both rates, the recurrence follows its smaller solution, which falls behind by this factor at each step."""
+    """About how many bits that recurrence loses.
+
+    With both rates it follows its smaller solution, which falls behind.
+    """
     if not (decay > 0 and gauss):
         return 0
     ratio = float((ball(decay) / ball(8 * gauss).sqrt()).min(1e100))

@@ -1,11 +1,10 @@
-"""Whole matrices for two lengths and exponentials, in O(N²) steps on integers.
+"""Whole exact matrices for two lengths and for exponentials, in O(N²) steps on integers.
 
-With y = r^q, the integral ∫ y^s e^(−λy) L_p^a(β'y) L_n^c(βy) dy is Γ(s+1)/λ^(s+1) times the coefficient
-of u^p v^n in
+With y = r^q, the integral ∫ y^s e^(−λy) L_p^a(β'y) L_n^c(βy) dy is Γ(s+1)/λ^(s+1) times the coefficient of u^p v^n in
 
-    G = (1−u)^(s−a) (1−v)^(s−c) (1 − Au − Bv + Cuv)^(−s−1),   A = 1 − β'/λ,  B = 1 − β/λ,  C = A + B − 1,
+    G = (1−u)^(s−a) (1−v)^(s−c) (1 − Au − Bv + Cuv)^(−s−1),   A = 1 − β'/λ,  B = 1 − β/λ,  C = A + B − 1.
 
-and the differential equation of G in u links each row of coefficients to the two before it.
+The differential equation of G in u links each row p of these coefficients to the two rows before it.
 """
 
 import math
@@ -28,31 +27,48 @@ from lagexact.progress import track
 
 
 def has_recurrence(piece: Piece, bra: Channel, ket: Channel) -> bool:
+    """Whether a piece has the form of the module's integral, with rational numbers throughout."""
     rates = piece.rates(bra, ket)
     is_rational = not any(isinstance(number, Exact) for number in (*rates, bra.beta, ket.beta, piece.coefficient))
     return is_rational and bra.q == ket.q and not rates[2 - ket.q] and not piece.weight.log_power
 
 
 def _rows(
-    first: list[int], count: int, s: Rational, a: Rational, own: mpq, other: mpq, scale: int
+    first: list[int], count: int, s: Rational, a: Rational, row_slope: mpq, column_slope: mpq, scale: int
 ) -> Iterator[list[int]]:
-    """Rows of G, with coefficient (p, n) times scale^(p+n), which makes it an integer."""
-    e = math.lcm(s.denominator, a.denominator)
-    big_a, big_b, big_c = mpz(own * scale), mpz(other * scale), mpz((own + other - 1) * scale**2)
+    """The first `count` rows of the coefficients of G, from the `first` row. Each (p, n) is multiplied by scale^(p+n).
+
+    That scale makes them integers. `row_slope` is A and `column_slope` is B, and s and a are as in the module's
+    formula. G keeps its form when the bra and the ket change places, so this also gives the first row, as a first
+    column.
+    """
+    denominator = math.lcm(s.denominator, a.denominator)
+    big_a, big_b, big_c = (
+        mpz(row_slope * scale),
+        mpz(column_slope * scale),
+        mpz((row_slope + column_slope - 1) * scale**2),
+    )
     before, row = list[int]([mpz(0)] * len(first)), first
     for p in range(count):
         yield row
-        on_row, on_before, kept = mpz(e * (p + s + 1)), mpz(e * (p + a)) * scale, mpz(e * (p - s + a)) * scale
+        on_row, on_before, kept = (
+            mpz(denominator * (p + s + 1)),
+            mpz(denominator * (p + a)) * scale,
+            mpz(denominator * (p - s + a)) * scale,
+        )
         following, z, previous = [], 0, 0
         for current, earlier in zip(row, before):
             w = on_row * current - on_before * earlier
             z, previous = big_b * z + big_a * w - big_c * previous, w
-            following.append(divexact(kept * current + z, e * (p + 1)))
+            following.append(divexact(kept * current + z, denominator * (p + 1)))
         before, row = row, following
 
 
 class RecurrenceMatrix:
-    """The matrix of pieces of one weight, whose powers of y are whole numbers apart."""
+    """The exact matrix of pieces that have one weight, and powers of y that are whole numbers apart.
+
+    Call it for an entry.
+    """
 
     def __init__(self, pieces: Sequence[Piece], bra: Channel, ket: Channel, shape: tuple[int, int]) -> None:
         self.pieces, self.bra, self.ket, self.shape = pieces, bra, ket, shape
@@ -71,11 +87,12 @@ class RecurrenceMatrix:
         self.roots = NormRoots(bra), NormRoots(ket)
 
     def _power(self, piece: Piece) -> mpq:
+        """The power s of y in the integrand of a piece."""
         return mpq(self.bra.l + self.ket.l + 3 + piece.t) / self.ket.q - 1
 
     @cached_property
     def _core(self) -> tuple[list[list[int]], list[int]]:
-        """Numerators by (p, n), and denominators by p + n."""
+        """The rational part of the matrix: its numerators by (n_bra, n), and its denominators by n_bra + n."""
         require_room_for_matrix(self.shape, self._bits_an_entry / 8)
         (rows, columns), (on_bra, on_ket) = self.shape, self.slopes
         factors = []

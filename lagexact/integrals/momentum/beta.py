@@ -1,10 +1,11 @@
-"""p^k, or p^k (p² + m²)^e, between Laguerre and Sturmian functions of one length.
+"""The method for p^k, or p^k (p² + m²)^e, between Laguerre and Sturmian functions of one length.
 
-In y = 1/(1 + b²p²) the functions are Jacobi polynomials. With σ = (l + l' + 3 + k)/2 and A = l + l' + 4 − σ − e,
+In y = 1/(1 + b²p²), the functions in momentum space are Jacobi polynomials. So an element is a sum of moments of y^i.
+With σ = (l + l' + 3 + k)/2, A = l + l' + 4 − σ − e and z = 1 − m²b², those are
 
-    ∫ p^(2σ−1) y^(l+l'+4+i) (p² + m²)^e dp = ∫ y^(A+i−1) (1 − y)^(σ−1) (1 − zy)^e dy / (2 b^(2σ+2e)),   z = 1 − m²b²,
+    ∫ p^(2σ−1) y^(l+l'+4+i) (p² + m²)^e dp = ∫ y^(A+i−1) (1 − y)^(σ−1) (1 − zy)^e dy / (2 b^(2σ+2e)).
 
-which is a Beta function for e = 0, and a 2F1 otherwise.
+The right side is a Beta function for e = 0, and a hypergeometric function 2F1 otherwise.
 """
 
 from __future__ import annotations
@@ -44,11 +45,14 @@ if TYPE_CHECKING:
     from lagexact.numbers.arrays import Balls
 
 _LOST_IN_ONE, _LOST_IN_MATRIX = 3, 3.6
-"""About how many bits cancel for each power of y."""
+"""About how many bits cancel for each power of y, in one element and in a whole matrix."""
 
 
 def jacobi_family(channel: Channel, count: int) -> MonicRecurrence:
-    """The recurrence of the monic multiples of 2F1(−n, n + s; c; y)."""
+    """The recurrence of the monic multiples of 2F1(−n, n + s; c; y), which are a channel's polynomials Q_n.
+
+    Here s = α + 1, and c is that of `jacobi_parameters`. `zero_sums` has the sum of the zeros of each polynomial.
+    """
     from lagexact.integrals.polynomial_moments import MonicRecurrence, balls_of
 
     s, c = mpq(channel.alpha + 1), jacobi_parameters(channel, 0)[1]
@@ -63,7 +67,9 @@ def jacobi_family(channel: Channel, count: int) -> MonicRecurrence:
 
 
 def jacobi_norms(channel: Channel, count: int) -> Balls:
-    """root(n) times the leading coefficient of Q_n, which is its first × (−1)^n (s)_(2n)/(n! (c)_n)."""
+    """For each n below `count`, root(n) times the leading coefficient of Q_n, which is first × (−1)^n (s)_(2n)/(n!
+    (c)_n).
+    """
     norms, ratio, s = root_balls(channel, count), arb(1), channel.alpha + 1
     for n in range(count):
         first, c = jacobi_parameters(channel, n)
@@ -73,6 +79,11 @@ def jacobi_norms(channel: Channel, count: int) -> Balls:
 
 
 class BetaIntegral(TermMethod):
+    """The method for one term in p.
+
+    Its attributes `sigma`, `a`, `e` and `z` are the σ, A, e and z of the module's formula.
+    """
+
     def __init__(self, term: MomentumTerm, coefficient: mpq, bra: Channel, ket: Channel) -> None:
         self.bra, self.ket = bra, ket
         self.e: Rational
@@ -89,7 +100,7 @@ class BetaIntegral(TermMethod):
     @staticmethod
     def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
         def fits(term: MomentumTerm) -> bool:
-            """Arb's 2F1 needs exact parameters where they differ by whole numbers, so these are binary fractions."""
+            """Arb's 2F1 needs exact parameters where they differ by whole numbers, so they must be binary fractions."""
             parameters = [bra.l, ket.l, term.power, *(e for _, e in term.masses)]
             return not term.masses or len(term.masses) == 1 and all(x.denominator.bit_count() == 1 for x in parameters)
 
@@ -104,10 +115,14 @@ class BetaIntegral(TermMethod):
             require_enclosable(max(n_bra, n))
 
     def _beta_moments(self, count: int) -> fmpq_poly:
+        """The moments for e = 0, which are B(A + i, σ)/B(A, σ), as the coefficients of a polynomial."""
         return hypergeometric(1, [(self.a + i) / (self.a + self.sigma + i) for i in range(count - 1)])
 
     def _moments(self, count: int) -> list[arb]:
-        """From two 2F1, and the recurrence that d/dy [y^(A+i) (1 − y)^σ (1 − zy)^(e+1)] gives."""
+        """Balls around the moments of y^0 to y^(count−1), each divided by B(A, σ).
+
+        Two come from 2F1. The others follow from the recurrence that d/dy [y^(A+i) (1 − y)^σ (1 − zy)^(e+1)] gives.
+        """
         if not self.z:
             return arb_poly(self._beta_moments(count)).coeffs()
         with precision(ctx.prec + count * (3 + max(0, -int(log2_size(ball(self.z)))))):
@@ -148,6 +163,7 @@ class BetaIntegral(TermMethod):
         return recurrence.with_lost_bits(compute, bits, int(_LOST_IN_MATRIX * count))
 
     def _exact_entries(self, shape: MatrixShape) -> Callable[[int, int], Value]:
+        """The exact entries for e = 0, from one product of rational matrices: coefficients × moments × coefficients."""
         bra_roots, ket_roots = NormRoots(self.bra), NormRoots(self.ket)
 
         @cache

@@ -1,9 +1,16 @@
-"""Functions of p with no closed form, by the trapezoidal rule in t = log p with a proven error.
+"""The method for functions of p with no closed form: the trapezoidal rule in t = log p, with a proven error.
 
-If w(t) is analytic for |Im t| ≤ d, and ∫|w| ≤ M along each line in that strip, the rule with step h errs by
-at most 2M/(e^(2πd/h) − 1): by Poisson's formula the error is the sum of the Fourier transforms of w at the nonzero
-multiples of 2π/h, and the one at ω is at most M e^(−d|ω|).
-For p = ρ e^(iθ) with |θ| ≤ π/3, (c + ρ²)/2 ≤ |c + p²| ≤ c + ρ², which bounds every factor of the integrand.
+Suppose that w(t) is analytic for |Im t| ≤ d, and that ∫|w| ≤ M along each line in that strip. Then the rule with the
+step h errs by at most 2M/(e^(2πd/h) − 1). For by Poisson's formula, the error is the sum of the Fourier transforms of w
+at the nonzero multiples of 2π/h, and the one at ω is at most M e^(−d|ω|).
+
+The conditions are met as follows:
+
+- For p = ρ e^(iθ) with |θ| ≤ π/3, (c + ρ²)/2 ≤ |c + p²| ≤ c + ρ². So every factor is analytic in the strip d = π/3, or
+  in d = π/6 if there is an oscillator function.
+- `MomentumFunctions.envelope` bounds the states there by powers of ρ, and `Trapezoid._rule` bounds the operator.
+  Together they give M, and a bound on the two tails at which the sum is cut.
+- Those powers must decay at both ends, which `require_momentum_convergence` has checked before.
 """
 
 import math
@@ -32,7 +39,7 @@ _SPARE_DECAY = 20
 
 
 class MomentumFunctions:
-    """Balls around the functions S̃_n(p) = p^(l+1) × envelope × polynomial of one channel."""
+    """Some functions of one channel in momentum space, S̃_n(p) = p^(l+1) × envelope × polynomial, in balls."""
 
     def __init__(self, channel: Channel, indices: Sequence[int]) -> None:
         self.l, self.b, self.is_gaussian = channel.l, ball(channel.b), channel.q == 2
@@ -47,7 +54,7 @@ class MomentumFunctions:
         ]
 
     def values(self, points: Sequence[arb], weights: Sequence[arb] | None = None) -> arb_mat:
-        """A row a function, and a column a point, times that point's weight."""
+        """The values, with a row for each function and a column for each point, times that point's weight."""
         squares, first, second = [(self.b * p) ** 2 for p in points], ball(self.l + 1), ball(self.l + 2)
         arguments = squares if self.is_gaussian else [1 / (1 + x) for x in squares]
         factors = [p**first * ((-x / 2).exp() if self.is_gaussian else x**second) for p, x in zip(points, arguments)]
@@ -56,7 +63,11 @@ class MomentumFunctions:
         return arb_mat([[poly(x) * factor for x, factor in zip(arguments, factors)] for poly in self.polynomials])
 
     def envelope(self, in_strip: bool, wanted_decay: Rational) -> tuple[arb, Rational]:
-        """(K, D) such that every |S̃_n(p)| ≤ K min(ρ^(l+1), ρ^−D)."""
+        """A pair (K, D) for which every |S̃_n(p)| ≤ K min(ρ^(l+1), ρ^−D), where ρ = |p|.
+
+        It holds on the real axis, or `in_strip`. An oscillator function falls faster than any power, so its D is at
+        least `wanted_decay`.
+        """
         if self.is_gaussian:  # For |θ| ≤ π/6, |e^(−x/2)| ≤ e^(−|x|/4); and |x|^j e^(−|x|/8) ≤ (3j)^j.
             m = int(math.ceil((wanted_decay + self.l + 1) / 2))
             sizes = [sum(abs(c) * (3 * j) ** j for j, c in enumerate(poly.coeffs())) for poly in self.polynomials]
@@ -68,7 +79,7 @@ class MomentumFunctions:
 
 
 class _TrapezoidNodes(NamedTuple):
-    """Nodes at t = i × step, for i in `indices`, and a bound on the error."""
+    """The nodes t = i × step for each i in `indices`, and a bound on the error of the rule that they make."""
 
     step: arb
     indices: range
@@ -76,6 +87,8 @@ class _TrapezoidNodes(NamedTuple):
 
 
 class Trapezoid(TermMethod):
+    """The method for every term in p that the earlier methods have left."""
+
     def __init__(self, form: Form, bra: Channel, ket: Channel) -> None:
         self.terms, self.bra, self.ket = list(form.momentum()), bra, ket
 
@@ -87,7 +100,11 @@ class Trapezoid(TermMethod):
         limits.require(max(n_bra, n), limits.MOMENTUM_ENCLOSED_N, "for this function of p, n")
 
     def _rule(self, sides: Sequence[MomentumFunctions], bits: int) -> _TrapezoidNodes:
-        """From |w(t)| ≤ bound × min(e^(left t), e^(−right t)), on the real line and in the strip."""
+        """The nodes for an error of about 2^−bits.
+
+        They follow from |w(t)| ≤ bound × min(e^(left t), e^(−right t)), with one `bound` on the real line and one in
+        the strip.
+        """
         size = arb(0)
         for term, coefficient in self.terms:
             masses = (ball(2 + mass + 2 / mass) ** abs(ball(e)) for mass, e in term.masses)
@@ -108,6 +125,7 @@ class Trapezoid(TermMethod):
         return _TrapezoidNodes(step, range(-below, above + 1), 2 * mass / ((reach / step).exp() - 1) + bound * tails)
 
     def _balls(self, bra_indices: range, ket_indices: range, bits: int) -> Balls:
+        """Balls around the elements between some bras and some kets. Each includes the error of the rule."""
         with precision(bits + 3 * max(bra_indices[-1], ket_indices[-1]) + 40):
             sides = MomentumFunctions(self.bra, bra_indices), MomentumFunctions(self.ket, ket_indices)
             step, indices, error = self._rule(sides, bits)

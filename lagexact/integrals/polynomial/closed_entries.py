@@ -1,4 +1,7 @@
-"""The exact entries of a matrix at one length: diag(roots) · polynomial core · diag(roots)."""
+"""The exact entries of a matrix at one length, from its closed form in both indices.
+
+Each entry is a polynomial in the two indices, times a square root for its row and one for its column.
+"""
 
 from __future__ import annotations
 
@@ -25,7 +28,10 @@ if TYPE_CHECKING:
 
 
 def horner(coefficients: Sequence[int], x: Ring) -> Ring:
-    """A polynomial, highest power first, at an int or at each entry of an array."""
+    """The value of a polynomial at an int, or at each entry of an array.
+
+    Its coefficients start with the highest power.
+    """
     total = 0
     for coefficient in coefficients:
         total = total * x + coefficient
@@ -33,7 +39,11 @@ def horner(coefficients: Sequence[int], x: Ring) -> Ring:
 
 
 def _integer_table(polynomial: fmpq_mpoly, outer: int) -> tuple[mpq, list[list[int]]]:
-    """(scale, table): table[i][j] multiplies powers of symbol `outer` and of the other index, highest first."""
+    """A polynomial in the two indices, as a rational scale and a table of integers.
+
+    table[i][j] multiplies a power of the index `outer` (0 for the bra's) and a power of the other index. In both
+    directions the highest power comes first.
+    """
     terms = {(int(powers[outer]), int(powers[1 - outer])): from_fmpq(c) for powers, c in polynomial.terms()}
     if not terms:
         return mpq(0), []
@@ -43,9 +53,9 @@ def _integer_table(polynomial: fmpq_mpoly, outer: int) -> tuple[mpq, list[list[i
 
 
 class OffBand:
-    """The entries on one side of the band, where one index, i, is the far one and the other, k, the near one:
+    """The entries on one side of the band. There the far index i is the larger one, and the near index k the smaller:
 
-    scale × polynomial(i, k) × far.root(i) × w_k/near.root(k).
+    entry(i, k) = scale × polynomial(i, k) × far.root(i) × w_k/near.root(k).
     """
 
     def __init__(self, polynomial: fmpq_mpoly, outer: int, far: NormRoots, near: NormRoots, unit: Exact) -> None:
@@ -57,9 +67,11 @@ class OffBand:
         self._factors: dict[int, RootTerm] = {}
 
     def near_factor(self, k: int) -> Exact:
+        """The factor w_k/near.root(k)."""
         return self.near.channel.weight(k) * inverse(self.near[k])
 
     def entry(self, i: int, k: int) -> Exact:
+        """One entry. This is the inner loop of an exact matrix, so it multiplies the two square roots by hand."""
         coefficients = self._polynomials.get(k)
         if coefficients is None:
             coefficients = self._polynomials[k] = [horner(row, k) for row in self.table]
@@ -81,12 +93,18 @@ class OffBand:
             out[part, k] = far[part] * (horner([horner(row, k) for row in self.table], indices[part]) * near[k])
 
     def fill_balls(self, out: Balls, offset: int) -> None:
+        """Set each out[i, k] with i − k ≥ offset to a ball around its entry."""
         (rows, columns), channel = out.shape, self.near.channel
         weights = [ball(self.scale * channel.weight(k)) for k in range(columns)]
         self.fill(out, offset, root_balls(self.far.channel, rows), weights / root_balls(channel, columns))
 
 
 class ClosedEntries(Block):
+    """A matrix of master integrals: its two sides `above` and `below`, and the `diagonals` of the band between them.
+
+    Each diagonal is kept by its gap n_bra − n, as a scale and the numerator and denominator of a function of n.
+    """
+
     def __init__(
         self, terms: Sequence[MasterTerm], unit: Exact, bra: Channel, ket: Channel, shape: MatrixShape
     ) -> None:
@@ -105,6 +123,7 @@ class ClosedEntries(Block):
                 self.diagonals[gap] = self.above.unit * (up / down), top[0], bottom[0]
 
     def places_in_band(self) -> Iterator[tuple[int, int]]:
+        """The indices (n_bra, n) on the diagonals of the band."""
         rows, columns = self.shape
         return ((n + gap, n) for gap in self.diagonals for n in range(max(0, -gap), min(columns, rows - gap)))
 

@@ -1,4 +1,4 @@
-"""A matrix at one length: diag(roots) · polynomial core · diag(roots), entry by entry."""
+"""The block of a matrix at one length, with quick ways to its balls, its factored form and its floats."""
 
 from __future__ import annotations
 
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 
 class ClosedMatrix(ClosedEntries, Factorable):
+    """A matrix of master integrals, whose other outputs come from the closed form and not from its exact entries."""
+
     def balls(self, bits: int) -> Balls:
         import numpy as np
 
@@ -34,7 +36,10 @@ class ClosedMatrix(ClosedEntries, Factorable):
         return result
 
     def factored(self) -> Factored:
-        """With root(p) on the left and 1/root(n) on the right, which cancel in the middle of a product."""
+        """The factored form, with root(n_bra) on the left and 1/root(n) on the right.
+
+        Those cancel in the middle of a product.
+        """
         import numpy as np
 
         def rationals(values: Iterable[Exact]) -> Objects:

@@ -1,8 +1,16 @@
-"""A closed-form matrix as correctly rounded float64, without building its exact entries.
+"""A closed-form matrix as correctly rounded binary64 floats, without building its exact entries.
 
-Each side of the band is a short sum of outer products. Each product is formed as an exact head plus a small
-tail; the tail is moved up and down by a bound on all errors, and an entry stands only if both round alike.
-The few that do not are left as NaN and then rounded from their exact values.
+Each side of the band is a short sum of outer products Σ_t u_t(i) v_t(k), whose vectors are computed in double-double.
+Each factor is split into a head of 26 bits and a small tail, so that the product of two heads is exact.
+
+The claim is that every float which this path gives is the correctly rounded entry. It rests on three checks:
+
+- The error of an entry is below _ERROR_PER_TERM × (the number of terms) × Σ|u v|. `_fill_side` and `_band_floats` add
+  and subtract that margin, and so have a bound on each side.
+- A float stands only if both bounds round to it. `_rounded` checks that, and checks a subnormal a second time.
+- That error bound needs factors that do not underflow. `_stack` marks any other as NaN.
+
+The few entries that fail a check are left as NaN, and `float_matrix` then rounds them from their exact values.
 """
 
 from collections.abc import Iterator, Sequence
@@ -20,11 +28,12 @@ from lagexact.numbers.exact import Exact
 # The vectors themselves come from under 2^15 double-double operations, which cost under 2^−85.
 _ERROR_PER_TERM = 2.0**-73
 _TILE = 1 << 15
+"""About this many entries are computed at a time, so that they stay in the processor's cache."""
 _SAFE_EXPONENT = 400
 
 
 def _roots(channel: Channel, size: int) -> tuple[DoubleDouble, DoubleDouble]:
-    """root(n) and w_n/root(n), for n below `size`."""
+    """The vectors root(n) and w_n/root(n), for every n below `size`."""
     top, bottom = int(channel.alpha.numerator), int(channel.alpha.denominator)
     one = _values([1], size)
     steps = _values([bottom, 0], size).over(_values([bottom, top], size))  # h_(n−1)/h_n = n/(n + α)
@@ -37,18 +46,19 @@ def _roots(channel: Channel, size: int) -> tuple[DoubleDouble, DoubleDouble]:
 
 
 def _values(coefficients: Sequence[int], size: int) -> DoubleDouble:
-    """An integer polynomial at 0, 1, …"""
+    """The values of a polynomial with integer coefficients at 0, 1, …, size − 1."""
     if horner([abs(c) for c in coefficients], size) < 2**53:
         return DoubleDouble.normalized(horner(coefficients, np.arange(size, dtype=float)), np.zeros(size), 0)
     return DoubleDouble.of((horner(coefficients, n), 0) for n in range(size))
 
 
 def _scalar(number: Exact) -> DoubleDouble:
+    """An exact number as a vector of one double-double."""
     return DoubleDouble.of([gmpy2.mpfr(number._bounds(140)[0], 0, gmpy2.context(precision=140)).as_mantissa_exp()])
 
 
 def _stack(vectors: Sequence[DoubleDouble]) -> tuple[Floats, Floats, Exponents]:
-    """Heads and tails, a row a vector, and the exponent that each column has in common."""
+    """The heads and the tails of some vectors, with a row for each, and the binary exponent that each column shares."""
     high, low, exponent = (np.array(part) for part in zip(*vectors))
     exponent = np.where(high == 0, exponent.max(axis=0), exponent)
     common = exponent.max(axis=0) * (np.abs(exponent).max() > _SAFE_EXPONENT)
@@ -59,7 +69,7 @@ def _stack(vectors: Sequence[DoubleDouble]) -> tuple[Floats, Floats, Exponents]:
 
 
 def _rounded(upper: Floats, lower: Floats, exponent: Exponents | None) -> Floats:
-    """The common rounding of two bounds, times 2^exponent; NaN where there is none."""
+    """The float to which both bounds round, times 2^exponent. It is NaN where they round differently."""
     upper[upper != lower] = np.nan
     if exponent is None:
         return upper
@@ -73,7 +83,11 @@ def _rounded(upper: Floats, lower: Floats, exponent: Exponents | None) -> Floats
 
 
 def _fill_side(outs: list[Floats], side: OffBand, offset: int, far: DoubleDouble, near: DoubleDouble) -> None:
-    """Fill each out[i, k] for i − k ≥ offset."""
+    """Fill out[i, k] for i − k ≥ offset, in each of the arrays `outs`, with the entries of one side of the band.
+
+    `far` and `near` are the square roots of the two indices. A symmetric matrix is filled on both sides at once, by
+    giving its transpose too.
+    """
     (rows, columns), rank = outs[0].shape, len(side.table)
     if not rank:
         return
@@ -118,6 +132,7 @@ def _band_floats(
 
 
 def float_matrix(matrix: ClosedEntries) -> Floats:
+    """The correctly rounded floats of the whole matrix."""
     (rows, columns), above, below = matrix.shape, matrix.above, matrix.below
     bra, ket = above.far.channel, above.near.channel
     out = np.zeros(matrix.shape)

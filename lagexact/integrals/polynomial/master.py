@@ -1,9 +1,10 @@
-"""The master integral at one length, in a number of steps that does not grow with n.
+"""The master integral, in a number of steps that does not grow with the indices p and n:
 
-    J = ∫ x^s e^(−x) L_p^a(x) L_n^c(x) dx = Γ(s+1) Σ_j g(s+1, j) g(a−s, p−j) g(c−s, n−j)
+    J = ∫ x^s e^(−x) L_p^a(x) L_n^c(x) dx = Γ(s+1) Σ_j g(s+1, j) g(a−s, p−j) g(c−s, n−j).
 
-Where d1 = a − s and d2 = c − s are whole, J is a short sum times h(p, a) or h(n, c), with
-h(n, c) = Γ(n + c + 1)/n!. docs/mathematics.md derives both sums. The functions here take numbers or symbols.
+Here p and a belong to the bra, n and c to the ket, and g(d, m) is the coefficient of u^m in (1 − u)^(−d). Where d1 = a
+− s and d2 = c − s are whole numbers, J is a short sum times h(p, a) or h(n, c), with h(n, c) = Γ(n + c + 1)/n!.
+docs/mathematics.md derives both sums. The functions here take numbers or symbols.
 """
 
 from collections.abc import Iterable, Sequence
@@ -16,7 +17,7 @@ from lagexact.numbers.factorials import series_coefficient as g
 
 
 class MasterTerm(NamedTuple):
-    """coefficient × J, with the ket's polynomial L_(n−j)^(c+j)."""
+    """The term coefficient × J, in which the ket's polynomial is L_(n−j)^(c+j). So here d2 is c + j − s."""
 
     j: int
     s: Ring
@@ -31,7 +32,11 @@ def degree(terms: Sequence[MasterTerm]) -> int:
 
 
 def _ordered(p: Ring, a: Ring, n: Ring, c: Ring, s: Ring, d1: int, d2: int, gap: Ring) -> tuple[Ring, Ring]:
-    """(A, B) with J = A h(p, a) + B h(n, c), for gap = p − n ≥ 0. A symbolic gap is beyond any band."""
+    """The pair (A, B) with J = A h(p, a) + B h(n, c), for gap = p − n ≥ 0.
+
+    If d1 ≤ 0, then g(d1, ·) ends, so that J is 0 beyond a band and has at most 1 − d1 terms inside it. If d1 > 0, J is
+    h(n, c) times a polynomial in the gap of degree d1 − 1. A gap that is a symbol lies beyond any band.
+    """
     total = 0
     if d1 > 0:
         factor = rising(s + 1 + d2, -d2)
@@ -47,9 +52,9 @@ def _ordered(p: Ring, a: Ring, n: Ring, c: Ring, s: Ring, d1: int, d2: int, gap:
 
 
 def master_sums(terms: Iterable[MasterTerm], p: Ring, a: Ring, n: Ring, c: Ring, gap: int | str) -> tuple[Ring, Ring]:
-    """(A, B) with Σ coefficient × J = A h(p, a) + B h(n, c).
+    """The pair (A, B) with Σ coefficient × J = A h(p, a) + B h(n, c), summed over the terms.
 
-    `gap` is p − n, or for symbols "above" or "below": p − n is then beyond the band on that side.
+    `gap` is p − n. For symbols it is "above" or "below", which say that p − n lies beyond the band on that side.
     """
     on_bra = on_ket = 0
     for j, s, d1, d2, coefficient in terms:

@@ -17,10 +17,11 @@ from lagexact.numbers.factorials import norm_ratio_factors
 from lagexact.numbers.rational import plain
 
 _HIGHEST_DERIVED_DEGREE = 120
+"""No closed form in both indices is derived past this degree."""
 
 
 def _master_term(piece: Piece, bra: Channel, ket: Channel) -> MasterTerm | None:
-    """A whole power of r as a master integral, if its short sums apply."""
+    """A piece as a master integral in x = (r/u)^q, or None unless d1 and d2 are whole, as the short sums need."""
     s = plain(mpq(bra.l + ket.l + 3 + piece.t) / ket.q - 1)
     d1, d2 = bra.alpha - s, ket.alpha + piece.j - s
     if (d1.denominator, d2.denominator) != (1, 1):
@@ -29,7 +30,10 @@ def _master_term(piece: Piece, bra: Channel, ket: Channel) -> MasterTerm | None:
 
 
 class MasterIntegral(TermMethod):
-    """Whole powers of r and derivatives at one rational length, whose coefficients share the irrational `unit`."""
+    """Whole powers of r and derivatives at one rational length.
+
+    The coefficients of its terms share the irrational `unit`.
+    """
 
     def __init__(self, terms: Sequence[MasterTerm], unit: Exact, bra: Channel, ket: Channel) -> None:
         steps = sum(max(abs(term.d1), abs(term.d2)) for term in terms)
@@ -39,6 +43,7 @@ class MasterIntegral(TermMethod):
 
     @staticmethod
     def take(form: Form, bra: Channel, ket: Channel, choose: Chooser) -> TakenTerms:
+        """Take each group of terms that converges by itself, and all of whose pieces have short sums."""
         if bra.q != ket.q or bra.b != ket.b or isinstance(ket.b, Exact):
             return [], form
         groups: dict[tuple[Exact, int], Form] = {}
@@ -55,6 +60,7 @@ class MasterIntegral(TermMethod):
         return methods, form
 
     def element(self, n_bra: int, n: int) -> Exact:
+        """The element unit × √(w' w) (A h' + B h)/√(h' h), where h' and h are the squared norms of the two polynomials."""
         a, c = self._alphas
         on_bra, on_ket = master_sums(self.terms, n_bra, a, n, c, n_bra - n)
         if not on_bra and not on_ket:

@@ -1,4 +1,4 @@
-"""Sums of master integrals as closed forms in both indices: a band, and one formula on each side of it."""
+"""Sums of master integrals as closed forms in both indices: a band about the diagonal, and one formula on each side."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,11 +9,13 @@ from lagexact.numbers.symbolic import N, P, Symbolic
 
 
 class Piecewise(NamedTuple):
-    """With ρ = h(n, c)/h(p, a), the element over √(w w') is
+    """A closed form in the bra's index p and the ket's index n.
 
-    above × √ρ          for p − n ≥ first_above,
-    band[p − n] × √ρ    in between, where band holds functions of n and l alone,
-    below / √ρ          for p − n ≤ last_below.
+    With ρ = h(n, c)/h(p, a), the element divided by √(w w') is
+
+        above × √ρ          for p − n ≥ first_above,
+        band[p − n] × √ρ    in between, where `band` holds functions of n and l alone,
+        below / √ρ          for p − n ≤ last_below.
     """
 
     above: Symbolic
@@ -24,11 +26,15 @@ class Piecewise(NamedTuple):
 
 
 def norm_ratio(gap: int, c: Ring, offset: int) -> Symbolic:
-    """ρ for p = n + gap and a = c + offset."""
+    """The ratio ρ as a function of n, for p = n + gap and a = c + offset."""
     return Symbolic.of(rising(N + 1, gap)) / Symbolic.of(rising(N + c + 1, gap + offset))
 
 
 def derive(terms: Sequence[MasterTerm], a: Ring, c: Ring) -> Piecewise:
+    """The closed form of a sum of master integrals, where a and c are the α of the bra and of the ket.
+
+    An outer diagonal of the band is dropped where the formula beside it gives the same.
+    """
     offset = terms[0].d1 - terms[0].d2 + terms[0].j
     above = Symbolic.of(master_sums(terms, P, a, N, c, "above")[1])
     below = Symbolic.of(master_sums(terms, P, a, N, c, "below")[0])

@@ -1,4 +1,15 @@
-"""Any function of r, enclosed. Its chart splits the axis; series take the ends, and Gauss-Legendre panels the rest."""
+"""The method for any function of r. It decides whether the integral converges, and then encloses it from its moments.
+
+The chart of the function cuts the axis into stretches on which it is analytic, and refuses a pole at r > 0. So the
+integral converges if it does at each end of each stretch:
+
+- At r = 0, where the function has an expansion, `_require_origin` checks that no power is left that is not integrable.
+- At an end with no expansion, as at infinity, `_require_tails` checks that `tail_bound` bounds the rest of the
+  integral.
+
+Where a check fails, the integral is said to diverge only if that is proven too: by a leading power that does not
+cancel, or by the lower bound of `_surely_diverges`. Otherwise the error says that the question is undecided.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -28,7 +39,7 @@ from lagexact.numbers.exact import ZERO
 
 
 def _waves_apart(function: Form) -> tuple[Form, bool]:
-    """A single term without its sines and cosines of a linear function, and whether these may change its sign."""
+    """A single term without its sines and cosines of a linear function, and whether those may change its sign."""
     if len(function.terms) > 1:
         return function, False
     ((term, coefficient),) = function.radial()
@@ -64,12 +75,17 @@ def _surely_diverges(function: Form, end: End, states: StateBounds) -> bool:
 
 
 def general_terms(form: Form, bra: Channel, ket: Channel) -> Form:
-    """The terms that hold a general function; and the other radial ones too, if they diverge and may cancel these."""
+    """The terms that hold a composite function.
+
+    The other radial terms come too, if they diverge and may cancel these.
+    """
     taken = form.where(lambda term: term.composites)
     return Form(form.radial()) if taken and doubtful(pieces_of(form - taken, ket), bra, ket) else taken
 
 
 class AnyPotential(TermMethod):
+    """The method for terms that hold a composite function of r, with or without derivatives."""
+
     def __init__(self, form: Form, bra: Channel, ket: Channel) -> None:
         self.bra, self.ket, self.is_one_order = bra, ket, len(form.by_order()) == 1
         self.functions: dict[int, Form] = {}
@@ -89,7 +105,7 @@ class AnyPotential(TermMethod):
         return chart(self.functions[j].ordinary())
 
     def _unbounded_ends(self, j: int) -> Iterator[tuple[Form, End, StateBounds]]:
-        """The ends with no germ at which no bound on the integral is found."""
+        """The ends of function j that have no expansion, and at which no bound on the integral is found."""
         states = StateBounds(self.bra, self.ket, (1, j + 1), j)
         for function, *ends in self._stretches(j):
             for end in (end for end in ends if not end.root):
@@ -97,7 +113,7 @@ class AnyPotential(TermMethod):
                     yield function, end, states
 
     def inner_pole(self) -> Form | None:
-        """An r > 0 at which one of the functions alone is not proven integrable."""
+        """An r > 0 at which one of the functions alone is not proven integrable, or None if there is none."""
         with precision(ANALYSIS_BITS):
             for j in self.functions:
                 try:
@@ -113,6 +129,7 @@ class AnyPotential(TermMethod):
         return None
 
     def _require_tails(self, orders: list[int], n_bra: int, n: int) -> None:
+        """Raise unless the integral is bounded at every end that has no expansion."""
         failed = [
             (j, end, _surely_diverges(function, end, states))
             for j in orders
@@ -129,6 +146,7 @@ class AnyPotential(TermMethod):
             )
 
     def _require_origin(self, orders: list[int], n_bra: int, n: int) -> None:
+        """Raise if the expansion at r = 0 has a power that is not integrable against the states."""
         base = self.bra.l + self.ket.l + 2
         singular: list[tuple[int, Singularity]] = []
         for j in orders:
@@ -148,6 +166,7 @@ class AnyPotential(TermMethod):
         raise DivergentError(f"{subject} diverges at r = 0: the integrand goes as r^{base + worst[0]}")
 
     def _orders(self, n: int) -> list[int]:
+        """The values of j whose functions enter the elements of ket n."""
         return [j for j, function in self.functions.items() if j <= n and function]
 
     def require(self, n_bra: int, n: int) -> None:
@@ -159,7 +178,10 @@ class AnyPotential(TermMethod):
             self._convergent.add(len(orders))
 
     def _weights(self, shape: MatrixShape, norm: arb, bits: int) -> tuple[dict[int, Moments], arb]:
-        """The moments, and the error that they leave in an integral without its norms."""
+        """The moments of each function, and a ball around 0 that holds the error which they leave in any integral.
+
+        That integral is without the norms of the states. `norm` is the largest product of those norms.
+        """
         orders = self._orders(shape[1] - 1)
         weights = {
             j: WeightMoments(self.functions[j], StateBounds(self.bra, self.ket, shape, j), norm, bits) for j in orders

@@ -1,12 +1,21 @@
-"""Gauss-Legendre panels with a proven error, for a function times any of the states' products.
+"""Gauss-Legendre panels with a proven error, for a function times the product of any two states.
 
-If |f| ≤ M inside the Bernstein ellipse ρ about a panel of half-width h, its Chebyshev coefficients are at most
-2M ρ^−k. The n-point rule takes those below k = 2n exactly, and errs by at most 8/3 on each even one after them:
+The Bernstein ellipse ρ of a panel has the panel's ends as its foci, and ρ h as the sum of its half-axes, where h is
+half the panel's width. If f is analytic inside it and |f| ≤ M there, the Chebyshev coefficients of f are at most 2M
+ρ^−k. The n-point rule takes those below k = 2n exactly, and errs by at most 8/3 on each even one after them. So
 
     error ≤ (16/3) h M ρ^(−2n)/(1 − ρ^−2).
 
-The nodes and the weights are then rounded, and that is added to the error. From there on they count as exact, so
-their moments can have any precision, and what the recurrence loses does not multiply the rule's error.
+The conditions, and where they are checked, are these:
+
+- The integrand must be analytic in the ellipse. `GaussRule._best_panel` checks that a box around it lies in Re r > 0,
+  and that the function has a finite ball there. That ball and `StateBounds.on_box` give M.
+- Every interval must be counted. `GaussRule._panels` adds the error of each, or all of its integral if that is
+  negligible.
+- The nodes and the weights are rounded, and `GaussRule._add_nodes` adds what that can change.
+
+From there on the nodes and weights count as exact. So their moments can have any precision, and the bits that the sums
+over moments lose do not multiply the rule's error.
 """
 
 import math
@@ -27,12 +36,16 @@ from lagexact.numbers.rounding import whole_words
 from lagexact.progress import track
 
 _ELLIPSES = 2.0, 3.0, 5.0, 10.0
+"""The values of ρ that are tried. A wider ellipse needs fewer nodes, if the function stays small on it."""
 _FEWEST_IN_A_PANEL = 48
 _GUARD_BITS = 64
 
 
 class GaussPanel(NamedTuple):
-    """`spread` bounds the change of the polynomials when a node moves by 1, and `height` their size."""
+    """A panel with `degree` nodes.
+
+    On it, `height` bounds the size of the states' polynomials, and `spread` their slope.
+    """
 
     left: arb
     right: arb
@@ -43,20 +56,23 @@ class GaussPanel(NamedTuple):
 
 @lru_cache(64)
 def _gauss_rule(degree: int, bits: int) -> list[tuple[arb, arb]]:
-    """Nodes and weights on [−1, 1], for an even degree."""
+    """The nodes and weights of the Gauss-Legendre rule on [−1, 1], for an even number of nodes."""
     with precision(bits):
         half = [arb.legendre_p_root(degree, k, weight=True) for k in range(degree // 2)]
         return half + [(-node, weight) for node, weight in half]
 
 
 def _usual_degree(least: float) -> int:
-    """A multiple of an eighth of a power of 2, so that panels share their rules."""
+    """A number of nodes that is at least `least`, from a coarse ladder, so that many panels share one rule."""
     step = max(4, 2 ** (int(least).bit_length() - 4))
     return max(1, math.ceil(least / step)) * step
 
 
 class GaussRule:
-    """Exact `nodes` and `weights` whose sum with any of the polynomials is within `error` of its integral."""
+    """Exact `nodes` and `weights`, whose sum with the polynomials of any two states is within `error` of the integral.
+
+    The weights include the function and the states' envelope. Each panel aims at an error of 2^log_tolerance.
+    """
 
     def __init__(self, states: StateBounds, log_tolerance: float, bits: int) -> None:
         self.states, self.log_tolerance, self.bits = states, log_tolerance, bits
@@ -66,7 +82,10 @@ class GaussRule:
         self._boxes = 0
 
     def _best_panel(self, function: BallFunction, left: arb, right: arb) -> tuple[GaussPanel, arb] | None:
-        """The panel of least degree and its error, or None if no ellipse is free of singular points."""
+        """The panel with the fewest nodes on this interval, and its error.
+
+        It is None if every ellipse meets a singular point.
+        """
         centre, half, best = (left + right) / 2, (right - left) / 2, None
         for rho in _ELLIPSES:
             width, height = (half * (rho + sign / arb(rho)) / 2 for sign in (1, -1))
@@ -87,6 +106,7 @@ class GaussRule:
         return best
 
     def _panels(self, function: BallFunction, start: arb, stop: arb) -> list[GaussPanel]:
+        """Cover an interval with panels, halving until each needs few enough nodes, and add up their errors."""
         panels: list[GaussPanel] = []
         waiting, most, nodes = [(start, stop)], max(_FEWEST_IN_A_PANEL, 3 * self.bits // 4), 0
         while waiting:
@@ -111,6 +131,7 @@ class GaussRule:
         return panels
 
     def _add_nodes(self, function: BallFunction, panel: GaussPanel, bits: int) -> None:
+        """Add the nodes and weights of one panel, rounded to their midpoints, and add the error of that rounding."""
         centre, half = (panel.left + panel.right) / 2, (panel.right - panel.left) / 2
         power, decay, gauss = (ball(x) for x in (self.states.power, self.states.decay, self.states.gauss))
         for node, own_weight in _gauss_rule(panel.degree, bits):
@@ -128,7 +149,10 @@ class GaussRule:
         return whole_words(int(min(max(log2_size(size) - self.log_tolerance, 0), 8 * self.bits + 2000)) + _GUARD_BITS)
 
     def add(self, form: Form, start: arb, stop: arb) -> None:
-        """The integral between two points. The working precision must resolve both, with room to spare."""
+        """Add the integral of a function between two points.
+
+        The working precision must resolve both, with room to spare.
+        """
         function, prepared = BallFunction(form), dict[int, BallFunction]()
         for panel in track(self._panels(function, start, stop), "panels"):
             bits = self._bits_for(function, panel)
@@ -138,7 +162,7 @@ class GaussRule:
                 self._add_nodes(prepared[bits], panel, bits)
 
     def moments(self, count: int, stride: int) -> list[arb]:
-        """Σ weight × node^(k stride), at the working precision."""
+        """The sums Σ weight × node^(k stride) for every k below `count`, at the working precision."""
         if not self.nodes:
             return [arb(0)] * count
         terms, factors, sums = balls_of(self.weights), balls_of(self.nodes) ** stride, []

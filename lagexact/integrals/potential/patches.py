@@ -1,4 +1,12 @@
-"""Moments near the end of a stretch, where the function may be singular, from its germ, term by term."""
+"""The moments near one end of a stretch, where the function may be singular, from its local expansion.
+
+Each part u^shift log(u)^logs A(u) of the expansion is integrated term by term. If A is analytic for |u| ≤ ρ, and |A| ≤
+M there, Cauchy's inequality shows that its series errs after N terms by less than 2M (u/ρ)^N, for u ≤ ρ/2.
+
+- `Patch._size` takes M from the expansion on the whole disc, which also proves that A is analytic there.
+- `Patch._reach` ends the patch at u = ρ/8.
+- The powers of u must be integrable. The chart checks that at r > 0, and `general` checks it at r = 0.
+"""
 
 import math
 
@@ -22,12 +30,13 @@ _SHRINK = 3
 
 
 def _weight_expansion(function: Form, states: StateBounds, algebra: LocalAlgebra) -> LocalExpansion:
+    """The local expansion of the function times the envelope and the power of r of the two states."""
     expansion = algebra.product(algebra.of(function), algebra.of(states.envelope))
     return algebra.product(expansion, algebra.power(algebra.r, plain(states.power))) if states.power else expansion
 
 
 def _power_integrals(first: Rational, count: int, logs: int, reach: arb) -> list[arb]:
-    """∫ u^(s−1) log(u)^logs du from 0 to `reach`, for s = first, first + 1, …"""
+    """The integrals ∫ u^(s−1) log(u)^logs du from 0 to `reach`, for s = first, first + 1, …"""
     values, power, logarithm = [], reach ** ball(first), reach.log()
     for i in range(count):
         s = ball(first + i)
@@ -52,7 +61,10 @@ def _about_the_origin(local: list[arb], place: Place) -> list[arb]:
 
 
 class Patch:
-    """From the end to `edge`. If |A| ≤ M for |u| ≤ ρ, its series errs by under 2M (u/ρ)^terms for u ≤ ρ/2."""
+    """The part of a stretch from one end to the radius `edge`.
+
+    Its series are cut after `terms` terms, which leaves `error`.
+    """
 
     def __init__(self, function: Form, end: End, states: StateBounds, log_tolerance: float, bits: int) -> None:
         assert end.root and end.place.position is not None
@@ -75,7 +87,9 @@ class Patch:
         self.error = size * arb((1, -_SHRINK * self.terms))
 
     def _size(self, position: arb) -> arb:
-        """The error, but for its factor (u/ρ)^terms."""
+        """The error of the patch without its factor (u/ρ)^terms: 2M times the integral of the power and the
+        polynomials.
+        """
         size, algebra = arb(0), LocalAlgebra(self.place, self.root, disc(arb((1, -self.octave))), 1)
         for part in _weight_expansion(self.function, self.states, algebra):
             (integral,) = _power_integrals(part.shift + self.root, 1, part.logs, self._reach())
@@ -84,10 +98,11 @@ class Patch:
         return size * self.states.polynomials(left, right, arb(0))
 
     def _reach(self) -> arb:
+        """The value of u at the edge of the patch."""
         return arb((1, -self.octave - _SHRINK))
 
     def moments(self, count: int) -> list[arb]:
-        """Those of the cut series, for r^0 … r^(count−1), at the working precision."""
+        """The moments of the cut series, for r^0 to r^(count−1), at the working precision."""
         root, terms, local = self.root, self.terms, [arb(0)] * count
         for part in _weight_expansion(self.function, self.states, LocalAlgebra(self.place, root, acb(0), terms)):
             integrals = _power_integrals(part.shift + root, terms + root * count, part.logs, self._reach())
@@ -97,7 +112,7 @@ class Patch:
 
 
 def delta_moments(delta: Delta, states: StateBounds, count: int) -> list[arb]:
-    """By ∫ δ^(k)(t) g(t) dt = (−1)^k g^(k)(0)."""
+    """The moments of a delta function times the states' envelope, by ∫ δ^(k)(t) g(t) dt = (−1)^k g^(k)(0)."""
     place, k = Place(delta.position, 1), delta.primes
     local = [arb(0)] * count
     for part in _weight_expansion(delta.function, states, LocalAlgebra(place, 1, acb(0), k + 1)):

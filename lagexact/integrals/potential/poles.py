@@ -1,7 +1,7 @@
-"""A function with a pole at some r > 0. A node of the bra or of the ket may cancel it, so each element is its own case.
+"""The method for a function with a pole at some r > 0. A node of the bra or of the ket may cancel it.
 
-The polynomials of the two states are multiplied into the function. What is left is an element between the lowest
-states, which have no nodes, so that any pole that remains makes the integral diverge.
+So each element is its own case. The polynomials of the two states are multiplied into the function. What is left is an
+element between the lowest states, which have no nodes, so that any pole that remains makes the integral diverge.
 """
 
 from functools import cache, lru_cache
@@ -25,7 +25,7 @@ from lagexact.numbers.rational import Rational
 
 
 def _polynomial(channel: Channel, n: int, alpha: Rational) -> Form:
-    """L_n^α(x) as one factor, so that a product with it does not multiply out."""
+    """The form of L_n^α(x), as one composite factor, so that a product with it is not multiplied out."""
     limits.require(channel.q * n, limits.POWER, "beside a pole that a node may cancel, the degree of a state")
     coefficients = enumerate(laguerre(n, alpha).coeffs())
     total = sum((r_to(channel.q * i) * (whole_power(channel.beta, i) * from_fmpq(c)) for i, c in coefficients), Form())
@@ -33,12 +33,15 @@ def _polynomial(channel: Channel, n: int, alpha: Rational) -> Form:
 
 
 def _may_have_node(channel: Channel, n: int, position: Form) -> bool:
+    """Whether function n of the channel may be 0 at this position."""
     with precision(ANALYSIS_BITS + 4 * n):
         x = ball(channel.beta) * constant_ball(position) ** channel.q
         return x.laguerre_l(n, ball(channel.alpha)).contains(0)
 
 
 class Poles(TermMethod):
+    """The method for the terms of `general`, one of whose functions is not integrable at `position`."""
+
     def __init__(self, general: AnyPotential, position: Form) -> None:
         self.general, self.position, self.bra, self.ket = general, position, general.bra, general.ket
         self._with_states = lru_cache(1024)(self._multiplied)
@@ -51,6 +54,7 @@ class Poles(TermMethod):
         return [], form
 
     def _multiplied(self, n_bra: int, n: int) -> AnyPotential:
+        """The method for the function times the polynomials of one bra and one ket, between the lowest states."""
         bra, ket, functions = self.bra, self.ket, self.general.functions
         on_ket = sum((f * _polynomial(ket, n - j, ket.alpha + j) for j, f in functions.items() if j <= n), Form())
         return AnyPotential(on_ket * _polynomial(bra, n_bra, bra.alpha), bra, ket)

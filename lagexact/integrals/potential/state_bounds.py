@@ -4,7 +4,9 @@ Cauchy's inequality for the generating function of the Laguerre polynomials, on 
 
     |e^(−x/2) L_n^α(x)| ≤ e^(nτ) (1 − e^−τ)^(−α−1) exp((|x| − Re x cosh τ)/(2 sinh τ))
 
-for any τ > 0. With a good τ this is near the true size, beyond the turning point too.
+for any τ > 0 and α > −1. The second condition holds for every channel, since `effective_label` refuses any other l. So
+`_bound` may choose τ in floats, and then evaluates the formula in balls. With a good τ the bound is near the true size,
+beyond the turning point too. It grows with n, so the bound for the largest index holds for all.
 """
 
 from collections.abc import Iterator
@@ -25,11 +27,15 @@ _LARGEST_FLOAT = 1e100
 
 
 def _factor(side: LaguerreSet, tau: arb) -> arb:
+    """The factor e^(nτ) (1 − e^−τ)^(−α−1) of the module's bound, for the largest n of the set."""
     return ((side.size - 1) * tau).exp() * (-(-tau).expm1()) ** ball(-side.alpha - 1)
 
 
 def _bound(side: LaguerreSet, r: acb) -> arb:
-    """At the point r, and in the whole box whose corner it is: the one nearest the imaginary axis, and highest."""
+    """The module's bound at the point r.
+
+    It also holds on a whole box, if r is the corner of it that is nearest to the imaginary axis and highest.
+    """
     x = (r if side.q == 1 else r * r) * ball(side.beta)
     modulus, real = (float(part.min(_LARGEST_FLOAT).max(-_LARGEST_FLOAT)) for part in (abs(x), x.real))
     logs = (side.size - 1) * _TAUS - float(side.alpha + 1) * np.log(-np.expm1(-_TAUS))
@@ -38,7 +44,10 @@ def _bound(side: LaguerreSet, r: acb) -> arb:
 
 
 class StateBounds:
-    """r^power × envelope × L_p^α'(x') × L_(n−j)^(α+j)(x), for all p and n below `shape`, without the norms."""
+    """Bounds on r^power × envelope × L_n'^α'(x') × L_(n−j)^(α+j)(x), for all n' and n below `shape`.
+
+    That is the product of a bra and of one piece of a ket, without their norms.
+    """
 
     def __init__(self, bra: Channel, ket: Channel, shape: tuple[int, int], j: int) -> None:
         self.sides = LaguerreSet.of(bra, shape[0]), LaguerreSet.of(ket, shape[1], j)
@@ -47,19 +56,23 @@ class StateBounds:
         self.envelope = Form.of(RadialTerm(decay=self.decay, gauss=self.gauss))
 
     def without_power(self, corner: acb) -> arb:
+        """The bound without the factor r^power, on the box that has this corner."""
         return _bound(self.sides[0], corner) * _bound(self.sides[1], corner)
 
     def on_box(self, left: arb, right: arb, height: arb) -> arb:
-        """For left ≤ Re r ≤ right and |Im r| ≤ height, where left > 0."""
+        """The bound on the box left ≤ Re r ≤ right and |Im r| ≤ height. `left` must be positive."""
         modulus = abs(acb(right, height)) if self.power > 0 else left
         return self.without_power(acb(left, height)) * modulus ** ball(self.power)
 
     def polynomials(self, left: arb, right: arb, height: arb) -> arb:
-        """The two polynomials alone, on such a box; here left may be 0."""
+        """The bound on the two polynomials alone, on such a box. Here `left` may be 0."""
         return self.without_power(acb(left, height)) * ((ball(self.gauss) * right + ball(self.decay)) * right).exp()
 
     def far_out(self) -> Iterator[GrowthLaw]:
-        """Bounds for all real r > 0, one for each τ. The last decays nearly as the states do."""
+        """Growth laws that bound the product for all real r > 0, one for each τ.
+
+        The last decays nearly as the states do.
+        """
         for tau in map(arb, _TAUS[16::2].tolist()):
             growth = power_law(1, self.power)
             for side in self.sides:

@@ -1,4 +1,14 @@
-"""The moments of any function of r times the states' envelope, with a proven bound on what they leave out."""
+"""The moments of any function of r times the envelope of the states, with a proven bound on what they leave out.
+
+The claim is this: for any two of the states, the moments give the integral to within `WeightMoments.error`. That holds
+because `WeightMoments` covers each stretch of the chart with three kinds of part, and adds the error of every one:
+
+- An end that has a local expansion is a `Patch`.
+- An end that has none is left out, and `tail_bound` bounds all that it could add. `_cut` chooses between the two.
+- What lies between the ends goes to a `GaussRule`.
+
+Delta functions are integrated exactly. The tolerance only decides how much work is done, and proves nothing.
+"""
 
 import heapq
 import itertools
@@ -26,7 +36,10 @@ _DEEPEST_OCTAVE = 4096
 
 
 def tail_bound(function: Form, end: End, octave: int, states: StateBounds) -> arb | None:
-    """Above the integral of |function × states| over x ≥ 2^octave, if one is found."""
+    """An upper bound on the integral of |function × states| over x ≥ 2^octave, or None if none is found.
+
+    x is r for the end at infinity, and the inverse distance for any other.
+    """
     asymptotic = AsymptoticBounds(end.place, octave)
     try:
         high = asymptotic.of(function).high
@@ -45,9 +58,9 @@ def tail_bound(function: Form, end: End, octave: int, states: StateBounds) -> ar
 
 
 def _log_size(stretch: Stretch, states: StateBounds, enough: float) -> float:
-    """About log2 of the largest integral, if it is below `enough`. It only sets the tolerance.
+    """About log2 of the largest integral over a stretch, if that is below `enough`. It only sets the tolerance.
 
-    The piece with the highest bound is halved again and again, which leads to any spike. Loose bounds, as those of
+    The interval with the highest bound is halved again and again, which leads to any spike. Loose bounds, as those of
     exp(−cosh r) far out, can use up that search. Then every octave is sampled too.
     """
     evaluate, ticket = BallFunction(stretch.function), itertools.count()
@@ -72,9 +85,10 @@ def _log_size(stretch: Stretch, states: StateBounds, enough: float) -> float:
 
 
 class WeightMoments:
-    """Its moments give the integral of `function` with any of the `states` to within `error`.
+    """The moments that give the integral of `function` with any two of the `states` to within `error`.
 
-    The aim is 2^−bits, after the states are multiplied by `norm`; and less if the integrals themselves are small.
+    The aim is an error of 2^−bits once the states are multiplied by `norm`, and less if the integrals themselves are
+    small.
     """
 
     def __init__(self, function: Form, states: StateBounds, norm: arb, bits: int) -> None:
@@ -94,7 +108,7 @@ class WeightMoments:
             self.error += self.rule.error
 
     def _cut(self, function: Form, end: End) -> arb:
-        """Deal with one end of a stretch, and return where the panels take over."""
+        """Deal with one end of a stretch, and return the r at which the panels take over."""
         if end.root:
             self.patches.append(Patch(function, end, self.states, self.rule.log_tolerance, self.rule.bits))
             self.error += self.patches[-1].error
@@ -109,6 +123,7 @@ class WeightMoments:
         raise LimitError(f"the integral converges too slowly at {end} for this many digits")
 
     def moments(self, count: int, stride: int) -> list[arb]:
+        """The moments of r^0, r^stride, …, summed over the panels, the patches and the delta functions."""
         totals, powers = self.rule.moments(count, stride), stride * (count - 1) + 1
         local = [patch.moments(powers) for patch in self.patches]
         for moments in local + [delta_moments(delta, self.states, powers) for delta in self.deltas]:
