@@ -1,7 +1,10 @@
 """Exact matrix elements in the Laguerre function basis and its relatives.
 
-The public names are those of `__all__` here, in `lagexact.algebra` and in `lagexact.testing`.
-Each is imported on first use, so that a short command starts quickly.
+An operator comes in as text, with states (n, l). Exact numbers go out, or numbers whose digits are proven. Start with
+`element`, `matrix` and `spectrum`. The public names are those of `__all__` here, in `lagexact.algebra` and in
+`lagexact.testing`. Each is imported on first use, so that a short command starts quickly.
+
+To read the code, begin with docs/architecture.md, and then with the `__init__.py` of each package.
 """
 
 from importlib import import_module

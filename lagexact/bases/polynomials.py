@@ -63,7 +63,7 @@ def momentum_constant(channel: Channel) -> tuple[Powers, Gammas]:
 
 
 def require_expandable(n: int, *rationals: Rational) -> None:
-    """Refuse polynomials of degree n whose exact coefficients, which are made of these `rationals`, would be too long."""
+    """Refuse polynomials of degree n in these `rationals`, if their exact coefficients would be too long."""
     limits.require(n, limits.EXPANDED_N, "for this operator, basis and length, n")
     digits = sum(x.numerator.bit_length() + x.denominator.bit_length() for x in rationals)
     limits.require(n * n * (n.bit_length() + digits), limits.EXPANDED_BITS, "the number of bits in the polynomials")

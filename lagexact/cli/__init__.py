@@ -1,4 +1,12 @@
-"""The command line: a module a command, each imported only when it runs."""
+"""The command line. It has one module for each command, and does no mathematics.
+
+The words of a command come in. Text or JSON goes out, with an exit status: 0 if all is well, 1 if a check disagrees,
+and 2 if the command cannot run. Each command is imported only when it runs, so that a short one starts quickly.
+
+Read this file first, which finds the command and turns every error into a message. Then read `common`, for the options
+that commands share, and `element`, which is the simplest command. `levels` prints the results of `spectrum` and `atom`,
+and `plots` draws the pictures.
+"""
 
 import json
 import os
@@ -45,6 +53,8 @@ def _watching_the_pipe() -> Iterator[None]:
 
 
 class _Commands(click.Group):
+    """The group of all commands. It imports the module of a command when that is asked for."""
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with _watching_the_pipe():
             return super().parse_args(ctx, args)
@@ -78,6 +88,7 @@ _BY_SIGNAL = 128
 
 
 def _invoke(arguments: list[str]) -> int:
+    """Run one command, with its warnings as plain lines and with a sign of life during long work."""
     with warnings.catch_warnings(), heartbeat():
         warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
         status = program.main(arguments, "lagexact", standalone_mode=False, windows_expand_args=False)
@@ -115,6 +126,7 @@ def _unwind(number: int, _: FrameType | None) -> None:
 
 
 def main() -> None:
+    """The entry point of the program: run the command that it was started with, and exit with its status."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -11,7 +11,7 @@ _AROUND_THE_DIGITS = 4
 
 
 def _print_row(level: BoundLevel, digits: int) -> None:
-    """The heads come with the first level, so that an error before it leaves no empty table."""
+    """Print one level. The heads come with the first, so that an error before it leaves no empty table."""
     cells = str(level.index), *common.enclosed(level.value, digits).values(), str(level.size), f"{level.length:.3g}"
     widths = [max(len(head), digits + _AROUND_THE_DIGITS) if head == "energy" else len(head) for head in _HEADS]
     for row in [cells] if level.index else [_HEADS, cells]:

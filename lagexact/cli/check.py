@@ -22,6 +22,7 @@ from lagexact.validation.verdict import judge
 
 
 def _tolerance(text: str | None, flag: str) -> mpq | None:
+    """The value of --rtol, --atol or --ulps, checked."""
     value = None if text is None else rational(text, flag)
     if value is not None and not 0 <= value < 10**300:
         raise LagexactError(f"{flag} must not be negative or huge, but it is {text}")
@@ -63,6 +64,7 @@ def _check_file(
 
 
 def _reading_fields(options: dict[str, Any]) -> dict[str, Any]:
+    """The options, checked, as the fields of a Reading."""
     if "factor" in options and not real_number(options["factor"], "--factor"):
         raise LagexactError("--factor must not be 0")
     if "misprint" in options:

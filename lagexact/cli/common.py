@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Command = Callable[..., object]
 Decorator = Callable[[Command], Command]
 Options = dict[str, Any]
-"""As click passes them."""
+"""The options of a command by name, as click passes them."""
 VERIFY_DIGITS = 50
 
 
@@ -27,6 +27,7 @@ class OperatorCommand(click.Command):
     """A command whose argument may start with a minus sign, as "-laplacian/2" does."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Put the options first and "--" after them, so that click takes no operator for an option."""
         options = {
             name: param for param in self.get_params(ctx) if isinstance(param, click.Option) for name in param.opts
         }
@@ -49,6 +50,8 @@ class OperatorCommand(click.Command):
 
 
 def stacked(*decorators: Decorator) -> Decorator:
+    """One decorator that applies several, so that their options appear in this order."""
+
     def decorate(function: Command) -> Command:
         for decorator in reversed(decorators):
             function = decorator(function)
@@ -58,15 +61,17 @@ def stacked(*decorators: Decorator) -> Decorator:
 
 
 def state(text: str) -> tuple[str, ...]:
+    """The parts of a state such as "2,1" or "(2, 1, 3/2)"."""
     return tuple(part.strip() for part in text.strip("()").split(","))
 
 
 def size(text: str) -> str | tuple[str, ...]:
-    """N, or ROWS,COLUMNS."""
+    """The size N, or the pair in ROWS,COLUMNS."""
     return state(text) if "," in text else text
 
 
 def given(options: Options) -> Options:
+    """The options that the user set."""
     return {name: value for name, value in options.items() if value is not None}
 
 
@@ -106,6 +111,7 @@ verify_option = click.option(
 
 
 def enclosed(value: Enclosure, digits: int) -> dict[str, str]:
+    """The digits and the proven radius of a value, under their JSON keys."""
     return {"value": value.decimal(digits), "radius": value.radius(digits)}
 
 
@@ -118,7 +124,7 @@ def warn_of_no_effect(option: str, reason: str) -> None:
 
 
 def warn_if_given(names: Iterable[str], reason: str) -> None:
-    """Of each of these options that the user set, even to its default."""
+    """Warn that each of these options has no effect, if the user set it, even to its default."""
     for name in names:
         if click.get_current_context().get_parameter_source(name) is not click.core.ParameterSource.DEFAULT:
             warn_of_no_effect(f"--{name}", reason)

@@ -46,14 +46,14 @@ class OutputOptions(NamedTuple):
 
 
 class Section(NamedTuple):
-    """One part of the output, in both forms."""
+    """One part of the output, as keys of the JSON document and as text."""
 
     document: Document
     text: str
 
 
 def shown_options(options: common.Options) -> OutputOptions:
-    """Take them out of `options`, but for the digits."""
+    """Take the options that say what to print out of `options`. The digits stay there too."""
     shown = OutputOptions(options["digits"], *(options.pop(name) for name in OutputOptions._fields[1:]))
     if shown.transition and options["levels"] == 1:
         common.warn_of_no_effect("--transition", "there is only one level; set --levels")
@@ -101,7 +101,7 @@ def _levels(result: Spectrum, shown: OutputOptions, ls: Sequence[Rational]) -> S
 
 
 def _weights(level: Level, digits: int) -> Document:
-    """They are None for a degenerate level, which has no one vector."""
+    """The JSON keys for the weights of the channels. They are None for a degenerate level, which has no one vector."""
     try:
         weights = level.weights
         texts = [weight.decimal(digits) for weight in weights]
@@ -161,7 +161,7 @@ def _vectors(result: Spectrum, shown: OutputOptions) -> Section:
 
 
 def print_levels(result: Spectrum, shown: OutputOptions, ls: Sequence[Rational], more: Sequence[Section] = ()) -> None:
-    """`ls` are the channels of a radial problem. An atom has none."""
+    """Print all that the options ask for. `ls` are the channels of a radial problem, and an atom has none."""
     sections = [_levels(result, shown, ls), _elements(result, shown)]
     sections += [_channels(result, shown, ls)] if len(ls) > 1 else []
     table = result.convergence() if shown.convergence or shown.plot else []

@@ -27,7 +27,7 @@ _VERIFIED_DIGITS = 30
 
 
 def _print_table(result: Matrix[Value], digits: int | None) -> None:
-    """Exact entries if all are short, and otherwise decimals. A large matrix goes out a row at a time."""
+    """Print exact entries if all are short, and otherwise decimals. A large matrix goes out a row at a time."""
     if max(result.shape) > _ALIGNED_SIZE:
         for row in result:
             click.echo(

@@ -27,7 +27,7 @@ _PIXELS, _PANELS, _CURVES = 1000, 6, 8
 
 
 def require_plotting(path: str) -> None:
-    """Refuse before the work, not after it."""
+    """Refuse a picture that cannot be drawn, before the work and not after it."""
     require_suffix(path, _SUFFIXES)
     if not find_spec("matplotlib"):
         raise LagexactError("--plot needs matplotlib: pip install 'lagexact[plot]'")
@@ -63,6 +63,7 @@ class _DigitMap:
 
 
 def _worst_maps(candidate: Candidate) -> list[_DigitMap]:
+    """The maps of the blocks with the fewest correct digits. The file is compared again for them."""
     from lagexact.validation.judging.tally import compare, judged_blocks
 
     blocks, maps = judged_blocks(candidate), dict[int, _DigitMap]()
@@ -77,7 +78,7 @@ def _worst_maps(candidate: Candidate) -> list[_DigitMap]:
 
 
 def digits_map(candidate: Candidate, path: str) -> None:
-    """Correct digits over (n', n), a panel for each of the worst blocks."""
+    """Draw the correct digits over (n', n), with a panel for each of the worst blocks."""
     maps = _worst_maps(candidate)
     columns, rows = min(len(maps), 3), (len(maps) + 2) // 3
     figure = _figure(4.4 * columns + 1.2, 4.4 * rows)
@@ -112,7 +113,7 @@ def _draw_wave_functions(axes: Axes, result: Spectrum, ls: Sequence[Rational]) -
 
 
 def spectrum_plot(table: Sequence[Spectrum], ls: Sequence[Rational], path: str) -> None:
-    """How the levels converge; and for a radial problem with channels `ls`, their wave functions."""
+    """Draw how the levels converge and, for a radial problem with the channels `ls`, their wave functions."""
     figure = _figure(10.5 if ls else 5.5, 4.2)
     _draw_convergence(figure.add_subplot(1, 1 + bool(ls), 1), table)
     if ls:

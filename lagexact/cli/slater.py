@@ -17,6 +17,7 @@ from lagexact.twobody.slater import slater
 
 @contextmanager
 def _cluster(address: str | None) -> Iterator[Executor | None]:
+    """An executor on the Dask cluster at this address, or None if there is no address."""
     if address is None:
         yield None
         return

@@ -1,1 +1,9 @@
-"""The Dataset, our own formats, and safe writing."""
+"""Files: what a reader finds in one, the formats that lagexact writes, and how it writes them safely.
+
+A `Matrix`, or rows of values, come in and text or bytes go out. The other direction, from other programs' files, is in
+`readers`, which fills the types that are defined here.
+
+Read `data` and `blocks` first, for the `Dataset` that `check` judges. `files` reads bytes and writes files atomically.
+`header` marks our own formats, of which `export` writes matrices and `slater` writes tables. `orbitals`, `obme` and
+`lines` serve the one-body files of the nuclear shell model.
+"""

@@ -14,7 +14,7 @@ from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Rational
 
 Cell = str | Exact
-"""The text of a decimal number with every printed digit kept, or "nan"; or an exact number such as √3/3."""
+"""One number of a file: a decimal as text with every printed digit, or "nan", or an exact number such as √3/3."""
 Rows = list[list[Cell]]
 SLICE = 1 << 16
 """A block is judged about this many elements at a time, so that the work needs little memory beside the data."""
@@ -27,6 +27,7 @@ class ComplexCell(str):
 
     @staticmethod
     def of(real: str, imaginary: float) -> str:
+        """The cell with these two parts. It is plain text if the imaginary part is 0."""
         if imaginary == 0:
             return real
         cell = ComplexCell(real)
@@ -40,7 +41,10 @@ def imaginary_part(cell: Cell) -> float:
 
 @dataclass(kw_only=True)
 class FileBlock(ABC):
-    """A label is None where the file does not say. For Slater integrals, `slater` is (k, l1, l2, l3, l4)."""
+    """The elements of a file that share their angular labels. A label is None where the file does not say.
+
+    For Slater integrals, `slater` is (k, l1, l2, l3, l4).
+    """
 
     l_bra: Rational | None = None
     l_ket: Rational | None = None
@@ -75,7 +79,8 @@ class FileBlock(ABC):
 
     @property
     @abstractmethod
-    def count(self) -> int: ...
+    def count(self) -> int:
+        """The number of elements."""
 
     @property
     @abstractmethod
@@ -88,6 +93,7 @@ class FileBlock(ABC):
         """The cells that came as text."""
 
     def below(self, size: int) -> "FileBlock":
+        """The elements whose indices are both below `size`."""
         return self.window(range(size), range(size))
 
     @property
@@ -95,10 +101,11 @@ class FileBlock(ABC):
         return any(part.floats.any() for part in self.slices())
 
     def holding(self, n_bra: Integers, n_ket: Integers, values: Sequence[Cell] | NDArray[np.number]) -> "ElementList":
-        """Other elements, with the labels of this block."""
+        """A list of other elements, with the labels of this block."""
         return ElementList(n_bra, n_ket, values).labelled_like(self)
 
     def labelled_like(self, other: "FileBlock") -> Self:
+        """The same elements, with the labels of another block."""
         return replace(self, **{field.name: getattr(other, field.name) for field in fields(FileBlock)})
 
 
@@ -140,7 +147,7 @@ class ElementList(FileBlock):
 
     @cached_property
     def shells(self) -> Integers:
-        """The largest index of each element."""
+        """The shell of each element, which is the largest of its indices."""
         larger: Integers = np.maximum(self.n_bra, self.n_ket)
         return larger if larger.ndim == 1 else larger.max(axis=1)
 
@@ -164,6 +171,7 @@ class ElementList(FileBlock):
         return self.count == size**2 or len(sides) == 2 and self.count == size * (size + 1) // 2
 
     def part(self, kept: Integers | Flags | slice) -> "ElementList":
+        """The elements that an array of places, a mask or a slice picks."""
         if isinstance(self.values, np.ndarray):
             return self.holding(self.n_bra[kept], self.n_ket[kept], self.values[kept])
         places = kept if isinstance(kept, slice) else np.arange(self.count)[kept].tolist()
@@ -171,7 +179,7 @@ class ElementList(FileBlock):
         return self.holding(self.n_bra[kept], self.n_ket[kept], cells)
 
     def slices(self) -> Iterator["ElementList"]:
-        """A block of Slater integrals stays whole, since its true values come as one table."""
+        """The elements in slices. A block of Slater integrals stays whole, since its true values come as one table."""
         if self.count <= SLICE or self.slater:
             return iter([self] if self.count else [])
         return (self.part(slice(start, start + SLICE)) for start in range(0, self.count, SLICE))
@@ -256,7 +264,7 @@ class ElementArray(FileBlock):
 
 
 def dense_block(rows: Rows, upper: bool = False) -> ElementList:
-    """Rows that start in column 0, or with `upper` on the diagonal."""
+    """The list of the cells in some rows. Each row starts in column 0, or with `upper` on the diagonal."""
     n_bra = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
     n_ket = np.concatenate([np.arange(len(row)) + i * upper for i, row in enumerate(rows)])
     return ElementList(n_bra, n_ket, [cell for row in rows for cell in row])

@@ -47,7 +47,7 @@ class Dataset:
 
     @property
     def name(self) -> str:
-        """Empty, unless it is one of several sets of values."""
+        """The words that name this set of values in a report. They are empty unless the file has several sets."""
         return ", ".join(f"{kind} {own}" for kind, own in (("array", self.array), ("column", self.column)) if own)
 
     @property
@@ -55,4 +55,5 @@ class Dataset:
         return sum(block.count for block in self.blocks)
 
     def leaving_out(self, *parts: str) -> "Dataset":
+        """The same dataset, with words for more parts of the file that are not judged."""
         return replace(self, left_out=(*self.left_out, *parts))

@@ -22,12 +22,13 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+"""The encoding that each byte order mark announces."""
 _LOOKALIKES = str.maketrans(
     {"\u00a0": " ", "\u2009": " ", "\u202f": " ", "−": "-", "\ufeff": None, "\u200b": None, "\x1a": None}
 )
 _CHUNK_BYTES = 1 << 20
 _GROWING_BUFFER = 9 / 8
-"""A buffer that grows takes this much of what it holds."""
+"""A buffer that grows takes this many times the bytes that it holds."""
 
 
 def read_to_limit(file: BinaryIO | io.BufferedIOBase) -> bytes:
@@ -39,7 +40,7 @@ def read_to_limit(file: BinaryIO | io.BufferedIOBase) -> bytes:
 
 
 def read_bytes(path: PathLike) -> bytes:
-    """The file, or standard input for "-"."""
+    """The contents of a file, or of standard input for "-"."""
     try:
         if path == "-":
             data = read_to_limit(sys.stdin.buffer) if sys.stdin else b""
@@ -55,12 +56,12 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def plain_characters(text: str) -> str:
-    """With ordinary spaces and minus signs in place of those that only look like them."""
+    """The text with ordinary spaces and minus signs in place of those that only look like them."""
     return text if text.isascii() and "\x1a" not in text else text.translate(_LOOKALIKES)
 
 
 def decode(data: bytes) -> str:
-    """Text with Unix line ends and plain spaces and minus signs."""
+    """The text of a file in any usual encoding, with Unix line ends and with plain spaces and minus signs."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
     start = data[:200]
     if encoding == "utf-8" and start.count(0) > len(start) / 3:
@@ -90,6 +91,7 @@ def _existing_mode(path: PathLike) -> int | None:
 
 @contextmanager
 def _replacing(target: Path, mode: int | None) -> Iterator[BinaryIO]:
+    """A temporary file beside the target, which takes its place and its `mode` if no error occurs."""
     temporary = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.tmp")
     try:
         with open(temporary, "wb") as file:
@@ -123,7 +125,7 @@ def atomic_bytes(path: PathLike) -> Iterator[BinaryIO]:
 
 @contextmanager
 def atomic(path: PathLike) -> Iterator[IO[str]]:
-    """`atomic_bytes`, for UTF-8 text."""
+    """The same as `atomic_bytes`, for text in UTF-8."""
     with atomic_bytes(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", newline="\n", write_through=True)
         try:
@@ -135,6 +137,7 @@ def atomic(path: PathLike) -> Iterator[IO[str]]:
 
 
 def require_suffix(path: PathLike, suffixes: tuple[str, ...]) -> str:
+    """The ending of an output file's name, which must be one of `suffixes`."""
     suffix = Path(path).suffix.lower()
     if suffix not in suffixes:
         raise LagexactError(f"the name of the output file chooses its format, so it must end in {', '.join(suffixes)}")

@@ -11,6 +11,7 @@ VERSION = 1
 
 
 def text_header(kind: str, description: Mapping[str, object]) -> str:
+    """The comment lines that start one of our text files."""
     return f"# lagexact-{kind} {VERSION}\n" + "".join(f"# {key} = {value}\n" for key, value in description.items())
 
 
@@ -20,13 +21,14 @@ def json_header(kind: str, description: Mapping[str, object]) -> str:
 
 
 def _known(kind: str, version: object, description: dict[str, str]) -> tuple[str, dict[str, str]]:
+    """The kind and the description of a file, once its version is known to be one that we read."""
     if maybe_rational(version) != VERSION:
         raise LagexactError(f"the file has format version {version}, and this lagexact reads {VERSION}; upgrade it")
     return kind, description
 
 
 def read_text_header(text: str) -> tuple[str, dict[str, str]]:
-    """The kind of file and its description; an empty kind if it is not ours."""
+    """The kind of a text file and its description. The kind is empty if the file is not one of ours."""
     match = re.search(r"^\s*# lagexact-(\w+) (\d+)", text[:4000], re.MULTILINE)
     if not match:
         return "", {}
@@ -35,6 +37,7 @@ def read_text_header(text: str) -> tuple[str, dict[str, str]]:
 
 
 def read_json_header(document: object) -> tuple[str, dict[str, str]]:
+    """The kind of a JSON document and its description. The kind is empty if the document is not one of ours."""
     if not isinstance(document, dict) or not str(document.get("format")).startswith("lagexact-"):
         return "", {}
     description = {key: value for key, value in document.items() if isinstance(value, str)}
@@ -42,6 +45,7 @@ def read_json_header(document: object) -> tuple[str, dict[str, str]]:
 
 
 def declared_shape(description: dict[str, str]) -> tuple[int, int]:
+    """The numbers of rows and of columns that a header states."""
     rows, columns = (
         whole(description.get(key), f"the header's number of {key}", 1, 10**6) for key in ("rows", "columns")
     )

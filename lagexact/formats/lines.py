@@ -15,6 +15,7 @@ def content_lines(text: str, comments: str = "#!") -> list[Line]:
 
 
 def integers(line: Line, count: int, meaning: str) -> list[int]:
+    """The fields of a line, which must be `count` integers. The error says that the line should be `meaning`."""
     number, fields = line
     try:
         if len(fields) == count:

@@ -7,6 +7,7 @@ from lagexact.numbers.enclosure import Value
 
 
 def block_text(rows: list[list[Value]], digits: int) -> str:
+    """The rows of one block, in the columns of fixed width that the format's own writer uses."""
     zero = f"{0:.{digits - 1}e}"
 
     def cell(value: Value) -> str:
@@ -19,6 +20,10 @@ def block_text(rows: list[list[Value]], digits: int) -> str:
 def obme_text(
     spaces: list[Subspace], radial: bool, rank: int, parity: int, block: Callable[[Subspace, Subspace], str], title: str
 ) -> Iterator[str]:
+    """The text of a whole file, piece by piece. `block` gives the text between a bra's and a ket's subspace.
+
+    `radial` says that the elements are bare radial integrals, and not reduced elements of this `rank` and `parity`.
+    """
     orbitals = [orbital for space in spaces for orbital in space.orbitals]
     yield f"# One-body matrix elements from lagexact, format version 2\n# {title}\n"
     yield "# After the version come two lines:\n#   type J0 g0 Tz0\n#   the numbers of bra and of ket orbitals\n"

@@ -10,9 +10,12 @@ from lagexact.formats.files import PathLike, decode, read_bytes
 from lagexact.formats.lines import Line, content_lines, integers
 
 _SPECIES = {"15099": {"1": 1, "2": -1}, "15200": {"1": 1, "-1": -1}, "either": {"1": 1, "2": -1, "-1": -1}}
+"""For each version of the format, the 2 Tz that each code of a species stands for. A proton has 1."""
 
 
 class Orbital(NamedTuple):
+    """One orbital of the shell model. Its `weight`, such as 2n + l, is what a basis is cut by."""
+
     n: int
     l: int
     twice_j: int
@@ -21,6 +24,8 @@ class Orbital(NamedTuple):
 
 
 class Subspace(NamedTuple):
+    """The orbitals that share l, j and the species, and differ only in n."""
+
     l: int
     twice_j: int
     twice_tz: int
@@ -28,6 +33,7 @@ class Subspace(NamedTuple):
 
 
 def parse_orbitals(lines: Sequence[Line], count: int, version: str = "either", indexed: bool = True) -> list[Orbital]:
+    """The orbitals in the first `count` lines. If they are `indexed`, each line starts with its own number."""
     if not 0 < count <= len(lines):
         raise LagexactError(f"the header promises {count} orbitals, but {len(lines)} lines follow")
     meaning, orbitals = f"an orbital, as '{'index ' * indexed}n l 2j species weight'", {}
@@ -52,6 +58,7 @@ def parse_orbitals(lines: Sequence[Line], count: int, version: str = "either", i
 
 
 def read_orbitals(path: PathLike) -> list[Orbital]:
+    """The orbitals of an orbital file."""
     data = read_bytes(path)
     try:
         lines = content_lines(decode(data))
@@ -84,7 +91,10 @@ def oscillator_orbitals(nmax: int) -> list[Orbital]:
 
 
 def subspaces(orbitals: Sequence[Orbital]) -> list[Subspace]:
-    """Sorted by (proton before neutron, l, j). Orbitals keep their order inside each."""
+    """The subspaces of some orbitals: protons before neutrons, and then by l and j.
+
+    Orbitals keep their order inside each.
+    """
     groups: dict[tuple[int, int, int], list[Orbital]] = {}
     for orbital in orbitals:
         groups.setdefault((-orbital.twice_tz, orbital.l, orbital.twice_j), []).append(orbital)

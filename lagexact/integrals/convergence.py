@@ -50,9 +50,7 @@ def laguerre_coefficient(j: int, i: int, n: int, ket: Channel) -> Real:
 
 
 def _taylor(piece: Piece, order: int, n: int, ket: Channel) -> Real:
-    """The coefficient of r^order in exp(−decay r − gauss r²) L_(n−j)^(α+j)(x)/L_n^α(0), for the piece's own weight and
-    j.
-    """
+    """The coefficient of r^order in the piece's exp(−decay r − gauss r²) L_(n−j)^(α+j)(x)/L_n^α(0)."""
     series: list[Real] = [mpq(0), mpq(1)]
     for i in range(1, order + 1):
         series.append((piece.weight.decay * series[-1] + 2 * piece.weight.gauss * series[-2]) * mpq(-1, i))

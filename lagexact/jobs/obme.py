@@ -15,7 +15,11 @@ from lagexact.tensors.tensor import tensor_of
 def write_obme(
     tree: Tree, orbitals: list[Orbital], setting: Setting, radial: tuple[int, int] | None, digits: int, path: PathLike
 ) -> None:
-    """Reduced elements in Rose's convention, or with `radial` = (rank, parity) bare radial integrals."""
+    """Write a one-body file of an operator between these orbitals.
+
+    It holds reduced elements in Rose's convention. With `radial` = (rank, parity), it holds bare radial integrals
+    instead.
+    """
     tensor = tensor_of(tree)
     if not radial and len(tensor.parities) > 1:
         raise LagexactError("a one-body file needs an operator of one parity, and this one has terms of both")

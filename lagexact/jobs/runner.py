@@ -28,15 +28,19 @@ from lagexact.formats.files import PathLike, atomic
 from lagexact.progress import track
 
 _IN_FLIGHT = 64
+"""The most tasks that are handed to an executor at one time."""
 _WINDOWS_WORKERS = 61
 _POLL_SECONDS = 2.0
 _PATIENCE = 5
-"""Polls in a row that find a cluster with no worker, after which it counts as lost."""
+"""A cluster counts as lost after this many polls in a row have found it with no worker."""
 Task = TypeVar("Task")
 
 
 class BlockStore:
-    """Finished blocks, in a folder beside the output. A block counts only if its checksum ties it to this job."""
+    """The finished blocks of a job, in a folder beside its output.
+
+    A block counts only if its checksum ties it to the `signature` of this job.
+    """
 
     def __init__(self, output: PathLike, signature: str) -> None:
         self.folder, self._signature = Path(f"{output}.parts"), signature
@@ -53,6 +57,7 @@ class BlockStore:
             file.write(f"{self._checksum(index, text)}\n{text}")
 
     def get(self, index: int) -> str | None:
+        """The text of a block, or None if it is missing, damaged or from another job."""
         try:
             checksum, _, text = (self.folder / f"{index}.block").read_text("utf-8").partition("\n")
         except (OSError, ValueError):
@@ -66,6 +71,7 @@ class BlockStore:
             yield text
 
     def remove(self) -> None:
+        """Delete the blocks, and the folder if nothing else is in it."""
         with suppress(OSError):
             for path in self.folder.iterdir():
                 if re.fullmatch(r"\.?[0-9]+\.block(\.\w+\.tmp)?", path.name):
@@ -107,7 +113,7 @@ def process_pool(jobs: int) -> Iterator[Executor | None]:
 
 
 def _has_workers(executor: Executor) -> bool:
-    """Dask keeps tasks waiting for ever when its last worker is gone. Other executors raise by themselves."""
+    """Whether the executor can still run a task. Dask waits for ever when its last worker is gone, and others raise."""
     client = getattr(executor, "_client", None)
     try:
         return client is None or bool(client.nthreads())
@@ -128,6 +134,7 @@ def _finished(running: dict[Future[str], int], executor: Executor) -> set[Future
 def _results(
     work: Callable[[Task], str], tasks: dict[int, Task], executor: Executor | None
 ) -> Iterator[tuple[int, str]]:
+    """The index and the result of each task, as it finishes. If the workers are lost, the rest run in this process."""
     running: dict[Future[str], int] = {}
     waiting = iter(list(tasks.items()))
     try:

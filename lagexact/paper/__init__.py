@@ -1,5 +1,4 @@
-"""Route 1: the algebra of McCoy and Caprio's paper, which confirms the answers of `integrals` and shares no integral
-with it.
+"""Route 1: the algebra of McCoy and Caprio's paper. It confirms `integrals`, and shares no integral with it.
 
 A polynomial form, or the name of an entry in the paper's tables, comes in with two states. An exact element goes out.
 

@@ -84,7 +84,7 @@ def _rule(mp: MPContext, order: int, bits: int) -> tuple[list[mpf], list[mpf], l
 
 
 class Integral:
-    """An integral over r > 0: the `value` for the first probe, the estimated `error` of any, and the weighted `nodes`."""
+    """An integral over r > 0: the first probe's `value`, the estimated `error` of any, and the weighted `nodes`."""
 
     def __init__(self, probes: Probes, marks: Sequence[mpf], aim: AccuracyGoal) -> None:
         """The first panels end at the `marks`.

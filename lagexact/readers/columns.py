@@ -27,7 +27,7 @@ _ORDERS = {
         "n_bra,n_ket,l_bra,l_ket,J_bra,J_ket",
     ],
 }
-"""By the number of label columns. J stands for j or 2j."""
+"""The usual orders of the columns of labels, by their number. J stands for j or 2j."""
 _SLATER_ORDERS = {
     4: ["nA,nB,nC,nD"],
     5: ["k,nA,nB,nC,nD", "nA,nB,nC,nD,k"],
@@ -35,7 +35,7 @@ _SLATER_ORDERS = {
     9: ["k,nA,lA,nB,lB,nC,lC,nD,lD", "nA,lA,nB,lB,nC,lC,nD,lD,k", "k,nA,nB,nC,nD,lA,lB,lC,lD"],
 }
 _NOTATIONS = "1234", "1324"
-"""The physicists' ⟨12|34⟩, and the chemists' (13|24)."""
+"""The two orders of a Slater integral's states: the physicists' ⟨12|34⟩, and the chemists' (13|24)."""
 VALUE, IMAGINARY, SKIPPED = "value", "imag", "_"
 _IMAGINARY_HEADING = re.compile(r"(?:.*[_.])?im(?:ag(?:inary)?)?(?:[_.(\[].*)?")
 _OTHER_HEADING = re.compile(
@@ -43,14 +43,14 @@ _OTHER_HEADING = re.compile(
     r"(?:[_. ](?:abs|rel|est)\w*| ?\(.*)?|delta|sigma|digits|ratio|time(?:[_ (].*)?|seconds"
     r"|(?:note|comment|remark|flag|unit)s?|status|unnamed.*|index|idx|id|size|b|z|alpha|lambda|hw|"
 )
-"""Such a column holds errors, remarks or parameters, and no elements."""
+"""The heading of a column that holds errors, remarks or parameters, and no elements."""
 _HEADING = re.compile(r"(2j|[nmijl])_?('|′|p|prime|bra|ket|left|right|[12abfir])?|(row|col|column|bra|ket)")
 _BRA = ("'", "′", "p", "prime", "bra", "left", "f", "row")
 _KET = ("ket", "right", "col", "column")
 
 
 def usual_orders(count: int) -> Iterator[list[str]]:
-    """For this many label columns, the likeliest first."""
+    """The usual names for this many columns of labels, the likeliest first."""
     for order in _ORDERS.get(count, ()):
         yield from (text.split(",") for text in dict.fromkeys(order.replace("J", j) for j in ("2j", "j")))
     for order in _SLATER_ORDERS.get(count, ()):
@@ -58,6 +58,7 @@ def usual_orders(count: int) -> Iterator[list[str]]:
 
 
 def promises_values(heading: str) -> bool:
+    """Whether a column with this heading is expected to hold elements."""
     return not _OTHER_HEADING.fullmatch(heading.lower())
 
 
@@ -66,6 +67,7 @@ def is_imaginary(heading: str) -> bool:
 
 
 def given_names(text: str) -> list[str]:
+    """The names that the user gave to --columns, checked."""
     names = [name.strip() for name in text.split(",")]
     labels = [name for name in names if name not in (SKIPPED, VALUE, IMAGINARY)]
     is_paired = all((f"{kind}_bra" in names) == (f"{kind}_ket" in names) for kind in ("l", "j", "2j"))
@@ -88,7 +90,10 @@ class Heading(NamedTuple):
 
 
 def _value_names(words: list[str]) -> list[str]:
-    """For the columns that are no labels. If none promises values, all are taken to hold some."""
+    """The names for the columns that are no labels, from their headings.
+
+    If none promises values, all are taken to hold some.
+    """
     names = [IMAGINARY if is_imaginary(word) else VALUE if promises_values(word) else SKIPPED for word in words]
     if VALUE not in names:
         return [VALUE] * len(names)
@@ -97,7 +102,10 @@ def _value_names(words: list[str]) -> list[str]:
 
 
 def _label_names(words: list[str]) -> dict[int, str] | None:
-    """By place, for the words that name an index, an l or a j. None unless they make the labels of an element."""
+    """The names of the columns whose headings spell an index, an l or a j, by their places.
+
+    The result is None unless they make the labels of an element.
+    """
     lowered = [word.lower() for word in words]
     if {"n1", "n2", "n3", "n4"} <= set(lowered):
         return {place: word for place, word in enumerate(lowered) if word in SLATER}
@@ -119,6 +127,7 @@ def _label_names(words: list[str]) -> dict[int, str] | None:
 
 
 def _heading(words: list[str], width: int) -> Heading | None:
+    """The names of all `width` columns from one line of words, or None if that line is no heading."""
     labels = _label_names(words)
     if not labels or len(words) < width or max(labels) >= width or len(labels) == width:
         return None

@@ -11,13 +11,13 @@ _ROW_OF_DECIMALS = re.compile(r"[\s,;|]*(?:[-+]?[0-9]*\.[0-9]+(?:[eEdD][-+]?[0-9
 
 
 def in_words(items: Sequence[str]) -> str:
-    """As "a, b and c", cut short if there are many."""
+    """The items in the form "a, b and c", cut short if there are many."""
     shown = [*items[:_MOST_NAMED], f"{len(items) - _MOST_NAMED} more"] if len(items) > _MOST_NAMED + 1 else items
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 
 def numbered(noun: str, numbers: Iterable[int]) -> str:
-    """As "line 3", or "lines 1-4 and 9"."""
+    """Some numbers with their noun, in the form "line 3" or "lines 1-4 and 9"."""
     ordered = sorted(set(numbers))
     runs = [[number for _, number in run] for _, run in groupby(enumerate(ordered), lambda pair: pair[1] - pair[0])]
     spans = [f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs]
@@ -29,11 +29,15 @@ def text_in_lines(numbers: Collection[int]) -> tuple[str, ...]:
 
 
 def line_of(text: str, offset: int) -> int:
+    """The number of the line in which this offset of the text lies."""
     return text.count("\n", 0, offset) + 1
 
 
 def around(text: str, used: Collection[int]) -> tuple[str, ...]:
-    """Name the lines with digits beside the `used` lines of a matrix. Refuse if they are rows of numbers."""
+    """Words for the lines with digits beside the `used` lines of a matrix.
+
+    It refuses them if they are rows of numbers.
+    """
     others = {
         number: line
         for number, line in enumerate(text.split("\n"), 1)
@@ -48,7 +52,7 @@ def around(text: str, used: Collection[int]) -> tuple[str, ...]:
 
 
 def only_lines(text: str, kept: Collection[int]) -> str:
-    """With every other line blank, so that messages still give the line numbers of the file."""
+    """The text with every line but the `kept` ones blank, so that messages still give the line numbers of the file."""
     return "\n".join(line if number in kept else "" for number, line in enumerate(text.split("\n"), 1))
 
 
@@ -57,4 +61,5 @@ def outside_triangle(layout: str) -> str:
 
 
 def choice_of(names: Sequence[str]) -> str:
+    """The advice on how to choose among these arrays."""
     return f"choose with --array from: {', '.join(names[:_MOST_CHOICES]) or 'nothing'}"

@@ -1,4 +1,4 @@
-"""Lists of elements: a row has some labels, and one value or several."""
+"""Read a list of elements, in which each row has some labels and one value or several."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -28,12 +28,13 @@ _FEWEST_COUNTED = 4
 
 
 def whole_number(cell: Cell) -> int | None:
+    """The cell as an index, or None if it cannot be one."""
     value = float(cell) if isinstance(cell, str) else -1.0
     return int(value) if value.is_integer() and 0 <= value <= limits.N + 1 else None
 
 
 def looks_like_list(rows: Rows) -> bool:
-    """Most rows have 3 to 5 numbers, and all but the last number of each are whole."""
+    """Whether most rows have 3 to 5 numbers, of which all but the last are whole."""
     width = len(rows[0])
     full = [row for row in rows if len(row) == width]
     return (
@@ -66,6 +67,7 @@ def has_index_column(rows: Rows) -> bool:
 
 
 def _counts_the_rows(rows: Rows) -> bool:
+    """Whether the first column counts the rows, from 0 or from 1."""
     first = whole_number(rows[0][0])
     is_long = len(rows) >= _FEWEST_COUNTED and first is not None and first < 2
     return is_long and all(whole_number(row[0]) == i for i, row in enumerate(rows, first or 0))
@@ -79,6 +81,7 @@ class _Columns:
         self.is_slater = "n1" in self.places
 
     def indices(self, *names: str) -> Integers | None:
+        """The indices in the first of the named columns that the list has, or None if it has none of them."""
         place = next((self.places[name] for name in names if name in self.places), None)
         if place is None:
             return None
@@ -89,7 +92,7 @@ class _Columns:
 
     @cached_property
     def groups(self) -> dict[tuple[Rational | None, ...], list[int]]:
-        """The rows that share their other labels: (k, l1, l2, l3, l4), or (l', l, j', j)."""
+        """The numbers of the rows that share their other labels, which are (k, l1, l2, l3, l4) or (l', l, j', j)."""
         places = [place for name, place in self.places.items() if not name.startswith("n")]
         by_text: dict[tuple[Cell, ...], list[int]] = {}
         for i, row in enumerate(self.rows):
@@ -115,6 +118,7 @@ class _Columns:
 
     @cached_property
     def sides(self) -> tuple[Integers | None, Integers | None]:
+        """The indices of the bras and those of the kets. A side that the list does not give is None."""
         if not self.is_slater:
             return self.indices("n_bra", "n"), self.indices("n_ket", "n")
         columns = [column for i in "1234" if (column := self.indices(f"n{i}")) is not None]
@@ -122,7 +126,7 @@ class _Columns:
 
 
 def _bases(lowest: int, options: Layout) -> tuple[list[int], str | None]:
-    """What the list may count from, and the refusal if that is in doubt."""
+    """The numbers from which the list may count, and the text of the refusal if that is in doubt."""
     if options.index_base is not None:
         if lowest < options.index_base:
             raise LagexactError("the list has an index 0, so it cannot count from 1")
@@ -136,6 +140,7 @@ def _bases(lowest: int, options: Layout) -> tuple[list[int], str | None]:
 
 
 def _require_distinct(block: ElementList) -> None:
+    """Refuse a list that gives an element twice, or that goes past its size."""
     pairs = np.column_stack([block.n_bra, block.n_ket])
     ordered = pairs[np.lexsort(pairs.T)]
     if (repeated := (ordered[1:] == ordered[:-1]).all(axis=1)).any():
@@ -155,6 +160,7 @@ def _values(rows: Rows, place: int, imaginary: int | None) -> list[Cell]:
 
 
 def _blocks(columns: _Columns, cells: list[Cell], base: int, options: Layout) -> list[ElementList]:
+    """The blocks of a list that counts from `base`, with `cells` as the values of its rows."""
     bras, kets = columns.sides
     fixed = "bra" if bras is None else "ket" if kets is None else None
     must_be_whole = not options.partial and {"n_bra", "n_ket"} <= columns.places.keys()
@@ -172,7 +178,7 @@ def _blocks(columns: _Columns, cells: list[Cell], base: int, options: Layout) ->
 
 
 def _readings(rows: Rows, heading: Heading, options: Layout) -> list[Dataset]:
-    """One for each column of values, and for each index that the list may count from."""
+    """A dataset for each column of values, and for each number from which the list may count."""
     names, columns = heading.names, _Columns(rows, heading.names)
     bases, doubt = _bases(min(int(side.min()) for side in columns.sides if side is not None), options)
     values, imaginary, skipped = (
@@ -217,7 +223,10 @@ def _orders(rows: Rows) -> list[list[str]]:
 
 
 def _oddness(readings: list[Dataset]) -> tuple[bool, bool, int, int]:
-    """A likely order gives a few whole blocks that have elements off the diagonal."""
+    """A key that sorts likely orders of the columns first.
+
+    Those give a few whole blocks, with elements off the diagonal.
+    """
     blocks = [block for block in readings[0].blocks if isinstance(block, ElementList)]
     has_pairs = any((block.n_bra != block.n_ket).any() for block in blocks)
     return bool(blocks[0].slater), not has_pairs, len(blocks), sum(not block.is_whole for block in blocks)

@@ -36,7 +36,7 @@ _GZIP = b"\x1f\x8b"
 
 
 def _json_document(text: str) -> object:
-    """None if the text is not JSON."""
+    """The document that the text holds, or None if it is not JSON."""
     body = re.sub(r"\A(?:\s*(?:```|//|#).*\n)+", "", text).strip().removesuffix("```")
     try:
         return jsonfile.load(body) if body.startswith(("{", "[")) else None
@@ -47,7 +47,7 @@ def _json_document(text: str) -> object:
 
 
 def _warn_of_idle_options(options: Layout, datasets: list[Dataset]) -> None:
-    """Of each option that describes a kind of file which this is not."""
+    """Warn of each option that describes a kind of file which this one is not."""
     form = datasets[0].form
     if any("list of" in dataset.form for dataset in datasets):
         return
@@ -65,6 +65,7 @@ def _require_one_matrix(options: Layout) -> None:
 
 
 def _read_one_matrix(text: str, options: Layout) -> list[Dataset]:
+    """Read free text that holds one matrix, by the first of its possible spellings that fits."""
     is_binary32 = states_binary32(text)
     text, stated_size = in_plain_spelling(text)
     if named := read_named_elements(text, options):
@@ -81,7 +82,7 @@ def _read_one_matrix(text: str, options: Layout) -> list[Dataset]:
 
 
 def _read_free_text(text: str, options: Layout) -> list[Dataset]:
-    """One matrix, or a log with several."""
+    """Read text in no fixed format. It may hold one matrix, or be a log with several."""
     text = with_complex_tokens(text)
     if options.array is not None:
         text, left_out = logs.chosen_part(text, options.array)
@@ -95,7 +96,7 @@ def _read_free_text(text: str, options: Layout) -> list[Dataset]:
 
 
 def _read_fixed_format(text: str, options: Layout) -> list[Dataset] | None:
-    """None unless the text is in a format that says itself how it is arranged."""
+    """Read a format that says itself how it is arranged. The result is None for any other text."""
     if text[:1000].lstrip()[:14].lower() == "%%matrixmarket":
         return [with_layout(read_market(text), options)]
     kind, description = read_text_header(text)
@@ -119,7 +120,7 @@ def _read_text(text: str, options: Layout) -> list[Dataset]:
 
 
 def _require_room_for_text(data: bytes) -> None:
-    """Each number is kept as text, with all its digits. Their count is estimated from the middle of the file."""
+    """Refuse a text whose numbers would not fit in memory. Their count is estimated from the middle of the file."""
     sample = data[len(data) // 2 : len(data) // 2 + _SAMPLED_BYTES]
     numbers, lines = len(re.findall(rb"[0-9][-+0-9.eEdD\0]*", sample)), sample.count(b"\n")
     for_each_byte = (_BYTES_A_PRINTED_NUMBER * numbers + _BYTES_A_LINE * lines) / max(1, len(sample))
@@ -137,7 +138,7 @@ def _unpacked(data: bytes) -> bytes:
 
 
 def _read_binary(data: bytes, options: Layout) -> list[Dataset] | None:
-    """None if the data is in no binary format."""
+    """Read a binary format. The result is None if the data is in none."""
     if data.startswith(containers.ZIP):
         if sheets.WORKBOOK not in containers.members_of(data):
             return containers.read_npz(data, options)
@@ -155,7 +156,7 @@ def _read_binary(data: bytes, options: Layout) -> list[Dataset] | None:
 
 
 def read_datasets(path: PathLike, options: Layout) -> list[Dataset]:
-    """Every way to read the file, the likeliest first."""
+    """Every way to read the file, the likeliest first. An error names the file."""
     data = read_bytes(path)
     try:
         data = _unpacked(data) if data.startswith(_GZIP) else data

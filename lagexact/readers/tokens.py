@@ -16,21 +16,23 @@ from lagexact.operators.setting import real_number
 
 NAN = "nan"
 IMAGINARY_MARK = "ⅈ"
-"""It joins the two parts of a complex number into one token."""
+"""This character joins the two parts of a complex number into one token."""
 _MANTISSA = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 PLAIN = re.compile(rf"{_MANTISSA}(?:[eE][+-]?[0-9]{{1,5}})?")
 _OTHER = re.compile(
     rf"({_MANTISSA})(?:`[`0-9.]*)?(?:(?:[eEdDqQf]|\*\^)([+-]?[0-9]{{1,5}})|(?<=\.)([+-][0-9]{{3,4}})|(?<=[0-9])([+-][0-9]{{3,4}}))?"
 )
+"""A number with an exponent of Fortran, Julia or Mathematica, or with one whose letter Fortran has dropped."""
 _IMAGINARY = re.compile(rf"(?!2j)({PLAIN.pattern})j")
-"""As Python prints a complex number with no real part. 2j is the heading of a column."""
+"""A complex number with no real part, as Python prints it. 2j is left out, since it is the heading of a column."""
 SHEET_ERROR = r"(?:#[¡¿]?[A-ZÀ-ÞА-Я/0]{3,9}[!?]|#N/[AD]|#NV|#undef)"
-"""As #REF! or #DIV/0!, in any language."""
+"""A spreadsheet's error value, such as #REF! or #DIV/0!, in any language."""
 _FAILED = re.compile(
     rf"\*{{2,}}|#{{3,}}|[+-]?(?:[qs]?nan(?:16|32|\(\w*\))?|inf(?:inity|16|32)?|∞|1\.#\w+)|{SHEET_ERROR}|err:[0-9]+"
     r"|<?n/?a>?|null|none|missing|indeterminate|complexinfinity|(?:over|under)flow\[\]|\$failed",
     re.IGNORECASE,
 )
+"""What programs print in the place of a number that they failed to give."""
 _EXACT = re.compile(r"(?:[-+*/()^ 0-9]|sqrt|pi)+")
 _TOUCHING = re.compile(
     r"(?<=[0-9.*nfy])(?=[+-][0-9]*\.)"  # at a sign
@@ -38,10 +40,12 @@ _TOUCHING = re.compile(
     r"|(?<=[0-9])(?=\*\*|[+-]?(?:nan|inf))|(?<=\*\*)(?=[0-9.])",  # beside a missing number
     re.IGNORECASE,
 )
+"""The places at which two fields of fixed width meet with no space between them."""
 _REPEATED = re.compile(r"([1-9][0-9]{0,4})\*([^*]+)")
 
 
 def complex_cell(real: Cell | None, imaginary: Cell | None) -> Cell | None:
+    """The cell with these two parts, or None if they make none."""
     if not isinstance(real, str) or imaginary is None:
         return real if imaginary is not None and not float(imaginary) else None
     return ComplexCell.of(real, float(imaginary))
@@ -89,7 +93,10 @@ def counts_in(row: list[Cell]) -> list[int] | None:
 
 
 def fixed_width(lines: list[str]) -> Rows | None:
-    """The rows of lines that are all fields of one width with equally many decimals, as Fortran's formats give."""
+    """The rows of lines that are all fields of one width with equally many decimals, as Fortran's formats give.
+
+    The result is None for any other lines.
+    """
     for width in range(4, 65):
         rows, decimals = [], set()
         for line in lines:
@@ -108,7 +115,7 @@ def fixed_width(lines: list[str]) -> Rows | None:
 
 
 def anatomy(text: str) -> tuple[int, int, bool]:
-    """Of a decimal cell: its significant digits, the power of ten of its last digit, and whether it has an exponent."""
+    """A decimal's number of significant digits, the power of ten of its last, and whether it has an exponent."""
     mantissa, mark, exponent = text.lower().partition("e")
     whole, _, fraction = mantissa.partition(".")
     return len((whole + fraction).lstrip("+-0")), int(exponent or 0) - len(fraction), bool(mark)

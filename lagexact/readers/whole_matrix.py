@@ -8,7 +8,7 @@ from lagexact.readers.leftovers import outside_triangle
 
 
 def with_layout(dataset: Dataset, options: Layout) -> Dataset:
-    """A whole matrix, checked against --size, and cut to the triangle that --layout names."""
+    """The dataset of a whole matrix, checked against --size, and cut to any triangle that --layout names."""
     (block,) = dataset.blocks
     height, width = map(len, block.extent)
     if options.size not in (None, (height, width)):

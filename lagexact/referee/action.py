@@ -123,7 +123,7 @@ def postponed_at(tree: Tree, position: arb) -> Postponed:
 
 
 def integrand(tree: Tree, points: list[arb], postponed: Postponed) -> TermCoefficients:
-    """The coefficients (−1)^j c_jk at each point, which multiply derivative j of the bra and derivative k of the ket."""
+    """The coefficients (−1)^j c_jk at each point, for derivative j of the bra and derivative k of the ket."""
     terms = _Application(tree, points, postponed).terms
     return {(j, k): [-series[0] if j % 2 else series[0] for series in jets] for (j, k), jets in terms.items()}
 

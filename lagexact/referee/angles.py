@@ -191,9 +191,7 @@ class _ComponentAction:
         return adjoint(found) if is_adjoint else found
 
     def _chain(self, steps: list[tuple[Tree, int]], weight: Rational, state: Projection, is_adjoint: bool) -> Image:
-        """The image under a product of components, each given as (tensor, q), times the number of signed square
-        `weight`.
-        """
+        """The image under a product of components (tensor, q), times the number whose signed square is `weight`."""
         image = {state: _root(weight)} if weight else {}
         for tree, q in steps if is_adjoint else reversed(steps):
             image = _gathered(

@@ -34,7 +34,7 @@ class Landmarks(NamedTuple):
 
 
 def _arguments(tree: Tree, found: dict[tuple[Tree, bool], None]) -> dict[tuple[Tree, bool], None]:
-    """Add to `found` each argument of a function in the tree, the inner ones first, with whether its zeros are breaks."""
+    """Add to `found` each argument of a function, the inner ones first, with whether its zeros are breaks."""
     if is_constant(tree):
         return found
     for child in tree.children:

@@ -48,7 +48,7 @@ class RefereePanel(NamedTuple):
 
 
 class _PanelSum(NamedTuple):
-    """The integrals over one panel, log2 of the least size and of the error of each, and the precision that they took."""
+    """The integrals over one panel, log2 of the least size and of the error of each, and their precision."""
 
     panel: RefereePanel
     values: arb_mat
@@ -117,7 +117,7 @@ class _Quadrature:
         return np.where(np.isfinite(scales), scales, scales.max() if np.isfinite(scales).any() else 0)
 
     def integrate(self, panel: RefereePanel, bits: int = 0) -> _PanelSum:
-        """One panel by both rules, at the first precision from `bits` on that outlasts what cancels in the integrand."""
+        """One panel by both rules, at the first precision from `bits` on that outlasts what cancels."""
         self._evaluated += 1
         bits = max(bits, self._first_bits)
         while bits <= _MOST_BITS:
@@ -199,7 +199,7 @@ class _Quadrature:
 
 
 def integrate(panels: list[RefereePanel], digits: int) -> arb_mat:
-    """The integrals over the panels and on from the last one to infinity, to `digits` digits of each integrand's size."""
+    """The integrals over the panels and on to infinity, to `digits` digits of the size of each integrand."""
     quadrature = _Quadrature(digits)
     with precision(POSITION_BITS):  # For the ends of the panels. Each integral sets its own.
         for panel in track(panels, "quadrature"):

@@ -20,16 +20,18 @@ from lagexact.shooting.intervals import Interval, log2_of
 from lagexact.shooting.origin import origin_of
 
 _KNOWS_L = {"laplacian", "l", "p", "T3", "Tp", "Tm"}
+"""The names in an operator whose meaning depends on l."""
 
 
 class Axis:
-    """The octaves of r, cut at the joints."""
+    """One radial equation, with its start at the origin and the intervals of r that all energies share."""
 
     def __init__(self, equation: Equation) -> None:
         self.equation, self.origin = equation, origin_of(equation.pieces[0])
         self._interval = cache(Interval)
 
     def parts(self, r: mpq, bits: int) -> Iterator[Interval | Joint]:
+        """The intervals from r to infinity, in order, each about an octave long, with the joints between the pieces."""
         for index, piece in enumerate(self.equation.pieces):
             joint = None if piece.high is None else self.equation.joint(index, bits)
             while joint is None or r < joint.low:
@@ -44,6 +46,7 @@ class Axis:
 
 
 def _warn_of_idle_labels(tree: Tree, l: Rational, dimension: int) -> None:
+    """Warn if the user gave an l or a dimension, and the operator has nothing that depends on it."""
     given = ["l"] * (l != 0) + ["the dimension"] * (int(dimension) != 3)
     if given and not tree.names & _KNOWS_L:
         message = f"{' and '.join(given)} {'have' if len(given) > 1 else 'has'} no effect"

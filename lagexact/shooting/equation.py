@@ -1,4 +1,13 @@
-"""The radial equation u'' = (U(r) − e) u of a Hamiltonian −c d²/dr² + W(r), where U = W/c and e = E/c."""
+"""The radial equation u'' = (U(r) − e) u of a Hamiltonian −c d²/dr² + W(r), where U = W/c and e = E/c.
+
+Sturm's theorem, by which `zeros` counts levels, needs the following of the equation:
+
+- It must have this form, with a constant c > 0 and no delta function. `_separated` checks that.
+- U must be integrable at every r > 0. The chart proves it analytic on each piece, and `_joint` bounds ∫|U| dr across
+  each point where two pieces meet.
+- The energy must lie below the continuum. `Equation._far_ranges` proves a floor under U at large r, and the highest
+  such floor is the `threshold`.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,17 +29,17 @@ from lagexact.numbers.balls import ends, log2_size, precision
 from lagexact.numbers.rational import Rational
 
 HIGHEST_ENERGY = mpq(2) ** 200
-"""Stands for a threshold at infinity."""
+"""This stands for a threshold at infinity."""
 _SAME_ENERGY, _CLOSING = mpq(2) ** -240, 16
 """U is taken to have a limit if its range far out is this narrow, or if it last shrank by this factor."""
 _GRID = mpq(2) ** -256
-"""Floors are rounded down to it, since one such as −exp(−10^6) would be a very long rational."""
+"""Floors are rounded down to a multiple of this, since one such as −exp(−10^6) would be a very long rational."""
 
 
 class PotentialPiece(NamedTuple):
-    """U is this analytic function from one constant to the next, of which None is infinity.
+    """Between the constants `low` and `high`, U is this analytic function. None stands for infinity.
 
-    `expandable_ends` are those of its ends at which it has a series.
+    `expandable_ends` are those of its ends at which it has a local expansion.
     """
 
     function: Form
@@ -39,12 +48,12 @@ class PotentialPiece(NamedTuple):
     expandable_ends: tuple[End, ...] = ()
 
     def first_octave(self) -> int:
-        """From which on 2^−octave is a small part of its length."""
+        """The least octave for which 2^−octave is a small part of the piece's length."""
         return 0 if self.high is None else max(0, 3 - int(log2_size(constant_ball(self.high - self.low))))
 
 
 def _separated(form: Form, l: Rational) -> tuple[Form, Form]:
-    """c and W."""
+    """The constant c and the function W of a Hamiltonian. It refuses one of any other form."""
     radial = Form(form.radial())
     for term, coefficient in form.momentum():
         if term.power not in (0, 2) or term.masses:
@@ -62,7 +71,7 @@ def _separated(form: Form, l: Rational) -> tuple[Form, Form]:
 
 
 def _pieces(potential: Form) -> Iterator[PotentialPiece]:
-    """The chart leaves out where the function is 0."""
+    """The pieces of U, which cover the whole axis. The chart leaves out where U is 0, so those are filled in."""
     reached: Form | None = Form()
     for function, low, high in chart(potential):
         assert reached is not None and low.place.position is not None
@@ -75,8 +84,9 @@ def _pieces(potential: Form) -> Iterator[PotentialPiece]:
 
 
 class Equation:
-    """`threshold` is proven to be at or below the start of the continuum, and is infinite for a confining U.
+    """The radial equation of one Hamiltonian: the constant c as its `stiffness`, and the `pieces` of U.
 
+    `threshold` is proven to be at or below the start of the continuum, and is HIGHEST_ENERGY for a confining U.
     `ceiling` is proven to be at or above that start. The two differ where U has no limit at large r, as cos r has none.
     """
 
@@ -97,7 +107,10 @@ class Equation:
         self.has_limit = widths[-1] <= max(widths[0] / _CLOSING, _SAME_ENERGY * (1 + abs(self.threshold)))
 
     def _far_ranges(self) -> Iterator[tuple[int, mpq, mpq]]:
-        """An r, and two numbers that U stays between from there on. HIGHEST_ENERGY stands for infinity."""
+        """Triples of an r and two numbers between which U is proven to stay from there on.
+
+        HIGHEST_ENERGY stands for infinity.
+        """
         last, highest = self.pieces[-1], arb(int(HIGHEST_ENERGY))
         for asymptotic, bound in asymptotic_bounds(
             last.function, INFINITY, max(0, int(log2_size(constant_ball(last.low))))
@@ -117,7 +130,7 @@ class Equation:
 
 
 class Joint(NamedTuple):
-    """A sliver around the point where two pieces meet, and a bound on ∫|U| dr over it."""
+    """A sliver from `low` to `high` around the point where two pieces meet, and an upper bound on ∫|U| dr over it."""
 
     low: mpq
     high: mpq
@@ -125,7 +138,7 @@ class Joint(NamedTuple):
 
 
 def _side_integral(piece: PotentialPiece, place: Place, octave: int) -> arb | None:
-    """A bound on ∫|U| dr within 2^−octave of one end. In x = 1/distance, dr is dx/x²."""
+    """An upper bound on ∫|U| dr within 2^−octave of one end, or None. In x = 1/distance, dr is dx/x²."""
     with suppress(NoBoundError):
         if high := AsymptoticBounds(place, octave).of(piece.function).high:
             return arb(0) if high.size.is_zero() else high._replace(power=high.power - 2).integral(2**octave)
@@ -133,7 +146,10 @@ def _side_integral(piece: PotentialPiece, place: Place, octave: int) -> arb | No
 
 
 def _joint(left: PotentialPiece, right: PotentialPiece, bits: int) -> Joint:
-    """Narrow enough to change a solution by about 2^−bits, unless U is nearly a pole there."""
+    """The joint between two pieces.
+
+    It is so narrow that it changes a solution by about 2^−bits, unless U is nearly a pole.
+    """
     position = right.low
     first = max(left.first_octave(), right.first_octave(), -int(log2_size(constant_ball(position))))
     sides = (left, Place(position, -1)), (right, Place(position, 1))

@@ -1,4 +1,12 @@
-"""Intervals of r, and what is proven of the potential on each: its range, and a Taylor polynomial."""
+"""Intervals of r, and what is proven of the potential U on each: its range, and a Taylor polynomial.
+
+Let an interval have the width h, and write r = low + h s. If h² U is analytic for |s| ≤ 2, and stays within M of a
+constant there, then by Cauchy's inequality its Taylor coefficient n ≥ 1 is at most M/2^n. So for 0 ≤ s ≤ 1, the terms
+from number N on add up to at most M 2^(1−N).
+
+- `Interval._variation` finds M on a box around that disc. A finite M proves U analytic there.
+- `Interval._expanded` adds that remainder to the error, and also the rounding of each coefficient.
+"""
 
 from __future__ import annotations
 
@@ -23,16 +31,19 @@ from lagexact.shooting.equation import PotentialPiece
 
 _RANGE_BITS = 192
 _MOST_LOST_BITS = 10
-"""To rounding, in a Taylor polynomial."""
+"""The most bits that a Taylor polynomial may lose to rounding."""
 _ATTEMPTS = 1, 2, 4, 8
-"""Multiples of the first precision."""
+"""The multiples of the first precision that are tried in turn."""
 _SMALLER_DISCS = 16, 8, 4, 2, 0
-"""In octaves below a germ's own disc. A smaller one gives a closer bound."""
+"""The discs on which a local expansion is tried, in octaves below its own. A smaller one gives a closer bound."""
 _NAN = acb(arb("nan"))
 
 
 class WorkBudget:
-    """Counts the work on a level, in units of about one Taylor step at 30 digits, up to a `share` of the limit."""
+    """The work that is left for one level, in units of about one Taylor step at 30 digits.
+
+    It starts at a `share` of the limit.
+    """
 
     def __init__(self, share: float = 1) -> None:
         self.left = share * limits.SHOOTING_WORK
@@ -44,7 +55,7 @@ class WorkBudget:
 
 
 class TaylorPolynomial(NamedTuple):
-    """2^bits h² U(low + h s) is within `error` of Σ coefficients[n] s^n for 0 ≤ s ≤ 1, where h is the width."""
+    """For 0 ≤ s ≤ 1, the function 2^bits h² U(low + h s) is within `error` of Σ coefficients[n] s^n."""
 
     coefficients: list[int]
     error: int
@@ -52,7 +63,7 @@ class TaylorPolynomial(NamedTuple):
 
 
 def log2_of(q: Rational) -> int:
-    """To within 1."""
+    """The logarithm of a positive rational to the base 2, to within 1."""
     return int(q.numerator.bit_length() - q.denominator.bit_length())
 
 
@@ -64,6 +75,7 @@ def _raised(x: arb_series, exponent: Rational) -> arb_series:
 
 
 def _series(form: Form, r: arb_series, known: dict[Form, arb_series]) -> arb_series:
+    """The Taylor series of a function, given that of r. `known` keeps those of the functions inside it."""
     if form not in known:
         total = r * 0
         for term, coefficient in form.radial():
@@ -85,6 +97,7 @@ def _series(form: Form, r: arb_series, known: dict[Form, arb_series]) -> arb_ser
 
 @lru_cache(64)
 def _prepared(function: Form, bits: int) -> BallFunction:
+    """The function, ready for the working precision. `bits` is that precision, and serves as the key of the cache."""
     return BallFunction(function)
 
 
@@ -96,7 +109,9 @@ def _expansion_on_disc(function: Form, end: End) -> LocalExpansion:
 
 
 def by_expansion(function: Form, end: End, box: acb) -> acb:
-    """The function on a box near an end, as Σ u^shift log(u)^logs A(u). It is NaN unless the box is in the germ's disc.
+    """The function on a box near an end, from its local expansion.
+
+    It is NaN unless the box lies in the expansion's disc.
 
     This sees what cancels, as in (1 − exp(−r²))²/r⁴, where the terms one by one are far larger than their sum.
     """
@@ -116,11 +131,12 @@ def by_expansion(function: Form, end: End, box: acb) -> acb:
 
 
 def _width_of(values: acb) -> float:
+    """About log2 of the width of a ball."""
     return log2_size(values.real.rad() + values.imag.rad()) if values.is_finite() else math.inf
 
 
 class Interval:
-    """An interval inside one piece. It keeps its halves and what it finds, for the next energy."""
+    """An interval of r inside one piece of U. It keeps its halves, and all that it finds, for the next energy."""
 
     def __init__(self, piece: PotentialPiece, low: mpq, high: mpq) -> None:
         self.piece, self.function, self.low, self.high, self.width = piece, piece.function, low, high, high - low
@@ -140,7 +156,10 @@ class Interval:
             return _NAN
 
     def _on(self, box: acb) -> acb:
-        """U on a box, on which a finite result proves it analytic. The germs are tried if h² U varies much."""
+        """A ball around U on a box.
+
+        If it is finite, U is analytic there. Local expansions are tried too if h² U varies much.
+        """
         values = self._term_by_term(box)
         if _width_of(values) + 2 * log2_of(self.width) < 0:
             return values
@@ -150,7 +169,7 @@ class Interval:
 
     @cached_property
     def _middle(self) -> tuple[arb, int]:
-        """U in the middle, and how many bits of h² U are lost there because its terms cancel."""
+        """The value of U in the middle, and how many bits of h² U are lost there because its terms cancel."""
         for attempt in _ATTEMPTS:
             with precision(bits := attempt * (_RANGE_BITS + self._cancelled)):
                 value = self._term_by_term(acb(ball((self.low + self.high) / 2))).real
@@ -161,21 +180,23 @@ class Interval:
 
     @property
     def typical(self) -> arb:
+        """A typical value of U, which proves nothing."""
         return self._middle[0]
 
     @cached_property
     def range(self) -> arb:
+        """A ball that holds every value of U on the interval."""
         with precision(_RANGE_BITS + self._cancelled):
             return self._on(acb(ball(self.low).union(ball(self.high)))).real
 
     def taylor(self, bits: int, work: WorkBudget) -> TaylorPolynomial | None:
-        """None if the cell is too wide for one."""
+        """The Taylor polynomial of h² U in units of 2^−bits, or None if the interval is too wide for one."""
         if bits not in self._taylors:
             self._taylors[bits] = self._expanded(bits, work)
         return self._taylors[bits]
 
     def _variation(self) -> arb:
-        """M, a bound on h² |U − constant| within 2h of the low end. By Cauchy, coefficient n is at most M/2^n."""
+        """The M of the module's docstring: a bound on h² |U − constant| within 2h of the low end."""
         reach = ball(2 * self.width).upper()
         values = self._on(acb(ball(self.low) + arb(0, reach), arb(0, reach)))
         return (values - values.mid()).abs_upper() * ball(self.width**2) if values.is_finite() else arb("inf")
@@ -203,5 +224,6 @@ class Interval:
 
 
 def _floor(x: arb) -> int:
+    """The whole part of a ball's midpoint."""
     mantissa, exponent = map(int, x.mid().man_exp())
     return mantissa << exponent if exponent >= 0 else mantissa >> min(-exponent, mantissa.bit_length())

@@ -1,7 +1,13 @@
-"""Where to start near r = 0, and in which direction the regular solution leaves.
+"""Where the regular solution starts near r = 0, and in which direction it leaves.
 
-Let U − e = (ν² − ¼)/r² + R with |r² R| ≤ C r^δ. Then z = r u'/u − ½ − ν obeys r z' = r² R − 2νz − z², and the solution
-that goes as r^(½+ν) has |z| ≤ 2C r^δ/δ, as long as 4C r^δ ≤ δ². Behind a stronger repulsion, u and u' are positive.
+There are two theorems, and `origin_of` proves the hypothesis of one of them or refuses.
+
+A power law. Let U − e = (ν² − ¼)/r² + R, with ν² ≥ 0 and |r² R| ≤ C r^δ for some δ > 0. Then z = r u'/u − ½ − ν obeys r
+z' = r² R − 2νz − z². So the solution that goes as r^(½+ν) has |z| ≤ 2C r^δ/δ, as long as 4C r^δ ≤ δ². `_PowerLaw.start`
+chooses such an r, and checks that inequality.
+
+A wall. Let U grow faster than 1/r² toward the origin, and let U > e for all r below some radius. Then u and u' are both
+positive at that radius. `_Wall.start` finds one.
 """
 
 import math
@@ -26,9 +32,10 @@ _NO_LOWEST_LEVEL = "the potential is too attractive at r = 0 for its kinetic ter
 
 
 class Start(NamedTuple):
-    """u has no zero below `r`, and there u'/u is between the `slopes`. None says only that it is not negative.
+    """The start of the regular solution: u has no zero below `r`, and there u'/u lies between the two `slopes`.
 
-    An error made at a smaller radius than 2^−`octave` fades by `damping` bits in each octave on the way out.
+    If `slopes` is None, all that is known is that u'/u is not negative. The last two fields only choose a precision: an
+    error that is made below the radius 2^−`octave` fades by `damping` bits in each octave on the way out.
     """
 
     r: mpq
@@ -38,13 +45,18 @@ class Start(NamedTuple):
 
 
 class Origin(ABC):
+    """How the regular solution behaves at r = 0."""
+
     @abstractmethod
     def start(self, energy: mpq, bits: int) -> Start:
-        """For every |e| ≤ `energy`, so near 0 that its uncertainty fades to about 2^−bits."""
+        """A start that holds for every |e| ≤ `energy`.
+
+        It is so near to 0 that its uncertainty fades to about 2^−bits.
+        """
 
 
 class _PowerLaw(Origin):
-    """|R + e| ≤ size × r^(δ − 2) for r ≤ 2^−octave."""
+    """An origin at which U − (ν² − ¼)/r² is at most size × r^(δ − 2) in size, for r ≤ 2^−octave."""
 
     def __init__(self, nu_squared: Form, octave: int, remainder: GrowthLaw) -> None:
         self.nu_squared, self.octave, self.size = nu_squared, octave, remainder.size
@@ -66,7 +78,7 @@ class _PowerLaw(Origin):
 
 
 class _Wall(Origin):
-    """U ≥ `floor`, which grows faster than 1/r², for r ≤ 2^−octave."""
+    """An origin at which U is above the law `floor`, which grows faster than 1/r², for r ≤ 2^−octave."""
 
     def __init__(self, octave: int, floor: GrowthLaw) -> None:
         self.octave, self.floor = octave, floor
@@ -91,6 +103,10 @@ def _inverse_square(function: Form) -> Form:
 
 
 def origin_of(piece: PotentialPiece) -> Origin:
+    """The origin for the first piece of U.
+
+    It refuses an attraction that is too strong, or a behaviour that it cannot prove.
+    """
     with precision(ANALYSIS_BITS):
         strength, first = _inverse_square(piece.function), piece.first_octave()
         for asymptotic, bound in asymptotic_bounds(piece.function - strength * r_to(-2), ORIGIN, first):

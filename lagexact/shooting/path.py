@@ -1,6 +1,11 @@
-"""Lay a path from r = 0 to infinity for a window of energies: Taylor steps, and leaps through what no wave enters.
+"""Lay a path from r = 0 to infinity, for a window of energies. It is a sequence of moves.
 
-How the path is laid decides only the precision. Each move states what is proven of it.
+A path has a `Start`, a `TaylorStep` wherever the solution must be followed, a `Joint` between two pieces of U, and a
+`BarrierCrossing` wherever U is so far above the energy that the solution only grows. How the path is laid decides only
+the precision. But each move makes a claim, which must hold for every energy of the window:
+
+- In a step, h² |U − e| ≤ STEEPEST. `_Walk._step` checks that on the Taylor polynomial, with its error.
+- In a barrier, U ≥ e. `_Walk._barrier` checks that on each interval, or out to infinity.
 """
 
 import math
@@ -22,14 +27,14 @@ _GUARD_BITS, _FEWEST_BITS = 24, 32
 
 
 class TaylorStep(NamedTuple):
-    """h² |U − e| ≤ STEEPEST on the cell."""
+    """A step across an interval of width h, on which h² |U − e| ≤ STEEPEST."""
 
     interval: Interval
     taylor: TaylorPolynomial
 
 
 class BarrierCrossing(NamedTuple):
-    """U ≥ e from here to the next move, or to infinity if there is none."""
+    """A stretch on which U ≥ e. It reaches to the next move, or to infinity if it `is_last`."""
 
     is_last: bool
 
@@ -38,11 +43,13 @@ Move = Start | TaylorStep | Joint | BarrierCrossing
 
 
 def constant_term(interval: Interval, taylor: TaylorPolynomial, energy: mpq) -> int:
-    """Of 2^bits h² (U − e), to within 1."""
+    """The constant term of the polynomial for 2^bits h² (U − e), to within 1."""
     return taylor.coefficients[0] - int(energy * interval.width**2 * 2**taylor.bits)
 
 
 class _Walk:
+    """The laying of one path. `top` is the highest energy of the window."""
+
     def __init__(self, axis: Axis, window: tuple[mpq, mpq], bits: int, work: WorkBudget) -> None:
         self.equation, self.window, self.bits, self.work = axis.equation, window, bits, work
         self.start = axis.origin.start(max(map(abs, window)), bits)
@@ -51,15 +58,17 @@ class _Walk:
         self._parts, self._ahead = axis.parts(self.start.r, bits), list[Interval | Joint]()
 
     def _next(self) -> Interval | Joint:
+        """The next part of the axis: one that was put back, or else a new one."""
         self.work.spend(0.2)
         return self._ahead.pop() if self._ahead else next(self._parts)
 
     def _action(self, interval: Interval, potential: arb) -> float:
+        """About ∫√(U − e) dr over an interval, if U has this value. It is 0 where U is below the energy."""
         excess = potential - self.top
         return float((excess.sqrt() * ball(interval.width)).min(1e100)) if excess > 0 else 0.0
 
     def _step(self, interval: Interval) -> TaylorStep | None:
-        """None if the cell is too wide."""
+        """The step across an interval, or None if the interval is too wide."""
         if not abs(interval.typical - self.top) * ball(interval.width**2) < STEEPEST:
             return None
         faded = self.start.damping * max(0, -self.start.octave - log2_of(interval.high))
@@ -72,7 +81,7 @@ class _Walk:
         return TaylorStep(interval, taylor) if largest + rest <= STEEPEST << taylor.bits else None
 
     def _barrier(self) -> list[Interval] | None:
-        """The cells ahead on which U is proven to exceed the window, or None if it does so for ever."""
+        """The intervals ahead on which U is proven to exceed the window, or None if it does so for ever."""
         passed: list[Interval] = []
         while isinstance(part := self._next(), Interval):
             if self.equation.stays_above(self.window[1], part.low):
@@ -89,7 +98,7 @@ class _Walk:
         return passed
 
     def _step_back(self, barrier: list[Interval]) -> None:
-        """Take enough off the end of a barrier for the solution to find its direction again."""
+        """Put back enough of the end of a barrier for the solution to find its direction again in Taylor steps."""
         action = 0.0
         while barrier and action < self.needed:
             interval = barrier.pop()
@@ -102,6 +111,10 @@ class _Walk:
                 action += own
 
     def moves(self) -> Iterator[Move]:
+        """The moves in order.
+
+        Steps go on into a barrier until the solution has settled, and then the rest is crossed.
+        """
         yield self.start
         action = 0.0 if self.start.slopes else math.inf
         while True:
@@ -124,6 +137,6 @@ class _Walk:
 
 
 def path(axis: Axis, low: mpq, high: mpq, bits: int, work: WorkBudget) -> Iterator[Move]:
-    """For every energy from `low` to `high`, which must be below the threshold."""
+    """The moves of a path that holds for every energy from `low` to `high`. Those must be below the threshold."""
     assert high < axis.equation.threshold
     return _Walk(axis, (low, high), bits, work).moves()

@@ -1,4 +1,9 @@
-"""Find one level by bisection and secants, which prove nothing, and then prove it by two counts of zeros."""
+"""Find one level by bisection and secants, which prove nothing, and then prove it by two counts of zeros.
+
+Level k lies between two energies if at most k levels lie below the lower one, and more than k below the upper one.
+`LevelSearch._is_below` proves the first with the phase rounded up, and `LevelSearch._is_above` proves the second with
+it rounded down. Every bracket that is returned has passed both, in `LevelSearch._proven`.
+"""
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -14,18 +19,24 @@ from lagexact.shooting.path import Move, TaylorStep, path
 from lagexact.shooting.zeros import PhaseRounding, Solution, shoot
 
 _COARSE_BITS = 48, 176
-"""The second is for a level so near the threshold that the first cannot tell if it exists."""
+"""The precisions of the first search. The second is for a level so near the threshold that the first cannot see it."""
 _BISECTIONS, _RUNS_OF_BISECTIONS, _FEW_LEVELS = 22, 6, 8
 _WIDEST_OCTAVE = 240
 """Levels are sought from 2^−240 to 2^240 away from the threshold, or from 0."""
 _WIDENINGS, _ROUNDS = 40, 3
 _SPARE_BITS = 20
 _CLEARANCE, _SHARE_NEAR_FLOOR = mpq(1, 128), 1 / 30
-"""Of the range of U at large r, and of the limit on work."""
+"""Where U has no limit, the search first keeps this share of its range clear of the floor.
+
+Nearer to the floor, it spends only _SHARE_NEAR_FLOOR of the limit on work.
+"""
 
 
 class Bracket(NamedTuple):
-    """At most `index` levels lie below `low`, and more below `high`. The rest is what the second count took."""
+    """Two values of e between which the level provably lies.
+
+    The count at `high` took `steps` steps, out to r = `reach`.
+    """
 
     low: mpq
     high: mpq
@@ -34,14 +45,17 @@ class Bracket(NamedTuple):
 
 
 class NoLevelError(Exception):
-    """No further level lies below `ceiling`."""
+    """It is proven that no further level lies below `ceiling`."""
 
     def __init__(self, ceiling: mpq) -> None:
         self.ceiling = ceiling
 
 
 def _first_octave(holds: Callable[[int], bool]) -> int | None:
-    """The least octave at which something holds, that also holds at all above it. None if it holds at none."""
+    """The least octave at which a condition holds, if it also holds at all above that.
+
+    It is None if it holds at none.
+    """
     holds_at_zero = holds(0)
     near = 0
     for distance in (*(2**i for i in range(8)), _WIDEST_OCTAVE):
@@ -59,6 +73,8 @@ def _first_octave(holds: Callable[[int], bool]) -> int | None:
 
 
 class LevelSearch:
+    """The search for the level that has `index` levels below it. Its energies are values of e."""
+
     def __init__(self, axis: Axis, index: int) -> None:
         self.axis, self.index, self.work, self.threshold = axis, index, WorkBudget(), axis.equation.threshold
 
@@ -70,10 +86,14 @@ class LevelSearch:
         return shoot(self._path(energy, bits), energy, PhaseRounding.DOWN, self.index, self.work).zeros > self.index
 
     def _is_below(self, energy: mpq, bits: int) -> bool:
+        """Whether the energy is proven not to be above the level."""
         return shoot(self._path(energy, bits), energy, PhaseRounding.UP, self.index, self.work).zeros <= self.index
 
     def _octave_of_level(self, bits: int) -> tuple[mpq, mpq] | None:
-        """Two energies around the level, whose distances from the threshold or from 0 differ by a factor of 2."""
+        """Two energies around the level, whose distances from the threshold or from 0 differ by a factor of 2.
+
+        The result is None if no energy below the threshold is found to be above the level.
+        """
         halfway, reference = self.threshold / 2, self.threshold
         if halfway > 0 and self._is_above(halfway, bits):
             reference = mpq(0)
@@ -89,7 +109,10 @@ class LevelSearch:
         return reference - mpq(2) ** octave, reference - mpq(2) ** (octave - 1)
 
     def _proven(self, guess: mpq, radius: mpq, bits: int) -> Bracket:
-        """Widen each side of a guess until its count succeeds. The high side stays below the threshold."""
+        """A proven bracket.
+
+        Each side of a guess is widened until its count succeeds, and the high one stays below the threshold.
+        """
         radii = [radius * 16**i for i in range(_WIDENINGS)]
         lows = (guess - r for r in [*radii, *(radii[-1] * 2 ** (8 * i) for i in range(_WIDENINGS))])
         highs = (guess + r for r in radii if guess + r < self.threshold)
@@ -101,7 +124,7 @@ class LevelSearch:
         return Bracket(low, high, len(steps), steps[-1].interval.high)
 
     def _bisected(self, low: mpq, high: mpq, bits: int) -> tuple[mpq, mpq]:
-        """Until few levels are left between the ends, which takes longer under a large constant."""
+        """Halve the range until few levels are left between its ends. That takes longer if U holds a large constant."""
         most = self.index + _FEW_LEVELS
         for _ in range(_RUNS_OF_BISECTIONS):
             for _ in range(_BISECTIONS):
@@ -112,7 +135,7 @@ class LevelSearch:
         return low, high
 
     def _require_clear_of_floor(self) -> None:
-        """Where U has no limit at large r, paths grow without end toward its floor. Spend little work there."""
+        """Give up early on a level near the floor of a U that has no limit at large r. Paths grow without end there."""
         equation, bits = self.axis.equation, _COARSE_BITS[0]
         if equation.has_limit or equation.ceiling == HIGHEST_ENERGY:
             return
@@ -126,6 +149,7 @@ class LevelSearch:
             self.work = work
 
     def _coarse(self) -> Bracket:
+        """A first proven bracket, of a few digits. It raises NoLevelError if the level is proven not to exist."""
         self._require_clear_of_floor()
         nearest = self.threshold - mpq(2) ** -_WIDEST_OCTAVE
         for bits in _COARSE_BITS:
@@ -137,7 +161,11 @@ class LevelSearch:
         raise UndecidedError(f"lagexact cannot tell whether level {self.index} exists just below the threshold")
 
     def _guess(self, bracket: Bracket, tolerance: mpq, bits: int) -> mpq:
-        """Secants through the last two amplitudes, once the level is alone between the ends; till then, bisection."""
+        """An estimate of the level to within `tolerance`.
+
+        The range is halved until the level is alone in it. From then on, each guess is the secant through the last two
+        amplitudes.
+        """
         low, high = bracket.low, bracket.high
         moves = list(path(self.axis, low, high, bits, self.work))
         grid = mpq(2) ** (log2_of(tolerance) - 6)
@@ -160,7 +188,10 @@ class LevelSearch:
         return (low + high) / 2
 
     def bracket(self, relative: mpq) -> Bracket:
-        """Of about this relative radius; or the narrowest that the work allowed, or that a level at 0 does."""
+        """A proven bracket of about this `relative` radius.
+
+        It is wider if the work runs out, or if the level may be 0.
+        """
         best = self._coarse()
         bits = _COARSE_BITS[0]
         with suppress(LimitError, UndecidedError):

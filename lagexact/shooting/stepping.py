@@ -1,4 +1,13 @@
-"""Carry a solution across one Taylor step, with a bound on the error."""
+"""Carry a solution of u'' = (U − e) u across one Taylor step, with a proven bound on the error.
+
+In s = (r − low)/h the equation is u'' = Q(s) u, with Q = h² (U − e). A polynomial a(s) nearly solves it, and leaves the
+defect a'' − Q a. If |Q| ≤ 9 and the defect is at most D for 0 ≤ s ≤ 1, then Gronwall's inequality puts the true u and h
+u' within D sinh(3)/3 of a and a' at s = 1.
+
+- `path` has checked the bound on Q, which it calls STEEPEST.
+- `_power_series` bounds the defect against the polynomial of Q, with every rounding. All the work is in integers.
+- `carried` adds what the error of that polynomial can do, and the rounding of the start.
+"""
 
 from operator import mul
 from typing import NamedTuple
@@ -9,8 +18,9 @@ from lagexact.shooting.intervals import WorkBudget, log2_of
 from lagexact.shooting.path import STEEPEST, TaylorStep, constant_term
 
 _GROWTH = 4
-"""Over a step, a defect in the equation changes u and h u' by at most sinh(3)/3 times its size."""
+"""The least whole number above sinh(3)/3, the factor of the module's bound."""
 _NEGLIGIBLE = 2
+"""The series ends once three coefficients in a row are at most this large."""
 
 
 class Carried(NamedTuple):
@@ -23,7 +33,10 @@ class Carried(NamedTuple):
 
 
 def _power_series(q: list[int], u: int, w: int, bits: int) -> tuple[list[int], int]:
-    """A polynomial a(s) = u + w s + … that nearly solves a'' = q a/2^bits, and a bound on its defect for s ≤ 1."""
+    """The coefficients of an a(s) = u + w s + … that nearly solves a'' = q(s) a/2^bits, and a bound on its defect.
+
+    `q` has the coefficients of that polynomial. The bound holds for 0 ≤ s ≤ 1.
+    """
     a = [u, w]
     for n in range(4 * bits):
         a.append((sum(map(mul, q, a[n::-1])) >> bits) // ((n + 1) * (n + 2)))

@@ -1,8 +1,14 @@
 """Count the zeros of the regular solution. By Sturm's theorem, that is the number of levels below its energy.
 
-Write (u, u') as a multiple of (sin θ, cos θ). The angle θ passes each multiple of π upward, at a zero, and two
-solutions never overtake each other. So if θ is rounded up after every move, the count cannot be too low; and if it is
-rounded down, the count cannot be too high.
+Write (u, u') as a multiple of (sin θ, cos θ), where θ is Prüfer's phase. It passes each multiple of π upward, at a zero
+of u, and the phases of two solutions never overtake each other. So if θ is rounded up after every move, the count
+cannot be too low. If it is rounded down, the count cannot be too high. The conditions, and where they are checked, are
+these:
+
+- Each rounding must pass every vector within the error of its move. `_turned` does that, and refuses a large turn.
+- A step must hold at most one zero, so that a change of sign shows it. That follows from the bound STEEPEST < π² of
+  `path`.
+- Joints, barriers and the start each have a rule of their own: `_across_joint`, `_across_barrier` and `_started`.
 """
 
 from collections.abc import Iterable
@@ -19,16 +25,21 @@ from lagexact.shooting.path import BarrierCrossing, Move, TaylorStep
 from lagexact.shooting.stepping import carried
 
 _LARGEST_TURN = mpq(1, 1024)
-"""Of a rounding. A step moves θ by over 0.04 from 0, and stops 0.04 short of a second zero."""
+"""The most by which one rounding may turn θ.
+
+A step moves θ by more than 0.04 from a zero, and stops 0.04 short of a second one, so such a turn hides neither.
+"""
 
 
 class PhaseRounding(IntEnum):
+    """The direction in which the phase θ is rounded. DOWN gives a lower bound on the count, and UP an upper one."""
+
     DOWN = -1
     UP = 1
 
 
 class Solution(NamedTuple):
-    """u and u' at some r, with the sign that makes u ≥ 0."""
+    """The `value` u and the `slope` u' at some r, with the sign that makes u ≥ 0, and the number of `zeros` so far."""
 
     value: mpq
     slope: mpq
@@ -36,12 +47,15 @@ class Solution(NamedTuple):
 
     @property
     def amplitude(self) -> mpq:
-        """At the end of one path, this is a smooth function of the energy that is 0 at each level."""
+        """u with its true sign.
+
+        At the end of one path, this is a smooth function of the energy that is 0 at each level.
+        """
         return -self.value if self.zeros % 2 else self.value
 
 
 def _turned(u: mpq, w: mpq, error: mpq, rounding: PhaseRounding) -> tuple[mpq, mpq]:
-    """Turn (u, w) past every vector that is within `error` of it in each component."""
+    """Turn the vector (u, w) past every vector that is within `error` of it in each component."""
     turn = mpq(2) ** (log2_of(error / max(abs(u), abs(w))) + 2)
     if turn > _LARGEST_TURN:
         raise UndecidedError("the potential is too singular for lagexact to follow a solution through it")
@@ -49,19 +63,25 @@ def _turned(u: mpq, w: mpq, error: mpq, rounding: PhaseRounding) -> tuple[mpq, m
 
 
 def _counted(u: mpq, slope: mpq, zeros: int) -> Solution:
+    """The solution after a move from u ≥ 0. If u has changed its sign, there is one more zero."""
     return Solution(-u, -slope, zeros + 1) if u < 0 or u == 0 and slope < 0 else Solution(u, slope, zeros)
 
 
 def _across_step(
     before: Solution, step: TaylorStep, energy: mpq, rounding: PhaseRounding, work: WorkBudget
 ) -> Solution:
+    """The solution at the far end of a Taylor step, with its phase rounded past the step's error."""
     u, w, error, unit = carried(before.value, before.slope, step, energy, work)
     value, scaled_slope = _turned(mpq(u), mpq(w), mpq(error), rounding)
     return _counted(value * unit, scaled_slope * unit / step.interval.width, before.zeros)
 
 
 def _across_joint(before: Solution, joint: Joint, energy: mpq, rounding: PhaseRounding) -> Solution:
-    """Over a width g with ∫|U − e| ≤ I, the vector (u, h u') moves by at most e^t − 1 of itself, for t = g/h + I h."""
+    """The solution at the far end of a joint.
+
+    Over a width g with ∫|U − e| dr ≤ I, the vector (u, h u') moves by at most e^t − 1 of its own size, where t = g/h +
+    I h. That holds for any length h, and the best is near √(g/I).
+    """
     width = joint.high - joint.low
     integral = joint.integral + width * abs(energy)
     h = mpq(2) ** (log2_of(width / integral) // 2)
@@ -71,7 +91,10 @@ def _across_joint(before: Solution, joint: Joint, energy: mpq, rounding: PhaseRo
 
 
 def _across_barrier(before: Solution, crossing: BarrierCrossing, rounding: PhaseRounding) -> Solution:
-    """Where U ≥ e, a solution that has u u' ≥ 0 keeps it, and any other has at most one more zero."""
+    """The solution at the far end of a barrier, with the most cautious phase for this rounding.
+
+    Where U ≥ e, a solution that has u u' ≥ 0 keeps that, and any other has at most one more zero.
+    """
     zeros, size = before.zeros + (rounding is PhaseRounding.UP and before.slope < 0), before.value or before.slope
     if crossing.is_last:
         return before._replace(zeros=zeros)
@@ -79,6 +102,7 @@ def _across_barrier(before: Solution, crossing: BarrierCrossing, rounding: Phase
 
 
 def _started(start: Start, rounding: PhaseRounding) -> Solution:
+    """The solution at the start, with the end of the range of slopes that this rounding calls for."""
     if start.slopes:
         return Solution(mpq(1), start.slopes[rounding is PhaseRounding.DOWN], 0)
     return Solution(mpq(rounding is PhaseRounding.UP), mpq(rounding is PhaseRounding.DOWN), 0)

@@ -1,4 +1,7 @@
-"""Search for the length b at which a level is lowest."""
+"""Search for the length b at which a level is lowest.
+
+The search proves nothing, and its result is proven as any other.
+"""
 
 import math
 from collections.abc import Callable
@@ -14,10 +17,14 @@ from lagexact.spectra.levels import Spectrum
 
 AnySpectrum = TypeVar("AnySpectrum", bound=Spectrum)
 _STEPS_OF_B, _HALVINGS_OF_B = 40, 12
+"""The most steps of ½ in log b toward the minimum, and how often the step is then halved."""
 
 
 def optimized(solve: Callable[[Real], AnySpectrum], start: Real) -> AnySpectrum:
-    """The spectrum at a length of four digits near a local minimum of its highest level."""
+    """The spectrum at a length of four digits near a local minimum of its highest level.
+
+    `solve` gives the spectrum for any length, and the search begins at `start`.
+    """
     energies: dict[mpq, Fraction] = {}
 
     def length(log_b: float) -> mpq:

@@ -1,4 +1,4 @@
-"""A matrix of ball blocks between channels, most of which may be 0."""
+"""A matrix of balls that has a block for each pair of channels, most of which may be 0."""
 
 from __future__ import annotations
 
@@ -15,14 +15,17 @@ from lagexact.spectra.space import ChannelSpace, OperatorTrees, problems
 from lagexact.spectra.trial_states import RoundedMatrix, rounded
 
 Blocks = dict[tuple[int, int], Balls]
+"""The blocks that are not 0, by the places of the bra's and the ket's channel."""
 
 
 def spans(sizes: Sequence[int]) -> list[slice]:
-    """Where each channel stands in a vector."""
+    """The slice that each channel takes in a vector."""
     return [slice(*ends) for ends in itertools.pairwise([0, *itertools.accumulate(sizes)])]
 
 
 class BlockMatrix:
+    """A matrix whose blocks `compute` gives at any number of bits. It keeps the most precise ones so far."""
+
     def __init__(self, compute: Callable[[int], Blocks], bra_sizes: Sequence[int], ket_sizes: Sequence[int]) -> None:
         self._compute, self._bras, self._kets = compute, spans(bra_sizes), spans(ket_sizes)
         self.shape = sum(bra_sizes), sum(ket_sizes)
@@ -31,6 +34,7 @@ class BlockMatrix:
 
     @staticmethod
     def of(operator: OperatorTrees, bra: ChannelSpace, ket: ChannelSpace) -> BlockMatrix:
+        """The matrix of an operator between two sets of channels."""
         found = [((i, j), x) for (i, j), x in problems(operator, bra, ket).items() if bra.sizes[i] and ket.sizes[j]]
         blocks = [((i, j), problem.block((bra.sizes[i], ket.sizes[j]))) for (i, j), problem in found]
 
@@ -51,6 +55,8 @@ class BlockMatrix:
             return self._balls
 
     def cut(self, sizes: Sequence[int]) -> BlockMatrix:
+        """The same matrix in the first `sizes` functions of each channel."""
+
         def compute(bits: int) -> Blocks:
             kept = {(i, j): block[: sizes[i], : sizes[j]] for (i, j), block in self.balls(bits).items()}
             return {place: block for place, block in kept.items() if block.size}
@@ -58,7 +64,7 @@ class BlockMatrix:
         return BlockMatrix(compute, sizes, sizes)
 
     def times(self, rows: arb_mat, bits: int) -> arb_mat:
-        """The matrix times each row."""
+        """The matrix times each row of `rows`, again as rows."""
         columns = rows.transpose().tolist()
         images = [arb_mat(span.stop - span.start, rows.nrows()) for span in self._bras]
         with precision(bits):
@@ -75,6 +81,7 @@ class BlockMatrix:
         return result
 
     def rounded(self, bits: int) -> RoundedMatrix:
+        """The whole matrix in binary64, with a bound on the error of each entry."""
         middle, radius = np.zeros(self.shape), np.zeros(self.shape)
         for (i, j), block in self.balls(bits).items():
             place = self._bras[i], self._kets[j]

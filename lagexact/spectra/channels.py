@@ -1,4 +1,4 @@
-"""A radial Hamiltonian in one channel or several, as a model."""
+"""The model of a radial Hamiltonian, in one channel or in several that it couples."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from lagexact.spectra.trial_states import TrialStates, trials_in_binary64
 
 
 class ChannelModel(Model):
-    """`overlap` is the identity unless the basis is the Sturmian."""
+    """A radial Hamiltonian as a matrix of balls. `overlap` is None for an orthonormal basis."""
 
     def __init__(
         self, hamiltonian: OperatorTrees, space: ChannelSpace, matrix: BlockMatrix, overlap: BlockMatrix | None
@@ -30,6 +30,7 @@ class ChannelModel(Model):
 
     @staticmethod
     def of(hamiltonian: OperatorTrees, space: ChannelSpace) -> ChannelModel:
+        """The model of a Hamiltonian in some channels. It refuses one that is not Hermitian."""
         checks.require_hermitian(problems(hamiltonian, space, space))
         overlap = BlockMatrix.of(tree_of(1), space, space) if space.channel(0).has_weights else None
         return ChannelModel(hamiltonian, space, BlockMatrix.of(hamiltonian, space, space), overlap)
@@ -59,7 +60,7 @@ class ChannelModel(Model):
         return BlockMatrix.of(trees_of(operator), self.space, ket.space).times
 
     def places(self) -> list[tuple[int, int]]:
-        """Two channels may have the same l."""
+        """The place of each state's channel, and its n. Two channels may have the same l, so (n, l) would not do."""
         return [(channel, n) for channel, size in enumerate(self.sizes) for n in range(size)]
 
     def threshold(self) -> float | None:
@@ -80,6 +81,9 @@ def _restore(
     dimension: int,
     m: int | None,
 ) -> ChannelModel:
-    """Pickles name this function, so its name and arguments must stay. In a smaller basis, a size may be 0."""
+    """Load a pickled model. Pickles name this function, so its name and its arguments must stay.
+
+    In a smaller basis, a size may be 0.
+    """
     space = space_of(ls, [max(size, 1) for size in sizes], lengths, basis, dimension, m)
     return ChannelModel.of(trees_of(hamiltonian), space._replace(sizes=sizes))

@@ -1,4 +1,15 @@
-"""Whether a Hamiltonian is Hermitian on the basis functions."""
+"""Refuse a Hamiltonian that is not Hermitian on the basis functions.
+
+By the variational principle, eigenvalue k of the matrix is an upper bound on the true level k. That needs the matrix to
+be that of the quadratic form of a Hermitian operator. The conditions, and where they are checked, are these:
+
+- Each block must be the formal adjoint of its mirror image. `require_hermitian` compares their normal forms.
+- Integration by parts must leave no term at r = 0. `_has_boundary_term` checks that within a channel, and
+  `_couples_at_origin` between two. At infinity the basis functions decay too fast to leave one.
+- The computed matrix must be symmetric within its balls. `require_symmetric` checks every pair of entries.
+
+Whether the operator has a lowest level at all is not proven. `unbounded` warns where it appears to have none.
+"""
 
 import itertools
 from collections.abc import Iterator
@@ -22,15 +33,19 @@ from lagexact.operators.expand import resolved
 from lagexact.radial.problem import Problem
 
 Problems = dict[tuple[int, int], Problem]
-"""A Hamiltonian's blocks that are not 0."""
+"""The blocks of a Hamiltonian that are not 0, by the places of the bra's and the ket's channel."""
 
 
 def form_at(blocks: Problems, i: int, j: int) -> Form:
+    """The normal form of block (i, j), which is 0 if the Hamiltonian has no such block."""
     return blocks[i, j].form(blocks[i, j].ket.at(0)) if (i, j) in blocks else Form()
 
 
 def _differ(first: Form, second: Form) -> bool:
-    """The strength of a delta function may be a constant that is 0 only in its value, so balls compare those."""
+    """Whether two forms are different operators.
+
+    The strength of a delta function may be a constant that is 0 only in its value, so balls compare those.
+    """
     difference, strengths = resolved(first - second), dict[RadialTerm, arb]()
     with precision(ANALYSIS_BITS):
         for term, coefficient in difference.radial():
@@ -42,6 +57,7 @@ def _differ(first: Form, second: Form) -> bool:
 
 
 def require_hermitian(blocks: Problems) -> None:
+    """Refuse a Hamiltonian that is not formally Hermitian, or that leaves a boundary term at r = 0."""
     for (i, j), problem in blocks.items():
         form = form_at(blocks, i, j)
         if _differ(form.adjoint(), form_at(blocks, j, i)):
@@ -57,6 +73,7 @@ def require_hermitian(blocks: Problems) -> None:
 
 
 def require_symmetric(blocks: dict[tuple[int, int], Balls]) -> None:
+    """Refuse a matrix of balls in which some entry is proven to differ from its mirror image."""
     for (i, j), block in blocks.items():
         for n_bra, n in np.ndindex(block.shape) if i <= j else ():
             if (i < j or n < n_bra) and not block.item(n_bra, n).overlaps(blocks[j, i].item(n, n_bra)):
@@ -68,7 +85,10 @@ def require_symmetric(blocks: dict[tuple[int, int], Balls]) -> None:
 
 
 def bound_near(function: Form, place: Place) -> GrowthBounds | None:
-    """Toward the origin or toward infinity, with a sign and a lower bound if there are any."""
+    """Bounds on a function toward the origin or toward infinity, or None if there are none.
+
+    Bounds that include a lower one are preferred.
+    """
     parts = segments(function.ordinary())
     part = [x.function for x in parts if (x.high is None if place == INFINITY else not x.low)]
     best = None
@@ -79,10 +99,11 @@ def bound_near(function: Form, place: Place) -> GrowthBounds | None:
 
 
 def _flux_terms(form: Form, channel: Channel) -> Iterator[Form]:
-    """What integration by parts leaves at r = 0, over w = r^(2l+2), between powers of r in u = S/r^(l+1).
+    """The boundary terms that integration by parts leaves at r = 0, each divided by w = r^(2l+2).
 
-    On u the operator is Σ_k (1/w) (−D)^k w a_k D^k. Moving k derivatives across gives the quadratic form that bounds
-    the levels, and the terms (−1)^(k+i) v^(i) D^(k−1−i) (w a_k u^(k)) for i < k.
+    Write the functions as u = S/r^(l+1), and D for d/dr. On u the operator is Σ_k (1/w) (−D)^k w a_k D^k. Moving k
+    derivatives across gives the quadratic form that bounds the levels, and the terms (−1)^(k+i) v^(i) D^(k−1−i) (w a_k
+    u^(k)) for i < k. Their sum is given for each pair of the powers of r with which u and v can start.
     """
     shifted, weighted = D + INVERSE_R * (channel.l + 1), D + INVERSE_R * (2 * channel.l + 2)
     rest = sum((function * power(shifted, k) for k, function in form.ordinary().by_order().items()), Form())
@@ -106,12 +127,16 @@ def _flux_terms(form: Form, channel: Channel) -> Iterator[Form]:
 
 
 def _vanishes_at_origin(function: Form, weight_power: Rational) -> bool:
+    """Whether function × r^weight_power is proven to go to 0 at the origin."""
     bound = bound_near(function, ORIGIN)
     return bool(bound and bound.high and (bound.high.size.is_zero() or bound.high.rates < (0, 0, weight_power)))
 
 
 def _has_boundary_term(form: Form, channel: Channel) -> bool:
-    """With one, the matrix may be symmetric and yet not be that of the operator's quadratic form."""
+    """Whether a boundary term may be left within one channel.
+
+    With one, the matrix may be symmetric and yet not be that of the operator's quadratic form.
+    """
     weight_power = 2 * channel.l + 2
     derivatives = form.where(lambda term: term.order)
     if not derivatives.composites() and all(
@@ -122,6 +147,9 @@ def _has_boundary_term(form: Form, channel: Channel) -> bool:
 
 
 def _couples_at_origin(form: Form, problem: Problem) -> bool:
-    """Between two channels, f (d/dr)^k leaves terms no larger than f r^(l' + l + 3 − k)."""
+    """Whether a boundary term may be left between two channels.
+
+    There f (d/dr)^k leaves at most f r^(l' + l + 3 − k).
+    """
     power = problem.bra.l + problem.ket.l + 3
     return not all(_vanishes_at_origin(function, power - k) for k, function in form.by_order().items() if k)

@@ -1,8 +1,19 @@
-"""Refine the lowest eigenpairs of a model, at one product with H a step, and enclose them.
+"""Refine the lowest eigenpairs of a model, with one product by H for each step, and enclose them.
 
-For k trial vectors X and values θ with residual R = HX − SXθ, Kahan's theorem puts k distinct eigenvalues
-within √2 ‖S^(−1/2) R‖/σ_min(S^(1/2) X) of the θ. The frame proves that at most k lie below its shift, so
-these are the lowest k, in order, even where some are equal.
+Take k trial vectors X and values θ, with the residual R = HX − SXθ. By Kahan's theorem, k distinct eigenvalues lie
+within
+
+    radius = √2 ‖S^(−1/2) R‖ / σ_min(S^(1/2) X)
+
+of the k values, where σ_min is the least singular value. The conditions for these to be the lowest k, in order, and
+where they are checked, are these:
+
+- The radius must be a true upper bound. `Eigenproblem._step` computes it in balls, and checks that XᵀSX is near 1.
+- At most k eigenvalues may lie below some shift. `TrialStates` comes with that proof.
+- Every θ + radius must lie below that shift. `Eigenproblem._refined` checks that.
+
+This holds even where some eigenvalues are equal. An eigenvector also needs a gap to every other eigenvalue, which
+`Eigenproblem._vector` checks. How the vectors are improved proves nothing, and needs no proof.
 """
 
 import itertools
@@ -21,17 +32,26 @@ from lagexact.spectra.trial_states import CLEAR_GAP, TrialStates
 
 GUARD_BITS = 128
 _LEAST_GAIN = 16
-"""In two steps, or the frame is too poor."""
+"""The radius must shrink by this factor in every two steps of the refinement.
+
+If it does not, the trial states are too poor to guide it, and the model is asked for better ones.
+"""
 _MOST_UNWANTED = 8, 300
-"""Levels that a binary64 frame cannot part from the wanted ones: while they are still mixed, and at all."""
+"""Two limits on the levels that come with the wanted ones, because binary64 cannot tell them apart.
+
+Past the first, they are no longer mixed with each other. Past the second, better trial states are asked for at once.
+"""
 
 
 class DegenerateError(LagexactError):
-    """A level that has no one eigenvector."""
+    """The level is degenerate, so it has no one eigenvector."""
 
 
 class RitzPairs(NamedTuple):
-    """Trial values and vectors (as rows). Eigenvalue i is within `radius` of values[i]."""
+    """Refined values, and their vectors as rows. Eigenvalue i is proven to be within `radius` of values[i].
+
+    `bits` is the precision that was asked for.
+    """
 
     values: list[arb]
     vectors: arb_mat
@@ -40,6 +60,7 @@ class RitzPairs(NamedTuple):
 
 
 def _norm(matrix: arb_mat) -> arb:
+    """An upper bound on the Frobenius norm, which is no less than the spectral norm."""
     return sum((entry.abs_upper() ** 2 for entry in matrix.entries()), arb(0)).upper().sqrt().upper()
 
 
@@ -48,13 +69,14 @@ def _diagonal(values: Sequence[arb | int]) -> arb_mat:
 
 
 def _clusters(trial: TrialStates) -> list[range]:
-    """Runs of levels that the frame cannot tell apart well."""
+    """The runs of neighbouring levels that the trial states cannot tell apart well."""
     values = trial.values
     starts = [i for i in range(len(values)) if not i or values[i] - values[i - 1] > CLEAR_GAP * trial.resolution]
     return [range(start, stop) for start, stop in zip(starts, [*starts[1:], len(values)])]
 
 
 def _corrections(trial: TrialStates, residual: arb_mat, values: list[arb]) -> arb_mat:
+    """What to subtract from each vector to shrink its residual, as the rows of a matrix."""
     rows = residual.mid().tolist()
     with precision(trial.bits):
         steps = [trial.correction(arb_mat([rows[i]]), i, run, values[i]) for run in _clusters(trial) for i in run]
@@ -62,7 +84,7 @@ def _corrections(trial: TrialStates, residual: arb_mat, values: list[arb]) -> ar
 
 
 class Eigenproblem:
-    """The lowest `wanted` levels of a model, to any precision on demand. `bits` is the one to prepare for."""
+    """The lowest `wanted` levels of a model, to any precision on demand. `bits` is the precision to prepare for."""
 
     def __init__(self, model: Model, wanted: int, bits: int) -> None:
         self.model, self._wanted, self._prepared = model, wanted, bits
@@ -72,6 +94,7 @@ class Eigenproblem:
             self._trial = next(self._trials)
 
     def solve(self, bits: int) -> RitzPairs:
+        """The levels to `bits` bits. Whenever the refinement stalls, it goes on with better trial states."""
         with precision(bits):  # This also lets only one thread in.
             while not self._solution or self._solution.bits < bits:
                 self._solution = self._refined(bits)
@@ -80,7 +103,10 @@ class Eigenproblem:
             return self._solution
 
     def _next_trial(self, bits: int) -> TrialStates:
-        """A generator that has raised is spent, so it starts again, to raise for the next caller too."""
+        """The next trial states of the model.
+
+        A generator that has raised is spent, so it is started again. Then it raises for the next caller too.
+        """
         try:
             return next(self._trials)
         except LagexactError:
@@ -88,7 +114,10 @@ class Eigenproblem:
             raise
 
     def _step(self, x: arb_mat, clusters: list[range], bits: int, working: int) -> tuple[RitzPairs, arb_mat]:
-        """The best that these vectors give, and its residual."""
+        """The best values and vectors that the rows of `x` can give, with Kahan's radius, and their residual.
+
+        `slack` is a lower bound on σ_min², which is the least eigenvalue of XᵀSX.
+        """
         hx, sx = self.model.times(x, working), self.model.overlap_times(x, working)
         values, rotation = rayleigh_ritz(hx * x.transpose(), sx * x.transpose(), clusters)
         x, hx, sx = rotation * x, rotation * hx, rotation * sx
@@ -97,7 +126,7 @@ class Eigenproblem:
         return RitzPairs(values, x, radius.upper() if slack > 0.99 else arb("inf"), bits), residual
 
     def _refined(self, bits: int) -> RitzPairs | None:
-        """None if the frame is too poor to converge."""
+        """Improve the vectors until the levels are proven to `bits` bits. The result is None if that stalls."""
         trial, clusters = self._trial, _clusters(self._trial)
         unwanted = len(trial.values) - self._wanted if trial.bits == 64 else 0
         if unwanted > _MOST_UNWANTED[1]:
@@ -121,11 +150,12 @@ class Eigenproblem:
         return None
 
     def value(self, index: int, bits: int) -> arb:
+        """A ball that provably holds one eigenvalue."""
         solution = self.solve(bits)
         return arb(solution.values[index], solution.radius)
 
     def rough(self, index: int) -> float:
-        """A level as the frame has it, which takes no work and proves nothing."""
+        """One level as the trial states have it, which takes no work and proves nothing."""
         return float(self._trial.values[index])
 
     def vector(self, index: int, bits: int) -> list[arb]:
@@ -139,6 +169,10 @@ class Eigenproblem:
         return self._vector(index, max(bits, self._prepared))
 
     def _vector(self, index: int, bits: int) -> list[arb]:
+        """Balls around an eigenvector, from a solution at `bits` bits.
+
+        It raises if no gap is proven around its level.
+        """
         with precision(bits):
             values, vectors, radius, _ = self.solve(bits)
             trial = self._trial

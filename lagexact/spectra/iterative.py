@@ -1,7 +1,13 @@
-"""A frame for a matrix that is too large to diagonalize: LOBPCG finds it, and conjugate gradients correct it.
+"""Trial states for a matrix that is too large to diagonalize. LOBPCG finds them, and conjugate gradients correct them.
 
-If H − σ + c XXᵀ is positive definite for k columns X, at most k eigenvalues lie below σ. A Cholesky factorization in
-binary64 proves that, once the diagonal is lowered by all that rounding can do (Rump, BIT 46, 433).
+They need a proof that at most k eigenvalues lie below a shift σ, and `trials_by_iteration` has two ways to one:
+
+- The caller may know a `floor` that is below eigenvalue k + 1. Then any σ below the floor will do.
+- If H − σ + c XXᵀ is positive definite for some k columns X, then at most k eigenvalues lie below σ, since a change of
+  rank k moves no more than k of them across σ. `has_at_most` proves that by a Cholesky factorization in binary64, after
+  it has lowered the diagonal by all that rounding can do (Rump, BIT 46, 433).
+
+The basis must be orthonormal.
 """
 
 import warnings
@@ -16,24 +22,28 @@ from lagexact.progress import stage
 from lagexact.spectra.trial_states import EPSILON, RoundedMatrix, TrialStates, first_gap, in_floats
 
 RowMap = Callable[[Floats], Floats]
-"""It acts on each row."""
+"""A linear map that acts on each row of an array."""
 _TOLERANCE, _MOST_ITERATIONS = 1e-10, 1500
 _SMOOTHING_STEPS = 6
 
 
 class MatrixFreeHamiltonian(NamedTuple):
-    """`precondition` is like the inverse of H less a number below its levels. `strips` gives all of H, in order."""
+    """A Hamiltonian of dimension `size` in binary64, which is known by its action and not as a stored matrix.
+
+    `times` multiplies by H. `precondition` is like the inverse of H − E, for an E below its levels. `strips` gives all
+    the rows of H in order, a few at a time, with a bound on the error of each entry.
+    """
 
     size: int
     times: RowMap
     precondition: RowMap
     strips: Callable[[], Iterable[RoundedMatrix]]
     scale: float
-    """Of the lowest levels."""
+    """About the size of the lowest levels."""
 
 
 def _lowest(matrix: MatrixFreeHamiltonian, count: int) -> tuple[Floats, Floats, float]:
-    """Values, vectors as rows, and the largest residual."""
+    """The `count` lowest values, their vectors as rows, and the largest residual. They are not proven."""
     from scipy.sparse.linalg import lobpcg
 
     start = np.random.default_rng(0).standard_normal((count, matrix.size))
@@ -54,7 +64,10 @@ def _lowest(matrix: MatrixFreeHamiltonian, count: int) -> tuple[Floats, Floats, 
 
 
 def has_at_most(matrix: MatrixFreeHamiltonian, rows: Floats, shift: float, lift: float) -> bool:
-    """Whether H − shift + lift × rowsᵀ rows is proven positive definite. It holds one binary64 matrix."""
+    """Whether it is proven that at most len(`rows`) eigenvalues lie below `shift`.
+
+    That holds if H − shift + lift × rowsᵀ rows is positive definite. The test keeps one whole matrix in binary64.
+    """
     from scipy.linalg.lapack import dpotrf
 
     size, start = matrix.size, 0
@@ -74,7 +87,11 @@ def has_at_most(matrix: MatrixFreeHamiltonian, rows: Floats, shift: float, lift:
 
 
 def trials_by_iteration(matrix: MatrixFreeHamiltonian, wanted: int, spare: int, floor: float) -> TrialStates | None:
-    """`floor` is proven to be below level `wanted`. If that is not high enough, `spare` more levels show a gap."""
+    """Trial states for at least the `wanted` lowest levels, or None if their count is not proven.
+
+    `floor` must be proven to lie below the first level that is not wanted. If it is too low to leave a gap, `spare`
+    more levels are found, so that a gap shows among them.
+    """
     from scipy.sparse.linalg import LinearOperator, cg
 
     values, rows, residual = _lowest(matrix, wanted + spare)

@@ -17,19 +17,24 @@ from lagexact.operators.operator import OperatorLike
 from lagexact.spectra.trial_states import TrialStates, trials_in_multiprecision
 
 StateLabels = tuple[int, Rational]
-"""(n, l)."""
+"""The labels (n, l) of one radial function."""
 BasisLabel = StateLabels | tuple[StateLabels, StateLabels]
+"""The label of one state of a basis, for one electron or for two."""
 Operators = OperatorLike | Sequence[Sequence[OperatorLike]]
 """One operator, or a block matrix of radial ones."""
 Action = Callable[[arb_mat, int], arb_mat]
-"""Takes vectors, as rows, to their images at some number of bits."""
+"""An operator's action. It takes vectors, as rows, to their images at some number of bits."""
 SMALLER_BASIS = Fraction(3, 4)
 """A basis error is estimated by comparing with a basis of this fraction of the size."""
 _WIDE_BITS = 192, 512, 2048
+"""The precisions of the dense diagonalizations that are tried when binary64 fails."""
 
 
 class Model(ABC):
-    """`sizes` and `lengths` are those of each channel, or of each l. `states` labels the basis."""
+    """A Hamiltonian H in a finite basis with the overlap matrix S.
+
+    `sizes` and `lengths` have an entry for each channel, or for each l of an atom. `states` labels the basis.
+    """
 
     sizes: Sequence[int]
     lengths: Sequence[Real]
@@ -45,7 +50,7 @@ class Model(ABC):
 
     @abstractmethod
     def binary64_trials(self, wanted: int, bits: int) -> Iterator[TrialStates | None]:
-        """The frames that binary64 may give, the cheapest first. None is one that failed."""
+        """The trial states that binary64 may give, the cheapest first. None stands for an attempt that failed."""
 
     @abstractmethod
     def cut(self, sizes: Sequence[int]) -> Model:
@@ -53,19 +58,23 @@ class Model(ABC):
 
     @abstractmethod
     def action(self, operator: Operators, ket: Model) -> Action:
-        """Of an operator, from the ket's basis to this one. It refuses at once, and computes on demand."""
+        """The action of an operator, from the basis of `ket` to this one.
+
+        It refuses at once, and computes on demand.
+        """
 
     @abstractmethod
     def threshold(self) -> float | None:
         """The energy at which the continuum appears to start. None if there is none, or if it is not known."""
 
     def dense(self, bits: int) -> tuple[Balls | arb_mat, Balls | arb_mat]:
-        """H and S."""
+        """H and S as whole matrices of balls."""
         size = len(self.states)
         identity = arb_mat([[int(i == j) for j in range(size)] for i in range(size)])
         return self.times(identity, bits), self.overlap_times(identity, bits)
 
     def trials(self, wanted: int, bits: int) -> Iterator[TrialStates]:
+        """Ever better trial states for the `wanted` lowest levels. When there are no more, it raises LimitError."""
         yield from filter(None, self.binary64_trials(wanted, bits))
         what = "binary64 cannot resolve these levels, and the size of the dense multiprecision problem"
         limits.require(len(self.states), limits.WIDE_SPECTRUM_SIZE, what)
@@ -79,13 +88,16 @@ class Model(ABC):
         return self.states
 
     def scaled(self, fraction: Fraction) -> Model:
+        """The same Hamiltonian in this fraction of the functions of each channel."""
         return self.cut([int(size * fraction) for size in self.sizes])
 
     @property
     def size(self) -> int | list[int]:
+        """The number of functions, or a list of them if the channels differ in it."""
         return self.sizes[0] if len(set(self.sizes)) == 1 else list(self.sizes)
 
     @property
     def b(self) -> Exact | list[Exact]:
+        """The length, or a list of them if the channels differ in it."""
         lengths = [Exact(length) for length in self.lengths]
         return lengths[0] if len(set(lengths)) == 1 else lengths

@@ -1,4 +1,8 @@
-"""Sums over a truncated spectrum: Σ_k |⟨k|A|level⟩|²/(E_k − E − ω) = vᵀ (H − (E + ω) S)⁻¹ v, with v = A|level⟩."""
+"""Sums of second-order perturbation theory over the levels of a finite basis.
+
+With v = A|level⟩, the sum Σ_k |⟨k|A|level⟩|²/(E_k − E − ω) is vᵀ (H − (E + ω) S)⁻¹ v. So it takes one linear system,
+which is solved in balls. A finite result also proves that the system is not singular.
+"""
 
 from collections.abc import Callable
 
@@ -16,9 +20,9 @@ from lagexact.spectra.model import SMALLER_BASIS
 from lagexact.spectra.trial_states import binary64_eigenpairs
 
 _NEAREST = 1e-11
-"""To a level, relative to the energies."""
+"""The least distance of E + ω from a level, relative to the energies."""
 _SETTLED = 1e-4
-"""A level that a smaller basis moves by less stands for a true one, and the energy must keep that far from it."""
+"""A level that a smaller basis moves by less than this stands for a true one. E + ω must keep clear of its drift."""
 
 
 def _levels(model: ChannelModel, bits: int) -> Floats:
@@ -31,6 +35,7 @@ def _too_near(energy: float, level: str) -> LagexactError:
 
 
 def require_off_resonance(model: ChannelModel, energy: float, scale: float, bits: int) -> None:
+    """Refuse an `energy` E + ω that is too near a level of the model. `scale` is the size of E and ω."""
     limits.require(len(model.states), limits.SECOND_ORDER_STATES, "in a sum of second order, the number of states")
     checks.require_symmetric(model.matrix.balls(bits + GUARD_BITS))
     levels, smaller = _levels(model, bits), model.scaled(SMALLER_BASIS)
@@ -42,7 +47,7 @@ def require_off_resonance(model: ChannelModel, energy: float, scale: float, bits
 
 
 def resolvent_sum(model: ChannelModel, image: Callable[[int], arb_mat], energy: Callable[[int], arb], bits: int) -> arb:
-    """`image` gives v as a row."""
+    """A ball around vᵀ (H − (E + ω) S)⁻¹ v. At any precision, `image` gives v as a row, and `energy` gives E + ω."""
     for working in (bits, 2 * bits + GUARD_BITS):
         with precision(working + GUARD_BITS):
             h, s = (arb_mat(matrix.tolist()) for matrix in model.dense(working + GUARD_BITS))

@@ -12,8 +12,9 @@ from lagexact.spectra.checks import Problems, form_at
 ChannelMatrix = dict[tuple[int, int], arb]
 """A symmetric matrix between channels, without its zeros."""
 FAR, FARTHER = arb((1, 64)), arb((1, 512))
+"""Two radii at which the potentials are sampled to see how they behave at infinity."""
 SAMPLE_BITS = 8192
-"""Enough for powers of FARTHER to cancel."""
+"""A precision that is high enough for powers of FARTHER to cancel."""
 _SETTLED = 1e-6
 """A potential that changes by less than this, in proportion, between FAR and FARTHER has reached its limit."""
 
@@ -25,7 +26,10 @@ def has_uniform_mass(form: Form) -> bool:
 
 
 def _potential_at(form: Form, r: arb) -> arb:
-    """An r above 1 stands for large r, and so lies beyond every step; any other lies before them all."""
+    """The potential of a form at one r.
+
+    An r above 1 stands for infinity, beyond every step, and any other for the origin.
+    """
     parts = segments(form.by_order().get(0, Form()).ordinary())
     functions = [part.function for part in parts if (part.high is None if r > 1 else not part.low)]
     return BallFunction(functions[0])(acb(r)).real if functions else arb(0)
@@ -52,7 +56,7 @@ def has_negative_direction(matrix: ChannelMatrix) -> bool:
 
 
 def _rest_energy(form: Form) -> arb:
-    """The function of p in a form, at p near 0."""
+    """The value of the function of p in a form, at a p near 0."""
     p, total = 1 / FARTHER, arb(0)
     for term, coefficient in form.momentum():
         value = factor_ball(term.factor) * ball(coefficient) * p ** ball(term.power)
@@ -63,7 +67,10 @@ def _rest_energy(form: Form) -> arb:
 
 
 def threshold_of(blocks: Problems, count: int) -> float | None:
-    """Where the continuum of `count` channels starts: the least energy at rest far away. None if that is not known."""
+    """The energy at which the continuum of `count` channels starts, or None if that is not known.
+
+    It is the least energy of a particle at rest far away.
+    """
     if not all(has_uniform_mass(form_at(blocks, *place)) for place in blocks):
         return None
     energies, has_limit = np.zeros((count, count)), np.ones((count, count), dtype=bool)

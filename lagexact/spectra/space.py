@@ -18,12 +18,13 @@ from lagexact.radial.problem import Problem
 from lagexact.tensors.component import component_form
 
 OperatorTrees = Tree | list[list[Tree]]
+"""One operator, or a block matrix of radial ones."""
 AngularMomenta = Number | Sequence[Number]
 Sizes = int | str | Sequence[int]
 
 
 def sizes_for(size: Sizes, count: int, limit: int) -> list[int]:
-    """One size for each of `count` channels."""
+    """The size of each of `count` channels, from the one size or the list that a user gave."""
     given = listed(size)
     if given is not None and len(given) != count:
         raise LagexactError(f"give one size, or one for each of the {count} values of l; not {len(given)}")
@@ -31,6 +32,7 @@ def sizes_for(size: Sizes, count: int, limit: int) -> list[int]:
 
 
 def trees_of(operator: object) -> OperatorTrees:
+    """The tree of a user's operator, or the trees of a block matrix."""
     rows = split_blocks(operator) if isinstance(operator, str) else listed(operator)
     if rows is None:
         return tree_of(operator)
@@ -41,7 +43,11 @@ def trees_of(operator: object) -> OperatorTrees:
 
 
 class ChannelSpace(NamedTuple):
-    """With an `m`, the channels are the Y_lm and operators act on ψ. Without, they act on the radial functions."""
+    """The channels of a radial problem, each with its l, its size and its length.
+
+    With an `m`, the channels are the Y_lm, and operators act on the whole wave function. Without one, they act on the
+    radial functions.
+    """
 
     ls: Sequence[Rational]
     sizes: Sequence[int]
@@ -55,6 +61,7 @@ class ChannelSpace(NamedTuple):
 
 
 def _require_spherical(space: ChannelSpace, m: int) -> None:
+    """Refuse channels that are not distinct Y_lm of this m."""
     if space.dimension != 3 or not all(isinstance(l, int) for l in space.ls):
         raise LagexactError("channels (l, m) need whole l and dimension 3; otherwise give a block matrix")
     if min(space.ls) < abs(m):
@@ -64,7 +71,10 @@ def _require_spherical(space: ChannelSpace, m: int) -> None:
 
 
 def space_of(l: AngularMomenta, size: Sizes, b: Lengths, basis: str, dimension: int, m: int | None) -> ChannelSpace:
-    """From what a user gave. A list of lengths has one for each channel, or else for each l from 0 on."""
+    """The channels that a user gave, checked.
+
+    A list of lengths has one for each channel, or else for each l from 0 on.
+    """
     ls, lengths = listed_labels(l), listed(b)
     each = lengths if listed(l) and lengths and len(lengths) == len(ls) else [b] * len(ls)
     space = ChannelSpace(
@@ -77,6 +87,7 @@ def space_of(l: AngularMomenta, size: Sizes, b: Lengths, basis: str, dimension: 
 
 
 def _radial_grid(operator: OperatorTrees, bra: ChannelSpace, ket: ChannelSpace) -> dict[tuple[int, int], Tree]:
+    """The radial operator of each block. One operator alone acts within each channel."""
     rows, columns = len(bra.ls), len(ket.ls)
     if isinstance(operator, list):
         if [len(row) for row in operator] != [columns] * rows:
@@ -88,7 +99,7 @@ def _radial_grid(operator: OperatorTrees, bra: ChannelSpace, ket: ChannelSpace) 
 
 
 def problems(operator: OperatorTrees, bra: ChannelSpace, ket: ChannelSpace) -> dict[tuple[int, int], Problem]:
-    """The blocks that are not 0. One radial operator acts within each channel."""
+    """The radial problem of each block of an operator that is not 0."""
     ms = {space.m for space in (bra, ket) if space.m is not None}
     if len(ms) > 1:
         raise LagexactError("the two levels must have the same m, since a tensor stands for its q = 0 component")

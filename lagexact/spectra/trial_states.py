@@ -1,7 +1,15 @@
-"""Approximate eigenvectors of H x = λ S x, and a proof of how many eigenvalues lie below a shift σ.
+"""Trial states for H x = λ S x, with a proof of how many eigenvalues lie below a shift σ.
 
-If Xᵀ(H − σS)X is strictly diagonally dominant, it has as many negative eigenvalues as negative diagonal
-entries; by Sylvester's law of inertia, so has H − σS. The test allows for every rounding error.
+The trial states are approximate eigenvectors, the columns of a square matrix X. By Sylvester's law of inertia, H − σS
+has as many negative eigenvalues as Xᵀ(H − σS)X has, if X is not singular. And if S is positive definite, that is the
+number of eigenvalues λ below σ. The conditions, and where they are checked, are these:
+
+- H and S must be symmetric, and S positive definite. `checks` tests the first, and `_is_near_identity` the second.
+- Xᵀ(H − σS)X must be strictly diagonally dominant. Then X is not singular, and the matrix has as many negative
+  eigenvalues as negative diagonal entries. `_dominant_diagonal` checks the dominance, and `_has_negatives` counts.
+- Every rounding error must be allowed for. `rounded` bounds that of each entry, and `_congruent` that of the products.
+
+Nothing is assumed of where X came from. If a check fails, the result is None, and the caller tries a finer way.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,19 +23,25 @@ from lagexact.numbers.balls import log2_size, precision
 from lagexact.progress import stage
 
 EPSILON = 2.0**-52
+"""The spacing of binary64 floats at 1. One rounding errs by at most half of this, in proportion."""
 CLEAR_GAP = 1000
-"""Levels that are this many times the resolution apart are told apart."""
+"""Two levels count as told apart if they are this many times the resolution apart."""
 DIAGONALIZING_BYTES = 100
-"""What `trials_in_binary64` needs for each entry of the matrix."""
+"""The memory that `trials_in_binary64` needs for each entry of the matrix."""
 _FLOAT_RANGE = 1e-100, 1e100
 Correction = Callable[[arb_mat, int, range, arb], arb_mat]
-"""From a level's residual r, its index, its cluster and its value θ: about (H − θS)⁻¹ r, outside the cluster."""
+"""It gives about (H − θS)⁻¹ r, leaving out the level's own cluster of close levels.
+
+Its arguments are a level's residual r, its index, its cluster and its value θ.
+"""
 
 
 class TrialStates(NamedTuple):
-    """At most len(`values`) eigenvalues lie below `shift`, which is None if that is all of them.
+    """Approximate lowest eigenpairs, with the proof that at most len(`values`) eigenvalues lie below `shift`.
 
-    `vectors` are rows. `inverse_norm` bounds ‖S^(−1/2)‖, and `resolution` is about the error of `values`.
+    `shift` is None if the values are all that the matrix has. `vectors` has a row for each value. `inverse_norm` is a
+    proven bound on ‖S^(−1/2)‖. `resolution` is about the error of the values, which were computed at `bits` bits.
+    `correction` improves a vector from its residual.
     """
 
     values: list[arb]
@@ -47,13 +61,17 @@ class RoundedMatrix(NamedTuple):
 
 
 def rounded(entries: Balls) -> RoundedMatrix:
+    """An array of balls in binary64. Each radius also covers the rounding of its midpoint, and an underflow."""
     middle = entries.astype(float)
     radius = np.array([entry.rad() for entry in entries.ravel().tolist()], dtype=float).reshape(entries.shape)
     return RoundedMatrix(middle, 2 * radius + np.abs(middle) * EPSILON + 1e-300)
 
 
 def in_floats(solve: Callable[[Floats, int, range, float], Floats]) -> Correction:
-    """A residual may be far too small for binary64, so it is scaled."""
+    """The Correction that calls `solve` in floats.
+
+    A residual may be far too small for binary64, so it is scaled first.
+    """
 
     def correction(residual: arb_mat, index: int, cluster: range, value: arb) -> arb_mat:
         unit = arb((1, int(max(map(log2_size, residual.entries())))))
@@ -64,7 +82,10 @@ def in_floats(solve: Callable[[Floats, int, range, float], Floats]) -> Correctio
 
 
 def first_gap(values: Sequence[arb], wanted: int, resolution: arb) -> tuple[int, arb | None]:
-    """The first count from `wanted` on that a clear gap follows, and the middle of that gap."""
+    """The first number of levels from `wanted` on that a clear gap follows, and the middle of that gap.
+
+    If there is no such gap, the result is the number of all the values, and None.
+    """
     for count in range(wanted, len(values)):
         if values[count] - values[count - 1] > CLEAR_GAP * resolution:
             return count, ((values[count] + values[count - 1]) / 2).mid()
@@ -72,7 +93,10 @@ def first_gap(values: Sequence[arb], wanted: int, resolution: arb) -> tuple[int,
 
 
 def _dominant_diagonal(matrix: RoundedMatrix) -> Floats | None:
-    """Lower bounds on the sizes of the diagonal, with their signs, if it dominates by a factor of 2."""
+    """Lower bounds on the sizes of the diagonal entries, with their signs, if the diagonal dominates. Otherwise None.
+
+    The matrix is first scaled to a unit diagonal. The other entries of each row must then add up to less than ½.
+    """
     middle, radius = matrix
     diagonal = np.abs(np.diag(middle)) - np.diag(radius)
     if not (diagonal > 0).all():
@@ -84,18 +108,22 @@ def _dominant_diagonal(matrix: RoundedMatrix) -> Floats | None:
 
 
 def _has_negatives(shifted: RoundedMatrix, count: int) -> bool:
+    """Whether the matrix is proven to have exactly `count` negative eigenvalues."""
     diagonal = _dominant_diagonal(shifted)
     return diagonal is not None and bool((diagonal < 0).sum() == count)
 
 
 def _is_near_identity(gram: RoundedMatrix) -> bool:
-    """Then its least eigenvalue is above ¼."""
+    """Whether the matrix XᵀSX is proven to have all its eigenvalues above ¼. Then ‖S^(−1/2)‖ ≤ 2‖X‖."""
     diagonal = _dominant_diagonal(gram)
     return diagonal is not None and bool(diagonal.min() >= 0.5)
 
 
 def _congruent(x: Floats, terms: Sequence[tuple[float, RoundedMatrix]]) -> RoundedMatrix:
-    """Xᵀ (Σ c A) X. A sum of N products errs by under N 2^−53 Σ|products|, in any order. This allows twice that."""
+    """The matrix Xᵀ (Σ c A) X for the pairs (c, A) in `terms`, with a bound on the error of each entry.
+
+    A sum of N products errs by less than N 2^−53 Σ|products|, in any order of summation. This allows twice that.
+    """
     rounding = (2 * len(x) + 4) * EPSILON
     middle = sum(c * matrix.middle for c, matrix in terms)
     spread = sum(abs(c) * (matrix.radius + rounding * np.abs(matrix.middle)) for c, matrix in terms)
@@ -103,6 +131,7 @@ def _congruent(x: Floats, terms: Sequence[tuple[float, RoundedMatrix]]) -> Round
 
 
 def binary64_eigenpairs(h: Floats, s: Floats | None) -> tuple[Floats, Floats]:
+    """All eigenvalues in rising order, and the eigenvectors as columns, from LAPACK. They are not proven."""
     with stage("diagonalizing"):
         if s is None:
             return np.linalg.eigh(h)
@@ -112,7 +141,10 @@ def binary64_eigenpairs(h: Floats, s: Floats | None) -> tuple[Floats, Floats]:
 
 
 def trials_in_binary64(h: RoundedMatrix, s: RoundedMatrix | None, wanted: int) -> TrialStates | None:
-    """From LAPACK, or None if binary64 is too coarse for the proof. `s` is None for an orthonormal basis."""
+    """Trial states for at least the `wanted` lowest levels, from LAPACK.
+
+    The result is None if binary64 is too coarse for the proof. `s` is None for an orthonormal basis.
+    """
     if not _FLOAT_RANGE[0] < np.abs(h.middle).max() < _FLOAT_RANGE[1]:
         return None
     values, x = binary64_eigenpairs(h.middle, s.middle if s else None)
@@ -138,7 +170,10 @@ def trials_in_binary64(h: RoundedMatrix, s: RoundedMatrix | None, wanted: int) -
 
 
 def _wide_eigenpairs(h: arb_mat, s: arb_mat) -> tuple[list[arb], arb_mat]:
-    """In order, with each vector a row that is real, and orthonormal to those before it."""
+    """All eigenvalues in rising order, and the eigenvectors as rows that are real and orthonormal.
+
+    They are not proven.
+    """
     values, vectors = acb_mat(s.solve(h, algorithm="approx").mid()).eig(right=True, algorithm="approx")
     order, rows = sorted(range(len(values)), key=lambda i: values[i].real.mid()), vectors.transpose().tolist()
     columns: list[tuple[arb_mat, arb_mat]] = []
@@ -153,7 +188,10 @@ def _wide_eigenpairs(h: arb_mat, s: arb_mat) -> tuple[list[arb], arb_mat]:
 
 
 def trials_in_multiprecision(h: arb_mat, s: arb_mat, wanted: int, bits: int) -> TrialStates | None:
-    """From a dense diagonalization at `bits` bits: the last resort, for levels that binary64 cannot resolve."""
+    """Trial states from a dense diagonalization at `bits` bits, or None if the proof fails.
+
+    This is slow. It is the last resort, for levels that binary64 cannot tell apart.
+    """
     with precision(bits), stage(f"diagonalizing at {bits} bits"):
         values, rows = _wide_eigenpairs(h, s)
         largest = max(abs(value) for value in values) or arb(1)

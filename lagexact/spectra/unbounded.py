@@ -32,7 +32,7 @@ def _leading(terms: dict[Rational, Form]) -> tuple[Rational, arb]:
 
 
 def _kinetic_powers(form: Form) -> tuple[dict[Rational, Form], dict[Rational, Form]]:
-    """The coefficients of the powers of p at large p, and of those of 1/p at small p."""
+    """The coefficient of each leading power of p at large p, and that of each power of 1/p at small p."""
     high: dict[Rational, Form] = {}
     low: dict[Rational, Form] = {}
     for term, coefficient in form.momentum():
@@ -47,12 +47,16 @@ def _kinetic_powers(form: Form) -> tuple[dict[Rational, Form], dict[Rational, Fo
 
 
 def _critical_strength(order: Rational, l: Rational) -> float:
-    """Of an attraction 1/r^order against p^order, from Hardy's inequality and its relatives."""
+    """The largest g for which p^order − g/r^order has a lowest level, from Hardy's inequality and its relatives.
+
+    It is 2^order [Γ((2l + 3 + order)/4) / Γ((2l + 3 − order)/4)]².
+    """
     above, below = (float(2 * l + 3 + sign * order) / 4 for sign in (1, -1))
     return math.inf if below <= 0 else 2.0 ** float(order) * math.exp(2 * (math.lgamma(above) - math.lgamma(below)))
 
 
 def _is_too_attractive(form: Form, potential: Form, order: Rational, stiffness: arb, channel: Channel) -> bool:
+    """Whether the potential near r = 0 overcomes the kinetic term stiffness × p^order."""
     bound = bound_near(potential, ORIGIN)
     if not bound or bound.sign >= 0 or not bound.low or bound.low.rates < (0, 0, order):
         return False
@@ -102,7 +106,7 @@ def unbounded_reason(blocks: Problems) -> str | None:
 
 
 def _leading_kinetic_terms(blocks: Problems) -> dict[tuple[int, int], tuple[Rational, arb]]:
-    """The highest power of p in each block that has one, and its coefficient. Empty if any depends on r."""
+    """The highest power of p in each block that has one, and its coefficient. There are none if any depends on r."""
     forms = {place: form_at(blocks, *place) for place in blocks}
     if not all(map(has_uniform_mass, forms.values())):
         return {}
@@ -111,7 +115,7 @@ def _leading_kinetic_terms(blocks: Problems) -> dict[tuple[int, int], tuple[Rati
 
 
 def _falls_in_some_mixture(blocks: Problems) -> bool:
-    """Whether the matrix of potentials has an eigenvalue farther out that is far below all of its entries far out."""
+    """Whether the matrix of potentials has an eigenvalue at FARTHER that is far below all of its entries near FAR."""
     samples = [potentials_at(blocks, FAR * (1 + arb(i) / 7)) for i in range(7)]
     lift = 3 * max((abs(value).upper() for sample in samples for value in sample.values()), default=arb(0))
     farther = potentials_at(blocks, FARTHER)
@@ -120,7 +124,11 @@ def _falls_in_some_mixture(blocks: Problems) -> bool:
 
 
 def _collapses_in_some_mixture(blocks: Problems) -> bool:
-    """Near r = 0, each p^order holds out against its critical multiple of 1/r^order. Add that to the potentials."""
+    """Whether a mixture of the channels is too attractive at r = 0.
+
+    There each p^order holds out against its critical multiple of 1/r^order. So that multiple is added to the
+    potentials.
+    """
     r, kinetic = 1 / FARTHER, _leading_kinetic_terms(blocks)
     energies: ChannelMatrix = potentials_at(blocks, r)
     for (i, j), (order, stiffness) in kinetic.items():
@@ -134,7 +142,7 @@ def _collapses_in_some_mixture(blocks: Problems) -> bool:
 
 
 def _reason_among_channels(blocks: Problems) -> str | None:
-    """Each channel may have a lowest level, and a mixture of them none."""
+    """The reason why a mixture of the channels has no lowest level, though each channel may have one, or None."""
     kinetic = _leading_kinetic_terms(blocks)
     if has_negative_direction({place: c * FARTHER ** ball(order) for place, (order, c) in kinetic.items()}):
         return "its kinetic term is negative in a mixture of the channels"
@@ -150,6 +158,7 @@ def _reason_among_channels(blocks: Problems) -> str | None:
 
 
 def _reason_in_channel(form: Form, channel: Channel) -> str | None:
+    """The reason why one channel alone has no lowest level, or None."""
     with precision(ANALYSIS_BITS):
         high, low = _kinetic_powers(form)
         (order, stiffness), (singularity, strength) = _leading(high), _leading(low)

@@ -32,7 +32,10 @@ class Orbitals:
         self._repulsion: Repulsion | None = None
 
     def one_body(self, tree: Tree, used: Container[int] | None = None) -> Callable[[int], list[SmallMatrix]]:
-        """A radial operator's matrix for each l, by the number of bits. It is 0 for an l that is not `used`."""
+        """A function that gives a radial operator's matrix for each l, at some number of bits.
+
+        It is 0 for an l that is not `used`.
+        """
         trees = [tree if used is None or l in used else tree_of(0) for l in range(len(self.channels))]
         problems = (radial_problem(own, Setting(c.b), c.l, c.l) for own, c in zip(trees, self.channels))
         blocks = [problem.block((size, size)) for problem, size in zip(problems, self.sizes)]
@@ -47,13 +50,18 @@ class Orbitals:
         return tables
 
     def repulsion(self, bits: int) -> Repulsion:
+        """The tables of the repulsion, at `bits` bits or more."""
         if self._repulsion is None or self._repulsion.bits < bits:
             self._repulsion = Repulsion(self.channels, self.sizes, self.term.total, bits)
         return self._repulsion
 
 
 class Configurations:
-    """The two-electron states in the first `sizes` of the orbitals of each l."""
+    """The two-electron states in the first `sizes` orbitals of each l, and the way between their two layouts.
+
+    The eigenvalue solver has a vector with an entry for each state. Operators act on blocks with an entry for each
+    (n_a, n_b), which keep the full shape of the orbitals even in a smaller basis.
+    """
 
     def __init__(self, orbitals: Orbitals, sizes: Sequence[int]) -> None:
         self.orbitals, self.sizes, self.groups = orbitals, sizes, groups_of(orbitals.term, sizes)
@@ -62,7 +70,10 @@ class Configurations:
     def blocks(
         self, rows: NDArray[Coefficient], root_half: NDArray[Coefficient]
     ) -> dict[ElectronLabels, NDArray[Coefficient]]:
-        """√2 times the coefficients of |a(1) b(2)⟩, by (row, n_a, n_b), for both orders of each pair of l."""
+        """√2 times the coefficients of |a(1) b(2)⟩ in each row, by (row, n_a, n_b), for both orders of each pair of l.
+
+        `root_half` is √½ in the same kind of number as the rows.
+        """
         blocks: dict[ElectronLabels, NDArray[Coefficient]] = {}
         for (la, lb), a, b, span, is_double in self.groups:
             block = np.zeros((len(rows), self.orbitals.sizes[la], self.orbitals.sizes[lb]), dtype=rows.dtype)
@@ -72,7 +83,7 @@ class Configurations:
         return blocks
 
     def gathered(self, images: Sequence[NDArray[Coefficient]], root_half: NDArray[Coefficient]) -> NDArray[Coefficient]:
-        """From a block for each group, back to vectors."""
+        """From blocks back to vectors. `images` has one block for each group."""
         parts = [(image[..., group.a, group.b], group.is_double) for group, image in zip(self.groups, images)]
         return np.concatenate(
             [np.where(is_double, np.multiply(part, root_half), part) for part, is_double in parts], axis=-1

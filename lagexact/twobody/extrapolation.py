@@ -14,11 +14,14 @@ from lagexact.twobody.states import TermSymbol
 
 _WAVES = 3
 _FIRST_WAVE = 2
-"""Lower waves do not follow the law."""
+"""The waves below this l do not follow the law."""
 
 
 def extrapolated(energies: Mapping[int, Enclosure], term: TermSymbol) -> float | None:
-    """From a level's energy at each lmax. The last three increments fix the A_j, and Hurwitz's ζ sums the rest."""
+    """The estimate from a level's energy at each lmax, or None if the waves are too few or do not fall.
+
+    The last three increments fix the A_j, and Hurwitz's ζ function sums the rest.
+    """
     reserve_for_scipy()
     from scipy.special import zeta
 

@@ -1,4 +1,9 @@
-"""The two-electron Hamiltonian in binary64: products with vectors, a preconditioner, and rows with error bounds."""
+"""The two-electron Hamiltonian in binary64: its products, a preconditioner, and its rows with error bounds.
+
+The products and the preconditioner only guide the search for trial states. The rows enter the proof of their count, so
+each entry comes with a bound on its error. `Coupling.elements` bounds that of the repulsion, and
+`InFloats._unsymmetrized` and `InFloats._strip` add that of each later sum.
+"""
 
 from __future__ import annotations
 
@@ -16,6 +21,8 @@ from lagexact.twobody.states import Group
 
 
 class InFloats:
+    """The Hamiltonian on some configurations, from tables that were computed at `bits` bits and then rounded."""
+
     _ROOT_HALF = np.array(0.5**0.5, dtype=np.float64)
 
     def __init__(self, model: Configurations, bits: int) -> None:
@@ -28,6 +35,7 @@ class InFloats:
         }
 
     def times(self, rows: Floats) -> Floats:
+        """H times each row."""
         blocks = self.model.blocks(rows, self._ROOT_HALF)
         images = [
             self.hydrogenic[la].floats @ blocks[la, lb]
@@ -39,21 +47,23 @@ class InFloats:
 
     @cached_property
     def _eigenpairs(self) -> list[tuple[Floats, Floats]]:
-        """Of one electron. The vectors are filled with zeros to the full size."""
+        """The levels and vectors of one electron, for each l. The vectors are filled with zeros to the full size."""
         pairs = (np.linalg.eigh(table.floats[:size, :size]) for table, size in zip(self.hydrogenic, self.model.sizes))
         full = self.model.orbitals.sizes
         return [(values, np.pad(x, ((0, size - len(x)), (0, 0)))) for (values, x), size in zip(pairs, full)]
 
     @cached_property
     def _lowest(self) -> float:
+        """The lowest level without the repulsion."""
         return float(min(sum(self._eigenpairs[l][0][0] for l in group.ls) for group in self.model.groups))
 
     @property
     def scale(self) -> float:
+        """About the size of the lowest levels."""
         return max(abs(self._lowest), float(self.model.orbitals.charge) ** 2 / 100)
 
     def precondition(self, rows: Floats) -> Floats:
-        """The inverse without the repulsion, from a little below its lowest level."""
+        """(H₀ − E)⁻¹ times each row, where H₀ is H without the repulsion and E is a little below its lowest level."""
         blocks, images = self.model.blocks(rows, self._ROOT_HALF), []
         for group in self.model.groups:
             (first, x), (second, y) = (self._eigenpairs[l] for l in group.ls)
@@ -62,7 +72,7 @@ class InFloats:
         return self.model.gathered(images, self._ROOT_HALF)
 
     def _unsymmetrized(self, bra: ElectronLabels, n_a: int, ket: ElectronLabels) -> RoundedMatrix:
-        """⟨a(1) b(2)|H|c(1) d(2)⟩ by (n_b, n_c, n_d)."""
+        """The elements ⟨a(1) b(2)|H|c(1) d(2)⟩ for one n_a, by (n_b, n_c, n_d), with their errors."""
         shape = [self.model.orbitals.sizes[l] for l in (bra[1], *ket)]
         coupling = self.couplings[bra].get(ket)
         middle, radius = coupling.elements(n_a) if coupling else (np.zeros(shape), np.zeros(shape))
@@ -75,7 +85,7 @@ class InFloats:
         return RoundedMatrix(middle, radius)
 
     def _strip(self, bra: Group, n_a: int) -> RoundedMatrix:
-        """The rows of one n_a."""
+        """The rows of H whose states belong to the group `bra` and have this n_a, with their errors."""
         own, middles, radii = bra.a == n_a, [], []
         for ket in self.model.groups:
             direct = self._unsymmetrized(bra.ls, n_a, ket.ls)
@@ -87,5 +97,6 @@ class InFloats:
         return RoundedMatrix(np.hstack(middles), np.hstack(radii))
 
     def strips(self) -> Iterator[RoundedMatrix]:
+        """All the rows of H in order, a strip at a time."""
         rows = [(group, n_a) for group in self.model.groups for n_a in np.unique(group.a).tolist()]
         return (self._strip(*row) for row in track(rows, "the matrix in binary64"))

@@ -12,7 +12,7 @@ _DISTANCE = "r12"
 
 
 def _mentions(tree: Tree) -> tuple[bool, bool]:
-    """Whether it holds r12, and whether it holds anything else that is not a constant."""
+    """Whether the tree holds r12, and whether it holds anything else that is not a constant."""
     if isinstance(tree, Named) and tree.name == _DISTANCE:
         return True, False
     found = [_mentions(child) for child in tree.children]
@@ -21,7 +21,7 @@ def _mentions(tree: Tree) -> tuple[bool, bool]:
 
 
 def split_operator(operator: object) -> tuple[Tree, Form]:
-    """The one-body part, and the constant that multiplies 1/r12."""
+    """The part of a user's operator that acts on each electron, and the constant that multiplies 1/r12."""
     if not isinstance(operator, str) or not re.search(rf"(?<![A-Za-z_]){_DISTANCE}\b", operator):
         return tree_of(operator), Form()
     body, *definitions = re.split(r"\bwhere\b", operator, maxsplit=1)

@@ -1,6 +1,7 @@
-"""⟨ab|1/r12|cd⟩ in LS coupling, for whole blocks of coefficients.
+"""The repulsion ⟨ab|1/r12|cd⟩ in LS coupling, applied to whole blocks of coefficients.
 
-With P the orbitals at the nodes and K the kernel, the repulsion takes a block C to P_aᵀ (K ∘ (P_c C P_dᵀ)) P_b.
+Let P_a be the values of the orbitals a at the nodes, and K the kernel between the nodes of the two electrons. Then the
+repulsion takes a block C of coefficients to P_aᵀ (K ∘ (P_c C P_dᵀ)) P_b, where ∘ multiplies entry by entry.
 """
 
 from __future__ import annotations
@@ -24,12 +25,12 @@ from lagexact.twobody.nodes import Nodes, kernel
 from lagexact.twobody.slater_matrix import multipoles
 
 ElectronLabels = tuple[int, int]
-"""The l of each electron."""
+"""The l of each of the two electrons."""
 _LOST_BITS_PER_NODE, _SPARE_BITS = 8, 64
 
 
 def angular_weights(bra: ElectronLabels, ket: ElectronLabels, total: int) -> dict[int, Exact]:
-    """(−1)^(l_b + l_c + L) {L l_b l_a; k l_c l_d} ⟨l_a‖C_k‖l_c⟩ ⟨l_b‖C_k‖l_d⟩, by k."""
+    """The factor of each R^k, by k. It is (−1)^(l_b + l_c + L) {L l_b l_a; k l_c l_d} ⟨l_a‖C_k‖l_c⟩ ⟨l_b‖C_k‖l_d⟩."""
     (la, lb), (lc, ld) = bra, ket
     weights = {
         k: six_j(*(2 * x for x in (total, lb, la, k, lc, ld))) * racah_c(la, k, lc) * racah_c(lb, k, ld)
@@ -54,11 +55,13 @@ class SmallMatrix:
 
     @cached_property
     def sizes(self) -> Floats:
-        """So large that both each entry and its error over 2 EPSILON are below it."""
+        """For each entry, a number that is at least its size, and at least its error divided by 2 EPSILON."""
         return np.maximum(np.abs(self.floats), self._rounded.radius / (2 * EPSILON))
 
 
 class Coupling(NamedTuple):
+    """The five matrices of the module's formula, for one pair of l in the bra and one in the ket."""
+
     a: SmallMatrix
     b: SmallMatrix
     c: SmallMatrix
@@ -66,16 +69,22 @@ class Coupling(NamedTuple):
     kernel: SmallMatrix
 
     def on_balls(self, block: arb_mat) -> arb_mat:
+        """The repulsion applied to one block of balls."""
         density = self.c.balls * block * self.d.balls.transpose()
         products = map(mul, self.kernel.balls.entries(), density.entries())
         return self.a.balls.transpose() * arb_mat(density.nrows(), density.ncols(), list(products)) * self.b.balls
 
     def on_floats(self, blocks: Floats) -> Floats:
+        """The repulsion applied to a stack of blocks of floats."""
         density = self.c.floats @ blocks @ self.d.floats.T
         return np.asarray(self.a.floats.T @ (self.kernel.floats * density) @ self.b.floats)
 
     def elements(self, n_a: int) -> RoundedMatrix:
-        """By (n_b, n_c, n_d). Each is a sum of products of five entries, over the nodes of both electrons."""
+        """The elements for one n_a in binary64, by (n_b, n_c, n_d), with a bound on the error of each.
+
+        Each is a sum of products of five entries, over the nodes of both electrons. So its error is bounded by the same
+        sum over their `sizes`, times EPSILON for each term and for each factor's own error.
+        """
 
         def contracted(a: Floats, b: Floats, c: Floats, d: Floats, kernel: Floats) -> Floats:
             potentials = (c.T * a[:, n_a]) @ kernel
@@ -87,7 +96,10 @@ class Coupling(NamedTuple):
 
 
 class Repulsion:
-    """At one precision. Each coupling is made when it is first needed."""
+    """The couplings of an atom with the orbital angular momentum `total`, at one precision.
+
+    Each is made on first use.
+    """
 
     def __init__(self, channels: Sequence[Channel], sizes: Sequence[int], total: int, bits: int) -> None:
         self.channels, self.sizes, self.total, self.bits = channels, sizes, total, bits
@@ -103,6 +115,7 @@ class Repulsion:
             return Nodes(self.channels[low], self.channels[high], self.sizes[low] + self.sizes[high] - 1)
 
     def _at_nodes(self, l: int, other: int) -> SmallMatrix:
+        """The orbitals of one l, at the nodes of their pair densities with those of the `other` l."""
         with precision(self._working):
             values = self._nodes(*sorted((l, other))).orbitals(self.channels[l], self.sizes[l])
         with precision(self.bits):
@@ -117,6 +130,7 @@ class Repulsion:
             return SmallMatrix(values)
 
     def coupling(self, bra: ElectronLabels, ket: ElectronLabels) -> Coupling | None:
+        """The coupling between two pairs of l, or None if no multipole links them."""
         if (table := self._kernel(*sorted((bra, ket)))) is None:
             return None
         (la, lb), (lc, ld), at = bra, ket, self._orbitals

@@ -20,7 +20,7 @@ from lagexact.twobody.slater import beta_of
 
 
 def index_pairs(same: bool, size: int) -> list[tuple[int, int]]:
-    """The distinct (n_a, n_c), for one channel twice or for two."""
+    """The distinct pairs (n_a, n_c). If both channels are the `same`, their order does not matter."""
     return [(n_bra, n) for n_bra in range(size) for n in range(n_bra if same else 0, size)]
 
 
@@ -32,7 +32,10 @@ def multipoles(first: tuple[int, int], second: tuple[int, int]) -> range:
 
 
 class Densities:
-    """Density i of `pairs` is norms[i] × r^power e^(−rate r) Σ_μ coefficients[i, μ] L_μ^(2 power)(2 rate r)."""
+    """The pair densities S_a S_c of two channels, in one Laguerre basis.
+
+    Density i of `pairs` is norms[i] × r^power e^(−rate r) Σ_μ coefficients[i, μ] L_μ^(2 power)(2 rate r).
+    """
 
     def __init__(self, a: Channel, c: Channel, size: int) -> None:
         self.pairs = index_pairs(a == c, size)
@@ -66,7 +69,7 @@ densities = lru_cache(16)(Densities)
 
 
 def _ordered(k: int, inner: Densities, outer: Densities) -> fmpq_mat:
-    """For powers of r, the part of the integral in which `inner` has the smaller radius."""
+    """The part of R^k in which `inner` has the smaller radius, between single powers of r."""
     count, skipped, total = inner.basis.nrows(), outer.power - k - 1, inner.rate + outer.rate
     moments = [math.factorial(i) / total ** (i + 1) for i in range(inner.power + outer.power + 2 * count)]
     rows = []
@@ -79,6 +82,7 @@ def _ordered(k: int, inner: Densities, outer: Densities) -> fmpq_mat:
 
 
 def kernel(k: int, first: Densities, second: Densities) -> fmpq_mat:
+    """R^k between the Laguerre functions in which the two sets of densities are expanded."""
     return (
         first.basis * (_ordered(k, first, second) + _ordered(k, second, first).transpose()) * second.basis.transpose()
     )
@@ -91,7 +95,7 @@ def potentials(k: int, first: Densities, second: Densities) -> fmpq_mat:
 
 
 def table_entries(k: int, channels: Sequence[Channel], size: int) -> Callable[[int, int, int, int], Value]:
-    """R^k by (n_a, n_b, n_c, n_d), for four channels and every n below `size`."""
+    """A function that gives R^k by (n_a, n_b, n_c, n_d), for four channels and every n below `size`."""
     one, two = densities(channels[0], channels[2], size), densities(channels[1], channels[3], size)
     table = one.coefficients * potentials(k, one, two)
 

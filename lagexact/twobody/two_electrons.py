@@ -1,4 +1,7 @@
-"""H = Σ (−∇²/2 − Z/r) + 1/r12 as a model that acts on vectors. Its matrix exists at most in binary64."""
+"""The Hamiltonian Σ (−∇²/2 − Z/r) + 1/r12 of two electrons, as a model that acts on vectors.
+
+Its matrix is never formed in balls, and in binary64 only where the count of the levels needs it.
+"""
 
 from __future__ import annotations
 
@@ -30,12 +33,13 @@ from lagexact.twobody.slater import slater_channel
 from lagexact.twobody.states import TermSymbol
 
 DENSE_STATES = 600
-"""Up to here LAPACK is the quicker way to a frame."""
+"""Up to this many states, LAPACK is the quicker way to trial states."""
 _SPARE_LEVELS = 1, 6
+"""How many more levels than are wanted the iteration finds, in its first and its second attempt."""
 
 
 class TwoElectrons(Configurations, Model):
-    """In the first `sizes` of the orbitals of each l. Its blocks of coefficients keep the full shape."""
+    """The model of an atom in the first `sizes` orbitals of each l."""
 
     def __init__(self, orbitals: Orbitals, sizes: Sequence[int]) -> None:
         super().__init__(orbitals, sizes)
@@ -50,6 +54,8 @@ class TwoElectrons(Configurations, Model):
         return TwoElectrons(self.orbitals, sizes)
 
     def _on_balls(self, one_body: list[SmallMatrix], strength: Form, rows: arb_mat, bits: int) -> arb_mat:
+        """Apply h(1) + h(2) + strength/r12 to each row, where `one_body` has the matrix of h for each l."""
+
         def image(bra: ElectronLabels, blocks: dict[ElectronLabels, arb_mat]) -> Balls:
             total = one_body[bra[0]].balls * blocks[bra] + blocks[bra] * one_body[bra[1]].balls.transpose()
             for ket, block in blocks.items() if strength else ():
@@ -77,11 +83,12 @@ class TwoElectrons(Configurations, Model):
         return lambda rows, bits: self._on_balls(one_body(bits), strength, rows, bits)
 
     def threshold(self) -> float:
-        """One electron is free, and the other in 1s; or in 2p, where an s electron cannot give the parity."""
+        """The energy with one electron free and the other in 1s, or in 2p where 1s cannot give the parity."""
         total, _, odd = self.orbitals.term
         return -float(self.orbitals.charge**2) / (2 if odd == total % 2 else 8)
 
     def _arguments(self) -> tuple[object, ...]:
+        """What defines the model, as a pickle keeps it."""
         orbitals = self.orbitals
         lengths = [Exact(channel.b) for channel in orbitals.channels]
         return Exact(orbitals.charge), lengths, list(orbitals.sizes), tuple(orbitals.term), list(self.sizes)
@@ -90,7 +97,11 @@ class TwoElectrons(Configurations, Model):
         return _restore, (*self._arguments(), self.orbitals.jobs)
 
     def floor(self, index: int) -> float:
-        """Below level `index`: the repulsion is positive, and hydrogenic level k in any basis is above the true one."""
+        """A number that is proven to be below level `index`.
+
+        The repulsion is positive, so the level is above that of the same index without it. And level n of one electron
+        in any basis is above the true one, −Z²/(2 (n + l + 1)²).
+        """
         if index >= len(self.states):
             return math.inf
         levels = sorted(
@@ -115,6 +126,6 @@ class TwoElectrons(Configurations, Model):
 def _restore(
     charge: Exact, lengths: list[Exact], full: list[int], term: tuple[int, int, int], sizes: list[int], jobs: int
 ) -> TwoElectrons:
-    """Pickles name this function, so its name and arguments must stay."""
+    """Load a pickled model. Pickles name this function, so its name and its arguments must stay."""
     channels = [slater_channel(b, "laguerre", l) for l, b in enumerate(lengths)]
     return TwoElectrons(Orbitals(rational(charge, "the charge"), channels, full, TermSymbol(*term), jobs), sizes)

@@ -25,7 +25,10 @@ def _is_lucky(part: Dataset, whole: Dataset, likeliest: Callable[[str | None], D
 
 
 def candidates_of(datasets: Sequence[Dataset], given: Mapping[str, object], overrides: Overrides) -> list[Candidate]:
-    """Given an operator, a list is no table of Slater integrals unless it can be nothing else."""
+    """A candidate for each dataset that suits what the user gave.
+
+    If there is an operator, a list is not read as Slater integrals unless it can be nothing else.
+    """
     arrays = {dataset.array for dataset in datasets if given.get("operator") and not dataset.blocks[0].slater}
     suited = [dataset for dataset in datasets if not dataset.blocks[0].slater or dataset.array not in arrays]
 
@@ -48,7 +51,7 @@ def candidates_of(datasets: Sequence[Dataset], given: Mapping[str, object], over
 
 
 def likeliest_first(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Those whose first elements agree come first, and the others keep their order."""
+    """The candidates, with those whose first elements agree in front. The others keep their order."""
 
     def misfit(candidate: Candidate) -> tuple[bool, float]:
         sample = Sample(candidate.dataset, candidate.tolerance, Budget())

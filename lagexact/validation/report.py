@@ -6,11 +6,13 @@ from typing import TypedDict
 from lagexact.radial.matrix import aligned
 
 ReportEntry = dict[str, object]
-"""An element, a hint, or the verdict on one column."""
+"""One object in the JSON of a verdict: an element, a hint, or the verdict on one column."""
 _FACTORS_SHOWN, _FAILURES_SHOWN = 12, 5
 
 
 class Summary(TypedDict, total=False):
+    """The keys of `lagexact check --json`, which docs/validation.md describes."""
+
     ok: bool
     form: str
     tolerance: str
@@ -40,6 +42,7 @@ def factor_text(factors: dict[str, float]) -> str:
 
 
 def error_line(largest: str | None, rtol: str | None, atol: str | None) -> str:
+    """The line that gives the largest error, and the tolerances that would pass."""
     passing = " or ".join(f"{flag} {value}" for flag, value in (("--rtol", rtol), ("--atol", atol)) if value)
     return f"largest absolute error: {largest or 'none is a number'}; {passing or 'no tolerance'} would pass"
 
@@ -87,6 +90,7 @@ def _comparison_lines(summary: Summary) -> list[str]:
 
 
 def report(summary: Summary) -> str:
+    """The verdict as the text that `lagexact check` prints."""
     lines = [f"read: {summary['form']}", *(f"left out: {part}" for part in summary["left_out"])]
     lines += [f"{column['name']}: {column['message']}" for column in summary["columns"]]
     lines += _comparison_lines(summary) if summary["checked"] else []

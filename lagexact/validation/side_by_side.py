@@ -88,12 +88,16 @@ def likely_operators(candidate: Candidate) -> Iterator[Reading]:
 
 
 def _is_noise(tally: Tally, printed_digits: int) -> bool:
+    """Whether the failures are round-off: small, and either spread over the matrix or confined to the last digits."""
     is_everywhere = tally.failed >= max(2, _SHARE_OF_NOISE * tally.nonzero_by_side.sum())
     return tally.digits >= _FEWEST_DIGITS and (is_everywhere or tally.digits >= printed_digits - _LAST_DIGITS)
 
 
 def _as_another_operator(candidate: Candidate) -> ColumnVerdict | None:
-    """The user's tolerance is meant for their operator, so noise is measured against the file's own."""
+    """The verdict on a column that holds another usual operator, or None if it holds none.
+
+    The user's tolerance is meant for their own operator, so noise is measured against that of the file.
+    """
     own_tolerance = candidate.tolerance._replace(overrides=Overrides())
     for reading in likely_operators(candidate):
         other = candidate._replace(reading=reading)
@@ -115,6 +119,7 @@ def outcome(candidate: Candidate, checked: int, failed: int) -> ColumnVerdict:
 
 
 def judge_column(candidate: Candidate) -> ColumnVerdict:
+    """The verdict on one further column: it agrees, or it holds another operator, or it fails."""
     try:
         tally, lack = compare(candidate), incompleteness(candidate.dataset, candidate.reading)
     except LagexactError as error:

@@ -11,7 +11,7 @@ from lagexact.validation.report import Summary
 
 
 def _empty_edge(tally: Tally) -> int | None:
-    """The index from which no element is a number, if all before it agree."""
+    """The index from which no element is a number, if all before it agree. Otherwise it is None."""
     shells = tally.shells
     first = int((shells.failed > 0).argmax())
     is_edge = first > 0 and tally.not_numbers == tally.failed == shells.elements[first:].sum()
@@ -19,6 +19,7 @@ def _empty_edge(tally: Tally) -> int | None:
 
 
 def _notes(tally: Tally, tolerance: Tolerance) -> list[str]:
+    """Remarks on the verdict, most of which name a flag that the user may have meant."""
     notes = []
     if tally.passes:
         is_empty = not tally.nonzero_by_side.any() and tally.largest_log_error > -math.inf
@@ -37,6 +38,7 @@ def _notes(tally: Tally, tolerance: Tolerance) -> list[str]:
 
 
 def summary_of(candidate: Candidate, tally: Tally, is_ok: bool) -> Summary:
+    """The summary of a comparison, still without its hints and its other columns."""
     dataset, reading, tolerance = candidate
     worst, (rtol, atol) = list(tally.worst(tolerance)), tolerances_for(tally.shells) or (None, None)
     beyond = dataset.count - tally.checked
@@ -66,6 +68,7 @@ def summary_of(candidate: Candidate, tally: Tally, is_ok: bool) -> Summary:
 
 
 def unidentified(candidate: Candidate) -> Summary:
+    """The summary for a file that was given with no operator, and holds none of the usual ones."""
     is_zero = not any(block.has_nonzero for block in candidate.dataset.blocks)
     summary: Summary = {
         "ok": False,

@@ -22,14 +22,14 @@ from lagexact.validation.summary import summary_of, unidentified
 
 
 class Verdict(NamedTuple):
-    """`summary` is what `lagexact check --json` prints, of the `candidate` if one was compared."""
+    """The `summary` that `lagexact check --json` prints, and the `candidate` that it is about, if one was compared."""
 
     summary: Summary
     candidate: Candidate | None = None
 
 
 class _Finding(NamedTuple):
-    """The comparison of one column or matrix. `lack` says what it lacks, if it is a list."""
+    """The comparison of one column or matrix, and its diagnoses. If it is a list, `lack` says what it lacks."""
 
     candidate: Candidate
     tally: Tally
@@ -54,7 +54,7 @@ def _compared(candidate: Candidate, diagnoses: Sequence[Diagnosis] = ()) -> _Fin
 
 
 def _with_operator(candidates: Sequence[Candidate]) -> _Finding:
-    """The likeliest reading is compared. If it fails, the diagnosis may find that another one is meant."""
+    """Compare the likeliest candidate. If that fails, the diagnosis may find that another one is meant."""
     candidates = likeliest_first(candidates)
     finding = _compared(candidates[0])
     diagnoses = explain(candidates) if finding.lack or finding.tally.real_failures else []
@@ -65,7 +65,7 @@ def _with_operator(candidates: Sequence[Candidate]) -> _Finding:
 
 
 def _without_operator(candidates: Sequence[Candidate], given: Mapping[str, object]) -> _Finding | None:
-    """What the file may hold. Where the user gave no l, finding one is no mismatch."""
+    """Find which usual operator the file holds, or None. If the user gave no l, finding one is no mismatch."""
 
     def relaxed(diagnosis: Diagnosis) -> Diagnosis:
         changes = tuple(change for change in diagnosis.explanation.changes if change.kind != "angular-momentum")
@@ -89,6 +89,7 @@ def _require_verdict(finding: _Finding) -> None:
 
 
 def _hints(finding: _Finding, command: Sequence[str], is_one_of_many: bool) -> list[ReportEntry]:
+    """The hints for a failure: its causes if any are found, or else those of single blocks, or else its symptoms."""
     tally, hints = finding.tally, list[ReportEntry]()
     if count := tally.imaginary_failures:
         message = f"{count} elements have an imaginary part, of up to {tally.largest_imaginary:.2g}"
@@ -107,7 +108,10 @@ def _hints(finding: _Finding, command: Sequence[str], is_one_of_many: bool) -> l
 
 
 def _by_other_columns(finding: _Finding, others: Sequence[Candidate]) -> _Finding:
-    """An explanation comes first if it makes usual operators of the other columns too, as a length may."""
+    """The finding with its explanations sorted.
+
+    One comes first if it makes usual operators of the other columns too.
+    """
 
     def unexplained(diagnosis: Diagnosis) -> int:
         reading = diagnosis.explanation.reading
@@ -136,7 +140,11 @@ def _with_other_columns(finding: _Finding, candidates: Sequence[Candidate]) -> t
 def judge(
     datasets: Sequence[Dataset], given: Mapping[str, object], overrides: Overrides, command: Sequence[str]
 ) -> Verdict:
-    """`given` holds fields of a Reading. `command` is "lagexact check FILE" and the flags that are not those."""
+    """The verdict on the datasets of one file.
+
+    `given` holds the fields of a Reading that the user set. `command` is "lagexact check FILE" and the user's other
+    flags, from which each hint's command is built.
+    """
     candidates = candidates_of(datasets, given, overrides)
     has_operator = candidates[0].reading.operator is not None or candidates[0].dataset.blocks[0].slater
     finding = _with_operator(candidates) if has_operator else _without_operator(candidates, given)

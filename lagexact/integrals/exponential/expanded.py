@@ -49,9 +49,7 @@ class ExpandedPolynomials(TermMethod):
         return [ExpandedPolynomials(pieces, bra, ket)] if pieces else [], Form(form.momentum())
 
     def _rational_rate(self, group: Sequence[Piece]) -> tuple[mpq, int] | None:
-        """The pair (rate, q) if the group's weight is exp(−rate r^q) and every number in it is rational, and otherwise
-        None.
-        """
+        """The pair (rate, q) if the group's weight is exp(−rate r^q) with rational numbers, and otherwise None."""
         decay, gauss = group[0].rates(self.bra, self.ket)
         is_rational = not any(isinstance(number, Exact) for number in (decay, gauss, self.bra.beta, self.ket.beta))
         if group[0].weight.log_power or decay and gauss or not is_rational:
@@ -59,9 +57,7 @@ class ExpandedPolynomials(TermMethod):
         return rational(gauss or decay, "the rate"), 2 if gauss else 1
 
     def _sorted(self, n: int) -> tuple[list[list[Piece]], list[Piece]]:
-        """The pieces of ket n, in two parts: the groups that give rationals times Gamma functions, and all the other
-        pieces.
-        """
+        """The groups of ket n's pieces that give rationals times Gamma functions, and all its other pieces."""
         closed, enclosed = [], []
         for group in by_weight(piece for piece in self.pieces if piece.j <= n):
             if self._rational_rate(group) and diverging_power(group, self.bra, n, self.ket) is None:

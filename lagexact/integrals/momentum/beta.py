@@ -67,9 +67,7 @@ def jacobi_family(channel: Channel, count: int) -> MonicRecurrence:
 
 
 def jacobi_norms(channel: Channel, count: int) -> Balls:
-    """For each n below `count`, root(n) times the leading coefficient of Q_n, which is first × (−1)^n (s)_(2n)/(n!
-    (c)_n).
-    """
+    """For each n, root(n) times the leading coefficient of Q_n, which is first (−1)^n (s)_(2n)/(n! (c)_n)."""
     norms, ratio, s = root_balls(channel, count), arb(1), channel.alpha + 1
     for n in range(count):
         first, c = jacobi_parameters(channel, n)

@@ -60,7 +60,7 @@ class MasterIntegral(TermMethod):
         return methods, form
 
     def element(self, n_bra: int, n: int) -> Exact:
-        """The element unit × √(w' w) (A h' + B h)/√(h' h), where h' and h are the squared norms of the two polynomials."""
+        """The element unit √(w' w) (A h' + B h)/√(h' h), where h' and h are the polynomials' squared norms."""
         a, c = self._alphas
         on_bra, on_ket = master_sums(self.terms, n_bra, a, n, c, n_bra - n)
         if not on_bra and not on_ket:

@@ -87,9 +87,7 @@ class Patch:
         self.error = size * arb((1, -_SHRINK * self.terms))
 
     def _size(self, position: arb) -> arb:
-        """The error of the patch without its factor (u/ρ)^terms: 2M times the integral of the power and the
-        polynomials.
-        """
+        """The error without its factor (u/ρ)^terms: 2M times the integral of the power and the polynomials."""
         size, algebra = arb(0), LocalAlgebra(self.place, self.root, disc(arb((1, -self.octave))), 1)
         for part in _weight_expansion(self.function, self.states, algebra):
             (integral,) = _power_integrals(part.shift + self.root, 1, part.logs, self._reach())

@@ -1,1 +1,9 @@
-"""Binary files."""
+"""Binary files.
+
+The bytes of a file come in, and datasets go out. Sizes are checked before anything is unpacked, and nothing is
+unpickled.
+
+Read `arrays` first, which turns any array of numbers into datasets. `npy`, `containers` (for .npz and HDF5), `matlab`
+with `matlab_tags`, and `fortran` with `fortran_kinds` each find such arrays in one kind of file. `sheets` turns a sheet
+of Excel into text, which is then read as any table.
+"""

@@ -32,6 +32,7 @@ _BYTES_A_LISTED_CELL = 150
 
 
 def array_dataset(values: ArrayLike) -> Dataset:
+    """The dataset of a whole matrix of numbers."""
     array = np.asarray(values)
     if array.dtype.kind not in _NUMBERS or array.ndim != 2 or not array.size:
         raise LagexactError(f"the array must be a matrix of numbers, not of shape {array.shape} and type {array.dtype}")
@@ -39,7 +40,7 @@ def array_dataset(values: ArrayLike) -> Dataset:
 
 
 def sparse_dataset(matrix: "sparray") -> Dataset:
-    """One of SciPy's sparse matrices, which is never made dense."""
+    """The dataset of one of SciPy's sparse matrices, which is never made dense."""
     if hasattr(matrix, "check_format"):
         matrix.check_format()  # SciPy trusts the indices from here on.
     listed = matrix.tocoo()
@@ -51,13 +52,13 @@ def sparse_dataset(matrix: "sparray") -> Dataset:
 
 
 def _text(number: np.number) -> Cell:
-    """With the digits that give the same binary number back."""
+    """A binary number as a cell, with the digits that give the same number back."""
     real = cast(np.floating, number.real)
     return ComplexCell.of(str(int(real)) if abs(real) < 2**53 and real % 1 == 0 else str(real), float(number.imag))
 
 
 def _binary_again(block: FileBlock, kind: np.dtype[np.number]) -> FileBlock:
-    """The values are binary numbers, so their tolerance must not come from the digits of a text."""
+    """The block with binary values again. Their tolerance must not come from the digits of a text."""
     assert isinstance(block, ElementList)
     values = np.array([str(cell) for cell in block.printed], kind)
     if any(imaginary := list(map(imaginary_part, block.printed))):
@@ -66,6 +67,10 @@ def _binary_again(block: FileBlock, kind: np.dtype[np.number]) -> FileBlock:
 
 
 def _as_list(columns: list[NDArray[np.number]], words: list[str], options: Layout) -> list[Dataset]:
+    """Read the columns of an array as a list of elements, by way of text.
+
+    `words` are the names of the columns, if any.
+    """
     require_memory_if_large(_BYTES_A_LISTED_CELL * len(columns) * len(columns[0]), "reading this list")
     kinds = [np.dtype(np.finfo(column.dtype.name).dtype) for column in columns if column.dtype.kind in "fc"]
     kind = max(kinds, default=np.dtype(np.float64))

@@ -28,7 +28,7 @@ _MATLAB_HEADER = 512
 
 @contextmanager
 def reading(kind: str) -> Iterator[None]:
-    """The libraries raise errors of many types on a damaged file."""
+    """Turn any error of a library into ours. They raise errors of many types on a damaged file."""
     try:
         yield
     except (LagexactError, MemoryError):
@@ -38,13 +38,16 @@ def reading(kind: str) -> Iterator[None]:
 
 
 def require_room(size: int, what: str) -> None:
-    """For something of this many bytes that is about to be unpacked."""
+    """Refuse to unpack something of `size` bytes, if it is past the limit or does not fit in memory."""
     limits.require(size, limits.FILE_BYTES, f"the size in bytes of {what}")
     require_memory_if_large(size, what)
 
 
 def chosen(shapes: Mapping[str, tuple[int, ...]], name: str | None, what: str = "array") -> tuple[str, tuple[str, ...]]:
-    """The one that the user named, or else the only matrix; and words for the others."""
+    """The key of the array to judge, and words for the others.
+
+    It is the one that the user named, or else the only matrix.
+    """
     matrices = [key for key, shape in shapes.items() if len(shape) == 2 and min(shape) > 1]
     matrices = matrices or [key for key, shape in shapes.items() if len(shape) == 2]
     if name is None and len(matrices) != 1 or name is not None and name.lstrip("/") not in shapes:

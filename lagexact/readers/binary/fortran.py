@@ -26,7 +26,7 @@ _ALMOST_AS_LIKELY = 0.95
 
 
 class Records(NamedTuple):
-    """`order` is "<" or ">", as NumPy writes the order of bytes."""
+    """The records of a file. `order` is the order of its bytes, "<" or ">", as NumPy writes it."""
 
     order: str
     contents: list[memoryview]
@@ -46,7 +46,7 @@ class _StoredMatrix(NamedTuple):
 
 
 def records_of(data: bytes) -> Records | None:
-    """None if the file is not made of records."""
+    """The records of a file, or None if it is not made of records."""
     for order, marker in (("<", 4), (">", 4), ("<", 8), (">", 8)):
         records, position = [], 0
         while position < len(data):
@@ -62,7 +62,7 @@ def records_of(data: bytes) -> Records | None:
 
 
 def _in_one_record(records: Records, place: int, options: Layout) -> Iterator[_StoredMatrix]:
-    """The array by columns, as `write(u) a` stores it; or with --layout, a packed triangle."""
+    """The matrices that one record may hold: one by columns, as `write(u) a` stores it, or a packed triangle."""
     record = records.contents[place]
     for kind in KINDS:
         for leading in (count for count in _LEADING_INTEGERS if count * _INTEGER < len(record)):
@@ -79,7 +79,7 @@ def _in_one_record(records: Records, place: int, options: Layout) -> Iterator[_S
 
 
 def _a_row_a_record(records: Records, places: list[int], options: Layout) -> Iterator[_StoredMatrix]:
-    """The rows of a full matrix or of a triangle."""
+    """The matrices or triangles of which the records at these places may be the rows."""
     lengths, height = [len(records.contents[place]) for place in places], len(places)
     height, width = options.size if options.size and options.size[0] == height else (height, height)
     layouts = {"rows": [width] * height, "lower": range(1, height + 1), "upper": range(height, 0, -1)}
@@ -91,6 +91,7 @@ def _a_row_a_record(records: Records, places: list[int], options: Layout) -> Ite
 
 
 def _matrices(records: Records, options: Layout) -> list[_StoredMatrix]:
+    """Every matrix that the lengths of the records allow."""
     lengths, total = list(map(len, records.contents)), len(records.contents)
     if options.array is not None:
         if not options.array.isdecimal() or not 1 <= int(options.array) <= total:
@@ -118,7 +119,7 @@ def _block(matrix: _StoredMatrix, order: str) -> FileBlock:
 
 
 def _dataset(matrix: _StoredMatrix, records: Records, options: Layout) -> Dataset:
-    """Any other record is named, and is refused if it may be a matrix too."""
+    """The dataset of one matrix. Any other record is named, and is refused if it may be a matrix too."""
     others = sorted({*range(len(records.contents))} - {*matrix.places})
     longest_vector = max(_LONGEST_HEADER, max(matrix.shape) * max(matrix.kind.size, 8) + 2 * _INTEGER)
     if options.array is None and any(len(records.contents[place]) > longest_vector for place in others):
@@ -135,7 +136,7 @@ def _dataset(matrix: _StoredMatrix, records: Records, options: Layout) -> Datase
 
 
 def _likely(matrices: list[_StoredMatrix], order: str) -> list[_StoredMatrix]:
-    """Those whose numbers are most often of a usual size, the likeliest first.
+    """The matrices whose numbers are most often of a usual size, the likeliest first.
 
     Narrow numbers side by side look like wide ones, which are slow to read. The reverse holds only for short numbers.
     """

@@ -16,11 +16,14 @@ _EXPONENT_MASK, _EXPONENT_BIAS = 0x7FFF, 16383
 _BYTES_A_WIDE_CELL = 150
 _SAMPLED = 200
 _USUAL_SIZES = {4: 1e30, 8: 1e100, 16: 1e100}
-"""By the bytes of a real number: a usual one is 0, or lies between this and its inverse."""
+"""By the bytes of a real number, the largest usual size. A usual number is 0, or lies between this and its inverse."""
 
 
 def _wide_text(raw: int, fraction_bits: int) -> str:
-    """A number of IEEE binary128, or of the 80-bit type, which stores its leading 1, with all the digits it needs."""
+    """The text of a number of IEEE binary128 or of the 80-bit type, with all the digits that it needs.
+
+    `raw` has its bits. Only the 80-bit type stores its leading 1.
+    """
     has_leading_bit = fraction_bits == 63
     stored = fraction_bits + has_leading_bit
     mantissa, exponent, sign = raw & (1 << stored) - 1, raw >> stored & _EXPONENT_MASK, raw >> stored + 15 & 1
@@ -32,7 +35,10 @@ def _wide_text(raw: int, fraction_bits: int) -> str:
 
 
 class NumberKind(NamedTuple):
-    """`size` is in bytes. `code` is NumPy's; a kind that NumPy lacks has the bits of its fraction instead."""
+    """One kind of number, of `size` bytes.
+
+    `code` is NumPy's name for it, and a kind that NumPy lacks has `fraction_bits`.
+    """
 
     name: str
     size: int
@@ -44,6 +50,7 @@ class NumberKind(NamedTuple):
         return self.name.startswith("complex")
 
     def values(self, data: bytes | memoryview, order: str) -> NDArray[np.number] | list[Cell]:
+        """The numbers in some bytes: as an array if NumPy has this kind, and otherwise as cells."""
         if self.code:
             return np.frombuffer(data, order + self.code)
         require_memory_if_large(len(data) // _WIDE_BYTES * _BYTES_A_WIDE_CELL, f"reading these numbers of {self.name}")
@@ -78,4 +85,4 @@ KINDS = (
     NumberKind("real(10)", 16, fraction_bits=63),
     NumberKind("complex(16)", 32, fraction_bits=112),
 )
-"""The commonest first."""
+"""The kinds that are tried, the commonest first."""

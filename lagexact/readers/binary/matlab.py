@@ -25,7 +25,11 @@ _DEEPEST = 8
 
 
 def _is_version_4(data: bytes) -> bool:
-    """It starts with five integers: a type, the rows, the columns, whether it is complex, and the length of a name."""
+    """Whether the data starts as a file of version 4 does.
+
+    That is with five integers: a type, the rows, the columns, whether the matrix is complex, and the length of its
+    name.
+    """
     for order in "<>" if len(data) > _VERSION_4_HEADER else "":
         kind, rows, columns, is_complex, length = struct.unpack_from(f"{order}5i", data)
         name = data[_VERSION_4_HEADER : _VERSION_4_HEADER + min(max(length, 0), 100)]

@@ -26,13 +26,13 @@ class Variable(NamedTuple):
 
     @property
     def size(self) -> int:
-        """In bytes, once it is unpacked."""
+        """Its size in bytes, once it is unpacked."""
         if self.kind != _COMPRESSED:
             return len(self.content)
         return int(struct.unpack(f"{self.order}2I", zlib.decompressobj().decompress(self.content[:4096], _TAG))[1])
 
     def require_sound(self) -> None:
-        """Raises ValueError if it is damaged."""
+        """Raise ValueError if the variable is damaged."""
         content = self.content
         if self.kind == _COMPRESSED:
             content = memoryview(zlib.decompressobj().decompress(content, self.size + _TAG + 1))[_TAG:]
@@ -40,7 +40,7 @@ class Variable(NamedTuple):
 
 
 def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
-    """The type and the content of each. One of up to four bytes lies inside its tag."""
+    """The type and the content of each element. One of up to four bytes lies inside its own tag."""
     position = 0
     while position + _TAG <= len(data):
         kind, size = struct.unpack_from(f"{order}2I", data, position)
@@ -55,6 +55,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
 
 
 def _require_sound_matrix(content: memoryview, order: str, depth: int) -> None:
+    """Raise ValueError unless a matrix has the parts that its class calls for, each of a known type."""
     if not (parts := list(_elements(content, order))):
         return
     (flags,) = struct.unpack_from(f"{order}I", parts[0][1])

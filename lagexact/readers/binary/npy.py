@@ -20,7 +20,7 @@ def read_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[np.gen
 
 
 def load_npy(data: bytes) -> NDArray[np.generic]:
-    """The array shares its memory with `data`."""
+    """The array in a .npy file. It shares its memory with `data`."""
     file = io.BytesIO(data)
     try:
         shape, by_columns, dtype = read_header(file)

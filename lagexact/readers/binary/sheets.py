@@ -32,7 +32,7 @@ class _Sheet(Protocol):
 
 
 def _text(written: _SheetCell, computed: _SheetCell) -> str:
-    """A formula that was never computed has no value, which is a failed element."""
+    """The text of one cell. A formula that was never computed has no value, and so is a failed element."""
     if computed.value is None:
         return tokens.NAN if written.data_type == "f" else ""
     return re.sub(r'[;"\r\n]', " ", str(computed.value))
@@ -61,7 +61,7 @@ def _rows(written: _Sheet, computed: _Sheet) -> list[list[str]]:
 
 
 def sheet_text(data: bytes, name: str | None) -> tuple[str, tuple[str, ...]]:
-    """The sheet of this name, or the only one with numbers; and words for the others."""
+    """The text of the sheet with this name, or of the only one with numbers, and words for the other sheets."""
     openpyxl = require_extra("openpyxl", "an .xlsx file")
     with reading(".xlsx"):
         books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=flag) for flag in (False, True)]

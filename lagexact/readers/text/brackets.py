@@ -1,4 +1,4 @@
-"""Matrices as NumPy, Python, Julia and Mathematica print them."""
+"""Read matrices as NumPy, Python, Julia and Mathematica print them, with brackets around their rows."""
 
 import re
 from itertools import accumulate
@@ -31,7 +31,7 @@ def _row(text: str) -> list[Cell]:
 
 
 def _plain(text: str) -> str:
-    """Without comments, and without the brackets that belong to a number or a type."""
+    """The text without comments, and without the brackets that belong to a number or a type."""
     text = re.sub(r"^[ \t]*[#!%].*", "", text, flags=re.MULTILINE).replace("\\\n", "")
     text = _JULIA_TYPE.sub("", _NO_VALUE.sub(tokens.NAN, text))
     text = re.sub(r"Sqrt\[([^][]*)\]", r"sqrt(\1)", text).replace("Pi", "pi")
@@ -51,7 +51,7 @@ def _nested_rows(body: str) -> str:
 
 
 def read_brackets(text: str) -> TextTable | None:
-    """None if the text has no bracketed matrix."""
+    """The rows of the matrix in brackets, or None if the text has none."""
     if "[" not in text and "{" not in text:
         return None
     text = _plain(text)

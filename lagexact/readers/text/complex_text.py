@@ -6,9 +6,9 @@ from lagexact.readers.tokens import IMAGINARY_MARK
 
 _SIZE = r"(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:[edf]|\*\^)[+-]?[0-9]+)?|nan|inf(?:inity)?)"
 _SUM = re.compile(rf"(?<![\w.])\(?([+-]?{_SIZE}) *([+-]) *({_SIZE}) ?\*?(?:im|[ij])\b\)?", re.IGNORECASE)
-"""As Python, Julia, MATLAB and Mathematica print it: 0.5+0.1j."""
+"""A complex number as Python, Julia, MATLAB and Mathematica print it: 0.5+0.1j."""
 _PAIR = re.compile(rf"(?<![\w\]])\( *([+-]?{_SIZE}) *, *([+-]?)({_SIZE}) *\)", re.IGNORECASE)
-"""As Fortran and C++ print it: (0.5,0.1)."""
+"""A complex number as Fortran and C++ print it: (0.5,0.1)."""
 _INDICES = re.compile(r"\s*\( *[0-9]+ *, *[0-9]+ *\)")
 _NUMBERS = re.compile(rf"[-+0-9.edf,;\s\[\]{{}}{IMAGINARY_MARK}]*", re.IGNORECASE)
 _SIGN_OF_COMPLEX = re.compile(r"[0-9.nfN] ?\*?[ijI]|[0-9.nN] *\)")
@@ -29,7 +29,10 @@ def _starts_with_indices(lines: list[str]) -> bool:
 
 
 def _line_of_pairs(line: str, starts_with_indices: bool) -> str:
-    """Beside words, a pair is a complex number only if it has a decimal point. Otherwise it is more likely a label."""
+    """One line with a token for each pair that is a complex number.
+
+    Beside words, a pair is one only if it has decimal points. Otherwise it is more likely a label.
+    """
     start = match.end() if starts_with_indices and (match := _INDICES.match(line)) else 0
     label, equals, rest = line[start:].rpartition("=")
     is_all_numbers = _NUMBERS.fullmatch(_PAIR.sub("", rest))
@@ -38,6 +41,7 @@ def _line_of_pairs(line: str, starts_with_indices: bool) -> str:
 
 
 def with_complex_tokens(text: str) -> str:
+    """The text with one token in the place of each complex number."""
     if not _SIGN_OF_COMPLEX.search(text[:100_000]):
         return text
     text = _SUM.sub(_token, text)

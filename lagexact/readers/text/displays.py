@@ -31,7 +31,7 @@ def is_furniture(line: str) -> bool:
 
 
 def _side_by_side(text: str, headings: re.Pattern[str]) -> TextTable:
-    """Each panel of columns stands below a line that matches `headings`."""
+    """The matrix whose panels of columns each stand below a line that matches `headings`."""
     lines = text.split("\n")
     starts = [number for number, line in enumerate(lines, 1) if headings.fullmatch(line)] or [0]
     ends = [start - 1 for start in starts[1:]] + [len(lines)]
@@ -55,7 +55,7 @@ def _times_ten_to(cell: Cell, power: int) -> Cell:
 
 
 def _matlab(text: str) -> TextTable | None:
-    """A line such as `1.0e+03 *`, or the Live Editor's `10^3 ×`, scales every element."""
+    """A display of MATLAB or Octave, or None. A line such as `1.0e+03 *` or `10^3 ×` scales every element."""
     scale = _SCALE.search(text.lstrip()[:_TOP])
     if not scale and ("Column" not in text or not _PANEL.search(text)):
         return None
@@ -67,21 +67,21 @@ def _matlab(text: str) -> TextTable | None:
 
 
 def read_display(text: str) -> TextTable | None:
-    """None for text that has no panels and no common scale."""
+    """The rows of a display that has panels or a common scale, or None for any other text."""
     if "[,1]" in text and _R_HEADING.search(text):
         return _side_by_side(_R_LABEL.sub("", text), _R_HEADING)
     return _matlab(text)
 
 
 def states_binary32(text: str) -> bool:
-    """Whether Julia or NumPy names that type, before the numbers or right after them."""
+    """Whether Julia or NumPy names the type binary32, before the numbers or right after them."""
     start, end = text.lstrip()[:_TOP], text.rstrip()[-_TOP:]
     has_julia_type = re.match(r"(?:julia>.*\n)?(?:\w+ *= *)?(?:Float32\[|[0-9]+×[0-9]+ \w+\{Float32)", start)
     return bool(has_julia_type or re.search(r"\],\s*dtype=float32\)\Z", end))
 
 
 def in_plain_spelling(text: str) -> tuple[str, tuple[int, int] | None]:
-    """The text with 0 for Julia's ⋅ and with bare column numbers; and the size that a line such as `A = 8×8` states."""
+    """The text with 0 for Julia's ⋅ and with bare column numbers, and any size that a line such as `A = 8×8` states."""
     if "Column" in text and _COLUMN_NUMBERS.search(text):
         text = re.sub(r"Column +(?=[0-9])", "", text)
     if "\\\n" in text:

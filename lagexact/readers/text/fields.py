@@ -11,7 +11,7 @@ _SAMPLED_CHARACTERS = 500_000
 _HASHES = re.compile(r"(?<![^\s,;|])#{4,}(?![^\s,;|])")
 """A spreadsheet fills a cell that is too narrow with #."""
 _ROW_WITH_HASHES = re.compile(r"[^#]*(?:[0-9][\s,;|]+#{4}|#{4,}[\s,;|]+(?:#{4}|[-+0-9.eE\s,;|#]*[0-9][\s,;|]*$))")
-"""The first # follow a number, or stand before more of them or before numbers only. Any others start a comment."""
+"""A row in which #### is a cell: it follows a number, or stands before numbers only. Any other # starts a comment."""
 _COMMENT = re.compile(rf"""(?:^\s*["']?|\s)(?!{tokens.SHEET_ERROR}(?:[\s,;|"']|$))(?:[#!%]|//).*""")
 _MARK = re.compile("[✔✓✗✘✕✖❌✅⚠]\ufe0f?")
 MOSTLY_NUMBERS = re.compile(
@@ -29,7 +29,7 @@ def without_comment(line: str) -> str:
 
 
 def without_marks(line: str) -> str:
-    """Without the ticks and crosses that test programs print beside their numbers."""
+    """The line without the ticks and crosses that test programs print beside their numbers."""
     return line if line.isascii() else _MARK.sub("", line)
 
 
@@ -60,17 +60,21 @@ class Dialect(NamedTuple):
 
 
 def row_of(fields: list[str]) -> list[Cell] | None:
-    """None unless every field is a number."""
+    """The cells of some fields, or None unless every field is a number."""
     found = [tokens.cells(field) for field in fields]
     return None if None in found or not found else [cell for cells in found for cell in cells or ()]
 
 
 def is_sentence(fields: list[str]) -> bool:
-    """A damaged row repeats one word for what is missing, and a sentence has different ones."""
+    """Whether the fields are prose.
+
+    A damaged row repeats one word for what is missing, and a sentence has different ones.
+    """
     return len({field for field in fields if field.strip(".,:").isalpha() and not tokens.cells(field)}) > 1
 
 
 def dialect_of(lines: list[str]) -> Dialect:
+    """The separator and the decimal mark that the first lines of numbers show."""
     count = min(2000, 20 + _SAMPLED_CHARACTERS // max(map(len, ["1", *lines[:2000]])))
     sample = [line.strip() for line in lines[:count] if MOSTLY_NUMBERS.fullmatch(line)]
     if not sample:  # Each line has words, which may hold any punctuation.

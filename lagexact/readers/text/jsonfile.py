@@ -24,7 +24,7 @@ _DEEPEST = 8
 
 
 def load(text: str) -> Any:
-    """Raises ValueError if the text is not JSON."""
+    """The JSON document in a text, with every number as its own text. It raises ValueError if the text is not JSON."""
     try:
         return json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
     except RecursionError:
@@ -36,6 +36,7 @@ def _is_table(value: Any, kind: type | tuple[type, ...] = (list, dict)) -> bool:
 
 
 def _own_matrix(document: dict[str, Any], description: dict[str, str]) -> Dataset:
+    """The dataset of a matrix that lagexact wrote. Each decimal is checked against the exact form beside it."""
     values, shape = document.get("values"), declared_shape(description)
     tables: list[Any] = [values, *([document["exact"]] if "exact" in document else [])]
     if not all(_is_table(rows, list) and {(len(rows), len(row)) for row in rows} == {shape} for rows in tables):
@@ -61,7 +62,7 @@ def _tables(document: dict[str, object], prefix: str = "") -> tuple[Tables, list
 
 
 def _with_imaginary_parts(tables: Tables) -> Tables:
-    """Two tables of one shape under keys such as `re` and `im` become one, under the first key."""
+    """The tables, in which two of one shape under keys such as `re` and `im` have become one, under the first key."""
     for key in [key for key in tables if is_imaginary(key)]:
         real = re.sub(r"im(?:ag(?:inary)?)?(?![a-z])", "re(?:al)?", re.escape(key.lower()))
         partner = next((other for other in tables if other != key and re.fullmatch(real, other.lower())), None)
@@ -78,7 +79,7 @@ def _outline(table: list[object]) -> list[int]:
 
 
 def _shape(table: list[object]) -> list[int]:
-    """The lengths of its rows, or nothing if it is not a list of lists."""
+    """The lengths of a table's rows, or an empty list if it is not a list of lists."""
     return _outline(table) if _is_table(table, list) else []
 
 
@@ -101,6 +102,7 @@ def _cell(value: object) -> Cell:
 
 
 def _of_records(records: list[dict[str, object]]) -> TextTable:
+    """The rows of a list of records, with the keys that hold numbers as their heading."""
     keys = list(dict.fromkeys(key for record in records for key in record))
     numeric = [key for key in keys if any(key in own and tokens.cell(str(own[key])) is not None for own in records)]
     if not all(set(numeric) <= record.keys() for record in records):
@@ -137,6 +139,7 @@ def _side_by_side(tables: Tables, options: Layout) -> list[Dataset]:
 
 
 def read_json(document: Any, options: Layout) -> list[Dataset]:
+    """Every way to read a JSON document, the likeliest first."""
     kind, description = read_json_header(document)
     if kind and options.array is not None:
         raise LagexactError(f"--array chooses among several matrices, and a lagexact {kind} file has one")

@@ -9,7 +9,7 @@ from lagexact.readers.leftovers import around, line_of
 from lagexact.readers.text.table import TextTable
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
-"""In braces, with up to two more levels inside."""
+"""A group in braces, with up to two more levels inside."""
 _ENVIRONMENT = re.compile(
     rf"\\begin\{{(?:(\w*matrix)\*?\}}(?:\[\w\])?"
     rf"|(array|tabular|longtable)(?:\}}|[xy*]\}}{_GROUP})(?:\[\w\])?(?:{_GROUP})?)"
@@ -43,13 +43,13 @@ def _cell(text: str) -> Cell:
 
 
 def _is_heading(texts: list[str]) -> bool:
-    """A row with words and no decimal number, unless the only word is a label of the row."""
+    """Whether a row has words and no decimal number. A word in the first column alone is only the row's label."""
     has_words = any(tokens.cell(text) is None for text in texts[1:] or texts)
     return has_words and not any("." in text and tokens.cell(text) for text in texts)
 
 
 def _table(lines: list[list[str]]) -> TextTable:
-    """Without its headings, and without a first column of labels that are not numbers."""
+    """The rows of a table, without its headings and without a first column of labels that are not numbers."""
     count = next((i for i, texts in enumerate(lines) if not _is_heading(texts)), 0)
     headings, body = lines[:count][::-1], lines[count:]
     left_out = ["the headings of the table"] if headings else []
@@ -62,7 +62,7 @@ def _table(lines: list[list[str]]) -> TextTable:
 
 
 def read_latex(text: str) -> TextTable | None:
-    """None if the text has no matrix or table in LaTeX."""
+    """The rows of a matrix or a table in LaTeX, or None if the text has neither."""
     text = re.sub(r"(?<!\\)%.*", "", text) if "\\begin" in text else ""
     if not (found := list(_ENVIRONMENT.finditer(text))):
         return None

@@ -18,19 +18,20 @@ LAYOUTS = ("dense", "lower", "upper", "list")
 
 
 def _values_count_up(cells: list[Cell]) -> bool:
-    """A spreadsheet may have rewritten them as 1.0 or 1E+00."""
+    """Whether the cells count up from 0 or from 1. A spreadsheet may have rewritten them as 1.0 or 1E+00."""
     counts = list(map(whole_number, cells))
     return bool(counts) and counts in (list(range(len(cells))), list(range(1, len(cells) + 1)))
 
 
 def _layout_of(rows: Rows) -> str | None:
+    """ "dense", "lower" or "upper" if the rows form a square or a triangle, and otherwise None."""
     lengths, size = [len(row) for row in rows], len(rows)
     shapes = {"dense": [size] * size, "lower": list(range(1, size + 1)), "upper": list(range(size, 0, -1))}
     return next((name for name, wanted in shapes.items() if lengths == wanted and size), None)
 
 
 def _without_labels(rows: Rows) -> Rows | None:
-    """The square or triangle inside a line of sizes, a line of column numbers or a column of row numbers."""
+    """The square or triangle inside any line of sizes, line of column numbers and column of row numbers, or None."""
     for top in (0, 1):
         for side in (0, 1):
             inner = [row[side:] for row in rows[top:]]
@@ -65,6 +66,7 @@ def _reshaped(rows: Rows, layout: str, size: tuple[int, int] | None) -> Rows:
 
 
 def _complaint(table: TextTable) -> LagexactError:
+    """The error for rows that form no matrix, with the advice that fits them."""
     lengths = [len(row) for row in table.rows]
     usual = Counter(lengths).most_common(1)[0][0]
     if set(lengths) == {usual} and usual > 2 and label_count(table.rows) > 1:
@@ -90,6 +92,7 @@ def _line_of_sizes(table: TextTable) -> str:
 
 
 def _matrix(table: TextTable, options: Layout, closed: bool) -> Dataset:
+    """Read the rows as one dense matrix or triangle."""
     rows, layout, inner, left_out = table.rows, options.layout, _without_labels(table.rows), []
     if inner and options.size in (None, (len(inner),) * 2):
         left_out += [_line_of_sizes(table)] if len(inner) < len(rows) and not _values_count_up(rows[0]) else []
@@ -120,7 +123,7 @@ def _below_sizes(rows: Rows) -> Rows:
 
 
 def _require_no_list(rows: Rows, size: int, options: Layout) -> None:
-    """For rows that make a square, and that look like a list too."""
+    """Refuse rows that make a square if they also make a whole list of elements."""
     blocks = []
     with suppress(LagexactError):
         blocks = [block for block in read_list(rows, None, options)[0].blocks if isinstance(block, ElementList)]
@@ -132,7 +135,10 @@ def _require_no_list(rows: Rows, size: int, options: Layout) -> None:
 
 
 def _for_the_numbers(columns: str, table: TextTable) -> str:
-    """--columns may also skip the columns of words or of marks, which the rows no longer have."""
+    """The names of --columns for the columns of numbers alone.
+
+    It may also skip columns of words, which the rows have lost.
+    """
     names, width = [name.strip() for name in columns.split(",")], len(table.rows[-1])
     if len(names) == width + len(table.wordy_columns) and all(names[i] == SKIPPED for i in table.wordy_columns):
         names = [name for i, name in enumerate(names) if i not in table.wordy_columns]
@@ -140,6 +146,10 @@ def _for_the_numbers(columns: str, table: TextTable) -> str:
 
 
 def _arrangements(table: TextTable, options: Layout, closed: bool) -> list[Dataset]:
+    """The datasets that the rows may be.
+
+    What the user says comes first, then a heading, and then the look of the rows.
+    """
     rows, listed = table.rows, _below_sizes(table.rows)
     heading = heading_names(table.headings, len(rows[-1]), has_index_column(listed))
     square = _without_labels(rows)

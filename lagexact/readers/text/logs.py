@@ -19,7 +19,10 @@ _LONGEST_NAME = 40
 
 
 class LogSection(NamedTuple):
-    """`lines` are the numbers of the titles, of the data, and of the text that follows the data."""
+    """One matrix of a log.
+
+    `lines` are the numbers of the lines of its titles, its data, and the text that follows it.
+    """
 
     titles: list[str]
     lines: list[int]
@@ -32,12 +35,14 @@ class LogSection(NamedTuple):
 
 
 def _is_data(line: str) -> bool:
+    """Whether most fields of a line are numbers."""
     fields = re.findall(r"""[^\s,;|&"\[\]{}\\]+""", without_comment(line)[:400])
     numbers = sum(tokens.cells(field) is not None or field == "⋅" for field in fields)
     return 2 * numbers > len(fields) or 2 * numbers == len(fields) > 0 and tokens.cells(fields[0]) is not None
 
 
 def parts_of(text: str) -> list[LogSection]:
+    """The sections of a log, in order."""
     if named := lines_by_name(text):
         return [LogSection([name], lines) for name, lines in named.items()]
     parts: list[LogSection] = []
@@ -62,13 +67,14 @@ def parts_of(text: str) -> list[LogSection]:
 
 
 def choice_among(parts: list[LogSection]) -> str:
+    """The advice on how to choose one of these sections."""
     names = [part.name for part in parts]
     shown = names if len(set(names)) == len(names) else [f"{i} ({name})" for i, name in enumerate(names, 1)]
     return choice_of(shown)
 
 
 def _matching(parts: list[LogSection], name: str) -> list[LogSection]:
-    """Those with this title; or else the part of this number; or else those with these words in a title."""
+    """The sections with this title, or else the one with this number, or else those with these words in a title."""
     name = name.strip(_DECORATION)
     if titled := [part for part in parts if name in part.titles or name == part.name]:
         return titled

@@ -17,6 +17,7 @@ _MIRROR_SIGNS = {"general": (0, 0), "symmetric": (1, 1), "skew-symmetric": (-1, 
 
 
 def _mirrored(cell: str, signs: tuple[int, int]) -> str:
+    """The entry on the other side of the diagonal. Its sign is changed in the text, so that every digit stays."""
     real = str(cell) if signs[0] > 0 or cell == tokens.NAN else cell[1:] if cell[0] == "-" else "-" + cell.lstrip("+")
     return ComplexCell.of(real, signs[1] * imaginary_part(cell))
 

@@ -21,7 +21,10 @@ _WITH_INDICES = re.compile(r"\s*(?:[\w.]*\s*[\[(]\s*[0-9]+\s*[,\])].*=|[<⟨][0-
 
 
 def _matches(text: str) -> list[re.Match[str] | None]:
-    """For each line; or nothing, if none of the first lines names an element."""
+    """The match of each line, which is None if it names no element.
+
+    The list is empty if none of the first lines names one.
+    """
     top = list(map(without_marks, text.lstrip()[:3000].split("\n")[:-1] or [text]))
     pattern = next((pattern for pattern in (_INDEXED, _BRACKET) if any(map(pattern.fullmatch, top))), None)
     return [pattern.fullmatch(without_marks(line)) for line in text.split("\n")] if pattern else []
@@ -37,7 +40,7 @@ def lines_by_name(text: str) -> dict[str, list[int]]:
 
 
 def read_named_elements(text: str, options: Layout) -> tuple[TextTable, Layout] | None:
-    """The rows of a list, and what the text says of their layout. None for other text."""
+    """The rows of a list, and what the text says of their layout. The result is None for any other text."""
     if not (matches := _matches(text)):
         return None
     used = {number: match for number, match in enumerate(matches, 1) if match}

@@ -1,4 +1,4 @@
-"""The one-body part of a shell-model interaction file (.snt): orbits, and then `a b value …` by orbit."""
+"""Read the one-body part of a shell-model interaction file (.snt): a list of orbits, and then rows `a b value …`."""
 
 import numpy as np
 from gmpy2 import mpq
@@ -43,7 +43,7 @@ def _value_columns(rows: Rows, options: Layout) -> tuple[list[int], str]:
 
 
 def read_snt(text: str, options: Layout) -> list[Dataset]:
-    """A reading for each column of values."""
+    """A dataset for each column of values."""
     lines = content_lines(text)
     orbits = _orbits(lines)
     start = len(orbits) + 2

@@ -24,7 +24,7 @@ _HEADING_LINES = 20
 
 
 class TextTable(NamedTuple):
-    """Rows of cells, their line numbers, and the words of the lines above them, nearest first."""
+    """Rows of cells, with their line numbers. `headings` are the words of the lines above them, the nearest first."""
 
     rows: Rows
     line_numbers: list[int]
@@ -58,6 +58,7 @@ class _SortedLines:
             self._try_fixed_width()
 
     def _sort(self, number: int, fields: list[str]) -> None:
+        """File one line as a row if all its fields are numbers, and as words otherwise."""
         self.rows.pop(number, None)
         self.words.pop(number, None)
         if row := row_of(fields):
@@ -66,6 +67,7 @@ class _SortedLines:
             self.words[number] = fields
 
     def _try_fixed_width(self) -> None:
+        """Cut the lines of numbers into fields of one width, if that works for all of them."""
         numeric = sorted([*self.rows, *(n for n in self.words if MOSTLY_NUMBERS.fullmatch(self.lines[n - 1]))])
         data = [number for number in numeric if re.search(r"[.*]", self.lines[number - 1])]
         if data and (fixed := tokens.fixed_width([self.lines[number - 1].rstrip() for number in data])):
@@ -84,6 +86,7 @@ class _SortedLines:
         return not has_empty_cells and not any(line.strip(" ") for line in others)
 
     def apply(self, repair: TableRepair) -> None:
+        """Put the repaired lines of a table with words in the place of the original ones."""
         for number, parts in repair.body.items():
             self._sort(number, self.dialect.fields(parts))
             # A spreadsheet pads a line of text with empty cells.
@@ -92,7 +95,7 @@ class _SortedLines:
         self.rows = dict(sorted(self.rows.items()))
 
     def add_failed_row(self) -> None:
-        """The line after the last row is one more, if it repeats one word or empty cell as often as a row would."""
+        """Count the line after the last row as failures, if it repeats one word as often as a row has cells."""
         last, lengths = max(self.rows), [len(row) for row in self.rows.values()]
         line = self.lines[last] if last < len(self.lines) else ""
         parts = self.dialect.parts(line) if line.strip() or "\t" not in line else line.split("\t")
@@ -126,6 +129,7 @@ class _SortedLines:
         return is_triangle and number == last + 1 and len(fields) == len(self.rows) + 1 and not is_sentence(fields)
 
     def complaint(self, number: int) -> LagexactError:
+        """The error for a line that should be a row of numbers and is not."""
         fields, in_file = self.words[number], number + self.lines_above
         if {"...", "…", "⋮"} & set(fields):
             return LagexactError(f"line {in_file} has '...': the matrix was cut when it was printed")
@@ -135,7 +139,7 @@ class _SortedLines:
         return LagexactError(f"line {in_file} has {shown} where a number should be{cut}")
 
     def first_data_line(self) -> int:
-        """A line of sizes may stand above a line of headings."""
+        """The number of the first line of data. A line of sizes may stand above the headings, and is not that line."""
         rows, first = self.rows, min(self.rows)
         start = next((n for n, row in rows.items() if len(row) > 3 or not all(str(c).isdigit() for c in row)), first)
         return start if sum(number < start for number in rows) <= 1 else first
@@ -146,7 +150,7 @@ def _heading_words(line: str) -> list[str]:
 
 
 def _left_out(raw: list[str], lines: _SortedLines, start: int) -> tuple[str, ...]:
-    """Comments and titles are named if they hold a digit, and so is any text below the first row."""
+    """Words for the text that is not judged: comments and titles with a digit, and any text below the first row."""
     texts, marked = [], []
     for number, line in enumerate(raw, 1):
         if number not in lines.rows:
@@ -162,7 +166,7 @@ def _left_out(raw: list[str], lines: _SortedLines, start: int) -> tuple[str, ...
 
 
 def read_table(text: str, lines_above: int = 0) -> TextTable:
-    """If the text is a part of a file, `lines_above` is the number of lines before it."""
+    """The rows of numbers in a text. If it is only a part of a file, `lines_above` is the number of lines before it."""
     raw = text.split("\n")
     bare = [without_marks(without_comment(line)) for line in raw]
     lines = _SortedLines(bare, dialect_of(bare), lines_above)

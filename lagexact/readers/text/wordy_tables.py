@@ -34,11 +34,15 @@ NO_REPAIR = TableRepair({}, {}, (), ())
 
 
 def _texts_count_up(cells: list[str]) -> bool:
+    """Whether two or more cells spell 0, 1, 2, … or 1, 2, 3, … in plain digits. A 1.0 may be an element here."""
     return len(cells) > 1 and any(cells == [str(i + first) for i in range(len(cells))] for first in (0, 1))
 
 
 class _WordyTable:
-    """The lines that have the usual number of cells, from the first that is mostly numbers or is like most others."""
+    """The lines that have the usual number of cells, from the first that is mostly numbers or is like most others.
+
+    `numeric` has the columns in which each line holds a number.
+    """
 
     def __init__(self, lines: CellsByLine, dialect: Dialect) -> None:
         self.dialect, self.trimmed = dialect, set[int]()
@@ -62,7 +66,7 @@ class _WordyTable:
         self.heading = dict([(number, parts) for number, parts in lines.items() if number < first][-1:])
 
     def _number(self, part: str, column: int) -> str:
-        """A cell such as `1.5 MeV` is its number."""
+        """The number in a cell such as `1.5 MeV`, or else the cell as it is."""
         match = _NUMBER_AND_WORDS.fullmatch(part)
         if match and row_of(self.dialect.fields([match[1]])) and not row_of(self.dialect.fields([part])):
             self.trimmed.add(column)
@@ -80,7 +84,7 @@ class _WordyTable:
 
 
 def _failed_cross(table: _WordyTable) -> tuple[list[int], list[int], tuple[str, ...]]:
-    """The lines and the columns of equal index that hold no number; or words for an empty margin of another shape."""
+    """The lines and the columns of equal index that hold no number, and words for an empty margin of another shape."""
     lines, columns = table.inner()
     void_rows = {i for i, number in enumerate(lines) if table.numeric[number].isdisjoint(columns)}
     filled = set().union(*(table.numeric[number] for number in lines))
@@ -93,12 +97,16 @@ def _failed_cross(table: _WordyTable) -> tuple[list[int], list[int], tuple[str, 
 
 
 def _holds_failures(cells: list[str], headings: list[str], column: int) -> bool:
-    """A title in one or two cells is no heading."""
+    """Whether a column without numbers holds failed elements: error messages, or nothing below a heading for values.
+
+    A title in one or two cells is no heading.
+    """
     is_headed = sum(map(bool, headings)) > 2 and promises_values(headings[column])
     return all(map(_FAILURE.fullmatch, cells)) or not any(cells) and is_headed
 
 
 def _require_no_values(cells: list[str], column: int) -> None:
+    """Refuse to drop a column whose cells look like numbers in a form that we cannot read."""
     decimals = list(filter(_DECIMAL.search, cells))
     if len(set(cells)) > 1 and 2 * len(decimals) > len(cells):
         raise LagexactError(
@@ -107,7 +115,10 @@ def _require_no_values(cells: list[str], column: int) -> None:
 
 
 def repaired(lines: list[str], dialect: Dialect) -> TableRepair:
-    """NO_REPAIR if the lines are no table, or one that is numbers throughout."""
+    """The table with its words dropped or marked as failures.
+
+    It is NO_REPAIR if there is no table, or if it has no words.
+    """
     tabs = [line.count("\t") for line in lines if line.strip(" ")][-50:]
     if not dialect.separator and len(set(tabs) - {0}) == 1 and 2 * tabs.count(0) < len(tabs):
         dialect = dialect._replace(separator="\t")

@@ -21,12 +21,16 @@ COSTS = {
     "factor": 1.0, "term": 1.0, "magnitudes": 1.1, "basis": 1.2, "index-shift": 1.2, "squares": 1.2,
     "angular-momentum": 1.3, "radial-function": 1.3, "normalization": 1.3,
 }  # fmt: skip
-"""How unlikely each kind of change is. The sum ranks an explanation, in about decimal digits of surprise."""
+"""How unlikely each kind of change is, in about decimal digits of surprise. Their sum ranks an explanation."""
 _PER_DIGIT = {"factor": 0.4, "length": 0.3}
+"""What each digit of a fitted number adds to the cost."""
 _UNUSUAL, _PER_STEP_IN_L, _IN_A_BUNDLE, _FREE_FACTORS = 0.3, 0.03, 0.2, 3.5
 _HIGHEST_WINDOW = 256
 _DIMENSIONS, _OTHER_DIMENSION = (2, 3, 1, 4, 6), 0.2
-"""Five dimensions give the functions of l + 1, and one gives the plain Laguerre functions. Those are tried anyway."""
+"""The dimensions that are tried, and what another one costs.
+
+Five is left out, since it gives the functions of l + 1.
+"""
 
 _RADIAL_FUNCTIONS = {
     "R": "the operator acts on R = S/r, with the measure r^2 dr",
@@ -47,7 +51,10 @@ _NORMALIZATIONS = {
 
 
 class Change(NamedTuple):
-    """`fields` are those of a Reading. The lower the `cost`, the likelier the change."""
+    """One change to a reading.
+
+    `fields` are the fields of the Reading that it sets, and the lower its `cost`, the likelier.
+    """
 
     kind: str
     fields: dict[str, object]
@@ -66,11 +73,15 @@ def _change(kind: str, message: str, surcharge: float = 0.0, **fields: object) -
 
 
 def _bundled(change: Change) -> Change:
+    """The change at the low cost that it has where it usually comes with another."""
     return change._replace(cost=_IN_A_BUNDLE)
 
 
 def phase_change(reading: Reading) -> Change:
-    """Sturmians that are normalized to ⟨1/r⟩ = 1 come from the algebra su(1,1), where this phase is the usual one."""
+    """The change of the phase (−1)^n.
+
+    It is the usual one for Sturmians with ⟨1/r⟩ = 1, which come from the algebra su(1,1).
+    """
     change = _change("phase", "each function has a phase (-1)^n", phase=not reading.phase)
     return _bundled(change) if reading.normalization == "inverse-r" else change
 
@@ -85,6 +96,8 @@ def factor_change(factor: StatedNumber) -> Change:
 
 
 def length_change(b: StatedNumber, fields: dict[str, object], side: str = "the") -> Change:
+    """The change to the length b. Its message also gives the two inverse lengths that programs use."""
+
     def over_b(top: int) -> str:
         return (
             simple_form(top * inverse(b.value)).text
@@ -99,17 +112,19 @@ def length_change(b: StatedNumber, fields: dict[str, object], side: str = "the")
 
 
 def term_cost(factor: StatedNumber, power: int) -> float:
+    """The cost of a wrong term, which has this factor and this extra power of r."""
     return COSTS["term"] + _PER_DIGIT["factor"] * factor.complexity + _UNUSUAL * abs(power)
 
 
 def shift_change(shift: int, start: int = 0) -> Change:
-    """From the index shift `start` of the reading."""
+    """The change to this index shift, from the shift `start` that the reading has."""
     is_near = abs(shift - start) == 1
     message = f"the element numbered 0 is that of n = {shift}" + ": an index is off by one" * is_near
     return _change("index-shift", message, 0 if is_near else 2 * _UNUSUAL, index_shift=shift)
 
 
 def free_change() -> Change:
+    """The change that gives each function a fitted factor of its own."""
     return _change("normalization", "each function has a factor of its own", _FREE_FACTORS, normalization="free")
 
 
@@ -119,6 +134,7 @@ def _basis_change(basis: str) -> Change:
 
 
 def _other_labels(l_bra: Rational, l: Rational) -> Iterator[Option]:
+    """The changes to other values of l' and l nearby."""
     delta, steps = l_bra - l, (0, 1, -1, 2, -2)
     nearby: list[Rational] = [l + 1, l - 1, *range(9), l + 2, l - 2, l + mpq(1, 2), l - mpq(1, 2)]
     options = [
@@ -138,7 +154,7 @@ def _other_labels(l_bra: Rational, l: Rational) -> Iterator[Option]:
 
 
 def _other_dimensions(reading: Reading) -> Iterator[Option]:
-    """In d dimensions the functions are those of l + (d − 3)/2, so another d is a change of the angular momentum."""
+    """The changes to other dimensions d. The functions are then those of l + (d − 3)/2, so each is a change of l."""
     for dimension in (d for d in _DIMENSIONS if d != reading.dimension and (d > 1 or reading.basis != "laguerre")):
         message = f"the functions are those of {dimension} dimension{'s' * (dimension > 1)}"
         surcharge = _OTHER_DIMENSION + _PER_STEP_IN_L * abs(dimension - 3)
@@ -146,7 +162,7 @@ def _other_dimensions(reading: Reading) -> Iterator[Option]:
 
 
 def _bundles(reading: Reading, has_own_l: bool) -> Iterator[Option]:
-    """Conventions of whole fields, which change several things at once."""
+    """The conventions of whole fields of physics, each of which changes several things at once."""
     if not has_own_l and reading.basis == "laguerre":
         message = "the functions are the plain L_n(x) exp(-x/2) of spectral methods, which are ours for l = -1"
         plain = _change("angular-momentum", message, l=-1, l_bra=None)
@@ -166,7 +182,7 @@ def _bundles(reading: Reading, has_own_l: bool) -> Iterator[Option]:
 
 
 def _windows(sample: Sample, reading: Reading) -> Iterator[Option]:
-    """For Coulomb functions with no labels: the first N at which the first element has the size that it has."""
+    """For Coulomb functions with no labels, the changes to a first N that fits the size of the first element."""
     block = sample.blocks[0]
     first, start = int(block.shells.argmin()), reading._replace(basis="coulomb", principal=True)
 
@@ -187,7 +203,7 @@ def _windows(sample: Sample, reading: Reading) -> Iterator[Option]:
 
 
 def _misprint_sets(sample: Sample, reading: Reading) -> Iterator[Option]:
-    """Every set of the lines that could touch the data. Whoever copied one line may well have copied the next."""
+    """Every set of the misprinted lines that could touch the data. Whoever copied one may well have copied the next."""
     lines = sorted(
         {line for block in sample.blocks for line in OneBodyReference(block, reading).possible_misprints()}
         - {*reading.misprint}
@@ -202,6 +218,7 @@ def _misprint_sets(sample: Sample, reading: Reading) -> Iterator[Option]:
 
 
 def _common_changes(sample: Sample, reading: Reading) -> Iterator[Change]:
+    """The changes that apply to one-body elements and to Slater integrals alike."""
     block = sample.blocks[0]
     bases = [name for name, basis in BASES.items() if basis.q == 1 or not block.slater]
     yield from (_basis_change(basis) for basis in bases if basis != reading.basis)
@@ -219,7 +236,7 @@ def _common_changes(sample: Sample, reading: Reading) -> Iterator[Change]:
 
 
 def options(sample: Sample, reading: Reading) -> Iterator[Option]:
-    """Every discrete change. A phase, a factor and a length are fitted under each."""
+    """Every discrete change to the reading. A phase, a factor and a length are fitted under each."""
     yield from ((change,) for change in _common_changes(sample, reading))
     block = sample.blocks[0]
     if block.slater:

@@ -21,6 +21,7 @@ from lagexact.validation.judging.shells import Shells, below
 from lagexact.validation.judging.tally import Candidate, Tally, compare
 
 _NOISE_COST = 1.5
+"""What an explanation costs more if the data is still noisy under it."""
 _UNLIKELY = 2.5
 """An explanation that costs this much more than the best is left out."""
 _CLEARLY_SIMPLER = 0.9
@@ -28,13 +29,14 @@ _CLEARLY_SIMPLER = 0.9
 _MOST_SHOWN, _MOST_TESTED = 4, 8
 _FEWEST_RIGHT_SHELLS = 3
 _USABLE_DIGITS = 7
-"""A file that keeps this many everywhere is noisy, and not unstable."""
+"""A file that keeps this many digits everywhere is noisy, and not unstable."""
 USUAL_OPERATORS = (
     "1", "r", "r^2", "1/r", "1/r^2", "d/dr", "d^2/dr^2", "r d/dr", "laplacian", "-laplacian", "-laplacian/2",
     "-laplacian/2 - 1/r", "r^3", "r^4", "1/r^3", "p", "T3", "Tp", "Tm",
     "grad", "rvec", "r^2*Y(2)", "r^2*C(2)", "L", "s", "J", "dot(L, s)",
 )  # fmt: skip
 _COMMONEST = 11
+"""The first this many of the usual operators are also tried with two changes."""
 
 
 class Remainder(NamedTuple):
@@ -46,6 +48,8 @@ class Remainder(NamedTuple):
 
 
 class Diagnosis(NamedTuple):
+    """An explanation that holds for a whole candidate, with what still differs and any factors that were fitted."""
+
     candidate: Candidate
     explanation: Explanation
     remainder: Remainder | None
@@ -53,14 +57,17 @@ class Diagnosis(NamedTuple):
 
     @property
     def cost(self) -> float:
-        """A number that was fitted to the sample may miss the last digit of other elements, which is no noise."""
+        """The cost of the explanation, and more if noise is left.
+
+        A number that was fitted to the sample may miss the last digit of other elements, which does not count as noise.
+        """
         fit = self.explanation.fit
         is_noisy = self.remainder is not None and not (fit.is_clean and self.remainder.digits > fit.digits - 1)
         return self.explanation.cost + _NOISE_COST * is_noisy
 
 
 def _allowing(shells: Shells) -> tuple[float, tuple[str, ...]] | None:
-    """The digits that hold in these shells, and a tolerance that passes them. Tiny elements may need an --atol."""
+    """The digits that hold in these shells and the flags of a tolerance that passes them, or None if too few hold."""
     if not (tolerances := tolerances_for(shells)):
         return None
     relative, absolute = -float(shells.relative_error.max()), float(shells.size.max() - shells.error.max())
@@ -72,7 +79,10 @@ def _allowing(shells: Shells) -> tuple[float, tuple[str, ...]] | None:
 
 
 def _remainder(shells: Shells, sample_digits: float) -> Remainder | None:
-    """None unless the failures are noise, or a loss of accuracy that sets in with n."""
+    """What is left of the failures if they are noise, or a loss of accuracy that sets in with n.
+
+    Otherwise it is None.
+    """
     whole = _allowing(shells)
     if whole and whole[0] > min(sample_digits - 2 * MUCH_BETTER, _USABLE_DIGITS):
         scale = " of the largest element" * ("--atol" in whole[1])
@@ -88,6 +98,7 @@ def _remainder(shells: Shells, sample_digits: float) -> Remainder | None:
 
 
 def _tested(candidate: Candidate, explanation: Explanation) -> Diagnosis | None:
+    """Hold an explanation against the whole file. The result is None if it fails there by more than noise."""
     dataset, reading = candidate.dataset, explanation.reading
     if dataset.doubt and explanation.changes and (reading.index_shift or not reading.principal):
         return None
@@ -120,7 +131,7 @@ def _fit_alike(length: Diagnosis, factor: Diagnosis) -> bool:
 
 
 def _factors_first(diagnoses: list[Diagnosis]) -> list[Diagnosis]:
-    """A power of r scales with the length, so a factor may fit as well. It then claims less, and comes first."""
+    """The diagnoses with a factor before a length that fits alike, as for a power of r. The factor claims less."""
     for i, j in combinations(range(len(diagnoses)), 2):
         if _fit_alike(diagnoses[i], diagnoses[j]):
             diagnoses[i], diagnoses[j] = diagnoses[j], diagnoses[i]
@@ -128,6 +139,7 @@ def _factors_first(diagnoses: list[Diagnosis]) -> list[Diagnosis]:
 
 
 def _ranked(searches: Sequence[tuple[Candidate, CauseSearch]]) -> list[Diagnosis]:
+    """The best explanations of some searches that hold for the whole file, the likeliest first."""
     found = []
     for candidate, search in searches:
         for own in search.found:
@@ -151,6 +163,7 @@ def _ranked(searches: Sequence[tuple[Candidate, CauseSearch]]) -> list[Diagnosis
 def _searches(
     candidates: Sequence[Candidate], operators: Sequence[str | None], budget: Budget
 ) -> list[tuple[Candidate, CauseSearch]]:
+    """A search for each candidate and each operator. None stands for the candidate's own operator."""
     samples = [(candidate, Sample(candidate.dataset, candidate.tolerance, budget)) for candidate in candidates]
     return [
         (candidate, CauseSearch(sample, candidate.reading._replace(operator=operator or candidate.reading.operator)))
@@ -175,9 +188,10 @@ def _three_changes(search: CauseSearch) -> None:
 
 
 def explain(candidates: Sequence[Candidate], budget: Budget | None = None, first_row: int = 0) -> list[Diagnosis]:
-    """The likeliest first. One with no changes says that the reading is right, and only the precision is not.
+    """The diagnoses of a failed file, the likeliest first. The search tries few changes before many.
 
-    If the data is one block of a larger matrix, it starts in `first_row` of that.
+    A diagnosis with no changes says that the reading is right, and only the precision is not. If the data is one block
+    of a larger matrix, it starts in row `first_row` of that.
     """
     budget = budget or Budget()
     full, searches = budget.left, _searches(candidates, [None], budget)
@@ -224,7 +238,7 @@ def own_norms(candidate: Candidate, tally: Tally) -> list[Diagnosis]:
 
 
 def identify(candidates: Sequence[Candidate]) -> list[Diagnosis]:
-    """The usual operators that the data is, with as few changes as any needs."""
+    """The usual operators that the data may be, with as few changes as any of them needs."""
     budget = Budget(2 * Budget.left)
     slater = [candidate for candidate in candidates if candidate.dataset.blocks[0].slater]
     one_body = [candidate for candidate in candidates if not candidate.dataset.blocks[0].slater]

@@ -11,9 +11,11 @@ from lagexact.numbers.exact import SQRT_PI, Exact, whole_power
 from lagexact.numbers.rational import simplest_between
 
 _DIGITS_TO_SPARE = 2.5
+"""A simple form must hold to this many more digits than it takes to state."""
 _PLAIN = 2.5
+"""A number of at most this complexity is as plain as 1/2."""
 _CONVINCING = 6
-"""A number as plain as 1/2 that holds to this many digits is the one meant, whatever else fits better."""
+"""A plain number that holds to this many digits is the one meant, whatever else fits better."""
 _NOISE_MARGIN = 2
 """Noise may have a bias, so a simple form may hold to this many digits fewer than the best fit."""
 _RANGE = 1e-18, 1e18
@@ -28,7 +30,7 @@ class Fit(NamedTuple):
 
 
 class StatedNumber(NamedTuple):
-    """`complexity` is about how many digits it takes to state."""
+    """A fitted number and its text. Its `complexity` is about how many digits it takes to state."""
 
     value: Exact
     text: str
@@ -36,6 +38,7 @@ class StatedNumber(NamedTuple):
 
 
 def simple_form(number: Exact) -> StatedNumber:
+    """An exact number of one term, with its shortest text and its complexity."""
     ((q, radicand, pi_power),) = number.terms()
     fraction, text = abs(q) if radicand == 1 else q * q * radicand, str(number)
     size = math.log10(fraction.numerator * fraction.denominator)
@@ -94,7 +97,7 @@ def stated(estimate: float, data_fit: Callable[[Exact], Fit], share: float = 1.0
 
 
 def roots(function: Callable[[float], float | None]) -> Iterator[float]:
-    """Zeros between 1/50 and 50, by a scan and the Illinois method."""
+    """The zeros of a function between 1/50 and 50, by a scan for changes of sign and then the Illinois method."""
     grid = [(x, function(x)) for x in _SCAN]
     for (a, left), (b, right) in zip(grid, grid[1:]):
         if left is None or right is None or not -math.inf < left * right < 0:

@@ -11,12 +11,16 @@ _TOLERANCE_FLAGS = ("--rtol", "--atol", "--ulps")
 
 
 def _without(words: Sequence[str], flags: Sequence[str]) -> list[str]:
-    """Without these flags and their values."""
+    """The words of a command without these flags and their values."""
     return [word for word, before in zip(words, ["", *words]) if word not in flags and before not in flags]
 
 
 def confirming(diagnosis: Diagnosis, command: Sequence[str], is_one_of_many: bool) -> str:
-    """`command` is "lagexact check FILE", and the flags that are no part of a reading."""
+    """The command under which the file passes, if this diagnosis is right.
+
+    `command` is "lagexact check FILE" and the flags that are no part of a reading. If the dataset `is_one_of_many`, the
+    flags that choose it are added.
+    """
     (dataset, start, _), reading = diagnosis.candidate, diagnosis.explanation.reading
     allowing = diagnosis.remainder.flags if diagnosis.remainder else ()
     choosing = dataset.flags if is_one_of_many else ()
@@ -43,6 +47,7 @@ def causes(diagnosis: Diagnosis) -> list[ReportEntry]:
 
 
 def hints_of(diagnoses: Sequence[Diagnosis], command: Sequence[str], is_one_of_many: bool) -> list[ReportEntry]:
+    """The hints of each diagnosis that changes something, numbered by their explanation."""
     hints: list[ReportEntry] = []
     for number, diagnosis in enumerate((d for d in diagnoses if d.explanation.changes), 1):
         shared: ReportEntry = {"operator": diagnosis.explanation.reading.operator, "explanation": number}

@@ -20,13 +20,14 @@ from lagexact.validation.judging.tolerance import Tolerance
 from lagexact.validation.judging.truth import true_values
 
 _CORNER, _BLOCKS = 16, 5
+"""A sample has about this many elements from each block, and at most _BLOCKS blocks."""
 _SMALL = 1e-2
 """Noise on an element below this much of its row and column is measured against that much."""
 _SMALLEST_WEIGHED = 1e-2
 """In a fit, no element counts as known better than to this much of the largest tolerance."""
 _PIVOT_MISMATCH = 0.02
 _WORK = {"closed": 1, "expanded": 8, "general": 60}
-"""About how long one element takes, by its method."""
+"""About how long one element takes, by the method that it needs."""
 
 
 @dataclass
@@ -46,6 +47,12 @@ def _work(reference: Reference) -> int:
 
 
 class Sample:
+    """The elements of lowest index in the first blocks of a file.
+
+    `found` has their values, `allowed` the error that each may have, and `signs` their (−1)^(n' + n). A sample
+    `is_usable` if all are numbers, and some stand clear of the tolerance.
+    """
+
     def __init__(self, dataset: Dataset, tolerance: Tolerance, budget: Budget) -> None:
         self.budget = budget
         filled = islice((block for block in dataset.blocks if block.has_nonzero), _BLOCKS)
@@ -77,7 +84,7 @@ class Sample:
             return np.asarray((1 + 1e-6) * allowed + 2e-15 * self.sizes)
 
     def true(self, reading: Reading) -> Floats | None:
-        """None if the reading is impossible or diverges."""
+        """The true values of the sample under a reading, or None if the reading is impossible or diverges."""
         try:
             slices = [part for truth in true_values(self.blocks, reading)[0] for part in truth.slices()]
         except LagexactError:
@@ -89,6 +96,7 @@ class Sample:
         return values if np.isfinite(values).all() else None
 
     def one(self, reading: Reading, i: int) -> float | None:
+        """The true value of element i alone, or None if there is none."""
         try:
             reference = reference_for(self._singles[i], reading)
             self.budget.left -= _work(reference)
@@ -98,7 +106,7 @@ class Sample:
         return value if np.isfinite(value) else None
 
     def may_fit(self, reading: Reading) -> bool:
-        """A quick first test: whether the two largest elements have the right ratio, but for its sign."""
+        """A quick first test of a reading: whether the two largest elements have the right ratio, but for its sign."""
         ratios = []
         for i in self.pivots[:2]:
             if not (true := self.one(reading, i)):
@@ -137,6 +145,7 @@ class Sample:
             return np.nan_to_num(np.log10(size / np.maximum(error, allowed / 2)), nan=0), error / allowed
 
     def fit(self, true: Floats) -> Fit:
+        """How many digits of the data `true` explains, and whether every element is then within its tolerance."""
         digits, excess = self._digits(true)
         if (excess <= 1).all():
             return Fit(float(digits[self._distinct].max()), True)
@@ -152,7 +161,10 @@ class Sample:
         return float(held.sum()) + 0.5 * (len(self.found) - len(self._distinct))
 
     def signs_under(self, reading: Reading) -> Floats:
-        """(−1)^(n' + n). It differs from `signs` where the indices are not n."""
+        """The (−1)^(n' + n) of each element under a reading.
+
+        It differs from `signs` where the file's indices are not n.
+        """
         if not reading.principal and not (reading.index_shift and self.blocks[0].fixed):
             return self.signs
         references = (reference_for(block, reading) for block in self.blocks)
@@ -173,8 +185,10 @@ class Sample:
 
     @property
     def typical_digits(self) -> float:
+        """How many digits the distinct elements print, on average."""
         return float(self._printed.mean())
 
     @property
     def distinct(self) -> int:
+        """How many different sizes the elements have."""
         return len(self._distinct)

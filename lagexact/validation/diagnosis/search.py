@@ -1,7 +1,8 @@
 """Search a sample for the conventions and misprints under which it holds, to all its digits or to fewer.
 
-Discrete changes are tried alone and then combined. Under each, the phase, a factor and a length are fitted.
-An explanation must account for more digits than its changes and its fitted numbers spend.
+Discrete changes are tried alone, and then combined. Under each, the phase, a factor and a length are fitted. Thousands
+of readings are tried, so some would fit a few digits by chance. An explanation therefore counts only if the digits of
+the data that it reproduces are clearly more than the digits that it takes to state its changes and its fitted numbers.
 """
 
 import itertools
@@ -21,16 +22,18 @@ from lagexact.validation.diagnosis.sample import Sample
 from lagexact.validation.judging.reading import Reading
 
 FEWEST_DIGITS = 2.5
-"""Below this, data does not count as a noisy copy of anything."""
+"""Data that agrees to fewer digits than this does not count as a noisy copy of anything."""
 MUCH_BETTER = 2
 """The digits by which a longer explanation must beat a part of itself."""
 _MARGIN_IF_CLEAN, _MARGIN_IF_NOISY = 3, 5
-"""Digits that must be left over, since thousands of readings are tried."""
+"""By how many digits the data that is explained must exceed what it takes to state the explanation."""
 _MOST_CHANGES = 4
 _FAR_SHIFTS = range(2, 11)
 
 
 class Explanation(NamedTuple):
+    """Some `changes`, the `reading` that they lead to, and how well the sample fits under it."""
+
     reading: Reading
     changes: tuple[Change, ...] = ()
     spent: float = 0.0
@@ -43,21 +46,25 @@ class Explanation(NamedTuple):
 
     @property
     def key(self) -> frozenset[tuple[str, str]]:
+        """What identifies the changes, whatever numbers were fitted for a length or a factor."""
         return frozenset((c.kind, "" if c.kind in ("length", "factor") else str(c.fields)) for c in self.changes)
 
     def plus(self, change: Change, spent: float = 0.0) -> "Explanation":
+        """The explanation with one more change, whose fitted number takes `spent` digits to state."""
         reading = self.reading.changed(change.fields)
         if change.kind == "misprint":
             reading = reading._replace(misprint=self.reading.misprint + reading.misprint)
         return Explanation(reading, (*self.changes, change), self.spent + spent)
 
     def makes_needless(self, other: "Explanation") -> bool:
-        """Whether it is a part of the other, and about as good."""
+        """Whether this explanation is a part of the other, and about as good."""
         is_as_good = self.fit.is_clean or self.fit.digits + MUCH_BETTER > other.fit.digits
         return self.key <= other.key and is_as_good
 
 
 class CauseSearch:
+    """The search on one sample, from the reading that the user gave. `found` collects the explanations."""
+
     def __init__(self, sample: Sample, reading: Reading) -> None:
         self.sample, self.reading = sample, reading
         self.found: list[Explanation] = []
@@ -85,7 +92,7 @@ class CauseSearch:
         return True
 
     def _degree(self, reading: Reading) -> float | None:
-        """d, if the elements go as b^d."""
+        """The power d if the elements go as b^d, and otherwise None."""
         if reading.b_bra is not None or isinstance(reading.b, list | tuple | dict) or "," in str(reading.b):
             return None
         b, degrees = Exact(real_number(reading.b, "b")), set()
@@ -122,7 +129,10 @@ class CauseSearch:
         return is_accepted
 
     def _fit(self, start: Explanation, true: Floats, may_change_length: bool = True) -> bool:
-        """With and without the phase."""
+        """Try a reading with and without the phase, each with a fitted factor or length.
+
+        It says whether any was accepted.
+        """
         may_change_length &= all(change.kind != "length" for change in start.changes)
         is_accepted = self._fit_scale(start, true, may_change_length)
         if start.reading.values == "signed" and start.reading.normalization != "free":
@@ -170,6 +180,7 @@ class CauseSearch:
                         return
 
     def _try(self, start: Explanation, count: int) -> None:
+        """Try one combination of `count` discrete changes. If it has fewer than two, a length is scanned for too."""
         sample, reading = self.sample, start.reading
         is_free = reading.normalization == "free"
         if (
@@ -205,17 +216,18 @@ class CauseSearch:
         return (Explanation(self.reading).plus(change) for change in singles if change.kind in kinds)
 
     def run_far_shifts(self, usual: int) -> None:
-        """The first element may be that of a larger n, as when an index runs on from the block before."""
+        """Try that the first element is that of a larger n, as when an index runs on from the block before."""
         for shift in dict.fromkeys((usual, *_FAR_SHIFTS)) if not self.reading.index_shift else ():
             if shift > 1 and self.sample.budget.left > 0 and self.sample.distinct > 1:
                 self._try(Explanation(self.reading).plus(changes.shift_change(shift)), 2)
 
     def run_two_lengths(self) -> None:
+        """Try that the bra and the ket have different lengths."""
         for side in () if self.sample.blocks[0].slater else ("the ket's", "the bra's"):
             self._scan_length(Explanation(self.reading), side)
 
     def run_free_factors(self) -> None:
-        """A factor for each function spends as many digits as one element holds."""
+        """Try a factor for each function. Each such factor takes as many digits to state as one element holds."""
         if self.reading.normalization != "unit" or self.reading.values != "signed" or self.sample.blocks[0].slater:
             return
         for simple in (Explanation(self.reading), *self.simple_starts(("basis", "angular-momentum", "principal"))):

@@ -19,7 +19,7 @@ _NAMED_BLOCKS = 4
 
 
 def precision_loss(shells: Shells) -> str | None:
-    """The message, if the failures look like round-off, overflow or underflow."""
+    """The message if the failures look like round-off, overflow or underflow, and otherwise None."""
     failed, digits, n = shells.failed - shells.divergent, shells.fewest_digits.min(), shells.n
     if failed.any() and shells.size.max() - shells.error.max() > _ABSOLUTE_ROUND_OFF > digits + 1:
         largest = rounded_up(float(shells.error.max()))
@@ -46,7 +46,10 @@ def precision_loss(shells: Shells) -> str | None:
 
 
 def _false_zeros(tally: Tally) -> str | None:
-    """Zeros among other failures are named only if they have a pattern, since a wrong number may be 0 by chance."""
+    """The message about zeros where the truth has none, or None.
+
+    Among other failures they are named only if they have a pattern, since a wrong number may be 0 by chance.
+    """
     zeros, count = tally.false_zeros, tally.false_zeros.zeros.count
     if not count:
         return None
@@ -76,7 +79,10 @@ def is_only_diagonal(tally: Tally) -> bool:
 
 
 def _diagonal(tally: Tally, tolerance: Tolerance, is_noisy: bool) -> str | None:
-    """A matrix that is diagonal has its noise only there, and that is a loss of precision."""
+    """The message if only the diagonal is off, or None.
+
+    In a diagonal matrix, noise there is a loss of precision instead.
+    """
     if not is_only_diagonal(tally):
         return None
     common = tally.diagonal.common_error(10.0 ** (1.5 - min(tolerance.digits, _TRUSTED_DIGITS)))

@@ -38,7 +38,7 @@ class _Fault(NamedTuple):
 
     @property
     def multiplier(self) -> str:
-        """Without its sign, as the text that goes before the term."""
+        """The text that goes before the term, without its sign."""
         size = self.factor.text.lstrip("-")
         return f"{size}*" * (size != "1") + {0: "", 1: "r*"}.get(self.power, f"r^{self.power}*")
 
@@ -93,6 +93,7 @@ class _TermSearch:
         self.signs = self.sample.signs_under(start.reading)
 
     def _matrix(self, faults: Mapping[range, _Fault]) -> Floats | None:
+        """The sample's true values for the operator with these faults, or None if it has none."""
         try:
             operator = unambiguous(_rewritten(self.operator, faults))
         except LagexactError:  # It has grown past a limit.
@@ -115,6 +116,7 @@ class _TermSearch:
         return stated(estimate, lambda c: self.sample.fit(rest + float(c) * term), self.sample.share(term))
 
     def _propose(self, start: Explanation, faults: Mapping[range, _Fault]) -> bool:
+        """Offer the operator with these faults to the search, and say whether it was accepted."""
         passing = _rewritten(self.operator, faults)
         for term, fault in faults.items():
             start = start.plus(_change(self.operator, term, fault, passing), fault.factor.complexity)
@@ -122,7 +124,10 @@ class _TermSearch:
         return true is not None and self.search.accept(start, true)
 
     def _one(self, term: range, rest: Floats, own: Floats, power: int) -> bool:
-        """`own` is the matrix of the term times r^power, and `rest` that of all the others."""
+        """Fit a factor to one term.
+
+        `own` is the matrix of the term times r^power, and `rest` that of all the others.
+        """
         for start, signs in self._with_and_without_phase():
             (estimate,) = self.sample.coefficients(rest * signs, [own * signs])
             factor = self._factor(rest * signs, own * signs, estimate)
@@ -151,7 +156,10 @@ class _TermSearch:
         return False
 
     def _rest(self, term: range, is_outer: bool) -> Floats | None:
-        """The matrix without this term, if the operator is linear in it, as it is not in a term inside exp(...)."""
+        """The matrix without this term, or None unless the operator is linear in it.
+
+        It is not in a term inside exp(...).
+        """
         rest = self._matrix({term: _Fault(_MISSING)})
         if rest is None or (rest == self.whole).all():
             return None
@@ -166,7 +174,7 @@ class _TermSearch:
         return None
 
     def run_centrifugal(self) -> None:
-        """The Laplacian holds a term that the user did not type, and that programs often lose."""
+        """Try a Laplacian whose centrifugal term is lost or has the wrong sign. The user did not type that term."""
         for factor, radial in _WRONG_LAPLACIANS.items():
             passing = _LAPLACIAN.sub(radial, self.operator)
             message = f"the centrifugal term l*(l+1)/r^2 of the laplacian {_Fault(factor).in_words}"
@@ -178,7 +186,10 @@ class _TermSearch:
                     self.search.accept(start.plus(change), true)
 
     def run(self, sums: list[list[range]], powers: tuple[int, ...]) -> None:
-        """`sums` are the places of the terms of each sum. The budget limits the search beyond the first, outer one."""
+        """Try each term with a factor, then with each of the `powers` of r, and then all terms with factors at once.
+
+        `sums` are the places of the terms of each sum. Beyond the first, outer one, the budget limits the search.
+        """
         rests, is_whole = {}, _is_whole_operator(self.operator, sums[0])
         for term in [term for terms in sums for term in terms][:_MOST_TERMS]:
             is_wanted = term in sums[0] or self.sample.budget.left > 0

@@ -36,7 +36,10 @@ def _alone(candidate: Candidate, pair: BlockLabels, blocks: Sequence[FileBlock])
 
 
 def _command(diagnosis: Diagnosis, pair: BlockLabels, command: Sequence[str], is_one_of_many: bool) -> str | None:
-    """In a file that gives l itself, --l and --l-bra choose the block. No flag changes its l."""
+    """The command that confirms a cause in one block, or None if no flags can.
+
+    In a file that gives l itself, --l and --l-bra choose the block, so no flag can change its l.
+    """
     dataset, start, tolerance = diagnosis.candidate
     reading = diagnosis.explanation.reading
     if dataset.is_cut or (reading.l, reading.l_bra) != (start.l, start.l_bra):

@@ -1,4 +1,4 @@
-"""What a list leaves out must be 0, or the other triangle of a symmetric matrix."""
+"""Check that a list is whole. What it leaves out must be 0, or the other triangle of a symmetric matrix."""
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.truth import TrueValues
 
 _SPARSEST, _ALWAYS_CHECKED = 2000, 10_000
+"""A list is refused unseen if its matrix has this many places for each of its elements, beyond _ALWAYS_CHECKED."""
 
 
 def _has_one_l(block: ElementList, reading: Reading) -> bool:
@@ -19,7 +20,10 @@ def _has_one_l(block: ElementList, reading: Reading) -> bool:
 
 
 def _extent(block: ElementList, reading: Reading) -> tuple[range, range]:
-    """A square from index 0, unless bras and kets differ in l. A list by principal quantum number may be a window."""
+    """The rows and the columns that a list should cover.
+
+    That is a square from index 0, unless bras and kets differ in l. A list by principal quantum number may be a window.
+    """
     if block.size:
         return range(block.size[0]), range(block.size[1])
     is_square = _has_one_l(block, reading) or block.l_ket is None and not reading.principal
@@ -52,6 +56,7 @@ def _is_mirror_image(absent: ElementList, side: int, true: Floats, images: Float
 
 
 def _lack(block: ElementList, reading: Reading) -> str | None:
+    """Words for what one block of a list lacks, or None if it is whole."""
     rows, columns = _extent(block, reading)
     if len(rows) * len(columns) > _SPARSEST * block.count + _ALWAYS_CHECKED:
         return f"the list has only {block.count} elements of a {len(rows)} x {len(columns)} matrix"
@@ -69,7 +74,7 @@ def _lack(block: ElementList, reading: Reading) -> str | None:
 
 
 def incompleteness(dataset: Dataset, reading: Reading) -> str | None:
-    """The message, if a list lacks something."""
+    """The message for a dataset in which some list lacks elements, or None if all are whole."""
     lacks = (
         _lack(block, reading) for block in dataset.blocks if isinstance(block, ElementList) and block.must_be_whole
     )

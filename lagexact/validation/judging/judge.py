@@ -1,4 +1,8 @@
-"""Compare a file's numbers with the true values, element by element."""
+"""Compare a file's numbers with the true values, element by element.
+
+Most elements are judged in binary64. `_needs_rationals` picks those for which that could give another verdict than
+exact arithmetic, and `_judge_exactly` judges them again in rationals.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -23,10 +27,11 @@ _CERTAIN_FAILURE, _LEAST_EXCESS = 99.0, 1e-9
 
 @dataclass
 class Comparison:
-    """One slice of a block. Each array has an entry for each element.
+    """The comparison of one slice of a block. Each array has an entry for each element.
 
-    `digits` is how many hold, and `excess` is log10(error/allowance): the element fails if it is above 0.
-    `log_error` and `log_size` are log10 of the error and of the size that it is measured against.
+    `found` is the number in the file, and `missing` marks where that is no number. `digits` is how many digits hold.
+    `excess` is log10(error/allowance), so the element fails if it is above 0. `log_error` and `log_size` are log10 of
+    the error, and of the size against which it is measured.
     """
 
     reference: Reference
@@ -44,18 +49,20 @@ class Comparison:
 
 
 def log10(value: mpq) -> float:
+    """The logarithm of a rational that may lie outside the range of floats."""
     return math.log10(int(value.numerator)) - math.log10(int(value.denominator)) if value else -math.inf
 
 
 def _lines(indices: Integers) -> Integers:
-    """A number for each row, or each column. A Slater integral has two indices a side."""
+    """A number for the row, or the column, of each element. A Slater integral has two indices on each side."""
     return indices if indices.ndim == 1 else indices[:, 0] * (indices.max() + 1) + indices[:, 1]
 
 
 class ElementScales:
-    """√(largest of the row × largest of the column) for each element of a block, which is given in slices.
+    """The scale of each element of a block, which is √(largest of its row × largest of its column).
 
-    An empty row or column counts as the smallest that is not. The scales are 0 only if every value is.
+    The block is given in slices. An empty row or column counts as the smallest that is not empty, so the scales are 0
+    only if every value is.
     """
 
     def __init__(self, slices: Iterable[tuple[ElementList, Floats]]) -> None:
@@ -78,12 +85,13 @@ class ElementScales:
 
 
 def _exact_size_of_line(reference: Reference, lines: Integers, i: int) -> mpq:
+    """The largest true value in the row or the column of element i, as a rational."""
     values = (reference.value(k) for k in np.flatnonzero(lines == lines[i]).tolist())
     return max((abs(cell_value(value.decimal(5))) for value in values if value is not None), default=mpq(0))
 
 
 def _judge_exactly(comparison: Comparison, i: int, scale: mpq, tolerance: Tolerance) -> None:
-    """Redo one element in rationals, where binary64 cannot decide."""
+    """Judge element i again in rationals, and write the result into the comparison."""
     reference = comparison.reference
     cell, value = reference.block.cells[i], reference.value(i)
     assert value is not None
@@ -103,7 +111,7 @@ def _judge_exactly(comparison: Comparison, i: int, scale: mpq, tolerance: Tolera
 
 
 def _needs_rationals(block: ElementList, true: Floats, error: Floats, allowance: Floats) -> Flags:
-    """The elements that are too near their allowance, or too large or small, for binary64."""
+    """Which elements binary64 cannot judge: those too near their allowance, too large, too small, or given exactly."""
     found = block.floats
     doubtful: Flags = ~(np.abs(error - allowance) > 2.0**-50 * (np.abs(found) + np.abs(true)) + 1e-9 * allowance)
     doubtful |= np.isinf(found) | np.isinf(true) | (np.maximum(np.abs(found), np.abs(true)) < _TINY)
@@ -120,7 +128,7 @@ def _needs_rationals(block: ElementList, true: Floats, error: Floats, allowance:
 
 
 def _judge_imaginary_parts(comparison: Comparison, imaginary: Floats, allowance: Floats) -> None:
-    """The true values are real, so an imaginary part is an error, which may be as large as that of the real part."""
+    """Count each imaginary part as an error, since the true values are real. It has the allowance of its real part."""
     sizes = np.abs(imaginary)
     is_stray = ~(sizes <= allowance) & (sizes != 0)
     comparison.stray_imaginary = sizes[is_stray]
@@ -134,6 +142,7 @@ def _judge_imaginary_parts(comparison: Comparison, imaginary: Floats, allowance:
 def _compare_slice(
     reference: Reference, true: Floats, scales: Floats, tolerance: Tolerance, flushed: float
 ) -> Comparison:
+    """Compare one slice with its `true` values. A 0 in the file passes for a true value below `flushed`."""
     block = reference.block
     found = block.floats
     missing = ~np.isfinite(block.cells) if isinstance(block.cells, np.ndarray) else np.isnan(found)
@@ -160,7 +169,10 @@ def _compare_slice(
 
 
 def compared_slices(truths: list[TrueValues], tolerance: Tolerance, flushed: float) -> Iterator[tuple[int, Comparison]]:
-    """Each slice of each block, with the number of its block. A 0 may stand for a value below `flushed`."""
+    """The comparison of each slice of each block, with the number of its block.
+
+    A 0 may stand for a value below `flushed`.
+    """
     scales = [ElementScales((reference.block, true) for reference, true in truth.slices()) for truth in truths]
     smallest = min((own.top for own in scales if own.top), default=0.0)  # For a block of zeros.
     for number, (truth, own) in enumerate(zip(truths, scales)):

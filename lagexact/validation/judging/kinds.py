@@ -8,4 +8,5 @@ from lagexact.validation.judging.two_body import SlaterReference
 
 
 def reference_for(block: ElementList, reading: Reading) -> Reference:
+    """The true values for a list of elements, of whichever kind it is."""
     return SlaterReference(block, reading) if block.slater else OneBodyReference(block, reading)

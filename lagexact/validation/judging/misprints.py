@@ -36,7 +36,7 @@ def _is_laplacian(problem: Problem) -> bool:
 
 
 def applicable(tree: Tree, problem: Problem) -> list[int]:
-    """The lines that could touch this operator between these channels."""
+    """The numbers of the misprinted lines that could touch this operator between these channels."""
     bra, ket = problem.bra, problem.ket
     if {bra.basis, ket.basis} != {"laguerre"} or bra.b != ket.b or not type(bra.l) is type(ket.l) is int:
         return []
@@ -55,7 +55,7 @@ def applicable(tree: Tree, problem: Problem) -> list[int]:
 
 
 def as_printed(line: int, value: Value, problem: Problem, n_bra: int, n: int) -> Value:
-    """`value`, the element (p, n), as it comes out with this line copied."""
+    """What the true `value` of an element becomes if this line of the paper is copied as printed."""
     l_bra, l = int(problem.bra.l), int(problem.ket.l)
     low = min(l_bra, l)
     m, k = (n_bra, n) if l_bra < l else (n, n_bra)  # The indices of the states with the lower and the higher l.

@@ -14,12 +14,16 @@ from lagexact.numbers.enclosure import Value
 from lagexact.radial.plan import plan_for
 
 _RIDGE = 1e-9
-"""It picks the smallest factors where the data leaves a choice, as between bras and kets of different l."""
+"""This weight picks the smallest factors where the data leaves a choice, as between bras and kets of other l."""
 
 
 @lru_cache(4096)
 def named_factor(normalization: str, channel: Channel, n: int) -> Value:
-    """The program's function over ours. With "none" it is (r/u)^(l+1) e^(−x/2) L_n^α(x), as in `bases.channel`."""
+    """The program's function n divided by ours, under a named normalization.
+
+    With "none" the program's is (r/u)^(l+1) e^(−x/2) L_n^α(x), as in `bases.definitions`. With "inverse-r" it has ⟨1/r⟩
+    = 1.
+    """
     own = channel.at(n)
     if normalization == "inverse-r":
         return plan_for(INVERSE_R, own, own).element(n, n) ** -HALF
@@ -38,7 +42,7 @@ class Ratios(NamedTuple):
 
 
 def _signs(votes: Floats) -> Floats:
-    """s with s_i s_j = sign(votes[i, j]) along the strongest links, by Prim's method."""
+    """Signs s for which s_i s_j is the sign of votes[i, j] along the strongest links, by Prim's method."""
     signs, strength, wanted = np.zeros(len(votes)), np.zeros(len(votes)), np.ones(len(votes))
     for _ in range(len(votes)):
         i = int(np.where(signs == 0, strength, -1).argmax())
@@ -48,7 +52,7 @@ def _signs(votes: Floats) -> Floats:
 
 
 def fitted_factors(blocks: Sequence[Ratios]) -> dict[tuple[Channel, int], float]:
-    """The c of each function for which c_p c_n × true is nearest to the data, by least squares in the logarithms."""
+    """The factors c for which c_n' c_n × true is nearest to the data, by least squares in the logarithms."""
     numbers: dict[tuple[Channel, int], int] = {}
 
     def numbered(family: Channel, indices: Integers) -> Integers:

@@ -25,7 +25,7 @@ from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.reference import ElementLabels, Reference
 
 _AS_ONE_ARRAY = 100
-"""From this many elements on, they are rounded as a matrix."""
+"""From this many elements on, they are rounded as one matrix and not one by one."""
 
 
 @lru_cache(1024)
@@ -36,13 +36,14 @@ def _problem(
     ket: tuple[Rational, Number | None],
     convention: str,
 ) -> Problem:
+    """The problem for radial or reduced elements between two states (l, j)."""
     if convention == "radial":
         return radial_problem(tree, setting, bra[0], ket[0])
     return reduced_problem(tree, setting, angular_state(*bra), angular_state(*ket), convention)
 
 
 _element = lru_cache(8192)(Problem.element)
-"""The diagnosis asks for the same few elements under many readings."""
+"""One element, cached, since the diagnosis asks for the same few under many readings."""
 
 
 @lru_cache(16)
@@ -51,6 +52,8 @@ def _named_floats(normalization: str, channel: Channel, count: int) -> Floats:
 
 
 class OneBodyReference(Reference):
+    """The true radial or reduced elements of the reading's operator. An l or a j that the file gives comes first."""
+
     def __init__(self, block: ElementList, reading: Reading) -> None:
         self.tree = tree_of(reading.full_operator())
         l, j = (given if own is None else own for own, given in ((block.l_ket, reading.l), (block.j_ket, reading.j)))
@@ -68,6 +71,7 @@ class OneBodyReference(Reference):
         super().__init__(block, reading, self.states[0][0], self.states[1][0])
 
     def possible_misprints(self) -> list[int]:
+        """The misprinted lines of the paper that could touch these elements."""
         return misprints.applicable(self.tree, self.problem)
 
     def covering_matrix(self, count: int) -> Block | None:
@@ -77,7 +81,7 @@ class OneBodyReference(Reference):
 
     @cached_property
     def matrix(self) -> Block | None:
-        """The slices of one block share this, so it may be set."""
+        """The matrix from which the elements are taken, if any. The slices of one block share it, so it may be set."""
         return self.covering_matrix(len(self.bra_indices))
 
     def _unscaled(self, i: int) -> Value:
@@ -97,7 +101,7 @@ class OneBodyReference(Reference):
         }
 
     def floats_from(self, rounded: Floats | None) -> Floats:
-        """`floats`, from the whole `matrix` in binary64 if there is one."""
+        """The same as `floats`, from the whole `matrix` in binary64 if that is given as `rounded`."""
         if rounded is None:
             return np.zeros(len(self.bra_indices)) if self._is_zero else super().floats()
         reading, values = self.reading, rounded[self.bra_indices, self.ket_indices]

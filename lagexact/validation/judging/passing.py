@@ -7,11 +7,11 @@ import numpy as np
 from lagexact.validation.judging.shells import Shells
 
 _LAST_BIT = -15.6
-"""log10 of the relative size of the last bit of binary64."""
+"""The relative size of the last bit of binary64, as a logarithm to base 10."""
 
 
 def rounded_up(log_value: float, digits: int = 1) -> str:
-    """10^log_value as short text that is no smaller. It may be outside the range of floats."""
+    """The number 10^log_value as short text, rounded up. It may be outside the range of floats."""
     if log_value == -math.inf:
         return "0"
     exponent = math.floor(log_value)
@@ -21,9 +21,10 @@ def rounded_up(log_value: float, digits: int = 1) -> str:
 
 
 def passing_tolerances(relative_error: float, error: float, size: float) -> tuple[str, str]:
-    """An --rtol that would pass by itself, and an --atol, from log10 of the largest errors and of the largest size.
+    """An --rtol and an --atol, each of which would pass by itself.
 
-    Binary64 may hide an error in the last bit.
+    The arguments are log10 of the largest relative error, of the largest error, and of the largest size. Binary64 may
+    hide an error in the last bit, so that is allowed for.
     """
     if relative_error > _LAST_BIT - 1.4:
         relative_error, error = max(relative_error, _LAST_BIT), max(error, size + _LAST_BIT)
@@ -31,7 +32,7 @@ def passing_tolerances(relative_error: float, error: float, size: float) -> tupl
 
 
 def tolerances_for(shells: Shells) -> tuple[str, str] | None:
-    """`passing_tolerances`, or None if some element is no number or diverges."""
+    """The `passing_tolerances` of some shells, or None if an element is no number or diverges."""
     if np.isnan(shells.error).any():
         return None
     return passing_tolerances(*(float(field.max()) for field in (shells.relative_error, shells.error, shells.size)))

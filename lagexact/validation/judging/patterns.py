@@ -24,6 +24,7 @@ class _Region:
         self.low, self.high = np.full(_BY_SHELL + 1, np.inf), np.full(_BY_SHELL + 1, -np.inf)
 
     def add(self, block: int, rows: Integers, columns: Integers, is_inside: Flags) -> None:
+        """Add the elements of one slice for which `is_inside` holds."""
         if is_inside.any():
             rows, columns = rows[is_inside], columns[is_inside]
             gaps = rows - columns
@@ -39,7 +40,7 @@ def block_name(l_bra: Rational | None, l: Rational | None) -> str:
 
 
 class FalseZeros:
-    """The failed elements that are 0 in the file, and the elements that are 0 neither in the file nor in truth."""
+    """Where a file has 0 for a value that is not 0, and where it has its other elements that are not 0."""
 
     def __init__(self) -> None:
         self.zeros, self.others = _Region(), _Region()
@@ -53,6 +54,7 @@ class FalseZeros:
 
     @property
     def are_whole_blocks(self) -> bool:
+        """Whether each block with a false zero has nothing but zeros."""
         return self.zeros.blocks.isdisjoint(self.others.blocks)
 
     @property
@@ -60,7 +62,7 @@ class FalseZeros:
         return bool(self.others.high[_BY_DISTANCE] > 0)
 
     def pattern(self) -> str | None:
-        """Words for a simple region that holds all the false zeros and none of the other elements."""
+        """Words for a simple region that holds all the false zeros and none of the other elements, or None."""
         if self.zeros.count < _FEWEST_IN_A_PATTERN:
             return None
         low, high = self.zeros.low.astype(int), self.zeros.high.astype(int)
@@ -92,7 +94,7 @@ class FalseZeros:
 
 
 class Diagonal:
-    """The elements with n' = n in the blocks with l' = l, if something fails in their block."""
+    """The elements with n' = n and l' = l. Its properties give those of the blocks in which something fails."""
 
     def __init__(self) -> None:
         self._parts: dict[int, list[Floats]] = {}

@@ -15,7 +15,10 @@ from lagexact.readers.tokens import NAN, anatomy
 
 
 class BinaryType(NamedTuple):
-    """`smallest` is the power of 2 of its least positive number, and `full_digits` tell all its numbers apart."""
+    """A binary floating-point type with `bits` bits in its mantissa.
+
+    `smallest` is the power of 2 of its least positive number, and `full_digits` digits tell all its numbers apart.
+    """
 
     name: str
     bits: int
@@ -32,7 +35,7 @@ _BINARY64_DIGITS = 20
 _BINARY128_DIGITS = range(33, 37)
 _SAMPLE = 300
 _CONVINCING = 1.7
-"""Decimal digits of coincidence that it takes to believe in a binary type."""
+"""It takes this many decimal digits of coincidence to believe in a binary type."""
 _SHORT_DIGITS, _MANY_DIGITS = 4, 6
 _NOISE = 1e-9
 _ZERO = re.compile(r"[-+0.]+(?:[eE].*)?")
@@ -45,6 +48,7 @@ SMALLEST_FIXED = 1e-4
 EXPONENT_CHARACTERS = 5
 """The characters of a cell such as 1.5E-07 that are not digits of the number: the point, and E-07."""
 ROUNDED, CHOPPED, WHOLE_UNIT = mpq(51, 100), mpq(999, 1000), mpq(1)
+"""By how many units the last printed digit may be off, if it is rounded, if it is chopped, and if it may be lost."""
 
 
 class Precision(NamedTuple):
@@ -83,6 +87,8 @@ def _holds(binary: BinaryType, texts: Sequence[str], slack: Callable[[str], tupl
 
 
 def _binary_type(texts: Sequence[str], digits: int, place: int) -> BinaryType | None:
+    """The binary type in which the numbers were computed, or None if they fit none."""
+
     def as_the_file_prints(text: str) -> tuple[mpq, mpq]:
         own_digits, own_place, _ = anatomy(text)
         return mpq(10) ** max(place, own_place + own_digits - digits), WHOLE_UNIT
@@ -119,7 +125,7 @@ def _general_width(texts: Sequence[str]) -> int | None:
 
 
 def _shows_no_rounding(texts: Sequence[str]) -> bool:
-    """Such numbers as 1, 0.5 or 2.25 may be all that a program has to print, beside round-off for a 0."""
+    """Whether the numbers are so short that they may be exact, as 1, 0.5 and 2.25 are, beside round-off for a 0."""
     largest = max((abs(float(text)) for text in texts), default=0)
     if any(anatomy(text)[2] and not 0 < abs(float(text)) < _NOISE * largest for text in texts):
         return False
@@ -132,13 +138,17 @@ def _shows_no_rounding(texts: Sequence[str]) -> bool:
 
 
 def _units(digits: int, place: int, long_numbers: int) -> mpq:
-    """Only a file of many digits may have lost the last one to its own arithmetic."""
+    """By how many units the last digit may be off.
+
+    Only a file of many digits may have lost it to its own arithmetic.
+    """
     if digits < _SHORT_DIGITS or place >= -2 and digits < 2 * _MANY_DIGITS:
         return ROUNDED
     return WHOLE_UNIT if long_numbers >= 3 else CHOPPED
 
 
 def precision_of(dataset: Dataset) -> Precision:
+    """The precision that the cells of a dataset show."""
     every = list(chain.from_iterable(block.printed for block in dataset.blocks))
     if not every and isinstance(first := next(dataset.blocks[0].slices()).cells, np.ndarray):
         bits = np.finfo(first.dtype).nmant + 1

@@ -15,8 +15,10 @@ RADIAL_FUNCTIONS = {
     "S-r2dr": ("r^2", "1"),
     "S-dr/r": ("1/r", "1"),
 }
-"""What stands left and right of the operator if the integral is ∫ S O S dr, ∫ R O R r² dr with R = S/r,
-∫ R O R dr, ∫ S O S r² dr, or ∫ S O S dr/r."""
+"""What stands to the left and to the right of the operator O, for each way to write the integral.
+
+In order, those are ∫ S O S dr, ∫ R O R r² dr with R = S/r, ∫ R O R dr, ∫ S O S r² dr, and ∫ S O S dr/r.
+"""
 NORMALIZATIONS = ("unit", "none", "inverse-r", "free")
 VALUES = ("signed", "magnitudes", "squares")
 _DESCRIBED = ("operator", "l", "l_bra", "j", "j_bra", "b", "b_bra", "basis", "basis_bra", "dimension", "convention")
@@ -24,7 +26,7 @@ _DESCRIBED = ("operator", "l", "l_bra", "j", "j_bra", "b", "b_bra", "basis", "ba
 
 
 class Reading(NamedTuple):
-    """Each field but the first is the flag of `lagexact check` with that name."""
+    """What the numbers of a file are taken to be. Each field but the first is the flag of `check` with that name."""
 
     operator: str | None = None
     l: Number = 0
@@ -56,6 +58,7 @@ class Reading(NamedTuple):
         return Setting(self.b, self.b_bra, self.basis, self.basis_bra, self.dimension)
 
     def full_operator(self) -> Operator:
+        """The operator, with the factors of r that its radial function and its measure call for."""
         if self.operator is None:
             raise LagexactError("no operator is given")
         left, right = RADIAL_FUNCTIONS[self.radial_function]

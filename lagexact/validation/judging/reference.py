@@ -1,4 +1,4 @@
-"""The true values of a block's elements under a reading."""
+"""What every kind of data shares: from the indices of a file's elements to their true values under a reading."""
 
 import math
 from collections.abc import Sequence
@@ -20,6 +20,7 @@ ElementLabels = dict[str, object]
 
 
 def _rounded(value: Value | None) -> float:
+    """The value as a float. It is NaN if the integral diverges, and infinite if the value is too large."""
     try:
         return math.nan if value is None else float(value)
     except FloatOverflowError:
@@ -27,7 +28,12 @@ def _rounded(value: Value | None) -> float:
 
 
 class Reference:
-    """`bra_indices` and `ket_indices` are the true n of each element, and `own` are those that the reports use."""
+    """The true values of a list of elements under one reading.
+
+    `bra_indices` and `ket_indices` are the true n of each element, after any shift or transposition. `own` are the
+    indices by which a report names it. A subclass gives the plain element, and this class applies the reading's norms,
+    phase and factor to it. `fitted` has a further factor for each element, if those were fitted to the data.
+    """
 
     channels: Sequence[Channel]
 
@@ -51,7 +57,10 @@ class Reference:
             raise LagexactError(f"{cause}: this reading makes an index negative")
 
     def _principal_shifts(self, ls: list[Integers], given: Sequence[object]) -> tuple[Integers, Integers]:
-        """n = N − l − 1. A matrix with no labels starts at N = index_shift, or at the first N that both sides have."""
+        """What to add to the file's indices to get n = N − l − 1, where they are principal quantum numbers N.
+
+        A matrix with no labels starts at N = index_shift, or else at the first N that both sides have.
+        """
         if any(np.any(np.asarray(l, float) % 1) for l in given):
             raise LagexactError("--principal needs whole l")
         origin, shift = self.block.origin, self.reading.index_shift
@@ -62,6 +71,7 @@ class Reference:
         return first - ls[0] - 1, first - ls[1] - 1
 
     def _unscaled(self, i: int) -> Value:
+        """Element i between our own functions, before any convention of the reading."""
         raise NotImplementedError
 
     def labels(self, i: int) -> ElementLabels:
@@ -69,10 +79,11 @@ class Reference:
         raise NotImplementedError
 
     def _indices(self, i: int) -> list[int]:
+        """The true n of each function in element i."""
         return [*np.atleast_1d(self.bra_indices[i]).tolist(), *np.atleast_1d(self.ket_indices[i]).tolist()]
 
     def value(self, i: int) -> Value | None:
-        """Element i of the block, or None if its integral diverges."""
+        """The true value of element i under the reading, or None if its integral diverges."""
         reading = self.reading
         try:
             value = self._unscaled(i)

@@ -11,7 +11,7 @@ from lagexact.operators.setting import listed_labels
 
 
 def _block_sizes(size: int, ls: list[Rational]) -> Iterator[list[int]]:
-    """Equal ones, or those of a basis that is cut at one value of n + l or of 2n + l."""
+    """The likely sizes of the blocks of each l: equal ones, or those of a basis that is cut at one n + l or 2n + l."""
     for drops in dict.fromkeys(tuple(int(l * weight) for l in ls) for weight in (0, 1)):
         top, rest = divmod(size + sum(drops), len(ls))
         if not rest and top > max(drops):
@@ -22,7 +22,10 @@ def _block_sizes(size: int, ls: list[Rational]) -> Iterator[list[int]]:
 
 
 def _cut(dataset: Dataset, ls: list[Rational]) -> Iterator[Dataset]:
-    """Between the blocks stand zeros, as for a scalar; or else the radial integrals."""
+    """Each way to cut one matrix into blocks for these l.
+
+    Between the blocks stand zeros, or else the radial integrals.
+    """
     (whole,) = dataset.blocks
     size = max(side.stop for side in whole.extent)
     for sizes, is_scalar in product(dict.fromkeys(map(tuple, _block_sizes(size, ls))), (True, False)):
@@ -37,6 +40,7 @@ def _cut(dataset: Dataset, ls: list[Rational]) -> Iterator[Dataset]:
 
 
 def _chosen(dataset: Dataset, given: Mapping[str, object]) -> Dataset:
+    """The dataset with only the blocks that --l and --l-bra choose, for a file that gives l itself."""
     blocks = dataset.blocks
     for flag, name in (("l", "l_ket"), ("l_bra", "l_bra")):
         if given.get(flag) is not None:
@@ -51,6 +55,7 @@ def _chosen(dataset: Dataset, given: Mapping[str, object]) -> Dataset:
 
 
 def selected(dataset: Dataset, given: Mapping[str, object]) -> list[Dataset]:
+    """The datasets that are left once --l and --l-bra are applied."""
     if dataset.blocks[0].l_ket is not None:
         return [_chosen(dataset, given)]
     if dataset.blocks[0].slater or given.get("l") is None or len(ls := listed_labels(given["l"])) == 1:

@@ -35,7 +35,7 @@ _COMBINED_BY = (np.add,) * 6 + (np.minimum,) * 2 + (np.maximum,) * 4
 
 
 def _merged(parts: Shells) -> Shells:
-    """With one entry for each n, in rising order."""
+    """The same shells with one entry for each n, in rising order."""
     order = np.argsort(parts.n, kind="stable")
     n = parts.n[order]
     starts = np.flatnonzero(np.concatenate([[True], n[1:] != n[:-1]]))
@@ -45,6 +45,7 @@ def _merged(parts: Shells) -> Shells:
 
 
 def shells_of(comparison: Comparison) -> Shells:
+    """The shells of one slice."""
     found, digits, error = comparison.found, comparison.digits, comparison.log_error
     is_failed, is_divergent = comparison.excess > 0, np.isnan(comparison.true)
     failed = is_failed.astype(float)
@@ -68,8 +69,10 @@ def shells_of(comparison: Comparison) -> Shells:
 
 
 def joined(first: Shells, second: Shells) -> Shells:
+    """The shells of two sets of elements together."""
     return _merged(Shells._make(map(np.concatenate, zip(first, second))))
 
 
 def below(shells: Shells, n: float) -> Shells:
+    """The shells below n."""
     return Shells._make(field[shells.n < n] for field in shells)

@@ -34,7 +34,7 @@ class Candidate(NamedTuple):
 
 
 class _Suspect(NamedTuple):
-    """Element i of a slice. The lower its `rank`, the worse it is."""
+    """Element i of a slice, as a candidate for the list of the worst. The lower its `rank`, the worse it is."""
 
     rank: tuple[float, float]
     digits: float
@@ -85,6 +85,7 @@ class Tally:
         self._suspects: list[_Suspect] = []
 
     def add(self, block: int, comparison: Comparison) -> None:
+        """Count one slice of the block with this number."""
         is_failed, elements = comparison.excess > 0, comparison.reference.block
         self.shells = joined(self.shells, shells_of(comparison)) if self.checked else shells_of(comparison)
         self.checked += elements.count
@@ -119,7 +120,7 @@ class Tally:
 
     @property
     def digits(self) -> float:
-        """How many hold in the worst element."""
+        """How many digits hold in the worst element."""
         return float(self.shells.fewest_digits.min())
 
     @property

@@ -1,7 +1,9 @@
 """How far a number in a file may be from the true value.
 
-The `scale` of an element is √(largest of its row × largest of its column): the size of the terms that a program adds
-to get it, and so of its round-off. An exact 0 has that scale for its size.
+Two errors are allowed, and the larger counts: the rounding of the last printed digit, and the round-off of the binary
+type in which the number was computed. Round-off is measured by the `scale` of an element, which is √(largest of its row
+× largest of its column), since that is the size of the terms that a program adds to get it. Where the true value is 0,
+the allowed error is set by that scale alone.
 """
 
 from typing import NamedTuple
@@ -26,23 +28,30 @@ from lagexact.validation.judging.precision import (
 )
 
 _ROUND_OFF_PER_ROW = mpq(5, 10**15)
+"""Sound binary64 code loses about this much of the scale for each row of the matrix, as Gauss-Laguerre rules do."""
 _ROWS_COUNTED = 20, 400
-"""Sound binary64 code loses about this much of the scale for each row, as Gauss-Laguerre rules do."""
+"""The fewest and the most rows that are counted for that."""
 _LOOSEST_BINARY64 = mpq(5, 10**11)
 """No element of binary64 data may lose more of its own size than this to round-off."""
 _FITTED_UNITS = mpq(4)
+"""With fitted factors, the last printed digit may be off by this many units."""
 _NARROW_STEPS, _WIDE_STEPS = 8, 45
-"""The round-off allowed in narrower and in wider types, in steps of the type."""
+"""The round-off that is allowed in types narrower and wider than binary64, in steps of the type."""
 
 
 class Overrides(NamedTuple):
+    """The tolerance that the user gave, which takes the place of the file's own."""
+
     rtol: mpq | None = None
     atol: mpq | None = None
     ulps: mpq | None = None
 
 
 class Tolerance(NamedTuple):
-    """Round-off may reach `floor` times an element's scale, but no more than `cap` times its size."""
+    """The tolerance of one file.
+
+    Round-off may reach `floor` times an element's scale, but at most `cap` times its size.
+    """
 
     precision: Precision
     floor: mpq
@@ -58,7 +67,7 @@ class Tolerance(NamedTuple):
         return self.overrides != Overrides()
 
     def for_fitted_factors(self) -> "Tolerance":
-        """Fitted factors are floats, and carry the rounding of the elements that they come from."""
+        """The wider tolerance for fitted factors, which are floats and carry the rounding of the data."""
         floor, precision = max(self.floor, _ROWS_COUNTED[0] * _ROUND_OFF_PER_ROW), self.precision
         return Tolerance(
             precision._replace(units=_FITTED_UNITS), floor, max(self.cap, _LOOSEST_BINARY64), self.overrides
@@ -66,13 +75,19 @@ class Tolerance(NamedTuple):
 
     @property
     def _on_zero(self) -> mpq:
-        """A program that prints few digits need not have computed a 0 to many more."""
+        """The error allowed on a true 0, over its scale.
+
+        A program that prints few digits need not compute a 0 to many more.
+        """
         return max(
             self.floor, mpq(10) ** -(max(self.digits, 6) + 2) if self.precision.place is not None else 0 * self.floor
         )
 
     def allowance(self, found: mpq, size: mpq, scale: mpq, is_zero: bool) -> mpq:
-        """For one number, where the true value has this `size`."""
+        """The largest error that one number may have.
+
+        `found` is the number in the file. `size` is that of the true value, or its `scale` if it `is_zero`.
+        """
         rtol, atol, ulps = (value or 0 for value in self.overrides)
         if self.is_overridden:
             return atol + rtol * size + ulps * mpq(2) ** max(floor_log2(size) + 1 - BINARY64.bits, BINARY64.smallest)
@@ -90,7 +105,7 @@ class Tolerance(NamedTuple):
         return max(round_off, min(printing, self._on_zero * scale) if has_true_zeros and not found else printing)
 
     def allowances(self, found: Floats, size: Floats, scale: Floats, is_zero: Flags) -> Floats:
-        """`allowance` in binary64, for many."""
+        """The same as `allowance`, for many numbers at once in binary64. A test holds the two together."""
         rtol, atol, ulps = (float(value or 0) for value in self.overrides)
         if self.is_overridden:
             return atol + rtol * size + ulps * np.spacing(size)
@@ -140,6 +155,7 @@ def _rows(block: FileBlock) -> int:
 
 
 def tolerance_of(dataset: Dataset, overrides: Overrides) -> Tolerance:
+    """The tolerance that a file's own numbers call for, with any overrides of the user."""
     precision = precision_of(dataset)
     if precision.binary is BINARY64:
         rows = max(map(_rows, dataset.blocks))

@@ -17,6 +17,7 @@ from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.reference import Reference
 
 _MOST_FITTED = 4000
+"""The most functions for which factors are fitted."""
 _BYTES_A_PAIR_OF_FACTORS = 48
 _FITTED_REACH = 20
 """In a large block, factors are fitted to the elements that lie this near to the diagonal or to an edge."""
@@ -48,7 +49,7 @@ class TrueValues:
             yield reference, reference.floats_from(self._rounded)
 
     def slices(self) -> Iterator[tuple[Reference, Floats]]:
-        """For each slice of the block, its exact values on demand, and all of them in binary64."""
+        """For each slice, the Reference that gives its exact values on demand, and all of them in binary64."""
         for reference, true in self._unfitted():
             if self.factors is None:
                 yield reference, true
@@ -60,7 +61,7 @@ class TrueValues:
             yield reference, true * reference.fitted
 
     def ratios(self) -> Iterator[Ratios]:
-        """What the factors are fitted to."""
+        """The elements to which factors are fitted, slice by slice."""
         for reference, true in self._unfitted():
             (bra, ket), bra_indices, ket_indices = reference.channels, reference.bra_indices, reference.ket_indices
             kept = (

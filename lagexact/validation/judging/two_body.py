@@ -12,6 +12,8 @@ from lagexact.validation.judging.reference import ElementLabels, Reference
 
 
 class SlaterReference(Reference):
+    """The true Slater integrals of one block. Many of them are taken from a whole table, and a few one by one."""
+
     def __init__(self, block: ElementList, reading: Reading) -> None:
         self.k, *self.ls = block.slater or ()
         super().__init__(block, reading, np.array(self.ls[:2]), np.array(self.ls[2:]))

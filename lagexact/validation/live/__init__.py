@@ -1,1 +1,7 @@
-"""Run a user's program on the fixtures."""
+"""Judge a user's program as it runs, on the fixture cases. This is `lagexact check --run`.
+
+A shell command and some cases come in, and the summary of a verdict goes out.
+
+Read `answers` first, which feeds the cases to the program and judges what it prints. `process` runs the program, and
+survives a crash or a hang.
+"""

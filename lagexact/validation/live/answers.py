@@ -20,17 +20,18 @@ from lagexact.validation.live.process import Run, run_program
 from lagexact.validation.report import error_line
 
 _MOST = {"hang": 2, "crash": 10, "garbage": 10}
+"""A run ends once it has this many faults of one kind."""
 _LISTED = 20
 
 
 class CaseResult(NamedTuple):
-    """`kind` is "pass", "skip", "wrong", "garbage", "crash" or "hang". A wrong number has its `errors`."""
+    """What a program made of one case. `kind` is "pass", "skip", "wrong", "garbage", "crash" or "hang"."""
 
     case: Case
     kind: str
     message: str
     errors: tuple[float, float] | None = None
-    """log10 of the error, and of the size that it is measured against."""
+    """For a wrong number, log10 of its error and of the size against which that is measured."""
 
 
 def _errors(case: Case, answer: Cell) -> tuple[float, float] | None:
@@ -41,12 +42,13 @@ def _errors(case: Case, answer: Cell) -> tuple[float, float] | None:
 
 
 def _passing_rtol(errors: Floats) -> str:
-    """From the two logarithms of each failed case."""
+    """An --rtol that would pass, from the two logarithms of each failed case."""
     log_error, log_size = errors.T
     return passing_tolerances((log_error - log_size).max(), log_error.max(), log_size.max())[0]
 
 
 def _judged(case: Case, line: str, rtol: Number) -> CaseResult:
+    """The result for one line of a program's output. The line may repeat the case's id before the answer."""
     words = line.split()
     word = words[-1] if len(words) == 1 or words[0] == case.id and len(words) == 2 else ""
     if word.lower() == "skip":
@@ -59,6 +61,7 @@ def _judged(case: Case, line: str, rtol: Number) -> CaseResult:
 
 
 def _alone(case: Case, run: Run, rtol: Number) -> CaseResult:
+    """The result of a run that had only this case."""
     if run.fault:
         return CaseResult(case, run.fault, run.detail)
     answers = [result for line in run.lines if (result := _judged(case, line, rtol))[1] != "garbage"]
@@ -140,6 +143,7 @@ def check_program(command: str, cases: Sequence[Case], rtol: Number, timeout: fl
 
 
 def live_report(summary: dict[str, Any]) -> str:
+    """The summary as the text that `lagexact check --run` prints."""
     checked, failed = summary["checked"], summary["failed"]
     lines = [f"PASS: all {checked} cases agree" if summary["ok"] else f"FAIL: {failed} of {checked} cases"]
     lines += [f"{summary['skipped']} cases were skipped by the program"] * bool(summary["skipped"])

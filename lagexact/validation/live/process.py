@@ -15,7 +15,11 @@ _SPARE_LINES, _LONGEST_LINE = 1000, 100_000
 
 
 class Run(NamedTuple):
-    """`fault` is "hang", "crash" or "garbage", or None if the program ended well. `detail` is for the user."""
+    """The lines that a program printed, and how it ended.
+
+    `fault` is "hang", "crash" or "garbage", or None if the program ended well. `detail` says more, in words for the
+    user.
+    """
 
     lines: list[str]
     fault: str | None
@@ -25,6 +29,7 @@ class Run(NamedTuple):
 def _read(
     descriptor: int, process: subprocess.Popen[bytes], most: int, timeout: float
 ) -> tuple[list[bytes], str | None]:
+    """The lines that a program prints, and "hang" or "garbage" if it waits too long or prints too much."""
     lines: list[bytes] = []
     pending, deadline = b"", time.monotonic() + timeout
     with selectors.DefaultSelector() as selector:
@@ -56,7 +61,7 @@ def _read(
 
 
 def run_program(command: str, inputs: list[str], timeout: float) -> Run:
-    """`timeout` is the longest wait for one line.
+    """Run a shell command on these lines of input. `timeout` is the longest wait for one line of output.
 
     The output goes to a terminal, so that C, Fortran and Python write each line at once and lose none in a crash.
     """
