@@ -14,6 +14,8 @@ _SILENCE = 1.0
 
 
 class _Screen:
+    """What the bars and the heartbeat share, so that only one of them writes."""
+
     last_sign = 0.0
     """When a bar last moved."""
 

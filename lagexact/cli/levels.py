@@ -75,6 +75,7 @@ def _estimate(error: float | None) -> str | None:
 
 
 def _levels(result: Spectrum, shown: OutputOptions, ls: Sequence[Rational]) -> Section:
+    """The table of the levels, with the notes on what its radius and its estimate mean."""
     entries, rows = [], [["level", "eigenvalue", "proven radius", "estimated basis error"]]
     threshold, note = result._model.threshold(), result._continuum_note()
     for level in result:
@@ -127,6 +128,7 @@ def _channels(result: Spectrum, shown: OutputOptions, ls: Sequence[Rational]) ->
 
 
 def _elements(result: Spectrum, shown: OutputOptions) -> Section:
+    """The elements that --expect and --transition ask for."""
     wanted = [(operator, level, level) for operator in shown.expect for level in result]
     wanted += [(operator, a, b) for operator in shown.transition for a in result for b in result if a is not b]
     entries, lines = [], []

@@ -51,9 +51,10 @@ def parse_orbitals(lines: Sequence[Line], count: int, version: str = "either", i
             raise LagexactError(f"line {number}: the species must be {' or '.join(_SPECIES[version])}, not {species}")
         limits.require(n, limits.N, f"line {number}: n")
         orbital = Orbital(n, l, twice_j, _SPECIES[version][str(species)], weight)
-        if orbital[:4] in orbitals:
+        labels = n, l, twice_j, orbital.twice_tz
+        if labels in orbitals:
             raise LagexactError(f"line {number} repeats an orbital")
-        orbitals[orbital[:4]] = orbital
+        orbitals[labels] = orbital
     return list(orbitals.values())
 
 

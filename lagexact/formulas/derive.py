@@ -96,11 +96,11 @@ def _terms(form: Form, l: Ring, delta: int) -> tuple[int, list[MasterTerm]]:
     """
     derivatives = ket_derivatives(max(form.by_order(), default=0), l + delta, mpq(2), 1)
     sums: dict[tuple[int, int], Ring] = {}
-    for term, q in form.radial():
+    for term, in_front in form.radial():
         l_power = int(sum(exponent for _, exponent in term.factor.composites))
         for (j, t), c in derivatives[term.order].items():
             place = j, t + int(term.power)
-            sums[place] = sums.get(place, 0) + c * q * (l + delta) ** l_power
+            sums[place] = sums.get(place, 0) + c * in_front * (l + delta) ** l_power
     pieces = {place: coefficient for place, coefficient in sums.items() if coefficient}
     terms = [
         MasterTerm(j, 2 * l + delta + 2 + t, -delta - t, delta + j - t, coefficient * mpq(2) ** -t)

@@ -168,6 +168,8 @@ class BlockOfBalls(Block):
 
 
 class _SumOfBlocks(Block):
+    """A sum of blocks of one shape. It has a band if all of them have one."""
+
     def __init__(self, blocks: Sequence[Block], shape: MatrixShape) -> None:
         self.blocks: list[Block] = [
             part for block in blocks for part in (block.blocks if isinstance(block, _SumOfBlocks) else [block])

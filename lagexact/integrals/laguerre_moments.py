@@ -86,7 +86,7 @@ def _matrix(
     """
     degree = outer.q // inner.q
     count = inner.size + degree * (outer.size - 1)
-    scale = 1 if outer[1:3] == inner[1:3] else ball(outer.beta) / ball(inner.beta) ** degree
+    scale = 1 if (outer.beta, outer.q) == (inner.beta, inner.q) else ball(outer.beta) / ball(inner.beta) ** degree
     first, family = _first_row(moments(count, inner.q), inner), inner.family(count)
     is_symmetric = is_same and outer.size == inner.size
     if is_symmetric:

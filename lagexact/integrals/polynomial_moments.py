@@ -41,7 +41,7 @@ def first_row(moments: Balls, family: MonicRecurrence) -> Balls:
 
 
 def _times_y(row: Balls, family: MonicRecurrence, less: arb | int) -> Balls:
-    """From the `row` of integrals ∫ f Q_n to that of ∫ f (y − less) Q_n, which has one n fewer."""
+    """The integrals ∫ f (y − less) Q_n, from the `row` of integrals ∫ f Q_n. They are one fewer."""
     count = len(row) - 1
     result: Balls = row[1:] + (family.diagonal[:count] - less) * row[:-1]
     result[1:] += family.below[1:count] * row[:-2]

@@ -68,7 +68,7 @@ def read(text: str) -> list[tuple[int, mpq, mpq]]:
     source = re.sub(r"√([0-9]+|pi)", r"sqrt(\1)", text.replace("π", "pi")).replace("−", "-").replace("**", "^")
     terms = []
     h, radicand, q = 0, mpq(1), mpq(1)
-    divide = grouped = False
+    divide = grouped = False  # Whether the next factor divides, and whether it is inside /( ... ).
     needs_factor, position = True, 0
     for match in re.finditer(rf"\s*(?:{_FACTOR})\s*", source):
         mark = match["mark"]

@@ -125,6 +125,7 @@ def _power(base: Tree, exponent: Tree, context: KetContext) -> Form:
 
 
 def _form_of_node(tree: Tree, context: KetContext) -> Form:
+    """The form of one node, from those of its children."""
     match tree:
         case Atom(name) | Call(name) if name in ANGULAR:
             raise LagexactError(f"{unparse(tree)} acts on angles or spin, so it has no radial element; use `reduced`")

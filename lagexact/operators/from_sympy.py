@@ -28,6 +28,7 @@ def _float(number: Expr) -> mpq:
 
 
 def sympy_tree(expression: Expr) -> Tree:
+    """The tree of an expression. It refuses any function or symbol that operators do not have."""
     import sympy
 
     parts, name = expression.args, type(expression).__name__

@@ -64,6 +64,8 @@ class Node:
 
 @dataclass(frozen=True, eq=False)
 class Constant(Node):
+    """An exact number."""
+
     value: Real
 
 
@@ -83,6 +85,8 @@ class Derivative(Node):
 
 @dataclass(frozen=True, eq=False)
 class Sum(Node):
+    """A sum. A term that is subtracted is a product with −1."""
+
     terms: tuple[Tree, ...]
 
     @property
@@ -103,6 +107,8 @@ class Product(Node):
 
 @dataclass(frozen=True, eq=False)
 class Power(Node):
+    """base^exponent. A quotient is a product with a power −1."""
+
     base: Tree
     exponent: Tree
 

@@ -106,6 +106,10 @@ class Integral:
         return self._mp.fsum(panel.size for panel in self._panels) * self._mp.mpf(10) ** -self._aim.depth
 
     def _panel(self, left: mpf, right: mpf, masses: tuple[mpf, ...]) -> ChebyshevPanel:
+        """Integrate one panel in t.
+
+        Far from r = 1 it takes more bits, since the terms of a function may cancel there.
+        """
         mp, half = self._mp, (right - left) / 2
         points, weights, rows = _rule(mp, self._order, mp.prec)
         inset = 1 - mp.mpf(10) ** -self._aim.depth  # An end may be a step, or a 0/0.

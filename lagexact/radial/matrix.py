@@ -225,7 +225,7 @@ class Matrix(Generic[Entry]):
         return self._in_floats(operator.matmul, other, True)
 
     def __eq__(self, other: object) -> bool:
-        """As for numbers, it raises if enclosed entries cannot be told apart, and no other entry differs."""
+        """Whether all entries are equal. It raises if enclosed ones cannot be told apart and no other entry differs."""
         if not isinstance(other, Matrix):
             return cast(bool, self._in_floats(operator.eq, other))
         if self is other or self.shape != other.shape:

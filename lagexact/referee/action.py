@@ -91,6 +91,7 @@ class _Application:
         return result
 
     def _applied(self, tree: Tree, terms: TermSeries) -> TermSeries:
+        """The terms after one more factor of the operator has acted on them."""
         match tree:
             case _ if not derivative_order(tree):
                 return self._multiplied(self._functions.of(tree), terms)

@@ -186,7 +186,10 @@ class _Quadrature:
                 self.results = results
                 return
             for result, needs_halving in zip(results, is_poor):
-                self._halve(result) if needs_halving else self.results.append(result)
+                if needs_halving:
+                    self._halve(result)
+                else:
+                    self.results.append(result)
 
     def total(self) -> arb_mat:
         """The sum of all panels. Each radius holds the estimated error, and is never below the tolerance."""

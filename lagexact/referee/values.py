@@ -121,6 +121,7 @@ class TaylorValues:
         return [arb_series([value], prec=self.length)] * len(self.points)
 
     def _computed(self, tree: Tree) -> SeriesAtPoints:
+        """The series of one node, from those of its children."""
         match tree:
             case Constant(value):
                 return self._constant(number(value))

@@ -202,6 +202,7 @@ class Interval:
         return (values - values.mid()).abs_upper() * ball(self.width**2) if values.is_finite() else arb("inf")
 
     def _expanded(self, bits: int, work: WorkBudget) -> TaylorPolynomial | None:
+        """The Taylor polynomial, with so many terms that the remainder is below one unit. It is None if that fails."""
         working = 64 * (bits // 64 + 1 + self._middle[1] // 64) + self._cancelled
         with precision(working):
             variation = self._variation()

@@ -28,7 +28,7 @@ from lagexact.numbers.balls import precision
 from lagexact.progress import track
 from lagexact.spectra.model import Model
 from lagexact.spectra.ritz import rayleigh_ritz
-from lagexact.spectra.trial_states import CLEAR_GAP, TrialStates
+from lagexact.spectra.trial_states import CLEAR_GAP, FLOAT_BITS, TrialStates
 
 GUARD_BITS = 128
 _LEAST_GAIN = 16
@@ -36,7 +36,7 @@ _LEAST_GAIN = 16
 
 If it does not, the trial states are too poor to guide it, and the model is asked for better ones.
 """
-_MOST_UNWANTED = 8, 300
+_MOST_MIXED, _MOST_UNWANTED = 8, 300
 """Two limits on the levels that come with the wanted ones, because binary64 cannot tell them apart.
 
 Past the first, they are no longer mixed with each other. Past the second, better trial states are asked for at once.
@@ -128,13 +128,13 @@ class Eigenproblem:
     def _refined(self, bits: int) -> RitzPairs | None:
         """Improve the vectors until the levels are proven to `bits` bits. The result is None if that stalls."""
         trial, clusters = self._trial, _clusters(self._trial)
-        unwanted = len(trial.values) - self._wanted if trial.bits == 64 else 0
-        if unwanted > _MOST_UNWANTED[1]:
+        unwanted = len(trial.values) - self._wanted if trial.bits == FLOAT_BITS else 0
+        if unwanted > _MOST_UNWANTED:
             return None
-        if unwanted > _MOST_UNWANTED[0]:  # Too many to mix; but if they are truly equal, they need no mixing.
+        if unwanted > _MOST_MIXED:  # Too many to mix; but if they are truly equal, they need no mixing.
             clusters = [range(i, i + 1) for i in range(len(trial.values))]
         goal = max(trial.resolution, *map(abs, trial.values)) * arb(2) ** -bits
-        working = bits + GUARD_BITS + trial.bits - 64
+        working = bits + GUARD_BITS + trial.bits - FLOAT_BITS
         x, earlier = self._solution.vectors if self._solution else trial.vectors, [arb("inf")] * 2
         with precision(working):
             for _ in track(itertools.count(), "refining"):

@@ -19,7 +19,7 @@ from flint import arb, arb_mat
 
 from lagexact.numbers.arrays import Floats
 from lagexact.progress import stage
-from lagexact.spectra.trial_states import EPSILON, RoundedMatrix, TrialStates, first_gap, in_floats
+from lagexact.spectra.trial_states import EPSILON, FLOAT_BITS, RoundedMatrix, TrialStates, first_gap, in_floats
 
 RowMap = Callable[[Floats], Floats]
 """A linear map that acts on each row of an array."""
@@ -118,5 +118,5 @@ def trials_by_iteration(matrix: MatrixFreeHamiltonian, wanted: int, spare: int, 
         return np.asarray(step + rows.T @ (rows @ residual / gaps))
 
     return TrialStates(
-        list(map(arb, values.tolist())), arb_mat(rows.tolist()), shift, arb(1), resolution, 64, in_floats(solve)
+        list(map(arb, values.tolist())), arb_mat(rows.tolist()), shift, arb(1), resolution, FLOAT_BITS, in_floats(solve)
     )

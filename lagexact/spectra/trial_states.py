@@ -24,6 +24,8 @@ from lagexact.progress import stage
 
 EPSILON = 2.0**-52
 """The spacing of binary64 floats at 1. One rounding errs by at most half of this, in proportion."""
+FLOAT_BITS = 64
+"""The `bits` of trial states that were found in binary64."""
 CLEAR_GAP = 1000
 """Two levels count as told apart if they are this many times the resolution apart."""
 DIAGONALIZING_BYTES = 100
@@ -165,7 +167,7 @@ def trials_in_binary64(h: RoundedMatrix, s: RoundedMatrix | None, wanted: int) -
 
     inverse_norm = arb(2.01 * float(np.linalg.norm(x)) if s else 1)
     return TrialStates(
-        balls[:count], arb_mat(x[:, :count].T.tolist()), shift, inverse_norm, resolution, 64, in_floats(solve)
+        balls[:count], arb_mat(x[:, :count].T.tolist()), shift, inverse_norm, resolution, FLOAT_BITS, in_floats(solve)
     )
 
 

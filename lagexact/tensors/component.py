@@ -63,6 +63,7 @@ class _ZeroComponents:
         return column
 
     def _found(self, tree: Tree, l: int) -> FormsByL:
+        """The column of one node, from those of its children."""
         match tree:
             case _ if not tree.is_angular:
                 pass

@@ -63,6 +63,7 @@ def _element(entry: ReportEntry, letter: str) -> str:
 
 
 def _comparison_lines(summary: Summary) -> list[str]:
+    """The lines that say what was compared, with what result, and which elements are the worst."""
     checked, letter = summary["checked"], "N" if "--principal" in summary["flags"] else "n"
     lines = [
         f"compared with: {summary['operator'] or 'Slater integrals'} {summary['flags']}".rstrip(),

@@ -32,7 +32,7 @@ _CONTEXT = 14
 
 
 class Mutant(NamedTuple):
-    """`owner` is a function, a method such as `Far.of`, or a constant, and `source` is its whole mutated text."""
+    """`owner` is a function, a method such as `Patch._size`, or a constant, and `source` is its whole mutated text."""
 
     path: Path
     owner: str

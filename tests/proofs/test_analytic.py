@@ -134,7 +134,7 @@ def test_the_sign_of_a_constant():
         ("erfc(r^2)*log(2 + r)", ORIGIN, [0]),
     ],
 )
-def test_a_germ_holds_its_function_on_its_disc(text, place, shifts):
+def test_an_expansion_holds_its_function_on_its_disc(text, place, shifts):
     parts = LocalAlgebra(place, 1, disc(arb(1) / 16), 1).of(form_of(text))
     assert sorted(part.shift for part in parts) == shifts
     for u in (arb(1) / 16, arb(1) / 40, arb(1) / 1000):
@@ -147,7 +147,7 @@ def test_a_germ_holds_its_function_on_its_disc(text, place, shifts):
     ["1/(1 - 20*r)", "1/(1 + 400*r^2)", "sqrt(1 + 20*r)", "log(1 - 20*r)", "atan(20*r)", "atan(1/r - 20)", "exp(1/r)",
      "sin(log(r))", "1/log(r)", "sqrt(1 + log(r))", "step(r - 0.01)", "atan((20*r - 1)^2/r)"],
 )  # fmt: skip
-def test_a_disc_with_a_singular_point_has_no_germ(text):
+def test_a_disc_with_a_singular_point_has_no_expansion(text):
     with pytest.raises(NoExpansionError):
         LocalAlgebra(ORIGIN, 1, disc(arb(1) / 16), 1).of(form_of(text))
 
@@ -165,19 +165,19 @@ def series(*balls, shift=0):
         lambda x: x._applied(FunctionKind.ATAN, [series(acb(0, 1), 0.5)]),
     ],
 )
-def test_each_function_of_a_germ_checks_its_own_pole_or_cut(step):
+def test_each_function_of_an_expansion_checks_its_own_pole_or_cut(step):
     with pytest.raises(NoExpansionError):
         step(LocalAlgebra(ORIGIN, 1, acb(0), 1))
 
 
-def test_every_part_of_a_germ_must_be_finite():
+def test_every_part_of_an_expansion_must_be_finite():
     expansion = SimpleNamespace(_terms=2, _of=lambda parts: parts)
     assert LocalAlgebra.of(expansion, [series(1, 1)])
     with pytest.raises(NoExpansionError):
         LocalAlgebra.of(expansion, [series(1, 1), series(arb("nan"), 1)])
 
 
-def test_roots_and_lengths_of_germs(monkeypatch):
+def test_roots_and_lengths_of_expansions(monkeypatch):
     assert [local_expansion.root_at(form_of(x), ORIGIN) for x in ("exp(sqrt(r))", "1/(1 + r^(1/3))", "exp(r)")] == [
         2,
         3,

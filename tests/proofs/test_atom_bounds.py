@@ -35,7 +35,7 @@ def test_the_floor_is_the_level_with_no_repulsion():
     assert model.floor(len(shells)) == math.inf
 
 
-def test_the_frame_gets_the_floor_of_the_first_level_that_is_not_wanted(monkeypatch):
+def test_the_trial_states_gets_the_floor_of_the_first_level_that_is_not_wanted(monkeypatch):
     model = lithium_ion()
     model.states *= 100
     monkeypatch.setattr(two_electrons, "trials_by_iteration", lambda matrix, wanted, spare, floor: floor)

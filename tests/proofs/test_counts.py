@@ -150,7 +150,7 @@ def test_the_error_of_a_joint(monkeypatch):
     assert errors == [5 * 2 * (16 * width + 256 * width / 16)] * 2
 
 
-def test_a_leap_and_a_start_take_the_extreme_directions():
+def test_a_barrier_and_a_start_take_the_extreme_directions():
     falling, level, rising, at_zero = (Solution(mpq(u), mpq(w, 2), 3) for u, w in ((2, -1), (2, 0), (2, 1), (0, 4)))
     for before in (falling, level, rising, at_zero):
         assert zeros._across_barrier(before, BarrierCrossing(False), UP) == (2, 0, 3 + (before is falling))

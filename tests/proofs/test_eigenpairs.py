@@ -24,7 +24,7 @@ DELTAS = "[[r, d/dr*f - f*d/dr], [d/dr*g - g*d/dr, r]]"
 
 
 def stuck(rows, shift, levels=LEVELS):
-    """H = levels × S with S = OVERLAP, and a frame that has these vectors and never improves them."""
+    """H = levels × S with S = OVERLAP, and trial states that have these vectors and never improve them."""
     h = arb_mat(np.diag(levels * OVERLAP).tolist())
     values = [arb(10 * i + 1) for i in range(len(rows))]
     trial = TrialStates(

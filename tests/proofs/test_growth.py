@@ -215,6 +215,6 @@ def test_a_value_that_is_proven_not_real(text):
         AsymptoticBounds(INFINITY, 3).of(form_of(text))
 
 
-def test_a_pole_in_the_disc_of_a_germ():
+def test_a_pole_in_the_disc_of_an_expansion():
     with pytest.raises(NoBoundError):
         AsymptoticBounds(ORIGIN, 3).of(form_of("1/(1 - 3*sqrt(r))"))

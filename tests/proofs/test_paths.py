@@ -75,7 +75,7 @@ def test_the_remainder_takes_the_largest_variation(monkeypatch):
     assert cell_of("1", 1, 2).taylor(20, WorkBudget()).error > 1.5 * 2**16
 
 
-def test_the_disc_of_a_cell_is_rounded_outward(monkeypatch):
+def test_the_disc_of_an_interval_is_rounded_outward(monkeypatch):
     boxes = []
     monkeypatch.setattr(Interval, "_on", lambda _, box: boxes.append(box) or box)
     with precision(8):
@@ -102,7 +102,7 @@ def test_the_variation_covers_the_whole_disc():
         ("sqrt(2 - r)/(r - 1)", 2, -1, 1, lambda z: (2 - z).sqrt() / (z - 1)),
     ],
 )
-def test_a_germ_bounds_a_function_only_inside_its_disc(text, position, side, root, true):
+def test_an_expansion_bounds_a_function_only_inside_its_disc(text, position, side, root, true):
     end, form = End(Place(form_of(str(position)), side), root, 2), form_of(text)
     for octave in (0.1, 1.9, 2.1, 3.9, 4.1):
         z = position + side * acb(1, 0.01) * arb(2) ** (-root * (2 + octave))

@@ -77,7 +77,7 @@ def test_a_congruence_allows_for_every_rounding(radius, scale):
 
 
 def claimed(kind, monkeypatch, h, s, values, rows, wanted=1):
-    """The frame that is proven from these claimed eigenpairs."""
+    """The trial states that are proven from these claimed eigenpairs."""
     if kind == "double":
         monkeypatch.setattr(
             trial_states, "binary64_eigenpairs", lambda *_: (np.array(values, float), np.array(rows, float).T)
@@ -90,7 +90,7 @@ def claimed(kind, monkeypatch, h, s, values, rows, wanted=1):
 
 
 @pytest.mark.parametrize("kind", ["double", "wide"])
-def test_false_eigenpairs_give_no_frame(kind, monkeypatch):
+def test_false_eigenpairs_give_no_trial_states(kind, monkeypatch):
     unit, s = np.eye(4), np.diag([0.25, 16, 1, 1])
     proven = claimed(kind, monkeypatch, LADDER, None, [1, 2, 3, 4], unit)
     assert (proven.values, proven.shift) == ([1], 1.5) and proven.inverse_norm >= 1
@@ -106,13 +106,13 @@ def test_false_eigenpairs_give_no_frame(kind, monkeypatch):
     assert claimed(kind, monkeypatch, LADDER, s, [0.125, 3, 4, 4], rows / 2, 4) is None
 
 
-def test_true_eigenpairs_give_a_frame():
+def test_true_eigenpairs_give_trial_states():
     assert trial_states.trials_in_binary64(vague(LADDER), None, 2).inverse_norm == 1
     assert float(trial_states.trials_in_binary64(vague(LADDER), vague(4 * np.eye(4)), 2).shift) == 0.625
 
 
 @pytest.mark.parametrize("matrix", [vague(LADDER, 1 - np.eye(4)), vague(LADDER * 1e100), vague(LADDER * 1e-101)])
-def test_what_binary64_cannot_bound_gives_no_frame(matrix):
+def test_what_binary64_cannot_bound_gives_no_trial_states(matrix):
     assert trial_states.trials_in_binary64(matrix, None, 1) is None
 
 
@@ -152,7 +152,7 @@ def test_the_diagonal_is_lowered_by_all_that_rounding_can_do(monkeypatch, scale)
     ("found", "floor", "shift"),
     [([0, 1], 0, 1.5), ([1, 2], 0, None), ([0, 2], 0, None), ([0, 2], 2, 1.5), ([1, 2], 2, None), ([0, 0], 0, None)],
 )
-def test_an_iteration_that_skips_a_level_gives_no_frame(monkeypatch, found, floor, shift):
+def test_an_iteration_that_skips_a_level_gives_no_trial_states(monkeypatch, found, floor, shift):
     monkeypatch.setattr(iterative, "_lowest", lambda *_: (LADDER.diagonal()[found], np.eye(4)[found], 0.0))
     proven = iterative.trials_by_iteration(large(LADDER), 1, 1, floor)
     assert proven is None if shift is None else (proven.values, proven.shift, proven.inverse_norm) == ([1], shift, 1)

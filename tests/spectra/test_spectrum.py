@@ -46,7 +46,7 @@ def test_reference_values_in_both_bases_of_one_space(basis, hamiltonian, b, digi
 
 @pytest.mark.parametrize("power", [1, 14])
 def test_every_level_against_a_dense_diagonalization(power):
-    """With r^14 the low levels are below the round-off of binary64, so the wide frame takes over."""
+    """With r^14 the low levels are below the round-off of binary64, so multiprecision takes over."""
     with mp.workdps(50):
         values = mp.eigsy(mp.matrix(oracle.floats([(-1, 0, 2), (1, power, 0)], 16)), eigvals_only=True)
     for count in (3, 16):

@@ -42,10 +42,10 @@ def applies(form: Form, bra: Channel, ket: Channel) -> bool:
 
 
 def _x_values(index: int, excess: int, s: int, top: int, bottom: int, count: int) -> tuple[list[int], int]:
-    """X_index(k) for k below `count`, as numerators and their common denominator.
+    """X_index(k) for every k below `count`, as numerators and their common denominator.
 
-    `excess` is s − a, and A = top/bottom. The terms with i > index vanish, so the sum may stop before i = excess.
-    Its binomial coefficients are still those of the whole excess.
+    `excess` is s − a, and A = top/bottom. The terms with i > index vanish, so the sum may stop before i = excess. Its
+    binomial coefficients are still those of the whole excess.
     """
     remaining = np.arange(index, index - count, -1).astype(object)
     values: Balls | int = 1
@@ -57,9 +57,11 @@ def _x_values(index: int, excess: int, s: int, top: int, bottom: int, count: int
 
 
 def _integral(s: int, p: int, a: int, n: int, c: int, bra_rate: int, ket_rate: int) -> arb:
-    """∫ r^s e^(−λr) L_p^a(β'r) L_n^c(βr) dr, divided by s!/λ^(s+1), where λ = (β' + β)/2.
+    """The integral ∫ r^s e^(−λr) L_p^a(β'r) L_n^c(βr) dr divided by s!/λ^(s+1), where λ = (β' + β)/2.
 
-    The whole numbers `bra_rate` and `ket_rate` are in the ratio of β' to β. Then A = −B = (β − β')/(β + β').
+    p and a are the indices of the bra's polynomial, and n and c are those of the ket's. The whole numbers `bra_rate`
+    and `ket_rate` are in the ratio of β' to β. Then A = −B = (β − β')/(β + β'). The sum over k is taken in integers, by
+    Horner's rule from its last term.
     """
     difference, total, count = ket_rate - bra_rate, ket_rate + bra_rate, min(p, n) + 1
     left, left_denominator = _x_values(p, s - a, s, difference, total, count)
@@ -114,6 +116,7 @@ class TerminatingSum(Method):
         ]
 
     def _balls(self, exact: Block, bits: int) -> Balls:
+        """Balls around every entry: the module's integral for each term, with its s!/λ^(s+1) and the norms."""
         bras = [self.bra.at(n_bra) for n_bra in range(exact.shape[0])]
         bra_betas = [rational(bra.beta, "beta") for bra in bras]
         a, c = int(bras[0].alpha), int(self.ket.at(0).alpha)

@@ -56,6 +56,7 @@ def _rows(
             mpz(denominator * (p + a)) * scale,
             mpz(denominator * (p - s + a)) * scale,
         )
+        # z is the series w (A − Cv)/(1 − Bv) in v, which is built one coefficient at a time.
         following, z, previous = [], 0, 0
         for current, earlier in zip(row, before):
             w = on_row * current - on_before * earlier

@@ -144,6 +144,7 @@ class BetaIntegral(TermMethod):
         return norm * Enclosure(compute)
 
     def _balls(self, shape: MatrixShape, bits: int) -> Balls:
+        """Balls around every entry, from the moments and the recurrence of the Jacobi polynomials."""
         from lagexact.integrals import polynomial_moments as recurrence
 
         count, is_symmetric = sum(shape) - 1, self.bra == self.ket and shape[0] == shape[1]

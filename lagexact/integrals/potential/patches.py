@@ -49,7 +49,7 @@ def _power_integrals(first: Rational, count: int, logs: int, reach: arb) -> list
 
 
 def _about_the_origin(local: list[arb], place: Place) -> list[arb]:
-    """From the moments of the distance t to those of r = position + side × t, by the binomial theorem."""
+    """The moments of r = position + side × t, from the `local` moments of the distance t, by the binomial theorem."""
     if not place.position:
         return local
     steps = balls_of([arb(1), *(1 / arb(k) for k in range(1, len(local)))])

@@ -77,6 +77,7 @@ def members_of(data: bytes) -> list[str]:
 
 
 def read_npz(data: bytes, options: Layout) -> list[Dataset]:
+    """Read the one matrix of an .npz file, or the array that --array names, or a sparse matrix of SciPy."""
     members = {member.removesuffix(".npy"): member for member in members_of(data) if member.endswith(".npy")}
     if not members:
         raise LagexactError("it is a zip archive, but no .npz or .xlsx file; unpack it")
@@ -98,6 +99,7 @@ def is_hdf5(data: bytes) -> bool:
 
 
 def read_hdf5(data: bytes, options: Layout) -> list[Dataset]:
+    """Read the one matrix of an HDF5 file, or the array that --array names. MATLAB's version 7.3 is such a file."""
     h5py = require_extra("h5py", "an HDF5 file")
     is_matlab = data.startswith(MATLAB)
     with reading("HDF5"), h5py.File(io.BytesIO(data), "r") as file:

@@ -58,6 +58,7 @@ def _arrays(name: str, value: object, depth: int = 0) -> Iterator[tuple[str, "ND
 
 
 def read_matlab(data: bytes, options: Layout) -> list[Dataset]:
+    """Read the one matrix of a .mat file, or the array that --array names."""
     reserve_for_scipy()
     import scipy.io as scipy_io
 

@@ -17,6 +17,8 @@ _HOLDS_CELLS = re.compile(rf"[0-9]|(?:^|;)(?:{tokens.NAN}|{tokens.SHEET_ERROR})(
 
 
 class _SheetCell(Protocol):
+    """What is used of openpyxl's cells."""
+
     value: object
     data_type: str
 

@@ -28,6 +28,7 @@ def _entry(fields: list[str], count: int) -> Cell | None:
 
 
 def read_market(text: str) -> Dataset:
+    """Read a dense or a sparse file. Of a symmetric matrix, the half that is not given is filled in."""
     kind = text.strip().partition("\n")[0].lower().split()[2:]
     if len(kind) != 3 or kind[0] not in ("array", "coordinate") or kind[1] not in _NUMBERS_AN_ENTRY:
         raise LagexactError(

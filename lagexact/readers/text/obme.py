@@ -54,6 +54,7 @@ def _header(lines: list[Line]) -> tuple[bool, list[int], int]:
 
 
 def read_obme(text: str) -> Dataset:
+    """Read the orbitals, and then a block for each pair of subspaces that the header's selection rules allow."""
     lines = content_lines(text)
     reduced, (rank, parity, tz, *sizes), position = _header(lines)
     spaces, indexed = [], len(lines[position][1]) == 6

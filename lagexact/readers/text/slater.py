@@ -13,6 +13,7 @@ from lagexact.readers import tokens
 
 
 def read_slater(lines: list[Line], description: dict[str, str]) -> Dataset:
+    """Read the rows of one of our own tables, with a block for each k and each set of four l."""
     if len(lines) != maybe_rational(description.get("count")):
         raise LagexactError(
             f"the table is truncated or too long: it promises {description.get('count')} rows, and has {len(lines)}"

@@ -42,7 +42,8 @@ def _work(reference: Reference) -> int:
         return _WORK["expanded"]
     problem = reference.problem
     form = problem.form(problem.ket.at(0))
-    is_closed = form.is_polynomial and problem.has_one_plan and problem.bra[::2] == problem.ket[::2]
+    is_one_basis = (problem.bra.basis, problem.bra.b) == (problem.ket.basis, problem.ket.b)
+    is_closed = form.is_polynomial and problem.has_one_plan and is_one_basis
     return _WORK["general" if form.composites() else "closed" if is_closed else "expanded"]
 
 

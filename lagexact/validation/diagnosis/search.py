@@ -160,7 +160,7 @@ class CauseSearch:
             return max(
                 (sample.fit(v * (1 if other is None else sample.factor(v))) for v in versions),
                 default=Fit(0, False),
-                key=lambda fit: fit[::-1],
+                key=lambda fit: (fit.is_clean, fit.digits),
             )
 
         pivots = [i for i in sample.pivots if sample.signs[i] > 0][:2]

@@ -31,7 +31,7 @@ class Shells(NamedTuple):
 
 
 _COMBINED_BY = (np.add,) * 6 + (np.minimum,) * 2 + (np.maximum,) * 4
-"""How two values of each field but the first become one."""
+"""How two values of each field after `n` become one: six counts add, two fewest and four largest are kept."""
 
 
 def _merged(parts: Shells) -> Shells:

@@ -64,7 +64,7 @@ def _alone(case: Case, run: Run, rtol: Number) -> CaseResult:
     """The result of a run that had only this case."""
     if run.fault:
         return CaseResult(case, run.fault, run.detail)
-    answers = [result for line in run.lines if (result := _judged(case, line, rtol))[1] != "garbage"]
+    answers = [result for line in run.lines if (result := _judged(case, line, rtol)).kind != "garbage"]
     if len(answers) == 1:
         return answers[0]
     if len(run.lines) == 1:
@@ -83,7 +83,7 @@ def _results(command: str, cases: Sequence[Case], rtol: Number, timeout: float) 
         lines = [
             line
             for line in lines
-            if _judged(cases[0], line.split()[-1], rtol)[1] != "garbage" and len(line.split()) <= 2
+            if _judged(cases[0], line.split()[-1], rtol).kind != "garbage" and len(line.split()) <= 2
         ]
     results = [_judged(case, line, rtol) for case, line in zip(cases, lines)]
     if len(lines) == len(cases) and run.fault in (None, "crash", "hang"):
@@ -92,12 +92,9 @@ def _results(command: str, cases: Sequence[Case], rtol: Number, timeout: float) 
             yield CaseResult(cases[-1], run.fault, f"after the last case: {run.detail}")
         return
     # Past the first bad line, answers may no longer be in step with their cases.
-    good = next((i for i, result in enumerate(results) if result[1] not in ("pass", "skip")), len(results))
-    good = (
-        len(results)
-        if run.fault in ("crash", "hang") and not any(result[1] == "garbage" for result in results)
-        else good
-    )
+    good = next((i for i, result in enumerate(results) if result.kind not in ("pass", "skip")), len(results))
+    if run.fault in ("crash", "hang") and not any(result.kind == "garbage" for result in results):
+        good = len(results)
     good = min(good, len(cases) - 1)
     yield from results[:good]
     if good:
@@ -113,12 +110,13 @@ def check_program(command: str, cases: Sequence[Case], rtol: Number, timeout: fl
     results: dict[str, CaseResult] = {}
     counts: Counter[str] = Counter()
     for result in _results(command, cases, rtol, timeout):
-        results[result[0].id] = result
-        counts[result[1]] += 1
-        if result[1] in _MOST and counts[result[1]] >= _MOST[result[1]]:
+        results[result.case.id] = result
+        counts[result.kind] += 1
+        if result.kind in _MOST and counts[result.kind] >= _MOST[result.kind]:
             break
     failed = sorted(
-        (r for r in results.values() if r[1] not in ("pass", "skip")), key=lambda result: result[1] == "wrong"
+        (result for result in results.values() if result.kind not in ("pass", "skip")),
+        key=lambda result: result.kind == "wrong",
     )
     errors = np.array([result.errors for result in failed if result.errors]).reshape(-1, 2)
     listed = [
