@@ -1,10 +1,14 @@
-"""The shape of the package: imports point down, the three routes stay apart, and the public names stay."""
+"""The shape of the package: imports point down and make no circle, and one name means one thing."""
 
 import ast
+import graphlib
+import re
+from collections import defaultdict
 
 import pytest
 
 import lagexact as lx
+from lagexact.cli import COMMANDS
 
 from helpers import ROOT
 
@@ -14,35 +18,116 @@ LAYERS = """
     tensors formulas radial integrals quadrature referee operators analysis forms bases numbers progress extras memory
     limits errors version
 """.split()
-MODULES = sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"})
 ROUTES = {"paper": {"paper"}, "integrals": {"integrals", "analysis", "radial"}, "referee": {"referee", "quadrature"}}
+PARTS = ("integrals", "readers", "validation")
+USERS_OF_PARTS = {
+    "readers.reader", "validation.verdict", "validation.candidates", "validation.side_by_side", "validation.summary",
+}  # fmt: skip
+"""The only modules that may import from the folders beside them."""
+SHARED_PARTS = {"validation.judging"}
+PICKLED_CIRCLE = "numbers.exact", "numbers.enclosure"
+"""Each of the two types gives the other, and released pickles name a function in each module."""
 
 
-def imports(path):
-    """The dotted names that a module imports from the package, without the leading `lagexact`."""
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+def name_of(path):
+    return ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__")
+
+
+TREES = {name_of(path): ast.parse(path.read_text("utf-8")) for path in sorted(PACKAGE.rglob("*.py"))}
+del TREES["__init__"]
+
+
+def statements(node, with_types):
+    """Every node, inside functions too. Those under `if TYPE_CHECKING` never run, and count only `with_types`."""
+    for child in ast.iter_child_nodes(node):
+        if with_types or not (isinstance(child, ast.If) and ast.unparse(child.test) == "TYPE_CHECKING"):
+            yield child
+            yield from statements(child, with_types)
+
+
+def imports(tree, with_types=True):
+    """The modules of the package that a module imports, without the leading `lagexact`."""
+    for node in statements(tree, with_types):
         if isinstance(node, ast.ImportFrom | ast.Import):
             prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            names = [(prefix + alias.name).split(".") for alias in node.names]
-            yield from (name[1:] or ["__init__"] for name in names if name[0] == "lagexact")
+            for top, _, name in ((prefix + alias.name).partition(".") for alias in node.names):
+                if top == "lagexact":
+                    yield name if name in TREES else name.rpartition(".")[0] or "__init__"
 
 
-def layer(path):
-    return path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+def layer(module):
+    return module.split(".")[0]
+
+
+def part(module):
+    """The folder inside a layer that holds a module, or None."""
+    return module.rpartition(".")[0] if module.count(".") == 2 else None
+
+
+def circle_in(trees):
+    """Some modules that import each other as they run, or None."""
+    graph = {module: set(imports(tree, with_types=False)) for module, tree in trees.items()}
+    graph[PICKLED_CIRCLE[0]].remove(PICKLED_CIRCLE[1])
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
+    return None
 
 
 def test_imports_point_down_and_never_to_the_package_itself():
-    for path in MODULES:
-        for target, *_ in imports(path):
-            assert target in LAYERS[LAYERS.index(layer(path)) :], f"{path} imports {target}"
+    for module, tree in TREES.items():
+        for target in imports(tree):
+            assert layer(target) in LAYERS[LAYERS.index(layer(module)) :], f"{module} imports {target}"
+
+
+def test_no_import_closes_a_circle():
+    assert circle_in(TREES) is None
+
+
+def test_a_circle_is_seen_inside_a_function():
+    hidden = ast.parse("def floats():\n    from lagexact.integrals.factored import Factored")
+    assert "integrals.factored" in circle_in(TREES | {"integrals.block": hidden})
+
+
+@pytest.mark.parametrize("package", PARTS)
+def test_the_parts_of_a_package_stand_apart(package):
+    for module in (module for module in TREES if layer(module) == package and module not in USERS_OF_PARTS):
+        allowed = {None, part(module), *(SHARED_PARTS if part(module) else ())}
+        assert {part(target) for target in imports(TREES[module]) if layer(target) == package} <= allowed, module
 
 
 @pytest.mark.parametrize("route", ROUTES)
 def test_no_route_imports_another(route):
     others = set().union(*(folders for name, folders in ROUTES.items() if name != route))
-    for path in MODULES:
-        if layer(path) in ROUTES[route]:
-            assert not others & {name[0] for name in imports(path)}, path
+    for module, tree in TREES.items():
+        if layer(module) in ROUTES[route]:
+            assert not others & set(map(layer, imports(tree))), module
+
+
+def test_only_a_check_uses_the_numerical_routes():
+    """A solver that borrowed from them would share a step with what is meant to judge it."""
+    users = {module for module, tree in TREES.items() if ROUTES["referee"] & set(map(layer, imports(tree)))}
+    assert set(map(layer, users)) == {"referee", "quadrature", "fixtures", "elements"}
+
+
+def test_no_two_types_share_a_name():
+    homes = defaultdict(list)
+    for module, tree in TREES.items():
+        for node in tree.body:
+            name = node.name if isinstance(node, ast.ClassDef) else ""
+            name = ast.unparse(node.targets[0]) if isinstance(node, ast.Assign) else name
+            if re.fullmatch(r"_?[A-Z]\w*[a-z]\w*", name):
+                homes[name.lstrip("_")].append(module)
+    assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}
+
+
+@pytest.mark.parametrize("folder", sorted(name_of(path) for path in PACKAGE.glob("*/**/__init__.py")))
+def test_each_package_leads_a_reader_to_all_its_files(folder):
+    guide = ast.get_docstring(TREES[folder])
+    children = {module.rpartition(".")[2] for module in TREES if module.rpartition(".")[0] == folder}
+    commands = {command.replace("-", "_") for command in COMMANDS} if folder == "cli" else set()
+    assert "Read " in guide and children - commands <= set(re.findall(r"(\w+)[`/]", guide))
 
 
 def test_every_public_name_works_and_is_documented():

@@ -5,8 +5,8 @@ roots; an `Enclosure`, whose digits are proven by interval arithmetic; or an `Es
 ball is python-flint's interval: a midpoint and a radius.
 
 Read `rational`, `exact` and `enclosure` first, and then `closed`, which gives whichever of those two fits a product of
-powers and Gamma functions. `real` is their common base class, `source` feeds an Enclosure with balls, and `balls` is
-the bridge to python-flint. `squarefree` and `factorials` serve the exact side. `rounding`, `formatting`, `notation` and
-`float_types` turn numbers into digits, text and floats. `doubledouble`, `symbolic` and `arrays` each serve one fast or
-symbolic path.
+powers and Gamma functions. `estimate` has the third type. `real` is the base class of the first two, `source` feeds an
+Enclosure with balls, and `balls` is the bridge to python-flint. `squarefree` and `factorials` serve the exact side.
+`rounding`, `formatting`, `notation` and `float_types` turn numbers into digits, text and floats. `doubledouble`,
+`symbolic` and `arrays` each serve one fast or symbolic path.
 """
