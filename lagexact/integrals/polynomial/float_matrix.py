@@ -121,7 +121,7 @@ def _fill_side(outs: list[Floats], side: OffBand, offset: int, far: DoubleDouble
 def _band_floats(
     matrix: ClosedEntries, bra_root: DoubleDouble, ket_inverse: DoubleDouble
 ) -> Iterator[tuple[int, Integers, Floats]]:
-    """For each diagonal p − n of the band: that gap, its n, and its values, which are NaN where in doubt."""
+    """For each diagonal of the band: its gap n_bra − n, its values of n, and its floats, which are NaN in doubt."""
     rows, columns = matrix.shape
     for gap, (scale, top, bottom) in matrix.diagonals.items():
         n = np.arange(max(0, -gap), min(columns, rows - gap))

@@ -29,7 +29,7 @@ _HIGHEST_WINDOW = 256
 _DIMENSIONS, _OTHER_DIMENSION = (2, 3, 1, 4, 6), 0.2
 """The dimensions that are tried, and what another one costs.
 
-Five is left out, since it gives the functions of l + 1.
+Five dimensions give the functions of l + 1, and one gives the plain Laguerre functions. Those are tried anyway.
 """
 
 _RADIAL_FUNCTIONS = {
