@@ -13,7 +13,7 @@ from lagexact.numbers.enclosure import Value
 
 
 def mpmath_inverse_r(p: int, n: int, l: int) -> mpmath.mpf:
-    """To 50 digits. The norms stay outside the integral, and one panel is enough."""
+    """One element of 1/r to 50 digits, by mpmath. The norms stay outside the integral, and one panel is enough."""
     a = 2 * l + 2
     with mpmath.workdps(52):
         norm = 2 / mpmath.sqrt(mpmath.rf(p + 1, a) * mpmath.rf(n + 1, a))

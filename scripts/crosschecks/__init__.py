@@ -1,1 +1,8 @@
-"""What scripts/crosscheck runs. A new feature adds its words to `vocabulary`, or its own check to `checks`."""
+"""What scripts/crosscheck runs: random operators, each compared with the referee and with another spelling of itself.
+
+A seed comes in, and the number of values that agree goes out, or else the simplest case that disagrees.
+
+Read `__main__` first, then `cases`, which builds a case from the words in `vocabulary`, and `checks`, which compares.
+`outputs` lists the ways in which a matrix leaves lagexact. `verdicts` tests `check`, on the files that `writers` makes.
+A new feature adds its words to `vocabulary`, or its own check to `checks`.
+"""

@@ -14,7 +14,7 @@ import click
 
 import lagexact as lx
 
-from .cases import Case, case_for, simpler
+from .cases import RandomCase, case_for, simpler
 from .checks import DisagreementError, NoVerdictError, check_bound_states, check_elements, check_spectrum
 from .verdicts import check_verdicts
 
@@ -30,49 +30,52 @@ _SECONDS_A_CASE = 12
 _REPORT_EVERY = 200
 
 
-class Result(NamedTuple):
-    case: Case
+class Judgement(NamedTuple):
+    """What became of one case: its verdict, the number of values that agree, and words for anything else."""
+
+    case: RandomCase
     verdict: str
     values: int = 0
     detail: str = ""
 
 
 class _OutOfTime(BaseException):
-    """It must pass through code that catches ordinary errors."""
+    """A case took too long. It is no Exception, since it must pass through code that catches those."""
 
 
 def _stop(_: int, __: FrameType | None) -> None:
     raise _OutOfTime
 
 
-def judged(case: Case) -> Result:
+def judged(case: RandomCase) -> Judgement:
+    """Run the check of one case, within its time."""
     signal.signal(signal.SIGALRM, _stop)
     signal.alarm(_SECONDS_A_CASE)
     try:
         with warnings.catch_warnings(action="ignore"):
-            return Result(case, AGREES, CHECKS[case.check](case))
+            return Judgement(case, AGREES, CHECKS[case.check](case))
     except DisagreementError as error:
-        return Result(case, DISAGREES, detail=str(error))
+        return Judgement(case, DISAGREES, detail=str(error))
     except NoVerdictError as error:
-        return Result(case, UNJUDGED, detail=str(error))
+        return Judgement(case, UNJUDGED, detail=str(error))
     except lx.LagexactError as error:
-        return Result(case, REFUSED, detail=str(error))
+        return Judgement(case, REFUSED, detail=str(error))
     except _OutOfTime:
-        return Result(case, SLOW)
+        return Judgement(case, SLOW)
     except Exception as error:
-        return Result(case, CRASHES, detail=repr(error))
+        return Judgement(case, CRASHES, detail=repr(error))
     finally:
         signal.alarm(0)
 
 
-def shrunk(result: Result) -> Result:
+def shrunk(result: Judgement) -> Judgement:
     """The same fault in a case that no single step makes simpler."""
     while smaller := next((x for x in map(judged, simpler(result.case)) if x.verdict == result.verdict), None):
         result = smaller
     return result
 
 
-def run_seed(seed: int) -> tuple[int, Result]:
+def run_seed(seed: int) -> tuple[int, Judgement]:
     result = judged(case_for(seed))
     return seed, shrunk(result) if result.verdict in (DISAGREES, CRASHES) else result
 

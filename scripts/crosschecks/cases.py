@@ -11,20 +11,21 @@ from .outputs import OUTPUTS
 from .vocabulary import Word, word
 from .writers import WRITERS
 
-Product = tuple[Word, ...]
+Words = tuple[Word, ...]
+"""The factors of one term."""
 _BASES = "laguerre", "laguerre", "sturmian", "oscillator", "coulomb"
 _LENGTHS = "1", "1", "2", "1/2", "3/2", "0.8", "sqrt(2)", "3"
 _LARGEST_SIZE = 14
 
 
-class Case(NamedTuple):
+class RandomCase(NamedTuple):
     """A sum of products between two sets of functions. `check` names what is done with it.
 
     With a `convention` its elements are reduced ones, and `spins` then has 2(j − l) of the bra and of the ket, if any.
     """
 
     check: str
-    terms: tuple[Product, ...]
+    terms: tuple[Words, ...]
     shape: tuple[int, int] = 1, 1
     l_bra: str = "0"
     l: str = "0"
@@ -44,7 +45,7 @@ class Case(NamedTuple):
         return bra, ket
 
     def __str__(self) -> str:
-        plain = Case("", ())
+        plain = RandomCase("", ())
         shown = {name: value for name, value in self._asdict().items() if value != getattr(plain, name)}
         shown |= {name: value for name, value in self.setting._asdict().items() if value != getattr(Setting(), name)}
         labels = ", ".join(f"{name}={value}" for name, value in shown.items() if name not in ("terms", "setting"))
@@ -56,11 +57,11 @@ def _radial_factor(random: Random) -> Word:
     return word(random, random.choices(kinds, (6, 6, 3, 2, 2))[0])
 
 
-def _constant(random: Random) -> Product:
+def _constant(random: Random) -> Words:
     return (word(random, list(vocabulary.CONSTANTS)),) * (random.random() < 0.3)
 
 
-def _radial_term(random: Random) -> Product:
+def _radial_term(random: Random) -> Words:
     if random.random() < 0.15:
         return *_constant(random), word(random, vocabulary.MOMENTA)
     return *_constant(random), *(_radial_factor(random) for _ in range(random.choice((1, 1, 2, 2, 3))))
@@ -77,20 +78,20 @@ def _setting(random: Random, has_two_sides: bool, has_any_dimension: bool) -> Se
 
 
 def _shape(random: Random, setting: Setting) -> tuple[int, int]:
-    """Each pair of Coulomb functions is a problem of its own, so their matrices are smaller."""
+    """A random shape. Each pair of Coulomb functions is a problem of its own, so their matrices are smaller."""
     largest = _LARGEST_SIZE // 3 if "coulomb" in (setting.basis, setting.basis_bra) else _LARGEST_SIZE
     return random.randint(2, largest), random.randint(2, largest)
 
 
-def _radial_case(random: Random) -> Case:
+def _radial_case(random: Random) -> RandomCase:
     terms = tuple(_radial_term(random) for _ in range(random.choice((1, 1, 2))))
     setting, labels = _setting(random, True, True), ("0", "0", "1", "1", "2", "3", "7", "1/2", "1/3")
     l = random.choice(labels)
     l_bra = l if random.random() < 0.4 else random.choice(labels)
-    return Case("elements", terms, _shape(random, setting), l_bra, l, setting, random.choice(list(OUTPUTS)))
+    return RandomCase("elements", terms, _shape(random, setting), l_bra, l, setting, random.choice(list(OUTPUTS)))
 
 
-def _tensor_case(random: Random) -> Case:
+def _tensor_case(random: Random) -> RandomCase:
     rank, l, setting = random.randrange(3), random.randrange(4), _setting(random, True, False)
     factors = [word(random, vocabulary.TENSORS[rank])]
     for _ in range(random.randrange(3)):
@@ -102,17 +103,18 @@ def _tensor_case(random: Random) -> Case:
     l_bra = abs(l + random.choice((rank, -rank, rank, -rank, 0, 1)))
     output, convention = random.choice(list(OUTPUTS)), random.choice(("edmonds", "rose"))
     shape = _shape(random, setting)
-    return Case("elements", (tuple(factors),), shape, str(l_bra), str(l), setting, output, convention, spins)
+    return RandomCase("elements", (tuple(factors),), shape, str(l_bra), str(l), setting, output, convention, spins)
 
 
-def _hamiltonian_case(random: Random, check: str) -> Case:
+def _hamiltonian_case(random: Random, check: str) -> RandomCase:
     kinetic = word(random, ["-{a}*laplacian | {a}*p^2", "-laplacian/2 | -d^2/dr^2/2 + l*(l + 1)/(2*r^2)"])
     terms = (kinetic,), *((word(random, vocabulary.WELLS),) for _ in range(random.randint(1, 2)))
     l, size, setting = random.choice("0012"), random.randint(3, 6), _setting(random, False, False)
-    return Case(check, terms, (size, size), l, l, setting if check == "spectrum" else Setting())
+    return RandomCase(check, terms, (size, size), l, l, setting if check == "spectrum" else Setting())
 
 
-def case_for(seed: int) -> Case:
+def case_for(seed: int) -> RandomCase:
+    """The case for a seed, which is the same in every run."""
     random = Random(seed)
     kind = random.choices(("radial", "tensor", "spectrum", "bound-states", "check"), (66, 22, 4, 2, 6))[0]
     if kind == "check":
@@ -123,7 +125,7 @@ def case_for(seed: int) -> Case:
     return _hamiltonian_case(random, kind)
 
 
-def simpler(case: Case) -> Iterator[Case]:
+def simpler(case: RandomCase) -> Iterator[RandomCase]:
     """Cases that differ from this one by one step, the boldest steps first."""
     for i, term in enumerate(case.terms):
         for rest in ((), *((term[:k] + term[k + 1 :],) for k in range(len(term)) if len(term) > 1)):

@@ -16,13 +16,13 @@ from lagexact.operators.grammar import parse
 from lagexact.shooting.states import TooFewLevelsError, UndecidedLevelsError
 from lagexact.tensors.reduced import angular_state
 
-from .cases import Case
+from .cases import RandomCase
 from .outputs import BITS, DIGITS, OUTPUTS, Matrix, as_ball
 
 _SAFETY = 10
 """The referee's error is an estimate, so this multiple of it is allowed."""
 _WIDEST = 1e-12
-"""Of the largest entry: a comparison of wider balls would prove too little to count."""
+"""A comparison counts only if its balls are narrower than this much of the largest entry."""
 _FLOAT_TOLERANCE = 1e-8
 _LEVELS, _LEVEL_DIGITS = 2, 8
 
@@ -35,7 +35,7 @@ class NoVerdictError(Exception):
     """The referee cannot judge this case."""
 
 
-def _matrix(case: Case, text: str) -> Matrix:
+def _matrix(case: RandomCase, text: str) -> Matrix:
     options = case.setting._asdict()
     if case.convention is None:
         return lx.matrix(text, case.shape, case.l, l_bra=case.l_bra, **options)
@@ -45,20 +45,20 @@ def _matrix(case: Case, text: str) -> Matrix:
     )
 
 
-def _element(case: Case, text: str, p: int, n: int) -> Value:
+def _element(case: RandomCase, text: str, n_bra: int, n: int) -> Value:
     if case.convention is None:
-        return lx.element(text, (p, case.l_bra), (n, case.l), **case.setting._asdict())
-    bra, ket = ((i, l, j) if j else (i, l) for i, l, j in zip((p, n), (case.l_bra, case.l), case.js))
+        return lx.element(text, (n_bra, case.l_bra), (n, case.l), **case.setting._asdict())
+    bra, ket = ((i, l, j) if j else (i, l) for i, l, j in zip((n_bra, n), (case.l_bra, case.l), case.js))
     return lx.reduced(text, bra, ket, convention=case.convention, **case.setting._asdict())
 
 
-def _answers(case: Case, text: str) -> list[arb]:
+def _answers(case: RandomCase, text: str) -> list[arb]:
     if output := OUTPUTS[case.output]:
         return output(_matrix(case, text))
-    return [as_ball(_element(case, text, p, n)) for p, n in itertools.product(*map(range, case.shape))]
+    return [as_ball(_element(case, text, n_bra, n)) for n_bra, n in itertools.product(*map(range, case.shape))]
 
 
-def _refereed(case: Case, text: str) -> list[arb]:
+def _refereed(case: RandomCase, text: str) -> list[arb]:
     bra, ket = map(angular_state, (case.l_bra, case.l), case.js)
     question = question_of(parse(text), case.setting, bra, ket, case.convention)
     try:
@@ -80,7 +80,10 @@ def _or_divergence(compute: Callable[[], list[arb]]) -> list[arb] | lx.Divergent
 def _compared(
     ours: list[arb] | lx.DivergentError, theirs: list[arb] | lx.DivergentError, name: str, columns: int
 ) -> int:
-    """The number of entries that agree sharply. That an integral diverges is a claim too."""
+    """The number of entries that agree sharply.
+
+    That an integral diverges is a claim too, which both sides must make.
+    """
     if not isinstance(ours, list) or not isinstance(theirs, list):
         if isinstance(ours, list) or isinstance(theirs, list):
             said, other = ("it converges" if isinstance(x, list) else x for x in (ours, theirs))
@@ -94,7 +97,7 @@ def _compared(
     return sum((first - second).rad() < widest for first, second in zip(ours, theirs))
 
 
-def check_elements(case: Case) -> int:
+def check_elements(case: RandomCase) -> int:
     """A matrix against the referee, and against its other spelling. A matrix of zeros counts for nothing."""
     with precision(BITS):
         ours = _or_divergence(lambda: _answers(case, case.text()))
@@ -107,7 +110,8 @@ def check_elements(case: Case) -> int:
         return _compared(ours, _or_divergence(lambda: _refereed(case, case.text())), "the referee", case.shape[1])
 
 
-def in_floats(case: Case, text: str) -> Floats:
+def in_floats(case: RandomCase, text: str) -> Floats:
+    """The referee's matrix of an operator, in binary64."""
     return np.array(arb_mat(*case.shape, _refereed(case, text)).tolist(), dtype=float)
 
 
@@ -116,13 +120,13 @@ def _require_close(ours: Sequence[float], theirs: Sequence[float], what: str) ->
         raise DisagreementError(f"{what} are {ours}, and the referee's matrices give {theirs}")
 
 
-def _spectrum(case: Case, text: str) -> lx.Spectrum:
+def _spectrum(case: RandomCase, text: str) -> lx.Spectrum:
     b, _, basis, _, dimension = case.setting
     count = min(_LEVELS, case.shape[0])
     return lx.spectrum(text, case.shape[0], case.l, levels=count, digits=DIGITS, b=b, basis=basis, dimension=dimension)
 
 
-def check_spectrum(case: Case) -> int:
+def check_spectrum(case: RandomCase) -> int:
     """The levels of both spellings; and their energies and elements of r against the referee's matrices in LAPACK."""
     first, second = (_spectrum(case, case.text(is_other)) for is_other in (False, True))
     with precision(BITS):
@@ -136,7 +140,7 @@ def check_spectrum(case: Case) -> int:
     return count + len(found)
 
 
-def _true_levels(case: Case, text: str) -> list[arb]:
+def _true_levels(case: RandomCase, text: str) -> list[arb]:
     try:
         levels = lx.bound_states(text, case.l, levels=_LEVELS, digits=_LEVEL_DIGITS)
     except UndecidedLevelsError:
@@ -146,7 +150,7 @@ def _true_levels(case: Case, text: str) -> list[arb]:
     return [level.value.ball(BITS) for level in levels]
 
 
-def check_bound_states(case: Case) -> int:
+def check_bound_states(case: RandomCase) -> int:
     """Both spellings have the same levels, and no level is above the variational bound of the same index."""
     with precision(BITS):
         ours, other = (_true_levels(case, case.text(is_other)) for is_other in (False, True))

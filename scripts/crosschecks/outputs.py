@@ -16,7 +16,7 @@ from lagexact.numbers.enclosure import Value
 Matrix = lx.Matrix[Value]
 DIGITS = 20
 BITS = 128
-"""Of the balls that are compared."""
+"""The precision of the balls that are compared."""
 
 
 def as_ball(value: Value) -> arb:
@@ -35,7 +35,7 @@ def _of_values(rows: Iterable[Iterable[Value]]) -> list[arb]:
 
 
 def _of_floats(array: Floats) -> list[arb]:
-    """Each is within half a unit in its last place."""
+    """Balls around correctly rounded floats, each of which is within half a unit in its last place."""
     return [arb(x, arb(np.spacing(abs(x))) / 2) for x in array.ravel().tolist()]
 
 
@@ -64,4 +64,4 @@ OUTPUTS: dict[str, Callable[[Matrix], list[arb]] | None] = {
     "pickle": lambda m: _of_values(pickle.loads(pickle.dumps(m))),
     "file": _through_file,
 }
-"""By name. None stands for `element` or `reduced`, called for each entry."""
+"""The outputs by name. None stands for `element` or `reduced`, called for each entry."""

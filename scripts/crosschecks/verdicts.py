@@ -18,13 +18,13 @@ from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import precision
 from lagexact.validation.report import Summary
 
-from .cases import Case
+from .cases import RandomCase
 from .checks import DisagreementError, NoVerdictError, in_floats
 from .outputs import BITS
 from .writers import WRITERS
 
 _SPOILED_BY, _ALLOWED = 1e-6, 1e-10
-"""Of the largest element."""
+"""By how much of the largest element one is spoiled, and how much of it `check` is told to allow."""
 _FEWEST_FOR_A_TERM, _SMALLEST_TERM = 4, 1e-3
 
 
@@ -38,7 +38,7 @@ def _summary(arguments: Sequence[str]) -> Summary:
     return cast(Summary, summary)
 
 
-def _flags(case: Case, largest: float) -> list[str]:
+def _flags(case: RandomCase, largest: float) -> list[str]:
     values = case.setting._asdict() | {"l": case.l, "l_bra": case.l_bra, "atol": f"{_ALLOWED * largest:.1e}"}
     values |= {"size": "{},{}".format(*case.shape), "convention": case.convention}
     values |= dict(zip(("j_bra", "j"), case.js))
@@ -55,13 +55,13 @@ def _require_cause(summary: Summary) -> None:
 
 
 def _shows_in_the_corner(term: Floats, whole: Floats) -> bool:
-    """The diagnosis looks at the first rows and columns."""
+    """Whether a term is large enough in the first rows and columns, which are all that the diagnosis looks at."""
     corner = np.s_[:_FEWEST_FOR_A_TERM, :_FEWEST_FOR_A_TERM]
     is_filled = np.count_nonzero(np.abs(whole[corner]) > _SMALLEST_TERM * np.abs(whole).max()) > 2 * _FEWEST_FOR_A_TERM
     return bool(is_filled and np.abs(term[corner]).max() > _SMALLEST_TERM * np.abs(whole).max())
 
 
-def check_verdicts(case: Case) -> int:
+def check_verdicts(case: RandomCase) -> int:
     with precision(BITS):
         right = in_floats(case, case.text())
         last = in_floats(case, case._replace(terms=case.terms[-1:]).text()) if len(case.terms) > 1 else 0 * right

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class Word(NamedTuple):
+    """One piece of an operator, in two spellings that must give the same elements."""
+
     text: str
     other: str
 
@@ -69,7 +71,7 @@ TENSORS = {
         "couple(L, L, 2)", "couple(C(3), J, 2)", "adjoint(couple(rvec, L, 2))",
     ],
 }  # fmt: skip
-"""By rank."""
+"""The templates of tensors, by their rank."""
 WELLS = [
     "-{a}/r", "{a}*r", "r^2/{a}", "-9*{a}*exp(-r/{b}) | 9*{a}*(sinh(r/{b}) - cosh(r/{b}))", "-9*exp(-r/{a})/r",
     "-20/(1 + exp((r - {a} - 1)/{b})) | -10*(1 + tanh(({a} + 1 - r)/(2*{b})))",

@@ -15,7 +15,7 @@ Writer = Callable[[io.BytesIO, Floats, Floats], object]
 
 
 def _two_columns(file: io.BytesIO, matrix: Floats, right: Floats) -> None:
-    rows = [(p, n, right[p, n], matrix[p, n]) for p, n in np.ndindex(matrix.shape)]
+    rows = [(n_bra, n, right[n_bra, n], matrix[n_bra, n]) for n_bra, n in np.ndindex(matrix.shape)]
     np.savetxt(file, rows, "%d,%d,%.14e,%.14e", header="n',n,reference,computed")
 
 

@@ -59,7 +59,7 @@ def _covered(index: int) -> Coverage:
 
 
 def _tests_for(mutant: Mutant) -> list[Coverage]:
-    """The quickest first. A constant is tested by whatever runs its module."""
+    """The tests that run a mutant's function, the quickest first. A constant is tested by whatever runs its module."""
     path = str(mutant.path)
 
     def reaches(test: Coverage) -> bool:
@@ -71,6 +71,7 @@ def _tests_for(mutant: Mutant) -> list[Coverage]:
 
 
 def _lives(mutant: Mutant) -> bool:
+    """Whether a mutant passes all its tests, which a forked copy of this process runs."""
     if child := os.fork():
         return os.waitpid(child, 0)[1] == 0
     try:
