@@ -1,4 +1,8 @@
-"""Time lagexact beside each peer, in one run, and check every answer. docs/performance.md gives the method."""
+"""Time lagexact beside each peer, in one run, and check every answer. docs/performance.md gives the method.
+
+A peer is another way to do the same work, from peers.py. Each function that yields a `Row` times one group of work, and
+its name may be given on the command line to leave the other groups out.
+"""
 
 import compileall
 import itertools
@@ -51,7 +55,7 @@ TRUE_LEVELS = [
     ("Pöschl-Teller", "-laplacian/2 - 10/cosh(r)^2", "1/6"),
     ("quartic", "-laplacian + r^4", "1/14"),
 ]
-"""With a length at which `spectrum` confirms the level."""
+"""A name, the Hamiltonian, and a length at which `spectrum` confirms the level."""
 
 
 def timed(function: Callable[..., Any], inputs: Iterable[tuple[Any, ...]]) -> tuple[float, dict[Any, Any]]:
@@ -65,11 +69,13 @@ def timed(function: Callable[..., Any], inputs: Iterable[tuple[Any, ...]]) -> tu
 
 
 def require(condition: Any, what: str) -> None:
+    """Stop the benchmark if an answer is wrong, since its time would mean nothing."""
     if not condition:
         sys.exit(f"wrong answer: {what}")
 
 
 def elements() -> Iterator[Row]:
+    """One element to 50 digits, at small and at very large n."""
     times = []
     for start in (10, 10**6 - 21):
         pairs = list(itertools.permutations(range(start, start + 21), 2))
@@ -90,6 +96,7 @@ def our_floats(operator: str, size: int, l: int, l_bra: int | None = None, **opt
 
 
 def float_matrices() -> Iterator[Row]:
+    """Correctly rounded matrices of operators that have a closed form."""
     for size, target in ((1000, 30), (200, 3)):
         for operator in ("1/r", "d^2/dr^2"):
             ours, results = timed(our_floats, [(operator, size, l) for l in range(8)])
@@ -111,6 +118,7 @@ def float_matrices() -> Iterator[Row]:
 
 
 def exact_matrices() -> Iterator[Row]:
+    """Every entry of an exact matrix, which is compared with FLINT's through its square."""
     ours, results = timed(lambda size, l: lx.matrix("1/r", size=size, l=l).tolist(), [(400, l) for l in range(4)])
     peer, theirs = timed(peers.flint_inverse_r, [(40, 1), (400, 1)])
     for p, n in itertools.product(range(400), repeat=2):
@@ -120,7 +128,7 @@ def exact_matrices() -> Iterator[Row]:
 
 
 def referee_confirms(floats: np.ndarray, operator: str, l_bra: int, l: int, setting: Setting) -> bool:
-    """In the corners of a matrix and in a sample."""
+    """Whether the referee agrees with a matrix, in its corners and in a sample of its other entries."""
     indices, question = (
         judged_indices(len(floats)),
         question_of(parse(operator), setting, AngularState(l_bra), AngularState(l)),
@@ -143,6 +151,7 @@ def potentials() -> Iterator[Row]:
 
 
 def arithmetic() -> Iterator[Row]:
+    """A product of exact matrices, and a basis function on a grid."""
     factors = [(lx.matrix("1/r", 200, l), lx.matrix("d^2/dr^2", 200, l)) for l in range(4)]
     cores = [[peers.flint_core(matrix, l) for matrix in pair] for l, pair in enumerate(factors)]
     ours, products = timed(lambda l: factors[l][0] @ factors[l][1], [(l,) for l in range(4)])
@@ -160,6 +169,7 @@ def arithmetic() -> Iterator[Row]:
 
 
 def true_levels() -> Iterator[Row]:
+    """Proven levels of the radial equation, each confirmed in a large basis."""
     peer, theirs = timed(peers.mpmath_yukawa_level, [(5,), (30,)])
     for name, hamiltonian, b in TRUE_LEVELS:
         ours, results = timed(lambda digits, h=hamiltonian: lx.bound_states(h, digits=digits), [(5,), (30,)])
@@ -174,7 +184,7 @@ def true_levels() -> Iterator[Row]:
 
 
 def checks() -> Iterator[Row]:
-    """Whole processes. The failing file has another length, which the diagnosis must find."""
+    """`check` as a whole process. The failing file has another length, which the diagnosis must find."""
     with tempfile.TemporaryDirectory() as folder:
         path = f"{folder}/matrix.txt"
         np.savetxt(path, our_floats("1/r", 1000, 1))
@@ -192,6 +202,7 @@ def output(*command: str) -> str:
 
 
 def processes() -> Iterator[Row]:
+    """Whole commands, with their start-up, beside a process that only imports NumPy."""
     numpy_name = '`python -c "import numpy"`'
     peer, _ = timed(lambda i: output(sys.executable, "-c", "import numpy"), [(i,) for i in range(15)])
     with tempfile.TemporaryDirectory() as folder:
@@ -210,6 +221,7 @@ def processes() -> Iterator[Row]:
 
 
 def scaling() -> str:
+    """How the time and the memory of a float matrix grow with its size."""
     times, peaks = [], []
     for size in (500, 5000):
         times.append(timed(lambda *key: our_floats(*key)[-1, 0], [("d^2/dr^2", size, l) for l in range(4)])[0])
