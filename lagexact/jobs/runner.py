@@ -93,27 +93,41 @@ def _start_worker() -> None:
     threading.Thread(target=follow, daemon=True).start()
 
 
+class _LocalPool(ProcessPoolExecutor):
+    """A pool that can end even if a worker has died halfway through sending a result.
+
+    Python's own pool then waits for the rest for ever, since this process also holds the sending end of the pipe.
+    """
+
+    def has_lost_a_worker(self) -> bool:
+        return not all(worker.is_alive() for worker in list(self._processes.values()))
+
+    def stop_workers(self) -> None:
+        """End every worker, and close our sending end, so that the pool reads to the end of the pipe and gives up."""
+        for worker in list(self._processes.values()):
+            worker.kill()
+        self._result_queue._writer.close()  # type: ignore[attr-defined]
+
+
 @contextmanager
 def process_pool(jobs: int) -> Iterator[Executor | None]:
-    """A pool of `jobs` processes, or None for one job."""
+    """A pool of `jobs` processes, or None for one job. No worker outlives it."""
     if jobs < 2:
         yield None
         return
-    before = set(multiprocessing.active_children())
     workers = min(jobs, _WINDOWS_WORKERS) if sys.platform == "win32" else jobs
-    pool = ProcessPoolExecutor(workers, initializer=_start_worker)
+    pool = _LocalPool(workers, initializer=_start_worker)
     try:
         yield pool
-    except BaseException:
-        for worker in set(multiprocessing.active_children()) - before:
-            worker.terminate()
-        raise
     finally:
+        pool.stop_workers()
         pool.shutdown(cancel_futures=True)
 
 
 def _has_workers(executor: Executor) -> bool:
-    """Whether the executor can still run a task. Dask waits for ever when its last worker is gone, and others raise."""
+    """Whether the executor can still finish a task. Dask and our own pool may wait for ever when they cannot."""
+    if isinstance(executor, _LocalPool):
+        return not executor.has_lost_a_worker()
     client = getattr(executor, "_client", None)
     try:
         return client is None or bool(client.nthreads())
@@ -151,8 +165,10 @@ def _results(
             raise
         warnings.warn(f"a worker was lost, so the {len(tasks)} blocks that are left run in this process", stacklevel=2)
     finally:
-        for future in running:
-            future.cancel()
+        # Our own pool drops its tasks as it ends. In Python 3.11 it prints a traceback if one was cancelled before.
+        if not isinstance(executor, _LocalPool):
+            for future in running:
+                future.cancel()
     for index, task in tasks.items():
         yield index, work(task)
 

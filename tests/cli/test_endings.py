@@ -10,7 +10,6 @@ import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -183,7 +182,8 @@ def test_a_dask_cluster_with_no_worker_left(tmp_path, monkeypatch):
 def test_windows(monkeypatch):
     seen = []
     monkeypatch.setattr(command_line.program, "main", lambda *_, **options: seen.append(options["windows_expand_args"]))
-    monkeypatch.setattr(runner, "ProcessPoolExecutor", lambda jobs, **_: seen.append(jobs) or ThreadPoolExecutor(1))
+    pool = runner._LocalPool(1)
+    monkeypatch.setattr(runner, "_LocalPool", lambda jobs, **_: seen.append(jobs) or pool)
     command_line.run([])
     monkeypatch.setattr(sys, "platform", "win32")
     with runner.process_pool(128):
