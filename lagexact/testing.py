@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.fixtures.case import Case
 from lagexact.fixtures.suites import select
@@ -20,7 +21,6 @@ from lagexact.operators.operator import Operator, OperatorLike
 from lagexact.radial.matrix import Size, matrix_shape
 from lagexact.readers.binary.arrays import array_dataset
 from lagexact.readers.tokens import NAN
-from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.tolerance import Overrides
 from lagexact.validation.report import report
 from lagexact.validation.verdict import judge

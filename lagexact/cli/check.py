@@ -7,6 +7,8 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.cli import common, plots
+from lagexact.conventions.misprints import LINES
+from lagexact.conventions.reading import NORMALIZATIONS, RADIAL_FUNCTIONS, VALUES
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Layout
 from lagexact.numbers.rational import rational, whole
@@ -14,8 +16,6 @@ from lagexact.operators.setting import real_number
 from lagexact.radial.matrix import matrix_shape
 from lagexact.readers.reader import read_datasets
 from lagexact.readers.text.layout import LAYOUTS
-from lagexact.validation.judging.misprints import LINES
-from lagexact.validation.judging.reading import NORMALIZATIONS, RADIAL_FUNCTIONS, VALUES
 from lagexact.validation.judging.tolerance import Overrides
 from lagexact.validation.report import report
 from lagexact.validation.verdict import judge

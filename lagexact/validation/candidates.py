@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
+from lagexact.conventions.reading import described
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
 from lagexact.validation.diagnosis.sample import Budget, Sample
-from lagexact.validation.judging.reading import described
 from lagexact.validation.judging.selection import selected
 from lagexact.validation.judging.tally import Candidate
 from lagexact.validation.judging.tolerance import Overrides, tolerance_of

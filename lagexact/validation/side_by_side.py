@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
 from lagexact.validation.candidates import likeliest_first
 from lagexact.validation.diagnosis.diagnose import USUAL_OPERATORS
 from lagexact.validation.diagnosis.sample import Budget, Sample
 from lagexact.validation.judging.completeness import incompleteness
-from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.tally import Candidate, Tally, compare
 from lagexact.validation.judging.tolerance import Overrides
 from lagexact.validation.report import ReportEntry

@@ -8,13 +8,13 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from lagexact.bases.definitions import BASES
+from lagexact.conventions.misprints import LINES
+from lagexact.conventions.reading import Reading
 from lagexact.numbers.exact import Exact, inverse
 from lagexact.numbers.rational import Rational
 from lagexact.validation.diagnosis.fitting import StatedNumber, simple_form
 from lagexact.validation.diagnosis.sample import Sample
-from lagexact.validation.judging.misprints import LINES
 from lagexact.validation.judging.one_body import OneBodyReference
-from lagexact.validation.judging.reading import Reading
 
 COSTS = {
     "principal": 0.7, "convention": 0.8, "phase": 0.9, "transposed": 0.9, "misprint": 0.95, "length": 0.98,

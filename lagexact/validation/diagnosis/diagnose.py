@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.operators.operator import Operator
 from lagexact.validation.diagnosis.changes import free_change
@@ -16,7 +17,6 @@ from lagexact.validation.diagnosis.symptoms import is_only_diagonal, precision_l
 from lagexact.validation.diagnosis.terms import search_terms
 from lagexact.validation.judging.completeness import incompleteness
 from lagexact.validation.judging.passing import tolerances_for
-from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.shells import Shells, below
 from lagexact.validation.judging.tally import Candidate, Tally, compare
 

@@ -3,8 +3,8 @@
 import shlex
 from collections.abc import Sequence
 
+from lagexact.conventions.reading import described
 from lagexact.validation.diagnosis.diagnose import Diagnosis
-from lagexact.validation.judging.reading import described
 from lagexact.validation.report import ReportEntry, factor_text
 
 _TOLERANCE_FLAGS = ("--rtol", "--atol", "--ulps")

@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.formats.data import Dataset
 from lagexact.numbers.arrays import Floats
@@ -14,7 +15,6 @@ from lagexact.validation.diagnosis.fitting import Fit
 from lagexact.validation.judging.judge import ElementScales
 from lagexact.validation.judging.kinds import reference_for
 from lagexact.validation.judging.one_body import OneBodyReference
-from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.reference import Reference
 from lagexact.validation.judging.tolerance import Tolerance
 from lagexact.validation.judging.truth import true_values

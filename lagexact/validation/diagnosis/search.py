@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from functools import cache, cached_property
 from typing import NamedTuple
 
+from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.exact import Exact
@@ -19,7 +20,6 @@ from lagexact.validation.diagnosis import changes
 from lagexact.validation.diagnosis.changes import Change
 from lagexact.validation.diagnosis.fitting import Fit, StatedNumber, roots, stated
 from lagexact.validation.diagnosis.sample import Sample
-from lagexact.validation.judging.reading import Reading
 
 FEWEST_DIGITS = 2.5
 """Data that agrees to fewer digits than this does not count as a noisy copy of anything."""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from lagexact.conventions.reading import Reading
 from lagexact.formats.blocks import ElementArray, ElementList
 from lagexact.formats.data import Dataset
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.arrays import Flags, Floats
 from lagexact.validation.judging.one_body import OneBodyReference
-from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.truth import TrueValues
 
 _SPARSEST, _ALWAYS_CHECKED = 2000, 10_000

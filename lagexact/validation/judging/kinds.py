@@ -1,8 +1,8 @@
 """The kinds of data that `check` can judge. A new kind is a subclass of Reference, which is chosen here."""
 
+from lagexact.conventions.reading import Reading
 from lagexact.formats.blocks import ElementList
 from lagexact.validation.judging.one_body import OneBodyReference
-from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.reference import Reference
 from lagexact.validation.judging.two_body import SlaterReference
 

@@ -1,33 +1,15 @@
-"""Functions that are not of unit norm: the usual other norms, and a factor fitted for each function."""
+"""Fit a factor for each function, for data whose functions have norms of their own."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from lagexact.bases.channel import Channel
-from lagexact.forms.form import INVERSE_R
 from lagexact.numbers.arrays import Floats, Integers
-from lagexact.numbers.closed import HALF, closed_form
-from lagexact.numbers.enclosure import Value
-from lagexact.radial.plan import plan_for
 
 _RIDGE = 1e-9
 """This weight picks the smallest factors where the data leaves a choice, as between bras and kets of other l."""
-
-
-@lru_cache(4096)
-def named_factor(normalization: str, channel: Channel, n: int) -> Value:
-    """The program's function n divided by ours, under a named normalization.
-
-    With "none" the program's is (r/u)^(l+1) e^(−x/2) L_n^α(x), as in `bases.definitions`. With "inverse-r" it has ⟨1/r⟩
-    = 1.
-    """
-    own = channel.at(n)
-    if normalization == "inverse-r":
-        return plan_for(INVERSE_R, own, own).element(n, n) ** -HALF
-    return 1 / (closed_form(*own.constant()) * closed_form([(own.u, own.l + 1)]) * own.root(n))
 
 
 class Ratios(NamedTuple):

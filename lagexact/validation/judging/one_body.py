@@ -7,6 +7,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from lagexact.bases.channel import Channel, label
+from lagexact.conventions import misprints
+from lagexact.conventions.applying import named_factor
+from lagexact.conventions.reading import Reading
 from lagexact.errors import FloatOverflowError
 from lagexact.formats.blocks import ElementList
 from lagexact.integrals.block import Block
@@ -19,9 +22,6 @@ from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
 from lagexact.radial.problem import Problem, radial_problem
 from lagexact.tensors.reduced import angular_state, reduced_problem
-from lagexact.validation.judging import misprints
-from lagexact.validation.judging.normalization import named_factor
-from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.reference import ElementLabels, Reference
 
 _AS_ONE_ARRAY = 100

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from lagexact.bases.channel import Channel
+from lagexact.conventions.applying import in_conventions
+from lagexact.conventions.reading import Reading
 from lagexact.errors import DivergentError, FloatOverflowError, LagexactError
 from lagexact.formats.blocks import ElementList
 from lagexact.numbers.arrays import Floats, Integers
@@ -13,8 +15,6 @@ from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Rational
 from lagexact.operators.setting import real_number
-from lagexact.validation.judging.normalization import named_factor
-from lagexact.validation.judging.reading import Reading
 
 ElementLabels = dict[str, object]
 
@@ -84,19 +84,11 @@ class Reference:
 
     def value(self, i: int) -> Value | None:
         """The true value of element i under the reading, or None if its integral diverges."""
-        reading = self.reading
         try:
             value = self._unscaled(i)
         except DivergentError:
             return None
-        if reading.normalization in ("none", "inverse-r"):
-            for channel, n in zip(self.channels, self._indices(i)):
-                value = value * named_factor(reading.normalization, channel, n)
-        if reading.phase and sum(self._indices(i)) % 2:
-            value = -value
-        if reading.values != "signed":
-            value = value.__abs__() if reading.values == "magnitudes" else value * value
-        value = value if self.factor == 1 else value * self.factor
+        value = in_conventions(value, self.reading, self.factor, self.channels, self._indices(i))
         return value if self.fitted is None else value * Exact(float(self.fitted[i]))
 
     def floats(self) -> Floats:

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.formats.blocks import FileBlock
 from lagexact.formats.data import Dataset
 from lagexact.numbers.arrays import Integers
 from lagexact.validation.judging.judge import Comparison, compared_slices
 from lagexact.validation.judging.patterns import Diagonal, FalseZeros
-from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.reference import Reference
 from lagexact.validation.judging.shells import Shells, joined, shells_of
 from lagexact.validation.judging.tolerance import Tolerance

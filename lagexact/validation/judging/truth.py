@@ -6,6 +6,7 @@ import numpy as np
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
+from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.formats.blocks import SLICE, FileBlock
 from lagexact.memory import require_memory_if_large
@@ -13,7 +14,6 @@ from lagexact.numbers.arrays import Floats
 from lagexact.validation.judging.kinds import reference_for
 from lagexact.validation.judging.normalization import Ratios, fitted_factors
 from lagexact.validation.judging.one_body import OneBodyReference
-from lagexact.validation.judging.reading import Reading
 from lagexact.validation.judging.reference import Reference
 
 _MOST_FITTED = 4000
