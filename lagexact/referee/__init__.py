@@ -6,4 +6,7 @@ A `Question` comes in, and balls go out whose radii are estimated errors. Nothin
 Read `elements` first. It has `angles` and `spelling` write the operator in r, d/dr and p alone. `landmarks` finds where
 that operator changes abruptly, `action` applies it at the nodes, `states` gives the basis functions there, and `panels`
 chooses the nodes. `values` evaluates a typed function for all of them.
+
+`termwise` is a quicker way to one element of powers, derivatives and exponentials. It has `power_sums` apply the
+operator to the ket, and integrates the result term by term.
 """

@@ -62,23 +62,23 @@ def _coefficients(family: BasisFamily, n: int) -> list[arb]:
     return coefficients
 
 
-def _rate(family: BasisFamily, n: int) -> arb:
+def decay_rate(family: BasisFamily, n: int) -> arb:
     """The κ in x/2 = κ r^degree."""
     return 1 / (2 * number(family.unit(n)) ** family.degree)
 
 
 @lru_cache(1024)
-def _polynomial(family: BasisFamily, n: int, order: int, bits: int) -> arb_poly:
+def radial_polynomial(family: BasisFamily, n: int, order: int, bits: int) -> arb_poly:
     """The P(r) for which derivative number `order` of S_n is r^(l+1−order) e^(−x/2) P(r), at `bits` bits."""
     if not order:
         return arb_poly([part for c in _coefficients(family, n) for part in (c, arb(0))[: family.degree]])
-    before = _polynomial(family, n, order - 1, bits)
-    from_exponential = before.left_shift(family.degree) * (family.degree * _rate(family, n))
+    before = radial_polynomial(family, n, order - 1, bits)
+    from_exponential = before.left_shift(family.degree) * (family.degree * decay_rate(family, n))
     return before * number(family.l + 2 - order) + before.derivative().left_shift(1) - from_exponential
 
 
 @lru_cache(1024)
-def _momentum_polynomial(family: BasisFamily, n: int, bits: int) -> arb_poly:
+def momentum_polynomial(family: BasisFamily, n: int, bits: int) -> arb_poly:
     """The Q for which S̃_n(p) is p^(l+1) y^(l+1) Q(y), with y = 1/(κ² + p²); or p^(l+1) e^(−y) Q(y), with y = p²/4κ.
 
     Each term of S_n is transformed by one of these integrals, in which C is Gegenbauer's polynomial:
@@ -86,7 +86,7 @@ def _momentum_polynomial(family: BasisFamily, n: int, bits: int) -> arb_poly:
         ∫ r^(l+1+m) j_l(pr) e^(−κr) dr = 2^l l! m! p^l y^(l+1) y^(m/2) C_m^(l+1)(κ √y),
         ∫ r^(l+2+2m) j_l(pr) e^(−κr²) dr = √π 2^(−l−2) m! p^l κ^(−l−3/2−m) e^(−y) L_m^(l+1/2)(y).
     """
-    l, rate, y, total = number(family.l), _rate(family, n), arb_poly([0, 1]), arb_poly([])
+    l, rate, y, total = number(family.l), decay_rate(family, n), arb_poly([0, 1]), arb_poly([])
     if family.degree == 2:
         before, current = arb_poly([]), arb_poly([1])  # m! L_m(y)
         for m, coefficient in enumerate(_coefficients(family, n)):
@@ -111,10 +111,10 @@ def coordinate_table(family: BasisFamily, indices: Sequence[int], order: int, po
     powers, rows = [r**exponent for r in points], []
     for n in indices:
         if (length := family.length(n)) not in envelopes:
-            rate = _rate(family, n)
+            rate = decay_rate(family, n)
             envelopes[length] = _times(powers, [(-rate * r**family.degree).exp() for r in points])
         with precision(ctx.prec + _CANCELLED_BITS * n):
-            values = _polynomial(family, n, order, ctx.prec).evaluate(points, algorithm="iter")
+            values = radial_polynomial(family, n, order, ctx.prec).evaluate(points, algorithm="iter")
         rows.append(_times(values, envelopes[length]))
     return rows
 
@@ -124,9 +124,9 @@ def momentum_table(family: BasisFamily, indices: Sequence[int], points: Sequence
     rows = []
     for n in indices:
         with precision(ctx.prec + 2 * _CANCELLED_BITS * n):
-            rate = _rate(family, n)
+            rate = decay_rate(family, n)
             ys = [p * p / (4 * rate) if family.degree == 2 else 1 / (rate * rate + p * p) for p in points]
-            values = _momentum_polynomial(family, n, ctx.prec).evaluate(ys, algorithm="iter")
+            values = momentum_polynomial(family, n, ctx.prec).evaluate(ys, algorithm="iter")
         exponent = number(family.l + 1)
         envelope = [p**exponent * (-y).exp() if family.degree == 2 else (p * y) ** exponent for p, y in zip(points, ys)]
         rows.append(_times(values, envelope))

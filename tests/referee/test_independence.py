@@ -16,10 +16,12 @@ import sys
 from gmpy2 import mpq
 from lagexact.operators.grammar import parse
 from lagexact.referee.elements import BasisFamily, Question, Reduction, referee_elements
+from lagexact.referee.termwise import termwise_element
 
 bra, ket = BasisFamily("oscillator", 1, 1), BasisFamily("coulomb", 0, 2)
 referee_elements(Question(parse("T3*sqrt((r - 2)^2) + sqrt(p^2 + 1)"), bra, ket), [0], [1], 5)
 referee_elements(Question(parse("grad*p^2"), bra, ket, 3, Reduction(mpq(1, 2), mpq(1, 2), "rose")), [0], [1], 5)
+termwise_element(Question(parse("T3*exp(-r) + p"), ket, ket), 1, 1)
 print(*(name.removeprefix("lagexact.") for name in sys.modules if name.startswith("lagexact.")))
 """
 
