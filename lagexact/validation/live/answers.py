@@ -8,6 +8,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from lagexact.fixtures.case import DIGITS, Case
+from lagexact.fixtures.records import input_line
 from lagexact.fixtures.vocabulary import FLAGS
 from lagexact.formats.blocks import Cell
 from lagexact.numbers.arrays import Floats
@@ -74,7 +75,7 @@ def _alone(case: Case, run: Run, rtol: Number) -> CaseResult:
 
 def _results(command: str, cases: Sequence[Case], rtol: Number, timeout: float) -> Iterator[CaseResult]:
     """Run all the cases at once. Where that goes wrong, narrow down to the case that does it alone."""
-    run = run_program(command, [case._line() for case in cases], timeout)
+    run = run_program(command, [input_line(case) for case in cases], timeout)
     if len(cases) == 1:
         yield _alone(cases[0], run, rtol)
         return
@@ -120,7 +121,7 @@ def check_program(command: str, cases: Sequence[Case], rtol: Number, timeout: fl
     )
     errors = np.array([result.errors for result in failed if result.errors]).reshape(-1, 2)
     listed = [
-        {"id": case.id, "kind": kind, "message": message, "input": case._line(), "flags": list(case.flags)}
+        {"id": case.id, "kind": kind, "message": message, "input": input_line(case), "flags": list(case.flags)}
         | {side: case.inputs[side] for side in ("bra", "ket") if side in case.inputs}
         for case, kind, message, _ in failed[:_LISTED]
     ]
