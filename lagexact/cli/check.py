@@ -5,28 +5,16 @@ from typing import Any
 import click
 from gmpy2 import mpq
 
-from lagexact import limits
 from lagexact.cli import common, plots
-from lagexact.conventions.misprints import LINES
-from lagexact.conventions.reading import NORMALIZATIONS, RADIAL_FUNCTIONS, VALUES
-from lagexact.errors import LagexactError
+from lagexact.cli.conventions import convention_options, tolerance
+from lagexact.conventions.reading import checked_fields
 from lagexact.formats.data import Layout
-from lagexact.numbers.rational import rational, whole
-from lagexact.operators.setting import real_number
 from lagexact.radial.matrix import matrix_shape
 from lagexact.readers.reader import read_datasets
 from lagexact.readers.text.layout import LAYOUTS
 from lagexact.validation.judging.tolerance import Overrides
 from lagexact.validation.report import report
 from lagexact.validation.verdict import judge
-
-
-def _tolerance(text: str | None, flag: str) -> mpq | None:
-    """The value of --rtol, --atol or --ulps, checked."""
-    value = None if text is None else rational(text, flag)
-    if value is not None and not 0 <= value < 10**300:
-        raise LagexactError(f"{flag} must not be negative or huge, but it is {text}")
-    return value
 
 
 def _check_program(
@@ -56,24 +44,11 @@ def _check_file(
     layout = Layout(**{name: flags[name] for name in flags.keys() & Layout._fields})
     size = flags.get("size") and matrix_shape(common.size(flags["size"]))
     datasets = read_datasets(file, layout._replace(size=size))
-    verdict = judge(datasets, _reading_fields(options), overrides, ["lagexact", "check", file, *_as_words(flags)])
+    verdict = judge(datasets, checked_fields(options), overrides, ["lagexact", "check", file, *_as_words(flags)])
     common.print_json(verdict.summary) if as_json else click.echo(report(verdict.summary))
     if plot and verdict.candidate:
         plots.digits_map(verdict.candidate, plot)
     return 0 if verdict.summary["ok"] else 1
-
-
-def _reading_fields(options: dict[str, Any]) -> dict[str, Any]:
-    """The options, checked, as the fields of a Reading."""
-    if "factor" in options and not real_number(options["factor"], "--factor"):
-        raise LagexactError("--factor must not be 0")
-    if "misprint" in options:
-        options["misprint"] = tuple(
-            whole(line, "--misprint", 1, limits.N) for line in common.state(options["misprint"])
-        )
-        if not set(options["misprint"]) <= LINES.keys():
-            raise LagexactError(f"--misprint takes the lines {', '.join(map(str, LINES))}")
-    return options
 
 
 @click.command("check", cls=common.OperatorCommand)
@@ -84,23 +59,7 @@ def _reading_fields(options: dict[str, Any]) -> dict[str, Any]:
 @click.option("--rtol", metavar="R", help="Allow this relative error, in place of the file's own precision.")
 @click.option("--atol", metavar="A", help="Allow this absolute error.")
 @click.option("--ulps", metavar="U", help="Allow this many units in the last place of binary64.")
-@click.option("--convention", type=click.Choice(["radial", "edmonds", "rose"]), help="What the elements are.")
-@click.option("--phase", is_flag=True, default=None, help="Each function has a phase (-1)^n.")
-@click.option("--transposed", is_flag=True, default=None, help="Rows are kets.")
-@click.option(
-    "--index-shift", type=click.IntRange(-limits.N, limits.N), metavar="K", help="The element numbered 0 has n = K."
-)
-@click.option("--factor", metavar="F", help="Every element is multiplied by F.")
-@click.option(
-    "--radial-function", type=click.Choice(list(RADIAL_FUNCTIONS)), help="R: the operator acts on S/r, with r^2 dr."
-)
-@click.option("--misprint", metavar="LINES", help="Compare with these lines of the paper as printed.")
-@click.option("--principal", is_flag=True, default=None, help="States are labelled by N = n + l + 1.")
-@click.option(
-    "--normalization", type=click.Choice(NORMALIZATIONS), help="Of each function; free fits a factor for each."
-)
-@click.option("--values", type=click.Choice(VALUES), help="What the file holds of each element.")
-@click.option("--below", type=click.IntRange(1), metavar="N", help="Judge only the first N rows and columns.")
+@convention_options
 @click.option("--array", metavar="NAME", help="One of several arrays, sheets, titled matrices or Fortran records.")
 @click.option("--layout", type=click.Choice(LAYOUTS), help="How the numbers are arranged, where that is ambiguous.")
 @click.option(
@@ -137,7 +96,7 @@ def command(
       lagexact check --run "./my_program" --suite table1
     """
     own = {name: options.pop(name) for name in (*Overrides._fields, *Layout._fields)}
-    overrides = Overrides(*(_tolerance(own[name], f"--{name}") for name in Overrides._fields))
+    overrides = Overrides(*(tolerance(own[name], f"--{name}") for name in Overrides._fields))
     options = common.given(options)
     flags = {name: value for name, value in own.items() if value is not None and value is not False}
     if run is not None:

@@ -1,12 +1,14 @@
-"""A reading of a file: the operator, and every convention that decides what its numbers should be."""
+"""A reading of some numbers: the operator, and every convention that decides what its numbers should be."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from lagexact import limits
+from lagexact.conventions.misprints import LINES
 from lagexact.errors import LagexactError
-from lagexact.numbers.rational import Number
+from lagexact.numbers.rational import Number, whole
 from lagexact.operators.operator import Operator
-from lagexact.operators.setting import Lengths, Setting
+from lagexact.operators.setting import Lengths, Setting, listed, real_number
 
 RADIAL_FUNCTIONS = {
     "S": ("1", "1"),
@@ -70,10 +72,36 @@ class Reading(NamedTuple):
         words = []
         for name, value in list(self._asdict().items())[1:]:
             if value is not None and any(str(value) != str(getattr(baseline, name)) for baseline in baselines):
-                text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
-                flag = "--" + name.replace("_", "-")
-                words += [flag] if value is True else [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+                words += flag_words(name, value)
         return words
+
+
+def flag_words(name: str, value: object) -> list[str]:
+    """The words that give an option on the command line."""
+    text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+    flag = "--" + name.replace("_", "-")
+    return [flag] if value is True else [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+
+
+def checked_fields(options: Mapping[str, object]) -> dict[str, object]:
+    """The options that a user gave, checked, as the fields of a Reading."""
+    fields = dict(options)
+    if "factor" in fields and not real_number(fields["factor"], "--factor"):
+        raise LagexactError("--factor must not be 0")
+    if "misprint" in fields:
+        given = fields["misprint"].strip("()") if isinstance(fields["misprint"], str) else fields["misprint"]
+        lines = [given] if (items := listed(given)) is None else items
+        fields["misprint"] = numbers = tuple(whole(line, "--misprint", 1, limits.N) for line in lines)
+        if not set(numbers) <= LINES.keys():
+            raise LagexactError(f"--misprint takes the lines {', '.join(map(str, LINES))}")
+    for name, lowest in (("index_shift", -limits.N), ("below", 1), ("dimension", 1)):
+        if name in fields:
+            fields[name] = whole(fields[name], name, lowest, limits.N)
+    for name in fields.keys() & {"phase", "transposed", "principal"}:
+        if fields[name] not in (True, False):
+            raise LagexactError(f"{name} must be True or False")
+        fields[name] = bool(fields[name])
+    return fields
 
 
 def described(description: dict[str, str], given: Mapping[str, object]) -> Reading:
