@@ -1,34 +1,96 @@
 """lagexact fixtures"""
 
+from collections import Counter
+from pathlib import Path
+
 import click
 
-from lagexact.fixtures import files
+from lagexact.cli import common
+from lagexact.cli.conventions import case_options, convention_options
+from lagexact.fixtures import folder as folders
+from lagexact.fixtures import verification
+from lagexact.fixtures.confirmation import ContradictionError
+from lagexact.fixtures.manifest import file_names
+from lagexact.fixtures.own.recipe import SuiteRecipe
+
+_folder_argument = click.argument("folder", metavar="DIR", type=click.Path())
 
 
 @click.group("fixtures")
 def command() -> None:
-    """Write or verify the golden fixture files.
+    """Write or verify golden fixtures: the shipped ones, or those of your own operator.
 
     \b
     Example:
-      lagexact fixtures generate out
+      lagexact fixtures add golden kinetic "-laplacian/2"
     """
 
 
+def _added_lines(folder: str, name: str, recipe: SuiteRecipe, added: folders.Added) -> list[str]:
+    """What `fixtures add` says of a new suite."""
+    cases, routes = added.own
+    files = " and ".join(str(Path(folder, file)) for file in file_names(name))
+    highest = max(max(case._element.indices) for case in cases)
+    lines = [f"wrote {len(cases):,} cases to {files}", f"states: {recipe.states_text()}; indices up to {highest:,}"]
+    for route, count in Counter(routes).items():
+        how = f"confirmed by a second route: {route}" if route else "reached by no second route, and marked unconfirmed"
+        lines.append(f"{count:,} {how}")
+    return lines + [f"it replaces the suite that was made from: {added.replaced}"] * bool(added.replaced)
+
+
+@command.command(cls=common.OperatorCommand)
+@_folder_argument
+@click.argument("name")
+@click.argument("operator", metavar="OP")
+@case_options
+@click.option("--l", metavar="LIST", help="The values of l, such as 0,1,2 or 0-4. They are 0, 1, 2 and 10 unless set.")
+@click.option("--l-bra", metavar="LIST", help="The bra's l, if it is not the ket's: one, or one for each of --l.")
+@click.option("--j", metavar="LIST", help="For reduced elements with spin, the ket's j: one, or one for each of --l.")
+@click.option("--j-bra", metavar="LIST", help="The bra's j, if it is not the ket's.")
+@common.setting_options
+@convention_options
+@common.json_option
+def add(folder: str, name: str, operator: str, as_json: bool, **options: object) -> int:
+    """Write the suite NAME to DIR: cases of your own operator, in your own conventions.
+
+    Without --n, the cases are those that break codes. The flags are those of `lagexact check`.
+
+    \b
+    Examples:
+      lagexact fixtures add golden kinetic "-laplacian/2" --b 0.8
+      lagexact fixtures add golden dipole rvec --delta-l 1 --n 1-6 --index-shift -1 --convention rose
+    """
+    recipe = SuiteRecipe(operator, options)
+    try:
+        added = folders.add(folder, name, recipe)
+    except ContradictionError as error:
+        click.echo(f"error: {error}. Nothing was written", err=True)
+        common.print_json({"ok": False, "error": str(error)}) if as_json else None
+        return 1
+    if as_json:
+        cases, routes = added.own
+        files = [str(Path(folder, file)) for file in file_names(name)]
+        counts = {"cases": len(cases), "unconfirmed": routes.count(None)}
+        common.print_json({"ok": True, "suite": name, "files": files, **counts, "replaced": added.replaced})
+    else:
+        click.echo("\n".join(_added_lines(folder, name, recipe, added)))
+    return 0
+
+
 @command.command()
-@click.argument("folder", metavar="DIR", type=click.Path())
+@_folder_argument
 def generate(folder: str) -> None:
-    """Confirm every case by a second route, and write the files to DIR.
+    """Confirm every shipped case by a second route, and write the files to DIR.
 
     \b
     Example:
       lagexact fixtures generate out
     """
-    click.echo(f"wrote {files.generate(folder):,} cases to {folder}")
+    click.echo(f"wrote {folders.generate(folder):,} cases to {folder}")
 
 
 @command.command()
-@click.argument("folder", metavar="DIR", type=click.Path())
+@_folder_argument
 def verify(folder: str) -> int:
     """Recompute every case in DIR, and name any that differs or was lost.
 
@@ -36,7 +98,7 @@ def verify(folder: str) -> int:
     Example:
       lagexact fixtures verify fixtures
     """
-    problems, newer = files.verify(folder)
+    problems, newer = verification.verify(folder)
     click.echo("\n".join(problems) or "every case and checksum agrees")
     if newer:
         click.echo(f"note: {len(newer):,} newer cases, such as {newer[0]}, are not in this copy; `generate` adds them")
