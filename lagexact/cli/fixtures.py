@@ -4,14 +4,18 @@ from collections import Counter
 from pathlib import Path
 
 import click
+from gmpy2 import mpq
 
 from lagexact.cli import common
-from lagexact.cli.conventions import case_options, convention_options
+from lagexact.cli.conventions import case_options, convention_options, tolerance
 from lagexact.fixtures import folder as folders
 from lagexact.fixtures import verification
 from lagexact.fixtures.confirmation import ContradictionError
 from lagexact.fixtures.manifest import file_names
 from lagexact.fixtures.own.recipe import SuiteRecipe
+from lagexact.fixtures.programs.languages import LANGUAGES
+from lagexact.fixtures.programs.table import case_table
+from lagexact.formats.files import atomic
 
 _folder_argument = click.argument("folder", metavar="DIR", type=click.Path())
 
@@ -75,6 +79,38 @@ def add(folder: str, name: str, operator: str, as_json: bool, **options: object)
     else:
         click.echo("\n".join(_added_lines(folder, name, recipe, added)))
     return 0
+
+
+@command.command("test")
+@_folder_argument
+@click.argument("name")
+@click.option("--language", type=click.Choice(list(LANGUAGES), case_sensitive=False), required=True)
+@click.option("--rtol", metavar="R", help="Allow this relative error, in place of each case's own tolerance.")
+@click.option("--atol", metavar="A", help="Allow this absolute error too.")
+@click.option("-o", "--output", type=click.Path(dir_okay=False), help="Write it to a file.")
+@common.json_option
+def program(
+    folder: str, name: str, language: str, rtol: str | None, atol: str | None, output: str | None, as_json: bool
+) -> None:
+    """Print a whole program that tests your function element(n_bra, n_ket, l) on the suite NAME in DIR.
+
+    It needs no lagexact. Link your function to it, or in Python put that into a module `mine`.
+
+    \b
+    Example:
+      lagexact fixtures test golden kinetic --language c -o test_kinetic.c
+    """
+    table = case_table(folder, name, tolerance(rtol, "--rtol"), tolerance(atol, "--atol") or mpq(0))
+    source = LANGUAGES[language](table)
+    if output is not None:
+        with atomic(output) as file:
+            file.write(source)
+    if as_json:
+        common.print_json(
+            {"ok": True, "suite": name, "language": language, "cases": len(table.rows), "program": source}
+        )
+    elif output is None:
+        click.echo(source, nl=False)
 
 
 @command.command()
