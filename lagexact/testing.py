@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.fixtures.case import Case
-from lagexact.fixtures.suites import select
+from lagexact.fixtures.selection import select
 from lagexact.formats.blocks import Cell, dense_block
 from lagexact.formats.data import Dataset
 from lagexact.numbers.exact import Exact
@@ -29,15 +29,25 @@ __all__ = ["Case", "assert_matches", "cases", "parametrize"]
 _DEFAULT_SIZE = 20
 
 
-def cases(*suites: str, operator: OperatorLike | None = None) -> list[Case]:
-    """The golden fixture cases, each with its inputs and its true value.
+def cases(
+    *suites: str, operator: OperatorLike | None = None, where: Callable[[Case], bool] | None = None, **options: object
+) -> list[Case]:
+    """Golden cases, each with its inputs and its true value: shipped ones, or new ones for any operator.
+
+    With an operator and no suite, the cases are made on the spot, as `lagexact fixtures add` makes them. There is one
+    exception: an operator of the paper's tables, with no options, gets the cases of those tables.
 
     Parameters
     ----------
     *suites : str
-        The names of suites, or "all". Without any, the cases are those of the paper's three tables.
+        The names of shipped suites, or "all". With no suite and no operator, the cases are those of the three tables.
     operator : str or Operator, optional
-        Keep only the cases of this operator.
+        The operator of the cases.
+    where : callable, optional
+        Keep only the cases for which this function of a case is true.
+    **options
+        The flags of `lagexact fixtures add`, such as n, l, delta_l, j, b, basis, convention and phase, and `kind`.
+        Among shipped cases they choose, and j=None chooses those with no spin.
 
     Returns
     -------
@@ -47,18 +57,27 @@ def cases(*suites: str, operator: OperatorLike | None = None) -> list[Case]:
     Raises
     ------
     LagexactError
-        If a suite is unknown, or none of its cases has the operator.
+        If a suite or an option is unknown or not valid, or no case is left.
 
     Examples
     --------
+    >>> len(cases(operator="-laplacian/2", n="0-3", l=[0, 1], b=0.8, phase=True))
+    32
+    >>> {case.b for case in cases("lengths", operator="laplacian", b=0.5)}
+    {0.5}
     >>> case = cases("table1", operator="1/r")[0]
     >>> case.id, case.inputs["bra"], case.expected
     ('table1.inv_r.n0l0.n0l0', [0, 0], Exact('1'))
     """
-    return select(suites, operator)
+    found = select(suites, operator, options).cases
+    if not (kept := list(filter(where, found))):
+        raise LagexactError(f"the function `where` keeps none of the {len(found):,} cases")
+    return kept
 
 
-def parametrize(*suites: str, operator: OperatorLike | None = None) -> Any:
+def parametrize(
+    *suites: str, operator: OperatorLike | None = None, where: Callable[[Case], bool] | None = None, **options: object
+) -> Any:
     """A pytest mark that runs a test once for each fixture case, which it passes as the argument `case`.
 
     Parameters
@@ -66,7 +85,11 @@ def parametrize(*suites: str, operator: OperatorLike | None = None) -> Any:
     *suites : str
         The names of suites, as for `cases`.
     operator : str or Operator, optional
-        Keep only the cases of this operator.
+        The operator of the cases. With no suite, they are made on the spot.
+    where : callable, optional
+        Keep only the cases for which this function of a case is true.
+    **options
+        The flags that make or choose the cases, as for `cases`.
 
     Returns
     -------
@@ -76,18 +99,19 @@ def parametrize(*suites: str, operator: OperatorLike | None = None) -> Any:
     Raises
     ------
     LagexactError
-        If a suite is unknown, or none of its cases has the operator.
+        If a suite or an option is unknown or not valid, or no case is left.
 
     Examples
     --------
     >>> @parametrize("zeros", operator="1")
     ... def test_overlap(case):
-    ...     case.check(float(case.inputs["bra"] == case.inputs["ket"]))
+    ...     case.check(float(case.n_bra == case.n_ket))
     >>> test_overlap(cases("zeros", operator="1")[0])
     """
     import pytest
 
-    return pytest.mark.parametrize("case", select(suites, operator), ids=lambda case: case.id)
+    chosen = cases(*suites, operator=operator, where=where, **options)
+    return pytest.mark.parametrize("case", chosen, ids=lambda case: case.id)
 
 
 def _cell(value: object) -> Cell:

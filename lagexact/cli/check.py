@@ -6,7 +6,7 @@ import click
 from gmpy2 import mpq
 
 from lagexact.cli import common, plots
-from lagexact.cli.conventions import convention_options, tolerance
+from lagexact.cli.conventions import case_options, convention_options, tolerance
 from lagexact.conventions.reading import checked_fields
 from lagexact.formats.data import Layout
 from lagexact.radial.matrix import matrix_shape
@@ -18,13 +18,21 @@ from lagexact.validation.verdict import judge
 
 
 def _check_program(
-    run: str, operator: str | None, suites: tuple[str, ...], rtol: mpq | None, timeout: float, as_json: bool
+    run: str, suites: tuple[str, ...], options: common.Options, overrides: Overrides, timeout: float, as_json: bool
 ) -> int:
-    from lagexact.fixtures.suites import select
-    from lagexact.validation.live.answers import check_program, live_report
+    """`options` has the operator, and the flags that choose the cases or make them."""
+    from lagexact.fixtures.selection import select
+    from lagexact.validation.live.answers import UserProgram
+    from lagexact.validation.live.run_report import check_program, live_report
 
-    cases = select([name for names in suites for name in names.split(",")], operator)
-    summary = check_program(run, cases, "1e-12" if rtol is None else rtol, timeout)
+    names, operator = [name for names in suites for name in names.split(",")], options.pop("operator", None)
+    selected = select(names, operator, options)
+    program = UserProgram(run, overrides.rtol, overrides.atol or mpq(0), timeout)
+    summary = check_program(program, selected, may_lack_kinds="all" in names)
+    if operator and not names and not selected.recipe:
+        summary["notes"].append(
+            "these are the paper's tables, which end at n = 4; add --l 0,1,2 for cases up to large n"
+        )
     common.print_json(summary) if as_json else click.echo(live_report(summary))
     return 0 if summary["ok"] else 1
 
@@ -69,10 +77,12 @@ def _check_file(
 @click.option("--index-base", type=click.IntRange(0, 1), metavar="0|1", help="Where a list's indices start.")
 @click.option("--partial", is_flag=True, help="A list holds only some elements.")
 @click.option("--plot", type=click.Path(dir_okay=False), help="Draw the correct digits over (n', n) to this file.")
-@click.option("--run", metavar="COMMAND", help="Check a program on the fixtures, in place of a file.")
+@click.option("--run", metavar="COMMAND", help="Check a program on cases, in place of a file.")
+@click.option("--suite", "suites", multiple=True, metavar="NAME", help="With --run: a shipped suite, or all.")
 @click.option(
-    "--suite", "suites", multiple=True, metavar="NAME", help="With --run: a suite, or all. The tables unless set."
+    "--kind", type=click.Choice(["element", "reduced", "function", "slater"]), help="With --run: only such cases."
 )
+@case_options
 @click.option(
     "--timeout", type=click.FloatRange(0.01, 1e6), default=10, metavar="S", help="With --run: the wait for one answer."
 )
@@ -90,20 +100,30 @@ def command(
 
     FILE may be - for standard input. --l 0,2 cuts one matrix into blocks.
 
+    With --run, an OP and no --suite, cases are made on the spot, as by `lagexact fixtures add`. With --suite, the
+    flags choose among its cases.
+
     \b
     Examples:
       lagexact check matrix.txt "1/r" --l 0
       lagexact check --run "./my_program" --suite table1
+      lagexact check --run "./my_program" "-laplacian/2" --basis sturmian
     """
     own = {name: options.pop(name) for name in (*Overrides._fields, *Layout._fields)}
     overrides = Overrides(*(tolerance(own[name], f"--{name}") for name in Overrides._fields))
     options = common.given(options)
     flags = {name: value for name, value in own.items() if value is not None and value is not False}
     if run is not None:
-        if options or plot or flags.keys() - {"rtol"}:
-            raise click.UsageError("--run takes only OP, --suite, --rtol, --timeout and --json")
-        return _check_program(run, file, suites, overrides.rtol, timeout, as_json)
+        if misplaced := [*(["plot"] if plot else []), *(flags.keys() - {"rtol", "atol"})]:
+            raise click.UsageError(f"--{min(misplaced).replace('_', '-')} is for a file, and cannot go with --run")
+        if "operator" in options:
+            raise click.UsageError("--run takes an OP, and no FILE")
+        return _check_program(run, suites, options | {"operator": file}, overrides, timeout, as_json)
     if file is None or suites:
         raise click.UsageError("give a FILE to check, or --run COMMAND with any --suite")
+    if misplaced := sorted(options.keys() & {"n", "delta_l", "kind"}):
+        raise click.UsageError(
+            f"--{misplaced[0].replace('_', '-')} chooses the cases of --run, and cannot go with a FILE"
+        )
     common.warn_if_given(["timeout"], "only --run waits for a program")
     return _check_file(file, options, flags, overrides, plot, as_json)

@@ -90,20 +90,27 @@ def _comparison_lines(summary: Summary) -> list[str]:
     return lines + (["", aligned([["bra", "ket", "in the file", "true", "digits"], *rows])] if rows else [])
 
 
-def report(summary: Summary) -> str:
-    """The verdict as the text that `lagexact check` prints."""
-    lines = [f"read: {summary['form']}", *(f"left out: {part}" for part in summary["left_out"])]
-    lines += [f"{column['name']}: {column['message']}" for column in summary["columns"]]
-    lines += _comparison_lines(summary) if summary["checked"] else []
-    for number, group in groupby(summary["hints"], lambda hint: hint.get("explanation")):
+def hint_lines(all_hints: list[ReportEntry], operator: str | None) -> list[str]:
+    """The hints in words, one explanation at a time. `operator` is the one that the user named."""
+    lines = []
+    for number, group in groupby(all_hints, lambda hint: hint.get("explanation")):
         hints = list(group)
         lines += ["", "what went wrong:" if number is None else "the data passes if:" if number == 1 else "or if:"]
-        if number and hints[0]["operator"] != summary["operator"]:
+        if number and hints[0]["operator"] != operator:
             lines.append(f"  the operator is {hints[0]['operator']}")
         for hint in hints:
             lines.append(f"  {hint['kind']}: {hint['message']}")
             is_last_with_command = hint.get("command") and (not number or hint is hints[-1])
             lines += [f"  confirm with: {hint['command']}"] if is_last_with_command else []
+    return lines
+
+
+def report(summary: Summary) -> str:
+    """The verdict as the text that `lagexact check` prints."""
+    lines = [f"read: {summary['form']}", *(f"left out: {part}" for part in summary["left_out"])]
+    lines += [f"{column['name']}: {column['message']}" for column in summary["columns"]]
+    lines += _comparison_lines(summary) if summary["checked"] else []
+    lines += hint_lines(summary["hints"], summary["operator"])
     if summary["checked"] and not summary["ok"] and not summary["hints"] and not summary["notes"]:
         lines += ["", "no convention or misprint that lagexact knows explains this"]
     return "\n".join(lines + [f"note: {note}" for note in summary["notes"]])

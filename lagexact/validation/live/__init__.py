@@ -2,6 +2,6 @@
 
 A shell command and some cases come in, and the summary of a verdict goes out.
 
-Read `answers` first, which feeds the cases to the program and judges what it prints. `process` runs the program, and
-survives a crash or a hang.
+Read `run_report` first, which runs the whole check. `answers` feeds the cases to the program and judges what it prints.
+`process` runs the program, and survives a crash or a hang. `causes` gives wrong answers the diagnosis of a file.
 """
