@@ -35,7 +35,10 @@ def _added_lines(folder: str, name: str, recipe: SuiteRecipe, added: folders.Add
     cases, routes = added.own
     files = " and ".join(str(Path(folder, file)) for file in file_names(name))
     highest = max(max(case._element.indices) for case in cases)
-    lines = [f"wrote {len(cases):,} cases to {files}", f"states: {recipe.states_text()}; indices up to {highest:,}"]
+    lines = [
+        f"wrote {len(cases):,} case{'s' * (len(cases) > 1)} to {files}",
+        f"states: {recipe.states_text()}; indices up to {highest:,}",
+    ]
     for route, count in Counter(routes).items():
         how = f"confirmed by a second route: {route}" if route else "reached by no second route, and marked unconfirmed"
         lines.append(f"{count:,} {how}")
