@@ -20,7 +20,7 @@ from lagexact.numbers.balls import precision
 from lagexact.operators.tree import Tree, sum_of
 from lagexact.referee.elements import Question
 from lagexact.referee.power_sums import OUT_OF_REACH, PowerGroup, PowerSum, applied, product, unit_function
-from lagexact.referee.spelling import parts
+from lagexact.referee.spelling import laplacian, parts
 from lagexact.referee.states import BasisFamily, decay_rate, momentum_polynomial, radial_polynomial
 from lagexact.referee.values import number
 
@@ -85,18 +85,33 @@ def _beta_sum(power: mpq, polynomial: arb_poly, lowest: mpq, rate: arb) -> arb:
     return total
 
 
+def _by_laplacians(power: mpq, bra: BasisFamily, n_bra: int, ket: BasisFamily, n: int) -> arb:
+    """The element of p^0, p² or p⁴ between functions of one l, as an integral over r.
+
+    For l > −1/2, p² acts on a basis function as minus the Laplacian. That holds only once, so p⁴ acts on both sides.
+    """
+    if bra.l != ket.l or ket.l <= mpq(-1, 2) or power not in (0, 2, 4):
+        raise LimitError(OUT_OF_REACH)
+    left, right = _radial_function(bra, n_bra), _radial_function(ket, n)
+    left = applied(laplacian(bra.l), left, 1) if power == 4 else left
+    right = applied(laplacian(ket.l), right, 1) if power else right
+    return _integral(product(left, right), 1) * (-1 if power == 2 else 1)
+
+
 def _in_momentum_space(tree: Tree, bra: BasisFamily, n_bra: int, ket: BasisFamily, n: int) -> arb:
     """∫ S̃_bra tree(p) S̃_ket dp. For all but oscillators, S̃_n(p) = (p y)^(l+1) Q(y), with y = 1/(κ² + p²)."""
     function = applied(tree, unit_function(), 2)
     limits.require(max(n_bra, n), limits.TERMWISE_MOMENTUM_N, "term by term in momentum space, n")
     if ket.degree == 2:
         return _integral(product(product(function, _oscillator_in_p(bra, n_bra)), _oscillator_in_p(ket, n)), 2)
-    if bra.length(n_bra) != ket.length(n) or not all(group.rate.is_zero() for group in function):
+    if not all(group.rate.is_zero() for group in function):
         raise LimitError(OUT_OF_REACH)
+    terms = [(own.power + i, c) for own in function for i, c in enumerate(own.polynomial.coeffs()) if not c.is_zero()]
+    if bra.length(n_bra) != ket.length(n):
+        return sum((c * _by_laplacians(power, bra, n_bra, ket, n) for power, c in terms), arb(0))
     both = momentum_polynomial(bra, n_bra, ctx.prec) * momentum_polynomial(ket, n, ctx.prec)
     lowest, rate = mpq(bra.l + ket.l + 2), decay_rate(ket, n)
-    terms = ((group.power + i, c) for group in function for i, c in enumerate(group.polynomial.coeffs()))
-    return sum((c * _beta_sum(lowest + power, both, lowest, rate) for power, c in terms if not c.is_zero()), arb(0))
+    return sum((c * _beta_sum(lowest + power, both, lowest, rate) for power, c in terms), arb(0))
 
 
 def termwise_element(question: Question, n_bra: int, n: int) -> arb:

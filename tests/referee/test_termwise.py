@@ -22,6 +22,7 @@ LAGUERRE, OSCILLATOR = BasisFamily("laguerre", 1, mpq(4, 5)), BasisFamily("oscil
         ("(1 - exp(1 - r/3))^2/sqrt(2*r) + e^(-r)", BasisFamily("coulomb", 0, 1), LAGUERRE._replace(basis="sturmian")),
         ("exp(-r^2/3)*laplacian + r^(l - 1/2)", OSCILLATOR._replace(l=2, b=1), OSCILLATOR),
         ("p + 2/p + 1/r", LAGUERRE._replace(l=2), LAGUERRE),
+        ("(p^2 - 3)^2", BasisFamily("coulomb", 0, 1), LAGUERRE._replace(l=0)),
         ("(p + 1)^2*exp(-p^2)", OSCILLATOR._replace(b=1), OSCILLATOR),
     ],
 )
@@ -68,7 +69,9 @@ def test_it_gives_no_number_for_what_it_cannot_take(text, error):
         termwise_element(Question(parse(text), LAGUERRE, LAGUERRE), 1, 2)
 
 
-@pytest.mark.parametrize(("text", "bra"), [("1", OSCILLATOR), ("p", LAGUERRE._replace(b=1))])
+@pytest.mark.parametrize(
+    ("text", "bra"), [("1", OSCILLATOR), ("p", LAGUERRE._replace(b=1)), ("p^2", LAGUERRE._replace(b=1, l=2))]
+)
 def test_nor_between_functions_that_have_no_such_integral(text, bra):
     with pytest.raises(lx.LimitError):
         termwise_element(Question(parse(text), bra, LAGUERRE), 1, 2)
