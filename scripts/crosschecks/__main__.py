@@ -16,6 +16,7 @@ import lagexact as lx
 
 from .cases import RandomCase, case_for, simpler
 from .checks import DisagreementError, NoVerdictError, check_bound_states, check_elements, check_spectrum
+from .own_suites import check_own_suite
 from .verdicts import check_verdicts
 
 CHECKS = {
@@ -23,6 +24,7 @@ CHECKS = {
     "spectrum": check_spectrum,
     "bound-states": check_bound_states,
     "check": check_verdicts,
+    "fixtures": check_own_suite,
 }
 AGREES, DISAGREES, CRASHES = "agree", "disagree", "crash"
 REFUSED, UNJUDGED, SLOW = "are refused", "are beyond the referee", "ran out of time"

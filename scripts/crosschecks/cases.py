@@ -44,6 +44,13 @@ class RandomCase(NamedTuple):
         bra, ket = (f"{abs(2 * int(l) + spin)}/2" for l, spin in zip((self.l_bra, self.l), self.spins))
         return bra, ket
 
+    @property
+    def flags(self) -> list[str]:
+        """The flags that give its states and its basis on the command line."""
+        values = self.setting._asdict() | {"l": self.l, "l_bra": self.l_bra, "convention": self.convention}
+        values |= dict(zip(("j_bra", "j"), self.js))
+        return [f"--{name.replace('_', '-')}={value}" for name, value in values.items() if value is not None]
+
     def __str__(self) -> str:
         plain = RandomCase("", ())
         shown = {name: value for name, value in self._asdict().items() if value != getattr(plain, name)}
@@ -116,10 +123,12 @@ def _hamiltonian_case(random: Random, check: str) -> RandomCase:
 def case_for(seed: int) -> RandomCase:
     """The case for a seed, which is the same in every run."""
     random = Random(seed)
-    kind = random.choices(("radial", "tensor", "spectrum", "bound-states", "check"), (66, 22, 4, 2, 6))[0]
-    if kind == "check":
+    kind = random.choices(("radial", "tensor", "spectrum", "bound-states", "check", "fixtures"), (60, 20, 4, 2, 6, 8))[
+        0
+    ]
+    if kind in ("check", "fixtures"):
         case = _radial_case(random) if random.random() < 0.75 else _tensor_case(random)
-        return case._replace(check=kind, output=random.choice(list(WRITERS)))
+        return case._replace(check=kind, output=random.choice(list(WRITERS)) if kind == "check" else "entries")
     if kind in ("radial", "tensor"):
         return _radial_case(random) if kind == "radial" else _tensor_case(random)
     return _hamiltonian_case(random, kind)
@@ -133,7 +142,11 @@ def simpler(case: RandomCase) -> Iterator[RandomCase]:
                 yield case._replace(terms=terms)
     rows, columns = case.shape
     for shape in (1, 1), (rows // 2, columns), (rows, columns // 2), (rows - 1, columns), (rows, columns - 1):
-        if min(shape) > 0 and shape != case.shape and (case.check in ("elements", "check") or shape[0] == shape[1]):
+        if (
+            min(shape) > 0
+            and shape != case.shape
+            and (case.check in ("elements", "check", "fixtures") or shape[0] == shape[1])
+        ):
             yield case._replace(shape=shape)
     for name, value in Setting()._asdict().items():
         if getattr(case.setting, name) != value:

@@ -39,10 +39,7 @@ def _summary(arguments: Sequence[str]) -> Summary:
 
 
 def _flags(case: RandomCase, largest: float) -> list[str]:
-    values = case.setting._asdict() | {"l": case.l, "l_bra": case.l_bra, "atol": f"{_ALLOWED * largest:.1e}"}
-    values |= {"size": "{},{}".format(*case.shape), "convention": case.convention}
-    values |= dict(zip(("j_bra", "j"), case.js))
-    return [f"--{name.replace('_', '-')}={value}" for name, value in values.items() if value is not None]
+    return [*case.flags, f"--atol={_ALLOWED * largest:.1e}", "--size={},{}".format(*case.shape)]
 
 
 def _require_cause(summary: Summary) -> None:
