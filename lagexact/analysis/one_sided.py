@@ -60,7 +60,8 @@ def _term_limit(term: RadialTerm, place: Place) -> Form | None:
     if _vanishes(Form.of(term), place):
         return Form()
     exponent = limit(exponent_of(term), place)
-    plain = limit(Form.of(RadialTerm(term.power, log_power=term.log_power, factor=term.factor)), place)
+    powers = Form.of(RadialTerm(term.power, log_power=term.log_power, factor=term.factor))
+    plain = limit(powers, place) if root_at(powers, place) else None  # They have no series if l or b is a symbol.
     others = [
         _composite_limit(composite, own, place)
         for composite, own in term.composites

@@ -125,3 +125,9 @@ def test_a_ket_that_converges_does_not_vouch_for_the_next():
 def test_a_singular_point_above_the_origin_is_not_taken_for_it():
     state = 0, "-5/4"
     assert lx.element("step(r - 1)*(r - 1)^-0.6", state, state).ball(10) > 0
+
+
+def test_a_limit_beside_the_symbol_l_is_not_sought_for_ever():
+    """Operators are compared with l and b as symbols, which have no value at a step."""
+    assert lx.Operator("l*d/dr*step(r - 3)") != lx.Operator("l*step(r - 3)*d/dr")
+    assert lx.Operator("T3*step(r - 3)*(3 - r)") != lx.Operator("r")
