@@ -98,7 +98,7 @@ def _tried(program: UserProgram, file_command: str, states: Mapping[str, object]
 
 def _worst_reading(results: Sequence[CaseResult]) -> tuple[list[CaseResult], int]:
     """The answers for the operator and conventions that have the most wrong ones, and how many such have any."""
-    answered = [r for r in results if r.answer is not None and r.case.is_element and r.case.expected is not None]
+    answered = [r for r in results if r.answer is not None and r.case._is_element and r.case.expected is not None]
     wrong = Counter(result.case._element.reading for result in answered if result.has_failed)
     worst = max(wrong, key=wrong.__getitem__, default=None)
     return [result for result in answered if result.case._element.reading == worst], len(wrong)
