@@ -4,6 +4,7 @@ import doctest
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -38,6 +39,8 @@ def test_examples(page, scratch, cli):
             if re.match("(scripts/)?lagexact ", command):
                 result = cli(*shlex.split(command)[1:])
                 printed = result.out + result.err
+            elif not shutil.which(command.split()[0]):
+                continue  # A compiler that is not installed.
             else:
                 printed = subprocess.run(command, shell=True, check=True, capture_output=True, text=True).stdout
             assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), f"{command}\n{printed}"
