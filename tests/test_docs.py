@@ -77,6 +77,7 @@ def script_lines(*command):
     return [line for line in printed.splitlines() if line.startswith("|") and "∞" not in line]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("command", "count"), [(["examples/published.py"], 8), (["examples/helium.py", "1"], 4)])
 def test_the_research_tables_are_what_their_scripts_print(command, count):
     lines, page = script_lines(*command), (ROOT / "docs/research.md").read_text("utf-8")

@@ -190,6 +190,7 @@ def test_windows(monkeypatch):
         assert seen == [False, 61]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "arguments", ["formula r^-30", "matrix exp(-r) --size 1500 -o x.npy", "atom --charge 2 --size 100"]
 )

@@ -118,6 +118,7 @@ def start(*arguments):
     return process
 
 
+@pytest.mark.long
 def test_ctrl_c_and_a_dask_cluster_that_loses_a_worker(cli, tmp_path):
     distributed = pytest.importorskip("distributed")
     local, remote = tmp_path / "local.txt", tmp_path / "remote.txt"

@@ -39,6 +39,7 @@ SPOILS = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore:invalid value encountered in multiply")  # In making 1j * inf.
 @pytest.mark.parametrize("name", FORMS)
 @settings(max_examples=5)

@@ -22,6 +22,7 @@ def test_a_right_matrix_passes_and_another_operator_does_not(check, no_search_fo
     assert check(content, "1.001 d^2/dr^2", "--l", 1, *flags).status == 1
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", sorted(FORMS.keys() - FLAGS.keys()))
 def test_a_truncated_file_never_passes(check, no_search_for_causes, name):
     content = FORMS[name](M)

@@ -54,6 +54,7 @@ def test_kratzer(repulsion, z):
     assert_levels(f"-laplacian/2 + ({repulsion})/r^2 - ({z})/r", [-real(z * z) / (2 * (nu + 0.5) ** 2)])
 
 
+@pytest.mark.long
 @few
 @given(fractions("1/30", "9/5"))
 def test_hulthen(delta):

@@ -55,6 +55,7 @@ def test_every_term_against_single_slater_integrals(total, spin, parity):
     assert [float(level.value) for level in result] == pytest.approx(expected, abs=1e-12)
 
 
+@pytest.mark.long
 def test_the_s_wave_model_of_konovalov_fursa_and_bray():
     """Its excited levels need the Cholesky proof."""
     levels = [f"{level.value:.12f}" for level in lx.atom(2, 50, b="1/2", levels=3, digits=15)]

@@ -54,6 +54,7 @@ def test_right_files_pass(check, name, typed):
     assert check(name, typed).status == 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "name, typed, flags",
     [
@@ -94,6 +95,7 @@ def test_the_true_length_follows_the_factor_that_fits_alike(cli, check, name, ty
     assert (factor["kind"], length["b"]) == ("factor", b) and cli(*shlex.split(length["command"])[1:]).status == 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "name, typed, failed, kind, words",
     [

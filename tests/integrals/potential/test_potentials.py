@@ -148,6 +148,7 @@ expressions = st.recursive(
 )
 
 
+@pytest.mark.long
 @settings(max_examples=20)
 @given(expressions, st.sampled_from(["laguerre", "sturmian", "oscillator"]), st.integers(0, 3), st.integers(0, 2))
 def test_random_expressions_agree_with_route_3(text, basis, n, l):

@@ -116,6 +116,7 @@ def test_a_term_beside_another_cause(check, matrix, kinds):
     assert [hint["kind"] for hint in hints if hint["explanation"] == 1] == kinds
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("size", "level"), [(2, 0.02), (3, 1), (7, 0.02), (2, 1e-5), (7, 1e-5)])
 def test_noise_is_no_term(check, size, level):
     matrix = (cornell() * (1 + level * (NOISE + NOISE.T)))[:size, :size]
