@@ -57,7 +57,8 @@ def passing_rtol(results: Sequence[CaseResult]) -> str | None:
     failed = [result for result in results if result.has_failed]
     if not failed or not all(result.errors for result in failed):
         return None
-    log_error, log_size = np.array([result.errors for result in results if result.errors]).T
+    judged = (result for result in results if result.has_failed or result.case._binary64)  # Not an underflow.
+    log_error, log_size = np.array([result.errors for result in judged if result.errors]).T
     return passing_tolerances((log_error - log_size).max(), log_error.max(), log_size.max())[0]
 
 
