@@ -57,8 +57,18 @@ def _dataset(answered: Sequence[CaseResult], pairs: Sequence[AngularPair]) -> Da
 def _state_options(pairs: Sequence[AngularPair]) -> dict[str, object]:
     """The options that ask for these pairs."""
     columns = {name: [_labels(pair)[name] for pair in pairs] for name in ("l", "l_bra", "j", "j_bra")}
-    needed = (name for name, own in columns.items() if None not in own and (name in "lj" or own != columns[name[0]]))
-    return {name: ",".join(map(str, columns[name])) for name in needed}
+    for name in ("l", "j"):
+        if columns[f"{name}_bra"] == columns[name]:
+            del columns[f"{name}_bra"]
+    return {name: ",".join(map(str, values)) for name, values in columns.items() if None not in values}
+
+
+def _reading_options(reading: Reading) -> dict[str, object]:
+    """The operator, and the options that give this reading: those that are not the default, nor follow the ket's."""
+    usual = Reading._field_defaults | {"b_bra": reading.b, "basis_bra": reading.basis}
+    return {
+        key: value for key, value in reading._asdict().items() if value is not None and str(value) != str(usual[key])
+    }
 
 
 def _options_in(words: Sequence[str]) -> dict[str, object]:
@@ -104,22 +114,15 @@ def _worst_reading(results: Sequence[CaseResult]) -> tuple[list[CaseResult], int
     return [result for result in answered if result.case._element.reading == worst], len(wrong)
 
 
-def causes_of(program: UserProgram, results: Sequence[CaseResult], recipe: SuiteRecipe | None) -> Causes:
-    """The diagnosis of a failed run. Of several operators, or bases, it takes the one with the most wrong answers."""
-    answered, count = _worst_reading(results)
-    if not answered:
-        return Causes()
+def _diagnosed(program: UserProgram, answered: Sequence[CaseResult], recipe: SuiteRecipe | None) -> Causes:
+    """The diagnosis of some answers that share one reading."""
     reading, pairs = answered[0].case._element.reading, list(dict.fromkeys(r.case._element.pair for r in answered))
     states = _state_options(pairs)
-    given = {key: value for key, value in reading._asdict().items() if str(value) != str(Reading._field_defaults[key])}
-    given = {
-        key: value for key, value in given.items() if not key.endswith("_bra") or value != getattr(reading, key[:-4])
-    }
-    given |= states if len(pairs) == 1 else {}
+    given = _reading_options(reading) | (states if len(pairs) == 1 else {})
     if recipe is None or recipe.indices:
         states["n"] = ",".join(map(str, sorted({n for result in answered for n in result.case._element.indices})))
     elif recipe.reading.below:
-        given["below"] = recipe.reading.below
+        states["below"] = recipe.reading.below
     tolerance = {"rtol": program.rtol, "atol": program.atol or None}
     flags = [word for name, value in tolerance.items() if value is not None for word in flag_words(name, float(value))]
     overrides = Overrides() if program.rtol is None else Overrides(program.rtol, program.atol)
@@ -131,10 +134,28 @@ def causes_of(program: UserProgram, results: Sequence[CaseResult], recipe: Suite
     for command, group in groupby(summary["hints"], lambda hint: hint.get("command")):
         tried = _tried(program, str(command), states) if command else None
         hints += [hint | {"command": tried} if command else hint for hint in group]
-    subject = shlex.join([str(reading.operator), *Reading().changed(given).flags(Reading())])
-    notes = [f"the diagnosis is of {subject}; {count - 1} more operators or settings fail too"] * (count > 1)
-    if summary["ok"]:
+    notes = [note for note in summary["notes"] if "--" not in note]  # The others name flags that are for files.
+    if summary["ok"] and any(result.has_failed for result in answered):
         notes.append(
             f"as a file these answers would pass, within {summary['tolerance']}; print 17 digits, or say --rtol"
         )
-    return Causes(reading.operator, hints, notes + [note for note in summary["notes"] if "--" not in note])
+    return Causes(reading.operator, hints, notes)
+
+
+def causes_of(program: UserProgram, results: Sequence[CaseResult], recipe: SuiteRecipe | None) -> Causes:
+    """The diagnosis of a failed run. Of several operators, or bases, it takes the one with the most wrong answers.
+
+    A program that counts from 1 gives nonsense for the index 0, so its other answers get a second try.
+    """
+    answered, count = _worst_reading(results)
+    if not answered:
+        return Causes()
+    causes = _diagnosed(program, answered, recipe)
+    from_one = [result for result in answered if min(result.case._element.indices) > 0]
+    if from_one and not any(hint.get("explanation") for hint in causes.hints):
+        second = _diagnosed(program, from_one, recipe)
+        causes = second if any(hint["kind"] == "index-shift" for hint in second.hints) else causes
+    reading = answered[0].case._element.reading
+    subject = shlex.join([str(reading.operator), *Reading().changed(_reading_options(reading)).flags(Reading())])
+    others = [f"the diagnosis is of {subject}; {count - 1} more operators or settings fail too"] * (count > 1)
+    return causes._replace(notes=[*others, *causes.notes])

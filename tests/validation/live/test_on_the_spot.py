@@ -49,8 +49,9 @@ def test_a_right_routine_passes_and_one_that_overflows_does_not(run):
     ("flags", "before", "answer", "kinds"),
     [
         ("--below 30", "pass", "value * (-1) ** (p + n)", ["phase"]),
-        ("--n 0-4 --l 1", "pass", "'%g' % (2 * value)", ["factor", "length", "normalization"]),
+        ("--n 0-4 --l 1", "pass", "'%g' % (2 * value)", ["factor"]),
         ("--n 0-4 --l 0,1", "p, n = p + 1, n + 1", "value", ["index-shift"]),
+        ("--l 1 --below 30", "p, n = max(p - 1, 0), max(n - 1, 0)", "value", ["index-shift"]),  # It counts from 1.
         ("--n 0-4 --l 0", "l = 1", "value", ["angular-momentum"]),
         ("--n 0-4 --l 0-2", "pass", "value * (3 if l == 2 else 1)", ["block"]),
         ("--l 0 --below 180", OVERFLOWING, "value if p == n else -value", ["misprint", "precision-loss"]),
@@ -58,7 +59,8 @@ def test_a_right_routine_passes_and_one_that_overflows_does_not(run):
 )
 def test_a_failing_run_is_diagnosed_and_passes_under_the_command(cli, run, flags, before, answer, kinds):
     result = run(flags, before, answer)
-    assert (result.status, result.kinds) == (1, kinds)
+    first = [hint["kind"] for hint in result.json["hints"] if hint.get("explanation", 1) == 1]
+    assert (result.status, first) == (1, kinds)
     assert cli(*shlex.split(result.json["hints"][0]["command"])[1:]).status == 0
 
 
