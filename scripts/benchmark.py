@@ -56,6 +56,12 @@ TRUE_LEVELS = [
     ("quartic", "-laplacian + r^4", "1/14"),
 ]
 """A name, the Hamiltonian, and a length at which `spectrum` confirms the level."""
+OWN_SUITES = [
+    ("kinetic energy", ["-laplacian/2"], 1 / 100),
+    ("p between oscillators", ["p", "--basis", "oscillator"], 1 / 100),
+    ("Woods-Saxon", ["-50/(1 + exp((r - 4)/0.65))"], None),
+]
+"""A name, the operator with its flags, and the target, which stands for about ten seconds."""
 
 
 def timed(function: Callable[..., Any], inputs: Iterable[tuple[Any, ...]]) -> tuple[float, dict[Any, Any]]:
@@ -220,6 +226,17 @@ def processes() -> Iterator[Row]:
     yield "`lagexact element`, whole process", numpy_name, ours, peer, 1 / 2
 
 
+def own_suites() -> Iterator[Row]:
+    """Whole processes of `fixtures add` with the cases that it chooses, each of which it confirms."""
+    peer, _ = timed(lambda i: output(sys.executable, "-c", "import numpy"), [(i,) for i in range(15)])
+    with tempfile.TemporaryDirectory() as folder:
+        for name, words, target in OWN_SUITES:
+            add = partial(output, COMMAND, "fixtures", "add", folder, "mine", *words, "--b")
+            ours, results = timed(add, [("1",), ("0.8",)])
+            require(not any("unconfirmed" in text for text in results.values()), name)
+            yield f"`lagexact fixtures add`: {name}", '`python -c "import numpy"`', ours, peer, target
+
+
 def scaling() -> str:
     """How the time and the memory of a float matrix grow with its size."""
     times, peaks = [], []
@@ -267,7 +284,17 @@ def ratio(value: float) -> str:
 def main() -> None:
     compileall.compile_dir(Path(lx.__file__).parent, quiet=1)  # As pip does for the peers, when it installs them.
     print("| Work | Peer | Ours | Peer's | Ratio | Target | Met |\n|---|---|---|---|---|---|---|")
-    groups = elements, float_matrices, exact_matrices, potentials, arithmetic, true_levels, checks, processes
+    groups = (
+        elements,
+        float_matrices,
+        exact_matrices,
+        potentials,
+        arithmetic,
+        true_levels,
+        checks,
+        processes,
+        own_suites,
+    )
     for group in (group for group in groups if group.__name__ in sys.argv[1:] or not sys.argv[1:]):
         for work, name, ours, peer, target in group():
             goal = "at most " * (target < 1) + ratio(target).replace(".0×", "×") if target else ""
