@@ -60,7 +60,7 @@ def test_its_precision_outlasts_what_cancels():
         ("1/(1 + r)", lx.LimitError),
         ("step(r - 1)", lx.LimitError),
         ("r^sqrt(2)", lx.LimitError),
-        ("p^7", lx.LimitError),
+        ("p^8", lx.LimitError),
         ("exp(-p^2)", lx.LimitError),
     ],
 )
@@ -75,3 +75,9 @@ def test_it_gives_no_number_for_what_it_cannot_take(text, error):
 def test_nor_between_functions_that_have_no_such_integral(text, bra):
     with pytest.raises(lx.LimitError):
         termwise_element(Question(parse(text), bra, LAGUERRE), 1, 2)
+
+
+def test_p_squared_is_no_laplacian_where_that_has_a_boundary_term():
+    plain = BasisFamily("laguerre", -1, 1)
+    with pytest.raises(lx.LimitError):
+        termwise_element(Question(parse("p^2"), plain, plain._replace(b=2)), 0, 0)

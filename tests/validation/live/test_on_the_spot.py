@@ -113,6 +113,7 @@ def test_a_program_that_knows_one_kind_of_line_is_judged_on_that_kind(cli, comma
         "check", "--run", command(ONE_KIND.format(value=value)), "--suite", "all", "--n", 0, "--l", 0, "--json"
     )
     assert result.status == status and (result.json["checked"] == 1) == (value != "1 / 0")
+    assert bool(result.json["failed"]) == bool(status)
 
 
 @pytest.mark.parametrize(
