@@ -74,7 +74,7 @@ def check_own_suite(case: RandomCase) -> int:
     with tempfile.TemporaryDirectory() as folder:
         words, count = [case.text(), *case.flags], 0
         if random.random() < _CHOSEN_SHARE:
-            count += _confirmed(folder, "chosen", [*words, "--below=180"])
+            count += _confirmed(folder, "chosen", [*words, f"--below={random.choice((40, 40, 180))}"])
         with precision(BITS):
             matrix, flags, first = _in_random_conventions(in_floats(case, case.text()), random)
         if not 1e-10 < (largest := float(np.abs(matrix).max())) < np.inf:
