@@ -72,7 +72,8 @@ def add(folder: str, name: str, operator: str, as_json: bool, **options: object)
         added = folders.add(folder, name, recipe)
     except ContradictionError as error:
         click.echo(f"error: {error}. Nothing was written", err=True)
-        common.print_json({"ok": False, "error": str(error)}) if as_json else None
+        if as_json:
+            common.print_json({"ok": False, "error": str(error)})
         return 1
     if as_json:
         cases, routes = added.own
