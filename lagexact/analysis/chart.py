@@ -136,7 +136,7 @@ def _require_no_pole(function: Form, end: End) -> None:
         raise PoleError(f"the operator has a pole at {end}, so the integral diverges", end.place.position)
 
 
-def _simple_numbers(function: Form, around: arb) -> Iterator[Form]:
+def simple_numbers(function: Form, around: arb) -> Iterator[Form]:
     """The constants in the ball `around` at which a singular point is likely to be.
 
     They are the zeros of linear arguments, simple fractions, and the roots, multiples of π and logarithms of those.
@@ -168,7 +168,7 @@ def middle_of(left: arb, right: arb) -> arb:
     return ((left * right).sqrt() if right > 4 * left else (left + right) / 2).mid()
 
 
-def _is_inside(position: Form, segment: Segment) -> bool:
+def is_inside(position: Form, segment: Segment) -> bool:
     return sign_of(position - segment.low) > 0 and (segment.high is None or sign_of(segment.high - position) > 0)
 
 
@@ -191,8 +191,8 @@ def _singular_point(segment: Segment, low: arb, high: arb) -> Form | None:
             deepest += 8
             nearby = arb(middle, (middle * (right - left)).sqrt().upper())
             for around in (nearby, arb(middle, 4 * (right - left).upper())):
-                for position in _simple_numbers(function, around):
-                    if _is_inside(position, segment) and not evaluate.real(constant_ball(position)).is_finite():
+                for position in simple_numbers(function, around):
+                    if is_inside(position, segment) and not evaluate.real(constant_ball(position)).is_finite():
                         return position
         if depth > _FINEST:
             for side in (1, -1):

@@ -22,11 +22,10 @@ from typing import NamedTuple
 from lagexact.analysis.chart import chart
 from lagexact.analysis.local_expansion import ANALYSIS_BITS, Place
 from lagexact.analysis.one_sided import limit
-from lagexact.analysis.steps import Segment, beside, edges, segments, zero_of
+from lagexact.analysis.steps import Segment, beside, edges, segments, window, zero_of
 from lagexact.analysis.values import BallFunction, constant_ball, shown, sign_of
 from lagexact.errors import LagexactError, UndecidedError
 from lagexact.forms.form import UNIT, Form, R
-from lagexact.forms.functions import apply_kind
 from lagexact.forms.terms import Composite, Composites, FunctionKind, RadialTerm
 from lagexact.numbers.balls import precision
 
@@ -49,12 +48,6 @@ def _delta_terms(form: Form) -> list[_DeltaTerm]:
             rest = Form.of(term._replace(composites=term.composites - deltas, order=0), coefficient)
             cofactors[deltas, term.order] = cofactors.get((deltas, term.order), Form()) + rest
     return [_DeltaTerm(cofactor, *key) for key, cofactor in cofactors.items()]
-
-
-def _window(segment: Segment) -> Form:
-    """The function that is 1 on the segment, and 0 elsewhere."""
-    above = apply_kind(FunctionKind.STEP, R - segment.low) if segment.low else UNIT
-    return above if segment.high is None else above * apply_kind(FunctionKind.STEP, segment.high - R)
 
 
 def _touches(segment: Segment, position: Form) -> bool:
@@ -80,7 +73,7 @@ def _candidates(function: Form, live: list[Segment]) -> set[Form]:
         composite.kind is not FunctionKind.STEP and composite.may_break(own)
         for composite, own in function.powers_of_composites()
     ):
-        for stretch in (stretch for segment in live for stretch in chart(function * _window(segment), True)):
+        for stretch in (stretch for _, low, high in live for stretch in chart(function * window(low, high), True)):
             positions = (end.place.position for end in (stretch.low, stretch.high))
             found |= {position for position in positions if position and _breaks_at(stretch.function, position)}
     return {position for position in found if any(_touches(segment, position) for segment in live)}

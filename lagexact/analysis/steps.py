@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lagexact.analysis.values import shown, sign_of
 from lagexact.errors import LagexactError
-from lagexact.forms.form import Form, R
+from lagexact.forms.form import UNIT, Form, R
 from lagexact.forms.functions import apply_kind, power
 from lagexact.forms.terms import Composite, FunctionKind
 
@@ -31,6 +31,12 @@ def zero_of(linear: Form) -> Form:
     """The r at which a linear function is 0."""
     slope = linear.derivative()
     return (slope * R - linear) * power(slope, -1)
+
+
+def window(low: Form, high: Form | None) -> Form:
+    """The function that is 1 between two constants, and 0 elsewhere. None stands for infinity."""
+    above = apply_kind(FunctionKind.STEP, R - low) if low else UNIT
+    return above if high is None else above * apply_kind(FunctionKind.STEP, high - R)
 
 
 def _with_steps(form: Form, is_on: Callable[[Composite], bool]) -> Form:

@@ -17,16 +17,17 @@ import math
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly, arb, ctx
 
 from lagexact.errors import LagexactError, UndecidedError
 from lagexact.forms.form import Form, R
-from lagexact.forms.terms import Factor, FunctionKind, RadialTerm
+from lagexact.forms.terms import Factor, FunctionKind, IsolatedZero, RadialTerm
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.rational import Rational
 
 _DECIDING_BITS = 128, 1024, 8192
 """The precisions at which the sign of a constant is sought, in turn."""
+_ZERO_GUARD_BITS = 384
 _NAN = acb(arb("nan"), arb("nan"))
 
 
@@ -114,13 +115,36 @@ def exponent_of(term: RadialTerm) -> Form:
     return sum(arguments, -R * term.decay - R * R * term.gauss)
 
 
+@lru_cache(256)
+def _zero_ball(zero: IsolatedZero, bits: int) -> arb:
+    """A ball around the zero. By the mean value theorem, it lies in x − f(x)/f'(X) for each x in a ball X around it.
+
+    The ends of the interval are also halved by the sign of f, where that gains more.
+    """
+    with precision(bits + _ZERO_GUARD_BITS):
+        value, slope = BallFunction(zero.function).real, BallFunction(zero.function.derivative()).real
+        around, is_rising = ball(zero.low).union(ball(zero.high)), value(ball(zero.high)) > 0
+        while True:
+            middle, before = around.mid(), around.rad()
+            by_newton = middle - (at_middle := value(middle)) / slope(around)
+            if not at_middle.contains(0):
+                around = middle.union(around.lower() if (at_middle > 0) == is_rising else around.upper())
+            around = around.intersection(by_newton) if by_newton.is_finite() else around
+            if not around.rad() * 4 < before * 3:
+                return around
+
+
 def factor_ball(factor: Factor) -> arb:
     """A ball around the irrational constant of a term, at the working precision."""
     value = ball(factor.unit) * (ball(factor.exponent).exp() if factor.exponent else 1)
     for prime, exponent in factor.radicals:
         value *= arb(prime) ** ball(exponent)
     for composite, exponent in factor.composites:
-        value *= _raised(_applied(composite.kind, _values(acb(constant_ball(composite.argument)))), exponent).ball.real
+        if composite.zero:
+            own = _values(acb(_zero_ball(composite.zero, ctx.prec)))
+        else:
+            own = _applied(composite.kind, _values(acb(constant_ball(composite.argument))))
+        value *= _raised(own, exponent).ball.real
     return value
 
 

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.forms.form import LOG_R, UNIT, Form, R, r_to
+from lagexact.forms.form import LOG_R, UNIT, D, Form, R, r_to
 from lagexact.forms.terms import Composite, Factor, FunctionKind, MomentumTerm, RadialTerm, Term
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import (
@@ -214,12 +214,28 @@ def _circular(kind: FunctionKind, form: Form) -> Form:
     return Form.constant((0, 1, 0, -1)[int(quarters + (kind is FunctionKind.COS)) % 4])
 
 
+def is_linear(form: Form) -> bool:
+    """Whether a function is a constant plus a multiple of r."""
+    return form.derivative().is_constant and all(term.is_power for term, _ in form.radial())
+
+
 def _step(form: Form) -> Form:
     """The unit step of a linear function of r: 1 where that is positive, and 0 elsewhere."""
-    if not form.derivative().is_constant or not all(term.is_power for term, _ in form.radial()):
-        raise LagexactError("the argument of step must be linear in r, as in step(R - r)")
+    assert is_linear(form)
     number = form.as_exact()
     return Form.of_composite(Composite(FunctionKind.STEP, form)) if number is None else Form.constant(int(number > 0))
+
+
+def _delta(form: Form) -> Form:
+    """The delta function of x = a r + c, which is the derivative of step(x), divided by a."""
+    if not is_linear(form) or form.is_constant:
+        raise LagexactError("the argument of delta must be linear in r, as in delta(r - R)")
+    if form == form.derivative() * R:
+        raise LagexactError(
+            "a delta function at r = 0 lies on the edge of the axis, where it has no value; "
+            "for a contact term, use the derivative of the wave function at r = 0"
+        )
+    return (D * _step(form) - _step(form) * D) * power(form.derivative(), -1)
 
 
 def _cosh(form: Form) -> Form:
@@ -229,8 +245,11 @@ def _cosh(form: Form) -> Form:
 FUNCTIONS: dict[str, Callable[[Form], Form]] = {
     "exp": exponential,
     "log": logarithm,
+    "ln": logarithm,
     "sin": lambda x: _circular(FunctionKind.SIN, x),
     "cos": lambda x: _circular(FunctionKind.COS, x),
+    "tan": lambda x: _circular(FunctionKind.SIN, x) * power(_circular(FunctionKind.COS, x), -1),
+    "asinh": lambda x: logarithm(x + power(x * x + 1, HALF)),
     "sinh": lambda x: (exponential(x) - exponential(-x)) * HALF,
     "cosh": _cosh,
     "sech": lambda x: power(_cosh(x), -1),
@@ -240,15 +259,21 @@ FUNCTIONS: dict[str, Callable[[Form], Form]] = {
     "erfc": lambda x: Form.of_composite(Composite(FunctionKind.ERFC, x)) if x else UNIT,
     "erf": lambda x: 1 - FUNCTIONS["erfc"](x),
     "step": _step,
+    "delta": _delta,
 }
+
+
+def require_function(name: str, argument: Form) -> None:
+    """Refuse an argument of the function of this name, unless it only multiplies by a function of r."""
+    if not argument.is_function:
+        raise LagexactError(f"{name} takes a function of r, with no p, d/dr or laplacian in it")
 
 
 def apply(name: str, form: Form) -> Form:
     """Apply one of the functions that users can type, by its name, to a function of r."""
     if name == "sqrt":
         return power(form, HALF)
-    if not form.is_function:
-        raise LagexactError(f"{name} takes a function of r, with no p, d/dr or laplacian in it")
+    require_function(name, form)
     return FUNCTIONS[name](form)
 
 

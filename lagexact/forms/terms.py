@@ -42,17 +42,28 @@ class FunctionKind(IntEnum):
     SYMBOL_L = 10
     """It and SYMBOL_B stand for l and b where those are symbols, as in a formula."""
     SYMBOL_B = 11
+    ZERO = 12
+    """A constant that is known only as the zero of some function, as the kink of min(r, exp(−r)) is."""
+
+
+class IsolatedZero(NamedTuple):
+    """The one zero of a function whose derivative has no zero from `low` to `high`."""
+
+    function: Form
+    low: mpq
+    high: mpq
 
 
 class Composite(NamedTuple):
     """A function f(g(r)) that has no simpler way to be written: f is its `kind`, and g is its `argument`.
 
-    For a delta function, `primes` counts its derivatives.
+    For a delta function, `primes` counts its derivatives. Only the kind ZERO has a `zero`.
     """
 
     kind: FunctionKind
     argument: Form
     primes: int = 0
+    zero: IsolatedZero | None = None
 
     @property
     def is_pointlike(self) -> bool:

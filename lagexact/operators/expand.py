@@ -21,6 +21,7 @@ from lagexact.operators.tree import ANGULAR, Atom, Call, Constant, Derivative, N
 
 _GENERATOR_SIGNS = {"T3": 0, "Tp": 1, "Tm": -1}
 """By how much each su(1,1) generator changes n."""
+_DISGUISED_STEPS = ("abs", "sign", "min", "max")
 
 
 class KetContext(NamedTuple):
@@ -66,6 +67,11 @@ def _atom(name: str, context: KetContext) -> Form:
         return _generator(_GENERATOR_SIGNS[name], context)
     if name == "laplacian":
         return laplacian(context.l)
+    if name == "i":
+        raise LagexactError(
+            "i is the imaginary unit, which only the optical potential of `scatter` may hold. Give the real and the "
+            "imaginary part as two operators, or for a parameter of that name end with: where i = ..."
+        )
     if name == "l":
         return UNIT * (context.l if context.l_ket is None else context.l_ket)
     return {"r": R, "p": Form.of(MomentumTerm(1)), "pi": functions.PI, "e": functions.exponential(UNIT)}[name]
@@ -129,6 +135,17 @@ def _power(base: Tree, exponent: Tree, context: KetContext) -> Form:
     return functions.exponential(y * functions.logarithm(x))
 
 
+def _call(name: str, arguments: list[Form]) -> Form:
+    """The form of a function that users can type."""
+    if name not in _DISGUISED_STEPS and (name != "step" or functions.is_linear(arguments[0])):
+        return functions.apply(name, arguments[0])
+    from lagexact.operators.piecewise import in_steps
+
+    for argument in arguments:
+        functions.require_function(name, argument)
+    return in_steps(name, arguments[0], arguments[-1])
+
+
 def _form_of_node(tree: Tree, context: KetContext) -> Form:
     """The form of one node, from those of its children."""
     match tree:
@@ -154,7 +171,7 @@ def _form_of_node(tree: Tree, context: KetContext) -> Form:
         case Call("adjoint", arguments):
             return form_in(arguments[0], context).adjoint()
         case Call(name, arguments):
-            return functions.apply(name, _argument(arguments[0], context))
+            return _call(name, [_argument(argument, context) for argument in arguments])
 
 
 @lru_cache(2048)

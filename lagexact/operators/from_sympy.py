@@ -8,13 +8,14 @@ from gmpy2 import mpq
 
 from lagexact.errors import LagexactError
 from lagexact.numbers.rational import brief, rational
-from lagexact.operators.tree import ELEMENTARY, MINUS_ONE, Atom, Call, Constant, Power, Product, Sum, Tree
+from lagexact.operators.tree import ELEMENTARY, MINUS_ONE, Atom, Call, Constant, Power, Product, Sum, Tree, extreme_of
 
 if TYPE_CHECKING:
     from sympy import Expr
 
 _BINARY64_BITS = 53
-_RECIPROCALS = {"csch": "sinh", "csc": "sin", "sec": "cos"}
+_OUR_NAMES = {"Abs": "abs", "DiracDelta": "delta"}
+_RECIPROCALS = {"csch": "sinh", "csc": "sin", "sec": "cos", "cot": "tan"}
 
 
 def is_sympy(value: object) -> bool:
@@ -36,8 +37,8 @@ def sympy_tree(expression: Expr) -> Tree:
         return Constant(mpq(int(expression.p), int(expression.q)))
     if isinstance(expression, sympy.Float):
         return Constant(_float(expression))
-    if expression in (sympy.pi, sympy.E):
-        return Atom("pi" if expression == sympy.pi else "e")
+    if expression in (constants := {sympy.pi: "pi", sympy.E: "e", sympy.I: "i"}):
+        return Atom(constants[expression])
     if isinstance(expression, sympy.Symbol):
         if expression.name not in ("r", "l"):
             raise LagexactError(f"the expression has the symbol {expression.name}; give it a value with subs()")
@@ -48,7 +49,10 @@ def sympy_tree(expression: Expr) -> Tree:
         return Power(*map(sympy_tree, parts))
     if isinstance(expression, sympy.Heaviside):
         return Call("step", (sympy_tree(parts[0]),))
+    if isinstance(expression, sympy.Min | sympy.Max):
+        return extreme_of(name.lower(), list(map(sympy_tree, parts)))
     if len(parts) == 1 and type(expression) is getattr(sympy, name, None):  # Not a user's function of that name.
+        name = _OUR_NAMES.get(name, name)
         if name in ELEMENTARY:
             return Call(name, (sympy_tree(parts[0]),))
         if name in _RECIPROCALS:

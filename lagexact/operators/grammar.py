@@ -29,6 +29,7 @@ from lagexact.numbers.rational import rational
 from lagexact.operators.tree import (
     ARGUMENT_COUNTS,
     ELEMENTARY,
+    EXTREMES,
     MINUS_ONE,
     RADIAL_ATOMS,
     VECTOR_ATOMS,
@@ -41,14 +42,17 @@ from lagexact.operators.tree import (
     Product,
     Sum,
     Tree,
+    extreme_of,
     unparse,
 )
 
 _BUILT_IN = (*RADIAL_ATOMS, *VECTOR_ATOMS, *ARGUMENT_COUNTS)
-_FREE_TO_DEFINE = ("e", "s", "L", "J", "C", "Y")
-"""Built-in names that are usual for parameters too."""
-_ALIASES = {"ln": "log", "nabla": "grad", "gradient": "grad", "del": "grad", "dr": "d/dr", "arctan": "atan"}
-_ALIASES |= {"heaviside": "step", "theta": "step"}
+_ALSO_FACTORS = ("ln", "tan", "asinh", "delta", "abs", "sign", *EXTREMES)
+"""Once `where` gives one of these functions' names to a number, a parenthesis after it is a factor."""
+_FREE_TO_DEFINE = ("e", "i", "s", "L", "J", "C", "Y", *_ALSO_FACTORS)
+"""Built-in names that a parameter may have too."""
+_ALIASES = {"nabla": "grad", "gradient": "grad", "del": "grad", "dr": "d/dr", "arctan": "atan"}
+_ALIASES |= {"heaviside": "step", "theta": "step", "arcsinh": "asinh", "sgn": "sign", "diracdelta": "delta"}
 _LARGEST_NUMBER = 10**400
 _TOWER = 3
 """The most exponents in a tower such as a^b^c."""
@@ -74,7 +78,7 @@ def _unknown_name(name: str, offset: int, is_called: bool, defined: list[str]) -
 
     known = {word.lower(): word for word in (*_BUILT_IN, *defined) if len(word) > 1} | _ALIASES
     close = difflib.get_close_matches(name.lower(), known, 1, 0.75)
-    if close:
+    if close and close[0] != name:
         advice = f"did you mean '{known[close[0]]}'?"
     elif is_called and len(name) > 1:
         advice = f"the functions are {', '.join(ELEMENTARY)}. Define anything else at the end: where {name} = ..."
@@ -201,15 +205,18 @@ class _Parser:
             self.doubts.append("e is read as Euler's number; for a charge, end with: where e = ...")
         if name in RADIAL_ATOMS or name in VECTOR_ATOMS:
             return parsy.success(Atom(name))
-        if name not in ARGUMENT_COUNTS or name in _FREE_TO_DEFINE and not after.lstrip().startswith("("):
+        has_exponent = name in _ALSO_FACTORS and re.match(rf"\s*(?:(?:\^|\*\*)\s*-?\d+|[{_SUPERSCRIPTS}]+)\s*\(", after)
+        is_called = after.lstrip().startswith(tuple(_OPENING)) or has_exponent
+        if name not in ARGUMENT_COUNTS or name in _FREE_TO_DEFINE and not is_called:
             _unknown_name(name, offset, after.lstrip().startswith("("), list(self.scope))
 
         def call(exponent: tuple[list[str], Tree] | None, given: list[Tree]) -> Tree:
-            if len(given) != ARGUMENT_COUNTS[name]:
+            if len(given) != ARGUMENT_COUNTS[name] and not (name in EXTREMES and given[1:]):
                 raise _Mistake(f"{name} takes {ARGUMENT_COUNTS[name]} argument(s), not {len(given)}", offset)
             if exponent and exponent[0] and exponent[1] == Constant(mpq(1)):
                 raise _Mistake(f"{name}^-1 may mean the inverse function; write 1/{name}(...)", offset)
-            return _tower(Call(name, tuple(given)), [exponent] if exponent else [])
+            applied = extreme_of(name, given) if name in EXTREMES else Call(name, tuple(given))
+            return _tower(applied, [exponent] if exponent else [])
 
         return parsy.seq(self.exponent.optional(), self.arguments).combine(call)
 
@@ -220,7 +227,8 @@ class _Parser:
         `f(r)` means f. Any other parenthesis that touches a function of r could be an argument or a factor, and is
         refused.
         """
-        if after.startswith("(") and ("r" in node.names or node.name in ARGUMENT_COUNTS):
+        looks_like_a_call = node.name in ARGUMENT_COUNTS and node.name not in _ALSO_FACTORS
+        if after.startswith("(") and ("r" in node.names or looks_like_a_call):
             if "r" in node.names and re.match(r"\(\s*r\s*\)", after):
                 return _token(r"\(\s*r\s*\)", "'('").result(node)
             raise _Mistake(f"{node.name} is defined by where, so it takes no argument; for a product put *", offset)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -9,10 +10,16 @@ from gmpy2 import mpq
 
 from lagexact.numbers.exact import Real
 
-RADIAL_ATOMS = ("r", "p", "l", "pi", "e", "laplacian", "T3", "Tp", "Tm")
+RADIAL_ATOMS = ("r", "p", "l", "pi", "e", "i", "laplacian", "T3", "Tp", "Tm")
 VECTOR_ATOMS = ("grad", "rvec", "L", "s", "J")
-ELEMENTARY = ("exp", "log", "sqrt", "sin", "cos", "sinh", "cosh", "tanh", "sech", "coth", "atan", "erf", "erfc", "step")
-ARGUMENT_COUNTS = {**dict.fromkeys(ELEMENTARY, 1), "adjoint": 1, "C": 1, "Y": 1, "dot": 2, "couple": 3}
+EXTREMES = ("min", "max")
+"""These take two arguments in a tree. The text may give them more."""
+ELEMENTARY = (
+    "exp", "log", "ln", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sech", "coth", "atan", "asinh", "erf",
+    "erfc", "step", "delta", "abs", "sign", *EXTREMES,
+)  # fmt: skip
+ARGUMENT_COUNTS = {name: 1 + (name in EXTREMES) for name in ELEMENTARY}
+ARGUMENT_COUNTS |= {"adjoint": 1, "C": 1, "Y": 1, "dot": 2, "couple": 3}
 ANGULAR = frozenset((*VECTOR_ATOMS, "C", "Y", "dot", "couple"))
 
 
@@ -157,6 +164,12 @@ def product_of(*trees: Tree) -> Tree:
     """The product of some trees, with the products among them merged into it."""
     factors = tuple(factor for tree in trees for factor in (tree.factors if isinstance(tree, Product) else [tree]))
     return Product(factors) if len(factors) > 1 else factors[0]
+
+
+def extreme_of(name: str, trees: Sequence[Tree]) -> Tree:
+    """The min or the max of some trees, as calls with two arguments each."""
+    half = len(trees) // 2
+    return Call(name, (extreme_of(name, trees[:half]), extreme_of(name, trees[half:]))) if half else trees[0]
 
 
 class _Writer:

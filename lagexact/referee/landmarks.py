@@ -16,8 +16,9 @@ from lagexact.referee.values import TaylorValues, derivative_order, is_constant,
 POSITION_BITS = 8192
 """The precision of the position of a break."""
 _SEARCH_BITS = 256
-_BREAKING, _WAVES = ("step", "sqrt", "log", "coth"), ("sin", "cos")
-_ALWAYS_POSITIVE, _ZERO_AT_ZERO = ("exp", "cosh", "sech", "erfc"), ("sqrt", "sinh", "tanh", "atan", "erf")
+_BREAKING, _WAVES = ("step", "sign", "abs", "sqrt", "log", "coth"), ("sin", "cos")
+_ALWAYS_POSITIVE = "exp", "cosh", "sech", "erfc"
+_ZERO_AT_ZERO = "sqrt", "sinh", "tanh", "atan", "asinh", "erf", "abs", "sign"
 _SEARCHED_OCTAVES, _BOXES_AN_OCTAVE, _NEWTON_STEPS = 40, 1500, 60
 _NARROWEST_BOX, _SAME_ZERO, _SAME_BREAK = 2.0**-36, 2.0**-30, 2.0**-190
 """Each is relative to the position."""

@@ -83,6 +83,39 @@ def adjoint(tree: Tree) -> Tree:
     return Power(adjoint(tree.base), tree.exponent)
 
 
+def _difference(x: Tree, y: Tree) -> Tree:
+    return Sum((x, Product((MINUS_ONE, y))))
+
+
+def _at(function: Tree, r: int) -> Tree:
+    """The constant that a spelled function has at one r."""
+    match function:
+        case Sum(children) | Product(children):
+            return type(function)(tuple(_at(child, r) for child in children))
+        case Power(base, exponent):
+            return Power(_at(base, r), _at(exponent, r))
+        case Call(name, (argument,)):
+            return Call(name, (_at(argument, r),))
+    return Constant(mpq(r)) if function == R else function
+
+
+def _function(name: str, x: Tree, y: Tree) -> Tree:
+    """A function of x, in those that the referee evaluates. Only min and max use y."""
+    match name:
+        case "ln":
+            return Call("log", (x,))
+        case "tan":
+            return Product((Call("sin", (x,)), Power(Call("cos", (x,)), MINUS_ONE)))
+        case "min" | "max":
+            distance = Call("abs", (_difference(x, y),))
+            total = _difference(Sum((x, y)), distance) if name == "min" else Sum((x, y, distance))
+            return Product((Constant(mpq(1, 2)), total))
+        case "delta":  # The derivative of the step is its commutator with d/dr.
+            step, slope = Call("step", (x,)), _difference(_at(x, 2), _at(x, 1))
+            return Product((Power(slope, MINUS_ONE), _difference(Product((D, step)), Product((step, D)))))
+    return Call(name, (x,))
+
+
 @lru_cache(1024)
 def spelled(tree: Tree, operand: RadialKet) -> Tree:
     """The same operator with no name in it but r, p, pi, e and the elementary functions."""
@@ -105,8 +138,8 @@ def spelled(tree: Tree, operand: RadialKet) -> Tree:
             return Power(spelled(base, operand), spelled(exponent, operand))
         case Call("adjoint", (argument,)):
             return adjoint(spelled(argument, operand))
-        case Call(name, (argument,)):
-            return Call(name, (spelled(argument, operand),))
+        case Call(name, arguments):
+            return _function(name, spelled(arguments[0], operand), spelled(arguments[-1], operand))
     return tree
 
 

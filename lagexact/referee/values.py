@@ -39,6 +39,22 @@ def _step(x: arb_series) -> arb_series:
     return _undefined(x) if x[0].contains(0) and x.length() else arb_series([int(x[0] > 0)], prec=x.prec)
 
 
+def _sign(x: arb_series) -> arb_series:
+    return _step(x) - _step(-x)
+
+
+def _abs(x: arb_series) -> arb_series:
+    """The absolute value. Where x may be 0 it still has a value, but no derivative."""
+    if x[0].contains(0) and x.length():
+        return arb_series([abs(x[0]), *[arb("nan")] * (x.prec - 1)], prec=x.prec)
+    return x * _sign(x)
+
+
+def _asinh(x: arb_series) -> arb_series:
+    slope = x.derivative() * (x * x + 1).rsqrt()
+    return arb_series([x[0].asinh(), *(slope[n] / (n + 1) for n in range(x.prec - 1))], prec=x.prec)
+
+
 def _cosh(x: arb_series) -> arb_series:
     return (x.exp() + (-x).exp()) / 2
 
@@ -63,7 +79,10 @@ _FUNCTIONS: dict[str, Callable[[arb_series], arb_series]] = {
     "atan": arb_series.atan,
     "erf": arb_series.erf,
     "erfc": arb_series.erfc,
+    "asinh": _asinh,
     "step": _step,
+    "sign": _sign,
+    "abs": _abs,
 }
 
 

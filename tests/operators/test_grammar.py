@@ -41,7 +41,7 @@ def test_names_are_not_written_out():
         ("1 1/2", "a number follows a number"),
         ("2e-r", "exponent of this number"),
         ("a*r", "where a = 2"),
-        ("tan(r)", "did you mean|the functions are"),
+        ("gamma(r)", "did you mean|the functions are"),
         ("a where a = b, b = 1", "unknown name 'b'"),
         ("a where a = 1, a = 2", "twice"),
         ("r where r = 1", "meaning of its own"),
@@ -69,6 +69,6 @@ def test_a_sympy_expression_is_read_by_its_tree():
     expression = -0.1 * sympy.exp(-r) / r + sympy.sqrt(2) * sympy.sech(r) ** 2 + sympy.Heaviside(r - sympy.pi)
     assert Operator(expression) == Operator("-0.1*exp(-r)/r + sqrt(2)*sech(r)^2 + step(r - pi)")
     assert lx.matrix(1 / r, 3) == lx.matrix("1/r", 3) and lx.element(r, (0, 0), (0, 0)) == 1.5
-    for bad in (sympy.Symbol("r + 1"), sympy.Function("exp")(r), sympy.besselj(0, r), sympy.I * r):
+    for bad in (sympy.Symbol("r + 1"), sympy.Function("exp")(r), sympy.besselj(0, r), sympy.oo * r):
         with pytest.raises(lx.LagexactError):
             Operator(bad)

@@ -225,7 +225,7 @@ def test_a_chart_refuses(text, message):
 
 
 def test_a_segment_is_split_only_at_a_point_inside_it(monkeypatch):
-    monkeypatch.setattr(chart, "_simple_numbers", lambda *_: map(form_of, ("5", "2")))
+    monkeypatch.setattr(chart, "simple_numbers", lambda *_: map(form_of, ("5", "2")))
     segment = Segment(form_of("1/(r - 2) + 1/(r - 5)"), form_of("1"), form_of("3"))
     assert chart._singular_point(segment, arb(1), arb(3)) == form_of("2")
 

@@ -98,7 +98,7 @@ def test_a_potential_that_falls_as_the_exponential_of_an_exponential(text, inner
         ("exp(2 r)/(1 + r)", lx.DivergentError, "at large r"),
         ("1/step(r - 1)", lx.LagexactError, "divides by zero"),
         ("step(r - 1)*d/dr*step(r - 1)", lx.LagexactError, "its own derivative"),
-        ("step(r^2 - 1)", lx.LagexactError, "linear"),
+        ("delta(r^2 - 1)", lx.LagexactError, "linear"),
         ("1/(sin(1)^2 + cos(1)^2 - 1)", lx.LagexactError, "may be 0"),
     ],
 )
