@@ -1,6 +1,6 @@
 """Take a function of r apart at its steps, into segments on which it has no step, and delta functions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cmp_to_key
 from typing import NamedTuple
 
@@ -79,10 +79,14 @@ def _order(first: Form, second: Form) -> int:
     return sign_of(first - second)
 
 
+def in_rising_order(constants: Iterable[Form]) -> list[Form]:
+    return sorted(constants, key=cmp_to_key(_order))
+
+
 def edges(form: Form) -> list[Form]:
     """The positions of the steps on the positive axis, in order."""
     zeros = {zero_of(composite.argument) for composite in form.composites() if composite.kind is FunctionKind.STEP}
-    return sorted((zero for zero in zeros if sign_of(zero) > 0), key=cmp_to_key(_order))
+    return in_rising_order(zero for zero in zeros if sign_of(zero) > 0)
 
 
 def split_deltas(form: Form) -> tuple[Form, list[Delta]]:

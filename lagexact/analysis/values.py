@@ -103,6 +103,8 @@ def _applied(kind: FunctionKind, x: _Values) -> _Values:
             return _values(z.erfc())
         case FunctionKind.STEP if not z.real.contains(0):
             return _values(acb(int(z.real > 0)))
+        case FunctionKind.FRACTION:
+            return _values(acb(arb(0).union(arb(1))))
     return _values(_NAN)
 
 

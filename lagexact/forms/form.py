@@ -208,7 +208,9 @@ class Form:
                 terms += ((R * (-2 * term.gauss) - term.decay) * Form.of(term, coefficient)).terms.items()
             for composite, exponent in term.composites:
                 rest = term._replace(composites=term.composites - {(composite, exponent)})
-                outer = _slope(composite) * (Form.of_composite(composite, exponent - 1) if exponent != 1 else 1)
+                outer = outer_derivative(composite) * (
+                    Form.of_composite(composite, exponent - 1) if exponent != 1 else 1
+                )
                 inner = UNIT if composite.is_pointlike else composite.argument.derivative()
                 terms += (outer * inner * Form.of(rest, coefficient * exponent)).terms.items()
         return Form(terms)
@@ -251,7 +253,7 @@ def _lift(value: Form | Real) -> Form:
     return value if isinstance(value, Form) else Form.constant(value)
 
 
-def _slope(composite: Composite) -> Form:
+def outer_derivative(composite: Composite) -> Form:
     """The derivative f'(g) of a composite function f(g). For a delta function, it is the derivative in r."""
     x = composite.argument
     match composite.kind:

@@ -44,6 +44,8 @@ class FunctionKind(IntEnum):
     SYMBOL_B = 11
     ZERO = 12
     """A constant that is known only as the zero of some function, as the kink of min(r, exp(−r)) is."""
+    FRACTION = 13
+    """A constant of which it is only known that it lies between 0 and 1. Bounds use it, and no operator holds it."""
 
 
 class IsolatedZero(NamedTuple):

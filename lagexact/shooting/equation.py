@@ -2,25 +2,29 @@
 
 Sturm's theorem, by which `zeros` counts levels, needs the following of the equation:
 
-- It must have this form, with a constant c > 0 and no delta function. `_separated` checks that.
-- U must be integrable at every r > 0. The chart proves it analytic on each piece, and `_joint` bounds ∫|U| dr across
-  each point where two pieces meet.
+- It must have this form, with a constant c > 0 and no derivative of a delta function. `_separated` and `_kicks` check
+  that. A term g δ(r − a) of U is a kick: at r = a, it adds g u to u'.
+- The rest of U must be integrable at every r > 0. The chart proves it analytic on each piece, and `_joint` bounds
+  ∫|U| dr across each point where two pieces meet.
 - The energy must lie below the continuum. `Equation._far_ranges` proves a floor under U at large r, and the highest
   such floor is the `threshold`.
 """
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
-from flint import arb
+from flint import acb, arb
 from gmpy2 import mpq
 
 from lagexact.analysis.chart import End, chart
 from lagexact.analysis.growth import AsymptoticBounds, NoBoundError, asymptotic_bounds
 from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, Place
-from lagexact.analysis.steps import split_deltas
+from lagexact.analysis.steps import in_rising_order, split_deltas
 from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form, momentum_as_radial
@@ -34,18 +38,21 @@ _SAME_ENERGY, _CLOSING = mpq(2) ** -240, 16
 """U is taken to have a limit if its range far out is this narrow, or if it last shrank by this factor."""
 _GRID = mpq(2) ** -256
 """Floors are rounded down to a multiple of this, since one such as −exp(−10^6) would be a very long rational."""
+_ITS_FORM = "the Hamiltonian must be -c*laplacian + V(r)"
 
 
 class PotentialPiece(NamedTuple):
     """Between the constants `low` and `high`, U is this analytic function. None stands for infinity.
 
-    `expandable_ends` are those of its ends at which it has a local expansion.
+    `expandable_ends` are those of its ends at which it has a local expansion. For an optical potential, the function is
+    the real part of U, and `imaginary` is the piece of the imaginary part.
     """
 
     function: Form
     low: Form
     high: Form | None
     expandable_ends: tuple[End, ...] = ()
+    imaginary: PotentialPiece | None = None
 
     def first_octave(self) -> int:
         """The least octave for which 2^−octave is a small part of the piece's length."""
@@ -57,21 +64,28 @@ def _separated(form: Form, l: Rational) -> tuple[Form, Form]:
     radial = Form(form.radial())
     for term, coefficient in form.momentum():
         if term.power not in (0, 2) or term.masses:
-            raise LagexactError("bound-states takes -c*laplacian + V(r), with no function of p but p^2; try spectrum")
+            raise LagexactError(f"{_ITS_FORM}, with no function of p but p^2; for levels, try spectrum")
         radial += momentum_as_radial(term, coefficient, l)
     parts = radial.by_order()
     if set(parts) - {0} != {2} or not parts[2].is_constant:
-        raise LagexactError("bound-states takes -c*laplacian + V(r), with a constant c and no other derivative")
+        raise LagexactError(f"{_ITS_FORM}, with a constant c and no other derivative")
     if sign_of(parts[2]) > 0:
         raise LagexactError("the kinetic term is negative, so there is no lowest level; write -laplacian")
-    smooth, deltas = split_deltas(parts.get(0, Form()))
-    if deltas:
-        raise LagexactError("bound-states cannot take a delta function, which the derivative of a jump is")
-    return -parts[2], smooth
+    return -parts[2], parts.get(0, Form())
 
 
-def _pieces(potential: Form) -> Iterator[PotentialPiece]:
-    """The pieces of U, which cover the whole axis. The chart leaves out where U is 0, so those are filled in."""
+def _kicks(potential: Form) -> dict[Form, Form]:
+    """The strength g of each term g δ(r − a) of a potential, by its position a."""
+    kicks: dict[Form, Form] = {}
+    for strength, position, primes in split_deltas(potential)[1]:
+        if primes:
+            raise LagexactError("the potential holds the derivative of a delta function, which has no one meaning")
+        kicks[position] = kicks.get(position, Form()) + strength
+    return kicks
+
+
+def pieces_of_function(potential: Form) -> Iterator[PotentialPiece]:
+    """The pieces of a function, which cover the whole axis. The chart leaves out where it is 0, so those are added."""
     reached: Form | None = Form()
     for function, low, high in chart(potential):
         assert reached is not None and low.place.position is not None
@@ -83,16 +97,42 @@ def _pieces(potential: Form) -> Iterator[PotentialPiece]:
         yield PotentialPiece(Form(), reached, None)
 
 
+def _cut(pieces: Iterable[PotentialPiece], positions: list[Form]) -> Iterator[PotentialPiece]:
+    """The pieces, each cut at the positions inside it. Those are in rising order."""
+    for piece in pieces:
+        for position in positions:
+            if sign_of(position - piece.low) > 0 and (piece.high is None or sign_of(piece.high - position) > 0):
+                yield piece._replace(high=position)
+                piece = piece._replace(low=position)
+        yield piece
+
+
+def _common_pieces(real: Form, imaginary: Form, kicks: Iterable[Form]) -> list[PotentialPiece]:
+    """The pieces of a complex function. They also end at the position of each kick."""
+    parts = [list(pieces_of_function(part.ordinary())) for part in (real, imaginary)]
+    positions = {*kicks, *(piece.low for part in parts for piece in part[1:])}
+    in_order = in_rising_order(positions)
+    pairs = zip(*(_cut(part, in_order) for part in parts), strict=True)
+    return [piece._replace(imaginary=other if other.function else None) for piece, other in pairs]
+
+
 class Equation:
-    """The radial equation of one Hamiltonian: the constant c as its `stiffness`, and the `pieces` of U.
+    """The radial equation of one Hamiltonian: the constant c as its `stiffness`, and U as its `potential`.
+
+    U is also there as `pieces` and `kicks`. Those hold the imaginary part of an optical potential too.
 
     `threshold` is proven to be at or below the start of the continuum, and is HIGHEST_ENERGY for a confining U.
     `ceiling` is proven to be at or above that start. The two differ where U has no limit at large r, as cos r has none.
     """
 
-    def __init__(self, hamiltonian: Form, l: Rational) -> None:
+    def __init__(self, hamiltonian: Form, l: Rational, imaginary: Form | None = None) -> None:
         self.stiffness, potential = _separated(hamiltonian, l)
-        self.pieces = list(_pieces(potential * power(self.stiffness, -1)))
+        if imaginary and not imaginary.is_function:
+            raise LagexactError(f"{_ITS_FORM}, and i may stand only in V")
+        self.potential, imaginary = (part * power(self.stiffness, -1) for part in (potential, imaginary or Form()))
+        kicks = _kicks(self.potential), _kicks(imaginary)
+        self.kicks = {at: (kicks[0].get(at, Form()), kicks[1].get(at, Form())) for at in {*kicks[0], *kicks[1]}}
+        self.pieces, self.is_real = _common_pieces(self.potential, imaginary, self.kicks), not imaginary
         self.joint = cache(self._joint)
         with precision(ANALYSIS_BITS):
             ranges = list(self._far_ranges())
@@ -100,7 +140,7 @@ class Equation:
         if not self._floors:
             raise LagexactError(
                 "the potential has no lower bound at large r that lagexact can prove; if it falls without limit, "
-                "there is no bound state"
+                "there is no bound state, and no free wave"
             )
         self.threshold, self.ceiling = max(self._floors.values()), min(ceiling for _, _, ceiling in ranges)
         widths = [ceiling - floor for _, floor, ceiling in ranges[-2:]]
@@ -124,25 +164,46 @@ class Equation:
         """Whether U is proven to exceed an energy from r to infinity."""
         return any(start <= r and floor > energy for start, floor in self._floors.items())
 
-    def _joint(self, index: int, bits: int) -> "Joint":
-        with precision(ANALYSIS_BITS):
-            return _joint(self.pieces[index], self.pieces[index + 1], bits)
+    def _joint(self, index: int, bits: int) -> Joint:
+        joint = joint_between(self.pieces[index], self.pieces[index + 1], bits)
+        if kick := self.kicks.get(self.pieces[index + 1].low):
+            with precision(ANALYSIS_BITS + 2 * bits):
+                return joint._replace(kick=acb(*map(constant_ball, kick)))
+        return joint
+
+    def lowered(self, constant: Form) -> Equation:
+        """The equation for U less a constant. It has no floors, so no path on it crosses a barrier to infinity."""
+        other = copy.copy(self)
+        other.potential, other._floors, other.joint = self.potential - constant, {}, cache(other._joint)
+        other.pieces = [piece._replace(function=piece.function - constant) for piece in self.pieces]
+        return other
 
 
 class Joint(NamedTuple):
-    """A sliver from `low` to `high` around the point where two pieces meet, and an upper bound on ∫|U| dr over it."""
+    """A sliver from `low` to `high` around the point where two pieces meet, and an upper bound on ∫|U| dr over it.
+
+    That bound leaves out the `kick` at the point, if there is one.
+    """
 
     low: mpq
     high: mpq
     integral: mpq
+    kick: acb | None = None
 
 
 def _side_integral(piece: PotentialPiece, place: Place, octave: int) -> arb | None:
     """An upper bound on ∫|U| dr within 2^−octave of one end, or None. In x = 1/distance, dr is dx/x²."""
+    own, other = None, arb(0) if piece.imaginary is None else _side_integral(piece.imaginary, place, octave)
     with suppress(NoBoundError):
         if high := AsymptoticBounds(place, octave).of(piece.function).high:
-            return arb(0) if high.size.is_zero() else high._replace(power=high.power - 2).integral(2**octave)
-    return None
+            own = arb(0) if high.size.is_zero() else high._replace(power=high.power - 2).integral(2**octave)
+    return None if own is None or other is None else own + other
+
+
+def joint_between(left: PotentialPiece, right: PotentialPiece, bits: int) -> Joint:
+    """The joint between two pieces of any function, with no kick."""
+    with precision(ANALYSIS_BITS):
+        return _joint(left, right, bits)
 
 
 def _joint(left: PotentialPiece, right: PotentialPiece, bits: int) -> Joint:

@@ -40,7 +40,7 @@ _NAN = acb(arb("nan"))
 
 
 class WorkBudget:
-    """The work that is left for one level, in units of about one Taylor step at 30 digits.
+    """The work that is left for one result, in units of about one Taylor step at 30 digits.
 
     It starts at a `share` of the limit.
     """
@@ -51,7 +51,7 @@ class WorkBudget:
     def spend(self, units: float) -> None:
         self.left -= units
         if self.left < 0:
-            raise LimitError(f"the work on one level is past the limit of {limits.SHOOTING_WORK:,} steps")
+            raise LimitError(f"the work on one result is past the limit of {limits.SHOOTING_WORK:,} steps")
 
 
 class TaylorPolynomial(NamedTuple):
@@ -74,17 +74,17 @@ def _raised(x: arb_series, exponent: Rational) -> arb_series:
     return math.prod([base] * (abs(int(exponent)) - 1), start=base)
 
 
-def _series(form: Form, r: arb_series, known: dict[Form, arb_series]) -> arb_series:
+def series_of(form: Form, r: arb_series, known: dict[Form, arb_series]) -> arb_series:
     """The Taylor series of a function, given that of r. `known` keeps those of the functions inside it."""
     if form not in known:
         total = r * 0
         for term, coefficient in form.radial():
             factors = [_raised(r, term.power)] if term.power else []
             factors += [r.log()] * term.log_power if term.log_power else []
-            factors += [_series(exponent, r, known).exp()] if (exponent := exponent_of(term)) else []
+            factors += [series_of(exponent, r, known).exp()] if (exponent := exponent_of(term)) else []
             for composite, e in term.composites:
                 if composite.kind is not FunctionKind.EXP:
-                    x = _series(composite.argument, r, known)
+                    x = series_of(composite.argument, r, known)
                     factors.append(
                         _raised(
                             x if composite.kind is FunctionKind.ITSELF else getattr(x, composite.kind.name.lower())(), e
@@ -149,13 +149,22 @@ class Interval:
         middle = (self.low + self.high) / 2
         return Interval(self.piece, self.low, middle), Interval(self.piece, middle, self.high)
 
+    @cached_property
+    def imaginary(self) -> Interval | None:
+        """The same interval for the imaginary part of an optical potential, or None where that is 0."""
+        return self.piece.imaginary and Interval(self.piece.imaginary, self.low, self.high)
+
+    def working_bits(self, bits: int) -> int:
+        """A precision at which `bits` bits of h² U are left, after its terms have cancelled."""
+        return 64 * (bits // 64 + 1 + self._middle[1] // 64) + self._cancelled
+
     def _term_by_term(self, box: acb) -> acb:
         try:
             return _prepared(self.function, ctx.prec)(box)
         except NotRealError:
             return _NAN
 
-    def _on(self, box: acb) -> acb:
+    def on(self, box: acb) -> acb:
         """A ball around U on a box.
 
         If it is finite, U is analytic there. Local expansions are tried too if h² U varies much.
@@ -187,7 +196,7 @@ class Interval:
     def range(self) -> arb:
         """A ball that holds every value of U on the interval."""
         with precision(_RANGE_BITS + self._cancelled):
-            return self._on(acb(ball(self.low).union(ball(self.high)))).real
+            return self.on(acb(ball(self.low).union(ball(self.high)))).real
 
     def taylor(self, bits: int, work: WorkBudget) -> TaylorPolynomial | None:
         """The Taylor polynomial of h² U in units of 2^−bits, or None if the interval is too wide for one."""
@@ -198,12 +207,12 @@ class Interval:
     def _variation(self) -> arb:
         """The M of the module's docstring: a bound on h² |U − constant| within 2h of the low end."""
         reach = ball(2 * self.width).upper()
-        values = self._on(acb(ball(self.low) + arb(0, reach), arb(0, reach)))
+        values = self.on(acb(ball(self.low) + arb(0, reach), arb(0, reach)))
         return (values - values.mid()).abs_upper() * ball(self.width**2) if values.is_finite() else arb("inf")
 
     def _expanded(self, bits: int, work: WorkBudget) -> TaylorPolynomial | None:
         """The Taylor polynomial, with so many terms that the remainder is below one unit. It is None if that fails."""
-        working = 64 * (bits // 64 + 1 + self._middle[1] // 64) + self._cancelled
+        working = self.working_bits(bits)
         with precision(working):
             variation = self._variation()
         if not variation < arb((1, bits // 2)):
@@ -213,7 +222,7 @@ class Interval:
             work.spend(attempt * count * bits * (len(self.function.terms) + len(self.function.composites())) / 2000)
             with precision(attempt * working):
                 r = arb_series([ball(self.low), ball(self.width)], prec=count)
-                series = _series(self.function, r, {}) * ball(self.width**2 * 2**bits)
+                series = series_of(self.function, r, {}) * ball(self.width**2 * 2**bits)
                 balls = series.coeffs() or [arb(0)]
                 rounding = sum((x.rad() for x in balls), arb(0))
                 if rounding < 2**_MOST_LOST_BITS and series.prec >= count:

@@ -3,21 +3,25 @@
 There are two theorems, and `origin_of` proves the hypothesis of one of them or refuses.
 
 A power law. Let U − e = (ν² − ¼)/r² + R, with ν² ≥ 0 and |r² R| ≤ C r^δ for some δ > 0. Then z = r u'/u − ½ − ν obeys r
-z' = r² R − 2νz − z². So the solution that goes as r^(½+ν) has |z| ≤ 2C r^δ/δ, as long as 4C r^δ ≤ δ². `_PowerLaw.start`
-chooses such an r, and checks that inequality.
+z' = r² R − 2νz − z². So the solution that goes as r^(½+ν) has |z| ≤ 2C r^δ/δ, as long as 4C r^δ ≤ δ².
+`PowerLawOrigin.start` chooses such an r, and checks that inequality.
 
 A wall. Let U grow faster than 1/r² toward the origin, and let U > e for all r below some radius. Then u and u' are both
-positive at that radius. `_Wall.start` finds one.
+positive at that radius. `WallOrigin.start` finds one.
+
+Both hold for a complex U − e too. Then z lies in a disc. In a wall, the real part of U − e must be positive, and that
+of u'/u is, since the derivative of Re(ū u') is |u'|² + Re(U − e) |u|².
 """
 
 import math
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from typing import NamedTuple
 
 from flint import acb, arb
 from gmpy2 import mpq
 
-from lagexact.analysis.growth import GrowthLaw, asymptotic_bounds
+from lagexact.analysis.growth import AsymptoticBounds, GrowthLaw, NoBoundError, asymptotic_bounds, power_law
 from lagexact.analysis.local_expansion import ANALYSIS_BITS, ORIGIN, LocalAlgebra, root_at
 from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError
@@ -28,7 +32,10 @@ from lagexact.numbers.rational import Rational
 from lagexact.shooting.equation import PotentialPiece
 
 _DEEPEST_OCTAVE = 4000
-_NO_LOWEST_LEVEL = "the potential is too attractive at r = 0 for its kinetic term, so there is no lowest level"
+_NO_LOWEST_LEVEL = (
+    "the potential is too attractive at r = 0 for its kinetic term, so there is no lowest level, and no one regular "
+    "solution"
+)
 
 
 class Start(NamedTuple):
@@ -54,8 +61,17 @@ class Origin(ABC):
         It is so near to 0 that its uncertainty fades to about 2^−bits.
         """
 
+    @abstractmethod
+    def least_power(self, start: Start, energy: mpq) -> mpq:
+        """An m ≥ 0 for which r u'/u ≥ m at every r up to a start, for each real e ≤ `energy` that it holds for."""
 
-class _PowerLaw(Origin):
+
+def power_in_barrier(strength: arb) -> mpq:
+    """An m for which m (m − 1) is at most this strength. It is 0 unless that is proven to be above −1/4."""
+    return ends((strength.lower() + 0.25).sqrt() + 0.5)[0] if strength > -0.25 else mpq(0)
+
+
+class PowerLawOrigin(Origin):
     """An origin at which U − (ν² − ¼)/r² is at most size × r^(δ − 2) in size, for r ≤ 2^−octave."""
 
     def __init__(self, nu_squared: Form, octave: int, remainder: GrowthLaw) -> None:
@@ -76,8 +92,16 @@ class _PowerLaw(Origin):
             low, high = (ends(nu + 0.5 + side * 2 * small / delta)[side > 0] * 2**octave for side in (-1, 1))
             return Start(mpq(1, 2**octave), (low, high), inner, 2 * float(nu))
 
+    def least_power(self, start: Start, energy: mpq) -> mpq:
+        assert start.slopes and start.slopes[0] >= 0
+        return start.slopes[0] * start.r
 
-class _Wall(Origin):
+    def compared_to_nu(self, x: Rational) -> int:
+        """The sign of x − ν."""
+        return -1 if x < 0 else sign_of(x * x - self.nu_squared)
+
+
+class WallOrigin(Origin):
     """An origin at which U is above the law `floor`, which grows faster than 1/r², for r ≤ 2^−octave."""
 
     def __init__(self, octave: int, floor: GrowthLaw) -> None:
@@ -93,6 +117,10 @@ class _Wall(Origin):
                     return Start(mpq(1, 2**octave), None)
         raise LagexactError("lagexact cannot bound the repulsion at r = 0")
 
+    def least_power(self, start: Start, energy: mpq) -> mpq:
+        inverse = power_law(1, 2).times(self.floor.raised(-1)).largest(1 / start.r)
+        return mpq(0) if inverse is None else power_in_barrier(1 / inverse - ball(max(energy, mpq(0)) * start.r**2))
+
 
 def _inverse_square(function: Form) -> Form:
     """The coefficient of 1/r² at r = 0."""
@@ -102,6 +130,25 @@ def _inverse_square(function: Form) -> Form:
     return function.where(lambda term: term.is_power and term.power == -2) * r_to(2)
 
 
+def power_above(asymptotic: AsymptoticBounds, function: Form) -> GrowthLaw | None:
+    """A pure power of x = 1/r that is above |function| near the origin, or None if none is proven."""
+    with suppress(NoBoundError):
+        law = asymptotic.of(function).high
+        if law is None or not (law.gauss or law.linear):
+            return law
+        largest = law.largest(asymptotic.start)
+        return None if largest is None else power_law(largest)
+    return None
+
+
+def _remainder(asymptotic: AsymptoticBounds, parts: list[Form]) -> GrowthLaw | None:
+    """One power that is above the sum of the sizes of these parts. Since x ≥ 1, the highest of theirs serves."""
+    laws = [law for part in parts if (law := power_above(asymptotic, part))]
+    if len(laws) < len(parts):
+        return None
+    return power_law(sum((law.size for law in laws), arb(0)), max(law.power for law in laws))
+
+
 def origin_of(piece: PotentialPiece) -> Origin:
     """The origin for the first piece of U.
 
@@ -109,18 +156,16 @@ def origin_of(piece: PotentialPiece) -> Origin:
     """
     with precision(ANALYSIS_BITS):
         strength, first = _inverse_square(piece.function), piece.first_octave()
-        for asymptotic, bound in asymptotic_bounds(piece.function - strength * r_to(-2), ORIGIN, first):
-            remainder = bound.high
-            if remainder and remainder.rates < (0, 0, 2) and (remainder.gauss or remainder.linear):
-                largest = remainder.largest(asymptotic.start)
-                remainder = None if largest is None else GrowthLaw(0, 0, 0, largest)
-            if remainder and remainder.rates < (0, 0, 2):
+        real, imaginary = piece.function - strength * r_to(-2), piece.imaginary and piece.imaginary.function
+        for asymptotic, _ in asymptotic_bounds(real, ORIGIN, first):
+            remainder = _remainder(asymptotic, [real, imaginary] if imaginary else [real])
+            if remainder and remainder.power < 2:
                 if sign_of(nu_squared := strength + HALF * HALF) < 0:
                     raise LagexactError(_NO_LOWEST_LEVEL)
-                return _PowerLaw(nu_squared, asymptotic.octave, remainder)
+                return PowerLawOrigin(nu_squared, asymptotic.octave, remainder)
         for asymptotic, bound in asymptotic_bounds(piece.function, ORIGIN, first):
             if bound.low and bound.sign and bound.low.rates > (0, 0, 2):
                 if bound.sign < 0:
                     raise LagexactError(_NO_LOWEST_LEVEL)
-                return _Wall(asymptotic.octave, bound.low)
+                return WallOrigin(asymptotic.octave, bound.low)
     raise LagexactError("lagexact cannot tell how the wave function starts at r = 0 in this potential")

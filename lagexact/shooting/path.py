@@ -4,10 +4,11 @@ A path has a `Start`, a `TaylorStep` wherever the solution must be followed, a `
 `BarrierCrossing` wherever U is so far above the energy that the solution only grows. How the path is laid decides only
 the precision. But each move makes a claim, which must hold for every energy of the window:
 
-- In a step, h² |U − e| ≤ STEEPEST. `_Walk._step` checks that on the Taylor polynomial, with its error.
-- In a barrier, U ≥ e. `_Walk._barrier` checks that on each interval, or out to infinity.
+- In a step, h² |U − e| ≤ STEEPEST. `Walk._step` checks that on the Taylor polynomial, with its error.
+- In a barrier, U ≥ e. `Walk._barrier` checks that on each interval, or out to infinity.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -24,13 +25,19 @@ from lagexact.shooting.origin import Start
 STEEPEST = 9
 """The most that h² |U − e| may be in a step. It is below π², so a step holds at most one zero."""
 _GUARD_BITS, _FEWEST_BITS = 24, 32
+_END = Joint(mpq(0), mpq(0), mpq(0))
+"""This stands beyond the reach of a path. Like any joint, it ends a barrier."""
 
 
 class TaylorStep(NamedTuple):
-    """A step across an interval of width h, on which h² |U − e| ≤ STEEPEST."""
+    """A step across an interval of width h, on which h² |U − e| ≤ STEEPEST.
+
+    For an optical potential that holds for the real part, and `imaginary` is the polynomial of the other.
+    """
 
     interval: Interval
     taylor: TaylorPolynomial
+    imaginary: TaylorPolynomial | None = None
 
 
 class BarrierCrossing(NamedTuple):
@@ -47,32 +54,49 @@ def constant_term(interval: Interval, taylor: TaylorPolynomial, energy: mpq) -> 
     return taylor.coefficients[0] - int(energy * interval.width**2 * 2**taylor.bits)
 
 
-class _Walk:
-    """The laying of one path. `top` is the highest energy of the window."""
+class Walk:
+    """The laying of one path. `top` is the highest energy of the window.
 
-    def __init__(self, axis: Axis, window: tuple[mpq, mpq], bits: int, work: WorkBudget) -> None:
+    The path begins at the origin, unless it is given a `start`. With a `reach`, it ends at the first node from there
+    on.
+    """
+
+    def __init__(
+        self,
+        axis: Axis,
+        window: tuple[mpq, mpq],
+        bits: int,
+        work: WorkBudget,
+        start: Start | None = None,
+        reach: mpq | None = None,
+    ) -> None:
         self.equation, self.window, self.bits, self.work = axis.equation, window, bits, work
-        self.start = axis.origin.start(max(map(abs, window)), bits)
+        self.start = start or axis.origin.start(max(map(abs, window)), bits)
         self.top, self.needed = ball(window[1]), bits * math.log(2) / 2
         """Over an action ∫√(U − e) dr of `needed`, the solution forgets its direction to 2^−bits."""
-        self._parts, self._ahead = axis.parts(self.start.r, bits), list[Interval | Joint]()
+        self._parts = itertools.takewhile(lambda part: not reach or part.low < reach, axis.parts(self.start.r, bits))
+        self._ahead = list[Interval | Joint]()
 
     def _next(self) -> Interval | Joint:
         """The next part of the axis: one that was put back, or else a new one."""
         self.work.spend(0.2)
-        return self._ahead.pop() if self._ahead else next(self._parts)
+        return self._ahead.pop() if self._ahead else next(self._parts, _END)
 
     def _action(self, interval: Interval, potential: arb) -> float:
         """About ∫√(U − e) dr over an interval, if U has this value. It is 0 where U is below the energy."""
         excess = potential - self.top
         return float((excess.sqrt() * ball(interval.width)).min(1e100)) if excess > 0 else 0.0
 
+    def _bits_on(self, interval: Interval) -> int:
+        """The precision of a step. It is lower near the origin, where an error fades on its way out."""
+        faded = self.start.damping * max(0, -self.start.octave - log2_of(interval.high))
+        return max(_FEWEST_BITS, int(self.bits - faded))
+
     def _step(self, interval: Interval) -> TaylorStep | None:
         """The step across an interval, or None if the interval is too wide."""
         if not abs(interval.typical - self.top) * ball(interval.width**2) < STEEPEST:
             return None
-        faded = self.start.damping * max(0, -self.start.octave - log2_of(interval.high))
-        bits = max(_FEWEST_BITS, int(self.bits - faded)) + log2_of(interval.high / interval.width) + _GUARD_BITS
+        bits = self._bits_on(interval) + log2_of(interval.high / interval.width) + _GUARD_BITS
         taylor = interval.taylor(16 * (bits // 16 + 1), self.work)
         if taylor is None:
             return None
@@ -96,6 +120,10 @@ class _Walk:
                 self._ahead += part.halves[::-1]
         self._ahead.append(part)
         return passed
+
+    def is_barrier_for_ever(self) -> bool:
+        """Whether U is proven to exceed the window from the start to infinity."""
+        return self._barrier() is None
 
     def _step_back(self, barrier: list[Interval]) -> None:
         """Put back enough of the end of a barrier for the solution to find its direction again in Taylor steps."""
@@ -126,6 +154,8 @@ class _Walk:
                 yield from [BarrierCrossing(False)] * bool(barrier)
                 action = 0.0
             part = self._next()
+            if part is _END:
+                return
             if isinstance(part, Joint):
                 yield part
             elif step := self._step(part):
@@ -139,4 +169,4 @@ class _Walk:
 def path(axis: Axis, low: mpq, high: mpq, bits: int, work: WorkBudget) -> Iterator[Move]:
     """The moves of a path that holds for every energy from `low` to `high`. Those must be below the threshold."""
     assert high < axis.equation.threshold
-    return _Walk(axis, (low, high), bits, work).moves()
+    return Walk(axis, (low, high), bits, work).moves()

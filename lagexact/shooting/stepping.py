@@ -52,7 +52,7 @@ def _power_series(q: list[int], u: int, w: int, bits: int) -> tuple[list[int], i
 
 def carried(value: mpq, slope: mpq, step: TaylorStep, energy: mpq, work: WorkBudget) -> Carried:
     """The solution at the far end of a step, from its `value` u and its `slope` u' at the near end."""
-    (interval, taylor), bits = step, step.taylor.bits
+    interval, taylor, bits = step.interval, step.taylor, step.taylor.bits
     scaled_slope = slope * interval.width
     unit = mpq(2) ** (log2_of(max(abs(value), abs(scaled_slope))) - bits)
     q = [constant_term(interval, taylor, energy), *taylor.coefficients[1:]]

@@ -8,7 +8,8 @@ these:
 - Each rounding must pass every vector within the error of its move. `_turned` does that, and refuses a large turn.
 - A step must hold at most one zero, so that a change of sign shows it. That follows from the bound STEEPEST < π² of
   `path`.
-- Joints, barriers and the start each have a rule of their own: `_across_joint`, `_across_barrier` and `_started`.
+- Joints, kicks, barriers and the start each have a rule of their own: `_across_joint`, `_across_kick`,
+  `_across_barrier` and `_started`.
 """
 
 from collections.abc import Iterable
@@ -18,6 +19,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from lagexact.errors import UndecidedError
+from lagexact.numbers.balls import ends
 from lagexact.shooting.equation import Joint
 from lagexact.shooting.intervals import WorkBudget, log2_of
 from lagexact.shooting.origin import Start
@@ -90,6 +92,17 @@ def _across_joint(before: Solution, joint: Joint, energy: mpq, rounding: PhaseRo
     return Solution(mpq(0), w / h, before.zeros) if u < 0 < w else _counted(u, w / h, before.zeros)
 
 
+def _across_kick(before: Solution, joint: Joint, energy: mpq, rounding: PhaseRounding) -> Solution:
+    """The solution at the far end of a joint that has a kick. The rule of a joint covers each side of the kick.
+
+    Since u ≥ 0, a weaker kick leaves a larger phase.
+    """
+    assert joint.kick is not None
+    value, slope, zeros = _across_joint(before, joint, energy, rounding)
+    strength = ends(joint.kick.real)[rounding is PhaseRounding.DOWN]
+    return _across_joint(Solution(value, slope + strength * value, zeros), joint, energy, rounding)
+
+
 def _across_barrier(before: Solution, crossing: BarrierCrossing, rounding: PhaseRounding) -> Solution:
     """The solution at the far end of a barrier, with the most cautious phase for this rounding.
 
@@ -116,8 +129,10 @@ def shoot(moves: Iterable[Move], energy: mpq, rounding: PhaseRounding, most: int
                 solution = _started(move, rounding)
             case TaylorStep():
                 solution = _across_step(solution, move, energy, rounding, work)
-            case Joint():
+            case Joint(kick=None):
                 solution = _across_joint(solution, move, energy, rounding)
+            case Joint():
+                solution = _across_kick(solution, move, energy, rounding)
             case BarrierCrossing():
                 solution = _across_barrier(solution, move, rounding)
         if solution.zeros > most:

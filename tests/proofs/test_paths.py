@@ -16,7 +16,7 @@ from lagexact.shooting import equation, intervals, origin
 from lagexact.shooting.axis import Axis
 from lagexact.shooting.equation import Equation, Joint, PotentialPiece
 from lagexact.shooting.intervals import Interval, TaylorPolynomial, WorkBudget
-from lagexact.shooting.path import STEEPEST, BarrierCrossing, TaylorStep, _Walk, constant_term, path
+from lagexact.shooting.path import STEEPEST, BarrierCrossing, TaylorStep, Walk, constant_term, path
 
 from helpers import form_of, value_of
 
@@ -55,7 +55,9 @@ def test_the_remainder_of_a_short_polynomial_is_cauchys(monkeypatch):
 
 @pytest.mark.parametrize(("noise", "terms", "error"), [(100, 0, 100), (2000, 0, None), (0, -1, None)])
 def test_a_series_that_is_rough_or_cut_short(monkeypatch, noise, terms, error):
-    monkeypatch.setattr(intervals, "_series", lambda _, r, __: type(r)([arb(1, noise * 2.0**-20)], prec=r.prec + terms))
+    monkeypatch.setattr(
+        intervals, "series_of", lambda _, r, __: type(r)([arb(1, noise * 2.0**-20)], prec=r.prec + terms)
+    )
     monkeypatch.setattr(Interval, "_variation", lambda _: arb(2**-20))
     taylor = cell_of("1", 1, 2).taylor(20, WorkBudget())
     assert taylor is None if error is None else taylor == ([2**20], error + 3 + 1, 20)
@@ -77,7 +79,7 @@ def test_the_remainder_takes_the_largest_variation(monkeypatch):
 
 def test_the_disc_of_an_interval_is_rounded_outward(monkeypatch):
     boxes = []
-    monkeypatch.setattr(Interval, "_on", lambda _, box: boxes.append(box) or box)
+    monkeypatch.setattr(Interval, "on", lambda _, box: boxes.append(box) or box)
     with precision(8):
         cell_of("r", 0, "1/3")._variation()
     assert boxes[0].contains(acb(2, 2) / 3)
@@ -118,7 +120,9 @@ def test_an_expansion_bounds_a_function_only_inside_its_disc(text, position, sid
 @pytest.mark.parametrize("bits", [0, 5])
 def test_the_first_slope_holds_that_of_bessels_solution(nu, delta, size, octave, energy, bits):
     """With r² R = c r^δ, the solution is r^(½+ν) 0F1(; 1 + 2ν/δ; c r^δ/δ²)."""
-    start = origin._PowerLaw(form_of(str(nu * nu)), octave, power_law(size, 2 - mpq(delta))).start(mpq(energy), bits)
+    start = origin.PowerLawOrigin(form_of(str(nu * nu)), octave, power_law(size, 2 - mpq(delta))).start(
+        mpq(energy), bits
+    )
     r, d, (low, high) = ball(start.r), ball(mpq(delta)), map(ball, start.slopes)
     for c in (size + energy, -size - energy):
         a, x = 1 + 2 * nu / d, c * r**d / d**2
@@ -129,11 +133,11 @@ def test_the_first_slope_holds_that_of_bessels_solution(nu, delta, size, octave,
 
 def test_the_energy_counts_as_part_of_the_remainder():
     """Below r = 2^−6, an energy e is at most e 2^−6/r."""
-    start = origin._PowerLaw(form_of("1/4"), 6, power_law(1, 1)).start(mpq(128), 0)
+    start = origin.PowerLawOrigin(form_of("1/4"), 6, power_law(1, 1)).start(mpq(128), 0)
     assert start.r == mpq(1, 64) and float(start.slopes[1] * start.r - 1) == pytest.approx(2 * (1 + 2) / 64)
-    assert origin._PowerLaw(form_of("1/4"), 0, power_law(1, -3)).delta == 2
+    assert origin.PowerLawOrigin(form_of("1/4"), 0, power_law(1, -3)).delta == 2
     with pytest.raises(lx.LagexactError, match="nearly 1/r"):
-        origin._PowerLaw(form_of("0"), 0, power_law(1, mpq(1999, 1000))).start(mpq(1), 48)
+        origin.PowerLawOrigin(form_of("0"), 0, power_law(1, mpq(1999, 1000))).start(mpq(1), 48)
 
 
 def test_the_start_checks_the_condition_of_its_theorem(monkeypatch):
@@ -141,7 +145,7 @@ def test_the_start_checks_the_condition_of_its_theorem(monkeypatch):
     monkeypatch.setattr(origin, "log2_size", lambda _: -9)
 
     def start(size):
-        return origin._PowerLaw(form_of("0"), 0, power_law(size / 16, mpq(3, 2))).start(mpq(0), 0)
+        return origin.PowerLawOrigin(form_of("0"), 0, power_law(size / 16, mpq(3, 2))).start(mpq(0), 0)
 
     assert list(map(float, start(arb(0.9, 0.08)).slopes)) == pytest.approx([0.5 - 0.245, 0.5 + 0.245])
     with pytest.raises(AssertionError):
@@ -149,12 +153,12 @@ def test_the_start_checks_the_condition_of_its_theorem(monkeypatch):
 
 
 def test_a_wall_starts_where_it_is_above_the_energy_for_good():
-    start = origin._Wall(1, power_law(1, 3)).start(mpq(10**6), 0)
+    start = origin.WallOrigin(1, power_law(1, 3)).start(mpq(10**6), 0)
     assert start.slopes is None and start.r == mpq(1, 128)
     dip = GrowthLaw(0, mpq(1, 64), -1, arb(10**6))  # It falls until x = 64.
-    assert origin._Wall(0, dip).start(mpq(1), 0).r <= mpq(1, 64)
+    assert origin.WallOrigin(0, dip).start(mpq(1), 0).r <= mpq(1, 64)
     with pytest.raises(lx.LagexactError, match="cannot bound"):
-        origin._Wall(0, power_law(1, 0)).start(mpq(2), 0)
+        origin.WallOrigin(0, power_law(1, 0)).start(mpq(2), 0)
 
 
 @pytest.mark.parametrize(
@@ -180,7 +184,7 @@ def test_how_a_solution_starts(potential, expected):
     piece = PotentialPiece(form_of(potential), form_of("0"), form_of("1/2"))
     if expected == "wall":
         found = origin.origin_of(piece)
-        assert isinstance(found, origin._Wall) and 0 < 0.999 * found.floor.at(2**found.octave) < value_of(
+        assert isinstance(found, origin.WallOrigin) and 0 < 0.999 * found.floor.at(2**found.octave) < value_of(
             potential, arb(2) ** -found.octave
         )
     elif isinstance(expected, str):
@@ -252,7 +256,7 @@ def test_a_step_is_never_steeper_than_is_allowed(coefficients, error, window, is
     """In units of 2^−4, h² |U − e| may be 144, of which 1 is for the rounding of e."""
     taylor = TaylorPolynomial(coefficients, error, 4)
     interval = SimpleNamespace(typical=arb(window[1]), width=mpq(2), high=mpq(4), taylor=lambda *_: taylor)
-    walk = _Walk(Axis(equation_of("r")), tuple(map(mpq, window)), 8, WorkBudget())
+    walk = Walk(Axis(equation_of("r")), tuple(map(mpq, window)), 8, WorkBudget())
     assert (walk._step(interval) is not None) == is_a_step
     assert constant_term(interval, taylor, mpq(3, 2)) == coefficients[0] - 96
 
@@ -286,7 +290,7 @@ def test_every_move_is_what_it_claims(potential, low, high):
 def test_a_barrier_rests_on_the_range_and_not_on_a_typical_value():
     interval = cell_of("1", 1, "9/8")
     interval.range, interval._middle = arb(2, 0.5), (arb(-100), 0)
-    walk = _Walk(Axis(equation_of("r")), (mpq(2), mpq(2)), 8, WorkBudget())
+    walk = Walk(Axis(equation_of("r")), (mpq(2), mpq(2)), 8, WorkBudget())
     walk._ahead = [Joint(2, 2, 0), interval]
     assert walk._barrier() == []
 
