@@ -26,6 +26,9 @@ if TYPE_CHECKING:
     from lagexact.radial.functions import momentum_function, radial_function
     from lagexact.radial.matrix import Matrix
     from lagexact.rules.rule import Rule, gauss_laguerre
+    from lagexact.shooting.continuum.low_energy import ScatteringLength, scattering_length
+    from lagexact.shooting.continuum.resonance import Resonance, resonance
+    from lagexact.shooting.continuum.scattering import ScatteredWave, scattering
     from lagexact.shooting.states import BoundLevel, BoundStates, bound_states
     from lagexact.spectra.levels import Level, Spectrum
     from lagexact.spectra.spectrum import spectrum
@@ -49,6 +52,9 @@ _MODULES = {
     "twobody.slater": "slater",
     "twobody.atom": "atom",
     "shooting.states": "BoundLevel BoundStates bound_states",
+    "shooting.continuum.scattering": "ScatteredWave scattering",
+    "shooting.continuum.low_energy": "ScatteringLength scattering_length",
+    "shooting.continuum.resonance": "Resonance resonance",
     "spectra.levels": "Level Spectrum",
     "spectra.spectrum": "spectrum",
     "jobs.slater": "write_slater_table",
@@ -62,7 +68,8 @@ __all__ = [
     "Spectrum", "atom", "basis_function", "clebsch_gordan", "element", "formula", "full_element", "matrix",
     "momentum_function", "radial_function", "reduced", "reduced_matrix", "slater", "spectrum", "wigner_3j",
     "wigner_6j", "wigner_9j", "write_matrix", "write_slater_table", "BoundLevel", "BoundStates", "bound_states",
-    "Rule", "gauss_laguerre",
+    "Rule", "gauss_laguerre", "ScatteredWave", "scattering", "ScatteringLength", "scattering_length", "Resonance",
+    "resonance",
 ]  # fmt: skip
 
 

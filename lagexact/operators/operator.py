@@ -61,8 +61,8 @@ def _comparable(form: Form) -> Form:
 class Operator:
     """An operator as a Python object, with arithmetic. `*` composes, and the rightmost factor acts first.
 
-    Radial operators are equal if they expand alike for every l, length and basis. Operators with an angular part are
-    equal only if they are written alike.
+    Radial operators are equal if they expand alike for every l, length and basis. Operators with an angular part, or
+    with i, are equal only if they are written alike.
 
     Parameters
     ----------
@@ -159,7 +159,7 @@ class Operator:
 
     def _key(self) -> Hashable:
         """What equality and hashing compare: the normal forms in each basis, with l and b as symbols."""
-        if self._tree.is_angular:
+        if self._tree.is_angular or "i" in self._tree.names:
             return self._tree
         forms = tuple(_comparable(form_in(self._tree, KetContext(basis))) for basis in _BASES_OF_ONE_LENGTH)
         value = forms[0].as_exact() if len(set(forms)) == 1 else None

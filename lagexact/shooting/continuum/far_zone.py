@@ -1,0 +1,67 @@
+"""What every question about the continuum needs of the potential beyond its last joint."""
+
+from flint import arb
+from gmpy2 import mpq
+
+from lagexact.analysis.local_expansion import ANALYSIS_BITS
+from lagexact.analysis.values import constant_ball
+from lagexact.errors import LagexactError
+from lagexact.forms.form import Form
+from lagexact.forms.functions import power
+from lagexact.numbers.balls import ball, ends, precision
+from lagexact.numbers.rational import Number
+from lagexact.operators.setting import real_number
+from lagexact.shooting.axis import Axis
+from lagexact.shooting.far_field import FarField
+
+_VERY_FAR = mpq(2) ** 128
+"""How a tail ends is judged from this many times the last joint on."""
+_PAST_THE_JOINT = mpq(1025, 1024)
+
+
+class FarZone:
+    """The potential beyond the radius `edge`, as its `real` and its `imaginary` part.
+
+    The continuum starts at the energy `threshold`. On the `axis`, U is lowered so that it tends to 0, and e is k².
+    """
+
+    def __init__(self, axis: Axis) -> None:
+        last, self.stiffness = axis.equation.pieces[-1], axis.equation.stiffness
+        self.real = FarField(last.function)
+        self.imaginary = FarField(last.imaginary.function if last.imaginary else Form())
+        with precision(ANALYSIS_BITS):
+            self.edge = ends(constant_ball(last.low))[1] * _PAST_THE_JOINT
+        self.very_far = _VERY_FAR * max(mpq(1), self.edge)
+        if self.real.lowest_power < 0:
+            raise LagexactError("the potential grows without limit at large r, so there is no continuum")
+        limit = self.real.exact_coefficient(0)
+        self.threshold, self.axis = limit * self.stiffness, Axis(axis.equation.lowered(limit), axis.wave)
+
+    def require_free_waves(self) -> None:
+        """Refuse a tail unless it is a real constant, a real Coulomb term, and a rest that has a finite integral."""
+        if self.imaginary.series and self.imaginary.lowest_power < 2:
+            raise LagexactError("the imaginary part of the potential must fall faster than 1/r at large r")
+        with precision(ANALYSIS_BITS):
+            if self.rest_integral(self.very_far, mpq(0)) is None:
+                raise LagexactError(
+                    "at large r the potential must be a constant, plus a multiple of 1/r, plus a rest that falls "
+                    "faster than 1/r. lagexact cannot prove that of this one, so it has no free waves to compare with"
+                )
+
+    def rest_integral(self, r: mpq, rate: mpq) -> arb | None:
+        """An upper bound on ∫ |rest(t)| e^(rate (t − r)) dt from r to infinity, or None if none is proven."""
+        total = arb(0)
+        for law in (part.rest_beyond(r) for part in (self.real, self.imaginary) if part.rest):
+            own = law and law._replace(linear=law.linear + rate).integral(r)
+            if own is None:
+                return None
+            total += own
+        return total * ball(-rate * r).exp()
+
+    def squared_wave_number(self, energy: Number, name: str) -> Form:
+        """k² = (E − threshold)/c, for an energy that a user gave. `name` is what an error calls that."""
+        return (Form.constant(real_number(energy, name)) - self.threshold) * power(self.stiffness, -1)
+
+    def shown_threshold(self) -> str:
+        with precision(ANALYSIS_BITS):
+            return f"{float(constant_ball(self.threshold)):.10g}"
