@@ -36,6 +36,8 @@ COMMANDS = (
     "check",
     "fixtures",
     "bound-states",
+    "scatter",
+    "resonance",
     "spectrum",
     "atom",
     "completion",

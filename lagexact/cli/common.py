@@ -3,7 +3,8 @@
 import json
 import sys
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -94,6 +95,7 @@ def digits_option(default: int | None) -> Decorator:
 levels_option = click.option(
     "--levels", type=int, default=1, show_default=True, metavar="K", help="How many of the lowest levels."
 )
+j_option = click.option("--j", metavar="J", help="The total angular momentum. It gives dot(L, s) its value.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 length_option = click.option(
     "--b", metavar="B", help="The length: 1 unless set. A list such as 1,3/2 gives one for each l."
@@ -131,6 +133,17 @@ def enclosed(value: Enclosure, digits: int) -> dict[str, str]:
 
 def print_json(document: object) -> None:
     click.echo(json.dumps(document, indent=1))
+
+
+@contextmanager
+def keeping_results(document: Callable[[], dict[str, object]], as_json: bool) -> Iterator[None]:
+    """If the work is interrupted, print the JSON document of what is done. Text has been printed along the way."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        if as_json:
+            print_json(document() | {"error": "interrupted"})
+        raise
 
 
 def warn_of_no_effect(option: str, reason: str) -> None:

@@ -12,20 +12,26 @@ import numpy as np
 from lagexact.errors import LagexactError
 from lagexact.formats.files import atomic_bytes, require_suffix
 from lagexact.numbers.exact import Exact
+from lagexact.operators.setting import real_number
+from lagexact.progress import track
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from lagexact.cli.scatter import ScatteringRow
     from lagexact.formats.blocks import FileBlock
     from lagexact.numbers.rational import Rational
     from lagexact.printouts.outcome import Judgement
+    from lagexact.shooting.states import BoundLevel
     from lagexact.spectra.levels import Spectrum
     from lagexact.validation.judging.judge import Comparison
     from lagexact.validation.judging.tally import Candidate
 
 _SUFFIXES = (".png", ".svg", ".pdf")
 _PIXELS, _PANELS, _CURVES = 1000, 6, 8
+_VISIBLE_SHARE = 2e-3
+"""A wave function is drawn as far out as it is above this share of its peak."""
 
 
 def require_plotting(path: str) -> None:
@@ -121,10 +127,14 @@ def _draw_convergence(axes: Axes, table: Sequence[Spectrum]) -> None:
 
 def _draw_wave_functions(axes: Axes, result: Spectrum, ls: Sequence[Rational]) -> None:
     levels = result.levels[: max(1, _CURVES // len(ls))]
-    radii = np.linspace(0, 2.5 * max(float(level.expectation("r")) for level in levels), 400)[1:]
-    for level in levels:
-        for place, l in enumerate(ls[:_CURVES]):
-            axes.plot(radii, level.wave_function(radii, place), label=f"level {level.index}, l = {l}")
+    curves = [(level, place, l) for level in levels for place, l in enumerate(ls[:_CURVES])]
+    scan, reach = max(float(level.expectation("r")) for level in levels) * np.geomspace(1e-3, 1e3, _PIXELS), 0.0
+    for level, place, _ in curves:
+        sizes = np.abs(level.wave_function(scan, place))
+        reach = max(reach, scan[sizes > _VISIBLE_SHARE * sizes.max()].max(initial=0))
+    radii = reach * np.linspace(0, 1, _PIXELS)[1:] ** 2
+    for level, place, l in curves:
+        axes.plot(radii, level.wave_function(radii, place), label=f"level {level.index}, l = {l}")
     axes.set(xlabel="r", ylabel="S(r)", title="Wave functions")
     axes.legend()
 
@@ -135,4 +145,42 @@ def spectrum_plot(table: Sequence[Spectrum], ls: Sequence[Rational], path: str) 
     _draw_convergence(figure.add_subplot(1, 1 + bool(ls), 1), table)
     if ls:
         _draw_wave_functions(figure.add_subplot(1, 2, 2), table[-1], ls)
+    _save(figure, path)
+
+
+def true_wave_functions(levels: Sequence[BoundLevel], path: str) -> None:
+    """Draw the wave functions of the first few of some true levels."""
+    from lagexact.shooting.level.values import visible_curve
+
+    figure = _figure(7, 4.2)
+    axes = figure.add_subplot()
+    for level in track(levels[:_CURVES], "wave functions"):
+        curve = visible_curve(level._solved(), _VISIBLE_SHARE, _PIXELS)
+        axes.plot(*curve, label=f"level {level.index}, E = {level.value.decimal(6)}")
+    left_out = f": the first {_CURVES} of {len(levels)}" * (len(levels) > _CURVES)
+    axes.set(xlabel="r", ylabel="S(r)", title=f"Wave functions{left_out}")
+    axes.legend()
+    _save(figure, path)
+
+
+def phase_shifts(rows: Sequence[ScatteringRow], is_optical: bool, path: str) -> None:
+    """Draw the phase shifts over the energy, or over l if there is only one energy.
+
+    An optical potential also has |S|.
+    """
+    is_over_l, curves = len({row.energy for row in rows}) == 1, dict[str, list[tuple[float, ...]]]()
+    for l, j, energy, wave in rows:
+        name = f"E = {energy}" if is_over_l else f"l = {l}" + f", j = {j}" * bool(j)
+        place = float(Exact(real_number(l if is_over_l else energy, "a place on the axis")))
+        curves.setdefault(name, []).append((place, *(float(x.ball(64)) for x in (wave.phase_shift, wave.inelasticity))))
+    figure = _figure(11 if is_optical else 7, 4.2)
+    panels = [figure.add_subplot(1, 1 + is_optical, 1 + i) for i in range(1 + is_optical)]
+    for name, points in curves.items():
+        places, phases, sizes = np.array(sorted(points)).T
+        for axes, values in zip(panels, (phases if is_over_l else np.unwrap(phases, period=np.pi), sizes)):
+            axes.plot(places, values, ".-", label=name)
+    phase_label = "phase shift in radians" + ", continued past multiples of π" * (not is_over_l)
+    for axes, label in zip(panels, (phase_label, "inelasticity |S|")):
+        axes.set(xlabel="l" if is_over_l else "energy", ylabel=label)
+    panels[0].legend(ncols=1 + len(curves) // (2 * _CURVES))
     _save(figure, path)

@@ -110,10 +110,10 @@ def radial_curve(channel: Channel, n: int, r: Floats, derivative: int = 0) -> Fl
     return total.reshape(r.shape)
 
 
-def series_curve(channel: Channel, coefficients: Sequence[float], r: Floats) -> Floats:
-    """The sum Σ c_n S_n(r) at each r."""
-    if channel.has_own_lengths:
-        return sum((c * radial_curve(channel, n, r) for n, c in enumerate(coefficients)), np.zeros(r.shape))
+def series_curve(channel: Channel, coefficients: Sequence[float], r: Floats, derivative: int = 0) -> Floats:
+    """A derivative of the sum Σ c_n S_n(r) at each r."""
+    if channel.has_own_lengths or derivative:
+        return sum((c * radial_curve(channel, n, r, derivative) for n, c in enumerate(coefficients)), np.zeros(r.shape))
     points, weighted = np.atleast_1d(r), [c * float(channel.weight(n)) ** 0.5 for n, c in enumerate(coefficients)]
     x = _argument(channel, points)
     logs = _log(closed_form(*channel.constant())) - x / 2

@@ -38,7 +38,7 @@ def is_array(points: object) -> bool:
     return isinstance(points, np.ndarray | list | tuple | range)
 
 
-def _point(value: object, name: str) -> Real:
+def checked_point(value: object, name: str) -> Real:
     """An r or a p that a user gave, checked. `name` is what an error calls it."""
     number = real_number(value, name)
     if number < 0:
@@ -52,7 +52,7 @@ def function_value(channel: Channel, n: int, point: object, derivative: int = 0,
     The result is norm × r^(l+1) e^(−x/2) × Σ coefficient r^t L_(n−j)^(α+j)(x), with a term for each piece of the
     derivative.
     """
-    r, channel = _point(point, "r"), channel.at(n)
+    r, channel = checked_point(point, "r"), channel.at(n)
     pieces = [piece for piece in pieces_of(Form.of(RadialTerm(-divided, derivative)), channel) if piece.j <= n]
     alpha, x, first = channel.alpha, channel.beta * r**channel.q, channel.l + 1
     norm = closed_form(*channel.constant()) * channel.root(n)
@@ -195,7 +195,7 @@ def momentum_function(
     if is_array(p):
         return curves.momentum_curve(channel, n, curves.points_of(p, "p"))
     limits.require(n, limits.ENCLOSED_N, "in momentum space, n")
-    point = _point(p, "p")
+    point = checked_point(p, "p")
     if not point and channel.l < -1:
         raise LagexactError(f"for l = {channel.l} this function is infinite at p = 0")
     if not point and channel.l > -1:

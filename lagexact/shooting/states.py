@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal, NamedTuple, overload
 
 from gmpy2 import mpq
 
@@ -12,19 +13,25 @@ from lagexact import limits
 from lagexact.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.analysis.values import constant_ball
 from lagexact.errors import LagexactError, LimitError, UndecidedError
+from lagexact.forms.form import Form
 from lagexact.numbers.balls import ball, ends, precision
 from lagexact.numbers.enclosure import Enclosure, between
 from lagexact.numbers.rational import Number, digit_count, whole
 from lagexact.numbers.rounding import bits_for
-from lagexact.operators.operator import OperatorLike
+from lagexact.operators.operator import Operator, OperatorLike, tree_of
 from lagexact.progress import track
+from lagexact.shooting.accuracy import SPARE_DIGITS, warn_if_wider
 from lagexact.shooting.axis import Axis, axis_of
 from lagexact.shooting.equation import Equation
+from lagexact.shooting.level.state import LevelProblem, TrueState
 from lagexact.shooting.search import LevelSearch, NoLevelError
 
+if TYPE_CHECKING:
+    from lagexact.numbers.arrays import Floats
+    from lagexact.radial.functions import Points
+
+ALL_LEVELS = "all"
 _NEGLIGIBLE = mpq(1, 10**30)
-_SPARE_DIGITS = 5
-"""So that the last digit asked for can nearly always be rounded."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,86 @@ class BoundLevel:
     is_wider_than_asked: bool
     size: int
     length: float
+    _state: TrueState | None = field(default=None, repr=False, compare=False)
+
+    def _solved(self) -> TrueState:
+        if self._state is None:
+            raise LagexactError("this level was pickled without its Hamiltonian; get it again from bound_states")
+        return self._state
+
+    def expectation(self, operator: OperatorLike) -> Enclosure:
+        """The expectation value of an operator in this level, with no basis error.
+
+        Parameters
+        ----------
+        operator : str, Operator or SymPy expression
+            Any radial operator, or a scalar such as dot(L, s). Of the functions of p, it may hold p^2 and p^4.
+
+        Returns
+        -------
+        Enclosure
+            It has the digits that the level was asked for, and cannot be refined. A warning says if it has fewer.
+
+        Raises
+        ------
+        DivergentError
+            If the integral is proven to diverge.
+        LagexactError
+            If the operator is not valid, or the integral is not proven to converge.
+
+        Examples
+        --------
+        >>> bound_states("-laplacian/2 - 1/r", digits=8)[0].expectation("r^2").decimal(8)
+        '3.0000000'
+        """
+        from lagexact.shooting.level.expectation import Expectation
+
+        found = Expectation(tree_of(operator), self._solved().axis).in_state(self._solved())
+        warn_if_wider(found, f"the expectation of {operator} in level {self.index}")
+        return found.value
+
+    @overload
+    def wave_function(self, r: Points, derivative: int = 0) -> Floats: ...  # type: ignore[overload-overlap]
+    @overload
+    def wave_function(self, r: Number, derivative: int = 0) -> Enclosure: ...
+    def wave_function(self, r: Number | Points, derivative: int = 0) -> Enclosure | Floats:
+        """The radial wave function S(r), or a derivative of it. It is normalized, and positive near r = 0.
+
+        The whole wave function is ψ = S(r) Y_lm / r. So for l = 0, the value R(0) of S/r is the first derivative at 0.
+
+        Parameters
+        ----------
+        r : number or array
+            One radius, or an array or list of them. None may be negative.
+        derivative : int, default 0
+            The order of the derivative.
+
+        Returns
+        -------
+        Enclosure or numpy.ndarray
+            One radius gives an Enclosure, with the digits that the level was asked for. A warning says if it has fewer.
+            An array gives floats.
+
+        Raises
+        ------
+        LagexactError
+            If an argument is not valid, or the derivative may be infinite or jump at this radius.
+
+        Examples
+        --------
+        >>> bound_states("-laplacian/2 - 1/r", digits=8)[0].wave_function(0, derivative=1).decimal(8)
+        '2.0000000'
+        """
+        from lagexact.radial.curves import points_of
+        from lagexact.radial.functions import checked_point, is_array
+        from lagexact.shooting.level.values import value_at, values_at
+
+        order = whole(derivative, "the order of the derivative", 0, limits.DERIVATIVE_ORDER)
+        if is_array(r):
+            return values_at(self._solved(), points_of(r, "r"), order)
+        found = value_at(self._solved(), Form.constant(checked_point(r, "r")), order)
+        warn_if_wider(found, f"the wave function of level {self.index} at r = {r}")
+        return found.value
 
 
 @dataclass(frozen=True)
@@ -97,9 +184,15 @@ class UndecidedLevelsError(TooFewLevelsError, LimitError):
     """More levels may exist, but none was proven."""
 
 
-def _too_few(found: list[BoundLevel], wanted: int, equation: Equation, error: Exception) -> TooFewLevelsError:
-    """The error for the user, from the `error` with which the search for the next level ended."""
-    count = f"found {len(found)} level{'s' * (len(found) != 1)}, not {wanted}"
+def _some(count: int) -> str:
+    return f"{count} level{'s' * (count != 1)}"
+
+
+def _too_few(found: list[BoundLevel], count: str, equation: Equation, error: Exception) -> TooFewLevelsError:
+    """The error for the user, from the `error` with which the search for the next level ended.
+
+    It starts with the words of the `count`.
+    """
     if not isinstance(error, NoLevelError):
         return UndecidedLevelsError(f"{count}, and the count is undecided: {error}", BoundStates(found))
     c = constant_ball(equation.stiffness)
@@ -114,39 +207,79 @@ def _too_few(found: list[BoundLevel], wanted: int, equation: Equation, error: Ex
 
 def _level(axis: Axis, index: int, digits: int) -> BoundLevel:
     """Prove one level of the scaled equation, and multiply its ends by c, rounding outward, to get energies."""
-    bracket = LevelSearch(axis, index).bracket(mpq(1, 10 ** (digits + _SPARE_DIGITS)))
+    bracket = LevelSearch(axis, index).bracket(mpq(1, 10 ** (digits + SPARE_DIGITS)))
     c = constant_ball(axis.equation.stiffness)
     low, high = ends(c * ball(bracket.low))[0], ends(c * ball(bracket.high))[1]
     is_wider = low <= 0 <= high or (high - low) * 10**digits > abs(low)
     return BoundLevel(index, between(low, high), is_wider, bracket.steps, float(bracket.reach))
 
 
-def next_level(axis: Axis, found: list[BoundLevel], wanted: int, digits: int) -> BoundLevel:
-    """The level after those that were `found`, on the way to the `wanted` number of them."""
+def next_level(axis: Axis, found: list[BoundLevel], wanted: int, digits: int, first: int = 0) -> BoundLevel:
+    """The level after those that were `found` from number `first` on, on the way to the `wanted` number of them."""
     with precision(ANALYSIS_BITS + 2 * bits_for(digits)):
         try:
-            return _level(axis, len(found), digits)
+            return _level(axis, first + len(found), digits)
         except (NoLevelError, LimitError, UndecidedError) as error:
-            raise _too_few(found, wanted, axis.equation, error) from None
+            count = f"found {_some(len(found))}{f' from number {first} on' * bool(first)}, not {wanted}"
+            raise _too_few(found, count, axis.equation, error) from None
 
 
-def proven_levels(
-    hamiltonian: OperatorLike, l: Number, levels: int, digits: int, dimension: int
-) -> Iterator[BoundLevel]:
+class LevelRequest(NamedTuple):
+    """The levels that a user asked for, checked. `wanted` is None for all of them."""
+
+    axis: Axis
+    problem: LevelProblem
+    first: int
+    wanted: int | None
+
+
+def level_request(
+    hamiltonian: OperatorLike, l: Number, j: Number | None, levels: int | str, first: int, digits: int, dimension: int
+) -> LevelRequest:
+    """Check the arguments of `bound_states`."""
+    count = (
+        None if levels == ALL_LEVELS else whole(levels, "the number of levels, if not 'all',", 1, limits.BOUND_LEVELS)
+    )
+    first, digits = whole(first, "the first level", 0, limits.FIRST_LEVEL), digit_count(digits, limits.BOUND_DIGITS)
+    operator = Operator(hamiltonian)
+    axis = axis_of(operator, l, dimension, j)
+    (own_l, twice_j), dimension = axis.wave.state, axis.wave.dimension
+    problem = LevelProblem(str(operator), str(own_l), f"{twice_j}/2" if twice_j else None, dimension, digits)
+    return LevelRequest(axis, problem, first, count)
+
+
+def proven_levels(request: LevelRequest) -> Iterator[BoundLevel]:
     """The levels of `bound_states`, each as soon as it is proven."""
-    count = whole(levels, "the number of levels", 1, limits.BOUND_LEVELS)
-    digits = digit_count(digits, limits.BOUND_DIGITS)
-    axis, found = axis_of(hamiltonian, l, dimension), list[BoundLevel]()
+    (axis, problem, first, count), found, doubt = request, list[BoundLevel](), None
+    if count is None:
+        from lagexact.shooting.count import level_count
+
+        total, doubt = level_count(axis)
+        if first and first >= total and not doubt:
+            raise TooFewLevelsError(f"there is no level {first}: the potential has exactly {_some(total)}")
+        limits.require(count := total - first, limits.BOUND_LEVELS, "the number of levels")
     for _ in track(range(count), "levels"):
-        found.append(level := next_level(axis, found, count, digits))
+        level = next_level(axis, found, count, problem.digits, first)
+        found.append(level := replace(level, _state=TrueState(problem, level.index, axis)))
         if level.is_wider_than_asked:
             message = f"level {level.index} is wider than asked: {level.value} is the narrowest that was proven"
             warnings.warn(message, stacklevel=3)
         yield level
+    if doubt:
+        raise UndecidedLevelsError(
+            f"found {_some(len(found))}, and the count is undecided: {doubt}", BoundStates(found)
+        )
 
 
 def bound_states(
-    hamiltonian: OperatorLike, l: Number = 0, *, levels: int = 1, digits: int = 30, dimension: int = 3
+    hamiltonian: OperatorLike,
+    l: Number = 0,
+    *,
+    j: Number | None = None,
+    levels: int | Literal["all"] = 1,
+    first: int = 0,
+    digits: int = 30,
+    dimension: int = 3,
 ) -> BoundStates:
     """The lowest true eigenvalues of −c ∇² + V(r) for one l, each proven from both sides.
 
@@ -158,8 +291,12 @@ def bound_states(
         A constant c > 0 times -laplacian or p^2, plus any function of r.
     l : number, default 0
         The orbital angular momentum.
-    levels : int, default 1
-        How many of the lowest levels to find.
+    j : number, optional
+        l + 1/2 or l − 1/2. It gives dot(L, s) its value.
+    levels : int or "all", default 1
+        How many levels to find. With "all", it is also proven that there is no other.
+    first : int, default 0
+        The index of the first of them. The lowest level has the index 0.
     digits : int, default 30
         The digits to prove of each.
     dimension : int, default 3
@@ -173,8 +310,8 @@ def bound_states(
     Raises
     ------
     LagexactError
-        If the Hamiltonian is not of this form, or has no lowest level. Also if it has fewer levels than were asked for,
-        and then the error's attribute `found` holds those that it has.
+        If the Hamiltonian is not of this form, or has no lowest level, or has infinitely many and all were asked for.
+        Also if it has fewer levels than were asked for, and then the error's attribute `found` holds those that it has.
     LimitError
         If the request is past a limit, or if it stays undecided whether another level exists.
 
@@ -188,4 +325,4 @@ def bound_states(
     >>> bound_states("-laplacian/2 - 1/r", l=1, levels=2, digits=12)[1].value.decimal(12)  # −1/18
     '-0.0555555555556'
     """
-    return BoundStates(list(proven_levels(hamiltonian, l, levels, digits, dimension)))
+    return BoundStates(list(proven_levels(level_request(hamiltonian, l, j, levels, first, digits, dimension))))

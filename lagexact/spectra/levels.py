@@ -12,6 +12,7 @@ from typing import overload
 
 from flint import arb, arb_mat
 
+from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import ball, ends, precision
@@ -181,11 +182,13 @@ class Level:
         return [self._observable(self._weight(i), partial(Level._weight, channel=i)) for i in channels]
 
     @overload
-    def wave_function(self, r: Points, channel: int | None = None) -> Floats: ...  # type: ignore[overload-overlap]
+    def wave_function(self, r: Points, channel: int | None = None, *, derivative: int = 0) -> Floats: ...  # type: ignore[overload-overlap]
     @overload
-    def wave_function(self, r: Number, channel: int | None = None) -> Observable: ...
-    def wave_function(self, r: Number | Points, channel: int | None = None) -> Observable | Floats:
-        """The radial wave function S(r) = Σ c_n S_n(r) of one channel.
+    def wave_function(self, r: Number, channel: int | None = None, *, derivative: int = 0) -> Observable: ...
+    def wave_function(
+        self, r: Number | Points, channel: int | None = None, *, derivative: int = 0
+    ) -> Observable | Floats:
+        """The radial wave function S(r) = Σ c_n S_n(r) of one channel, or a derivative of it.
 
         Parameters
         ----------
@@ -193,6 +196,8 @@ class Level:
             One radius, or an array or list of them.
         channel : int, optional
             The place of the channel in the list of l. It is needed if there are several.
+        derivative : int, default 0
+            The order of the derivative.
 
         Returns
         -------
@@ -215,10 +220,11 @@ class Level:
             raise LagexactError(f"this level has {len(space.ls)} channels: say which, by channel=0, 1, ...")
         place = whole(channel or 0, "the channel", 0, len(space.ls) - 1)
         functions, span = space.side(place).span, spans(space.sizes)[place]
+        order = whole(derivative, "the order of the derivative", 0, limits.DERIVATIVE_ORDER)
         if is_array(r):
             coefficients = self._expansion(working_bits(self._spectrum._digits))[span]
-            return series_curve(functions, list(map(float, coefficients)), points_of(r, "r"))
-        values = [function_value(functions, n, r) for n in range(space.sizes[place])]
+            return series_curve(functions, list(map(float, coefficients)), points_of(r, "r"), order)
+        values = [function_value(functions, n, r, order) for n in range(space.sizes[place])]
 
         def at_point(level: Level) -> Enclosure:
             own = spans(level._model.sizes)[place]

@@ -1,0 +1,34 @@
+"""lagexact resonance"""
+
+from typing import Any
+
+import click
+
+from lagexact.cli import common
+from lagexact.shooting.continuum.resonance import resonance
+
+
+@click.command("resonance", cls=common.OperatorCommand)
+@click.argument("hamiltonian", metavar="H")
+@click.option("--near", required=True, metavar="E", help="A guess for the energy.")
+@click.option("--width", metavar="G", help="A guess for the width, which helps to find a broad resonance.")
+@click.option("--l", default="0", show_default=True, metavar="L", help="The orbital angular momentum.")
+@common.j_option
+@common.digits_option(30)
+@common.dimension_option
+@common.json_option
+def command(as_json: bool, **options: Any) -> None:
+    """A resonance of -c*laplacian + V(r): a pole of the S matrix, proven in energy and in width.
+
+    \b
+    Example:
+      lagexact resonance "-laplacian + 20*delta(r - 1)" --near 9 --digits 12
+    """
+    pole = resonance(**common.given(options))
+    numbers = {name: common.enclosed(getattr(pole, name), options["digits"]) for name in ("energy", "width")}
+    if as_json:
+        common.print_json({**numbers, "wider_than_asked": pole.is_wider_than_asked})
+        return
+    for name, fields in numbers.items():
+        click.echo(f"{name:<7} {fields['value']} +/- {fields['radius']}")
+    click.echo("The S matrix is proven to have a pole at energy - i width/2, within these radii.")

@@ -1,0 +1,150 @@
+"""The integral ∫ F(r) u(r)² dr of a function with no delta function in it, for the wave function of a true level.
+
+On each span, Arb integrates F times the square of the polynomial, with a proven error. It needs a function that is
+finite on a box only if it is analytic there, which an `Interval` gives. The error of u² counts with ∫|F| dr. Where u or
+F is only bounded, so is the integral: near r = 0, at large r, and in the joints of F.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from flint import acb, arb
+from gmpy2 import mpq
+
+from lagexact.analysis.chart import PoleError
+from lagexact.analysis.growth import GrowthLaw, asymptotic_bounds
+from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN
+from lagexact.analysis.values import constant_ball, shown
+from lagexact.errors import UndecidedError
+from lagexact.forms.form import Form
+from lagexact.numbers.balls import ball, log2_size, precision
+from lagexact.shooting.equation import PotentialPiece, joint_between, pieces_of_function
+from lagexact.shooting.intervals import Interval, WorkBudget
+from lagexact.shooting.level.wave import BoundWave
+from lagexact.shooting.origin import power_above
+from lagexact.shooting.spans import WaveSpan
+
+_LOOSEST, _SHARE_OF_WORK, _SAMPLED_SPANS = 16, 1 / 200, 4
+
+
+class Weight:
+    """A function F as its `pieces`.
+
+    Below the radius `near`, |F| is at most the power `law` of x = 1/r, if there is one.
+    """
+
+    def __init__(self, function: Form) -> None:
+        try:
+            self.pieces = list(pieces_of_function(function))
+        except PoleError as error:
+            raise UndecidedError(
+                f"the operator has a pole{f' at {shown(error.position)}' if error.position else ''}, so its "
+                "expectation diverges unless the wave function has a node exactly there"
+            ) from None
+        self.is_there = any(piece.function for piece in self.pieces)
+        first, laws = self.pieces[0], list[tuple[GrowthLaw, mpq]]()
+        with precision(ANALYSIS_BITS):
+            self.origin_bounds = list(asymptotic_bounds(first.function, ORIGIN, first.first_octave()))
+            for asymptotic, _ in self.origin_bounds:
+                laws += [(law, mpq(1, asymptotic.start))] if (law := power_above(asymptotic, first.function)) else []
+        best = min(laws, key=lambda pair: pair[0].power) if laws else None
+        self.law: GrowthLaw | None = best[0] if best else None
+        self.near = best[1] if best else mpq(0)
+
+    def inner_bound(self, wave: BoundWave, r: mpq) -> arb | None:
+        """An upper bound on ∫|F| u² dr from 0 to an r that is below `near` and the spans, or None if none is found."""
+        if self.law is None or (exponent := 2 * wave.inner_power + 1 - self.law.power) <= 0:
+            return None
+        return self.law.at(1 / r) * wave.bound_at(r) ** 2 * ball(r / exponent)
+
+    def outer_bound(self, wave: BoundWave) -> tuple[mpq, arb]:
+        """An r beyond the spans and the joints of F, and an upper bound on ∫|F| u² dr from there on."""
+        last, rate = self.pieces[-1], 2 * wave.decay
+        first = max(0, int(log2_size(constant_ball(last.low))))
+        for asymptotic, (_, _, law) in asymptotic_bounds(last.function, INFINITY, first):
+            r = max(wave.last, mpq(asymptotic.start))
+            if law and (integral := law._replace(linear=law.linear - rate).integral(r)) is not None:
+                return r, integral * ball(rate * r).exp() * wave.bound_at(r) ** 2
+        raise UndecidedError(
+            "the operator grows so quickly at large r that lagexact cannot prove its expectation finite"
+        )
+
+    def share_beyond(self, wave: BoundWave) -> float:
+        """About log2 of the share of the integral that lies beyond the spans. It only chooses how far they reach."""
+        last, beyond = self.pieces[-1], self.outer_bound(wave)[1]
+        spans = [span for span in wave.spans[::-_SAMPLED_SPANS] if ball(span.low) > constant_ball(last.low)]
+        sizes = [log2_size(_part(Interval(last, span.low, span.high), span).estimate) for span in spans]
+        return log2_size(beyond) - max(sizes) if sizes and last.function else -math.inf
+
+
+class _Part(NamedTuple):
+    """An interval inside one span. `size` is an upper bound on ∫|F| dr over it, and `bound` is one on ∫|F| u² dr."""
+
+    interval: Interval
+    span: WaveSpan
+    size: arb
+    bound: arb
+    estimate: arb
+
+
+def _part(interval: Interval, span: WaveSpan) -> _Part:
+    width, square = ball(interval.width), span.largest() ** 2
+    size = interval.range.abs_upper() * width if interval.range.is_finite() else arb("inf")
+    return _Part(interval, span, size, (size * square).upper(), abs(interval.typical * width * square).mid())
+
+
+def _sharpened(parts: list[_Part]) -> list[_Part]:
+    """The parts, halved until none has a bound far above the estimate of the whole. That finds a narrow spike."""
+    work = WorkBudget(_SHARE_OF_WORK)
+    while True:
+        enough = _LOOSEST * sum((part.estimate for part in parts if part.estimate.is_finite()), arb(0))
+        worst = max(range(len(parts)), key=lambda i: log2_size(parts[i].bound))
+        if parts[worst].bound <= enough or work.left < 1 and parts[worst].bound.is_finite():
+            return parts
+        work.spend(1)
+        parts[worst : worst + 1] = [_part(half, parts[worst].span) for half in parts[worst].interval.halves]
+
+
+def _with_polynomial(interval: Interval, span: WaveSpan, tolerance: arb, bits: int) -> arb:
+    """A ball around the integral of F times the square of a span's polynomial, over an interval inside that span."""
+    with precision(interval.working_bits(bits) + max(0, int(log2_size(ball(span.high / interval.width))))):
+        low, width = ball(span.low), ball(span.high - span.low)
+
+        def integrand(z: acb, _: bool) -> acb:
+            value = span.polynomial((z - low) / width)
+            return interval.on(z) * value * value
+
+        limits = ball(interval.low), ball(interval.high)
+        return acb.integral(integrand, *limits, rel_tol=arb((1, -bits)), abs_tol=tolerance).real
+
+
+def _overlaps(piece: PotentialPiece, low: mpq, high: mpq, spans: list[WaveSpan]) -> Iterator[tuple[Interval, WaveSpan]]:
+    """The part of a range of r that lies in each span."""
+    for span in spans:
+        if (start := max(low, span.low)) < (stop := min(high, span.high)):
+            yield Interval(piece, start, stop), span
+
+
+def weighted_integral(weight: Weight, wave: BoundWave) -> arb | None:
+    """A ball around ∫ F u² dr, or None if the wave function's bound near r = 0 is too weak for one."""
+    near, (far, outer) = min(weight.near, wave.first), weight.outer_bound(wave)
+    if (inner := weight.inner_bound(wave, near)) is None:
+        return None
+    spans, error = wave.spans_covering(near, far), inner + outer
+    joints = [joint_between(left, right, wave.bits) for left, right in pairwise(weight.pieces)]
+    for joint in joints:
+        sizes = (span.largest() for span in spans if span.low <= joint.high and joint.low <= span.high)
+        error += ball(joint.integral) * max(sizes) ** 2
+    ranges = zip(weight.pieces, [near, *(joint.high for joint in joints)], [*(joint.low for joint in joints), far])
+    parts = [_part(*own) for piece, low, high in ranges if piece.function for own in _overlaps(piece, low, high, spans)]
+    parts = _sharpened(parts) if parts else []
+    total, tolerance = arb(0), (sum((part.bound for part in parts), arb(0)) * arb((1, -wave.bits))).upper()
+    for interval, span, size, bound, _ in parts:
+        if bound < tolerance or not span.polynomial.length():
+            error += bound
+        else:
+            total += _with_polynomial(interval, span, tolerance, wave.bits)
+            error += size * span.square_error()
+    return total + arb(0, error.upper()) if error.is_finite() else arb("nan")
