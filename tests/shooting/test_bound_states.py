@@ -4,7 +4,7 @@ import pickle
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from mpmath import mp
 
@@ -12,22 +12,9 @@ import lagexact as lx
 from lagexact import limits
 from lagexact.shooting import states
 
+from closed_forms import few, fractions, real
+
 pytestmark = pytest.mark.mpmath_rounds
-few = settings(max_examples=4)
-
-
-def fractions(low, high):
-    return st.fractions(Fraction(low), Fraction(high), max_denominator=30)
-
-
-def real(q):
-    return mp.mpf(q.numerator) / q.denominator
-
-
-@pytest.fixture(autouse=True)
-def precise():
-    with mp.workdps(60):
-        yield
 
 
 def assert_levels(hamiltonian, expected, digits=10, **options):

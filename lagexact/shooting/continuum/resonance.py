@@ -142,8 +142,8 @@ class _Pole:
             narrowness = max(0, int(min(_narrowness(self.k), self.known_bits)))
             if narrowness > limits.NARROWEST_WIDTH * math.log2(10):
                 raise LimitError(f"the width is below the limit of 10^-{limits.NARROWEST_WIDTH} of the energy")
-            with precision(working := bits + narrowness + _MOST_LOST_BITS + WORKING_GUARD_BITS):
-                proof = _Proof(self.zone, self.k, bits, narrowness)
+            proof = _Proof(self.zone, self.k, bits, narrowness)
+            with precision(working := proof.carried_bits + proof.lost_bits + WORKING_GUARD_BITS):
                 self.k = refined(proof.jost, self.k, min(self.known_bits, proof.bits), proof.carried_bits)
             self.known_bits = proof.carried_bits
         with precision(working):
