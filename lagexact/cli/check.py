@@ -64,7 +64,7 @@ def _check_program(
 @click.option("--suite", "suites", multiple=True, metavar="NAME", help="With --run: a shipped suite, or all.")
 @click.option(
     "--kind",
-    type=click.Choice(["element", "reduced", "mesh", "function", "rule", "slater"]),
+    type=click.Choice(["element", "reduced", "mesh", "function", "rule", "slater", "scattering"]),
     help="With --run: only such cases.",
 )
 @case_options
