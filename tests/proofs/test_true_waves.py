@@ -1,0 +1,189 @@
+"""The wave function of a level at so low a precision that each of its bounds matters, against closed forms."""
+
+from types import SimpleNamespace
+
+import pytest
+from flint import acb_poly, arb
+from gmpy2 import mpq
+
+from lagexact.analysis import signs
+from lagexact.analysis.growth import GrowthLaw, power_law
+from lagexact.analysis.values import constant_ball
+from lagexact.numbers.balls import ball, precision
+from lagexact.shooting import origin
+from lagexact.shooting.axis import axis_of
+from lagexact.shooting.course import CourseOptions
+from lagexact.shooting.level import expectation, integral, values, wave
+from lagexact.shooting.level.wave import BoundWave, WaveRequest
+from lagexact.shooting.spans import WaveSpan
+
+from helpers import form_of, value_of
+
+HYDROGEN = "-laplacian - 2/r", -1, "2*r*exp(-r)"
+EXCITED = "-laplacian + r^2", 7, "sqrt(6/sqrt(pi))*r*(1 - 2*r^2/3)*exp(-r^2/2)"
+WALL = "-laplacian + r^2 - 5/(4*r^2) + 1/r^6", 4, "r^(3/2)*exp(-r^2/2 - 1/(2*r^2))/sqrt(0.25375975456605586293731838)"
+
+
+@pytest.fixture(autouse=True)
+def precise():
+    with precision(160):
+        yield
+
+
+def is_about(x, expected):
+    return float(x) == pytest.approx(float(expected), rel=1e-6)
+
+
+def rough_wave(problem, bits=10, **options):
+    return BoundWave(axis_of(problem[0], 0, 3), arb(problem[1], 2.0**-20), bits, WaveRequest(CourseOptions(**options)))
+
+
+@pytest.mark.parametrize("problem", [HYDROGEN, EXCITED, WALL])
+def test_every_span_holds_the_function(problem):
+    found = rough_wave(problem)
+    scale, covering = found.norm.sqrt(), found.spans_covering(found.first / 5, found.last * 3)
+    assert [span.low for span in covering[1:]] == [span.high for span in covering[:-1]]
+    assert covering[0].low <= found.first / 5 and covering[-1].high >= found.last * 3 and scale.rad() < scale / 20
+    for span in covering:
+        for r in map(ball, (span.low, (span.low + span.high) / 2, span.high)):
+            assert (span.at(r)[0] / scale).overlaps(value_of(problem[2], r))
+    node = found.spans[5].high
+    assert found.spans_between(node, node) == found.spans[5:7]
+
+
+def test_the_norm_allows_for_both_ends(monkeypatch):
+    monkeypatch.setattr(WaveSpan, "square_integral", lambda _: arb(0))
+    monkeypatch.setattr(wave, "solution_along", lambda rays, _: [(wave.acb(arb(-2, 1)), wave.acb(0))] * len(rays))
+    found = rough_wave(HYDROGEN, 0)
+    assert is_about(found.norm.upper(), 9 * found.first + 9 / (2 * found.decay)) and found.norm.contains(0)
+    assert is_about(found.bound_at(found.first / 4), 3 * 4 ** -float(found.inner_power))
+    assert is_about(found.bound_at(found.last + 2), 3 * ball(-2 * found.decay).exp())
+
+
+def test_the_decay_holds_to_infinity():
+    assert 0.5 < rough_wave(HYDROGEN).decay ** 2 < 1 - 2 / rough_wave(HYDROGEN).last
+    far = BoundWave(axis_of("-laplacian - 2/r - 0.9*exp(-(r - 30)^2)", 0, 3), arb(-1, 1e-6), 4, WaveRequest())
+    assert far.last > 30 or far.decay**2 < 0.04
+
+
+def test_the_power_near_the_origin():
+    assert is_about(origin.power_in_barrier(arb(7, 1)), 3) and origin.power_in_barrier(arb(-0.26)) == 0
+    assert is_about(origin.power_in_barrier(arb(-0.1875)), 0.75)
+    start, wall = origin.Start(mpq(1, 4), None), origin.WallOrigin(0, power_law(2, 3))
+    assert is_about(wall.least_power(start, mpq(32)), 3) and is_about(wall.least_power(start, mpq(-9)), 0.5 + 8.25**0.5)
+    assert origin.WallOrigin(0, GrowthLaw(0, mpq(1, 64), 0, arb(99))).least_power(start, mpq(0)) == 0
+    law = origin.PowerLawOrigin(form_of("4"), 0, power_law(1))
+    assert law.least_power(origin.Start(mpq(1, 4), (mpq(6), mpq(9))), mpq(0)) == mpq(3, 2)
+    assert [law.compared_to_nu(x) for x in (-3, 0, 2, 3)] == [-1, -1, 0, 1]
+    assert origin.PowerLawOrigin(form_of("0"), 0, power_law(1)).compared_to_nu(0) == 0
+    leap = [SimpleNamespace(range=arb(5, 1), low=mpq(2))]
+    course = SimpleNamespace(leap=leap, top=arb(1), start=origin.Start(mpq(1), (9, 9)), window=(0, 1))
+    assert is_about(wave._inner_power(SimpleNamespace(origin=law), course), 4)
+
+
+def test_the_coefficient_at_the_origin():
+    found = rough_wave(HYDROGEN, innermost=mpq(0))
+    assert (values.leading_coefficient(found) / found.norm.sqrt()).contains(2)
+    found.at_first, found.first, found.axis.origin.delta = arb(1), mpq(1, 4), mpq(1, 2)
+    found.course.start = origin.Start(mpq(1, 4), (mpq(3), mpq(5)))
+    assert values.leading_coefficient(found).contains(4 * arb(0.4999).exp())
+    assert values.leading_coefficient(found).upper() < 4 * arb(0.6).exp()
+    assert values._frobenius(found, 1, 3).contains(arb(-1) / 6)
+
+
+def test_a_point_on_a_node_takes_both_spans():
+    flat = [WaveSpan(mpq(i), mpq(i + 1), acb_poly([i]), arb(0), arb(0)) for i in (1, 2)]
+    fake = SimpleNamespace(first=1, last=3, spans_between=lambda *_: flat, energy=arb(0))
+    assert values._derivatives(fake, form_of("0"), arb(2), 0)[0].contains(arb(1.5, 0.49))
+
+
+@pytest.mark.parametrize(
+    ("text", "true"),
+    [
+        ("1/r^2", "2"),
+        ("r^(-5/2)", "4*sqrt(pi/2)"),
+        ("exp(r)", "8"),
+        ("step(r - 9)", "181*exp(-18)"),
+        ("step(1/4096 - r)*10^9", "10^9*(1 - exp(-1/2048)*(1 + 1/2048 + 2/4096^2))"),
+        ("exp(2*r)*step(1 - r)/sqrt(1 - r)", "64/15"),
+    ],
+)
+def test_a_rough_integral_holds_the_truth(text, true):
+    found = rough_wave(HYDROGEN)
+    value = integral.weighted_integral(integral.Weight(form_of(text)), found) / found.norm
+    assert value.contains(value_of(true, arb(1))) and value.rad() < (10**4 if text == "exp(r)" else 2)
+
+
+def test_the_bounds_at_the_ends_of_an_integral():
+    fake = SimpleNamespace(inner_power=mpq(2), decay=mpq(3, 2), last=mpq(20), bound_at=lambda r: ball(r) * 3)
+    assert is_about(integral.Weight(form_of("5/r^3")).inner_bound(fake, mpq(1, 32)), 5 * 9 / 2)
+    assert integral.Weight(form_of("5/r^5")).inner_bound(fake, mpq(1, 32)) is None
+    r, bound = integral.Weight(form_of("5*exp(r)")).outer_bound(fake)
+    assert r == 20 and is_about(bound, 5 * arb(20).exp() * 3600 / 2)
+    assert integral.Weight(form_of("step(r - 100)")).outer_bound(fake)[0] > 100
+
+
+def test_every_error_of_an_integral_counts(monkeypatch):
+    """F is 3 and then 5. u is 1 ± 1/4 up to r = 4, and then at most 2."""
+    known = WaveSpan(mpq(1, 64), mpq(4), acb_poly([1]), arb(0.25), arb(0))
+    spans = [known, WaveSpan(mpq(4), mpq(6), acb_poly([]), arb(2), arb(0))]
+    fake = SimpleNamespace(first=mpq(1, 64), bits=40, spans_covering=lambda *_: spans)
+    weight = integral.Weight(form_of("3 + 2*step(r - 2)"))
+    monkeypatch.setattr(weight, "inner_bound", lambda *_: arb(100))
+    monkeypatch.setattr(weight, "outer_bound", lambda *_: (mpq(6), arb(1000)))
+    monkeypatch.setattr(integral, "joint_between", lambda *_: SimpleNamespace(low=1, high=3, integral=mpq(7)))
+    found, whole = integral.weighted_integral(weight, fake), 3 * 63 / 64 + 5
+    assert is_about(found.mid(), whole) and is_about(found.rad(), 1100 + 7 * 1.25**2 + whole * 2 * 1.25 / 4 + 40)
+
+
+@pytest.mark.parametrize(
+    ("text", "converges", "diverges"),
+    [("r^-3.99", True, False), ("r^-4", False, True), ("-exp(1/r)", False, True), ("sin(1/r)/r^5", False, False)],
+)
+def test_convergence_at_the_origin(text, converges, diverges):
+    """With ν = 1, u² goes as r³."""
+    weight, law = integral.Weight(form_of(text)), origin.PowerLawOrigin(form_of("1"), 0, power_law(1))
+    assert (expectation._is_below(weight, law, 2), expectation._diverges(weight, law)) == (converges, diverges)
+    wall = origin.WallOrigin(0, power_law(1, 4))
+    assert not expectation._diverges(weight, wall) and expectation._is_below(weight, wall, 2) == ("exp" not in text)
+
+
+def test_what_integration_by_parts_leaves():
+    law = origin.PowerLawOrigin(form_of("1"), 0, power_law(1))
+    left = [expectation._left_at_origin(integral.Weight(form_of(text)), law) for text in ("r^-2.99", "5/sinh(r)^3")]
+    assert left == [form_of("0"), form_of("5")]
+    with pytest.raises(expectation.UndecidedError):
+        expectation._left_at_origin(integral.Weight(form_of("r^-3.01")), law)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("(r - 1)^2*(r - 2)^3", [(0, -1), (2, 1)]),
+        ("(r - 1)*(r - 1 - 10^-20)", [(0, 1), (1, -1), (1, 1)]),
+        ("r - 10^-30", [(0, -1), (1e-30, 1)]),
+        ("10^9 - r", [(0, 1), (1e9, -1)]),
+        ("(r - 3)^2 + 10^-30", [(0, 1)]),
+        ("step(r - 1)*step(2 - r)*(exp(-r) - r/7)", [(0, 0), (1, 1), (1.52434520, -1), (2, 0)]),
+    ],
+)
+def test_no_change_of_sign_is_missed(text, expected):
+    regions = signs.signed_regions(form_of(text))
+    assert [region.high for region in regions] == [*(region.low for region in regions[1:]), None]
+    assert [region.sign for region in regions] == [sign for _, sign in expected]
+    assert [float(constant_ball(region.low)) for region in regions] == pytest.approx(
+        [r for r, _ in expected], abs=0, rel=1e-7
+    )
+
+
+@pytest.mark.parametrize("text", ["r - exp(-r)", "exp(-r) - r"])
+def test_a_zero_with_no_name_has_any_number_of_digits(text):
+    position = signs.signed_regions(form_of(text))[1].low
+    with precision(2000):
+        assert constant_ball(position).overlaps(arb(1).lambertw()) and constant_ball(position).rad() < arb(2) ** -1990
+
+
+def test_a_simple_number_must_be_the_zero_itself():
+    (_, region) = signs.signed_regions(form_of("r - 1/3 - exp(-200 - r)"))
+    with precision(400):
+        assert constant_ball(region.low) > arb(1) / 3
