@@ -16,6 +16,7 @@ import lagexact as lx
 
 from .cases import RandomCase, case_for, simpler
 from .checks import DisagreementError, NoVerdictError, check_bound_states, check_elements, check_spectrum
+from .continuum import check_resonance, check_scattering, check_wave_function
 from .own_suites import check_own_suite
 from .printouts import check_functions, check_levels, check_rule
 from .verdicts import check_verdicts
@@ -24,6 +25,9 @@ CHECKS = {
     "elements": check_elements,
     "spectrum": check_spectrum,
     "bound-states": check_bound_states,
+    "wave-function": check_wave_function,
+    "scatter": check_scattering,
+    "resonance": check_resonance,
     "check": check_verdicts,
     "fixtures": check_own_suite,
     "rule": check_rule,

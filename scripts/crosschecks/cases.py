@@ -18,9 +18,10 @@ _LENGTHS = "1", "1", "2", "1/2", "3/2", "0.8", "sqrt(2)", "3"
 _LARGEST_SIZE = 14
 _SHARES = {
     "radial": 60, "tensor": 20, "spectrum": 4, "bound-states": 2, "check": 6, "fixtures": 8, "rule": 3, "functions": 3,
-    "levels": 2,
+    "levels": 2, "wave-function": 2, "scatter": 3, "resonance": 1,
 }  # fmt: skip
 _MESH_SHARE = 0.2
+_WITHOUT_BASIS = "bound-states", "wave-function", "scatter", "resonance"
 
 
 class RandomCase(NamedTuple):
@@ -122,7 +123,16 @@ def _hamiltonian_case(random: Random, check: str) -> RandomCase:
     kinetic = word(random, ["-{a}*laplacian | {a}*p^2", "-laplacian/2 | -d^2/dr^2/2 + l*(l + 1)/(2*r^2)"])
     terms = (kinetic,), *((word(random, vocabulary.WELLS),) for _ in range(random.randint(1, 2)))
     l, size, setting = random.choice("0012"), random.randint(3, 6), _setting(random, False, False)
-    return RandomCase(check, terms, (size, size), l, l, Setting() if check == "bound-states" else setting)
+    return RandomCase(check, terms, (size, size), l, l, Setting() if check in _WITHOUT_BASIS else setting)
+
+
+def _continuum_case(random: Random, check: str) -> RandomCase:
+    case = _hamiltonian_case(random, check)
+    if check == "resonance":
+        return case._replace(terms=((Word("-laplacian", "p^2"),), (word(random, vocabulary.TRAPS),)))
+    absorbers = [(word(random, vocabulary.ABSORBERS),)] * (random.random() < 0.4)
+    scatterers = [(word(random, vocabulary.SCATTERERS),) for _ in case.terms[1:]]
+    return case._replace(terms=(case.terms[0], *scatterers, *absorbers))
 
 
 def _on_mesh(case: RandomCase, random: Random) -> RandomCase:
@@ -140,7 +150,7 @@ def case_for(seed: int) -> RandomCase:
     """The case for a seed, which is the same in every run."""
     random = Random(seed)
     case = _usual_case(random, *random.choices(list(_SHARES), list(_SHARES.values())))
-    return _on_mesh(case, random) if case.check != "bound-states" and random.random() < _MESH_SHARE else case
+    return _on_mesh(case, random) if case.check not in _WITHOUT_BASIS and random.random() < _MESH_SHARE else case
 
 
 def _usual_case(random: Random, kind: str) -> RandomCase:
@@ -149,7 +159,7 @@ def _usual_case(random: Random, kind: str) -> RandomCase:
         return case._replace(check=kind, output=random.choice(list(WRITERS)) if kind == "check" else "entries")
     if kind in ("radial", "tensor"):
         return _radial_case(random) if kind == "radial" else _tensor_case(random)
-    return _hamiltonian_case(random, kind)
+    return (_continuum_case if kind in ("scatter", "resonance") else _hamiltonian_case)(random, kind)
 
 
 def simpler(case: RandomCase) -> Iterator[RandomCase]:

@@ -36,7 +36,7 @@ FUNCTIONS = [
     "tanh({x}) | sinh({x})/cosh({x})", "1/(1 + exp({x})) | (1 - tanh({x}/2))/2", "sech({x}) | 1/cosh({x})",
     "erf({x}) | erfc(-{x}) - 1", "atan({y}) | pi/2 - atan(1/{y})", "atan({x})", "sin({a}*r)/r",
     "sin({a}*r)^2 | (1 - cos(2*{a}*r))/2", "cos(r/{a} + {b})", "r/(exp({a}*r) - 1) | r*(coth({a}*r/2) - 1)/2",
-    "exp(-{a}/r)",
+    "exp(-{a}/r)", "asinh({y}) | ln({y} + sqrt({y}^2 + 1))", "tan(1/(1 + {y}))",
 ]  # fmt: skip
 BREAKS = [
     "step({a} - r) | 1 - step(r - {a})", "step(r - {a})*{x}", "step(r - {a})*step({b} + 1 - r)", "step(pi - r)",
@@ -44,7 +44,9 @@ BREAKS = [
     "atan(1/(r - {a})) | pi*step(r - {a}) - pi/2 - atan(r - {a})",
     "(r - {a})/sqrt((r - {a})^2) | 2*step(r - {a}) - 1", "exp(-sqrt((r - {a})^2))", "sqrt((r^2 - {a})^2)",
     "log((r - {a})^2)", "step({a} - r)*sqrt({a} - r)", "((r - {a})^2)^(3/4)", "1/(r - {a})",
-    "(r^2 - {a}^2)/(r - {a}) | r + {a}",
+    "(r^2 - {a}^2)/(r - {a}) | r + {a}", "abs({x}) | max({x}, -{x})", "sign(r^2 - {a}) | 2*step(r - sqrt({a})) - 1",
+    "min({x}, {y}) | {x} - max({x} - {y}, 0)", "max(exp(-r), r/{a}, {b}/9)",
+    "delta({b}*r - {a}) | delta(r - {a}/{b})/{b}",
 ]  # fmt: skip
 DERIVATIVES = [
     "d/dr", "d/dr", "d^2/dr^2 | d/dr*d/dr", "laplacian | d^2/dr^2 - l*(l + 1)/r^2", "r*d/dr | d/dr*r - 1", "T3", "Tp",
@@ -79,9 +81,25 @@ WELLS = [
     "-15*step({a} + 1 - r) | 15*(step(r - {a} - 1) - 1)", "sqrt((r - {a})^2) | (r - {a})*(2*step(r - {a}) - 1)",
     "-{a}*erf(r)/r | {a}*(erfc(r) - 1)/r", "-12*erfc(r - {a}) | 12*(erfc({a} - r) - 2)", "{a}/r^2",
     "-9*(1 - exp(-r^2))^2/r^4 | -36*exp(-r^2)*sinh(r^2/2)^2/r^4", "-9*atan({a}/r) | 9*(atan(r/{a}) - pi/2)",
-    "log(r + {a}) | -log(1/(r + {a}))",
+    "log(r + {a}) | -log(1/(r + {a}))", "-4*delta(r - {a})", "max(-9*{a}/r, -20) | -min(9*{a}/r, 20)",
+    "min(r^2 - 9*{a}, 0)",
 ]  # fmt: skip
 """Potentials for `spectrum` and `bound-states`."""
+SCATTERERS = [
+    "-{a}/r", "{a}*erf(r)/r | {a}*(1 - erfc(r))/r", "{a}/max(r, {b})", "-9*exp(-r/{a})/r", "-9*{a}*exp(-r^2/{b})",
+    "-20/(1 + exp((r - {a} - 1)/{b})) | -10*(1 + tanh(({a} + 1 - r)/(2*{b})))",
+    "-20*sech(r/{a})^2 | 20*(tanh(r/{a})^2 - 1)", "-15*step({a} + 1 - r) | 15*(step(r - {a} - 1) - 1)",
+    "-12*erfc(r - {a}) | 12*(erfc({a} - r) - 2)", "{b}*delta(r - {a})", "min(r^2 - {a}, 0)", "{a}*exp(-r)/r^2",
+    "1000*step({a}/4 - r)", "-exp(-abs(r - {a}))", "-5*tanh(r) | -5*sinh(r)/cosh(r)",
+]  # fmt: skip
+ABSORBERS = [
+    "-i*{a}*exp(-r^2) | {a}*exp(-r^2)/i", "-(2 + i)/(1 + exp((r - {a})/{b}))", "-i*delta(r - {b})", "i*step({a} - r)",
+]  # fmt: skip
+TRAPS = [
+    "(20 + 9*{a})*delta(r - 1)", "(90 + 40*{a})*step(r - 1)*step(1 + {b}/2 - r)", "max(0, 99*{a}*(r - 1)*(2 - r))",
+    "25*delta(r - 1) + {a}*step(r - 1)/r", "200*{a}*exp(-40*(r - 1.2)^2)",
+]  # fmt: skip
+"""Potentials for `scatter`, the terms that make them optical, and barriers around r = 1 for `resonance`."""
 _MOST_NESTED = 2
 
 

@@ -41,7 +41,7 @@ def zone_of(potential):
         ("sinh(r)/cosh(r)/r^2", "1/r^2"),
         ("(2 + exp(-r))^(3/2)*cos(1/r + exp(-r))", "2^(3/2)*cos(1/r)"),
         ("log(3 + 2*exp(r))/r", "1 + log(2)/r"),
-        ("erfc(2 - r/2) + erfc(r)", "2"),
+        ("erfc(2 - r/4) + erfc(r)", "2"),
         ("atan(exp(r)) - 3*atan(1 - exp(r))", "2*pi"),
         ("exp(exp(-r)) + atan(1 + exp(-r))^2", "1 + atan(1)^2"),
         ("r^(-5/2) + log(r)/r^3 + 1/sqrt(r^3 + 1) + 1/(r^2 + 1)", "1/(r^2 + 1)"),
@@ -51,7 +51,7 @@ def zone_of(potential):
 def test_the_rest_of_a_tail_is_within_its_law(text, series):
     field = FarField(form_of(text))
     assert field.series == form_of(series) and FarField(form_of(series)).rest == form_of("0")
-    for r in (16, 23, 40):
+    for r in (16, 23, 32):
         true = abs(value_of(f"{text} - ({series})", arb(r)))
         assert 0.999 * true < field.rest_beyond(mpq(r)).at(r) < 50 * true
     assert field.rest_beyond(mpq(3, 2)) is None
@@ -206,7 +206,9 @@ def test_a_false_pole_is_refused():
     pole = resonance._Pole(zone, resonance._pole_near(zone, 9, None))
     energy, width = pole.attempt(64).balls
     proof, k = resonance._Proof(zone, pole.k, 64, 8), pole.k
-    assert (k * k).overlaps(acb(energy, -width / 2)) and proof.around(k).contains(k + abs(k.imag) * 2**-64 * acb(0, 0.99))
+    assert (k * k).overlaps(acb(energy, -width / 2)) and proof.around(k).contains(
+        k + abs(k.imag) * 2**-64 * acb(0, 0.99)
+    )
     assert not proof.around((k * (1 + arb(2) ** -66)).mid()).is_finite()
     assert not proof.mismatch(2 * k).is_finite()
 

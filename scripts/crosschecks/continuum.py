@@ -1,0 +1,70 @@
+"""Phase shifts and resonances against the referee, and the wave function of a level against identities."""
+
+from collections.abc import Callable
+
+from flint import acb, arb
+
+import lagexact as lx
+from lagexact.numbers.balls import ball, precision
+from lagexact.operators.grammar import parse
+from lagexact.referee.continuum import RefereeEquation
+
+from .cases import RandomCase
+from .checks import DisagreementError, NoVerdictError
+from .outputs import BITS
+
+_DIGITS = 10
+_HEIGHTS = 1, 3, 12
+"""The energies of a case, above the limit of its potential. Its shape chooses one."""
+_FIRST_POLE = 8
+"""About the energy of the lowest resonance in a trap of radius 1."""
+
+
+def _refereed(case: RandomCase, ask: Callable[[RefereeEquation], acb]) -> acb:
+    try:
+        return ask(RefereeEquation(parse(case.text()), int(case.l), _DIGITS + 2))
+    except lx.LagexactError as error:
+        raise NoVerdictError(str(error)) from None
+
+
+def _require_overlap(ours: acb, theirs: acb, what: str, name: str) -> None:
+    if not ours.overlaps(theirs):
+        raise DisagreementError(f"{what} is {ours}, and {name} gives {theirs}")
+
+
+def _s_matrix(case: RandomCase, is_other: bool, energy: int) -> acb:
+    wave = lx.scattering(case.text(is_other), energy, case.l, digits=_DIGITS)
+    return acb(0, 2 * wave.phase_shift.ball(BITS)).exp() * wave.inelasticity.ball(BITS)
+
+
+def check_scattering(case: RandomCase) -> int:
+    """S in both spellings, and by the referee."""
+    energy = _HEIGHTS[case.shape[0] % len(_HEIGHTS)]
+    with precision(BITS):
+        ours, other = (_s_matrix(case, is_other, energy) for is_other in (False, True))
+        _require_overlap(ours, other, "S", "the other spelling")
+        _require_overlap(ours, _refereed(case, lambda equation: equation.s_matrix(arb(energy))), "S", "the referee")
+    return 2
+
+
+def check_resonance(case: RandomCase) -> int:
+    """A pole against the one at which the referee's own search ends."""
+    found = lx.resonance(case.text(True), _FIRST_POLE * (1 + int(case.l)), case.l, digits=_DIGITS)
+    with precision(BITS):
+        ours = acb(found.energy.ball(BITS), -found.width.ball(BITS) / 2)
+        _require_overlap(ours, _refereed(case, lambda equation: equation.pole(ours.mid())), "the pole", "the referee")
+    return 2
+
+
+def check_wave_function(case: RandomCase) -> int:
+    """The virial theorem 2⟨T⟩ = ⟨r V'⟩, in two spellings; and ⟨δ(r − 1)⟩ against the wave function there."""
+    level = lx.bound_states(case.text(), case.l, digits=_DIGITS // 2)[0]
+    kinetic, potential = (case._replace(terms=terms).text(True) for terms in (case.terms[:1], case.terms[1:]))
+    pairs = [
+        (2 * level.expectation(kinetic), level.expectation(f"r*(d/dr*({potential}) - ({potential})*d/dr)")),
+        (level.expectation("delta(r - 1)"), level.wave_function(1) ** 2),
+    ]
+    with precision(BITS):
+        for (first, second), what in zip(pairs, ("twice the kinetic energy", "the density at r = 1")):
+            _require_overlap(acb(ball(first)), acb(ball(second)), what, "the other way")
+    return len(pairs)
