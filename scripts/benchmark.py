@@ -20,6 +20,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import mpmath
 import numpy as np
 from gmpy2 import mpq
 from scipy.special import eval_genlaguerre
@@ -59,6 +60,7 @@ TRUE_LEVELS = [
     ("quartic", "-laplacian + r^4", "1/14"),
 ]
 """A name, the Hamiltonian, and a length at which `spectrum` confirms the level."""
+P_WAVE, BARRIER = "-laplacian/2 - 2*exp(-r)/r", "-laplacian/2 + 7.5*r^2*exp(-r)"
 OWN_SUITES = [
     ("kinetic energy", ["-laplacian/2"], 1 / 100),
     ("p between oscillators", ["p", "--basis", "oscillator"], 1 / 100),
@@ -190,6 +192,31 @@ def true_levels() -> Iterator[Row]:
             peer = ours
         else:
             yield f"The same: {name}", "our own for Yukawa", ours, peer, None
+
+
+def continuum() -> Iterator[Row]:
+    """A phase shift and a resonance, beside one level, and beside plain integration that proves nothing."""
+    level, _ = timed(lambda digits: lx.bound_states(TRUE_LEVELS[0][1], digits=digits), [(5,), (30,)])
+    ours, waves = timed(lambda digits: lx.scattering(P_WAVE, "1/2", 1, digits=digits), [(5,), (30,)])
+    phase, work = waves[30,].phase_shift.to_mpmath(40), "A Yukawa phase shift to 30 proven digits"
+    yield work, "our own Yukawa level", ours, level, 1 / 1.5
+    yield from _beside_integration(ours, phase, peers.mpmath_yukawa_phase, peers.scipy_yukawa_phase)
+    ours, poles = timed(lambda digits: lx.resonance(BARRIER, 3.4, digits=digits), [(5,), (30,)])
+    with mpmath.workdps(40):
+        pole = mpmath.mpc(poles[30,].energy.to_mpmath(40), -poles[30,].width.to_mpmath(40) / 2)
+    yield "A resonance of 7.5 r² exp(-r) to 30 proven digits", "our own Yukawa level", ours, level, 1 / 10
+    yield from _beside_integration(ours, pole, peers.mpmath_resonance, peers.scipy_resonance)
+
+
+def _beside_integration(
+    ours: float, proven: mpmath.mpc, in_mpmath: Callable[[int], mpmath.mpc], in_scipy: Callable[[float], complex]
+) -> Iterator[Row]:
+    peer, theirs = timed(in_mpmath, [(5,), (30,)])
+    require(abs(theirs[30,] - proven) < 1e-29, "mpmath's integration")
+    yield "The same", "`mpmath.odefun`, to 30 digits", ours, peer, None
+    peer, theirs = timed(in_scipy, [(1e-6,), (1e-13,)])
+    require(abs(theirs[1e-13,] - proven) < 1e-10, "SciPy's integration")
+    yield "The same", "SciPy's `solve_ivp`, to 10 digits or more", ours, peer, None
 
 
 def checks() -> Iterator[Row]:
@@ -355,6 +382,7 @@ def main() -> None:
         potentials,
         arithmetic,
         true_levels,
+        continuum,
         checks,
         processes,
         own_suites,

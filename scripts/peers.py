@@ -6,6 +6,8 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 from flint import fmpq, fmpq_mat
+from scipy.integrate import solve_ivp
+from scipy.optimize import newton
 from scipy.special import eval_genlaguerre, gammaln, roots_genlaguerre
 
 import lagexact as lx
@@ -70,6 +72,65 @@ def mpmath_yukawa_level(digits: int) -> mpmath.mpf:
             return mpmath.odefun(slopes, start, [start - start**2, 1 - 2 * start])(end)[0]
 
         return mpmath.findroot(at_the_end, (-0.407, -0.4071), tol=10.0**-digits, verify=False)
+
+
+def mpmath_yukawa_phase(digits: int) -> mpmath.mpf:
+    """The p-wave phase shift of −2 exp(−r)/r at k = 1, from one integration to an R that is as small as will do."""
+    with mpmath.workdps(digits + 3):
+        start, end = mpmath.mpf(10) ** -(digits // 4 + 1), mpmath.mpf(2.3 * digits)
+
+        def slopes(r: mpmath.mpf, y: list[mpmath.mpf]) -> list[mpmath.mpf]:
+            return [y[1], (2 / r**2 - 4 * mpmath.exp(-r) / r - 1) * y[0]]
+
+        u, slope = mpmath.odefun(slopes, start, [1, 2 / start - 1])(end)
+        return mpmath.atan(_p_wave_tangent(u, slope, end, mpmath.expj(end)))
+
+
+def _p_wave_tangent(u: mpmath.mpf, slope: mpmath.mpf, r: mpmath.mpf, turn: mpmath.mpc) -> mpmath.mpf:
+    """tan δ for l = 1 and k = 1, in floats or in mpmath.
+
+    `turn` is e^(ir), and the outgoing wave is e^(ir) (1/r − i).
+    """
+    wronskian = turn * (u * (1 + 1j / r - 1 / r**2) - slope * (1 / r - 1j))
+    return -wronskian.imag / wronskian.real
+
+
+def scipy_yukawa_phase(tolerance: float) -> float:
+    """The same phase shift in floats."""
+
+    def slopes(r: float, y: np.ndarray) -> list[float]:
+        return [y[1], (2 / r**2 - 4 * math.exp(-r) / r - 1) * y[0]]
+
+    u, slope = solve_ivp(slopes, (1e-4, 30), [1, 2e4 - 1], "DOP853", rtol=tolerance, atol=0).y[:, -1]
+    return math.atan(_p_wave_tangent(u, slope, 30, np.exp(30j)))
+
+
+def mpmath_resonance(digits: int) -> mpmath.mpc:
+    """The pole of 7.5 r² exp(−r): secants on u'(R) = ik u(R), from a guess with five right digits."""
+    with mpmath.workdps(digits + 3):
+
+        def mismatch(k: mpmath.mpc) -> mpmath.mpc:
+            def slopes(r: mpmath.mpf, y: list[mpmath.mpc]) -> list[mpmath.mpc]:
+                return [y[1], (15 * r * r * mpmath.exp(-r) - k * k) * y[0]]
+
+            u, slope = mpmath.odefun(slopes, 0, [0, 1])(2.4 * digits + 12)
+            return slope - 1j * k * u
+
+        guesses = mpmath.mpc(2.6178, -0.0049), mpmath.mpc(2.6177, -0.0049)
+        return mpmath.findroot(mismatch, guesses, tol=10.0**-digits, verify=False) ** 2 / 2
+
+
+def scipy_resonance(tolerance: float) -> complex:
+    """The same pole in floats."""
+
+    def mismatch(k: complex) -> complex:
+        def slopes(r: float, y: np.ndarray) -> list[complex]:
+            return [y[1], (15 * r * r * math.exp(-r) - k * k) * y[0]]
+
+        u, slope = solve_ivp(slopes, (0, 40), [0j, 1], "DOP853", rtol=tolerance, atol=1e-20).y[:, -1]
+        return complex(slope - 1j * k * u)
+
+    return complex(newton(mismatch, 2.6178 - 0.0049j, tol=tolerance) ** 2 / 2)
 
 
 def mpmath_rule(alpha: Fraction) -> tuple[list[mpmath.mpf], list[mpmath.mpf]]:
