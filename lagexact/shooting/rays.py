@@ -59,12 +59,16 @@ def _adjugate(matrix: acb_mat) -> acb_mat:
     return acb_mat([[d, -b], [-c, a]])
 
 
-def _advanced(ray: Ray, matrix: acb_mat, length: arb) -> Ray:
-    """The ray after a matrix. The new t is at a right angle to v in the plane of (u, h u'), with determinant 1."""
-    image = matrix * ray.axes
-    value, slope = image[0, 0].mid(), image[1, 0].mid()
+def _new_axes(value: acb, slope: acb, length: arb) -> acb_mat:
+    """About v = (u, u'), and a t at a right angle to it in the plane of (u, h u'), with the determinant 1."""
     square = abs(value) ** 2 + abs(slope * length) ** 2
-    axes = acb_mat([[value, -slope.conjugate() * length**2 / square], [slope, value.conjugate() / square]]).mid()
+    return acb_mat([[value, -slope.conjugate() * length**2 / square], [slope, value.conjugate() / square]]).mid()
+
+
+def _advanced(ray: Ray, matrix: acb_mat, length: arb) -> Ray:
+    """The ray after a matrix."""
+    image = matrix * ray.axes
+    axes = _new_axes(image[0, 0].mid(), image[1, 0].mid(), length)
     along, across = (_adjugate(axes) * image * acb_mat([[1], [ray.spread]])).entries()
     return Ray(axes, across / along, length, along / axes.det())
 

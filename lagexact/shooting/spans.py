@@ -36,7 +36,7 @@ class WaveSpan(NamedTuple):
 
     def square_error(self) -> arb:
         """An upper bound on how far u² is from the square of the polynomial."""
-        return (2 * self.largest() * self.error).upper()
+        return 2 * self.largest() * self.error
 
     def square_integral(self) -> arb:
         """A ball around ∫ u² dr."""
@@ -54,7 +54,7 @@ def _across_step(step: Transfer, value: acb, slope: acb) -> WaveSpan:
     for factor, (own, own_error) in zip((value.real, slope.real * width), step.solutions):
         polynomial += own * acb(factor.mid())
         error += factor.abs_upper() * own_error + factor.rad() * largest_value(own).max(largest_value(own.derivative()))
-    return WaveSpan(step.low, step.high, polynomial, error.upper(), (error / width).upper())
+    return WaveSpan(step.low, step.high, polynomial, error, error / width)
 
 
 def _across_joint(joint: Transfer, value: acb, slope: acb) -> WaveSpan:

@@ -98,7 +98,7 @@ def _series(step: TaylorStep, energy: acb, value: acb, scaled_slope: acb, work: 
 def _approximation(a: acb_poly, q: acb_poly, q_error: arb) -> Approximation:
     """The polynomial with its proven error, where Q is within `q_error` of the polynomial `q`."""
     defect = largest_value(a.derivative().derivative() - q * a) + q_error * largest_value(a)
-    return Approximation(a, (defect * (largest_value(q) + q_error).sqrt().cosh()).upper())
+    return Approximation(a, defect * (largest_value(q) + q_error).sqrt().cosh())
 
 
 def _across_step(step: TaylorStep, energy: acb, work: WorkBudget) -> Transfer:

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 import lagexact as lx
 from lagexact.analysis.values import BallFunction
 from lagexact.numbers.balls import ball, precision
-from lagexact.shooting import count
+from lagexact.shooting import count, far_field
 from lagexact.shooting.axis import axis_of
 from lagexact.shooting.continuum import free_waves, low_energy, resonance, scattering
 from lagexact.shooting.continuum.far_zone import FarZone
@@ -64,6 +64,15 @@ def test_theta_is_any_number_from_0_to_1():
     assert values.contains(-arb(-1).exp()) and values.contains(-arb(-1).exp() / (1 + arb(-1).exp()) ** 2)
 
 
+def test_the_derivative_in_theta(monkeypatch):
+    """At θ = 1/3, against the referee's difference of the function itself."""
+    monkeypatch.setattr(far_field, "_THETA", form_of("1/3"))
+    text = "5*sin(2 + t*exp(-r))^2*log(3 + t*exp(-2*r))/(r + 1/(1 + t*exp(-r))) where t = "
+    found = [BallFunction(form).real(arb(0.5)) for form in far_field._blended(form_of(text + "1"))]
+    at_zero, at_theta, beside = (value_of(text + t, arb(0.5)) for t in ("0", "1/3", "1/3 + 10^-20"))
+    assert all(map(is_about, found, (at_zero, at_theta, (beside - at_theta) * 10**20)))
+
+
 def test_the_series_of_a_tail_and_its_remainder():
     field = FarField(form_of("3/(r*(r - 1))"))
     assert list(map(float, field.coefficients(4))) == [0, 0, 3, 3] and field.lowest_power == 2
@@ -72,6 +81,8 @@ def test_the_series_of_a_tail_and_its_remainder():
     assert true < field.remainder(5, mpq(8)) < 200 * true and field.remainder(5, mpq(3, 2)) is None
     power = FarField(form_of("7/r^5"))
     assert power.remainder(6, mpq(4)) == 0 and is_about(power.remainder(5, mpq(4)), 2 * 7 / 4**5)
+    assert FarField(form_of("1/r + 1/(r - 1)")).remainder(5, mpq(8)) > arb(8) ** -5
+    assert FarField(form_of("r/(r - 1)")).remainder(5, mpq(4)) > 2 * arb(2) ** -4
     assert FarField(form_of("sqrt(r^2 + 1)")).remainder(5, mpq(8)) is None
 
 
@@ -127,9 +138,11 @@ def test_the_lemma():
 
 def test_the_first_step_of_the_proof(monkeypatch):
     series, r = free_waves._Series([acb(0)] * 4, acb(0.125, 4)), mpq(8)
-    terms = [acb(0.125, 4), acb(0.0625), acb(-0.03125, 0), acb(0.25)]
+    terms = [acb(0.125, arb(5, 1)), acb(0.0625), acb(-0.03125, 0), acb(arb(0.125, 0.125))]
     monkeypatch.setattr(series, "_best_terms", lambda _: terms)
     assert is_about(series._defect([acb(0, 1), acb(0.5)], r), 0.25 - 0.5 / 8)
+    series.c[3] = acb(arb(768, 256))
+    assert is_about(series._defect([acb(0, 1), acb(0.5)], r), 0.25 - 0.5 / 8 + 2)
     monkeypatch.setattr(series, "_defect", lambda *_: arb(0.01))
     found, source = series.wave_at(r, arb(0.02)), 0.03 * 4 * arb.pi()
     size = (source / 4).expm1()
@@ -145,12 +158,20 @@ def test_the_first_step_of_the_proof(monkeypatch):
 
 
 def test_the_second_step_of_the_proof(monkeypatch):
-    waves, seen = FreeWaves(zone_of("exp(-r)"), acb(3, -4), 0), []
+    waves, seen = FreeWaves(zone_of("exp(-r)"), acb(arb(4, 1), -4), 0), []
     monkeypatch.setattr(waves.zone, "rest_integral", lambda r, rate: ball(r * rate))
     monkeypatch.setattr(free_waves, "_corrected", lambda wave, *bounds: seen.extend(bounds) or (wave, 0, arb(0)))
     own, other = (free_waves._SeriesWave("wave", arb(drift), arb(5), 3) for drift in (1, 2))
     assert waves._with_rest(own, other, mpq(2)) == "wave" and all(map(is_about, seen, (30, 60 / 7)))
     assert waves._with_rest(own, other._replace(drift=arb(9.5)), mpq(2)) is None
+
+
+@pytest.mark.parametrize("failing", range(6))
+def test_every_step_must_succeed_for_both_waves(monkeypatch, failing):
+    waves, results = FreeWaves(zone_of("exp(-r)"), acb(1), 0), iter([None if i == failing else 1 for i in range(6)])
+    for owner, name in ((FarField, "remainder"), (free_waves._Series, "wave_at"), (FreeWaves, "_with_rest")):
+        monkeypatch.setattr(owner, name, lambda *_: next(results))
+    assert waves.at(mpq(9)) is None and len(list(results)) == 4 - failing // 2 * 2
 
 
 def test_the_remainders_of_both_parts_count(monkeypatch):
@@ -166,7 +187,9 @@ def test_the_remainders_of_both_parts_count(monkeypatch):
     [("1/r + 5", True), ("1/r^2", False), ("delta(r - 1)", False), ("step(1 - r)", False), ("i*exp(-r)", False)],
 )
 def test_only_the_coulomb_potential_itself_has_no_phase_shift(potential, is_pure):
-    assert scattering._is_pure_coulomb(zone_of(potential)) == is_pure
+    for l in (0, 3):
+        zone = FarZone(axis_of(f"-laplacian + 2*({potential})", l, 3, is_scattering=True))
+        assert scattering._is_pure_coulomb(zone) == is_pure
 
 
 @pytest.mark.parametrize(
@@ -198,7 +221,7 @@ def test_the_remainder_of_the_polynomial_through_the_points(spread, is_proven):
 
     assert resonance.has_one_zero(function, acb(5), arb(2), arb(4), 3) == is_proven
     assert discs[0].contains(acb(5, 4)) and discs[0].contains(acb(1))
-    assert not resonance.has_one_zero(function, acb(5), arb(2), arb(1), 3)
+    assert not resonance.has_one_zero(function, acb(5), arb(3), arb(2), 3)
 
 
 def test_a_false_pole_is_refused():
@@ -220,7 +243,7 @@ def test_what_a_tail_can_add_to_the_length_and_the_range(monkeypatch):
     )
     of_a, of_b = low_energy._drifts(zone, mpq(2), arb(-3, 1), arb(-7, 1))
     assert is_about(of_a.rad(), 16 / 160) and is_about(of_b.rad(), 2 * 4 * (1.5 + 1 / 6 + 2) / 24)
-    assert of_a.mid() == of_b.mid() == 0
+    assert of_a.mid() == of_b.mid() == low_energy._drifts(zone, mpq(2), arb(1), None)[0].mid() == 0
     assert [x.is_finite() for x in low_energy._drifts(zone, mpq(2), arb(31), arb(0))] == [True, False]
     assert [x.is_finite() for x in low_energy._drifts(zone, mpq(2), arb(32), arb(0))] == [False, False]
     assert [low_energy._drifts(zone, mpq(2), arb(4), arb(b))[1].is_finite() for b in (170, 172)] == [True, False]
@@ -253,10 +276,16 @@ def test_infinitely_many_levels_need_a_proof():
     assert [count._confines(form_of(text)) for text in texts] == [True] * 3 + [False] * 6
 
 
-@pytest.mark.parametrize(("slope", "more"), [(mpq(-99, 200), 0), (mpq(-101, 200), 1)])
-def test_a_last_zero_is_ruled_out_by_comparison(monkeypatch, slope, more):
-    """At R = 4 with ν = 3/2, u'/u must be at least −1/4."""
-    step = count.TaylorStep(SimpleNamespace(high=mpq(4)), None)
+@pytest.mark.parametrize(("strength", "least"), [(arb(3, 1), -1 / 4), (arb(0.25, 0.4375), 1 / 16)])
+@pytest.mark.parametrize(("margin", "more"), [(0.001, 0), (-0.001, 1)])
+def test_a_last_zero_is_ruled_out_by_comparison(monkeypatch, strength, least, margin, more):
+    """At R = 4, u'/u must be at least (½ − ν)/4, for the least ν: 3/2, and then 1/4."""
+    step, slope = count.TaylorStep(SimpleNamespace(high=mpq(4)), None), 2 * mpq(least + margin)
     monkeypatch.setattr(count, "Walk", lambda *_, **__: SimpleNamespace(moves=lambda: [step]))
     monkeypatch.setattr(count, "shoot", lambda _, e, side, *__: Solution(mpq(2), slope * side, 5 + side + e))
-    assert count._count_to(None, mpq(4), ball(2), 8) == (4, 6 + more)
+    assert count._count_to(None, mpq(4), strength, 8) == (4, 6 + more)
+
+
+def test_a_count_follows_the_solution_to_its_reach_and_no_farther():
+    zone = zone_of("-30*step(1 - r)")
+    assert count._count_to(zone.axis, mpq(8), arb(0), 24) == (2, 2)

@@ -39,6 +39,7 @@ def constant_matrix(q, h):
 
 
 def test_a_ball_around_zero():
+    assert arb(0, arb(2, 1)).contains(3)  # Many bounds rely on this of python-flint.
     assert all(transfer.around_zero(arb(2, 1), False).contains(3 * z) for z in DIRECTIONS)
     assert transfer.around_zero(arb(3), True).imag.is_zero() and transfer.around_zero(arb(3), True).contains(acb(-3))
     assert not transfer.around_zero(arb("nan"), True).is_finite()
@@ -80,12 +81,18 @@ def test_the_errors_of_both_parts_of_a_potential_count(monkeypatch):
 
 @pytest.mark.parametrize("kick", [None, acb(7, -2)])
 def test_a_joint_allows_for_any_potential_inside_it(kick):
-    found = transfer.transfer(Joint(mpq(1), mpq(101, 100), mpq(3, 100), kick), acb(0, -1), False, WorkBudget())
+    found = transfer.transfer(Joint(mpq(1), mpq(101, 100), mpq(1, 100), kick), acb(0, arb(-2, 1)), False, WorkBudget())
     size = arb(0.04).expm1()
     assert all(map(is_about, (x.imag.rad() for x in found.one_side.entries()), (size, size / 2, size * 2, size)))
     for turn in DIRECTIONS:
-        half = constant_matrix(turn * 3 + acb(0, 1), arb(0.005))
+        half = constant_matrix(turn + acb(0, 3), arb(0.005))
         assert found.one_side.contains(half) and found.matrix.contains(half * acb_mat([[1, 0], [kick or 0, 1]]) * half)
+
+
+def test_each_side_of_a_kick_counts(monkeypatch):
+    monkeypatch.setattr(transfer, "_joint_matrix", lambda *_: acb_mat([[1, 2], [0, 1]]))
+    found = [transfer.transfer(Joint(1, 2, 0, kick), acb(0), True, WorkBudget()).matrix for kick in (None, acb(3))]
+    assert found == [acb_mat([[1, 2], [0, 1]]), acb_mat([[7, 16], [3, 7]])]
 
 
 @pytest.mark.parametrize("rounding", PhaseRounding)
@@ -123,11 +130,13 @@ def test_a_solution_stays_inside_its_rays_and_they_stay_narrow(q, is_inward):
     assert found[-1].blur < -3
 
 
-def test_a_ray_is_exact_whatever_its_new_axes():
+def test_a_ray_is_exact_whatever_its_new_axes(monkeypatch):
+    monkeypatch.setattr(rays, "_new_axes", lambda *_: acb_mat([[2, -1], [7, 4]]))
     ray = rays.Ray(acb_mat([[1, 2], [3, 5]]), acb(0.25), arb(1))
     after = rays._advanced(ray, acb_mat([[2, 1], [1, 1]]), arb(3))
     assert all((x * after.growth).overlaps(acb(y)) for x, y in zip(after.vector(), (7.25, 5.75)))
     assert after.growth.rad() < 1e-30
+    assert rays.solution_along([ray, after], after.growth)[0][0].overlaps(acb(1.5))
 
 
 def test_the_span_of_a_step_holds_each_solution_that_it_stands_for():
@@ -138,7 +147,7 @@ def test_the_span_of_a_step_holds_each_solution_that_it_stands_for():
     assert is_about(span.error, error) and is_about(span.slope_error, error / 2) and span[:2] == (1, 3)
     value, slope = span.at(arb(2))
     assert all(map(is_about, (value.mid(), value.rad(), slope.mid(), slope.rad()), (-2.5, error, -2, error / 2)))
-    assert is_about(span.largest(), 10 + error)
+    assert is_about(span.largest(), 10 + error) and is_about(span._replace(error=arb(2, 1)).largest(), 13)
     plain = spans.WaveSpan(mpq(1), mpq(4), acb_poly([0, 1]), arb(0.5), arb(0))
     assert is_about(plain.square_integral().mid(), 1) and is_about(plain.square_integral().rad(), 3 * 2 * 1.5 * 0.5)
 
@@ -166,7 +175,8 @@ def test_a_course_stops_its_leap_for_the_highest_energy():
     axis = axis_of("-laplacian + 10^6/(1 + 9*r)", 0, 3)
     course = Course(axis, acb(arb(0, 2 * 10**5)), 8, WorkBudget())
     assert value_of("10^6/(1 + 9*r)", ball(course.leap[-1].high)) > 2 * 10**5 and course.is_real
-    assert course.first_ray().spread.contains(acb(1)) and not Course(axis, acb(1, 1), 8, WorkBudget()).is_real
+    assert not Course(axis_of("-laplacian + i*exp(-r)", 0, 3, is_scattering=True), acb(1), 8, WorkBudget()).is_real
+    assert course.first_ray().axes[0, 1] == -1 and not Course(axis, acb(1, 1), 8, WorkBudget()).is_real
     with pytest.raises(AssertionError):
         course.transfers([], acb(10**6))
 
@@ -177,8 +187,19 @@ def test_a_course_starts_for_the_size_of_a_complex_energy(monkeypatch):
     monkeypatch.setattr(
         axis.origin, "start", lambda e, bits: sizes.append(e) or start(e, bits)._replace(slopes=(-1, 1))
     )
-    course = Course(axis, acb(3, -4), 8, WorkBudget())
-    assert is_about(sizes[0], 5) and not course.leap and course.first_ray().vector()[1].contains(acb(0, 1))
+    course = Course(axis, acb(3, arb(-3, 1)), 8, WorkBudget())
+    assert (
+        float(sizes[0]) == pytest.approx(5, rel=0.05)
+        and sizes[0] >= 5
+        and not course.leap
+        and course.first_ray().vector()[1].contains(acb(0, 1))
+    )
+
+
+def test_a_course_in_a_wall_starts_from_its_half_plane():
+    course = Course(axis_of("-laplacian + 1/r^3", 0, 3), acb(1), 8, WorkBudget())
+    course.leap = []
+    assert course.first_ray().axes[0, 1] == -1
 
 
 def test_an_optical_potential_counts_at_the_origin_and_in_a_joint():

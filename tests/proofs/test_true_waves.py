@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from lagexact.analysis import signs
 from lagexact.analysis.growth import GrowthLaw, power_law
+from lagexact.analysis.steps import Segment
 from lagexact.analysis.values import constant_ball
 from lagexact.numbers.balls import ball, precision
 from lagexact.shooting import origin
@@ -69,6 +70,9 @@ def test_the_decay_holds_to_infinity():
 def test_the_power_near_the_origin():
     assert is_about(origin.power_in_barrier(arb(7, 1)), 3) and origin.power_in_barrier(arb(-0.26)) == 0
     assert is_about(origin.power_in_barrier(arb(-0.1875)), 0.75)
+    with precision(10):
+        m = origin.power_in_barrier(arb(5))
+    assert m * (m - 1) < 5
     start, wall = origin.Start(mpq(1, 4), None), origin.WallOrigin(0, power_law(2, 3))
     assert is_about(wall.least_power(start, mpq(32)), 3) and is_about(wall.least_power(start, mpq(-9)), 0.5 + 8.25**0.5)
     assert origin.WallOrigin(0, GrowthLaw(0, mpq(1, 64), 0, arb(99))).least_power(start, mpq(0)) == 0
@@ -84,11 +88,12 @@ def test_the_power_near_the_origin():
 def test_the_coefficient_at_the_origin():
     found = rough_wave(HYDROGEN, innermost=mpq(0))
     assert (values.leading_coefficient(found) / found.norm.sqrt()).contains(2)
-    found.at_first, found.first, found.axis.origin.delta = arb(1), mpq(1, 4), mpq(1, 2)
-    found.course.start = origin.Start(mpq(1, 4), (mpq(3), mpq(5)))
-    assert values.leading_coefficient(found).contains(4 * arb(0.4999).exp())
-    assert values.leading_coefficient(found).upper() < 4 * arb(0.6).exp()
     assert values._frobenius(found, 1, 3).contains(arb(-1) / 6)
+    found.at_first, found.first = arb(1), mpq(1, 4)
+    found.axis.origin = origin.PowerLawOrigin(form_of("25/4"), 0, power_law(1, mpq(1, 2)))
+    found.course.start = origin.Start(mpq(1, 4), (mpq(11), mpq(13)))
+    assert values.leading_coefficient(found).contains(64 * arb(0.1666).exp())
+    assert values.leading_coefficient(found).upper() < 64 * arb(0.2).exp()
 
 
 def test_a_point_on_a_node_takes_both_spans():
@@ -131,9 +136,12 @@ def test_every_error_of_an_integral_counts(monkeypatch):
     weight = integral.Weight(form_of("3 + 2*step(r - 2)"))
     monkeypatch.setattr(weight, "inner_bound", lambda *_: arb(100))
     monkeypatch.setattr(weight, "outer_bound", lambda *_: (mpq(6), arb(1000)))
-    monkeypatch.setattr(integral, "joint_between", lambda *_: SimpleNamespace(low=1, high=3, integral=mpq(7)))
-    found, whole = integral.weighted_integral(weight, fake), 3 * 63 / 64 + 5
-    assert is_about(found.mid(), whole) and is_about(found.rad(), 1100 + 7 * 1.25**2 + whole * 2 * 1.25 / 4 + 40)
+    monkeypatch.setattr(integral, "joint_between", lambda *_: SimpleNamespace(low=1, high=4, integral=mpq(7)))
+    found, whole = integral.weighted_integral(weight, fake), 3 * 63 / 64
+    assert is_about(found.mid(), whole) and is_about(found.rad(), 1100 + 7 * 4 + whole * 2 * 1.25 / 4 + 40)
+    spans[0] = known._replace(polynomial=acb_poly([0]), error=arb(3))
+    monkeypatch.setattr(integral, "joint_between", lambda *_: SimpleNamespace(low=4, high=5, integral=mpq(7)))
+    assert is_about(integral.weighted_integral(weight, fake).rad(), 1100 + 7 * 9 + 3 * 9 * 255 / 64 + 20)
 
 
 @pytest.mark.parametrize(
@@ -144,16 +152,25 @@ def test_convergence_at_the_origin(text, converges, diverges):
     """With ν = 1, u² goes as r³."""
     weight, law = integral.Weight(form_of(text)), origin.PowerLawOrigin(form_of("1"), 0, power_law(1))
     assert (expectation._is_below(weight, law, 2), expectation._diverges(weight, law)) == (converges, diverges)
+    assert expectation._diverges(integral.Weight(form_of("exp(1/r^2)")), law)
+    assert not expectation._diverges(integral.Weight(form_of("exp(-1/r)")), law)
     wall = origin.WallOrigin(0, power_law(1, 4))
     assert not expectation._diverges(weight, wall) and expectation._is_below(weight, wall, 2) == ("exp" not in text)
 
 
 def test_what_integration_by_parts_leaves():
-    law = origin.PowerLawOrigin(form_of("1"), 0, power_law(1))
-    left = [expectation._left_at_origin(integral.Weight(form_of(text)), law) for text in ("r^-2.99", "5/sinh(r)^3")]
+    """With ν = 2, u² goes as r⁵."""
+    law, wall = origin.PowerLawOrigin(form_of("4"), 0, power_law(1)), origin.WallOrigin(0, power_law(1, 4))
+    left = [expectation._left_at_origin(integral.Weight(form_of(text)), law) for text in ("r^-4.99", "5/sinh(r)^5")]
     assert left == [form_of("0"), form_of("5")]
-    with pytest.raises(expectation.UndecidedError):
-        expectation._left_at_origin(integral.Weight(form_of("r^-3.01")), law)
+    assert expectation._left_at_origin(integral.Weight(form_of("r^-9")), wall) == form_of("0")
+    for text, own in (
+        ("r^-5.01", law),
+        ("exp(1/r)", wall),
+        ("r^-9", origin.PowerLawOrigin(form_of("e"), 0, power_law(1))),
+    ):
+        with pytest.raises(expectation.UndecidedError):
+            expectation._left_at_origin(integral.Weight(form_of(text)), own)
 
 
 @pytest.mark.parametrize(
@@ -164,6 +181,9 @@ def test_what_integration_by_parts_leaves():
         ("r - 10^-30", [(0, -1), (1e-30, 1)]),
         ("10^9 - r", [(0, 1), (1e9, -1)]),
         ("(r - 3)^2 + 10^-30", [(0, 1)]),
+        ("(r - 1000.0005)*step(r - 1000)*step(1000.001 - r)", [(0, 0), (1000, -1), (1000.0005, 1), (1000.001, 0)]),
+        ("(r - 100)*step(r - 1000)", [(0, 0), (1000, 1)]),
+        ("(r - 1.01)*(r - 0.99)*step(r - 1)*step(1.001 - r)", [(0, 0), (1, -1), (1.001, 0)]),
         ("step(r - 1)*step(2 - r)*(exp(-r) - r/7)", [(0, 0), (1, 1), (1.52434520, -1), (2, 0)]),
     ],
 )
@@ -187,3 +207,20 @@ def test_a_simple_number_must_be_the_zero_itself():
     (_, region) = signs.signed_regions(form_of("r - 1/3 - exp(-200 - r)"))
     with precision(400):
         assert constant_ball(region.low) > arb(1) / 3
+
+
+def test_a_crossing_gets_a_name_only_if_it_is_the_one_in_its_interval(monkeypatch):
+    segment = Segment(form_of("(r - 1/3)*(r - 2/3)"), form_of("0"), None)
+    monkeypatch.setattr(signs, "simple_numbers", lambda *_: map(form_of, ("2/3", "1/3")))
+    with precision(384):
+        assert signs._only_zero(segment, arb(0.25), arb(0.375)) == form_of("1/3")
+    monkeypatch.setattr(signs, "_FINEST", -2)
+    assert float(constant_ball(signs._only_zero(segment, arb(0.25), arb(0.375)))) == 1 / 3
+
+
+def test_the_search_for_crossings_reaches_both_clear_edges(monkeypatch):
+    ranges = []
+    monkeypatch.setattr(signs, "_clear_edge", lambda _, place, __: (arb(5 - 2 * place.side, 1), 1))
+    monkeypatch.setattr(signs, "_crossings", lambda _, *ends: ranges.extend(ends) or [])
+    signs._regions(Segment(form_of("r"), form_of("0"), None))
+    assert all(map(is_about, ranges, (2, 8)))

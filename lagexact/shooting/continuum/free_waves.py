@@ -68,8 +68,8 @@ def _corrected(wave: FreeWave, source: arb, exponent: arb) -> tuple[FreeWave, ar
 
     The bounds on |ε| and on |ε'/(1 + ε)| come with it. All are NaN unless |ε| < 1.
     """
-    size = exponent.expm1().upper()
-    slope = (source * exponent.exp() / (1 - size)).upper() if size < 1 else arb("nan")
+    size = exponent.expm1()
+    slope = source * exponent.exp() / (1 - size) if size < 1 else arb("nan")
     value, log_slope = wave.value * (1 + around_zero(size, False)), wave.log_slope + around_zero(slope, False)
     return FreeWave(value, log_slope, wave.error + size + slope / wave.log_slope.abs_lower()), size, slope
 

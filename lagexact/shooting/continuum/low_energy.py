@@ -109,10 +109,10 @@ def _drifts(zone: FarZone, r: mpq, a: arb, b: arb | None) -> tuple[arb, arb]:
     if second is None or not (of_a := (1 + largest_a) ** 2 * second) < radius:
         return nan, nan
     if b is None or fourth is None:
-        return arb(0, of_a.upper()), nan
+        return arb(0, of_a), nan
     bracket = largest_a / 2 + arb(1) / 6 + b.abs_upper() / radius**3 + 1
     of_b = 2 * (1 + largest_a) * bracket * fourth
-    return arb(0, of_a.upper()), arb(0, of_b.upper()) if of_b < radius**3 else nan
+    return arb(0, of_a), arb(0, of_b) if of_b < radius**3 else nan
 
 
 def _attempt(zone: FarZone, power: int, bits: int) -> Attempt:

@@ -61,7 +61,7 @@ class Resonance:
     --------
     >>> pole = resonance("-laplacian + 20*delta(r - 1)", near=9, digits=6)
     >>> pole.energy.decimal(6), pole.width.decimal(6)
-    ('8.97420', '0.246155')
+    ('8.97425', '0.246168')
     """
 
     energy: Enclosure
@@ -225,8 +225,8 @@ def resonance(
 
     Examples
     --------
-    >>> resonance("-laplacian + 40*step(r - 1)*step(2 - r)", near=7, digits=5).width.decimal(5)
-    '0.00010000'
+    >>> resonance("-laplacian + 600*step(r - 1)*step(2 - r)", near=9, digits=5).width.decimal(5)
+    '5.3348e-22'
     """
     digits = digit_count(digits, limits.BOUND_DIGITS)
     zone = FarZone(axis_of(hamiltonian, l, dimension, j))

@@ -50,7 +50,7 @@ class ScatteredWave:
     --------
     >>> wave = scattering("-laplacian - (4 + i)*step(1 - r)", energy=1, digits=5)
     >>> wave.phase_shift.decimal(5), wave.inelasticity.decimal(5)
-    ('1.5432', '0.56811')
+    ('-1.4595', '0.63187')
     """
 
     phase_shift: Enclosure

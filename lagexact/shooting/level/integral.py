@@ -147,4 +147,4 @@ def weighted_integral(weight: Weight, wave: BoundWave) -> arb | None:
         else:
             total += _with_polynomial(interval, span, tolerance, wave.bits)
             error += size * span.square_error()
-    return total + arb(0, error.upper()) if error.is_finite() else arb("nan")
+    return total + arb(0, error) if error.is_finite() else arb("nan")

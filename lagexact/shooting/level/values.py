@@ -117,7 +117,7 @@ def leading_coefficient(wave: BoundWave) -> arb:
     origin, (r, slopes, *_) = wave.axis.origin, wave.course.start
     assert isinstance(origin, PowerLawOrigin) and slopes and wave.first == r
     drift = ball((slopes[1] - slopes[0]) * r / (2 * origin.delta))
-    return wave.at_first / ball(r) ** (constant_ball(origin.nu_squared).sqrt() + 0.5) * arb(0, drift.upper()).exp()
+    return wave.at_first / ball(r) ** (constant_ball(origin.nu_squared).sqrt() + 0.5) * arb(0, drift).exp()
 
 
 def _frobenius(wave: BoundWave, power: int, count: int) -> arb:

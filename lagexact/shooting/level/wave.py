@@ -117,8 +117,8 @@ class BoundWave:
     def bound_at(self, r: mpq) -> arb:
         """For an r outside the spans, an upper bound on |u| there and everywhere farther from them."""
         if r <= self.first:
-            return (self.at_first.abs_upper() * ball(r / self.first) ** ball(self.inner_power)).upper()
-        return (self.at_last.abs_upper() * ball(self.decay * (self.last - r)).exp()).upper()
+            return self.at_first.abs_upper() * ball(r / self.first) ** ball(self.inner_power)
+        return self.at_last.abs_upper() * ball(self.decay * (self.last - r)).exp()
 
     def spans_covering(self, low: mpq, high: mpq) -> list[WaveSpan]:
         """All the spans, and more that only bound |u|, so that they reach from `low` to `high` at least."""
