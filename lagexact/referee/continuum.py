@@ -22,6 +22,9 @@ from lagexact.referee.values import TaylorValues, number, value_at
 
 _SPARE_DIGITS, _BITS_A_DIGIT, _TERMS_A_DIGIT = 6, 10, 2
 _FARTHEST, _MOST_STEPS, _MOST_SECANTS, _CLEARANCE = 600, 3000, 30, 100
+_LARGEST_ARGUMENT = 10**4
+_FAR_PRECISION = 12
+"""The limit of V and its Coulomb term are read off at a huge r, at this multiple of the usual precision."""
 _I, _SECOND_DERIVATIVE = Atom("i"), Derivative(2)
 
 
@@ -55,12 +58,13 @@ class RefereeEquation:
         self._tree, self._l, self._digits = hamiltonian, l, digits + _SPARE_DIGITS
         self._deltas, self.bits = set(_deltas(hamiltonian)), _BITS_A_DIGIT * self._digits
         self._parts = self._potential(None)
+        with precision(_FAR_PRECISION * self.bits):
+            self._small, far = arb(10) ** -self._digits, arb((1, self.bits))
+            at_far, self._threshold = (value_at(self._parts[0], r).mid() for r in (far, far**2))
+            self._c = (at_far - value_at(self._function({_SECOND_DERIVATIVE}), far)).mid()
+            charge = ((at_far - self._threshold) * far).mid()
+            self._charge = charge if abs(charge) > self._small**2 else arb(0)
         with precision(self.bits):
-            self._small, far = arb(10) ** -self._digits, arb((1, self.bits // 3))
-            with_kinetic = self._function({_SECOND_DERIVATIVE})
-            self._c = value_at(self._parts[0], far) - value_at(with_kinetic, far)
-            self._threshold = value_at(self._parts[0], far**3)
-            self._charge = (value_at(self._parts[0], far) - self._threshold) * far
             self._stops = sorted([*self._breaks(), *map(self._kick, self._deltas)], key=lambda stop: stop[0].mid())
             self._reach = self._matching_radius()
 
@@ -137,6 +141,8 @@ class RefereeEquation:
         u, slope = self._regular(energy)
         k = ((energy - self._threshold) / self._c).sqrt().mid()
         eta = (self._charge / (2 * self._c * k)).mid()
+        if not abs(eta) + abs(k * self._reach) < _LARGEST_ARGUMENT:
+            raise LimitError("the referee cannot evaluate the Coulomb functions")
         with precision(4 * self.bits):
             _, _, *waves = acb_series([(k * self._reach).mid(), 1], prec=2).coulomb(number(self._l), eta)
         outgoing, incoming = (u * wave[1] * k - slope * wave[0] for wave in waves)

@@ -100,7 +100,7 @@ def refined(jost: Callable[[acb], acb], k: acb, known_bits: int, bits: int) -> a
     samples = [(other, jost(other)), (k, jost(k))]
     for _ in range(_MOST_STRIDES):
         (before, first), (last, second) = samples[-2:]
-        if not (stride := (second * (before - last) / (second - first)).mid()).is_finite():
+        if not abs(stride := (second * (before - last) / (second - first)).mid()) < abs(k) * _FIRST_SPACING:
             break
         k = (last + stride).mid()
         errors = [log2_size(abs(distance / k)) for distance in (stride, before - k)]
