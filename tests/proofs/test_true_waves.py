@@ -9,7 +9,8 @@ from gmpy2 import mpq
 from lagexact.analysis import signs
 from lagexact.analysis.growth import GrowthLaw, power_law
 from lagexact.analysis.steps import Segment
-from lagexact.analysis.values import constant_ball
+from lagexact.analysis.values import _zero_ball, constant_ball
+from lagexact.forms.terms import IsolatedZero
 from lagexact.numbers.balls import ball, precision
 from lagexact.shooting import origin
 from lagexact.shooting.axis import axis_of
@@ -178,6 +179,7 @@ def test_what_integration_by_parts_leaves():
     [
         ("(r - 1)^2*(r - 2)^3", [(0, -1), (2, 1)]),
         ("(r - 1)*(r - 1 - 10^-20)", [(0, 1), (1, -1), (1, 1)]),
+        ("(r - 1)*(r - 5)", [(0, 1), (1, -1), (5, 1)]),
         ("r - 10^-30", [(0, -1), (1e-30, 1)]),
         ("10^9 - r", [(0, 1), (1e9, -1)]),
         ("(r - 3)^2 + 10^-30", [(0, 1)]),
@@ -201,6 +203,17 @@ def test_a_zero_with_no_name_has_any_number_of_digits(text):
     position = signs.signed_regions(form_of(text))[1].low
     with precision(2000):
         assert constant_ball(position).overlaps(arb(1).lambertw()) and constant_ball(position).rad() < arb(2) ** -1990
+
+
+@pytest.mark.parametrize(("text", "true"), [("r^9 - 2", "2^(1/9)"), ("2 - r^9", "2^(1/9)"), ("exp(r - 4) - 1", "4")])
+def test_a_zero_is_narrowed_from_a_wide_interval(text, true):
+    found = _zero_ball(IsolatedZero(form_of(text), mpq(1), mpq(7)), 64)
+    assert found.overlaps(value_of(true, arb(1))) and found.rad() < 1e-30
+
+
+def test_an_interval_is_not_halved_on_a_doubtful_sign():
+    noisy = form_of("10^131*(sin(1)^2 + cos(1)^2 - 1) + r - 3.99999")
+    assert _zero_ball(IsolatedZero(noisy, mpq(1), mpq(7)), 64).contains(arb("3.99999"))
 
 
 def test_a_simple_number_must_be_the_zero_itself():
