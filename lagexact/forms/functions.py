@@ -249,7 +249,6 @@ FUNCTIONS: dict[str, Callable[[Form], Form]] = {
     "sin": lambda x: _circular(FunctionKind.SIN, x),
     "cos": lambda x: _circular(FunctionKind.COS, x),
     "tan": lambda x: _circular(FunctionKind.SIN, x) * power(_circular(FunctionKind.COS, x), -1),
-    "asinh": lambda x: logarithm(x + power(x * x + 1, HALF)),
     "sinh": lambda x: (exponential(x) - exponential(-x)) * HALF,
     "cosh": _cosh,
     "sech": lambda x: power(_cosh(x), -1),

@@ -21,7 +21,7 @@ from lagexact.operators.tree import ANGULAR, Atom, Call, Constant, Derivative, N
 
 _GENERATOR_SIGNS = {"T3": 0, "Tp": 1, "Tm": -1}
 """By how much each su(1,1) generator changes n."""
-_DISGUISED_STEPS = ("abs", "sign", "min", "max")
+_NEED_A_SIGN = ("abs", "sign", "min", "max", "asinh")
 
 
 class KetContext(NamedTuple):
@@ -137,13 +137,13 @@ def _power(base: Tree, exponent: Tree, context: KetContext) -> Form:
 
 def _call(name: str, arguments: list[Form]) -> Form:
     """The form of a function that users can type."""
-    if name not in _DISGUISED_STEPS and (name != "step" or functions.is_linear(arguments[0])):
+    if name not in _NEED_A_SIGN and (name != "step" or functions.is_linear(arguments[0])):
         return functions.apply(name, arguments[0])
-    from lagexact.operators.piecewise import in_steps
+    from lagexact.operators.piecewise import by_sign_of_argument
 
     for argument in arguments:
         functions.require_function(name, argument)
-    return in_steps(name, arguments[0], arguments[-1])
+    return by_sign_of_argument(name, arguments[0], arguments[-1])
 
 
 def _form_of_node(tree: Tree, context: KetContext) -> Form:

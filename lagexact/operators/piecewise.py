@@ -1,11 +1,20 @@
-"""The functions that are steps in disguise: abs, sign, min, max, and a step whose argument is not linear in r."""
+"""The functions whose form depends on the sign of their argument.
 
+abs, sign, min, max, and a step whose argument is not linear in r, become steps. asinh becomes one of two logarithms.
+"""
+
+from contextlib import suppress
+
+from lagexact.analysis.growth import asymptotic_bounds
+from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN
 from lagexact.analysis.signs import signed_regions
-from lagexact.analysis.steps import window
+from lagexact.analysis.steps import segments, window
 from lagexact.analysis.values import sign_of
+from lagexact.errors import LagexactError
 from lagexact.forms.form import UNIT, Form
-from lagexact.forms.functions import power
+from lagexact.forms.functions import logarithm, power
 from lagexact.forms.terms import FunctionKind
+from lagexact.numbers.balls import precision
 from lagexact.numbers.closed import HALF
 
 
@@ -26,11 +35,31 @@ def _by_sign(test: Form, negative: Form, zero: Form, positive: Form) -> Form:
     return sum((choices[sign] * window(low, high) for low, high, sign in signed_regions(test)), Form())
 
 
-def in_steps(name: str, x: Form, y: Form) -> Form:
+def _unbounded_signs(x: Form) -> set[int]:
+    """The signs with which a function is found to grow without limit, toward r = 0 and at large r."""
+    pieces = [] if x.is_constant or _has_symbols(x) else segments(x)
+    ends = zip([*pieces[:1], *pieces[-1:]], (ORIGIN, INFINITY))
+    with precision(ANALYSIS_BITS), suppress(LagexactError):  # A step may turn the function off there.
+        bounds = [bound for piece, place in ends for _, bound in asymptotic_bounds(piece.function, place)]
+        return {bound.sign for bound in bounds if bound.low and bound.low.rates > (0, 0, 0)}
+    return set()
+
+
+def _asinh(x: Form) -> Form:
+    """±log(√(x² + 1) ± x). Both are right for every x, but each cancels where x is large and has the other sign."""
+    root, signs = power(x * x + 1, HALF), _unbounded_signs(x)
+    if -1 not in signs:
+        return logarithm(root + x)
+    return _by_sign(x, -logarithm(root - x), Form(), logarithm(root + x)) if 1 in signs else -logarithm(root - x)
+
+
+def by_sign_of_argument(name: str, x: Form, y: Form) -> Form:
     """One of these functions of x, by its name. Only min and max use y."""
     match name:
         case "abs":
             return _by_sign(x, -x, Form(), x)
+        case "asinh":
+            return _asinh(x)
         case "sign":
             return _by_sign(x, -UNIT, Form(), UNIT)
         case "step":

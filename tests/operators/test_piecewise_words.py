@@ -42,6 +42,8 @@ def ours(text):
         ("sign(1/(r - 1))", lambda r: mp.sign(r - 1), lambda: [1]),
         ("abs(ln(r))", lambda r: abs(mp.log(r)), lambda: [1]),
         ("tan(r)*step(1 - r)", lambda r: mp.tan(r) * (r < 1), lambda: [1]),
+        ("asinh(2 - r)", lambda r: mp.asinh(2 - r), lambda: [2]),
+        ("asinh(r - 1/r) + asinh(-exp(r))", lambda r: mp.asinh(r - 1 / r) - mp.asinh(mp.exp(r)), lambda: [1]),
         ("asinh(r)^2", lambda r: mp.asinh(r) ** 2, lambda: [1]),
     ],
 )
