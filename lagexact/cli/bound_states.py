@@ -14,7 +14,6 @@ from lagexact.operators.setting import listed
 from lagexact.progress import stage
 from lagexact.shooting.states import BoundLevel, LevelRequest, TooFewLevelsError, level_request, proven_levels
 
-Entry = dict[str, object]
 _HEADS = "level", "energy", "proven radius", "size", "length"
 _AROUND_THE_DIGITS = 4
 """Room for a sign, a point and leading zeros."""
@@ -28,7 +27,7 @@ def _print_row(level: BoundLevel, digits: int, is_first: bool) -> None:
         click.echo("  ".join(cell.rjust(width) for cell, width in zip(row, widths)))
 
 
-def _level_entry(level: BoundLevel, digits: int) -> Entry:
+def _level_entry(level: BoundLevel, digits: int) -> common.JsonObject:
     head = {"index": level.index, **common.enclosed(level.value, digits), "wider_than_asked": level.is_wider_than_asked}
     return head | {"size": level.size, "length": level.length}
 
@@ -51,7 +50,7 @@ class _Observables:
             for r in self.radii:
                 checked_point(r, "r")
 
-    def of(self, level: BoundLevel) -> Iterator[tuple[str, Entry, str]]:
+    def of(self, level: BoundLevel) -> Iterator[tuple[str, common.JsonObject, str]]:
         """For each number: the key of its list in the JSON, its entry there, and its line of text."""
         index, order = level.index, self.derivative
         for operator in self.operators:
@@ -110,9 +109,9 @@ def command(hamiltonian: str, plot: str | None, dimension: int | None, as_json: 
     labels = {name: options[name] for name in ("l", "j", "levels", "first", "digits")}
     request = level_request(hamiltonian, **labels, dimension=3 if dimension is None else dimension)
     observables = _Observables(request, options["expect"], options["at"], options["derivative"])
-    found, lists, more = list[BoundLevel](), dict[str, list[Entry]](), Entry()
+    found, lists, more = list[BoundLevel](), dict[str, list[common.JsonObject]](), common.JsonObject()
 
-    def document() -> Entry:
+    def document() -> common.JsonObject:
         return {"levels": [_level_entry(level, request.problem.digits) for level in found], **lists, **more}
 
     with common.keeping_results(document, as_json):

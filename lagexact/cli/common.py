@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 Command = Callable[..., object]
 Decorator = Callable[[Command], Command]
+JsonObject = dict[str, object]
 Options = dict[str, Any]
 """The options of a command by name, as click passes them."""
 VERIFY_DIGITS = 50
@@ -136,7 +137,7 @@ def print_json(document: object) -> None:
 
 
 @contextmanager
-def keeping_results(document: Callable[[], dict[str, object]], as_json: bool) -> Iterator[None]:
+def keeping_results(document: Callable[[], JsonObject], as_json: bool) -> Iterator[None]:
     """If the work is interrupted, print the JSON document of what is done. Text has been printed along the way."""
     try:
         yield

@@ -18,7 +18,6 @@ from lagexact.shooting.continuum.far_zone import FarZone
 from lagexact.shooting.continuum.low_energy import low_energy_terms
 from lagexact.shooting.continuum.scattering import ScatteredWave, scattered_wave, scattering_zone
 
-Entry = dict[str, object]
 _AROUND_THE_DIGITS, _RADIUS_WIDTH = 7, 13
 """Room for a sign, a point and leading zeros; and for a radius."""
 
@@ -74,7 +73,7 @@ class _Report:
 
     def __init__(self, zones: list[FarZone], energies: list[str], digits: int, as_json: bool) -> None:
         self.digits, self.as_json, self.rows, self.errors = digits, as_json, list[ScatteringRow](), list[str]()
-        self.is_optical, self._at_threshold = not all(zone.axis.equation.is_real for zone in zones), Entry()
+        self.is_optical, self._at_threshold = not all(zone.axis.equation.is_real for zone in zones), common.JsonObject()
         self._columns = [("l", 4), *[("j", 6)] * bool(zones[0].axis.wave.state.twice_j)]
         self._columns += [("energy", max(map(len, energies)))]
         for name in ("phase shift", *["inelasticity"] * self.is_optical):
@@ -109,7 +108,7 @@ class _Report:
                 click.echo(f"{name:<18} {fields['value']} +/- {fields['radius']}")
             click.echo(self._at_threshold.get("note", "Here k cot(delta) = -1/a + r_e k^2/2 + ..., for l = 0."))
 
-    def document(self) -> Entry:
+    def document(self) -> common.JsonObject:
         waves = [
             {"l": l, "j": j, "energy": energy, "wider_than_asked": wave.is_wider_than_asked}
             | {name: common.enclosed(getattr(wave, name), self.digits) for name in ("phase_shift", "inelasticity")}

@@ -137,7 +137,7 @@ def test_the_lemma():
 
 
 def test_the_first_step_of_the_proof(monkeypatch):
-    series, r = free_waves._Series([acb(0)] * 4, acb(0.125, 4)), mpq(8)
+    series, r = free_waves._RiccatiSeries([acb(0)] * 4, acb(0.125, 4)), mpq(8)
     terms = [acb(0.125, arb(5, 1)), acb(0.0625), acb(-0.03125, 0), acb(arb(0.125, 0.125))]
     monkeypatch.setattr(series, "_best_terms", lambda _: terms)
     assert is_about(series._defect([acb(0, 1), acb(0.5)], r), 0.25 - 0.5 / 8)
@@ -169,7 +169,7 @@ def test_the_second_step_of_the_proof(monkeypatch):
 @pytest.mark.parametrize("failing", range(6))
 def test_every_step_must_succeed_for_both_waves(monkeypatch, failing):
     waves, results = FreeWaves(zone_of("exp(-r)"), acb(1), 0), iter([None if i == failing else 1 for i in range(6)])
-    for owner, name in ((FarField, "remainder"), (free_waves._Series, "wave_at"), (FreeWaves, "_with_rest")):
+    for owner, name in ((FarField, "remainder"), (free_waves._RiccatiSeries, "wave_at"), (FreeWaves, "_with_rest")):
         monkeypatch.setattr(owner, name, lambda *_: next(results))
     assert waves.at(mpq(9)) is None and len(list(results)) == 4 - failing // 2 * 2
 
@@ -178,7 +178,7 @@ def test_the_remainders_of_both_parts_count(monkeypatch):
     waves, seen = FreeWaves(zone_of("1/(r^2 + 1)"), acb(1), 0), []
     monkeypatch.setattr(waves.zone.real, "remainder", lambda *_: arb(1))
     monkeypatch.setattr(waves.zone.imaginary, "remainder", lambda *_: arb(2))
-    monkeypatch.setattr(free_waves._Series, "wave_at", lambda _, __, remainder: seen.append(remainder))
+    monkeypatch.setattr(free_waves._RiccatiSeries, "wave_at", lambda _, __, remainder: seen.append(remainder))
     assert waves.at(mpq(9)) is None and seen == [3, 3]
 
 

@@ -10,8 +10,8 @@ So if |(w(t)/w(r))² Δ(t)| has an integral of at most J, and |K Δ| one of at m
 
 First V is left out, and w'/w is the series y = Σ y_n/r^n, cut off after n = N ≥ 1. Its coefficients make Δ start with
 1/r^(N+1). The path leaves the real axis at a right angle, toward the side on which the wave falls. If |y − κ| ≤ Re k/2,
-then |w|² falls at least at the rate Re k, so L = J/Re k. `_Series.wave_at` checks that. This path also continues the
-wave to Im k < 0, where resonances lie.
+then |w|² falls at least at the rate Re k, so L = J/Re k. `_RiccatiSeries.wave_at` checks that. This path also continues
+the wave to Im k < 0, where resonances lie.
 
 Then w is that exact solution, Δ is V, and the path is the real axis. Let (w(t)/w(s))² be at most E e^(γ(t − s)) in
 size. If g is the wave of the other sign, then K = (P(t) − (w(t)/w(r))² P(r)) with P = 1/(g'/g − w'/w). So L = 2J
@@ -78,7 +78,7 @@ def _total_size(terms: list[acb]) -> arb:
     return sum((term.abs_upper() for term in terms), arb(0))
 
 
-class _Series:
+class _RiccatiSeries:
     """The coefficients `y` of w'/w = κ + y_1/r + …, from y' + y² = κ² + Σ c_n/r^n, where n starts at 1."""
 
     def __init__(self, c: list[acb], kappa: acb) -> None:
@@ -149,7 +149,7 @@ class FreeWaves:
         real, imaginary = (part.coefficients(self._count) for part in (zone.real, zone.imaginary))
         c = [acb(0), *map(acb, real[1:], imaginary[1:])]
         self._count = self._count if zone.real.series or zone.imaginary.series else _FEWEST_TERMS
-        self._series = [_Series(c[: self._count], k * acb(0, sign)) for sign in (1, -1)]
+        self._series = [_RiccatiSeries(c[: self._count], k * acb(0, sign)) for sign in (1, -1)]
 
     def _with_rest(self, own: _SeriesWave, other: _SeriesWave, r: mpq) -> FreeWave | None:
         """The second step of the proof, or None if it fails."""

@@ -26,7 +26,7 @@ _STARTS = 1, 1 - 0.08j, 1.04, 0.96, 1.08, 0.92
 _LOWEST, _HIGHEST = 0.6, 1.5
 """A search ends if the real part of k leaves this range, as a multiple of the guess."""
 _MOST_STRIDES, _MOST_RETREATS = 24, 3
-Sample = tuple[acb, acb]
+JostValue = tuple[acb, acb]
 """A wave number, and the Jost function there."""
 
 
@@ -37,7 +37,7 @@ def jost_function(course: Course, moves: list[Crossing], waves: FreeWaves) -> ac
     return (outgoing.value * (value * outgoing.log_slope - slope)).mid()
 
 
-def _mullers_stride(samples: list[Sample]) -> acb:
+def _mullers_stride(samples: list[JostValue]) -> acb:
     """From the last sample to the nearer zero of the parabola through the last three."""
     (x, f), (y, g), (z, h) = samples[-3:]
     curvature = ((h - g) / (z - y) - (g - f) / (y - x)) / (z - x)
@@ -70,7 +70,7 @@ class PoleSearch:
 
     def _from(self, start: acb) -> acb | None:
         """The zero to which Muller's method leads from one start, or None."""
-        samples, retreats, size = list[Sample](), 0, self.guess.real
+        samples, retreats, size = list[JostValue](), 0, self.guess.real
         waiting = [start, start - size * _FIRST_SPACING, start + size * _FIRST_SPACING]
         for _ in range(_MOST_STRIDES):
             k = waiting.pop().mid()

@@ -103,7 +103,7 @@ def scattered_wave(zone: FarZone, energy: Number, digits: int) -> ScatteredWave:
 
     place = f"at l = {zone.axis.wave.state.l}, E = {energy}"
     phase, size = narrowed(compute, digits, f"the phase shift {place}")
-    if _may_pass_a_right_angle(phase.value) and not phase.is_wider:
+    if _may_pass_a_right_angle(phase.value):
         warnings.warn(f"the phase shift {place} cannot be told from pi/2, and is proven only modulo pi", stacklevel=3)
     warn_if_wider(phase, f"the phase shift {place}", 4)
     warn_if_wider(size, f"the inelasticity {place}", 4)
