@@ -16,7 +16,7 @@ import lagexact as lx
 
 from .cases import RandomCase, case_for, simpler
 from .checks import DisagreementError, NoVerdictError, check_bound_states, check_elements, check_spectrum
-from .continuum import check_resonance, check_scattering, check_wave_function
+from .continuum import check_resonance, check_scattering, check_threshold, check_wave_function
 from .own_suites import check_own_suite
 from .printouts import check_functions, check_levels, check_rule
 from .verdicts import check_verdicts
@@ -27,6 +27,7 @@ CHECKS = {
     "bound-states": check_bound_states,
     "wave-function": check_wave_function,
     "scatter": check_scattering,
+    "threshold": check_threshold,
     "resonance": check_resonance,
     "check": check_verdicts,
     "fixtures": check_own_suite,

@@ -18,10 +18,10 @@ _LENGTHS = "1", "1", "2", "1/2", "3/2", "0.8", "sqrt(2)", "3"
 _LARGEST_SIZE = 14
 _SHARES = {
     "radial": 60, "tensor": 20, "spectrum": 4, "bound-states": 2, "check": 6, "fixtures": 8, "rule": 3, "functions": 3,
-    "levels": 2, "wave-function": 2, "scatter": 3, "resonance": 1,
+    "levels": 2, "wave-function": 2, "scatter": 3, "threshold": 1, "resonance": 1,
 }  # fmt: skip
 _MESH_SHARE = 0.2
-_WITHOUT_BASIS = "bound-states", "wave-function", "scatter", "resonance"
+_WITHOUT_BASIS = "bound-states", "wave-function", "scatter", "threshold", "resonance"
 
 
 class RandomCase(NamedTuple):
@@ -130,7 +130,7 @@ def _continuum_case(random: Random, check: str) -> RandomCase:
     case = _hamiltonian_case(random, check)
     if check == "resonance":
         return case._replace(terms=((Word("-laplacian", "p^2"),), (word(random, vocabulary.TRAPS),)))
-    absorbers = [(word(random, vocabulary.ABSORBERS),)] * (random.random() < 0.4)
+    absorbers = [(word(random, vocabulary.ABSORBERS),)] * (check == "scatter" and random.random() < 0.4)
     scatterers = [(word(random, vocabulary.SCATTERERS),) for _ in case.terms[1:]]
     return case._replace(terms=(case.terms[0], *scatterers, *absorbers))
 
@@ -159,7 +159,7 @@ def _usual_case(random: Random, kind: str) -> RandomCase:
         return case._replace(check=kind, output=random.choice(list(WRITERS)) if kind == "check" else "entries")
     if kind in ("radial", "tensor"):
         return _radial_case(random) if kind == "radial" else _tensor_case(random)
-    return (_continuum_case if kind in ("scatter", "resonance") else _hamiltonian_case)(random, kind)
+    return (_continuum_case if kind in ("scatter", "threshold", "resonance") else _hamiltonian_case)(random, kind)
 
 
 def simpler(case: RandomCase) -> Iterator[RandomCase]:

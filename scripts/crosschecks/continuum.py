@@ -3,11 +3,16 @@
 from collections.abc import Callable
 
 from flint import acb, arb
+from gmpy2 import mpq
 
 import lagexact as lx
 from lagexact.numbers.balls import ball, precision
 from lagexact.operators.grammar import parse
 from lagexact.referee.continuum import RefereeEquation
+from lagexact.shooting.axis import axis_of
+from lagexact.shooting.continuum.scattering import scattering_zone
+from lagexact.shooting.count import level_count
+from lagexact.shooting.states import TooFewLevelsError
 
 from .cases import RandomCase
 from .checks import DisagreementError, NoVerdictError
@@ -16,6 +21,8 @@ from .outputs import BITS
 _DIGITS = 10
 _HEIGHTS = 1, 3, 12
 """The energies of a case, above the limit of its potential. Its shape chooses one."""
+_IDLE_SPIN_ORBIT = "(2*dot(L, s) - l)*exp(-r^2)"
+_TINY_K = mpq(1, 10**6)
 _FIRST_POLE = 8
 """About the energy of the lowest resonance in a trap of radius 1."""
 
@@ -33,7 +40,11 @@ def _require_overlap(ours: acb, theirs: acb, what: str, name: str) -> None:
 
 
 def _s_matrix(case: RandomCase, is_other: bool, energy: int) -> acb:
-    wave = lx.scattering(case.text(is_other), energy, case.l, digits=_DIGITS)
+    """S for one spelling. The other one also has a spin-orbit term that its j makes 0."""
+    text, j = (
+        (f"{case.text(True)} + {_IDLE_SPIN_ORBIT}", f"{2 * int(case.l) + 1}/2") if is_other else (case.text(), None)
+    )
+    wave = lx.scattering(text, energy, case.l, j=j, digits=_DIGITS)
     return acb(0, 2 * wave.phase_shift.ball(BITS)).exp() * wave.inelasticity.ball(BITS)
 
 
@@ -54,6 +65,25 @@ def check_resonance(case: RandomCase) -> int:
         ours = acb(found.energy.ball(BITS), -found.width.ball(BITS) / 2)
         _require_overlap(ours, _refereed(case, lambda equation: equation.pole(ours.mid())), "the pole", "the referee")
     return 2
+
+
+def check_threshold(case: RandomCase) -> int:
+    """The scattering length and the range against a phase shift at a tiny k; and the count against the search."""
+    zone, low = scattering_zone(case.text(), 0, None, 3), lx.scattering_length(case.text(True), digits=_DIGITS + 10)
+    threshold, stiffness = (form.as_exact() for form in (zone.threshold, zone.stiffness))
+    assert threshold is not None and stiffness is not None
+    phase = lx.scattering(case.text(), threshold + stiffness * _TINY_K**2, digits=_DIGITS + 10).phase_shift
+    with precision(BITS):
+        k, reach = ball(_TINY_K), low.effective_range.ball(BITS)
+        by_phase = 2 * (k * phase.ball(BITS).cot() + 1 / low.value.ball(BITS)) / k**2
+        _require_overlap(acb(reach * arb(1, 1e-4)), acb(by_phase), "the effective range", "the phase shift")
+    count = level_count(axis_of(case.text(), 0, 3)).least
+    try:
+        lx.bound_states(case.text(), first=max(0, count - 1), levels=2, digits=2)
+    except TooFewLevelsError as error:
+        if len(error.found) == min(count, 1):
+            return 3
+    raise DisagreementError(f"the count is {count}, and the search for levels finds another")
 
 
 def check_wave_function(case: RandomCase) -> int:
