@@ -94,6 +94,10 @@ def test_an_oscillator(omega, n, l):
     assert level.wave_function(0, l) == 0
 
 
+def test_a_large_constant():
+    assert_holds(lx.bound_states("-laplacian + r^2 + 10^20", digits=4)[0].expectation("r^2"), 1.5, 4)
+
+
 def test_quarkonium_takes_one_command(cli, tmp_path):
     """In a linear potential, S'(0)² is the slope over c, and the mean r is 2E/3 of the inverse slope."""
     options = "--first", 1, "--digits", 8, "--expect", "r", "--at", 0, "--derivative", 1

@@ -12,10 +12,13 @@ from lagexact.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.errors import LagexactError
 from lagexact.numbers.balls import ball, precision
 from lagexact.shooting.axis import Axis, axis_of
+from lagexact.shooting.intervals import log2_of
 from lagexact.shooting.level.wave import BoundWave, WaveRequest
 from lagexact.shooting.search import LevelSearch
 
 _PICKLE_VERSION = 1
+_USUAL_BITS = 24
+"""Unless U holds a large constant, |e| times the squared length of a wave function has fewer bits than this."""
 
 
 class LevelProblem(NamedTuple):
@@ -42,9 +45,13 @@ class TrueState:
         return self._axis
 
     def _energy(self, bits: int) -> arb:
-        """A ball around the level's e."""
+        """A ball around the level's e. If a large constant in U makes up most of e, it has that many more bits."""
         with precision(ANALYSIS_BITS + 2 * bits):
             bracket = LevelSearch(self.axis, self.index).bracket(mpq(1, 2**bits))
+        extra = log2_of(1 + abs(bracket.high) * bracket.reach**2) - _USUAL_BITS
+        with precision(ANALYSIS_BITS + 2 * (bits + max(0, extra))):
+            if extra > 0:
+                bracket = LevelSearch(self.axis, self.index).bracket(mpq(1, 2 ** (bits + extra + _USUAL_BITS)))
             return ball(bracket.low).union(ball(bracket.high))
 
     def _wave(self, bits: int, request: WaveRequest) -> BoundWave:
