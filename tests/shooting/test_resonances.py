@@ -86,6 +86,11 @@ def test_a_pole_whose_wave_grows_almost_as_fast_as_the_potential_falls():
     assert_pole("-laplacian + 120*exp(-2*r)*step(r - 1)", round(float((k * k).real)), k)
 
 
+@pytest.mark.parametrize("width", ["1e-30", 100])
+def test_a_poor_guess_for_the_width_hides_no_pole(width):
+    assert_pole("-laplacian + 50*step(r - 1)*step(2 - r)", 7, behind_a_barrier(mp.mpf(50)), 4, width=width)
+
+
 def test_a_threshold_a_mass_and_a_spin():
     k = behind_a_barrier(mp.mpf(50))
     hamiltonian = "-3*(laplacian + 2/r^2) + 300*dot(L, s)*step(r - 1)*step(2 - r) - 100"

@@ -165,15 +165,17 @@ def _pole_near(zone: FarZone, near: Number, width: Number | None) -> acb:
     if width is not None and sign_of(guessed := Form.constant(real_number(width, "the guess for the width"))) < 0:
         raise LagexactError(f"the guess for the width must not be negative, but it is {brief(width)}")
     height, guessed_width = constant_ball(k_squared), constant_ball(guessed) / constant_ball(zone.stiffness)
-    search = PoleSearch(zone, acb(height, -guessed_width / 2).sqrt().mid())
-    for k in search.zeros():
-        if abs((k * k).real - height) < (height * _NEAR).max(-(k * k).imag).max(guessed_width / 2):
+    guesses = [acb(height, -guessed_width / 2), *[acb(height)] * bool(guessed)]  # A poor width must hide no pole.
+    searches = [PoleSearch(zone, guess.sqrt().mid()) for guess in guesses]
+    for k in (k for search in searches for k in search.zeros()):
+        if abs((k * k).real - height) < (height * _NEAR).max(-(k * k).imag):
             return k
     doubt = (
         ". A broad one may be there: lagexact can prove a pole only if what is left of the potential at large r, "
         "beside a series in 1/r, falls faster than exp(-2 |Im k| r)"
     )
-    raise LagexactError(f"found no pole near the energy {brief(near)}{doubt * search.met_broad_poles}")
+    is_doubtful = any(search.met_broad_poles for search in searches)
+    raise LagexactError(f"found no pole near the energy {near}{doubt * is_doubtful}")
 
 
 def resonance(
