@@ -196,9 +196,16 @@ def test_operators_that_differ_by_a_delta_function_are_not_equal():
     assert d.commutator("step(r - l)") != 0
 
 
+def mismatch_at_the_shell(energy):
+    """In the potential r + 2δ(r − 2) the wave is made of Airy functions. At a level, its u'/u jumps by 2 at r = 2."""
+    ai, bi = ([airy(2 - energy, derivative=order) for order in (0, 1)] for airy in (mp.airyai, mp.airybi))
+    inner = [a * mp.airybi(-energy) - b * mp.airyai(-energy) for a, b in zip(ai, bi)]
+    return ai[1] / ai[0] - inner[1] / inner[0] - 2
+
+
 def test_levels_see_the_delta_function():
     jump = "d/dr*f - f*d/dr where f = (r-2)/sqrt((r-2)^2)"
-    with pytest.raises(lx.LagexactError, match="delta"):
-        lx.bound_states(f"-laplacian + r + {jump}")
+    true_level = lx.bound_states(f"-laplacian + r + {jump}", digits=12)[0]
+    assert close(true_level.value, mp.findroot(mismatch_at_the_shell, 2.7), 11)
     level = lx.spectrum(f"-laplacian - d/dr*sqrt((r-1)^2)*d/dr + {jump}", 1)[0]
     assert close(level.value, 1 + integral(lambda r: abs(r - 1) * slope(r) ** 2, 1) + 2 * state(2) ** 2, 20)
