@@ -1,7 +1,6 @@
 """lagexact bound-states"""
 
 from collections.abc import Iterator
-from typing import Any
 
 import click
 
@@ -95,7 +94,21 @@ def _find_levels(request: LevelRequest, found: list[BoundLevel], as_json: bool) 
 @common.digits_option(30)
 @common.dimension_option
 @common.json_option
-def command(hamiltonian: str, plot: str | None, dimension: int | None, as_json: bool, **options: Any) -> int:
+def command(
+    hamiltonian: str,
+    *,
+    l: str,
+    j: str | None,
+    levels: str,
+    first: int,
+    expect: tuple[str, ...],
+    at: str | None,
+    derivative: int,
+    plot: str | None,
+    digits: int,
+    dimension: int | None,
+    as_json: bool,
+) -> int:
     """The true levels of -c*laplacian + V(r), proven from both sides, and their wave functions.
 
     \b
@@ -106,9 +119,9 @@ def command(hamiltonian: str, plot: str | None, dimension: int | None, as_json: 
         from lagexact.cli import plots
 
         plots.require_plotting(plot)
-    labels = {name: options[name] for name in ("l", "j", "levels", "first", "digits")}
-    request = level_request(hamiltonian, **labels, dimension=3 if dimension is None else dimension)
-    observables = _Observables(request, options["expect"], options["at"], options["derivative"])
+    dimension = 3 if dimension is None else dimension
+    request = level_request(hamiltonian, l=l, j=j, levels=levels, first=first, digits=digits, dimension=dimension)
+    observables = _Observables(request, expect, at, derivative)
     found, lists, more = list[BoundLevel](), dict[str, list[common.JsonObject]](), common.JsonObject()
 
     def document() -> common.JsonObject:

@@ -1,7 +1,5 @@
 """lagexact resonance"""
 
-from typing import Any
-
 import click
 
 from lagexact.cli import common
@@ -17,15 +15,26 @@ from lagexact.shooting.continuum.resonance import resonance
 @common.digits_option(30)
 @common.dimension_option
 @common.json_option
-def command(as_json: bool, **options: Any) -> None:
+def command(
+    hamiltonian: str,
+    *,
+    near: str,
+    width: str | None,
+    l: str,
+    j: str | None,
+    digits: int,
+    dimension: int | None,
+    as_json: bool,
+) -> None:
     """A resonance of -c*laplacian + V(r): a pole of the S matrix, proven in energy and in width.
 
     \b
     Example:
       lagexact resonance "-laplacian + 20*delta(r - 1)" --near 9 --digits 12
     """
-    pole = resonance(**common.given(options))
-    numbers = {name: common.enclosed(getattr(pole, name), options["digits"]) for name in ("energy", "width")}
+    dimension = 3 if dimension is None else dimension
+    pole = resonance(hamiltonian, near, l, width=width, j=j, digits=digits, dimension=dimension)
+    numbers = {name: common.enclosed(getattr(pole, name), digits) for name in ("energy", "width")}
     if as_json:
         common.print_json({**numbers, "wider_than_asked": pole.is_wider_than_asked})
         return
