@@ -29,7 +29,7 @@ def _vanishes(function: Form, place: Place) -> bool:
     return any(bound.high and bound.high.rates < _BOUNDED for _, bound in asymptotic_bounds(function, place))
 
 
-def _infinite_sign(function: Form, place: Place) -> int:
+def infinite_sign(function: Form, place: Place) -> int:
     """1 or −1 if the function is proven to go to that infinity, and otherwise 0."""
     return next(
         (bound.sign for _, bound in asymptotic_bounds(function, place) if bound.low and bound.low.rates > _BOUNDED), 0
@@ -47,7 +47,7 @@ def _composite_limit(composite: Composite, exponent: Rational, place: Place) -> 
             return None
         value = apply_kind(composite.kind, inner)
     elif composite.kind in (FunctionKind.ATAN, FunctionKind.ERFC) and (
-        sign := _infinite_sign(composite.argument, place)
+        sign := infinite_sign(composite.argument, place)
     ):
         value = PI * (sign * HALF) if composite.kind is FunctionKind.ATAN else Form.constant(1 - sign)
     else:

@@ -5,8 +5,8 @@ abs, sign, min, max, and a step whose argument is not linear in r, become steps.
 
 from contextlib import suppress
 
-from lagexact.analysis.growth import asymptotic_bounds
 from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN
+from lagexact.analysis.one_sided import infinite_sign
 from lagexact.analysis.signs import signed_regions
 from lagexact.analysis.steps import segments, window
 from lagexact.analysis.values import sign_of
@@ -40,8 +40,7 @@ def _unbounded_signs(x: Form) -> set[int]:
     pieces = [] if x.is_constant or _has_symbols(x) else segments(x)
     ends = zip([*pieces[:1], *pieces[-1:]], (ORIGIN, INFINITY))
     with precision(ANALYSIS_BITS), suppress(LagexactError):  # A step may turn the function off there.
-        bounds = [bound for piece, place in ends for _, bound in asymptotic_bounds(piece.function, place)]
-        return {bound.sign for bound in bounds if bound.low and bound.low.rates > (0, 0, 0)}
+        return {infinite_sign(piece.function, place) for piece, place in ends} - {0}
     return set()
 
 

@@ -14,8 +14,9 @@ from flint import arb
 from gmpy2 import mpq
 
 from lagexact.analysis.chart import End, leading_terms
-from lagexact.analysis.growth import GrowthBounds, asymptotic_bounds, power_law
+from lagexact.analysis.growth import GrowthBounds, power_law
 from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, root_at
+from lagexact.analysis.one_sided import infinite_sign
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form
 from lagexact.numbers.balls import ball, precision
@@ -45,8 +46,7 @@ def _infinitely_many(reason: str) -> LagexactError:
 
 def _confines(function: Form) -> bool:
     """Whether the function is proven to grow to +∞ at large r, if only as log r does."""
-    bounds = (bound for _, bound in asymptotic_bounds(function, INFINITY))
-    if any(bound.sign > 0 and bound.low and bound.low.rates > (0, 0, 0) for bound in bounds):
+    if infinite_sign(function, INFINITY) > 0:
         return True
     root = root_at(function, INFINITY)
     terms = leading_terms(function, End(INFINITY, root, 0)) if root else []

@@ -21,10 +21,10 @@ from typing import NamedTuple
 from flint import acb, arb
 from gmpy2 import mpq
 
-from lagexact.analysis.chart import End, chart
+from lagexact.analysis.chart import End, chart, is_inside
 from lagexact.analysis.growth import AsymptoticBounds, NoBoundError, asymptotic_bounds
 from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, Place
-from lagexact.analysis.steps import in_rising_order, split_deltas
+from lagexact.analysis.steps import Segment, in_rising_order, split_deltas
 from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form, momentum_as_radial
@@ -101,7 +101,7 @@ def _cut(pieces: Iterable[PotentialPiece], positions: list[Form]) -> Iterator[Po
     """The pieces, each cut at the positions inside it. Those are in rising order."""
     for piece in pieces:
         for position in positions:
-            if sign_of(position - piece.low) > 0 and (piece.high is None or sign_of(piece.high - position) > 0):
+            if is_inside(position, Segment(piece.function, piece.low, piece.high)):
                 yield piece._replace(high=position)
                 piece = piece._replace(low=position)
         yield piece

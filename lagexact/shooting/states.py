@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple, overload
@@ -20,7 +19,7 @@ from lagexact.numbers.rational import Number, digit_count, whole
 from lagexact.numbers.rounding import bits_for
 from lagexact.operators.operator import Operator, OperatorLike, tree_of
 from lagexact.progress import track
-from lagexact.shooting.accuracy import SPARE_DIGITS, warn_if_wider
+from lagexact.shooting.accuracy import SPARE_DIGITS, ProvenNumber, warn_if_wider
 from lagexact.shooting.axis import Axis, axis_of
 from lagexact.shooting.equation import Equation
 from lagexact.shooting.level.state import LevelProblem, TrueState
@@ -261,9 +260,7 @@ def proven_levels(request: LevelRequest) -> Iterator[BoundLevel]:
     for _ in track(range(count), "levels"):
         level = next_level(axis, found, count, problem.digits, first)
         found.append(level := replace(level, _state=TrueState(problem, level.index, axis)))
-        if level.is_wider_than_asked:
-            message = f"level {level.index} is wider than asked: {level.value} is the narrowest that was proven"
-            warnings.warn(message, stacklevel=3)
+        warn_if_wider(ProvenNumber(level.value, level.is_wider_than_asked), f"level {level.index}", stacklevel=4)
         yield level
     if doubt:
         raise UndecidedLevelsError(

@@ -26,7 +26,7 @@ from lagexact.numbers.balls import ball, log2_size, precision
 from lagexact.numbers.enclosure import Enclosure
 from lagexact.numbers.rational import digit_count, floor_log2
 from lagexact.operators.operator import OperatorLike
-from lagexact.shooting.accuracy import WORKING_GUARD_BITS, Attempt, narrowed, warn_if_wider
+from lagexact.shooting.accuracy import BEYOND_THE_TAIL_BITS, WORKING_GUARD_BITS, Attempt, narrowed, warn_if_wider
 from lagexact.shooting.axis import axis_of
 from lagexact.shooting.continuum.far_zone import FarZone
 from lagexact.shooting.course import Course, CourseOptions, high_end
@@ -38,7 +38,6 @@ _FOR_LENGTH, _FOR_RANGE = 2, 4
 """The scattering length needs ∫ r² |U| dr to be finite, and the effective range needs ∫ r⁴ |U| dr."""
 _MOST_OCTAVES = {_FOR_LENGTH: 200, _FOR_RANGE: 64}
 """How far beyond its last joint a power tail is followed."""
-_BEYOND_THE_TAIL_BITS = 16
 
 
 @dataclass(frozen=True)
@@ -118,7 +117,7 @@ def _drifts(zone: FarZone, r: mpq, a: arb, b: arb | None) -> tuple[arb, arb]:
 def _attempt(zone: FarZone, power: int, bits: int) -> Attempt:
     """A ball around a, or around r_e if the `power` is that of the effective range."""
     r, tail_bits = _cut_radius(zone, power, bits)
-    carried_bits = min(bits, tail_bits + _BEYOND_THE_TAIL_BITS) + (power - 1) * max(0, floor_log2(r))
+    carried_bits = min(bits, tail_bits + BEYOND_THE_TAIL_BITS) + (power - 1) * max(0, floor_log2(r))
     with precision(carried_bits + WORKING_GUARD_BITS):
         course = Course(zone.axis, acb(0), carried_bits, WorkBudget(), CourseOptions(reach=r))
         moves = course.moves_to(r)

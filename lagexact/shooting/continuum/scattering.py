@@ -22,15 +22,12 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.enclosure import Enclosure
 from lagexact.numbers.rational import Number, brief, digit_count
 from lagexact.operators.operator import OperatorLike
-from lagexact.shooting.accuracy import Attempt, narrowed, wanted_bits, warn_if_wider
+from lagexact.shooting.accuracy import BEYOND_THE_TAIL_BITS, Attempt, narrowed, wanted_bits, warn_if_wider
 from lagexact.shooting.axis import axis_of
 from lagexact.shooting.continuum.far_zone import FarZone
 from lagexact.shooting.continuum.free_waves import FreeWaves
 from lagexact.shooting.course import Course, high_end
 from lagexact.shooting.intervals import WorkBudget
-
-_BEYOND_THE_TAIL_BITS = 16
-"""Where the tail limits the result, the solution is carried with only this many more bits."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +69,7 @@ def _s_matrix(zone: FarZone, k_squared: Form, bits: int) -> tuple[acb, bool]:
     waves = FreeWaves(zone, acb(k), bits)
     if (radius := waves.matching_radius(bits)) is None:
         raise LimitError(f"the wave does not become free before k r reaches the limit of {limits.SCATTERING_PHASE:,}")
-    course = Course(zone.axis, energy, int(min(bits, max(0, radius.bits) + _BEYOND_THE_TAIL_BITS)), WorkBudget())
+    course = Course(zone.axis, energy, int(min(bits, max(0, radius.bits) + BEYOND_THE_TAIL_BITS)), WorkBudget())
     moves = course.moves_to(radius.r)
     if (pair := waves.at(high_end(moves[-1]))) is None:
         return acb(arb("nan")), False
