@@ -68,6 +68,26 @@ def _is_at_threshold(zone: FarZone, energy: str) -> bool:
     return not side
 
 
+class _ScatteringTask(NamedTuple):
+    """One partial wave at one energy."""
+
+    zone: FarZone
+    energy: str
+    is_at_threshold: bool
+
+
+def _tasks(zones: list[FarZone], energies: list[str]) -> list[_ScatteringTask]:
+    """Every partial wave at every energy, but with only l = 0 at the threshold.
+
+    If that leaves nothing, all are kept, so that each fails with its own error.
+    """
+    tasks = [_ScatteringTask(zone, energy, _is_at_threshold(zone, energy)) for zone in zones for energy in energies]
+    kept = [task for task in tasks if not (task.is_at_threshold and task.zone.axis.wave.state.l)]
+    if 0 < len(kept) < len(tasks):
+        warnings.warn("at the threshold only l = 0 has a result, which is the scattering length", stacklevel=1)
+    return kept or tasks
+
+
 class _Report:
     """The results so far. As text, each is printed as soon as it is added."""
 
@@ -150,17 +170,15 @@ def command(
         plots.require_plotting(plot)
     digits, energies = digit_count(digits, limits.BOUND_DIGITS), _energies(energy)
     zones = _zones(hamiltonian, l, j, 3 if dimension is None else dimension)
-    tasks = [(zone, own, _is_at_threshold(zone, own)) for zone in zones for own in energies]
-    if any(is_low and zone.axis.wave.state.l for zone, _, is_low in tasks) and (
-        kept := [task for task in tasks if not (task[2] and task[0].axis.wave.state.l)]
-    ):
-        warnings.warn("at the threshold only l = 0 has a result, which is the scattering length", stacklevel=1)
-        tasks = kept
+    tasks = _tasks(zones, energies)
     report = _Report(zones, energies, digits, as_json)
     with common.keeping_results(report.document, as_json):
-        for zone, own, is_low in track(tasks, "phase shifts"):
+        for zone, own, is_at_threshold in track(tasks, "phase shifts"):
             try:
-                report.add_scattering_length(zone) if is_low else report.add_wave(zone, own)
+                if is_at_threshold:
+                    report.add_scattering_length(zone)
+                else:
+                    report.add_wave(zone, own)
             except LagexactError as error:  # One hard case costs no other.
                 report.errors.append(f"at l = {zone.axis.wave.state.l}, E = {own}: {error}")
     if as_json:

@@ -19,9 +19,8 @@ from lagexact.operators.expand import resolved
 
 
 class Multiplier(NamedTuple):
-    """The part e^`power` (∫ `function` u² dr − ½ `by_parts` u² at r = 0). The function may hold delta functions."""
+    """The part ∫ `function` u² dr − ½ (`by_parts` u² at r = 0). The function may hold delta functions."""
 
-    power: int
     function: Form
     by_parts: Form
 
@@ -42,7 +41,10 @@ def _by_powers_of_energy(operator: Form, potential: Form, l: Rational) -> defaul
 
 
 def multipliers(operator: Form, potential: Form, l: Rational) -> list[Multiplier]:
-    """The parts of an operator, for a solution of u'' = (U − e) u, where U is this potential."""
+    """The parts of an operator, for a solution of u'' = (U − e) u, where U is this potential.
+
+    Part number n is to be multiplied by the nth power of the energy e.
+    """
     parts, found = _by_powers_of_energy(operator, potential, l), list[Multiplier]()
     while len(found) <= max(parts):
         power = len(found)
@@ -51,5 +53,5 @@ def multipliers(operator: Form, potential: Form, l: Rational) -> list[Multiplier
             parts[power] += lowered * (potential - D * D)
             parts[power + 1] -= lowered
         function, of_slope = (parts[power].by_order().get(order, Form()) for order in (0, 1))
-        found.append(Multiplier(power, resolved(function - (D * of_slope - of_slope * D) * HALF), of_slope.ordinary()))
+        found.append(Multiplier(resolved(function - (D * of_slope - of_slope * D) * HALF), of_slope.ordinary()))
     return found

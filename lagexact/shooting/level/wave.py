@@ -97,17 +97,13 @@ class BoundWave:
         inward = carried_rays(ray_in_barrier(-course.rate_in(moves[-1].interval), True), transfers[::-1], True)[::-1]
         meeting = min(range(len(outward)), key=lambda node: max(outward[node].blur, inward[node].blur))
         factor = _ratio(outward[meeting].vector(), inward[meeting].vector(), outward[meeting].length)
-        vectors = solution_along(outward[:meeting] + [outward[meeting]], acb(1))[:-1]
+        vectors = solution_along(outward[: meeting + 1], acb(1))[:-1]
         vectors += solution_along(inward[meeting:][::-1], factor)[::-1]
-        self.spans, self.at_first, self.at_last = (
-            wave_spans(transfers, vectors),
-            vectors[0][0].real,
-            vectors[-1][0].real,
-        )
-        ends_hold = self.at_first.abs_upper() ** 2 * ball(self.first) + self.at_last.abs_upper() ** 2 / ball(
-            2 * self.decay
-        )
-        self.norm = sum((span.square_integral() for span in self.spans), arb(0).union(ends_hold))
+        self.spans = wave_spans(transfers, vectors)
+        self.at_first, self.at_last = vectors[0][0].real, vectors[-1][0].real
+        below_first = self.at_first.abs_upper() ** 2 * ball(self.first)
+        beyond_last = self.at_last.abs_upper() ** 2 / ball(2 * self.decay)
+        self.norm = sum((span.square_integral() for span in self.spans), arb(0).union(below_first + beyond_last))
 
     def spans_between(self, low: mpq, high: mpq) -> list[WaveSpan]:
         """The spans that touch a range of r."""
