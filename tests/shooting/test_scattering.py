@@ -10,6 +10,7 @@ from mpmath import mp
 
 import lagexact as lx
 from lagexact import limits
+from lagexact.cli import plots
 
 from closed_forms import assert_holds, few, fractions, real
 
@@ -222,6 +223,21 @@ def test_the_command_takes_lists_and_draws(cli, tmp_path):
         assert abs(float(waves[5][name]["value"]) - true) <= float(waves[5][name]["radius"]) < 1e-6
         assert waves[5][name]["value"] in cli("scatter", *arguments).out
     assert "inelasticity" in (tmp_path / "phases.svg").read_text()
+
+
+def test_every_row_and_every_point_of_the_plot(cli, monkeypatch):
+    figures = []
+    monkeypatch.setattr(plots, "_save", lambda figure, _: figures.append(figure))
+    options = "--energy", "3,1,2", "--l", "0,2", "--digits", 6, "--json", "--plot", "x.png"
+    waves = cli("scatter", "-laplacian - (3 + i)*step(1 - r)", *options).json["waves"]
+    true = {(l, e): matched(l, 0, mp.sqrt(e), 1, in_well(l, mp.sqrt(e + 3 + 1j), 1)) for l in (0, 2) for e in (3, 1, 2)}
+    for wave, s in zip(waves, true.values(), strict=True):
+        for name, value in (("phase_shift", mp.arg(s) / 2), ("inelasticity", abs(s))):
+            assert abs(mp.mpf(wave[name]["value"]) - value) <= float(wave[name]["radius"]) < 1e-5
+    for l, phases, sizes in zip((0, 2), *(axes.lines for axes in figures[0].axes), strict=True):
+        assert list(phases.get_xdata()) == list(sizes.get_xdata()) == [1, 2, 3]
+        for energy, phase, size in zip((1, 2, 3), phases.get_ydata(), sizes.get_ydata(), strict=True):
+            assert abs(size * mp.expj(2 * phase) - true[l, energy]) < 1e-9
 
 
 def test_one_failure_costs_no_other_result(cli):

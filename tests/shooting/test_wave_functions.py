@@ -217,6 +217,16 @@ def test_a_plot_covers_the_whole_wave_function(cli, monkeypatch, command):
     assert max(values[0], values[-1]) < 0.005 * values.max() < 500 * values[-1]
 
 
+def test_every_point_of_a_plot(cli, monkeypatch):
+    figures = []
+    monkeypatch.setattr(plots, "_save", lambda figure, _: figures.append(figure))
+    assert cli("bound-states", "-laplacian/2 - 1/r", "--levels", 2, "--digits", 3, "--plot", "x.png").status == 0
+    closed_forms = lambda r: 2 * r * np.exp(-r), lambda r: r * (2 - r) * np.exp(-r / 2) / np.sqrt(8)
+    for line, true in zip(figures[0].axes[0].lines, closed_forms, strict=True):
+        r, values = line.get_data()
+        assert len(r) > 500 and values == pytest.approx(true(r), rel=0, abs=1e-13)
+
+
 @pytest.mark.parametrize("basis", ["laguerre", "sturmian", "mesh(h=1/2, integrals=exact)"])
 def test_a_level_in_a_basis_has_derivatives_too(basis):
     level = lx.spectrum("-laplacian/2 - 1/r", 4, basis=basis, digits=8)[0]
