@@ -85,7 +85,7 @@ def _find_levels(request: LevelRequest, found: list[BoundLevel], as_json: bool) 
 @click.argument("hamiltonian", metavar="H")
 @click.option("--l", default="0", show_default=True, metavar="L", help="The orbital angular momentum.")
 @common.j_option
-@click.option("--levels", default="1", show_default=True, metavar="K", help="How many levels, or all of them: all.")
+@click.option("--levels", default="1", show_default=True, metavar="K", help="How many levels: a number, or all.")
 @click.option("--first", default=0, show_default=True, metavar="N", help="The index of the first level.")
 @click.option("--expect", multiple=True, metavar="OP", help="Also give this operator's expectation in each level.")
 @click.option("--at", metavar="R", help="Also give the wave function S = r R at these radii: 0,1.5.")

@@ -1,9 +1,9 @@
 """The matrix that takes (u, u') across one move of a path, in balls. The potential and the energy may be complex.
 
-A step. In s = (r − low)/h the equation is u'' = Q(s) u, with Q = h² (U − e). Let a polynomial a(s) leave a defect
-a'' − Q a of at most D, and let |Q| ≤ B, both for 0 ≤ s ≤ 1. By Gronwall's inequality, the solution that starts as a
-does then stays within D cosh √B of a, and its derivative stays within that of a'. `_approximation` finds D in balls,
-for every energy in the given ball, so it does not matter how the polynomial was found.
+A step of width h. In s = (r − low)/h the equation is u'' = Q(s) u, with Q = h² (U − e). Let a(s) be a polynomial for
+which |a'' − Q a| ≤ D, and let |Q| ≤ B, both for 0 ≤ s ≤ 1. Let u be the solution with u(0) = a(0) and u'(0) = a'(0).
+By Gronwall's inequality, |u − a| and |u' − a'| are then at most D cosh √B. `_approximation` finds D in balls, for every
+energy in the given ball, so it does not matter how the polynomial was found.
 
 A joint. Over a width g with ∫|U − e| dr ≤ I, the vector (u, h u') moves by at most e^t − 1 of its own size, where h is
 √(g/I) and t is 2√(g I). That holds for any part of the width too, so `_joint_matrix` covers each side of a kick.
@@ -30,7 +30,7 @@ _NEGLIGIBLE = 2
 
 
 class Approximation(NamedTuple):
-    """For 0 ≤ s ≤ 1, a solution is within `error` of this polynomial, and its derivative in s is within it of that."""
+    """A polynomial a(s) for a solution u(s). For 0 ≤ s ≤ 1, both |u − a| and |u' − a'| are at most `error`."""
 
     polynomial: acb_poly
     error: arb

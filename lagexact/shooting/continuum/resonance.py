@@ -38,7 +38,7 @@ from lagexact.shooting.intervals import WorkBudget
 from lagexact.shooting.transfer import around_zero
 
 _NEAR = 1 / 4
-"""A pole is near the guess if it is within this share of the guess's height above the threshold, or within a width."""
+"""A pole is near the guess if it is within this share of the guess's height above the threshold, or half a width."""
 _DISC_BITS, _FEWEST_BITS = 28, 64
 """The ρ of the proof is 2^−28 |Im k|, and its δ is at most 2^−64 |Im k|."""
 _GUARD_BITS, _OVERESTIMATE_BITS, _MOST_LOST_BITS = 12, 32, 600
