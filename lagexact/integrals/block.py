@@ -64,12 +64,15 @@ class Block(ABC):
     def entry(self, n_bra: int, n: int) -> Value:
         """One element, as an Exact or an Enclosure."""
 
+    def columns_of(self, n_bra: int) -> range:
+        """The columns in which a row may be other than 0."""
+        if self.band is None:
+            return range(self.shape[1])
+        return range(max(0, n_bra - self.band), min(self.shape[1], n_bra + self.band + 1))
+
     def places(self) -> Iterator[tuple[int, int]]:
         """The indices (n_bra, n) of the entries that may be other than 0."""
-        (rows, columns), reach = self.shape, max(self.shape) if self.band is None else self.band
-        return (
-            (n_bra, n) for n_bra in range(rows) for n in range(max(0, n_bra - reach), min(columns, n_bra + reach + 1))
-        )
+        return ((n_bra, n) for n_bra in range(self.shape[0]) for n in self.columns_of(n_bra))
 
     def is_exact(self) -> bool:
         return all(self.entry(n_bra, n).is_exact for n_bra, n in self.places())

@@ -52,11 +52,7 @@ def product(a: Block, a_scales: ExpectedRoots | None, b: Block, b_scales: Expect
 
     @cache
     def by_entries(n_bra: int, n: int) -> Value:
-        reach = inner if a.band is None else a.band
-        return sum(
-            (a.entry(n_bra, k) * b.entry(k, n) for k in range(max(0, n_bra - reach), min(inner, n_bra + reach + 1))),
-            ZERO,
-        )
+        return sum((a.entry(n_bra, k) * b.entry(k, n) for k in a.columns_of(n_bra)), ZERO)
 
     if band is not None and _NARROW * band < inner:
         return BlockOfEntries(

@@ -35,6 +35,11 @@ def test_exact_arithmetic(first, second):
     assert (a == b) == (first == second) and (a @ b) @ a == a @ (b @ a)
 
 
+def test_a_tall_factor_keeps_every_term():
+    product = lx.matrix("1/r", (4, 2)) @ lx.matrix("1/r", 2, l=1)
+    assert product[3, 0] == lx.Exact("sqrt(6)/20 + sqrt(10)/20")
+
+
 def test_enclosed_and_float_arithmetic():
     a, b = lx.matrix("exp(-r^2)", 6), lx.matrix("r", 6)
     assert np.allclose((a @ b - a[0, 0] * b).to_numpy(), a.to_numpy() @ b.to_numpy() - float(a[0, 0]) * b.to_numpy())
