@@ -1,7 +1,6 @@
 """A block of matrix elements, which can give them in three ways: as values, as balls, and as correctly rounded floats.
 
-A float is taken from a ball only if both ends of the ball round to it, which `rounded_ball` checks. Rounding is
-monotonic, so every number in the ball then rounds to it too.
+Every float comes through the gate of `numbers.gate`.
 """
 
 from __future__ import annotations
@@ -18,6 +17,7 @@ from lagexact.errors import FloatOverflowError
 from lagexact.memory import require_room_for_matrix
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO
+from lagexact.numbers.gate import is_chasing_zero, rounded_ball
 from lagexact.progress import track
 
 if TYPE_CHECKING:
@@ -42,12 +42,6 @@ _ARRAYS_IN_A_SUM = 3
 def require_room_for_balls(shape: MatrixShape, bits: int, arrays: int = 1) -> None:
     """Refuse `arrays` arrays of balls that do not fit. FLINT ends the process if an allocation fails."""
     require_room_for_matrix(shape, arrays * (_BALL_BYTES + bits / 8))
-
-
-def rounded_ball(x: arb) -> float:
-    """The float to which the whole ball rounds, or NaN if there is none."""
-    low, high = float(x.lower()), float(x.upper())
-    return high if low == high and abs(high) <= sys.float_info.max else math.nan
 
 
 class Block(ABC):
@@ -164,7 +158,8 @@ class BlockOfBalls(Block):
 
         with precision(bits):
             if self._best is None or self._best[0] < bits:
-                self._best = None  # Free the old balls first.
+                if not is_chasing_zero.get():  # A chase is likely to be refused, and must not cost the old balls.
+                    self._best = None  # Free them first.
                 require_room_for_balls(self.shape, bits)
                 self._best = bits, self._compute(bits)
             return self._best[1]

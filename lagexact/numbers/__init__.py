@@ -7,6 +7,7 @@ ball is python-flint's interval: a midpoint and a radius.
 Read `rational`, `exact` and `enclosure` first, and then `closed`, which gives whichever of those two fits a product of
 powers and Gamma functions. `estimate` has the third type. `real` is the base class of the first two, `source` feeds an
 Enclosure with balls, and `balls` is the bridge to python-flint. `squarefree` and `factorials` serve the exact side.
-`rounding`, `formatting`, `notation` and `float_types` turn numbers into digits, text and floats. `doubledouble`,
-`float_balls`, `symbolic` and `arrays` each serve one fast or symbolic path.
+`rounding`, `formatting`, `notation` and `float_types` turn numbers into digits, text and floats, and `gate` lets a ball
+through to them only if its result is proven. `doubledouble`, `float_balls`, `symbolic` and `arrays` each serve one
+fast or symbolic path.
 """

@@ -104,6 +104,11 @@ def ends(x: arb) -> tuple[mpq, mpq]:
     return middle - radius, middle + radius
 
 
+def rough(x: arb) -> float:
+    """The midpoint of a ball as a float, to choose a step, a precision or a guess. It must never reach a result."""
+    return float(x)
+
+
 def log2_size(x: arb) -> float:
     """About log2 of the largest size in a ball, for choosing precisions and degrees. It proves nothing."""
     if not x.is_finite():

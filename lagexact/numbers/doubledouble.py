@@ -40,20 +40,6 @@ def two_product(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     return product, ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2
 
 
-def rounded_between(upper: Floats, lower: Floats, exponent: Exponents | None) -> Floats:
-    """The float to which both bounds round, times 2^exponent. It is NaN where they round differently."""
-    upper[upper != lower] = np.nan
-    if exponent is None:
-        return upper
-    values = np.ldexp(upper, exponent)
-    # A subnormal is rounded twice here, so it stands only if both neighbours of its first rounding give it too.
-    tiny = (np.abs(values) <= 2.0**-1022) & (upper != 0)
-    below, above = (np.ldexp(np.nextafter(upper[tiny], end), exponent[tiny]) for end in (-np.inf, np.inf))
-    values[tiny] = np.where(below == above, values[tiny], np.nan)
-    values[np.isinf(values)] = np.nan
-    return values
-
-
 class DoubleDouble(NamedTuple):
     """The numbers (high + low) × 2^exponent, where ½ ≤ |high| < 1 unless the number is 0."""
 

@@ -1,8 +1,7 @@
 """The type of a number that has no exact form, but whose digits are proven.
 
 A ball is a midpoint with a radius, in python-flint's interval arithmetic. An Enclosure can compute a ball that holds
-its value at any working precision. A digit is given only if both ends of such a ball round to it, which `_narrow` seeks
-by doubling the precision. The exceptions, a value that may be 0 or a tie, are stated in `decimal`.
+its value at any working precision. Every digit and every float that it gives comes through the `gate`.
 """
 
 from __future__ import annotations
@@ -14,15 +13,17 @@ from fractions import Fraction
 from functools import cache
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
 from lagexact import limits
-from lagexact.errors import LagexactError, LimitError, UndecidedError
+from lagexact.errors import LagexactError, UndecidedError
 from lagexact.extras import require_extra
 from lagexact.numbers import formatting, rounding
 from lagexact.numbers.exact import ONE, ZERO, Exact, ExactOperand, as_rational, raw_terms, single
+from lagexact.numbers.gate import Gate, MayBeZeroError, ProvenRange
 from lagexact.numbers.rational import digit_count, rational, to_fraction
 from lagexact.numbers.real import RealNumber, Rounding, in_floats, mpmath_rounding
+from lagexact.numbers.rounding import Digits, FloatGrid
 from lagexact.numbers.source import BallSource, PickledStep
 
 if TYPE_CHECKING:
@@ -31,9 +32,6 @@ if TYPE_CHECKING:
     from sympy import Expr
 
 T = TypeVar("T")
-_LARGEST_BITS = 1 << 18
-_GIVE_UP_BITS = 1100
-"""How far past the bits asked for a value is followed, before it counts as maybe 0 or a tie. Binary64 ends there."""
 _PICKLE_VERSION = 1
 _SAVED_BITS = 384
 """The precision at which a value that has no recipe is pickled."""
@@ -87,58 +85,18 @@ class Enclosure(RealNumber):
         """The source of the whole value, with the rational shift added."""
         return BallSource.of("add", self._source, _exact_source(single(self._shift))) if self._shift else self._source
 
-    def _narrow(self, bits: int, settled: Callable[[mpq, mpq], bool]) -> tuple[mpq, mpq]:
-        """Two rationals on either side of the value, at a precision that doubles from `bits` until they are `settled`.
-
-        It also ends if they are so close that the value may be exactly 0 or a tie, or if the source has no better ones.
-        """
-        from lagexact.numbers.balls import ends
-
-        first = working = rounding.whole_words(bits)
-        while working <= _LARGEST_BITS:
-            result = self._source.ball(working)
-            is_last = self._source.limited and working > first
-            if result.is_finite():
-                low, high = (end + self._shift for end in ends(result))
-                size = 1 if low <= 0 <= high else min(1, abs(low))
-                is_hopeless = working >= bits + _GIVE_UP_BITS and (high - low) * 2 ** (bits + _GIVE_UP_BITS) < size
-                if low == high or settled(low, high) or is_hopeless or is_last:
-                    return low, high
-            elif is_last:
-                raise UndecidedError("too few digits are proven to bound this value")
-            working *= 2
-        raise LimitError(f"the value needs a working precision past the limit of {_LARGEST_BITS:,} bits")
+    @property
+    def _gate(self) -> Gate:
+        return Gate(self._source, self._shift)
 
     def _settle(self, bits: int, rounded: Rounding[T]) -> T:
-        low, high = self._narrow(bits, lambda a, b: rounded(a) == rounded(b))
-        if rounded(low) == rounded(high):
-            return rounded(low)
-        raise UndecidedError(f"{self} is too near a point where the result changes, so no result is proven")
+        return self._gate.strictly(bits, rounded)
 
-    def _nearest(self, bits: int, rounded: Rounding[T]) -> T:
-        """As `_settle`, for a rounding to significant digits.
+    def _on_grid(self, grid: FloatGrid) -> mpq:
+        return self._gate.on_grid(grid)
 
-        A value that may be 0 gives 0, and a tie gives either side.
-        """
-        low, high = self._narrow(bits, lambda a, b: a * b > 0 and b - a < abs(a) and rounded(a) == rounded(b))
-        return rounded(mpq(0) if low <= 0 <= high else (low + high) / 2)
-
-    def _rounded(self, digits: int, scientific: bool = False) -> tuple[str, mpq, mpq, mpq]:
-        """The rounded value as text and as a rational, and the two ends of the ball that it comes from."""
-        digits = digit_count(digits, limits.ENCLOSED_DIGITS)
-
-        def agree(low: mpq, high: mpq) -> bool:
-            return low * high > 0 and rounding.round_decimal(low, digits) == rounding.round_decimal(high, digits)
-
-        low, high = self._narrow(rounding.bits_for(digits), agree)
-        while self._source.limited and digits and not agree(low, high):
-            digits -= 1
-        if low <= 0 <= high or not digits:
-            largest = max(-low, high, high - low)
-            places = rounding.round_decimal(largest, 1)[1] + 1 if largest else None
-            return ("0" if places is None else f"0e{places}"), mpq(0), low, high
-        mantissa, exponent = rounding.round_decimal((low + high) / 2, digits)
-        return rounding.format_decimal(mantissa, exponent, scientific), mantissa * mpq(10) ** exponent, low, high
+    def _rounded(self, digits: int) -> tuple[Digits, ProvenRange]:
+        return self._gate.decimal(digit_count(digits, limits.ENCLOSED_DIGITS))
 
     def decimal(self, digits: int = 30, *, scientific: bool = False) -> str:
         """The value as a decimal number, correctly rounded.
@@ -156,7 +114,8 @@ class Enclosure(RealNumber):
         Returns
         -------
         str
-            The digits. There are fewer than were asked for if no more can be proven.
+            The digits. A value that cannot be refined, such as a true level, has fewer if no more are proven, and one
+            more if it is at a tie.
 
         Raises
         ------
@@ -168,7 +127,8 @@ class Enclosure(RealNumber):
         >>> Exact(2).log().decimal(20)
         '0.69314718055994530942'
         """
-        return self._rounded(digits, scientific)[0]
+        shown, found = self._rounded(digits)
+        return rounding.format_decimal(*shown, scientific) if any(found) else "0"
 
     def radius(self, digits: int = 30) -> str:
         """A proven bound on the distance from `decimal(digits)` to the value.
@@ -193,7 +153,8 @@ class Enclosure(RealNumber):
         >>> Exact(2).log().radius(5)  # log 2 = 0.6931472, which is shown as 0.69315.
         '2.9e-06'
         """
-        _, shown, low, high = self._rounded(digits)
+        (mantissa, exponent), (low, high) = self._rounded(digits)
+        shown = mantissa * mpq(10) ** exponent
         return rounding.format_bound(max(high - shown, shown - low))
 
     def bounds(self, digits: int = 30) -> tuple[Fraction, Fraction]:
@@ -220,14 +181,14 @@ class Enclosure(RealNumber):
         >>> 0.6931471805 < low < high < 0.6931471806
         True
         """
-        _, _, low, high = self._rounded(digits)
+        _, (low, high) = self._rounded(digits)
         return to_fraction(low), to_fraction(high)
 
     def __float__(self) -> float:
-        return self._nearest(96, lambda q: rounding.quotient_to_float(q.numerator, q.denominator))
+        return self._gate.to_float()
 
     def _mpmath_(self, bits: int, mode: str) -> mpf:
-        return self._nearest(bits + 24, mpmath_rounding(bits, mode))
+        return self._gate.nearest(bits + 24, mpmath_rounding(bits, mode))
 
     def to_sympy(self, digits: int = 30) -> Expr:
         """The value as a Float of SymPy.
@@ -240,33 +201,43 @@ class Enclosure(RealNumber):
         Returns
         -------
         sympy.Float
-            The digits that `decimal` gives.
+            The correctly rounded value. One that cannot be refined has only its proven digits.
 
         Raises
         ------
         LagexactError
-            If SymPy is not installed, or `digits` is not valid.
+            If SymPy is not installed, if `digits` is not valid, or if the value cannot be told from 0.
 
         Examples
         --------
         >>> Exact(2).log().to_sympy(10)
         0.6931471806
         """
-        text = self.decimal(digits, scientific=True)
-        return require_extra("sympy", "to_sympy").Float(text, len(text.partition("e")[0].lstrip("-").replace(".", "")))
+        sympy, (mantissa, exponent) = require_extra("sympy", "to_sympy"), self._rounded(digits)[0]
+        if not mantissa:  # A Float cannot hold a bound, so the value must be followed further.
+            mantissa, exponent = formatting.significant(self._gate.nearest, digits)
+        return sympy.Float(rounding.format_decimal(mantissa, exponent), len(mpz(abs(mantissa)).digits()))
 
     _sympy_ = to_sympy
 
     def __format__(self, specification: str) -> str:
         """Format as a float does. Unlike `decimal`, it raises if the digits that are asked for cannot be proven."""
-        settle = self._settle if self._source.limited else self._settle_or_centre
-        return formatting.format_real(settle, self.__str__, specification)
+        if self._source.limited:
+            return formatting.format_real(self._settle, self.__str__, specification)
+        return formatting.format_real(self._to_places, self.__str__, specification, self._to_significant_digits)
 
-    def _settle_or_centre(self, bits: int, rounded: Rounding[T]) -> T:
-        """As `_settle`, but a value that may be 0 or a tie is rounded from the centre of its ball."""
-        limits.require(bits, rounding.bits_for(limits.ENCLOSED_DIGITS + 2), "for an enclosed value, the number of bits")
-        low, high = self._narrow(bits, lambda a, b: rounded(a) == rounded(b))
-        return rounded(mpq(0) if low <= 0 <= high else (low + high) / 2)
+    def _to_places(self, bits: int, rounded: Rounding[Digits]) -> Digits:
+        """A rounding to a fixed place, for which a value that may be 0 need not be chased."""
+        _require_enclosable_bits(bits)
+        return self._gate.nearest(bits, rounded, zero_bits=0)
+
+    def _to_significant_digits(self, bits: int, rounded: Rounding[Digits]) -> Digits:
+        """A rounding to significant digits. A value that cannot be told from 0 gives a bound, as in `decimal`."""
+        _require_enclosable_bits(bits)
+        try:
+            return self._gate.nearest(bits, rounded)
+        except MayBeZeroError as error:
+            return 0, error.exponent
 
     def signed_square(self) -> Fraction:
         """Refuse the exact square, which only an Exact has. So code can ask either type for it.
@@ -288,7 +259,7 @@ class Enclosure(RealNumber):
         assert isinstance(other, mpq | Exact | Enclosure)
         if isinstance(other, Enclosure) and other._source is self._source:
             return single(self._shift)._compare(other._shift)
-        low, high = (self - other)._narrow(64, lambda a, b: a * b > 0)
+        low, high = (self - other)._gate.narrowed(64, lambda found: not found.holds_zero)
         if low <= 0 <= high and low != high:
             raise UndecidedError(f"{self} cannot be told from {other}: balls cannot prove that two values are equal")
         return (low > 0) - (low < 0)
@@ -497,6 +468,10 @@ Value = Exact | Enclosure
 """A number whose digits are proven."""
 Recipe = Callable[[], Value]
 """A call of a public function that gives a value again. It can be pickled."""
+
+
+def _require_enclosable_bits(bits: int) -> None:
+    limits.require(bits, rounding.bits_for(limits.ENCLOSED_DIGITS + 2), "for an enclosed value, the number of bits")
 
 
 def _exact_source(value: Exact) -> BallSource:

@@ -9,6 +9,7 @@ import mpmath
 from mpmath import mpf
 
 from lagexact.extras import require_extra
+from lagexact.numbers.exact import Exact
 
 
 class Estimate(NamedTuple):
@@ -39,7 +40,7 @@ class Estimate(NamedTuple):
         return False
 
     def __float__(self) -> float:
-        return float(self.value)
+        return float(Exact(self.value))
 
     def decimal(self, digits: int = 30, *, scientific: bool = False) -> str:
         """The value as a decimal number, without any digit that the estimated error leaves in doubt.

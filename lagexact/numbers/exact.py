@@ -317,8 +317,9 @@ class Exact(RealNumber):
     def __float__(self) -> float:
         if len(self._terms) == 1 and not self._terms[0][0]:
             _, m, q = self._terms[0]
-            return rounding.root_to_float(q, m) if m != 1 else rounding.quotient_to_float(q.numerator, q.denominator)
-        return self._settle(96, lambda q: rounding.quotient_to_float(q.numerator, q.denominator)) if self else 0.0
+            return rounding.root_to_float(q, m) if m != 1 else rounding.to_float(q)
+        on_grid = self._on_grid(rounding.BINARY64)
+        return -0.0 if not on_grid and self < 0 else rounding.to_float(on_grid)
 
     def decimal(self, digits: int = 30, *, scientific: bool = False) -> str:
         """The value as a decimal number, correctly rounded.

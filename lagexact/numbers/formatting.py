@@ -7,10 +7,8 @@ from gmpy2 import mpq, mpz
 
 from lagexact import limits
 from lagexact.errors import UndecidedError
-from lagexact.numbers.rounding import bits_for, round_decimal
+from lagexact.numbers.rounding import Digits, bits_for, round_decimal
 
-Digits = tuple[int, int]
-"""(m, e) stands for m × 10^e."""
 Settle = Callable[[int, Callable[[mpq], Digits]], Digits]
 """It gives what a rounding function makes of the true value, starting at a precision of so many bits."""
 
@@ -22,7 +20,7 @@ _SPECIFICATION = re.compile(
 _DEFAULT_PRECISION = 6
 
 
-def _significant(settle: Settle, digits: int) -> Digits:
+def significant(settle: Settle, digits: int) -> Digits:
     """The value, rounded to this many significant digits."""
     return settle(bits_for(digits), lambda q: round_decimal(q, digits) if q else (0, 1 - digits))
 
@@ -41,7 +39,7 @@ def _pieces(settle: Settle, kind: str, precision: int, keep_zeros: bool) -> tupl
         scale = mpq(10) ** (precision + (2 if kind == "%" else 0))
         return settle(bits_for(precision + 2), lambda q: (round(q * scale), 0))[0], precision, kind.strip("f")
     digits = precision + 1 if kind == "e" else max(precision, 1)
-    mantissa, exponent = _significant(settle, digits)
+    mantissa, exponent = significant(settle, digits)
     lead = exponent + digits - 1
     places, suffix = (-exponent, "") if kind == "g" and -4 <= lead < digits else (digits - 1, f"e{lead:+03d}")
     while kind == "g" and not keep_zeros and places and not mantissa % 10:
@@ -57,8 +55,11 @@ def _grouped(whole: str, separator: str, width: int) -> str:
     return separator.join(whole[max(0, end - 3) : end] for end in range(len(whole) % 3 or 3, len(whole) + 1, 3))
 
 
-def format_real(settle: Settle, text: Callable[[], str], specification: str) -> str:
-    """A number as the `specification` says. With neither a precision nor a type, its own `text` is only padded."""
+def format_real(settle: Settle, text: Callable[[], str], specification: str, to_digits: Settle | None = None) -> str:
+    """A number as the `specification` says. With neither a precision nor a type, its own `text` is only padded.
+
+    `to_digits` takes the place of `settle` in a rounding to significant digits, as against one to a fixed place.
+    """
     match = _SPECIFICATION.fullmatch(specification)
     if not match:
         raise ValueError(f"invalid format specification {specification!r} for a lagexact number")
@@ -67,7 +68,9 @@ def format_real(settle: Settle, text: Callable[[], str], specification: str) -> 
         return format(text(), f"{fill}{align}{width or ''}")
     precision = int(match["precision"] or _DEFAULT_PRECISION)
     limits.require(precision, limits.DIGITS, "the number of digits")
-    integer, places, suffix = _pieces(settle, match["kind"].lower() or "g", precision, bool(match["keep"]))
+    kind = match["kind"].lower() or "g"
+    own = to_digits if to_digits and kind in "eg" else settle
+    integer, places, suffix = _pieces(own, kind, precision, bool(match["keep"]))
     is_negative = integer < 0 or not integer and not match["z"] and _is_negative(settle)
     sign = "-" if is_negative else match["sign"].strip("-")
     digits = mpz(abs(integer)).digits().zfill(places + 1)

@@ -19,6 +19,7 @@ from gmpy2 import mpq
 
 from lagexact.numbers import formatting
 from lagexact.numbers.rational import digit_count
+from lagexact.numbers.rounding import FloatGrid
 
 if TYPE_CHECKING:
     from mpmath import mpf
@@ -84,6 +85,10 @@ class RealNumber:
     def _settle(self, bits: int, rounded: Rounding[T]) -> T:
         """`rounded` of the value, from bounds that start at `bits` bits and tighten until both round alike."""
         raise NotImplementedError
+
+    def _on_grid(self, grid: FloatGrid) -> mpq:
+        """The nearest number of a float type, as a rational."""
+        return self._settle(2 * grid.bits, grid.nearest)
 
     def _mpmath_(self, bits: int, mode: str) -> mpf:
         raise NotImplementedError
@@ -215,12 +220,12 @@ class RealNumber:
         Returns
         -------
         mpmath.mpf
-            The correctly rounded value.
+            The correctly rounded value. An enclosure that cannot be refined gives only its proven digits.
 
         Raises
         ------
         LagexactError
-            If `digits` is not a positive whole number, or is past its limit.
+            If `digits` is not a positive whole number, or is past its limit, or if an enclosure may be 0.
 
         Examples
         --------

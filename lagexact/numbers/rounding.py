@@ -1,11 +1,36 @@
 """Round rationals and their square roots correctly: to the nearest, and a tie to the even neighbour."""
 
+import struct
+from typing import NamedTuple
+
 from gmpy2 import isqrt, mpq, mpz
 
 from lagexact.errors import FloatOverflowError
+from lagexact.numbers.rational import floor_log2
 
+Digits = tuple[int, int]
+"""(m, e) stands for m × 10^e."""
 _TEN = mpz(10)
 _LOG10_2 = 0.30102999566398120
+
+
+class FloatGrid(NamedTuple):
+    """The numbers of a float type: those of `bits` bits that are multiples of 2^`least_exponent`."""
+
+    bits: int
+    least_exponent: int
+
+    def nearest(self, q: mpq) -> mpq:
+        """The nearest of those numbers, however large it is."""
+        if not q:
+            return q
+        unit = mpq(2) ** max(floor_log2(abs(q)) + 1 - self.bits, self.least_exponent)
+        return round(q / unit) * unit
+
+
+BINARY64 = FloatGrid(53, -1074)
+SMALLEST_NORMAL = 2.0**-1022
+"""A float below this is subnormal. A library that is built with -Ofast sets the processor to flush those to 0."""
 
 
 def bits_for(digits: int) -> int:
@@ -21,9 +46,24 @@ def whole_words(bits: int) -> int:
 def quotient_to_float(numerator: int, denominator: int) -> float:
     """The float nearest to numerator/denominator."""
     try:
-        return int(numerator) / int(denominator)  # Python rounds this correctly, subnormals too.
+        value = int(numerator) / int(denominator)  # Python rounds this correctly.
     except OverflowError:
         raise FloatOverflowError("the value is too large for a binary64 float; ask for decimal digits") from None
+    if abs(value) > SMALLEST_NORMAL or not numerator:
+        return value
+    count = round(abs(mpq(numerator << -BINARY64.least_exponent, denominator)))
+    subnormal: float = struct.unpack("<d", struct.pack("<Q", count))[0]  # Its bits count the smallest float.
+    return subnormal if numerator > 0 else -subnormal
+
+
+def to_float(q: mpq) -> float:
+    """The float nearest to a rational."""
+    return quotient_to_float(q.numerator, q.denominator)
+
+
+def signed_binary64(q: mpq) -> tuple[mpq, bool]:
+    """The nearest float as a rational, and whether q is negative. The second tells −0.0 from 0.0."""
+    return BINARY64.nearest(q), q < 0
 
 
 def root_to_float(q: mpq, radicand: int) -> float:
@@ -35,7 +75,7 @@ def root_to_float(q: mpq, radicand: int) -> float:
     return value if q > 0 else -value
 
 
-def round_decimal(q: mpq, digits: int, radicand: int = 1) -> tuple[int, int]:
+def round_decimal(q: mpq, digits: int, radicand: int = 1) -> Digits:
     """The pair (m, e) for which m × 10^e is nearest to q √radicand, where m has `digits` digits. q must not be 0.
 
     The work is done on the square, in integers. `twice` is the whole part of twice the scaled value, so it shows on
@@ -67,8 +107,11 @@ def round_decimal(q: mpq, digits: int, radicand: int = 1) -> tuple[int, int]:
 def format_decimal(mantissa: int, exponent: int, scientific: bool = False) -> str:
     """The text of mantissa × 10^exponent, with every digit of the mantissa shown.
 
-    A number of moderate size is written without an exponent, unless `scientific` is set.
+    A number of moderate size is written without an exponent, unless `scientific` is set. The mantissa 0 with an
+    exponent, as in 0e-400, stands for a value that is below that power of ten.
     """
+    if not mantissa:
+        return f"0e{exponent}"
     sign, text = "-" * (mantissa < 0), mpz(abs(mantissa)).digits()
     lead = len(text) + exponent - 1
     if scientific or lead < -5 or exponent > 0:

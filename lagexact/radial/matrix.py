@@ -161,7 +161,11 @@ class Matrix(Generic[Entry]):
         is_scalar = isinstance(other, numbers.Complex) and operation in (operator.mul, operator.truediv)
         if not is_scalar and type(other).__name__ != "ndarray":
             return NotImplemented  # type: ignore[no-any-return]
-        return operation(other, self.to_numpy()) if is_reflected else operation(self.to_numpy(), other)
+        import numpy as np
+
+        has_long_doubles = getattr(other, "dtype", None) in (np.dtype(np.longdouble), np.dtype(np.clongdouble))
+        own = np.asarray(self, np.longdouble if has_long_doubles else float)
+        return operation(other, own) if is_reflected else operation(own, other)
 
     def _misfit(self, sign: str, other: Matrix[Value]) -> LagexactError:
         return LagexactError(f"the shapes {self.shape} and {other.shape} do not fit for {sign}")
@@ -295,16 +299,18 @@ class Matrix(Generic[Entry]):
         """Each float type, real or complex, gets the values that are correctly rounded for it."""
         import numpy as np
 
-        from lagexact.numbers.float_types import nearest
+        from lagexact.numbers.float_types import array_of
 
         wanted = np.dtype(dtype or float)
-        kind = np.zeros(0, wanted).real.dtype.type
-        if not issubclass(kind, np.floating) or kind is np.float64:
+        if wanted.kind not in "fciu" or wanted in (np.float64, np.complex128):
             return self.to_numpy().astype(wanted, copy=False)
         require_room_for_matrix(self.shape, wanted.itemsize)
         result = np.zeros(self.shape, wanted)
-        for n_bra, n in track(self._block.places(), "entries"):
-            result[n_bra, n] = nearest(self._block.entry(n_bra, n), kind)
+        for n_bra in track(range(self.shape[0]), "rows"):
+            columns = self._block.columns_of(n_bra)
+            result[n_bra, columns.start : columns.stop] = array_of(
+                (self._block.entry(n_bra, n) for n in columns), wanted
+            )
         return result
 
     def to_sparse(self) -> csr_array:
@@ -327,15 +333,18 @@ class Matrix(Generic[Entry]):
         298
         """
         reserve_for_scipy()
+        import numpy as np
         from scipy import sparse
 
         if self._block.band is None:
-            return sparse.csr_array(self.to_numpy())
-        places = list(self._block.places())
-        values = [float(self._block.entry(n_bra, n)) for n_bra, n in places]
-        result = sparse.csr_array((values, tuple(zip(*places)) or ([], [])), shape=self.shape, dtype=float)
-        result.eliminate_zeros()
-        return result
+            values = self.to_numpy().ravel()
+            places = np.arange(len(values))
+        else:
+            in_band = list(self._block.places())
+            values = np.array([float(self._block.entry(n_bra, n)) for n_bra, n in in_band])
+            places = np.array([n_bra * self.shape[1] + n for n_bra, n in in_band], dtype=np.int64)
+        kept = values.view(np.uint64) << np.uint64(1) != 0  # By its bits, since a subnormal may compare as equal to 0.
+        return sparse.csr_array((values[kept], np.divmod(places[kept], self.shape[1])), shape=self.shape)
 
     def to_mpmath(self, digits: int | None = None) -> mpmath_matrix:
         """The entries as an mpmath matrix.

@@ -19,7 +19,7 @@ from lagexact.errors import FloatOverflowError, LagexactError
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.enclosure import Enclosure, with_recipe
 from lagexact.numbers.exact import Exact, Real, raw_terms
-from lagexact.numbers.float_types import nearest
+from lagexact.numbers.float_types import array_of
 from lagexact.numbers.rational import Number, brief, require_short, whole
 from lagexact.operators.setting import real_number
 from lagexact.rules.zeros import LaguerreZero, all_zeros, one_zero
@@ -129,11 +129,8 @@ class RuleColumn(Sequence[Enclosure]):
         wanted = np.dtype(dtype or float)
         if wanted.kind == "O":
             return np.fromiter(self, object, len(self))
-        kind = np.zeros(0, wanted).real.dtype.type
         try:
-            if issubclass(kind, np.floating) and kind is not np.float64:
-                return np.array([nearest(value, kind) for value in self], wanted)
-            return np.array([float(value) for value in self], wanted)
+            return array_of(self, wanted)
         except FloatOverflowError:
             advice = "the scaled weights are not" if self._quantity == "weight" else "ask for decimal digits"
             raise FloatOverflowError(f"a {self._name} is too large for {wanted.name}; {advice}") from None

@@ -25,6 +25,7 @@ from flint import arb, arb_mat
 
 from lagexact.errors import LagexactError
 from lagexact.numbers.balls import precision
+from lagexact.numbers.gate import require_worth_the_work
 from lagexact.progress import track
 from lagexact.spectra.model import Model
 from lagexact.spectra.ritz import rayleigh_ritz
@@ -146,6 +147,7 @@ class Eigenproblem:
                     return solution._replace(values=sorted(values))
                 if not radius * _LEAST_GAIN < earlier[0]:
                     break
+                require_worth_the_work()
                 earlier, x = [earlier[1], radius], x - _corrections(trial, residual, values)
         return None
 

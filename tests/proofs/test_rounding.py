@@ -9,16 +9,16 @@ from flint import arb
 from gmpy2 import mpq
 
 import lagexact as lx
-from lagexact.integrals import block
 from lagexact.integrals.polynomial import float_matrix
 from lagexact.numbers.balls import precision
-from lagexact.numbers.doubledouble import DoubleDouble, rounded_between
+from lagexact.numbers.doubledouble import DoubleDouble
+from lagexact.numbers.gate import rounded_ball, rounded_between
 
 
 def test_a_ball_rounds_only_as_a_whole():
     with precision(200):
         tie = 1 + arb(2) ** -53
-        found = [block.rounded_ball(x) for x in (tie + arb(0, 1e-40), tie + 1e-30, arb("1e400"), arb("-1e400"))]
+        found = [rounded_ball(x) for x in (tie + arb(0, 1e-40), tie + 1e-30, arb("1e400"), arb("-1e400"))]
     assert found[1] == 1 + 2**-52 and all(map(math.isnan, found[:1] + found[2:]))
 
 

@@ -21,7 +21,7 @@ from flint import arb
 
 from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form
-from lagexact.integrals.block import Block, MatrixShape, rounded_ball
+from lagexact.integrals.block import Block, MatrixShape
 from lagexact.integrals.exponential.coulomb_floats import Side, reduced_integrals
 from lagexact.integrals.integrand import pieces_of
 from lagexact.integrals.method import FormFor, Method
@@ -29,10 +29,10 @@ from lagexact.memory import require_room_for_matrix
 from lagexact.numbers.arrays import Balls, Floats
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
-from lagexact.numbers.doubledouble import rounded_between
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.float_balls import FloatBalls, ScaledBalls
+from lagexact.numbers.gate import rounded_ball, rounded_between
 from lagexact.numbers.rational import rational
 from lagexact.progress import track
 

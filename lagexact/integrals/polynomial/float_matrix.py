@@ -21,8 +21,9 @@ import numpy as np
 from lagexact.bases.channel import Channel
 from lagexact.integrals.polynomial.closed_entries import ClosedEntries, OffBand, horner
 from lagexact.numbers.arrays import Floats, Integers
-from lagexact.numbers.doubledouble import DoubleDouble, Exponents, rounded_between, split, two_sum
+from lagexact.numbers.doubledouble import DoubleDouble, Exponents, split, two_sum
 from lagexact.numbers.exact import Exact
+from lagexact.numbers.gate import rounded_between
 
 # Relative to Σ|products|, the tail is below 2^−25, so each of its 3 roundings a term costs under 2^−78.
 # The vectors themselves come from under 2^15 double-double operations, which cost under 2^−85.

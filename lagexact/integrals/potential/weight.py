@@ -28,6 +28,7 @@ from lagexact.integrals.potential.panels import GaussRule
 from lagexact.integrals.potential.patches import Patch, delta_moments
 from lagexact.integrals.potential.state_bounds import StateBounds
 from lagexact.numbers.balls import log2_size, precision
+from lagexact.numbers.gate import require_worth_the_work
 
 _SHARES = 12
 """Each panel and each end may take 2^−12 of the tolerance."""
@@ -93,6 +94,7 @@ class WeightMoments:
     """
 
     def __init__(self, function: Form, states: StateBounds, norm: arb, bits: int) -> None:
+        require_worth_the_work()
         self.states = states
         smooth, self.deltas = split_deltas(function)
         self.patches: list[Patch] = []
