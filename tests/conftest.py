@@ -14,6 +14,7 @@ from hypothesis import HealthCheck, settings
 
 from lagexact.cli import run
 
+import gatekeeper
 from helpers import ROOT
 
 gc.set_threshold(100_000, 20, 100)  # With every library imported, frequent collections are slow.
@@ -21,6 +22,7 @@ settings.register_profile(
     "quick", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+gatekeeper.watch()
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -52,6 +54,14 @@ def no_hidden_rounding(request):
     """gmpy2 turns some operations on rationals into rounded floats. Make any such slip an error."""
     with gmpy2.context(trap_inexact=not request.node.get_closest_marker("mpmath_rounds")):
         yield
+
+
+@pytest.fixture(autouse=True)
+def no_way_around_the_gate():
+    """Fail any test in which the package turns a ball into a float or into text by itself."""
+    gatekeeper.trespassers.clear()
+    yield
+    assert not gatekeeper.trespassers, "take the ball through numbers/gate.py, or through `rough` if it only steers"
 
 
 class Result(NamedTuple):

@@ -22,7 +22,8 @@ from flint import acb, acb_poly, arb, ctx
 from lagexact.errors import LagexactError, UndecidedError
 from lagexact.forms.form import Form, R
 from lagexact.forms.terms import Factor, FunctionKind, IsolatedZero, RadialTerm
-from lagexact.numbers.balls import ball, precision
+from lagexact.numbers.balls import ball, precision, rough
+from lagexact.numbers.enclosure import Enclosure
 from lagexact.numbers.rational import Rational
 
 _DECIDING_BITS = 128, 1024, 8192
@@ -177,10 +178,14 @@ def require_finite(factor: Factor) -> None:
         raise UndecidedError("a constant in the operator divides by a value that may be 0, or takes its root or log")
 
 
+def constant_text(constant: Form) -> str:
+    """Ten digits of a constant, for a message."""
+    return f"{Enclosure(lambda _: constant_ball(constant)):.10g}"
+
+
 def shown(position: Form | arb) -> str:
-    """The text that names a place on the axis in a message."""
-    with precision(64):
-        return f"r = {float(constant_ball(position) if isinstance(position, Form) else position):.10g}"
+    """The text that names a place on the axis in a message. A ball is an interval of r, and is named by its middle."""
+    return f"r = {constant_text(position)}" if isinstance(position, Form) else f"r = {rough(position):.10g}"
 
 
 class _PreparedTerm(NamedTuple):

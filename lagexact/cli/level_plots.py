@@ -10,7 +10,7 @@ import numpy as np
 
 from lagexact.cli import plots
 from lagexact.cli.plots import CURVES, PIXELS, VISIBLE_SHARE, new_figure
-from lagexact.numbers.balls import precision
+from lagexact.numbers.balls import precision, rough
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Rational
 from lagexact.spectra.levels import Level, Spectrum, working_bits
@@ -30,7 +30,7 @@ def _log_gap(level: Level, other: Level) -> float:
     bits = working_bits(level._spectrum._digits)
     with precision(bits):
         gap = abs(level.value.ball(bits) - other.value.ball(bits))
-        return float(gap.log_base(10)) if gap > _CLEAR_OF_ROUNDING * gap.rad() else math.nan
+        return rough(gap.log_base(10)) if gap > _CLEAR_OF_ROUNDING * gap.rad() else math.nan
 
 
 def _note_left_out(axes: Axes, count: int) -> None:
@@ -87,7 +87,7 @@ def _draw_scan(energies: Axes, heights: Axes, points: Sequence[ScanPoint], index
         places = [float(Exact(point.b)) if is_over_b else point.size for point in own]
         levels = [point.levels[index] for point in own]
         gaps = [_log_gap(level, lowest) for level in levels]
-        energies.plot(places, [float(level.value.ball(bits)) for level in levels], "o-", label=name)
+        energies.plot(places, [float(level.value) for level in levels], "o-", label=name)
         heights.plot(places, gaps, "o-", label=name)
         left_out += sum(map(math.isnan, gaps))
     place = "length b" if is_over_b else "basis size N"

@@ -113,7 +113,7 @@ def digits_of_columns(judgement: Judgement, path: str) -> None:
 
 def true_wave_functions(levels: Sequence[BoundLevel], path: str) -> None:
     """Draw the wave functions of the first few of some true levels."""
-    from lagexact.shooting.level.values import visible_curve
+    from lagexact.shooting.level.curve import visible_curve
 
     figure = new_figure(7, 4.2)
     axes = figure.add_subplot()
@@ -135,7 +135,7 @@ def phase_shifts(rows: Sequence[ScatteringRow], is_optical: bool, path: str) -> 
     for l, j, energy, wave in rows:
         name = f"E = {energy}" if is_over_l else f"l = {l}" + f", j = {j}" * bool(j)
         place = float(Exact(real_number(l if is_over_l else energy, "a place on the axis")))
-        curves.setdefault(name, []).append((place, *(float(x.ball(64)) for x in (wave.phase_shift, wave.inelasticity))))
+        curves.setdefault(name, []).append((place, float(wave.phase_shift), float(wave.inelasticity)))
     figure = new_figure(11 if is_optical else 7, 4.2)
     panels = [figure.add_subplot(1, 1 + is_optical, 1 + i) for i in range(1 + is_optical)]
     for name, points in curves.items():

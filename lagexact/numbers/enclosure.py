@@ -87,6 +87,7 @@ class Enclosure(RealNumber):
 
     @property
     def _gate(self) -> Gate:
+        """The way from the balls of this value to its digits and floats."""
         return Gate(self._source, self._shift)
 
     def _settle(self, bits: int, rounded: Rounding[T]) -> T:
@@ -520,6 +521,13 @@ def enclosed(value: Value) -> Enclosure:
 def between(low: mpq, high: mpq) -> Enclosure:
     """A value of which no more is proven than these bounds."""
     return Enclosure(_interval_source(low, high))
+
+
+def of_ball(x: arb) -> Enclosure:
+    """A value of which no more is proven than one finite ball."""
+    from lagexact.numbers.balls import ends
+
+    return between(*ends(x))
 
 
 def with_recipe(value: T, recipe: Callable[[], object]) -> T:

@@ -206,9 +206,13 @@ def _rounded_tiny_ball(x: arb) -> float:
     if log2_size(x) < BINARY64.least_exponent - 1:
         return -0.0 if x < 0 else 0.0
     found = ProvenRange(*ends(x))
-    return (
-        rounding.quotient_to_float(*found.high.as_integer_ratio()) if found.rounds_alike(BINARY64.nearest) else math.nan
-    )
+    return rounding.to_float(found.high) if found.rounds_alike(BINARY64.nearest) else math.nan
+
+
+def float_with_error(x: arb) -> tuple[float, float]:
+    """A float near a ball, and about how far it may be from any point of the ball. The caller must count that error."""
+    value = float(x)
+    return value, 0.0 if x.is_zero() else float(x.rad()) + abs(value) * sys.float_info.epsilon / 2 + SMALLEST_NORMAL
 
 
 def rounded_between(upper: Floats, lower: Floats, exponent: Exponents | None) -> Floats:

@@ -13,7 +13,7 @@ from lagexact.bases.channel import label
 from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats, Integers
-from lagexact.numbers.balls import precision
+from lagexact.numbers.balls import precision, rough
 from lagexact.numbers.exact import Exact
 from lagexact.operators.setting import real_number
 from lagexact.printouts.comparison import ColumnComparison, balls_in, bits_to_judge, log_sizes
@@ -88,7 +88,7 @@ def _with_length(sample: GridSample, start: Explanation, shape: FunctionShape, l
 def _true_sample(judgement: FunctionJudgement, sample: GridSample, reading: Reading) -> Floats:
     functions, points = TrueFunctions(reading), judgement.columns.grid.points(_POINT_BITS, sample.rows.tolist())
     places = range(min(len(sample.found), _NORM_COLUMNS))
-    return np.array([list(map(float, functions.column(place, points, _SAMPLE_BITS))) for place in places])
+    return np.array([list(map(rough, functions.column(place, points, _SAMPLE_BITS))) for place in places])
 
 
 def _with_factor(sample: GridSample, start: Explanation, true: Floats, of_shape: Fit) -> Explanation | None:

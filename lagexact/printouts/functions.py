@@ -12,7 +12,7 @@ from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.formats.blocks import ElementList
 from lagexact.numbers.arrays import Floats
-from lagexact.numbers.balls import precision
+from lagexact.numbers.balls import precision, rough
 from lagexact.numbers.rational import whole
 from lagexact.operators.mesh_options import mesh_in, sized
 from lagexact.printouts.comparison import (
@@ -129,7 +129,7 @@ class _ColumnJudge:
 
     def _fitted_factor(self, column: ElementList) -> float:
         """The factor that brings the true values nearest to the column, by least squares."""
-        true = np.array(list(map(float, self.true)))
+        true = np.array(list(map(rough, self.true)))
         usable = np.isfinite(true) & np.isfinite(column.floats)
         scaled = true[usable] / (np.abs(true[usable]).max(initial=0) or 1)
         factor = math.fsum(scaled * column.floats[usable]) / (math.fsum(scaled * true[usable]) or 1)
@@ -145,9 +145,9 @@ class _ColumnJudge:
         """What `Grid.reach` needs of this column."""
         r, own = self._grid.r, self.comparison
         step = _SLOPE_STEP * np.maximum(r, r.max() / len(r))
-        slopes = np.array(list(map(float, self._shifted(list(range(len(r))), step)))) / step
+        slopes = np.array(list(map(rough, self._shifted(list(range(len(r))), step)))) / step
         with precision(self._bits):
-            errors = np.array([float(cell - true) for cell, true in zip(balls_in(own.column), self.true)])
+            errors = np.array([rough(cell - true) for cell, true in zip(balls_in(own.column), self.true)])
         return errors, np.nan_to_num(slopes), 10**own.allowance
 
     def allow_for(self, reach: Floats) -> None:

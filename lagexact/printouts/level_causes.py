@@ -10,6 +10,7 @@ import numpy as np
 from lagexact.bases.definitions import BASES
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
+from lagexact.numbers.balls import rough
 from lagexact.numbers.exact import Exact, inverse
 from lagexact.numbers.rational import maybe_rational
 from lagexact.operators.mesh_options import mesh_in
@@ -62,7 +63,7 @@ def _rough_levels(judgement: LevelJudgement, count: int) -> Floats:
         return source.rough[judgement.first :]
     for wanted in range(judgement.first + count, judgement.first, -1):
         with suppress(LagexactError):
-            return np.array(list(map(float, source.first(wanted, judgement.digits, _ROUGH_BITS)[judgement.first :])))
+            return np.array(list(map(rough, source.first(wanted, judgement.digits, _ROUGH_BITS)[judgement.first :])))
     return np.zeros(0)
 
 
@@ -132,7 +133,7 @@ def _may_fit(judgement: LevelJudgement, printout: Printout) -> bool:
         if isinstance(source, LevelsInBasis):
             levels = source.rough
         else:
-            levels = np.array(list(map(float, source.first(judgement.first + 1, 0, _ROUGH_BITS))))
+            levels = np.array(list(map(rough, source.first(judgement.first + 1, 0, _ROUGH_BITS))))
     except LagexactError:
         return False
     true = levels[judgement.first :][: len(judgement.energies)]

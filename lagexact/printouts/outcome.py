@@ -9,6 +9,7 @@ import numpy as np
 
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
+from lagexact.numbers.enclosure import of_ball
 from lagexact.printouts.comparison import ColumnComparison
 from lagexact.printouts.printout import TOLERANCE_FLAGS, Printout
 from lagexact.radial.matrix import aligned
@@ -103,7 +104,7 @@ def entry_of(own: ColumnComparison, i: int) -> ReportEntry:
     if true is None or not true.is_finite():
         expected = "none" if true is None else "infinite"
     else:
-        expected = "0" if true.contains(0) else true.str(shown, radius=False)
+        expected = "0" if true.contains(0) else of_ball(true).decimal(shown)
     imaginary = 0 if own.column.imaginary is None else own.column.imaginary[i]
     value = str(own.column.cells[i]) + (f"{imaginary:+.3g}j" if imaginary else "")
     return {

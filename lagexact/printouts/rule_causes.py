@@ -8,6 +8,7 @@ import numpy as np
 from flint import arb
 
 from lagexact.numbers.arrays import Flags, Floats
+from lagexact.numbers.balls import rough
 from lagexact.numbers.exact import Exact
 from lagexact.printouts.comparison import ColumnComparison, balls_in, log_printing
 from lagexact.printouts.matching import nearest
@@ -84,7 +85,7 @@ def _weight_factor(own: ColumnComparison) -> StatedNumber | None:
     if len(usable) < 2 or own.failing[usable].mean() < 0.75:
         return None
     cells = balls_in(own.column)
-    ratios = np.array([float(cells[i] / cast(arb, own.true[i])) for i in usable.tolist()])
+    ratios = np.array([rough(cells[i] / cast(arb, own.true[i])) for i in usable.tolist()])
     sizes = np.abs(ratios)
     allowed = sizes * 10 ** noise[usable]
     median = float(np.median(ratios))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import overload
 
@@ -16,9 +17,10 @@ from lagexact.bases.polynomials import laguerre
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form
 from lagexact.forms.terms import RadialTerm
+from lagexact.integrals.block import BlockOfBalls
 from lagexact.integrals.integrand import pieces_of
 from lagexact.integrals.momentum.trapezoid import MomentumFunctions
-from lagexact.numbers.arrays import Floats
+from lagexact.numbers.arrays import Balls, Floats
 from lagexact.numbers.balls import ball, from_fmpq, to_fmpq
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value, with_recipe
@@ -31,11 +33,21 @@ from lagexact.radial import curves
 # Up to this n the polynomial is summed exactly, so that a node at a rational r is an exact 0.
 _EXACT_N = 200
 _MOST_CANCELLED_BITS = 20_000
+_COEFFICIENT_BITS = 128
 Points = NDArray[np.floating] | NDArray[np.integer] | list[float]
+Coefficients = Callable[[int], Sequence[arb]]
+"""It gives balls around the coefficients of a sum of basis functions, at some number of bits."""
 
 
 def is_array(points: object) -> bool:
     return isinstance(points, np.ndarray | list | tuple | range)
+
+
+def _settled(values: Floats, points: Floats, value_at: Callable[[mpq], Value]) -> Floats:
+    """The values of a curve, in which each NaN is replaced by the rounding of the proven value at its point."""
+    in_doubt = np.isnan(values)
+    values[in_doubt] = [float(value_at(mpq(point))) for point in points[in_doubt].tolist()]
+    return values
 
 
 def checked_point(value: object, name: str) -> Real:
@@ -84,6 +96,26 @@ def function_value(channel: Channel, n: int, point: object, derivative: int = 0,
         return sum(terms, arb(0))
 
     return envelope * norm * Enclosure(polynomial)
+
+
+def series_value(channel: Channel, coefficients: Coefficients, count: int, point: object, order: int) -> Enclosure:
+    """A derivative of the sum Σ c_n S_n of `count` functions, at the r that a user gave as `point`."""
+    values = [function_value(channel, n, point, order) for n in range(count)]
+    return Enclosure(lambda bits: sum((c * ball(x) for c, x in zip(coefficients(bits), values)), arb(0)))
+
+
+def series_floats(channel: Channel, coefficients: Coefficients, r: Floats, order: int) -> Floats:
+    """The same at each of many r. Where the terms cancel in floats, they are added in balls."""
+    first = coefficients(_COEFFICIENT_BITS)
+    values = curves.series_curve(channel, first, r, order)
+    together = np.isnan(values) & (r > 0)
+    if together.any() and not channel.has_own_lengths:
+
+        def as_row(bits: int) -> Balls:
+            return curves.series_balls(channel, coefficients(bits), r[together], order).reshape(1, -1)
+
+        values[together] = BlockOfBalls((1, int(together.sum())), as_row).floats()[0]
+    return _settled(values, r, lambda point: series_value(channel, coefficients, len(first), point, order))
 
 
 @overload
@@ -142,9 +174,19 @@ def radial_function(
     order = whole(derivative, "the order of the derivative", 0, limits.DERIVATIVE_ORDER)
     channel = Setting(b, basis=basis, dimension=dimension).ket(l)
     if is_array(r):
-        return curves.radial_curve(channel, n, curves.points_of(r, "r"), order)
+        points = curves.points_of(r, "r")
+        values = curves.radial_curve(channel, n, points, order)
+        return _settled(values, points, lambda point: function_value(channel, n, point, order))
     again = partial(radial_function, (n, l), r, derivative=order, b=b, basis=basis, dimension=dimension)
     return with_recipe(function_value(channel, n, r, order), again)
+
+
+def _momentum_value(channel: Channel, n: int, point: Real) -> Value:
+    if not point and channel.l < -1:
+        raise LagexactError(f"for l = {channel.l} this function is infinite at p = 0")
+    if not point and channel.l > -1:
+        return ZERO
+    return Enclosure(lambda _: MomentumFunctions(channel, [n]).values([ball(point)])[0, 0])
 
 
 @overload
@@ -193,12 +235,9 @@ def momentum_function(
     n, l = state_labels(state, "the state")
     channel = Setting(b, basis=basis, dimension=dimension).ket(l).at(n)
     if is_array(p):
-        return curves.momentum_curve(channel, n, curves.points_of(p, "p"))
+        points = curves.points_of(p, "p")
+        values = curves.momentum_curve(channel, n, points)
+        return _settled(values, points, partial(_momentum_value, channel, n))
     limits.require(n, limits.ENCLOSED_N, "in momentum space, n")
-    point = checked_point(p, "p")
-    if not point and channel.l < -1:
-        raise LagexactError(f"for l = {channel.l} this function is infinite at p = 0")
-    if not point and channel.l > -1:
-        return ZERO
-    value = Enclosure(lambda _: MomentumFunctions(channel, [n]).values([ball(point)])[0, 0])
+    value = _momentum_value(channel, n, checked_point(p, "p"))
     return with_recipe(value, partial(momentum_function, (n, l), p, b=b, basis=basis, dimension=dimension))

@@ -15,7 +15,7 @@ from flint import arb, arb_mat
 
 from lagexact.errors import DivergentError, LimitError
 from lagexact.numbers.arrays import Floats
-from lagexact.numbers.balls import precision
+from lagexact.numbers.balls import precision, rough
 from lagexact.progress import track
 from lagexact.referee.landmarks import POSITION_BITS
 
@@ -131,7 +131,7 @@ class _Quadrature:
                         return _PanelSum(panel, values, sizes, _least_sizes(difference), bits)
             bits *= 2
         place = panel.anchor + panel.side * (panel.high.exp() if panel.is_logarithmic else panel.high)
-        raise LimitError(f"quadrature cannot evaluate the integrand near {float(place):.6g}")
+        raise LimitError(f"quadrature cannot evaluate the integrand near {rough(place):.6g}")
 
     def add(self, result: _PanelSum) -> _PanelSum:
         self._largest = np.maximum(self._largest, result.sizes)
@@ -158,7 +158,7 @@ class _Quadrature:
             is_steady = density > earlier - 1e-6 and result.errors.max() < result.sizes.max() - 20
             not_falling = not_falling + 1 if is_steady or density > earlier + 8 else 0
             if not_falling > 2 and (travelled > _SETTLED or sizes.max() > _HUGE_BITS):
-                place = "infinity" if direction > 0 else f"{float(start.anchor):.10g}"
+                place = "infinity" if direction > 0 else f"{rough(start.anchor):.10g}"
                 raise DivergentError(f"the integral appears to diverge at {place}")
         raise LimitError("the integral converges too slowly for quadrature")
 

@@ -21,7 +21,7 @@ from flint import arb, arb_poly, ctx
 
 from lagexact.bases.polynomials import laguerre_in_balls
 from lagexact.errors import UndecidedError
-from lagexact.numbers.balls import ball, log2_size, precision
+from lagexact.numbers.balls import ball, log2_size, precision, rough
 from lagexact.numbers.exact import Exact, Real
 from lagexact.progress import track
 from lagexact.rules.guesses import node_guesses
@@ -66,7 +66,7 @@ def evaluated(size: int, alpha: Real, x: arb) -> LaguerrePoint:
 
     Those cancel, so the precision grows until enough bits are left.
     """
-    wanted, cancelled = ctx.prec, min(3 * size, int(3 * math.sqrt(size * float(x)))) + _GUARD_BITS
+    wanted, cancelled = ctx.prec, min(3 * size, int(3 * math.sqrt(size * rough(x)))) + _GUARD_BITS
     while True:
         with precision(bits := wanted + (1 << cancelled.bit_length())):  # A power of 2, which many x share.
             value, slope = (polynomial(x) for polynomial in _polynomials(size, alpha, bits))
@@ -81,8 +81,8 @@ def carried(equation: LaguerreEquation, start: LaguerrePoint, x: arb) -> Laguerr
     The series are those of the two solutions that start as 1 and as t. A series of the polynomial itself would multiply
     the radii of its start by about e^π at each step.
     """
-    here, length = float(start.x), float(x - start.x)
-    growth = length * (abs(float(equation.alpha) + 1 - here) / here + math.sqrt(equation.size / here))
+    here, length = rough(start.x), rough(x - start.x)
+    growth = length * (abs(rough(equation.alpha) + 1 - here) / here + math.sqrt(equation.size / here))
     with precision(ctx.prec + int(2 * growth)):  # The terms grow by about e^growth before they fall.
         one, zero, reach = arb(1), arb(0), x - start.x
         level, rising = series_about(equation, start.x, reach, [(one, zero), (zero, one)], arb((1, -ctx.prec)))
@@ -95,7 +95,7 @@ def zero_near(equation: LaguerreEquation, point: LaguerrePoint) -> LaguerreZero:
     """The zero next to a point, which must be so near that Newton's method is seen to contract."""
     reach = (2 * abs(point.value / point.slope) + point.x * _LEAST_REACH).upper()
     if not 4 * reach < point.x:
-        raise UndecidedError(f"no zero of the Laguerre polynomial is near x = {float(point.x):.10g}")
+        raise UndecidedError(f"no zero of the Laguerre polynomial is near x = {rough(point.x):.10g}")
     negligible = abs(point.slope) * point.x * arb((1, -ctx.prec)) * _LEAST_REACH
     (series,) = series_about(equation, point.x, reach, [(point.value, point.slope * reach)], negligible)
 
@@ -105,7 +105,7 @@ def zero_near(equation: LaguerreEquation, point: LaguerrePoint) -> LaguerreZero:
     whole = arb(0, _SEARCHED)
     t = newton_image(whole)
     if not whole.contains_interior(t):
-        raise UndecidedError(f"no zero of the Laguerre polynomial is proven near x = {float(point.x):.10g}")
+        raise UndecidedError(f"no zero of the Laguerre polynomial is proven near x = {rough(point.x):.10g}")
     while whole.contains(narrower := newton_image(t)):
         is_settled, t = 2 * narrower.rad() >= t.rad(), narrower
         if is_settled or log2_size(t.rad()) < -ctx.prec:
@@ -128,7 +128,7 @@ def all_zeros(size: int, alpha: Real, bits: int) -> list[LaguerreZero]:
     may_step = bits < size  # Otherwise the polynomial itself is quicker than a step.
     with precision(bits + _GUARD_BITS):
         for guess in track(guesses, "nodes"):
-            if point and may_step and 0 < guess - float(point.x) <= _LONGEST_STEP * float(point.x):
+            if point and may_step and 0 < guess - rough(point.x) <= _LONGEST_STEP * rough(point.x):
                 point = carried(equation, point, arb(guess))
             else:
                 point = evaluated(size, alpha, arb(guess))
@@ -140,7 +140,7 @@ def all_zeros(size: int, alpha: Real, bits: int) -> list[LaguerreZero]:
 def one_zero(alpha: Real, known: Sequence[LaguerreZero], index: int, bits: int) -> LaguerreZero:
     """One of the `known` zeros again, to about `bits` bits. It is the same one if its neighbours are."""
     with precision(bits + _GUARD_BITS):
-        point = evaluated(len(known), alpha, arb(float(known[index].node)))
+        point = evaluated(len(known), alpha, arb(rough(known[index].node)))
         zero = zero_near(LaguerreEquation(len(known), ball(alpha)), point)
         require_apart([own.node for own in (*known[:index][-1:], zero, *known[index + 1 :][:1])])
     return zero

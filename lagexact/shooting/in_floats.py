@@ -13,6 +13,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from lagexact.numbers.arrays import Floats
+from lagexact.numbers.balls import rough
 from lagexact.shooting.equation import Joint
 from lagexact.shooting.origin import Start
 from lagexact.shooting.path import BarrierCrossing, Move, TaylorStep, constant_term
@@ -99,7 +100,7 @@ class FloatPath:
             elif isinstance(move, Start) and move.slopes:
                 u, slope = 1.0, float(move.slopes[1])
             elif isinstance(move, Joint) and move.kick is not None:
-                slope += float(move.kick.real) * u
+                slope += rough(move.kick.real) * u
             elif isinstance(move, BarrierCrossing) and not move.is_last:
                 u, slope = 0.0, u or slope
         if not math.isfinite(u):

@@ -26,7 +26,7 @@ from lagexact.analysis.local_expansion import ANALYSIS_BITS, ORIGIN, LocalAlgebr
 from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form, r_to
-from lagexact.numbers.balls import ball, ends, log2_size, precision
+from lagexact.numbers.balls import ball, ends, log2_size, precision, rough
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.rational import Rational
 from lagexact.shooting.equation import PotentialPiece
@@ -83,14 +83,14 @@ class PowerLawOrigin(Origin):
             nu, delta = constant_ball(self.nu_squared).sqrt(), ball(self.delta)
             inner = max(self.octave, (int(log2_size(ball(energy))) + 1) // 2)
             size = self.size + ball(energy) * arb(2) ** (-inner * (2 - delta))
-            inner = max(inner, math.ceil(log2_size(8 * size / delta**2) / float(delta)))
-            octave = inner + math.ceil(bits / float(2 * nu + delta))
+            inner = max(inner, math.ceil(log2_size(8 * size / delta**2) / rough(delta)))
+            octave = inner + math.ceil(bits / rough(2 * nu + delta))
             if octave > _DEEPEST_OCTAVE:
                 raise LagexactError("the potential is so nearly 1/r^2 at r = 0 that lagexact cannot bound its effect")
             small = size * arb(2) ** (-octave * delta)
             assert 4 * small < delta**2
             low, high = (ends(nu + 0.5 + side * 2 * small / delta)[side > 0] * 2**octave for side in (-1, 1))
-            return Start(mpq(1, 2**octave), (low, high), inner, 2 * float(nu))
+            return Start(mpq(1, 2**octave), (low, high), inner, 2 * rough(nu))
 
     def least_power(self, start: Start, energy: mpq) -> mpq:
         assert start.slopes and start.slopes[0] >= 0

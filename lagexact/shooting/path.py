@@ -16,7 +16,7 @@ from typing import NamedTuple
 from flint import arb
 from gmpy2 import mpq
 
-from lagexact.numbers.balls import ball
+from lagexact.numbers.balls import ball, rough
 from lagexact.shooting.axis import Axis
 from lagexact.shooting.equation import Joint
 from lagexact.shooting.intervals import Interval, TaylorPolynomial, WorkBudget, log2_of
@@ -100,7 +100,7 @@ class Walk:
     def _action(self, interval: Interval, potential: arb) -> float:
         """About ∫√(U − e) dr over an interval, if U has this value. It is 0 where U is below the energy."""
         excess = potential - self.top
-        return float((excess.sqrt() * ball(interval.width)).min(1e100)) if excess > 0 else 0.0
+        return rough((excess.sqrt() * ball(interval.width)).min(1e100)) if excess > 0 else 0.0
 
     def _bits_on(self, interval: Interval) -> int:
         """The precision of a step. It is lower near the origin, where an error fades on its way out."""

@@ -120,7 +120,7 @@ class BoundLevel:
         -------
         Enclosure or numpy.ndarray
             One radius gives an Enclosure, with the digits that the level was asked for. A warning says if it has fewer.
-            An array gives floats.
+            An array gives correctly rounded floats, with 0 at a node.
 
         Raises
         ------
@@ -134,7 +134,8 @@ class BoundLevel:
         """
         from lagexact.radial.curves import points_of
         from lagexact.radial.functions import checked_point, is_array
-        from lagexact.shooting.level.values import value_at, values_at
+        from lagexact.shooting.level.curve import values_at
+        from lagexact.shooting.level.values import value_at
 
         order = whole(derivative, "the order of the derivative", 0, limits.DERIVATIVE_ORDER)
         if is_array(r):
@@ -194,9 +195,9 @@ def _too_few(found: list[BoundLevel], count: str, equation: Equation, error: Exc
     """
     if not isinstance(error, NoLevelError):
         return UndecidedLevelsError(f"{count}, and the count is undecided: {error}", BoundStates(found))
-    c = constant_ball(equation.stiffness)
     floor = mpq(0) if abs(equation.threshold) < _NEGLIGIBLE else equation.threshold
-    threshold, gap = (float(c * ball(e)) for e in (floor, 2 * (floor - error.ceiling)))
+    c = Enclosure(lambda _: constant_ball(equation.stiffness))
+    threshold, gap = c * floor, c * (2 * (floor - error.ceiling))
     reason = f"no other lies below the floor of the potential at large r, {threshold:.10g}, by more than {gap:.0e}"
     if equation.has_limit:
         return TooFewLevelsError(f"{count}: {reason}", BoundStates(found))

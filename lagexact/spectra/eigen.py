@@ -24,7 +24,7 @@ from typing import NamedTuple
 from flint import arb, arb_mat
 
 from lagexact.errors import LagexactError
-from lagexact.numbers.balls import precision
+from lagexact.numbers.balls import precision, rough
 from lagexact.numbers.gate import require_worth_the_work
 from lagexact.progress import track
 from lagexact.spectra.model import Model
@@ -158,7 +158,7 @@ class Eigenproblem:
 
     def rough(self, index: int) -> float:
         """One level as the trial states have it, which takes no work and proves nothing."""
-        return float(self._trial.values[index])
+        return rough(self._trial.values[index])
 
     def vector(self, index: int, bits: int) -> list[arb]:
         """Balls around a normalized eigenvector whose first sizeable coefficient is positive.

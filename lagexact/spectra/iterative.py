@@ -18,6 +18,7 @@ import numpy as np
 from flint import arb, arb_mat
 
 from lagexact.numbers.arrays import Floats
+from lagexact.numbers.balls import rough
 from lagexact.progress import stage
 from lagexact.spectra.trial_states import EPSILON, FLOAT_BITS, RoundedMatrix, TrialStates, first_gap, in_floats
 
@@ -101,8 +102,8 @@ def trials_by_iteration(matrix: MatrixFreeHamiltonian, wanted: int, spare: int, 
         count, shift = first_gap(list(map(arb, values.tolist())), wanted, resolution)
         if shift is None:
             return None
-        shift = arb(float(shift))
-        if not has_at_most(matrix, rows[:count], float(shift), matrix.scale + float(shift) - values[0]):
+        shift = arb(rough(shift))
+        if not has_at_most(matrix, rows[:count], rough(shift), matrix.scale + rough(shift) - values[0]):
             return None
     values, rows = values[:count], rows[:count]
 

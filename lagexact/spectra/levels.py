@@ -15,15 +15,15 @@ from flint import arb, arb_mat
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
-from lagexact.numbers.balls import ball, ends, precision
+from lagexact.numbers.balls import ball, ends, precision, rough
 from lagexact.numbers.enclosure import Enclosure, Value, enclosed
 from lagexact.numbers.exact import Exact, Real
 from lagexact.numbers.rational import Number, brief, whole
 from lagexact.numbers.rounding import bits_for, whole_words
 from lagexact.operators.setting import Lengths, listed, real_number
 from lagexact.progress import track
-from lagexact.radial.curves import points_of, series_curve
-from lagexact.radial.functions import Points, function_value, is_array
+from lagexact.radial.curves import points_of
+from lagexact.radial.functions import Points, is_array, series_floats, series_value
 from lagexact.spectra.block_matrix import spans
 from lagexact.spectra.channels import ChannelModel
 from lagexact.spectra.eigen import GUARD_BITS, Eigenproblem
@@ -109,7 +109,7 @@ class Level:
                 difference = enclosed(first).ball(bits) - known
                 if abs(difference) > 1000 * difference.rad():
                     break
-            return abs(float(difference.mid()))
+            return abs(rough(difference.mid()))
 
     def _observable(self, value: Enclosure, in_smaller: Callable[..., Value], *others: Level) -> Observable:
         """The value, with an estimate of its basis error that is made on demand.
@@ -129,7 +129,7 @@ class Level:
         """The sign that turns this level's vector in a smaller basis to point the same way."""
         own = dict(zip(self._model.places(), self._expansion(_ROUGH_BITS)))
         pairs = zip(smaller._model.places(), smaller._expansion(_ROUGH_BITS))
-        return 1 if sum(float(own[place]) * float(c) for place, c in pairs) >= 0 else -1
+        return 1 if sum(rough(own[place]) * rough(c) for place, c in pairs) >= 0 else -1
 
     def vector(self) -> list[Enclosure]:
         """The coefficients of the normalized state. The first coefficient of sizeable magnitude is positive.
@@ -231,15 +231,11 @@ class Level:
         functions, span = space.side(place).span, spans(space.sizes)[place]
         order = whole(derivative, "the order of the derivative", 0, limits.DERIVATIVE_ORDER)
         if is_array(r):
-            coefficients = self._expansion(working_bits(self._spectrum._digits))[span]
-            return series_curve(functions, list(map(float, coefficients)), points_of(r, "r"), order)
-        values = [function_value(functions, n, r, order) for n in range(space.sizes[place])]
+            return series_floats(functions, lambda bits: self._expansion(bits)[span], points_of(r, "r"), order)
 
         def at_point(level: Level) -> Enclosure:
             own = spans(level._model.sizes)[place]
-            return Enclosure(
-                lambda bits: sum((c * ball(x) for c, x in zip(level._expansion(bits)[own], values)), arb(0))
-            )
+            return series_value(functions, lambda bits: level._expansion(bits)[own], own.stop - own.start, r, order)
 
         return self._observable(at_point(self), lambda smaller: at_point(smaller) * self._sign_against(smaller))
 
@@ -396,7 +392,7 @@ class Level:
     def _sum_over(self, target: ChannelModel, operator: Operators, frequency: Real) -> Enclosure:
         """The sum of `second_order` over the states of `target`, without the estimate of its basis error."""
         action, prepared = target.action(operator, self._model), working_bits(self._spectrum._digits)
-        energy, shift = float(self.value.ball(prepared)), float(Exact(frequency))
+        energy, shift = rough(self.value.ball(prepared)), float(Exact(frequency))
         require_off_resonance(target, energy + shift, max(abs(energy), abs(shift)), prepared)
 
         def image(bits: int) -> arb_mat:

@@ -19,7 +19,7 @@ from lagexact.bases.mesh import Mesh
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form, r_to
 from lagexact.numbers.closed import HALF
-from lagexact.numbers.enclosure import enclosed
+from lagexact.numbers.enclosure import enclosed, of_ball
 from lagexact.radial.problem import OnMesh
 from lagexact.spectra import checks
 from lagexact.spectra.checks import Problems
@@ -56,11 +56,10 @@ def _require_symmetric_sums(blocks: Problems, spanned: Problems, mesh: Mesh) -> 
             continue
         last = min(size - 1, 1)
         difference = enclosed(problem.element(0, last) - blocks[j, i].element(last, 0)).ball(_COMPARED_BITS)
-        cause = (
-            "is not proven symmetric"
-            if difference.contains(0)
-            else f"is not symmetric: the elements (0, {last}) and ({last}, 0) differ by {abs(float(difference)):.3g}"
-        )
+        cause = "is not proven symmetric"
+        if not difference.contains(0):
+            distance = abs(of_ball(difference)).decimal(3)
+            cause = f"is not symmetric: the elements (0, {last}) and ({last}, 0) differ by {distance}"
         raise LagexactError(f"with Gauss integrals, the matrix of this Hamiltonian {cause}. {_ADVICE}")
 
 

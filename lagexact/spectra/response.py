@@ -12,7 +12,7 @@ from flint import arb, arb_mat
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
-from lagexact.numbers.balls import precision
+from lagexact.numbers.balls import precision, rough
 from lagexact.spectra import checks
 from lagexact.spectra.channels import ChannelModel
 from lagexact.spectra.eigen import GUARD_BITS
@@ -56,4 +56,4 @@ def resolvent_sum(model: ChannelModel, image: Callable[[int], arb_mat], energy: 
             solution = (h - s * shift).solve(row.transpose(), nonstop=True, algorithm="precond")
             if (total := (row * solution)[0, 0]).is_finite():
                 return total
-    raise _too_near(float(shift), "a level")
+    raise _too_near(rough(shift), "a level")

@@ -6,7 +6,7 @@ from flint import acb, arb
 from lagexact.analysis.steps import segments
 from lagexact.analysis.values import BallFunction, factor_ball
 from lagexact.forms.form import Form
-from lagexact.numbers.balls import ball, precision
+from lagexact.numbers.balls import ball, precision, rough
 from lagexact.spectra.checks import Problems, form_at
 
 ChannelMatrix = dict[tuple[int, int], arb]
@@ -77,10 +77,10 @@ def threshold_of(blocks: Problems, count: int) -> float | None:
     with precision(SAMPLE_BITS):
         far, farther = potentials_at(blocks, FAR), potentials_at(blocks, FARTHER)
         for place, value in farther.items():
-            energies[place] = float(value + _rest_energy(form_at(blocks, *place)))
+            energies[place] = rough(value + _rest_energy(form_at(blocks, *place)))
             has_limit[place] = abs(value - far[place]) < _SETTLED * (1 + abs(value))
     free = [i for i in range(count) if has_limit[i].all() and np.isfinite(energies[i]).all()]
     if not free:
         return None
     least = float(np.linalg.eigvalsh(energies[np.ix_(free, free)])[0])
-    return least if abs(least) > float(FARTHER) ** -0.25 else 0.0
+    return least if abs(least) > rough(FARTHER) ** -0.25 else 0.0

@@ -19,7 +19,7 @@ import numpy as np
 from flint import acb_mat, arb, arb_mat
 
 from lagexact.numbers.arrays import Balls, Floats
-from lagexact.numbers.balls import log2_size, precision
+from lagexact.numbers.balls import log2_size, precision, rough
 from lagexact.progress import stage
 
 EPSILON = 2.0**-52
@@ -78,7 +78,7 @@ def in_floats(solve: Callable[[Floats, int, range, float], Floats]) -> Correctio
     def correction(residual: arb_mat, index: int, cluster: range, value: arb) -> arb_mat:
         unit = arb((1, int(max(map(log2_size, residual.entries())))))
         scaled = np.array((residual / unit).entries(), dtype=float)
-        return arb_mat([solve(scaled, index, cluster, float(value)).tolist()]) * unit
+        return arb_mat([solve(scaled, index, cluster, rough(value)).tolist()]) * unit
 
     return correction
 
@@ -155,7 +155,7 @@ def trials_in_binary64(h: RoundedMatrix, s: RoundedMatrix | None, wanted: int) -
         count, shift = first_gap(balls, wanted, resolution)
     overlap = s or RoundedMatrix(np.eye(len(x)), np.zeros(1))
     with stage("proving the order of the levels"):
-        if shift is not None and not _has_negatives(_congruent(x, [(1, h), (-float(shift), overlap)]), count):
+        if shift is not None and not _has_negatives(_congruent(x, [(1, h), (-rough(shift), overlap)]), count):
             return None
         if s and not _is_near_identity(_congruent(x, [(1, s)])):
             return None

@@ -9,7 +9,7 @@ from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN, P
 from lagexact.analysis.values import constant_ball
 from lagexact.bases.channel import Channel
 from lagexact.forms.form import Form
-from lagexact.numbers.balls import ball, precision
+from lagexact.numbers.balls import ball, precision, rough
 from lagexact.numbers.rational import Rational
 from lagexact.spectra.checks import Problems, bound_near, form_at
 from lagexact.spectra.sampling import (
@@ -67,7 +67,7 @@ def _is_too_attractive(form: Form, potential: Form, order: Rational, stiffness: 
     if (-exponent, logs) != (order, 0) or not order:
         return (-exponent, logs) > (order, 0)
     l = channel.l if any(term.growth == order for term, _ in form.momentum()) else 0
-    return -float(strength / stiffness) > _critical_strength(order, l) * _NEAR_CRITICAL
+    return -rough(strength / stiffness) > _critical_strength(order, l) * _NEAR_CRITICAL
 
 
 def _falls_without_limit(potential: Form) -> bool:

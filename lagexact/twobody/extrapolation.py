@@ -31,7 +31,7 @@ def extrapolated(energies: Mapping[int, Enclosure], term: TermSymbol) -> float |
         return None
     leading = 6 if term.spin else 4 if term.odd == term.total % 2 else 8
     powers = range(leading, leading + len(waves))
-    increments = [float((energies[l] - energies[l - 1]).ball(128)) for l in waves]
+    increments = [float(energies[l] - energies[l - 1]) for l in waves]
     amplitudes = np.linalg.solve([[(l + 0.5) ** -p for p in powers] for l in waves], increments)
     tail = sum(amplitude * zeta(p, waves[-1] + 1.5) for amplitude, p in zip(amplitudes, powers))
     return float(energies[waves[-1]]) + float(tail) if tail <= 0 else None

@@ -13,7 +13,7 @@ from flint import arb, arb_mat
 from lagexact.bases.channel import Channel
 from lagexact.bases.norms import root_balls
 from lagexact.numbers.arrays import Balls
-from lagexact.numbers.balls import ball
+from lagexact.numbers.balls import ball, rough
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.exact import Exact
 from lagexact.twobody.slater import beta_of
@@ -40,7 +40,7 @@ class Nodes:
     def __init__(self, a: Channel, c: Channel, count: int) -> None:
         self.count, self.power, self.rate = count, int(a.l + c.l) + 2, ball((beta_of(a) + beta_of(c)) / 2)
         zeros = _laguerre_zeros(count, 2 * self.power)
-        self.radii = np.array([arb(x / (2 * float(self.rate))) for x in zeros], dtype=object)
+        self.radii = np.array([arb(x / (2 * rough(self.rate))) for x in zeros], dtype=object)
         self.cardinal = self._cardinal()
 
     def _cardinal(self) -> arb_mat:

@@ -100,7 +100,7 @@ def test_the_coefficient_at_the_origin():
 def test_a_point_on_a_node_takes_both_spans():
     flat = [WaveSpan(mpq(i), mpq(i + 1), acb_poly([i]), arb(0), arb(0)) for i in (1, 2)]
     fake = SimpleNamespace(first=1, last=3, spans_between=lambda *_: flat, energy=arb(0))
-    assert values._derivatives(fake, form_of("0"), arb(2), 0)[0].contains(arb(1.5, 0.49))
+    assert values.in_spans(fake, form_of("0"), arb(2), 0)[0].contains(arb(1.5, 0.49))
 
 
 @pytest.mark.parametrize(

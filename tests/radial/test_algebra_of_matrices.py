@@ -117,3 +117,22 @@ def test_curves_can_be_integrated():
     assert np.allclose(level.wave_function(r), 2 * r * np.exp(-r), rtol=1e-12, atol=0)
     with pytest.raises(lx.LagexactError, match="not negative"):
         lx.radial_function((0, 0), np.array([1, np.nan]))
+
+
+@pytest.mark.parametrize(("basis", "r"), [("laguerre", [1, 20, 100, 760]), ("oscillator", [0.1, 5, 20, 38.5])])
+def test_a_high_derivative_whose_terms_cancel(basis, r):
+    found = lx.radial_function((50, 1), r, derivative=40, basis=basis)
+    with mpmath.workdps(60):
+        true = [mpmath.diff(lambda x: oracle.function(50, 1, x, basis=basis), x, 40) for x in r]
+    assert found == pytest.approx(np.array(true, dtype=float), rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize("basis", ["laguerre", "sturmian", "oscillator", "coulomb"])
+@pytest.mark.parametrize("order", [0, 3])
+@pytest.mark.sampled
+def test_the_tail_of_a_level_where_its_functions_cancel(basis, order):
+    size, r, options = 8 if basis == "coulomb" else 40, [0, 2, 7, 9, 25], {"b": 0.3, "basis": basis}
+    level = lx.spectrum("-laplacian + r^2", size, **options)[0]
+    terms = [[lx.radial_function((n, 0), x, derivative=order, **options) for n in range(size)] for x in r]
+    true = [float(sum(c * term for c, term in zip(level.vector(), row))) for row in terms]
+    assert level.wave_function(r, derivative=order) == pytest.approx(true, rel=1e-11, abs=0)

@@ -3,6 +3,7 @@
 import copyreg
 import pickle
 
+import mpmath
 import numpy as np
 import pytest
 from hypothesis import given
@@ -238,3 +239,36 @@ def test_a_level_in_a_basis_has_derivatives_too(basis):
     sign = 1 if level.wave_function(1) > 0 else -1
     assert (sign * level.wave_function(0, derivative=1)).decimal(8) == "2.0000000"
     assert sign * level.wave_function([0, 3], derivative=2) == pytest.approx([-4, 2 * np.exp(-3)])
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("half_width", ["3.62", "4"])
+def test_a_double_well_whose_levels_nearly_coincide(half_width, cli, monkeypatch):
+    """Each well holds half of the state. The reference is one well alone, in a fine grid of sinc functions."""
+    a, step = float(half_width), 0.05
+    grid, hamiltonian = 12 - a + step * np.arange(-70, 71), f"-laplacian + ((r-12)^2 - {half_width}^2)^2"
+    gaps = np.subtract.outer(*[np.arange(len(grid))] * 2)
+    kinetic = np.where(gaps, 2 * (-1.0) ** gaps / np.maximum(gaps**2, 1), np.pi**2 / 3) / step**2
+    true = abs(np.linalg.eigh(kinetic + np.diag(((grid - 12) ** 2 - a * a) ** 2))[1][70, 0]) / np.sqrt(2 * step)
+    assert half_width == "4" or true == pytest.approx(0.86781987, abs=1e-8)
+    assert lx.bound_states(hamiltonian, digits=12)[0].wave_function([12 - a]) == pytest.approx(true, rel=1e-10)
+    figures = []
+    monkeypatch.setattr(plots, "save", lambda figure, _: figures.append(figure))
+    assert cli("bound-states", hamiltonian, "--digits", 3, "--plot", "x.png").status == 0
+    r, values = figures[0].axes[0].lines[0].get_data()
+    assert np.interp([12 - a, 12 + a], r, values) == pytest.approx([true, true], rel=1e-3)
+
+
+def test_a_derivative_where_the_function_underflows():
+    r = [39.0, 40.0, 100.0]
+    with mpmath.workdps(40):  # r exp(−r²/2) is −d/dr of a Gaussian, whose derivatives are Hermite polynomials.
+        hermite = [mpmath.hermite(16, x / mpmath.sqrt(2)) / 2**8 * mpmath.exp(-x * x / 2) for x in r]
+        true = [float(mpmath.nstr(-2 * value / mpmath.pi**0.25, 30)) for value in hermite]
+    found = lx.bound_states("-laplacian + r^2", digits=5)[0].wave_function(r, derivative=15)
+    assert found.tolist() == true and true[1] < 0
+
+
+@pytest.mark.long
+def test_a_node_on_the_grid_is_zero():
+    level = lx.bound_states("-laplacian/2 - 1/r", first=1, digits=3)[0]
+    assert level.wave_function([1, 2]).tolist() == [pytest.approx(np.exp(-0.5) / 8**0.5, rel=1e-15), 0]

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from flint import acb_series, arb, arb_series, ctx
 
-from lagexact.numbers.balls import ball, precision
+from lagexact.numbers.balls import ball, precision, rough
 from lagexact.numbers.exact import Real
 from lagexact.numbers.rational import Rational
 
@@ -69,7 +69,7 @@ def _lost_bits(count: int, decay: Real, gauss: Real) -> int:
     """
     if not (decay > 0 and gauss):
         return 0
-    ratio = float((ball(decay) / ball(8 * gauss).sqrt()).min(1e100))
+    ratio = rough((ball(decay) / ball(8 * gauss).sqrt()).min(1e100))
     return int(sum(2 * math.asinh(ratio / math.sqrt(i + 1)) for i in range(count)) / math.log(2))
 
 

@@ -27,7 +27,7 @@ from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, BlockOfBalls, MatrixShape
 from lagexact.integrals.method import Chooser, TakenTerms, TermMethod
 from lagexact.numbers.arrays import Balls
-from lagexact.numbers.balls import ball, precision
+from lagexact.numbers.balls import ball, precision, rough
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import Rational
@@ -117,9 +117,9 @@ class Trapezoid(TermMethod):
         right = ball(on_line[0][1] + on_line[1][1] - 1 - highest)
         reach = 2 * arb.pi() ** 2 / (6 if any(side.is_gaussian for side in sides) else 3)  # 2πd
         mass = strip_bound * (1 / left + 1 / right)
-        tail_logs, step_logs = (max(0.0, float(x.log())) + bits * math.log(2) for x in (bound, mass))
-        step = arb(float(reach) / step_logs)
-        below, above = (math.ceil(tail_logs / float(rate * step)) for rate in (left, right))
+        tail_logs, step_logs = (max(0.0, rough(x.log())) + bits * math.log(2) for x in (bound, mass))
+        step = arb(rough(reach) / step_logs)
+        below, above = (math.ceil(tail_logs / rough(rate * step)) for rate in (left, right))
         limits.require(below + above, limits.MOMENTUM_NODES, "at this many digits, the number of momentum nodes")
         tails = (-left * below * step).exp() / left + (-right * above * step).exp() / right
         return _TrapezoidNodes(step, range(-below, above + 1), 2 * mass / ((reach / step).exp() - 1) + bound * tails)

@@ -20,7 +20,7 @@ from lagexact.forms.form import Form
 from lagexact.forms.terms import RadialTerm
 from lagexact.integrals.integrand import state_rates
 from lagexact.integrals.laguerre_moments import LaguerreSet
-from lagexact.numbers.balls import ball, ends
+from lagexact.numbers.balls import ball, ends, rough
 
 _TAUS = 2.0 ** (np.arange(-24, 11) / 2)
 _LARGEST_FLOAT = 1e100
@@ -37,7 +37,7 @@ def _bound(side: LaguerreSet, r: acb) -> arb:
     It also holds on a whole box, if r is the corner of it that is nearest to the imaginary axis and highest.
     """
     x = (r if side.q == 1 else r * r) * ball(side.beta)
-    modulus, real = (float(part.min(_LARGEST_FLOAT).max(-_LARGEST_FLOAT)) for part in (abs(x), x.real))
+    modulus, real = (rough(part.min(_LARGEST_FLOAT).max(-_LARGEST_FLOAT)) for part in (abs(x), x.real))
     logs = (side.size - 1) * _TAUS - float(side.alpha + 1) * np.log(-np.expm1(-_TAUS))
     tau = arb(float(_TAUS[np.argmin(logs + (modulus - real * np.cosh(_TAUS)) / (2 * np.sinh(_TAUS)))]))
     return _factor(side, tau) * ((abs(x) - x.real * tau.cosh()) / (2 * tau.sinh())).exp()

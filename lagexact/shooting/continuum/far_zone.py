@@ -4,7 +4,7 @@ from flint import arb
 from gmpy2 import mpq
 
 from lagexact.analysis.local_expansion import ANALYSIS_BITS
-from lagexact.analysis.values import constant_ball
+from lagexact.analysis.values import constant_ball, constant_text
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form
 from lagexact.forms.functions import power
@@ -63,5 +63,4 @@ class FarZone:
         return (Form.constant(real_number(energy, name)) - self.threshold) * power(self.stiffness, -1)
 
     def shown_threshold(self) -> str:
-        with precision(ANALYSIS_BITS):
-            return f"{float(constant_ball(self.threshold)):.10g}"
+        return constant_text(self.threshold)

@@ -28,7 +28,7 @@ from flint import acb, acb_poly, arb
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.numbers.balls import ball, ends, log2_size
+from lagexact.numbers.balls import ball, ends, log2_size, rough
 from lagexact.numbers.rational import floor_log2
 from lagexact.shooting.continuum.far_zone import FarZone
 from lagexact.shooting.transfer import around_zero
@@ -179,7 +179,7 @@ class FreeWaves:
     @property
     def lost_bits_per_length(self) -> float:
         """How quickly the outgoing wave outgrows the incoming one, so that it hides that in a solution."""
-        return max(0.0, -2 * float(self.k.imag.mid()) / math.log(2))
+        return max(0.0, -2 * rough(self.k.imag.mid()) / math.log(2))
 
     def matching_radius(self, bits: int, most_lost_bits: float = math.inf) -> MatchingRadius | None:
         """The least radius at which the error is below 2^−bits of the smaller wave, or else the best one within reach.

@@ -15,7 +15,7 @@ from lagexact.analysis.steps import Delta, split_deltas
 from lagexact.analysis.values import constant_ball
 from lagexact.errors import DivergentError, UndecidedError
 from lagexact.forms.form import Form, r_to
-from lagexact.numbers.balls import ball, precision
+from lagexact.numbers.balls import ball, precision, rough
 from lagexact.numbers.exact import Exact, as_rational
 from lagexact.operators.tree import Tree
 from lagexact.shooting.accuracy import Attempt, ProvenNumber, narrowed, wanted_bits
@@ -93,13 +93,13 @@ class Expectation:
         if not isinstance(self._origin, PowerLawOrigin):
             return math.inf
         steepest = max(weight.law.power for weight in self._weights if weight.law)
-        return float(2 * constant_ball(self._origin.nu_squared).sqrt() + 2 - ball(steepest))
+        return rough(2 * constant_ball(self._origin.nu_squared).sqrt() + 2 - ball(steepest))
 
     def _options(self, bits: int) -> CourseOptions:
         """The options for a path that starts so deep that what lies below it adds about 2^−bits."""
         if not isinstance(self._origin, PowerLawOrigin):
             return CourseOptions()
-        usual_rate = float(2 * constant_ball(self._origin.nu_squared).sqrt() + ball(self._origin.delta))
+        usual_rate = rough(2 * constant_ball(self._origin.nu_squared).sqrt() + ball(self._origin.delta))
         return CourseOptions(deeper=bits * max(0, math.ceil(usual_rate / max(_SLOWEST_RATE, self._rate()) - 9 / 8)))
 
     def _request(self, state: TrueState, bits: int) -> WaveRequest:

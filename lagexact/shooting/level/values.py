@@ -1,4 +1,4 @@
-"""The wave function of a true level, and its derivatives, at one r or at many.
+"""The wave function of a true level, and its derivatives, at one r.
 
 Beyond the first, the derivatives follow from u'' = (U − e) u. At r = 0 the function goes as A r^(½+ν). Its A follows
 from the start of the path, r₀: the z of `origin` is at most Z (r/r₀)^δ, so A is u(r₀)/r₀^(½+ν), within a factor
@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 from functools import reduce
 
-import numpy as np
 from flint import acb, arb, arb_series
 from gmpy2 import mpq
 
@@ -19,11 +18,10 @@ from lagexact.analysis.local_expansion import ORIGIN, LocalAlgebra, root_at
 from lagexact.analysis.values import constant_ball, shown, sign_of
 from lagexact.errors import LagexactError, LimitError, UndecidedError
 from lagexact.forms.form import Form
-from lagexact.numbers.arrays import Floats
-from lagexact.numbers.balls import ball, ends, precision
+from lagexact.numbers.balls import ball, ends, rough
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.rational import floor_log2
-from lagexact.shooting.accuracy import WORKING_GUARD_BITS, Attempt, ProvenNumber, narrowed
+from lagexact.shooting.accuracy import Attempt, ProvenNumber, narrowed
 from lagexact.shooting.course import CourseOptions
 from lagexact.shooting.equation import Equation, PotentialPiece
 from lagexact.shooting.intervals import series_of
@@ -34,15 +32,12 @@ from lagexact.shooting.transfer import largest_value
 
 _GRAIN_BITS = 3
 """The range in which a wave function keeps its precision is rounded outward, to so many bits."""
-_FLOAT_BITS, _TRUSTED_BITS, _LOST_BITS = 96, 50, 12
-_FEWEST_POINTS_A_SPAN = 8
-_UNDERFLOW_ACTION = 800.0
-"""Across so much ∫√(U − e) dr, a wave function falls far below the smallest float."""
+_LOST_BITS = 12
 _WALL_DEPTH = 16_000
 """In a wall, a path that starts so many bits deeper has about the limit of that action before it."""
 
 
-def _piece_at(equation: Equation, position: Form, order: int) -> PotentialPiece:
+def piece_at(equation: Equation, position: Form, order: int) -> PotentialPiece:
     """The piece of U at a position r > 0. It refuses one at which this derivative of u may have no value."""
     piece = next(own for own in equation.pieces if own.high is None or sign_of(own.high - position) > 0)
     if position == piece.low and order > (position not in equation.kicks):
@@ -53,11 +48,9 @@ def _piece_at(equation: Equation, position: Form, order: int) -> PotentialPiece:
     return piece
 
 
-def _derivatives(wave: BoundWave, function: Form, r: arb, order: int) -> list[arb]:
-    """u and its derivatives up to an order, at an r within the spans, where U is this function."""
-    low, high = ends(r)
-    assert wave.first <= low and high <= wave.last
-    a = [reduce(arb.union, each) for each in zip(*(span.at(r) for span in wave.spans_between(low, high)))]
+def by_equation(wave: BoundWave, function: Form, r: arb, value: arb, slope: arb, order: int) -> list[arb]:
+    """The derivatives of u up to an order, from its value and its slope at an r where U is this function."""
+    a = [value, slope]
     if order > 1:
         q = series_of(function, arb_series([r, 1], prec=order), {}) - wave.energy
         for n in range(order - 1):
@@ -65,27 +58,35 @@ def _derivatives(wave: BoundWave, function: Form, r: arb, order: int) -> list[ar
     return [a[n] * math.factorial(n) for n in range(order + 1)]
 
 
-def _is_trusted(wave: BoundWave, r: mpq, bits: int = _TRUSTED_BITS) -> bool:
+def in_spans(wave: BoundWave, function: Form, r: arb, order: int) -> list[arb]:
+    """u and its derivatives up to an order, at an r within the spans, where U is this function."""
+    low, high = ends(r)
+    assert wave.first <= low and high <= wave.last
+    value, slope = (reduce(arb.union, each) for each in zip(*(span.at(r) for span in wave.spans_between(low, high))))
+    return by_equation(wave, function, r, value, slope, order)
+
+
+def _is_trusted(wave: BoundWave, r: mpq, bits: int) -> bool:
     """Whether the wave function at r is known to so many bits of its size near there."""
     spans = wave.spans_between(r, r)
     return bool(spans) and all(own.error * 2**bits < largest_value(own.polynomial) for own in spans)
 
 
-def _is_followed(wave: BoundWave, r: arb) -> bool:
+def is_followed(wave: BoundWave, r: arb) -> bool:
     return bool(ball(wave.first) <= r <= ball(wave.last))
 
 
 def derivatives_at(wave: BoundWave, position: Form, order: int) -> list[arb]:
     """u and its derivatives up to an order, at a constant r > 0. Beyond the spans there is only a bound on u."""
-    function, r = _piece_at(wave.axis.equation, position, order).function, constant_ball(position)
-    if _is_followed(wave, r):
-        return _derivatives(wave, function, r, order)
+    function, r = piece_at(wave.axis.equation, position, order).function, constant_ball(position)
+    if is_followed(wave, r):
+        return in_spans(wave, function, r, order)
     if order or not (r < ball(wave.first) or r > ball(wave.last)):
         raise LimitError(f"the wave function at {shown(r)} is below the limit of exp(-{limits.TAIL_ACTION:,})")
     return [arb(0, wave.bound_at(ends(r)[bool(r < ball(wave.first))]))]
 
 
-def _request(state: TrueState, radii: list[mpq], bits: int, most_action: float) -> WaveRequest:
+def request_for_radii(state: TrueState, radii: list[mpq], bits: int, most_action: float) -> WaveRequest:
     """The request for a wave function that keeps its precision at some r > 0, unless it has fallen by e^most_action.
 
     Its path starts so deep that the uncertainty of the start has faded by the least of them.
@@ -103,12 +104,12 @@ def wave_for(state: TrueState, position: Form, bits: int) -> BoundWave:
     wave, radii = state.wave(bits, WaveRequest()), list(ends(constant_ball(position)))
     if all(_is_trusted(wave, r, bits - _LOST_BITS) for r in radii):
         return wave
-    return state.wave(bits, _request(state, radii, bits, limits.TAIL_ACTION))
+    return state.wave(bits, request_for_radii(state, radii, bits, limits.TAIL_ACTION))
 
 
 def request_for_origin(origin: PowerLawOrigin, bits: int) -> WaveRequest:
     """The request for a wave function whose A is known to about so many bits."""
-    deeper = math.ceil(bits * float(2 * constant_ball(origin.nu_squared).sqrt() / ball(origin.delta)))
+    deeper = math.ceil(bits * rough(2 * constant_ball(origin.nu_squared).sqrt() / ball(origin.delta)))
     return WaveRequest(CourseOptions(innermost=mpq(0), deeper=deeper))
 
 
@@ -134,7 +135,7 @@ def _frobenius(wave: BoundWave, power: int, count: int) -> arb:
     return b[count]
 
 
-def _at_origin(state: TrueState, order: int, bits: int) -> arb:
+def at_origin(state: TrueState, order: int, bits: int) -> arb:
     """A derivative of the normalized wave function at r = 0."""
     origin = state.axis.origin
     if order > 1 and not root_at(state.axis.equation.pieces[0].function, ORIGIN):
@@ -156,52 +157,10 @@ def value_at(state: TrueState, position: Form, order: int) -> ProvenNumber:
 
     def compute(bits: int) -> Attempt:
         if not position:
-            return Attempt([_at_origin(state, order, bits)])
-        _piece_at(state.axis.equation, position, order)  # Refuse before the work.
+            return Attempt([at_origin(state, order, bits)])
+        piece_at(state.axis.equation, position, order)  # Refuse before the work.
         wave = wave_for(state, position, bits)
         value = derivatives_at(wave, position, order)[order] / wave.norm.sqrt()
-        return Attempt([value], not _is_followed(wave, constant_ball(position)))
+        return Attempt([value], not is_followed(wave, constant_ball(position)))
 
     return narrowed(compute, state.problem.digits, "the wave function")[0]
-
-
-def _float_at(state: TrueState, wave: BoundWave, r: mpq, order: int) -> float:
-    if not _is_trusted(wave, r):
-        spans = wave.spans_between(r, r)
-        if not float((spans[0].largest() if spans else wave.bound_at(r)) / wave.norm.sqrt()) == 0:
-            raise UndecidedError(
-                f"lagexact cannot prove the digits of a float for the wave function at {shown(ball(r))}"
-            )
-        return 0.0
-    function = _piece_at(wave.axis.equation, Form.constant(r), order).function if order else Form()
-    value = _derivatives(wave, function, ball(r), order)[order] / wave.norm.sqrt()
-    if order > 1 and not value.rad() * 2**_TRUSTED_BITS < abs(value):  # Its terms cancel.
-        return float(value_at(state, Form.constant(r), order).value.ball(_FLOAT_BITS))
-    return float(value)
-
-
-def values_at(state: TrueState, points: Floats, order: int) -> Floats:
-    """A derivative of the normalized wave function at many r, as floats.
-
-    If a point lies far in a tail, the function is followed until it underflows.
-    """
-    radii, bits = [mpq(r) for r in points.ravel().tolist()], _FLOAT_BITS
-    with precision(bits + WORKING_GUARD_BITS):
-        wave = state.wave(bits, WaveRequest())
-        if not all(_is_trusted(wave, r) for r in radii if r):
-            wave = state.wave(bits, _request(state, [r for r in radii if r], bits, _UNDERFLOW_ACTION))
-        at_zero = 0.0 if all(radii) else float(_at_origin(state, order, _FLOAT_BITS))
-        return np.array([_float_at(state, wave, r, order) if r else at_zero for r in radii]).reshape(points.shape)
-
-
-def visible_curve(state: TrueState, share: float, count: int) -> tuple[Floats, Floats]:
-    """About `count` radii that cover where the wave function is above a share of its peak, and its values there."""
-    with precision(_FLOAT_BITS + WORKING_GUARD_BITS):
-        wave = state.wave(_FLOAT_BITS, WaveRequest())
-        sizes = [float(span.largest() / wave.norm.sqrt()) for span in wave.spans]
-        least = share * max(sizes)
-        seen = [span for span, size in zip(wave.spans, sizes) if size > least]
-        each = max(_FEWEST_POINTS_A_SPAN, count // len(seen))
-        radii = [span.low + (span.high - span.low) * mpq(i, each) for span in seen for i in range(each + 1)]
-        values = [_derivatives(wave, Form(), ball(r), 0)[0] / wave.norm.sqrt() for r in radii]
-    return np.array([0, *(float(ball(r)) for r in radii)]), np.array([0, *map(float, values)])
