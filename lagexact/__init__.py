@@ -15,14 +15,14 @@ from lagexact.version import __version__ as __version__
 if TYPE_CHECKING:
     from lagexact import algebra as algebra
     from lagexact import testing as testing
-    from lagexact.elements import element, formula, matrix, reduced_matrix
     from lagexact.errors import DivergentError, LagexactError, LimitError
     from lagexact.formats.export import write_matrix
     from lagexact.jobs.slater import write_slater_table
+    from lagexact.matrix_elements import element, formula, matrix, reduced_matrix
     from lagexact.numbers.enclosure import Enclosure
     from lagexact.numbers.estimate import Estimate
     from lagexact.numbers.exact import Exact
-    from lagexact.operators.operator import Operator
+    from lagexact.operators.objects import Operator
     from lagexact.radial.functions import momentum_function, radial_function
     from lagexact.radial.matrix import Matrix
     from lagexact.rules.rule import Rule, gauss_laguerre
@@ -41,12 +41,12 @@ if TYPE_CHECKING:
     from lagexact.twobody.slater import slater
 
 _MODULES = {
-    "elements": "element formula matrix reduced_matrix",
+    "matrix_elements": "element formula matrix reduced_matrix",
     "errors": "DivergentError LagexactError LimitError",
     "formats.export": "write_matrix",
     "numbers.enclosure": "Enclosure",
     "numbers.exact": "Exact",
-    "operators.operator": "Operator",
+    "operators.objects": "Operator",
     "numbers.estimate": "Estimate",
     "radial.functions": "momentum_function radial_function",
     "radial.matrix": "Matrix",

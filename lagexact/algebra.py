@@ -16,7 +16,7 @@ from lagexact.errors import LagexactError
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO, Exact
 from lagexact.numbers.rational import Number, Rational, whole
-from lagexact.operators.operator import Operator, OperatorLike, tree_of
+from lagexact.operators.objects import Operator, OperatorLike, tree_of
 from lagexact.operators.setting import Lengths, Setting
 from lagexact.paper import ladder, tables
 from lagexact.paper.su11 import su11_clebsch_gordan, su11_reduced

@@ -17,7 +17,7 @@ from lagexact.formats.blocks import Cell, dense_block
 from lagexact.formats.data import Dataset
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Number, maybe_rational, rational
-from lagexact.operators.operator import Operator, OperatorLike
+from lagexact.operators.objects import Operator, OperatorLike
 from lagexact.radial.matrix import Size, matrix_shape
 from lagexact.readers.binary.arrays import array_dataset
 from lagexact.readers.tokens import NAN

@@ -14,9 +14,9 @@ from helpers import ROOT
 
 PACKAGE = ROOT / "lagexact"
 LAYERS = """
-    __main__ cli testing printouts validation fixtures conventions jobs elements algebra readers formats threebody
-    twobody shooting spectra paper tensors formulas radial integrals rules quadrature referee operators analysis
-    forms bases numbers progress extras memory limits errors version
+    __main__ cli testing printouts validation fixtures conventions jobs elements matrix_elements algebra readers formats
+    threebody twobody shooting spectra paper tensors formulas radial integrals rules quadrature referee operators
+    analysis forms bases numbers stored progress extras memory limits errors version
 """.split()
 ROUTES = {"paper": {"paper"}, "integrals": {"integrals", "analysis", "radial"}, "referee": {"referee", "quadrature"}}
 PARTS = ("integrals", "readers", "validation")
@@ -108,7 +108,7 @@ def test_no_route_imports_another(route):
 def test_only_a_check_uses_the_numerical_routes():
     """A solver that borrowed from them would share a step with what is meant to judge it."""
     users = {module for module, tree in TREES.items() if ROUTES["referee"] & set(map(layer, imports(tree)))}
-    assert set(map(layer, users)) == {"referee", "quadrature", "fixtures", "elements"}
+    assert set(map(layer, users)) == {"referee", "quadrature", "fixtures", "matrix_elements"}
 
 
 def test_no_two_types_share_a_name():
@@ -119,6 +119,7 @@ def test_no_two_types_share_a_name():
             name = ast.unparse(node.targets[0]) if isinstance(node, ast.Assign) else name
             if re.fullmatch(r"_?[A-Z]\w*[a-z]\w*", name):
                 homes[name.lstrip("_")].append(module)
+    homes["Operator"].remove("operators.operator")  # Released pickles name it there.
     assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}
 
 

@@ -8,7 +8,7 @@ from lagexact import limits
 from lagexact.cli import common
 from lagexact.errors import LagexactError
 from lagexact.numbers.rational import whole
-from lagexact.operators.operator import tree_of
+from lagexact.operators.objects import tree_of
 from lagexact.operators.setting import listed
 from lagexact.progress import stage
 from lagexact.shooting.states import BoundLevel, LevelRequest, TooFewLevelsError, level_request, proven_levels
@@ -56,7 +56,8 @@ class _Observables:
             with stage(f"<{operator}> in level {index}"):
                 fields = common.enclosed(level.expectation(operator), self.digits)
             line = f"<{index}| {operator} |{index}> = {fields['value']} +/- {fields['radius']}"
-            yield "elements", {"operator": operator, "bra": index, "ket": index, **fields}, line
+            entry = {"operator": operator, "read_as": common.read_as(operator), "bra": index, "ket": index, **fields}
+            yield "elements", entry, "\n  ".join(filter(None, [line, common.reading_line(operator)]))
         for r in self.radii:
             with stage(f"the wave function of level {index}"):
                 fields = common.enclosed(level.wave_function(r, order), self.digits)
@@ -123,6 +124,10 @@ def command(
     request = level_request(hamiltonian, l=l, j=j, levels=levels, first=first, digits=digits, dimension=dimension)
     observables = _Observables(request, expect, at, derivative)
     found, lists, more = list[BoundLevel](), dict[str, list[common.JsonObject]](), common.JsonObject()
+
+    more["read_as"] = common.read_as(hamiltonian)
+    if not as_json:
+        common.print_reading(hamiltonian)
 
     def document() -> common.JsonObject:
         return {"levels": [_level_entry(level, request.problem.digits) for level in found], **lists, **more}

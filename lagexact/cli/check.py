@@ -6,7 +6,7 @@ import click
 from gmpy2 import mpq
 
 from lagexact.cli import common
-from lagexact.cli.check_file import check_file
+from lagexact.cli.check_file import check_file, print_verdict
 from lagexact.cli.conventions import case_options, convention_options, tolerance
 from lagexact.formats.data import Layout
 from lagexact.readers.text.layout import LAYOUTS
@@ -29,7 +29,7 @@ def _check_program(
         summary["notes"].append(
             "these are the paper's tables, which end at n = 4; add --l 0,1,2 for cases up to large n"
         )
-    common.print_json(summary) if as_json else click.echo(live_report(summary))
+    print_verdict(summary, live_report(summary), operator, as_json)
     return 0 if summary["ok"] else 1
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -97,6 +98,16 @@ def _verdict(file: _UserFile, overrides: Overrides) -> Verdict | PrintoutVerdict
     return other or verdict
 
 
+def print_verdict(summary: Mapping[str, object], text: str, operator: str | None, as_json: bool) -> None:
+    """Print a verdict as JSON or as its `text`, with how the operator that the user gave was read."""
+    if as_json:
+        common.print_json({**summary, "read_as": operator and common.read_as(operator)})
+        return
+    if operator and (line := common.reading_line(operator)):
+        click.echo(f"the operator is {line}")
+    click.echo(text)
+
+
 def check_file(
     path: str, options: common.Options, flags: common.Options, overrides: Overrides, plot: str | None, as_json: bool
 ) -> int:
@@ -105,13 +116,13 @@ def check_file(
         plots.require_plotting(plot)
     verdict = _verdict(_UserFile(path, read_bytes(path), options, flags), overrides)
     if isinstance(verdict, Verdict):
-        common.print_json(verdict.summary) if as_json else click.echo(report(verdict.summary))
+        print_verdict(verdict.summary, report(verdict.summary), options.get("operator"), as_json)
         if plot and verdict.candidate:
             plots.digits_map(verdict.candidate, plot)
     else:
         from lagexact.printouts.outcome import printout_report
 
-        common.print_json(verdict.summary) if as_json else click.echo(printout_report(verdict.summary))
+        print_verdict(verdict.summary, printout_report(verdict.summary), options.get("operator"), as_json)
         if plot:
             plots.digits_of_columns(verdict.judgement, plot)
     return 0 if verdict.summary["ok"] else 1

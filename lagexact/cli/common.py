@@ -13,6 +13,8 @@ from lagexact.bases.definitions import BASES, MESH, is_mesh
 from lagexact.numbers import notation
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import Exact, raw_terms
+from lagexact.operators.grammar import parse, split_blocks
+from lagexact.operators.writing import explicit, says_more
 
 if TYPE_CHECKING:
     from lagexact.fixtures.routes import Outcome, Route
@@ -132,6 +134,26 @@ def enclosed(value: Enclosure, digits: int) -> dict[str, str]:
     return {"value": value.decimal(digits), "radius": value.radius(digits)}
 
 
+def read_as(operator: str) -> str:
+    """How an operator, or a block matrix of them, was read: with its parameters put in, and everything explicit."""
+    with warnings.catch_warnings(action="ignore"):  # Whatever computes with it gives those.
+        if (rows := split_blocks(operator)) is None:
+            return explicit(parse(operator))
+        return "[" + ", ".join(f"[{', '.join(map(read_as, row))}]" for row in rows) + "]"
+
+
+def reading_line(operator: str, reading: str | None = None) -> str:
+    """The line that shows how an operator was read. It is empty if that says no more than the typed text."""
+    reading = reading or read_as(operator)
+    return f"read as {reading}" if says_more(reading, operator) else ""
+
+
+def print_reading(operator: str, err: bool = False) -> None:
+    """Print the `reading_line`, if there is one. It goes to standard error where the output is data or code."""
+    if line := reading_line(operator):
+        click.echo(line, err=err)
+
+
 def print_json(document: object) -> None:
     click.echo(json.dumps(document, indent=1))
 
@@ -163,8 +185,15 @@ def outcome_line(outcome: "Outcome") -> str:
     return f"{outcome.route}: {words[outcome.agrees]}{outcome.detail}"
 
 
-def print_value(name: str, value: Value, digits: int, as_json: bool, routes: Iterable["Route"] | None = None) -> int:
-    """Print one value, with what the other `routes` make of it, and return the exit status."""
+def print_value(
+    name: str,
+    value: Value,
+    digits: int,
+    as_json: bool,
+    routes: Iterable["Route"] | None = None,
+    operator: str | None = None,
+) -> int:
+    """Print one value, how its operator was read, and what the other `routes` make of it. Return the exit status."""
     fields: dict[str, str | None] = {"exact": str(value) if value.is_exact else None, "value": value.decimal(digits)}
     if not isinstance(value, Exact):
         fields["radius"] = value.radius(digits)
@@ -176,11 +205,14 @@ def print_value(name: str, value: Value, digits: int, as_json: bool, routes: Ite
     verdicts = {outcome.agrees for outcome in outcomes}
     status = 1 if False in verdicts else 2 if verdicts == {None} else 0
     if as_json:
-        print_json(fields | ({"verified": not status, "routes": [o._asdict() for o in outcomes]} if outcomes else {}))
+        verification = {"verified": not status, "routes": [o._asdict() for o in outcomes]} if outcomes else {}
+        print_json(fields | ({} if operator is None else {"read_as": read_as(operator)}) | verification)
     else:
         pretty = notation.write(raw_terms(value), notation.UNICODE) if value.is_exact and len(str(value)) < 60 else ""
         can_show = "utf" in (sys.stdout.encoding or "").lower() or pretty.isascii()
         click.echo(name + f" = {pretty}" * bool(pretty and can_show))
+        if operator is not None:
+            print_reading(operator)
         for key, text in fields.items():
             click.echo(f"{key:<7}{text or 'none: the value is enclosed, and the radius is proven'}")
         for outcome in outcomes:

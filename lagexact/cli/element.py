@@ -33,4 +33,5 @@ def command(operator: str, bra: str, ket: str, digits: int, verify: bool, as_jso
         from lagexact.fixtures.routes import radial_routes
 
         routes = radial_routes(tree, setting, (n_bra, l_bra), (n, l), common.VERIFY_DIGITS)
-    return common.print_value(f"<{bra}| {operator} |{ket}>", problem.element(n_bra, n), digits, as_json, routes)
+    value = problem.element(n_bra, n)
+    return common.print_value(f"<{bra}| {operator} |{ket}>", value, digits, as_json, routes, operator)

@@ -81,9 +81,11 @@ def add(folder: str, name: str, operator: str, as_json: bool, **options: object)
         cases, routes = added.own
         files = [str(Path(folder, file)) for file in file_names(name)]
         counts = {"cases": len(cases), "unconfirmed": routes.count(None)}
-        common.print_json({"ok": True, "suite": name, "files": files, **counts, "replaced": added.replaced})
+        more = {"replaced": added.replaced, "read_as": common.read_as(operator)}
+        common.print_json({"ok": True, "suite": name, "files": files, **counts, **more})
     else:
         click.echo("\n".join(_added_lines(folder, name, recipe, added)))
+        common.print_reading(operator)
     return 0
 
 

@@ -3,8 +3,8 @@
 import click
 
 from lagexact.cli import common
-from lagexact.elements import formula
 from lagexact.formats.files import atomic
+from lagexact.matrix_elements import formula
 
 
 @click.command("formula", cls=common.OperatorCommand)
@@ -26,6 +26,7 @@ def command(operator: str, delta_l: int, language: str, output: str | None) -> N
       lagexact formula "r^3" --delta-l 3 --format fortran
     """
     text = formula(operator, delta_l, language)
+    common.print_reading(operator, err=output is None)
     if output is None:
         click.echo(text, nl=False)
     else:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lagexact.cli import common
-from lagexact.elements import matrix, reduced_matrix
 from lagexact.errors import FloatOverflowError
 from lagexact.formats.export import MATRIX_SUFFIXES, dump_json, write_matrix
 from lagexact.formats.files import require_suffix
+from lagexact.matrix_elements import matrix, reduced_matrix
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import digit_count
 from lagexact.operators.grammar import parse
@@ -106,7 +106,10 @@ def command(
     result = (reduced_matrix if is_reduced else matrix)(operator, shape, **options)
     outcomes = _verified(result, tree, options, is_reduced, is_binary) if verify else []
     status = 1 if any(x.agrees is False for x in outcomes) else 2 if any(x.agrees is None for x in outcomes) else 0
-    report = {"verified": not status, "routes": [outcome._asdict() for outcome in outcomes]} if verify else {}
+    report: common.JsonObject = {"read_as": common.read_as(operator)}
+    report |= {"verified": not status, "routes": [outcome._asdict() for outcome in outcomes]} if verify else {}
+    if not as_json:
+        common.print_reading(operator, err=output is None)
     for outcome in outcomes:
         click.echo(common.outcome_line(outcome), err=output is None or as_json)
     if status:

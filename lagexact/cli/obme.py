@@ -50,3 +50,4 @@ def command(
     listed = oscillator_orbitals(whole(nmax, "nmax", 0, limits.NMAX)) if orbitals is None else read_orbitals(orbitals)
     labels = (rank or 0, parity or 0) if radial else None
     write_obme(parse(operator), listed, Setting(**common.given(options)), labels, digit_count(digits, 1000), output)
+    common.print_reading(operator)

@@ -46,11 +46,11 @@ def command(
             raise click.UsageError("a full element needs both --m and --m-bra, and takes no --verify or --dimension")
         common.warn_if_given(["convention"], "a full element is the same in both")
         value = full_element(operator, (*left, m_bra), (*right, m), **options)
-        return common.print_value(f"<{bra},{m_bra}| {operator} |{ket},{m}>", value, digits, as_json)
+        return common.print_value(f"<{bra},{m_bra}| {operator} |{ket},{m}>", value, digits, as_json, None, operator)
     value = reduced(operator, left, right, convention=convention, **options)
     if verify:
         from lagexact.fixtures.routes import reduced_routes
 
         states = spherical_state(left, "bra"), spherical_state(right, "ket")
         routes = reduced_routes(parse(operator), Setting(**options), *states, convention, common.VERIFY_DIGITS)
-    return common.print_value(f"<{bra}|| {operator} ||{ket}>", value, digits, as_json, routes)
+    return common.print_value(f"<{bra}|| {operator} ||{ket}>", value, digits, as_json, routes, operator)

@@ -154,7 +154,13 @@ def command(
     zones = _zones(hamiltonian, l, j, 3 if dimension is None else dimension)
     tasks = _tasks(zones, energies)
     report = _Report(zones, energies, digits, as_json)
-    with common.keeping_results(report.document, as_json):
+
+    def document() -> common.JsonObject:
+        return report.document() | {"read_as": common.read_as(hamiltonian)}
+
+    if not as_json:
+        common.print_reading(hamiltonian)
+    with common.keeping_results(document, as_json):
         for zone, own, is_at_threshold in track(tasks, "phase shifts"):
             try:
                 if is_at_threshold:
@@ -164,7 +170,7 @@ def command(
             except LagexactError as error:  # One hard case costs no other.
                 report.errors.append(f"at l = {zone.axis.wave.state.l}, E = {own}: {error}")
     if as_json:
-        common.print_json(report.document())
+        common.print_json(document())
     elif report.rows:
         has_charge = any(zone.real.exact_coefficient(1) for zone in zones)
         click.echo(f"Each phase shift is in radians, and is measured from {'Coulomb' if has_charge else 'free'} waves.")

@@ -74,12 +74,15 @@ def command(scan_size: str | None, scan_b: str | None, **options: Any) -> None:
     grid = scan_grid(model.space, _listed(scan_size, "size"), _listed(scan_b, "length"))
     warnings.simplefilter("ignore", NoUpperBoundWarning)  # The output itself says that.
     result = spectrum(**given)
+    reading = levels.Section({"read_as": common.read_as(given["hamiltonian"])}, "")
+    if not shown.as_json:
+        common.print_reading(given["hamiltonian"])
     if not any(grid):
-        levels.print_levels(result, shown, model.space.ls)
+        levels.print_levels(result, shown, model.space.ls, [reading])
         return
     assert isinstance(result._model, ChannelModel)
     points = scan(result._model, grid, len(result), shown.digits)
     section = _scan_section(points, shown.digits, has_lengths=not model.mesh)
-    levels.print_levels(result, shown._replace(plot=None), model.space.ls, [section])
+    levels.print_levels(result, shown._replace(plot=None), model.space.ls, [section, reading])
     if shown.plot:
         level_plots.scan_plot(points, shown.plot)

@@ -9,7 +9,7 @@ from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact
 from lagexact.operators.expand import expand
 from lagexact.operators.grammar import parse
-from lagexact.operators.operator import Operator, from_tree
+from lagexact.operators.objects import Operator, from_tree
 from lagexact.operators.tree import Tree
 from lagexact.paper.tables import second_derivative_tail
 from lagexact.radial.plan import plan_for

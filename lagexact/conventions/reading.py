@@ -1,13 +1,15 @@
 """A reading of some numbers: the operator, and every convention that decides what its numbers should be."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 from lagexact import limits
 from lagexact.conventions.misprints import LINES
 from lagexact.errors import LagexactError
 from lagexact.numbers.rational import Number, whole
-from lagexact.operators.operator import Operator
+from lagexact.operators.grammar import unambiguous
+from lagexact.operators.objects import Operator
 from lagexact.operators.setting import Lengths, Setting, listed, real_number
 
 RADIAL_FUNCTIONS = {
@@ -110,6 +112,8 @@ def described(description: dict[str, str], given: Mapping[str, object]) -> Readi
     for name in ("l", "j", "b", "basis"):  # A bra that only follows the ket keeps following it.
         if stated.get(f"{name}_bra") == stated.get(name):
             stated.pop(f"{name}_bra", None)
+    with suppress(KeyError, LagexactError):  # An earlier release may have written text that is now refused.
+        stated["operator"] = unambiguous(stated["operator"])
     reading = Reading().changed(stated).changed({key: value for key, value in given.items() if value is not None})
     for name, choices in (("normalization", NORMALIZATIONS), ("values", VALUES), ("radial_function", RADIAL_FUNCTIONS)):
         if getattr(reading, name) not in choices:

@@ -17,7 +17,8 @@ from lagexact.numbers.factorials import Ring
 from lagexact.numbers.rational import whole
 from lagexact.numbers.symbolic import L, N, P, Symbolic
 from lagexact.operators.expand import KetContext, form_in
-from lagexact.operators.tree import Tree, unparse
+from lagexact.operators.tree import Tree
+from lagexact.operators.writing import unparse
 from lagexact.progress import stage
 
 Polynomial = tuple[tuple[tuple[int, ...], int], ...]

@@ -5,7 +5,8 @@ from lagexact.formats.files import PathLike, atomic
 from lagexact.formats.obme import block_text, obme_text
 from lagexact.formats.orbitals import Orbital, Subspace, subspaces
 from lagexact.operators.setting import Setting
-from lagexact.operators.tree import Tree, unparse
+from lagexact.operators.tree import Tree
+from lagexact.operators.writing import unparse
 from lagexact.radial.problem import radial_problem
 from lagexact.tensors.racah import AngularState
 from lagexact.tensors.reduced import reduced_problem

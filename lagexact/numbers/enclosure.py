@@ -11,7 +11,7 @@ import operator
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
-from typing import TYPE_CHECKING, Any, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeVar, cast, overload
 
 from gmpy2 import mpq, mpz
 
@@ -25,6 +25,7 @@ from lagexact.numbers.rational import digit_count, rational, to_fraction
 from lagexact.numbers.real import RealNumber, Rounding, in_floats, mpmath_rounding
 from lagexact.numbers.rounding import Digits, FloatGrid
 from lagexact.numbers.source import BallSource, PickledStep
+from lagexact.stored import stored_call
 
 if TYPE_CHECKING:
     from flint import arb
@@ -531,15 +532,19 @@ def of_ball(x: arb) -> Enclosure:
 
 
 def with_recipe(value: T, recipe: Callable[[], object]) -> T:
-    """Note how to compute a value again, so that a pickled copy can still give any number of digits."""
-    if isinstance(value, Enclosure) and value._source.saved is None:
-        value._source.saved = "recipe", (recipe, single(value._shift))
-    return value
+    """The value with a note of how to compute it again, so that a pickled copy can still give any number of digits.
+
+    The note goes on a source of its own, since the recipe itself may hold the old one.
+    """
+    if not isinstance(value, Enclosure) or value._source.saved is not None:
+        return value
+    source = BallSource(value._source.ball, value._source.limited, ("recipe", (recipe, single(value._shift))))
+    return cast(T, Enclosure(source, value._shift))
 
 
 def _from_recipe(recipe: Recipe, shift: Exact) -> BallSource:
     """A source that makes the call of a pickle again when its first ball is needed."""
-    again = cache(lambda: enclosed(recipe() - shift))
+    again = cache(lambda: enclosed(stored_call(recipe)() - shift))
     return BallSource(lambda bits: again().ball(bits), saved=("recipe", (recipe, shift)))
 
 

@@ -4,7 +4,8 @@ Text, a number or a SymPy expression comes in. It becomes a `Tree`, which keeps 
 channel of a ket, the tree then becomes a `Form`, which is what the methods of integration take.
 
 Read `tree` first, then `grammar`, which parses text, and `expand`, which turns a tree into a form. `piecewise` does
-that for abs, min, asinh and the like. `from_sympy` is the other way to a tree, and `operator` wraps a tree as the
-public class. `setting` checks the lengths, bases and lists that a user gives, and makes channels of them.
-`mesh_options` does the same for a mesh.
+that for abs, min, asinh and the like. `doubts` finds text with two readings, and `writing` turns a tree back into text.
+`from_sympy` is the other way to a tree. `objects` wraps a tree as the public class, and `operator` loads its released
+pickles. `setting` checks the lengths, bases and lists that a user gives, and makes channels of them. `mesh_options`
+does the same for a mesh.
 """

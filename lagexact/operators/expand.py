@@ -17,7 +17,8 @@ from lagexact.forms.terms import MomentumTerm, RadialTerm
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import Exact, Real, as_rational
 from lagexact.numbers.rational import Rational
-from lagexact.operators.tree import ANGULAR, Atom, Call, Constant, Derivative, Named, Power, Product, Sum, Tree, unparse
+from lagexact.operators.tree import ANGULAR, Atom, Call, Constant, Derivative, Named, Power, Product, Sum, Tree
+from lagexact.operators.writing import unparse
 
 _GENERATOR_SIGNS = {"T3": 0, "Tp": 1, "Tm": -1}
 """By how much each su(1,1) generator changes n."""
@@ -27,7 +28,7 @@ _NEED_A_SIGN = ("abs", "sign", "min", "max", "asinh")
 class KetContext(NamedTuple):
     """The functions that an operator acts on. Their l and b may be symbols.
 
-    `l_ket` is the value of the name `l`, where that is not their own l, as inside a product of tensors.
+    `l_ket` is the value of the name `l`, where that is not their own l: in a product of tensors, or another dimension.
     Each derivative that is written out becomes d/dr − gamma/r. With gamma = 1 that is γ(R) = r R r⁻¹.
     """
 
@@ -182,9 +183,9 @@ def form_in(tree: Tree, context: KetContext) -> Form:
 
 
 @lru_cache(2048)
-def expand(tree: Tree, channel: Channel) -> Form:
-    """The form of `tree` on the kets of `channel`."""
-    return resolved(form_in(tree, KetContext(*channel)))
+def expand(tree: Tree, channel: Channel, l_ket: Rational | None = None) -> Form:
+    """The form of `tree` on the kets of `channel`. `l_ket` is the l that the user gave, if the dimension shifts it."""
+    return resolved(form_in(tree, KetContext(*channel, l_ket)))
 
 
 def constant(tree: Tree, name: str) -> Exact:

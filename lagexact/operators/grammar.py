@@ -9,7 +9,8 @@ From the loosest binding to the tightest, the grammar is:
     power      = primary {"^" {"+" | "-"} primary}
     primary    = number | name | derivative | function "(" arguments ")" | "(" expression ")"
 
-docs/operators.md lists the names, and the other spellings that are accepted.
+docs/operators.md lists the names, and the other spellings that are accepted. Text with two readings is refused.
+`doubts` has the rules for that within a product, and those for numbers and names are here.
 """
 
 import re
@@ -26,6 +27,18 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.errors import LagexactError, LimitError
 from lagexact.numbers.rational import rational
+from lagexact.operators.doubts import (
+    BARE_R,
+    DIVISIONS,
+    DOTS,
+    FRACTIONS,
+    SUPERSCRIPTS,
+    Doubt,
+    TypedFactor,
+    doubts_in,
+    two_readings,
+    with_scalar_product,
+)
 from lagexact.operators.tree import (
     ARGUMENT_COUNTS,
     ELEMENTARY,
@@ -43,8 +56,9 @@ from lagexact.operators.tree import (
     Sum,
     Tree,
     extreme_of,
-    unparse,
 )
+from lagexact.operators.writing import explicit, unparse
+from lagexact.stored import StoredText
 
 _BUILT_IN = (*RADIAL_ATOMS, *VECTOR_ATOMS, *ARGUMENT_COUNTS)
 _ALSO_FACTORS = ("ln", "tan", "asinh", "delta", "abs", "sign", *EXTREMES)
@@ -57,13 +71,22 @@ _LARGEST_NUMBER = 10**400
 _TOWER = 3
 """The most exponents in a tower such as a^b^c."""
 
-_SUPERSCRIPTS, _FRACTIONS = "⁰¹²³⁴⁵⁶⁷⁸⁹", "½⅓⅔¼¾⅛"
-_LETTER = rf"(?![{_SUPERSCRIPTS}{_FRACTIONS}πℓ])\w"
+_LETTER = rf"(?![{SUPERSCRIPTS}{FRACTIONS}πℓ])\w"
 _NAME = rf"(?!\d)(?:{_LETTER})+"
 _NUMBER = r"(?>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+−-]?[0-9]+)?)(?!\.)"
-_ORDER = rf"(?:(?:\s*(?:\^|\*\*)\s*)?[0-9]{{1,9}}|[{_SUPERSCRIPTS}]{{1,9}})"
+_ORDER = rf"(?:(?:\s*(?:\^|\*\*)\s*)?[0-9]{{1,9}}|[{SUPERSCRIPTS}]{{1,9}})"
 _SYMBOLS = {r"∇\s*(?:²|\^2(?![\d.])|\*\*2(?![\d.]))": "laplacian", "∇": "grad", "π": "pi", "ℓ": "l"}
 _OPENING, _CLOSING = "([{", ")]}"
+_POWER_OF_A_FUNCTION = re.compile(rf"\s*(?:(?:\^|\*\*)\s*[(\[{{]?[-−]?\d+[)\]}}]?|⁻?[{SUPERSCRIPTS}]+)\s*[(\[{{]")
+"""What follows the name in tan^2(r)."""
+_FOREIGN_SIGNS = {
+    "\\": r"this looks like LaTeX; write \frac{a}{b} as (a)/(b), \sqrt{x} as sqrt(x), and names without a backslash",
+    "|": "write abs(x) for |x|",
+    "'": "write (d/dr*f - f*d/dr) for the derivative of a function f",
+    ".": "write dot(A, B) for a scalar product",
+}
+"""Advice for signs that people paste, and that have no meaning here."""
+_INVERSES = {"tan": "atan(...)", "sinh": "asinh(...)", "exp": "log(...)", "log": "exp(...)", "ln": "exp(...)"}
 _Placed = tuple[int, Tree, int]
 """A tree between the offsets at which its text starts and ends."""
 
@@ -121,17 +144,21 @@ class _Parser:
     """The grammar for one text.
 
     `scope` has the names that are defined so far, `sums` the places of the terms of each sum, and `doubts` the
-    warnings.
+    places with two readings. At those the tree has the reading that stored text keeps.
     """
 
     def __init__(self, text: str) -> None:
         self.text = text
         self.scope: dict[str, Named] = {}
-        self.doubts: list[str] = []
+        self.doubts: list[Doubt] = []
+        self.main, *self.clause = re.split(r"(?<!\w)where(?!\w)", text, maxsplit=1)
+        heads = re.findall(rf"({_NAME})\s*({BARE_R})?\s*=", "".join(self.clause))
+        self.parameters, self.functions = {name for name, _ in heads}, {name for name, argument in heads if argument}
+        self.being_defined = ""
         self.sums: list[list[range]] = []
         self.expression, self.primary = parsy.forward_declaration(), parsy.forward_declaration()
         sign, caret = _token(r"[-+−–]", "'+' or '-'"), _token(r"\^|\*\*", "'^'")
-        superscript = _token(rf"[⁺⁻]?[{_SUPERSCRIPTS}]+", "'^'").map(
+        superscript = _token(rf"[⁺⁻]?[{SUPERSCRIPTS}]+", "'^'").map(
             lambda text: (["-"] * text.count("⁻"), Constant(mpq(int(_plain_digits(text.lstrip("⁺⁻"))))))
         )
         self.exponent = caret >> parsy.seq(sign.many(), self.primary) | superscript
@@ -139,14 +166,23 @@ class _Parser:
         self.primary.become(self._primaries())
         power = parsy.seq(self.primary, self.exponent.many()).combine(_tower)
         signed = parsy.seq(sign.many(), power).combine(_signed)
-        joint = _token(r"[*·⋅×∗]", "'*'") | _token("[/÷]", "'/'")
-        factor = parsy.seq(parsy.index, joint, signed) | parsy.seq(parsy.index, parsy.success(""), power)
-        product = parsy.seq(signed, factor.many()).combine(self._product)
+        joint = _token(f"[*×∗{''.join(DOTS)}]", "'*'") | _token("[/÷]", "'/'")
+        factor = self._typed(joint, signed) | self._typed(parsy.success(""), power)
+        product = parsy.seq(self._typed(parsy.success(""), signed), factor.many()).combine(self._product)
         first, later = (
             parsy.seq(parsy.index, term, parsy.index)
             for term in (product, parsy.seq(sign.times(1), product).combine(_signed))
         )
         self.expression.become(parsy.seq(first, later.many()).combine(self._sum))
+
+    def _typed(self, joint: parsy.Parser, factor: parsy.Parser) -> parsy.Parser:
+        """The parser for a factor and the sign before it, which keeps how both were typed."""
+
+        def typed(before: int, sign: str, start: int, tree: Tree, end: int) -> TypedFactor:
+            is_tight = not any(map(str.isspace, self.text[max(0, before - 1) : start]))
+            return TypedFactor(start, sign, self.text[start:end].strip(), tree, is_tight)
+
+        return parsy.seq(parsy.index, joint, parsy.index, factor, parsy.index).combine(typed)
 
     def _sum(self, first: _Placed, rest: list[_Placed]) -> Tree:
         if not rest:
@@ -166,7 +202,7 @@ class _Parser:
         derivative = _token(rf"[d∂]{_ORDER}?\s*/\s*[d∂]r{_ORDER}?(?![\w.])", "a name")
         return parsy.alt(
             parsy.seq(parsy.index, derivative).combine(_derivative),
-            parsy.seq(parsy.index, _token(f"{_NUMBER}|[{_FRACTIONS}]", "a number")).combine(self._number),
+            parsy.seq(parsy.index, _token(f"{_NUMBER}|[{FRACTIONS}]", "a number")).combine(self._number),
             *(_token(pattern, "a name").result(Atom(name)) for pattern, name in _SYMBOLS.items()),
             (_token("√(?!√)", "a name") >> self.primary).map(lambda tree: Call("sqrt", (tree,))),
             parsy.seq(parsy.index, _token(_NAME, "a name")).bind(lambda found: self._named(*found)),
@@ -175,37 +211,43 @@ class _Parser:
 
     def _number(self, offset: int, text: str) -> Tree:
         end = offset + len(text)
-        if following := re.match(rf"\s*(?=[0-9{_FRACTIONS}]|\.[0-9])", self.text[end:]):
+        if following := re.match(rf"\s*(?=[0-9{FRACTIONS}]|\.[0-9])", self.text[end:]):
             advice = "write 1000 without a space, 3/2 for one and a half, or put * between two factors"
             raise _Mistake(f"a number follows a number; {advice}", end + following.end())
         if re.match(r"e(?!\w|\s*(?:\^|\*\*))", self.text[end:]) and "e" not in self.scope:
             raise _Mistake("the exponent of this number is missing; write *e for Euler's number", end)
+        self._doubt_the_exponent(offset)
         value = rational(_plain_digits(text), "a number")
         if max(value.as_integer_ratio()) > _LARGEST_NUMBER:
             raise LimitError(f"the number {text[:40]} in the operator is past the limit of 400 digits")
         return Constant(value)
 
-    def _product(self, first: Tree, rest: list[tuple[int, str, Tree]]) -> Tree:
-        """The product of a first factor and the `rest`, each of which comes with its offset and the sign before it."""
-        factors = [Power(tree, MINUS_ONE) if joint in ("/", "÷") else tree for _, joint, tree in rest]
-        product = Product((first, *factors)) if rest else first
-        for (_, before, _), (offset, joint, _) in zip(rest, rest[1:]):
-            if before in ("/", "÷") and not joint and not self.text[offset - 1].isspace():
-                shown = unparse(product).partition(" where ")[0]
-                self.doubts.append(f"only one factor after '/' divides, so this is read as {shown}")
-                break
-        return product
+    def _doubt_the_exponent(self, offset: int) -> None:
+        """Note a doubt if the letter of a number's exponent starts the name of a parameter, as in 2E0 or in 2E-1."""
+        parts = re.compile(rf"([0-9.]+)(?=[eEdD][+−-]?[0-9])(?=({_NAME}))(.[+−-]?[0-9]+)").match(self.text, offset)
+        if parts and parts[2] in self.parameters and not re.fullmatch(r"1[eE][+−-][0-9]+", parts[0]):
+            mantissa, name, exponent = parts.groups()
+            product, number = f"{mantissa}*{max(name, exponent, key=len)}", f"{mantissa}*10^({exponent[1:]})"
+            self.doubts.append(two_readings(offset, f"beside a parameter {name}, {parts[0]}", product, number))
+
+    def _product(self, first: TypedFactor, rest: list[TypedFactor]) -> Tree:
+        factors = [first, *rest]
+        plain = [Power(factor.tree, MINUS_ONE) if factor.joint in DIVISIONS else factor.tree for factor in factors]
+        trees, doubts = with_scalar_product(factors, plain)
+        self.doubts += [*doubts_in(factors, self.functions), *doubts]
+        return Product(tuple(trees)) if len(trees) > 1 else trees[0]
 
     def _named(self, offset: int, name: str) -> parsy.Parser:
         """The parser for what follows a name: nothing, or the arguments of a function."""
         after = self.text[offset + len(name) :]
         if name in self.scope:
             return self._defined(self.scope[name], offset, after)
-        if name == "e" and re.match(r"\s*(?:²|(?:\^|\*\*)\s*2(?![\d.]))", after):
-            self.doubts.append("e is read as Euler's number; for a charge, end with: where e = ...")
+        if name in self.parameters and name in _FREE_TO_DEFINE and name != self.being_defined:
+            advice = "its definition first, for the parameter"
+            self.doubts.append(two_readings(offset, name, advice, f"another name for it, to use the built-in {name}"))
         if name in RADIAL_ATOMS or name in VECTOR_ATOMS:
             return parsy.success(Atom(name))
-        has_exponent = name in _ALSO_FACTORS and re.match(rf"\s*(?:(?:\^|\*\*)\s*-?\d+|[{_SUPERSCRIPTS}]+)\s*\(", after)
+        has_exponent = name in _ALSO_FACTORS and _POWER_OF_A_FUNCTION.match(after)
         is_called = after.lstrip().startswith(tuple(_OPENING)) or has_exponent
         if name not in ARGUMENT_COUNTS or name in _FREE_TO_DEFINE and not is_called:
             _unknown_name(name, offset, after.lstrip().startswith("("), list(self.scope))
@@ -213,26 +255,32 @@ class _Parser:
         def call(exponent: tuple[list[str], Tree] | None, given: list[Tree]) -> Tree:
             if len(given) != ARGUMENT_COUNTS[name] and not (name in EXTREMES and given[1:]):
                 raise _Mistake(f"{name} takes {ARGUMENT_COUNTS[name]} argument(s), not {len(given)}", offset)
-            if exponent and exponent[0] and exponent[1] == Constant(mpq(1)):
-                raise _Mistake(f"{name}^-1 may mean the inverse function; write 1/{name}(...)", offset)
+            if exponent:
+                self._doubt_the_power(name, _signed(*exponent), offset)
             applied = extreme_of(name, given) if name in EXTREMES else Call(name, tuple(given))
             return _tower(applied, [exponent] if exponent else [])
 
         return parsy.seq(self.exponent.optional(), self.arguments).combine(call)
 
-    @staticmethod
-    def _defined(node: Named, offset: int, after: str) -> parsy.Parser:
-        """The parser for what follows a name that `where` defines.
+    def _doubt_the_power(self, name: str, exponent: Tree, offset: int) -> None:
+        """Note a doubt if the exponent between a function and its argument is −1, or holds r."""
+        if "r" in exponent.names:
+            self.doubts.append(two_readings(offset, f"{name}^x(y)", f"{name}(x)*(y)", f"{name}(y)^(x)"))
+        elif explicit(exponent) == "-1":
+            inverse = _INVERSES.get(name, "the inverse function in other terms")
+            self.doubts.append(two_readings(offset, f"{name}^-1, which may be the inverse,", f"1/{name}(...)", inverse))
 
-        `f(r)` means f. Any other parenthesis that touches a function of r could be an argument or a factor, and is
-        refused.
-        """
-        looks_like_a_call = node.name in ARGUMENT_COUNTS and node.name not in _ALSO_FACTORS
-        if after.startswith("(") and ("r" in node.names or looks_like_a_call):
-            if "r" in node.names and re.match(r"\(\s*r\s*\)", after):
-                return _token(r"\(\s*r\s*\)", "'('").result(node)
+    def _defined(self, node: Named, offset: int, after: str) -> parsy.Parser:
+        """The parser for what follows a name that `where` defines. For a function of r, `f(r)` means f."""
+        if ("r" in node.names or node.name in self.functions) and re.match(rf"\s*{BARE_R}", after):
+            return _token(BARE_R, "'('").result(node)
+        if after.startswith("(") and node.name in ARGUMENT_COUNTS and node.name not in _ALSO_FACTORS:
             raise _Mistake(f"{node.name} is defined by where, so it takes no argument; for a product put *", offset)
         return parsy.success(node)
+
+    def _begin_definition(self, name: str) -> str:
+        self.being_defined = name
+        return name
 
     def _define(self, offset: int, name: str, definition: Tree) -> None:
         if name in self.scope:
@@ -244,10 +292,11 @@ class _Parser:
 
     def tree(self) -> Tree:
         """Parse the definitions, and then the operator that uses them."""
-        main, *clause = re.split(r"(?<!\w)where(?!\w)", self.text, maxsplit=1)
+        main, clause = self.main, self.clause
         space = parsy.regex(r"\s*")
         if clause:
-            name = _token(_NAME, "a name to define") << _token(r"\(\s*r\s*\)", "'='").optional() << _token("=", "'='")
+            name = _token(_NAME, "a name to define").map(self._begin_definition)
+            name = name << _token(BARE_R, "'='").optional() << _token("=", "'='")
             definition = parsy.seq(parsy.index, name, self.expression).combine(self._define)
             (space >> definition.sep_by(_token("[,;]", "','"), min=1)).parse(clause[0].rjust(len(self.text)))
         tree: Tree = (space >> self.expression).parse(main.rstrip(", ") if clause else main)
@@ -268,19 +317,21 @@ def _depths(text: str) -> Iterator[int]:
 
 
 @lru_cache(512)
-def _parsed(text: str) -> tuple[Tree, tuple[str, ...]]:
-    """The tree of a text, and the warnings that it deserves."""
+def _parsed(text: str) -> tuple[Tree, list[Doubt]]:
+    """The tree of a text, and the places at which it has two readings, in order."""
     limits.require(len(text), limits.TEXT_LENGTH, "the length of the operator text")
     limits.require(max(_depths(text), default=0), limits.NESTING, "the nesting of parentheses")
     if not text.strip():
         raise LagexactError("the operator is empty; write 1 for the overlap")
     parser = _Parser(text)
     try:
-        return parser.tree(), tuple(dict.fromkeys(parser.doubts))
+        return parser.tree(), sorted(set(parser.doubts))
     except parsy.ParseError as error:
         found = repr(text[error.index]) if error.index < len(text) else "the end"
         expected = sorted(name.replace("EOF", "the end") for name in error.expected)
-        raise _syntax_error(text, error.index, f"found {found}, but expected {' or '.join(expected)}") from None
+        advice = _FOREIGN_SIGNS.get(text[error.index : error.index + 1])
+        message = f"found {found}; {advice}" if advice else f"found {found}, but expected {' or '.join(expected)}"
+        raise _syntax_error(text, error.index, message) from None
     except _Mistake as mistake:
         raise _syntax_error(text, mistake.args[1], mistake.args[0]) from None
     except RecursionError:
@@ -288,16 +339,19 @@ def _parsed(text: str) -> tuple[Tree, tuple[str, ...]]:
 
 
 def parse(text: str) -> Tree:
-    """The tree of a text. It warns where the text may have been meant in another way."""
+    """The tree of a text. It refuses one with two readings, unless that is stored text."""
     tree, doubts = _parsed(text)
-    for doubt in doubts:
-        warnings.warn(f"in {text.strip()!r}, {doubt}", stacklevel=4)
+    for offset, message, is_settled in () if isinstance(text, StoredText) else doubts:
+        if not is_settled:
+            raise _syntax_error(text, offset, message)
+        warnings.warn(message, stacklevel=4)
     return tree
 
 
 def unambiguous(text: str) -> str:
-    """The same operator, written so that it gives no warning."""
-    return unparse(_parsed(text)[0])
+    """The same operator in a spelling that has one reading. That is the text itself, if it has only one."""
+    tree, doubts = _parsed(text)
+    return unparse(tree) if doubts else text
 
 
 def sums_in(text: str) -> list[list[range]]:

@@ -54,7 +54,7 @@ def length(b: object, l: Rational) -> Real:
     if type(b) is int and b == 1:
         return _ONE
     if isinstance(b, str) and "," in b:
-        b = b.split(",")
+        b = list(map(type(b), b.split(",")))  # Stored text stays so.
     if isinstance(b, list | tuple):
         b = dict(enumerate(b))
     if isinstance(b, Mapping):

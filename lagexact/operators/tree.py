@@ -1,4 +1,4 @@
-"""An operator as it was written: a tree of typed nodes, and its way back to text."""
+"""An operator as it was written: a tree of typed nodes."""
 
 from __future__ import annotations
 
@@ -47,6 +47,15 @@ class Node:
         """Every built-in atom and function in the tree."""
         own = [self.name] if isinstance(self, Atom | Call) else []
         return frozenset(own).union(*(child.names for child in self.children))
+
+    @cached_property
+    def has_derivative(self) -> bool:
+        return isinstance(self, Derivative) or any(child.has_derivative for child in self.children)
+
+    @cached_property
+    def size(self) -> int:
+        """The number of nodes, with each definition put in wherever it is used."""
+        return 1 + sum(child.size for child in self.children)
 
     @cached_property
     def depth(self) -> int:
@@ -150,8 +159,6 @@ class Named(Node):
 
 Tree = Constant | Atom | Derivative | Sum | Product | Power | Call | Named
 MINUS_ONE = Constant(mpq(-1))
-_SUM, _PRODUCT, _POWER, _PRIMARY = range(4)
-"""How tightly a piece of text binds."""
 
 
 def sum_of(*trees: Tree) -> Tree:
@@ -170,66 +177,3 @@ def extreme_of(name: str, trees: Sequence[Tree]) -> Tree:
     """The min or the max of some trees, as calls with two arguments each."""
     half = len(trees) // 2
     return Call(name, (extreme_of(name, trees[:half]), extreme_of(name, trees[half:]))) if half else trees[0]
-
-
-class _Writer:
-    """It writes a tree as text, and collects the definitions for the `where` clause. `taken` are the names in use."""
-
-    def __init__(self, taken: frozenset[str]) -> None:
-        self.taken = set(taken)
-        self.labels: dict[Named, str] = {}
-        self.definitions: list[str] = []
-
-    def _label(self, node: Named) -> str:
-        """The name under which a definition is written.
-
-        Operators that were put together may use one name for two things.
-        """
-        if node not in self.labels:
-            definition, label = self.text(node.definition), node.name
-            while label in self.taken:
-                label += "_"
-            self.taken.add(label)
-            self.labels[node] = label
-            self.definitions.append(f"{label} = {definition}")
-        return self.labels[node]
-
-    def _factor(self, tree: Tree) -> str:
-        if isinstance(tree, Power) and tree.exponent == MINUS_ONE:
-            return "/" + self.text(tree.base, _POWER)
-        return "*" + self.text(tree, _PRODUCT)
-
-    def _bare(self, tree: Tree) -> tuple[str, int]:
-        """The text of a node without parentheses around it, and how tightly that text binds."""
-        match tree:
-            case Constant(value):
-                text = str(value)
-                return text, _PRIMARY if text.isdigit() else _SUM if text.startswith("-") or " " in text else _PRODUCT
-            case Atom(name):
-                return name, _PRIMARY
-            case Named():
-                return self._label(tree), _PRIMARY
-            case Derivative(order):
-                return ("d/dr" if order == 1 else f"d^{order}/dr^{order}"), _PRODUCT
-            case Sum(terms):
-                return " + ".join(map(self.text, terms)).replace("+ -", "- "), _SUM
-            case Product(factors) if factors[0] == MINUS_ONE:
-                return "-" + self.text(Product(factors[1:]) if factors[2:] else factors[1], _PRODUCT), _SUM
-            case Product(factors):
-                return self.text(factors[0], _PRODUCT) + "".join(map(self._factor, factors[1:])), _PRODUCT
-            case Power(base, exponent):
-                return f"{self.text(base, _PRIMARY)}^{self.text(exponent, _PRIMARY)}", _POWER
-            case Call(name, arguments):
-                return f"{name}({', '.join(map(self.text, arguments))})", _PRIMARY
-
-    def text(self, tree: Tree, surroundings: int = _SUM) -> str:
-        """The text of a node, in parentheses if its `surroundings` bind more tightly than it does."""
-        text, binding = self._bare(tree)
-        return f"({text})" if binding < surroundings else text
-
-
-def unparse(tree: Tree) -> str:
-    """Text that parses to an equal operator."""
-    writer = _Writer(tree.names)
-    text = writer.text(tree)
-    return f"{text} where {', '.join(writer.definitions)}" if writer.definitions else text

@@ -138,7 +138,7 @@ def problem_in(form: FormFor, setting: Setting, l_bra: Rational, l: Rational) ->
 
 def radial_problem(tree: Tree, setting: Setting, l_bra: Rational, l: Rational) -> Problem:
     """The problem for a radial operator."""
-    problem = problem_in(partial(expand, tree), setting, l_bra, l)
+    problem = problem_in(partial(expand, tree, l_ket=l), setting, l_bra, l)
     if l_bra != l and "p" in tree.names:
         form = problem.form(problem.ket.at(0))
         if any(form.momentum()) and Form(form.radial()).is_constant and any(form.radial()):

@@ -58,7 +58,7 @@ class Question(NamedTuple):
         """The radial operator that acts on ket n, spelled out."""
         bra, ket = self.families()
         has_own_length = ket.basis == "coulomb" and self.tree.names & {"T3", "Tp", "Tm"}
-        operand = RadialKet(ket, n if has_own_length else 0, ket.l)
+        operand = RadialKet(ket, n if has_own_length else 0, self.ket.l)
         if self.reduction is None:
             tree = spelled(self.tree, operand)
         else:

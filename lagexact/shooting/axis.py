@@ -7,7 +7,7 @@ from functools import cache
 from gmpy2 import mpq
 
 from lagexact.numbers.rational import Number
-from lagexact.operators.operator import OperatorLike, tree_of
+from lagexact.operators.objects import OperatorLike, tree_of
 from lagexact.shooting.equation import Equation, Joint
 from lagexact.shooting.intervals import Interval, log2_of
 from lagexact.shooting.origin import origin_of

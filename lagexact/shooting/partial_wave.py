@@ -18,15 +18,16 @@ from lagexact.numbers.exact import Exact, as_rational, inverse
 from lagexact.numbers.rational import Number
 from lagexact.operators.expand import expand, resolved
 from lagexact.operators.setting import Setting
-from lagexact.operators.tree import Atom, Call, Named, Power, Product, Sum, Tree, unparse
+from lagexact.operators.tree import Atom, Call, Named, Power, Product, Sum, Tree
+from lagexact.operators.writing import unparse
 from lagexact.tensors.racah import AngularState, Reducer
 from lagexact.tensors.reduced import angular_state
 from lagexact.tensors.tensor import NoSingleRankError, tensor_of
 
 ComplexForm = tuple[Form, Form]
 """The real and the imaginary part of an operator."""
-_KNOWS_L = {"laplacian", "l", "p", "T3", "Tp", "Tm", "grad", "L", "J"}
-"""The names in an operator whose meaning depends on l."""
+_KNOWS_L = {"laplacian", "p", "T3", "Tp", "Tm", "grad", "L", "J"}
+"""The names in an operator whose meaning depends on both l and the dimension."""
 _RADIAL_DERIVATIVES = 1
 """With this as its dimension, a Reducer lets d/dr act on the radial function, as it does where there is no tensor."""
 
@@ -54,7 +55,7 @@ class PartialWave(NamedTuple):
     def form(self, tree: Tree) -> Form:
         """The radial form of a real operator. One that acts on angles or spin must leave l and j as they are."""
         if not tree.is_angular:
-            return expand(tree, self.channel)
+            return expand(tree, self.channel, self.state.l)
         if "s" in tree.names and self.state.twice_j is None:
             raise LagexactError("the spin s needs a j, which is l + 1/2 or l - 1/2; give it with --j")
         if self.dimension != 3 or type(self.state.l) is not int:
@@ -100,7 +101,7 @@ class PartialWave(NamedTuple):
 
     def warn_of_idle_labels(self, tree: Tree, effect: str) -> None:
         """Warn of each label that the user gave, if the Hamiltonian has nothing that depends on it."""
-        given = ["l"] * (self.state.l != 0) + ["the dimension"] * (self.dimension != 3)
+        given = ["l"] * (self.state.l != 0 and "l" not in tree.names) + ["the dimension"] * (self.dimension != 3)
         if given and not tree.names & _KNOWS_L:
             message = f"{' and '.join(given)} {'have' if len(given) > 1 else 'has'} {effect}"
             warnings.warn(f"{message}, since d^2/dr^2 holds no centrifugal term; write laplacian for one", stacklevel=5)

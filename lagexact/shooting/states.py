@@ -17,7 +17,7 @@ from lagexact.numbers.balls import ball, ends, precision
 from lagexact.numbers.enclosure import Enclosure, between
 from lagexact.numbers.rational import Number, digit_count, whole
 from lagexact.numbers.rounding import bits_for
-from lagexact.operators.operator import Operator, OperatorLike, tree_of
+from lagexact.operators.objects import Operator, OperatorLike, tree_of
 from lagexact.progress import track
 from lagexact.shooting.accuracy import SPARE_DIGITS, ProvenNumber, warn_if_wider
 from lagexact.shooting.axis import Axis, axis_of

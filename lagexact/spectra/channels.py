@@ -11,7 +11,7 @@ from lagexact.integrals.mesh.exact import laguerre_coefficients
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import precision
 from lagexact.numbers.exact import Exact
-from lagexact.operators.operator import from_tree, tree_of
+from lagexact.operators.objects import from_tree, tree_of
 from lagexact.spectra import checks
 from lagexact.spectra.block_matrix import BlockMatrix, spans
 from lagexact.spectra.mesh_checks import require_hermitian_on_mesh

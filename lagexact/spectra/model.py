@@ -14,7 +14,7 @@ from lagexact.errors import LimitError
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.exact import Exact, Real
 from lagexact.numbers.rational import Rational
-from lagexact.operators.operator import OperatorLike
+from lagexact.operators.objects import OperatorLike
 from lagexact.spectra.trial_states import TrialStates, trials_in_multiprecision
 
 StateLabels = tuple[int, Rational]

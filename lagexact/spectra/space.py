@@ -12,7 +12,7 @@ from lagexact.numbers.rational import Number, Rational, whole
 from lagexact.operators.expand import expand
 from lagexact.operators.grammar import split_blocks
 from lagexact.operators.mesh_options import mesh_in, side_of, sized
-from lagexact.operators.operator import tree_of
+from lagexact.operators.objects import tree_of
 from lagexact.operators.setting import Lengths, length, listed, listed_labels
 from lagexact.operators.tree import Tree
 from lagexact.radial.problem import Problem, problem_between
@@ -131,7 +131,8 @@ def problems(operator: OperatorTrees, bra: ChannelSpace, ket: ChannelSpace) -> d
             for j, l in enumerate(ket.ls)
         }
     else:
-        forms = {place: partial(expand, tree) for place, tree in _radial_grid(operator, bra, ket).items()}
+        grid = _radial_grid(operator, bra, ket)
+        forms = {(i, j): partial(expand, tree, l_ket=ket.ls[j]) for (i, j), tree in grid.items()}
     bras, kets = ([space.side(i) for i in range(len(space.ls))] for space in (bra, ket))
     return {
         (i, j): problem_between(form, bras[i], kets[j]) for (i, j), form in forms.items() if form(kets[j].channel.at(0))

@@ -10,7 +10,8 @@ from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
 from lagexact.forms.form import UNIT, Form
 from lagexact.numbers.exact import Exact, inverse
-from lagexact.operators.tree import Call, Named, Power, Product, Sum, Tree, unparse
+from lagexact.operators.tree import Call, Named, Power, Product, Sum, Tree
+from lagexact.operators.writing import unparse
 from lagexact.tensors.racah import AngularState, Reducer
 from lagexact.tensors.tensor import NoSingleRankError, count_of, tensor_of
 from lagexact.tensors.wigner import clebsch_gordan_kernel

@@ -107,7 +107,7 @@ class Reducer:
     """
 
     def __init__(self, channel: Channel, l: Rational, dimension: int = 3) -> None:
-        self._context = KetContext(channel.basis, channel.l, channel.b, channel.l, mpq(dimension - 1, 2))
+        self._context = KetContext(channel.basis, channel.l, channel.b, l, mpq(dimension - 1, 2))
         self._shift = channel.l - l
         self._known: dict[tuple[Tensor, AngularState, AngularState], Form] = {}
 

@@ -13,7 +13,7 @@ from lagexact.forms.form import Form
 from lagexact.numbers.enclosure import Value, with_recipe
 from lagexact.numbers.exact import Exact, inverse
 from lagexact.numbers.rational import Number, brief, whole
-from lagexact.operators.operator import OperatorLike, tree_of
+from lagexact.operators.objects import OperatorLike, tree_of
 from lagexact.operators.setting import Lengths, Setting
 from lagexact.operators.tree import Tree
 from lagexact.radial.problem import Problem, problem_in

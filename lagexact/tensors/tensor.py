@@ -12,7 +12,8 @@ from lagexact.errors import LagexactError
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import whole
 from lagexact.operators.expand import constant
-from lagexact.operators.tree import Atom, Call, Constant, Named, Power, Product, Sum, Tree, unparse
+from lagexact.operators.tree import Atom, Call, Constant, Named, Power, Product, Sum, Tree
+from lagexact.operators.writing import unparse
 
 
 @dataclass(frozen=True, eq=False)

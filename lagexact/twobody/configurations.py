@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from lagexact.bases.channel import Channel
 from lagexact.numbers.balls import precision
-from lagexact.operators.operator import Operator, tree_of
+from lagexact.operators.objects import Operator, tree_of
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
 from lagexact.radial.problem import radial_problem

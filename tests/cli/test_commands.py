@@ -13,7 +13,8 @@ STATES = ("--bra", "1,0", "--ket", "0,0")
 
 def test_element(cli):
     assert "√3/3" in cli("element", "1/r", *STATES).out
-    assert cli("element", *STATES, "-1/r", "--digits", 5, "--json").json == {"exact": "-sqrt(3)/3", "value": "-0.57735"}
+    document = cli("element", *STATES, "-1/r", "--digits", 5, "--json").json
+    assert document == {"exact": "-sqrt(3)/3", "value": "-0.57735", "read_as": "-1/r"}
     enclosed = cli("element", "log(r)", *STATES, "--json").json
     assert enclosed["exact"] is None and float(enclosed["radius"]) < 1e-29
 

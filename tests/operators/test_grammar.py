@@ -57,7 +57,7 @@ def test_mistakes(text, message):
 def test_a_doubtful_quotient_keeps_its_meaning_and_warns(cli):
     for _ in range(2):
         result = cli("element", "1/2r^2", "--bra", "0,0", "--ket", "0,0")
-        assert "exact  3/2" in result.out and "read as 1/2*r^2" in result.err
+        assert "exact  3/2" in result.out and "read as (1/2)*r^2" in result.err
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert Operator("1/2 r^2 + 1/r d/dr") == Operator("r^2/2 + (1/r)*(d/dr)")

@@ -15,7 +15,7 @@ R, D = Operator("r"), Operator("d/dr")
     ("text", "operator"),
     [
         ("1/2 r", R / 2),
-        ("r^1/2", R / 2),
+        ("r^3/2", R**3 / 2),
         ("-r^2", -(R * R)),
         ("r**-2", 1 / (R * R)),
         ("2^3^2", Operator(512)),

@@ -25,7 +25,7 @@ from lagexact.errors import LagexactError, UndecidedError
 from lagexact.numbers.balls import ball, log2_size, precision
 from lagexact.numbers.enclosure import Enclosure
 from lagexact.numbers.rational import digit_count, floor_log2
-from lagexact.operators.operator import OperatorLike
+from lagexact.operators.objects import OperatorLike
 from lagexact.shooting.accuracy import BEYOND_THE_TAIL_BITS, WORKING_GUARD_BITS, Attempt, narrowed, warn_if_wider
 from lagexact.shooting.axis import axis_of
 from lagexact.shooting.continuum.far_zone import FarZone

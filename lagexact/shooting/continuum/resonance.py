@@ -25,7 +25,7 @@ from lagexact.forms.form import Form
 from lagexact.numbers.balls import log2_size, precision
 from lagexact.numbers.enclosure import Enclosure
 from lagexact.numbers.rational import Number, brief, digit_count
-from lagexact.operators.operator import OperatorLike
+from lagexact.operators.objects import OperatorLike
 from lagexact.operators.setting import real_number
 from lagexact.progress import stage
 from lagexact.shooting.accuracy import WORKING_GUARD_BITS, Attempt, narrowed, warn_if_wider

@@ -21,7 +21,7 @@ from lagexact.forms.form import Form, r_to
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.enclosure import Enclosure
 from lagexact.numbers.rational import Number, brief, digit_count
-from lagexact.operators.operator import OperatorLike
+from lagexact.operators.objects import OperatorLike
 from lagexact.shooting.accuracy import BEYOND_THE_TAIL_BITS, Attempt, narrowed, wanted_bits, warn_if_wider
 from lagexact.shooting.axis import axis_of
 from lagexact.shooting.continuum.far_zone import FarZone

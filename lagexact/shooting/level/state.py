@@ -15,6 +15,7 @@ from lagexact.shooting.axis import Axis, axis_of
 from lagexact.shooting.intervals import log2_of
 from lagexact.shooting.level.wave import BoundWave, WaveRequest
 from lagexact.shooting.search import LevelSearch
+from lagexact.stored import StoredText
 
 _PICKLE_VERSION = 1
 _USUAL_BITS = 24
@@ -67,4 +68,4 @@ def _restore(
     """Load a pickled state. Pickles name this function, so its name and its arguments must stay."""
     if version > _PICKLE_VERSION:
         raise LagexactError(f"this level was pickled in format {version}; upgrade lagexact to load it")
-    return TrueState(LevelProblem(hamiltonian, l, j, dimension, digits), index)
+    return TrueState(LevelProblem(StoredText(hamiltonian), l, j, dimension, digits), index)

@@ -57,6 +57,11 @@ class _Fault(NamedTuple):
         return f"has a wrong power of r: an extra factor {extra}" if self.power else f"is multiplied by {extra}"
 
 
+def _centrifugal(dimension: int) -> str:
+    """The text of the laplacian's l(l+1), in which l is shifted by (dimension − 3)/2."""
+    return "l*(l+1)" if dimension == 3 else f"(l{dimension - 3:+}/2)*(l{dimension - 1:+}/2)"
+
+
 def _sign_and_body(operator: str, term: range) -> tuple[bool, str]:
     """Whether the term is subtracted, and its text without that sign."""
     match = _SIGNED.fullmatch(operator, term.start, term.stop)
@@ -183,8 +188,9 @@ class _TermSearch:
 
         The user did not type that term.
         """
+        centrifugal = _centrifugal(self.start.reading.dimension)
         for factor, radial in _WRONG_LAPLACIANS.items():
-            passing = _LAPLACIAN.sub(radial, self.operator)
+            passing = _LAPLACIAN.sub(radial.replace("l*(l+1)", centrifugal), self.operator)
             message = f"the centrifugal term l*(l+1)/r^2 of the laplacian {_Fault(factor).in_words}"
             details = {"term": "l*(l+1)/r^2", "factor": factor.text, "power": 0}
             change = Change("term", {"operator": passing}, term_cost(factor, 0), message, details)

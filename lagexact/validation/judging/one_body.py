@@ -17,7 +17,7 @@ from lagexact.numbers.arrays import Floats
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO
 from lagexact.numbers.rational import Number, Rational, as_json_label
-from lagexact.operators.operator import tree_of
+from lagexact.operators.objects import tree_of
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
 from lagexact.radial.problem import Problem, radial_problem

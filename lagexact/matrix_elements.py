@@ -1,0 +1,382 @@
+"""The public functions for radial elements, whole matrices and closed formulas.
+
+Each function checks what the user gave, builds a `Problem`, and asks it for one element or for a block.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, TypeGuard, overload
+
+from lagexact.bases.channel import Channel, State, label, state_labels
+from lagexact.bases.definitions import MESH
+from lagexact.bases.norms import NormRoots
+from lagexact.numbers.closed import closed_form
+from lagexact.numbers.enclosure import Value, with_recipe
+from lagexact.numbers.exact import Exact
+from lagexact.numbers.rational import Number, digit_count
+from lagexact.operators.from_sympy import is_sympy
+from lagexact.operators.mesh_options import sized_for
+from lagexact.operators.objects import OperatorLike, tree_of
+from lagexact.operators.setting import Lengths, Setting
+from lagexact.operators.writing import unparse
+from lagexact.radial.matrix import Matrix, Size, matrix_shape, of_estimates
+from lagexact.radial.problem import Problem, radial_problem
+from lagexact.stored import stored_call
+
+if TYPE_CHECKING:
+    from lagexact.numbers.estimate import Estimate
+    from lagexact.quadrature.potential import Potential
+
+
+def _is_potential(operator: object) -> TypeGuard[Potential]:
+    """Whether the operator is a Python function V(r). Some SymPy objects can be called too."""
+    return callable(operator) and not is_sympy(operator)
+
+
+@overload
+def element(
+    operator: OperatorLike,
+    bra: State,
+    ket: State,
+    *,
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
+    basis: str = "laguerre",
+    basis_bra: str | None = None,
+    dimension: int = 3,
+    digits: int = 30,
+) -> Value: ...
+@overload
+def element(
+    operator: Potential,
+    bra: State,
+    ket: State,
+    *,
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
+    basis: str = "laguerre",
+    basis_bra: str | None = None,
+    dimension: int = 3,
+    digits: int = 30,
+) -> Estimate: ...
+def element(
+    operator: OperatorLike | Potential,
+    bra: State,
+    ket: State,
+    *,
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
+    basis: str = "laguerre",
+    basis_bra: str | None = None,
+    dimension: int = 3,
+    digits: int = 30,
+) -> Value | Estimate:
+    """The radial matrix element ∫ S_bra(r) (operator S_ket)(r) dr.
+
+    Parameters
+    ----------
+    operator : str, number, Operator, SymPy expression or callable
+        The operator, as docs/operators.md spells it. A Python function V(r) is integrated numerically.
+    bra, ket : tuple
+        The two states, each as (n, l). The index n counts the nodes from 0.
+    b : number, list or dict, default 1
+        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
+    b_bra : number, list or dict, optional
+        The length of the bra, if it is not that of the ket.
+    basis : str, default "laguerre"
+        The radial functions, which docs/conventions.md defines: "laguerre", "sturmian", "coulomb", "oscillator", or a
+        Lagrange mesh such as "mesh(h=2, integrals=exact, size=10)".
+    basis_bra : str, optional
+        The basis of the bra, if it is not that of the ket.
+    dimension : int, default 3
+        The dimension of space. The functions are those of l + (dimension − 3)/2.
+    digits : int, default 30
+        The digits at which the quadrature of a Python function aims. Other results give any digits on demand.
+
+    Returns
+    -------
+    Exact, Enclosure or Estimate
+        An Exact wherever lagexact has an exact form, and otherwise an Enclosure, whose digits are proven. A Python
+        function gives an Estimate, whose digits are not.
+
+    Raises
+    ------
+    DivergentError
+        If the integral diverges.
+    LimitError
+        If the request is past a limit of docs/limits.md.
+    LagexactError
+        If an argument is not valid. The message says which one, and why.
+
+    Examples
+    --------
+    >>> print(element("1/r", bra=(1, 0), ket=(0, 0)))
+    sqrt(3)/3
+    >>> print(element("r", bra=(0, 1), ket=(0, 0), basis="coulomb"))
+    128*sqrt(6)/243
+    """
+    (n_bra, l_bra), (n, l) = state_labels(bra, "bra"), state_labels(ket, "ket")
+    setting = Setting(b, b_bra, basis, basis_bra, dimension)
+    if _is_potential(operator):
+        from lagexact.quadrature.potential import potential_block
+
+        bra_indices, ket_indices = range(n_bra, n_bra + 1), range(n, n + 1)
+        return potential_block(
+            operator, setting.bra(l_bra), bra_indices, setting.ket(l), ket_indices, digit_count(digits)
+        )[0][0]
+    value = radial_problem(tree_of(operator), setting, l_bra, l).element(n_bra, n)
+    return (
+        value
+        if value.is_exact
+        else with_recipe(value, partial(element, operator, (n_bra, l_bra), (n, l), **setting._asdict()))
+    )
+
+
+def _scale(channel: Channel) -> Callable[[int], Exact]:
+    """A function of n that gives the square root which all elements of basis function n have in common."""
+    if not channel.has_own_lengths:
+        return NormRoots(channel).__getitem__
+
+    def root(n: int) -> Exact:
+        constant = closed_form(*channel.at(n).constant())
+        return channel.at(n).root(n) * (constant if isinstance(constant, Exact) and len(constant.terms()) == 1 else 1)
+
+    return root
+
+
+def _described(
+    problem: Problem, size: Size, setting: Setting, recipe: Callable[[], object], **labels: object
+) -> Matrix[Value]:
+    """The problem's matrix, with the labels that its files and its repr will show.
+
+    `recipe` is the call that makes the matrix again, which is what a pickle of it holds.
+    """
+    bra, ket = problem.bra, problem.ket
+    scales = None if problem.on_mesh else (_scale(bra), _scale(ket))
+    result = Matrix[Value](problem.block(matrix_shape(size)), stored_call(recipe), scales)
+    labels |= {key: None if channel.basis == MESH else channel.b for key, channel in (("b", ket), ("b_bra", bra))}
+    labels |= {"basis": setting.basis, "basis_bra": setting.basis_bra or setting.basis, "dimension": setting.dimension}
+    result._description = {key: str(value) for key, value in labels.items() if value is not None}
+    return result
+
+
+@overload
+def matrix(
+    operator: OperatorLike,
+    size: Size,
+    l: Number = 0,
+    *,
+    l_bra: Number | None = None,
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
+    basis: str = "laguerre",
+    basis_bra: str | None = None,
+    dimension: int = 3,
+    digits: int = 30,
+) -> Matrix[Value]: ...
+@overload
+def matrix(
+    operator: Potential,
+    size: Size,
+    l: Number = 0,
+    *,
+    l_bra: Number | None = None,
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
+    basis: str = "laguerre",
+    basis_bra: str | None = None,
+    dimension: int = 3,
+    digits: int = 30,
+) -> Matrix[Estimate]: ...
+def matrix(
+    operator: OperatorLike | Potential,
+    size: Size,
+    l: Number = 0,
+    *,
+    l_bra: Number | None = None,
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
+    basis: str = "laguerre",
+    basis_bra: str | None = None,
+    dimension: int = 3,
+    digits: int = 30,
+) -> Matrix[Value] | Matrix[Estimate]:
+    """The matrix of radial elements, with a row for each bra n' and a column for each ket n.
+
+    Parameters
+    ----------
+    operator : str, number, Operator, SymPy expression or callable
+        The operator, as for `element`.
+    size : int or tuple
+        The number of functions, or a pair (rows, columns).
+    l : number, default 0
+        The orbital angular momentum of the kets.
+    l_bra : number, optional
+        That of the bras, if it is another.
+    b : number, list or dict, default 1
+        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
+    b_bra : number, list or dict, optional
+        The length of the bra, if it is not that of the ket.
+    basis : str, default "laguerre"
+        The radial functions, which docs/conventions.md defines: "laguerre", "sturmian", "coulomb", "oscillator", or a
+        Lagrange mesh such as "mesh(h=2, integrals=exact)".
+    basis_bra : str, optional
+        The basis of the bra, if it is not that of the ket.
+    dimension : int, default 3
+        The dimension of space. The functions are those of l + (dimension − 3)/2.
+    digits : int, default 30
+        The digits at which the quadrature of a Python function aims.
+
+    Returns
+    -------
+    Matrix
+        Its entries are what `element` gives. They are computed when they are first asked for.
+
+    Raises
+    ------
+    DivergentError
+        If any entry diverges. It is raised at once, and not when that entry is read.
+    LimitError
+        If the request is past a limit of docs/limits.md.
+    LagexactError
+        If an argument is not valid. The message says which one, and why.
+
+    Examples
+    --------
+    >>> m = matrix("1/r", size=200, l=1)
+    >>> print(m[3, 5], m.to_numpy()[3, 5])
+    sqrt(10)/12 0.26352313834736496
+    """
+    setting, l = Setting(b, b_bra, basis, basis_bra, dimension), label(l)
+    l_bra = l if l_bra is None else label(l_bra)
+    if _is_potential(operator):
+        from lagexact.quadrature.potential import potential_block
+
+        bra_indices, ket_indices = map(range, matrix_shape(size))
+        return of_estimates(
+            potential_block(operator, setting.bra(l_bra), bra_indices, setting.ket(l), ket_indices, digit_count(digits))
+        )
+    setting = sized_for(setting, matrix_shape(size))
+    tree, again = tree_of(operator), partial(matrix, operator, size, l, l_bra=l_bra, **setting._asdict())
+    problem = radial_problem(tree, setting, l_bra, l)
+    return _described(problem, size, setting, again, operator=unparse(tree), l=l, l_bra=l_bra)
+
+
+def reduced_matrix(
+    operator: OperatorLike,
+    size: Size,
+    l: Number = 0,
+    *,
+    l_bra: Number | None = None,
+    j: Number | None = None,
+    j_bra: Number | None = None,
+    convention: str = "edmonds",
+    b: Lengths = 1,
+    b_bra: Lengths | None = None,
+    basis: str = "laguerre",
+    basis_bra: str | None = None,
+    dimension: int = 3,
+) -> Matrix[Value]:
+    """The matrix of reduced elements ⟨n' l' j'‖operator‖n l j⟩, as `reduced` defines them.
+
+    Parameters
+    ----------
+    operator : str, number, Operator or SymPy expression
+        A spherical tensor that acts on the whole wave function ψ, such as "grad" or "r^2*Y(2)".
+    size : int or tuple
+        The number of functions, or a pair (rows, columns).
+    l : number, default 0
+        The orbital angular momentum of the kets.
+    l_bra : number, optional
+        That of the bras, if it is another.
+    j : number, optional
+        The total angular momentum of the kets, l ± 1/2. Without it, the states have no spin.
+    j_bra : number, optional
+        That of the bras, if it is another.
+    convention : {"edmonds", "rose"}, default "edmonds"
+        Rose's reduced element is Edmonds' divided by √(2j' + 1).
+    b : number, list or dict, default 1
+        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
+    b_bra : number, list or dict, optional
+        The length of the bra, if it is not that of the ket.
+    basis : str, default "laguerre"
+        The radial functions, which docs/conventions.md defines: "laguerre", "sturmian", "coulomb", "oscillator", or a
+        Lagrange mesh such as "mesh(h=2, integrals=exact)".
+    basis_bra : str, optional
+        The basis of the bra, if it is not that of the ket.
+    dimension : int, default 3
+        The dimension of space. The functions are those of l + (dimension − 3)/2.
+
+    Returns
+    -------
+    Matrix
+        It has a row for each bra n', and a column for each ket n.
+
+    Raises
+    ------
+    DivergentError
+        If any entry diverges.
+    LimitError
+        If the request is past a limit of docs/limits.md.
+    LagexactError
+        If the operator is no tensor of one rank, or another argument is not valid.
+
+    Examples
+    --------
+    >>> print(reduced_matrix("grad", size=2, l=0, l_bra=1))
+      -sqrt(3)/2        -1/2
+    -sqrt(15)/10  -sqrt(5)/2
+    """
+    from lagexact.tensors.reduced import angular_state, reduced_problem
+
+    setting, tree = sized_for(Setting(b, b_bra, basis, basis_bra, dimension), matrix_shape(size)), tree_of(operator)
+    ket = angular_state(l, j)
+    bra = angular_state(l if l_bra is None else l_bra, j if j_bra is None else j_bra)
+    j, j_bra = (None if state.twice_j is None else f"{state.twice_j}/2" for state in (ket, bra))
+    labels = {"l": ket.l, "l_bra": bra.l, "j": j, "j_bra": j_bra, "convention": convention}
+    again = partial(
+        reduced_matrix, operator, size, ket.l, l_bra=bra.l, j=j, j_bra=j_bra, convention=convention, **setting._asdict()
+    )
+    problem = reduced_problem(tree, setting, bra, ket, convention)
+    return _described(problem, size, setting, again, operator=unparse(tree), **labels)
+
+
+def formula(operator: OperatorLike, delta_l: int = 0, format: str = "text") -> str:
+    """The closed form of ⟨n', l| operator |n, l + delta_l⟩ in n', n and l, for Laguerre functions with b = 1.
+
+    Parameters
+    ----------
+    operator : str, number, Operator or SymPy expression
+        A polynomial in r, 1/r and d/dr with rational coefficients, which may hold l.
+    delta_l : int, default 0
+        The l of the ket minus that of the bra.
+    format : {"text", "latex", "python", "c", "fortran"}, default "text"
+        Each of the last three gives source code that defines a function `element(n_bra, n_ket, l)`.
+
+    Returns
+    -------
+    str
+        The formula, with a line for each range of n' − n.
+
+    Raises
+    ------
+    LimitError
+        If the degree of the formula is past its limit.
+    LagexactError
+        If the operator is no such polynomial, or the format is unknown.
+
+    Examples
+    --------
+    >>> print(formula("r"))
+    <n', l| r |n, l> for Laguerre functions with b = 1
+    for l >= 0:
+      ...
+      n' = n:       (2*n + 2*l + 3)/2
+      ...
+    """
+    from lagexact.formulas.derive import derive_formula
+    from lagexact.formulas.render import render
+
+    return render(derive_formula(tree_of(operator), delta_l), format)
