@@ -37,6 +37,11 @@ def program(formula: Formula, condition: str, statement: Callable[[FactoredValue
     return textwrap.indent("\n".join(lines), indent)
 
 
+def _outside(formula: Formula) -> str:
+    """What is true of every element that the formula does not give."""
+    return "this formula does not hold" if formula.finite_kets else "the integral diverges, or has no ket,"
+
+
 def python_source(formula: Formula) -> str:
     """The source of a Python function `element(n_bra, n_ket, l)`, which works in integers until its last step."""
 
@@ -71,4 +76,4 @@ def element(n_bra, n_ket, l):
         raise ValueError("n must not be negative")
     k = l
 {program(formula, "if l {} {} and n_bra - n_ket {} {}:" + chr(10) + "    ", statement, "    ")}
-    raise ValueError("the integral diverges, or has no ket, unless {validity(formula)}")'''
+    raise ValueError("{_outside(formula)} unless {validity(formula)}")'''

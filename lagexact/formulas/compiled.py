@@ -18,6 +18,8 @@ _INDEX_BITS = 31
 _SHORT_COEFFICIENT = 2**16
 """A linear polynomial with coefficients below this, at indices of 31 bits, is exact in binary64."""
 _PER_LINE = 8
+_FORTRAN_COLUMNS = 110
+"""With its indent and its continuation marks, a line then stays within the 132 columns that Fortran allows."""
 
 
 def _limbs(number: int) -> list[int]:
@@ -233,6 +235,14 @@ def c_source(formula: Formula) -> str:
     return _C_SOURCE.format(polynomial=polynomial, title=_title(formula).replace("*/", "* /"), body=body)
 
 
+def _continued(statement: str) -> str:
+    """A Fortran statement on lines that are short enough. A number that fills a line goes on after a second &."""
+    indent = " " * 6
+    lines = textwrap.wrap(statement, _FORTRAN_COLUMNS, subsequent_indent=indent, break_long_words=False)
+    pieces = ([line[i : i + _FORTRAN_COLUMNS] for i in range(0, len(line), _FORTRAN_COLUMNS)] for line in lines)
+    return " &\n".join(f"&\n{indent}&".join(own) for own in pieces)
+
+
 def fortran_source(formula: Formula) -> str:
     """The source of a Fortran function `element(n_bra, n_ket, l)`."""
     table = _PolynomialTable(_FORTRAN)
@@ -242,12 +252,11 @@ def fortran_source(formula: Formula) -> str:
         return f"then\n  m = NEAR\n  d = FAR - NEAR\n  element = {call}\n  return\nend if"
 
     body = program(formula, "if (l {} {} .and. n_bra - n_ket {} {}) ", statement, "  ")
-    lines = (textwrap.wrap(line, 110, subsequent_indent=" " * 6, break_long_words=False) for line in body.split("\n"))
     rows = "\n".join(f"  data table({i + 1}:{i + len(row)}) /{', '.join(map(str, row))}/" for i, row in table.lines())
     declared = _FORTRAN_TABLE.format(width=table.width, base=_LIMB, length=len(table.numbers), table=rows)
     return _FORTRAN_SOURCE.format(
-        title=textwrap.fill(_title(formula), 110, initial_indent="! ", subsequent_indent="! "),
+        title=textwrap.fill(_title(formula), _FORTRAN_COLUMNS, initial_indent="! ", subsequent_indent="! "),
         table=declared if rows else "",
-        body="\n".join(" &\n".join(parts) for parts in lines),
+        body="\n".join(map(_continued, body.split("\n"))),
         polynomial=_FORTRAN_POLYNOMIAL if rows else "",
     )

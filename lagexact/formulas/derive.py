@@ -1,22 +1,26 @@
 """Derive a new entry for the paper's tables: the master integral with n', n and l as symbols."""
 
+import math
 from collections import Counter
 from typing import NamedTuple
 
+from flint import fmpq_poly
 from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.forms.form import Form
 from lagexact.forms.terms import RATIONAL, FunctionKind, RadialTerm, Term
-from lagexact.integrals.integrand import ket_derivatives
+from lagexact.integrals.convergence import diverging_power
+from lagexact.integrals.integrand import ket_derivatives, pieces_of
 from lagexact.integrals.polynomial.master import MasterTerm, degree
 from lagexact.integrals.polynomial.piecewise import derive, norm_ratio
-from lagexact.numbers.balls import from_fmpq
-from lagexact.numbers.factorials import Ring
-from lagexact.numbers.rational import whole
+from lagexact.numbers.balls import from_fmpq, to_fmpq
+from lagexact.numbers.factorials import Ring, rising
+from lagexact.numbers.rational import rational, whole
 from lagexact.numbers.symbolic import L, N, P, Symbolic
-from lagexact.operators.expand import KetContext, form_in
+from lagexact.operators.expand import KetContext, expand, form_in
+from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
 from lagexact.operators.writing import unparse
 from lagexact.progress import stage
@@ -59,11 +63,15 @@ class RangeOfL(NamedTuple):
 
 
 class Formula(NamedTuple):
-    """⟨n', l| operator |n, l + delta⟩ for b = 1. The integral diverges, or has no ket, for an l with no case."""
+    """⟨n', l| operator |n, l + delta⟩ for b = 1.
+
+    For an l with no case, there is no ket or the integral diverges, but for the pairs (l, n) in `finite_kets`.
+    """
 
     operator: str
     delta: int
     cases: list[RangeOfL]
+    finite_kets: list[tuple[int, int]]
 
 
 def _factored(function: Symbolic) -> tuple[mpq, Counter[Polynomial]]:
@@ -135,6 +143,22 @@ def _branches(terms: list[MasterTerm], l: Ring, delta: int) -> list[Branch]:
     return [*branches, Branch("<=", last_below, _product(below), _product(below.substitute(N, N + P)))]
 
 
+def _finite_kets(tree: Tree, l: int, delta: int) -> list[int]:
+    """The n of each ket whose integrals converge, at an l where some term alone diverges.
+
+    The most singular power must then vanish. Its coefficient is Σ_j c_j n (n − 1) … (n − j + 1)/(α + 1)_j, which is a
+    polynomial in n. Each of its whole roots is tested on all the singular powers.
+    """
+    bra, ket = Setting().bra(l), Setting().ket(l + delta)
+    pieces = pieces_of(expand(tree, ket), ket)
+    lowest, n, leading = min(piece.t for piece in pieces), fmpq_poly([0, 1]), fmpq_poly()
+    for piece in (piece for piece in pieces if piece.t == lowest):
+        weight = to_fmpq(rational(piece.coefficient, "a coefficient") / rising(ket.alpha + 1, piece.j))
+        leading += math.prod((n - i for i in range(piece.j)), start=fmpq_poly([weight]))
+    roots = sorted(int(root) for root, _ in leading.roots() if root >= 0 and root.denominator == 1)
+    return [root for root in roots if diverging_power(pieces, bra, root, ket) is None]
+
+
 def derive_formula(tree: Tree, delta: int) -> Formula:
     """The formula of an operator between l and l + delta.
 
@@ -146,9 +170,11 @@ def derive_formula(tree: Tree, delta: int) -> Formula:
         raise LagexactError("a formula needs a polynomial in r, 1/r and d/dr with rational coefficients")
     general, terms = _terms(form, L, delta)
     last = RangeOfL(general, True, _branches(terms, L, delta))
-    cases = []
+    cases, finite_kets = [], list[tuple[int, int]]()
     for l in range(max(0, -delta), general):  # A singular term may have a coefficient that is 0 at this l.
         lowest, terms = _terms(form, l, delta)
         if l >= lowest:
             cases.append(RangeOfL(l, False, _branches(terms, l, delta)))
-    return Formula(unparse(tree), delta, [*cases, last])
+        else:
+            finite_kets += [(l, n) for n in _finite_kets(tree, l, delta)]
+    return Formula(unparse(tree), delta, [*cases, last], finite_kets)

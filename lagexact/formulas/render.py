@@ -32,6 +32,14 @@ def _lines(formula: Formula, case: RangeOfL, syntax: Syntax) -> list[tuple[Branc
     ]
 
 
+def _beyond_the_formula(formula: Formula) -> str:
+    """The sentence on the values of l that have no case."""
+    if not formula.finite_kets:
+        return "For any other l the integral diverges."
+    kets = ", and for ".join(f"n = {n} at l = {l}" for l, n in formula.finite_kets)
+    return f"At any other l the integral is finite only for {kets}; `element` gives those values."
+
+
 def _text(formula: Formula) -> str:
     lines = [f"{bracket_text(formula)} for Laguerre functions with b = 1"]
     for case in formula.cases:
@@ -40,7 +48,7 @@ def _text(formula: Formula) -> str:
             condition = f"n' {branch.relation.replace('==', '=')} {plus('n', branch.gap)}:"
             lines.append(f"  {condition:<14}{value}")
     if len(formula.cases) <= formula.cases[-1].l - max(0, -formula.delta):
-        lines.append("For any other l the integral diverges.")
+        lines.append(_beyond_the_formula(formula))
     return "\n".join(lines)
 
 

@@ -1,5 +1,7 @@
 import math
+import re
 import subprocess
+from contextlib import suppress
 from itertools import product
 
 import pytest
@@ -85,13 +87,15 @@ end program
 
 @pytest.mark.parametrize(("language", "suffix"), [("c", ".c"), ("fortran", ".f90")])
 @pytest.mark.parametrize(
-    ("operator", "delta"), [("1/r^3", 0), ("r^3", 3), ("d^2/dr^2", -2), ("d^3/dr^3 + 1/r^2", 0), ("1/r^6", 1)]
+    ("operator", "delta"),
+    [("1/r^3", 0), ("r^3", 3), ("d^2/dr^2", -2), ("d^3/dr^3 + 1/r^2", 0), ("1/r^6", 1), ("(r/0.529177210903)^10", 0)],
 )
 @pytest.mark.sampled
 def test_compiled_formulas(tmp_path, language, suffix, operator, delta):
     sources = [tmp_path / f"element{suffix}", tmp_path / f"main{suffix}"]
     sources[0].write_text(lx.formula(operator, delta, language))
     sources[1].write_text(DRIVERS[language])
+    assert language == "c" or max(map(len, sources[0].read_text().splitlines())) <= 132
     cases = list(product((0, 1, 5, 200, 10**6), (0, 2, 199, 10**6 - 1), (0, 2, 30)))
     lines = "".join(f"{p} {n} {l}\n" for p, n, l in cases)
     output = subprocess.run([build(tmp_path, *sources)], input=lines, text=True, capture_output=True, check=True)
@@ -122,3 +126,28 @@ def test_compiled_formulas_do_not_cancel(tmp_path, language, suffix, operator, d
     for (p, n, l), word in zip(cases, output.stdout.split(), strict=True):
         expected = float(lx.element(operator, (p, l), (n, l + delta)))
         assert float(word) == pytest.approx(expected, rel=1e-13, abs=1e-320)
+
+
+@pytest.mark.parametrize(
+    ("operator", "finite"),
+    [
+        ("r^-3*Tm + r^2", [0]),
+        ("r^-3*Tm^2", [0, 1]),
+        ("r^-3*(T3 - 9/2)", [3]),
+        ("r^-4*(d/dr - 1/r + 1)", [0]),
+        ("r^-3", []),
+    ],
+)
+def test_a_formula_calls_no_finite_integral_divergent(operator, finite):
+    def is_finite(n):
+        with suppress(lx.DivergentError):
+            return lx.element(operator, (2, 0), (n, 0)).is_exact
+
+    assert [n for n in range(6) if is_finite(n)] == finite
+    last_line = lx.formula(operator).splitlines()[-1]
+    assert [int(n) for n in re.findall(r"n = (\d+) at l = 0", last_line)] == finite
+    assert ("diverges" in last_line) == ("diverges" in lx.formula(operator, format="python")) == (not finite)
+
+
+def test_the_element_beside_such_a_formula():
+    assert lx.element("r^-3*Tm + r^2", (0, 0), (0, 0)) == 3
