@@ -21,7 +21,7 @@ from lagexact.analysis.growth import AsymptoticBounds, GrowthBounds, GrowthLaw, 
 from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, LocalAlgebra, NoExpansionError, disc, root_at
 from lagexact.analysis.values import exponent_of
 from lagexact.errors import LagexactError
-from lagexact.forms.form import UNIT, Form, outer_derivative
+from lagexact.forms.form import UNIT, Form, outer_derivative, r_to
 from lagexact.forms.functions import PI, apply_kind, exponential, logarithm, power
 from lagexact.forms.terms import Composite, FunctionKind, RadialTerm
 from lagexact.numbers.balls import ball, precision
@@ -131,6 +131,21 @@ def _blended(function: Form) -> _Blend:
     return _Blend(*(sum((term[i] for term in terms), Form()) for i in range(len(_Blend._fields))))
 
 
+def _leading_powers(function: Form) -> Form:
+    """The whole powers of r, down to 1/r, in a function whose series at large r is one in a root of 1/r.
+
+    So the constant of r^(9/2)/(1 + r^(9/2)) is found. Whatever this gives, the rest is defined as what it leaves.
+    """
+    if not function or not (root := root_at(function, INFINITY)):
+        return Form()
+    found = Form()
+    for part in LocalAlgebra(INFINITY, root, acb(0), 1).of(function):
+        if not part.logs and part.shift.denominator == 1:
+            orders = (order for order in range(int(part.shift), root + 1) if order % root == 0)
+            found += sum((part.exact(order - int(part.shift)) * r_to(-order // root) for order in orders), Form())
+    return found
+
+
 class FarField:
     """A real function at large r, as a `series` in 1/r and a `rest`. For some θ at each r, it is their sum."""
 
@@ -138,6 +153,7 @@ class FarField:
         with precision(ANALYSIS_BITS):
             simpler, _, difference = _blended(_settled(function))
             self.series = simpler.where(lambda term: _has_series(Form.of(term)))
+            self.series += _leading_powers(simpler - self.series)
             self.rest = simpler - self.series + difference
             self._expansion = LocalAlgebra(INFINITY, 1, acb(0), 1).of(self.series)
         self.lowest_power = int(self._expansion[0].shift) if self._expansion else 0

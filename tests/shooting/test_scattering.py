@@ -304,3 +304,19 @@ def test_a_power_wall_has_a_length_and_a_range():
         return (r - a) ** 2 - r * (mp.besselk(nu, 1 / (3 * r**3)) * scale) ** 2
 
     assert_holds(low.effective_range, 2 * mp.quad(difference, [0, 0.5, 1, *(10**n for n in range(1, 9))]) / a**2, 8)
+
+
+def test_the_threshold_of_a_tail_with_fractional_powers(cli):
+    hamiltonian = "-laplacian - 5*r^(9/2)/(1 + r^(9/2))"
+    assert "below the threshold -5;" in cli("scatter", hamiltonian, "--energy", -6).err
+    (wave,) = cli("scatter", hamiltonian, "--energy", -1, "--digits", 4, "--json").json["waves"]
+    assert wave["phase_shift"]["value"] == lx.scattering(
+        "-laplacian + 5/(1 + r^(9/2))", 4, digits=4
+    ).phase_shift.decimal(4)
+
+
+@pytest.mark.parametrize("energy", [-1, 0, 1])
+@pytest.mark.parametrize("tail", ["-5*r^pi/(1 + r^pi)", "-5*log(r + 2)/log(r + 3)", "cos(r) - 5"])
+@pytest.mark.sampled
+def test_no_threshold_is_named_unless_it_is_proven(cli, tail, energy):
+    assert "knows no threshold" in cli("scatter", f"-laplacian + {tail}", "--energy", energy).err

@@ -37,6 +37,15 @@ class FarZone:
         limit = self.real.exact_coefficient(0)
         self.threshold, self.axis = limit * self.stiffness, Axis(axis.equation.lowered(limit), axis.wave)
 
+    def require_threshold(self) -> None:
+        """Refuse a potential unless the rest is proven to go to 0. Only then is `threshold` its limit."""
+        law = self.real.rest_beyond(self.very_far)
+        if not (law and (law.size.is_zero() or law.rates < (0, 0, 0))):
+            raise LagexactError(
+                "lagexact cannot prove which constant the potential tends to at large r, if any, so it knows no "
+                "threshold and has no free waves to compare with"
+            )
+
     def require_free_waves(self) -> None:
         """Refuse a tail unless it is a real constant, a real Coulomb term, and a rest that has a finite integral."""
         if self.imaginary.series and self.imaginary.lowest_power < 2:
@@ -60,6 +69,7 @@ class FarZone:
 
     def squared_wave_number(self, energy: Number, name: str) -> Form:
         """k² = (E − threshold)/c, for an energy that a user gave. `name` is what an error calls that."""
+        self.require_threshold()
         return (Form.constant(real_number(energy, name)) - self.threshold) * power(self.stiffness, -1)
 
     def shown_threshold(self) -> str:

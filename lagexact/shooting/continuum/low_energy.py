@@ -141,6 +141,7 @@ def low_energy_terms(zone: FarZone, digits: int) -> ScatteringLength:
         raise LagexactError("the scattering length is that of l = 0, in three dimensions")
     if not zone.axis.equation.is_real:
         raise LagexactError("the scattering length of an optical potential is complex; use a small energy above 0")
+    zone.require_threshold()
     _require_short_range(zone, _FOR_LENGTH, "the scattering length")
     try:
         (length,) = narrowed(partial(_attempt, zone, _FOR_LENGTH), digits, "the scattering length")
