@@ -2,6 +2,8 @@
 
 import copyreg
 import pickle
+import subprocess
+import sys
 
 import mpmath
 import numpy as np
@@ -12,8 +14,10 @@ from mpmath import mp
 
 import lagexact as lx
 from lagexact.cli import plots
+from lagexact.shooting.level import integral
 
 from closed_forms import assert_holds, few, fractions, real
+from helpers import ROOT
 
 pytestmark = pytest.mark.mpmath_rounds
 
@@ -272,3 +276,31 @@ def test_a_derivative_where_the_function_underflows():
 def test_a_node_on_the_grid_is_zero():
     level = lx.bound_states("-laplacian/2 - 1/r", first=1, digits=3)[0]
     assert level.wave_function([1, 2]).tolist() == [pytest.approx(np.exp(-0.5) / 8**0.5, rel=1e-15), 0]
+
+
+@pytest.mark.long
+def test_an_expectation_with_two_threads_of_flint():
+    program = """
+import flint, lagexact
+flint.ctx.threads = 2
+print(lagexact.bound_states("-laplacian/2 - 1/r", digits=8)[0].expectation("r^2").decimal(8))
+"""
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "3.0000000\n"
+
+
+def test_ctrl_c_inside_an_expectation(cli, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    integrate = integral.weighted_integral
+
+    def once_inside(*arguments):
+        monkeypatch.setattr(integral.Interval, "_variation", interrupted)
+        return integrate(*arguments)
+
+    monkeypatch.setattr("lagexact.shooting.level.expectation.weighted_integral", once_inside)
+    assert cli("bound-states", "-laplacian + r^2", "--digits", 3, "--expect", "r").status == 130
+
+
+def test_flint_is_given_no_python_function_to_integrate():
+    assert not [path for path in (ROOT / "lagexact").rglob("*.py") if "acb.integral(" in path.read_text("utf-8")]

@@ -1,8 +1,9 @@
 """The integral ∫ F(r) u(r)² dr of a function with no delta function in it, for the wave function of a true level.
 
-On each span, Arb integrates F times the square of the polynomial, with a proven error. It needs a function that is
-finite on a box only if it is analytic there, which an `Interval` gives. The error of u² counts with ∫|F| dr. Where u or
-F is only bounded, so is the integral: near r = 0, at large r, and in the joints of F.
+On each interval, F is replaced by the Taylor polynomial of an `Interval`, with its proven error, and the product with
+the square of the span's polynomial is integrated exactly. An interval that is too wide for that is halved.
+The error of u² counts with ∫|F| dr. Where u or F is only bounded, so is the integral: near r = 0, at large r, and in the
+joints of F.
 """
 
 import math
@@ -10,7 +11,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from flint import acb, arb
+from flint import acb, acb_poly, arb
 from gmpy2 import mpq
 
 from lagexact.analysis.chart import PoleError
@@ -27,6 +28,7 @@ from lagexact.shooting.origin import power_above
 from lagexact.shooting.spans import WaveSpan
 
 _LOOSEST, _SHARE_OF_WORK, _SAMPLED_SPANS = 16, 1 / 200, 4
+_GUARD_BITS = 16
 
 
 class Weight:
@@ -107,17 +109,23 @@ def _sharpened(parts: list[_Part]) -> list[_Part]:
         parts[worst : worst + 1] = [_part(half, parts[worst].span) for half in parts[worst].interval.halves]
 
 
-def _with_polynomial(interval: Interval, span: WaveSpan, tolerance: arb, bits: int) -> arb:
-    """A ball around the integral of F times the square of a span's polynomial, over an interval inside that span."""
-    with precision(interval.working_bits(bits) + max(0, int(log2_size(ball(span.high / interval.width))))):
-        low, width = ball(span.low), ball(span.high - span.low)
+def _with_polynomial(part: _Part, tolerance: arb, work: WorkBudget) -> arb | None:
+    """A ball around the integral of F times the square of a span's polynomial, or None if the part is too wide.
 
-        def integrand(z: acb, _: bool) -> acb:
-            value = span.polynomial((z - low) / width)
-            return interval.on(z) * value * value
-
-        limits = ball(interval.low), ball(interval.high)
-        return acb.integral(integrand, *limits, rel_tol=arb((1, -bits)), abs_tol=tolerance).real
+    With r = low + h s, the Taylor polynomial T(s) is within its error of 2^bits h² F. So the integral is that of
+    T u²/(2^bits h) from s = 0 to 1, to within that error times the largest u², over 2^bits h.
+    """
+    interval, span = part.interval, part.span
+    if not part.size.is_finite():
+        return None
+    log_scale, wanted = log2_size(part.size * ball(interval.width)), log2_size(part.bound / tolerance) + _GUARD_BITS
+    bits = int(max(wanted - log_scale, 2 * (log_scale + _GUARD_BITS), _GUARD_BITS))
+    if (taylor := interval.taylor(bits, work)) is None:
+        return None
+    span_width = span.high - span.low
+    u = span.polynomial(acb_poly([ball((interval.low - span.low) / span_width), ball(interval.width / span_width)]))
+    mean = (acb_poly(taylor.coefficients) * u * u).integral()(acb(1)).real
+    return (mean + arb(0, taylor.error * span.largest() ** 2)) / ball(interval.width * 2**bits)
 
 
 def _overlaps(piece: PotentialPiece, low: mpq, high: mpq, spans: list[WaveSpan]) -> Iterator[tuple[Interval, WaveSpan]]:
@@ -141,10 +149,15 @@ def weighted_integral(weight: Weight, wave: BoundWave) -> arb | None:
     parts = [_part(*own) for piece, low, high in ranges if piece.function for own in _overlaps(piece, low, high, spans)]
     parts = _sharpened(parts) if parts else []
     total, tolerance = arb(0), (sum((part.bound for part in parts), arb(0)) * arb((1, -wave.bits))).upper()
-    for interval, span, size, bound, _ in parts:
-        if bound < tolerance or not span.polynomial.length():
-            error += bound
+    work = WorkBudget()
+    while parts and tolerance.is_finite():
+        part = parts.pop()
+        if part.bound <= tolerance or not part.span.polynomial.length():
+            error += part.bound
+        elif (found := _with_polynomial(part, tolerance, work)) is not None:
+            total += found
+            error += part.size * part.span.square_error()
         else:
-            total += _with_polynomial(interval, span, tolerance, wave.bits)
-            error += size * span.square_error()
-    return total + arb(0, error) if error.is_finite() else arb("nan")
+            work.spend(1)
+            parts += [_part(half, part.span) for half in part.interval.halves]
+    return total + arb(0, error) if error.is_finite() and not parts else arb("nan")
