@@ -11,9 +11,10 @@ import numpy as np
 from lagexact.cli import plots
 from lagexact.cli.plots import CURVES, PIXELS, VISIBLE_SHARE, new_figure
 from lagexact.numbers.balls import precision, rough
+from lagexact.numbers.enclosure import Enclosure
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Rational
-from lagexact.spectra.levels import Level, Spectrum, working_bits
+from lagexact.spectra.levels import Spectrum, working_bits
 from lagexact.spectra.scan import ScanPoint
 
 if TYPE_CHECKING:
@@ -25,11 +26,10 @@ _LEVELS_OF_A_SCAN = 4
 _TOO_CLOSE = "Points that are equal at the working precision are not drawn."
 
 
-def _log_gap(level: Level, other: Level) -> float:
+def _log_gap(level: Enclosure, other: Enclosure, bits: int) -> float:
     """log10 of the distance between two levels, or NaN if their errors hide it. So rounding shows as no plateau."""
-    bits = working_bits(level._spectrum._digits)
     with precision(bits):
-        gap = abs(level.value.ball(bits) - other.value.ball(bits))
+        gap = abs(level.ball(bits) - other.ball(bits))
         return rough(gap.log_base(10)) if gap > _CLEAR_OF_ROUNDING * gap.rad() else math.nan
 
 
@@ -43,7 +43,7 @@ def _draw_convergence(axes: Axes, table: Sequence[Spectrum]) -> None:
     final, left_out = table[-1], 0
     for level in final.levels[:CURVES]:
         rows = [row for row in table[:-1] if level.index < len(row)]
-        gaps = [_log_gap(row[level.index], level) for row in rows]
+        gaps = [_log_gap(row[level.index].value, level.value, working_bits(final._digits)) for row in rows]
         axes.plot([np.max(row.size) for row in rows], gaps, "o-", label=f"level {level.index}")
         left_out += sum(map(math.isnan, gaps))
     axes.set(xlabel="basis size N", ylabel=f"log10 |E(N) − E({np.max(final.size)})|", title="Convergence")
@@ -75,10 +75,10 @@ def spectrum_plot(table: Sequence[Spectrum], ls: Sequence[Rational], path: str) 
     plots.save(figure, path)
 
 
-def _draw_scan(energies: Axes, heights: Axes, points: Sequence[ScanPoint], index: int) -> None:
+def _draw_scan(energies: Axes, heights: Axes, points: Sequence[ScanPoint], index: int, bits: int) -> None:
     """Draw one level of a scan, and its height above its lowest value. Both run over b, or else over the size."""
-    bits, is_over_b = working_bits(points[0].levels._digits), len({point.b for point in points}) > 1
-    best = min(points, key=lambda point: point.levels[index].value.ball(bits).mid())
+    is_over_b = len({point.b for point in points}) > 1
+    best = min(points, key=lambda point: point.levels[index].ball(bits).mid())
     lowest = best.levels[index]
     curves, left_out = dict[str, list[ScanPoint]](), 0
     for point in points:
@@ -86,8 +86,8 @@ def _draw_scan(energies: Axes, heights: Axes, points: Sequence[ScanPoint], index
     for name, own in curves.items():
         places = [float(Exact(point.b)) if is_over_b else point.size for point in own]
         levels = [point.levels[index] for point in own]
-        gaps = [_log_gap(level, lowest) for level in levels]
-        energies.plot(places, [float(level.value) for level in levels], "o-", label=name)
+        gaps = [_log_gap(level, lowest, bits) for level in levels]
+        energies.plot(places, list(map(float, levels)), "o-", label=name)
         heights.plot(places, gaps, "o-", label=name)
         left_out += sum(map(math.isnan, gaps))
     place = "length b" if is_over_b else "basis size N"
@@ -101,14 +101,15 @@ def _draw_scan(energies: Axes, heights: Axes, points: Sequence[ScanPoint], index
     _note_left_out(heights, left_out - 1)  # The lowest value itself has no height.
 
 
-def scan_plot(points: Sequence[ScanPoint], path: str) -> None:
+def scan_plot(points: Sequence[ScanPoint], digits: int, path: str) -> None:
     """Draw a scan, with a row of two panels for each of the first few levels."""
     count = max(len(point.levels) for point in points)
     rows = min(count, _LEVELS_OF_A_SCAN)
     figure = new_figure(10.5, 4.2 * rows)
     for index in range(rows):
         panels = [figure.add_subplot(rows, 2, 2 * index + place) for place in (1, 2)]
-        _draw_scan(panels[0], panels[1], [point for point in points if index < len(point.levels)], index)
+        own = [point for point in points if index < len(point.levels)]
+        _draw_scan(panels[0], panels[1], own, index, working_bits(digits))
     if rows < count:
         figure.suptitle(f"The first {rows} of {count} levels")
     plots.save(figure, path)

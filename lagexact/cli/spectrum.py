@@ -28,7 +28,7 @@ def _length_text(point: ScanPoint) -> str:
 def _scan_section(points: Sequence[ScanPoint], digits: int, has_lengths: bool) -> levels.Section:
     """For each level, a table with a row for each length and a column for each size."""
     found = {
-        (point.size, _length_text(point)): [common.enclosed(level.value, digits) for level in point.levels]
+        (point.size, _length_text(point)): [common.enclosed(level, digits) for level in point.levels]
         for point in points
     }
     sizes, lengths = (list(dict.fromkeys(labels)) for labels in zip(*found))
@@ -85,4 +85,4 @@ def command(scan_size: str | None, scan_b: str | None, **options: Any) -> None:
     section = _scan_section(points, shown.digits, has_lengths=not model.mesh)
     levels.print_levels(result, shown._replace(plot=None), model.space.ls, [section, reading])
     if shown.plot:
-        level_plots.scan_plot(points, shown.plot)
+        level_plots.scan_plot(points, shown.digits, shown.plot)

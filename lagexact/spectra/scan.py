@@ -2,16 +2,21 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
+
+from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
+from lagexact.numbers.enclosure import Enclosure, between
 from lagexact.numbers.exact import Real
 from lagexact.numbers.rational import Number, whole
 from lagexact.operators.setting import length
 from lagexact.progress import track
 from lagexact.spectra.channels import ChannelModel
-from lagexact.spectra.levels import Spectrum
+from lagexact.spectra.eigen import Eigenproblem
+from lagexact.spectra.levels import working_bits
 from lagexact.spectra.space import ChannelSpace
 from lagexact.spectra.spectrum import require_room_for
 
@@ -27,11 +32,14 @@ class ScanGrid(NamedTuple):
 
 
 class ScanPoint(NamedTuple):
-    """The levels in one basis of a scan. A basis with few states has fewer levels than were asked for."""
+    """The levels in one basis of a scan. A basis with few states has fewer levels than were asked for.
+
+    They are only bounds, which cannot be refined. So a scan keeps no matrix, and its memory does not grow.
+    """
 
     size: int
     b: Real
-    levels: Spectrum
+    levels: list[Enclosure]
 
 
 def _sizes_in_proportion(space: ChannelSpace, largest: int) -> list[int]:
@@ -52,6 +60,13 @@ def scan_grid(space: ChannelSpace, sizes: Sequence[Number], lengths: Sequence[Nu
     return grid
 
 
+def _bounds_on_levels(model: ChannelModel, count: int, digits: int) -> list[Enclosure]:
+    """The lowest levels, as bounds that are narrow enough for `digits` digits."""
+    problem = Eigenproblem(model, count, working_bits(digits))
+    bounds = (Enclosure(partial(problem.value, index)).bounds(digits) for index in range(count))
+    return [between(mpq(low), mpq(high)) for low, high in bounds]
+
+
 def scan(model: ChannelModel, grid: ScanGrid, count: int, digits: int) -> list[ScanPoint]:
     """The `count` lowest levels at each point of the grid. The sizes of one length share the matrix of the largest."""
     sizes, points = grid.sizes or [max(model.space.sizes)], []
@@ -62,5 +77,5 @@ def scan(model: ChannelModel, grid: ScanGrid, count: int, digits: int) -> list[S
             whole_basis = ChannelModel.of(model.hamiltonian, largest.with_first_length(b))
         for size in sizes:
             part = whole_basis.cut(_sizes_in_proportion(model.space, size))
-            points.append(ScanPoint(size, b, Spectrum(part, min(count, len(part.states)), digits)))
+            points.append(ScanPoint(size, b, _bounds_on_levels(part, min(count, len(part.states)), digits)))
     return sorted(points, key=lambda point: point.size)

@@ -1,6 +1,8 @@
 """The scan of `spectrum` over sizes and lengths, and the plots of convergence."""
 
+import gc
 import math
+import weakref
 from fractions import Fraction
 
 import numpy as np
@@ -8,6 +10,7 @@ import pytest
 
 import lagexact as lx
 from lagexact.cli import plots
+from lagexact.spectra.channels import ChannelModel
 
 HYDROGEN = "-laplacian/2 - 1/r"
 
@@ -98,3 +101,21 @@ def test_rounding_is_not_drawn_as_a_plateau(cli, figures, digits, least_drawn):
     slopes = np.diff(gaps[np.isfinite(gaps)]) / 6
     assert np.isfinite(gaps).sum() >= least_drawn and np.allclose(slopes, 2 * math.log10(1 / 21), atol=0.2)
     assert len(sizes) == 7 and ("not drawn" in axes.get_xlabel()) == (least_drawn < 7)
+
+
+def test_a_scan_keeps_no_matrix(cli, monkeypatch):
+    """Not even until the next collection of garbage, which balls do not bring any nearer."""
+    models, alive, cut = weakref.WeakSet(), [], ChannelModel.cut
+
+    def counted(model, sizes):
+        models.update([model, part := cut(model, sizes)])
+        alive.append(len(models))
+        return part
+
+    monkeypatch.setattr(ChannelModel, "cut", counted)
+    gc.disable()
+    try:
+        assert cli("spectrum", HYDROGEN, "--size", 4, "--scan-b", "1:2:20").status == 0
+    finally:
+        gc.enable()
+    assert len(alive) >= 20 and max(alive[:20]) <= 4

@@ -316,7 +316,7 @@ def test_the_threshold_of_a_tail_with_fractional_powers(cli):
 
 
 @pytest.mark.parametrize("energy", [-1, 0, 1])
-@pytest.mark.parametrize("tail", ["-5*r^pi/(1 + r^pi)", "-5*log(r + 2)/log(r + 3)", "cos(r) - 5"])
+@pytest.mark.parametrize("tail", ["-5*cos(r^(-pi))*step(r - 1)", "log(r + 2)", "cos(r) - 5"])
 @pytest.mark.sampled
 def test_no_threshold_is_named_unless_it_is_proven(cli, tail, energy):
     assert "knows no threshold" in cli("scatter", f"-laplacian + {tail}", "--energy", energy).err

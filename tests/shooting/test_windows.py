@@ -55,4 +55,4 @@ def test_both_searches_give_the_same_levels(monkeypatch, hamiltonian):
 @pytest.mark.sampled
 def test_a_level_that_floats_cannot_resolve_is_still_found(constant, recwarn):
     level = lx.bound_states(f"-laplacian + r^2 + ({constant})", digits=8)[0].value
-    assert abs(float(level - (3 + constant))) <= 1e-8 * max(abs(3 + constant), Fraction(1, 10**20))
+    assert abs(level - (3 + constant)) * 10**8 <= max(abs(3 + constant), Fraction(1, 10**20))

@@ -2,8 +2,8 @@
 
 On each interval, F is replaced by the Taylor polynomial of an `Interval`, with its proven error, and the product with
 the square of the span's polynomial is integrated exactly. An interval that is too wide for that is halved.
-The error of u² counts with ∫|F| dr. Where u or F is only bounded, so is the integral: near r = 0, at large r, and in the
-joints of F.
+The error of u² counts with ∫|F| dr. Where u or F is only bounded, so is the integral: near r = 0, at large r, and in
+the joints of F.
 """
 
 import math
