@@ -11,7 +11,7 @@ The conditions, and where they are checked, are these:
 - Every point a must be found, however the jump or kink was typed. `_candidates` takes them from the chart of f.
 - f must have both limits. If it has not, `_require_harmless` checks that g takes it to 0 on both sides.
 - No two delta functions may meet at one point. `_deltas` checks that.
-- The values of g just above a and just below it must give one result. `with_deltas` checks that.
+- The values of g just above a and just below it must give one result. `_require_one_value` checks that.
 """
 
 import math
@@ -26,7 +26,7 @@ from lagexact.analysis.steps import Segment, beside, edges, segments, window, ze
 from lagexact.analysis.values import BallFunction, constant_ball, shown, sign_of
 from lagexact.errors import LagexactError, UndecidedError
 from lagexact.forms.form import UNIT, Form, R
-from lagexact.forms.terms import Composite, Composites, FunctionKind, RadialTerm
+from lagexact.forms.terms import RATIONAL, Composite, Composites, FunctionKind, RadialTerm
 from lagexact.numbers.balls import precision
 
 _SIDES = -1, 1
@@ -117,8 +117,18 @@ def _strengths(composite: Composite, cofactor: Form) -> dict[Form, Form]:
     return {position: jump for position in positions if (jump := _jump(composite, cofactor, position))}
 
 
-def _no_value(position: Form) -> LagexactError:
-    return LagexactError(f"a step, or another jump, times its own derivative has no value, at {shown(position)}")
+def _require_one_value(mismatch: Form) -> None:
+    """Refuse an operator whose delta functions differ by this `mismatch`, as their cofactors are taken on each side."""
+    strengths: dict[RadialTerm, Form] = {}
+    for term, coefficient in mismatch.radial():
+        delta = term._replace(factor=RATIONAL)
+        strengths[delta] = strengths.get(delta, Form()) + Form.constant_of(term, coefficient)
+    for delta in sorted(strengths, key=lambda own: constant_ball(strengths[own]).contains(0)):
+        ((composite, _),) = delta.composites
+        place = shown(zero_of(composite.argument))
+        if constant_ball(strengths[delta]).contains(0):
+            raise UndecidedError(f"lagexact cannot prove that the operator is continuous at {place}, as it must be")
+        raise LagexactError(f"a step, or another jump, times its own derivative has no value, at {place}")
 
 
 def _spread(cofactor: Form, place: Place, primes: int) -> Iterator[Form]:
@@ -156,7 +166,5 @@ def with_deltas(form: Form) -> Form:
         below, above = (
             sum((x for delta_term in delta_terms for x in _deltas(delta_term, side)), Form()) for side in _SIDES
         )
-    for term, _ in (above - below).radial():
-        ((composite, _),) = term.composites
-        raise _no_value(zero_of(composite.argument))
+        _require_one_value(above - below)
     return form.ordinary() + Form(form.momentum()) + above

@@ -12,6 +12,7 @@ from flint import acb
 
 from lagexact.analysis.growth import asymptotic_bounds
 from lagexact.analysis.local_expansion import ANALYSIS_BITS, LocalAlgebra, Place, root_at
+from lagexact.analysis.unnamed_zeros import reduced_at, zero_in
 from lagexact.analysis.values import constant_ball, exponent_of
 from lagexact.forms.form import Form
 from lagexact.forms.functions import PI, apply_kind, exponential, power
@@ -72,18 +73,26 @@ def _term_limit(term: RadialTerm, place: Place) -> Form | None:
     return math.prod((factor for factor in others if factor is not None), start=plain * exponential(exponent))
 
 
+def _limit_as_found(function: Form, place: Place) -> Form | None:
+    """The limit, before the equation of an unnamed zero has simplified it."""
+    if root := root_at(function, place):
+        expansion = LocalAlgebra(place, root, acb(0), 1).of(function)
+        if any(part.shift < 0 or part.shift == 0 and part.logs for part in expansion):
+            return None
+        return sum((part.exact(0) for part in expansion if part.shift == 0), Form())
+    total = Form()
+    for term, coefficient in function.radial():
+        if (value := _term_limit(term, place)) is None:
+            return None
+        total += value * coefficient
+    return total
+
+
 @lru_cache(1024)
 def limit(function: Form, place: Place) -> Form | None:
     """The limit of a function with no step in it, at a place with r > 0. It is None if no finite limit is proven."""
     with precision(ANALYSIS_BITS):
-        if root := root_at(function, place):
-            expansion = LocalAlgebra(place, root, acb(0), 1).of(function)
-            if any(part.shift < 0 or part.shift == 0 and part.logs for part in expansion):
-                return None
-            return sum((part.exact(0) for part in expansion if part.shift == 0), Form())
-        total = Form()
-        for term, coefficient in function.radial():
-            if (value := _term_limit(term, place)) is None:
-                return None
-            total += value * coefficient
-        return total
+        found = _limit_as_found(function, place)
+        if found and (zero := zero_in(place.position)) and (vanishing := _limit_as_found(zero.function, place)):
+            return reduced_at(found, zero, vanishing)
+        return found

@@ -20,10 +20,11 @@ from lagexact.analysis.growth import asymptotic_bounds
 from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, Place
 from lagexact.analysis.one_sided import limit
 from lagexact.analysis.steps import Segment
+from lagexact.analysis.unnamed_zeros import canonical_zero
 from lagexact.analysis.values import BallFunction, constant_ball, shown
 from lagexact.errors import LimitError, UndecidedError
 from lagexact.forms.form import Form
-from lagexact.forms.terms import Composite, FunctionKind, IsolatedZero
+from lagexact.forms.terms import IsolatedZero
 from lagexact.numbers.balls import log2_size, point, precision
 
 _FINEST, _DEPTH_STEP = 200, 8
@@ -58,9 +59,7 @@ def _exact_zero(segment: Segment, around: arb) -> Form | None:
 
 def _only_zero(segment: Segment, left: arb, right: arb) -> Form:
     """The one zero of a function that is monotonic from `left` to `right`, and changes its sign there."""
-    function = segment.function
-    zero = IsolatedZero(function, point(left), point(right))
-    unnamed = Form.of_composite(Composite(FunctionKind.ZERO, Form(), zero=zero))
+    unnamed = canonical_zero(IsolatedZero(segment.function, point(left), point(right)))
     around = arb(constant_ball(unnamed).mid(), (right - left).upper() * arb((1, -_FINEST)))
     is_alone = left < around < right
     return (_exact_zero(segment, around) if is_alone else None) or unnamed

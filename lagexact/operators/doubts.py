@@ -93,8 +93,7 @@ def _as_typed(factors: Sequence[TypedFactor]) -> str:
 
 def _acts(tree: Tree) -> bool:
     """Whether the tree is more than a function of r, or one of p. It can then be no divisor and no exponent."""
-    has_derivative = tree.has_derivative or bool(tree.names & {"laplacian", "T3", "Tp", "Tm"})
-    return has_derivative or tree.is_angular or {"r", "p"} <= tree.names
+    return tree.has_derivative or tree.is_angular or {"r", "p"} <= tree.names
 
 
 def _touching_run(factors: Sequence[TypedFactor], first: int) -> Sequence[TypedFactor]:

@@ -30,6 +30,7 @@ class KetContext(NamedTuple):
 
     `l_ket` is the value of the name `l`, where that is not their own l: in a product of tensors, or another dimension.
     Each derivative that is written out becomes d/dr − gamma/r. With gamma = 1 that is γ(R) = r R r⁻¹.
+    Where the product of steps `support` is 0, another factor turns the operator off, so its form need not be right.
     """
 
     basis: str = "laguerre"
@@ -37,6 +38,7 @@ class KetContext(NamedTuple):
     b: Real | Form = SYMBOL_B
     l_ket: Rational | None = None
     gamma: Rational = 0
+    support: Form = UNIT
 
 
 def _generator(sign: int, context: KetContext) -> Form:
@@ -136,7 +138,7 @@ def _power(base: Tree, exponent: Tree, context: KetContext) -> Form:
     return functions.exponential(y * functions.logarithm(x))
 
 
-def _call(name: str, arguments: list[Form]) -> Form:
+def _call(name: str, arguments: list[Form], support: Form) -> Form:
     """The form of a function that users can type."""
     if name not in _NEED_A_SIGN and (name != "step" or functions.is_linear(arguments[0])):
         return functions.apply(name, arguments[0])
@@ -144,7 +146,29 @@ def _call(name: str, arguments: list[Form]) -> Form:
 
     for argument in arguments:
         functions.require_function(name, argument)
-    return by_sign_of_argument(name, arguments[0], arguments[-1])
+    return by_sign_of_argument(name, arguments[0], arguments[-1], support)
+
+
+def _forms_of_factors(factors: tuple[Tree, ...], context: KetContext) -> list[Form]:
+    """The form of each factor of a product.
+
+    A factor such as abs(sin(r)) has no form on the whole axis. It is tried again where the other factors are not 0.
+    """
+    forms, failure = dict[int, Form](), None
+    for place, factor in enumerate(factors):
+        try:
+            forms[place] = form_in(factor, context)
+        except LagexactError as error:
+            if factor.names.isdisjoint((*_NEED_A_SIGN, "step")):
+                raise
+            failure = error
+    if failure is not None:
+        from lagexact.operators.piecewise import support_of
+
+        if (support := support_of(list(forms.values()), any(factor.has_derivative for factor in factors))) == UNIT:
+            raise failure
+        context = context._replace(support=context.support * support)
+    return [forms[place] if place in forms else form_in(factor, context) for place, factor in enumerate(factors)]
 
 
 def _form_of_node(tree: Tree, context: KetContext) -> Form:
@@ -164,15 +188,15 @@ def _form_of_node(tree: Tree, context: KetContext) -> Form:
             return Form(item for term in terms for item in form_in(term, context).terms.items())
         case Product(factors):
             product = UNIT
-            for factor in reversed(factors):
-                product = form_in(factor, context) * product
+            for form in reversed(_forms_of_factors(factors, context)):
+                product = form * product
             return product
         case Power(base, exponent):
             return _power(base, exponent, context)
         case Call("adjoint", arguments):
             return form_in(arguments[0], context).adjoint()
         case Call(name, arguments):
-            return _call(name, [_argument(argument, context) for argument in arguments])
+            return _call(name, [_argument(argument, context) for argument in arguments], context.support)
 
 
 @lru_cache(2048)

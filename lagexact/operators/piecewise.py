@@ -25,14 +25,32 @@ def _has_symbols(form: Form) -> bool:
     return any(composite.kind in symbols or _has_symbols(composite.argument) for composite in inner)
 
 
-def _by_sign(test: Form, negative: Form, zero: Form, positive: Form) -> Form:
-    """The function that is one of three others, as the `test` is negative, zero or positive."""
+def support_of(factors: list[Form], has_derivative: bool) -> Form:
+    """The product of steps that is 1 wherever none of these factors of a product is turned off by its own steps.
+
+    Beside a derivative it is wider. A function that is cut off at its edge then has no jump where that would count.
+    """
+    support = UNIT
+    for factor in factors:
+        if (
+            factor.is_function
+            and factor == factor.ordinary()
+            and not _has_symbols(factor)
+            and (parts := segments(factor))
+        ):
+            low, high = parts[0].low, parts[-1].high
+            support *= window(low * HALF, high and high * 2) if has_derivative else window(low, high)
+    return support
+
+
+def _by_sign(test: Form, negative: Form, zero: Form, positive: Form, support: Form = UNIT) -> Form:
+    """The function that is one of three others, as the `test` is negative, zero or positive, on the `support`."""
     choices = {-1: negative, 0: zero, 1: positive}
     if _has_symbols(test):  # Such a form is only compared with others, and never integrated.
         return (positive + negative + (positive - negative) * test * power(test * test, -HALF)) * HALF
     if test.is_constant:
         return choices[sign_of(test)]
-    return sum((choices[sign] * window(low, high) for low, high, sign in signed_regions(test)), Form())
+    return sum((choices[sign] * window(low, high) for low, high, sign in signed_regions(test * support)), Form())
 
 
 def _unbounded_signs(x: Form) -> set[int]:
@@ -52,18 +70,18 @@ def _asinh(x: Form) -> Form:
     return _by_sign(x, -logarithm(root - x), Form(), logarithm(root + x)) if 1 in signs else -logarithm(root - x)
 
 
-def by_sign_of_argument(name: str, x: Form, y: Form) -> Form:
-    """One of these functions of x, by its name. Only min and max use y."""
+def by_sign_of_argument(name: str, x: Form, y: Form, support: Form) -> Form:
+    """One of these functions of x, by its name. Only min and max use y. It is right where the `support` is not 0."""
     match name:
         case "abs":
-            return _by_sign(x, -x, Form(), x)
+            return _by_sign(x, -x, Form(), x, support)
         case "asinh":
             return _asinh(x)
         case "sign":
-            return _by_sign(x, -UNIT, Form(), UNIT)
+            return _by_sign(x, -UNIT, Form(), UNIT, support)
         case "step":
-            return _by_sign(x, Form(), Form(), UNIT)
+            return _by_sign(x, Form(), Form(), UNIT, support)
         case "min":
-            return _by_sign(x - y, x, x, y)
+            return _by_sign(x - y, x, x, y, support)
     assert name == "max"
-    return _by_sign(x - y, y, x, x)
+    return _by_sign(x - y, y, x, x, support)

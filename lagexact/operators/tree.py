@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from lagexact.numbers.exact import Real
 
 RADIAL_ATOMS = ("r", "p", "l", "pi", "e", "i", "laplacian", "T3", "Tp", "Tm")
+_DIFFERENTIATING = ("laplacian", "T3", "Tp", "Tm")
 VECTOR_ATOMS = ("grad", "rvec", "L", "s", "J")
 EXTREMES = ("min", "max")
 """These take two arguments in a tree. The text may give them more."""
@@ -50,7 +51,9 @@ class Node:
 
     @cached_property
     def has_derivative(self) -> bool:
-        return isinstance(self, Derivative) or any(child.has_derivative for child in self.children)
+        """Whether it differentiates in r, as d/dr, the laplacian and the ladder operators do."""
+        is_own = isinstance(self, Derivative) or isinstance(self, Atom) and self.name in _DIFFERENTIATING
+        return is_own or any(child.has_derivative for child in self.children)
 
     @cached_property
     def size(self) -> int:

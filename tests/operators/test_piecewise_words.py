@@ -114,3 +114,67 @@ def test_sympy_forms():
     assert ours(expression + sympy.DiracDelta(r - 3) + sympy.tan(1 / (1 + r))).decimal(15) == ours(text).decimal(15)
     with pytest.raises(lx.LagexactError, match="DiracDelta"):
         ours(sympy.DiracDelta(r - 3, 1))
+
+
+def integral_of(integrand, *points):
+    return mp.quad(integrand, [0, *points, 10, 30, mp.inf])
+
+
+BRANCHES = {
+    "min(r, exp(-r))": (lambda r: r, lambda r: mp.exp(-r)),
+    "min(r + 1, 3*exp(-r))": (lambda r: r + 1, lambda r: 3 * mp.exp(-r)),
+    "min(r^3, r + 1)": (lambda r: r**3, lambda r: r + 1),
+    "min(r^2, exp(-r/2)/r)": (lambda r: r * r, lambda r: mp.exp(-r / 2) / r),
+    "min(tanh(r), 1/(1 + r))": (mp.tanh, lambda r: 1 / (1 + r)),
+}
+OUTER = {"m": lambda m: m, "m^2": lambda m: m * m, "1/(1 + m)": lambda m: 1 / (1 + m)}
+
+
+@pytest.mark.parametrize("inner", BRANCHES)
+@pytest.mark.parametrize("outer", OUTER)
+@pytest.mark.sampled
+def test_a_kink_at_an_unnamed_point_is_no_jump(inner, outer):
+    """⟨0| f d/dr f |0⟩ is 0 for a continuous f, so ⟨0| f d/dr f r |0⟩ is half of ⟨0| f² |0⟩."""
+    below, above = BRANCHES[inner]
+    kink = mp.findroot(lambda r: below(r) - above(r), 1)
+    true = integral_of(lambda r: 2 * (r * mp.exp(-r) * OUTER[outer](min(below(r), above(r)))) ** 2, kink)
+    assert close(lx.element(f"f*d/dr*f*r where m = {inner}, f = {outer}", (0, 0), (0, 0)), true, 12)
+
+
+def test_a_jump_at_an_unnamed_point_is_still_one():
+    with pytest.raises(lx.LagexactError, match="times its own derivative has no value"):
+        ours("f*d/dr*f where f = step(r - exp(-r))")
+    with pytest.raises(lx.LagexactError, match="cannot prove that the operator is continuous"):
+        ours("f*d/dr*f where f = 1 + (sin(1)^2 + cos(1)^2 - 1)*step(r - 1)")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["min(r, exp(-r)) + max(exp(-r), r)", "min(r, exp(-r)) + max(3*r, 3*exp(-r))/3 + (sign(r*exp(r) - 1)^2 - 1)*r"],
+)
+def test_one_unnamed_point_is_found_once(text):
+    assert close(ours(text), integral_of(lambda r: density(r) * (r + mp.exp(-r)), 2), 12)
+
+
+def test_two_unnamed_points_of_one_function_stay_apart():
+    """They are 2e-4 apart, well within one cell of the first grid."""
+    low, high = (mp.findroot(lambda r: (r - 1) ** 2 - mp.exp(-r - 17), 1 + side / 8000) for side in (-1, 1))
+    assert close(ours("step(exp(-r - 17) - (r - 1)^2)"), mp.quad(density, [low, high]), 12)
+
+
+@pytest.mark.parametrize(
+    ("text", "function", "points"),
+    [
+        ("step(3 - r)*abs(sin(r))", lambda r: abs(mp.sin(r)), [0, 3]),
+        ("abs(sin(r))*r*step(7 - r)", lambda r: r * abs(mp.sin(r)), [0, mp.pi, 2 * mp.pi, 7]),
+        ("step(r - 1/4)*abs(sin(1/r))", lambda r: abs(mp.sin(1 / r)), [0.25, 1 / mp.pi, 3, 30, mp.inf]),
+        ("step(3 - r)*max(sqrt(3 - r), 1)", lambda r: max(mp.sqrt(3 - r), 1), [0, 2, 3]),
+        (
+            "step(4 - r)*(d/dr*abs(sin(r)) - abs(sin(r))*d/dr)",
+            lambda r: mp.sign(mp.sin(r)) * mp.cos(r),
+            [0, mp.pi, 4],
+        ),
+    ],
+)
+def test_a_step_turns_off_where_a_function_has_no_end_of_zeros(text, function, points):
+    assert close(ours(text), mp.quad(lambda r: density(r) * function(r), points), 12)
