@@ -17,6 +17,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from importlib import import_module
 from types import FrameType
 
@@ -97,8 +98,9 @@ _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 def _invoke(arguments: list[str]) -> int:
     """Run one command, with its warnings as plain lines and with a sign of life during long work."""
+    say_once = cache(lambda text: click.echo(f"warning: {text}", err=True))
     with warnings.catch_warnings(), heartbeat():
-        warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
+        warnings.showwarning = lambda message, *_, **__: say_once(str(message))
         status = program.main(arguments, "lagexact", standalone_mode=False, windows_expand_args=False)
     sys.stdout.flush()
     return int(status or 0)

@@ -19,13 +19,17 @@ def _read_as(operator: str) -> str:
 
 
 def _partial_waves(result: AtomSpectrum, digits: int) -> list[levels.Section]:
-    limits = (result.extrapolated(level.index) for level in result)
+    limits = [result.extrapolated(level.index) for level in result]
     estimates = [None if limit is None else f"{limit:.10g}" for limit in limits]
-    text = "Extrapolated to infinite lmax, an estimate and no bound: " + ", ".join(e or "unknown" for e in estimates)
+    errors = [None if limit is None else levels.estimate_text(limit.basis_error) for limit in limits]
+    shown = (
+        f"{own} (estimated error {error or 'unknown'})" if own else "unknown" for own, error in zip(estimates, errors)
+    )
+    text = "Extrapolated to infinite lmax, an estimate and no bound: " + ", ".join(shown)
     text += " (it needs three waves that fall, from l = 2 and above L)" * (None in estimates)
     return [
         levels.table_section("lmax_convergence", "lmax", list(result.by_lmax().items()), digits),
-        levels.Section({"extrapolation_estimate": estimates}, text),
+        levels.Section({"extrapolation_estimate": estimates, "extrapolation_error_estimate": errors}, text),
     ]
 
 

@@ -55,7 +55,7 @@ def _draw_convergence(axes: Axes, table: Sequence[Spectrum]) -> None:
 def _draw_wave_functions(axes: Axes, result: Spectrum, ls: Sequence[Rational]) -> None:
     levels = result.levels[: max(1, CURVES // len(ls))]
     curves = [(level, place, l) for level in levels for place, l in enumerate(ls[:CURVES])]
-    scan, reach = max(float(level.expectation("r")) for level in levels) * np.geomspace(1e-3, 1e3, PIXELS), 0.0
+    scan, reach = max(float(level._element("r", level)) for level in levels) * np.geomspace(1e-3, 1e3, PIXELS), 0.0
     for level, place, _ in curves:
         sizes = np.abs(level.wave_function(scan, place))
         reach = max(reach, scan[sizes > VISIBLE_SHARE * sizes.max()].max(initial=0))

@@ -88,13 +88,14 @@ def _levels(result: Spectrum, shown: OutputOptions, ls: Sequence[Rational]) -> S
         entries.append(entry)
         rows.append([str(level.index), *fields.values(), estimate or "unknown"])
     mesh, is_bound = result._model.mesh, result._model.gives_upper_bounds
+    is_cut = result._model.is_cut_in_l
     meaning = _UPPER_BOUND if is_bound and not note else f"but {note or NO_BOUND}."
     lines = [
         f"size {_joined(result.size)}, {len(result.states)} states, {mesh or f'b = {_joined(result.b)}'}",
         aligned(rows),
         f"The radius encloses the truncated matrix's eigenvalue, {meaning}",
         *([f"Also, {NO_BOUND}."] if note and not is_bound else []),
-        "The basis error is only an estimate: the fall from three quarters of the size.",
+        f"The basis error is only an estimate, from smaller sizes{' and from more values of l' * is_cut}.",
     ]
     document: Document = {
         "size": result.size,

@@ -7,6 +7,6 @@ a proof of how many eigenvalues lie below a shift. Their residuals then prove wh
 Read `spectrum` first, then `model`, and then the two steps: `trial_states` and `eigen`. `iterative` gives trial states
 for a large matrix, and `ritz` serves the refinement. `space`, `block_matrix` and `channels` build the model of a radial
 problem, and `checks` refuses one that is not Hermitian, as `mesh_checks` does on a mesh. `levels`, `observable` and
-`response` are what a user gets, and `scan` repeats the work in many bases. `best_length` searches for b, and
-`unbounded` and `sampling` decide warnings; those three prove nothing.
+`response` are what a user gets, and `scan` repeats the work in many bases. `basis_error` estimates the distance
+from the true value, `best_length` searches for b, and `unbounded` and `sampling` decide warnings; those prove nothing.
 """

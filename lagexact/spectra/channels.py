@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from flint import arb, arb_mat
 
+from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.integrals.mesh.exact import laguerre_coefficients
 from lagexact.numbers.arrays import Balls
@@ -19,10 +20,15 @@ from lagexact.spectra.model import Action, Model, Operators
 from lagexact.spectra.sampling import threshold_of
 from lagexact.spectra.space import ChannelSpace, OperatorTrees, problems, space_of, trees_of
 from lagexact.spectra.trial_states import TrialStates, trials_in_binary64
+from lagexact.tensors.component import labels_reached
+
+_LARGEST_RATIO = 3 / 4
 
 
 class ChannelModel(Model):
     """A radial Hamiltonian as a matrix of balls. `overlap` is None for an orthonormal basis."""
+
+    WIDENINGS = 2
 
     def __init__(
         self, hamiltonian: OperatorTrees, space: ChannelSpace, matrix: BlockMatrix, overlap: BlockMatrix | None
@@ -64,6 +70,36 @@ class ChannelModel(Model):
             return ChannelModel.of(self.hamiltonian, self.space._replace(sizes=sizes))
         overlap = self.overlap.cut(sizes) if self.overlap else None
         return ChannelModel(self.hamiltonian, self.space._replace(sizes=sizes), self.matrix.cut(sizes), overlap)
+
+    def _missing_labels(self) -> list[int]:
+        """The l outside the channels to which the Hamiltonian leads. A block matrix has no other channels."""
+        (ls, *_, m), tree = self.space, self.hamiltonian
+        if m is None or isinstance(tree, list):
+            return []
+        reached = (labels_reached(tree, int(l), m, self.space.side(i).channel.at(0)) for i, l in enumerate(ls))
+        return sorted(set[int]().union(*reached) - set(ls))
+
+    @property
+    def is_cut_in_l(self) -> bool:
+        return bool(self._missing_labels())
+
+    def widened(self) -> ChannelModel:
+        """Each new channel comes after the old ones. It has the largest size, and the length of the nearest l."""
+        ls, sizes, lengths, *_ = self.space
+        if not (new := self._missing_labels()):
+            return self
+        nearest = [min(range(len(ls)), key=lambda i: abs(int(ls[i]) - l)) for l in new]
+        space = self.space._replace(
+            ls=[*ls, *new], sizes=[*sizes, *[max(sizes)] * len(new)], lengths=[*lengths, *(lengths[i] for i in nearest)]
+        )
+        limits.require(sum(space.sizes), limits.COUPLED_STATES, "the number of states")
+        return ChannelModel.of(self.hamiltonian, space)
+
+    def sum_over_l(self, changes: Sequence[float]) -> float:
+        """The second change d goes on as d/(1 − ρ)², with ρ its ratio to the first. That covers a power of l too."""
+        first, second = changes
+        ratio = min(second / first, _LARGEST_RATIO) if first else _LARGEST_RATIO
+        return first + second / (1 - ratio) ** 2
 
     def action(self, operator: Operators, ket: Model) -> Action:
         if not isinstance(ket, ChannelModel):

@@ -6,9 +6,9 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from operator import getitem
-from typing import overload
+from typing import cast, overload
 
 from flint import arb, arb_mat
 
@@ -24,10 +24,11 @@ from lagexact.operators.setting import Lengths, listed, real_number
 from lagexact.progress import track
 from lagexact.radial.curves import points_of
 from lagexact.radial.functions import Points, is_array, series_floats, series_value
+from lagexact.spectra.basis_error import ValueIn, Variation, basis_error, radial_error
 from lagexact.spectra.block_matrix import spans
 from lagexact.spectra.channels import ChannelModel
 from lagexact.spectra.eigen import GUARD_BITS, Eigenproblem
-from lagexact.spectra.model import SMALLER_BASIS, Model, Operators
+from lagexact.spectra.model import Model, Operators
 from lagexact.spectra.observable import Observable, basis_error_text
 from lagexact.spectra.response import require_off_resonance, resolvent_sum
 from lagexact.spectra.space import AngularMomenta, Sizes, space_of
@@ -83,8 +84,9 @@ class Level:
     def basis_error(self) -> float | None:
         """An estimate, and no bound, of how far the value lies above the true level.
 
-        It is the distance by which the level fell from a basis of three quarters of the size. It is None if that basis
-        does not have this level.
+        It comes from the same level in smaller bases, and in bases with more values of l where the Hamiltonian couples
+        to those. It is None if such a basis does not have this level. It is infinite, with a warning, if the level
+        shows no sign of converging.
 
         Examples
         --------
@@ -92,44 +94,55 @@ class Level:
         >>> spectrum("-laplacian/2 - 1/r", size=20, b=2)[0].basis_error < 1e-9
         True
         """
-        smaller = self._smaller()
-        return None if smaller is None else self._distance(smaller.value, self.value)
+        return self._as_observable.basis_error
 
-    def _smaller(self) -> Level | None:
-        """The same level in the smaller basis of the error estimate, or None if that basis does not have it."""
-        smaller = self._spectrum._smaller
-        return None if smaller is None or self.index >= len(smaller) else smaller[self.index]
+    @cached_property
+    def _as_observable(self) -> Observable:
+        return self._observable(self.value, lambda _, level: level.value, f"level {self.index}")
 
-    def _distance(self, first: Value, second: Value) -> float:
-        """|first − second| as a float. The first is refined only as far as the difference needs."""
-        full = working_bits(self._spectrum._digits)
-        with precision(full):
-            known = enclosed(second).ball(full)
-            for bits in (_ROUGH_BITS, full):
-                difference = enclosed(first).ball(bits) - known
-                if abs(difference) > 1000 * difference.rad():
-                    break
-            return abs(rough(difference.mid()))
+    def _in_basis(self, variation: Variation) -> Level | None:
+        """The same level in another basis of the error estimate, or None if that basis does not have it."""
+        other = self._spectrum._in_basis(variation)
+        return None if other is None or self.index >= len(other) else other[self.index]
 
-    def _observable(self, value: Enclosure, in_smaller: Callable[..., Value], *others: Level) -> Observable:
-        """The value, with an estimate of its basis error that is made on demand.
+    def _value_in(self, compute: Callable[..., Value], *others: Level) -> ValueIn:
+        """A function that gives a value in other bases, or None where it has none.
 
-        `in_smaller` computes the same number from this level and the `others`, as they are in their smaller bases.
+        `compute` takes the Variation, and then this level and the `others` as they are in that basis.
         """
 
-        def estimate() -> float | None:
+        @cache
+        def value_in(variation: Variation) -> Value | None:
             with suppress(LagexactError):  # There a level may be degenerate, or a sum resonant.
-                levels = [level._smaller() for level in (self, *others)]
-                return None if None in levels else self._distance(in_smaller(*levels), value)
+                levels = [level._in_basis(variation) for level in (self, *others)]
+                if None not in levels:
+                    enclosed(value := compute(variation, *levels)).ball(_ROUGH_BITS)
+                    return value
             return None
 
-        return Observable(value, estimate)
+        return value_in
 
-    def _sign_against(self, smaller: Level) -> int:
-        """The sign that turns this level's vector in a smaller basis to point the same way."""
+    def _radial_error(self) -> float | None:
+        """The part of the `basis_error` that more radial functions would remove."""
+        bits = working_bits(self._spectrum._digits)
+        return radial_error(self.value, self._value_in(lambda _, level: level.value), self._model, bits)
+
+    def _observable(self, value: Enclosure, compute: Callable[..., Value], what: str, *others: Level) -> Observable:
+        """The value, with an estimate of its basis error that is made on demand. `what` names it in a warning."""
+
+        def estimate() -> float | None:
+            models, bits = [level._model for level in (self, *others)], working_bits(self._spectrum._digits)
+            with suppress(LagexactError):
+                return basis_error(value, self._value_in(compute, *others), models, bits)
+            return None
+
+        return Observable(value, estimate, what)
+
+    def _sign_against(self, other: Level) -> int:
+        """The sign that turns this level's vector in another basis to point the same way."""
         own = dict(zip(self._model.places(), self._expansion(_ROUGH_BITS)))
-        pairs = zip(smaller._model.places(), smaller._expansion(_ROUGH_BITS))
-        return 1 if sum(rough(own[place]) * rough(c) for place, c in pairs) >= 0 else -1
+        pairs = zip(other._model.places(), other._expansion(_ROUGH_BITS))
+        return 1 if sum(rough(own[place]) * rough(c) for place, c in pairs if place in own) >= 0 else -1
 
     def vector(self) -> list[Enclosure]:
         """The coefficients of the normalized state. The first coefficient of sizeable magnitude is positive.
@@ -187,8 +200,12 @@ class Level:
         >>> [weight.decimal(3) for weight in spectrum("[[r, -1], [-1, r]]", size=1, l=[0, 0])[0].weights]
         ['0.500', '0.500']
         """
-        channels = range(len(self._model.sizes))
-        return [self._observable(self._weight(i), partial(Level._weight, channel=i)) for i in channels]
+
+        def weight(channel: int) -> Observable:
+            what = f"the weight of channel {channel} in level {self.index}"
+            return self._observable(self._weight(channel), lambda _, level: level._weight(channel), what)
+
+        return list(map(weight, range(len(self._model.sizes))))
 
     @overload
     def wave_function(self, r: Points, channel: int | None = None, *, derivative: int = 0) -> Floats: ...  # type: ignore[overload-overlap]
@@ -237,7 +254,9 @@ class Level:
             own = spans(level._model.sizes)[place]
             return series_value(functions, lambda bits: level._expansion(bits)[own], own.stop - own.start, r, order)
 
-        return self._observable(at_point(self), lambda smaller: at_point(smaller) * self._sign_against(smaller))
+        what = f"derivative {order} of the wave function at r = {r}" if order else f"the wave function at r = {r}"
+        found = self._observable(at_point(self), lambda _, other: at_point(other) * self._sign_against(other), what)
+        return found._checked()
 
     def transition(self, operator: Operators, ket: Level) -> Observable:
         """The matrix element ⟨this level| operator |ket⟩.
@@ -272,11 +291,14 @@ class Level:
         if not isinstance(ket, Level):
             raise LagexactError(f"the ket must be a level of `spectrum` or `atom`, not {brief(ket)}")
 
-        def in_smaller(left: Level, right: Level) -> Enclosure:
+        def in_basis(_: Variation, left: Level, right: Level) -> Enclosure:
             element = left._element(operator, right)
             return element if self._sign_against(left) == ket._sign_against(right) else -element
 
-        return self._observable(self._element(operator, ket), in_smaller, ket)
+        found = self._observable(
+            self._element(operator, ket), in_basis, f"<{self.index}| {operator} |{ket.index}>", ket
+        )
+        return found._checked() if isinstance(self._model, ChannelModel) else found
 
     def _element(self, operator: Operators, ket: Level) -> Enclosure:
         """The element of `transition`, without the estimate of its basis error."""
@@ -382,12 +404,10 @@ class Level:
                 stacklevel=2,
             )
 
-        def in_smaller(level: Level) -> Enclosure:
-            return level._sum_over(
-                target.cut([max(1, int(size * SMALLER_BASIS)) for size in target.sizes]), operator, frequency
-            )
+        def in_basis(variation: Variation, level: Level) -> Enclosure:
+            return level._sum_over(cast(ChannelModel, variation.of(target, least=1)), operator, frequency)
 
-        return self._observable(value, in_smaller)
+        return self._observable(value, in_basis, "the sum of second order")
 
     def _sum_over(self, target: ChannelModel, operator: Operators, frequency: Real) -> Enclosure:
         """The sum of `second_order` over the states of `target`, without the estimate of its basis error."""
@@ -438,6 +458,7 @@ class Spectrum:
         """With bounds on the levels that are `known` from a pickle, nothing is solved until more is asked."""
         self._model, self._digits, self._known = model, digits, known
         self.size, self.b, self.states = model.size, model.b, list(model.states)
+        self._variations = dict[Variation, Spectrum | None]()
         self.levels = [Level(self, index) for index in range(count)]
         if known is None:
             self._rough(0)  # Refuse now what cannot be solved.
@@ -482,9 +503,11 @@ class Spectrum:
         """As many of the same levels as a smaller `model` has, or None if it has no states."""
         return Spectrum(model, min(len(self), len(model.states)), self._digits) if model.states else None
 
-    @cached_property
-    def _smaller(self) -> Spectrum | None:
-        return self._in(self._model.scaled(SMALLER_BASIS))
+    def _in_basis(self, variation: Variation) -> Spectrum | None:
+        """The same levels in another basis of the error estimate. They are solved only once."""
+        if variation not in self._variations:
+            self._variations[variation] = self._in(variation.of(self._model))
+        return self._variations[variation]
 
     def convergence(self) -> list[Spectrum]:
         """The same levels, with proven enclosures, in smaller bases.

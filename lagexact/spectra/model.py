@@ -25,8 +25,6 @@ Operators = OperatorLike | Sequence[Sequence[OperatorLike]]
 """One operator, or a block matrix of radial ones."""
 Action = Callable[[arb_mat, int], arb_mat]
 """An operator's action. It takes vectors, as rows, to their images at some number of bits."""
-SMALLER_BASIS = Fraction(3, 4)
-"""A basis error is estimated by comparing with a basis of this fraction of the size."""
 _WIDE_BITS = 192, 512, 2048
 """The precisions of the dense diagonalizations that are tried when binary64 fails."""
 
@@ -41,6 +39,8 @@ class Model(ABC):
     lengths: Sequence[Real]
     states: Sequence[BasisLabel]
     mesh: Mesh | None = None
+    WIDENINGS: int
+    """How often the basis is `widened` to estimate the error of its cut in l."""
 
     @property
     def gives_upper_bounds(self) -> bool:
@@ -62,6 +62,19 @@ class Model(ABC):
     @abstractmethod
     def cut(self, sizes: Sequence[int]) -> Model:
         """The same Hamiltonian in fewer functions."""
+
+    @property
+    @abstractmethod
+    def is_cut_in_l(self) -> bool:
+        """Whether the Hamiltonian leads from this basis to an l that it lacks."""
+
+    @abstractmethod
+    def widened(self) -> Model:
+        """The same Hamiltonian with the next values of l too."""
+
+    @abstractmethod
+    def sum_over_l(self, changes: Sequence[float]) -> float:
+        """An estimate of what all the missing l add to a value, from the sizes of its `changes` in each widening."""
 
     @abstractmethod
     def action(self, operator: Operators, ket: Model) -> Action:

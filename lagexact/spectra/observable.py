@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
+import warnings
 from collections.abc import Callable
 from functools import cache
+from typing import Self
 
 from lagexact.numbers.enclosure import Enclosure
 
@@ -18,20 +21,30 @@ class Observable(Enclosure):
     Its radius says nothing of that distance. Arithmetic on it gives a plain Enclosure.
     """
 
-    __slots__ = ("_estimate",)
+    __slots__ = ("_estimate", "_name")
 
-    def __init__(self, value: Enclosure, estimate: Callable[[], float | None]) -> None:
+    def __init__(self, value: Enclosure, estimate: Callable[[], float | None], name: str = "this value") -> None:
         super().__init__(value._source, value._shift)
-        self._estimate = cache(estimate)
+        self._estimate, self._name = cache(estimate), name
 
     @property
     def basis_error(self) -> float | None:
-        """An estimate, and no bound: how far the value may be from the true one, judged by a smaller basis.
+        """An estimate, and no bound: how far the value may be from the true one, judged by other bases.
 
-        For `spectrum` and `atom` it is how far the value moved from a basis of three quarters of the size.
-        It is None if the smaller basis does not have the level, or cannot give the value.
+        It is None if such a basis does not have the level, or cannot give the value. It is infinite, with a warning, if
+        the value shows no sign of converging.
         """
-        return self._estimate()
+        return self._checked()._estimate()
+
+    def _checked(self) -> Self:
+        """The value itself, after a warning if it shows no sign of converging."""
+        if self._estimate() == math.inf:
+            warnings.warn(
+                f"{self._name} does not converge: its changes do not shrink as the basis grows. "
+                "It may have no finite limit, or else the basis is far too small",
+                stacklevel=3,
+            )
+        return self
 
     def __str__(self) -> str:
         return f"{super().__str__()} (estimated basis error {basis_error_text(self.basis_error)})"
@@ -40,7 +53,7 @@ class Observable(Enclosure):
         return rf"{super().latex()}\ \text{{(estimated basis error {basis_error_text(self.basis_error)})}}"
 
     def __reduce__(self) -> tuple[object, tuple[Enclosure, float | None]]:  # type: ignore[override]
-        return _restore, (Enclosure(self._source, self._shift), self.basis_error)
+        return _restore, (Enclosure(self._source, self._shift), self._estimate())
 
 
 def _restore(value: Enclosure, error: float | None) -> Observable:

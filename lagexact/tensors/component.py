@@ -98,6 +98,11 @@ def _components(channel: Channel, l: int, m: int) -> _ZeroComponents:
     return _ZeroComponents(Reducer(channel, l), m)
 
 
+def labels_reached(tree: Tree, l: int, m: int, channel: Channel) -> set[int]:
+    """The l' for which ⟨l' m| tree |l m⟩ is not 0."""
+    return {l_bra for l_bra, form in _components(channel, l, m).column(tree, l).items() if form}
+
+
 def component_form(tree: Tree, l_bra: int, l: int, m: int, channel: Channel) -> Form:
     """The radial operator ⟨l' m| tree |l m⟩, on the kets of `channel`."""
     if "s" in tree.names:

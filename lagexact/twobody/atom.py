@@ -18,7 +18,7 @@ from lagexact.spectra.levels import LevelBounds, Spectrum
 from lagexact.spectra.space import Sizes, sizes_for
 from lagexact.spectra.spectrum import level_count
 from lagexact.twobody.configurations import Orbitals
-from lagexact.twobody.extrapolation import extrapolated
+from lagexact.twobody.extrapolation import Extrapolation, extrapolated
 from lagexact.twobody.slater import slater_channel
 from lagexact.twobody.states import TermSymbol, groups_of
 from lagexact.twobody.two_electrons import DENSE_STATES, TwoElectrons
@@ -55,7 +55,7 @@ class AtomSpectrum(Spectrum):
             self._by_lmax = {l: result for l, result in smaller.items() if result} | {len(sizes) - 1: self}
         return dict(self._by_lmax)
 
-    def extrapolated(self, index: int = 0) -> float | None:
+    def extrapolated(self, index: int = 0) -> Extrapolation | None:
         """An estimate of one level at infinite lmax. It is no bound, and does not correct for the finite size.
 
         Parameters
@@ -66,7 +66,8 @@ class AtomSpectrum(Spectrum):
         Returns
         -------
         float or None
-            The estimate, or None unless three partial waves from l = 2 on show a falling trend.
+            The estimate, or None unless three partial waves from l = 2 on show a falling trend. It also has a
+            `basis_error`, which estimates its distance from the true level.
 
         Raises
         ------
@@ -80,7 +81,7 @@ class AtomSpectrum(Spectrum):
         """
         index = whole(index, "the level", 0, len(self) - 1)
         rows = {l: result[index].value for l, result in self.by_lmax().items() if index < len(result)}
-        return extrapolated(rows, self._atom.orbitals.term)
+        return extrapolated(rows, self._atom.orbitals.term, self[index]._radial_error())
 
 
 def term_of(total: int, parity: str | None, spin: int) -> TermSymbol:

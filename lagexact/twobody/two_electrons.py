@@ -26,6 +26,7 @@ from lagexact.spectra.iterative import MatrixFreeHamiltonian, trials_by_iteratio
 from lagexact.spectra.model import Action, Model, Operators
 from lagexact.spectra.trial_states import DIAGONALIZING_BYTES, EPSILON, RoundedMatrix, TrialStates, trials_in_binary64
 from lagexact.twobody.configurations import Configurations, Orbitals
+from lagexact.twobody.extrapolation import waves_from
 from lagexact.twobody.in_floats import InFloats
 from lagexact.twobody.operators import split_operator
 from lagexact.twobody.repulsion import ElectronLabels, SmallMatrix
@@ -41,6 +42,8 @@ _SPARE_LEVELS = 1, 6
 class TwoElectrons(Configurations, Model):
     """The model of an atom in the first `sizes` orbitals of each l."""
 
+    WIDENINGS = 1
+
     def __init__(self, orbitals: Orbitals, sizes: Sequence[int]) -> None:
         super().__init__(orbitals, sizes)
         self.lengths = [channel.b for channel in orbitals.channels[: len(sizes)]]
@@ -52,6 +55,28 @@ class TwoElectrons(Configurations, Model):
 
     def cut(self, sizes: Sequence[int]) -> TwoElectrons:
         return TwoElectrons(self.orbitals, sizes)
+
+    @property
+    def is_cut_in_l(self) -> bool:
+        return True
+
+    @property
+    def _next_lmax(self) -> int:
+        """The lmax of the widened basis. It is at least L, since the lowest states have one electron in l = 0."""
+        return max(len(self.sizes), self.orbitals.term.total)
+
+    def widened(self) -> TwoElectrons:
+        """Each new l has the largest size, and the length of the last l."""
+        old, new = self.orbitals, range(len(self.sizes), self._next_lmax + 1)
+        channels = [
+            *old.channels[: len(self.sizes)],
+            *(slater_channel(Exact(self.lengths[-1]), "laguerre", l) for l in new),
+        ]
+        sizes = [*self.sizes, *[max(self.sizes)] * len(new)]
+        return TwoElectrons(Orbitals(old.charge, channels, [max(size, 1) for size in sizes], old.term, old.jobs), sizes)
+
+    def sum_over_l(self, changes: Sequence[float]) -> float:
+        return changes[0] * waves_from(self._next_lmax, self.orbitals.term)
 
     def _on_balls(self, one_body: list[SmallMatrix], strength: Form, rows: arb_mat, bits: int) -> arb_mat:
         """Apply h(1) + h(2) + strength/r12 to each row, where `one_body` has the matrix of h for each l."""

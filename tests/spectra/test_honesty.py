@@ -1,14 +1,17 @@
 """What a result in a finite basis must say of itself: its basis error, the continuum, and a missing lowest level."""
 
 import base64
+import math
 import pickle
 import warnings
 import zlib
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 
 import lagexact as lx
+from lagexact.spectra.basis_error import Variation, radial_error
 
 HYDROGEN = "-laplacian/2 - 1/r"
 PICKLES_OF_VERSION_1 = (
@@ -149,3 +152,87 @@ def test_an_option_with_no_effect_is_named(cli, command, tmp_path):
     (tmp_path / "one.txt").write_text("1.000000 0.000000\n0.000000 1.000000\n")
     result = cli(*(word.format(folder=tmp_path) for word in command.split()))
     assert result.status == 0 and "no effect" in result.err
+
+
+ZEEMAN, TRUE_ZEEMAN = "-laplacian/2 - 1/r + r^2*(1 - C(2))/12", 0.5 - 0.831168896733
+"""The level is that of Kravchenko, Liberman and Johansson, which docs/research.md cites."""
+
+
+@pytest.mark.parametrize("ls", [[0, 2, 4], [0], [0, 4], [0, 1, 2]])
+@pytest.mark.sampled
+def test_the_basis_error_counts_the_cut_in_l(ls):
+    level = lx.spectrum(ZEEMAN, 24, ls, b="1/2", digits=6)[0]
+    assert 1 < level.basis_error / (float(level.value) - TRUE_ZEEMAN) < 3
+
+
+@pytest.mark.long
+def test_so_does_that_of_each_observable():
+    def observables(lmax):
+        level = lx.spectrum(ZEEMAN, 16, list(range(0, lmax + 1, 2)), b="1/2", digits=6)[0]
+        second = level.second_order("r*C(1)", l=list(range(1, lmax + 2, 2)))
+        return level.expectation("r^2*C(2)"), level.weights[1], level.wave_function(1, 0), second
+
+    for poor, good in zip(observables(2), observables(14)):
+        assert 1 < poor.basis_error / abs(float(poor - good)) < 4
+
+
+def test_channels_that_nothing_leaves_have_no_such_error(cli):
+    assert lx.spectrum(HYDROGEN + " + L^2*exp(-r)", 12, [0, 1], b="0.9")[0].basis_error < 1e-12
+    said = [cli("spectrum", text, "--l", "0,2", "--size", 4).out for text in (HYDROGEN, ZEEMAN)]
+    assert ["more values of l" in text for text in said] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("size", "lmax", "options", "true"),
+    [
+        (12, 0, {}, -2.903724377034),
+        (8, 2, {}, -2.903724377034),
+        (12, 1, {"spin": 1, "b": "0.9"}, None),
+    ],
+)
+def test_the_basis_error_of_an_atom_counts_its_lmax(size, lmax, options, true):
+    """Helium's ground state is in docs/three-body.md. The triplet comes from `three_body`, which has no partial waves."""
+    true = true or float(lx.three_body("inf,1,1", "2,-1,-1", 10, symmetry="antisymmetric")[0].value)
+    level = lx.atom(2, size, lmax, **{"b": "1/2"} | options, digits=6)[0]
+    assert 1 < level.basis_error / (float(level.value) - true) < 3
+
+
+def test_an_extrapolation_has_an_error(cli):
+    limit = lx.atom(2, 8, 4, b="1/2", digits=6).extrapolated()
+    assert 1 < limit.basis_error / abs(limit + 2.903724377034) < 5
+    assert pickle.loads(pickle.dumps(limit)).basis_error == limit.basis_error
+    flags = "--charge 2 --size 8 --lmax 4 --b 1/2 --digits 6 --convergence --json".split()
+    assert cli("atom", *flags).json["extrapolation_error_estimate"] == [f"{limit.basis_error:.1e}"]
+
+
+def test_a_slow_convergence_is_estimated_from_three_sizes():
+    """Near r = 0 the wave function R goes as r^−½, so the energy converges as 1/N. The limit is Richardson's."""
+    level, *larger = (lx.spectrum("sqrt(p^2+1) - 0.5/r", size, digits=6)[0] for size in (20, 30, 60))
+    limit = 2 * float(larger[1].value) - float(larger[0].value)
+    assert 1 < level.basis_error / (float(level.value) - limit) < 2
+
+
+def test_a_value_with_no_limit_is_warned_of(cli):
+    hamiltonian = "2*sqrt(p^2 + m^2) - k/r + r/a^2 where m = 1.84, k = 0.52, a = 2.34"
+    level = lx.spectrum(hamiltonian, 30, b=0.5, digits=6)[0]
+    with pytest.warns(UserWarning, match="derivative 1 of the wave function at r = 0 does not converge"):
+        at_origin = level.wave_function(0, derivative=1)
+    with pytest.warns(UserWarning, match="does not converge"):
+        assert at_origin.basis_error == math.inf
+    assert not messages(level.expectation, "r^2") and not messages(level.wave_function, 1)
+    result = cli("spectrum", hamiltonian, "--size", 30, "--b", 0.5, "--digits", 6, "--expect", "p^4", "--json")
+    assert result.json["elements"][0]["basis_error_estimate"] == "inf" and result.err.count("does not converge") == 1
+
+
+@pytest.mark.parametrize(
+    ("power", "expected"), [(0.5, 1.5), (1, 1.5), (6, (4 / 3) ** 6 - 1), (0, math.inf), (-1, math.inf)]
+)
+def test_the_law_through_three_sizes(power, expected):
+    """The value is N^−p, or log N, at N = 256. So its true error is the value itself."""
+
+    def value_in(variation):
+        size = lx.Exact(256 * Fraction(3, 4) ** variation.steps)
+        return size ** Fraction(-power) if power else size.log()
+
+    value = value_in(Variation(0))
+    assert radial_error(value, value_in, SimpleNamespace(sizes=[256]), 128) / float(value) == pytest.approx(expected)

@@ -1,0 +1,117 @@
+"""Estimate how far a value in a finite basis is from its limit. Nothing here is a bound.
+
+The estimate has two parts, and each compares the value with the same one in other bases.
+
+- The radial functions. Let the value be x at the size N, x' at ¾ N, and x'' at ¾ of that. The error is |x − x'|, unless
+  the changes shrink slowly. Then a law x = limit + c N^−p is laid through the three, and gives the distance to its
+  limit. If p is small, a fourth size shows whether it rises. If it stays at 0 or less, the value does not converge.
+- The cut in l. The smaller basis is widened by the next values of l, and its model says how the changes go on.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from lagexact.numbers.balls import precision, rough
+from lagexact.numbers.enclosure import Value, enclosed
+from lagexact.spectra.model import Model
+
+SMALLER_BASIS = Fraction(3, 4)
+"""Each basis of the comparison has this share of the size of the one before."""
+_MARGIN = 1.5
+"""What is inferred from a law is multiplied by this, since the law sets in only gradually."""
+_LARGEST_POWER = 8.0
+_SLOW_POWER = 1.0
+"""Below this p, a fourth size shows how p itself changes. An irregular value is taken to converge with this p."""
+_STEADY = 0.4
+"""Two values of p that are nearer than this belong to one law."""
+_NO_POWER = 0.03
+"""A value whose p is steadily below this has no limit."""
+_LEAST_DRIFT = 1e-5
+"""A value whose last change is below this share of itself is not said to diverge."""
+_ROUGH_BITS, _RESOLVED = 40, 1000
+_HALVINGS = 40
+
+
+class Variation(NamedTuple):
+    """Another basis: it has `steps` times been cut to the smaller share, and then been `widened` so often in l."""
+
+    steps: int
+    widened: int = 0
+
+    def of(self, model: Model, least: int = 0) -> Model:
+        """That basis for a model. No channel gets fewer than `least` functions."""
+        model = model.cut([max(least, int(size * SMALLER_BASIS**self.steps)) for size in model.sizes])
+        for _ in range(self.widened):
+            model = model.widened()
+        return model
+
+
+ValueIn = Callable[[Variation], Value | None]
+"""It gives a value in another basis, or None if that basis does not have it."""
+
+
+def _change(old: Value, new: Value, bits: int) -> float:
+    """new − old, or 0 if `bits` bits cannot show it. Each is refined only as far as the difference needs."""
+    for own in (_ROUGH_BITS, bits):
+        with precision(bits):
+            difference = enclosed(new).ball(own) - enclosed(old).ball(own)
+            if abs(difference) > _RESOLVED * difference.rad():
+                break
+    return 0.0 if difference.contains(0) else rough(difference)
+
+
+def _fitted_power(sizes: Sequence[int], last: float, before: float) -> float | None:
+    """The p for which N^−p changes in the ratio last/before between three falling sizes, or None if there is none."""
+    if not (last * before > 0 and sizes[0] > sizes[1] > sizes[2] > 0):
+        return None
+    near, far = math.log(sizes[0] / sizes[1]), math.log(sizes[1] / sizes[2])
+    low, high = -_LARGEST_POWER, _LARGEST_POWER + 1  # They are uneven, so that no middle is exactly 0.
+    for _ in range(_HALVINGS):
+        power = (low + high) / 2
+        ratio = -math.expm1(-power * near) / math.expm1(power * far)
+        low, high = (power, high) if ratio > last / before else (low, power)
+    return low
+
+
+def radial_error(value: Value, value_in: ValueIn, model: Model, bits: int) -> float | None:
+    """The part of the error that more radial functions would remove. It is infinite if the value does not converge."""
+    sizes = [int(max(model.sizes) * SMALLER_BASIS**steps) for steps in range(4)]
+    if (smaller := value_in(Variation(1))) is None:
+        return None
+    last = _change(smaller, value, bits)
+    if not last or (smallest := value_in(Variation(2))) is None:
+        return abs(last)
+    before = _change(smallest, smaller, bits)
+    if (power := _fitted_power(sizes, last, before)) is None:
+        return abs(last)
+    if power < _SLOW_POWER:
+        fourth = value_in(Variation(3))
+        earlier = None if fourth is None else _fitted_power(sizes[1:], before, _change(fourth, smallest, bits))
+        is_steady = earlier is not None and abs(power - earlier) < _STEADY
+        if earlier is not None and power > earlier:  # The convergence is gaining speed, and goes on doing so.
+            power += power - earlier
+        is_drifting = abs(last) > _LEAST_DRIFT * abs(rough(enclosed(value).ball(_ROUGH_BITS)))
+        if is_steady and is_drifting and power < _NO_POWER:
+            return math.inf
+        power = max(power, _NO_POWER if is_steady else _SLOW_POWER)
+    return abs(last) * max(1, _MARGIN / ((sizes[0] / sizes[1]) ** power - 1))
+
+
+def angular_error(value_in: ValueIn, model: Model, bits: int) -> float | None:
+    """The part of the error that more values of l would remove."""
+    values = [value_in(Variation(1, widened)) for widened in range(model.WIDENINGS + 1)]
+    known = [value for value in values if value is not None]
+    if len(known) < len(values):
+        return None
+    return _MARGIN * model.sum_over_l([abs(_change(old, new, bits)) for old, new in zip(known, known[1:])])
+
+
+def basis_error(value: Value, value_in: ValueIn, models: Sequence[Model], bits: int) -> float | None:
+    """The whole estimate for a value that comes from these models. It is None if another basis lacks the value."""
+    radial = radial_error(value, value_in, models[0], bits)
+    if radial is None or radial == math.inf or not any(model.is_cut_in_l for model in models):
+        return radial
+    angular = angular_error(value_in, models[0], bits)
+    return None if angular is None else radial + angular
