@@ -60,7 +60,7 @@ def canonical_zero(zero: IsolatedZero) -> Form:
     return _form_of_zero(zero)
 
 
-class _Rule(NamedTuple):
+class _Substitution(NamedTuple):
     """The equation composite^exponent = value. If it `is_recursive`, the value holds lower powers of the composite."""
 
     composite: Composite
@@ -92,7 +92,7 @@ def _inner_composites(constant: Form) -> set[Composite]:
     return {inner for argument in arguments for inner in _outer_composites(argument) | _inner_composites(argument)}
 
 
-def _rule_from(vanishing: Form, zero: Form) -> _Rule | None:
+def _rule_from(vanishing: Form, zero: Form) -> _Substitution | None:
     """Solve `vanishing` = 0 for the highest power of an outermost function of the zero, or give None."""
     (own,) = _outer_composites(zero)
     outermost = _outer_composites(vanishing) - _inner_composites(vanishing)
@@ -105,11 +105,11 @@ def _rule_from(vanishing: Form, zero: Form) -> _Rule | None:
         is_recursive = bool(set(exponents) - {0, highest})
         value_size = constant_ball(cofactor) * constant_ball(vanishing - leading)
         if not value_size.contains(0):
-            return _Rule(composite, highest, (leading - vanishing) * power(cofactor, -1), is_recursive)
+            return _Substitution(composite, highest, (leading - vanishing) * power(cofactor, -1), is_recursive)
     return None
 
 
-def _power_rebuilt(composite: Composite, exponent: Rational, rule: _Rule) -> Form:
+def _power_rebuilt(composite: Composite, exponent: Rational, rule: _Substitution) -> Form:
     """composite^exponent with the rule applied to it, or inside it. A sum under a power gives up its common number."""
     if composite == rule.composite and (replaced := rule.power_of(exponent)) is not None:
         return replaced
@@ -121,7 +121,7 @@ def _power_rebuilt(composite: Composite, exponent: Rational, rule: _Rule) -> For
     return power(argument * (1 / scale), exponent) * power(Form.constant(scale), exponent)
 
 
-def _applied(constant: Form, rule: _Rule) -> Form:
+def _applied(constant: Form, rule: _Substitution) -> Form:
     total = Form()
     for term, coefficient in constant.radial():
         plain = Form.of(RadialTerm(factor=term.factor._replace(composites=frozenset())), coefficient)

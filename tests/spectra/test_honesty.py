@@ -191,7 +191,7 @@ def test_channels_that_nothing_leaves_have_no_such_error(cli):
     ],
 )
 def test_the_basis_error_of_an_atom_counts_its_lmax(size, lmax, options, true):
-    """Helium's ground state is in docs/three-body.md. The triplet comes from `three_body`, which has no partial waves."""
+    """Helium's ground state is in docs/three-body.md. The triplet is from `three_body`, which has no cut in l."""
     true = true or float(lx.three_body("inf,1,1", "2,-1,-1", 10, symmetry="antisymmetric")[0].value)
     level = lx.atom(2, size, lmax, **{"b": "1/2"} | options, digits=6)[0]
     assert 1 < level.basis_error / (float(level.value) - true) < 3
