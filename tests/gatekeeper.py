@@ -1,6 +1,8 @@
 """Watch every way in which a ball can become a float or text, in all the tests.
 
 Only the functions in ALLOWED may take one. `trespassers` collects any other function of the package that does.
+
+A ball that is not finite contains and overlaps everything. So a test that asks that of one fails here too.
 """
 
 import sys
@@ -9,7 +11,7 @@ from flint import acb, arb
 
 from helpers import ROOT
 
-PACKAGE = str(ROOT / "lagexact")
+PACKAGE, TESTS = str(ROOT / "lagexact"), str(ROOT / "tests")
 ALLOWED = {
     "rounded_ball": "the gate itself",
     "float_with_error": "part of the gate: its callers count the error",
@@ -35,7 +37,18 @@ def _watched(own):
     return watched
 
 
+def _only_if_finite(own):
+    def checked(x, other):
+        if not x.is_finite() or isinstance(other, arb | acb) and not other.is_finite():
+            assert not sys._getframe(1).f_code.co_filename.startswith(TESTS), "this check cannot fail for NaN"
+        return own(x, other)
+
+    return checked
+
+
 def watch():
     for kind, names in WAYS.items():
         for name in names:
             setattr(kind, name, _watched(getattr(kind, name)))
+        for name in ("contains", "overlaps"):
+            setattr(kind, name, _only_if_finite(getattr(kind, name)))

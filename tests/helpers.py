@@ -14,6 +14,14 @@ def close(value, reference, digits):
         return abs(mpmath.mpf(value.decimal(digits + 10)) - reference) <= abs(reference) * mpmath.mpf(10) ** -digits
 
 
+def may_be_below(low, high):
+    """Whether two finite balls allow low ≤ high. Unlike `not low > high`, it is False for NaN."""
+    from flint import arb
+
+    low, high = arb(low), arb(high)
+    return low.is_finite() and high.is_finite() and bool(low.lower() <= high.upper())
+
+
 def build(folder, *sources):
     """Compile C or Fortran sources, or skip."""
     compiler = "cc" if str(sources[0]).endswith(".c") else "gfortran"

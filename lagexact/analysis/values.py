@@ -126,12 +126,12 @@ def _zero_ball(zero: IsolatedZero, bits: int) -> arb:
     """
     with precision(bits + _ZERO_GUARD_BITS):
         value, slope = BallFunction(zero.function).real, BallFunction(zero.function.derivative()).real
-        around, is_rising = ball(zero.low).union(ball(zero.high)), value(ball(zero.high)) > 0
+        around, at_high = ball(zero.low).union(ball(zero.high)), value(ball(zero.high))
         while True:
             middle, before = around.mid(), around.rad()
             by_newton = middle - (at_middle := value(middle)) / slope(around)
-            if not at_middle.contains(0):
-                around = middle.union(around.lower() if (at_middle > 0) == is_rising else around.upper())
+            if not (signs := at_middle * at_high).contains(0):
+                around = middle.union(around.lower() if signs > 0 else around.upper())
             around = around.intersection(by_newton) if by_newton.is_finite() else around
             if not around.rad() * 4 < before * 3:
                 return around

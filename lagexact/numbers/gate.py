@@ -10,7 +10,7 @@ While they do not, the gate raises the precision. Three cases never settle:
 
 `Gate` does this for one value. `rounded_ball` and `rounded_between` are the same test for the entries of a matrix, and
 leave what they cannot decide to a `Gate`. A float that only steers a computation comes from `balls.rough` instead.
-tests/numbers/test_gate.py fails if a ball takes any other way.
+tests/proofs/test_gate.py fails if a ball takes any other way.
 """
 
 from __future__ import annotations

@@ -46,7 +46,7 @@ def _gamma_sum(group: PowerGroup, q: int, is_alone: bool) -> arb:
 
     A power that is too singular makes the whole integral diverge if the group `is_alone`. Otherwise it may cancel.
     """
-    if not group.rate > 0:
+    if not (group.rate > 0 and all(x.is_finite() for x in group.polynomial.coeffs())):
         raise LimitError(_OUT_OF_RANGE)
     total, moments = arb(0), dict[mpq, arb]()
     for i, coefficient in enumerate(group.polynomial.coeffs()):

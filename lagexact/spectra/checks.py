@@ -51,9 +51,8 @@ def _differ(first: Form, second: Form) -> bool:
         for term, coefficient in difference.radial():
             key = term._replace(factor=RATIONAL)
             strengths[key] = strengths.get(key, arb(0)) + factor_ball(term.factor) * ball(coefficient)
-    return (
-        bool(difference.ordinary()) or any(difference.momentum()) or not all(x.contains(0) for x in strengths.values())
-    )
+    may_cancel = all(x.is_finite() and x.contains(0) for x in strengths.values())
+    return bool(difference.ordinary()) or any(difference.momentum()) or not may_cancel
 
 
 def require_formally_hermitian(blocks: Problems) -> None:

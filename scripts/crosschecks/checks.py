@@ -6,7 +6,7 @@ from unittest.mock import patch
 
 import numpy as np
 import scipy.linalg
-from flint import arb, arb_mat
+from flint import acb, arb, arb_mat
 
 import lagexact as lx
 from lagexact.fixtures.refereeing import question_of, referee_balls
@@ -35,6 +35,11 @@ class DisagreementError(Exception):
 
 class NoVerdictError(Exception):
     """The referee cannot judge this case."""
+
+
+def agree(first: arb | acb, second: arb | acb) -> bool:
+    """Whether two balls overlap. One that is not finite overlaps everything, so it agrees with nothing."""
+    return first.is_finite() and second.is_finite() and acb(first).overlaps(acb(second))
 
 
 def _matrix(case: RandomCase, text: str) -> Matrix:
@@ -92,7 +97,7 @@ def _compared(
             raise DisagreementError(f"lagexact says: {said}; {name} says: {other}")
         return 0
     for i, (first, second) in enumerate(zip(ours, theirs, strict=True)):
-        if not first.overlaps(second):
+        if not agree(first, second):
             place = divmod(i, columns)
             raise DisagreementError(f"entry {place} is {first.str(DIGITS)}, and {name} gives {second.str(DIGITS)}")
     widest = _WIDEST * max(x.abs_upper() for x in ours)
@@ -161,11 +166,13 @@ def check_bound_states(case: RandomCase) -> int:
         ours = _true_levels(case, case.text())
         with patch.object(LevelSearch, "_in_window", return_value=None):
             other = _true_levels(case, case.text(True))
-        if len(ours) != len(other) or not all(map(arb.overlaps, ours, other)):
+        if len(ours) != len(other) or not all(map(agree, ours, other)):
             raise DisagreementError(f"the levels are {ours}, and the other spelling has {other}")
         bounds = _spectrum(case._replace(shape=(12, 12)), case.text())
         threshold = bounds._model.threshold()
         for index, bound in enumerate(level.value.ball(BITS) for level in bounds):
-            if ours[index] > bound if index < len(ours) else threshold is None or bound < threshold:
+            least = ours[index].lower() if index < len(ours) else threshold
+            is_above = least is not None and bound.upper() >= least
+            if not is_above:
                 raise DisagreementError(f"the levels are {ours}, but level {index} has the upper bound {bound}")
     return len(ours)

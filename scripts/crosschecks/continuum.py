@@ -15,7 +15,7 @@ from lagexact.shooting.count import level_count
 from lagexact.shooting.states import TooFewLevelsError
 
 from .cases import RandomCase
-from .checks import DisagreementError, NoVerdictError
+from .checks import DisagreementError, NoVerdictError, agree
 from .outputs import BITS
 
 _DIGITS = 10
@@ -35,7 +35,7 @@ def _refereed(case: RandomCase, ask: Callable[[RefereeEquation], acb]) -> acb:
 
 
 def _require_overlap(ours: acb, theirs: acb, what: str, name: str) -> None:
-    if not ours.overlaps(theirs):
+    if not agree(ours, theirs):
         raise DisagreementError(f"{what} is {ours}, and {name} gives {theirs}")
 
 

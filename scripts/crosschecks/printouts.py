@@ -19,7 +19,7 @@ from lagexact.referee.states import coordinate_table
 from lagexact.tensors.reduced import angular_state
 
 from .cases import RandomCase
-from .checks import DisagreementError, in_floats
+from .checks import DisagreementError, agree, in_floats
 from .outputs import BITS, as_ball
 from .verdicts import summary_for
 
@@ -53,7 +53,7 @@ def check_rule(case: RandomCase) -> int:
     with precision(BITS):
         for i, truth in zip(indices, truths):
             for ours, true in zip((rule.nodes[i], rule.weights[i], rule.scaled_weights[i]), truth):
-                if not as_ball(ours).overlaps(true) or float(ours) != float(true):
+                if not agree(as_ball(ours), true) or float(ours) != float(true):
                     raise DisagreementError(f"node {i} of {rule} has {ours}, and the referee gives {true}")
     if size <= _NODES_A_RULE:
         _require_verdicts(np.array(truths, float), 0, ["--holds=rule", f"--alpha={alpha}"], random)

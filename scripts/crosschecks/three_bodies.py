@@ -121,6 +121,6 @@ def check_three_body(case: RandomCase) -> int:
             name = spelling.format(distance)
             pairs += [(f"{name} in level {i}", level.expectation(name), means[i, i]) for i, level in enumerate(result)]
         for what, ours, theirs in pairs:
-            if abs(ours.to_mpmath(_WORKING_DIGITS) / theirs - 1) > 10.0**-_COMPARED_DIGITS:
+            if not abs(ours.to_mpmath(_WORKING_DIGITS) / theirs - 1) <= 10.0**-_COMPARED_DIGITS:
                 raise DisagreementError(f"{what} is {ours.decimal(35)}, and the other route gives {theirs}")
     return len(pairs)

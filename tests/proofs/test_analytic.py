@@ -15,7 +15,7 @@ from lagexact.analysis.values import BallFunction, NotRealError, constant_ball
 from lagexact.forms.terms import Composite, FunctionKind
 from lagexact.numbers.balls import precision
 
-from helpers import form_of, value_of
+from helpers import form_of, may_be_below, value_of
 
 
 @pytest.fixture(autouse=True)
@@ -53,7 +53,7 @@ def test_a_box_holds_every_value(text, true, re, im, radius):
     assert found.ball.is_finite() and found.floor >= 0 and found.ball.rad() < 1e6 * abs(true(acb(re + radius, im))) + 1
     for x, y in itertools.product((-0.999, -0.4, 0, 0.999), repeat=2):
         value = acb(true(acb(re + x * radius, im + y * radius)))
-        assert found.ball.contains(value) and not found.floor > abs(value)
+        assert found.ball.contains(value) and may_be_below(found.floor, abs(value))
 
 
 @pytest.mark.parametrize(

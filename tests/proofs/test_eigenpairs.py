@@ -104,7 +104,7 @@ def test_values_within_their_radius_of_each_other_are_sorted():
 def test_a_rough_value_holds_the_level():
     with precision(64):
         value = stuck([[1, 0.01, 0, 0]], 1).value(0, 4)
-    assert value.contains(-1) and not value.mid() < -0.9998
+    assert value.contains(-1) and value.mid() >= -0.9998
 
 
 @pytest.mark.parametrize(("index", "shift", "gap"), [(0, 9, 3), (1, 9, 1), (2, 9, 1), (2, 3.5, 0.5), (3, None, 37)])

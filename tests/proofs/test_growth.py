@@ -12,7 +12,7 @@ from lagexact.analysis.local_expansion import INFINITY, ORIGIN, Place
 from lagexact.analysis.values import NotRealError
 from lagexact.numbers.balls import ball, precision
 
-from helpers import form_of, value_of
+from helpers import form_of, may_be_below, value_of
 
 SLACK = 1 + 1e-7
 
@@ -166,10 +166,10 @@ def test_a_bound_holds(text, position, side, sign, low, high):
     least, most = far.interval(bound)
     for x in [8 + mpq(i, 3) for i in range(20)] + [mpq(20), mpq(50), mpq(1000), mpq(10**6)]:
         value = value_of(text, ball(x if position is None else position + side / x))
-        assert not value * bound.sign < 0
-        assert not bound.low or bound.low.size > 0 and not abs(value) * SLACK < bound.low.at(x)
-        assert not bound.high or not abs(value) > bound.high.at(x) * SLACK
-        assert (least is None or not value < least) and (most is None or not value > most)
+        assert may_be_below(0, value * bound.sign)
+        assert not bound.low or bound.low.size > 0 and may_be_below(bound.low.at(x), abs(value) * SLACK)
+        assert not bound.high or may_be_below(abs(value), bound.high.at(x) * SLACK)
+        assert (least is None or may_be_below(least, value)) and (most is None or may_be_below(value, most))
     found = bound.sign, *(part and part.rates for part in bound[1:])
     for claim, expected in zip(found, (sign, low, high)):
         assert claim is not None if expected == ANY else claim == pytest.approx(expected, abs=1e-6)

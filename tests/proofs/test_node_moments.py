@@ -16,7 +16,7 @@ from lagexact.integrals.potential import node_moments as module
 from lagexact.integrals.potential import panels
 from lagexact.numbers.balls import ball, precision
 
-from helpers import form_of, value_of
+from helpers import form_of, may_be_below, value_of
 
 SIDES = [
     (LaguerreSet(2, mpq(2), 1, 9), LaguerreSet(4, mpq(1, 3), 1, 6)),
@@ -36,7 +36,7 @@ def test_no_product_has_a_larger_coefficient(sides):
     with precision(200):
         stride, every = products(sides)
         largest = module._largest_coefficients(sides, stride).coeffs()
-        assert not any(abs(c) > most for product in every for c, most in zip(product.coeffs(), largest))
+        assert all(may_be_below(abs(c), most) for product in every for c, most in zip(product.coeffs(), largest))
     assert len(largest) == len(every[-1])
 
 

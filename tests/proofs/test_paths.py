@@ -18,7 +18,7 @@ from lagexact.shooting.equation import Equation, Joint, PotentialPiece
 from lagexact.shooting.intervals import Interval, TaylorPolynomial, WorkBudget
 from lagexact.shooting.path import STEEPEST, BarrierCrossing, TaylorStep, Walk, constant_term, path
 
-from helpers import form_of, value_of
+from helpers import form_of, may_be_below, value_of
 
 
 @pytest.fixture(autouse=True)
@@ -244,7 +244,7 @@ def test_the_floor_at_large_r(potential, floor, ceiling):
     found = equation_of(potential)
     assert [float(found.threshold), float(found.ceiling)] == pytest.approx([floor, ceiling])
     for start, least in found._floors.items():
-        assert all(not value_of(potential, arb(start) * k) < ball(least) for k in (1, 3))
+        assert all(may_be_below(ball(least), value_of(potential, arb(start) * k)) for k in (1, 3))
     first, least = min(found._floors.items())
     assert found.stays_above(least - 1, first)
     assert not found.stays_above(found.threshold, 2**999) and not found.stays_above(least - 1, first - 1)

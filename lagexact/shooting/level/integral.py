@@ -8,6 +8,7 @@ the joints of F.
 
 import math
 from collections.abc import Iterator
+from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -144,7 +145,7 @@ def weighted_integral(weight: Weight, wave: BoundWave) -> arb | None:
     joints = [joint_between(left, right, wave.bits) for left, right in pairwise(weight.pieces)]
     for joint in joints:
         sizes = (span.largest() for span in spans if span.low <= joint.high and joint.low <= span.high)
-        error += ball(joint.integral) * max(sizes) ** 2
+        error += ball(joint.integral) * reduce(arb.max, sizes) ** 2
     ranges = zip(weight.pieces, [near, *(joint.high for joint in joints)], [*(joint.low for joint in joints), far])
     parts = [_part(*own) for piece, low, high in ranges if piece.function for own in _overlaps(piece, low, high, spans)]
     parts = _sharpened(parts) if parts else []
