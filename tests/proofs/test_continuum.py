@@ -8,13 +8,14 @@ from gmpy2 import mpq
 
 import lagexact as lx
 from lagexact.analysis.values import BallFunction
-from lagexact.numbers.balls import ball, precision
+from lagexact.numbers.balls import ball, ends, precision
 from lagexact.shooting import count, far_field
 from lagexact.shooting.axis import axis_of
 from lagexact.shooting.continuum import free_waves, low_energy, resonance, scattering
 from lagexact.shooting.continuum.far_zone import FarZone
 from lagexact.shooting.continuum.free_waves import FreeWave, FreeWaves
 from lagexact.shooting.far_field import FarField
+from lagexact.shooting.origin import Start
 from lagexact.shooting.zeros import Solution
 
 from helpers import form_of, value_of
@@ -289,3 +290,32 @@ def test_a_last_zero_is_ruled_out_by_comparison(monkeypatch, strength, least, ma
 def test_a_count_follows_the_solution_to_its_reach_and_no_farther():
     zone = zone_of("-30*step(1 - r)")
     assert count._count_to(zone.axis, mpq(8), arb(0), 24) == (2, 2)
+
+
+def test_a_lowered_equation_bounds_its_own_potential_in_a_joint():
+    """U is 0 or −1 before, and about 10⁶ after."""
+    equation = axis_of("-laplacian - step(1 - r)", 0, 3).equation
+    equation.joint(0, 16)
+    joint = equation.lowered(form_of("-10^6")).joint(0, 16)
+    assert joint.integral >= (10**6 - 1) * (joint.high - joint.low)
+
+
+def test_the_effective_range_counts_what_lies_below_the_first_step(monkeypatch):
+    """In a well of depth 1 and radius 1, u is sin r. The path starts at r = 1/2, with the true slope."""
+    zone, (low, high) = zone_of("-step(1 - r)"), ends(arb(0.5).cot())
+    monkeypatch.setattr(zone.axis.origin, "start", lambda *_: Start(mpq(1, 2), (low, high)))
+    a = 1 - arb(1).tan()
+    (found,) = low_energy._attempt(zone, 4, 40).balls
+    assert found.contains(1 - 1 / a - 1 / (3 * a * a)) and found.rad() < 2
+
+
+def test_the_leading_powers_of_a_series_in_a_root():
+    field = FarField(form_of("3*r^(3/2)/(1 + r^(3/2)) + 2/(r + sqrt(r))"))
+    assert field.series == form_of("3 + 2/r") and field.rest_beyond(mpq(256)).rates == (0, 0, mpq(-3, 2))
+
+
+def test_a_threshold_needs_a_rest_that_fades():
+    zone_of("1/sqrt(r)").require_threshold()
+    for potential in ("cos(r)", "log(r + 2)", "exp(exp(r))"):
+        with pytest.raises(lx.LagexactError, match="knows no threshold"):
+            zone_of(potential).require_threshold()

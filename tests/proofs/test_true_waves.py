@@ -6,6 +6,7 @@ import pytest
 from flint import acb_poly, arb
 from gmpy2 import mpq
 
+import lagexact as lx
 from lagexact.analysis import signs
 from lagexact.analysis.growth import GrowthLaw, power_law
 from lagexact.analysis.steps import Segment
@@ -15,7 +16,9 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.shooting import origin
 from lagexact.shooting.axis import axis_of
 from lagexact.shooting.course import CourseOptions
-from lagexact.shooting.level import expectation, integral, values, wave
+from lagexact.shooting.equation import PotentialPiece
+from lagexact.shooting.intervals import Interval, TaylorPolynomial
+from lagexact.shooting.level import curve, expectation, integral, values, wave
 from lagexact.shooting.level.wave import BoundWave, WaveRequest
 from lagexact.shooting.spans import WaveSpan
 
@@ -237,3 +240,52 @@ def test_the_search_for_crossings_reaches_both_clear_edges(monkeypatch):
     monkeypatch.setattr(signs, "_crossings", lambda _, *ends: ranges.extend(ends) or [])
     signs._regions(Segment(form_of("r"), form_of("0"), None))
     assert all(map(is_about, ranges, (2, 8)))
+
+
+def test_beyond_its_spans_a_wave_holds_the_truth():
+    found = rough_wave(HYDROGEN)
+    for r in (found.first / 4, found.last + 1):
+        u, slope = (value_of(text, ball(r)) for text in (HYDROGEN[2], "2*(1 - r)*exp(-r)"))
+        (bound,) = values.derivatives_at(found, form_of(str(r)), 0)
+        assert (bound / found.norm.sqrt()).contains(u) and bound.rad() < 1000 * u * found.norm.sqrt()
+        assert curve._ball_at(found, r, 0).contains(u) and curve._ball_at(found, r, 1).contains(slope)
+
+
+def test_the_bound_on_a_slope_beyond_the_spans(monkeypatch):
+    """With B = 3, Q = 100 − 36 and h = r/4."""
+    monkeypatch.setattr(curve, "_SHORT_STEP", mpq(1, 4))
+    fake = SimpleNamespace(first=mpq(4), energy=arb(36), bound_at=lambda _: arb(3))
+    piece = PotentialPiece(form_of("100"), form_of("1"), form_of("12"))
+    for r in (2, 8):
+        assert is_about(curve._slope_beyond(fake, piece, mpq(r)), 3 * (8 / r + 64 * r / 8))
+    for r, is_inside in (mpq(5, 4), False), (mpq(3, 2), True), (mpq(9), True), (mpq(10), False):
+        assert curve._slope_beyond(fake, piece, r).is_finite() == is_inside
+
+
+def test_a_node_is_far_below_the_function_beside_it(monkeypatch):
+    monkeypatch.setattr(curve, "_ball_at", lambda *_: arb(3, 2))
+    candidates = arb(0, 2.0**-151), arb(0, 2.0**-149), arb(2.0**-160), arb("nan")
+    assert [curve._is_node(None, mpq(1), 0, x) for x in candidates] == [True, False, False, False]
+
+
+def test_nothing_may_be_left_at_infinity():
+    """The operator is a pure derivative of exp(3r) u²/2. No function is left to integrate, but that does not vanish."""
+    level = lx.bound_states(HYDROGEN[0], digits=2)[0]
+    with pytest.raises(lx.LagexactError, match="grows so quickly"):
+        level.expectation("exp(3*r)*(d/dr + 3/2)")
+
+
+def test_the_error_of_a_taylor_polynomial_counts(monkeypatch):
+    """On 1 ≤ r ≤ 3, F is r ± 1/8, and u is (r − 1)/4 + 1."""
+    span = WaveSpan(mpq(-1), mpq(7), acb_poly([0.5, 2]), arb(0), arb(0))
+    interval = Interval(PotentialPiece(form_of("r"), form_of("0"), None), mpq(1), mpq(3))
+    monkeypatch.setattr(
+        interval, "taylor", lambda bits, _: TaylorPolynomial([4 << bits, 8 << bits], 1 << bits - 1, bits)
+    )
+    found = integral._with_polynomial(integral._part(interval, span), arb(1e-9), None)
+    assert is_about(found.mid(), 27 / 4) and is_about(found.rad(), 2 * 2.5**2 / 8)
+
+
+def test_the_sign_at_the_end_of_an_interval_may_be_in_doubt():
+    noisy = form_of("10^131*(sin(1)^2 + cos(1)^2 - 1) + r - 6.99999")
+    assert _zero_ball(IsolatedZero(noisy, mpq(1), mpq(7)), 64).contains(arb("6.99999"))
