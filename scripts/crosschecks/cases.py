@@ -43,7 +43,10 @@ class RandomCase(NamedTuple):
     spins: tuple[int, int] | None = None
 
     def text(self, is_other: bool = False) -> str:
-        return " + ".join("*".join(factor[is_other] for factor in term) for term in self.terms)
+        """One of the two spellings. Its l(l + 1) is that of `laplacian` in the case's dimension."""
+        text = " + ".join("*".join(factor[is_other] for factor in term) for term in self.terms)
+        extra = int(self.setting.dimension) - 3
+        return text.replace("l*(l + 1)", f"(l + ({extra}/2))*(l + 1 + ({extra}/2))") if extra else text
 
     @property
     def js(self) -> tuple[str, str] | tuple[None, None]:

@@ -14,6 +14,7 @@ from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import precision
 from lagexact.numbers.enclosure import Value
 from lagexact.operators.grammar import parse
+from lagexact.operators.writing import explicit
 from lagexact.shooting.search import LevelSearch
 from lagexact.shooting.states import TooFewLevelsError, UndecidedLevelsError
 from lagexact.tensors.reduced import angular_state
@@ -104,13 +105,27 @@ def _compared(
     return sum((first - second).rad() < widest for first, second in zip(ours, theirs))
 
 
+def _reading(text: str) -> str:
+    """How the text was read. That must be text which is accepted too."""
+    reading = explicit(parse(text))
+    try:
+        parse(reading)
+    except lx.LagexactError as error:
+        raise DisagreementError(f"it is read as {reading}, which is refused: {error}") from None
+    return reading
+
+
 def check_elements(case: RandomCase) -> int:
-    """A matrix against the referee, and against its other spelling. A matrix of zeros counts for nothing."""
+    """A matrix against the referee, and against its other spelling, as `read as` writes that.
+
+    A matrix of zeros counts for nothing.
+    """
     with precision(BITS):
         ours = _or_divergence(lambda: _answers(case, case.text()))
         if case.text(True) != case.text():
+            reading = _reading(case.text(True))
             try:
-                other = _or_divergence(lambda: _answers(case._replace(output="to_flint"), case.text(True)))
+                other = _or_divergence(lambda: _answers(case._replace(output="to_flint"), reading))
             except lx.LagexactError:
                 other = ours  # A refusal is no wrong number.
             _compared(ours, other, "the other spelling", case.shape[1])

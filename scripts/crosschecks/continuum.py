@@ -1,5 +1,6 @@
 """Phase shifts and resonances against the referee, and the wave function of a level against identities."""
 
+import math
 from collections.abc import Callable
 
 from flint import acb, arb
@@ -23,6 +24,8 @@ _HEIGHTS = 1, 3, 12
 """The energies of a case, above the limit of its potential. Its shape chooses one."""
 _IDLE_SPIN_ORBIT = "(2*dot(L, s) - l)*exp(-r^2)"
 _TINY_K = mpq(1, 10**6)
+_RADII, _ORDERS = [0.0625, 1.1875, 5.5], 4
+"""The points of an array, at which no potential has a step, and the number of derivatives to choose from."""
 _FIRST_POLE = 8
 """About the energy of the lowest resonance in a trap of radius 1."""
 
@@ -87,7 +90,10 @@ def check_threshold(case: RandomCase) -> int:
 
 
 def check_wave_function(case: RandomCase) -> int:
-    """The virial theorem 2⟨T⟩ = ⟨r V'⟩, in two spellings; and ⟨δ(r − 1)⟩ against the wave function there."""
+    """The virial theorem 2⟨T⟩ = ⟨r V'⟩, in two spellings; and ⟨δ(r − 1)⟩ against the wave function there.
+
+    The floats of an array must be the values that are proven one by one.
+    """
     level = lx.bound_states(case.text(), case.l, digits=_DIGITS // 2)[0]
     kinetic, potential = (case._replace(terms=terms).text(True) for terms in (case.terms[:1], case.terms[1:]))
     pairs = [
@@ -97,4 +103,8 @@ def check_wave_function(case: RandomCase) -> int:
     with precision(BITS):
         for (first, second), what in zip(pairs, ("twice the kinetic energy", "the density at r = 1")):
             _require_overlap(acb(ball(first)), acb(ball(second)), what, "the other way")
-    return len(pairs)
+        order = case.shape[0] % _ORDERS
+        for r, value in zip(_RADII, level.wave_function(_RADII, order).tolist()):
+            rounded, alone = arb(value, math.ulp(value)), level.wave_function(r, order).ball(BITS)
+            _require_overlap(acb(rounded), acb(alone), f"the derivative {order} at r = {r}", "that point alone")
+    return len(pairs) + len(_RADII)

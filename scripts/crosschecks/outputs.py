@@ -61,6 +61,7 @@ OUTPUTS: dict[str, Callable[[Matrix], list[arb]] | None] = {
     "transpose": lambda m: _of_floats(m.T.to_numpy().T),
     "arithmetic": lambda m: (3 * m - m[::-1, :][::-1, :] * 2).to_flint(BITS).entries(),
     "product": lambda m: _of_values(lx.matrix("1", len(m)) @ m),
+    "product from the right": lambda m: _of_values(m @ lx.matrix("1", m.shape[1])),
     "pickle": lambda m: _of_values(pickle.loads(pickle.dumps(m))),
     "file": _through_file,
 }

@@ -48,6 +48,8 @@ BREAKS = [
     "(r^2 - {a}^2)/(r - {a}) | r + {a}", "abs({x}) | max({x}, -{x})", "sign(r^2 - {a}) | 2*step(r - sqrt({a})) - 1",
     "min({x}, {y}) | {x} - max({x} - {y}, 0)", "max(exp(-r), r/{a}, {b}/9)",
     "delta({b}*r - {a}) | delta(r - {a}/{b})/{b}",
+    "min({a}*r, exp(-r)) + max(exp(-r), {a}*r) | {a}*r + exp(-r)", "min(r, {a}*exp(-r)) | -max(-r, -{a}*exp(-r))",
+    "step(4 - r)*abs(sin(r)) | (2*step(pi - r) - step(4 - r))*sin(r)",
 ]  # fmt: skip
 DERIVATIVES = [
     "d/dr", "d/dr", "d^2/dr^2 | d/dr*d/dr", "laplacian | d^2/dr^2 - l*(l + 1)/r^2", "r*d/dr | d/dr*r - 1", "T3", "Tp",
@@ -62,7 +64,7 @@ MOMENTA = [
 TENSORS = {
     0: [
         "dot(L, L) | L^2", "dot(grad, grad) | laplacian", "dot(rvec, grad) | dot(grad, rvec) - 3",
-        "dot(C(2), C(2)) | 1",
+        "dot(C(2), C(2)) | 1", "∇·∇ | laplacian", "L·L | L^2", "L·s | dot(s, L)",
         "dot(L, s) | (dot(J, J) - L^2 - 3/4)/2", "dot(s, grad)", "dot(s, C(1))", "Y(0)", "couple(grad, rvec, 0)",
     ],
     1: [
