@@ -20,7 +20,9 @@ from lagexact.threebody.system import Particles, Triple
 
 BITS = 180
 _ONE = 1 << BITS
-_ROUNDS = 2
+_LEAST_ROUNDS, _MOST_ROUNDS = 2, 4
+_SETTLED = 1e-24
+"""A round whose corrections are below this is the last. Levels that lie close together need more rounds."""
 
 
 def _whole_numbers(vectors: Floats) -> Objects:
@@ -41,7 +43,7 @@ def trial_vectors(basis: PerimetricBasis, particles: Particles, lengths: Triple,
         problem = FloatProblem(basis, particles, lengths)
         vectors = _whole_numbers(problem.lowest(count)[1])
     integrands = Integrands(lengths)
-    for _ in track(range(_ROUNDS), "refining"):
+    for done in track(range(1, _MOST_ROUNDS + 1), "refining"):
         h_images, h_denominator = basis.times(integrands.hamiltonian(particles), vectors)
         s_images, s_denominator = basis.times(integrands.overlap(), vectors)
         # These two factors turn the images into H c and S c in the units of the floats.
@@ -50,8 +52,12 @@ def trial_vectors(basis: PerimetricBasis, particles: Particles, lengths: Triple,
         h, s = vectors @ h_images.T * (h_scale / _ONE), vectors @ s_images.T * (s_scale / _ONE)
         energies, rotation = _best_combinations(h, s)
         vectors, h_images, s_images = (rotation @ rows // _ONE for rows in (vectors, h_images, s_images))
-        in_floats = (vectors / _ONE).astype(float)
+        in_floats, largest = (vectors / _ONE).astype(float), 0.0
         for level, energy in enumerate(energies):
             residual = (h_images[level] * h_scale - s_images[level] * (energy * s_scale)).astype(float)
-            vectors[level] += _whole_numbers(problem.correction(float(energy), residual, in_floats))
+            correction = problem.correction(float(energy), residual, in_floats)
+            vectors[level] += _whole_numbers(correction)
+            largest = max(largest, np.abs(correction).max())
+        if done >= _LEAST_ROUNDS and largest < _SETTLED:
+            break
     return vectors

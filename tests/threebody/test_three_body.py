@@ -25,6 +25,13 @@ def above(level, true):
     return level.value.bounds(80)[1] - Fraction(true)
 
 
+def test_close_levels_are_refined_further():
+    """The value is from the dense solution in scripts/crosschecks/three_bodies.py, at 70 digits."""
+    with pytest.warns(UserWarning, match="above the threshold"):
+        levels = lx.three_body("206.77,2,inf", "10,-10,1/2", 3, levels=3, b=("0.0101", "0.0101", "2.98"))
+    assert levels[1].expectation("r2").decimal(33) == "3.79239389246467741342353603233400"
+
+
 @pytest.fixture(scope="module")
 def helium():
     return lx.three_body(("inf", 1, 1), (2, -1, -1), degree=12)
