@@ -296,7 +296,9 @@ def test_a_lowered_equation_bounds_its_own_potential_in_a_joint():
     """U is 0 or −1 before, and about 10⁶ after."""
     equation = axis_of("-laplacian - step(1 - r)", 0, 3).equation
     equation.joint(0, 16)
-    joint = equation.lowered(form_of("-10^6")).joint(0, 16)
+    lowered = equation.lowered(form_of("-10^6"))
+    joint = lowered.joint(0, 16)
+    assert lowered.potential == form_of("10^6 - step(1 - r)")
     assert joint.integral >= (10**6 - 1) * (joint.high - joint.low)
 
 
@@ -306,7 +308,20 @@ def test_the_effective_range_counts_what_lies_below_the_first_step(monkeypatch):
     monkeypatch.setattr(zone.axis.origin, "start", lambda *_: Start(mpq(1, 2), (low, high)))
     a = 1 - arb(1).tan()
     (found,) = low_energy._attempt(zone, 4, 40).balls
-    assert found.contains(1 - 1 / a - 1 / (3 * a * a)) and found.rad() < 2
+    assert found.contains(1 - 1 / a - 1 / (3 * a * a))
+    monkeypatch.setattr(low_energy, "solution_along", lambda *_: [(acb(arb(3, 1)), acb(0))])
+    monkeypatch.setattr(low_energy, "wave_spans", lambda *_: [])
+    (found,) = low_energy._attempt(zone, 4, 40).balls  # Now u is at most 4 there, so ∫ u² is between 0 and 8.
+    assert float(found.rad()) == pytest.approx(float(8 / (a * a)), rel=1e-6)
+
+
+def test_the_drifts_widen_the_length_and_the_range(monkeypatch):
+    """The same well. With no drift, r_e is 2b/a²."""
+    zone, a = zone_of("-step(1 - r)"), 1 - arb(1).tan()
+    b = a * a * (1 - 1 / a - 1 / (3 * a * a)) / 2
+    monkeypatch.setattr(low_energy, "_drifts", lambda *_: (arb(1), arb(5)))
+    (length,), (reach,) = (low_energy._attempt(zone, power, 40).balls for power in (2, 4))
+    assert [float(length), float(reach)] == pytest.approx([float(a + 1), float(2 * (b + 5) / (a + 1) ** 2)])
 
 
 def test_the_leading_powers_of_a_series_in_a_root():

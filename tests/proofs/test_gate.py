@@ -1,6 +1,7 @@
 """Every way out for a ball gives proven digits, or refuses. conftest.py watches for ways around the gate."""
 
 import json
+import math
 import subprocess
 import sys
 from contextlib import suppress
@@ -18,6 +19,8 @@ from hypothesis import strategies as st
 import lagexact as lx
 from lagexact.numbers.enclosure import between
 from lagexact.numbers.float_types import array_of
+from lagexact.numbers.gate import Gate, ProvenRange, rounded_ball
+from lagexact.numbers.source import BallSource
 
 import gatekeeper
 from helpers import ROOT
@@ -63,6 +66,59 @@ def test_a_float_has_only_the_proven_digits():
 def test_a_tie_that_cannot_be_refined_gets_another_digit(tie, digits):
     value = between(mpq(tie) - mpq(1, 10**9), mpq(tie) + mpq(1, 10**9))
     assert value.decimal(digits) == tie and float(value.radius(digits)) < 2e-9
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "holds_zero", "exponent"),
+    [
+        (0, 5, True, 1),
+        (-5, 0, True, 1),
+        (-101, -100, False, 3),
+        (100, 101, False, 3),
+        (-6, 6, True, 2),
+        (6, 7, False, 1),
+    ],
+)
+def test_the_size_of_a_range(low, high, holds_zero, exponent):
+    found = ProvenRange(mpq(low), mpq(high))
+    assert (found.holds_zero, found.exponent_above) == (holds_zero, exponent)
+
+
+def gate_around(middle):
+    """The gate of a value whose balls shrink for ever, and never to a point."""
+    return Gate(BallSource(lambda bits: arb(0, arb((1, -bits)))), mpq(middle))
+
+
+def test_a_value_that_can_be_refined_is_rounded_even_at_a_tie():
+    assert gate_around("2.25").strictly(20, math.floor) == 2
+    assert gate_around("12.5").nearest(20, round) in (12, 13) and gate_around("2.5").decimal(1)[0] in ((2, 0), (3, 0))
+    with pytest.raises(lx.LagexactError, match="no result is proven"):
+        gate_around(2).strictly(20, math.floor)
+
+
+def test_zero_and_a_bound_of_one():
+    assert Gate(BallSource(lambda _: arb(0)), mpq(0)).decimal(5)[0] == (0, 0)
+    assert float(between(mpq(-1, 4), mpq(1, 4))) == 0
+
+
+@pytest.mark.parametrize(
+    ("middle", "radius", "expected"),
+    [
+        (3, 0.25, 3),
+        (-0.75, 0.125, -1),
+        (0.5, 0.125, None),
+        (0.125, 2**-10, 0.0),
+        (-0.125, 2**-10, -0.0),
+        (0, 0.125, 0.0),
+    ],
+)
+@pytest.mark.parametrize("is_flushed", [False, True])
+def test_a_ball_among_the_subnormals(middle, radius, expected, is_flushed, monkeypatch):
+    """The numbers are in units of the smallest float. A processor that flushes them gives 0 for both ends."""
+    if is_flushed:
+        monkeypatch.setattr("lagexact.numbers.gate.float", lambda _: 0.0, raising=False)
+    found = rounded_ball(arb(middle, radius) * arb((1, -1074)))
+    assert repr(found) == ("nan" if expected is None else repr(math.ldexp(expected, -1074)))
 
 
 def test_a_level_at_a_tie(cli):

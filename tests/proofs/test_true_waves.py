@@ -251,6 +251,15 @@ def test_beyond_its_spans_a_wave_holds_the_truth():
         assert curve._ball_at(found, r, 0).contains(u) and curve._ball_at(found, r, 1).contains(slope)
 
 
+def test_a_bound_is_given_only_for_u_itself_and_outside_the_spans():
+    found = rough_wave(HYDROGEN)
+    assert values.derivatives_at(found, form_of("1"), 0)[0] > 0
+    on_the_edge = f"{found.last} + sin(1)^2 + cos(1)^2 - 1"
+    for position, order in (str(found.last + 1), 1), (on_the_edge, 0):
+        with pytest.raises(lx.LimitError, match="below the limit"):
+            values.derivatives_at(found, form_of(position), order)
+
+
 def test_the_bound_on_a_slope_beyond_the_spans(monkeypatch):
     """With B = 3, Q = 100 − 36 and h = r/4."""
     monkeypatch.setattr(curve, "_SHORT_STEP", mpq(1, 4))
@@ -258,6 +267,7 @@ def test_the_bound_on_a_slope_beyond_the_spans(monkeypatch):
     piece = PotentialPiece(form_of("100"), form_of("1"), form_of("12"))
     for r in (2, 8):
         assert is_about(curve._slope_beyond(fake, piece, mpq(r)), 3 * (8 / r + 64 * r / 8))
+    assert is_about(curve._slope_beyond(fake, piece._replace(function=form_of("-28")), mpq(8)), 3 * 65)
     for r, is_inside in (mpq(5, 4), False), (mpq(3, 2), True), (mpq(9), True), (mpq(10), False):
         assert curve._slope_beyond(fake, piece, r).is_finite() == is_inside
 
@@ -275,6 +285,19 @@ def test_nothing_may_be_left_at_infinity():
         level.expectation("exp(3*r)*(d/dr + 3/2)")
 
 
+def test_the_integrals_of_an_expectation_are_normalized_and_all_there(monkeypatch):
+    weights = [SimpleNamespace(is_there=is_there) for is_there in (True, False)]
+    fake, of_norm_four = SimpleNamespace(_by_parts=[], _weights=weights), SimpleNamespace(norm=arb(4))
+    for integral_of_each, expected in (arb(8), [2, 0]), (None, None):
+        monkeypatch.setattr(expectation, "weighted_integral", lambda *_, own=integral_of_each: own)
+        assert expectation.Expectation._integrals(fake, of_norm_four) == expected
+
+
+def test_an_integral_with_a_part_that_has_no_bound_is_nan(monkeypatch):
+    monkeypatch.setattr(integral, "_sharpened", lambda parts: [parts[0]._replace(bound=arb("inf")), *parts[1:]])
+    assert not integral.weighted_integral(integral.Weight(form_of("r")), rough_wave(HYDROGEN)).is_finite()
+
+
 def test_the_error_of_a_taylor_polynomial_counts(monkeypatch):
     """On 1 ≤ r ≤ 3, F is r ± 1/8, and u is (r − 1)/4 + 1."""
     span = WaveSpan(mpq(-1), mpq(7), acb_poly([0.5, 2]), arb(0), arb(0))
@@ -283,7 +306,7 @@ def test_the_error_of_a_taylor_polynomial_counts(monkeypatch):
         interval, "taylor", lambda bits, _: TaylorPolynomial([4 << bits, 8 << bits], 1 << bits - 1, bits)
     )
     found = integral._with_polynomial(integral._part(interval, span), arb(1e-9), None)
-    assert is_about(found.mid(), 27 / 4) and is_about(found.rad(), 2 * 2.5**2 / 8)
+    assert abs(found.mid() - 6.75) < 1e-30 and is_about(found.rad(), 2 * 2.5**2 / 8)
 
 
 def test_the_sign_at_the_end_of_an_interval_may_be_in_doubt():
