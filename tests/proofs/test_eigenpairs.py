@@ -162,12 +162,14 @@ def test_only_a_hermitian_operator_has_upper_bounds(hamiltonian, options, fault)
             radial_model(hamiltonian, 1, **options)
 
 
-def test_strengths_of_a_delta_function_are_compared_by_value():
+def test_strengths_of_a_delta_function_are_compared_by_value(monkeypatch):
     first, same, other = (
         form_of(f"{strength}*(d/dr*step(r - 1) - step(r - 1)*d/dr)")
         for strength in ("sin(2)", "2*sin(1)*cos(1)", "sin(1)*cos(1)/2")
     )
     assert not checks._differ(first, same) and checks._differ(first, other)
+    monkeypatch.setattr(checks, "factor_ball", lambda _: arb("nan"))
+    assert checks._differ(first, same)
 
 
 def test_the_flux_is_what_integration_by_parts_leaves():
