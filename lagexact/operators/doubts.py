@@ -105,7 +105,7 @@ def _touching_run(factors: Sequence[TypedFactor], first: int) -> Sequence[TypedF
 
 
 def _divisor_doubts(factors: Sequence[TypedFactor], i: int) -> Iterator[Doubt]:
-    """Where does the divisor end, in p^2/2m or in 1/1.5×10^3? The manual settles a leading fraction, as in 1/2r^2."""
+    """Where does the divisor end, in p^2/2m or in 1/1.5×10^3? The manual settles 1/2r^2, and no other form."""
     run, after = _touching_run(factors, i), factors[i + 1]
     is_number = isinstance(factors[i].tree, Constant)
     is_power_of_ten = isinstance(after.tree, Power) and after.tree.base == Constant(mpq(10))
@@ -115,7 +115,8 @@ def _divisor_doubts(factors: Sequence[TypedFactor], i: int) -> Iterator[Doubt]:
         return
     top, typed = _spelled(factors[:i]), _as_typed([*factors[:i], *run])
     first, second = f"({top}/{run[0].text})*{_spelled(run[1:])}", f"{top}/({_spelled(run)})"
-    if i == 1 and is_number and isinstance(factors[0].unsigned, Constant) and after.touches:
+    is_coefficient = i == 1 and is_number and isinstance(factors[0].unsigned, Constant)
+    if is_coefficient and len(run) == 2 and isinstance(after.tree, Power) and after.tree.base == Atom("r"):
         yield Doubt(after.offset, f"{typed} is read as {first}; for the other reading, write {second}", True)
     else:
         yield two_readings(after.offset, typed, first, second)

@@ -103,6 +103,8 @@ def _unknown_name(name: str, offset: int, is_called: bool, defined: list[str]) -
     close = difflib.get_close_matches(name.lower(), known, 1, 0.75)
     if close and close[0] != name:
         advice = f"did you mean '{known[close[0]]}'?"
+    elif name in ELEMENTARY:
+        advice = f"for the function, write {name}(...); for a parameter, end with: where {name} = 2"
     elif is_called and len(name) > 1:
         advice = f"the functions are {', '.join(ELEMENTARY)}. Define anything else at the end: where {name} = ..."
     else:
