@@ -22,7 +22,8 @@ settings.register_profile(
     "quick", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
-gatekeeper.watch()
+if gatekeeper.CAN_WATCH:
+    gatekeeper.watch()
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -3,15 +3,21 @@
 Only the functions in ALLOWED may take one. `trespassers` collects any other function of the package that does.
 
 A ball that is not finite contains and overlaps everything. So a test that asks that of one fails here too.
+
+The watch replaces methods of python-flint's types, which only some of its builds allow. CI requires it on Python 3.11.
 """
 
 import sys
 
+import pytest
 from flint import acb, arb
 
 from helpers import ROOT
 
 PACKAGE, TESTS = str(ROOT / "lagexact"), str(ROOT / "tests")
+IMMUTABLE_TYPE = 1 << 8
+CAN_WATCH = not arb.__flags__ & IMMUTABLE_TYPE
+needed = pytest.mark.skipif(not CAN_WATCH, reason="the types of this build of python-flint cannot be watched")
 ALLOWED = {
     "rounded_ball": "the gate itself",
     "float_with_error": "part of the gate: its callers count the error",

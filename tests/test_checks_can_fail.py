@@ -5,6 +5,7 @@ import ast
 import pytest
 from flint import arb
 
+import gatekeeper
 from helpers import ROOT, may_be_below
 
 ORDERS = ast.Lt, ast.LtE, ast.Gt, ast.GtE
@@ -30,5 +31,9 @@ def test_no_assertion_negates_an_order(folder):
 def test_such_checks_are_seen():
     assert negated_orders("assert a\nassert b or not a < b\nassert not any(x >= 0 for x in a)") == [2, 3]
     assert may_be_below(arb(2, 1), 1) and not may_be_below(arb("nan"), 1) and not may_be_below(2, 1)
+
+
+@gatekeeper.needed
+def test_a_test_cannot_ask_what_nan_contains():
     with pytest.raises(AssertionError, match="cannot fail"):
         arb("nan").contains(1)

@@ -172,6 +172,7 @@ def test_a_long_double_far_below_binary64():
     assert found == np.longdouble(mpmath.nstr(true, 30)) and mpmath.nstr(true, 4) == "6.463e-755"
 
 
+@gatekeeper.needed
 def test_the_watch_sees_a_way_around_the_gate():
     bypass = compile("def leak(x):\n    return float(x), f'{x}'", str(ROOT / "lagexact" / "new.py"), "exec")
     exec(bypass, names := {})
