@@ -16,9 +16,9 @@ PACKAGE = ROOT / "lagexact"
 LAYERS = """
     __main__ cli testing printouts validation fixtures conventions jobs elements matrix_elements algebra readers formats
     threebody twobody shooting spectra paper tensors formulas radial integrals rules quadrature referee operators
-    analysis forms bases numbers stored progress extras memory limits errors version
+    bases numbers stored progress extras memory limits errors version
 """.split()
-ROUTES = {"paper": {"paper"}, "integrals": {"integrals", "analysis", "radial"}, "referee": {"referee", "quadrature"}}
+ROUTES = {"paper": {"paper"}, "integrals": {"integrals", "radial"}, "referee": {"referee", "quadrature"}}
 PARTS = ("integrals", "readers", "validation")
 USERS_OF_PARTS = {
     "readers.reader", "validation.verdict", "validation.candidates", "validation.side_by_side", "validation.summary",
@@ -103,6 +103,12 @@ def test_no_route_imports_another(route):
     for module, tree in TREES.items():
         if layer(module) in ROUTES[route]:
             assert not others & set(map(layer, imports(tree))), module
+
+
+def test_no_second_route_takes_the_analysis_of_the_first():
+    for module, tree in TREES.items():
+        if layer(module) in ("paper", "referee"):
+            assert not [target for target in imports(tree) if target.startswith("operators.analysis")], module
 
 
 def test_only_a_check_uses_the_numerical_routes():

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import click
 
 from lagexact import limits
-from lagexact.analysis.values import sign_of
 from lagexact.cli import common, ranges
 from lagexact.errors import LagexactError
 from lagexact.numbers.rational import as_json_label, digit_count
+from lagexact.operators.analysis.values import sign_of
 from lagexact.operators.setting import listed, listed_labels
 from lagexact.progress import track
 from lagexact.shooting.continuum.far_zone import FarZone

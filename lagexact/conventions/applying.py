@@ -5,10 +5,10 @@ from functools import lru_cache
 
 from lagexact.bases.channel import Channel
 from lagexact.conventions.reading import Reading
-from lagexact.forms.form import INVERSE_R
 from lagexact.numbers.closed import HALF, closed_form
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Real
+from lagexact.operators.forms.form import INVERSE_R
 from lagexact.radial.plan import plan_for
 
 

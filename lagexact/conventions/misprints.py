@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from gmpy2 import mpq
 
-from lagexact.forms.form import Form
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact
 from lagexact.operators.expand import expand
+from lagexact.operators.forms.form import Form
 from lagexact.operators.grammar import parse
 from lagexact.operators.objects import Operator, from_tree
 from lagexact.operators.tree import Tree

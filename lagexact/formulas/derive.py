@@ -9,8 +9,6 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.forms.form import Form
-from lagexact.forms.terms import RATIONAL, FunctionKind, RadialTerm, Term
 from lagexact.integrals.convergence import diverging_power
 from lagexact.integrals.integrand import ket_derivatives, pieces_of
 from lagexact.integrals.polynomial.master import MasterTerm, degree
@@ -20,6 +18,8 @@ from lagexact.numbers.factorials import Ring, rising
 from lagexact.numbers.rational import rational, whole
 from lagexact.numbers.symbolic import L, N, P, Symbolic
 from lagexact.operators.expand import KetContext, expand, form_in
+from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.terms import RATIONAL, FunctionKind, RadialTerm, Term
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
 from lagexact.operators.writing import unparse

@@ -18,19 +18,19 @@ from gmpy2 import fac, mpq
 
 from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError, LagexactError
-from lagexact.forms.form import Form
-from lagexact.forms.terms import RadialTerm
 from lagexact.integrals.integrand import Piece, bracket
 from lagexact.numbers.exact import Real, whole_power
 from lagexact.numbers.factorials import falling, rising
 from lagexact.numbers.rational import Rational
+from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.terms import RadialTerm
 
 
 def _is_nonzero(constant: Form) -> bool:
     """Whether a constant is other than 0. It raises if that cannot be decided."""
     if constant.is_polynomial:
         return bool(constant)
-    from lagexact.analysis.values import sign_of
+    from lagexact.operators.analysis.values import sign_of
 
     return bool(sign_of(constant))
 

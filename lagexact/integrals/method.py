@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
-from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, MatrixShape
 from lagexact.numbers.enclosure import Value
+from lagexact.operators.forms.form import Form
 
 FormFor = Callable[[Channel], Form]
 """It gives the normal form of an operator for a ket's channel, since the su(1,1) generators depend on its length."""

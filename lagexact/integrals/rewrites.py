@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 from gmpy2 import mpq
 
 from lagexact.bases.channel import Channel
-from lagexact.forms.form import Form, R, momentum_as_radial
-from lagexact.forms.functions import power
-from lagexact.forms.terms import RATIONAL, Factor, RadialTerm
 from lagexact.integrals.block import Block, BlockOfEntries, MatrixShape, scaled, total
 from lagexact.integrals.method import Chooser, Method, TakenTerms, TermMethod
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO, Exact, whole_power
+from lagexact.operators.forms.form import Form, R, momentum_as_radial
+from lagexact.operators.forms.functions import power
+from lagexact.operators.forms.terms import RATIONAL, Factor, RadialTerm
 
 if TYPE_CHECKING:
     from lagexact.numbers.arrays import Balls
@@ -80,7 +80,7 @@ class Scaled(_Rewritten):
     """It takes a constant with no exact form, such as 2^(1/3), out of the integral."""
 
     def __init__(self, factor: Factor, inner: Sequence[Method]) -> None:
-        from lagexact.analysis.values import factor_ball, require_finite
+        from lagexact.operators.analysis.values import factor_ball, require_finite
 
         super().__init__(inner)
         require_finite(factor)

@@ -8,4 +8,6 @@ that for abs, min, asinh and the like. `doubts` finds text with two readings, an
 `from_sympy` is the other way to a tree. `objects` wraps a tree as the public class, and `operator` loads its released
 pickles. `setting` checks the lengths, bases and lists that a user gives, and makes channels of them. `mesh_options`
 does the same for a mesh.
+
+forms/ has the normal form and its algebra, and analysis/ has what can be proven of a function of r in that form.
 """

@@ -11,12 +11,12 @@ from gmpy2 import mpq
 from lagexact.bases.channel import Channel
 from lagexact.bases.definitions import MESH
 from lagexact.errors import LagexactError
-from lagexact.forms import functions
-from lagexact.forms.form import INVERSE_R, SYMBOL_B, SYMBOL_L, UNIT, D, Form, R, laplacian
-from lagexact.forms.terms import MomentumTerm, RadialTerm
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import Exact, Real, as_rational
 from lagexact.numbers.rational import Rational
+from lagexact.operators.forms import functions
+from lagexact.operators.forms.form import INVERSE_R, SYMBOL_B, SYMBOL_L, UNIT, D, Form, R, laplacian
+from lagexact.operators.forms.terms import MomentumTerm, RadialTerm
 from lagexact.operators.tree import ANGULAR, Atom, Call, Constant, Derivative, Named, Power, Product, Sum, Tree
 from lagexact.operators.writing import unparse
 
@@ -84,7 +84,7 @@ def resolved(form: Form) -> Form:
     """The form with its delta functions found. Every form must pass through here before it is integrated."""
     if not any(term.is_pointlike for term, _ in form.radial()):
         return form
-    from lagexact.analysis.jumps import with_deltas
+    from lagexact.operators.analysis.jumps import with_deltas
 
     return with_deltas(form)
 

@@ -5,17 +5,17 @@ abs, sign, min, max, and a step whose argument is not linear in r, become steps.
 
 from contextlib import suppress
 
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN
-from lagexact.analysis.one_sided import infinite_sign
-from lagexact.analysis.signs import signed_regions
-from lagexact.analysis.steps import segments, window
-from lagexact.analysis.values import sign_of
 from lagexact.errors import LagexactError
-from lagexact.forms.form import UNIT, Form
-from lagexact.forms.functions import logarithm, power
-from lagexact.forms.terms import FunctionKind
 from lagexact.numbers.balls import precision
 from lagexact.numbers.closed import HALF
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN
+from lagexact.operators.analysis.one_sided import infinite_sign
+from lagexact.operators.analysis.signs import signed_regions
+from lagexact.operators.analysis.steps import segments, window
+from lagexact.operators.analysis.values import sign_of
+from lagexact.operators.forms.form import UNIT, Form
+from lagexact.operators.forms.functions import logarithm, power
+from lagexact.operators.forms.terms import FunctionKind
 
 
 def _has_symbols(form: Form) -> bool:

@@ -20,12 +20,12 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError
-from lagexact.forms.form import Form
 from lagexact.numbers.closed import HALF, Gammas, closed_form
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO, Exact
 from lagexact.numbers.factorials import series_coefficient
 from lagexact.numbers.rational import Rational, rational
+from lagexact.operators.forms.form import Form
 
 
 class Vector(NamedTuple):

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from gmpy2 import mpq
 
-from lagexact.forms.form import INVERSE_R, UNIT, D, Form, R
 from lagexact.numbers.exact import ONE, SQRT_PI, ZERO, Exact, inverse
+from lagexact.operators.forms.form import INVERSE_R, UNIT, D, Form, R
 from lagexact.tensors.racah import AngularState, Reducer
 from lagexact.tensors.tensor import Coupled, Primitive, RadialFactor, Tensor, TensorSum
 from lagexact.tensors.wigner import clebsch_gordan_kernel

@@ -18,8 +18,6 @@ from lagexact.bases.channel import Channel
 from lagexact.bases.norms import root_balls
 from lagexact.bases.polynomials import momentum_constant
 from lagexact.errors import LagexactError
-from lagexact.forms.form import Form
-from lagexact.forms.terms import RadialTerm
 from lagexact.integrals.integrand import Piece, pieces_of
 from lagexact.integrals.momentum.beta import jacobi_family, jacobi_norms
 from lagexact.numbers.arrays import Balls, Floats
@@ -30,6 +28,8 @@ from lagexact.numbers.exact import Real
 from lagexact.numbers.gate import float_with_error
 from lagexact.numbers.rational import Rational
 from lagexact.numbers.rounding import BINARY64, SMALLEST_NORMAL
+from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.terms import RadialTerm
 
 _RESCALE_EVERY = 16
 _MOST_CANCELLATION = 1000

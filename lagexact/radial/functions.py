@@ -15,8 +15,6 @@ from lagexact import limits
 from lagexact.bases.channel import Channel, State, state_labels
 from lagexact.bases.polynomials import laguerre
 from lagexact.errors import LagexactError
-from lagexact.forms.form import Form
-from lagexact.forms.terms import RadialTerm
 from lagexact.integrals.block import BlockOfBalls
 from lagexact.integrals.integrand import pieces_of
 from lagexact.integrals.momentum.trapezoid import MomentumFunctions
@@ -27,6 +25,8 @@ from lagexact.numbers.enclosure import Enclosure, Value, with_recipe
 from lagexact.numbers.exact import ZERO, Real
 from lagexact.numbers.factorials import series_coefficient
 from lagexact.numbers.rational import Number, brief, whole
+from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.terms import RadialTerm
 from lagexact.operators.setting import Lengths, Setting, real_number
 from lagexact.radial import curves
 

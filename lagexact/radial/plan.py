@@ -5,13 +5,13 @@ from functools import lru_cache
 from importlib import import_module
 
 from lagexact.bases.channel import Channel
-from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, MatrixShape, total
 from lagexact.integrals.convergence import require_convergence, require_momentum_convergence
 from lagexact.integrals.integrand import doubtful, pieces_of
 from lagexact.integrals.method import FormFor, Method
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO
+from lagexact.operators.forms.form import Form
 
 METHODS = (
     ("rewrites", "Kinetic"),

@@ -10,12 +10,12 @@ from typing import NamedTuple
 from lagexact.bases.channel import Channel
 from lagexact.bases.mesh import BasisSide
 from lagexact.errors import DivergentError, LimitError
-from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, MatrixShape
 from lagexact.integrals.method import FormFor, Method
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import Rational
 from lagexact.operators.expand import expand
+from lagexact.operators.forms.form import Form
 from lagexact.operators.mesh_options import sides_of
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree

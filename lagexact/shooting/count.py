@@ -13,14 +13,14 @@ from typing import NamedTuple
 from flint import arb
 from gmpy2 import mpq
 
-from lagexact.analysis.chart import End, leading_terms
-from lagexact.analysis.growth import GrowthBounds, power_law
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, root_at
-from lagexact.analysis.one_sided import infinite_sign
 from lagexact.errors import LagexactError
-from lagexact.forms.form import Form
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.rational import floor_log2
+from lagexact.operators.analysis.chart import End, leading_terms
+from lagexact.operators.analysis.growth import GrowthBounds, power_law
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, INFINITY, root_at
+from lagexact.operators.analysis.one_sided import infinite_sign
+from lagexact.operators.forms.form import Form
 from lagexact.shooting.axis import Axis
 from lagexact.shooting.continuum.far_zone import FarZone
 from lagexact.shooting.intervals import WorkBudget

@@ -21,16 +21,16 @@ from typing import NamedTuple
 from flint import acb, arb
 from gmpy2 import mpq
 
-from lagexact.analysis.chart import End, chart, is_inside
-from lagexact.analysis.growth import AsymptoticBounds, NoBoundError, asymptotic_bounds
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, Place
-from lagexact.analysis.steps import Segment, in_rising_order, split_deltas
-from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError
-from lagexact.forms.form import Form, momentum_as_radial
-from lagexact.forms.functions import power
 from lagexact.numbers.balls import ball, ends, log2_size, precision
 from lagexact.numbers.rational import Rational
+from lagexact.operators.analysis.chart import End, chart, is_inside
+from lagexact.operators.analysis.growth import AsymptoticBounds, NoBoundError, asymptotic_bounds
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, INFINITY, Place
+from lagexact.operators.analysis.steps import Segment, in_rising_order, split_deltas
+from lagexact.operators.analysis.values import constant_ball, sign_of
+from lagexact.operators.forms.form import Form, momentum_as_radial
+from lagexact.operators.forms.functions import power
 
 HIGHEST_ENERGY = mpq(2) ** 200
 """This stands for a threshold at infinity."""

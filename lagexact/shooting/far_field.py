@@ -17,16 +17,29 @@ from typing import NamedTuple
 from flint import acb, arb
 from gmpy2 import mpq
 
-from lagexact.analysis.growth import AsymptoticBounds, GrowthBounds, GrowthLaw, NoBoundError, asymptotic_bounds
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, LocalAlgebra, NoExpansionError, disc, root_at
-from lagexact.analysis.values import exponent_of
 from lagexact.errors import LagexactError
-from lagexact.forms.form import UNIT, Form, outer_derivative, r_to
-from lagexact.forms.functions import PI, apply_kind, exponential, logarithm, power
-from lagexact.forms.terms import Composite, FunctionKind, RadialTerm
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.rational import Rational, floor_log2
+from lagexact.operators.analysis.growth import (
+    AsymptoticBounds,
+    GrowthBounds,
+    GrowthLaw,
+    NoBoundError,
+    asymptotic_bounds,
+)
+from lagexact.operators.analysis.local_expansion import (
+    ANALYSIS_BITS,
+    INFINITY,
+    LocalAlgebra,
+    NoExpansionError,
+    disc,
+    root_at,
+)
+from lagexact.operators.analysis.values import exponent_of
+from lagexact.operators.forms.form import UNIT, Form, outer_derivative, r_to
+from lagexact.operators.forms.functions import PI, apply_kind, exponential, logarithm, power
+from lagexact.operators.forms.terms import Composite, FunctionKind, RadialTerm
 
 _THETA = Form.of_composite(Composite(FunctionKind.FRACTION, Form()))
 _FADING = 0, 0, -64

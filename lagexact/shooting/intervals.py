@@ -19,14 +19,20 @@ from flint import acb, arb, arb_series, ctx
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.analysis.chart import End
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, LocalAlgebra, LocalExpansion, NoExpansionError, disc
-from lagexact.analysis.values import BallFunction, NotRealError, constant_ball, exponent_of, factor_ball
 from lagexact.errors import LimitError
-from lagexact.forms.form import Form
-from lagexact.forms.terms import Composite, FunctionKind
 from lagexact.numbers.balls import ball, log2_size, precision
 from lagexact.numbers.rational import Rational
+from lagexact.operators.analysis.chart import End
+from lagexact.operators.analysis.local_expansion import (
+    ANALYSIS_BITS,
+    LocalAlgebra,
+    LocalExpansion,
+    NoExpansionError,
+    disc,
+)
+from lagexact.operators.analysis.values import BallFunction, NotRealError, constant_ball, exponent_of, factor_ball
+from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.terms import Composite, FunctionKind
 from lagexact.shooting.equation import PotentialPiece
 
 _RANGE_BITS = 192

@@ -21,14 +21,14 @@ from typing import NamedTuple
 from flint import acb, arb
 from gmpy2 import mpq
 
-from lagexact.analysis.growth import AsymptoticBounds, GrowthLaw, NoBoundError, asymptotic_bounds, power_law
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, ORIGIN, LocalAlgebra, root_at
-from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError
-from lagexact.forms.form import Form, r_to
 from lagexact.numbers.balls import ball, ends, log2_size, precision, rough
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.rational import Rational
+from lagexact.operators.analysis.growth import AsymptoticBounds, GrowthLaw, NoBoundError, asymptotic_bounds, power_law
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, ORIGIN, LocalAlgebra, root_at
+from lagexact.operators.analysis.values import constant_ball, sign_of
+from lagexact.operators.forms.form import Form, r_to
 from lagexact.shooting.equation import PotentialPiece
 
 _DEEPEST_OCTAVE = 4000

@@ -11,12 +11,12 @@ from typing import NamedTuple
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
-from lagexact.forms import functions
-from lagexact.forms.form import UNIT, Form
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import Exact, as_rational, inverse
 from lagexact.numbers.rational import Number
 from lagexact.operators.expand import expand, resolved
+from lagexact.operators.forms import functions
+from lagexact.operators.forms.form import UNIT, Form
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Atom, Call, Named, Power, Product, Sum, Tree
 from lagexact.operators.writing import unparse

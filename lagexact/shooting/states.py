@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, overload
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.analysis.local_expansion import ANALYSIS_BITS
-from lagexact.analysis.values import constant_ball
 from lagexact.errors import LagexactError, LimitError, UndecidedError
-from lagexact.forms.form import Form
 from lagexact.numbers.balls import ball, ends, precision
 from lagexact.numbers.enclosure import Enclosure, between
 from lagexact.numbers.rational import Number, digit_count, whole
 from lagexact.numbers.rounding import bits_for
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
+from lagexact.operators.analysis.values import constant_ball
+from lagexact.operators.forms.form import Form
 from lagexact.operators.objects import Operator, OperatorLike, tree_of
 from lagexact.progress import track
 from lagexact.shooting.accuracy import SPARE_DIGITS, ProvenNumber, warn_if_wider

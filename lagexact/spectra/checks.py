@@ -17,19 +17,19 @@ from collections.abc import Iterator
 import numpy as np
 from flint import arb
 
-from lagexact.analysis.growth import GrowthBounds, asymptotic_bounds
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN, Place
-from lagexact.analysis.steps import segments
-from lagexact.analysis.values import factor_ball
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
-from lagexact.forms.form import INVERSE_R, D, Form, r_to
-from lagexact.forms.functions import power
-from lagexact.forms.terms import RATIONAL, RadialTerm
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.rational import Rational
+from lagexact.operators.analysis.growth import GrowthBounds, asymptotic_bounds
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN, Place
+from lagexact.operators.analysis.steps import segments
+from lagexact.operators.analysis.values import factor_ball
 from lagexact.operators.expand import resolved
+from lagexact.operators.forms.form import INVERSE_R, D, Form, r_to
+from lagexact.operators.forms.functions import power
+from lagexact.operators.forms.terms import RATIONAL, RadialTerm
 from lagexact.radial.problem import Problem
 
 Problems = dict[tuple[int, int], Problem]

@@ -17,9 +17,9 @@ is then the transpose. `_transposes_like_its_adjoint` checks those two condition
 
 from lagexact.bases.mesh import Mesh
 from lagexact.errors import LagexactError
-from lagexact.forms.form import Form, r_to
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.enclosure import enclosed, of_ball
+from lagexact.operators.forms.form import Form, r_to
 from lagexact.radial.problem import OnMesh
 from lagexact.spectra import checks
 from lagexact.spectra.checks import Problems

@@ -3,10 +3,10 @@
 import numpy as np
 from flint import acb, arb
 
-from lagexact.analysis.steps import segments
-from lagexact.analysis.values import BallFunction, factor_ball
-from lagexact.forms.form import Form
 from lagexact.numbers.balls import ball, precision, rough
+from lagexact.operators.analysis.steps import segments
+from lagexact.operators.analysis.values import BallFunction, factor_ball
+from lagexact.operators.forms.form import Form
 from lagexact.spectra.checks import Problems, form_at
 
 ChannelMatrix = dict[tuple[int, int], arb]

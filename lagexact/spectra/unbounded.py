@@ -4,13 +4,13 @@ import math
 
 from flint import arb
 
-from lagexact.analysis.chart import chart, leading_terms
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN, Place
-from lagexact.analysis.values import constant_ball
 from lagexact.bases.channel import Channel
-from lagexact.forms.form import Form
 from lagexact.numbers.balls import ball, precision, rough
 from lagexact.numbers.rational import Rational
+from lagexact.operators.analysis.chart import chart, leading_terms
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN, Place
+from lagexact.operators.analysis.values import constant_ball
+from lagexact.operators.forms.form import Form
 from lagexact.spectra.checks import Problems, bound_near, form_at
 from lagexact.spectra.sampling import (
     FAR,

@@ -8,8 +8,8 @@ from functools import lru_cache
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
-from lagexact.forms.form import UNIT, Form
 from lagexact.numbers.exact import Exact, inverse
+from lagexact.operators.forms.form import UNIT, Form
 from lagexact.operators.tree import Call, Named, Power, Product, Sum, Tree
 from lagexact.operators.writing import unparse
 from lagexact.tensors.racah import AngularState, Reducer

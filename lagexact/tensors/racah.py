@@ -11,10 +11,10 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
-from lagexact.forms.form import INVERSE_R, UNIT, D, Form, R, momentum_as_radial
 from lagexact.numbers.exact import SQRT_PI, ZERO, Exact, inverse
 from lagexact.numbers.rational import Rational
 from lagexact.operators.expand import KetContext, form_in, resolved
+from lagexact.operators.forms.form import INVERSE_R, UNIT, D, Form, R, momentum_as_radial
 from lagexact.tensors.tensor import Adjoint, Coupled, Primitive, RadialFactor, Tensor, TensorSum
 from lagexact.tensors.wigner import is_triangle, phase, six_j, three_j
 

@@ -9,10 +9,10 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.bases.channel import Channel, State, label, state_labels
 from lagexact.errors import LagexactError
-from lagexact.forms.form import Form
 from lagexact.numbers.enclosure import Value, with_recipe
 from lagexact.numbers.exact import Exact, inverse
 from lagexact.numbers.rational import Number, brief, whole
+from lagexact.operators.forms.form import Form
 from lagexact.operators.objects import OperatorLike, tree_of
 from lagexact.operators.setting import Lengths, Setting
 from lagexact.operators.tree import Tree

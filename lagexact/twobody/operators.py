@@ -3,8 +3,8 @@
 import re
 
 from lagexact.errors import LagexactError
-from lagexact.forms.form import Form, R
 from lagexact.operators.expand import KetContext, form_in
+from lagexact.operators.forms.form import Form, R
 from lagexact.operators.objects import tree_of
 from lagexact.operators.tree import Atom, Named, Sum, Tree, sum_of
 

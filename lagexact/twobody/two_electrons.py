@@ -13,14 +13,14 @@ from flint import arb, arb_mat
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.analysis.values import constant_ball
 from lagexact.errors import LagexactError
-from lagexact.forms.form import UNIT, Form
 from lagexact.memory import require_memory
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import precision, threads
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import rational
+from lagexact.operators.analysis.values import constant_ball
+from lagexact.operators.forms.form import UNIT, Form
 from lagexact.progress import track
 from lagexact.spectra.iterative import MatrixFreeHamiltonian, trials_by_iteration
 from lagexact.spectra.model import Action, Model, Operators

@@ -249,7 +249,7 @@ def test_sympy_reads_the_same_value(text):
     sympy = pytest.importorskip("sympy")
     from sympy.parsing import sympy_parser
 
-    from lagexact.analysis.values import BallFunction
+    from lagexact.operators.analysis.values import BallFunction
 
     typed = f"{text} where a = 1.25, E0 = 0.75"
     try:

@@ -7,13 +7,13 @@ import pytest
 from flint import acb, acb_series, arb
 
 import lagexact as lx
-from lagexact.analysis import chart, jumps, local_expansion, values
-from lagexact.analysis.local_expansion import INFINITY, ORIGIN, LocalAlgebra, NoExpansionError, Place, disc
-from lagexact.analysis.one_sided import limit
-from lagexact.analysis.steps import Segment
-from lagexact.analysis.values import BallFunction, NotRealError, constant_ball
-from lagexact.forms.terms import Composite, FunctionKind
 from lagexact.numbers.balls import precision
+from lagexact.operators.analysis import chart, jumps, local_expansion, values
+from lagexact.operators.analysis.local_expansion import INFINITY, ORIGIN, LocalAlgebra, NoExpansionError, Place, disc
+from lagexact.operators.analysis.one_sided import limit
+from lagexact.operators.analysis.steps import Segment
+from lagexact.operators.analysis.values import BallFunction, NotRealError, constant_ball
+from lagexact.operators.forms.terms import Composite, FunctionKind
 
 from helpers import form_of, may_be_below, value_of
 

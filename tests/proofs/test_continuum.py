@@ -7,8 +7,8 @@ from flint import acb, acb_series, arb
 from gmpy2 import mpq
 
 import lagexact as lx
-from lagexact.analysis.values import BallFunction
 from lagexact.numbers.balls import ball, ends, precision
+from lagexact.operators.analysis.values import BallFunction
 from lagexact.shooting import count, far_field
 from lagexact.shooting.axis import axis_of
 from lagexact.shooting.continuum import free_waves, low_energy, resonance, scattering

@@ -9,8 +9,8 @@ import pytest
 from flint import arb, arb_mat
 
 import lagexact as lx
-from lagexact.forms.form import Form, r_to
 from lagexact.numbers.balls import precision
+from lagexact.operators.forms.form import Form, r_to
 from lagexact.spectra import checks, eigen
 from lagexact.spectra.spectrum import radial_model
 from lagexact.spectra.trial_states import TrialStates

@@ -6,11 +6,11 @@ import pytest
 from flint import arb
 from gmpy2 import mpq
 
-from lagexact.analysis import growth
-from lagexact.analysis.growth import AsymptoticBounds, GrowthBounds, GrowthLaw, NoBoundError, power_law
-from lagexact.analysis.local_expansion import INFINITY, ORIGIN, Place
-from lagexact.analysis.values import NotRealError
 from lagexact.numbers.balls import ball, precision
+from lagexact.operators.analysis import growth
+from lagexact.operators.analysis.growth import AsymptoticBounds, GrowthBounds, GrowthLaw, NoBoundError, power_law
+from lagexact.operators.analysis.local_expansion import INFINITY, ORIGIN, Place
+from lagexact.operators.analysis.values import NotRealError
 
 from helpers import form_of, may_be_below, value_of
 

@@ -8,13 +8,13 @@ import pytest
 from flint import arb, ctx
 from gmpy2 import mpq
 
-from lagexact.analysis.points import values_at_points
 from lagexact.errors import LimitError
 from lagexact.integrals.laguerre_moments import LaguerreSet
 from lagexact.integrals.polynomial_moments import widened
 from lagexact.integrals.potential import node_moments as module
 from lagexact.integrals.potential import panels
 from lagexact.numbers.balls import ball, precision
+from lagexact.operators.analysis.points import values_at_points
 
 from helpers import form_of, may_be_below, value_of
 

@@ -8,10 +8,10 @@ from flint import acb, arb
 from gmpy2 import mpq
 
 import lagexact as lx
-from lagexact.analysis.chart import End
-from lagexact.analysis.growth import GrowthLaw, power_law
-from lagexact.analysis.local_expansion import Place
 from lagexact.numbers.balls import ball, precision
+from lagexact.operators.analysis.chart import End
+from lagexact.operators.analysis.growth import GrowthLaw, power_law
+from lagexact.operators.analysis.local_expansion import Place
 from lagexact.shooting import equation, intervals, origin
 from lagexact.shooting.axis import Axis
 from lagexact.shooting.equation import Equation, Joint, PotentialPiece

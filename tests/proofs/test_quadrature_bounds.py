@@ -8,16 +8,16 @@ import pytest
 from flint import acb, arb
 from gmpy2 import mpq
 
-from lagexact.analysis.chart import End
-from lagexact.analysis.growth import GrowthLaw
-from lagexact.analysis.local_expansion import INFINITY, ORIGIN, Place
-from lagexact.analysis.values import BallFunction
 from lagexact.bases.channel import Channel
 from lagexact.integrals.laguerre_moments import LaguerreSet
 from lagexact.integrals.momentum import trapezoid
 from lagexact.integrals.potential import general, panels, patches, state_bounds, weight
 from lagexact.integrals.potential.state_bounds import StateBounds
 from lagexact.numbers.balls import ball, precision
+from lagexact.operators.analysis.chart import End
+from lagexact.operators.analysis.growth import GrowthLaw
+from lagexact.operators.analysis.local_expansion import INFINITY, ORIGIN, Place
+from lagexact.operators.analysis.values import BallFunction
 from lagexact.referee.states import BasisFamily, momentum_table
 
 from helpers import form_of

@@ -7,12 +7,12 @@ from flint import acb_poly, arb
 from gmpy2 import mpq
 
 import lagexact as lx
-from lagexact.analysis import signs
-from lagexact.analysis.growth import GrowthLaw, power_law
-from lagexact.analysis.steps import Segment
-from lagexact.analysis.values import _zero_ball, constant_ball
-from lagexact.forms.terms import IsolatedZero
 from lagexact.numbers.balls import ball, precision
+from lagexact.operators.analysis import signs
+from lagexact.operators.analysis.growth import GrowthLaw, power_law
+from lagexact.operators.analysis.steps import Segment
+from lagexact.operators.analysis.values import _zero_ball, constant_ball
+from lagexact.operators.forms.terms import IsolatedZero
 from lagexact.shooting import origin
 from lagexact.shooting.axis import axis_of
 from lagexact.shooting.course import CourseOptions

@@ -5,12 +5,12 @@ import pytest
 from flint import arb
 from gmpy2 import mpq
 
-from lagexact.analysis.local_expansion import Place
-from lagexact.analysis.one_sided import _limit_as_found, limit
-from lagexact.analysis.unnamed_zeros import _rule_from, canonical_zero, zero_in
-from lagexact.analysis.values import constant_ball
-from lagexact.forms.terms import IsolatedZero
 from lagexact.numbers.balls import ball, precision
+from lagexact.operators.analysis.local_expansion import Place
+from lagexact.operators.analysis.one_sided import _limit_as_found, limit
+from lagexact.operators.analysis.unnamed_zeros import _rule_from, canonical_zero, zero_in
+from lagexact.operators.analysis.values import constant_ball
+from lagexact.operators.forms.terms import IsolatedZero
 
 from helpers import form_of, value_of
 
@@ -87,5 +87,5 @@ def test_a_function_of_a_zero_is_not_that_zero():
 
 
 def test_a_zero_that_no_cell_is_known_to_hold_keeps_its_interval(monkeypatch):
-    monkeypatch.setattr("lagexact.analysis.unnamed_zeros.constant_ball", lambda _: arb(0.5, 0.25))
+    monkeypatch.setattr("lagexact.operators.analysis.unnamed_zeros.constant_ball", lambda _: arb(0.5, 0.25))
     assert zero_in(zero_of("r - exp(-r)", 0.25, 1))[1:] == (0.25, 1)

@@ -35,8 +35,8 @@ def test_it_loads_nothing_but_the_parser():
 
 def test_verify_catches_a_fault_in_the_normal_form(cli, monkeypatch):
     """The paper's routes start from the normal form, so they agree with the fault."""
-    from lagexact.forms.form import D
     from lagexact.operators import expand
+    from lagexact.operators.forms.form import D
 
     monkeypatch.setattr(expand, "laplacian", lambda l: D * D)
     expand.form_in.cache_clear()

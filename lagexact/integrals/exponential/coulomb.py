@@ -20,7 +20,6 @@ import numpy as np
 from flint import arb
 
 from lagexact.bases.channel import Channel
-from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, MatrixShape
 from lagexact.integrals.exponential.coulomb_floats import Side, reduced_integrals
 from lagexact.integrals.integrand import pieces_of
@@ -34,6 +33,7 @@ from lagexact.numbers.exact import Exact
 from lagexact.numbers.float_balls import FloatBalls, ScaledBalls
 from lagexact.numbers.gate import rounded_ball, rounded_between
 from lagexact.numbers.rational import rational
+from lagexact.operators.forms.form import Form
 from lagexact.progress import track
 
 _GUARD_BITS, _FLOAT_BITS = 32, 128

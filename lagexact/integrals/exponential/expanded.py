@@ -15,7 +15,6 @@ from gmpy2 import mpq
 
 from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.polynomials import dot, hypergeometric, laguerre, require_expandable
-from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, BlockOfBalls, BlockOfEntries, MatrixShape, total
 from lagexact.integrals.convergence import diverging_power
 from lagexact.integrals.exponential.moments import moments
@@ -27,6 +26,7 @@ from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO, Exact
 from lagexact.numbers.rational import rational
+from lagexact.operators.forms.form import Form
 
 if TYPE_CHECKING:
     from lagexact.integrals.laguerre_moments import Moments

@@ -17,13 +17,13 @@ from flint import arb, arb_mat
 
 from lagexact.bases.mesh import BasisSide, Mesh
 from lagexact.errors import DivergentError, LagexactError
-from lagexact.forms.form import Form, r_to
 from lagexact.integrals.block import Block, BlockOfBalls, MatrixShape, require_room_for_balls
 from lagexact.integrals.method import FormFor, Method
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rounding import whole_words
+from lagexact.operators.forms.form import Form, r_to
 from lagexact.progress import stage, track
 from lagexact.rules.rule import shared_balls
 

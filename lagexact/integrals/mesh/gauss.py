@@ -16,11 +16,8 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, arb_poly, arb_series
 
-from lagexact.analysis.steps import segments
-from lagexact.analysis.values import BallFunction, constant_ball, shown
 from lagexact.bases.mesh import Mesh
 from lagexact.errors import LagexactError
-from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, BlockOfEntries, MatrixShape, require_room_for_balls
 from lagexact.integrals.method import Method
 from lagexact.numbers.arrays import Balls
@@ -28,6 +25,9 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO
+from lagexact.operators.analysis.steps import segments
+from lagexact.operators.analysis.values import BallFunction, constant_ball, shown
+from lagexact.operators.forms.form import Form
 from lagexact.progress import track
 from lagexact.rules.rule import shared_balls
 

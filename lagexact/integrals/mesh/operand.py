@@ -2,8 +2,8 @@
 
 from lagexact.bases.mesh import BasisSide
 from lagexact.errors import LagexactError
-from lagexact.forms.form import Form, momentum_as_radial
 from lagexact.numbers.closed import HALF
+from lagexact.operators.forms.form import Form, momentum_as_radial
 
 
 def require_one_mesh(bra: BasisSide, ket: BasisSide) -> None:

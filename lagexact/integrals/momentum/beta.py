@@ -29,8 +29,6 @@ from lagexact.bases.polynomials import (
     momentum_polynomial,
     require_expandable,
 )
-from lagexact.forms.form import Form
-from lagexact.forms.terms import MomentumTerm
 from lagexact.integrals.block import Block, BlockOfBalls, BlockOfEntries, MatrixShape
 from lagexact.integrals.method import Chooser, TakenTerms, TermMethod, require_enclosable
 from lagexact.numbers.balls import ball, from_fmpq, log2_size, precision
@@ -38,6 +36,8 @@ from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import simplest
 from lagexact.numbers.rational import Rational
+from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.terms import MomentumTerm
 from lagexact.progress import stage
 
 if TYPE_CHECKING:

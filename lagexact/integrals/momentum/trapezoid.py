@@ -23,7 +23,6 @@ from flint import arb, arb_mat, arb_poly
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.bases.polynomials import laguerre, momentum_constant, momentum_polynomial
-from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, BlockOfBalls, MatrixShape
 from lagexact.integrals.method import Chooser, TakenTerms, TermMethod
 from lagexact.numbers.arrays import Balls
@@ -31,6 +30,7 @@ from lagexact.numbers.balls import ball, precision, rough
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import Rational
+from lagexact.operators.forms.form import Form
 from lagexact.progress import track
 
 _CHUNK = 500

@@ -7,7 +7,6 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
-from lagexact.forms.form import Form
 from lagexact.integrals.block import Block, BlockOfEntries, MatrixShape
 from lagexact.integrals.integrand import Piece, doubtful, pieces_of
 from lagexact.integrals.method import Chooser, TakenTerms, TermMethod
@@ -15,6 +14,7 @@ from lagexact.integrals.polynomial.master import MasterTerm, degree, master_sums
 from lagexact.numbers.exact import ONE, ZERO, Exact, root_of_quotient
 from lagexact.numbers.factorials import norm_ratio_factors
 from lagexact.numbers.rational import plain
+from lagexact.operators.forms.form import Form
 
 _HIGHEST_DERIVED_DEGREE = 120
 """No closed form in both indices is derived past this degree."""

@@ -16,14 +16,9 @@ from contextlib import suppress
 
 from flint import arb
 
-from lagexact.analysis.chart import End, PoleError, Singularity, Stretch, chart, leading_terms
-from lagexact.analysis.growth import OCTAVES, AsymptoticBounds, NoBoundError
-from lagexact.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.bases.channel import Channel, pair_constant
 from lagexact.bases.norms import root_balls
 from lagexact.errors import DivergentError, LagexactError, UndecidedError
-from lagexact.forms.form import Form
-from lagexact.forms.terms import FunctionKind
 from lagexact.integrals.block import Block, BlockOfBalls, MatrixShape
 from lagexact.integrals.convergence import laguerre_coefficient
 from lagexact.integrals.integrand import bracket, doubtful, pieces_of
@@ -37,6 +32,11 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO
+from lagexact.operators.analysis.chart import End, PoleError, Singularity, Stretch, chart, leading_terms
+from lagexact.operators.analysis.growth import OCTAVES, AsymptoticBounds, NoBoundError
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
+from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.terms import FunctionKind
 
 
 def _waves_apart(function: Form) -> tuple[Form, bool]:

@@ -25,15 +25,15 @@ from typing import NamedTuple
 from flint import acb, arb
 
 from lagexact import limits
-from lagexact.analysis.chart import middle_of
-from lagexact.analysis.points import values_at_points
-from lagexact.analysis.values import BallFunction, shown
 from lagexact.errors import LimitError
-from lagexact.forms.form import Form
 from lagexact.integrals.polynomial_moments import balls_of
 from lagexact.integrals.potential.state_bounds import StateBounds
 from lagexact.numbers.balls import ball, log2_size, precision
 from lagexact.numbers.rounding import whole_words
+from lagexact.operators.analysis.chart import middle_of
+from lagexact.operators.analysis.points import values_at_points
+from lagexact.operators.analysis.values import BallFunction, shown
+from lagexact.operators.forms.form import Form
 from lagexact.progress import track
 
 _ELLIPSES = 2.0, 3.0, 5.0, 10.0

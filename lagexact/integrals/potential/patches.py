@@ -14,15 +14,15 @@ import numpy as np
 from flint import acb, arb, arb_poly
 
 from lagexact import limits
-from lagexact.analysis.chart import End
-from lagexact.analysis.local_expansion import LocalAlgebra, LocalExpansion, Place, disc
-from lagexact.analysis.steps import Delta
-from lagexact.analysis.values import constant_ball
-from lagexact.forms.form import Form
 from lagexact.integrals.polynomial_moments import balls_of
 from lagexact.integrals.potential.state_bounds import StateBounds
 from lagexact.numbers.balls import ball, log2_size
 from lagexact.numbers.rational import Rational, plain
+from lagexact.operators.analysis.chart import End
+from lagexact.operators.analysis.local_expansion import LocalAlgebra, LocalExpansion, Place, disc
+from lagexact.operators.analysis.steps import Delta
+from lagexact.operators.analysis.values import constant_ball
+from lagexact.operators.forms.form import Form
 
 _MOST_SHRINKING, _MOST_EXTRA_BITS = 120, 10_000
 _SHRINK = 3

@@ -7,13 +7,9 @@ element between the lowest states, which have no nodes, so that any pole that re
 from functools import cache, lru_cache
 
 from lagexact import limits
-from lagexact.analysis.local_expansion import ANALYSIS_BITS
-from lagexact.analysis.values import constant_ball
 from lagexact.bases.channel import Channel
 from lagexact.bases.polynomials import laguerre
 from lagexact.errors import DivergentError, UndecidedError
-from lagexact.forms.form import Form, r_to
-from lagexact.forms.terms import Composite, FunctionKind
 from lagexact.integrals.block import Block, BlockOfEntries, MatrixShape
 from lagexact.integrals.integrand import bracket
 from lagexact.integrals.method import Chooser, TakenTerms, TermMethod, require_enclosable
@@ -22,6 +18,10 @@ from lagexact.numbers.balls import ball, from_fmpq, precision
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import whole_power
 from lagexact.numbers.rational import Rational
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
+from lagexact.operators.analysis.values import constant_ball
+from lagexact.operators.forms.form import Form, r_to
+from lagexact.operators.forms.terms import Composite, FunctionKind
 
 
 def _polynomial(channel: Channel, n: int, alpha: Rational) -> Form:

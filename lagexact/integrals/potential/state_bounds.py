@@ -14,13 +14,13 @@ from collections.abc import Iterator
 import numpy as np
 from flint import acb, arb
 
-from lagexact.analysis.growth import GrowthLaw, power_law
 from lagexact.bases.channel import Channel
-from lagexact.forms.form import Form
-from lagexact.forms.terms import RadialTerm
 from lagexact.integrals.integrand import state_rates
 from lagexact.integrals.laguerre_moments import LaguerreSet
 from lagexact.numbers.balls import ball, ends, rough
+from lagexact.operators.analysis.growth import GrowthLaw, power_law
+from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.terms import RadialTerm
 
 _TAUS = 2.0 ** (np.arange(-24, 11) / 2)
 _LARGEST_FLOAT = 1e100

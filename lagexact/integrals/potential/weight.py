@@ -16,19 +16,19 @@ import math
 
 from flint import acb, arb, ctx
 
-from lagexact.analysis.chart import End, Stretch, chart, middle_of
-from lagexact.analysis.growth import AsymptoticBounds, GrowthLaw, NoBoundError, power_law
-from lagexact.analysis.local_expansion import ANALYSIS_BITS
-from lagexact.analysis.steps import split_deltas
-from lagexact.analysis.values import BallFunction, constant_ball
 from lagexact.errors import LimitError
-from lagexact.forms.form import Form
 from lagexact.integrals.potential.node_moments import node_moments
 from lagexact.integrals.potential.panels import GaussRule
 from lagexact.integrals.potential.patches import Patch, delta_moments
 from lagexact.integrals.potential.state_bounds import StateBounds
 from lagexact.numbers.balls import log2_size, precision
 from lagexact.numbers.gate import require_worth_the_work
+from lagexact.operators.analysis.chart import End, Stretch, chart, middle_of
+from lagexact.operators.analysis.growth import AsymptoticBounds, GrowthLaw, NoBoundError, power_law
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
+from lagexact.operators.analysis.steps import split_deltas
+from lagexact.operators.analysis.values import BallFunction, constant_ball
+from lagexact.operators.forms.form import Form
 
 _SHARES = 12
 """Each panel and each end may take 2^−12 of the tolerance."""

@@ -3,13 +3,13 @@
 from flint import arb
 from gmpy2 import mpq
 
-from lagexact.analysis.local_expansion import ANALYSIS_BITS
-from lagexact.analysis.values import constant_ball, constant_text
 from lagexact.errors import LagexactError
-from lagexact.forms.form import Form
-from lagexact.forms.functions import power
 from lagexact.numbers.balls import ball, ends, precision
 from lagexact.numbers.rational import Number
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
+from lagexact.operators.analysis.values import constant_ball, constant_text
+from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.functions import power
 from lagexact.operators.setting import real_number
 from lagexact.shooting.axis import Axis
 from lagexact.shooting.far_field import FarField

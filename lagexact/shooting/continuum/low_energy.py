@@ -19,12 +19,12 @@ from flint import acb, arb
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.analysis.growth import power_law
-from lagexact.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.errors import LagexactError, UndecidedError
 from lagexact.numbers.balls import ball, log2_size, precision
 from lagexact.numbers.enclosure import Enclosure
 from lagexact.numbers.rational import digit_count, floor_log2
+from lagexact.operators.analysis.growth import power_law
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.operators.objects import OperatorLike
 from lagexact.shooting.accuracy import BEYOND_THE_TAIL_BITS, WORKING_GUARD_BITS, Attempt, narrowed, warn_if_wider
 from lagexact.shooting.axis import axis_of

@@ -18,13 +18,13 @@ from dataclasses import dataclass
 from flint import acb, arb
 
 from lagexact import limits
-from lagexact.analysis.local_expansion import ANALYSIS_BITS
-from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError, LimitError
-from lagexact.forms.form import Form
 from lagexact.numbers.balls import log2_size, precision
 from lagexact.numbers.enclosure import Enclosure
 from lagexact.numbers.rational import Number, brief, digit_count
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
+from lagexact.operators.analysis.values import constant_ball, sign_of
+from lagexact.operators.forms.form import Form
 from lagexact.operators.objects import OperatorLike
 from lagexact.operators.setting import real_number
 from lagexact.progress import stage

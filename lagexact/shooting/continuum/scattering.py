@@ -15,12 +15,12 @@ from dataclasses import dataclass
 from flint import acb, arb
 
 from lagexact import limits
-from lagexact.analysis.values import constant_ball, sign_of
 from lagexact.errors import LagexactError, LimitError
-from lagexact.forms.form import Form, r_to
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.enclosure import Enclosure
 from lagexact.numbers.rational import Number, brief, digit_count
+from lagexact.operators.analysis.values import constant_ball, sign_of
+from lagexact.operators.forms.form import Form, r_to
 from lagexact.operators.objects import OperatorLike
 from lagexact.shooting.accuracy import BEYOND_THE_TAIL_BITS, Attempt, narrowed, wanted_bits, warn_if_wider
 from lagexact.shooting.axis import axis_of

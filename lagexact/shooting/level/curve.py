@@ -12,13 +12,13 @@ from flint import arb
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.analysis.values import constant_ball, shown
 from lagexact.errors import FloatOverflowError, UndecidedError
-from lagexact.forms.form import Form
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import ball, log2_size, precision
 from lagexact.numbers.gate import rounded_ball
 from lagexact.numbers.rounding import to_float
+from lagexact.operators.analysis.values import constant_ball, shown
+from lagexact.operators.forms.form import Form
 from lagexact.shooting.accuracy import WORKING_GUARD_BITS
 from lagexact.shooting.equation import PotentialPiece
 from lagexact.shooting.intervals import Interval

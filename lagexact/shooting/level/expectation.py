@@ -9,14 +9,14 @@ import math
 from flint import arb
 from gmpy2 import mpq
 
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, ORIGIN, root_at
-from lagexact.analysis.one_sided import limit
-from lagexact.analysis.steps import Delta, split_deltas
-from lagexact.analysis.values import constant_ball
 from lagexact.errors import DivergentError, UndecidedError
-from lagexact.forms.form import Form, r_to
 from lagexact.numbers.balls import ball, precision, rough
 from lagexact.numbers.exact import Exact, as_rational
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, ORIGIN, root_at
+from lagexact.operators.analysis.one_sided import limit
+from lagexact.operators.analysis.steps import Delta, split_deltas
+from lagexact.operators.analysis.values import constant_ball
+from lagexact.operators.forms.form import Form, r_to
 from lagexact.operators.tree import Tree
 from lagexact.shooting.accuracy import Attempt, ProvenNumber, narrowed, wanted_bits
 from lagexact.shooting.axis import Axis

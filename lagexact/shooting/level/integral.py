@@ -15,13 +15,13 @@ from typing import NamedTuple
 from flint import acb, acb_poly, arb
 from gmpy2 import mpq
 
-from lagexact.analysis.chart import PoleError
-from lagexact.analysis.growth import GrowthLaw, asymptotic_bounds
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN
-from lagexact.analysis.values import constant_ball, shown
 from lagexact.errors import UndecidedError
-from lagexact.forms.form import Form
 from lagexact.numbers.balls import ball, log2_size, precision
+from lagexact.operators.analysis.chart import PoleError
+from lagexact.operators.analysis.growth import GrowthLaw, asymptotic_bounds
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN
+from lagexact.operators.analysis.values import constant_ball, shown
+from lagexact.operators.forms.form import Form
 from lagexact.shooting.equation import PotentialPiece, joint_between, pieces_of_function
 from lagexact.shooting.intervals import Interval, WorkBudget
 from lagexact.shooting.level.wave import BoundWave

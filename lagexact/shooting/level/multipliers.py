@@ -11,11 +11,11 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from lagexact.errors import LagexactError
-from lagexact.forms.form import D, Form, momentum_as_radial, r_to
-from lagexact.forms.terms import RadialTerm
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.rational import Rational
 from lagexact.operators.expand import resolved
+from lagexact.operators.forms.form import D, Form, momentum_as_radial, r_to
+from lagexact.operators.forms.terms import RadialTerm
 
 
 class Multiplier(NamedTuple):

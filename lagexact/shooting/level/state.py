@@ -8,9 +8,9 @@ from typing import NamedTuple
 from flint import arb
 from gmpy2 import mpq
 
-from lagexact.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.errors import LagexactError
 from lagexact.numbers.balls import ball, precision
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.shooting.axis import Axis, axis_of
 from lagexact.shooting.intervals import log2_of
 from lagexact.shooting.level.wave import BoundWave, WaveRequest

@@ -14,13 +14,13 @@ from flint import acb, arb, arb_series
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.analysis.local_expansion import ORIGIN, LocalAlgebra, root_at
-from lagexact.analysis.values import constant_ball, shown, sign_of
 from lagexact.errors import LagexactError, LimitError, UndecidedError
-from lagexact.forms.form import Form
 from lagexact.numbers.balls import ball, ends, rough
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.rational import floor_log2
+from lagexact.operators.analysis.local_expansion import ORIGIN, LocalAlgebra, root_at
+from lagexact.operators.analysis.values import constant_ball, shown, sign_of
+from lagexact.operators.forms.form import Form
 from lagexact.shooting.accuracy import Attempt, ProvenNumber, narrowed
 from lagexact.shooting.course import CourseOptions
 from lagexact.shooting.equation import Equation, PotentialPiece

@@ -9,11 +9,11 @@ from mpmath import mp
 import lagexact as lx
 from lagexact import Exact
 from lagexact.fixtures.routes import follow, radial_routes
-from lagexact.forms.form import Form
-from lagexact.forms.terms import MomentumTerm
 from lagexact.integrals.momentum.beta import BetaIntegral
 from lagexact.integrals.momentum.trapezoid import Trapezoid
 from lagexact.numbers.balls import ends
+from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.terms import MomentumTerm
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
 from lagexact.radial.problem import radial_problem

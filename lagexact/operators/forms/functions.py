@@ -11,8 +11,6 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.forms.form import LOG_R, UNIT, D, Form, R, r_to
-from lagexact.forms.terms import Composite, Factor, FunctionKind, MomentumTerm, RadialTerm, Term
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import (
     SQRT_PI,
@@ -26,6 +24,8 @@ from lagexact.numbers.exact import (
 )
 from lagexact.numbers.rational import Rational, plain, require_short
 from lagexact.numbers.squarefree import prime_powers
+from lagexact.operators.forms.form import LOG_R, UNIT, D, Form, R, r_to
+from lagexact.operators.forms.terms import Composite, Factor, FunctionKind, MomentumTerm, RadialTerm, Term
 
 PI = Form.constant(SQRT_PI**2)
 _P_SQUARED = MomentumTerm(2)

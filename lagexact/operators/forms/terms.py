@@ -16,7 +16,7 @@ from lagexact.numbers.exact import Exact, Real, simplest, single
 from lagexact.numbers.rational import Rational, plain
 
 if TYPE_CHECKING:
-    from lagexact.forms.form import Form
+    from lagexact.operators.forms.form import Form
 
 Base = TypeVar("Base")
 
@@ -38,7 +38,7 @@ class FunctionKind(IntEnum):
     STEP = 7
     DELTA = 8
     JUMPS = 9
-    """The delta functions in the derivative of the argument, which `analysis.jumps` has yet to find."""
+    """The delta functions in the derivative of the argument, which `operators.analysis.jumps` has yet to find."""
     SYMBOL_L = 10
     """It and SYMBOL_B stand for l and b where those are symbols, as in a formula."""
     SYMBOL_B = 11

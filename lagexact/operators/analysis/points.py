@@ -10,12 +10,12 @@ from collections.abc import Callable
 import numpy as np
 from flint import arb
 
-from lagexact.analysis.values import exponent_of, factor_ball
-from lagexact.forms.form import Form
-from lagexact.forms.terms import FunctionKind
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import ball
 from lagexact.numbers.rational import Rational
+from lagexact.operators.analysis.values import exponent_of, factor_ball
+from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.terms import FunctionKind
 
 _OUTER_FUNCTIONS: dict[FunctionKind, Callable[[arb], arb]] = {
     FunctionKind.ITSELF: arb,

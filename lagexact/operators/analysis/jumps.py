@@ -19,15 +19,15 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from lagexact.analysis.chart import chart
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, Place
-from lagexact.analysis.one_sided import limit
-from lagexact.analysis.steps import Segment, beside, edges, segments, window, zero_of
-from lagexact.analysis.values import BallFunction, constant_ball, shown, sign_of
 from lagexact.errors import LagexactError, UndecidedError
-from lagexact.forms.form import UNIT, Form, R
-from lagexact.forms.terms import RATIONAL, Composite, Composites, FunctionKind, RadialTerm
 from lagexact.numbers.balls import precision
+from lagexact.operators.analysis.chart import chart
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, Place
+from lagexact.operators.analysis.one_sided import limit
+from lagexact.operators.analysis.steps import Segment, beside, edges, segments, window, zero_of
+from lagexact.operators.analysis.values import BallFunction, constant_ball, shown, sign_of
+from lagexact.operators.forms.form import UNIT, Form, R
+from lagexact.operators.forms.terms import RATIONAL, Composite, Composites, FunctionKind, RadialTerm
 
 _SIDES = -1, 1
 

@@ -15,17 +15,17 @@ from typing import NamedTuple
 from flint import arb
 
 from lagexact import limits
-from lagexact.analysis.chart import End, chart, is_inside, middle_of, simple_numbers
-from lagexact.analysis.growth import asymptotic_bounds
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, INFINITY, Place
-from lagexact.analysis.one_sided import limit
-from lagexact.analysis.steps import Segment
-from lagexact.analysis.unnamed_zeros import canonical_zero
-from lagexact.analysis.values import BallFunction, constant_ball, shown
 from lagexact.errors import LimitError, UndecidedError
-from lagexact.forms.form import Form
-from lagexact.forms.terms import IsolatedZero
 from lagexact.numbers.balls import log2_size, point, precision
+from lagexact.operators.analysis.chart import End, chart, is_inside, middle_of, simple_numbers
+from lagexact.operators.analysis.growth import asymptotic_bounds
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, INFINITY, Place
+from lagexact.operators.analysis.one_sided import limit
+from lagexact.operators.analysis.steps import Segment
+from lagexact.operators.analysis.unnamed_zeros import canonical_zero
+from lagexact.operators.analysis.values import BallFunction, constant_ball, shown
+from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.terms import IsolatedZero
 
 _FINEST, _DEPTH_STEP = 200, 8
 """The most times that an interval is halved, and after how many of those a simple number is sought in it again."""

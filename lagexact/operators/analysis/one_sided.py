@@ -10,16 +10,16 @@ from functools import lru_cache
 
 from flint import acb
 
-from lagexact.analysis.growth import asymptotic_bounds
-from lagexact.analysis.local_expansion import ANALYSIS_BITS, LocalAlgebra, Place, root_at
-from lagexact.analysis.unnamed_zeros import reduced_at, zero_in
-from lagexact.analysis.values import constant_ball, exponent_of
-from lagexact.forms.form import Form
-from lagexact.forms.functions import PI, apply_kind, exponential, power
-from lagexact.forms.terms import Composite, FunctionKind, RadialTerm
 from lagexact.numbers.balls import precision
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.rational import Rational
+from lagexact.operators.analysis.growth import asymptotic_bounds
+from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, LocalAlgebra, Place, root_at
+from lagexact.operators.analysis.unnamed_zeros import reduced_at, zero_in
+from lagexact.operators.analysis.values import constant_ball, exponent_of
+from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.functions import PI, apply_kind, exponential, power
+from lagexact.operators.forms.terms import Composite, FunctionKind, RadialTerm
 
 _BOUNDED = 0, 0, 0
 """The rates of growth of a constant."""

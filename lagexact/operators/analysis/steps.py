@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 from functools import cmp_to_key
 from typing import NamedTuple
 
-from lagexact.analysis.values import shown, sign_of
 from lagexact.errors import LagexactError
-from lagexact.forms.form import UNIT, Form, R
-from lagexact.forms.functions import apply_kind, power
-from lagexact.forms.terms import Composite, FunctionKind
+from lagexact.operators.analysis.values import shown, sign_of
+from lagexact.operators.forms.form import UNIT, Form, R
+from lagexact.operators.forms.functions import apply_kind, power
+from lagexact.operators.forms.terms import Composite, FunctionKind
 
 
 class Segment(NamedTuple):

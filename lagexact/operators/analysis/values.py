@@ -20,11 +20,11 @@ from typing import NamedTuple
 from flint import acb, acb_poly, arb, ctx
 
 from lagexact.errors import LagexactError, UndecidedError
-from lagexact.forms.form import Form, R
-from lagexact.forms.terms import Factor, FunctionKind, IsolatedZero, RadialTerm
 from lagexact.numbers.balls import ball, precision, rough
 from lagexact.numbers.enclosure import Enclosure
 from lagexact.numbers.rational import Rational
+from lagexact.operators.forms.form import Form, R
+from lagexact.operators.forms.terms import Factor, FunctionKind, IsolatedZero, RadialTerm
 
 _DECIDING_BITS = 128, 1024, 8192
 """The precisions at which the sign of a constant is sought, in turn."""

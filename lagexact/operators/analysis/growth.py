@@ -26,13 +26,13 @@ from typing import NamedTuple
 from flint import arb
 from gmpy2 import mpq
 
-from lagexact.analysis.local_expansion import LocalAlgebra, NoExpansionError, Place, disc, root_at
-from lagexact.analysis.values import NotRealError, constant_ball, exponent_of
-from lagexact.forms.form import Form
-from lagexact.forms.functions import exponential
-from lagexact.forms.terms import Composite, FunctionKind, RadialTerm
 from lagexact.numbers.balls import ball, ends
 from lagexact.numbers.rational import Rational
+from lagexact.operators.analysis.local_expansion import LocalAlgebra, NoExpansionError, Place, disc, root_at
+from lagexact.operators.analysis.values import NotRealError, constant_ball, exponent_of
+from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.functions import exponential
+from lagexact.operators.forms.terms import Composite, FunctionKind, RadialTerm
 
 OCTAVES = (4, 6, 8, 12, 16, 24, 32, 48, 64, 128)
 """Bounds are sought from x = 2^octave on, for each of these in turn."""

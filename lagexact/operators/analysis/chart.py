@@ -21,8 +21,13 @@ from flint import acb, arb
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.analysis.growth import OCTAVES, AsymptoticBounds, NoBoundError
-from lagexact.analysis.local_expansion import (
+from lagexact.errors import DivergentError, LagexactError, LimitError, UndecidedError
+from lagexact.numbers.balls import ends, log2_size, precision
+from lagexact.numbers.closed import HALF
+from lagexact.numbers.exact import Exact
+from lagexact.numbers.rational import Rational, simplest_between, to_fraction
+from lagexact.operators.analysis.growth import OCTAVES, AsymptoticBounds, NoBoundError
+from lagexact.operators.analysis.local_expansion import (
     ANALYSIS_BITS,
     INFINITY,
     LocalAlgebra,
@@ -31,15 +36,10 @@ from lagexact.analysis.local_expansion import (
     disc,
     root_at,
 )
-from lagexact.analysis.steps import Segment, segments, zero_of
-from lagexact.analysis.values import BallFunction, NotRealError, constant_ball, require_finite, shown, sign_of
-from lagexact.errors import DivergentError, LagexactError, LimitError, UndecidedError
-from lagexact.forms.form import Form
-from lagexact.forms.functions import PI, logarithm
-from lagexact.numbers.balls import ends, log2_size, precision
-from lagexact.numbers.closed import HALF
-from lagexact.numbers.exact import Exact
-from lagexact.numbers.rational import Rational, simplest_between, to_fraction
+from lagexact.operators.analysis.steps import Segment, segments, zero_of
+from lagexact.operators.analysis.values import BallFunction, NotRealError, constant_ball, require_finite, shown, sign_of
+from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.functions import PI, logarithm
 
 _FINEST = 200
 """The most times that a disc or an interval is halved."""

@@ -25,15 +25,15 @@ from typing import NamedTuple
 from flint import acb, acb_poly, acb_series, arb
 from gmpy2 import mpq
 
-from lagexact.analysis.values import NotRealError, constant_ball, exponent_of
 from lagexact.errors import UndecidedError
-from lagexact.forms.form import UNIT, Form
-from lagexact.forms.functions import PI, apply_kind, power
-from lagexact.forms.terms import FunctionKind, RadialTerm
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import SQRT_PI, inverse
 from lagexact.numbers.rational import Rational, plain
+from lagexact.operators.analysis.values import NotRealError, constant_ball, exponent_of
+from lagexact.operators.forms.form import UNIT, Form
+from lagexact.operators.forms.functions import PI, apply_kind, power
+from lagexact.operators.forms.terms import FunctionKind, RadialTerm
 
 ExactCoefficients = Callable[[int], Form]
 """The exact Taylor coefficients, by their order."""

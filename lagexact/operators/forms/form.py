@@ -8,9 +8,18 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.forms.terms import RATIONAL, Composite, Factor, FunctionKind, MomentumTerm, RadialTerm, Term, merged
 from lagexact.numbers.exact import ZERO, Exact, Real, raw_terms, simplest
 from lagexact.numbers.rational import Rational, plain
+from lagexact.operators.forms.terms import (
+    RATIONAL,
+    Composite,
+    Factor,
+    FunctionKind,
+    MomentumTerm,
+    RadialTerm,
+    Term,
+    merged,
+)
 
 _COEFFICIENT_BITS = 50_000
 _PRODUCTS = 20 * limits.TERMS
@@ -219,7 +228,7 @@ class Form:
         """The composition of d/dr with this form: d/dr f (d/dr)^k = f' (d/dr)^k + f (d/dr)^(k+1).
 
         Where f may jump, f' also has delta functions. A composite of the kind JUMPS stands for them, until
-        `analysis.jumps` finds them.
+        `operators.analysis.jumps` finds them.
         """
         total = self.derivative() + Form(
             (term._replace(order=term.order + 1), coefficient) for term, coefficient in self.radial()
