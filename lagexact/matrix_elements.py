@@ -376,7 +376,7 @@ def formula(operator: OperatorLike, delta_l: int = 0, format: str = "text") -> s
       n' = n:       (2*n + 2*l + 3)/2
       ...
     """
-    from lagexact.formulas.derive import derive_formula
-    from lagexact.formulas.render import render
+    from lagexact.radial.formulas.derive import derive_formula
+    from lagexact.radial.formulas.render import render
 
     return render(derive_formula(tree_of(operator), delta_l), format)

@@ -15,7 +15,7 @@ from helpers import ROOT
 PACKAGE = ROOT / "lagexact"
 LAYERS = """
     __main__ cli testing printouts validation fixtures conventions jobs elements matrix_elements algebra readers formats
-    threebody twobody shooting spectra paper tensors formulas radial integrals rules quadrature referee operators
+    threebody twobody shooting spectra paper tensors radial integrals rules quadrature referee operators
     bases numbers stored progress extras memory limits errors version
 """.split()
 ROUTES = {"paper": {"paper"}, "integrals": {"integrals", "radial"}, "referee": {"referee", "quadrature"}}

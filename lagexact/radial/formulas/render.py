@@ -1,10 +1,10 @@
 """Write a derived formula as text or LaTeX, or hand it on to be written as code."""
 
 from lagexact.errors import LagexactError
-from lagexact.formulas.code import python_source
-from lagexact.formulas.compiled import c_source, fortran_source
-from lagexact.formulas.derive import Branch, Formula, RangeOfL
-from lagexact.formulas.expressions import LATEX, Syntax, bracket_text, plus, product_text, quotient_text
+from lagexact.radial.formulas.code import python_source
+from lagexact.radial.formulas.compiled import c_source, fortran_source
+from lagexact.radial.formulas.derive import Branch, Formula, RangeOfL
+from lagexact.radial.formulas.expressions import LATEX, Syntax, bracket_text, plus, product_text, quotient_text
 
 _TEXT = Syntax("{}", "*", "{}^{}", "sqrt({})")
 _PAPER_NAMES = "n'", "n", "l"

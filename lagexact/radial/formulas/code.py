@@ -3,8 +3,8 @@
 import textwrap
 from collections.abc import Callable
 
-from lagexact.formulas.derive import FactoredValue, Formula
-from lagexact.formulas.expressions import (
+from lagexact.radial.formulas.derive import FactoredValue, Formula
+from lagexact.radial.formulas.expressions import (
     Syntax,
     bracket_text,
     factor_lists,

@@ -7,9 +7,9 @@ a table whose rows are: the powers of d, m and k, the number of limbs, and the l
 
 import textwrap
 
-from lagexact.formulas.code import CODE_NAMES, program
-from lagexact.formulas.derive import FactoredValue, Formula, Polynomial
-from lagexact.formulas.expressions import Syntax, bracket_text, factor_lists, raised, validity
+from lagexact.radial.formulas.code import CODE_NAMES, program
+from lagexact.radial.formulas.derive import FactoredValue, Formula, Polynomial
+from lagexact.radial.formulas.expressions import Syntax, bracket_text, factor_lists, raised, validity
 
 _C = Syntax("{}.0L", "*", "powl({}, {})", "sqrtl({})")
 _FORTRAN = Syntax("{}.0_wp", " * ", "{}**{}", "sqrt({})")

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lagexact.formulas.derive import FactoredValue, Formula, Polynomial
+from lagexact.radial.formulas.derive import FactoredValue, Formula, Polynomial
 
 
 class Syntax(NamedTuple):
