@@ -26,8 +26,8 @@ from lagexact.radial.problem import Problem, radial_problem
 from lagexact.stored import stored_call
 
 if TYPE_CHECKING:
+    from lagexact.integrals.estimates.potential import Potential
     from lagexact.numbers.estimate import Estimate
-    from lagexact.quadrature.potential import Potential
 
 
 def _is_potential(operator: object) -> TypeGuard[Potential]:
@@ -120,7 +120,7 @@ def element(
     (n_bra, l_bra), (n, l) = state_labels(bra, "bra"), state_labels(ket, "ket")
     setting = Setting(b, b_bra, basis, basis_bra, dimension)
     if _is_potential(operator):
-        from lagexact.quadrature.potential import potential_block
+        from lagexact.integrals.estimates.potential import potential_block
 
         bra_indices, ket_indices = range(n_bra, n_bra + 1), range(n, n + 1)
         return potential_block(
@@ -252,7 +252,7 @@ def matrix(
     setting, l = Setting(b, b_bra, basis, basis_bra, dimension), label(l)
     l_bra = l if l_bra is None else label(l_bra)
     if _is_potential(operator):
-        from lagexact.quadrature.potential import potential_block
+        from lagexact.integrals.estimates.potential import potential_block
 
         bra_indices, ket_indices = map(range, matrix_shape(size))
         return of_estimates(

@@ -15,10 +15,10 @@ from helpers import ROOT
 PACKAGE = ROOT / "lagexact"
 LAYERS = """
     __main__ cli testing printouts validation fixtures conventions jobs elements matrix_elements algebra readers formats
-    threebody twobody shooting spectra paper tensors radial integrals rules quadrature referee operators
+    threebody twobody shooting spectra paper tensors radial integrals rules referee operators
     bases numbers stored progress extras memory limits errors version
 """.split()
-ROUTES = {"paper": {"paper"}, "integrals": {"integrals", "radial"}, "referee": {"referee", "quadrature"}}
+ROUTES = {"paper": {"paper"}, "integrals": {"integrals", "radial"}, "referee": {"referee"}}
 PARTS = ("integrals", "readers", "validation")
 USERS_OF_PARTS = {
     "readers.reader", "validation.verdict", "validation.candidates", "validation.side_by_side", "validation.summary",
@@ -114,7 +114,9 @@ def test_no_second_route_takes_the_analysis_of_the_first():
 def test_only_a_check_uses_the_numerical_routes():
     """A solver that borrowed from them would share a step with what is meant to judge it."""
     users = {module for module, tree in TREES.items() if ROUTES["referee"] & set(map(layer, imports(tree)))}
-    assert set(map(layer, users)) == {"referee", "quadrature", "fixtures", "matrix_elements"}
+    assert set(map(layer, users)) == {"referee", "fixtures"}
+    users = {module for module, tree in TREES.items() if "bases.in_mpmath" in set(imports(tree))}
+    assert all(module.startswith(("referee.", "integrals.estimates.")) for module in users)
 
 
 def test_no_two_types_share_a_name():

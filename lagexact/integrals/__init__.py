@@ -8,7 +8,7 @@ methods for one kind of term, and `radial/plan.py` offers the terms to them in t
     potential/     any other function of r, with a proven error
     momentum/      functions of p
 
-A Lagrange mesh has methods of its own, in mesh/.
+A Lagrange mesh has methods of its own, in mesh/. A Python function V(r) gets only estimates/.
 
 The files beside them are what the methods share. Read `method` and `block` first, then `integrand`, which applies a
 form to a ket, and `convergence`. `rewrites` has the methods that only hand terms on. `laguerre_moments` and

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lagexact as lx
-from lagexact.quadrature.slater import quadrature_slater
+from lagexact.referee.in_mpmath import quadrature_slater
 from lagexact.twobody.slater import slater_states
 
 from helpers import close

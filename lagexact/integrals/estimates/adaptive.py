@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from mpmath import MPContext, mpf
 
+from lagexact.bases.in_mpmath import context
 from lagexact.errors import DivergentError
 from lagexact.progress import track
-from lagexact.quadrature.functions import context
 
 Probes = Callable[[mpf], list[mpf]]
 """It gives a few integrands at one r. The first is the one that is integrated, and all of them decide the nodes."""

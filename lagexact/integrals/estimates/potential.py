@@ -13,13 +13,13 @@ from mpmath import mpf
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
+from lagexact.bases.in_mpmath import StateInMpmath, context
 from lagexact.errors import LagexactError
+from lagexact.integrals.estimates.adaptive import AccuracyGoal, Integral
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.estimate import Estimate, estimate
 from lagexact.numbers.rounding import bits_for
 from lagexact.progress import track
-from lagexact.quadrature.adaptive import AccuracyGoal, Integral
-from lagexact.quadrature.functions import StateInMpmath, context
 
 Potential = Callable[[mpf], object]
 _FIRST_PANELS = 32

@@ -1,12 +1,13 @@
-"""Slater integrals by quadrature."""
+"""Slater integrals by quadrature, and the values of basis functions from their defining series."""
 
 from collections.abc import Sequence
 
 from mpmath import mpf
 
 from lagexact.bases.channel import Channel
+from lagexact.bases.in_mpmath import StateInMpmath, context, real
 from lagexact.numbers.estimate import Estimate, estimate
-from lagexact.quadrature.functions import StateInMpmath, context, real
+from lagexact.numbers.exact import Real
 
 
 def quadrature_slater(k: int, states: Sequence[tuple[Channel, int]], digits: int) -> Estimate:
@@ -35,3 +36,11 @@ def quadrature_slater(k: int, states: Sequence[tuple[Channel, int]], digits: int
         value, error = mp.quad(across, [0, 1], method="gauss-legendre", error=True)
         error += mp.mpf(10) ** (-digits - 7)
     return estimate(value, error)
+
+
+def quadrature_value(channel: Channel, n: int, r: Real, derivative: int, digits: int) -> Estimate:
+    """A derivative of S_n at r, from its defining series."""
+    mp, function = context(), StateInMpmath(channel, n)
+    with mp.workdps(digits + 2 * n + 15):
+        value = function.evaluator(function.derivative(derivative))(real(r))
+        return estimate(value, mp.mpf(10) ** (-digits - n))

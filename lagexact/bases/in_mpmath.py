@@ -1,4 +1,7 @@
-"""The basis functions in mpmath, straight from their definitions."""
+"""The basis functions in mpmath, written out a second time. They take nothing from `definitions`.
+
+Only the referee and the estimates for a Python V(r) use them, so no proven value shares a step with its check.
+"""
 
 import threading
 from collections.abc import Callable
@@ -8,7 +11,6 @@ from gmpy2 import mpq
 from mpmath import MPContext, mpf
 
 from lagexact.bases.channel import Channel
-from lagexact.numbers.estimate import Estimate, estimate
 from lagexact.numbers.exact import Exact, Real, inverse
 from lagexact.numbers.rational import Rational
 
@@ -90,11 +92,3 @@ class StateInMpmath:
     def reach(self) -> mpf:
         """About the outer turning point, beyond which the function only decays."""
         return real((2 * self.n + 2 + abs(mpq(self.l))) * inverse(self.rate)) ** (context().one / self.q)
-
-
-def quadrature_value(channel: Channel, n: int, r: Real, derivative: int, digits: int) -> Estimate:
-    """A derivative of S_n at r, from its defining series."""
-    mp, function = context(), StateInMpmath(channel, n)
-    with mp.workdps(digits + 2 * n + 15):
-        value = function.evaluator(function.derivative(derivative))(real(r))
-        return estimate(value, mp.mpf(10) ** (-digits - n))
