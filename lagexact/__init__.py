@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from lagexact import algebra as algebra
     from lagexact import testing as testing
     from lagexact.errors import DivergentError, LagexactError, LimitError
-    from lagexact.formats.export import write_matrix
-    from lagexact.jobs.slater import write_slater_table
+    from lagexact.files.export import write_matrix
+    from lagexact.files.jobs.slater import write_slater_table
     from lagexact.matrix_elements import element, formula, matrix, reduced_matrix
     from lagexact.numbers.enclosure import Enclosure
     from lagexact.numbers.estimate import Estimate
@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "matrix_elements": "element formula matrix reduced_matrix",
     "errors": "DivergentError LagexactError LimitError",
-    "formats.export": "write_matrix",
+    "files.export": "write_matrix",
     "numbers.enclosure": "Enclosure",
     "numbers.exact": "Exact",
     "operators.objects": "Operator",
@@ -61,7 +61,7 @@ _MODULES = {
     "shooting.continuum.resonance": "Resonance resonance",
     "spectra.levels": "Level Spectrum",
     "spectra.spectrum": "spectrum",
-    "jobs.slater": "write_slater_table",
+    "files.jobs.slater": "write_slater_table",
     "tensors.orbital": "basis_function",
     "tensors.reduced": "full_element reduced",
     "tensors.wigner": "clebsch_gordan wigner_3j wigner_6j wigner_9j",

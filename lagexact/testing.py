@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
+from lagexact.files.blocks import Cell, dense_block
+from lagexact.files.data import Dataset
 from lagexact.fixtures.case import Case
 from lagexact.fixtures.selection import select
-from lagexact.formats.blocks import Cell, dense_block
-from lagexact.formats.data import Dataset
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Number, maybe_rational, rational
 from lagexact.operators.objects import Operator, OperatorLike

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from lagexact.cli import common
 from lagexact.cli.check_file import check_file, print_verdict
 from lagexact.cli.conventions import case_options, convention_options, tolerance
-from lagexact.formats.data import Layout
+from lagexact.files.data import Layout
 from lagexact.readers.text.layout import LAYOUTS
 from lagexact.validation.judging.tolerance import Overrides
 

@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from lagexact.cli import common
 from lagexact.cli.conventions import case_options, convention_options, tolerance
+from lagexact.files.disk import atomic
 from lagexact.fixtures import folder as folders
 from lagexact.fixtures import verification
 from lagexact.fixtures.confirmation import ContradictionError
@@ -15,7 +16,6 @@ from lagexact.fixtures.manifest import file_names
 from lagexact.fixtures.own.recipe import SuiteRecipe
 from lagexact.fixtures.programs.languages import LANGUAGES
 from lagexact.fixtures.programs.table import case_table
-from lagexact.formats.files import atomic
 
 _folder_argument = click.argument("folder", metavar="DIR", type=click.Path())
 

@@ -3,7 +3,7 @@
 import click
 
 from lagexact.cli import common
-from lagexact.formats.files import atomic
+from lagexact.files.disk import atomic
 from lagexact.matrix_elements import formula
 
 

@@ -9,8 +9,8 @@ import click
 
 from lagexact.cli import common
 from lagexact.errors import FloatOverflowError
-from lagexact.formats.export import MATRIX_SUFFIXES, dump_json, write_matrix
-from lagexact.formats.files import require_suffix
+from lagexact.files.disk import require_suffix
+from lagexact.files.export import MATRIX_SUFFIXES, dump_json, write_matrix
 from lagexact.matrix_elements import matrix, reduced_matrix
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import digit_count

@@ -6,8 +6,8 @@ import click
 
 from lagexact import limits
 from lagexact.cli import common
-from lagexact.formats.orbitals import oscillator_orbitals, read_orbitals
-from lagexact.jobs.obme import write_obme
+from lagexact.files.jobs.obme import write_obme
+from lagexact.files.orbitals import oscillator_orbitals, read_orbitals
 from lagexact.numbers.rational import digit_count, whole
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lagexact.errors import LagexactError
-from lagexact.formats.files import atomic_bytes, require_suffix
+from lagexact.files.disk import atomic_bytes, require_suffix
 from lagexact.numbers.exact import Exact
 from lagexact.operators.setting import real_number
 from lagexact.progress import track
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from lagexact.cli.scatter import ScatteringRow
-    from lagexact.formats.blocks import FileBlock
+    from lagexact.files.blocks import FileBlock
     from lagexact.printouts.outcome import Judgement
     from lagexact.shooting.states import BoundLevel
     from lagexact.validation.judging.judge import Comparison

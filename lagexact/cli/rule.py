@@ -6,9 +6,9 @@ import click
 
 from lagexact import limits
 from lagexact.cli import common
-from lagexact.formats.export import MATRIX_SUFFIXES
-from lagexact.formats.files import require_suffix
-from lagexact.formats.rules import dump_rule_json, dump_rule_text, write_rule
+from lagexact.files.disk import require_suffix
+from lagexact.files.export import MATRIX_SUFFIXES
+from lagexact.files.rules import dump_rule_json, dump_rule_text, write_rule
 from lagexact.numbers.rational import digit_count
 from lagexact.rules.rule import gauss_laguerre, require_few_enough_digits
 

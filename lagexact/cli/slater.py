@@ -10,7 +10,7 @@ import click
 
 from lagexact.cli import common
 from lagexact.errors import LagexactError
-from lagexact.jobs.slater import write_slater_table
+from lagexact.files.jobs.slater import write_slater_table
 from lagexact.operators.setting import warn_of_unused_lengths
 from lagexact.twobody.slater import slater
 

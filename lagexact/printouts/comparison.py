@@ -13,7 +13,7 @@ import numpy as np
 from flint import arb
 
 from lagexact import limits
-from lagexact.formats.blocks import ElementList
+from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Flags, Floats
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.exact import Exact

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import ElementList
+from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import precision, rough
 from lagexact.numbers.rational import whole

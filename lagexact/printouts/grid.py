@@ -13,7 +13,7 @@ import numpy as np
 from flint import arb
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import ElementList
+from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import ball, precision
 from lagexact.printouts.comparison import log_printing

@@ -11,7 +11,7 @@ from flint import arb
 from lagexact import limits
 from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError, LimitError
-from lagexact.formats.blocks import ElementList
+from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Flags, Floats, Integers
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.exact import Exact

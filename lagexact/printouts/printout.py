@@ -10,7 +10,7 @@ import numpy as np
 
 from lagexact.conventions.reading import Reading, checked_fields, described, flag_words
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import ElementList
+from lagexact.files.blocks import ElementList
 from lagexact.numbers.rational import rational
 from lagexact.readers.columns import SKIPPED
 from lagexact.readers.leftovers import numbered

@@ -14,7 +14,7 @@ from flint import arb
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import ElementList
+from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.exact import Exact, Real

@@ -12,8 +12,8 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.bases.channel import label
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, ElementList, Rows
-from lagexact.formats.data import Dataset, Layout
+from lagexact.files.blocks import Cell, ElementList, Rows
+from lagexact.files.data import Dataset, Layout
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.rational import Rational
 from lagexact.readers.columns import IMAGINARY, SKIPPED, VALUE, Heading, given_names, usual_orders

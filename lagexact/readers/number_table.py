@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, ElementArray, ElementList
-from lagexact.formats.data import PLAIN_TABLE, Dataset, Layout
-from lagexact.formats.files import PathLike
+from lagexact.files.blocks import Cell, ElementArray, ElementList
+from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
+from lagexact.files.disk import PathLike
 from lagexact.readers.reader import read_datasets
 
 

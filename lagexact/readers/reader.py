@@ -12,10 +12,10 @@ from dataclasses import replace
 
 from lagexact import limits
 from lagexact.errors import LagexactError, LimitError
-from lagexact.formats.data import Dataset, Layout
-from lagexact.formats.files import PathLike, decode, read_bytes, read_to_limit
-from lagexact.formats.header import declared_shape, read_text_header
-from lagexact.formats.lines import content_lines
+from lagexact.files.data import Dataset, Layout
+from lagexact.files.disk import PathLike, decode, read_bytes, read_to_limit
+from lagexact.files.header import declared_shape, read_text_header
+from lagexact.files.lines import content_lines
 from lagexact.memory import require_memory_if_large
 from lagexact.readers.binary import containers, fortran, matlab, npy, sheets
 from lagexact.readers.binary.arrays import read_array

@@ -9,7 +9,7 @@ import re
 from gmpy2 import mpq
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, ComplexCell, Rows
+from lagexact.files.blocks import Cell, ComplexCell, Rows
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import decimal_value
 from lagexact.operators.setting import real_number

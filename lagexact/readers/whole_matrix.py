@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from lagexact.errors import LagexactError
-from lagexact.formats.data import PLAIN_TABLE, Dataset, Layout
+from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
 from lagexact.readers.leftovers import outside_triangle
 
 

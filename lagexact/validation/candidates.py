@@ -5,7 +5,7 @@ from functools import cache
 
 from lagexact.conventions.reading import described
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Dataset
+from lagexact.files.data import Dataset
 from lagexact.operators.mesh_options import sized_for
 from lagexact.validation.diagnosis.sample import Budget, Sample
 from lagexact.validation.judging.selection import selected

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Dataset
+from lagexact.files.data import Dataset
 from lagexact.validation.candidates import candidates_of, likeliest_first
 from lagexact.validation.diagnosis.diagnose import Diagnosis, explain, identify, own_norms
 from lagexact.validation.diagnosis.hints import hints_of

@@ -16,7 +16,7 @@ import pytest
 import lagexact as lx
 from lagexact import cli as command_line
 from lagexact import memory
-from lagexact.jobs import runner
+from lagexact.files.jobs import runner
 
 COMMAND = [sys.executable, "-m", "lagexact"]
 MIB = 1 << 20

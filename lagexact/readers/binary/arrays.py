@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import (
+from lagexact.files.blocks import (
     Cell,
     ComplexCell,
     ElementArray,
@@ -18,7 +18,7 @@ from lagexact.formats.blocks import (
     imaginary_part,
     sparse_block,
 )
-from lagexact.formats.data import PLAIN_TABLE, Dataset, Layout
+from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
 from lagexact.memory import require_memory_if_large
 from lagexact.readers.columns import heading_names
 from lagexact.readers.leftovers import choice_of

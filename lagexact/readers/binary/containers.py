@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.extras import require_extra
-from lagexact.formats.data import PLAIN_TABLE, Dataset, Layout
+from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
 from lagexact.memory import require_memory_if_large, reserve_for_scipy
 from lagexact.readers.binary.arrays import read_array, sparse_dataset, table_of
 from lagexact.readers.binary.npy import load_npy, read_header

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import ElementArray, ElementList, FileBlock
-from lagexact.formats.data import Dataset, Layout
+from lagexact.files.blocks import ElementArray, ElementList, FileBlock
+from lagexact.files.data import Dataset, Layout
 from lagexact.readers.binary.fortran_kinds import KINDS, NumberKind
 from lagexact.readers.leftovers import numbered
 from lagexact.readers.whole_matrix import with_layout

@@ -6,7 +6,7 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from lagexact.formats.blocks import Cell, ComplexCell
+from lagexact.files.blocks import Cell, ComplexCell
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.exact import Exact
 from lagexact.readers.tokens import NAN

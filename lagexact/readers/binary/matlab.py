@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from lagexact.formats.data import Dataset, Layout
+from lagexact.files.data import Dataset, Layout
 from lagexact.memory import reserve_for_scipy
 from lagexact.readers.binary.arrays import read_array, sparse_dataset
 from lagexact.readers.binary.containers import MATLAB, chosen, reading, require_room

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from lagexact import limits
 from lagexact.extras import require_extra
-from lagexact.formats.files import plain_characters
+from lagexact.files.disk import plain_characters
 from lagexact.readers import tokens
 from lagexact.readers.binary.containers import BYTES_AN_ENTRY, chosen, reading
 

@@ -3,7 +3,7 @@
 import re
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, ComplexCell, imaginary_part
+from lagexact.files.blocks import Cell, ComplexCell, imaginary_part
 from lagexact.readers import tokens
 from lagexact.readers.leftovers import around
 from lagexact.readers.text.table import TextTable, read_table

@@ -4,7 +4,7 @@ import csv
 import re
 from typing import NamedTuple
 
-from lagexact.formats.blocks import Cell, Rows
+from lagexact.files.blocks import Cell, Rows
 from lagexact.readers import tokens
 
 _SAMPLED_CHARACTERS, LINES_AT_ONCE = 500_000, 1000

@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any, cast
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, dense_block
-from lagexact.formats.data import PLAIN_TABLE, Dataset, Layout
-from lagexact.formats.header import declared_shape, read_json_header
+from lagexact.files.blocks import Cell, dense_block
+from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
+from lagexact.files.header import declared_shape, read_json_header
 from lagexact.readers import tokens
 from lagexact.readers.columns import is_imaginary
 from lagexact.readers.leftovers import choice_of, in_words

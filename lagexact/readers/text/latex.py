@@ -3,7 +3,7 @@
 import re
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell
+from lagexact.files.blocks import Cell
 from lagexact.readers import tokens
 from lagexact.readers.leftovers import around, line_of
 from lagexact.readers.text.table import TextTable

@@ -5,8 +5,8 @@ from collections import Counter
 from contextlib import suppress
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, ElementList, Rows, dense_block
-from lagexact.formats.data import PLAIN_TABLE, Dataset, Layout
+from lagexact.files.blocks import Cell, ElementList, Rows, dense_block
+from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
 from lagexact.readers.columns import SKIPPED, heading_names
 from lagexact.readers.leftovers import numbered, outside_triangle
 from lagexact.readers.listing import has_index_column, label_count, looks_like_list, read_list, whole_number

@@ -4,9 +4,9 @@ import numpy as np
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, ComplexCell, ElementList, imaginary_part, sparse_block
-from lagexact.formats.data import Dataset
-from lagexact.formats.lines import content_lines, integers
+from lagexact.files.blocks import Cell, ComplexCell, ElementList, imaginary_part, sparse_block
+from lagexact.files.data import Dataset
+from lagexact.files.lines import content_lines, integers
 from lagexact.memory import require_memory_if_large
 from lagexact.readers import tokens
 

@@ -3,7 +3,7 @@
 import re
 
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Layout
+from lagexact.files.data import Layout
 from lagexact.readers import tokens
 from lagexact.readers.leftovers import around
 from lagexact.readers.text.fields import without_marks

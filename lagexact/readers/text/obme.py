@@ -6,10 +6,10 @@ import numpy as np
 from gmpy2 import mpq
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import ElementList
-from lagexact.formats.data import Dataset
-from lagexact.formats.lines import Line, content_lines, integers
-from lagexact.formats.orbitals import parse_orbitals, sectors, subspaces
+from lagexact.files.blocks import ElementList
+from lagexact.files.data import Dataset
+from lagexact.files.lines import Line, content_lines, integers
+from lagexact.files.orbitals import parse_orbitals, sectors, subspaces
 from lagexact.readers import tokens
 
 _FLUSHED_BELOW = 1e-14

@@ -1,7 +1,7 @@
 """A wide matrix that is printed in panels, each below a line of its column numbers, as quantum chemistry codes do."""
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Rows
+from lagexact.files.blocks import Rows
 from lagexact.readers.tokens import counts_in
 
 

@@ -3,8 +3,8 @@
 from collections import Counter
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import dense_block
-from lagexact.formats.data import Dataset
+from lagexact.files.blocks import dense_block
+from lagexact.files.data import Dataset
 from lagexact.readers.leftovers import numbered
 from lagexact.readers.text.table import TextTable
 from lagexact.readers.tokens import counts_in

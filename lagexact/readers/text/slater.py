@@ -4,10 +4,10 @@ import numpy as np
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, ElementList
-from lagexact.formats.data import Dataset
-from lagexact.formats.lines import Line, integers
-from lagexact.formats.slater import COLUMNS
+from lagexact.files.blocks import Cell, ElementList
+from lagexact.files.data import Dataset
+from lagexact.files.lines import Line, integers
+from lagexact.files.slater import COLUMNS
 from lagexact.numbers.rational import maybe_rational
 from lagexact.readers import tokens
 

@@ -4,9 +4,9 @@ import numpy as np
 from gmpy2 import mpq
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, ElementList, Rows
-from lagexact.formats.data import Dataset, Layout
-from lagexact.formats.lines import Line, content_lines, integers
+from lagexact.files.blocks import Cell, ElementList, Rows
+from lagexact.files.data import Dataset, Layout
+from lagexact.files.lines import Line, content_lines, integers
 from lagexact.readers import tokens
 from lagexact.readers.columns import IMAGINARY, SKIPPED, VALUE, given_names
 from lagexact.readers.leftovers import numbered

@@ -6,7 +6,7 @@ from itertools import filterfalse
 from typing import NamedTuple
 
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import Cell, Rows
+from lagexact.files.blocks import Cell, Rows
 from lagexact.readers import tokens
 from lagexact.readers.columns import promises_values
 from lagexact.readers.leftovers import numbered, text_in_lines

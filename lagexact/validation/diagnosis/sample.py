@@ -8,7 +8,7 @@ import numpy as np
 
 from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Dataset
+from lagexact.files.data import Dataset
 from lagexact.numbers.arrays import Floats
 from lagexact.readers.tokens import anatomy
 from lagexact.validation.diagnosis.fitting import Fit

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lagexact.formats.blocks import FileBlock
+from lagexact.files.blocks import FileBlock
 from lagexact.numbers.rational import Rational, as_json_label
 from lagexact.validation.diagnosis.diagnose import Diagnosis, explain
 from lagexact.validation.diagnosis.hints import causes, confirming

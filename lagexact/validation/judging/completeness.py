@@ -3,8 +3,8 @@
 import numpy as np
 
 from lagexact.conventions.reading import Reading
-from lagexact.formats.blocks import ElementArray, ElementList
-from lagexact.formats.data import Dataset
+from lagexact.files.blocks import ElementArray, ElementList
+from lagexact.files.data import Dataset
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.arrays import Flags, Floats
 from lagexact.validation.judging.one_body import OneBodyReference

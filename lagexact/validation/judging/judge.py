@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from gmpy2 import mpq
 
-from lagexact.formats.blocks import ElementList
+from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Flags, Floats, Integers
 from lagexact.numbers.exact import Exact
 from lagexact.readers import tokens

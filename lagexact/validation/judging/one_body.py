@@ -11,7 +11,7 @@ from lagexact.conventions import misprints
 from lagexact.conventions.applying import named_factor
 from lagexact.conventions.reading import Reading
 from lagexact.errors import FloatOverflowError
-from lagexact.formats.blocks import ElementList
+from lagexact.files.blocks import ElementList
 from lagexact.integrals.block import Block
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.enclosure import Value

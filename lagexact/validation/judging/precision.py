@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from lagexact.formats.data import Dataset
+from lagexact.files.data import Dataset
 from lagexact.numbers.rational import decimal_value, floor_log2
 from lagexact.readers.tokens import NAN, anatomy
 

@@ -9,7 +9,7 @@ from lagexact.bases.channel import Channel
 from lagexact.conventions.applying import in_conventions
 from lagexact.conventions.reading import Reading
 from lagexact.errors import DivergentError, FloatOverflowError, LagexactError
-from lagexact.formats.blocks import ElementList
+from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import accumulate, product
 
 from lagexact.errors import LagexactError
-from lagexact.formats.data import Dataset
+from lagexact.files.data import Dataset
 from lagexact.numbers.rational import Rational
 from lagexact.operators.setting import listed_labels
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import FileBlock
-from lagexact.formats.data import Dataset
+from lagexact.files.blocks import FileBlock
+from lagexact.files.data import Dataset
 from lagexact.numbers.arrays import Integers
 from lagexact.validation.judging.judge import Comparison, compared_slices
 from lagexact.validation.judging.patterns import Diagonal, FalseZeros

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from lagexact.formats.blocks import Cell, FileBlock
-from lagexact.formats.data import Dataset
+from lagexact.files.blocks import Cell, FileBlock
+from lagexact.files.data import Dataset
 from lagexact.numbers.arrays import Flags, Floats
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import decimal_value, floor_log2

@@ -8,7 +8,7 @@ from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
-from lagexact.formats.blocks import SLICE, FileBlock
+from lagexact.files.blocks import SLICE, FileBlock
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.arrays import Floats
 from lagexact.validation.judging.kinds import reference_for

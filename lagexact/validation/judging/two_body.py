@@ -4,7 +4,7 @@ import numpy as np
 
 from lagexact import limits
 from lagexact.conventions.reading import Reading
-from lagexact.formats.blocks import ElementList
+from lagexact.files.blocks import ElementList
 from lagexact.numbers.enclosure import Value
 from lagexact.twobody.slater import require_multipole, slater_channel, slater_value
 from lagexact.twobody.slater_matrix import table_entries

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
+from lagexact.files.blocks import Cell
 from lagexact.fixtures.case import DIGITS, Case
 from lagexact.fixtures.records import input_line
-from lagexact.formats.blocks import Cell
 from lagexact.readers import tokens
 from lagexact.validation.judging.judge import log10
 from lagexact.validation.judging.passing import passing_tolerances

@@ -6,7 +6,7 @@ import scipy.io
 import scipy.sparse
 from scipy.linalg import block_diag
 
-from lagexact.formats import blocks
+from lagexact.files import blocks
 from lagexact.validation.judging import truth
 
 import oracle

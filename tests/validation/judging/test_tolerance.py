@@ -10,8 +10,8 @@ from gmpy2 import mpq
 from scipy.special import eval_genlaguerre, roots_genlaguerre
 
 import lagexact as lx
-from lagexact.formats.blocks import dense_block
-from lagexact.formats.data import Dataset
+from lagexact.files.blocks import dense_block
+from lagexact.files.data import Dataset
 from lagexact.testing import assert_matches
 from lagexact.validation.judging.tolerance import Overrides, tolerance_of
 

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import lagexact as lx
-from lagexact.jobs import slater as job
+from lagexact.files.jobs import slater as job
 
 
 @pytest.fixture

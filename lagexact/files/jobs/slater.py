@@ -16,9 +16,9 @@ from flint import fmpq_mat
 from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError, LimitError
-from lagexact.formats import slater as layout
-from lagexact.formats.files import PathLike, atomic, require_suffix
-from lagexact.jobs.runner import BlockStore, process_pool, run_blocks
+from lagexact.files import slater as layout
+from lagexact.files.disk import PathLike, atomic, require_suffix
+from lagexact.files.jobs.runner import BlockStore, process_pool, run_blocks
 from lagexact.memory import require_memory
 from lagexact.numbers.balls import from_fmpq
 from lagexact.numbers.rational import digit_count, rational, whole

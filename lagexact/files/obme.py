@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from lagexact.formats.orbitals import Subspace, sectors
+from lagexact.files.orbitals import Subspace, sectors
 from lagexact.numbers.enclosure import Value
 
 

@@ -24,7 +24,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from lagexact.errors import LagexactError
-from lagexact.formats.files import PathLike, atomic
+from lagexact.files.disk import PathLike, atomic
 from lagexact.progress import track
 
 _IN_FLIGHT = 64

@@ -1,9 +1,9 @@
 """Compute the blocks of a one-body file."""
 
 from lagexact.errors import DivergentError, LagexactError
-from lagexact.formats.files import PathLike, atomic
-from lagexact.formats.obme import block_text, obme_text
-from lagexact.formats.orbitals import Orbital, Subspace, subspaces
+from lagexact.files.disk import PathLike, atomic
+from lagexact.files.obme import block_text, obme_text
+from lagexact.files.orbitals import Orbital, Subspace, subspaces
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
 from lagexact.operators.writing import unparse

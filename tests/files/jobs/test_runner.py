@@ -9,7 +9,7 @@ JOB = """
 import os, signal, sys, time, warnings
 from multiprocessing import parent_process
 from multiprocessing.connection import Connection
-from lagexact.jobs import runner
+from lagexact.files.jobs import runner
 
 def send_half(connection, message):
     os.write(connection.fileno(), len(message).to_bytes(4, "big") + bytes(message)[: len(message) // 2])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from lagexact.formats.blocks import FileBlock
+from lagexact.files.blocks import FileBlock
 
 PLAIN_TABLE = "table"
 """The layout of a file that holds no matrix, but columns of numbers."""

@@ -8,9 +8,9 @@ from typing import IO
 
 import numpy as np
 
-from lagexact.formats.export import MATRIX_SUFFIXES, write_array
-from lagexact.formats.files import PathLike, atomic, atomic_bytes, require_suffix
-from lagexact.formats.header import json_header, text_header
+from lagexact.files.disk import PathLike, atomic, atomic_bytes, require_suffix
+from lagexact.files.export import MATRIX_SUFFIXES, write_array
+from lagexact.files.header import json_header, text_header
 from lagexact.progress import track
 from lagexact.rules.rule import QUANTITIES, Rule, RuleColumn
 

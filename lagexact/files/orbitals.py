@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from lagexact import limits
 from lagexact.errors import LagexactError
-from lagexact.formats.files import PathLike, decode, read_bytes
-from lagexact.formats.lines import Line, content_lines, integers
+from lagexact.files.disk import PathLike, decode, read_bytes
+from lagexact.files.lines import Line, content_lines, integers
 
 _SPECIES = {"15099": {"1": 1, "2": -1}, "15200": {"1": 1, "-1": -1}, "either": {"1": 1, "2": -1, "-1": -1}}
 """For each version of the format, the 2 Tz that each code of a species stands for. A proton has 1."""

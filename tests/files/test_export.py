@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lagexact as lx
-from lagexact.formats.files import atomic
+from lagexact.files.disk import atomic
 
 import oracle
 

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 
-from lagexact.formats.header import json_header, text_header
+from lagexact.files.header import json_header, text_header
 from lagexact.numbers.enclosure import Value
 
 COLUMNS = "k n1 l1 n2 l2 n3 l3 n4 l4 value exact"

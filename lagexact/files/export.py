@@ -6,8 +6,8 @@ import json
 from collections.abc import Callable, Mapping
 from typing import IO, TYPE_CHECKING
 
-from lagexact.formats.files import PathLike, atomic, atomic_bytes, require_suffix
-from lagexact.formats.header import json_header, text_header
+from lagexact.files.disk import PathLike, atomic, atomic_bytes, require_suffix
+from lagexact.files.header import json_header, text_header
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import digit_count
 from lagexact.progress import track
