@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import Cell, dense_block
 from lagexact.files.data import Dataset
@@ -18,6 +17,7 @@ from lagexact.fixtures.selection import select
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Number, maybe_rational, rational
 from lagexact.operators.objects import Operator, OperatorLike
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.radial.matrix import Size, matrix_shape
 from lagexact.readers.binary.arrays import array_dataset
 from lagexact.readers.tokens import NAN

@@ -14,7 +14,7 @@ from helpers import ROOT
 
 PACKAGE = ROOT / "lagexact"
 LAYERS = """
-    __main__ cli testing printouts validation fixtures conventions elements matrix_elements algebra readers files
+    __main__ cli testing printouts validation fixtures quantities elements matrix_elements algebra readers files
     threebody twobody shooting spectra paper tensors radial integrals rules referee operators
     bases numbers stored progress extras memory limits errors version
 """.split()

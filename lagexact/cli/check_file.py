@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import click
 
 from lagexact.cli import common, plots
-from lagexact.conventions.reading import checked_fields, flag_words
 from lagexact.errors import LagexactError
 from lagexact.files.data import Layout
 from lagexact.files.disk import read_bytes
+from lagexact.quantities.conventions.reading import checked_fields, flag_words
 from lagexact.radial.matrix import matrix_shape
 from lagexact.readers.number_table import read_number_table
 from lagexact.readers.reader import read_datasets

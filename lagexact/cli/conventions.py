@@ -5,9 +5,9 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.cli import common
-from lagexact.conventions.reading import NORMALIZATIONS, RADIAL_FUNCTIONS, VALUES
 from lagexact.errors import LagexactError
 from lagexact.numbers.rational import rational
+from lagexact.quantities.conventions.reading import NORMALIZATIONS, RADIAL_FUNCTIONS, VALUES
 
 convention_options = common.stacked(
     click.option("--convention", type=click.Choice(["radial", "edmonds", "rose"]), help="What the elements are."),

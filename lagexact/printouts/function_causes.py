@@ -10,7 +10,6 @@ import numpy as np
 from flint import arb
 
 from lagexact.bases.channel import label
-from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.balls import precision, rough
@@ -21,6 +20,7 @@ from lagexact.printouts.function_fit import FunctionShape, GridSample, fitted_sh
 from lagexact.printouts.function_values import TrueFunctions
 from lagexact.printouts.functions import FunctionJudgement, compare_functions, named_factors
 from lagexact.printouts.outcome import change_hints, explanation, hint, under
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.readers.leftovers import in_words
 from lagexact.validation.diagnosis import changes
 from lagexact.validation.diagnosis.changes import COSTS, Change

@@ -13,12 +13,12 @@ from gmpy2 import mpq
 from lagexact.bases.channel import Channel, label
 from lagexact.bases.definitions import BASES, MESH
 from lagexact.bases.mesh import POWERS, Mesh
-from lagexact.conventions.reading import Reading
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.rational import Rational, plain
 from lagexact.operators.mesh_options import mesh_in
 from lagexact.printouts.comparison import log_printing
 from lagexact.printouts.functions import FunctionColumns
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.rules.guesses import node_guesses
 from lagexact.validation.diagnosis.fitting import Fit
 from lagexact.validation.judging.precision import Precision

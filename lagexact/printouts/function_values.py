@@ -9,8 +9,6 @@ from lagexact import limits
 from lagexact.bases.channel import Channel, label
 from lagexact.bases.mesh import BasisSide, Mesh
 from lagexact.bases.polynomials import laguerre_in_balls
-from lagexact.conventions.applying import in_conventions
-from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
@@ -19,6 +17,8 @@ from lagexact.numbers.rational import Rational, plain
 from lagexact.numbers.rounding import whole_words
 from lagexact.operators.mesh_options import side_of
 from lagexact.operators.setting import real_number
+from lagexact.quantities.conventions.applying import in_conventions
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.rules.rule import shared_balls
 
 _CANCELLED_BITS = 2

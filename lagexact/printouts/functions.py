@@ -8,7 +8,6 @@ import numpy as np
 from flint import arb
 from gmpy2 import mpq
 
-from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Floats
@@ -29,6 +28,7 @@ from lagexact.printouts.grid import Grid
 from lagexact.printouts.outcome import Judgement
 from lagexact.printouts.printout import Printout, counts_up, heading_is, skipped_columns
 from lagexact.progress import track
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.readers.columns import SKIPPED
 from lagexact.readers.number_table import NumberTable
 from lagexact.validation.judging.judge import log10

@@ -9,7 +9,6 @@ import numpy as np
 from flint import arb
 
 from lagexact import limits
-from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError, LimitError
 from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Flags, Floats, Integers
@@ -22,6 +21,7 @@ from lagexact.printouts.comparison import ColumnComparison, bits_to_judge, compa
 from lagexact.printouts.outcome import Judgement
 from lagexact.printouts.printout import Printout, counts_up, heading_is, is_whole, skipped_columns
 from lagexact.progress import track
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.readers.columns import SKIPPED
 from lagexact.readers.leftovers import numbered
 from lagexact.readers.number_table import NumberTable

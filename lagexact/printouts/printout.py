@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagexact.conventions.reading import Reading, checked_fields, described, flag_words
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.numbers.rational import rational
+from lagexact.quantities.conventions.reading import Reading, checked_fields, described, flag_words
 from lagexact.readers.columns import SKIPPED
 from lagexact.readers.leftovers import numbered
 from lagexact.readers.number_table import NumberTable

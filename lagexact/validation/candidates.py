@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
-from lagexact.conventions.reading import described
 from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset
 from lagexact.operators.mesh_options import sized_for
+from lagexact.quantities.conventions.reading import described
 from lagexact.validation.diagnosis.sample import Budget, Sample
 from lagexact.validation.judging.selection import selected
 from lagexact.validation.judging.tally import Candidate

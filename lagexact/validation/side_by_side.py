@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.validation.candidates import likeliest_first
 from lagexact.validation.diagnosis.diagnose import USUAL_OPERATORS
 from lagexact.validation.diagnosis.sample import Budget, Sample

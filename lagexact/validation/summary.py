@@ -3,7 +3,7 @@
 import math
 import shlex
 
-from lagexact.conventions.reading import Reading
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.validation.judging.passing import rounded_up, tolerances_for
 from lagexact.validation.judging.tally import ABOVE, BELOW, Candidate, Tally
 from lagexact.validation.judging.tolerance import Tolerance

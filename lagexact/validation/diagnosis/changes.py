@@ -8,11 +8,11 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from lagexact.bases.definitions import BASES
-from lagexact.conventions.misprints import LINES
-from lagexact.conventions.reading import Reading
 from lagexact.numbers.exact import Exact, inverse
 from lagexact.numbers.rational import Rational
 from lagexact.operators.setting import real_number
+from lagexact.quantities.conventions.misprints import LINES
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.validation.diagnosis.fitting import StatedNumber, simple_form
 from lagexact.validation.diagnosis.meshes import keys_apart, mesh_of, nearby_meshes, usual_mesh
 from lagexact.validation.diagnosis.sample import Sample

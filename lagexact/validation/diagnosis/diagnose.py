@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.operators.objects import Operator
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.validation.diagnosis.changes import free_change
 from lagexact.validation.diagnosis.sample import Budget, Sample
 from lagexact.validation.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, CauseSearch, Explanation

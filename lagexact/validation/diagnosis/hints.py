@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Sequence
 
-from lagexact.conventions.reading import described
+from lagexact.quantities.conventions.reading import described
 from lagexact.validation.diagnosis.diagnose import Diagnosis
 from lagexact.validation.report import ReportEntry, factor_text
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from lagexact import limits
 from lagexact.bases.mesh import INTEGRALS, POWERS, Mesh
-from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Rational
 from lagexact.operators.mesh_options import mesh_in
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.validation.diagnosis.fitting import stated
 from lagexact.validation.diagnosis.sample import Budget, Sample
 from lagexact.validation.judging.judge import ElementScales

@@ -6,10 +6,10 @@ from itertools import islice
 
 import numpy as np
 
-from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset
 from lagexact.numbers.arrays import Floats
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.readers.tokens import anatomy
 from lagexact.validation.diagnosis.fitting import Fit
 from lagexact.validation.judging.judge import ElementScales

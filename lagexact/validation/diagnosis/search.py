@@ -11,11 +11,11 @@ from collections.abc import Iterator
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.exact import Exact
 from lagexact.operators.setting import real_number
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.validation.diagnosis import changes
 from lagexact.validation.diagnosis.changes import Change
 from lagexact.validation.diagnosis.fitting import Fit, StatedNumber, roots, stated

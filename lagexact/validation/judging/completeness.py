@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from lagexact.conventions.reading import Reading
 from lagexact.files.blocks import ElementArray, ElementList
 from lagexact.files.data import Dataset
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.arrays import Flags, Floats
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.validation.judging.one_body import OneBodyReference
 from lagexact.validation.judging.truth import TrueValues
 

@@ -1,7 +1,7 @@
 """The kinds of data that `check` can judge. A new kind is a subclass of Reference, which is chosen here."""
 
-from lagexact.conventions.reading import Reading
 from lagexact.files.blocks import ElementList
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.validation.judging.one_body import OneBodyReference
 from lagexact.validation.judging.reference import Reference
 from lagexact.validation.judging.two_body import SlaterReference

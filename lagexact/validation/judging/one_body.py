@@ -7,9 +7,6 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from lagexact.bases.channel import Channel, label
-from lagexact.conventions import misprints
-from lagexact.conventions.applying import named_factor
-from lagexact.conventions.reading import Reading
 from lagexact.errors import FloatOverflowError
 from lagexact.files.blocks import ElementList
 from lagexact.integrals.block import Block
@@ -20,6 +17,9 @@ from lagexact.numbers.rational import Number, Rational, as_json_label
 from lagexact.operators.objects import tree_of
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
+from lagexact.quantities.conventions import misprints
+from lagexact.quantities.conventions.applying import named_factor
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.radial.problem import Problem, radial_problem
 from lagexact.tensors.reduced import angular_state, reduced_problem
 from lagexact.validation.judging.reference import ElementLabels, Reference

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from lagexact.bases.channel import Channel
-from lagexact.conventions.applying import in_conventions
-from lagexact.conventions.reading import Reading
 from lagexact.errors import DivergentError, FloatOverflowError, LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Floats, Integers
@@ -15,6 +13,8 @@ from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Rational
 from lagexact.operators.setting import real_number
+from lagexact.quantities.conventions.applying import in_conventions
+from lagexact.quantities.conventions.reading import Reading
 
 ElementLabels = dict[str, object]
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import FileBlock
 from lagexact.files.data import Dataset
 from lagexact.numbers.arrays import Integers
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.validation.judging.judge import Comparison, compared_slices
 from lagexact.validation.judging.patterns import Diagonal, FalseZeros
 from lagexact.validation.judging.reference import Reference

@@ -6,11 +6,11 @@ import numpy as np
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
-from lagexact.conventions.reading import Reading
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import SLICE, FileBlock
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.arrays import Floats
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.validation.judging.kinds import reference_for
 from lagexact.validation.judging.normalization import Ratios, fitted_factors
 from lagexact.validation.judging.one_body import OneBodyReference

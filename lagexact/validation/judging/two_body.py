@@ -3,9 +3,9 @@
 import numpy as np
 
 from lagexact import limits
-from lagexact.conventions.reading import Reading
 from lagexact.files.blocks import ElementList
 from lagexact.numbers.enclosure import Value
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.twobody.slater import require_multipole, slater_channel, slater_value
 from lagexact.twobody.slater_matrix import table_entries
 from lagexact.validation.judging.reference import ElementLabels, Reference

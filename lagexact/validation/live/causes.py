@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from lagexact.conventions.reading import Reading, flag_words
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.files.data import Dataset
@@ -17,6 +16,7 @@ from lagexact.fixtures.inputs import AngularPair
 from lagexact.fixtures.own.making import ON_THE_SPOT, unconfirmed_cases
 from lagexact.fixtures.own.recipe import SuiteRecipe
 from lagexact.numbers.rational import Rational, rational
+from lagexact.quantities.conventions.reading import Reading, flag_words
 from lagexact.validation.judging.tolerance import Overrides
 from lagexact.validation.live.answers import CaseResult, UserProgram, answers_to, passing_rtol
 from lagexact.validation.report import ReportEntry

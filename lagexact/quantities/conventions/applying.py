@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from lagexact.bases.channel import Channel
-from lagexact.conventions.reading import Reading
 from lagexact.numbers.closed import HALF, closed_form
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Real
 from lagexact.operators.forms.form import INVERSE_R
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.radial.plan import plan_for
 
 

@@ -5,12 +5,12 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from lagexact import limits
-from lagexact.conventions.misprints import LINES
 from lagexact.errors import LagexactError
 from lagexact.numbers.rational import Number, whole
 from lagexact.operators.grammar import unambiguous
 from lagexact.operators.objects import Operator
 from lagexact.operators.setting import Lengths, Setting, listed, real_number
+from lagexact.quantities.conventions.misprints import LINES
 
 RADIAL_FUNCTIONS = {
     "S": ("1", "1"),
