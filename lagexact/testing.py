@@ -19,11 +19,11 @@ from lagexact.numbers.rational import Number, maybe_rational, rational
 from lagexact.operators.objects import Operator, OperatorLike
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.radial.matrix import Size, matrix_shape
-from lagexact.readers.binary.arrays import array_dataset
-from lagexact.readers.tokens import NAN
-from lagexact.validation.judging.tolerance import Overrides
-from lagexact.validation.report import report
-from lagexact.validation.verdict import judge
+from lagexact.verdicts.judging.tolerance import Overrides
+from lagexact.verdicts.matrices.findings import judge
+from lagexact.verdicts.readers.binary.arrays import array_dataset
+from lagexact.verdicts.readers.tokens import NAN
+from lagexact.verdicts.report import report
 
 __all__ = ["Case", "assert_matches", "cases", "parametrize"]
 _DEFAULT_SIZE = 20

@@ -94,8 +94,8 @@ def cli():
 @pytest.fixture
 def no_search_for_causes(monkeypatch):
     """For a test of verdicts only. The search takes most of the time of a failed check."""
-    for module in ("verdict", "diagnosis.wrong_blocks"):
-        monkeypatch.setattr(f"lagexact.validation.{module}.explain", lambda *_: [])
+    for module in ("matrices.findings", "diagnosis.wrong_blocks"):
+        monkeypatch.setattr(f"lagexact.verdicts.{module}.explain", lambda *_: [])
 
 
 @pytest.fixture

@@ -14,17 +14,11 @@ from helpers import ROOT
 
 PACKAGE = ROOT / "lagexact"
 LAYERS = """
-    __main__ cli testing printouts validation fixtures quantities elements matrix_elements algebra readers files
+    __main__ cli testing verdicts fixtures quantities elements matrix_elements algebra files
     threebody twobody shooting spectra paper tensors radial integrals rules referee operators
     bases numbers stored progress extras memory limits errors version
 """.split()
 ROUTES = {"paper": {"paper"}, "integrals": {"integrals", "radial"}, "referee": {"referee"}}
-PARTS = ("integrals", "readers", "validation")
-USERS_OF_PARTS = {
-    "readers.reader", "validation.verdict", "validation.candidates", "validation.side_by_side", "validation.summary",
-}  # fmt: skip
-"""The only modules that may import from the folders beside them."""
-SHARED_PARTS = {"validation.judging"}
 PICKLED_CIRCLE = "numbers.exact", "numbers.enclosure"
 """Each of the two types gives the other, and released pickles name a function in each module."""
 
@@ -35,6 +29,7 @@ def name_of(path):
 
 TREES = {name_of(path): ast.parse(path.read_text("utf-8")) for path in sorted(PACKAGE.rglob("*.py"))}
 del TREES["__init__"]
+FOLDERS = sorted(name_of(path) for path in PACKAGE.glob("*/**/__init__.py"))
 
 
 def statements(node, with_types):
@@ -57,11 +52,6 @@ def imports(tree, with_types=True):
 
 def layer(module):
     return module.split(".")[0]
-
-
-def part(module):
-    """The folder inside a layer that holds a module, or None."""
-    return module.rpartition(".")[0] if module.count(".") == 2 else None
 
 
 def circle_in(trees):
@@ -90,11 +80,26 @@ def test_a_circle_is_seen_inside_a_function():
     assert "integrals.factored" in circle_in(TREES | {"integrals.block": hidden})
 
 
-@pytest.mark.parametrize("package", PARTS)
-def test_the_parts_of_a_package_stand_apart(package):
-    for module in (module for module in TREES if layer(module) == package and module not in USERS_OF_PARTS):
-        allowed = {None, part(module), *(SHARED_PARTS if part(module) else ())}
-        assert {part(target) for target in imports(TREES[module]) if layer(target) == package} <= allowed, module
+def entry_of(folder, module):
+    """The file or folder directly inside `folder` that holds a module, or None."""
+    return module.removeprefix(f"{folder}.").split(".")[0] if module.startswith(f"{folder}.") else None
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_the_parts_of_a_package_make_no_circle(folder):
+    graph = defaultdict(set)
+    for module, tree in TREES.items():
+        if (user := entry_of(folder, module)) and folder != "numbers":
+            graph[user] |= {entry_of(folder, target) for target in imports(tree, False)} - {None, user}
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+@pytest.mark.parametrize("folder", ["integrals", "verdicts.readers"])
+def test_the_folders_of_methods_and_of_formats_stand_apart(folder):
+    parts = {entry_of(folder, other) for other in FOLDERS} - {None}
+    for module, tree in TREES.items():
+        if (user := entry_of(folder, module)) in parts:
+            assert {entry_of(folder, target) for target in imports(tree)} & parts <= {user}, module
 
 
 @pytest.mark.parametrize("route", ROUTES)
@@ -131,7 +136,7 @@ def test_no_two_types_share_a_name():
     assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}
 
 
-@pytest.mark.parametrize("folder", sorted(name_of(path) for path in PACKAGE.glob("*/**/__init__.py")))
+@pytest.mark.parametrize("folder", FOLDERS)
 def test_each_package_leads_a_reader_to_all_its_files(folder):
     guide = ast.get_docstring(TREES[folder])
     children = {module.rpartition(".")[2] for module in TREES if module.rpartition(".")[0] == folder}

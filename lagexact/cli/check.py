@@ -9,8 +9,8 @@ from lagexact.cli import common
 from lagexact.cli.check_file import check_file, print_verdict
 from lagexact.cli.conventions import case_options, convention_options, tolerance
 from lagexact.files.data import Layout
-from lagexact.readers.text.layout import LAYOUTS
-from lagexact.validation.judging.tolerance import Overrides
+from lagexact.verdicts.judging.tolerance import Overrides
+from lagexact.verdicts.readers.text.layout import LAYOUTS
 
 
 def _check_program(
@@ -18,8 +18,8 @@ def _check_program(
 ) -> int:
     """`options` has the operator, and the flags that choose the cases or make them."""
     from lagexact.fixtures.selection import select
-    from lagexact.validation.live.answers import UserProgram
-    from lagexact.validation.live.run_report import check_program, live_report
+    from lagexact.verdicts.live.answers import UserProgram
+    from lagexact.verdicts.live.run_report import check_program, live_report
 
     names, operator = [name for names in suites for name in names.split(",")], options.pop("operator", None)
     selected = select(names, operator, options)

@@ -15,15 +15,15 @@ from lagexact.files.data import Layout
 from lagexact.files.disk import read_bytes
 from lagexact.quantities.conventions.reading import checked_fields, flag_words
 from lagexact.radial.matrix import matrix_shape
-from lagexact.readers.number_table import read_number_table
-from lagexact.readers.reader import read_datasets
-from lagexact.validation.judging.tolerance import Overrides
-from lagexact.validation.report import report
-from lagexact.validation.verdict import Verdict, judge
+from lagexact.verdicts.judging.tolerance import Overrides
+from lagexact.verdicts.matrices.findings import Verdict, judge
+from lagexact.verdicts.readers.number_table import read_number_table
+from lagexact.verdicts.readers.reader import read_datasets
+from lagexact.verdicts.report import report
 
 if TYPE_CHECKING:
-    from lagexact.printouts.kinds import PrintoutVerdict
-    from lagexact.printouts.printout import Printout
+    from lagexact.verdicts.printouts.kinds import PrintoutVerdict
+    from lagexact.verdicts.printouts.printout import Printout
 
 
 class _UserFile(NamedTuple):
@@ -48,19 +48,19 @@ class _UserFile(NamedTuple):
         return judge(datasets, fields, overrides, ["lagexact", "check", self.path, *words])
 
     def _printout(self) -> Printout:
-        from lagexact.printouts.printout import Printout
+        from lagexact.verdicts.printouts.printout import Printout
 
         table = read_number_table(self.path, self.flags.get("array"), self.data)
         return Printout(table, self.path, self.options | self.flags)
 
     def as_printout(self) -> PrintoutVerdict:
-        from lagexact.printouts.kinds import judge_printout
+        from lagexact.verdicts.printouts.kinds import judge_printout
 
         return judge_printout(self._printout())
 
     def as_it_looks(self) -> PrintoutVerdict | str | None:
         """The verdict on what the file looks like, or advice if that is in doubt, or else None."""
-        from lagexact.printouts.kinds import verdict_by_looks
+        from lagexact.verdicts.printouts.kinds import verdict_by_looks
 
         with suppress(LagexactError):
             return verdict_by_looks(self._printout())
@@ -75,7 +75,7 @@ def _is_surely_matrix(file: _UserFile, verdict: Verdict) -> bool:
         return False
     if "operator" in file.options:
         return True
-    from lagexact.printouts.rules import MOST_COLUMNS
+    from lagexact.verdicts.printouts.rules import MOST_COLUMNS
 
     return verdict.square_size > MOST_COLUMNS
 
@@ -120,7 +120,7 @@ def check_file(
         if plot and verdict.candidate:
             plots.digits_map(verdict.candidate, plot)
     else:
-        from lagexact.printouts.outcome import printout_report
+        from lagexact.verdicts.printouts.outcome import printout_report
 
         print_verdict(verdict.summary, printout_report(verdict.summary), options.get("operator"), as_json)
         if plot:

@@ -20,10 +20,10 @@ if TYPE_CHECKING:
 
     from lagexact.cli.scatter import ScatteringRow
     from lagexact.files.blocks import FileBlock
-    from lagexact.printouts.outcome import Judgement
     from lagexact.shooting.states import BoundLevel
-    from lagexact.validation.judging.judge import Comparison
-    from lagexact.validation.judging.tally import Candidate
+    from lagexact.verdicts.judging.judge import Comparison
+    from lagexact.verdicts.judging.tally import Candidate
+    from lagexact.verdicts.printouts.outcome import Judgement
 
 _SUFFIXES = (".png", ".svg", ".pdf")
 PIXELS, _PANELS, CURVES = 1000, 6, 8
@@ -69,7 +69,7 @@ class _DigitMap:
 
 def _worst_maps(candidate: Candidate) -> list[_DigitMap]:
     """The maps of the blocks with the fewest correct digits. The file is compared again for them."""
-    from lagexact.validation.judging.tally import compare, judged_blocks
+    from lagexact.verdicts.judging.tally import compare, judged_blocks
 
     blocks, maps = judged_blocks(candidate), dict[int, _DigitMap]()
 

@@ -16,7 +16,7 @@ import lagexact as lx
 from lagexact.cli import run
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import precision
-from lagexact.validation.report import Summary
+from lagexact.verdicts.report import Summary
 
 from .cases import RandomCase
 from .checks import DisagreementError, NoVerdictError, in_floats

@@ -1,0 +1,303 @@
+"""The conventions and misprints that may stand between a reading and the data."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from lagexact.bases.definitions import BASES
+from lagexact.numbers.exact import Exact, inverse
+from lagexact.numbers.rational import Rational
+from lagexact.operators.setting import real_number
+from lagexact.quantities.conventions.misprints import LINES
+from lagexact.quantities.conventions.reading import Reading
+from lagexact.verdicts.diagnosis.fitting import StatedNumber, simple_form
+from lagexact.verdicts.diagnosis.meshes import keys_apart, mesh_of, nearby_meshes, usual_mesh
+from lagexact.verdicts.diagnosis.sample import Sample
+from lagexact.verdicts.judging.one_body import OneBodyReference
+
+COSTS = {
+    "principal": 0.7, "convention": 0.8, "phase": 0.9, "transposed": 0.9, "misprint": 0.95, "length": 0.98,
+    "factor": 1.0, "term": 1.0, "magnitudes": 1.1, "basis": 1.2, "index-shift": 1.2, "squares": 1.2,
+    "angular-momentum": 1.3, "radial-function": 1.3, "normalization": 1.3,
+}  # fmt: skip
+"""How unlikely each kind of change is, in about decimal digits of surprise. Their sum ranks an explanation."""
+_PER_DIGIT = {"factor": 0.4, "length": 0.3}
+"""What each digit of a fitted number adds to the cost."""
+_UNUSUAL, _PER_STEP_IN_L, _IN_A_BUNDLE, _FREE_FACTORS = 0.3, 0.03, 0.2, 3.5
+_HIGHEST_WINDOW = 256
+_DIMENSIONS, _OTHER_DIMENSION = (2, 3, 1, 4, 6), 0.2
+"""The dimensions that are tried, and what another one costs.
+
+Five dimensions give the functions of l + 1, and one gives the plain Laguerre functions. Those are tried anyway.
+"""
+
+_RADIAL_FUNCTIONS = {
+    "R": "the operator acts on R = S/r, with the measure r^2 dr",
+    "R-dr": "the integral is over R = S/r, but lacks the r^2 of its measure",
+    "S-r2dr": "the integral is over S, but has an r^2 in its measure",
+    "S": "the operator acts on S, with the measure dr",
+}
+_CONVENTIONS = {
+    "radial": "the elements are bare radial integrals, not reduced elements",
+    "edmonds": "the elements are reduced ones in Edmonds' convention",
+    "rose": "the elements are reduced ones in Rose's convention",
+}
+_NORMALIZATIONS = {
+    "none": "the functions have no normalizing factor",
+    "inverse-r": "each function is normalized to <1/r> = 1",
+    "unit": "each function has unit norm",
+}
+
+
+class Change(NamedTuple):
+    """One change to a reading.
+
+    `fields` are the fields of the Reading that it sets, and the lower its `cost`, the likelier.
+    """
+
+    kind: str
+    fields: dict[str, object]
+    cost: float
+    message: str
+    details: Mapping[str, object] = MappingProxyType({})
+    """Further keys of its hint."""
+
+
+Option = tuple[Change, ...]
+"""Changes that come together."""
+
+
+def _change(kind: str, message: str, surcharge: float = 0.0, **fields: object) -> Change:
+    return Change(kind, fields, COSTS[kind] + surcharge, message)
+
+
+def _bundled(change: Change) -> Change:
+    """The change at the low cost that it has where it usually comes with another."""
+    return change._replace(cost=_IN_A_BUNDLE)
+
+
+def phase_change(reading: Reading) -> Change:
+    """The change of the phase (−1)^n.
+
+    It is the usual one for Sturmians with ⟨1/r⟩ = 1, which come from the algebra su(1,1).
+    """
+    change = _change("phase", "each function has a phase (-1)^n", phase=not reading.phase)
+    return _bundled(change) if reading.normalization == "inverse-r" else change
+
+
+def factor_change(factor: StatedNumber) -> Change:
+    return _change(
+        "factor",
+        f"every element is multiplied by {factor.text}",
+        _PER_DIGIT["factor"] * factor.complexity,
+        factor=factor.text,
+    )
+
+
+def length_of(reading: Reading) -> Exact | None:
+    """The one length of a reading, which is b or the h of a mesh. It is None if there are several."""
+    if mesh := mesh_of(reading):
+        return Exact(mesh.h)
+    if reading.b_bra is not None or isinstance(reading.b, list | tuple | dict) or "," in str(reading.b):
+        return None
+    return Exact(real_number(reading.b, "b"))
+
+
+def length_fields(reading: Reading, length: object) -> dict[str, object]:
+    """The fields that give a reading this one length."""
+    if mesh := mesh_of(reading):
+        return {"basis": str(mesh._replace(h=real_number(length, "h")))}
+    return {"b": length, "b_bra": None}
+
+
+def length_change(b: StatedNumber, fields: dict[str, object], side: str = "the") -> Change:
+    """The change to the length b. Its message also gives the two inverse lengths that programs use."""
+
+    def over_b(top: int) -> str:
+        return (
+            simple_form(top * inverse(b.value)).text
+            if b.text == str(b.value)
+            else (top / b.value).decimal(max(3, int(b.complexity)))
+        )
+
+    cost = COSTS["length"] + _PER_DIGIT["length"] * b.complexity + 0.5 * (side != "the")
+    if "basis" in fields:
+        return Change("length", fields, cost, f"the scale of the mesh is h = {b.text}", {"h": b.text})
+    message = f"{side} length is b = {b.text}, that is alpha = 1/b = {over_b(1)}, or lambda = 2/b = {over_b(2)}"
+    return Change("length", fields, cost, message)
+
+
+def term_cost(factor: StatedNumber, power: int) -> float:
+    """The cost of a wrong term, which has this factor and this extra power of r."""
+    return COSTS["term"] + _PER_DIGIT["factor"] * factor.complexity + _UNUSUAL * abs(power)
+
+
+def shift_change(shift: int, start: int = 0) -> Change:
+    """The change to this index shift, from the shift `start` that the reading has."""
+    is_near = abs(shift - start) == 1
+    message = f"the element numbered 0 is that of n = {shift}" + ": an index is off by one" * is_near
+    return _change("index-shift", message, 0 if is_near else 2 * _UNUSUAL, index_shift=shift)
+
+
+def normalization_change(name: str) -> Change:
+    return _change("normalization", _NORMALIZATIONS[name], normalization=name)
+
+
+def free_change() -> Change:
+    """The change that gives each function a fitted factor of its own."""
+    return _change("normalization", "each function has a factor of its own", _FREE_FACTORS, normalization="free")
+
+
+def basis_change(basis: str) -> Change:
+    atomic = ", which atomic scattering codes call the Laguerre basis" * (basis == "sturmian")
+    return _change("basis", f"the functions are those of the {basis} basis{atomic}", basis=basis)
+
+
+def mesh_changes(sample: Sample, reading: Reading) -> list[Change]:
+    """The changes to a mesh, or to another one, the likeliest first."""
+    own = mesh_of(reading)
+    start = own or usual_mesh(sample)
+    if start is None or reading.basis_bra or reading.b_bra or reading.principal:
+        return []
+    found = []
+    for mesh in nearby_meshes(start, OneBodyReference(sample.blocks[0], reading).states[1][0]):
+        keys, kind = keys_apart(start, mesh), "the Gauss sums over its points" if mesh.is_gauss else "exact"
+        shape = " and ".join(f"{key} = {getattr(mesh, key)}" for key in keys if key != "integrals")
+        new = "the functions are those of a Lagrange mesh" + f" with {shape}" * bool(shape)
+        words = [new] if own is None else [f"the mesh has {shape}"] * bool(shape)
+        words += [f"the integrals are {kind}"] * (own is None or "integrals" in keys)
+        surcharge = _UNUSUAL * len({"alpha", "power"} & {*keys}) + (-_UNUSUAL if own else _UNUSUAL)
+        fields: dict[str, object] = {"basis": str(mesh)} if str(reading.b) == "1" else {"basis": str(mesh), "b": 1}
+        found += [Change("basis", fields, COSTS["basis"] + surcharge, ", and ".join(words))] if words else []
+    return found
+
+
+def _other_labels(l_bra: Rational, l: Rational) -> Iterator[Option]:
+    """The changes to other values of l' and l nearby."""
+    delta, steps = l_bra - l, (0, 1, -1, 2, -2)
+    nearby: list[Rational] = [l + 1, l - 1, *range(9), l + 2, l - 2, l + mpq(1, 2), l - mpq(1, 2)]
+    options = [
+        *((k + delta, k) for k in nearby),
+        (l, l_bra),
+        *((l + d, l) for d in steps),
+        *((l_bra, l_bra + d) for d in steps),
+    ]
+    for left, right in dict.fromkeys(options):
+        if min(left, right) >= 0 and (left, right) != (l_bra, l):
+            labels = f"l = {right}" if left == right else f"l' = {left} and l = {right}"
+            surcharge = _PER_STEP_IN_L * (abs(float(left - l_bra)) + abs(float(right - l)))
+            surcharge += _UNUSUAL * (left - right not in (delta, -delta))
+            surcharge += (_OTHER_DIMENSION + _UNUSUAL) * bool((right - l) % 1)  # Another dimension says it better.
+            message = f"the elements are those of {labels}"
+            yield (_change("angular-momentum", message, surcharge, l=right, l_bra=None if left == right else left),)
+
+
+def _other_dimensions(reading: Reading) -> Iterator[Option]:
+    """The changes to other dimensions d. The functions are then those of l + (d − 3)/2, so each is a change of l."""
+    for dimension in (d for d in _DIMENSIONS if d != reading.dimension and (d > 1 or reading.basis != "laguerre")):
+        message = f"the functions are those of {dimension} dimension{'s' * (dimension > 1)}"
+        surcharge = _OTHER_DIMENSION + _PER_STEP_IN_L * abs(dimension - 3)
+        yield (_change("angular-momentum", message, surcharge, dimension=dimension),)
+
+
+def _bundles(reading: Reading, has_own_l: bool) -> Iterator[Option]:
+    """The conventions of whole fields of physics, each of which changes several things at once."""
+    if not has_own_l and reading.basis == "laguerre":
+        message = "the functions are the plain L_n(x) exp(-x/2) of spectral methods, which are ours for l = -1"
+        plain = _change("angular-momentum", message, l=-1, l_bra=None)
+        yield (plain,)
+        yield plain, _bundled(length_change(simple_form(Exact(2)), {"b": "2", "b_bra": None}))
+    if reading.radial_function == "S" and reading.normalization == "unit":
+        weight = _change(
+            "radial-function",
+            "the scalar product is the Sturmians' own, with the measure dr/r",
+            radial_function="S-dr/r",
+        )
+        basis = [] if reading.basis == "sturmian" else [basis_change("sturmian")]
+        yield (
+            normalization_change("inverse-r"),
+            *map(_bundled, [weight, *basis]),
+        )
+
+
+def _windows(sample: Sample, reading: Reading) -> Iterator[Option]:
+    """For Coulomb functions with no labels, the changes to a first N that fits the size of the first element."""
+    block = sample.blocks[0]
+    first, start = int(block.shells.argmin()), reading._replace(basis="coulomb", principal=True)
+
+    def mismatch(shift: int) -> float:
+        return abs(sample.one(start._replace(index_shift=shift), first) or 0) - float(sample.sizes[first])
+
+    low = int(max(state[0] for state in OneBodyReference(block, reading).states)) + 1
+    high, is_below = low + 1, mismatch(low) < 0
+    while high < _HIGHEST_WINDOW and (mismatch(high) < 0) == is_below and sample.budget.left > 0:
+        low, high = high, 2 * high
+    while high - low > 1 and high < 2 * _HIGHEST_WINDOW and (mismatch(high) < 0) != is_below:
+        middle = (low + high) // 2
+        low, high = (middle, high) if (mismatch(middle) < 0) == is_below else (low, middle)
+    basis = [] if reading.basis == "coulomb" else [basis_change("coulomb")]
+    for shift in (low, high) if high - low == 1 else ():
+        message = f"rows and columns go by the principal quantum number, from N = {shift}"
+        yield *basis, _change("principal", message, 2 * _UNUSUAL, principal=True, index_shift=shift)
+
+
+def _misprint_sets(sample: Sample, reading: Reading) -> Iterator[Option]:
+    """Every set of the misprinted lines that could touch the data. Whoever copied one may well have copied the next."""
+    lines = sorted(
+        {line for block in sample.blocks for line in OneBodyReference(block, reading).possible_misprints()}
+        - {*reading.misprint}
+    )
+    for count in range(1, len(lines) + 1):
+        for chosen in itertools.combinations(lines, count):
+            messages = (f"line {k} of the corrections to the paper was copied as printed: {LINES[k]}" for k in chosen)
+            yield tuple(
+                Change("misprint", {"misprint": (k,)}, COSTS["misprint"] / count**0.5, text)
+                for k, text in zip(chosen, messages)
+            )
+
+
+def _common_changes(sample: Sample, reading: Reading) -> Iterator[Change]:
+    """The changes that apply to one-body elements and to Slater integrals alike."""
+    block = sample.blocks[0]
+    bases = [name for name, basis in BASES.items() if basis.q == 1 or not block.slater]
+    yield from (basis_change(basis) for basis in bases if basis != reading.basis)
+    if not reading.principal and block.origin is not None and not reading.setting.has_mesh:
+        yield _change(
+            "principal", "the states are labelled by the principal quantum number N = n + l + 1", principal=True
+        )
+    yield from (shift_change(reading.index_shift + step, reading.index_shift) for step in (1, -1))
+    yield from (normalization_change(name) for name in _NORMALIZATIONS if reading.normalization not in (name, "free"))
+    if reading.values == "signed" and (sample.found >= 0).all():
+        yield _change("magnitudes", "the file holds the magnitudes of the elements", values="magnitudes")
+        yield _change("squares", "the file holds the squares of the elements", values="squares")
+
+
+def options(sample: Sample, reading: Reading) -> Iterator[Option]:
+    """Every discrete change to the reading. A phase, a factor and a length are fitted under each."""
+    yield from ((change,) for change in _common_changes(sample, reading))
+    block = sample.blocks[0]
+    if block.slater:
+        return
+    first = OneBodyReference(block, reading)
+    yield (_change("transposed", "the matrix is transposed: rows are kets", transposed=not reading.transposed),)
+    if mesh_of(reading):
+        yield from ((change,) for change in mesh_changes(sample, reading))
+    if block.l_ket is None:
+        yield from _other_labels(first.states[0][0], first.states[1][0])
+    if first.convention == "radial":
+        yield from _other_dimensions(reading)
+    for name, message in _RADIAL_FUNCTIONS.items():
+        if name != reading.radial_function:
+            yield (_change("radial-function", message, _UNUSUAL * (name != "R"), radial_function=name),)
+    yield from (
+        (_change("convention", text, convention=name),)
+        for name, text in _CONVENTIONS.items()
+        if name != first.convention
+    )
+    yield from _bundles(reading, block.l_ket is not None)
+    yield from _misprint_sets(sample, reading)
+    if block.origin is None and not reading.index_shift and first.problem.form(first.problem.ket.at(0)).is_polynomial:
+        yield from _windows(sample, reading)

@@ -1,0 +1,109 @@
+"""The causes that concern a Lagrange mesh: another mesh, its h, or a wrong difference between its two integrals."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from lagexact import limits
+from lagexact.bases.mesh import INTEGRALS, POWERS, Mesh
+from lagexact.errors import LagexactError
+from lagexact.numbers.arrays import Floats
+from lagexact.numbers.exact import Exact
+from lagexact.numbers.rational import Rational
+from lagexact.operators.mesh_options import mesh_in
+from lagexact.quantities.conventions.reading import Reading
+from lagexact.verdicts.diagnosis.fitting import stated
+from lagexact.verdicts.diagnosis.sample import Budget, Sample
+from lagexact.verdicts.judging.judge import ElementScales
+from lagexact.verdicts.judging.tally import Candidate, judged_blocks
+from lagexact.verdicts.judging.truth import true_values
+from lagexact.verdicts.report import ReportEntry
+
+_ALPHAS = (0, 1, 2, 3, 4)
+_QUICK_EXACT, _LARGEST_EXACT = 20, 200
+"""Exact integrals are tried on a mesh up to the second size, since each try takes its whole matrix."""
+_FEWEST_DIGITS = 5
+_POWERS_OF_H = range(-4, 5)
+
+
+def mesh_of(reading: Reading) -> Mesh | None:
+    """The mesh of a reading, if its bras and its kets are both on it."""
+    return mesh_in(reading.basis) if reading.basis_bra is None else None
+
+
+def is_slow(reading: Reading) -> bool:
+    """Whether it has a mesh on which exact integrals take much longer than Gauss sums would."""
+    return bool((mesh := mesh_of(reading)) and not mesh.is_gauss and mesh.points > _QUICK_EXACT)
+
+
+def keys_apart(first: Mesh, second: Mesh) -> list[str]:
+    return [key for key, own, other in zip(Mesh._fields, first, second) if own != other]
+
+
+def nearby_meshes(start: Mesh, l: Rational) -> list[Mesh]:
+    """The meshes of the same size and h that codes use, with `start` and those nearest to it first."""
+    alphas = dict.fromkeys([start.alpha, *_ALPHAS, *(2 * l + step for step in range(3) if 2 * l + step > -1)])
+    meshes = (
+        start._replace(alpha=alpha, power=power, integrals=integrals)
+        for alpha, power, integrals in product(alphas, POWERS, INTEGRALS)
+    )
+    affordable = (mesh for mesh in meshes if mesh.is_gauss or mesh.points <= _LARGEST_EXACT)
+    return sorted(
+        affordable, key=lambda mesh: (len({"alpha", "power"} & {*keys_apart(start, mesh)}), not mesh.is_gauss)
+    )
+
+
+def usual_mesh(sample: Sample) -> Mesh | None:
+    """The usual mesh of the file's size, or None if the sample has zeros where no matrix on a mesh has them.
+
+    Such a matrix is diagonal, or else full.
+    """
+    block = sample.blocks[0]
+    is_off = block.n_bra != block.n_ket
+    if block.slater or not 1 < sample.size <= limits.MESH_SIZE or not block.floats[~is_off].any():
+        return None
+    return Mesh(size=sample.size) if block.floats[is_off].all() or not block.floats[is_off].any() else None
+
+
+def _with_integrals(reading: Reading, mesh: Mesh) -> Iterator[Reading]:
+    return (reading._replace(basis=str(mesh._replace(integrals=integrals))) for integrals in INTEGRALS)
+
+
+def _holds_everywhere(candidate: Candidate, mesh: Mesh, factor: float) -> bool:
+    """Whether the whole file is Gauss + factor × (exact − Gauss), in floats."""
+    truths = (true_values(judged_blocks(candidate), own)[0] for own in _with_integrals(candidate.reading, mesh))
+    for first, second in zip(*truths):
+        for (reference, gauss), (_, exact) in zip(first.slices(), second.slices()):
+            block, true = reference.block, gauss + factor * (exact - gauss)
+            scales = ElementScales([(block, true)]).of(block)
+            allowed = candidate.tolerance.allowances(block.floats, np.abs(true), scales, true == 0)
+            if not (np.abs(block.floats - true) <= allowed + abs(factor) * np.spacing(np.abs(exact))).all():
+                return False
+    return True
+
+
+def wrong_correction(candidate: Candidate) -> list[ReportEntry]:
+    """A hint if the part by which exact and Gauss values differ has a wrong factor, as it does if it lacks its h."""
+    mesh, sample = mesh_of(candidate.reading), Sample(candidate.dataset, candidate.tolerance, Budget())
+    if mesh is None or mesh.points > _LARGEST_EXACT or not sample.is_usable:
+        return []
+    gauss, exact = map(sample.true, _with_integrals(candidate.reading, mesh))
+    if gauss is None or exact is None:
+        return []
+    part: Floats = exact - gauss
+    (estimate,) = sample.coefficients(gauss, [part])
+    if sample.fit(gauss + estimate * part).digits < _FEWEST_DIGITS:
+        return []
+    factor = stated(estimate, lambda c: sample.fit(gauss + float(c) * part), sample.share(part))
+    try:
+        if factor is None or not _holds_everywhere(candidate, mesh, float(factor.value)):
+            return []
+    except LagexactError:
+        return []
+    h = float(Exact(mesh.h))
+    powers = [k for k in _POWERS_OF_H if h != 1 and k and math.isclose(h**k, float(factor.value), rel_tol=1e-9)]
+    cause = f", as if it lacked its {'1/' * (powers[0] > 0)}h^{abs(powers[0])}" if powers else ""
+    message = f"the part by which exact and Gauss values differ is multiplied by {factor.text}{cause}"
+    return [{"kind": "term", "message": message, "term": "exact - gauss", "factor": factor.text, "power": 0}]

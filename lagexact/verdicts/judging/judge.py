@@ -1,0 +1,181 @@
+"""Compare a file's numbers with the true values, element by element.
+
+Most elements are judged in binary64. `_needs_rationals` picks those for which that could give another verdict than
+exact arithmetic, and `_judge_exactly` judges them again in rationals.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from gmpy2 import mpq
+
+from lagexact.files.blocks import ElementList
+from lagexact.numbers.arrays import Flags, Floats, Integers
+from lagexact.numbers.exact import Exact
+from lagexact.verdicts.judging.reference import Reference
+from lagexact.verdicts.judging.tolerance import Tolerance, cell_value
+from lagexact.verdicts.judging.truth import TrueValues
+from lagexact.verdicts.readers import tokens
+
+_TINY = 1e-290
+"""Below this, binary64 is too near its underflow to judge an element."""
+_BINARY64_DIGITS = 16
+_CERTAIN_FAILURE, _LEAST_EXCESS = 99.0, 1e-9
+
+
+@dataclass
+class Comparison:
+    """The comparison of one slice of a block. Each array has an entry for each element.
+
+    `found` is the number in the file, and `missing` marks where that is no number. `digits` is how many digits hold.
+    `excess` is log10(error/allowance), so the element fails if it is above 0. `log_error` and `log_size` are log10 of
+    the error, and of the size against which it is measured.
+    """
+
+    reference: Reference
+    found: Floats
+    true: Floats
+    missing: Flags
+    digits: Floats
+    excess: Floats
+    log_error: Floats
+    log_size: Floats
+    real_failures: int = 0
+    """How many elements fail in their real part."""
+    stray_imaginary: Floats | None = None
+    """The sizes of the imaginary parts that are past the tolerance of their elements."""
+
+
+def log10(value: mpq) -> float:
+    """The logarithm of a rational that may lie outside the range of floats."""
+    return math.log10(int(value.numerator)) - math.log10(int(value.denominator)) if value else -math.inf
+
+
+def _lines(indices: Integers) -> Integers:
+    """A number for the row, or the column, of each element. A Slater integral has two indices on each side."""
+    return indices if indices.ndim == 1 else indices[:, 0] * (indices.max() + 1) + indices[:, 1]
+
+
+class ElementScales:
+    """The scale of each element of a block, which is √(largest of its row × largest of its column).
+
+    The block is given in slices. An empty row or column counts as the smallest that is not empty, so the scales are 0
+    only if every value is.
+    """
+
+    def __init__(self, slices: Iterable[tuple[ElementList, Floats]]) -> None:
+        self._largest = [np.zeros(0), np.zeros(0)]
+        for part, values in slices:
+            sizes = np.where(np.isfinite(values), np.abs(values), 0)
+            for side, lines in enumerate((_lines(part.n_bra), _lines(part.n_ket))):
+                if (more := int(lines.max()) + 1 - len(self._largest[side])) > 0:
+                    self._largest[side] = np.concatenate([self._largest[side], np.zeros(more)])
+                np.maximum.at(self._largest[side], lines, sizes)
+        self.top = float(self._largest[0].max())
+        """The largest of all."""
+        for largest in self._largest if self.top else ():
+            largest[largest == 0] = largest[largest > 0].min()
+
+    def of(self, part: ElementList) -> Floats:
+        rows, columns = self._largest
+        scales: Floats = np.sqrt(rows[_lines(part.n_bra)]) * np.sqrt(columns[_lines(part.n_ket)])
+        return scales
+
+
+def _exact_size_of_line(reference: Reference, lines: Integers, i: int) -> mpq:
+    """The largest true value in the row or the column of element i, as a rational."""
+    values = (reference.value(k) for k in np.flatnonzero(lines == lines[i]).tolist())
+    return max((abs(cell_value(value.decimal(5))) for value in values if value is not None), default=mpq(0))
+
+
+def _judge_exactly(comparison: Comparison, i: int, scale: mpq, tolerance: Tolerance) -> None:
+    """Judge element i again in rationals, and write the result into the comparison."""
+    reference = comparison.reference
+    cell, value = reference.block.cells[i], reference.value(i)
+    assert value is not None
+    found, true = cell_value(cell), cell_value(value.decimal(max(tolerance.digits + 15, 60)))
+    if not true and found and scale < _TINY:  # The row and the column may lie wholly outside binary64.
+        sides = _lines(reference.block.n_bra), _lines(reference.block.n_ket)
+        scale = min(filter(None, (_exact_size_of_line(reference, lines, i) for lines in sides)), default=scale)
+    error, size = abs(found - true), abs(true) or scale or mpq(1)
+    if isinstance(cell, Exact) and value.is_exact and not tolerance.is_overridden:
+        error, excess = (mpq(0), -math.inf) if cell == value else (error, _CERTAIN_FAILURE)
+    else:
+        allowance = tolerance.allowance(found, size, scale, not true)
+        excess = log10(error) - log10(allowance) if error else -math.inf
+        excess = max(excess, _LEAST_EXCESS) if error > allowance else min(excess, 0)
+    comparison.log_error[i], comparison.log_size[i], comparison.excess[i] = log10(error), log10(size), excess
+    comparison.digits[i] = log10(size) - log10(error)
+
+
+def _needs_rationals(block: ElementList, true: Floats, error: Floats, allowance: Floats) -> Flags:
+    """Which elements binary64 cannot judge: those too near their allowance, too large, too small, or given exactly."""
+    found = block.floats
+    doubtful: Flags = ~(np.abs(error - allowance) > 2.0**-50 * (np.abs(found) + np.abs(true)) + 1e-9 * allowance)
+    doubtful |= np.isinf(found) | np.isinf(true) | (np.maximum(np.abs(found), np.abs(true)) < _TINY)
+    doubtful |= (true != 0) & (np.abs(true) < _TINY)
+    both_zero = (found == 0) & (true == 0)
+    if isinstance(block.cells, np.ndarray):
+        return np.asarray(doubtful & ~(both_zero & (block.cells == 0)))
+    if Exact in set(map(type, block.cells)):
+        doubtful |= np.fromiter((isinstance(cell, Exact) for cell in block.cells), bool, len(found))
+    texts = [block.cells[i] for i in np.flatnonzero(both_zero).tolist()]
+    is_zero = {text: not (text if isinstance(text, Exact) else tokens.anatomy(text)[0]) for text in set(texts)}
+    doubtful[both_zero] = [not is_zero[text] for text in texts]
+    return doubtful
+
+
+def _judge_imaginary_parts(comparison: Comparison, imaginary: Floats, allowance: Floats) -> None:
+    """Count each imaginary part as an error, since the true values are real. It has the allowance of its real part."""
+    sizes = np.abs(imaginary)
+    is_stray = ~(sizes <= allowance) & (sizes != 0)
+    comparison.stray_imaginary = sizes[is_stray]
+    with np.errstate(all="ignore"):
+        excess = np.where(is_stray, np.maximum(np.log10(sizes / allowance), _LEAST_EXCESS), -np.inf)
+        np.fmax(comparison.excess, excess, out=comparison.excess)
+        np.maximum(comparison.log_error, np.log10(sizes), out=comparison.log_error)
+        np.fmin(comparison.digits, comparison.log_size - np.log10(sizes), out=comparison.digits)
+
+
+def _compare_slice(
+    reference: Reference, true: Floats, scales: Floats, tolerance: Tolerance, flushed: float
+) -> Comparison:
+    """Compare one slice with its `true` values. A 0 in the file passes for a true value below `flushed`."""
+    block = reference.block
+    found = block.floats
+    missing = ~np.isfinite(block.cells) if isinstance(block.cells, np.ndarray) else np.isnan(found)
+    if block.imaginary is not None:
+        missing |= ~np.isfinite(block.imaginary)
+    with np.errstate(all="ignore"):
+        size = np.where(true != 0, np.abs(true), np.where(scales > 0, scales, 1))
+        error, allowance = np.abs(found - true), tolerance.allowances(found, size, scales, true == 0)
+        error[(found == 0) & (size < flushed)] = 0
+        log_error, log_size = np.log10(error), np.log10(size)
+        digits = np.minimum(log_size - log_error, _BINARY64_DIGITS)
+        excess = np.where(error == 0, -np.inf, np.log10(error / allowance))
+        doubtful = _needs_rationals(block, true, error, allowance) & ~((found == 0) & (size < flushed))
+    lost = missing | np.isnan(true)
+    digits[lost], excess[lost], log_error[lost] = 0, np.inf, np.nan
+    comparison = Comparison(reference, found, true, missing, digits, excess, log_error, log_size)
+    for i in np.flatnonzero(doubtful & ~lost).tolist():
+        _judge_exactly(comparison, i, mpq(float(scales[i])), tolerance)
+    comparison.real_failures = int((excess > 0).sum())
+    if block.imaginary is not None:
+        _judge_imaginary_parts(comparison, np.where(lost, 0, block.imaginary), allowance)
+    digits[:] = np.where(digits > 0, np.minimum(digits, tolerance.digits), 0)
+    return comparison
+
+
+def compared_slices(truths: list[TrueValues], tolerance: Tolerance, flushed: float) -> Iterator[tuple[int, Comparison]]:
+    """The comparison of each slice of each block, with the number of its block.
+
+    A 0 may stand for a value below `flushed`.
+    """
+    scales = [ElementScales((reference.block, true) for reference, true in truth.slices()) for truth in truths]
+    smallest = min((own.top for own in scales if own.top), default=0.0)  # For a block of zeros.
+    for number, (truth, own) in enumerate(zip(truths, scales)):
+        for reference, true in truth.slices():
+            sizes = own.of(reference.block) if own.top else np.full(len(true), smallest)
+            yield number, _compare_slice(reference, true, sizes, tolerance, flushed)

@@ -1,0 +1,126 @@
+"""The true values of the elements of a one-body operator."""
+
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from lagexact.bases.channel import Channel, label
+from lagexact.errors import FloatOverflowError
+from lagexact.files.blocks import ElementList
+from lagexact.integrals.block import Block
+from lagexact.numbers.arrays import Floats
+from lagexact.numbers.enclosure import Value
+from lagexact.numbers.exact import ZERO
+from lagexact.numbers.rational import Number, Rational, as_json_label
+from lagexact.operators.objects import tree_of
+from lagexact.operators.setting import Setting
+from lagexact.operators.tree import Tree
+from lagexact.quantities.conventions import misprints
+from lagexact.quantities.conventions.applying import named_factor
+from lagexact.quantities.conventions.reading import Reading
+from lagexact.radial.problem import Problem, radial_problem
+from lagexact.tensors.reduced import angular_state, reduced_problem
+from lagexact.verdicts.judging.reference import ElementLabels, Reference
+
+_AS_ONE_ARRAY = 100
+"""From this many elements on, they are rounded as one matrix and not one by one."""
+
+
+@lru_cache(1024)
+def _problem(
+    tree: Tree,
+    setting: Setting,
+    bra: tuple[Rational, Number | None],
+    ket: tuple[Rational, Number | None],
+    convention: str,
+) -> Problem:
+    """The problem for radial or reduced elements between two states (l, j)."""
+    if convention == "radial":
+        return radial_problem(tree, setting, bra[0], ket[0])
+    return reduced_problem(tree, setting, angular_state(*bra), angular_state(*ket), convention)
+
+
+_element = lru_cache(8192)(Problem.element)
+"""One element, cached, since the diagnosis asks for the same few under many readings."""
+
+
+@lru_cache(16)
+def _named_floats(normalization: str, channel: Channel, count: int) -> Floats:
+    return np.array([float(named_factor(normalization, channel, n)) for n in range(count)])
+
+
+class OneBodyReference(Reference):
+    """The true radial or reduced elements of the reading's operator. An l or a j that the file gives comes first."""
+
+    def __init__(self, block: ElementList, reading: Reading) -> None:
+        self.tree = tree_of(reading.full_operator())
+        l, j = (given if own is None else own for own, given in ((block.l_ket, reading.l), (block.j_ket, reading.j)))
+        l_bra = next(value for value in (block.l_bra, reading.l_bra, l) if value is not None)
+        j_bra = next((value for value in (block.j_bra, reading.j_bra) if value is not None), j)
+        self.states = (label(l_bra), j_bra), (label(l), j)
+        is_reduced = self.tree.is_angular or reading.j is not None
+        self.convention = reading.convention or ("edmonds" if is_reduced else "radial")
+        is_cacheable = isinstance(reading.b, Hashable) and isinstance(reading.b_bra, Hashable)
+        build: Callable[..., Problem] = _problem if is_cacheable else _problem.__wrapped__
+        self.problem = build(self.tree, reading.setting, *self.states, self.convention)
+        self.channels = self.problem.bra, self.problem.ket
+        self.lines = [line for line in reading.misprint if line in self.possible_misprints()]
+        self._is_zero = block.is_between_blocks and self.convention == "radial"
+        super().__init__(block, reading, self.states[0][0], self.states[1][0])
+
+    def possible_misprints(self) -> list[int]:
+        """The misprinted lines of the paper that could touch these elements."""
+        return misprints.applicable(self.tree, self.problem)
+
+    def covering_matrix(self, count: int) -> Block | None:
+        """The matrix as far as these elements go, if it is the quicker way to `count` elements."""
+        shape = int(self.bra_indices.max()) + 1, int(self.ket_indices.max()) + 1
+        return None if self._is_zero or count == 1 else self.problem.covering_block(shape, count)
+
+    @cached_property
+    def matrix(self) -> Block | None:
+        """The matrix from which the elements are taken, if any. The slices of one block share it, so it may be set."""
+        return self.covering_matrix(len(self.bra_indices))
+
+    def _unscaled(self, i: int) -> Value:
+        if self._is_zero:
+            return ZERO
+        n_bra, n = int(self.bra_indices[i]), int(self.ket_indices[i])
+        value = _element(self.problem, n_bra, n) if self.matrix is None else self.matrix.entry(n_bra, n)
+        for line in self.lines:
+            value = misprints.as_printed(line, value, self.problem, n_bra, n)
+        return value
+
+    def labels(self, i: int) -> ElementLabels:
+        sides = zip(("bra", "ket"), self.own, self.states)
+        return {
+            side: [int(ket_indices[i]), as_json_label(l), *([] if j is None else [str(j)])]
+            for side, ket_indices, (l, j) in sides
+        }
+
+    def floats_from(self, rounded: Floats | None) -> Floats:
+        """The same as `floats`, from the whole `matrix` in binary64 if that is given as `rounded`."""
+        if rounded is None:
+            return np.zeros(len(self.bra_indices)) if self._is_zero else super().floats()
+        reading, values = self.reading, rounded[self.bra_indices, self.ket_indices]
+        with np.errstate(over="ignore", under="ignore"):
+            if reading.normalization in ("none", "inverse-r"):
+                for channel, size, indices in zip(self.channels, rounded.shape, (self.bra_indices, self.ket_indices)):
+                    values = values * _named_floats(reading.normalization, channel, size)[indices]
+            if reading.phase:
+                values = np.where((self.bra_indices + self.ket_indices) % 2, -values, values)
+            if reading.values != "signed":
+                values = np.abs(values) if reading.values == "magnitudes" else values**2
+            return np.asarray(values * float(self.factor))
+
+    def rounded_matrix(self) -> Floats | None:
+        """The whole `matrix` in binary64, or None if the elements must be rounded one by one."""
+        if self.matrix is not None and not self.lines:
+            with suppress(FloatOverflowError):
+                return self.matrix.floats()
+        return None
+
+    def floats(self) -> Floats:
+        return self.floats_from(self.rounded_matrix() if len(self.bra_indices) >= _AS_ONE_ARRAY else None)

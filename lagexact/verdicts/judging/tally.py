@@ -1,0 +1,160 @@
+"""Judge a whole file, and keep only what the report needs, so that the memory does not grow with the file."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lagexact.errors import LagexactError
+from lagexact.files.blocks import FileBlock
+from lagexact.files.data import Dataset
+from lagexact.numbers.arrays import Integers
+from lagexact.quantities.conventions.reading import Reading
+from lagexact.verdicts.judging.judge import Comparison, compared_slices
+from lagexact.verdicts.judging.patterns import Diagonal, FalseZeros
+from lagexact.verdicts.judging.reference import Reference
+from lagexact.verdicts.judging.shells import Shells, joined, shells_of
+from lagexact.verdicts.judging.tolerance import Tolerance
+from lagexact.verdicts.judging.truth import true_values
+from lagexact.verdicts.report import ReportEntry
+
+ABOVE, ON_DIAGONAL, BELOW = range(3)
+"""The three sides of a matrix. The side of an element is the sign of n' − n, plus 1."""
+_LISTED = 10
+_FEWEST_SHOWN_DIGITS, _MOST_SHOWN_DIGITS = 10, 60
+
+
+class Candidate(NamedTuple):
+    """One way to read the file, and what the user says that it holds."""
+
+    dataset: Dataset
+    reading: Reading
+    tolerance: Tolerance
+
+
+class _Suspect(NamedTuple):
+    """Element i of a slice, as a candidate for the list of the worst. The lower its `rank`, the worse it is."""
+
+    rank: tuple[float, float]
+    digits: float
+    reference: Reference
+    i: int
+
+    def entry(self, tolerance: Tolerance) -> ReportEntry:
+        block, value = self.reference.block, self.reference.value(self.i)
+        shown = min(max(tolerance.digits + 2, _FEWEST_SHOWN_DIGITS), _MOST_SHOWN_DIGITS)
+        imaginary = 0 if block.imaginary is None else block.imaginary[self.i]
+        return self.reference.labels(self.i) | {
+            "value": str(block.cells[self.i]) + (f"{imaginary:+.3g}j" if imaginary else ""),
+            "expected": "divergent" if value is None else value.decimal(shown),
+            "digits": round(self.digits, 1),
+        }
+
+
+def _suspects(comparison: Comparison) -> list[_Suspect]:
+    """The failed elements with the fewest digits, or if none fails the one that is nearest to failing."""
+    excess, digits = comparison.excess, comparison.digits
+    failed = np.flatnonzero(excess > 0)
+    if not failed.size:
+        i = int(excess.argmax())
+        return [_Suspect((math.inf, -excess[i]), float(digits[i]), comparison.reference, i)]
+    if failed.size > _LISTED:  # Sort only those that may be listed.
+        failed = failed[digits[failed] <= np.partition(digits[failed], _LISTED)[_LISTED]]
+    order = failed[np.lexsort((-excess[failed], digits[failed]))][:_LISTED].tolist()
+    return [_Suspect((digits[i], -excess[i]), float(digits[i]), comparison.reference, i) for i in order]
+
+
+class Tally:
+    """What the comparison of every element of a file has shown."""
+
+    shells: Shells
+
+    def __init__(self, blocks: Sequence[FileBlock], factors: dict[str, float]) -> None:
+        self.blocks = blocks
+        self.factors = factors
+        """With a free normalization, the fitted factor of each function."""
+        self.failed_by_block = [0] * len(blocks)
+        self.checked = self.not_numbers = self.real_failures = self.imaginary_failures = 0
+        self.largest_imaginary, self.largest_log_error = 0.0, math.nan
+        self.failed_by_side: Integers = np.zeros(3, int)
+        self.nonzero_by_side: Integers = np.zeros(3, int)
+        """For each side of the matrix: how many elements fail, and how many are not 0 in the file."""
+        self.false_zeros, self.diagonal = FalseZeros(), Diagonal()
+        self._lowest_label = self._lowest_failed_label = math.inf
+        self._suspects: list[_Suspect] = []
+
+    def add(self, block: int, comparison: Comparison) -> None:
+        """Count one slice of the block with this number."""
+        is_failed, elements = comparison.excess > 0, comparison.reference.block
+        self.shells = joined(self.shells, shells_of(comparison)) if self.checked else shells_of(comparison)
+        self.checked += elements.count
+        self.failed_by_block[block] += int(is_failed.sum())
+        self.not_numbers += int(comparison.missing.sum())
+        self.real_failures += comparison.real_failures
+        self.largest_log_error = float(np.fmax.reduce(comparison.log_error, initial=self.largest_log_error))
+        if comparison.stray_imaginary is not None:
+            self.imaginary_failures += len(comparison.stray_imaginary)
+            self.largest_imaginary = float(comparison.stray_imaginary.max(initial=self.largest_imaginary))
+        labels = np.maximum(*comparison.reference.own).reshape(elements.count, -1).max(axis=1)
+        self._lowest_label = min(self._lowest_label, int(labels.min()))
+        if is_failed.any():
+            self._lowest_failed_label = min(self._lowest_failed_label, int(labels[is_failed].min()))
+        self._suspects = sorted(self._suspects + _suspects(comparison), key=lambda suspect: suspect.rank)[:_LISTED]
+        sides = (
+            np.full(elements.count, ON_DIAGONAL) if elements.slater else np.sign(elements.n_bra - elements.n_ket) + 1
+        )
+        if not elements.slater:
+            self.false_zeros.add(block, comparison)
+            self.diagonal.add(block, comparison)
+        self.failed_by_side += np.bincount(sides[is_failed], minlength=3)
+        self.nonzero_by_side += np.bincount(sides[comparison.found != 0], minlength=3)
+
+    @property
+    def failed(self) -> int:
+        return sum(self.failed_by_block)
+
+    @property
+    def passes(self) -> bool:
+        return not self.failed
+
+    @property
+    def digits(self) -> float:
+        """How many digits hold in the worst element."""
+        return float(self.shells.fewest_digits.min())
+
+    @property
+    def failing_from(self) -> int | None:
+        """The lowest n at which an element fails, where n is the larger index. It is 0 if not even the first agree."""
+        if self.passes:
+            return None
+        return int(self._lowest_failed_label) if self._lowest_failed_label > self._lowest_label else 0
+
+    def worst(self, tolerance: Tolerance) -> Sequence[ReportEntry]:
+        """The failed elements with the fewest digits, or if none fails the one that is nearest to failing."""
+        return [suspect.entry(tolerance) for suspect in self._suspects[: max(1, self.failed)]]
+
+
+def judged_blocks(candidate: Candidate) -> Sequence[FileBlock]:
+    """The blocks of the file, as far as --below lets them be judged."""
+    dataset, below = candidate.dataset, candidate.reading.below
+    if below is None:
+        return dataset.blocks
+    blocks = [low for block in dataset.blocks if (low := block.below(below)).count]
+    if not blocks:
+        raise LagexactError(f"the file has no element with both indices below {below}")
+    return blocks
+
+
+def compare(candidate: Candidate, observer: Callable[[int, Comparison], None] | None = None) -> Tally:
+    """Judge every element. An `observer` is shown each slice too, with the number of its block."""
+    dataset, reading, tolerance = candidate
+    blocks = judged_blocks(candidate)
+    truths, factors = true_values(blocks, reading)
+    tolerance = tolerance.for_fitted_factors() if factors else tolerance
+    tally = Tally(blocks, factors)
+    for number, comparison in compared_slices(truths, tolerance, dataset.flushed_below):
+        tally.add(number, comparison)
+        if observer:
+            observer(number, comparison)
+    return tally

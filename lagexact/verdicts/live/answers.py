@@ -1,0 +1,133 @@
+"""Feed fixture cases to a user's program, and judge its answers."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from lagexact.files.blocks import Cell
+from lagexact.fixtures.case import DIGITS, Case
+from lagexact.fixtures.records import input_line
+from lagexact.verdicts.judging.judge import log10
+from lagexact.verdicts.judging.passing import passing_tolerances
+from lagexact.verdicts.judging.tolerance import cell_value
+from lagexact.verdicts.live.process import Run, run_program
+from lagexact.verdicts.readers import tokens
+
+_MOST = {"hang": 2, "crash": 10, "garbage": 10}
+"""A run ends once it has this many faults of one kind."""
+
+
+class UserProgram(NamedTuple):
+    """A shell command, and what it is allowed. Without an `rtol`, each case has its own tolerance."""
+
+    command: str
+    rtol: mpq | None
+    atol: mpq
+    timeout: float
+
+
+class CaseResult(NamedTuple):
+    """What a program made of one case. `kind` is "pass", "skip", "wrong", "garbage", "crash" or "hang"."""
+
+    case: Case
+    kind: str
+    message: str
+    answer: Cell | None = None
+    """The number that it gave, if any. It is NAN if the program says that there is none."""
+    errors: tuple[float, float] | None = None
+    """Where the answer and the value are numbers, log10 of the error and of the size against which that is measured."""
+
+    @property
+    def has_failed(self) -> bool:
+        return self.kind not in ("pass", "skip")
+
+
+def _errors(case: Case, answer: Cell) -> tuple[float, float] | None:
+    if case.expected is None or answer in ("divergent", tokens.NAN):
+        return None
+    true = cell_value(case.expected.decimal(DIGITS))
+    return log10(abs(cell_value(answer) - true)), log10(abs(true) or case._scale or mpq(1))
+
+
+def passing_rtol(results: Sequence[CaseResult]) -> str | None:
+    """An --rtol that would pass a failed run, or None. It replaces each case's own tolerance, so every case counts."""
+    failed = [result for result in results if result.has_failed]
+    if not failed or not all(result.errors for result in failed):
+        return None
+    judged = (result for result in results if result.has_failed or result.case._binary64)  # Not an underflow.
+    log_error, log_size = np.array([result.errors for result in judged if result.errors]).T
+    return passing_tolerances((log_error - log_size).max(), log_error.max(), log_size.max())[0]
+
+
+def _judged(case: Case, line: str, program: UserProgram) -> CaseResult:
+    """The result for one line of a program's output. The line may repeat the case's id before the answer."""
+    words = line.split()
+    word = words[-1] if len(words) == 1 or words[0] == case.id and len(words) == 2 else ""
+    if word.lower() == "skip":
+        return CaseResult(case, "skip", "")
+    answer = "divergent" if word.lower() == "divergent" else tokens.cell(word)
+    if answer is None:
+        return CaseResult(case, "garbage", f"it printed {line[:60]!r}, which is no answer")
+    fault = case._fault(answer, program.rtol, program.atol)
+    number = tokens.NAN if answer == "divergent" else answer
+    return CaseResult(case, "wrong" if fault else "pass", fault or "", number, _errors(case, answer))
+
+
+def _alone(case: Case, run: Run, program: UserProgram) -> CaseResult:
+    """The result of a run that had only this case."""
+    if run.fault:
+        return CaseResult(case, run.fault, run.detail)
+    answers = [result for line in run.lines if (result := _judged(case, line, program)).kind != "garbage"]
+    if len(answers) == 1:
+        return answers[0]
+    if len(run.lines) == 1:
+        return _judged(case, run.lines[0], program)
+    return CaseResult(case, "garbage", f"it printed {len(run.lines)} lines for one case")
+
+
+def _results(program: UserProgram, cases: Sequence[Case]) -> Iterator[CaseResult]:
+    """Run all the cases at once. Where that goes wrong, narrow down to the case that does it alone."""
+    run = run_program(program.command, [input_line(case) for case in cases], program.timeout)
+    if len(cases) == 1:
+        yield _alone(cases[0], run, program)
+        return
+    lines = run.lines
+    if len(lines) > len(cases):  # A banner, perhaps.
+        lines = [
+            line
+            for line in lines
+            if _judged(cases[0], line.split()[-1], program).kind != "garbage" and len(line.split()) <= 2
+        ]
+    results = [_judged(case, line, program) for case, line in zip(cases, lines)]
+    if len(lines) == len(cases) and run.fault in (None, "crash", "hang"):
+        yield from results
+        if run.fault:
+            yield CaseResult(cases[-1], run.fault, f"after the last case: {run.detail}")
+        return
+    # Past the first bad line, answers may no longer be in step with their cases.
+    good = next((i for i, result in enumerate(results) if result.has_failed), len(results))
+    if run.fault in ("crash", "hang") and not any(result.kind == "garbage" for result in results):
+        good = len(results)
+    good = min(good, len(cases) - 1)
+    yield from results[:good]
+    if good:
+        parts = [cases[good : good + 1], cases[good + 1 :]]
+    else:
+        parts = [cases[:1], cases[1 : len(cases) // 2 + 1], cases[len(cases) // 2 + 1 :]]
+    for part in filter(None, parts):
+        yield from _results(program, part)
+
+
+def answers_to(program: UserProgram, cases: Sequence[Case]) -> list[CaseResult]:
+    """The result for each case, until there are too many faults. All must have lines of one kind."""
+    results: dict[str, CaseResult] = {}
+    counts: Counter[str] = Counter()
+    for result in _results(program, cases):
+        results[result.case.id] = result
+        counts[result.kind] += 1
+        if result.kind in _MOST and counts[result.kind] >= _MOST[result.kind]:
+            break
+    return list(results.values())

@@ -1,0 +1,161 @@
+"""Diagnose a program's wrong answers as if they were a file, and try each cause on the program itself."""
+
+import shlex
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from lagexact.errors import LagexactError
+from lagexact.files.blocks import ElementList
+from lagexact.files.data import Dataset
+from lagexact.fixtures.inputs import AngularPair
+from lagexact.fixtures.own.making import ON_THE_SPOT, unconfirmed_cases
+from lagexact.fixtures.own.recipe import SuiteRecipe
+from lagexact.numbers.rational import Rational, rational
+from lagexact.quantities.conventions.reading import Reading, flag_words
+from lagexact.verdicts.judging.tolerance import Overrides
+from lagexact.verdicts.live.answers import CaseResult, UserProgram, answers_to, passing_rtol
+from lagexact.verdicts.matrices.findings import judge
+from lagexact.verdicts.report import ReportEntry
+
+_SWITCHES = ("phase", "transposed", "principal")
+_LOOSEST_RTOL = 1e-4
+"""A command that confirms a cause may allow this much more, for a program that prints or keeps few digits."""
+
+
+class Causes(NamedTuple):
+    """The hints for a failed run, and remarks on them. `operator` is the one that they are about."""
+
+    operator: str | None = None
+    hints: Sequence[ReportEntry] = ()
+    notes: Sequence[str] = ()
+
+
+def _labels(pair: AngularPair) -> dict[str, Rational | None]:
+    """The l and the j of a pair, under the names of their flags."""
+    j_bra, j = (None if state.twice_j is None else mpq(state.twice_j, 2) for state in pair)
+    return {"l": pair.ket.l, "l_bra": pair.bra.l, "j": j, "j_bra": j_bra}
+
+
+def _dataset(answered: Sequence[CaseResult], pairs: Sequence[AngularPair]) -> Dataset:
+    """The answers as a list of elements. A single l is left to the reading, where the diagnosis can change it."""
+    blocks = []
+    for pair in pairs:
+        own = [result for result in answered if result.case._element.pair == pair]
+        rows, columns = np.array([result.case._element.indices for result in own]).T
+        block = ElementList(rows, columns, [result.answer or "nan" for result in own], origin=0)
+        if len(pairs) > 1:
+            block.l_ket, block.l_bra, block.j_ket, block.j_bra = _labels(pair).values()
+        blocks.append(block)
+    return Dataset(blocks, "the answers of a program")
+
+
+def _state_options(pairs: Sequence[AngularPair]) -> dict[str, object]:
+    """The options that ask for these pairs."""
+    columns = {name: [_labels(pair)[name] for pair in pairs] for name in ("l", "l_bra", "j", "j_bra")}
+    for name in ("l", "j"):
+        if columns[f"{name}_bra"] == columns[name]:
+            del columns[f"{name}_bra"]
+    return {name: ",".join(map(str, values)) for name, values in columns.items() if None not in values}
+
+
+def _reading_options(reading: Reading) -> dict[str, object]:
+    """The operator, and the options that give this reading: those that are not the default, nor follow the ket's."""
+    usual = Reading._field_defaults | {"b_bra": reading.b, "basis_bra": reading.basis}
+    return {
+        key: value for key, value in reading._asdict().items() if value is not None and str(value) != str(usual[key])
+    }
+
+
+def _options_in(words: Sequence[str]) -> dict[str, object]:
+    """The options in the flags of a command that the diagnosis wrote."""
+    options, remaining = dict[str, object](), iter(words)
+    for word in remaining:
+        flag, _, value = word.partition("=")
+        name = flag.removeprefix("--").replace("-", "_")
+        options[name] = name in _SWITCHES or value or next(remaining)
+    return options
+
+
+def _tried(program: UserProgram, file_command: str, states: Mapping[str, object]) -> str | None:
+    """The command for the program that does what `file_command` would for a file, or None if it does not pass.
+
+    A flag such as --b changes the program's input too, so a cause that fits its answers may not make it pass.
+    """
+    operator, *words = shlex.split(file_command)[3:]
+    options = dict(states) | _options_in(words)
+    tolerances = {name: options.pop(name) for name in ("rtol", "atol") if name in options}
+    allowed = {name: rational(value, name) for name, value in tolerances.items()}
+    try:
+        recipe = SuiteRecipe(operator, options)
+        cases = unconfirmed_cases(ON_THE_SPOT, recipe)
+        again = UserProgram(program.command, allowed.get("rtol"), allowed.get("atol", mpq(0)), program.timeout)
+        results = answers_to(again, cases)
+    except LagexactError:
+        return None
+    failed = [result for result in results if result.has_failed]
+    if failed and (rtol := passing_rtol(results)) and float(rtol) <= _LOOSEST_RTOL:
+        tolerances["rtol"] = rtol
+    elif failed or not any(result.kind == "pass" for result in results):
+        return None
+    flags = [word for name, value in tolerances.items() for word in flag_words(name, value)]
+    return shlex.join(["lagexact", "check", "--run", program.command, *recipe.words, *flags])
+
+
+def _worst_reading(results: Sequence[CaseResult]) -> tuple[list[CaseResult], int]:
+    """The answers for the operator and conventions that have the most wrong ones, and how many such have any."""
+    answered = [r for r in results if r.answer is not None and r.case._is_element and r.case.expected is not None]
+    wrong = Counter(result.case._element.reading for result in answered if result.has_failed)
+    worst = max(wrong, key=wrong.__getitem__, default=None)
+    return [result for result in answered if result.case._element.reading == worst], len(wrong)
+
+
+def _diagnosed(program: UserProgram, answered: Sequence[CaseResult], recipe: SuiteRecipe | None) -> Causes:
+    """The diagnosis of some answers that share one reading."""
+    reading, pairs = answered[0].case._element.reading, list(dict.fromkeys(r.case._element.pair for r in answered))
+    states = _state_options(pairs)
+    given = _reading_options(reading) | (states if len(pairs) == 1 else {})
+    if recipe is None or recipe.indices:
+        states["n"] = ",".join(map(str, sorted({n for result in answered for n in result.case._element.indices})))
+    elif recipe.reading.below:
+        states["below"] = recipe.reading.below
+    tolerance = {"rtol": program.rtol, "atol": program.atol or None}
+    flags = [word for name, value in tolerance.items() if value is not None for word in flag_words(name, float(value))]
+    overrides = Overrides() if program.rtol is None else Overrides(program.rtol, program.atol)
+    try:
+        summary = judge([_dataset(answered, pairs)], given, overrides, ["lagexact", "check", "FILE", *flags]).summary
+    except LagexactError as error:
+        return Causes(notes=[f"the answers could not be diagnosed: {error}"])
+    hints = []
+    for command, group in groupby(summary["hints"], lambda hint: hint.get("command")):
+        tried = _tried(program, str(command), states) if command else None
+        hints += [hint | {"command": tried} if command else hint for hint in group]
+    notes = [note for note in summary["notes"] if "--" not in note]  # The others name flags that are for files.
+    if summary["ok"] and any(result.has_failed for result in answered):
+        notes.append(
+            f"as a file these answers would pass, within {summary['tolerance']}; print 17 digits, or say --rtol"
+        )
+    return Causes(reading.operator, hints, notes)
+
+
+def causes_of(program: UserProgram, results: Sequence[CaseResult], recipe: SuiteRecipe | None) -> Causes:
+    """The diagnosis of a failed run. Of several operators, or bases, it takes the one with the most wrong answers.
+
+    A program that counts from 1 gives nonsense for the index 0, so its other answers get a second try.
+    """
+    answered, count = _worst_reading(results)
+    if not answered:
+        return Causes()
+    causes = _diagnosed(program, answered, recipe)
+    from_one = [result for result in answered if min(result.case._element.indices) > 0]
+    if from_one and not any(hint.get("explanation") for hint in causes.hints):
+        second = _diagnosed(program, from_one, recipe)
+        causes = second if any(hint["kind"] == "index-shift" for hint in second.hints) else causes
+    reading = answered[0].case._element.reading
+    subject = shlex.join([str(reading.operator), *Reading().changed(_reading_options(reading)).flags(Reading())])
+    others = [f"the diagnosis is of {subject}; {count - 1} more operators or settings fail too"] * (count > 1)
+    return causes._replace(notes=[*others, *causes.notes])

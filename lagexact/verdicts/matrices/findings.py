@@ -1,0 +1,177 @@
+"""The verdict on a file: which reading of it counts, its comparison, and the diagnosis of a failure."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lagexact.errors import LagexactError
+from lagexact.files.data import Dataset
+from lagexact.verdicts.diagnosis.diagnose import Diagnosis, explain, identify, own_norms
+from lagexact.verdicts.diagnosis.hints import hints_of
+from lagexact.verdicts.diagnosis.meshes import wrong_correction
+from lagexact.verdicts.diagnosis.symptoms import symptoms
+from lagexact.verdicts.diagnosis.wrong_blocks import block_hints, failing_blocks, idle_elsewhere
+from lagexact.verdicts.judging.completeness import incompleteness
+from lagexact.verdicts.judging.tally import Candidate, Tally, compare
+from lagexact.verdicts.judging.tolerance import Overrides
+from lagexact.verdicts.matrices.candidates import candidates_of, likeliest_first
+from lagexact.verdicts.matrices.side_by_side import judge_column, likely_operators, others_beside, outcome
+from lagexact.verdicts.matrices.summary import summary_of, unidentified
+from lagexact.verdicts.report import ReportEntry, Summary
+
+
+class Verdict(NamedTuple):
+    """The `summary` that `lagexact check --json` prints, and the `candidate` that it is about, if one was compared."""
+
+    summary: Summary
+    candidate: Candidate | None = None
+    square_size: int | None = None
+    """The size, if the file was read as a square matrix or a triangle."""
+
+    @property
+    def is_explained(self) -> bool:
+        return any(hint.get("command") for hint in self.summary["hints"])
+
+
+class _Finding(NamedTuple):
+    """The comparison of one column or matrix, and its diagnoses. If it is a list, `lack` says what it lacks."""
+
+    candidate: Candidate
+    tally: Tally
+    lack: str | None
+    diagnoses: Sequence[Diagnosis] = ()
+
+    @property
+    def is_ok(self) -> bool:
+        return self.tally.passes and not self.lack
+
+    @property
+    def is_explained(self) -> bool:
+        return bool(self.diagnoses and self.diagnoses[0].explanation.changes)
+
+    @property
+    def has_free_factors(self) -> bool:
+        return any(diagnosis.explanation.reading.normalization == "free" for diagnosis in self.diagnoses[:1])
+
+
+def _compared(candidate: Candidate, diagnoses: Sequence[Diagnosis] = ()) -> _Finding:
+    return _Finding(candidate, compare(candidate), incompleteness(candidate.dataset, candidate.reading), diagnoses)
+
+
+def _with_operator(candidates: Sequence[Candidate]) -> _Finding:
+    """Compare the likeliest candidate. If that fails, the diagnosis may find that another one is meant."""
+    candidates = likeliest_first(candidates)
+    finding = _compared(candidates[0])
+    diagnoses = explain(candidates) if finding.lack or finding.tally.real_failures else []
+    diagnoses = diagnoses or own_norms(finding.candidate, finding.tally)
+    if diagnoses and diagnoses[0].candidate is not finding.candidate:
+        return _compared(diagnoses[0].candidate, diagnoses)
+    return finding._replace(diagnoses=diagnoses)
+
+
+def _without_operator(candidates: Sequence[Candidate], given: Mapping[str, object]) -> _Finding | None:
+    """Find which usual operator the file holds, or None. If the user gave no l, finding one is no mismatch."""
+
+    def relaxed(diagnosis: Diagnosis) -> Diagnosis:
+        changes = tuple(change for change in diagnosis.explanation.changes if change.kind != "angular-momentum")
+        return diagnosis._replace(explanation=diagnosis.explanation._replace(changes=changes))
+
+    found = identify(candidates)
+    found = list(map(relaxed, found)) if given.get("l") is None and given.get("l_bra") is None else found
+    if not (found := sorted(found, key=lambda diagnosis: bool(diagnosis.explanation.changes))):
+        return None
+    chosen, (reading, changes, *_) = found[0].candidate, found[0].explanation
+    reading = chosen.reading._replace(operator=reading.operator) if changes else reading
+    return _compared(chosen._replace(reading=reading), found)
+
+
+def _require_verdict(finding: _Finding) -> None:
+    """Refuse a list that is incomplete or ambiguous. Under another convention, what it leaves out may be 0."""
+    is_settled = finding.is_ok or finding.candidate.reading.principal or finding.diagnoses
+    refusal = (None if is_settled else finding.candidate.dataset.doubt) or finding.lack
+    if refusal and not finding.is_explained:
+        raise LagexactError(refusal)
+
+
+def _hints(finding: _Finding, command: Sequence[str], is_one_of_many: bool) -> list[ReportEntry]:
+    """The hints for a failure: its causes if any are found, or else those of single blocks, or else its symptoms."""
+    tally, hints = finding.tally, list[ReportEntry]()
+    if count := tally.imaginary_failures:
+        message = f"{count} elements have an imaginary part, of up to {tally.largest_imaginary:.2g}"
+        hints.append({"kind": "imaginary-part", "message": f"{message}; the true ones are real"})
+    if finding.is_explained and not finding.has_free_factors:
+        found = hints_of(finding.diagnoses, command, is_one_of_many)
+        return hints + idle_elsewhere(tally, finding.diagnoses[0], str(found[0]["command"])) + found
+    if not tally.real_failures and not finding.is_explained:
+        return hints
+    # A factor for each function also fits a factor or a phase in one block, which is the simpler cause.
+    return hints + (
+        block_hints(finding.candidate, tally, command, is_one_of_many)
+        or (hints_of(finding.diagnoses, command, is_one_of_many) if finding.is_explained else [])
+        or wrong_correction(finding.candidate)
+        or symptoms(tally, finding.candidate.tolerance)
+    )
+
+
+def _by_other_columns(finding: _Finding, others: Sequence[Candidate]) -> _Finding:
+    """The finding with its explanations sorted.
+
+    One comes first if it makes usual operators of the other columns too.
+    """
+
+    def unexplained(diagnosis: Diagnosis) -> int:
+        reading = diagnosis.explanation.reading
+        return sum(next(likely_operators(own._replace(reading=reading)), None) is None for own in others)
+
+    explained = [diagnosis for diagnosis in finding.diagnoses if diagnosis.explanation.changes]
+    return finding._replace(diagnoses=sorted(explained, key=unexplained)) if finding.is_explained else finding
+
+
+def _with_other_columns(finding: _Finding, candidates: Sequence[Candidate]) -> tuple[_Finding, list[ReportEntry]]:
+    """The finding to report, which is a failing one if there is any, and a verdict on every column."""
+    others = others_beside(finding.candidate, candidates)
+    finding = _by_other_columns(finding, others)
+    reading = finding.diagnoses[0].explanation.reading if finding.is_explained else finding.candidate.reading
+    columns = [judge_column(own._replace(reading=reading)) for own in others]
+    if finding.is_explained:
+        columns = [own._replace(message=f"under the first explanation, {own.message}") for own in columns]
+    failing = [column for column in columns if not column.ok]
+    columns.append(outcome(finding.candidate, finding.tally.checked, finding.tally.failed))
+    names = [candidate.dataset.name for candidate in candidates]
+    entries = [own.entry() for own in sorted(columns, key=lambda own: names.index(own.candidate.dataset.name))]
+    return _with_operator([failing[0].candidate]) if failing and finding.is_ok else finding, entries
+
+
+@np.errstate(all="ignore")  # A wrong file may hold any numbers.
+def judge(
+    datasets: Sequence[Dataset], given: Mapping[str, object], overrides: Overrides, command: Sequence[str]
+) -> Verdict:
+    """The verdict on the datasets of one file.
+
+    `given` holds the fields of a Reading that the user set. `command` is "lagexact check FILE" and the user's other
+    flags, from which each hint's command is built.
+    """
+    candidates = candidates_of(datasets, given, overrides)
+    has_operator = candidates[0].reading.operator is not None or candidates[0].dataset.blocks[0].slater
+    finding = _with_operator(candidates) if has_operator else _without_operator(candidates, given)
+    rows, width = candidates[0].dataset.shape
+    square_size = rows if rows == width else None
+    if finding is None:
+        return Verdict(unidentified(candidates[0]), square_size=square_size)
+    if finding.candidate.dataset.blocks[0].slater and given.get("operator"):
+        warnings.warn("OP has no effect, since the file holds Slater integrals", stacklevel=2)
+    columns: list[ReportEntry] = []
+    if finding.candidate.dataset.name:
+        finding, columns = _with_other_columns(finding, candidates)
+    _require_verdict(finding)
+    summary = summary_of(finding.candidate, finding.tally, finding.is_ok)
+    summary["columns"] = columns
+    if not finding.is_ok:
+        summary["hints"] = _hints(finding, command, len(datasets) > 1)
+        summary["notes"] += filter(None, [failing_blocks(finding.tally)])
+    right = [column for column in columns if column["ok"] and column["operator"] == summary["operator"]]
+    if right and not finding.is_ok:
+        summary["notes"].append(f"to judge {right[0]['name']} alone, say {right[0]['flags']}")
+    return Verdict(summary, finding.candidate, square_size)

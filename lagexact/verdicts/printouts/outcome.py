@@ -1,0 +1,245 @@
+"""The result of judging a printout: as the JSON that programs read, and in words."""
+
+import shlex
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TypedDict, TypeVar
+
+import numpy as np
+
+from lagexact.errors import LagexactError
+from lagexact.numbers.arrays import Floats
+from lagexact.numbers.enclosure import of_ball
+from lagexact.radial.matrix import aligned
+from lagexact.verdicts.diagnosis.changes import Change
+from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS
+from lagexact.verdicts.judging.passing import passing_tolerances, rounded_up
+from lagexact.verdicts.printouts.comparison import ColumnComparison
+from lagexact.verdicts.printouts.printout import TOLERANCE_FLAGS, Printout
+from lagexact.verdicts.report import ReportEntry, error_line, hint_lines
+
+_LISTED, _SHOWN = 10, 5
+_FEWEST_SHOWN_DIGITS, _MOST_SHOWN_DIGITS = 10, 60
+
+
+class PrintoutSummary(TypedDict, total=False):
+    """The keys of `lagexact check --holds --json`, which docs/json.md describes."""
+
+    ok: bool
+    holds: str
+    form: str
+    truth: str
+    tolerance: str
+    operator: str | None
+    flags: str
+    checked: int
+    failed: int
+    missing: int
+    not_numbers: int
+    digits: float
+    largest_error: str | None
+    passing_rtol: str | None
+    passing_atol: str | None
+    worst: ReportEntry | None
+    failures: list[ReportEntry]
+    levels: list[ReportEntry]
+    hints: list[ReportEntry]
+    notes: list[str]
+    left_out: list[str]
+
+
+@dataclass
+class Judgement:
+    """The comparison of each column with the `truth`, which is in words. `missing` counts what the file lacks."""
+
+    printout: Printout
+    truth: str
+    comparisons: list[ColumnComparison]
+    left_out: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    missing: int = 0
+
+    def joined(self, values: Callable[[ColumnComparison], Floats]) -> Floats:
+        return np.concatenate([values(own) for own in self.comparisons])
+
+    @property
+    def checked(self) -> int:
+        return sum(own.column.count for own in self.comparisons)
+
+    @property
+    def failed(self) -> int:
+        return sum(int(own.failing.sum()) for own in self.comparisons)
+
+    @property
+    def passes(self) -> bool:
+        return self.checked > 0 and not self.failed and not self.missing
+
+    @property
+    def passing(self) -> tuple[str, str] | None:
+        """An --rtol and an --atol, each of which would pass the file. It is None if none would."""
+        error, size = self.joined(lambda own: _counted(own, own.error)), self.joined(lambda own: own.size)
+        if self.missing or not self.checked or np.isnan(error).any():
+            return None
+        return passing_tolerances(
+            float(np.nanmax(error - size, initial=-np.inf)), float(error.max()), float(np.nanmax(size, initial=-np.inf))
+        )
+
+
+AnyJudgement = TypeVar("AnyJudgement", bound=Judgement)
+
+
+def _counted(own: ColumnComparison, values: Floats, otherwise: float = -np.inf) -> Floats:
+    """The values, but for those of numbers that have underflowed as they may."""
+    return np.where(own.underflows & ~own.failing, otherwise, values)
+
+
+def _telling_digits(own: ColumnComparison) -> Floats:
+    """The digits that hold of each number. They are infinite for a 0 that agrees, which tells of none."""
+    return np.where((own.found == -np.inf) & ~own.failing, np.inf, _counted(own, own.digits, np.inf))
+
+
+def entry_of(own: ColumnComparison, i: int) -> ReportEntry:
+    """One number of a column beside its true value."""
+    true, shown = own.true[i], min(max(own.tolerance.digits + 2, _FEWEST_SHOWN_DIGITS), _MOST_SHOWN_DIGITS)
+    if true is None or not true.is_finite():
+        expected = "none" if true is None else "infinite"
+    else:
+        expected = "0" if true.contains(0) else of_ball(true).decimal(shown)
+    imaginary = 0 if own.column.imaginary is None else own.column.imaginary[i]
+    value = str(own.column.cells[i]) + (f"{imaginary:+.3g}j" if imaginary else "")
+    return {
+        "quantity": own.name,
+        **own.places[i],
+        "value": value,
+        "expected": expected,
+        "digits": round(float(own.digits[i]), 1),
+    }
+
+
+def _worst(judgement: Judgement) -> list[ReportEntry]:
+    """The failed numbers with the fewest digits, or if none fails the number with the fewest."""
+    ranked = []
+    for place, own in enumerate(judgement.comparisons):
+        digits = np.where(own.failing | judgement.passes, _telling_digits(own), np.inf)
+        ranked += [(digits[i], place, int(i)) for i in np.argsort(digits, kind="stable")[:_LISTED]]
+    kept = sorted(ranked)[: min(max(1, judgement.failed), _LISTED)]
+    return [entry_of(judgement.comparisons[place], i) for _, place, i in kept]
+
+
+@np.errstate(all="ignore")
+def summary_of(judgement: Judgement, hints: list[ReportEntry]) -> PrintoutSummary:
+    printout, worst, (rtol, atol) = judgement.printout, _worst(judgement), judgement.passing or (None, None)
+    errors, digits = judgement.joined(lambda own: own.error), judgement.joined(_telling_digits)
+    tolerances = dict.fromkeys(_tolerance_text(own) for own in judgement.comparisons)
+    is_any_number = not np.isnan(errors).all()
+    return {
+        "ok": judgement.passes,
+        "holds": str(printout.options["holds"]),
+        "form": printout.table.dataset.form,
+        "truth": judgement.truth,
+        "tolerance": "; ".join(tolerances),
+        "operator": printout.reading.operator,
+        "flags": shlex.join(printout.flags("array", "columns", *TOLERANCE_FLAGS)),
+        "checked": judgement.checked,
+        "failed": judgement.failed,
+        "missing": judgement.missing,
+        "not_numbers": int(np.isnan(judgement.joined(lambda own: own.found)).sum()),
+        "digits": round(float(digits.min()), 1) if np.isfinite(digits).any() else 0.0,
+        "largest_error": rounded_up(float(np.nanmax(errors)), 2) if is_any_number else None,
+        "passing_rtol": rtol,
+        "passing_atol": atol,
+        "worst": worst[0] if worst else None,
+        "failures": worst if judgement.failed else [],
+        "hints": hints,
+        "notes": judgement.notes,
+        "left_out": [*printout.table.dataset.left_out, *judgement.left_out],
+    }
+
+
+def _tolerance_text(own: ColumnComparison) -> str:
+    """The words of a matrix's tolerance, without those about its rows and columns."""
+    return str(own.tolerance).removesuffix(f", {float(own.tolerance.floor):.0e} of the row and column")
+
+
+def hint(kind: str, message: str, **details: object) -> ReportEntry:
+    return {"kind": kind, "message": message, **details}
+
+
+def _allowing(judgement: Judgement) -> tuple[float, dict[str, object]] | None:
+    """The digits that hold and a tolerance that passes them, if the failures are so small that they may be noise."""
+    if (tolerances := judgement.passing) is None:
+        return None
+    relative = -float(np.log10(float(tolerances[0]) or 1e-300))
+    absolute = min(float(np.nanmax(own.size) - own.error.max()) for own in judgement.comparisons)
+    if relative >= max(FEWEST_DIGITS, absolute - 4):
+        return relative, {"rtol": tolerances[0]}
+    return (absolute, {"atol": tolerances[1]}) if absolute >= 2 * FEWEST_DIGITS else None
+
+
+def under(
+    judge: Callable[[Printout], AnyJudgement], printout: Printout, changes: Sequence[Change]
+) -> AnyJudgement | None:
+    """The judgement after some changes to the flags, or None if those are impossible."""
+    try:
+        return judge(printout.changed({key: value for change in changes for key, value in change.fields.items()}))
+    except LagexactError:
+        return None
+
+
+def change_hints(changes: Sequence[Change]) -> list[ReportEntry]:
+    hints = []
+    for change in changes:
+        fields = {k: v if isinstance(v, int) else str(v) for k, v in change.fields.items() if v is not None}
+        hints.append(hint(change.kind, change.message, **(fields | dict(change.details))))
+    return hints
+
+
+def explanation(judgement: Judgement, changes: Sequence[Change], number: int = 1) -> list[ReportEntry]:
+    """The hints of these changes with the command that confirms them, if the `judgement` under them passes.
+
+    It may need a wider tolerance too. If it fails by more than noise, the result is empty.
+    """
+    hints, printout = change_hints(changes), judgement.printout
+    if not judgement.passes:
+        if (allowing := _allowing(judgement)) is None:
+            return []
+        digits, printout = allowing[0], printout.changed(allowing[1])
+        hints.append(hint("precision-loss", f"and then {int(digits)} digits hold", digits=round(digits, 1)))
+    shared = {"operator": printout.reading.operator, "explanation": number, "command": printout.command}
+    return [own | shared for own in hints]
+
+
+def _name(entry: ReportEntry) -> str:
+    """Which number an entry is, such as "weight 3" or "S of n = 2 at r = 0.5"."""
+    if "r" in entry:
+        return f"{entry['quantity']} of n = {entry['n']} at r = {entry['r']}"
+    if entry["index"] is None:
+        return f"{entry['quantity']} in row {entry['row']}"
+    return f"{entry['quantity']} {entry['index']}"
+
+
+def printout_report(summary: PrintoutSummary) -> str:
+    """The verdict as the text that `lagexact check` prints."""
+    checked, missing = summary["checked"], summary["missing"]
+    lines = [f"read: {summary['form']}", *(f"left out: {part}" for part in summary["left_out"])]
+    lines += [f"compared with: {summary['truth']}", f"tolerance: {summary['tolerance']}"]
+    if summary["ok"]:
+        lines.append(f"PASS: all {checked} numbers agree")
+    else:
+        lack = f", and {missing} of the nodes {'is' if missing == 1 else 'are'} missing" * bool(missing)
+        lines.append(
+            f"FAIL: {summary['failed']} of {checked} numbers disagree{lack}" if checked else "FAIL: nothing was judged"
+        )
+    if summary["worst"]:
+        lines.append(f"digits that hold: {summary['digits']} at worst, in {_name(summary['worst'])}")
+    if summary["not_numbers"]:
+        lines.append(f"{summary['not_numbers']} numbers are NaN, infinite or unreadable")
+    if summary["failed"]:
+        lines.append(error_line(summary["largest_error"], summary["passing_rtol"], summary["passing_atol"]))
+    entries = summary.get("levels") or summary["failures"][:_SHOWN]
+    rows = [[_name(entry), *(str(entry[key]) for key in ("value", "expected", "digits"))] for entry in entries]
+    lines += ["", aligned([["", "in the file", "true", "digits"], *rows])] if rows else []
+    lines += hint_lines(summary["hints"], summary["operator"])
+    if not summary["ok"] and not summary["hints"]:
+        lines += ["", "no convention that lagexact knows explains this"]
+    return "\n".join(lines + [f"note: {note}" for note in summary["notes"]])

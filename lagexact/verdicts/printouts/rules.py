@@ -1,0 +1,223 @@
+"""Compare a quadrature rule with the true one.
+
+With the scale s, the rule is that of the weight r^α e^(−r/s). Its nodes are s x, its weights s^(α+1) w, and its scaled
+weights s λ. Some codes give the weights times e^x alone, which for α = 0 are the scaled weights.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb
+
+from lagexact import limits
+from lagexact.errors import LagexactError
+from lagexact.files.blocks import ElementList
+from lagexact.numbers.arrays import Floats, Integers
+from lagexact.numbers.balls import ball, precision
+from lagexact.numbers.exact import Exact, Real
+from lagexact.numbers.rational import brief
+from lagexact.operators.setting import real_number
+from lagexact.rules.rule import QUANTITIES, checked_alpha, checked_size, require_few_enough_digits, shared_balls
+from lagexact.verdicts.judging.judge import log10
+from lagexact.verdicts.printouts.comparison import (
+    ColumnComparison,
+    bits_to_judge,
+    compared,
+    log_epsilon,
+    log_printing,
+    log_sizes,
+    log_sum,
+)
+from lagexact.verdicts.printouts.matching import Matching, gaps_of, matched
+from lagexact.verdicts.printouts.outcome import Judgement
+from lagexact.verdicts.printouts.printout import Printout, counts_up, skipped_columns
+from lagexact.verdicts.printouts.rule_fit import RuleGuess, fitted_rule, likeliest_size, score
+from lagexact.verdicts.readers.columns import SKIPPED
+from lagexact.verdicts.readers.number_table import NumberTable
+
+WEIGHT_KINDS = (*QUANTITIES[1:], "weight_times_exp")
+MOST_COLUMNS = 5
+_SURE = 1e-3
+"""A node this near to a true one, as a fraction of the gap there, is surely meant to be it."""
+_WEIGHT_ROUND_OFF, _NODE_STEPS = 10, 8
+"""A weight may lose this many times what a node does. It holds e^−x, so this many steps of x's type count too."""
+
+
+class RuleColumns(NamedTuple):
+    """The nodes of a file, and each column of weights with its kind, which is None if the numbers must tell it."""
+
+    nodes: ElementList
+    weights: list[tuple[ElementList, str | None]]
+    left_out: list[str]
+
+    @property
+    def usable_nodes(self) -> Floats:
+        """The nodes that may be right, in rising order."""
+        values = self.nodes.floats
+        return np.unique(values[np.isfinite(values) & (values > 0)])
+
+
+class StatedRule(NamedTuple):
+    """What the user or the file's header says of the rule. The factor multiplies its weights."""
+
+    size: int | None
+    alpha: Real
+    scale: Real
+    factor: Real
+
+    def guess(self, rows: int) -> RuleGuess:
+        return RuleGuess(self.size or rows, float(Exact(self.alpha + 1)), float(Exact(self.scale)))
+
+
+@dataclass(kw_only=True)
+class RuleJudgement(Judgement):
+    """The first comparison is that of the nodes. All rows are in rising order of those, as in `matching`."""
+
+    columns: RuleColumns
+    stated: StatedRule
+    rule: RuleGuess
+    matching: Matching
+
+
+def stated_rule(printout: Printout) -> StatedRule:
+    given = {**printout.table.dataset.description, **printout.options}
+    scale = real_number(given.get("scale", 1), "--scale")
+    if not 10**-100 < float(Exact(scale)) < 10**100:
+        raise LagexactError(f"--scale must be positive, and of a size that floats can hold; not {brief(scale)}")
+    size = checked_size(given["size"]) if "size" in given else None
+    return StatedRule(
+        size, checked_alpha(given.get("alpha", 0)), scale, real_number(printout.reading.factor, "--factor")
+    )
+
+
+def _arrangements(table: NumberTable) -> Iterator[RuleColumns]:
+    """Each way to find the nodes in a table: in any column but one that numbers the rows, or else in any row."""
+    for own, side in ((table, "column"), (table.transposed() if table.height < MOST_COLUMNS else None, "row")):
+        if own is None or len(own.columns) > MOST_COLUMNS:
+            continue
+        numbering = [i for i, column in enumerate(own.columns) if len(own.columns) > 1 and counts_up(column)][:1]
+        left_out = [f"{side} {i + 1}, which numbers the nodes" for i in numbering]
+        kept = [column for i, column in enumerate(own.columns) if i not in numbering]
+        for nodes in kept:
+            yield RuleColumns(nodes, [(other, None) for other in kept if other is not nodes], left_out)
+
+
+def rule_columns(printout: Printout) -> RuleColumns:
+    """The meaning of each column. Unless it is stated, the nodes are those numbers that fit a rule best."""
+    table, stated = printout.table, stated_rule(printout)
+    names = printout.named_columns(("node", *WEIGHT_KINDS))
+    if names is None and table.dataset.description and len(table.columns) == len(QUANTITIES):
+        names = list(QUANTITIES)
+    if names is not None:
+        if names.count("node") != 1:
+            raise LagexactError("--columns must name one column node")
+        weights = [(column, name or None) for column, name in zip(table.columns, names) if name in WEIGHT_KINDS]
+        skipped = skipped_columns([i for i, name in enumerate(names) if name == SKIPPED], "as --columns says")
+        return RuleColumns(table.columns[names.index("node")], weights, skipped)
+    options = [own for own in _arrangements(table) if own.nodes.count <= limits.RULE_SIZE]
+    if not options:
+        limits.require(table.height, limits.RULE_SIZE, "the size of a rule")
+        raise LagexactError(
+            f"a rule has a column of nodes and a few of weights, and this file has {len(table.columns)} columns; "
+            "name them with --columns, as in --columns node,weight,_"
+        )
+
+    def fit(own: RuleColumns, may_change: bool) -> float:
+        found, start, is_given = own.usable_nodes, stated.guess(own.nodes.count), stated.size is not None
+        guess = fitted_rule(found, start, is_given) if may_change else likeliest_size(found, start, is_given)
+        return score(found, guess) if guess else 0.0
+
+    for may_change in (False, True):
+        for own in options:
+            if fit(own, may_change) > own.nodes.count:
+                return own
+    return options[0]
+
+
+def _matching(printout: Printout, nodes: ElementList, rule: RuleGuess) -> Matching:
+    """Pair the nodes with those of the rule. One that is no number has no partner, and stands last."""
+    true, found = rule.nodes, nodes.floats[np.isfinite(nodes.floats)]
+    printing = 10 ** log_printing(printout.tolerance([nodes]).precision, np.log10(true))
+    own = matched(found, true, np.maximum(_SURE * gaps_of(true), printing))
+    return own._replace(partners=own.partners + [None] * (nodes.count - len(found)))
+
+
+def _true_values(
+    stated: StatedRule, size: int, quantity: str, partners: list[int | None], bits: int
+) -> list[arb | None]:
+    rule = shared_balls(size, stated.alpha)
+    rule.zeros(bits)
+    with precision(bits):
+        scale, factor = ball(stated.scale), ball(stated.factor)
+        if quantity == "node":
+            factor = scale
+        else:
+            factor *= scale if quantity == "scaled_weight" else scale ** ball(stated.alpha + 1)
+
+        def value(k: int) -> arb:
+            if quantity in QUANTITIES:
+                return rule.ball(quantity, k, bits)
+            return rule.ball("weight", k, bits) * rule.ball("node", k, bits).exp()
+
+        return [None if k is None else factor * value(k) for k in partners]
+
+
+def _compared(judgement: RuleJudgement, column: ElementList, quantity: str, order: Integers) -> ColumnComparison:
+    """One column against one quantity of the rule.
+
+    As an eigenvalue, a node has the round-off of the largest one, as far as the cap of the tolerance lets it.
+    Its weight may lose as much, or more.
+    """
+    rule, partners = judgement.rule, judgement.matching.partners
+    has_digits = np.nan_to_num(column.floats, posinf=0, neginf=0).any()
+    tolerance = judgement.printout.tolerance([column if has_digits else judgement.columns.nodes])
+    require_few_enough_digits(rule.size, tolerance.digits)
+    true = _true_values(judgement.stated, rule.size, quantity, partners, bits_to_judge(tolerance))
+    sizes, floor = log_sizes(true), log10(tolerance.floor)
+    x = rule.nodes[[k or 0 for k in partners]]
+    relative = np.minimum(floor + np.log10(rule.nodes[-1] / x), log10(tolerance.cap))
+    if quantity != "node":
+        from_node = log_epsilon(tolerance) + np.log10(_NODE_STEPS * x / rule.scale)
+        relative = np.maximum(relative, log_sum(floor + math.log10(_WEIGHT_ROUND_OFF), from_node))
+    places: list[dict[str, object]] = [{"index": k, "row": int(row) + 1} for k, row in zip(partners, order)]
+    return compared(quantity, column.part(order), true, tolerance, places, sizes + relative)
+
+
+def _likeness(own: ColumnComparison) -> tuple[int, float]:
+    """How well a column fits one kind of weights: the numbers that agree, and then how nearly it is a multiple."""
+    ratios = (own.found - own.size)[np.isfinite(own.found - own.size)]
+    scatter = float(np.median(np.abs(ratios - np.median(ratios)))) if ratios.size else 0.0
+    return int((~own.failing).sum()), -round(scatter, 3)
+
+
+def compare_rule(printout: Printout, columns: RuleColumns) -> RuleJudgement:
+    stated, values = stated_rule(printout), columns.nodes.floats
+    limits.require(len(values), limits.RULE_SIZE, "the size of a rule")
+    rule = likeliest_size(columns.usable_nodes, stated.guess(len(values)), stated.size is not None)
+    order = np.argsort(np.where(np.isfinite(values), values, np.inf), kind="stable")
+    matching = _matching(printout, columns.nodes.part(order), rule)
+    truth = f"the Gauss-Laguerre rule of size {rule.size}, with alpha = {stated.alpha}"
+    judgement = RuleJudgement(
+        printout,
+        truth + f" and the scale {stated.scale}" * (stated.scale != 1),
+        [],
+        list(columns.left_out),
+        missing=0 if printout.options.get("partial") else len(matching.missing),
+        columns=columns,
+        stated=stated,
+        rule=rule,
+        matching=matching,
+    )
+    judgement.comparisons.append(_compared(judgement, columns.nodes, "node", order))
+    for column, kind in columns.weights:
+        kinds = [kind] if kind else WEIGHT_KINDS if stated.alpha else WEIGHT_KINDS[:2]
+        judgement.comparisons.append(max((_compared(judgement, column, own, order) for own in kinds), key=_likeness))
+    judgement.truth += ": " + ", ".join(own.name.replace("_", " ") for own in judgement.comparisons)
+    if count := sum(int((own.underflows & ~own.failing).sum()) for own in judgement.comparisons):
+        judgement.notes.append(f"{count} of the weights are below the range of the file's type, so they may be 0")
+    if len(values) > 1 and np.isfinite(values).all() and (np.diff(order) != 1).any():
+        judgement.notes.append("the nodes are not in rising order, so the rows were sorted")
+    return judgement

@@ -1,0 +1,162 @@
+"""Fortran's unformatted sequential files: each record lies between two copies of its length.
+
+A record does not say what it holds. Every type that makes a matrix of it is tried, if its numbers are of a usual size.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lagexact.errors import LagexactError
+from lagexact.files.blocks import ElementArray, ElementList, FileBlock
+from lagexact.files.data import Dataset, Layout
+from lagexact.verdicts.readers.binary.fortran_kinds import KINDS, NumberKind
+from lagexact.verdicts.readers.leftovers import numbered
+from lagexact.verdicts.readers.whole_matrix import with_layout
+
+_INTEGER = 4
+_LEADING_INTEGERS = 0, 1, 2
+"""A record may start with this many integers, such as its sizes."""
+_LARGEST_INTEGER = 10**6
+_LONGEST_HEADER = 32
+_ALMOST_AS_LIKELY = 0.95
+
+
+class Records(NamedTuple):
+    """The records of a file. `order` is the order of its bytes, "<" or ">", as NumPy writes it."""
+
+    order: str
+    contents: list[memoryview]
+
+
+class _StoredMatrix(NamedTuple):
+    """The bytes of the elements, and the places of the records that they come from.
+
+    `layout` is "columns" or "rows" for a full matrix, and "lower" or "upper" for the rows of a triangle.
+    """
+
+    data: bytes | memoryview
+    places: list[int]
+    kind: NumberKind
+    shape: tuple[int, int]
+    layout: str
+
+
+def records_of(data: bytes) -> Records | None:
+    """The records of a file, or None if it is not made of records."""
+    for order, marker in (("<", 4), (">", 4), ("<", 8), (">", 8)):
+        records, position = [], 0
+        while position < len(data):
+            head = data[position : position + marker]
+            end = position + marker + int.from_bytes(head, "little" if order == "<" else "big")
+            if data[end : end + marker] != head or end == position + marker:
+                break
+            records.append(memoryview(data)[position + marker : end])
+            position = end + marker
+        if records and position == len(data):
+            return Records(order, records)
+    return None
+
+
+def _in_one_record(records: Records, place: int, options: Layout) -> Iterator[_StoredMatrix]:
+    """The matrices that one record may hold: one by columns, as `write(u) a` stores it, or a packed triangle."""
+    record = records.contents[place]
+    for kind in KINDS:
+        for leading in (count for count in _LEADING_INTEGERS if count * _INTEGER < len(record)):
+            integers = np.frombuffer(record[: leading * _INTEGER], records.order + "i4")
+            if leading and not (integers.min() >= 0 and 0 < integers.max() < _LARGEST_INTEGER):
+                continue
+            data = record[leading * _INTEGER :]
+            count, rest = divmod(len(data), kind.size)
+            shape, side = options.size or (math.isqrt(count),) * 2, (math.isqrt(8 * count + 1) - 1) // 2
+            if not rest and count == math.prod(shape):
+                yield _StoredMatrix(data, [place], kind, shape, "columns")
+            elif not rest and options.layout in ("lower", "upper") and count == side * (side + 1) // 2:
+                yield _StoredMatrix(data, [place], kind, (side, side), options.layout)
+
+
+def _a_row_a_record(records: Records, places: list[int], options: Layout) -> Iterator[_StoredMatrix]:
+    """The matrices or triangles of which the records at these places may be the rows."""
+    lengths, height = [len(records.contents[place]) for place in places], len(places)
+    height, width = options.size if options.size and options.size[0] == height else (height, height)
+    layouts = {"rows": [width] * height, "lower": range(1, height + 1), "upper": range(height, 0, -1)}
+    for kind in KINDS:
+        for layout, counts in layouts.items():
+            if lengths == [count * kind.size for count in counts]:
+                data = b"".join(records.contents[place] for place in places)
+                yield _StoredMatrix(data, places, kind, (height, width), layout)
+
+
+def _matrices(records: Records, options: Layout) -> list[_StoredMatrix]:
+    """Every matrix that the lengths of the records allow."""
+    lengths, total = list(map(len, records.contents)), len(records.contents)
+    if options.array is not None:
+        if not options.array.isdecimal() or not 1 <= int(options.array) <= total:
+            raise LagexactError(f"--array takes the number of a Fortran record, from 1 to {total}")
+        return list(_in_one_record(records, int(options.array) - 1, options))
+    headers = next((place for place, length in enumerate(lengths) if length > _LONGEST_HEADER), total)
+    longest = [place for place, length in enumerate(lengths) if length == max(lengths)]
+    choices = [list(range(first, total)) for first in range(min(headers + 1, 4)) if total - first > 1]
+    choices += [longest] if len(longest) > 1 and longest not in choices else []
+    found = [matrix for places in choices for matrix in _a_row_a_record(records, places, options)]
+    most = max((len(matrix.places) for matrix in found), default=0)
+    found = [matrix for matrix in found if len(matrix.places) == most]
+    return found or (list(_in_one_record(records, longest[0], options)) if len(longest) == 1 else [])
+
+
+def _block(matrix: _StoredMatrix, order: str) -> FileBlock:
+    values, (height, width) = matrix.kind.values(matrix.data, order), matrix.shape
+    if matrix.layout in ("lower", "upper"):
+        return ElementList(*(np.tril_indices if matrix.layout == "lower" else np.triu_indices)(height), values)
+    if isinstance(values, np.ndarray):
+        return ElementArray(values.reshape(matrix.shape, order="F" if matrix.layout == "columns" else "C"))
+    if matrix.layout == "rows":
+        return ElementList(*np.divmod(np.arange(height * width), width), values)
+    return ElementList(*np.divmod(np.arange(height * width), height)[::-1], values)
+
+
+def _dataset(matrix: _StoredMatrix, records: Records, options: Layout) -> Dataset:
+    """The dataset of one matrix. Any other record is named, and is refused if it may be a matrix too."""
+    others = sorted({*range(len(records.contents))} - {*matrix.places})
+    longest_vector = max(_LONGEST_HEADER, max(matrix.shape) * max(matrix.kind.size, 8) + 2 * _INTEGER)
+    if options.array is None and any(len(records.contents[place]) > longest_vector for place in others):
+        raise LagexactError("several of its Fortran records may be matrices; choose one by its number, with --array")
+    (height, width), is_triangle = matrix.shape, matrix.layout in ("lower", "upper")
+    shape = f"{matrix.layout} triangle of size {height}" if is_triangle else f"{height} x {width} matrix"
+    dataset = Dataset([_block(matrix, records.order)], f"{shape} of {matrix.kind.name} in Fortran records")
+    if is_triangle and options.layout not in (None, matrix.layout):
+        raise LagexactError(f"the records form a {matrix.layout} triangle, not a {options.layout} matrix")
+    dataset = with_layout(dataset, options._replace(layout=None) if is_triangle else options)
+    return replace(
+        dataset, left_out=dataset.left_out + ((numbered("record", (i + 1 for i in others)),) if others else ())
+    )
+
+
+def _likely(matrices: list[_StoredMatrix], order: str) -> list[_StoredMatrix]:
+    """The matrices whose numbers are most often of a usual size, the likeliest first.
+
+    Narrow numbers side by side look like wide ones, which are slow to read. The reverse holds only for short numbers.
+    """
+    scored = [(matrix.kind.plausibility(matrix.data, order), matrix) for matrix in matrices]
+    best = max((score for score, _ in scored), default=0)
+    best_narrow = max((score for score, matrix in scored if matrix.kind.code), default=0)
+    return [
+        matrix
+        for score, matrix in sorted(scored, key=lambda pair: -pair[0])
+        if score >= _ALMOST_AS_LIKELY * best > 0
+        and (matrix.kind.code or score > best_narrow or matrix.kind.has_short_numbers(matrix.data, order))
+    ]
+
+
+def read_records(records: Records, options: Layout) -> list[Dataset]:
+    """Every likely way to read the records, the likeliest first."""
+    if not (likely := _likely(_matrices(records, options), records.order)):
+        raise LagexactError(
+            f"its {len(records.contents)} Fortran records hold no one square matrix or triangle of "
+            f"{', '.join(kind.name for kind in KINDS)}. For another shape, say --size ROWS,COLUMNS; for a packed "
+            "triangle, --layout lower or upper; for one record of several, --array and its number"
+        )
+    return [_dataset(matrix, records, options) for matrix in likely]

@@ -1,0 +1,85 @@
+"""MATLAB's .mat files of versions 4 to 7, with the matrices inside their structs and cell arrays."""
+
+import inspect
+import io
+import re
+import struct
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lagexact.files.data import Dataset, Layout
+from lagexact.memory import reserve_for_scipy
+from lagexact.verdicts.readers.binary.arrays import read_array, sparse_dataset
+from lagexact.verdicts.readers.binary.containers import MATLAB, chosen, reading, require_room
+from lagexact.verdicts.readers.binary.matlab_tags import variables_of
+from lagexact.verdicts.readers.whole_matrix import with_layout
+
+if TYPE_CHECKING:
+    from scipy.sparse import sparray
+
+_VERSION_4_HEADER = 20
+_DEEPEST = 8
+
+
+def _is_version_4(data: bytes) -> bool:
+    """Whether the data starts as a file of version 4 does.
+
+    That is with five integers: a type, the rows, the columns, whether the matrix is complex, and the length of its
+    name.
+    """
+    for order in "<>" if len(data) > _VERSION_4_HEADER else "":
+        kind, rows, columns, is_complex, length = struct.unpack_from(f"{order}5i", data)
+        name = data[_VERSION_4_HEADER : _VERSION_4_HEADER + min(max(length, 0), 100)]
+        has_known_type = re.fullmatch(r"[01]0[0-5][0-2]", f"{kind:04d}") and is_complex in (0, 1)
+        if has_known_type and min(rows, columns) >= 0 and re.fullmatch(rb"[A-Za-z_][\w.]*\0", name):
+            return True
+    return False
+
+
+def is_matlab(data: bytes) -> bool:
+    return data.startswith(MATLAB) and b"\0" in data[:200] or _is_version_4(data)
+
+
+def _arrays(name: str, value: object, depth: int = 0) -> Iterator[tuple[str, "NDArray[np.generic] | sparray"]]:
+    """The numeric arrays in a variable, named as in MATLAB: results.H, runs(2).H or cells{3}."""
+    from scipy.sparse import issparse
+
+    if issparse(value) or isinstance(value, np.ndarray) and value.dtype.kind in "fiuc":
+        yield name, value
+    elif isinstance(value, np.ndarray) and value.dtype.hasobject and depth < _DEEPEST:
+        for number, item in enumerate(value.ravel(order="F"), 1):
+            if value.dtype.names is None:
+                yield from _arrays(f"{name}{{{number}}}", item, depth + 1)
+            for field in value.dtype.names or ():
+                yield from _arrays(name + f"({number})" * (value.size > 1) + f".{field}", item[field], depth + 1)
+
+
+def read_matlab(data: bytes, options: Layout) -> list[Dataset]:
+    """Read the one matrix of a .mat file, or the array that --array names."""
+    reserve_for_scipy()
+    import scipy.io as scipy_io
+
+    with reading("MATLAB"):
+        kinds = {name: kind for name, _, kind in scipy_io.whosmat(io.BytesIO(data))}
+        stored = dict(zip(kinds, variables_of(data))) if data.startswith(MATLAB) else {}
+        variable = re.split(r"[.({]", options.array or "")[0]
+        wanted = [variable] if variable in kinds else [name for name, kind in kinds.items() if kind != "logical"]
+        require_room(sum(stored[name].size for name in stored.keys() & wanted), "its variables")
+        for name in stored.keys() & wanted:
+            stored[name].require_sound()
+        # Newer versions of SciPy let the caller choose the class of a sparse matrix, and warn if none is chosen.
+        choice = {"spmatrix": False} if "spmatrix" in inspect.signature(scipy_io.loadmat).parameters else {}
+        variables = scipy_io.loadmat(io.BytesIO(data), variable_names=wanted, **choice)
+        arrays = dict(found for name in wanted for found in _arrays(name, variables.get(name)))
+        shapes = {name: () for name in kinds if name not in wanted} | {name: x.shape for name, x in arrays.items()}
+        key, left_out = chosen(shapes, options.array)
+        array = arrays[key]
+        datasets = (
+            read_array(array, options)
+            if isinstance(array, np.ndarray)
+            else [with_layout(sparse_dataset(array), options)]
+        )
+    return [dataset.leaving_out(*left_out) for dataset in datasets]

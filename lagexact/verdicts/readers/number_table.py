@@ -1,0 +1,56 @@
+"""A file as plain columns of numbers, in any of the formats in which a matrix may come."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lagexact.errors import LagexactError
+from lagexact.files.blocks import Cell, ElementArray, ElementList
+from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
+from lagexact.files.disk import PathLike
+from lagexact.verdicts.readers.reader import read_datasets
+
+
+def _column(values: list[Cell] | NDArray[np.number]) -> ElementList:
+    return ElementList(np.arange(len(values)), np.zeros(len(values), int), values)
+
+
+def _columns_of_list(block: ElementList, height: int, width: int) -> list[ElementList]:
+    """The columns of a list that has every cell of a table, in any order."""
+    cells = block.part(np.lexsort((block.n_bra, block.n_ket)))
+    columns = (cells.part(slice(j * height, (j + 1) * height)).values for j in range(width))
+    return [_column(own if isinstance(own, np.ndarray) else list(own)) for own in columns]
+
+
+class NumberTable(NamedTuple):
+    """The `columns` of a file, with their `headings` if it has any. The `dataset` says what else is known of it."""
+
+    columns: list[ElementList]
+    headings: tuple[str, ...]
+    dataset: Dataset
+
+    @property
+    def height(self) -> int:
+        return self.columns[0].count
+
+    def transposed(self) -> "NumberTable":
+        """The table in which each row of the file is a column."""
+        arrays = [column.values for column in self.columns if isinstance(column.values, np.ndarray)]
+        rows = list(np.column_stack(arrays)) if arrays else list(map(list, zip(*(c.printed for c in self.columns))))
+        return NumberTable(list(map(_column, rows)), (), self.dataset)
+
+
+def read_number_table(path: PathLike, array: str | None, data: bytes | None = None) -> NumberTable:
+    """The table in a file, or in the part of it that `array` names. `data` are its bytes, if they were read already."""
+    datasets = read_datasets(path, Layout(PLAIN_TABLE, array=array), data)
+    dataset, block = datasets[0], datasets[0].blocks[0]
+    if names := list(dict.fromkeys(own.array for own in datasets if own.array)):
+        raise LagexactError(f"{path}: it holds several tables; choose with --array from: {', '.join(names)}")
+    height, width = dataset.shape
+    if len(dataset.blocks) == 1 and block.l_ket is None and not block.slater and block.count == height * width:
+        if isinstance(block, ElementArray) and block.entries is None:
+            return NumberTable(list(map(_column, block.array.T)), dataset.headings, dataset)
+        if isinstance(block, ElementList):
+            return NumberTable(_columns_of_list(block, height, width), dataset.headings, dataset)
+    raise LagexactError(f"{path}: it is a {dataset.form}, and no plain table of numbers")
