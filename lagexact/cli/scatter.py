@@ -13,9 +13,9 @@ from lagexact.numbers.rational import as_json_label, digit_count
 from lagexact.operators.analysis.values import sign_of
 from lagexact.operators.setting import listed, listed_labels
 from lagexact.progress import track
-from lagexact.shooting.continuum.far_zone import FarZone
 from lagexact.shooting.continuum.low_energy import low_energy_terms
 from lagexact.shooting.continuum.scattering import ScatteredWave, scattered_wave, scattering_zone
+from lagexact.shooting.problem.far_zone import FarZone
 
 _AROUND_THE_DIGITS, _RADIUS_WIDTH = 7, 13
 """Room for a sign, a point and leading zeros; and for a radius."""

@@ -19,11 +19,11 @@ from lagexact.operators.analysis.values import constant_ball
 from lagexact.operators.forms.form import Form
 from lagexact.operators.objects import Operator, OperatorLike, tree_of
 from lagexact.progress import track
-from lagexact.shooting.accuracy import SPARE_DIGITS, ProvenNumber, warn_if_wider
-from lagexact.shooting.axis import Axis, axis_of
-from lagexact.shooting.equation import Equation
+from lagexact.shooting.counting.search import LevelSearch, NoLevelError
 from lagexact.shooting.level.state import LevelProblem, TrueState
-from lagexact.shooting.search import LevelSearch, NoLevelError
+from lagexact.shooting.problem.axis import Axis, axis_of
+from lagexact.shooting.problem.equation import Equation
+from lagexact.shooting.propagation.accuracy import SPARE_DIGITS, ProvenNumber, warn_if_wider
 
 if TYPE_CHECKING:
     from lagexact.numbers.arrays import Floats
@@ -252,7 +252,7 @@ def proven_levels(request: LevelRequest) -> Iterator[BoundLevel]:
     """The levels of `bound_states`, each as soon as it is proven."""
     (axis, problem, first, count), found, doubt = request, list[BoundLevel](), None
     if count is None:
-        from lagexact.shooting.count import level_count
+        from lagexact.shooting.counting.count import level_count
 
         total, doubt = level_count(axis)
         if first and first >= total and not doubt:

@@ -15,7 +15,7 @@ from lagexact.numbers.balls import precision
 from lagexact.numbers.enclosure import Value
 from lagexact.operators.grammar import parse
 from lagexact.operators.writing import explicit
-from lagexact.shooting.search import LevelSearch
+from lagexact.shooting.counting.search import LevelSearch
 from lagexact.shooting.states import TooFewLevelsError, UndecidedLevelsError
 from lagexact.tensors.reduced import angular_state
 

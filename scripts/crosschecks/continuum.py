@@ -10,9 +10,9 @@ import lagexact as lx
 from lagexact.numbers.balls import ball, precision
 from lagexact.operators.grammar import parse
 from lagexact.referee.continuum import RefereeEquation
-from lagexact.shooting.axis import axis_of
 from lagexact.shooting.continuum.scattering import scattering_zone
-from lagexact.shooting.count import level_count
+from lagexact.shooting.counting.count import level_count
+from lagexact.shooting.problem.axis import axis_of
 from lagexact.shooting.states import TooFewLevelsError
 
 from .cases import RandomCase

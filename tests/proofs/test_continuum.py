@@ -9,14 +9,15 @@ from gmpy2 import mpq
 import lagexact as lx
 from lagexact.numbers.balls import ball, ends, precision
 from lagexact.operators.analysis.values import BallFunction
-from lagexact.shooting import count, far_field
-from lagexact.shooting.axis import axis_of
 from lagexact.shooting.continuum import free_waves, low_energy, resonance, scattering
-from lagexact.shooting.continuum.far_zone import FarZone
 from lagexact.shooting.continuum.free_waves import FreeWave, FreeWaves
-from lagexact.shooting.far_field import FarField
-from lagexact.shooting.origin import Start
-from lagexact.shooting.zeros import Solution
+from lagexact.shooting.counting import count
+from lagexact.shooting.counting.zeros import Solution
+from lagexact.shooting.problem import far_field
+from lagexact.shooting.problem.axis import axis_of
+from lagexact.shooting.problem.far_field import FarField
+from lagexact.shooting.problem.far_zone import FarZone
+from lagexact.shooting.problem.origin import Start
 
 from helpers import form_of, value_of
 

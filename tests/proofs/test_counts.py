@@ -11,15 +11,16 @@ from gmpy2 import mpq
 
 import lagexact as lx
 from lagexact.numbers.balls import ball, precision
-from lagexact.shooting import states, stepping, zeros
-from lagexact.shooting.axis import Axis
-from lagexact.shooting.equation import Equation, Joint
-from lagexact.shooting.intervals import TaylorPolynomial, WorkBudget
-from lagexact.shooting.origin import Start
-from lagexact.shooting.path import STEEPEST, BarrierCrossing, TaylorStep, path
-from lagexact.shooting.search import Bracket, LevelSearch, NoLevelError
-from lagexact.shooting.windows import Window
-from lagexact.shooting.zeros import PhaseRounding, Solution, shoot
+from lagexact.shooting import states
+from lagexact.shooting.counting import stepping, zeros
+from lagexact.shooting.counting.search import Bracket, LevelSearch, NoLevelError
+from lagexact.shooting.counting.windows import Window
+from lagexact.shooting.counting.zeros import PhaseRounding, Solution, shoot
+from lagexact.shooting.problem.axis import Axis
+from lagexact.shooting.problem.equation import Equation, Joint
+from lagexact.shooting.problem.intervals import TaylorPolynomial, WorkBudget
+from lagexact.shooting.problem.origin import Start
+from lagexact.shooting.problem.path import STEEPEST, BarrierCrossing, TaylorStep, path
 
 from helpers import form_of
 
@@ -185,7 +186,7 @@ def vague_search(level, blur):
 @pytest.mark.parametrize("guess", [-6, mpq(-501, 100), -5, mpq(-499, 100)])
 def test_a_bracket_is_proven_whatever_the_guess(monkeypatch, guess):
     search, count = vague_search(-5, mpq(1, 100))
-    monkeypatch.setattr("lagexact.shooting.search.shoot", count)
+    monkeypatch.setattr("lagexact.shooting.counting.search.shoot", count)
     low, high, *_ = search._proven(mpq(guess), mpq(1, 1024), 48)
     assert low <= -5 - mpq(1, 100) and -5 + mpq(1, 100) < high < 0
 
@@ -209,7 +210,7 @@ def test_a_wrong_guess_in_floats_changes_no_digit(monkeypatch, wrong):
 
 def test_a_bracket_needs_both_counts(monkeypatch):
     search, count = vague_search(-5, mpq(1, 100))
-    monkeypatch.setattr("lagexact.shooting.search.shoot", count)
+    monkeypatch.setattr("lagexact.shooting.counting.search.shoot", count)
     assert search._coarse().low < -5 < search._coarse().high
     search._is_below = lambda *_: False
     with pytest.raises(lx.LagexactError, match="cannot prove"):
@@ -221,7 +222,7 @@ def test_a_bracket_needs_both_counts(monkeypatch):
 )
 def test_a_level_is_neither_claimed_nor_denied_without_a_count(monkeypatch, level, error):
     search, count = vague_search(level, mpq(1, 100))
-    monkeypatch.setattr("lagexact.shooting.search.shoot", count)
+    monkeypatch.setattr("lagexact.shooting.counting.search.shoot", count)
     with pytest.raises(error) as caught:
         search._coarse()
     assert error is not NoLevelError or -(mpq(2) ** -200) < caught.value.ceiling < 0

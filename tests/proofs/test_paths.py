@@ -12,11 +12,11 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.operators.analysis.chart import End
 from lagexact.operators.analysis.growth import GrowthLaw, power_law
 from lagexact.operators.analysis.local_expansion import Place
-from lagexact.shooting import equation, intervals, origin
-from lagexact.shooting.axis import Axis
-from lagexact.shooting.equation import Equation, Joint, PotentialPiece
-from lagexact.shooting.intervals import Interval, TaylorPolynomial, WorkBudget
-from lagexact.shooting.path import STEEPEST, BarrierCrossing, TaylorStep, Walk, constant_term, path
+from lagexact.shooting.problem import equation, intervals, origin
+from lagexact.shooting.problem.axis import Axis
+from lagexact.shooting.problem.equation import Equation, Joint, PotentialPiece
+from lagexact.shooting.problem.intervals import Interval, TaylorPolynomial, WorkBudget
+from lagexact.shooting.problem.path import STEEPEST, BarrierCrossing, TaylorStep, Walk, constant_term, path
 
 from helpers import form_of, may_be_below, value_of
 

@@ -8,14 +8,15 @@ from flint import acb, acb_mat, acb_poly, arb
 from gmpy2 import mpq
 
 from lagexact.numbers.balls import ball, precision
-from lagexact.shooting import accuracy, rays, spans, transfer, zeros
-from lagexact.shooting.axis import axis_of
-from lagexact.shooting.course import Course, CourseOptions, high_end
-from lagexact.shooting.equation import Joint
-from lagexact.shooting.intervals import TaylorPolynomial, WorkBudget
-from lagexact.shooting.path import TaylorStep
-from lagexact.shooting.transfer import Approximation, Transfer
-from lagexact.shooting.zeros import PhaseRounding, Solution
+from lagexact.shooting.counting import zeros
+from lagexact.shooting.counting.zeros import PhaseRounding, Solution
+from lagexact.shooting.problem.axis import axis_of
+from lagexact.shooting.problem.equation import Joint
+from lagexact.shooting.problem.intervals import TaylorPolynomial, WorkBudget
+from lagexact.shooting.problem.path import TaylorStep
+from lagexact.shooting.propagation import accuracy, rays, spans, transfer
+from lagexact.shooting.propagation.course import Course, CourseOptions, high_end
+from lagexact.shooting.propagation.transfer import Approximation, Transfer
 
 from helpers import value_of
 

@@ -13,14 +13,14 @@ from lagexact.operators.analysis.growth import GrowthLaw, power_law
 from lagexact.operators.analysis.steps import Segment
 from lagexact.operators.analysis.values import _zero_ball, constant_ball
 from lagexact.operators.forms.terms import IsolatedZero
-from lagexact.shooting import origin
-from lagexact.shooting.axis import axis_of
-from lagexact.shooting.course import CourseOptions
-from lagexact.shooting.equation import PotentialPiece
-from lagexact.shooting.intervals import Interval, TaylorPolynomial
 from lagexact.shooting.level import curve, expectation, integral, values, wave
 from lagexact.shooting.level.wave import BoundWave, WaveRequest
-from lagexact.shooting.spans import WaveSpan
+from lagexact.shooting.problem import origin
+from lagexact.shooting.problem.axis import axis_of
+from lagexact.shooting.problem.equation import PotentialPiece
+from lagexact.shooting.problem.intervals import Interval, TaylorPolynomial
+from lagexact.shooting.propagation.course import CourseOptions
+from lagexact.shooting.propagation.spans import WaveSpan
 
 from helpers import form_of, value_of
 

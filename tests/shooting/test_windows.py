@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import lagexact as lx
-from lagexact.shooting.search import LevelSearch
+from lagexact.shooting.counting.search import LevelSearch
 
 PRYCE_41 = "-laplacian - 50*f*(1 - 5/3*(1 - f)) where f = 1/(1 + exp((r - 7)/0.6))"
 

@@ -30,8 +30,8 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.numbers.balls import ball, ends, log2_size, rough
 from lagexact.numbers.rational import floor_log2
-from lagexact.shooting.continuum.far_zone import FarZone
-from lagexact.shooting.transfer import around_zero
+from lagexact.shooting.problem.far_zone import FarZone
+from lagexact.shooting.propagation.transfer import around_zero
 
 _FEWEST_TERMS = 8
 

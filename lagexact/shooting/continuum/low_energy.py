@@ -26,13 +26,19 @@ from lagexact.numbers.rational import digit_count, floor_log2
 from lagexact.operators.analysis.growth import power_law
 from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.operators.objects import OperatorLike
-from lagexact.shooting.accuracy import BEYOND_THE_TAIL_BITS, WORKING_GUARD_BITS, Attempt, narrowed, warn_if_wider
-from lagexact.shooting.axis import axis_of
-from lagexact.shooting.continuum.far_zone import FarZone
-from lagexact.shooting.course import Course, CourseOptions, high_end
-from lagexact.shooting.intervals import WorkBudget
-from lagexact.shooting.rays import carried_rays, solution_along
-from lagexact.shooting.spans import wave_spans
+from lagexact.shooting.problem.axis import axis_of
+from lagexact.shooting.problem.far_zone import FarZone
+from lagexact.shooting.problem.intervals import WorkBudget
+from lagexact.shooting.propagation.accuracy import (
+    BEYOND_THE_TAIL_BITS,
+    WORKING_GUARD_BITS,
+    Attempt,
+    narrowed,
+    warn_if_wider,
+)
+from lagexact.shooting.propagation.course import Course, CourseOptions, high_end
+from lagexact.shooting.propagation.rays import carried_rays, solution_along
+from lagexact.shooting.propagation.spans import wave_spans
 
 _FOR_LENGTH, _FOR_RANGE = 2, 4
 """The scattering length needs ∫ r² |U| dr to be finite, and the effective range needs ∫ r⁴ |U| dr."""

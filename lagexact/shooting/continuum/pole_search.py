@@ -10,11 +10,11 @@ from functools import cache
 from flint import acb, arb
 
 from lagexact.numbers.balls import log2_size
-from lagexact.shooting.continuum.far_zone import FarZone
 from lagexact.shooting.continuum.free_waves import FreeWaves
-from lagexact.shooting.course import Course, CourseOptions, high_end
-from lagexact.shooting.intervals import WorkBudget
-from lagexact.shooting.transfer import Crossing, estimated
+from lagexact.shooting.problem.far_zone import FarZone
+from lagexact.shooting.problem.intervals import WorkBudget
+from lagexact.shooting.propagation.course import Course, CourseOptions, high_end
+from lagexact.shooting.propagation.transfer import Crossing, estimated
 
 COARSE_BITS = 24
 """The bits to which the first search finds a pole."""

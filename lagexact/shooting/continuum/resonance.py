@@ -28,14 +28,14 @@ from lagexact.operators.forms.form import Form
 from lagexact.operators.objects import OperatorLike
 from lagexact.operators.setting import real_number
 from lagexact.progress import stage
-from lagexact.shooting.accuracy import WORKING_GUARD_BITS, Attempt, narrowed, warn_if_wider
-from lagexact.shooting.axis import axis_of
-from lagexact.shooting.continuum.far_zone import FarZone
 from lagexact.shooting.continuum.free_waves import FreeWaves
 from lagexact.shooting.continuum.pole_search import COARSE_BITS, PoleSearch, jost_function, refined
-from lagexact.shooting.course import Course, CourseOptions, high_end
-from lagexact.shooting.intervals import WorkBudget
-from lagexact.shooting.transfer import around_zero
+from lagexact.shooting.problem.axis import axis_of
+from lagexact.shooting.problem.far_zone import FarZone
+from lagexact.shooting.problem.intervals import WorkBudget
+from lagexact.shooting.propagation.accuracy import WORKING_GUARD_BITS, Attempt, narrowed, warn_if_wider
+from lagexact.shooting.propagation.course import Course, CourseOptions, high_end
+from lagexact.shooting.propagation.transfer import around_zero
 
 _NEAR = 1 / 4
 """A pole is near the guess if it is within this share of the guess's height above the threshold, or half a width."""

@@ -22,12 +22,12 @@ from lagexact.numbers.rational import Number, brief, digit_count
 from lagexact.operators.analysis.values import constant_ball, sign_of
 from lagexact.operators.forms.form import Form, r_to
 from lagexact.operators.objects import OperatorLike
-from lagexact.shooting.accuracy import BEYOND_THE_TAIL_BITS, Attempt, narrowed, wanted_bits, warn_if_wider
-from lagexact.shooting.axis import axis_of
-from lagexact.shooting.continuum.far_zone import FarZone
 from lagexact.shooting.continuum.free_waves import FreeWaves
-from lagexact.shooting.course import Course, high_end
-from lagexact.shooting.intervals import WorkBudget
+from lagexact.shooting.problem.axis import axis_of
+from lagexact.shooting.problem.far_zone import FarZone
+from lagexact.shooting.problem.intervals import WorkBudget
+from lagexact.shooting.propagation.accuracy import BEYOND_THE_TAIL_BITS, Attempt, narrowed, wanted_bits, warn_if_wider
+from lagexact.shooting.propagation.course import Course, high_end
 
 
 @dataclass(frozen=True)

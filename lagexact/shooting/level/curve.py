@@ -19,12 +19,12 @@ from lagexact.numbers.gate import rounded_ball
 from lagexact.numbers.rounding import to_float
 from lagexact.operators.analysis.values import constant_ball, shown
 from lagexact.operators.forms.form import Form
-from lagexact.shooting.accuracy import WORKING_GUARD_BITS
-from lagexact.shooting.equation import PotentialPiece
-from lagexact.shooting.intervals import Interval
 from lagexact.shooting.level.state import TrueState
 from lagexact.shooting.level.values import at_origin, by_equation, in_spans, piece_at, request_for_radii
 from lagexact.shooting.level.wave import BoundWave, WaveRequest
+from lagexact.shooting.problem.equation import PotentialPiece
+from lagexact.shooting.problem.intervals import Interval
+from lagexact.shooting.propagation.accuracy import WORKING_GUARD_BITS
 
 _UNDERFLOW_ACTION = 800
 """Across so much ∫√(U − e) dr, a wave function falls far below the smallest float."""

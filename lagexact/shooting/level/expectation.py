@@ -18,15 +18,15 @@ from lagexact.operators.analysis.steps import Delta, split_deltas
 from lagexact.operators.analysis.values import constant_ball
 from lagexact.operators.forms.form import Form, r_to
 from lagexact.operators.tree import Tree
-from lagexact.shooting.accuracy import Attempt, ProvenNumber, narrowed, wanted_bits
-from lagexact.shooting.axis import Axis
-from lagexact.shooting.course import CourseOptions
 from lagexact.shooting.level.integral import Weight, weighted_integral
 from lagexact.shooting.level.multipliers import multipliers
 from lagexact.shooting.level.state import TrueState
 from lagexact.shooting.level.values import derivatives_at, leading_coefficient, request_for_origin, wave_for
 from lagexact.shooting.level.wave import BoundWave, WaveRequest
-from lagexact.shooting.origin import Origin, PowerLawOrigin
+from lagexact.shooting.problem.axis import Axis
+from lagexact.shooting.problem.origin import Origin, PowerLawOrigin
+from lagexact.shooting.propagation.accuracy import Attempt, ProvenNumber, narrowed, wanted_bits
+from lagexact.shooting.propagation.course import CourseOptions
 
 _SLOWEST_RATE = 1 / 4
 """A path starts no deeper than it would for an integrand that gains so many bits in each octave toward r = 0."""

@@ -22,11 +22,11 @@ from lagexact.operators.analysis.growth import GrowthLaw, asymptotic_bounds
 from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN
 from lagexact.operators.analysis.values import constant_ball, shown
 from lagexact.operators.forms.form import Form
-from lagexact.shooting.equation import PotentialPiece, joint_between, pieces_of_function
-from lagexact.shooting.intervals import Interval, WorkBudget
 from lagexact.shooting.level.wave import BoundWave
-from lagexact.shooting.origin import power_above
-from lagexact.shooting.spans import WaveSpan
+from lagexact.shooting.problem.equation import PotentialPiece, joint_between, pieces_of_function
+from lagexact.shooting.problem.intervals import Interval, WorkBudget
+from lagexact.shooting.problem.origin import power_above
+from lagexact.shooting.propagation.spans import WaveSpan
 
 _LOOSEST, _SHARE_OF_WORK, _SAMPLED_SPANS = 16, 1 / 200, 4
 _GUARD_BITS = 16

@@ -11,10 +11,10 @@ from gmpy2 import mpq
 from lagexact.errors import LagexactError
 from lagexact.numbers.balls import ball, precision
 from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
-from lagexact.shooting.axis import Axis, axis_of
-from lagexact.shooting.intervals import log2_of
+from lagexact.shooting.counting.search import LevelSearch
 from lagexact.shooting.level.wave import BoundWave, WaveRequest
-from lagexact.shooting.search import LevelSearch
+from lagexact.shooting.problem.axis import Axis, axis_of
+from lagexact.shooting.problem.intervals import log2_of
 from lagexact.stored import StoredText
 
 _PICKLE_VERSION = 1

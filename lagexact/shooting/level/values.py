@@ -21,14 +21,14 @@ from lagexact.numbers.rational import floor_log2
 from lagexact.operators.analysis.local_expansion import ORIGIN, LocalAlgebra, root_at
 from lagexact.operators.analysis.values import constant_ball, shown, sign_of
 from lagexact.operators.forms.form import Form
-from lagexact.shooting.accuracy import Attempt, ProvenNumber, narrowed
-from lagexact.shooting.course import CourseOptions
-from lagexact.shooting.equation import Equation, PotentialPiece
-from lagexact.shooting.intervals import series_of
 from lagexact.shooting.level.state import TrueState
 from lagexact.shooting.level.wave import BoundWave, WaveRequest
-from lagexact.shooting.origin import PowerLawOrigin
-from lagexact.shooting.transfer import largest_value
+from lagexact.shooting.problem.equation import Equation, PotentialPiece
+from lagexact.shooting.problem.intervals import series_of
+from lagexact.shooting.problem.origin import PowerLawOrigin
+from lagexact.shooting.propagation.accuracy import Attempt, ProvenNumber, narrowed
+from lagexact.shooting.propagation.course import CourseOptions
+from lagexact.shooting.propagation.transfer import largest_value
 
 _GRAIN_BITS = 3
 """The range in which a wave function keeps its precision is rounded outward, to so many bits."""

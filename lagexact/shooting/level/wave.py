@@ -19,14 +19,14 @@ from flint import acb, acb_poly, arb
 from gmpy2 import mpq
 
 from lagexact.numbers.balls import ball, ends
-from lagexact.shooting.axis import Axis
-from lagexact.shooting.course import Course, CourseOptions, high_end
-from lagexact.shooting.intervals import WorkBudget
-from lagexact.shooting.origin import Start, power_in_barrier
-from lagexact.shooting.path import TaylorStep, Walk
-from lagexact.shooting.rays import carried_rays, ray_in_barrier, solution_along
-from lagexact.shooting.spans import WaveSpan, wave_spans
-from lagexact.shooting.transfer import Crossing
+from lagexact.shooting.problem.axis import Axis
+from lagexact.shooting.problem.intervals import WorkBudget
+from lagexact.shooting.problem.origin import Start, power_in_barrier
+from lagexact.shooting.problem.path import TaylorStep, Walk
+from lagexact.shooting.propagation.course import Course, CourseOptions, high_end
+from lagexact.shooting.propagation.rays import carried_rays, ray_in_barrier, solution_along
+from lagexact.shooting.propagation.spans import WaveSpan, wave_spans
+from lagexact.shooting.propagation.transfer import Crossing
 
 _SHARES_OF_THE_GAP = mpq(15, 16), mpq(1, 2), mpq(1, 16)
 """The values of κ² that are tried in turn, as shares of about the most that it can be."""

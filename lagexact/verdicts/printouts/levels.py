@@ -19,7 +19,7 @@ from lagexact.operators.mesh_options import mesh_in
 from lagexact.operators.setting import real_number
 from lagexact.progress import track
 from lagexact.quantities.conventions.reading import Reading
-from lagexact.shooting.axis import axis_of
+from lagexact.shooting.problem.axis import axis_of
 from lagexact.shooting.states import BoundLevel, TooFewLevelsError, UndecidedLevelsError, next_level
 from lagexact.spectra.levels import Spectrum
 from lagexact.spectra.response import levels_in_floats

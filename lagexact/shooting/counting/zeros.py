@@ -20,11 +20,11 @@ from gmpy2 import mpq
 
 from lagexact.errors import UndecidedError
 from lagexact.numbers.balls import ends
-from lagexact.shooting.equation import Joint
-from lagexact.shooting.intervals import WorkBudget, log2_of
-from lagexact.shooting.origin import Start
-from lagexact.shooting.path import BarrierCrossing, Move, TaylorStep
-from lagexact.shooting.stepping import carried
+from lagexact.shooting.counting.stepping import carried
+from lagexact.shooting.problem.equation import Joint
+from lagexact.shooting.problem.intervals import WorkBudget, log2_of
+from lagexact.shooting.problem.origin import Start
+from lagexact.shooting.problem.path import BarrierCrossing, Move, TaylorStep
 
 _LARGEST_TURN = mpq(1, 1024)
 """The most by which one rounding may turn θ.

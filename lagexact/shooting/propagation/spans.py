@@ -7,7 +7,7 @@ from flint import acb, acb_poly, arb
 from gmpy2 import mpq
 
 from lagexact.numbers.balls import ball
-from lagexact.shooting.transfer import Transfer, largest_value
+from lagexact.shooting.propagation.transfer import Transfer, largest_value
 
 
 class WaveSpan(NamedTuple):

@@ -15,12 +15,12 @@ from flint import acb, arb
 from gmpy2 import mpq
 
 from lagexact.numbers.balls import ball, ends
-from lagexact.shooting.axis import Axis
-from lagexact.shooting.equation import Joint
-from lagexact.shooting.intervals import Interval, WorkBudget
-from lagexact.shooting.path import STEEPEST, TaylorStep, Walk
-from lagexact.shooting.rays import Ray, carried_rays, ray_in_barrier, ray_with_slopes
-from lagexact.shooting.transfer import Crossing, Transfer, transfer
+from lagexact.shooting.problem.axis import Axis
+from lagexact.shooting.problem.equation import Joint
+from lagexact.shooting.problem.intervals import Interval, WorkBudget
+from lagexact.shooting.problem.path import STEEPEST, TaylorStep, Walk
+from lagexact.shooting.propagation.rays import Ray, carried_rays, ray_in_barrier, ray_with_slopes
+from lagexact.shooting.propagation.transfer import Crossing, Transfer, transfer
 
 _DEEP_INSIDE = 8
 """A course opens in a barrier only where r √(U − e) is at least this."""

@@ -17,9 +17,9 @@ from flint import acb, acb_mat, acb_poly, arb
 from gmpy2 import mpq
 
 from lagexact.numbers.balls import ball, precision
-from lagexact.shooting.equation import Joint
-from lagexact.shooting.intervals import WorkBudget
-from lagexact.shooting.path import TaylorStep
+from lagexact.shooting.problem.equation import Joint
+from lagexact.shooting.problem.intervals import WorkBudget
+from lagexact.shooting.problem.path import TaylorStep
 
 Crossing = TaylorStep | Joint
 """A move across which the solution is followed."""

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from lagexact.shooting.intervals import WorkBudget, log2_of
-from lagexact.shooting.path import STEEPEST, TaylorStep, constant_term
+from lagexact.shooting.problem.intervals import WorkBudget, log2_of
+from lagexact.shooting.problem.path import STEEPEST, TaylorStep, constant_term
 
 _GROWTH = 4
 """The least whole number above sinh(3)/3, the factor of the module's bound."""

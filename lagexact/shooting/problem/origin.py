@@ -29,7 +29,7 @@ from lagexact.operators.analysis.growth import AsymptoticBounds, GrowthLaw, NoBo
 from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, ORIGIN, LocalAlgebra, root_at
 from lagexact.operators.analysis.values import constant_ball, sign_of
 from lagexact.operators.forms.form import Form, r_to
-from lagexact.shooting.equation import PotentialPiece
+from lagexact.shooting.problem.equation import PotentialPiece
 
 _DEEPEST_OCTAVE = 4000
 _NO_LOWEST_LEVEL = (

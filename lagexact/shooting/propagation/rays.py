@@ -12,7 +12,7 @@ from typing import NamedTuple
 from flint import acb, acb_mat, arb
 
 from lagexact.numbers.balls import ball, log2_size
-from lagexact.shooting.transfer import Transfer, around_zero
+from lagexact.shooting.propagation.transfer import Transfer, around_zero
 
 
 class Ray(NamedTuple):

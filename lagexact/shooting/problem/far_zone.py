@@ -11,8 +11,8 @@ from lagexact.operators.analysis.values import constant_ball, constant_text
 from lagexact.operators.forms.form import Form
 from lagexact.operators.forms.functions import power
 from lagexact.operators.setting import real_number
-from lagexact.shooting.axis import Axis
-from lagexact.shooting.far_field import FarField
+from lagexact.shooting.problem.axis import Axis
+from lagexact.shooting.problem.far_field import FarField
 
 _VERY_FAR = mpq(2) ** 128
 """How a tail ends is judged from this many times the last joint on."""

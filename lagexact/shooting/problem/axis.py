@@ -8,10 +8,10 @@ from gmpy2 import mpq
 
 from lagexact.numbers.rational import Number
 from lagexact.operators.objects import OperatorLike, tree_of
-from lagexact.shooting.equation import Equation, Joint
-from lagexact.shooting.intervals import Interval, log2_of
-from lagexact.shooting.origin import origin_of
-from lagexact.shooting.partial_wave import PartialWave, partial_wave
+from lagexact.shooting.problem.equation import Equation, Joint
+from lagexact.shooting.problem.intervals import Interval, log2_of
+from lagexact.shooting.problem.origin import origin_of
+from lagexact.shooting.problem.partial_wave import PartialWave, partial_wave
 
 
 class Axis:

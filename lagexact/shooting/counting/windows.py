@@ -9,11 +9,11 @@ from weakref import WeakKeyDictionary
 
 from gmpy2 import mpq
 
-from lagexact.shooting.axis import Axis
-from lagexact.shooting.in_floats import FloatPath, LevelGuess
-from lagexact.shooting.intervals import WorkBudget
-from lagexact.shooting.path import Move, TaylorStep, constant_term, path
-from lagexact.shooting.zeros import PhaseRounding, shoot
+from lagexact.shooting.counting.in_floats import FloatPath, LevelGuess
+from lagexact.shooting.counting.zeros import PhaseRounding, shoot
+from lagexact.shooting.problem.axis import Axis
+from lagexact.shooting.problem.intervals import WorkBudget
+from lagexact.shooting.problem.path import Move, TaylorStep, constant_term, path
 
 _MARGIN = mpq(1, 256)
 """A window is wider than asked by this share, so that a level at a round energy, such as −1/2, is not on its edge."""

@@ -15,12 +15,12 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from lagexact.errors import LimitError, UndecidedError
-from lagexact.shooting.axis import Axis
-from lagexact.shooting.equation import HIGHEST_ENERGY
-from lagexact.shooting.intervals import WorkBudget, log2_of
-from lagexact.shooting.path import Move, TaylorStep, path
-from lagexact.shooting.windows import Window, window_after_the_last, window_between
-from lagexact.shooting.zeros import PhaseRounding, Solution, shoot
+from lagexact.shooting.counting.windows import Window, window_after_the_last, window_between
+from lagexact.shooting.counting.zeros import PhaseRounding, Solution, shoot
+from lagexact.shooting.problem.axis import Axis
+from lagexact.shooting.problem.equation import HIGHEST_ENERGY
+from lagexact.shooting.problem.intervals import WorkBudget, log2_of
+from lagexact.shooting.problem.path import Move, TaylorStep, path
 
 _COARSE_BITS = 48, 176
 """The precisions of the first search. The second is for a level so near the threshold that the first cannot see it."""

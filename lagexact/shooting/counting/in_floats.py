@@ -14,9 +14,9 @@ from gmpy2 import mpq
 
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import rough
-from lagexact.shooting.equation import Joint
-from lagexact.shooting.origin import Start
-from lagexact.shooting.path import BarrierCrossing, Move, TaylorStep, constant_term
+from lagexact.shooting.problem.equation import Joint
+from lagexact.shooting.problem.origin import Start
+from lagexact.shooting.problem.path import BarrierCrossing, Move, TaylorStep, constant_term
 
 _POWERS_OF_T, _POWERS_OF_S = 16, 44
 """The lengths of the two series. With |t + q| ≤ 9, they reach the precision of a float."""

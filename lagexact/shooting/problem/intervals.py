@@ -33,7 +33,7 @@ from lagexact.operators.analysis.local_expansion import (
 from lagexact.operators.analysis.values import BallFunction, NotRealError, constant_ball, exponent_of, factor_ball
 from lagexact.operators.forms.form import Form
 from lagexact.operators.forms.terms import Composite, FunctionKind
-from lagexact.shooting.equation import PotentialPiece
+from lagexact.shooting.problem.equation import PotentialPiece
 
 _RANGE_BITS = 192
 _FEWEST_SPARE_BITS = 16

@@ -17,10 +17,10 @@ from flint import arb
 from gmpy2 import mpq
 
 from lagexact.numbers.balls import ball, rough
-from lagexact.shooting.axis import Axis
-from lagexact.shooting.equation import Joint
-from lagexact.shooting.intervals import Interval, TaylorPolynomial, WorkBudget, log2_of
-from lagexact.shooting.origin import Start
+from lagexact.shooting.problem.axis import Axis
+from lagexact.shooting.problem.equation import Joint
+from lagexact.shooting.problem.intervals import Interval, TaylorPolynomial, WorkBudget, log2_of
+from lagexact.shooting.problem.origin import Start
 
 STEEPEST = 9
 """The most that h² |U − e| may be in a step. It is below π², so a step holds at most one zero."""

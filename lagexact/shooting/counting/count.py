@@ -21,11 +21,11 @@ from lagexact.operators.analysis.growth import GrowthBounds, power_law
 from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, INFINITY, root_at
 from lagexact.operators.analysis.one_sided import infinite_sign
 from lagexact.operators.forms.form import Form
-from lagexact.shooting.axis import Axis
-from lagexact.shooting.continuum.far_zone import FarZone
-from lagexact.shooting.intervals import WorkBudget
-from lagexact.shooting.path import TaylorStep, Walk
-from lagexact.shooting.zeros import PhaseRounding, shoot
+from lagexact.shooting.counting.zeros import PhaseRounding, shoot
+from lagexact.shooting.problem.axis import Axis
+from lagexact.shooting.problem.far_zone import FarZone
+from lagexact.shooting.problem.intervals import WorkBudget
+from lagexact.shooting.problem.path import TaylorStep, Walk
 
 _TRIES = (8, 48), (24, 96), (64, 192), (128, 320)
 """The octaves beyond the last joint to which the solution is followed, and its precision, in turn."""
