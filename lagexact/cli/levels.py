@@ -9,10 +9,10 @@ from lagexact.cli import common, level_plots, plots
 from lagexact.numbers.rational import Rational, as_json_label
 from lagexact.operators.setting import listed
 from lagexact.radial.matrix import aligned
-from lagexact.spectra.eigen import DegenerateError
+from lagexact.spectra.hamiltonian.mesh_checks import NO_BOUND
 from lagexact.spectra.levels import Level, Spectrum
-from lagexact.spectra.mesh_checks import NO_BOUND
 from lagexact.spectra.observable import Observable, basis_error_text
+from lagexact.spectra.solver.eigen import DegenerateError
 
 Document = dict[str, object]
 

@@ -11,7 +11,7 @@ from lagexact.cli import common, level_plots, levels, ranges
 from lagexact.numbers.exact import Exact
 from lagexact.radial.matrix import aligned
 from lagexact.spectra.channels import ChannelModel
-from lagexact.spectra.mesh_checks import NoUpperBoundWarning
+from lagexact.spectra.hamiltonian.mesh_checks import NoUpperBoundWarning
 from lagexact.spectra.scan import ScanPoint, scan, scan_grid
 from lagexact.spectra.spectrum import DEFAULT_SIZE, radial_model, spectrum
 

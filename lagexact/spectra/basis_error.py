@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from lagexact.numbers.balls import precision, rough
 from lagexact.numbers.enclosure import Value, enclosed
-from lagexact.spectra.model import Model
+from lagexact.spectra.solver.model import Model
 
 SMALLER_BASIS = Fraction(3, 4)
 """Each basis of the comparison has this share of the size of the one before."""

@@ -13,13 +13,13 @@ from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import precision
 from lagexact.numbers.exact import Exact
 from lagexact.operators.objects import from_tree, tree_of
-from lagexact.spectra import checks
-from lagexact.spectra.block_matrix import BlockMatrix, spans
-from lagexact.spectra.mesh_checks import require_hermitian_on_mesh
-from lagexact.spectra.model import Action, Model, Operators
-from lagexact.spectra.sampling import threshold_of
-from lagexact.spectra.space import ChannelSpace, OperatorTrees, problems, space_of, trees_of
-from lagexact.spectra.trial_states import TrialStates, trials_in_binary64
+from lagexact.spectra.hamiltonian import checks
+from lagexact.spectra.hamiltonian.block_matrix import BlockMatrix, spans
+from lagexact.spectra.hamiltonian.mesh_checks import require_hermitian_on_mesh
+from lagexact.spectra.hamiltonian.sampling import threshold_of
+from lagexact.spectra.hamiltonian.space import ChannelSpace, OperatorTrees, problems, space_of, trees_of
+from lagexact.spectra.solver.model import Action, Model, Operators
+from lagexact.spectra.solver.trial_states import TrialStates, trials_in_binary64
 from lagexact.tensors.component import labels_reached
 
 _LARGEST_RATIO = 3 / 4

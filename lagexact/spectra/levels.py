@@ -25,13 +25,13 @@ from lagexact.progress import track
 from lagexact.radial.curves import points_of
 from lagexact.radial.functions import Points, is_array, series_floats, series_value
 from lagexact.spectra.basis_error import ValueIn, Variation, basis_error, radial_error
-from lagexact.spectra.block_matrix import spans
 from lagexact.spectra.channels import ChannelModel
-from lagexact.spectra.eigen import GUARD_BITS, Eigenproblem
-from lagexact.spectra.model import Model, Operators
+from lagexact.spectra.hamiltonian.block_matrix import spans
+from lagexact.spectra.hamiltonian.space import AngularMomenta, Sizes, space_of
 from lagexact.spectra.observable import Observable, basis_error_text
 from lagexact.spectra.response import require_off_resonance, resolvent_sum
-from lagexact.spectra.space import AngularMomenta, Sizes, space_of
+from lagexact.spectra.solver.eigen import GUARD_BITS, Eigenproblem
+from lagexact.spectra.solver.model import Model, Operators
 
 LevelBounds = list[tuple[Exact, Exact]]
 """A lower and an upper bound for each level, as a pickle keeps them."""

@@ -13,11 +13,11 @@ from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import precision, rough
-from lagexact.spectra import checks
 from lagexact.spectra.basis_error import SMALLER_BASIS
 from lagexact.spectra.channels import ChannelModel
-from lagexact.spectra.eigen import GUARD_BITS
-from lagexact.spectra.trial_states import binary64_eigenpairs
+from lagexact.spectra.hamiltonian import checks
+from lagexact.spectra.solver.eigen import GUARD_BITS
+from lagexact.spectra.solver.trial_states import binary64_eigenpairs
 
 _NEAREST = 1e-11
 """The least distance of E + ω from a level, relative to the energies."""

@@ -15,9 +15,9 @@ from lagexact.numbers.rational import Number, whole
 from lagexact.operators.setting import length
 from lagexact.progress import track
 from lagexact.spectra.channels import ChannelModel
-from lagexact.spectra.eigen import Eigenproblem
+from lagexact.spectra.hamiltonian.space import ChannelSpace
 from lagexact.spectra.levels import working_bits
-from lagexact.spectra.space import ChannelSpace
+from lagexact.spectra.solver.eigen import Eigenproblem
 from lagexact.spectra.spectrum import require_room_for
 
 

@@ -12,12 +12,20 @@ from lagexact.numbers.rational import digit_count, whole
 from lagexact.operators.setting import Lengths, listed, warn_of_unused_lengths
 from lagexact.spectra.best_length import optimized
 from lagexact.spectra.channels import ChannelModel
+from lagexact.spectra.hamiltonian.mesh_checks import NO_BOUND, NoUpperBoundWarning
+from lagexact.spectra.hamiltonian.space import (
+    AngularMomenta,
+    ChannelSpace,
+    OperatorTrees,
+    Sizes,
+    problems,
+    space_of,
+    trees_of,
+)
+from lagexact.spectra.hamiltonian.unbounded import unbounded_reason
 from lagexact.spectra.levels import Spectrum
-from lagexact.spectra.mesh_checks import NO_BOUND, NoUpperBoundWarning
-from lagexact.spectra.model import Operators
-from lagexact.spectra.space import AngularMomenta, ChannelSpace, OperatorTrees, Sizes, problems, space_of, trees_of
-from lagexact.spectra.trial_states import DIAGONALIZING_BYTES
-from lagexact.spectra.unbounded import unbounded_reason
+from lagexact.spectra.solver.model import Operators
+from lagexact.spectra.solver.trial_states import DIAGONALIZING_BYTES
 
 DEFAULT_SIZE = 150
 _BYTES_IN_BALLS = 350

@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from lagexact.numbers.arrays import Floats, Objects
 from lagexact.numbers.balls import ball, point, precision
 from lagexact.progress import stage, track
-from lagexact.spectra.ritz import rayleigh_ritz
+from lagexact.spectra.solver.ritz import rayleigh_ritz
 from lagexact.threebody.basis import PerimetricBasis
 from lagexact.threebody.in_floats import FloatProblem
 from lagexact.threebody.integrands import Integrands

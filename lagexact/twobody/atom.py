@@ -14,8 +14,8 @@ from lagexact.numbers.rational import Number, brief, digit_count, rational, whol
 from lagexact.operators.setting import Lengths, warn_of_unused_lengths
 from lagexact.progress import track
 from lagexact.spectra.best_length import optimized
+from lagexact.spectra.hamiltonian.space import Sizes, sizes_for
 from lagexact.spectra.levels import LevelBounds, Spectrum
-from lagexact.spectra.space import Sizes, sizes_for
 from lagexact.spectra.spectrum import level_count
 from lagexact.twobody.configurations import Orbitals
 from lagexact.twobody.extrapolation import Extrapolation, extrapolated

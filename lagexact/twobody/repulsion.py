@@ -18,7 +18,7 @@ from lagexact.bases.channel import Channel
 from lagexact.numbers.arrays import Balls, Floats
 from lagexact.numbers.balls import precision
 from lagexact.numbers.exact import Exact
-from lagexact.spectra.trial_states import EPSILON, RoundedMatrix, rounded
+from lagexact.spectra.solver.trial_states import EPSILON, RoundedMatrix, rounded
 from lagexact.tensors.racah import racah_c
 from lagexact.tensors.wigner import six_j
 from lagexact.twobody.nodes import Nodes, kernel

@@ -22,9 +22,15 @@ from lagexact.numbers.rational import rational
 from lagexact.operators.analysis.values import constant_ball
 from lagexact.operators.forms.form import UNIT, Form
 from lagexact.progress import track
-from lagexact.spectra.iterative import MatrixFreeHamiltonian, trials_by_iteration
-from lagexact.spectra.model import Action, Model, Operators
-from lagexact.spectra.trial_states import DIAGONALIZING_BYTES, EPSILON, RoundedMatrix, TrialStates, trials_in_binary64
+from lagexact.spectra.solver.iterative import MatrixFreeHamiltonian, trials_by_iteration
+from lagexact.spectra.solver.model import Action, Model, Operators
+from lagexact.spectra.solver.trial_states import (
+    DIAGONALIZING_BYTES,
+    EPSILON,
+    RoundedMatrix,
+    TrialStates,
+    trials_in_binary64,
+)
 from lagexact.twobody.configurations import Configurations, Orbitals
 from lagexact.twobody.extrapolation import waves_from
 from lagexact.twobody.in_floats import InFloats

@@ -212,7 +212,7 @@ def test_long_work_shows_progress(tmp_path, arguments):
 
 def test_a_limit_is_met_before_any_work(cli, monkeypatch):
     monkeypatch.setattr("lagexact.integrals.exponential.expanded.ExpandedPolynomials.element", None)
-    monkeypatch.setattr("lagexact.spectra.eigen.Eigenproblem.__init__", None)
+    monkeypatch.setattr("lagexact.spectra.solver.eigen.Eigenproblem.__init__", None)
     assert "limit" in cli("element", "exp(-r)+exp(-r^2)", "--bra", "5000,0", "--ket", "5000,0").err
     assert "limit" in cli("spectrum", "-laplacian+r", "--size", 1500, "--expect", "exp(-r^2)").err
     assert "diverges" in cli("spectrum", "-laplacian+r", "--size", 1000, "--transition", "r^-3").err

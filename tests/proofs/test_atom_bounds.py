@@ -9,7 +9,7 @@ from flint import arb, arb_mat
 from gmpy2 import mpq
 
 from lagexact.numbers.balls import precision
-from lagexact.spectra.trial_states import RoundedMatrix
+from lagexact.spectra.solver.trial_states import RoundedMatrix
 from lagexact.twobody import two_electrons
 from lagexact.twobody.in_floats import InFloats
 from lagexact.twobody.repulsion import Coupling, SmallMatrix

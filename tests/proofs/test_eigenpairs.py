@@ -11,9 +11,10 @@ from flint import arb, arb_mat
 import lagexact as lx
 from lagexact.numbers.balls import precision
 from lagexact.operators.forms.form import Form, r_to
-from lagexact.spectra import checks, eigen
+from lagexact.spectra.hamiltonian import checks
+from lagexact.spectra.solver import eigen
+from lagexact.spectra.solver.trial_states import TrialStates
 from lagexact.spectra.spectrum import radial_model
-from lagexact.spectra.trial_states import TrialStates
 
 from helpers import form_of
 

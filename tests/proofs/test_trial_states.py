@@ -8,8 +8,8 @@ import scipy.linalg.lapack
 from flint import arb, arb_mat
 
 from lagexact.numbers.balls import ends, precision
-from lagexact.spectra import iterative, trial_states
-from lagexact.spectra.trial_states import RoundedMatrix
+from lagexact.spectra.solver import iterative, trial_states
+from lagexact.spectra.solver.trial_states import RoundedMatrix
 
 EPSILON = np.finfo(float).eps
 LADDER = np.diag([1.0, 2.0, 3.0, 4.0])

@@ -21,10 +21,10 @@ from lagexact.progress import track
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.shooting.problem.axis import axis_of
 from lagexact.shooting.states import BoundLevel, TooFewLevelsError, UndecidedLevelsError, next_level
+from lagexact.spectra.hamiltonian.sampling import threshold_of
+from lagexact.spectra.hamiltonian.space import problems, space_of, trees_of
 from lagexact.spectra.levels import Spectrum
 from lagexact.spectra.response import levels_in_floats
-from lagexact.spectra.sampling import threshold_of
-from lagexact.spectra.space import problems, space_of, trees_of
 from lagexact.spectra.spectrum import radial_model
 from lagexact.verdicts.judging.judge import log10
 from lagexact.verdicts.judging.tolerance import Tolerance

@@ -27,9 +27,9 @@ from lagexact.errors import LagexactError
 from lagexact.numbers.balls import precision, rough
 from lagexact.numbers.gate import require_worth_the_work
 from lagexact.progress import track
-from lagexact.spectra.model import Model
-from lagexact.spectra.ritz import rayleigh_ritz
-from lagexact.spectra.trial_states import CLEAR_GAP, FLOAT_BITS, TrialStates
+from lagexact.spectra.solver.model import Model
+from lagexact.spectra.solver.ritz import rayleigh_ritz
+from lagexact.spectra.solver.trial_states import CLEAR_GAP, FLOAT_BITS, TrialStates
 
 GUARD_BITS = 128
 _LEAST_GAIN = 16

@@ -11,8 +11,8 @@ from flint import arb, arb_mat
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import precision
 from lagexact.progress import track
-from lagexact.spectra.space import ChannelSpace, OperatorTrees, problems
-from lagexact.spectra.trial_states import RoundedMatrix, rounded
+from lagexact.spectra.hamiltonian.space import ChannelSpace, OperatorTrees, problems
+from lagexact.spectra.solver.trial_states import RoundedMatrix, rounded
 
 Blocks = dict[tuple[int, int], Balls]
 """The blocks that are not 0, by the places of the bra's and the ket's channel."""

@@ -21,8 +21,8 @@ from lagexact.numbers.closed import HALF
 from lagexact.numbers.enclosure import enclosed, of_ball
 from lagexact.operators.forms.form import Form, r_to
 from lagexact.radial.problem import OnMesh
-from lagexact.spectra import checks
-from lagexact.spectra.checks import Problems
+from lagexact.spectra.hamiltonian import checks
+from lagexact.spectra.hamiltonian.checks import Problems
 
 NO_BOUND = (
     "a level with Gauss integrals is no upper bound on the true level, and may lie below it; integrals=exact gives one"

@@ -15,7 +15,7 @@ from lagexact.numbers.arrays import Balls
 from lagexact.numbers.exact import Exact, Real
 from lagexact.numbers.rational import Rational
 from lagexact.operators.objects import OperatorLike
-from lagexact.spectra.trial_states import TrialStates, trials_in_multiprecision
+from lagexact.spectra.solver.trial_states import TrialStates, trials_in_multiprecision
 
 StateLabels = tuple[int, Rational]
 """The labels (n, l) of one radial function."""

@@ -11,8 +11,8 @@ from lagexact.operators.analysis.chart import chart, leading_terms
 from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN, Place
 from lagexact.operators.analysis.values import constant_ball
 from lagexact.operators.forms.form import Form
-from lagexact.spectra.checks import Problems, bound_near, form_at
-from lagexact.spectra.sampling import (
+from lagexact.spectra.hamiltonian.checks import Problems, bound_near, form_at
+from lagexact.spectra.hamiltonian.sampling import (
     FAR,
     FARTHER,
     SAMPLE_BITS,

@@ -7,7 +7,7 @@ from lagexact.numbers.balls import ball, precision, rough
 from lagexact.operators.analysis.steps import segments
 from lagexact.operators.analysis.values import BallFunction, factor_ball
 from lagexact.operators.forms.form import Form
-from lagexact.spectra.checks import Problems, form_at
+from lagexact.spectra.hamiltonian.checks import Problems, form_at
 
 ChannelMatrix = dict[tuple[int, int], arb]
 """A symmetric matrix between channels, without its zeros."""

@@ -20,7 +20,7 @@ from flint import arb, arb_mat
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import rough
 from lagexact.progress import stage
-from lagexact.spectra.trial_states import EPSILON, FLOAT_BITS, RoundedMatrix, TrialStates, first_gap, in_floats
+from lagexact.spectra.solver.trial_states import EPSILON, FLOAT_BITS, RoundedMatrix, TrialStates, first_gap, in_floats
 
 RowMap = Callable[[Floats], Floats]
 """A linear map that acts on each row of an array."""

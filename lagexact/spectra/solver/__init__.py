@@ -1,0 +1,6 @@
+"""Proven eigenvalues of a `Model`, which is anything that can multiply a vector by H.
+
+Read `model` first, and then the two steps of the proof. `trial_states` come from floating point, with a proof of how
+many eigenvalues lie below a shift. In `eigen`, their residuals prove where those eigenvalues are. `iterative` gives
+trial states for a large matrix, and `ritz` serves the refinement.
+"""
