@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,8 @@ from lagexact.progress import track
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from lagexact.cli.scatter import ScatteringRow
     from lagexact.files.blocks import FileBlock
+    from lagexact.shooting.continuum.scattering import ScatteredWave
     from lagexact.shooting.states import BoundLevel
     from lagexact.verdicts.judging.judge import Comparison
     from lagexact.verdicts.judging.tally import Candidate
@@ -124,6 +124,15 @@ def true_wave_functions(levels: Sequence[BoundLevel], path: str) -> None:
     axes.set(xlabel="r", ylabel="S(r)", title=f"Wave functions{left_out}")
     axes.legend()
     save(figure, path)
+
+
+class ScatteringRow(NamedTuple):
+    """The result for one partial wave at one energy."""
+
+    l: int | str
+    j: str | None
+    energy: str
+    wave: ScatteredWave
 
 
 def phase_shifts(rows: Sequence[ScatteringRow], is_optical: bool, path: str) -> None:

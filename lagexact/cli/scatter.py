@@ -8,26 +8,18 @@ import click
 
 from lagexact import limits
 from lagexact.cli import common, ranges
+from lagexact.cli.plots import ScatteringRow
 from lagexact.errors import LagexactError
 from lagexact.numbers.rational import as_json_label, digit_count
 from lagexact.operators.analysis.values import sign_of
 from lagexact.operators.setting import listed, listed_labels
 from lagexact.progress import track
 from lagexact.shooting.continuum.low_energy import low_energy_terms
-from lagexact.shooting.continuum.scattering import ScatteredWave, scattered_wave, scattering_zone
+from lagexact.shooting.continuum.scattering import scattered_wave, scattering_zone
 from lagexact.shooting.problem.far_zone import FarZone
 
 _AROUND_THE_DIGITS, _RADIUS_WIDTH = 7, 13
 """Room for a sign, a point and leading zeros; and for a radius."""
-
-
-class ScatteringRow(NamedTuple):
-    """The result for one partial wave at one energy."""
-
-    l: int | str
-    j: str | None
-    energy: str
-    wave: ScatteredWave
 
 
 def _zones(hamiltonian: str, l: str, j: str | None, dimension: int) -> list[FarZone]:
