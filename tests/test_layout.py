@@ -90,7 +90,7 @@ def test_the_parts_of_a_package_make_no_circle(folder):
     graph = defaultdict(set)
     for module, tree in TREES.items():
         if (user := entry_of(folder, module)) and folder != "numbers":
-            graph[user] |= {entry_of(folder, target) for target in imports(tree, False)} - {None, user}
+            graph[user] |= {entry_of(folder, target) for target in imports(tree)} - {None, user}
     graphlib.TopologicalSorter(graph).prepare()
 
 

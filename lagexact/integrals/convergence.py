@@ -22,8 +22,7 @@ from lagexact.integrals.integrand import Piece, bracket
 from lagexact.numbers.exact import Real, whole_power
 from lagexact.numbers.factorials import falling, rising
 from lagexact.numbers.rational import Rational
-from lagexact.operators.forms.form import Form
-from lagexact.operators.forms.terms import RadialTerm
+from lagexact.operators.forms.form import Form, RadialTerm
 
 
 def _is_nonzero(constant: Form) -> bool:

@@ -15,8 +15,7 @@ from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import Real, simplest
 from lagexact.numbers.factorials import Ring
 from lagexact.numbers.rational import Rational, plain
-from lagexact.operators.forms.form import Form
-from lagexact.operators.forms.terms import RadialTerm
+from lagexact.operators.forms.form import Form, RadialTerm
 
 KetDerivative = dict[tuple[int, int], Ring]
 """One derivative of a ket, as the coefficient of each r^t L_(n−j)^(α+j)(x), by (j, t)."""

@@ -13,9 +13,8 @@ from lagexact.integrals.method import Chooser, Method, TakenTerms, TermMethod
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import ZERO, Exact, whole_power
-from lagexact.operators.forms.form import Form, R, momentum_as_radial
+from lagexact.operators.forms.form import RATIONAL, Factor, Form, R, RadialTerm, momentum_as_radial
 from lagexact.operators.forms.functions import power
-from lagexact.operators.forms.terms import RATIONAL, Factor, RadialTerm
 
 if TYPE_CHECKING:
     from lagexact.numbers.arrays import Balls

@@ -15,8 +15,18 @@ from lagexact.numbers.closed import HALF
 from lagexact.numbers.exact import Exact, Real, as_rational
 from lagexact.numbers.rational import Rational
 from lagexact.operators.forms import functions
-from lagexact.operators.forms.form import INVERSE_R, SYMBOL_B, SYMBOL_L, UNIT, D, Form, R, laplacian
-from lagexact.operators.forms.terms import MomentumTerm, RadialTerm
+from lagexact.operators.forms.form import (
+    INVERSE_R,
+    SYMBOL_B,
+    SYMBOL_L,
+    UNIT,
+    D,
+    Form,
+    MomentumTerm,
+    R,
+    RadialTerm,
+    laplacian,
+)
 from lagexact.operators.tree import ANGULAR, Atom, Call, Constant, Derivative, Named, Power, Product, Sum, Tree
 from lagexact.operators.writing import unparse
 

@@ -12,7 +12,7 @@ from lagexact.numbers.exact import Exact, simplest
 from lagexact.numbers.rational import Number, brief
 from lagexact.operators.expand import KetContext, form_in, resolved
 from lagexact.operators.forms.form import Form
-from lagexact.operators.forms.terms import FunctionKind
+from lagexact.operators.forms.kinds import FunctionKind
 from lagexact.operators.from_sympy import is_sympy, sympy_tree
 from lagexact.operators.grammar import parse
 from lagexact.operators.tree import MINUS_ONE, Atom, Call, Constant, Derivative, Power, Tree, product_of, sum_of

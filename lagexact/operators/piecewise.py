@@ -15,7 +15,7 @@ from lagexact.operators.analysis.steps import segments, window
 from lagexact.operators.analysis.values import sign_of
 from lagexact.operators.forms.form import UNIT, Form
 from lagexact.operators.forms.functions import logarithm, power
-from lagexact.operators.forms.terms import FunctionKind
+from lagexact.operators.forms.kinds import FunctionKind
 
 
 def _has_symbols(form: Form) -> bool:

@@ -28,8 +28,7 @@ from lagexact.numbers.exact import Real
 from lagexact.numbers.gate import float_with_error
 from lagexact.numbers.rational import Rational
 from lagexact.numbers.rounding import BINARY64, SMALLEST_NORMAL
-from lagexact.operators.forms.form import Form
-from lagexact.operators.forms.terms import RadialTerm
+from lagexact.operators.forms.form import Form, RadialTerm
 
 _RESCALE_EVERY = 16
 _MOST_CANCELLATION = 1000

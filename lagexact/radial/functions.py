@@ -25,8 +25,7 @@ from lagexact.numbers.enclosure import Enclosure, Value, with_recipe
 from lagexact.numbers.exact import ZERO, Real
 from lagexact.numbers.factorials import series_coefficient
 from lagexact.numbers.rational import Number, brief, whole
-from lagexact.operators.forms.form import Form
-from lagexact.operators.forms.terms import RadialTerm
+from lagexact.operators.forms.form import Form, RadialTerm
 from lagexact.operators.setting import Lengths, Setting, real_number
 from lagexact.radial import curves
 

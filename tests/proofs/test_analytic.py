@@ -13,7 +13,8 @@ from lagexact.operators.analysis.local_expansion import INFINITY, ORIGIN, LocalA
 from lagexact.operators.analysis.one_sided import limit
 from lagexact.operators.analysis.steps import Segment
 from lagexact.operators.analysis.values import BallFunction, NotRealError, constant_ball
-from lagexact.operators.forms.terms import Composite, FunctionKind
+from lagexact.operators.forms.form import Composite
+from lagexact.operators.forms.kinds import FunctionKind
 
 from helpers import form_of, may_be_below, value_of
 
@@ -22,6 +23,10 @@ from helpers import form_of, may_be_below, value_of
 def precise():
     with precision(256):
         yield
+
+
+def on_box(text, z, refine):
+    return values._OnBox(BallFunction(form_of(text)), z, refine).value(form_of(text))
 
 
 def box(re, im, radius):
@@ -49,7 +54,7 @@ def box(re, im, radius):
     ],
 )
 def test_a_box_holds_every_value(text, true, re, im, radius):
-    found = BallFunction(form_of(text))._at(box(re, im, radius), True)
+    found = on_box(text, box(re, im, radius), True)
     assert found.ball.is_finite() and found.floor >= 0 and found.ball.rad() < 1e6 * abs(true(acb(re + radius, im))) + 1
     for x, y in itertools.product((-0.999, -0.4, 0, 0.999), repeat=2):
         value = acb(true(acb(re + x * radius, im + y * radius)))
@@ -100,7 +105,7 @@ def test_a_floor_is_rounded_down(monkeypatch):
         floor = values._exp(acb(1)).floor
     assert floor < arb(1).exp()
     monkeypatch.setattr(values, "_exp", lambda _: circling)
-    assert BallFunction(form_of("exp(r) + 1"))._at(acb(1), False).floor <= 1
+    assert on_box("exp(r) + 1", acb(1), False).floor <= 1
 
 
 def test_a_ball_that_touches_0_has_no_sign(monkeypatch):
@@ -171,7 +176,7 @@ def test_each_function_of_an_expansion_checks_its_own_pole_or_cut(step):
 
 
 def test_every_part_of_an_expansion_must_be_finite():
-    expansion = SimpleNamespace(_terms=2, _of=lambda parts: parts)
+    expansion = SimpleNamespace(_terms=2, value=lambda parts: parts)
     assert LocalAlgebra.of(expansion, [series(1, 1)])
     with pytest.raises(NoExpansionError):
         LocalAlgebra.of(expansion, [series(1, 1), series(arb("nan"), 1)])

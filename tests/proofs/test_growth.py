@@ -177,7 +177,7 @@ def test_a_bound_holds(text, position, side, sign, low, high):
 
 def test_a_size_that_is_a_wide_ball_is_taken_at_its_worse_end():
     far, wide = AsymptoticBounds(INFINITY, 3), power_law(arb(3, 1))
-    assert far._total([wide]).size >= 4 and far._sum([GrowthBounds(1, wide, wide)]).low.size <= 2
+    assert far._total([wide]).size >= 4 and far.sum([GrowthBounds(1, wide, wide)]).low.size <= 2
     least, most = far.interval(GrowthBounds(0, None, wide))
     assert least <= -4 and most >= 4
     assert far._exp_above(GrowthBounds(1, None, wide)).size >= arb(4).exp()

@@ -14,7 +14,8 @@ from lagexact.integrals.polynomial_moments import widened
 from lagexact.integrals.potential import node_moments as module
 from lagexact.integrals.potential import panels
 from lagexact.numbers.balls import ball, precision
-from lagexact.operators.analysis.points import values_at_points
+from lagexact.operators.analysis.points import AtPoints
+from lagexact.operators.forms.form import R
 
 from helpers import form_of, may_be_below, value_of
 
@@ -66,7 +67,7 @@ def test_rounded_moments_stay_within_their_error(monkeypatch, sides, most_bits):
 def test_values_at_many_points(text):
     with precision(200):
         points = np.array([ball(mpq(k, 4)) for k in (1, 4, 9, 30)], dtype=object)
-        for r, value in zip(points, values_at_points(form_of(text), points), strict=True):
+        for r, value in zip(points, AtPoints(points).value(form_of(text)), strict=True):
             assert value.overlaps(value_of(text, r)) and value.rad() < 1e-50
 
 
@@ -84,7 +85,7 @@ def test_every_entry_is_widened_once(places):
 
 def test_a_value_that_the_quick_way_lacks_comes_from_the_careful_one(monkeypatch):
     def weights(quick):
-        monkeypatch.setattr(panels, "values_at_points", lambda _, r: [arb(quick)] * len(r))
+        monkeypatch.setattr(AtPoints, "new_value", lambda self, _: [arb(quick)] * len(self.value(R)))
         rule = panels.GaussRule(SimpleNamespace(power=0, decay=0, gauss=0), -20, 64)
         rule._add_nodes(form_of("5"), panels.GaussPanel(arb(1), arb(3), 2, arb(1), arb(1)), 64)
         return list(map(float, rule.weights))
@@ -94,7 +95,9 @@ def test_a_value_that_the_quick_way_lacks_comes_from_the_careful_one(monkeypatch
 
 def test_a_panel_with_no_finite_weight_is_tried_again_and_then_refused(monkeypatch):
     def rule_if_finite_from(bits):
-        monkeypatch.setattr(panels, "values_at_points", lambda _, r: [arb(5 if ctx.prec >= bits else "nan")] * len(r))
+        monkeypatch.setattr(
+            AtPoints, "new_value", lambda self, _: [arb(5 if ctx.prec >= bits else "nan")] * len(self.value(R))
+        )
         rule = panels.GaussRule(SimpleNamespace(power=0, decay=0, gauss=0), -20, 64)
         rule._panels, rule._bits_for = lambda *_: [panels.GaussPanel(arb(1), arb(3), 2, arb(1), arb(1))], lambda *_: 64
         rule.add(form_of("5"), arb(1), arb(3))

@@ -4,7 +4,7 @@ import itertools
 from types import SimpleNamespace
 
 import pytest
-from flint import acb, arb
+from flint import acb, arb, arb_series
 from gmpy2 import mpq
 
 import lagexact as lx
@@ -12,6 +12,7 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.operators.analysis.chart import End
 from lagexact.operators.analysis.growth import GrowthLaw, power_law
 from lagexact.operators.analysis.local_expansion import Place
+from lagexact.operators.forms.form import R
 from lagexact.shooting.problem import equation, intervals, origin
 from lagexact.shooting.problem.axis import Axis
 from lagexact.shooting.problem.equation import Equation, Joint, PotentialPiece
@@ -91,7 +92,9 @@ def test_the_remainder_of_a_short_polynomial_is_cauchys(monkeypatch, width, octa
 @pytest.mark.parametrize(("noise", "terms", "error"), [(100, 0, 100), (2000, 0, None), (0, -1, None)])
 def test_a_series_that_is_rough_or_cut_short(monkeypatch, noise, terms, error):
     monkeypatch.setattr(
-        intervals, "series_of", lambda _, r, __: type(r)([arb(1, noise * 2.0**-20)], prec=r.prec + terms)
+        intervals.AsSeries,
+        "new_value",
+        lambda self, _: arb_series([arb(1, noise * 2.0**-20)], prec=self.value(R).prec + terms),
     )
     monkeypatch.setattr(Interval, "_variation", lambda *_: arb(2**-20))
     monkeypatch.setattr(intervals, "_DISC_OCTAVES", [1])

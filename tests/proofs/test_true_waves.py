@@ -12,7 +12,7 @@ from lagexact.operators.analysis import signs
 from lagexact.operators.analysis.growth import GrowthLaw, power_law
 from lagexact.operators.analysis.steps import Segment
 from lagexact.operators.analysis.values import _zero_ball, constant_ball
-from lagexact.operators.forms.terms import IsolatedZero
+from lagexact.operators.forms.form import IsolatedZero
 from lagexact.shooting.level import curve, expectation, integral, values, wave
 from lagexact.shooting.level.wave import BoundWave, WaveRequest
 from lagexact.shooting.problem import origin

@@ -10,7 +10,7 @@ from lagexact.operators.analysis.local_expansion import Place
 from lagexact.operators.analysis.one_sided import _limit_as_found, limit
 from lagexact.operators.analysis.unnamed_zeros import _rule_from, canonical_zero, zero_in
 from lagexact.operators.analysis.values import constant_ball
-from lagexact.operators.forms.terms import IsolatedZero
+from lagexact.operators.forms.form import IsolatedZero
 
 from helpers import form_of, value_of
 

@@ -36,8 +36,7 @@ from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Enclosure, Value
 from lagexact.numbers.exact import simplest
 from lagexact.numbers.rational import Rational
-from lagexact.operators.forms.form import Form
-from lagexact.operators.forms.terms import MomentumTerm
+from lagexact.operators.forms.form import Form, MomentumTerm
 from lagexact.progress import stage
 
 if TYPE_CHECKING:

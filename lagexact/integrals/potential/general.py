@@ -36,7 +36,7 @@ from lagexact.operators.analysis.chart import End, PoleError, Singularity, Stret
 from lagexact.operators.analysis.growth import OCTAVES, AsymptoticBounds, NoBoundError
 from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.operators.forms.form import Form
-from lagexact.operators.forms.terms import FunctionKind
+from lagexact.operators.forms.kinds import FunctionKind
 
 
 def _waves_apart(function: Form) -> tuple[Form, bool]:

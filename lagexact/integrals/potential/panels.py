@@ -31,7 +31,7 @@ from lagexact.integrals.potential.state_bounds import StateBounds
 from lagexact.numbers.balls import ball, log2_size, precision
 from lagexact.numbers.rounding import whole_words
 from lagexact.operators.analysis.chart import middle_of
-from lagexact.operators.analysis.points import values_at_points
+from lagexact.operators.analysis.points import AtPoints
 from lagexact.operators.analysis.values import BallFunction, shown
 from lagexact.operators.forms.form import Form
 from lagexact.progress import track
@@ -143,7 +143,7 @@ class GaussRule:
         power, decay, gauss = (ball(x) for x in (self.states.power, self.states.decay, self.states.gauss))
         rule, weights = _gauss_rule(panel.degree, bits), []
         points = balls_of(centre + half * node for node, _ in rule)
-        for r, value, (_, own_weight) in zip(points, values_at_points(form, points), rule):
+        for r, value, (_, own_weight) in zip(points, AtPoints(points).value(form), rule):
             value = value if value.is_finite() else BallFunction(form).real(r)
             weights.append(half * own_weight * value * r**power * (-(gauss * r + decay) * r).exp())
             if not weights[-1].is_finite():

@@ -20,8 +20,8 @@ from lagexact.numbers.exact import whole_power
 from lagexact.numbers.rational import Rational
 from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.operators.analysis.values import constant_ball
-from lagexact.operators.forms.form import Form, r_to
-from lagexact.operators.forms.terms import Composite, FunctionKind
+from lagexact.operators.forms.form import Composite, Form, r_to
+from lagexact.operators.forms.kinds import FunctionKind
 
 
 def _polynomial(channel: Channel, n: int, alpha: Rational) -> Form:

@@ -19,8 +19,7 @@ from lagexact.integrals.integrand import state_rates
 from lagexact.integrals.laguerre_moments import LaguerreSet
 from lagexact.numbers.balls import ball, ends, rough
 from lagexact.operators.analysis.growth import GrowthLaw, power_law
-from lagexact.operators.forms.form import Form
-from lagexact.operators.forms.terms import RadialTerm
+from lagexact.operators.forms.form import Form, RadialTerm
 
 _TAUS = 2.0 ** (np.arange(-24, 11) / 2)
 _LARGEST_FLOAT = 1e100

@@ -7,5 +7,5 @@ Read `values` first: it evaluates a function on a box of the complex plane. `loc
 point, and `growth` bounds it far out, or near a point where it has no series. `steps` cuts a function at its steps.
 `chart` uses all of those to map the whole axis. `one_sided` finds limits, with which `jumps` finds the delta functions
 that a derivative makes. `signs` finds where a function changes its sign. `points` is a quick way to the values at many
-real points. `unnamed_zeros` keeps the points at which abs, min and max switch in one form.
+real points, and to a Taylor series. `unnamed_zeros` keeps the points at which abs, min and max switch in one form.
 """

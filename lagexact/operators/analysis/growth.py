@@ -20,7 +20,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import reduce
 from typing import NamedTuple
 
 from flint import arb
@@ -29,10 +28,11 @@ from gmpy2 import mpq
 from lagexact.numbers.balls import ball, ends
 from lagexact.numbers.rational import Rational
 from lagexact.operators.analysis.local_expansion import LocalAlgebra, NoExpansionError, Place, disc, root_at
-from lagexact.operators.analysis.values import NotRealError, constant_ball, exponent_of
-from lagexact.operators.forms.form import Form
+from lagexact.operators.analysis.values import NotRealError, constant_ball
+from lagexact.operators.forms.form import LOG_R, Form, R, RadialTerm
 from lagexact.operators.forms.functions import exponential
-from lagexact.operators.forms.terms import Composite, FunctionKind, RadialTerm
+from lagexact.operators.forms.kinds import OUTER_FUNCTIONS, FunctionKind
+from lagexact.operators.forms.walk import Evaluation
 
 OCTAVES = (4, 6, 8, 12, 16, 24, 32, 48, 64, 128)
 """Bounds are sought from x = 2^octave on, for each of these in turn."""
@@ -136,12 +136,21 @@ def _rational_ends(constant: Form) -> tuple[mpq, mpq]:
     return ends(constant_ball(constant))
 
 
-class AsymptoticBounds:
+class AsymptoticBounds(Evaluation[GrowthBounds]):
     """It finds bounds that hold for all x ≥ 2^`octave` toward one place, at the working precision."""
 
     def __init__(self, place: Place, octave: int) -> None:
         self.place, self.octave, self.start = place, octave, 2**octave
-        self._known: dict[Form, GrowthBounds] = {}
+        super().__init__(_within(arb(1), 1) if place.position is None else None)
+
+    def constant(self, constant: Form) -> GrowthBounds:
+        return _within(constant_ball(constant))
+
+    def product(self, first: GrowthBounds, second: GrowthBounds) -> GrowthBounds:
+        return first.times(second)
+
+    def power(self, base: GrowthBounds, exponent: Rational) -> GrowthBounds:
+        return base.raised(exponent)
 
     def _ratio(self, top: GrowthLaw | None, bottom: GrowthLaw | None) -> arb | None:
         """A constant that top/bottom never exceeds, or None if none is proven."""
@@ -163,7 +172,7 @@ class AsymptoticBounds:
             raise NoBoundError
         return leader._replace(size=sum((ratio for ratio in ratios if ratio is not None), arb(0)).upper())
 
-    def _sum(self, terms: Sequence[GrowthBounds]) -> GrowthBounds:
+    def sum(self, terms: list[GrowthBounds]) -> GrowthBounds:
         """The bounds on a sum.
 
         Bounded terms may cancel, as those of 1 + tanh(−r) do. The sum of their intervals then gives a closer bound.
@@ -250,7 +259,7 @@ class AsymptoticBounds:
 
         def of_growth(growth: GrowthLaw) -> GrowthBounds:
             parts = [_within(ball(growth.gauss), 2), _within(ball(growth.linear), 1), _within(growth.size.log())]
-            return self._sum([*parts, _within(ball(growth.power)).times(self._log_x())])
+            return self.sum([*parts, _within(ball(growth.power)).times(self._log_x())])
 
         if argument.sign < 0 and argument.low:
             raise NotRealError("the operator is not real: it takes the logarithm of a negative value")
@@ -268,39 +277,27 @@ class AsymptoticBounds:
             else GrowthBounds(0, None, self._total([below.high, above.high]))
         )
 
-    def _composite(self, composite: Composite) -> GrowthBounds:
-        """The bounds on a composite function other than an exponential."""
-        argument = self.of(composite.argument)
-        if composite.kind in (FunctionKind.ITSELF, FunctionKind.LOG):
-            return argument if composite.kind is FunctionKind.ITSELF else self._log(argument)
-        low, high = self.interval(argument)
-        if composite.kind is FunctionKind.ATAN:
+    def applied(self, kind: FunctionKind, argument: Form) -> GrowthBounds:
+        if kind is FunctionKind.EXP:
+            return self._exp(argument)
+        if kind is FunctionKind.LOG and argument == R:
+            return self._log_x() if self.place.position is None else self._by_expansion(LOG_R)
+        bounds = self.of(argument)
+        if kind is FunctionKind.LOG:
+            return self._log(bounds)
+        low, high = self.interval(bounds)
+        if kind is FunctionKind.ATAN:
             quarter = arb.pi() / 2
             return _within((-quarter if low is None else low.atan()).union(quarter if high is None else high.atan()))
-        if composite.kind is FunctionKind.ERFC:
-            if high is None and argument.sign > 0:  # 0 ≤ erfc(x) ≤ exp(−x²)
-                return GrowthBounds(1, None, self.of(exponential(-composite.argument * composite.argument)).high)
+        if kind is FunctionKind.ERFC:
+            if high is None and bounds.sign > 0:  # 0 ≤ erfc(x) ≤ exp(−x²)
+                return GrowthBounds(1, None, self.of(exponential(-argument * argument)).high)
             least = None if high is None else power_law(high.erfc())
             return GrowthBounds(1, least, power_law(2 if low is None else low.erfc()))
+        assert kind in (FunctionKind.SIN, FunctionKind.COS), "each outer function needs bounds of its own"
         if low is None or high is None:
             return GrowthBounds(0, None, power_law(1))
-        return _within(low.union(high).sin() if composite.kind is FunctionKind.SIN else low.union(high).cos())
-
-    def _term(self, term: RadialTerm, coefficient: mpq) -> GrowthBounds:
-        """The bounds on coefficient × term, as the product of those on its factors."""
-        constant = _within(constant_ball(Form.constant_of(term, coefficient)))
-        plain = RadialTerm(term.power, log_power=term.log_power)
-        if self.place.position is None:
-            factors = [_within(arb(1), term.power), *[self._log_x()] * term.log_power]
-        else:
-            factors = [self._by_expansion(Form.of(plain))]
-        factors += [self._exp(exponent)] if (exponent := exponent_of(term)) else []
-        factors += [
-            self._composite(composite).raised(e)
-            for composite, e in term.composites
-            if composite.kind is not FunctionKind.EXP
-        ]
-        return reduce(GrowthBounds.times, factors, constant)
+        return _within(OUTER_FUNCTIONS[kind].of(low.union(high)))
 
     def _by_expansion(self, form: Form) -> GrowthBounds:
         """The bounds from the function's local expansion, which sees where its terms cancel."""
@@ -317,19 +314,22 @@ class AsymptoticBounds:
             )
             for part in expansion
         ]
-        return self._sum(parts)
+        return self.sum(parts)
+
+    def new_value(self, function: Form) -> GrowthBounds:
+        """The bounds from the local expansion if that has some, and else those from the terms."""
+        try:
+            bounds = self._by_expansion(function)
+            if bounds.low or self.place.position is not None:
+                return bounds
+        except NoBoundError:
+            if function == R:
+                raise
+        return super().new_value(function)
 
     def of(self, form: Form) -> GrowthBounds:
         """The bounds on a function. It raises NoBoundError if none is proven from this octave on."""
-        if not form:
-            return _within(arb(0))
-        if form not in self._known:
-            with suppress(NoBoundError):
-                if (bound := self._by_expansion(form)).low or self.place.position is not None:
-                    self._known[form] = bound
-        if form not in self._known:
-            self._known[form] = self._sum([self._term(*item) for item in form.radial()])
-        return self._known[form]
+        return self.value(form) if form else _within(arb(0))
 
 
 def asymptotic_bounds(function: Form, place: Place, first: int = 0) -> Iterator[tuple[AsymptoticBounds, GrowthBounds]]:

@@ -26,8 +26,8 @@ from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, Place
 from lagexact.operators.analysis.one_sided import limit
 from lagexact.operators.analysis.steps import Segment, beside, edges, segments, window, zero_of
 from lagexact.operators.analysis.values import BallFunction, constant_ball, shown, sign_of
-from lagexact.operators.forms.form import UNIT, Form, R
-from lagexact.operators.forms.terms import RATIONAL, Composite, Composites, FunctionKind, RadialTerm
+from lagexact.operators.forms.form import RATIONAL, UNIT, Composite, Composites, Form, R, RadialTerm
+from lagexact.operators.forms.kinds import FunctionKind
 
 _SIDES = -1, 1
 

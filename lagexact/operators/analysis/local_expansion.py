@@ -20,6 +20,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cache, lru_cache, reduce
+from itertools import chain
 from typing import NamedTuple
 
 from flint import acb, acb_poly, acb_series, arb
@@ -28,12 +29,12 @@ from gmpy2 import mpq
 from lagexact.errors import UndecidedError
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import HALF
-from lagexact.numbers.exact import SQRT_PI, inverse
 from lagexact.numbers.rational import Rational, plain
-from lagexact.operators.analysis.values import NotRealError, constant_ball, exponent_of
+from lagexact.operators.analysis.values import NotRealError, constant_ball
 from lagexact.operators.forms.form import UNIT, Form
 from lagexact.operators.forms.functions import PI, apply_kind, power
-from lagexact.operators.forms.terms import FunctionKind, RadialTerm
+from lagexact.operators.forms.kinds import OUTER_FUNCTIONS, FunctionKind
+from lagexact.operators.forms.walk import Evaluation
 
 ExactCoefficients = Callable[[int], Form]
 """The exact Taylor coefficients, by their order."""
@@ -106,30 +107,22 @@ def _exact_power(g: ExactCoefficients, exponent: Rational) -> ExactCoefficients:
 
 def _exact_function(kind: FunctionKind, g: ExactCoefficients) -> ExactCoefficients:
     """The coefficients of f = F(g), where `kind` names F, from the recurrence that f' = F'(g) g' gives."""
+    if kind is FunctionKind.ITSELF:
+        return g
+    outer, constant, shift, degree, exponent = OUTER_FUNCTIONS[kind].slope
 
     @cache
-    def slope() -> tuple[ExactCoefficients, Form]:
-        """The series of F'(g), and a constant that multiplies it."""
-        square = _exact_product(g, g)
-        match kind:
-            case FunctionKind.LOG:
-                return _exact_power(g, -1), UNIT
-            case FunctionKind.SIN:
-                return _exact_function(FunctionKind.COS, g), UNIT
-            case FunctionKind.COS:
-                return _exact_function(FunctionKind.SIN, g), -UNIT
-            case FunctionKind.ATAN:
-                return _exact_power(lambda n: square(n) + int(n == 0), -1), UNIT
-            case FunctionKind.ERFC:
-                return _exact_function(FunctionKind.EXP, lambda n: -square(n)), Form.constant(-2 * inverse(SQRT_PI))
-        return f, UNIT
+    def slope() -> ExactCoefficients:
+        """The series of F'(g), without its constant."""
+        raised = reduce(_exact_product, [g] * degree)
+        base = f if outer is kind else _exact_function(outer, lambda n: raised(n) + (0 if n else shift))
+        return base if exponent == 1 else _exact_power(base, exponent)
 
     @cache
     def f(n: int) -> Form:
         if not n:
             return apply_kind(kind, g(0))
-        outer, constant = slope()
-        return sum((g(k) * outer(n - k) * mpq(k, n) for k in range(1, n + 1)), Form()) * constant
+        return sum((g(k) * slope()(n - k) * mpq(k, n) for k in range(1, n + 1)), Form()) * constant
 
     return f
 
@@ -158,7 +151,7 @@ def _require_positive(value: acb) -> None:
         raise NoExpansionError
 
 
-class LocalAlgebra:
+class LocalAlgebra(Evaluation[LocalExpansion]):
     """Sums, products and functions of the expansions at one place.
 
     Each series has `terms` Taylor coefficients about `centre`, which is 0 or a disc around 0. `r` is the expansion of
@@ -167,14 +160,17 @@ class LocalAlgebra:
 
     def __init__(self, place: Place, root: int, centre: acb, terms: int) -> None:
         self._centre, self._terms, self._length = centre, terms, terms + _SPARE_TERMS
-        self._known: dict[Form, LocalExpansion] = {}
         if place.position is None:
-            self.r = [self._constant(UNIT)._replace(shift=-root)]
+            self.r = [self._constant_part(UNIT)._replace(shift=-root)]
         else:
-            distance = self._constant(UNIT * place.side)._replace(shift=root)
-            self.r = self._sum([distance, self._constant(place.position)] if place.position else [distance])
+            distance = self._constant_part(UNIT * place.side)._replace(shift=root)
+            self.r = self.sum([[distance], self.constant(place.position) if place.position else []])
+        super().__init__(self.r)
 
-    def _constant(self, form: Form) -> SeriesPart:
+    def constant(self, constant: Form) -> LocalExpansion:
+        return [self._constant_part(constant)]
+
+    def _constant_part(self, form: Form) -> SeriesPart:
         return SeriesPart(0, 0, acb_series([constant_ball(form)], prec=self._length), lambda n: Form() if n else form)
 
     def _lowered(self, part: SeriesPart, shift: Rational) -> SeriesPart:
@@ -195,9 +191,9 @@ class LocalAlgebra:
         exact = cache(lambda n: sum((part.exact(n) for part in lowered), Form()))
         return _without_leading_zeros(SeriesPart(shift, parts[0].logs, balls, exact))
 
-    def _sum(self, parts: LocalExpansion) -> LocalExpansion:
+    def sum(self, terms: list[LocalExpansion]) -> LocalExpansion:
         groups: dict[tuple[Rational, int], LocalExpansion] = {}
-        for part in parts:
+        for part in chain.from_iterable(terms):
             groups.setdefault((part.shift % 1, part.logs), []).append(part)
         return [self._like_parts(group) for group in groups.values()]
 
@@ -207,7 +203,7 @@ class LocalAlgebra:
             for a in first
             for b in second
         ]
-        return self._sum(parts) if len(parts) > 1 else parts
+        return self.sum([parts]) if len(parts) > 1 else parts
 
     @staticmethod
     def _single(expansion: LocalExpansion) -> SeriesPart:
@@ -218,11 +214,11 @@ class LocalAlgebra:
             raise _NeedsRootError((expansion[0].shift - expansion[1].shift).denominator)
         return expansion[0]
 
-    def power(self, expansion: LocalExpansion, exponent: Rational) -> LocalExpansion:
+    def power(self, base: LocalExpansion, exponent: Rational) -> LocalExpansion:
         """The expansion to a rational power."""
-        if exponent == 1 or isinstance(exponent, int) and exponent > 0 and (len(expansion) != 1 or expansion[0].logs):
-            return reduce(self.product, [expansion] * int(exponent))
-        part = self._single(expansion)
+        if exponent == 1 or isinstance(exponent, int) and exponent > 0 and (len(base) != 1 or base[0].logs):
+            return reduce(self.product, [base] * int(exponent))
+        part = self._single(base)
         if not isinstance(exponent, int):
             _require_positive(part.balls[0])
         elif exponent < 0 and part.balls[0].contains(0):
@@ -237,55 +233,42 @@ class LocalAlgebra:
         is_pure_power = expansion is self.r and part.shift
         series = SeriesPart(0, 0, part.balls.log(), _exact_function(FunctionKind.LOG, part.exact))
         parts = [] if is_pure_power else [_without_leading_zeros(series)]
-        return parts + ([self._constant(UNIT * part.shift)._replace(logs=1)] if part.shift else [])
+        return parts + ([self._constant_part(UNIT * part.shift)._replace(logs=1)] if part.shift else [])
 
     def _atan_of_large(self, part: SeriesPart) -> LocalExpansion:
         """The arctangent of a part that grows without limit, by atan(x) = ±π/2 − atan(1/x), with the sign of x."""
         if part.balls[0].real.contains(0):
             raise NoExpansionError
-        right_angle = self._constant(PI * (HALF if part.balls[0].real > 0 else -HALF))
-        rest = self.product([self._constant(-UNIT)], self._applied(FunctionKind.ATAN, self.power([part], -1)))
-        return self._sum([right_angle, *rest])
+        right_angle = self.constant(PI * (HALF if part.balls[0].real > 0 else -HALF))
+        rest = self.product(self.constant(-UNIT), self._applied(FunctionKind.ATAN, self.power([part], -1)))
+        return self.sum([right_angle, rest])
 
     def _applied(self, kind: FunctionKind, expansion: LocalExpansion) -> LocalExpansion:
         """One outer function of an expansion."""
-        if kind in (FunctionKind.ITSELF, FunctionKind.LOG):
-            return expansion if kind is FunctionKind.ITSELF else self._logarithm(expansion)
+        if kind is FunctionKind.LOG:
+            return self._logarithm(expansion)
         part = self._single(expansion)
         if kind is FunctionKind.ATAN and part.shift < 0:
             return self._atan_of_large(part)
-        if part.shift < 0 or kind >= FunctionKind.STEP:
+        if part.shift < 0 or kind not in OUTER_FUNCTIONS:
             raise NoExpansionError
         if part.shift.denominator > 1:
             raise _NeedsRootError(part.shift.denominator)
         part = self._lowered(part, 0)
-        if kind is FunctionKind.ATAN and part.balls[0].real.contains(0) and not abs(part.balls[0].imag) < 1:
+        if not OUTER_FUNCTIONS[kind].is_analytic_on(part.balls[0]):
             raise NoExpansionError
-        balls = getattr(part.balls, kind.name.lower())()
+        balls = OUTER_FUNCTIONS[kind].of(part.balls)
         return [_without_leading_zeros(SeriesPart(0, 0, balls, _exact_function(kind, part.exact)))]
 
-    def _term(self, term: RadialTerm, coefficient: mpq) -> LocalExpansion:
-        """The expansion of coefficient × term, as the product of those of its factors."""
-        factors = [[self._constant(Form.constant_of(term, coefficient))]]
-        factors += [self.power(self.r, term.power)] if term.power else []
-        factors += [self.power(self._logarithm(self.r), term.log_power)] if term.log_power else []
-        factors += [self._applied(FunctionKind.EXP, self._of(exponent))] if (exponent := exponent_of(term)) else []
-        for composite, own in term.composites:
-            if composite.kind is not FunctionKind.EXP:
-                factors.append(self.power(self._applied(composite.kind, self._of(composite.argument)), own))
-        return reduce(self.product, factors)
-
-    def _of(self, form: Form) -> LocalExpansion:
-        if form not in self._known:
-            self._known[form] = self._sum([part for item in form.radial() for part in self._term(*item)])
-        return self._known[form]
+    def applied(self, kind: FunctionKind, argument: Form) -> LocalExpansion:
+        return self._applied(kind, self.value(argument))
 
     def of(self, form: Form) -> LocalExpansion:
         """The expansion of a function.
 
         It raises NoExpansionError unless each series has `terms` finite coefficients.
         """
-        expansion = self._of(form)
+        expansion = self.value(form)
         if not all(part.balls.prec >= self._terms and part.balls[0].is_finite() for part in expansion):
             raise NoExpansionError
         return expansion

@@ -2,24 +2,23 @@
 
 Where the function has a local expansion, `limit` reads the limit off it. Otherwise each term must have a limit of its
 own: either its asymptotic bounds prove that it vanishes (`_vanishes`), or each of its factors has a limit at which the
-outer function is continuous (`_composite_limit`). If neither holds, no limit is claimed.
+outer function is continuous (`_factor_limit`). If neither holds, no limit is claimed.
 """
 
-import math
 from functools import lru_cache
 
 from flint import acb
 
 from lagexact.numbers.balls import precision
 from lagexact.numbers.closed import HALF
-from lagexact.numbers.rational import Rational
 from lagexact.operators.analysis.growth import asymptotic_bounds
 from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, LocalAlgebra, Place, root_at
 from lagexact.operators.analysis.unnamed_zeros import reduced_at, zero_in
-from lagexact.operators.analysis.values import constant_ball, exponent_of
-from lagexact.operators.forms.form import Form
-from lagexact.operators.forms.functions import PI, apply_kind, exponential, power
-from lagexact.operators.forms.terms import Composite, FunctionKind, RadialTerm
+from lagexact.operators.analysis.values import constant_ball
+from lagexact.operators.forms.form import Form, R, RadialTerm
+from lagexact.operators.forms.functions import PI, apply_kind, power
+from lagexact.operators.forms.kinds import FunctionKind
+from lagexact.operators.forms.walk import OuterPower, products_of
 
 _BOUNDED = 0, 0, 0
 """The rates of growth of a constant."""
@@ -37,20 +36,19 @@ def infinite_sign(function: Form, place: Place) -> int:
     )
 
 
-def _composite_limit(composite: Composite, exponent: Rational, place: Place) -> Form | None:
-    """The limit of composite^exponent, or None if no finite one is proven.
+def _factor_limit(factor: OuterPower, place: Place) -> Form | None:
+    """The limit of one factor of a term, or None if no finite one is proven.
 
     Each outer function is continuous wherever it is finite, and atan and erfc have limits at infinity too.
     """
-    inner = limit(composite.argument, place)
+    kind, argument, exponent = factor
+    inner = place.position if argument == R else limit(argument, place)
     if inner is not None:
-        if composite.kind is FunctionKind.LOG and not constant_ball(inner) > 0:
+        if kind is FunctionKind.LOG and not constant_ball(inner) > 0:
             return None
-        value = apply_kind(composite.kind, inner)
-    elif composite.kind in (FunctionKind.ATAN, FunctionKind.ERFC) and (
-        sign := infinite_sign(composite.argument, place)
-    ):
-        value = PI * (sign * HALF) if composite.kind is FunctionKind.ATAN else Form.constant(1 - sign)
+        value = apply_kind(kind, inner)
+    elif kind in (FunctionKind.ATAN, FunctionKind.ERFC) and (sign := infinite_sign(argument, place)):
+        value = PI * (sign * HALF) if kind is FunctionKind.ATAN else Form.constant(1 - sign)
     else:
         return None
     return None if exponent < 0 and constant_ball(value).contains(0) else power(value, exponent)
@@ -60,17 +58,12 @@ def _term_limit(term: RadialTerm, place: Place) -> Form | None:
     """The limit of one term, or None if no finite one is proven."""
     if _vanishes(Form.of(term), place):
         return Form()
-    exponent = limit(exponent_of(term), place)
-    powers = Form.of(RadialTerm(term.power, log_power=term.log_power, factor=term.factor))
-    plain = limit(powers, place) if root_at(powers, place) else None  # They have no series if l or b is a symbol.
-    others = [
-        _composite_limit(composite, own, place)
-        for composite, own in term.composites
-        if composite.kind is not FunctionKind.EXP
-    ]
-    if exponent is None or plain is None or None in others:
-        return None
-    return math.prod((factor for factor in others if factor is not None), start=plain * exponential(exponent))
+    ((product, factors),) = products_of(Form.of(term))
+    for factor in factors:
+        if (value := _factor_limit(factor, place)) is None:
+            return None
+        product *= value
+    return product
 
 
 def _limit_as_found(function: Form, place: Place) -> Form | None:

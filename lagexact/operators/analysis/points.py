@@ -1,57 +1,63 @@
-"""Balls around the values of a function at many real points at once.
+"""Balls around a function at many real points at once, and around its Taylor coefficients at one.
 
-This is several times quicker than `values`, and proves less: each ball holds the value at its point, but nothing is
-shown to be analytic. Where an operation has no real value, Arb's own ball is NaN.
+This is several times quicker than `values`, and proves less: each ball holds its number, but nothing is shown to be
+analytic. Where an operation has no real value, Arb's own ball is NaN.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
-from flint import arb
+from flint import arb_series
 
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import ball
 from lagexact.numbers.rational import Rational
-from lagexact.operators.analysis.values import exponent_of, factor_ball
-from lagexact.operators.forms.form import Form
-from lagexact.operators.forms.terms import FunctionKind
-
-_OUTER_FUNCTIONS: dict[FunctionKind, Callable[[arb], arb]] = {
-    FunctionKind.ITSELF: arb,
-    FunctionKind.LOG: arb.log,
-    FunctionKind.SIN: arb.sin,
-    FunctionKind.COS: arb.cos,
-    FunctionKind.ATAN: arb.atan,
-    FunctionKind.ERFC: arb.erfc,
-}
+from lagexact.operators.analysis.values import constant_ball
+from lagexact.operators.forms.form import Form, R
+from lagexact.operators.forms.kinds import OUTER_FUNCTIONS, FunctionKind
+from lagexact.operators.forms.walk import Evaluation, OuterPower
 
 
-def _raised(x: Balls, exponent: Rational) -> Balls:
-    return x if exponent == 1 else x ** ball(exponent)
+class AtPoints(Evaluation[Balls]):
+    """The values of functions with no step in them, at each of some positive r."""
+
+    def constant(self, constant: Form) -> Balls:
+        return np.full(len(self.value(R)), constant_ball(constant), dtype=object)
+
+    def sum(self, terms: list[Balls]) -> Balls:
+        return sum(terms, self.constant(Form()))
+
+    def product(self, first: Balls, second: Balls) -> Balls:
+        return np.asarray(first * second)
+
+    def power(self, base: Balls, exponent: Rational) -> Balls:
+        return np.asarray(base ** ball(exponent))
+
+    def applied(self, kind: FunctionKind, argument: Form) -> Balls:
+        return np.array([OUTER_FUNCTIONS[kind].of(x) for x in self.value(argument)], dtype=object)
 
 
-def _applied(kind: FunctionKind, x: Balls) -> Balls:
-    """An outer function of each ball. One that this module does not know, such as a step, gives NaN."""
-    outer = _OUTER_FUNCTIONS.get(kind, lambda _: arb("nan"))
-    return np.array([outer(value) for value in x], dtype=object)
+class AsSeries(Evaluation[arb_series]):
+    """The Taylor series of functions with no step in them, from the series of r."""
 
+    def constant(self, constant: Form) -> arb_series:
+        return self.value(R) * 0 + constant_ball(constant)
 
-def values_at_points(function: Form, r: Balls, known: dict[Form, Balls] | None = None) -> Balls:
-    """Balls around a function at each positive r, at the working precision. `known` keeps the functions inside it."""
-    known = {} if known is None else known
-    if function not in known:
-        total = np.full(len(r), arb(0), dtype=object)
-        for term, coefficient in function.radial():
-            factors = [_raised(r, term.power)] if term.power else []
-            factors += [_raised(np.log(r), term.log_power)] if term.log_power else []
-            factors += [np.exp(values_at_points(exponent, r, known))] if (exponent := exponent_of(term)) else []
-            factors += [
-                _raised(_applied(composite.kind, values_at_points(composite.argument, r, known)), e)
-                for composite, e in term.composites
-                if composite.kind is not FunctionKind.EXP
-            ]
-            constant = np.full(len(r), factor_ball(term.factor) * ball(coefficient), dtype=object)
-            total += math.prod(factors, start=constant)
-        known[function] = total
-    return known[function]
+    def sum(self, terms: list[arb_series]) -> arb_series:
+        return sum(terms, self.constant(Form()))
+
+    def product(self, first: arb_series, second: arb_series) -> arb_series:
+        return first * second
+
+    def power(self, base: arb_series, exponent: Rational) -> arb_series:
+        return base.inv() if exponent == -1 else (base.log() * ball(exponent)).exp()
+
+    def applied(self, kind: FunctionKind, argument: Form) -> arb_series:
+        return OUTER_FUNCTIONS[kind].of(self.value(argument))
+
+    def new_factor(self, factor: OuterPower) -> arb_series:
+        """A whole power is a product, which holds for a base of either sign."""
+        if factor.exponent.denominator > 1 or factor.exponent in (1, -1):
+            return super().new_factor(factor)
+        base = self.factor(factor._replace(exponent=1 if factor.exponent > 0 else -1))
+        return math.prod([base] * (abs(int(factor.exponent)) - 1), start=base)

@@ -24,8 +24,7 @@ from lagexact.operators.analysis.one_sided import limit
 from lagexact.operators.analysis.steps import Segment
 from lagexact.operators.analysis.unnamed_zeros import canonical_zero
 from lagexact.operators.analysis.values import BallFunction, constant_ball, shown
-from lagexact.operators.forms.form import Form
-from lagexact.operators.forms.terms import IsolatedZero
+from lagexact.operators.forms.form import Form, IsolatedZero
 
 _FINEST, _DEPTH_STEP = 200, 8
 """The most times that an interval is halved, and after how many of those a simple number is sought in it again."""

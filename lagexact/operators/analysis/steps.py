@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from lagexact.errors import LagexactError
 from lagexact.operators.analysis.values import shown, sign_of
-from lagexact.operators.forms.form import UNIT, Form, R
+from lagexact.operators.forms.form import UNIT, Composite, Form, R
 from lagexact.operators.forms.functions import apply_kind, power
-from lagexact.operators.forms.terms import Composite, FunctionKind
+from lagexact.operators.forms.kinds import FunctionKind
 
 
 class Segment(NamedTuple):

@@ -17,9 +17,9 @@ from gmpy2 import mpq
 from lagexact.numbers.balls import ball, ends
 from lagexact.numbers.rational import Rational, floor_log2
 from lagexact.operators.analysis.values import BallFunction, NotRealError, constant_ball
-from lagexact.operators.forms.form import Form
+from lagexact.operators.forms.form import Composite, Form, IsolatedZero, RadialTerm
 from lagexact.operators.forms.functions import apply_kind, power
-from lagexact.operators.forms.terms import Composite, FunctionKind, IsolatedZero, RadialTerm
+from lagexact.operators.forms.kinds import FunctionKind
 
 _CELL_BITS = range(8, 200, 8)
 """The widths of the intervals that are tried around a zero, in bits below its size."""

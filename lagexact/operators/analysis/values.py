@@ -8,13 +8,12 @@ analytic gives NaN unless its condition is proven:
 
 - The argument of a root or a logarithm must avoid the negative axis. `_off_the_cut` checks that.
 - A divisor must not be 0. `_raised` checks that its size has a positive lower bound.
-- The argument of atan must avoid the cuts beyond ±i, and that of a step must have one sign. `_applied` checks both.
+- Any other argument must avoid the cuts of its function, and that of a step must have one sign. `_applied` checks both.
 """
 
 from __future__ import annotations
 
-import math
-from functools import cached_property, lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, ctx
@@ -23,8 +22,9 @@ from lagexact.errors import LagexactError, UndecidedError
 from lagexact.numbers.balls import ball, precision, rough
 from lagexact.numbers.enclosure import Enclosure
 from lagexact.numbers.rational import Rational
-from lagexact.operators.forms.form import Form, R
-from lagexact.operators.forms.terms import Factor, FunctionKind, IsolatedZero, RadialTerm
+from lagexact.operators.forms.form import Factor, Form, IsolatedZero
+from lagexact.operators.forms.kinds import OUTER_FUNCTIONS, FunctionKind, avoids_negative_axis
+from lagexact.operators.forms.walk import Evaluation, OuterPower
 
 _DECIDING_BITS = 128, 1024, 8192
 """The precisions at which the sign of a constant is sought, in turn."""
@@ -55,7 +55,7 @@ def _off_the_cut(x: acb) -> acb:
     """The ball itself if it avoids the negative axis, where roots and logarithms have their cut, and otherwise NaN."""
     if x.imag.is_zero() and x.real < 0:
         raise NotRealError("the operator is not real: it takes a root or a logarithm of a negative value")
-    return x if x.real > 0 or not x.imag.contains(0) else _NAN
+    return x if avoids_negative_axis(x) else _NAN
 
 
 def _raised(x: _Values, exponent: Rational) -> _Values:
@@ -96,26 +96,13 @@ def _applied(kind: FunctionKind, x: _Values) -> _Values:
             return _exp(z)
         case FunctionKind.LOG:
             return _values(_off_the_cut(z).log())
-        case FunctionKind.SIN | FunctionKind.COS:
-            return _values(z.sin() if kind is FunctionKind.SIN else z.cos())
-        case FunctionKind.ATAN:  # Its cuts are on the imaginary axis, beyond ±i.
-            return _values(z.atan() if abs(z.imag) < 1 or not z.real.contains(0) else _NAN)
-        case FunctionKind.ERFC:
-            return _values(z.erfc())
+        case _ if kind in OUTER_FUNCTIONS and OUTER_FUNCTIONS[kind].is_analytic_on(z):
+            return _values(OUTER_FUNCTIONS[kind].of(z))
         case FunctionKind.STEP if not z.real.contains(0):
             return _values(acb(int(z.real > 0)))
         case FunctionKind.FRACTION:
             return _values(acb(arb(0).union(arb(1))))
     return _values(_NAN)
-
-
-@lru_cache(1024)
-def exponent_of(term: RadialTerm) -> Form:
-    """The function g(r) for which exp(g) is the product of all the exponentials of r in a term."""
-    arguments = (
-        composite.argument * exponent for composite, exponent in term.composites if composite.kind is FunctionKind.EXP
-    )
-    return sum(arguments, -R * term.decay - R * R * term.gauss)
 
 
 @lru_cache(256)
@@ -188,99 +175,76 @@ def shown(position: Form | arb) -> str:
     return f"r = {constant_text(position)}" if isinstance(position, Form) else f"r = {rough(position):.10g}"
 
 
-class _PreparedTerm(NamedTuple):
-    """coefficient × r^power log(r)^log_power × ∏ f(g(r))^e, where `factors` has each (f, g, e)."""
+class _OnBox(Evaluation[_Values]):
+    """The values of functions on the box z. If it may `refine`, a factor that fails is tried by mean values."""
 
-    coefficient: _Values
-    power: Rational
-    log_power: int
-    factors: list[tuple[FunctionKind, BallFunction, Rational]]
+    def __init__(self, prepared: BallFunction, z: acb, refine: bool) -> None:
+        super().__init__(_values(z))
+        self._prepared, self._z, self._refine = prepared, z, refine
 
+    def constant(self, constant: Form) -> _Values:
+        return self._prepared.constant(constant)
 
-class BallFunction:
-    """A function of r with no step in it, ready to be evaluated on balls at the working precision.
-
-    `known` lets the functions inside it share their work where an argument occurs twice.
-    """
-
-    def __init__(self, form: Form, known: dict[Form, BallFunction] | None = None) -> None:
-        self._form, self._known = form, {} if known is None else known
-        self._last: tuple[acb, _Values] | None = None
-        coefficients: dict[int, arb] = {}
-        self._products = []
-        for term, coefficient in form.radial():
-            value = factor_ball(term.factor) * ball(coefficient)
-            if term.is_power and isinstance(term.power, int) and term.power >= 0:
-                coefficients[term.power] = coefficients.get(term.power, 0) + value
-                continue
-            parts: list[tuple[FunctionKind, Form, Rational]] = [
-                (composite.kind, composite.argument, e)
-                for composite, e in term.composites
-                if composite.kind is not FunctionKind.EXP
-            ]
-            parts += [(FunctionKind.EXP, exponent, 1)] if (exponent := exponent_of(term)) else []
-            factors = [(kind, self._prepared(argument), e) for kind, argument, e in parts]
-            self._products.append(_PreparedTerm(_values(acb(value)), term.power, term.log_power, factors))
-        self._polynomial = acb_poly([coefficients.get(i, 0) for i in range(max(coefficients, default=-1) + 1)])
-
-    def _prepared(self, form: Form) -> BallFunction:
-        if form not in self._known:
-            self._known[form] = BallFunction(form, self._known)
-        return self._known[form]
-
-    @cached_property
-    def _derivative(self) -> BallFunction:
-        return self._prepared(self._form.derivative())
-
-    def _polynomial_at(self, z: acb) -> acb:
-        """The polynomial terms.
-
-        They are expanded about the centre of the box, so that those of (r − 2)² cancel first.
-        """
-        if self._polynomial.length() < 3:
-            return self._polynomial(z)
-        return self._polynomial(acb_poly([z.mid(), 1]))(z - z.mid())
-
-    def _by_mean_value(self, z: acb) -> _Values:
-        """The values as f(centre) + f'(box) (box − centre). That is narrower than f(box) where terms nearly cancel."""
-        return _values(self._at(z.mid(), False).ball + self._derivative._at(z, False).ball * (z - z.mid()))
-
-    def _factor_at(self, kind: FunctionKind, exponent: Rational, z: acb, refine: bool) -> _Values:
-        """The values of f(g)^exponent on the box z, where g is this function and `kind` names f.
-
-        If that fails and `refine` is set, it is tried again with the narrower values of `_by_mean_value`.
-        """
-        argument = self._at(z, refine)
-        value = _raised(_applied(kind, argument), exponent)
-        if refine and not value.ball.is_finite() and argument.ball.is_finite() and self._products:
-            return _raised(_applied(kind, self._by_mean_value(z)), exponent)
-        return value
-
-    def _at(self, z: acb, refine: bool) -> _Values:
-        """The values on the box z. The last result is kept, since many terms may share this function as an argument."""
-        if self._last and self._last[0] is z:
-            return self._last[1]
-        terms = [_values(self._polynomial_at(z))]
-        for coefficient, power, log_power, factors in self._products:
-            boxes = [coefficient, *(inner._factor_at(kind, e, z, refine) for kind, inner, e in factors)]
-            boxes += [_raised(_values(z), power)] if power else []
-            boxes += [_raised(_applied(FunctionKind.LOG, _values(z)), log_power)] if log_power else []
-            terms.append(
-                _Values(
-                    math.prod((b.ball for b in boxes), start=acb(1)), math.prod((b.floor for b in boxes), start=arb(1))
-                )
-            )
+    def sum(self, terms: list[_Values]) -> _Values:
         result = _values(sum((term.ball for term in terms), acb(0)))
         if result.ball.is_finite() and not result.floor > 0:  # One term may outweigh all the others.
             largest = max(terms, key=lambda term: term.floor.mid())
             others = sum((term.ball.abs_upper() for term in terms if term is not largest), arb(0))
             result = result._replace(floor=(largest.floor - others).lower().max(0))
-        self._last = z, result
         return result
+
+    def product(self, first: _Values, second: _Values) -> _Values:
+        return _Values(first.ball * second.ball, first.floor * second.floor)
+
+    def power(self, base: _Values, exponent: Rational) -> _Values:
+        return _raised(base, exponent)
+
+    def applied(self, kind: FunctionKind, argument: Form) -> _Values:
+        return _applied(kind, self.value(argument))
+
+    def _by_mean_value(self, function: Form) -> _Values:
+        """The values as f(centre) + f'(box) (box − centre). That is narrower than f(box) where terms nearly cancel."""
+        z, on_box = self._z, _OnBox(self._prepared, self._z, refine=False)
+        on_box._known = dict(self._known)
+        at_centre = _OnBox(self._prepared, z.mid(), refine=False).value(function)
+        return _values(at_centre.ball + on_box.value(self._prepared.derivative(function)).ball * (z - z.mid()))
+
+    def new_factor(self, factor: OuterPower) -> _Values:
+        found, (kind, argument, exponent) = super().new_factor(factor), factor
+        if found.ball.is_finite() or not self._refine or not self._prepared.split(argument)[1]:
+            return found
+        is_bounded = self.value(argument).ball.is_finite()
+        return _raised(_applied(kind, self._by_mean_value(argument)), exponent) if is_bounded else found
+
+    def new_value(self, function: Form) -> _Values:
+        polynomial, rest = self._prepared.split(function)
+        z = self._z
+        if polynomial.length() > 2:  # About the centre of the box, the terms of (r − 2)² cancel first.
+            polynomial, z = polynomial(acb_poly([z.mid(), 1])), z - z.mid()
+        return self.sum([_values(polynomial(z)), *self.terms(rest)])
+
+
+def _split(function: Form) -> tuple[acb_poly, Form]:
+    """The terms of a function that are a polynomial in r, and the others."""
+    powers = function.where(lambda term: term.is_power and isinstance(term.power, int) and term.power >= 0)
+    terms = (
+        acb_poly([0] * int(term.power) + [factor_ball(term.factor) * ball(coefficient)])
+        for term, coefficient in powers.radial()
+    )
+    return sum(terms, acb_poly([])), function - powers
+
+
+class BallFunction:
+    """A function of r with no step in it, to be evaluated on many boxes. It keeps what does not depend on the box."""
+
+    def __init__(self, form: Form) -> None:
+        self._form = form
+        self.split, self.derivative = cache(_split), cache(Form.derivative)
+        self.constant = cache(lambda constant: _values(acb(constant_ball(constant))))
 
     def __call__(self, z: acb) -> acb:
         """A ball around all the values on the box z. If it is finite, the function is analytic there."""
-        return self._at(z, True).ball
+        return _OnBox(self, z, refine=True).value(self._form).ball
 
     def real(self, r: arb) -> arb:
         """A ball around all the values on a real interval."""

@@ -5,6 +5,7 @@ the right: a function of r times a power of d/dr, or else a function of the mome
 They can be added, composed, differentiated and put inside a function, and two spellings of one polynomial operator give
 equal forms. A constant is a form too.
 
-Read `terms` first, for what a term is made of. `form` has sums, composition, the derivative and the adjoint, and
-`functions` has powers, exp, log and the other functions that users can type.
+Read `form` first, for what a term is made of, and for sums, composition, the derivative and the adjoint. `kinds` has
+the table of the outer functions. `functions` applies those, and the others that users can type, to a form. `walk`
+evaluates a form in any kind of value.
 """

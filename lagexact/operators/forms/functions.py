@@ -24,8 +24,20 @@ from lagexact.numbers.exact import (
 )
 from lagexact.numbers.rational import Rational, plain, require_short
 from lagexact.numbers.squarefree import prime_powers
-from lagexact.operators.forms.form import LOG_R, UNIT, D, Form, R, r_to
-from lagexact.operators.forms.terms import Composite, Factor, FunctionKind, MomentumTerm, RadialTerm, Term
+from lagexact.operators.forms.form import (
+    LOG_R,
+    UNIT,
+    Composite,
+    D,
+    Factor,
+    Form,
+    MomentumTerm,
+    R,
+    RadialTerm,
+    Term,
+    r_to,
+)
+from lagexact.operators.forms.kinds import OUTER_FUNCTIONS, FunctionKind
 
 PI = Form.constant(SQRT_PI**2)
 _P_SQUARED = MomentumTerm(2)
@@ -278,4 +290,6 @@ def apply(name: str, form: Form) -> Form:
 
 def apply_kind(kind: FunctionKind, form: Form) -> Form:
     """Apply the outer function of a Composite to another argument."""
-    return form if kind is FunctionKind.ITSELF else apply(kind.name.lower(), form)
+    if kind is FunctionKind.ITSELF:
+        return form
+    return _step(form) if kind is FunctionKind.STEP else apply(OUTER_FUNCTIONS[kind].name, form)

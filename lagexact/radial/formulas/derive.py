@@ -18,8 +18,8 @@ from lagexact.numbers.factorials import Ring, rising
 from lagexact.numbers.rational import rational, whole
 from lagexact.numbers.symbolic import L, N, P, Symbolic
 from lagexact.operators.expand import KetContext, expand, form_in
-from lagexact.operators.forms.form import Form
-from lagexact.operators.forms.terms import RATIONAL, FunctionKind, RadialTerm, Term
+from lagexact.operators.forms.form import RATIONAL, Form, RadialTerm, Term
+from lagexact.operators.forms.kinds import FunctionKind
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
 from lagexact.operators.writing import unparse

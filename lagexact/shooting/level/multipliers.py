@@ -14,8 +14,7 @@ from lagexact.errors import LagexactError
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.rational import Rational
 from lagexact.operators.expand import resolved
-from lagexact.operators.forms.form import D, Form, momentum_as_radial, r_to
-from lagexact.operators.forms.terms import RadialTerm
+from lagexact.operators.forms.form import D, Form, RadialTerm, momentum_as_radial, r_to
 
 
 class Multiplier(NamedTuple):

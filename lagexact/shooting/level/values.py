@@ -19,12 +19,12 @@ from lagexact.numbers.balls import ball, ends, rough
 from lagexact.numbers.closed import HALF
 from lagexact.numbers.rational import floor_log2
 from lagexact.operators.analysis.local_expansion import ORIGIN, LocalAlgebra, root_at
+from lagexact.operators.analysis.points import AsSeries
 from lagexact.operators.analysis.values import constant_ball, shown, sign_of
 from lagexact.operators.forms.form import Form
 from lagexact.shooting.level.state import TrueState
 from lagexact.shooting.level.wave import BoundWave, WaveRequest
 from lagexact.shooting.problem.equation import Equation, PotentialPiece
-from lagexact.shooting.problem.intervals import series_of
 from lagexact.shooting.problem.origin import PowerLawOrigin
 from lagexact.shooting.propagation.accuracy import Attempt, ProvenNumber, narrowed
 from lagexact.shooting.propagation.course import CourseOptions
@@ -52,7 +52,7 @@ def by_equation(wave: BoundWave, function: Form, r: arb, value: arb, slope: arb,
     """The derivatives of u up to an order, from its value and its slope at an r where U is this function."""
     a = [value, slope]
     if order > 1:
-        q = series_of(function, arb_series([r, 1], prec=order), {}) - wave.energy
+        q = AsSeries(arb_series([r, 1], prec=order)).value(function) - wave.energy
         for n in range(order - 1):
             a.append(sum((q[i] * a[n - i] for i in range(n + 1)), arb(0)) / ((n + 1) * (n + 2)))
     return [a[n] * math.factorial(n) for n in range(order + 1)]

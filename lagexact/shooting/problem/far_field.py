@@ -36,10 +36,10 @@ from lagexact.operators.analysis.local_expansion import (
     disc,
     root_at,
 )
-from lagexact.operators.analysis.values import exponent_of
-from lagexact.operators.forms.form import UNIT, Form, outer_derivative, r_to
+from lagexact.operators.forms.form import UNIT, Composite, Form, RadialTerm, outer_derivative, r_to
 from lagexact.operators.forms.functions import PI, apply_kind, exponential, logarithm, power
-from lagexact.operators.forms.terms import Composite, FunctionKind, RadialTerm
+from lagexact.operators.forms.kinds import FunctionKind
+from lagexact.operators.forms.walk import exponent_of
 
 _THETA = Form.of_composite(Composite(FunctionKind.FRACTION, Form()))
 _FADING = 0, 0, -64

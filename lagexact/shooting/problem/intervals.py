@@ -30,9 +30,9 @@ from lagexact.operators.analysis.local_expansion import (
     NoExpansionError,
     disc,
 )
-from lagexact.operators.analysis.values import BallFunction, NotRealError, constant_ball, exponent_of, factor_ball
+from lagexact.operators.analysis.points import AsSeries
+from lagexact.operators.analysis.values import BallFunction, NotRealError, constant_ball
 from lagexact.operators.forms.form import Form
-from lagexact.operators.forms.terms import Composite, FunctionKind
 from lagexact.shooting.problem.equation import PotentialPiece
 
 _RANGE_BITS = 192
@@ -46,8 +46,6 @@ _SMALLER_DISCS = 16, 8, 4, 2, 0
 _DISC_OCTAVES = 2, 1
 """The values of log2 R that are tried in turn. A wider disc needs fewer terms."""
 _NAN = acb(arb("nan"))
-KnownSeries = dict[Form | tuple[Composite, bool], arb_series]
-"""The series of whole functions, and of composite ones or their inverses."""
 
 
 class WorkBudget:
@@ -76,41 +74,6 @@ class TaylorPolynomial(NamedTuple):
 def log2_of(q: Rational) -> int:
     """The logarithm of a positive rational to the base 2, to within 1."""
     return int(q.numerator.bit_length() - q.denominator.bit_length())
-
-
-def _raised(x: arb_series, exponent: Rational) -> arb_series:
-    if exponent.denominator > 1:
-        return (x.log() * ball(exponent)).exp()
-    base = x if exponent > 0 else x.inv()
-    return math.prod([base] * (abs(int(exponent)) - 1), start=base)
-
-
-def _composite_series(composite: Composite, exponent: Rational, r: arb_series, known: KnownSeries) -> arb_series:
-    """The series of a power of a composite function. Its inverse is kept, since several terms may need it."""
-    is_inverted = exponent < 0 and exponent.denominator == 1
-    if (key := (composite, is_inverted)) not in known:
-        x = series_of(composite.argument, r, known)
-        x = x if composite.kind is FunctionKind.ITSELF else getattr(x, composite.kind.name.lower())()
-        known[key] = x.inv() if is_inverted else x
-    return _raised(known[key], -exponent if is_inverted else exponent)
-
-
-def series_of(form: Form, r: arb_series, known: KnownSeries) -> arb_series:
-    """The Taylor series of a function, given that of r. `known` keeps those of the functions inside it."""
-    if form not in known:
-        total = r * 0
-        for term, coefficient in form.radial():
-            factors = [_raised(r, term.power)] if term.power else []
-            factors += [r.log()] * term.log_power if term.log_power else []
-            factors += [series_of(exponent, r, known).exp()] if (exponent := exponent_of(term)) else []
-            factors += [
-                _composite_series(composite, e, r, known)
-                for composite, e in term.composites
-                if composite.kind is not FunctionKind.EXP
-            ]
-            total += math.prod(factors, start=r * 0 + factor_ball(term.factor) * ball(coefficient))
-        known[form] = total
-    return known[form]
 
 
 @lru_cache(64)
@@ -243,7 +206,7 @@ class Interval:
             work.spend(attempt * count * bits * (len(self.function.terms) + len(self.function.composites())) / 2000)
             with precision(round(attempt * working)):
                 r = arb_series([ball(self.low), ball(self.width)], prec=count)
-                series = series_of(self.function, r, {}) * ball(self.width**2 * 2**bits)
+                series = AsSeries(r).value(self.function) * ball(self.width**2 * 2**bits)
                 balls = series.coeffs() or [arb(0)]
                 rounding = sum((x.rad() for x in balls), arb(0))
                 if rounding < 2**_MOST_LOST_BITS and series.prec >= count:

@@ -27,9 +27,8 @@ from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, INFINITY,
 from lagexact.operators.analysis.steps import segments
 from lagexact.operators.analysis.values import factor_ball
 from lagexact.operators.expand import resolved
-from lagexact.operators.forms.form import INVERSE_R, D, Form, r_to
+from lagexact.operators.forms.form import INVERSE_R, RATIONAL, D, Form, RadialTerm, r_to
 from lagexact.operators.forms.functions import power
-from lagexact.operators.forms.terms import RATIONAL, RadialTerm
 from lagexact.radial.problem import Problem
 
 Problems = dict[tuple[int, int], Problem]

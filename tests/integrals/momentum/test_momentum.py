@@ -12,8 +12,7 @@ from lagexact.fixtures.routes import follow, radial_routes
 from lagexact.integrals.momentum.beta import BetaIntegral
 from lagexact.integrals.momentum.trapezoid import Trapezoid
 from lagexact.numbers.balls import ends
-from lagexact.operators.forms.form import Form
-from lagexact.operators.forms.terms import MomentumTerm
+from lagexact.operators.forms.form import Form, MomentumTerm
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
 from lagexact.radial.problem import radial_problem
