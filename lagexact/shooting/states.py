@@ -196,7 +196,7 @@ def _too_few(found: list[BoundLevel], count: str, equation: Equation, error: Exc
     if not isinstance(error, NoLevelError):
         return UndecidedLevelsError(f"{count}, and the count is undecided: {error}", BoundStates(found))
     floor = mpq(0) if abs(equation.threshold) < _NEGLIGIBLE else equation.threshold
-    c = Enclosure(lambda _: constant_ball(equation.stiffness))
+    c = Enclosure(lambda _: constant_ball(equation.kinetic_factor))
     threshold, gap = c * floor, c * (2 * (floor - error.ceiling))
     reason = f"no other lies below the floor of the potential at large r, {threshold:.10g}, by more than {gap:.0e}"
     if equation.has_limit:
@@ -208,7 +208,7 @@ def _too_few(found: list[BoundLevel], count: str, equation: Equation, error: Exc
 def _level(axis: Axis, index: int, digits: int) -> BoundLevel:
     """Prove one level of the scaled equation, and multiply its ends by c, rounding outward, to get energies."""
     bracket = LevelSearch(axis, index).bracket(mpq(1, 10 ** (digits + SPARE_DIGITS)))
-    c = constant_ball(axis.equation.stiffness)
+    c = constant_ball(axis.equation.kinetic_factor)
     low, high = ends(c * ball(bracket.low))[0], ends(c * ball(bracket.high))[1]
     is_wider = low <= 0 <= high or (high - low) * 10**digits > abs(low)
     return BoundLevel(index, between(low, high), is_wider, bracket.steps, float(bracket.reach))

@@ -73,9 +73,9 @@ def check_resonance(case: RandomCase) -> int:
 def check_threshold(case: RandomCase) -> int:
     """The scattering length and the range against a phase shift at a tiny k; and the count against the search."""
     zone, low = scattering_zone(case.text(), 0, None, 3), lx.scattering_length(case.text(True), digits=_DIGITS + 10)
-    threshold, stiffness = (form.as_exact() for form in (zone.threshold, zone.stiffness))
-    assert threshold is not None and stiffness is not None
-    phase = lx.scattering(case.text(), threshold + stiffness * _TINY_K**2, digits=_DIGITS + 10).phase_shift
+    threshold, kinetic_factor = (form.as_exact() for form in (zone.threshold, zone.kinetic_factor))
+    assert threshold is not None and kinetic_factor is not None
+    phase = lx.scattering(case.text(), threshold + kinetic_factor * _TINY_K**2, digits=_DIGITS + 10).phase_shift
     with precision(BITS):
         k, reach = ball(_TINY_K), low.effective_range.ball(BITS)
         by_phase = 2 * (k * phase.ball(BITS).cot() + 1 / low.value.ball(BITS)) / k**2

@@ -283,7 +283,7 @@ def test_infinitely_many_levels_need_a_proof():
 def test_a_last_zero_is_ruled_out_by_comparison(monkeypatch, strength, least, margin, more):
     """At R = 4, u'/u must be at least (½ − ν)/4, for the least ν: 3/2, and then 1/4."""
     step, slope = count.TaylorStep(SimpleNamespace(high=mpq(4)), None), 2 * mpq(least + margin)
-    monkeypatch.setattr(count, "Walk", lambda *_, **__: SimpleNamespace(moves=lambda: [step]))
+    monkeypatch.setattr(count, "PathBuilder", lambda *_, **__: SimpleNamespace(moves=lambda: [step]))
     monkeypatch.setattr(count, "shoot", lambda _, e, side, *__: Solution(mpq(2), slope * side, 5 + side + e))
     assert count._count_to(None, mpq(4), strength, 8) == (4, 6 + more)
 
@@ -296,11 +296,11 @@ def test_a_count_follows_the_solution_to_its_reach_and_no_farther():
 def test_a_lowered_equation_bounds_its_own_potential_in_a_joint():
     """U is 0 or −1 before, and about 10⁶ after."""
     equation = axis_of("-laplacian - step(1 - r)", 0, 3).equation
-    equation.joint(0, 16)
+    equation.interface(0, 16)
     lowered = equation.lowered(form_of("-10^6"))
-    joint = lowered.joint(0, 16)
+    interface = lowered.interface(0, 16)
     assert lowered.potential == form_of("10^6 - step(1 - r)")
-    assert joint.integral >= (10**6 - 1) * (joint.high - joint.low)
+    assert interface.integral >= (10**6 - 1) * (interface.high - interface.low)
 
 
 def test_the_effective_range_counts_what_lies_below_the_first_step(monkeypatch):

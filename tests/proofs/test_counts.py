@@ -17,10 +17,10 @@ from lagexact.shooting.counting.search import Bracket, LevelSearch, NoLevelError
 from lagexact.shooting.counting.windows import Window
 from lagexact.shooting.counting.zeros import PhaseRounding, Solution, shoot
 from lagexact.shooting.problem.axis import Axis
-from lagexact.shooting.problem.equation import Equation, Joint
-from lagexact.shooting.problem.intervals import TaylorPolynomial, WorkBudget
+from lagexact.shooting.problem.equation import Equation, Interface
 from lagexact.shooting.problem.origin import Start
 from lagexact.shooting.problem.path import STEEPEST, BarrierCrossing, TaylorStep, path
+from lagexact.shooting.problem.sectors import TaylorPolynomial, WorkBudget
 
 from helpers import form_of
 
@@ -129,7 +129,8 @@ def test_a_joint_allows_for_any_potential_inside_it(u, slope, integral, energy):
     """The extremes are a delta function of either sign, at either end."""
     width, before = mpq(1, 10**6), Solution(mpq(u), mpq(slope), 2)
     low, high = (
-        zeros._across_joint(before, Joint(1, 1 + width, integral), mpq(energy), rounding) for rounding in (DOWN, UP)
+        zeros._across_interface(before, Interface(1, 1 + width, integral), mpq(energy), rounding)
+        for rounding in (DOWN, UP)
     )
     for kick in (integral + width * abs(energy), -integral - width * abs(energy)):
         for x, y in (
@@ -144,7 +145,9 @@ def test_the_error_of_a_joint(monkeypatch):
     monkeypatch.setattr(zeros, "_turned", lambda u, w, error, _: (errors.append(error) or u, w))
     errors, width = [], mpq(1, 2**20)
     for u, slope in ((5, 1), (1, -80)):
-        assert zeros._across_joint(Solution(mpq(u), mpq(slope), 0), Joint(1, 1 + width, 200 * width), mpq(-56), UP) == (
+        assert zeros._across_interface(
+            Solution(mpq(u), mpq(slope), 0), Interface(1, 1 + width, 200 * width), mpq(-56), UP
+        ) == (
             u,
             slope,
             0,
@@ -168,7 +171,7 @@ def test_a_barrier_and_a_start_take_the_extreme_directions():
 def test_every_move_is_made_until_there_are_too_many_zeros():
     moves = [
         Start(1, (-1, -1)),
-        Joint(0, mpq(1, 10**6), mpq(1, 10**6)),
+        Interface(0, mpq(1, 10**6), mpq(1, 10**6)),
         BarrierCrossing(False),
         *[constant_step(-8, 0)] * 9,
     ]

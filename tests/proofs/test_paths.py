@@ -13,11 +13,11 @@ from lagexact.operators.analysis.chart import End
 from lagexact.operators.analysis.growth import GrowthLaw, power_law
 from lagexact.operators.analysis.local_expansion import Place
 from lagexact.operators.forms.form import R
-from lagexact.shooting.problem import equation, intervals, origin
+from lagexact.shooting.problem import equation, origin, sectors
 from lagexact.shooting.problem.axis import Axis
-from lagexact.shooting.problem.equation import Equation, Joint, PotentialPiece
-from lagexact.shooting.problem.intervals import Interval, TaylorPolynomial, WorkBudget
-from lagexact.shooting.problem.path import STEEPEST, BarrierCrossing, TaylorStep, Walk, constant_term, path
+from lagexact.shooting.problem.equation import Equation, Interface, PotentialPiece
+from lagexact.shooting.problem.path import STEEPEST, BarrierCrossing, PathBuilder, TaylorStep, constant_term, path
+from lagexact.shooting.problem.sectors import Sector, TaylorPolynomial, WorkBudget
 
 from helpers import form_of, may_be_below, value_of
 
@@ -33,7 +33,7 @@ def equation_of(potential):
 
 
 def cell_of(text, low, high):
-    return Interval(PotentialPiece(form_of(text), form_of("0"), None), mpq(low), mpq(high))
+    return Sector(PotentialPiece(form_of(text), form_of("0"), None), mpq(low), mpq(high))
 
 
 def missed(taylor, width):
@@ -46,18 +46,18 @@ def missed(taylor, width):
 def test_the_steps_from_the_origin_leave_no_gap_and_cross_no_joint(potential, is_one_stride):
     axis = Axis(equation_of(potential))
     start, *moves = itertools.islice(path(axis, mpq(-1), mpq(-1), 64, WorkBudget()), 7)
-    parts = [getattr(move, "interval", move) for move in moves]
+    parts = [getattr(move, "sector", move) for move in moves]
     assert [part.low for part in parts] == [start.r, *(part.high for part in parts[:-1])]
     assert (parts[0].high > 1000 * start.r) == is_one_stride
 
 
 def test_no_stride_passes_a_reach_or_leaves_a_wall(monkeypatch):
     axis, window = Axis(equation_of("r^2")), (mpq(1), mpq(1))
-    assert Walk(axis, window, 64, WorkBudget())._stride_from_origin() is not None
-    assert Walk(axis, window, 64, WorkBudget(), reach=mpq(1, 1000))._stride_from_origin() is None
-    assert Walk(axis, window, 64, WorkBudget(), origin.Start(mpq(1, 64), None))._stride_from_origin() is None
+    assert PathBuilder(axis, window, 64, WorkBudget())._stride_from_origin() is not None
+    assert PathBuilder(axis, window, 64, WorkBudget(), reach=mpq(1, 1000))._stride_from_origin() is None
+    assert PathBuilder(axis, window, 64, WorkBudget(), origin.Start(mpq(1, 64), None))._stride_from_origin() is None
     monkeypatch.setattr(axis, "innermost", lambda *_: None)
-    assert Walk(axis, window, 64, WorkBudget())._stride_from_origin() is None
+    assert PathBuilder(axis, window, 64, WorkBudget())._stride_from_origin() is None
 
 
 def test_a_floor_is_below_the_whole_ball():
@@ -70,7 +70,7 @@ def test_a_floor_is_below_the_whole_ball():
 
 def test_the_innermost_interval_stays_in_the_first_piece():
     axis = Axis(equation_of("-3*step(1 - r)"))
-    edge = axis.equation.joint(0, 64).low
+    edge = axis.equation.interface(0, 64).low
     assert axis.innermost(mpq(1, 8), mpq(1, 2), 64).function == form_of("-3")
     assert [axis.innermost(mpq(1, 8), high, 64) for high in (edge, mpq(2), mpq(1, 8), mpq(1, 16))] == [None] * 4
 
@@ -83,21 +83,21 @@ def test_a_taylor_polynomial_is_within_its_error():
 @pytest.mark.parametrize(("width", "octaves"), [(mpq(2, 5), 1), (mpq(1, 5), 2)])
 def test_the_remainder_of_a_short_polynomial_is_cauchys(monkeypatch, width, octaves):
     """The widest disc that stays clear of the pole has the radius 2^octaves × width."""
-    interval = cell_of("1/r", 1, 1 + width)
-    monkeypatch.setattr(intervals, "log2_size", lambda _: 5 * octaves - 62)  # Five terms.
-    taylor, remainder = interval.taylor(60, WorkBudget()), 2 * float(interval._variation(octaves)) / 32**octaves
+    sector = cell_of("1/r", 1, 1 + width)
+    monkeypatch.setattr(sectors, "log2_size", lambda _: 5 * octaves - 62)  # Five terms.
+    taylor, remainder = sector.taylor(60, WorkBudget()), 2 * float(sector._variation(octaves)) / 32**octaves
     assert missed(taylor, width) <= taylor.error == pytest.approx(remainder * 2**60, rel=1e-6)
 
 
 @pytest.mark.parametrize(("noise", "terms", "error"), [(100, 0, 100), (2000, 0, None), (0, -1, None)])
 def test_a_series_that_is_rough_or_cut_short(monkeypatch, noise, terms, error):
     monkeypatch.setattr(
-        intervals.AsSeries,
+        sectors.AsSeries,
         "new_value",
         lambda self, _: arb_series([arb(1, noise * 2.0**-20)], prec=self.value(R).prec + terms),
     )
-    monkeypatch.setattr(Interval, "_variation", lambda *_: arb(2**-20))
-    monkeypatch.setattr(intervals, "_DISC_OCTAVES", [1])
+    monkeypatch.setattr(Sector, "_variation", lambda *_: arb(2**-20))
+    monkeypatch.setattr(sectors, "_DISC_OCTAVES", [1])
     taylor = cell_of("1", 1, 2).taylor(20, WorkBudget())
     assert taylor is None if error is None else taylor == ([2**20], error + 3 + 1, 20)
 
@@ -111,15 +111,15 @@ def test_only_last_coefficients_below_1_are_dropped(text, coefficients):
 
 
 def test_the_remainder_takes_the_largest_variation(monkeypatch):
-    monkeypatch.setattr(Interval, "_variation", lambda *_: arb(1, 0.5))
-    monkeypatch.setattr(intervals, "_DISC_OCTAVES", [1])
-    monkeypatch.setattr(intervals, "log2_size", lambda _: -17)  # Five terms.
+    monkeypatch.setattr(Sector, "_variation", lambda *_: arb(1, 0.5))
+    monkeypatch.setattr(sectors, "_DISC_OCTAVES", [1])
+    monkeypatch.setattr(sectors, "log2_size", lambda _: -17)  # Five terms.
     assert cell_of("1", 1, 2).taylor(20, WorkBudget()).error > 1.5 * 2**16
 
 
 def test_the_disc_of_an_interval_is_rounded_outward(monkeypatch):
     boxes = []
-    monkeypatch.setattr(Interval, "on", lambda _, box: boxes.append(box) or box)
+    monkeypatch.setattr(Sector, "on", lambda _, box: boxes.append(box) or box)
     with precision(8):
         cell_of("r", 0, "1/3")._variation(1)
     assert boxes[0].contains(acb(2, 2) / 3)
@@ -134,7 +134,7 @@ def test_the_variation_covers_the_whole_disc():
     for octaves, radius in ((1, 6), (3, 24)):
         assert cell_of("3*r + 7", 5, 8)._variation(octaves).overlaps(arb(2).sqrt() * 9 * 3 * radius * arb(1, 1e-6))
     assert cell_of("r", 5, 8).range.contains(arb(6.5, 1.5))
-    assert [intervals._floor(arb(x)) for x in (2.5, -2.5, 3, 12, 1e-30, -1e-30)] == [2, -3, 3, 12, 0, -1]
+    assert [sectors._floor(arb(x)) for x in (2.5, -2.5, 3, 12, 1e-30, -1e-30)] == [2, -3, 3, 12, 0, -1]
 
 
 @pytest.mark.parametrize(
@@ -149,10 +149,10 @@ def test_an_expansion_bounds_a_function_only_inside_its_disc(text, position, sid
     end, form = End(Place(form_of(str(position)), side), root, 2), form_of(text)
     for octave in (0.1, 1.9, 2.1, 3.9, 4.1):
         z = position + side * acb(1, 0.01) * arb(2) ** (-root * (2 + octave))
-        assert (found := intervals.by_expansion(form, end, z)).contains(true(z)) and found.rad() < 9 * abs(true(z))
+        assert (found := sectors.by_expansion(form, end, z)).contains(true(z)) and found.rad() < 9 * abs(true(z))
     for distance in (-0.001, 0, 1.01 * 0.25**root):
-        assert not intervals.by_expansion(form, end, acb(position + side * distance, 1e-9)).is_finite()
-    assert not intervals.by_expansion(form, end, acb(position + side * arb(1, 0.01) * 0.25**root)).is_finite()
+        assert not sectors.by_expansion(form, end, acb(position + side * distance, 1e-9)).is_finite()
+    assert not sectors.by_expansion(form, end, acb(position + side * arb(1, 0.01) * 0.25**root)).is_finite()
 
 
 @pytest.mark.parametrize(
@@ -262,20 +262,20 @@ def test_no_floor(potential):
 @pytest.mark.parametrize(("left", "right"), [(3, 0), (0, 3), (3, 5)])
 def test_a_joint_bounds_the_integral_on_both_sides(left, right):
     sides = form_of(f"{left}/sqrt(pi - r)"), form_of(f"-{right}/sqrt(r - pi)")
-    joint = equation._joint(
+    interface = equation._interface(
         PotentialPiece(sides[0], form_of("0"), form_of("pi")), PotentialPiece(sides[1], form_of("pi"), None), 8
     )
-    below, above = arb.pi() - ball(joint.low), ball(joint.high) - arb.pi()
+    below, above = arb.pi() - ball(interface.low), ball(interface.high) - arb.pi()
     true = 2 * left * below.sqrt() + 2 * right * above.sqrt()
-    assert below > 0 and above > 0 and true < ball(joint.integral) < 0.1
+    assert below > 0 and above > 0 and true < ball(interface.integral) < 0.1
     covered = (below + above) * 4 / 3  # The bound on each side reaches this far, so past the sliver.
-    assert float(joint.integral) == pytest.approx(float(2 * (left + right) * covered.sqrt()))
+    assert float(interface.integral) == pytest.approx(float(2 * (left + right) * covered.sqrt()))
 
 
 @pytest.mark.parametrize("sides", [("1/(1 - r)", "1"), ("1", "1/(r - 1)")])
 def test_a_pole_has_no_joint(sides):
     with pytest.raises(lx.LagexactError, match="cannot prove that the potential is integrable"):
-        equation._joint(
+        equation._interface(
             PotentialPiece(form_of(sides[0]), form_of("0"), form_of("1")),
             PotentialPiece(form_of(sides[1]), form_of("1"), None),
             8,
@@ -296,10 +296,10 @@ def test_a_pole_has_no_joint(sides):
 def test_a_step_is_never_steeper_than_is_allowed(coefficients, error, window, is_a_step):
     """In units of 2^−4, h² |U − e| may be 144, of which 1 is for the rounding of e."""
     taylor = TaylorPolynomial(coefficients, error, 4)
-    interval = SimpleNamespace(typical=arb(window[1]), width=mpq(2), high=mpq(4), taylor=lambda *_: taylor)
-    walk = Walk(Axis(equation_of("r")), tuple(map(mpq, window)), 8, WorkBudget())
-    assert (walk._step(interval) is not None) == is_a_step
-    assert constant_term(interval, taylor, mpq(3, 2)) == coefficients[0] - 96
+    sector = SimpleNamespace(typical=arb(window[1]), width=mpq(2), high=mpq(4), taylor=lambda *_: taylor)
+    builder = PathBuilder(Axis(equation_of("r")), tuple(map(mpq, window)), 8, WorkBudget())
+    assert (builder._step(sector) is not None) == is_a_step
+    assert constant_term(sector, taylor, mpq(3, 2)) == coefficients[0] - 96
 
 
 @pytest.mark.parametrize(
@@ -316,11 +316,11 @@ def test_every_move_is_what_it_claims(potential, low, high):
     start, *moves = path(Axis(equation_of(potential)), mpq(low), mpq(high), 10, WorkBudget())
     r, is_leaping = start.r, False
     assert moves[-1] == BarrierCrossing(True) and BarrierCrossing(True) not in moves[:-1]
-    for move in [*moves, Joint(mpq(200), mpq(200), 0)]:
+    for move in [*moves, Interface(mpq(200), mpq(200), 0)]:
         if isinstance(move, BarrierCrossing):
             is_leaping = True
             continue
-        first, last = (move.interval.low, move.interval.high) if isinstance(move, TaylorStep) else move[:2]
+        first, last = (move.sector.low, move.sector.high) if isinstance(move, TaylorStep) else move[:2]
         assert first == r or is_leaping and first > r
         assert all(value_of(potential, ball(r + (first - r) * i / 301)) > high for i in range(302 * is_leaping))
         if isinstance(move, TaylorStep):
@@ -329,11 +329,11 @@ def test_every_move_is_what_it_claims(potential, low, high):
 
 
 def test_a_barrier_rests_on_the_range_and_not_on_a_typical_value():
-    interval = cell_of("1", 1, "9/8")
-    interval.range, interval._middle = arb(2, 0.5), (arb(-100), 0)
-    walk = Walk(Axis(equation_of("r")), (mpq(2), mpq(2)), 8, WorkBudget())
-    walk._ahead = [Joint(2, 2, 0), interval]
-    assert walk._barrier() == []
+    sector = cell_of("1", 1, "9/8")
+    sector.range, sector._middle = arb(2, 0.5), (arb(-100), 0)
+    builder = PathBuilder(Axis(equation_of("r")), (mpq(2), mpq(2)), 8, WorkBudget())
+    builder._ahead = [Interface(2, 2, 0), sector]
+    assert builder._barrier() == []
 
 
 def test_no_path_goes_above_the_threshold():

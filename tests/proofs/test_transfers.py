@@ -11,11 +11,11 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.shooting.counting import zeros
 from lagexact.shooting.counting.zeros import PhaseRounding, Solution
 from lagexact.shooting.problem.axis import axis_of
-from lagexact.shooting.problem.equation import Joint
-from lagexact.shooting.problem.intervals import TaylorPolynomial, WorkBudget
+from lagexact.shooting.problem.equation import Interface
 from lagexact.shooting.problem.path import TaylorStep
-from lagexact.shooting.propagation import accuracy, rays, spans, transfer
-from lagexact.shooting.propagation.course import Course, CourseOptions, high_end
+from lagexact.shooting.problem.sectors import TaylorPolynomial, WorkBudget
+from lagexact.shooting.propagation import accuracy, scaled_solution, spans, transfer
+from lagexact.shooting.propagation.propagator import Propagator, PropagatorOptions, high_end
 from lagexact.shooting.propagation.transfer import Approximation, Transfer
 
 from helpers import value_of
@@ -74,15 +74,17 @@ def test_the_errors_of_both_parts_of_a_potential_count(monkeypatch):
     monkeypatch.setattr(
         transfer, "_approximation", lambda a, _, error: errors.append(error) or Approximation(a, arb(0))
     )
-    interval = SimpleNamespace(low=mpq(0), high=mpq(1), width=mpq(1))
+    sector = SimpleNamespace(low=mpq(0), high=mpq(1), width=mpq(1))
     for imaginary in (None, TaylorPolynomial([0], 5, 4)):
-        transfer.transfer(TaylorStep(interval, TaylorPolynomial([0], 3, 4), imaginary), acb(0), False, WorkBudget())
+        transfer.transfer(TaylorStep(sector, TaylorPolynomial([0], 3, 4), imaginary), acb(0), False, WorkBudget())
     assert [16 * float(error) for error in errors] == [3, 3, 8, 8]
 
 
 @pytest.mark.parametrize("kick", [None, acb(7, -2)])
 def test_a_joint_allows_for_any_potential_inside_it(kick):
-    found = transfer.transfer(Joint(mpq(1), mpq(101, 100), mpq(1, 100), kick), acb(0, arb(-2, 1)), False, WorkBudget())
+    found = transfer.transfer(
+        Interface(mpq(1), mpq(101, 100), mpq(1, 100), kick), acb(0, arb(-2, 1)), False, WorkBudget()
+    )
     size = arb(0.04).expm1()
     assert all(map(is_about, (x.imag.rad() for x in found.one_side.entries()), (size, size / 2, size * 2, size)))
     for turn in DIRECTIONS:
@@ -91,29 +93,31 @@ def test_a_joint_allows_for_any_potential_inside_it(kick):
 
 
 def test_each_side_of_a_kick_counts(monkeypatch):
-    monkeypatch.setattr(transfer, "_joint_matrix", lambda *_: acb_mat([[1, 2], [0, 1]]))
-    found = [transfer.transfer(Joint(1, 2, 0, kick), acb(0), True, WorkBudget()).matrix for kick in (None, acb(3))]
+    monkeypatch.setattr(transfer, "_interface_matrix", lambda *_: acb_mat([[1, 2], [0, 1]]))
+    found = [transfer.transfer(Interface(1, 2, 0, kick), acb(0), True, WorkBudget()).matrix for kick in (None, acb(3))]
     assert found == [acb_mat([[1, 2], [0, 1]]), acb_mat([[7, 16], [3, 7]])]
 
 
 @pytest.mark.parametrize("rounding", PhaseRounding)
 def test_a_kick_is_rounded_to_the_safe_side(monkeypatch, rounding):
-    monkeypatch.setattr(zeros, "_across_joint", lambda before, *_: before._replace(zeros=before.zeros + 1))
-    joint = Joint(1, 2, 0, acb(arb(5, 1)))
-    value, slope, count = zeros.shoot([zeros.Start(1, (3, 3)), joint], 0, rounding, 9, WorkBudget())
+    monkeypatch.setattr(zeros, "_across_interface", lambda before, *_: before._replace(zeros=before.zeros + 1))
+    interface = Interface(1, 2, 0, acb(arb(5, 1)))
+    value, slope, count = zeros.shoot([zeros.Start(1, (3, 3)), interface], 0, rounding, 9, WorkBudget())
     assert (value, count) == (1, 2) and is_about(slope, 8 - rounding)
-    assert is_about(zeros._across_kick(Solution(mpq(2), mpq(1), 0), joint, 0, rounding).slope, 11 - 2 * rounding)
+    assert is_about(zeros._across_kick(Solution(mpq(2), mpq(1), 0), interface, 0, rounding).slope, 11 - 2 * rounding)
 
 
 def test_the_first_rays_hold_their_discs():
-    disc = rays.ray_with_slopes(arb(2), arb(6, 0.5), arb(1), False)
+    disc = scaled_solution.solution_with_slopes(arb(2), arb(6, 0.5), arb(1), False)
     assert all(disc.vector()[0] == 1 and disc.vector()[1].contains(4.25 + 2.25 * z) for z in DIRECTIONS)
-    assert rays.ray_with_slopes(arb(2, 0.5), arb(6), arb(1), True).vector()[1].contains(acb(1.5))
+    assert scaled_solution.solution_with_slopes(arb(2, 0.5), arb(6), arb(1), True).vector()[1].contains(acb(1.5))
     for rate, slope in itertools.product((3, -3), (acb(0), acb(1e9), acb(0, 3), acb(2, -50), acb(1))):
-        ray, slope = rays.ray_in_barrier(arb(rate), False), slope * rate
+        scaled, slope = scaled_solution.solution_in_barrier(arb(rate), False), slope * rate
         epsilon = (slope - rate) / (slope + rate)
-        value, own = ray._replace(spread=epsilon).vector()
-        assert (own / value).overlaps(slope) and ray.spread.overlaps(epsilon) and is_about(ray.spread.real.rad(), 1)
+        value, own = scaled._replace(spread=epsilon).vector()
+        assert (
+            (own / value).overlaps(slope) and scaled.spread.overlaps(epsilon) and is_about(scaled.spread.real.rad(), 1)
+        )
 
 
 @pytest.mark.parametrize("is_inward", [False, True])
@@ -121,23 +125,25 @@ def test_the_first_rays_hold_their_discs():
 def test_a_solution_stays_inside_its_rays_and_they_stay_narrow(q, is_inward):
     matrix = constant_matrix(q, 1) + acb_mat([[arb(0, 1e-9)] * 2] * 2)
     step = Transfer(mpq(0), mpq(1), matrix, (None, None))
-    found = rays.carried_rays(rays.ray_with_slopes(arb(0.99), arb(1.01), arb(1), False), [step] * 60, is_inward)
+    found = scaled_solution.propagated_solutions(
+        scaled_solution.solution_with_slopes(arb(0.99), arb(1.01), arb(1), False), [step] * 60, is_inward
+    )
     for start in (0.9901, 1.0099):
         true = [constant_matrix(q, -n if is_inward else n) * acb_mat([[1], [start]]) for n in range(61)]
         factor = true[-1][0, 0] / found[-1].vector()[0]
-        for (value, slope), own in zip(rays.solution_along(found, factor), true):
+        for (value, slope), own in zip(scaled_solution.solution_along(found, factor), true):
             assert value.overlaps(own[0, 0]) and slope.overlaps(own[1, 0])
             assert value.rad() < abs(own[0, 0]) + abs(own[1, 0])
     assert found[-1].blur < -3
 
 
-def test_a_ray_is_exact_whatever_its_new_axes(monkeypatch):
-    monkeypatch.setattr(rays, "_new_axes", lambda *_: acb_mat([[2, -1], [7, 4]]))
-    ray = rays.Ray(acb_mat([[1, 2], [3, 5]]), acb(0.25), arb(1))
-    after = rays._advanced(ray, acb_mat([[2, 1], [1, 1]]), arb(3))
+def test_a_scaled_solution_is_exact_whatever_its_new_axes(monkeypatch):
+    monkeypatch.setattr(scaled_solution, "_new_axes", lambda *_: acb_mat([[2, -1], [7, 4]]))
+    scaled = scaled_solution.ScaledSolution(acb_mat([[1, 2], [3, 5]]), acb(0.25), arb(1))
+    after = scaled_solution._advanced(scaled, acb_mat([[2, 1], [1, 1]]), arb(3))
     assert all((x * after.growth).overlaps(acb(y)) for x, y in zip(after.vector(), (7.25, 5.75)))
     assert after.growth.rad() < 1e-30
-    assert rays.solution_along([ray, after], after.growth)[0][0].overlaps(acb(1.5))
+    assert scaled_solution.solution_along([scaled, after], after.growth)[0][0].overlaps(acb(1.5))
 
 
 def test_the_span_of_a_step_holds_each_solution_that_it_stands_for():
@@ -154,8 +160,8 @@ def test_the_span_of_a_step_holds_each_solution_that_it_stands_for():
 
 
 def test_the_span_of_a_joint_holds_both_sides_of_its_kick():
-    joint = Transfer(mpq(1), mpq(2), acb_mat([[1, 1], [5, 1]]), one_side=acb_mat([[1, 0], [0, 1]]))
-    value, slope = spans.wave_spans([joint], [(acb(2), acb(3))])[0].at(arb(1.5))
+    interface = Transfer(mpq(1), mpq(2), acb_mat([[1, 1], [5, 1]]), one_side=acb_mat([[1, 0], [0, 1]]))
+    value, slope = spans.wave_spans([interface], [(acb(2), acb(3))])[0].at(arb(1.5))
     assert all(map(is_about, (value.lower(), value.upper(), slope.lower(), slope.upper()), (2, 5, 3, 13)))
 
 
@@ -163,23 +169,25 @@ def test_the_span_of_a_joint_holds_both_sides_of_its_kick():
 def test_a_course_leaps_only_through_a_barrier(innermost):
     """For U = g²/r⁴ and e = 0, the solution is r exp(−g/r). Here g = 2 + i."""
     axis = axis_of("-laplacian + (3 + 4*i)/r^4", 0, 3, is_scattering=True)
-    course = Course(axis, acb(0), 8, WorkBudget(), CourseOptions(mpq(4), innermost, deeper=900))
-    moves = course.moves_to(mpq(2))
-    nodes = [(own.low, own.high) for own in [*course.leap, *(move.interval for move in moves)]]
-    assert course.leap and [low for low, _ in nodes] == [course.start.r, *(high for _, high in nodes[:-1])]
-    assert course.opening == moves[0].interval.low < (innermost or 1) and high_end(moves[-2]) < 2 <= high_end(moves[-1])
-    value, slope = course.last_vector(moves, acb(0))
+    propagator = Propagator(axis, acb(0), 8, WorkBudget(), PropagatorOptions(mpq(4), innermost, deeper=900))
+    moves = propagator.moves_to(mpq(2))
+    nodes = [(own.low, own.high) for own in [*propagator.skipped, *(move.sector for move in moves)]]
+    assert propagator.skipped and [low for low, _ in nodes] == [propagator.start.r, *(high for _, high in nodes[:-1])]
+    assert propagator.first_radius == moves[0].sector.low < (innermost or 1) and high_end(moves[-2]) < 2 <= high_end(
+        moves[-1]
+    )
+    value, slope = propagator.last_vector(moves, acb(0))
     assert (slope / value).contains(0.5 + acb(2, 1) / 4) and (slope / value).rad() < 0.01
 
 
 def test_a_course_stops_its_leap_for_the_highest_energy():
     axis = axis_of("-laplacian + 10^6/(1 + 9*r)", 0, 3)
-    course = Course(axis, acb(arb(0, 2 * 10**5)), 8, WorkBudget())
-    assert value_of("10^6/(1 + 9*r)", ball(course.leap[-1].high)) > 2 * 10**5 and course.is_real
-    assert not Course(axis_of("-laplacian + i*exp(-r)", 0, 3, is_scattering=True), acb(1), 8, WorkBudget()).is_real
-    assert course.first_ray().axes[0, 1] == -1 and not Course(axis, acb(1, 1), 8, WorkBudget()).is_real
+    propagator = Propagator(axis, acb(arb(0, 2 * 10**5)), 8, WorkBudget())
+    assert value_of("10^6/(1 + 9*r)", ball(propagator.skipped[-1].high)) > 2 * 10**5 and propagator.is_real
+    assert not Propagator(axis_of("-laplacian + i*exp(-r)", 0, 3, is_scattering=True), acb(1), 8, WorkBudget()).is_real
+    assert propagator.first_solution().axes[0, 1] == -1 and not Propagator(axis, acb(1, 1), 8, WorkBudget()).is_real
     with pytest.raises(AssertionError):
-        course.transfers([], acb(10**6))
+        propagator.transfers([], acb(10**6))
 
 
 def test_a_course_starts_for_the_size_of_a_complex_energy(monkeypatch):
@@ -188,19 +196,19 @@ def test_a_course_starts_for_the_size_of_a_complex_energy(monkeypatch):
     monkeypatch.setattr(
         axis.origin, "start", lambda e, bits: sizes.append(e) or start(e, bits)._replace(slopes=(-1, 1))
     )
-    course = Course(axis, acb(3, arb(-3, 1)), 8, WorkBudget())
+    propagator = Propagator(axis, acb(3, arb(-3, 1)), 8, WorkBudget())
     assert (
         float(sizes[0]) == pytest.approx(5, rel=0.05)
         and sizes[0] >= 5
-        and not course.leap
-        and course.first_ray().vector()[1].contains(acb(0, 1))
+        and not propagator.skipped
+        and propagator.first_solution().vector()[1].contains(acb(0, 1))
     )
 
 
 def test_a_course_in_a_wall_starts_from_its_half_plane():
-    course = Course(axis_of("-laplacian + 1/r^3", 0, 3), acb(1), 8, WorkBudget())
-    course.leap = []
-    assert course.first_ray().axes[0, 1] == -1
+    propagator = Propagator(axis_of("-laplacian + 1/r^3", 0, 3), acb(1), 8, WorkBudget())
+    propagator.skipped = []
+    assert propagator.first_solution().axes[0, 1] == -1
 
 
 def test_an_optical_potential_counts_at_the_origin_and_in_a_joint():
@@ -209,7 +217,7 @@ def test_an_optical_potential_counts_at_the_origin_and_in_a_joint():
     )
     r = arb(2) ** -both.origin.octave
     assert both.origin.delta == mpq(3, 2) and both.origin.size * r**-0.5 > 3 + 90 / r.sqrt() * 0.999
-    first, second = (axis.equation.joint(0, 30) for axis in (real, both))
+    first, second = (axis.equation.interface(0, 30) for axis in (real, both))
     assert is_about(second.integral / (second.high - second.low), 31 * first.integral / (first.high - first.low))
 
 

@@ -18,8 +18,8 @@ from lagexact.shooting.level.wave import BoundWave, WaveRequest
 from lagexact.shooting.problem import origin
 from lagexact.shooting.problem.axis import axis_of
 from lagexact.shooting.problem.equation import PotentialPiece
-from lagexact.shooting.problem.intervals import Interval, TaylorPolynomial
-from lagexact.shooting.propagation.course import CourseOptions
+from lagexact.shooting.problem.sectors import Sector, TaylorPolynomial
+from lagexact.shooting.propagation.propagator import PropagatorOptions
 from lagexact.shooting.propagation.spans import WaveSpan
 
 from helpers import form_of, value_of
@@ -40,7 +40,9 @@ def is_about(x, expected):
 
 
 def rough_wave(problem, bits=10, **options):
-    return BoundWave(axis_of(problem[0], 0, 3), arb(problem[1], 2.0**-20), bits, WaveRequest(CourseOptions(**options)))
+    return BoundWave(
+        axis_of(problem[0], 0, 3), arb(problem[1], 2.0**-20), bits, WaveRequest(PropagatorOptions(**options))
+    )
 
 
 @pytest.mark.parametrize("problem", [HYDROGEN, EXCITED, WALL])
@@ -58,7 +60,11 @@ def test_every_span_holds_the_function(problem):
 
 def test_the_norm_allows_for_both_ends(monkeypatch):
     monkeypatch.setattr(WaveSpan, "square_integral", lambda _: arb(0))
-    monkeypatch.setattr(wave, "solution_along", lambda rays, _: [(wave.acb(arb(-2, 1)), wave.acb(0))] * len(rays))
+    monkeypatch.setattr(
+        wave,
+        "solution_along",
+        lambda scaled_solutions, _: [(wave.acb(arb(-2, 1)), wave.acb(0))] * len(scaled_solutions),
+    )
     found = rough_wave(HYDROGEN, 0)
     assert is_about(found.norm.upper(), 9 * found.first + 9 / (2 * found.decay)) and found.norm.contains(0)
     assert is_about(found.bound_at(found.first / 4), 3 * 4 ** -float(found.inner_power))
@@ -85,8 +91,8 @@ def test_the_power_near_the_origin():
     assert [law.compared_to_nu(x) for x in (-3, 0, 2, 3)] == [-1, -1, 0, 1]
     assert origin.PowerLawOrigin(form_of("0"), 0, power_law(1)).compared_to_nu(0) == 0
     leap = [SimpleNamespace(range=arb(5, 1), low=mpq(2))]
-    course = SimpleNamespace(leap=leap, top=arb(1), start=origin.Start(mpq(1), (9, 9)), window=(0, 1))
-    assert is_about(wave._inner_power(SimpleNamespace(origin=law), course), 4)
+    propagator = SimpleNamespace(skipped=leap, top=arb(1), start=origin.Start(mpq(1), (9, 9)), window=(0, 1))
+    assert is_about(wave._inner_power(SimpleNamespace(origin=law), propagator), 4)
 
 
 def test_the_coefficient_at_the_origin():
@@ -95,7 +101,7 @@ def test_the_coefficient_at_the_origin():
     assert values._frobenius(found, 1, 3).contains(arb(-1) / 6)
     found.at_first, found.first = arb(1), mpq(1, 4)
     found.axis.origin = origin.PowerLawOrigin(form_of("25/4"), 0, power_law(1, mpq(1, 2)))
-    found.course.start = origin.Start(mpq(1, 4), (mpq(11), mpq(13)))
+    found.propagator.start = origin.Start(mpq(1, 4), (mpq(11), mpq(13)))
     assert values.leading_coefficient(found).contains(64 * arb(0.1666).exp())
     assert values.leading_coefficient(found).upper() < 64 * arb(0.2).exp()
 
@@ -140,11 +146,11 @@ def test_every_error_of_an_integral_counts(monkeypatch):
     weight = integral.Weight(form_of("3 + 2*step(r - 2)"))
     monkeypatch.setattr(weight, "inner_bound", lambda *_: arb(100))
     monkeypatch.setattr(weight, "outer_bound", lambda *_: (mpq(6), arb(1000)))
-    monkeypatch.setattr(integral, "joint_between", lambda *_: SimpleNamespace(low=1, high=4, integral=mpq(7)))
+    monkeypatch.setattr(integral, "interface_between", lambda *_: SimpleNamespace(low=1, high=4, integral=mpq(7)))
     found, whole = integral.weighted_integral(weight, fake), 3 * 63 / 64
     assert is_about(found.mid(), whole) and is_about(found.rad(), 1100 + 7 * 4 + whole * 2 * 1.25 / 4 + 40)
     spans[0] = known._replace(polynomial=acb_poly([0]), error=arb(3))
-    monkeypatch.setattr(integral, "joint_between", lambda *_: SimpleNamespace(low=4, high=5, integral=mpq(7)))
+    monkeypatch.setattr(integral, "interface_between", lambda *_: SimpleNamespace(low=4, high=5, integral=mpq(7)))
     assert is_about(integral.weighted_integral(weight, fake).rad(), 1100 + 7 * 9 + 3 * 9 * 255 / 64 + 20)
 
 
@@ -301,11 +307,9 @@ def test_an_integral_with_a_part_that_has_no_bound_is_nan(monkeypatch):
 def test_the_error_of_a_taylor_polynomial_counts(monkeypatch):
     """On 1 ≤ r ≤ 3, F is r ± 1/8, and u is (r − 1)/4 + 1."""
     span = WaveSpan(mpq(-1), mpq(7), acb_poly([0.5, 2]), arb(0), arb(0))
-    interval = Interval(PotentialPiece(form_of("r"), form_of("0"), None), mpq(1), mpq(3))
-    monkeypatch.setattr(
-        interval, "taylor", lambda bits, _: TaylorPolynomial([4 << bits, 8 << bits], 1 << bits - 1, bits)
-    )
-    found = integral._with_polynomial(integral._part(interval, span), arb(1e-9), None)
+    sector = Sector(PotentialPiece(form_of("r"), form_of("0"), None), mpq(1), mpq(3))
+    monkeypatch.setattr(sector, "taylor", lambda bits, _: TaylorPolynomial([4 << bits, 8 << bits], 1 << bits - 1, bits))
+    found = integral._with_polynomial(integral._part(sector, span), arb(1e-9), None)
     assert abs(found.mid() - 6.75) < 1e-30 and is_about(found.rad(), 2 * 2.5**2 / 8)
 
 

@@ -295,7 +295,7 @@ def test_ctrl_c_inside_an_expectation(cli, monkeypatch):
     integrate = integral.weighted_integral
 
     def once_inside(*arguments):
-        monkeypatch.setattr(integral.Interval, "_variation", interrupted)
+        monkeypatch.setattr(integral.Sector, "_variation", interrupted)
         return integrate(*arguments)
 
     monkeypatch.setattr("lagexact.shooting.level.expectation.weighted_integral", once_inside)

@@ -161,7 +161,7 @@ class FreeWaves:
         return wave if slope.is_finite() else None
 
     def at(self, r: mpq) -> tuple[FreeWave, FreeWave] | None:
-        """The outgoing and the incoming wave at an r beyond the last joint, or None if nothing is proven there."""
+        """The outgoing and the incoming wave at an r beyond the last interface, or None if nothing is proven there."""
         assert r >= self.zone.edge
         real, imaginary = (part.remainder(self._count, r) for part in (self.zone.real, self.zone.imaginary))
         if real is None or imaginary is None:

@@ -28,7 +28,7 @@ from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.operators.objects import OperatorLike
 from lagexact.shooting.problem.axis import axis_of
 from lagexact.shooting.problem.far_zone import FarZone
-from lagexact.shooting.problem.intervals import WorkBudget
+from lagexact.shooting.problem.sectors import WorkBudget
 from lagexact.shooting.propagation.accuracy import (
     BEYOND_THE_TAIL_BITS,
     WORKING_GUARD_BITS,
@@ -36,14 +36,14 @@ from lagexact.shooting.propagation.accuracy import (
     narrowed,
     warn_if_wider,
 )
-from lagexact.shooting.propagation.course import Course, CourseOptions, high_end
-from lagexact.shooting.propagation.rays import carried_rays, solution_along
+from lagexact.shooting.propagation.propagator import Propagator, PropagatorOptions, high_end
+from lagexact.shooting.propagation.scaled_solution import propagated_solutions, solution_along
 from lagexact.shooting.propagation.spans import wave_spans
 
 _FOR_LENGTH, _FOR_RANGE = 2, 4
 """The scattering length needs ∫ r² |U| dr to be finite, and the effective range needs ∫ r⁴ |U| dr."""
 _MOST_OCTAVES = {_FOR_LENGTH: 200, _FOR_RANGE: 64}
-"""How far beyond its last joint a power tail is followed."""
+"""How far beyond its last interface a power tail is followed."""
 
 
 @dataclass(frozen=True)
@@ -123,18 +123,20 @@ def _drifts(zone: FarZone, r: mpq, a: arb, b: arb | None) -> tuple[arb, arb]:
 def _attempt(zone: FarZone, power: int, bits: int) -> Attempt:
     """A ball around a, or around r_e if the `power` is that of the effective range."""
     r, tail_bits = _cut_radius(zone, power, bits)
-    carried_bits = min(bits, tail_bits + BEYOND_THE_TAIL_BITS) + (power - 1) * max(0, floor_log2(r))
-    with precision(carried_bits + WORKING_GUARD_BITS):
-        course = Course(zone.axis, acb(0), carried_bits, WorkBudget(), CourseOptions(reach=r))
-        moves = course.moves_to(r)
-        transfers, r = course.transfers(moves, acb(0)), high_end(moves[-1])
-        rays = carried_rays(course.first_ray(), transfers)
-        value, slope = rays[-1].vector()
+    step_bits = min(bits, tail_bits + BEYOND_THE_TAIL_BITS) + (power - 1) * max(0, floor_log2(r))
+    with precision(step_bits + WORKING_GUARD_BITS):
+        propagator = Propagator(zone.axis, acb(0), step_bits, WorkBudget(), PropagatorOptions(reach=r))
+        moves = propagator.moves_to(r)
+        transfers, r = propagator.transfers(moves, acb(0)), high_end(moves[-1])
+        scaled_solutions = propagated_solutions(propagator.first_solution(), transfers)
+        value, slope = scaled_solutions[-1].vector()
         a = ball(r) - (value / slope).real
         if power == _FOR_LENGTH:
             return Attempt([a + _drifts(zone, r, a, None)[0]], tail_bits < bits)
-        vectors = solution_along(rays, 1 / slope)
-        inside = arb(0).union(ball(course.opening) * vectors[0][0].real.abs_upper() ** 2)  # There |u| only grows.
+        vectors = solution_along(scaled_solutions, 1 / slope)
+        inside = arb(0).union(
+            ball(propagator.first_radius) * vectors[0][0].real.abs_upper() ** 2
+        )  # There |u| only grows.
         squares = sum((span.square_integral() for span in wave_spans(transfers, vectors)), inside)
         b = ball(r) * (ball(r) * (ball(r) / 3 - a) + a * a) - squares
         of_a, of_b = _drifts(zone, r, a, b)

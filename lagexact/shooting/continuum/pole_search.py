@@ -12,8 +12,8 @@ from flint import acb, arb
 from lagexact.numbers.balls import log2_size
 from lagexact.shooting.continuum.free_waves import FreeWaves
 from lagexact.shooting.problem.far_zone import FarZone
-from lagexact.shooting.problem.intervals import WorkBudget
-from lagexact.shooting.propagation.course import Course, CourseOptions, high_end
+from lagexact.shooting.problem.sectors import WorkBudget
+from lagexact.shooting.propagation.propagator import Propagator, PropagatorOptions, high_end
 from lagexact.shooting.propagation.transfer import Crossing, estimated
 
 COARSE_BITS = 24
@@ -30,9 +30,9 @@ JostValue = tuple[acb, acb]
 """A wave number, and the Jost function there."""
 
 
-def jost_function(course: Course, moves: list[Crossing], waves: FreeWaves) -> acb:
-    """About the Jost function at the k of the `waves`, up to a factor that is the same all along one course."""
-    value, slope = estimated(moves, waves.k**2, course.first_ray().axes[1, 0], course.work)
+def jost_function(propagator: Propagator, moves: list[Crossing], waves: FreeWaves) -> acb:
+    """About the Jost function at the k of the `waves`, up to a factor that is the same all along one propagator."""
+    value, slope = estimated(moves, waves.k**2, propagator.first_solution().axes[1, 0], propagator.work)
     outgoing = waves.estimate_at(high_end(moves[-1]))
     return (outgoing.value * (value * outgoing.log_slope - slope)).mid()
 
@@ -51,12 +51,12 @@ class PoleSearch:
 
     def __init__(self, zone: FarZone, guess: acb) -> None:
         self.zone, self.guess, self.met_broad_poles = zone, guess, False
-        self._work, self._course = WorkBudget(), cache(self._course_for)
+        self._work, self._propagator = WorkBudget(), cache(self._propagator_for)
 
-    def _course_for(self, octave_of_loss: int) -> Course:
+    def _propagator_for(self, octave_of_loss: int) -> Propagator:
         energies = acb((self.guess.real * _LOWEST).union(self.guess.real * _HIGHEST) ** 2)
-        options = CourseOptions(bits_per_length=2.0**octave_of_loss)
-        return Course(self.zone.axis, energies, _STEP_BITS, self._work, options)
+        options = PropagatorOptions(bits_per_length=2.0**octave_of_loss)
+        return Propagator(self.zone.axis, energies, _STEP_BITS, self._work, options)
 
     def _jost(self, k: acb) -> acb | None:
         """The Jost function, or None if the tail of the potential is too long for this k."""
@@ -65,8 +65,8 @@ class PoleSearch:
         if radius is None or radius.bits < COARSE_BITS:
             self.met_broad_poles = True
             return None
-        course = self._course(math.ceil(math.log2(max(waves.lost_bits_per_length, 4 / float(radius.r)))))
-        return jost_function(course, course.moves_to(radius.r), waves)
+        propagator = self._propagator(math.ceil(math.log2(max(waves.lost_bits_per_length, 4 / float(radius.r)))))
+        return jost_function(propagator, propagator.moves_to(radius.r), waves)
 
     def _from(self, start: acb) -> acb | None:
         """The zero to which Muller's method leads from one start, or None."""

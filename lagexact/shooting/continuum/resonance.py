@@ -32,9 +32,9 @@ from lagexact.shooting.continuum.free_waves import FreeWaves
 from lagexact.shooting.continuum.pole_search import COARSE_BITS, PoleSearch, jost_function, refined
 from lagexact.shooting.problem.axis import axis_of
 from lagexact.shooting.problem.far_zone import FarZone
-from lagexact.shooting.problem.intervals import WorkBudget
+from lagexact.shooting.problem.sectors import WorkBudget
 from lagexact.shooting.propagation.accuracy import WORKING_GUARD_BITS, Attempt, narrowed, warn_if_wider
-from lagexact.shooting.propagation.course import Course, CourseOptions, high_end
+from lagexact.shooting.propagation.propagator import Propagator, PropagatorOptions, high_end
 from lagexact.shooting.propagation.transfer import around_zero
 
 _NEAR = 1 / 4
@@ -103,22 +103,22 @@ class _Proof:
         if radius is None or radius.bits < _FEWEST_BITS + _GUARD_BITS:
             raise LimitError("a pole was found, but the tail of the potential is too long for lagexact to prove it")
         self.bits = min(bits, int(radius.bits) - _GUARD_BITS)
-        self.carried_bits = self.bits + narrowness + _GUARD_BITS
+        self.step_bits = self.bits + narrowness + _GUARD_BITS
         self.lost_bits = math.ceil(waves.lost_bits_per_length * float(radius.r))
         energies = (k + around_zero(abs(k) * arb((1, -COARSE_BITS // 2)), False)) ** 2
-        options = CourseOptions(bits_per_length=waves.lost_bits_per_length)
-        self.course = Course(zone.axis, energies, self.carried_bits, WorkBudget(), options)
-        self.moves = self.course.moves_to(radius.r)
+        options = PropagatorOptions(bits_per_length=waves.lost_bits_per_length)
+        self.propagator = Propagator(zone.axis, energies, self.step_bits, WorkBudget(), options)
+        self.moves = self.propagator.moves_to(radius.r)
 
     def jost(self, k: acb) -> acb:
-        return jost_function(self.course, self.moves, FreeWaves(self.zone, k, self._terms))
+        return jost_function(self.propagator, self.moves, FreeWaves(self.zone, k, self._terms))
 
     def mismatch(self, k: acb) -> acb:
         """The F of the module's docstring, on a ball."""
         waves = FreeWaves(self.zone, k, self._terms).at(high_end(self.moves[-1]))
-        if waves is None or not self.course.energy.contains(k * k):
+        if waves is None or not self.propagator.energy.contains(k * k):
             return acb(arb("nan"))
-        value, slope = self.course.last_vector(self.moves, k * k)
+        value, slope = self.propagator.last_vector(self.moves, k * k)
         return slope / value - waves[0].log_slope
 
     def around(self, k: acb) -> acb:
@@ -143,16 +143,16 @@ class _Pole:
             if narrowness > limits.NARROWEST_WIDTH * math.log2(10):
                 raise LimitError(f"the width is below the limit of 10^-{limits.NARROWEST_WIDTH} of the energy")
             proof = _Proof(self.zone, self.k, bits, narrowness)
-            with precision(working := proof.carried_bits + proof.lost_bits + WORKING_GUARD_BITS):
-                self.k = refined(proof.jost, self.k, min(self.known_bits, proof.bits), proof.carried_bits)
-            self.known_bits = proof.carried_bits
+            with precision(working := proof.step_bits + proof.lost_bits + WORKING_GUARD_BITS):
+                self.k = refined(proof.jost, self.k, min(self.known_bits, proof.bits), proof.step_bits)
+            self.known_bits = proof.step_bits
         with precision(working):
             energy = _energy_of(self.zone, proof.around(self.k))
             return Attempt([energy.real, -2 * energy.imag], proof.bits < bits)
 
 
 def _energy_of(zone: FarZone, k: acb) -> acb:
-    return k * k * constant_ball(zone.stiffness) + constant_ball(zone.threshold)
+    return k * k * constant_ball(zone.kinetic_factor) + constant_ball(zone.threshold)
 
 
 def _pole_near(zone: FarZone, near: Number, width: Number | None) -> acb:
@@ -164,7 +164,7 @@ def _pole_near(zone: FarZone, near: Number, width: Number | None) -> acb:
         )
     if width is not None and sign_of(guessed := Form.constant(real_number(width, "the guess for the width"))) < 0:
         raise LagexactError(f"the guess for the width must not be negative, but it is {brief(width)}")
-    height, guessed_width = constant_ball(k_squared), constant_ball(guessed) / constant_ball(zone.stiffness)
+    height, guessed_width = constant_ball(k_squared), constant_ball(guessed) / constant_ball(zone.kinetic_factor)
     guesses = [acb(height, -guessed_width / 2), *[acb(height)] * bool(guessed)]  # A poor width must hide no pole.
     searches = [PoleSearch(zone, guess.sqrt().mid()) for guess in guesses]
     for k in (k for search in searches for k in search.zeros()):

@@ -25,9 +25,9 @@ from lagexact.operators.objects import OperatorLike
 from lagexact.shooting.continuum.free_waves import FreeWaves
 from lagexact.shooting.problem.axis import axis_of
 from lagexact.shooting.problem.far_zone import FarZone
-from lagexact.shooting.problem.intervals import WorkBudget
+from lagexact.shooting.problem.sectors import WorkBudget
 from lagexact.shooting.propagation.accuracy import BEYOND_THE_TAIL_BITS, Attempt, narrowed, wanted_bits, warn_if_wider
-from lagexact.shooting.propagation.course import Course, high_end
+from lagexact.shooting.propagation.propagator import Propagator, high_end
 
 
 @dataclass(frozen=True)
@@ -69,11 +69,11 @@ def _s_matrix(zone: FarZone, k_squared: Form, bits: int) -> tuple[acb, bool]:
     waves = FreeWaves(zone, acb(k), bits)
     if (radius := waves.matching_radius(bits)) is None:
         raise LimitError(f"the wave does not become free before k r reaches the limit of {limits.SCATTERING_PHASE:,}")
-    course = Course(zone.axis, energy, int(min(bits, max(0, radius.bits) + BEYOND_THE_TAIL_BITS)), WorkBudget())
-    moves = course.moves_to(radius.r)
+    propagator = Propagator(zone.axis, energy, int(min(bits, max(0, radius.bits) + BEYOND_THE_TAIL_BITS)), WorkBudget())
+    moves = propagator.moves_to(radius.r)
     if (pair := waves.at(high_end(moves[-1]))) is None:
         return acb(arb("nan")), False
-    value, slope = course.last_vector(moves, energy)
+    value, slope = propagator.last_vector(moves, energy)
     outgoing, incoming = (wave.value * (value * wave.log_slope - slope) for wave in pair)
     eta = constant_ball(zone.real.exact_coefficient(1)) / (2 * k)
     phase = acb(l + 1, eta).lgamma().imag - l * arb.pi() / 2 - eta * (2 * k).log()

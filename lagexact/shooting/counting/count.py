@@ -24,11 +24,11 @@ from lagexact.operators.forms.form import Form
 from lagexact.shooting.counting.zeros import PhaseRounding, shoot
 from lagexact.shooting.problem.axis import Axis
 from lagexact.shooting.problem.far_zone import FarZone
-from lagexact.shooting.problem.intervals import WorkBudget
-from lagexact.shooting.problem.path import TaylorStep, Walk
+from lagexact.shooting.problem.path import PathBuilder, TaylorStep
+from lagexact.shooting.problem.sectors import WorkBudget
 
 _TRIES = (8, 48), (24, 96), (64, 192), (128, 320)
-"""The octaves beyond the last joint to which the solution is followed, and its precision, in turn."""
+"""The octaves beyond the last interface to which the solution is followed, and its precision, in turn."""
 _NO_MOST = 10**18
 _R_SQUARED = GrowthBounds(1, power_law(1, 2), power_law(1, 2))
 
@@ -70,11 +70,11 @@ def _least_strength(zone: FarZone, r: mpq) -> arb | None:
 def _count_to(axis: Axis, r: mpq, strength: arb, bits: int) -> tuple[int, int]:
     """A lower and an upper bound on the count, from the solution up to an r beyond which r² U ≥ `strength`."""
     work, energy = WorkBudget(), mpq(0)
-    moves = list(Walk(axis, (energy, energy), bits, work, reach=r).moves())
+    moves = list(PathBuilder(axis, (energy, energy), bits, work, reach=r).moves())
     low, high = (shoot(moves, energy, rounding, _NO_MOST, work) for rounding in (PhaseRounding.DOWN, PhaseRounding.UP))
     assert isinstance(moves[-1], TaylorStep)
     nu = (strength + 0.25).lower().max(0).sqrt()
-    has_no_more = ball(moves[-1].interval.high * high.slope) >= ball(high.value) * (0.5 - nu)
+    has_no_more = ball(moves[-1].sector.high * high.slope) >= ball(high.value) * (0.5 - nu)
     return low.zeros, high.zeros + (not has_no_more)
 
 

@@ -14,7 +14,7 @@ from gmpy2 import mpq
 
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import rough
-from lagexact.shooting.problem.equation import Joint
+from lagexact.shooting.problem.equation import Interface
 from lagexact.shooting.problem.origin import Start
 from lagexact.shooting.problem.path import BarrierCrossing, Move, TaylorStep, constant_term
 
@@ -77,9 +77,9 @@ class FloatPath:
         self.moves, self.low, self.high = moves, low, high
         steps = [move for move in moves if isinstance(move, TaylorStep)]
         self._series = _matrix_series(steps)
-        self._widths = [float(interval.width) for interval, _, _ in steps]
+        self._widths = [float(sector.width) for sector, _, _ in steps]
         self._t_at_low = np.array([constant_term(cell, taylor, low) / 2**taylor.bits for cell, taylor, _ in steps])
-        self._fall_of_t = np.array([float((high - low) * interval.width**2) for interval, _, _ in steps])
+        self._fall_of_t = np.array([float((high - low) * sector.width**2) for sector, _, _ in steps])
         self._shots: dict[float, FloatSolution] = {}
 
     def energy(self, x: float) -> mpq:
@@ -99,7 +99,7 @@ class FloatPath:
                 u, slope, zeros, exponent = u * scale, w * scale / h, zeros + (sign < 0), exponent + size
             elif isinstance(move, Start) and move.slopes:
                 u, slope = 1.0, float(move.slopes[1])
-            elif isinstance(move, Joint) and move.kick is not None:
+            elif isinstance(move, Interface) and move.kick is not None:
                 slope += rough(move.kick.real) * u
             elif isinstance(move, BarrierCrossing) and not move.is_last:
                 u, slope = 0.0, u or slope

@@ -19,8 +19,8 @@ from lagexact.shooting.counting.windows import Window, window_after_the_last, wi
 from lagexact.shooting.counting.zeros import PhaseRounding, Solution, shoot
 from lagexact.shooting.problem.axis import Axis
 from lagexact.shooting.problem.equation import HIGHEST_ENERGY
-from lagexact.shooting.problem.intervals import WorkBudget, log2_of
 from lagexact.shooting.problem.path import Move, TaylorStep, path
+from lagexact.shooting.problem.sectors import WorkBudget, log2_of
 
 _COARSE_BITS = 48, 176
 """The precisions of the first search. The second is for a level so near the threshold that the first cannot see it."""
@@ -141,7 +141,7 @@ class LevelSearch:
         if low is None or high is None:
             raise UndecidedError(f"lagexact cannot prove where level {self.index} lies")
         steps = [move for move in self._path(high, bits) if isinstance(move, TaylorStep)]
-        return Bracket(low, high, len(steps), steps[-1].interval.high)
+        return Bracket(low, high, len(steps), steps[-1].sector.high)
 
     def _bisected(self, low: mpq, high: mpq, bits: int) -> tuple[mpq, mpq]:
         """Halve the range until few levels are left between its ends. That takes longer if U holds a large constant."""
@@ -257,7 +257,10 @@ class LevelSearch:
                 if width <= 4 * radius or attempt > 1 and best.low <= 0 <= best.high:
                     break
                 radius = mpq(2) ** log2_of(min(radius, (self.threshold - best.high) / 2))
-                bits = max(bits + _SPARE_BITS, bits + log2_of(width / radius) - _SPARE_BITS * (not attempt) // 2)
+                gained_bits = log2_of(width / radius)
+                if attempt == 0:  # The first bracket had more precision than its width needed.
+                    gained_bits -= _SPARE_BITS // 2
+                bits += max(_SPARE_BITS, gained_bits)
                 found = self._proven(self._guess(best, radius, bits), radius, bits)
                 best = found._replace(low=max(best.low, found.low), high=min(best.high, found.high))
         return best

@@ -1,4 +1,4 @@
-"""Carry a solution of u'' = (U − e) u across one Taylor step, with a proven bound on the error.
+"""Propagate a solution of u'' = (U − e) u across one Taylor step, with a proven bound on the error.
 
 In s = (r − low)/h the equation is u'' = Q(s) u, with Q = h² (U − e). A polynomial a(s) nearly solves it, and leaves the
 defect a'' − Q a. If |Q| ≤ 9 and the defect is at most D for 0 ≤ s ≤ 1, then Gronwall's inequality puts the true u and h
@@ -6,7 +6,7 @@ u' within D sinh(3)/3 of a and a' at s = 1.
 
 - `path` has checked the bound on Q, which it calls STEEPEST.
 - `_power_series` bounds the defect against the polynomial of Q, with every rounding. All the work is in integers.
-- `carried` adds what the error of that polynomial can do, and the rounding of the start.
+- `propagated` adds what the error of that polynomial can do, and the rounding of the start.
 """
 
 from operator import mul
@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from lagexact.shooting.problem.intervals import WorkBudget, log2_of
 from lagexact.shooting.problem.path import STEEPEST, TaylorStep, constant_term
+from lagexact.shooting.problem.sectors import WorkBudget, log2_of
 
 _GROWTH = 4
 """The least whole number above sinh(3)/3, the factor of the module's bound."""
@@ -23,7 +23,7 @@ _NEGLIGIBLE = 2
 """The series ends once three coefficients in a row are at most this large."""
 
 
-class Carried(NamedTuple):
+class StepEnd(NamedTuple):
     """At the far end of a step of width h, u/unit is within `error` of `u`, and h u'/unit is within it of `w`."""
 
     u: int
@@ -50,14 +50,14 @@ def _power_series(q: list[int], u: int, w: int, bits: int) -> tuple[list[int], i
     return a, (unsolved >> bits) + len(a) ** 3 // 3 + len(a)
 
 
-def carried(value: mpq, slope: mpq, step: TaylorStep, energy: mpq, work: WorkBudget) -> Carried:
+def propagated(value: mpq, slope: mpq, step: TaylorStep, energy: mpq, work: WorkBudget) -> StepEnd:
     """The solution at the far end of a step, from its `value` u and its `slope` u' at the near end."""
-    interval, taylor, bits = step.interval, step.taylor, step.taylor.bits
-    scaled_slope = slope * interval.width
+    sector, taylor, bits = step.sector, step.taylor, step.taylor.bits
+    scaled_slope = slope * sector.width
     unit = mpq(2) ** (log2_of(max(abs(value), abs(scaled_slope))) - bits)
-    q = [constant_term(interval, taylor, energy), *taylor.coefficients[1:]]
+    q = [constant_term(sector, taylor, energy), *taylor.coefficients[1:]]
     a, defect = _power_series(q, int(value / unit), int(scaled_slope / unit), bits)
     work.spend(0.5 + len(a) * len(q) * bits / 500_000)
     defect += ((taylor.error + 1) * sum(map(abs, a)) >> bits) + 1
     error = _GROWTH * (defect + 2 * STEEPEST) + 2  # The last two terms are for the rounding of the start.
-    return Carried(sum(a), sum(map(mul, a, range(len(a)))), error, unit)
+    return StepEnd(sum(a), sum(map(mul, a, range(len(a)))), error, unit)

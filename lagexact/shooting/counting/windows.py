@@ -12,8 +12,8 @@ from gmpy2 import mpq
 from lagexact.shooting.counting.in_floats import FloatPath, LevelGuess
 from lagexact.shooting.counting.zeros import PhaseRounding, shoot
 from lagexact.shooting.problem.axis import Axis
-from lagexact.shooting.problem.intervals import WorkBudget
 from lagexact.shooting.problem.path import Move, TaylorStep, constant_term, path
+from lagexact.shooting.problem.sectors import WorkBudget
 
 _MARGIN = mpq(1, 256)
 """A window is wider than asked by this share, so that a level at a round energy, such as −1/2, is not on its edge."""
@@ -68,7 +68,7 @@ def window_between(axis: Axis, low: mpq, high: mpq, bits: int, index: int, work:
     for move in path(axis, low, high, bits, work):
         moves.append(move)
         if isinstance(move, TaylorStep):
-            phase += math.sqrt(max(0, -constant_term(move.interval, move.taylor, high)) / 2**move.taylor.bits)
+            phase += math.sqrt(max(0, -constant_term(move.sector, move.taylor, high)) / 2**move.taylor.bits)
             if phase > math.pi * (_LEVELS_BEYOND + _LEVELS_FOR_EACH * index):
                 return None
     _last_windows[axis] = Window(moves, low, high, bits)

@@ -8,7 +8,7 @@ these:
 - Each rounding must pass every vector within the error of its move. `_turned` does that, and refuses a large turn.
 - A step must hold at most one zero, so that a change of sign shows it. That follows from the bound STEEPEST < π² of
   `path`.
-- Joints, kicks, barriers and the start each have a rule of their own: `_across_joint`, `_across_kick`,
+- Interfaces, kicks, barriers and the start each have a rule of their own: `_across_interface`, `_across_kick`,
   `_across_barrier` and `_started`.
 """
 
@@ -20,11 +20,11 @@ from gmpy2 import mpq
 
 from lagexact.errors import UndecidedError
 from lagexact.numbers.balls import ends
-from lagexact.shooting.counting.stepping import carried
-from lagexact.shooting.problem.equation import Joint
-from lagexact.shooting.problem.intervals import WorkBudget, log2_of
+from lagexact.shooting.counting.stepping import propagated
+from lagexact.shooting.problem.equation import Interface
 from lagexact.shooting.problem.origin import Start
 from lagexact.shooting.problem.path import BarrierCrossing, Move, TaylorStep
+from lagexact.shooting.problem.sectors import WorkBudget, log2_of
 
 _LARGEST_TURN = mpq(1, 1024)
 """The most by which one rounding may turn θ.
@@ -73,34 +73,35 @@ def _across_step(
     before: Solution, step: TaylorStep, energy: mpq, rounding: PhaseRounding, work: WorkBudget
 ) -> Solution:
     """The solution at the far end of a Taylor step, with its phase rounded past the step's error."""
-    u, w, error, unit = carried(before.value, before.slope, step, energy, work)
+    u, w, error, unit = propagated(before.value, before.slope, step, energy, work)
     value, scaled_slope = _turned(mpq(u), mpq(w), mpq(error), rounding)
-    return _counted(value * unit, scaled_slope * unit / step.interval.width, before.zeros)
+    return _counted(value * unit, scaled_slope * unit / step.sector.width, before.zeros)
 
 
-def _across_joint(before: Solution, joint: Joint, energy: mpq, rounding: PhaseRounding) -> Solution:
-    """The solution at the far end of a joint.
+def _across_interface(before: Solution, interface: Interface, energy: mpq, rounding: PhaseRounding) -> Solution:
+    """The solution at the far end of an interface.
 
     Over a width g with ∫|U − e| dr ≤ I, the vector (u, h u') moves by at most e^t − 1 of its own size, where t = g/h +
     I h. That holds for any length h, and the best is near √(g/I).
     """
-    width = joint.high - joint.low
-    integral = joint.integral + width * abs(energy)
+    width = interface.high - interface.low
+    integral = interface.integral + width * abs(energy)
     h = mpq(2) ** (log2_of(width / integral) // 2)
     u, w = before.value, before.slope * h
     u, w = _turned(u, w, 2 * (width / h + integral * h) * max(u, abs(w)), rounding)
     return Solution(mpq(0), w / h, before.zeros) if u < 0 < w else _counted(u, w / h, before.zeros)
 
 
-def _across_kick(before: Solution, joint: Joint, energy: mpq, rounding: PhaseRounding) -> Solution:
-    """The solution at the far end of a joint that has a kick. The rule of a joint covers each side of the kick.
+def _across_kick(before: Solution, interface: Interface, energy: mpq, rounding: PhaseRounding) -> Solution:
+    """The solution at the far end of an interface that has a kick. The rule for none covers each side of the kick.
 
     Since u ≥ 0, a weaker kick leaves a larger phase.
     """
-    assert joint.kick is not None
-    value, slope, zeros = _across_joint(before, joint, energy, rounding)
-    strength = ends(joint.kick.real)[rounding is PhaseRounding.DOWN]
-    return _across_joint(Solution(value, slope + strength * value, zeros), joint, energy, rounding)
+    assert interface.kick is not None
+    value, slope, zeros = _across_interface(before, interface, energy, rounding)
+    weakest, strongest = ends(interface.kick.real)
+    strength = strongest if rounding is PhaseRounding.DOWN else weakest
+    return _across_interface(Solution(value, slope + strength * value, zeros), interface, energy, rounding)
 
 
 def _across_barrier(before: Solution, crossing: BarrierCrossing, rounding: PhaseRounding) -> Solution:
@@ -129,9 +130,9 @@ def shoot(moves: Iterable[Move], energy: mpq, rounding: PhaseRounding, most: int
                 solution = _started(move, rounding)
             case TaylorStep():
                 solution = _across_step(solution, move, energy, rounding, work)
-            case Joint(kick=None):
-                solution = _across_joint(solution, move, energy, rounding)
-            case Joint():
+            case Interface(kick=None):
+                solution = _across_interface(solution, move, energy, rounding)
+            case Interface():
                 solution = _across_kick(solution, move, energy, rounding)
             case BarrierCrossing():
                 solution = _across_barrier(solution, move, rounding)

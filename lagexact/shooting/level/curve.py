@@ -23,7 +23,7 @@ from lagexact.shooting.level.state import TrueState
 from lagexact.shooting.level.values import at_origin, by_equation, in_spans, piece_at, request_for_radii
 from lagexact.shooting.level.wave import BoundWave, WaveRequest
 from lagexact.shooting.problem.equation import PotentialPiece
-from lagexact.shooting.problem.intervals import Interval
+from lagexact.shooting.problem.sectors import Sector
 from lagexact.shooting.propagation.accuracy import WORKING_GUARD_BITS
 
 _UNDERFLOW_ACTION = 800
@@ -49,7 +49,7 @@ def _slope_beyond(wave: BoundWave, piece: PotentialPiece, r: mpq) -> arb:
     low, high = (r - step, r) if r < wave.first else (r, r + step)
     if not (constant_ball(piece.low) < ball(low) and (piece.high is None or ball(high) < constant_ball(piece.high))):
         return arb("inf")
-    excess = abs(Interval(piece, low, high).range - wave.energy)
+    excess = abs(Sector(piece, low, high).range - wave.energy)
     return wave.bound_at(r) * (2 / ball(step) + excess * ball(step) / 2)
 
 

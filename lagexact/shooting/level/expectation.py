@@ -26,7 +26,7 @@ from lagexact.shooting.level.wave import BoundWave, WaveRequest
 from lagexact.shooting.problem.axis import Axis
 from lagexact.shooting.problem.origin import Origin, PowerLawOrigin
 from lagexact.shooting.propagation.accuracy import Attempt, ProvenNumber, narrowed, wanted_bits
-from lagexact.shooting.propagation.course import CourseOptions
+from lagexact.shooting.propagation.propagator import PropagatorOptions
 
 _SLOWEST_RATE = 1 / 4
 """A path starts no deeper than it would for an integrand that gains so many bits in each octave toward r = 0."""
@@ -95,12 +95,12 @@ class Expectation:
         steepest = max(weight.law.power for weight in self._weights if weight.law)
         return rough(2 * constant_ball(self._origin.nu_squared).sqrt() + 2 - ball(steepest))
 
-    def _options(self, bits: int) -> CourseOptions:
+    def _options(self, bits: int) -> PropagatorOptions:
         """The options for a path that starts so deep that what lies below it adds about 2^−bits."""
         if not isinstance(self._origin, PowerLawOrigin):
-            return CourseOptions()
+            return PropagatorOptions()
         usual_rate = rough(2 * constant_ball(self._origin.nu_squared).sqrt() + ball(self._origin.delta))
-        return CourseOptions(deeper=bits * max(0, math.ceil(usual_rate / max(_SLOWEST_RATE, self._rate()) - 9 / 8)))
+        return PropagatorOptions(deeper=bits * max(0, math.ceil(usual_rate / max(_SLOWEST_RATE, self._rate()) - 9 / 8)))
 
     def _request(self, state: TrueState, bits: int) -> WaveRequest:
         """The request for a wave function that reaches so far that a growing operator leaves little beyond it."""
@@ -122,7 +122,7 @@ class Expectation:
     def _attempt(self, state: TrueState, bits: int) -> Attempt:
         request = self._request(state, bits)
         parts = self._integrals(state.wave(bits, request))
-        if parts is None and isinstance(self._origin, PowerLawOrigin):  # A leap may have weakened the bound.
+        if parts is None and isinstance(self._origin, PowerLawOrigin):  # A skipped barrier may have weakened the bound.
             parts = self._integrals(
                 state.wave(bits, request._replace(options=request.options._replace(innermost=mpq(0))))
             )

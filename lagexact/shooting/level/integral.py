@@ -1,9 +1,9 @@
 """The integral ∫ F(r) u(r)² dr of a function with no delta function in it, for the wave function of a true level.
 
-On each interval, F is replaced by the Taylor polynomial of an `Interval`, with its proven error, and the product with
-the square of the span's polynomial is integrated exactly. An interval that is too wide for that is halved.
+On each sector, F is replaced by the Taylor polynomial of a `Sector`, with its proven error, and the product with
+the square of the span's polynomial is integrated exactly. A sector that is too wide for that is halved.
 The error of u² counts with ∫|F| dr. Where u or F is only bounded, so is the integral: near r = 0, at large r, and in
-the joints of F.
+the interfaces of F.
 """
 
 import math
@@ -23,9 +23,9 @@ from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, INFINITY,
 from lagexact.operators.analysis.values import constant_ball, shown
 from lagexact.operators.forms.form import Form
 from lagexact.shooting.level.wave import BoundWave
-from lagexact.shooting.problem.equation import PotentialPiece, joint_between, pieces_of_function
-from lagexact.shooting.problem.intervals import Interval, WorkBudget
+from lagexact.shooting.problem.equation import PotentialPiece, interface_between, pieces_of_function
 from lagexact.shooting.problem.origin import power_above
+from lagexact.shooting.problem.sectors import Sector, WorkBudget
 from lagexact.shooting.propagation.spans import WaveSpan
 
 _LOOSEST, _SHARE_OF_WORK, _SAMPLED_SPANS = 16, 1 / 200, 4
@@ -63,7 +63,7 @@ class Weight:
         return self.law.at(1 / r) * wave.bound_at(r) ** 2 * ball(r / exponent)
 
     def outer_bound(self, wave: BoundWave) -> tuple[mpq, arb]:
-        """An r beyond the spans and the joints of F, and an upper bound on ∫|F| u² dr from there on."""
+        """An r beyond the spans and the interfaces of F, and an upper bound on ∫|F| u² dr from there on."""
         last, rate = self.pieces[-1], 2 * wave.decay
         first = max(0, int(log2_size(constant_ball(last.low))))
         for asymptotic, (_, _, law) in asymptotic_bounds(last.function, INFINITY, first):
@@ -78,24 +78,24 @@ class Weight:
         """About log2 of the share of the integral that lies beyond the spans. It only chooses how far they reach."""
         last, beyond = self.pieces[-1], self.outer_bound(wave)[1]
         spans = [span for span in wave.spans[::-_SAMPLED_SPANS] if ball(span.low) > constant_ball(last.low)]
-        sizes = [log2_size(_part(Interval(last, span.low, span.high), span).estimate) for span in spans]
+        sizes = [log2_size(_part(Sector(last, span.low, span.high), span).estimate) for span in spans]
         return log2_size(beyond) - max(sizes) if sizes and last.function else -math.inf
 
 
 class _Part(NamedTuple):
-    """An interval inside one span. `size` is an upper bound on ∫|F| dr over it, and `bound` is one on ∫|F| u² dr."""
+    """A sector inside one span. `size` is an upper bound on ∫|F| dr over it, and `bound` is one on ∫|F| u² dr."""
 
-    interval: Interval
+    sector: Sector
     span: WaveSpan
     size: arb
     bound: arb
     estimate: arb
 
 
-def _part(interval: Interval, span: WaveSpan) -> _Part:
-    width, square = ball(interval.width), span.largest() ** 2
-    size = interval.range.abs_upper() * width if interval.range.is_finite() else arb("inf")
-    return _Part(interval, span, size, (size * square).upper(), abs(interval.typical * width * square).mid())
+def _part(sector: Sector, span: WaveSpan) -> _Part:
+    width, square = ball(sector.width), span.largest() ** 2
+    size = sector.range.abs_upper() * width if sector.range.is_finite() else arb("inf")
+    return _Part(sector, span, size, (size * square).upper(), abs(sector.typical * width * square).mid())
 
 
 def _sharpened(parts: list[_Part]) -> list[_Part]:
@@ -107,7 +107,7 @@ def _sharpened(parts: list[_Part]) -> list[_Part]:
         if parts[worst].bound <= enough or work.left < 1 and parts[worst].bound.is_finite():
             return parts
         work.spend(1)
-        parts[worst : worst + 1] = [_part(half, parts[worst].span) for half in parts[worst].interval.halves]
+        parts[worst : worst + 1] = [_part(half, parts[worst].span) for half in parts[worst].sector.halves]
 
 
 def _with_polynomial(part: _Part, tolerance: arb, work: WorkBudget) -> arb | None:
@@ -116,24 +116,24 @@ def _with_polynomial(part: _Part, tolerance: arb, work: WorkBudget) -> arb | Non
     With r = low + h s, the Taylor polynomial T(s) is within its error of 2^bits h² F. So the integral is that of
     T u²/(2^bits h) from s = 0 to 1, to within that error times the largest u², over 2^bits h.
     """
-    interval, span = part.interval, part.span
+    sector, span = part.sector, part.span
     if not part.size.is_finite():
         return None
-    log_scale, wanted = log2_size(part.size * ball(interval.width)), log2_size(part.bound / tolerance) + _GUARD_BITS
+    log_scale, wanted = log2_size(part.size * ball(sector.width)), log2_size(part.bound / tolerance) + _GUARD_BITS
     bits = int(max(wanted - log_scale, 2 * (log_scale + _GUARD_BITS), _GUARD_BITS))
-    if (taylor := interval.taylor(bits, work)) is None:
+    if (taylor := sector.taylor(bits, work)) is None:
         return None
     span_width = span.high - span.low
-    u = span.polynomial(acb_poly([ball((interval.low - span.low) / span_width), ball(interval.width / span_width)]))
+    u = span.polynomial(acb_poly([ball((sector.low - span.low) / span_width), ball(sector.width / span_width)]))
     mean = (acb_poly(taylor.coefficients) * u * u).integral()(acb(1)).real
-    return (mean + arb(0, taylor.error * span.largest() ** 2)) / ball(interval.width * 2**bits)
+    return (mean + arb(0, taylor.error * span.largest() ** 2)) / ball(sector.width * 2**bits)
 
 
-def _overlaps(piece: PotentialPiece, low: mpq, high: mpq, spans: list[WaveSpan]) -> Iterator[tuple[Interval, WaveSpan]]:
+def _overlaps(piece: PotentialPiece, low: mpq, high: mpq, spans: list[WaveSpan]) -> Iterator[tuple[Sector, WaveSpan]]:
     """The part of a range of r that lies in each span."""
     for span in spans:
         if (start := max(low, span.low)) < (stop := min(high, span.high)):
-            yield Interval(piece, start, stop), span
+            yield Sector(piece, start, stop), span
 
 
 def weighted_integral(weight: Weight, wave: BoundWave) -> arb | None:
@@ -142,11 +142,15 @@ def weighted_integral(weight: Weight, wave: BoundWave) -> arb | None:
     if (inner := weight.inner_bound(wave, near)) is None:
         return None
     spans, error = wave.spans_covering(near, far), inner + outer
-    joints = [joint_between(left, right, wave.bits) for left, right in pairwise(weight.pieces)]
-    for joint in joints:
-        sizes = (span.largest() for span in spans if span.low <= joint.high and joint.low <= span.high)
-        error += ball(joint.integral) * reduce(arb.max, sizes) ** 2
-    ranges = zip(weight.pieces, [near, *(joint.high for joint in joints)], [*(joint.low for joint in joints), far])
+    interfaces = [interface_between(left, right, wave.bits) for left, right in pairwise(weight.pieces)]
+    for interface in interfaces:
+        sizes = (span.largest() for span in spans if span.low <= interface.high and interface.low <= span.high)
+        error += ball(interface.integral) * reduce(arb.max, sizes) ** 2
+    ranges = zip(
+        weight.pieces,
+        [near, *(interface.high for interface in interfaces)],
+        [*(interface.low for interface in interfaces), far],
+    )
     parts = [_part(*own) for piece, low, high in ranges if piece.function for own in _overlaps(piece, low, high, spans)]
     parts = _sharpened(parts) if parts else []
     total, tolerance = arb(0), (sum((part.bound for part in parts), arb(0)) * arb((1, -wave.bits))).upper()
@@ -160,5 +164,5 @@ def weighted_integral(weight: Weight, wave: BoundWave) -> arb | None:
             error += part.size * part.span.square_error()
         else:
             work.spend(1)
-            parts += [_part(half, part.span) for half in part.interval.halves]
+            parts += [_part(half, part.span) for half in part.sector.halves]
     return total + arb(0, error) if error.is_finite() and not parts else arb("nan")

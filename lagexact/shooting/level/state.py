@@ -14,7 +14,7 @@ from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.shooting.counting.search import LevelSearch
 from lagexact.shooting.level.wave import BoundWave, WaveRequest
 from lagexact.shooting.problem.axis import Axis, axis_of
-from lagexact.shooting.problem.intervals import log2_of
+from lagexact.shooting.problem.sectors import log2_of
 from lagexact.stored import StoredText
 
 _PICKLE_VERSION = 1

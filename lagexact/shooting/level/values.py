@@ -27,7 +27,7 @@ from lagexact.shooting.level.wave import BoundWave, WaveRequest
 from lagexact.shooting.problem.equation import Equation, PotentialPiece
 from lagexact.shooting.problem.origin import PowerLawOrigin
 from lagexact.shooting.propagation.accuracy import Attempt, ProvenNumber, narrowed
-from lagexact.shooting.propagation.course import CourseOptions
+from lagexact.shooting.propagation.propagator import PropagatorOptions
 from lagexact.shooting.propagation.transfer import largest_value
 
 _GRAIN_BITS = 3
@@ -96,7 +96,9 @@ def request_for_radii(state: TrueState, radii: list[mpq], bits: int, most_action
     limits.require(-floor_log2(innermost), limits.SMALLEST_RADIUS_BITS, "for a wave function, log2(1/r)")
     start = state.axis.origin.start(ends(state.energy(bits).abs_upper())[1], bits)
     deeper = math.ceil((start.damping + 2) * max(0, -floor_log2(innermost) - start.octave))
-    return WaveRequest(CourseOptions(None, innermost, most_action, deeper if start.slopes else _WALL_DEPTH), outermost)
+    return WaveRequest(
+        PropagatorOptions(None, innermost, most_action, deeper if start.slopes else _WALL_DEPTH), outermost
+    )
 
 
 def wave_for(state: TrueState, position: Form, bits: int) -> BoundWave:
@@ -110,12 +112,12 @@ def wave_for(state: TrueState, position: Form, bits: int) -> BoundWave:
 def request_for_origin(origin: PowerLawOrigin, bits: int) -> WaveRequest:
     """The request for a wave function whose A is known to about so many bits."""
     deeper = math.ceil(bits * rough(2 * constant_ball(origin.nu_squared).sqrt() / ball(origin.delta)))
-    return WaveRequest(CourseOptions(innermost=mpq(0), deeper=deeper))
+    return WaveRequest(PropagatorOptions(innermost=mpq(0), deeper=deeper))
 
 
 def leading_coefficient(wave: BoundWave) -> arb:
     """The A of the module's docstring, for a wave function that was made for it."""
-    origin, (r, slopes, *_) = wave.axis.origin, wave.course.start
+    origin, (r, slopes, *_) = wave.axis.origin, wave.propagator.start
     assert isinstance(origin, PowerLawOrigin) and slopes and wave.first == r
     drift = ball((slopes[1] - slopes[0]) * r / (2 * origin.delta))
     return wave.at_first / ball(r) ** (constant_ball(origin.nu_squared).sqrt() + 0.5) * arb(0, drift).exp()

@@ -1,6 +1,6 @@
 """Enclose the wave function of a true level on the whole axis.
 
-The regular solution is carried outward, and the decaying one inward, for every energy in a ball around the level. At
+The regular solution is propagated outward, and the decaying one inward, for every energy in a ball around the level. At
 the true energy they are one function, so they are joined at the node where both are best known. The two ends have
 bounds:
 
@@ -20,11 +20,11 @@ from gmpy2 import mpq
 
 from lagexact.numbers.balls import ball, ends
 from lagexact.shooting.problem.axis import Axis
-from lagexact.shooting.problem.intervals import WorkBudget
 from lagexact.shooting.problem.origin import Start, power_in_barrier
-from lagexact.shooting.problem.path import TaylorStep, Walk
-from lagexact.shooting.propagation.course import Course, CourseOptions, high_end
-from lagexact.shooting.propagation.rays import carried_rays, ray_in_barrier, solution_along
+from lagexact.shooting.problem.path import PathBuilder, TaylorStep
+from lagexact.shooting.problem.sectors import WorkBudget
+from lagexact.shooting.propagation.propagator import Propagator, PropagatorOptions, high_end
+from lagexact.shooting.propagation.scaled_solution import propagated_solutions, solution_along, solution_in_barrier
 from lagexact.shooting.propagation.spans import WaveSpan, wave_spans
 from lagexact.shooting.propagation.transfer import Crossing
 
@@ -33,45 +33,47 @@ _SHARES_OF_THE_GAP = mpq(15, 16), mpq(1, 2), mpq(1, 16)
 
 
 class WaveRequest(NamedTuple):
-    """Where a wave function must keep its precision: as the `options` of its course say, and out to `outermost`."""
+    """Where a wave function must keep its precision: as the `options` of its propagator say, and out to `outermost`."""
 
-    options: CourseOptions = CourseOptions()
+    options: PropagatorOptions = PropagatorOptions()
     outermost: mpq = mpq(0)
 
 
-def _decay_beyond(axis: Axis, course: Course, last: TaylorStep) -> mpq | None:
+def _decay_beyond(axis: Axis, propagator: Propagator, last: TaylorStep) -> mpq | None:
     """A κ for which U − e ≥ κ² from the end of a step to infinity, or None if none is proven."""
-    top, start = course.window[1], Start(last.interval.high, None)
-    gap = min(ends(last.interval.typical.min(ball(axis.equation.threshold)))[0], axis.equation.threshold) - top
+    top, start = propagator.window[1], Start(last.sector.high, None)
+    gap = min(ends(last.sector.typical.min(ball(axis.equation.threshold)))[0], axis.equation.threshold) - top
     for share in _SHARES_OF_THE_GAP if gap > 0 else ():
         kappa = ends(ball(gap * share).sqrt().mid())[0]
         raised = top + kappa * kappa
-        if Walk(axis, (raised, raised), course.bits, course.work, start).is_barrier_for_ever():
+        if PathBuilder(axis, (raised, raised), propagator.bits, propagator.work, start).is_barrier_for_ever():
             return kappa
     return None
 
 
-def _moves_and_decay(axis: Axis, course: Course, outermost: mpq) -> tuple[list[Crossing], mpq]:
+def _moves_and_decay(axis: Axis, propagator: Propagator, outermost: mpq) -> tuple[list[Crossing], mpq]:
     """The moves to so deep in the last barrier that the inward solution forgets its start, and the κ beyond them."""
     moves, action, in_all = list[Crossing](), 0.0, 0.0
-    for move in course:
+    for move in propagator:
         moves.append(move)
         if isinstance(move, TaylorStep):
-            gained = course.action_in(move)
+            gained = propagator.action_in(move)
             in_all = in_all + gained if gained else 0.0
-            is_past = move.interval.low >= outermost or in_all > course.options.most_action
+            is_past = move.sector.low >= outermost or in_all > propagator.options.most_action
             action = action + gained if gained and is_past else 0.0
-            if action >= course.needed:
-                if (kappa := _decay_beyond(axis, course, move)) is not None:
+            if action >= propagator.needed:
+                if (kappa := _decay_beyond(axis, propagator, move)) is not None:
                     return moves, kappa
                 action = 0.0
-    raise AssertionError("a course has no end")
+    raise AssertionError("a propagator has no end")
 
 
-def _inner_power(axis: Axis, course: Course) -> mpq:
+def _inner_power(axis: Axis, propagator: Propagator) -> mpq:
     """The m of the module's docstring."""
-    in_leap = (power_in_barrier((own.range.lower() - course.top) * ball(own.low**2)) for own in course.leap)
-    return min([axis.origin.least_power(course.start, course.window[1]), *in_leap])
+    in_skipped = (
+        power_in_barrier((own.range.lower() - propagator.top) * ball(own.low**2)) for own in propagator.skipped
+    )
+    return min([axis.origin.least_power(propagator.start, propagator.window[1]), *in_skipped])
 
 
 def _ratio(first: tuple[acb, acb], second: tuple[acb, acb], length: arb) -> acb:
@@ -88,13 +90,21 @@ class BoundWave:
 
     def __init__(self, axis: Axis, energy: arb, bits: int, request: WaveRequest) -> None:
         self.axis, self.energy, self.bits = axis, energy, bits
-        self.course = course = Course(axis, acb(energy), bits, WorkBudget(), request.options._replace(fades=False))
-        moves, self.decay = _moves_and_decay(axis, course, request.outermost)
-        self.first, self.last, self.inner_power = course.opening, high_end(moves[-1]), _inner_power(axis, course)
-        transfers = course.transfers(moves, acb(energy))
+        self.propagator = propagator = Propagator(
+            axis, acb(energy), bits, WorkBudget(), request.options._replace(fades=False)
+        )
+        moves, self.decay = _moves_and_decay(axis, propagator, request.outermost)
+        self.first, self.last, self.inner_power = (
+            propagator.first_radius,
+            high_end(moves[-1]),
+            _inner_power(axis, propagator),
+        )
+        transfers = propagator.transfers(moves, acb(energy))
         assert isinstance(moves[-1], TaylorStep)
-        outward = carried_rays(course.first_ray(), transfers)
-        inward = carried_rays(ray_in_barrier(-course.rate_in(moves[-1].interval), True), transfers[::-1], True)[::-1]
+        outward = propagated_solutions(propagator.first_solution(), transfers)
+        inward = propagated_solutions(
+            solution_in_barrier(-propagator.rate_in(moves[-1].sector), True), transfers[::-1], True
+        )[::-1]
         meeting = min(range(len(outward)), key=lambda node: max(outward[node].blur, inward[node].blur))
         factor = _ratio(outward[meeting].vector(), inward[meeting].vector(), outward[meeting].length)
         vectors = solution_along(outward[: meeting + 1], acb(1))[:-1]

@@ -1,4 +1,4 @@
-"""From a user's Hamiltonian to the axis of r along which its solutions are carried."""
+"""From a user's Hamiltonian to the axis of r along which its solutions are propagated."""
 
 import itertools
 from collections.abc import Iterator
@@ -8,41 +8,41 @@ from gmpy2 import mpq
 
 from lagexact.numbers.rational import Number
 from lagexact.operators.objects import OperatorLike, tree_of
-from lagexact.shooting.problem.equation import Equation, Joint
-from lagexact.shooting.problem.intervals import Interval, log2_of
+from lagexact.shooting.problem.equation import Equation, Interface
 from lagexact.shooting.problem.origin import origin_of
 from lagexact.shooting.problem.partial_wave import PartialWave, partial_wave
+from lagexact.shooting.problem.sectors import Sector, log2_of
 
 
 class Axis:
-    """One radial equation, with its start at the origin and the intervals of r that all energies share."""
+    """One radial equation, with its start at the origin and the sectors of r that all energies share."""
 
     def __init__(self, equation: Equation, wave: PartialWave | None = None) -> None:
         self.wave = wave or partial_wave(0, None, 3)
         self.equation, self.origin = equation, origin_of(equation.pieces[0])
-        self._interval = cache(Interval)
+        self._sector = cache(Sector)
 
-    def innermost(self, low: mpq, high: mpq, bits: int) -> Interval | None:
-        """The interval between two radii, or None unless it ends before the first joint."""
+    def innermost(self, low: mpq, high: mpq, bits: int) -> Sector | None:
+        """The sector between two radii, or None unless it ends before the first interface."""
         piece = self.equation.pieces[0]
-        is_inside = piece.high is None or high < self.equation.joint(0, bits).low
-        return self._interval(piece, low, high) if is_inside and low < high else None
+        is_inside = piece.high is None or high < self.equation.interface(0, bits).low
+        return self._sector(piece, low, high) if is_inside and low < high else None
 
-    def parts(self, r: mpq, bits: int) -> Iterator[Interval | Joint]:
-        """The intervals from r to infinity, in order, each about an octave long, with the joints between the pieces."""
+    def parts(self, r: mpq, bits: int) -> Iterator[Sector | Interface]:
+        """The sectors from r to infinity, each about an octave long, with the interfaces between the pieces."""
         for index, piece in enumerate(self.equation.pieces):
-            joint = None if piece.high is None else self.equation.joint(index, bits)
-            if joint and joint.high <= r:
+            interface = None if piece.high is None else self.equation.interface(index, bits)
+            if interface and interface.high <= r:
                 continue
-            while joint is None or r < joint.low:
+            while interface is None or r < interface.low:
                 powers = (mpq(2) ** k for k in itertools.count(log2_of(r) - 1))
                 end = next(power for power in powers if power > r * mpq(5, 4))
-                end = joint.low if joint and joint.low < end * mpq(5, 4) else end
-                yield self._interval(piece, r, end)
+                end = interface.low if interface and interface.low < end * mpq(5, 4) else end
+                yield self._sector(piece, r, end)
                 r = end
-            assert joint and r == joint.low
-            yield joint
-            r = joint.high
+            assert interface and r == interface.low
+            yield interface
+            r = interface.high
 
 
 def axis_of(

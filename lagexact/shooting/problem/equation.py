@@ -4,7 +4,7 @@ Sturm's theorem, by which `zeros` counts levels, needs the following of the equa
 
 - It must have this form, with a constant c > 0 and no derivative of a delta function. `_separated` and `_kicks` check
   that. A term g δ(r − a) of U is a kick: at r = a, it adds g u to u'.
-- The rest of U must be integrable at every r > 0. The chart proves it analytic on each piece, and `_joint` bounds
+- The rest of U must be integrable at every r > 0. The chart proves it analytic on each piece, and `_interface` bounds
   ∫|U| dr across each point where two pieces meet.
 - The energy must lie below the continuum. `Equation._far_ranges` proves a floor under U at large r, and the highest
   such floor is the `threshold`.
@@ -122,7 +122,7 @@ def _down_to_grid(x: arb) -> mpq:
 
 
 class Equation:
-    """The radial equation of one Hamiltonian: the constant c as its `stiffness`, and U as its `potential`.
+    """The radial equation of one Hamiltonian: the constant c as its `kinetic_factor`, and U as its `potential`.
 
     U is also there as `pieces` and `kicks`. Those hold the imaginary part of an optical potential too.
 
@@ -131,14 +131,14 @@ class Equation:
     """
 
     def __init__(self, hamiltonian: Form, l: Rational, imaginary: Form | None = None) -> None:
-        self.stiffness, potential = _separated(hamiltonian, l)
+        self.kinetic_factor, potential = _separated(hamiltonian, l)
         if imaginary and not imaginary.is_function:
             raise LagexactError(f"{_ITS_FORM}, and i may stand only in V")
-        self.potential, imaginary = (part * power(self.stiffness, -1) for part in (potential, imaginary or Form()))
+        self.potential, imaginary = (part * power(self.kinetic_factor, -1) for part in (potential, imaginary or Form()))
         kicks = _kicks(self.potential), _kicks(imaginary)
         self.kicks = {at: (kicks[0].get(at, Form()), kicks[1].get(at, Form())) for at in {*kicks[0], *kicks[1]}}
         self.pieces, self.is_real = _common_pieces(self.potential, imaginary, self.kicks), not imaginary
-        self.joint = cache(self._joint)
+        self.interface = cache(self._interface)
         with precision(ANALYSIS_BITS):
             ranges = list(self._far_ranges())
         self._floors = {start: floor for start, floor, _ in ranges}
@@ -172,22 +172,22 @@ class Equation:
         """Whether U is proven to exceed an energy from r to infinity."""
         return any(start <= r and floor > energy for start, floor in self._floors.items())
 
-    def _joint(self, index: int, bits: int) -> Joint:
-        joint = joint_between(self.pieces[index], self.pieces[index + 1], bits)
+    def _interface(self, index: int, bits: int) -> Interface:
+        interface = interface_between(self.pieces[index], self.pieces[index + 1], bits)
         if kick := self.kicks.get(self.pieces[index + 1].low):
             with precision(ANALYSIS_BITS + 2 * bits):
-                return joint._replace(kick=acb(*map(constant_ball, kick)))
-        return joint
+                return interface._replace(kick=acb(*map(constant_ball, kick)))
+        return interface
 
     def lowered(self, constant: Form) -> Equation:
         """The equation for U less a constant. It has no floors, so no path on it crosses a barrier to infinity."""
         other = copy.copy(self)
-        other.potential, other._floors, other.joint = self.potential - constant, {}, cache(other._joint)
+        other.potential, other._floors, other.interface = self.potential - constant, {}, cache(other._interface)
         other.pieces = [piece._replace(function=piece.function - constant) for piece in self.pieces]
         return other
 
 
-class Joint(NamedTuple):
+class Interface(NamedTuple):
     """A sliver from `low` to `high` around the point where two pieces meet, and an upper bound on ∫|U| dr over it.
 
     That bound leaves out the `kick` at the point, if there is one.
@@ -208,14 +208,14 @@ def _side_integral(piece: PotentialPiece, place: Place, octave: int) -> arb | No
     return None if own is None or other is None else own + other
 
 
-def joint_between(left: PotentialPiece, right: PotentialPiece, bits: int) -> Joint:
-    """The joint between two pieces of any function, with no kick."""
+def interface_between(left: PotentialPiece, right: PotentialPiece, bits: int) -> Interface:
+    """The interface between two pieces of any function, with no kick."""
     with precision(ANALYSIS_BITS):
-        return _joint(left, right, bits)
+        return _interface(left, right, bits)
 
 
-def _joint(left: PotentialPiece, right: PotentialPiece, bits: int) -> Joint:
-    """The joint between two pieces.
+def _interface(left: PotentialPiece, right: PotentialPiece, bits: int) -> Interface:
+    """The interface between two pieces.
 
     It is so narrow that it changes a solution by about 2^−bits, unless U is nearly a pole.
     """
@@ -236,4 +236,4 @@ def _joint(left: PotentialPiece, right: PotentialPiece, bits: int) -> Joint:
         low, high = ends(constant_ball(position))
     unit = mpq(1, 2 ** (octave + 2))
     assert high - low < unit
-    return Joint((low // unit - 1) * unit, (high // unit + 2) * unit, ends(integral.max(arb((1, -20 * bits))))[1])
+    return Interface((low // unit - 1) * unit, (high // unit + 2) * unit, ends(integral.max(arb((1, -20 * bits))))[1])

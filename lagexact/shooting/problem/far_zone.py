@@ -1,4 +1,4 @@
-"""What every question about the continuum needs of the potential beyond its last joint."""
+"""What every question about the continuum needs of the potential beyond its last interface."""
 
 from flint import arb
 from gmpy2 import mpq
@@ -15,8 +15,8 @@ from lagexact.shooting.problem.axis import Axis
 from lagexact.shooting.problem.far_field import FarField
 
 _VERY_FAR = mpq(2) ** 128
-"""How a tail ends is judged from this many times the last joint on."""
-_PAST_THE_JOINT = mpq(1025, 1024)
+"""How a tail ends is judged from this many times the last interface on."""
+_PAST_THE_INTERFACE = mpq(1025, 1024)
 
 
 class FarZone:
@@ -26,16 +26,16 @@ class FarZone:
     """
 
     def __init__(self, axis: Axis) -> None:
-        last, self.stiffness = axis.equation.pieces[-1], axis.equation.stiffness
+        last, self.kinetic_factor = axis.equation.pieces[-1], axis.equation.kinetic_factor
         self.real = FarField(last.function)
         self.imaginary = FarField(last.imaginary.function if last.imaginary else Form())
         with precision(ANALYSIS_BITS):
-            self.edge = ends(constant_ball(last.low))[1] * _PAST_THE_JOINT
+            self.edge = ends(constant_ball(last.low))[1] * _PAST_THE_INTERFACE
         self.very_far = _VERY_FAR * max(mpq(1), self.edge)
         if self.real.lowest_power < 0:
             raise LagexactError("the potential grows without limit at large r, so there is no continuum")
         limit = self.real.exact_coefficient(0)
-        self.threshold, self.axis = limit * self.stiffness, Axis(axis.equation.lowered(limit), axis.wave)
+        self.threshold, self.axis = limit * self.kinetic_factor, Axis(axis.equation.lowered(limit), axis.wave)
 
     def require_threshold(self) -> None:
         """Refuse a potential unless the rest is proven to go to 0. Only then is `threshold` its limit."""
@@ -70,7 +70,7 @@ class FarZone:
     def squared_wave_number(self, energy: Number, name: str) -> Form:
         """k² = (E − threshold)/c, for an energy that a user gave. `name` is what an error calls that."""
         self.require_threshold()
-        return (Form.constant(real_number(energy, name)) - self.threshold) * power(self.stiffness, -1)
+        return (Form.constant(real_number(energy, name)) - self.threshold) * power(self.kinetic_factor, -1)
 
     def shown_threshold(self) -> str:
         return constant_text(self.threshold)

@@ -15,7 +15,7 @@ SPARE_DIGITS = 5
 """So that the last digit asked for can nearly always be rounded."""
 WORKING_GUARD_BITS = 128
 BEYOND_THE_TAIL_BITS = 16
-"""Where the tail of the potential limits a result, the solution is carried with only this many more bits."""
+"""Where the tail of the potential limits a result, the solution is propagated with only this many more bits."""
 _FIRST_GUARD_BITS, _GRAIN_BITS, _ROUNDS = 12, 32, 5
 _BLIND_RISES, _BLIND_BITS = 2, 128
 """For a result that may be 0, the precision rises so often, by so many bits."""

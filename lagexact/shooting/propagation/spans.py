@@ -57,18 +57,18 @@ def _across_step(step: Transfer, value: acb, slope: acb) -> WaveSpan:
     return WaveSpan(step.low, step.high, polynomial, error, error / width)
 
 
-def _across_joint(joint: Transfer, value: acb, slope: acb) -> WaveSpan:
-    """The span of a joint. Its balls hold the values before a kick, and those after it."""
-    assert joint.one_side is not None
+def _across_interface(interface: Transfer, value: acb, slope: acb) -> WaveSpan:
+    """The span of an interface. Its balls hold the values before a kick, and those after it."""
+    assert interface.one_side is not None
     before, after = (
         [(matrix[i, 0] * value + matrix[i, 1] * slope).real for i in (0, 1)]
-        for matrix in (joint.one_side, joint.matrix)
+        for matrix in (interface.one_side, interface.matrix)
     )
     values, slopes = (first.union(second) for first, second in zip(before, after))
-    return WaveSpan(joint.low, joint.high, acb_poly([values.mid()]), values.rad(), slopes.rad(), slopes.mid())
+    return WaveSpan(interface.low, interface.high, acb_poly([values.mid()]), values.rad(), slopes.rad(), slopes.mid())
 
 
 def wave_spans(transfers: Sequence[Transfer], vectors: Sequence[tuple[acb, acb]]) -> list[WaveSpan]:
     """The spans of a solution, from balls around u and u' at the low end of each transfer."""
     pairs = zip(transfers, vectors)
-    return [(_across_step if own.solutions else _across_joint)(own, *vector) for own, vector in pairs]
+    return [(_across_step if own.solutions else _across_interface)(own, *vector) for own, vector in pairs]

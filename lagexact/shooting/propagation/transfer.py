@@ -5,8 +5,9 @@ which |a'' − Q a| ≤ D, and let |Q| ≤ B, both for 0 ≤ s ≤ 1. Let u be t
 By Gronwall's inequality, |u − a| and |u' − a'| are then at most D cosh √B. `_approximation` finds D in balls, for every
 energy in the given ball, so it does not matter how the polynomial was found.
 
-A joint. Over a width g with ∫|U − e| dr ≤ I, the vector (u, h u') moves by at most e^t − 1 of its own size, where h is
-√(g/I) and t is 2√(g I). That holds for any part of the width too, so `_joint_matrix` covers each side of a kick.
+An interface. Over a width g with ∫|U − e| dr ≤ I, the vector (u, h u') moves by at most e^t − 1 of its own size, where
+h is √(g/I) and t is 2√(g I). That holds for any part of the width too, so `_interface_matrix` covers each side of a
+kick.
 """
 
 from collections.abc import Sequence
@@ -17,11 +18,11 @@ from flint import acb, acb_mat, acb_poly, arb
 from gmpy2 import mpq
 
 from lagexact.numbers.balls import ball, precision
-from lagexact.shooting.problem.equation import Joint
-from lagexact.shooting.problem.intervals import WorkBudget
+from lagexact.shooting.problem.equation import Interface
 from lagexact.shooting.problem.path import TaylorStep
+from lagexact.shooting.problem.sectors import WorkBudget
 
-Crossing = TaylorStep | Joint
+Crossing = TaylorStep | Interface
 """A move across which the solution is followed."""
 ComplexInteger = tuple[int, int]
 _GUARD_BITS = 48
@@ -40,7 +41,7 @@ class Transfer(NamedTuple):
     """The `matrix` takes (u, u') from `low` to `high`.
 
     A step also has two `solutions`: that with u = 1 and u' = 0 at its low end, and that with u = 0 and h u' = 1.
-    A joint has none. The matrix to any point in it lies in `one_side` before its kick, and in `matrix` after that.
+    An interface has none. The matrix to any point in it lies in `one_side` before its kick, and in `matrix` after that.
     """
 
     low: mpq
@@ -52,8 +53,8 @@ class Transfer(NamedTuple):
 
 def around_zero(radius: arb, is_real: bool) -> acb:
     """A ball that holds every number of at most this size, or every real one."""
-    interval = arb(0, radius.upper()) if radius.is_finite() else arb("nan")
-    return acb(interval, 0 if is_real else interval)
+    spread = arb(0, radius.upper()) if radius.is_finite() else arb("nan")
+    return acb(spread, 0 if is_real else spread)
 
 
 def largest_value(polynomial: acb_poly) -> arb:
@@ -77,7 +78,7 @@ def _series(step: TaylorStep, energy: acb, value: acb, scaled_slope: acb, work: 
     """A polynomial that nearly solves a'' = Q a, and starts with a and a' of about size 1. It proves nothing."""
     bits = step.taylor.bits
     q, q_imag = list(step.taylor.coefficients), list(step.imaginary.coefficients if step.imaginary else [0])
-    shift = _in_units(energy * ball(step.interval.width**2), bits)
+    shift = _in_units(energy * ball(step.sector.width**2), bits)
     q[0], q_imag[0] = q[0] - shift[0], q_imag[0] - shift[1]
     a, a_imag = (list(parts) for parts in zip(_in_units(value, bits), _in_units(scaled_slope, bits)))
     is_complex, least_terms = any(q_imag) or any(a_imag), max(len(q), len(q_imag))
@@ -101,25 +102,30 @@ def _approximation(a: acb_poly, q: acb_poly, q_error: arb) -> Approximation:
     return Approximation(a, defect * (largest_value(q) + q_error).sqrt().cosh())
 
 
+def _at_far_end(solution: Approximation, is_real: bool) -> tuple[acb, acb]:
+    """Balls around the value u and the scaled slope h u' at s = 1."""
+    a, error = solution.polynomial, around_zero(solution.error, is_real)
+    return a(acb(1)) + error, a.derivative()(acb(1)) + error
+
+
 def _across_step(step: TaylorStep, energy: acb, work: WorkBudget) -> Transfer:
-    interval, real, imaginary = step
+    sector, real, imaginary = step
     with precision(real.bits + _GUARD_BITS):
-        h = ball(interval.width)
+        h = ball(sector.width)
         q = _polynomial(real.coefficients, imaginary.coefficients if imaginary else [], real.bits) - energy * h * h
         q_error = arb((real.error + (imaginary.error if imaginary else 0), -real.bits))
         first, second = (
             _approximation(_series(step, energy, acb(value), acb(1 - value), work), q, q_error) for value in (1, 0)
         )
         is_real = imaginary is None and energy.imag.is_zero()
-        (u, w), (v, z) = (
-            [end(acb(1)) + around_zero(error, is_real) for end in (a, a.derivative())] for a, error in (first, second)
-        )
-        return Transfer(interval.low, interval.high, acb_mat([[u, v * h], [w / h, z]]), (first, second))
+        u, w = _at_far_end(first, is_real)
+        v, z = _at_far_end(second, is_real)
+        return Transfer(sector.low, sector.high, acb_mat([[u, v * h], [w / h, z]]), (first, second))
 
 
-def _joint_matrix(joint: Joint, energy: acb, is_real: bool) -> acb_mat:
-    width = ball(joint.high - joint.low)
-    integral = ball(joint.integral) + width * energy.abs_upper()
+def _interface_matrix(interface: Interface, energy: acb, is_real: bool) -> acb_mat:
+    width = ball(interface.high - interface.low)
+    integral = ball(interface.integral) + width * energy.abs_upper()
     h, moved = (width / integral).sqrt(), around_zero((2 * (width * integral).sqrt()).expm1(), is_real)
     return acb_mat([[1 + moved, moved * h], [moved / h, 1 + moved]])
 
@@ -128,7 +134,7 @@ def transfer(move: Crossing, energy: acb, is_real: bool, work: WorkBudget) -> Tr
     """The transfer across a move, for every energy in a ball. If U − e `is_real`, so is the matrix."""
     if isinstance(move, TaylorStep):
         return _across_step(move, energy, work)
-    one_side = _joint_matrix(move, energy, is_real)
+    one_side = _interface_matrix(move, energy, is_real)
     whole = one_side if move.kick is None else one_side * acb_mat([[1, 0], [move.kick, 1]]) * one_side
     return Transfer(move.low, move.high, whole, one_side=one_side)
 
@@ -137,10 +143,10 @@ def estimated(moves: Sequence[Crossing], energy: acb, slope: acb, work: WorkBudg
     """About u and u' after some moves, from u = 1 and this `slope`. It is quick, and proves nothing."""
     value = acb(1)
     for move in moves:
-        if isinstance(move, Joint):
+        if isinstance(move, Interface):
             slope += 0 if move.kick is None else value * move.kick
             continue
-        h = ball(move.interval.width)
+        h = ball(move.sector.width)
         unit = (abs(value) + abs(slope * h)).mid()
         a = _series(move, energy, value / unit, slope * h / unit, work)
         value, slope = (a(acb(1)) * unit).mid(), (a.derivative()(acb(1)) * unit / h).mid()

@@ -1,11 +1,11 @@
-"""Intervals of r, and what is proven of the potential U on each: its range, and a Taylor polynomial.
+"""Sectors of r, and what is proven of the potential U on each: its range, and a Taylor polynomial.
 
-Let an interval have the width h, and write r = low + h s. If h² U is analytic on a disc |s| ≤ R with R ≥ 2, and stays
+Let a sector have the width h, and write r = low + h s. If h² U is analytic on a disc |s| ≤ R with R ≥ 2, and stays
 within M of a constant there, then by Cauchy's inequality its Taylor coefficient n ≥ 1 is at most M/R^n. So for
 0 ≤ s ≤ 1, the terms from number N on add up to at most 2M/R^N.
 
-- `Interval._variation` finds M on a box around that disc. A finite M proves U analytic there.
-- `Interval._expanded` adds that remainder to the error, and also the rounding of each coefficient.
+- `Sector._variation` finds M on a box around that disc. A finite M proves U analytic there.
+- `Sector._expanded` adds that remainder to the error, and also the rounding of each coefficient.
 """
 
 from __future__ import annotations
@@ -116,8 +116,8 @@ def _width_of(values: acb) -> float:
     return log2_size(values.real.rad() + values.imag.rad()) if values.is_finite() else math.inf
 
 
-class Interval:
-    """An interval of r inside one piece of U. It keeps its halves, and all that it finds, for the next energy."""
+class Sector:
+    """A sector of r inside one piece of U. It keeps its halves, and all that it finds, for the next energy."""
 
     def __init__(self, piece: PotentialPiece, low: mpq, high: mpq) -> None:
         self.piece, self.function, self.low, self.high, self.width = piece, piece.function, low, high, high - low
@@ -126,14 +126,14 @@ class Interval:
         self._taylors: dict[int, TaylorPolynomial | None] = {}
 
     @cached_property
-    def halves(self) -> tuple[Interval, Interval]:
+    def halves(self) -> tuple[Sector, Sector]:
         middle = (self.low + self.high) / 2
-        return Interval(self.piece, self.low, middle), Interval(self.piece, middle, self.high)
+        return Sector(self.piece, self.low, middle), Sector(self.piece, middle, self.high)
 
     @cached_property
-    def imaginary(self) -> Interval | None:
-        """The same interval for the imaginary part of an optical potential, or None where that is 0."""
-        return self.piece.imaginary and Interval(self.piece.imaginary, self.low, self.high)
+    def imaginary(self) -> Sector | None:
+        """The same sector for the imaginary part of an optical potential, or None where that is 0."""
+        return self.piece.imaginary and Sector(self.piece.imaginary, self.low, self.high)
 
     def working_bits(self, bits: int) -> int:
         """A precision at which `bits` bits of h² U are left, after its terms have cancelled."""
@@ -175,12 +175,12 @@ class Interval:
 
     @cached_property
     def range(self) -> arb:
-        """A ball that holds every value of U on the interval."""
+        """A ball that holds every value of U on the sector."""
         with precision(_RANGE_BITS + self._cancelled):
             return self.on(acb(ball(self.low).union(ball(self.high)))).real
 
     def taylor(self, bits: int, work: WorkBudget) -> TaylorPolynomial | None:
-        """The Taylor polynomial of h² U in units of 2^−bits, or None if the interval is too wide for one."""
+        """The Taylor polynomial of h² U in units of 2^−bits, or None if the sector is too wide for one."""
         if bits not in self._taylors:
             self._taylors[bits] = self._expanded(bits, work)
         return self._taylors[bits]

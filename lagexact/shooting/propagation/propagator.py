@@ -1,8 +1,8 @@
-"""Lay a path on which the regular solution is followed at every r, for one ball of energies.
+"""Propagate the regular solution through every sector, for one ball of energies.
 
-Unlike a path for counting zeros, a course leaps over no barrier, but for the one in which the solution starts. There
-Re(U − e) > 0 keeps the real part of u'/u from turning negative, which `origin` explains. So the course may open deep
-inside that barrier, knowing only this half plane. The steps that are left then make the solution forget it.
+Unlike a path for counting zeros, a propagator skips no barrier, but for the one in which the solution starts. There
+Re(U − e) > 0 keeps the real part of u'/u from turning negative, which `origin` explains. So it may begin deep inside
+that barrier, knowing only this half plane. The steps that are left then make the solution forget it.
 """
 
 from __future__ import annotations
@@ -16,20 +16,25 @@ from gmpy2 import mpq
 
 from lagexact.numbers.balls import ball, ends
 from lagexact.shooting.problem.axis import Axis
-from lagexact.shooting.problem.equation import Joint
-from lagexact.shooting.problem.intervals import Interval, WorkBudget
-from lagexact.shooting.problem.path import STEEPEST, TaylorStep, Walk
-from lagexact.shooting.propagation.rays import Ray, carried_rays, ray_in_barrier, ray_with_slopes
+from lagexact.shooting.problem.equation import Interface
+from lagexact.shooting.problem.path import STEEPEST, PathBuilder, TaylorStep
+from lagexact.shooting.problem.sectors import Sector, WorkBudget
+from lagexact.shooting.propagation.scaled_solution import (
+    ScaledSolution,
+    propagated_solutions,
+    solution_in_barrier,
+    solution_with_slopes,
+)
 from lagexact.shooting.propagation.transfer import Crossing, Transfer, transfer
 
 _DEEP_INSIDE = 8
-"""A course opens in a barrier only where r √(U − e) is at least this."""
+"""A propagator begins in a barrier only where r √(U − e) is at least this."""
 
 
-class CourseOptions(NamedTuple):
-    """What a question asks of its course, beyond the precision.
+class PropagatorOptions(NamedTuple):
+    """What a question asks of its propagator, beyond the precision.
 
-    The course ends at `reach`. If `innermost` is set, it follows the solution from there on, but no deeper into its
+    The propagator ends at `reach`. If `innermost` is set, it follows the solution from there on, but no deeper into its
     first barrier than the `most_action` ∫√(U − e) dr. Its start is `deeper` by so many bits. Unless it `fades`, the
     steps near the origin have the full precision. Each unit of r adds `bits_per_length` to the precision of a step.
     """
@@ -43,24 +48,24 @@ class CourseOptions(NamedTuple):
 
 
 def high_end(move: Crossing) -> mpq:
-    return move.interval.high if isinstance(move, TaylorStep) else move.high
+    return move.sector.high if isinstance(move, TaylorStep) else move.high
 
 
-class Course(Walk):
-    """The moves from the opening on. `leap` has the intervals that it leaps over, from its `start` to its `opening`."""
+class Propagator(PathBuilder):
+    """The moves from the `first_radius` on. `skipped` has the sectors between its `start` and that radius."""
 
     def __init__(
-        self, axis: Axis, energy: acb, bits: int, work: WorkBudget, options: CourseOptions | None = None
+        self, axis: Axis, energy: acb, bits: int, work: WorkBudget, options: PropagatorOptions | None = None
     ) -> None:
-        self.energy, self.options = energy, options or CourseOptions()
+        self.energy, self.options = energy, options or PropagatorOptions()
         self.is_real = axis.equation.is_real and energy.imag.is_zero()
         start = axis.origin.start(ends(energy.abs_upper())[1], bits + self.options.deeper)
         super().__init__(axis, ends(energy.real), bits, work, start, self.options.reach)
-        self.leap = self._first_leap()
-        self.opening = self.leap[-1].high if self.leap else start.r
+        self.skipped = self._skipped_barrier()
+        self.first_radius = self.skipped[-1].high if self.skipped else start.r
         self._laid, self._unlaid = list[Crossing](), self._crossings()
 
-    def _first_leap(self) -> list[Interval]:
+    def _skipped_barrier(self) -> list[Sector]:
         """The part of the first barrier that the solution need not be followed through."""
         if self.start.slopes and self.start.slopes[0] < 0:
             return []
@@ -82,23 +87,23 @@ class Course(Walk):
             return []
         return barrier
 
-    def rate_in(self, interval: Interval) -> arb:
-        """About √|U − e| on an interval, and no less than 1/r."""
-        return abs(interval.typical - self.top).sqrt().max(1 / ball(interval.high)).mid()
+    def rate_in(self, sector: Sector) -> arb:
+        """About √|U − e| on a sector, and no less than 1/r."""
+        return abs(sector.typical - self.top).sqrt().max(1 / ball(sector.high)).mid()
 
     def action_in(self, move: Crossing) -> float:
         """About ∫√(U − e) dr across a move. It is 0 where U is below the energy."""
-        return self._action(move.interval, move.interval.typical) if isinstance(move, TaylorStep) else 0.0
+        return self._action(move.sector, move.sector.typical) if isinstance(move, TaylorStep) else 0.0
 
-    def _bits_on(self, interval: Interval) -> int:
-        bits = super()._bits_on(interval) if self.options.fades else self.bits
-        return bits + math.ceil(self.options.bits_per_length and self.options.bits_per_length * float(interval.high))
+    def _bits_on(self, sector: Sector) -> int:
+        bits = super()._bits_on(sector) if self.options.fades else self.bits
+        return bits + math.ceil(self.options.bits_per_length and self.options.bits_per_length * float(sector.high))
 
-    def _step(self, interval: Interval) -> TaylorStep | None:
-        imaginary = interval.imaginary
-        if abs(self.energy.imag - (imaginary.typical if imaginary else 0)) * ball(interval.width**2) > STEEPEST:
+    def _step(self, sector: Sector) -> TaylorStep | None:
+        imaginary = sector.imaginary
+        if abs(self.energy.imag - (imaginary.typical if imaginary else 0)) * ball(sector.width**2) > STEEPEST:
             return None
-        step = super()._step(interval)
+        step = super()._step(sector)
         if step is None or imaginary is None:
             return step
         taylor = imaginary.taylor(step.taylor.bits, self.work)
@@ -109,8 +114,8 @@ class Course(Walk):
     def _crossings(self) -> Iterator[Crossing]:
         while True:
             part = self._next()
-            if isinstance(part, Joint):
-                assert part.high, "a course has no moves beyond its reach"
+            if isinstance(part, Interface):
+                assert part.high, "a propagator has no moves beyond its reach"
                 yield part
             elif step := self._step(part):
                 yield step
@@ -127,7 +132,7 @@ class Course(Walk):
             index += 1
 
     def moves_to(self, r: mpq) -> list[Crossing]:
-        """The moves from the opening to the first node from r on."""
+        """The moves from the first radius to the first node from r on."""
         moves = []
         for move in self:
             moves.append(move)
@@ -135,20 +140,20 @@ class Course(Walk):
                 break
         return moves
 
-    def first_ray(self) -> Ray:
-        """The regular solution at the opening."""
-        if self.start.slopes and not self.leap:
+    def first_solution(self) -> ScaledSolution:
+        """The regular solution at the first radius."""
+        if self.start.slopes and not self.skipped:
             low, high = map(ball, self.start.slopes)
-            return ray_with_slopes(low, high, ball(self.opening), self.is_real)
+            return solution_with_slopes(low, high, ball(self.first_radius), self.is_real)
         first = next(iter(self))
-        rate = self.rate_in(first.interval) if isinstance(first, TaylorStep) else 1 / ball(self.opening)
-        return ray_in_barrier(rate, self.is_real)
+        rate = self.rate_in(first.sector) if isinstance(first, TaylorStep) else 1 / ball(self.first_radius)
+        return solution_in_barrier(rate, self.is_real)
 
     def transfers(self, moves: list[Crossing], energy: acb) -> list[Transfer]:
-        """The transfers across some moves, for a ball of energies inside that of the course."""
+        """The transfers across some moves, for a ball of energies inside that of the propagator."""
         assert self.energy.contains(energy)
         return [transfer(move, energy, self.is_real, self.work) for move in moves]
 
     def last_vector(self, moves: list[Crossing], energy: acb) -> tuple[acb, acb]:
         """Balls around u and u' after these moves, for some multiple of the regular solution."""
-        return carried_rays(self.first_ray(), self.transfers(moves, energy))[-1].vector()
+        return propagated_solutions(self.first_solution(), self.transfers(moves, energy))[-1].vector()
