@@ -127,6 +127,7 @@ FORMS = {
     "coloured": lambda m: dense(m, "\x1b[32m{:.10e}\x1b[0m"),
     "bom crlf": lambda m: b"\xef\xbb\xbf" + dense(m).replace("\n", "\r\n").encode(),
     "utf-16": lambda m: dense(m).encode("utf-16"),
+    "windows-1252 with hard spaces": lambda m: ("# Größe\n" + dense(m).replace(" ", "\xa0")).encode("cp1252"),
     "utf-16 with no mark": lambda m: dense(m).encode("utf-16-be"),
     "no last line end": lambda m: dense(m).rstrip(),
     "fortran d": lambda m: dense(m).replace("e", "D"),

@@ -1,6 +1,5 @@
 """Read text in whatever encoding it came in, and write files atomically."""
 
-import codecs
 import io
 import os
 import re
@@ -16,16 +15,12 @@ from lagexact.errors import LagexactError
 from lagexact.memory import require_memory_if_large
 
 PathLike = str | os.PathLike[str]
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-"""The encoding that each byte order mark announces."""
+_ENCODINGS = "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"
+"""What editors, spreadsheets and shells save text in."""
 _LOOKALIKES = str.maketrans(
     {"\u00a0": " ", "\u2009": " ", "\u202f": " ", "−": "-", "\ufeff": None, "\u200b": None, "\x1a": None}
 )
+_NO_TEXT = "the file is binary, and either truncated or in no format that lagexact reads"
 _CHUNK_BYTES = 1 << 20
 _GROWING_BUFFER = 9 / 8
 """A buffer that grows takes this many times the bytes that it holds."""
@@ -62,20 +57,15 @@ def plain_characters(text: str) -> str:
 
 def decode(data: bytes) -> str:
     """The text of a file in any usual encoding, with Unix line ends and with plain spaces and minus signs."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    start = data[:200]
-    if encoding == "utf-8" and start.count(0) > len(start) / 3:
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    import chardet
+
+    encoding = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS)["encoding"] or "utf-8"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise LagexactError(f"the file is not text, or it is {encoding} text that is cut short") from None
-        text = data.decode("cp1252", "replace")
+        raise LagexactError(f"{_NO_TEXT}, or it is {encoding} text that is cut short; save it as UTF-8") from None
     if "\0" in text:
-        raise LagexactError(
-            "the file is binary, and either truncated or in no format that lagexact reads; write it as text"
-        )
+        raise LagexactError(f"{_NO_TEXT}; write it as text")
     text = re.sub(r"\x1b\[[0-9;]*m", "", text)  # A terminal's colour codes.
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return plain_characters(text)

@@ -51,7 +51,7 @@ def test_a_truncated_file_never_passes(check, no_search_for_causes, name):
         (saved(np.save, np.array([{}], dtype=object)), "pickled"),
         (saved(np.save, M[0]), "shape"),
         (saved(np.savez, M, M), "--array"),
-        (b"\x00\x01\x02 binary" * 9, "binary"),
+        (b"\x7fELF\x02\x01\x01" + bytes(range(200)), "binary"),
         ('{"format": "lagexact-matrix", "version": 99}', "version 99"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 25 else "",
