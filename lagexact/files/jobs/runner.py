@@ -1,12 +1,11 @@
 """Run the blocks of a long job on any executor, and keep each finished block so that the job can resume."""
 
 import hashlib
-import multiprocessing
 import os
 import re
 import signal
-import sys
 import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import (
@@ -15,10 +14,10 @@ from concurrent.futures import (
     CancelledError,
     Executor,
     Future,
-    ProcessPoolExecutor,
     wait,
 )
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import TypeVar
@@ -29,10 +28,9 @@ from lagexact.progress import track
 
 _IN_FLIGHT = 64
 """The most tasks that are handed to an executor at one time."""
-_WINDOWS_WORKERS = 61
-_POLL_SECONDS = 2.0
-_PATIENCE = 5
-"""A cluster counts as lost after this many polls in a row have found it with no worker."""
+_POLL_SECONDS = 0.2
+_PATIENCE_SECONDS = 30.0
+"""An executor may wait for ever for workers that it has lost. After this long with no result, this process helps."""
 Task = TypeVar("Task")
 
 
@@ -79,104 +77,84 @@ class BlockStore:
             self.folder.rmdir()
 
 
-def _start_worker() -> None:
+def _start_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end if the parent is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    parent = multiprocessing.parent_process()
+    import psutil
 
     def follow() -> None:
-        if parent:
-            parent.join()
-            os._exit(1)
+        with suppress(psutil.NoSuchProcess):
+            while psutil.Process(parent).status() != psutil.STATUS_ZOMBIE:
+                time.sleep(_POLL_SECONDS)
+        os._exit(1)
 
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow, daemon=True).start()
 
 
-class _LocalPool(ProcessPoolExecutor):
-    """A pool that can end even if a worker has died halfway through sending a result.
-
-    Python's own pool then waits for the rest for ever, since this process also holds the sending end of the pipe.
-    """
-
-    def has_lost_a_worker(self) -> bool:
-        return not all(worker.is_alive() for worker in list(self._processes.values()))
-
-    def stop_workers(self) -> None:
-        """End every worker, and close our sending end, so that the pool reads to the end of the pipe and gives up."""
-        for worker in list(self._processes.values()):
-            worker.kill()
-        self._result_queue._writer.close()  # type: ignore[attr-defined]
-
-
 @contextmanager
-def process_pool(jobs: int) -> Iterator[Executor | None]:
+def _process_pool(jobs: int) -> Iterator[Executor | None]:
     """A pool of `jobs` processes, or None for one job. No worker outlives it."""
     if jobs < 2:
         yield None
         return
-    workers = min(jobs, _WINDOWS_WORKERS) if sys.platform == "win32" else jobs
-    pool = _LocalPool(workers, initializer=_start_worker)
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(os.getpid(),))
     try:
         yield pool
     finally:
-        pool.stop_workers()
-        pool.shutdown(cancel_futures=True)
-
-
-def _has_workers(executor: Executor) -> bool:
-    """Whether the executor can still finish a task. Dask and our own pool may wait for ever when they cannot."""
-    if isinstance(executor, _LocalPool):
-        return not executor.has_lost_a_worker()
-    client = getattr(executor, "_client", None)
-    try:
-        return client is None or bool(client.nthreads())
-    except OSError:
-        return False
-
-
-def _finished(running: dict[Future[str], int], executor: Executor) -> set[Future[str]]:
-    """Wait for some of the running tasks."""
-    idle_polls = 0
-    while not (done := wait(running, _POLL_SECONDS, FIRST_COMPLETED).done):
-        idle_polls = 0 if _has_workers(executor) else idle_polls + 1
-        if idle_polls >= _PATIENCE:
-            raise BrokenExecutor
-    return done
+        pool.shutdown(kill_workers=True)
 
 
 def _results(
-    work: Callable[[Task], str], tasks: dict[int, Task], executor: Executor | None
+    work: Callable[[Task], str], tasks: dict[int, Task], executor: Executor | None, is_ours: bool
 ) -> Iterator[tuple[int, str]]:
     """The index and the result of each task, as it finishes. If the workers are lost, the rest run in this process."""
     running: dict[Future[str], int] = {}
-    waiting = iter(list(tasks.items()))
+    waiting, patience = iter(list(tasks.items())), _PATIENCE_SECONDS
     try:
         while executor and tasks:
-            running |= {
-                executor.submit(work, task): index for index, task in islice(waiting, _IN_FLIGHT - len(running))
-            }
-            for future in _finished(running, executor):
+            for index, task in islice(waiting, _IN_FLIGHT - len(running)):
+                running[executor.submit(work, task)] = index
+            done = wait(running, None if is_ours else patience, FIRST_COMPLETED).done
+            if not done and patience:
+                warnings.warn(f"no worker has answered in {patience:g} s, so this process helps", stacklevel=2)
+            patience = _PATIENCE_SECONDS if done else 0
+            for future in done or [next(reversed(running))]:
                 index = running.pop(future)
-                yield index, future.result()
+                yield index, future.result() if done else work(tasks[index])
                 del tasks[index]
+                future.cancel()
     except Exception as error:
         if not isinstance(error, BrokenExecutor | CancelledError) and type(error).__name__ != "KilledWorker":
             raise
         warnings.warn(f"a worker was lost, so the {len(tasks)} blocks that are left run in this process", stacklevel=2)
     finally:
-        # Our own pool drops its tasks as it ends. In Python 3.11 it prints a traceback if one was cancelled before.
-        if not isinstance(executor, _LocalPool):
-            for future in running:
-                future.cancel()
+        for future in () if is_ours else running:  # Our own pool drops its tasks as it ends.
+            future.cancel()
     for index, task in tasks.items():
         yield index, work(task)
 
 
+def _put_block(work: Callable[[Task], str], store: BlockStore, numbered: tuple[int, Task]) -> str:
+    index, task = numbered
+    store.put(index, work(task))
+    return ""
+
+
 def run_blocks(
-    work: Callable[[Task], str], tasks: Sequence[Task], store: BlockStore, executor: Executor | None
+    work: Callable[[Task], str], tasks: Sequence[Task], store: BlockStore, executor: Executor | None, jobs: int
 ) -> None:
-    """Put `work(task)` in the store for each task that is not there yet."""
+    """Put `work(task)` in the store for each task that is not there yet: on the executor, or in `jobs` processes.
+
+    Our own workers write to the store themselves. If one died while it sent a long text, the pool would wait for ever.
+    """
     missing = {index: task for index, task in enumerate(tasks) if store.get(index) is None}
-    for index, text in track(_results(work, missing, executor), "blocks", len(missing), at_once=True):
-        store.put(index, text)
+    if executor:
+        for index, text in track(_results(work, missing, executor, False), "blocks", len(missing), at_once=True):
+            store.put(index, text)
+        return
+    with _process_pool(jobs) as pool:
+        results = _results(partial(_put_block, work, store), {item[0]: item for item in missing.items()}, pool, True)
+        for _ in track(results, "blocks", len(missing), at_once=True):
+            pass

@@ -7,7 +7,6 @@ import os
 import shutil
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 
@@ -18,7 +17,7 @@ from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError, LimitError
 from lagexact.files import slater as layout
 from lagexact.files.disk import PathLike, atomic, require_suffix
-from lagexact.files.jobs.runner import BlockStore, process_pool, run_blocks
+from lagexact.files.jobs.runner import BlockStore, run_blocks
 from lagexact.memory import require_memory
 from lagexact.numbers.balls import from_fmpq
 from lagexact.numbers.rational import digit_count, rational, whole
@@ -162,10 +161,8 @@ def write_slater_table(
         "count": total,
     }
     store = BlockStore(path, repr((__version__, description, k, digits, as_json)))
-    with (
-        nullcontext(executor) if executor else process_pool(min(jobs, len(tasks), 1 + total // _BLOCK_ENTRIES)) as pool
-    ):
-        run_blocks(partial(_block, channels, size, digits, as_json), tasks, store, pool)
+    jobs = min(jobs, len(tasks), 1 + total // _BLOCK_ENTRIES)
+    run_blocks(partial(_block, channels, size, digits, as_json), tasks, store, executor, jobs)
     with atomic(path) as file:
         file.writelines(layout.table_text(description, store.texts(len(tasks)), as_json))
     store.remove()
