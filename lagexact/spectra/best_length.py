@@ -4,9 +4,9 @@ The search proves nothing, and its result is proven as any other.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import partial
+from functools import cache
 from typing import TypeVar
 
 from gmpy2 import mpq
@@ -19,8 +19,10 @@ from lagexact.spectra.levels import Spectrum
 
 AnySpectrum = TypeVar("AnySpectrum", bound=Spectrum)
 
-_SEARCHES, _REACH, _RESOLUTION = 20, 1.0, 2e-4
-"""The most searches in a row, how far each looks to either side in log b, and how finely."""
+_SEARCHES = (0.5, 0.1), (0.1, 0.01), (0.01, 3e-4)
+"""The first and the last step in log b of each search."""
+_REACH = 20.0
+"""No search goes further than this in log b."""
 
 
 def _length(log_b: float) -> mpq:
@@ -34,22 +36,21 @@ def optimized(solve: Callable[[Real], AnySpectrum], start: Real) -> AnySpectrum:
     energy, so that floats resolve a minimum that is flat to many digits.
     """
     reserve_for_scipy()
-    from scipy.optimize import minimize_scalar
+    from scipy.optimize import minimize
 
-    energies: dict[mpq, Fraction] = {}
+    @cache
+    def energy(b: mpq) -> Fraction:
+        result = solve(b)
+        return result[-1].value.bounds(result._digits)[1]
 
-    def height(reference: Fraction, log_b: float) -> float:
-        if (b := _length(log_b)) not in energies:
-            result = solve(b)
-            energies[b] = result[-1].value.bounds(result._digits)[1]
-        return float(energies[b] - reference)
+    def height(point: Sequence[float], reference: Fraction) -> float:
+        return float(energy(_length(point[0])) - reference)
 
-    height(Fraction(0), middle := math.log(float(Exact(start))))
-    for _ in track(range(_SEARCHES), "optimizing b"):
-        above_best = partial(height, energies[_length(middle)])
-        minimize_scalar(above_best, bounds=(middle - _REACH, middle + _REACH), options={"xatol": _RESOLUTION})
-        best = min(energies, key=energies.__getitem__)
-        before, middle = middle, math.log(float(Exact(best)))
-        if abs(middle - before) < _REACH / 10:
-            return solve(best)
-    raise LagexactError("the level keeps falling as b changes, so no length is best; is it a bound state?")
+    first = best = math.log(float(Exact(start)))
+    for step, last_step in track(_SEARCHES, "optimizing b"):
+        options = {"initial_simplex": [[best], [best - step]], "xatol": last_step, "fatol": math.inf}
+        bounds, reference = [(first - _REACH, first + _REACH)], energy(_length(best))
+        (best,) = minimize(height, [best], (reference,), "Nelder-Mead", bounds=bounds, options=options).x
+        if abs(best - first) > _REACH - step:
+            raise LagexactError("the level keeps falling as b changes, so no length is best; is it a bound state?")
+    return solve(_length(best))
