@@ -115,7 +115,7 @@ class _Report:
 @click.option(
     "--energy", required=True, metavar="E", help="Energies: 1,2.5 or FROM:TO:COUNT. With 0, the scattering length."
 )
-@click.option("--l", default="0", show_default=True, metavar="L", help="The orbital angular momenta: 0,1,2.")
+@click.option("--l", default="0", show_default=True, metavar="L", help="The orbital angular momenta: 0,1,2 or 0-2.")
 @click.option("--j", metavar="J", help="The j for each l. It gives dot(L, s) its value.")
 @click.option("--plot", type=click.Path(dir_okay=False), help="Draw the phase shifts to this file.")
 @common.digits_option(30)

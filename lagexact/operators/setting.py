@@ -1,11 +1,13 @@
 """Check the options that a user gives for the bra and the ket: their bases, their lengths, and lists of l."""
 
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from lagexact import limits
 from lagexact.bases.channel import Channel, effective_label, label
 from lagexact.bases.definitions import basis_name, is_mesh
 from lagexact.errors import LagexactError
@@ -18,6 +20,7 @@ from lagexact.operators.grammar import parse
 Lengths = Number | Sequence[Number] | Mapping[int, Number] | Mapping[Number, Number]
 """One length, or one for each l."""
 _ONE = mpq(1)
+_RANGE = re.compile(r"([0-9]{1,9})\s*(?:-|–|\.\.)\s*([0-9]{1,9})")
 
 
 def listed(value: object) -> list[object] | None:
@@ -28,12 +31,31 @@ def listed(value: object) -> list[object] | None:
     return list(items) if isinstance(items, list | tuple | range) else None
 
 
+def is_list(given: object) -> bool:
+    """Whether a user gave a list or a range, and not a single value."""
+    return listed(given) is not None or isinstance(given, str) and bool(_RANGE.fullmatch(given.strip()))
+
+
+def items_of(given: object, name: str) -> list[object]:
+    """The items of a list, of a single value, or of text with ranges such as 0-9,170. An error calls it `name`."""
+    items: list[object] = []
+    for item in [given] if (parts := listed(given)) is None else parts:
+        if isinstance(item, str) and (ends := _RANGE.fullmatch(item.strip())):
+            first, last = map(int, ends.groups())
+            if last < first:
+                raise LagexactError(f"the range {item} in {name} runs backwards")
+            limits.require(len(items) + last - first, limits.FIXTURE_CASES, f"the number of values in {name}")
+            items += range(first, last + 1)
+        else:
+            items.append(item)
+    if not items:
+        raise LagexactError(f"the list of {name} is empty")
+    return items
+
+
 def listed_labels(given: object) -> list[Rational]:
-    """The values of l in a list, in text such as 0,2,4, or in a single number."""
-    items = listed(given)
-    if items == []:
-        raise LagexactError("the list of l is empty")
-    return [label(item) for item in items or [given]]
+    """The values of l in a list, in text such as 0,2,4 or 0-4, or in a single number."""
+    return list(map(label, items_of(given, "l")))
 
 
 def real_number(value: object, name: str) -> Real:

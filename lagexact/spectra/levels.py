@@ -20,7 +20,7 @@ from lagexact.numbers.enclosure import Enclosure, Value, enclosed
 from lagexact.numbers.exact import Exact, Real
 from lagexact.numbers.rational import Number, brief, whole
 from lagexact.numbers.rounding import bits_for, whole_words
-from lagexact.operators.setting import Lengths, listed, real_number
+from lagexact.operators.setting import Lengths, listed_labels, real_number
 from lagexact.progress import track
 from lagexact.radial.curves import points_of
 from lagexact.radial.functions import Points, is_array, series_floats, series_value
@@ -390,7 +390,7 @@ class Level:
         """
         own, frequency = self._radial("second_order"), real_number(omega, "omega")
         ls, sizes, lengths, basis, dimension, m = own.space
-        is_same = l is None or len(listed(l) or [l]) == len(ls)
+        is_same = l is None or len(listed_labels(l)) == len(ls)
         if isinstance(own.hamiltonian, list) and l is not None and space_of(l, 1, 1, basis, dimension, m).ls != ls:
             raise LagexactError("a block matrix is the Hamiltonian only of its own channels, so leave l out")
         size = size if size is not None else sizes if is_same else max(sizes)

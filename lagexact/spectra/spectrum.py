@@ -9,7 +9,7 @@ from lagexact.errors import LagexactError
 from lagexact.memory import require_memory
 from lagexact.numbers.exact import Real
 from lagexact.numbers.rational import digit_count, whole
-from lagexact.operators.setting import Lengths, listed, warn_of_unused_lengths
+from lagexact.operators.setting import Lengths, is_list, listed, warn_of_unused_lengths
 from lagexact.spectra.best_length import optimized
 from lagexact.spectra.channels import ChannelModel
 from lagexact.spectra.hamiltonian.mesh_checks import NO_BOUND, NoUpperBoundWarning
@@ -62,7 +62,7 @@ def radial_model(
     if isinstance(trees, list):
         if m is not None:
             raise LagexactError("a block matrix holds radial operators, so it takes no m")
-    elif m is not None or listed(l) is not None:
+    elif m is not None or is_list(l):
         m = whole(m or 0, "m", -limits.L, limits.L)
     elif trees.is_angular:
         raise LagexactError("this Hamiltonian acts on angles, so give a list of l, or an m; or use `reduced`")

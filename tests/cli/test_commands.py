@@ -139,3 +139,18 @@ def test_one_element_imports_nothing_heavy():
     code = "import sys, lagexact.cli as c; c.run('element 1/r --bra 1,0 --ket 0,0'.split()); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "gmpy2" in modules and not {"numpy", "mpmath", "flint", "matplotlib"} & set(modules)
+
+
+@pytest.mark.parametrize("spelling", ["0-2", "0..2", "0–1,2"])
+def test_a_range_of_l_is_its_list_in_every_command(cli, tmp_path, spelling):
+    (tmp_path / "overlap.txt").write_text("\n".join(" ".join(str(int(i == j)) for j in range(6)) for i in range(6)))
+    for words in (
+        ["spectrum", "-laplacian + r^2 + r*C(1)", "--size", "3", "--b", "1,2,3"],
+        ["scatter", "-laplacian - step(1 - r)", "--energy", "1", "--digits", "5"],
+        ["check", tmp_path / "overlap.txt", "1"],
+        ["check", "--run", "awk '{print 1}'", "1", "--n", "0"],
+    ):
+        ranged, listed = (cli(*words, "--l", l, "--json") for l in (spelling, "0,1,2"))
+        assert ranged.status == 0 and {**ranged.json, "flags": ""} == {**listed.json, "flags": ""}
+    assert "backwards" in cli("spectrum", "-laplacian + r", "--l", "2-1").err
+    assert cli("bound-states", "-laplacian + r", "--l", "2-1").status == 2

@@ -13,7 +13,7 @@ from lagexact.operators.expand import expand
 from lagexact.operators.grammar import split_blocks
 from lagexact.operators.mesh_options import mesh_in, side_of, sized
 from lagexact.operators.objects import tree_of
-from lagexact.operators.setting import Lengths, length, listed, listed_labels
+from lagexact.operators.setting import Lengths, is_list, length, listed, listed_labels
 from lagexact.operators.tree import Tree
 from lagexact.radial.problem import Problem, problem_between
 from lagexact.tensors.component import component_form
@@ -89,7 +89,7 @@ def space_of(l: AngularMomenta, size: Sizes, b: Lengths, basis: str, dimension: 
     A list of lengths has one for each channel, or else for each l from 0 on.
     """
     ls, lengths = listed_labels(l), listed(b)
-    each = lengths if listed(l) and lengths and len(lengths) == len(ls) else [b] * len(ls)
+    each = lengths if is_list(l) and lengths and len(lengths) == len(ls) else [b] * len(ls)
     space = ChannelSpace(
         ls, sizes_for(size, len(ls), limits.SPECTRUM_SIZE), list(map(length, each, ls)), basis, dimension, m
     )
