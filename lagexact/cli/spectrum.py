@@ -51,6 +51,7 @@ def _listed(text: str | None, what: str) -> list[str]:
 @click.option(
     "--l", default="0", show_default=True, metavar="L", help="The l, or those of coupled channels: 0,2,4 or 0-4."
 )
+@common.j_option
 @click.option("--m", type=int, metavar="M", help="The m of the channels: 0 unless set.")
 @click.option("--size", default=str(DEFAULT_SIZE), show_default=True, metavar="N", help=levels.SIZE_HELP)
 @levels.level_options

@@ -73,7 +73,7 @@ class ChannelModel(Model):
 
     def _missing_labels(self) -> list[int]:
         """The l outside the channels to which the Hamiltonian leads. A block matrix has no other channels."""
-        (ls, *_, m), tree = self.space, self.hamiltonian
+        ls, m, tree = self.space.ls, self.space.m, self.hamiltonian
         if m is None or isinstance(tree, list):
             return []
         reached = (labels_reached(tree, int(l), m, self.space.side(i).channel.at(0)) for i, l in enumerate(ls))
@@ -126,9 +126,10 @@ class ChannelModel(Model):
         return threshold_of(problems(self.hamiltonian, self.space, self.space), len(self.sizes))
 
     def __reduce__(self) -> tuple[object, tuple[object, ...]]:
-        trees, (ls, sizes, lengths, basis, dimension, m) = self.hamiltonian, self.space
+        trees, (ls, sizes, lengths, basis, dimension, m, j) = self.hamiltonian, self.space
         operators = [list(map(from_tree, row)) for row in trees] if isinstance(trees, list) else from_tree(trees)
-        return _restore, (operators, list(map(str, ls)), list(sizes), list(map(Exact, lengths)), basis, dimension, m)
+        numbers = list(map(str, ls)), list(sizes), list(map(Exact, lengths))
+        return _restore, (operators, *numbers, basis, dimension, m, j)
 
 
 def _restore(
@@ -139,10 +140,11 @@ def _restore(
     basis: str,
     dimension: int,
     m: int | None,
+    j: str | None = None,
 ) -> ChannelModel:
     """Load a pickled model. Pickles name this function, so its name and its arguments must stay.
 
     In a smaller basis, a size may be 0.
     """
-    space = space_of(ls, [max(size, 1) for size in sizes], lengths, basis, dimension, m)
+    space = space_of(ls, [max(size, 1) for size in sizes], lengths, basis, dimension, m, j)
     return ChannelModel.of(trees_of(hamiltonian), space._replace(sizes=sizes))

@@ -345,6 +345,7 @@ class Level:
         l: AngularMomenta | None = None,
         omega: Number = 0,
         *,
+        j: Number | None = None,
         size: Sizes | None = None,
         b: Lengths | None = None,
     ) -> Observable:
@@ -360,6 +361,8 @@ class Level:
             The l of the intermediate states. Without it, they have that of the level.
         omega : number, default 0
             The frequency ω.
+        j : number, optional
+            The j of the intermediate states. If they have the l of the level, they have its j too, unless this is set.
         size : int or list, optional
             The number of intermediate functions, if it is not that of the level.
         b : number or list, optional
@@ -389,13 +392,18 @@ class Level:
         '6.75000000000'
         """
         own, frequency = self._radial("second_order"), real_number(omega, "omega")
-        ls, sizes, lengths, basis, dimension, m = own.space
+        ls, sizes, lengths, basis, dimension, m, level_j = own.space
         is_same = l is None or len(listed_labels(l)) == len(ls)
         if isinstance(own.hamiltonian, list) and l is not None and space_of(l, 1, 1, basis, dimension, m).ls != ls:
             raise LagexactError("a block matrix is the Hamiltonian only of its own channels, so leave l out")
         size = size if size is not None else sizes if is_same else max(sizes)
         b = b if b is not None else list(lengths) if is_same and len(ls) > 1 else lengths[0]
-        target = ChannelModel.of(own.hamiltonian, space_of(list(ls) if l is None else l, size, b, basis, dimension, m))
+        if j is None and (l is None or listed_labels(l) == ls):
+            j = level_j
+        space = space_of(list(ls) if l is None else l, size, b, basis, dimension, m, j)
+        if level_j and not j and not isinstance(own.hamiltonian, list) and own.hamiltonian.is_angular:
+            raise LagexactError("the Hamiltonian acts on spin, so give the j of the intermediate states")
+        target = ChannelModel.of(own.hamiltonian, space)
         value, energy = self._sum_over(target, operator, frequency), self._spectrum._rough(self.index)
         if (threshold := target.threshold()) is not None and energy + float(Exact(frequency)) > threshold:
             warnings.warn(

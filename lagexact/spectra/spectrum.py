@@ -8,7 +8,7 @@ from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.memory import require_memory
 from lagexact.numbers.exact import Real
-from lagexact.numbers.rational import digit_count, whole
+from lagexact.numbers.rational import Number, digit_count, whole
 from lagexact.operators.setting import Lengths, is_list, listed, warn_of_unused_lengths
 from lagexact.spectra.best_length import optimized
 from lagexact.spectra.channels import ChannelModel
@@ -26,6 +26,7 @@ from lagexact.spectra.hamiltonian.unbounded import unbounded_reason
 from lagexact.spectra.levels import Spectrum
 from lagexact.spectra.solver.model import Operators
 from lagexact.spectra.solver.trial_states import DIAGONALIZING_BYTES
+from lagexact.tensors.scalar import warn_of_idle_j
 
 DEFAULT_SIZE = 150
 _BYTES_IN_BALLS = 350
@@ -56,17 +57,20 @@ def radial_model(
     b: Lengths = 1,
     basis: str = "laguerre",
     dimension: int = 3,
+    j: Number | None = None,
 ) -> ChannelModel:
     """The model for the arguments that a user gave to `spectrum`, checked. Nothing is computed yet."""
     trees = trees_of(hamiltonian)
     if isinstance(trees, list):
-        if m is not None:
-            raise LagexactError("a block matrix holds radial operators, so it takes no m")
+        if m is not None or j is not None:
+            raise LagexactError("a block matrix holds radial operators, so it takes no m and no j")
+    elif j is not None:
+        warn_of_idle_j(trees, space_of(l, 1, 1, "laguerre", dimension, m, j).state, stacklevel=3)
     elif m is not None or is_list(l):
         m = whole(m or 0, "m", -limits.L, limits.L)
     elif trees.is_angular:
-        raise LagexactError("this Hamiltonian acts on angles, so give a list of l, or an m; or use `reduced`")
-    return ChannelModel.of(trees, space_of(l, size, b, basis, dimension, m))
+        raise LagexactError("this Hamiltonian acts on angles or spin, so give a list of l, an m, or a j")
+    return ChannelModel.of(trees, space_of(l, size, b, basis, dimension, m, j))
 
 
 def spectrum(
@@ -74,6 +78,7 @@ def spectrum(
     size: Sizes = DEFAULT_SIZE,
     l: AngularMomenta = 0,
     *,
+    j: Number | None = None,
     m: int | None = None,
     levels: int = 1,
     digits: int = 30,
@@ -96,6 +101,8 @@ def spectrum(
         The number of radial functions, or a list with one number for each l.
     l : number or list, default 0
         The orbital angular momentum, or those of the coupled channels.
+    j : number, optional
+        l + 1/2 or l − 1/2, for a single l. It gives dot(L, s) its value.
     m : int, optional
         The projection that all channels have. With a list of l, it is 0 unless set.
     levels : int, default 1
@@ -136,10 +143,8 @@ def spectrum(
     >>> spectrum("-laplacian/2 - 1/r", size=10, b=2, levels=2)[1].value.decimal(12)
     '-0.125000000000'
     """
-    digits, model = (
-        digit_count(digits, limits.ENCLOSED_DIGITS),
-        radial_model(hamiltonian, size, l, m, b, basis, dimension),
-    )
+    digits = digit_count(digits, limits.ENCLOSED_DIGITS)
+    model = radial_model(hamiltonian, size, l, m, b, basis, dimension, j)
     space, states = model.space, len(model.states)
     if optimize_b and space.mesh:
         raise LagexactError(

@@ -6,4 +6,5 @@ operator that is left once the angles are integrated, as a `Problem` for the lay
 Read `wigner` first, and then `tensor`, which finds the rank and the parity of a tree. `racah` reduces a tensor between
 two states, and `reduced` has the public functions. `component` serves Hamiltonians that couple several l at one m, and
 `orbital` gives a basis function in three dimensions.
+`scalar` gives the radial form of an operator that keeps l and j.
 """

@@ -1,10 +1,9 @@
 """The labels l and j of a solution, and the radial form that an operator has for them.
 
-A scalar such as dot(L, s) is a number there. An optical potential becomes two forms: its real and its imaginary part.
+An optical potential becomes two forms: its real and its imaginary part.
 """
 
 import warnings
-from contextlib import suppress
 from functools import reduce
 from typing import NamedTuple
 
@@ -12,24 +11,22 @@ from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
 from lagexact.numbers.closed import HALF
-from lagexact.numbers.exact import Exact, as_rational, inverse
+from lagexact.numbers.exact import as_rational
 from lagexact.numbers.rational import Number
-from lagexact.operators.expand import expand, resolved
+from lagexact.operators.expand import resolved
 from lagexact.operators.forms import functions
 from lagexact.operators.forms.form import UNIT, Form
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Atom, Call, Named, Power, Product, Sum, Tree
 from lagexact.operators.writing import unparse
-from lagexact.tensors.racah import AngularState, Reducer
+from lagexact.tensors.racah import AngularState
 from lagexact.tensors.reduced import angular_state
-from lagexact.tensors.tensor import NoSingleRankError, tensor_of
+from lagexact.tensors.scalar import scalar_form, warn_of_idle_j
 
 ComplexForm = tuple[Form, Form]
 """The real and the imaginary part of an operator."""
 _KNOWS_L = {"laplacian", "p", "T3", "Tp", "Tm", "grad", "L", "J"}
 """The names in an operator whose meaning depends on both l and the dimension."""
-_RADIAL_DERIVATIVES = 1
-"""With this as its dimension, a Reducer lets d/dr act on the radial function, as it does where there is no tensor."""
 
 
 def _product(first: ComplexForm, second: ComplexForm) -> ComplexForm:
@@ -54,20 +51,7 @@ class PartialWave(NamedTuple):
 
     def form(self, tree: Tree) -> Form:
         """The radial form of a real operator. One that acts on angles or spin must leave l and j as they are."""
-        if not tree.is_angular:
-            return expand(tree, self.channel, self.state.l)
-        if "s" in tree.names and self.state.twice_j is None:
-            raise LagexactError("the spin s needs a j, which is l + 1/2 or l - 1/2; give it with --j")
-        if self.dimension != 3 or type(self.state.l) is not int:
-            raise LagexactError("an operator that acts on angles or spin needs a whole l, and dimension 3")
-        with suppress(NoSingleRankError):
-            if not (tensor := tensor_of(tree)).rank and tensor.parities == {0}:
-                reducer = Reducer(self.channel, self.state.l, _RADIAL_DERIVATIVES)
-                reduced = reducer.between(reducer.element(tensor, self.state, self.state), self.state, self.state)
-                return reduced * inverse(Exact.sqrt(self.state.multiplicity))
-        raise LagexactError(
-            f"{unparse(tree)} acts on angles and is no scalar, so it couples this partial wave to others; try spectrum"
-        )
+        return scalar_form(tree, self.state, self.dimension, self.channel)
 
     def _parts(self, tree: Tree) -> ComplexForm:
         match tree:
@@ -105,8 +89,7 @@ class PartialWave(NamedTuple):
         if given and not tree.names & _KNOWS_L:
             message = f"{' and '.join(given)} {'have' if len(given) > 1 else 'has'} {effect}"
             warnings.warn(f"{message}, since d^2/dr^2 holds no centrifugal term; write laplacian for one", stacklevel=5)
-        if self.state.twice_j is not None and not tree.names & {"s", "J"}:
-            warnings.warn("j has no effect on the Hamiltonian, which holds no spin", stacklevel=5)
+        warn_of_idle_j(tree, self.state, stacklevel=5)
 
 
 def partial_wave(l: Number, j: Number | None, dimension: int) -> PartialWave:

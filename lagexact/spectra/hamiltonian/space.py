@@ -17,6 +17,9 @@ from lagexact.operators.setting import Lengths, is_list, length, listed, listed_
 from lagexact.operators.tree import Tree
 from lagexact.radial.problem import Problem, problem_between
 from lagexact.tensors.component import component_form
+from lagexact.tensors.racah import AngularState
+from lagexact.tensors.reduced import angular_state
+from lagexact.tensors.scalar import scalar_form
 
 OperatorTrees = Tree | list[list[Tree]]
 """One operator, or a block matrix of radial ones."""
@@ -47,7 +50,7 @@ class ChannelSpace(NamedTuple):
     """The channels of a radial problem, each with its l, its size and its length.
 
     With an `m`, the channels are the Y_lm, and operators act on the whole wave function. Without one, they act on the
-    radial functions.
+    radial functions. A single channel may have a `j` instead, which gives dot(L, s) its value.
     """
 
     ls: Sequence[Rational]
@@ -56,6 +59,12 @@ class ChannelSpace(NamedTuple):
     basis: str
     dimension: int
     m: int | None
+    j: str | None = None
+
+    @property
+    def state(self) -> AngularState:
+        """The l and the j of the first channel."""
+        return angular_state(self.ls[0], self.j)
 
     @property
     def mesh(self) -> Mesh | None:
@@ -83,7 +92,9 @@ def _require_spherical(space: ChannelSpace, m: int) -> None:
         raise LagexactError("an l stands twice; two channels of one l need a block matrix")
 
 
-def space_of(l: AngularMomenta, size: Sizes, b: Lengths, basis: str, dimension: int, m: int | None) -> ChannelSpace:
+def space_of(
+    l: AngularMomenta, size: Sizes, b: Lengths, basis: str, dimension: int, m: int | None, j: Number | None = None
+) -> ChannelSpace:
     """The channels that a user gave, checked.
 
     A list of lengths has one for each channel, or else for each l from 0 on.
@@ -98,6 +109,10 @@ def space_of(l: AngularMomenta, size: Sizes, b: Lengths, basis: str, dimension: 
         raise LagexactError(
             f"the mesh has size={mesh.size}, and the basis another size; give only the size of the basis"
         )
+    if j is not None:
+        if m is not None or len(ls) > 1:
+            raise LagexactError("j goes with one l and no m; for coupled channels with spin, give a block matrix")
+        space = space._replace(j=f"{angular_state(ls[0], j).twice_j}/2")
     if m is not None:
         _require_spherical(space, m)
     if mesh:
@@ -122,7 +137,11 @@ def problems(operator: OperatorTrees, bra: ChannelSpace, ket: ChannelSpace) -> d
     ms = {space.m for space in (bra, ket) if space.m is not None}
     if len(ms) > 1:
         raise LagexactError("the two levels must have the same m, since a tensor stands for its q = 0 component")
-    if ms and not isinstance(operator, list):
+    if (bra.j or ket.j) and not isinstance(operator, list) and (ms or operator.is_angular):
+        if ms or len(bra.ls) * len(ket.ls) > 1 or bra.state != ket.state:
+            raise LagexactError("between a level with a j and one with another l or j, only a radial operator acts")
+        forms = {(0, 0): partial(scalar_form, operator, ket.state, ket.dimension)}
+    elif ms and not isinstance(operator, list):
         for space in (bra, ket):
             _require_spherical(space, max(ms))
         forms = {
