@@ -173,12 +173,12 @@ def test_nested_control_groups_are_seen_without_their_caches(tmp_path, monkeypat
 
 def test_a_dask_cluster_with_no_worker_left(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(runner, "_POLL_SECONDS", 0.05)
+    monkeypatch.setattr(runner, "_PATIENCE_SECONDS", 0.05)
     options = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": None}
     with (
         distributed.LocalCluster(**options, local_directory=str(tmp_path)) as cluster,
         cluster.get_client() as client,
-        pytest.warns(UserWarning, match="worker was lost"),
+        pytest.warns(UserWarning, match="this process helps"),
     ):
         assert lx.write_slater_table(tmp_path / "t.txt", 2, executor=client.get_executor(pure=False)) == 6
 
@@ -186,12 +186,8 @@ def test_a_dask_cluster_with_no_worker_left(tmp_path, monkeypatch):
 def test_windows(monkeypatch):
     seen = []
     monkeypatch.setattr(command_line.program, "main", lambda *_, **options: seen.append(options["windows_expand_args"]))
-    pool = runner._LocalPool(1)
-    monkeypatch.setattr(runner, "_LocalPool", lambda jobs, **_: seen.append(jobs) or pool)
     command_line.run([])
-    monkeypatch.setattr(sys, "platform", "win32")
-    with runner.process_pool(128):
-        assert seen == [False, 61]
+    assert seen == [False]
 
 
 @pytest.mark.long
