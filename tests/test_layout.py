@@ -16,7 +16,7 @@ PACKAGE = ROOT / "lagexact"
 LAYERS = """
     __main__ cli testing verdicts fixtures quantities elements matrix_elements algebra files
     threebody twobody shooting spectra paper tensors radial integrals rules referee operators
-    bases numbers stored progress extras memory limits errors version
+    bases numbers results stored progress extras memory limits errors version
 """.split()
 ROUTES = {"paper": {"paper"}, "integrals": {"integrals", "radial"}, "referee": {"referee"}}
 PICKLED_CIRCLE = "numbers.exact", "numbers.enclosure"

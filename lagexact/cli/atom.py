@@ -10,6 +10,7 @@ from lagexact.matrix_elements import element
 from lagexact.numbers.rational import rational
 from lagexact.operators.objects import from_tree
 from lagexact.operators.writing import explicit
+from lagexact.spectra.observable import estimate_text
 from lagexact.twobody.atom import AtomSpectrum, atom, term_of
 from lagexact.twobody.operators import DISTANCE, split_operator, two_body_tree
 
@@ -21,7 +22,7 @@ def _read_as(operator: str) -> str:
 def _partial_waves(result: AtomSpectrum, digits: int) -> list[levels.Section]:
     limits = [result.extrapolated(level.index) for level in result]
     estimates = [None if limit is None else f"{limit:.10g}" for limit in limits]
-    errors = [None if limit is None else levels.estimate_text(limit.basis_error) for limit in limits]
+    errors = [None if limit is None else estimate_text(limit.basis_error) for limit in limits]
     shown = (
         f"{own} (estimated error {error or 'unknown'})" if own else "unknown" for own, error in zip(estimates, errors)
     )

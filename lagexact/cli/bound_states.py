@@ -7,28 +7,24 @@ import click
 from lagexact import limits
 from lagexact.cli import common
 from lagexact.errors import LagexactError
+from lagexact.numbers.enclosure import with_radius
 from lagexact.numbers.rational import whole
-from lagexact.operators.objects import tree_of
+from lagexact.operators.objects import read_as, tree_of
 from lagexact.operators.setting import listed
 from lagexact.progress import stage
+from lagexact.results import Document, table
 from lagexact.shooting.states import BoundLevel, LevelRequest, TooFewLevelsError, level_request, proven_levels
 
-_HEADS = "level", "energy", "proven radius", "size", "length"
+_HEADS = "level", "energy", "proven radius", "steps", "out to r"
 _AROUND_THE_DIGITS = 4
 """Room for a sign, a point and leading zeros."""
 
 
 def _print_row(level: BoundLevel, digits: int, is_first: bool) -> None:
     """Print one level. The heads come with the first, so that an error before it leaves no empty table."""
-    cells = str(level.index), *common.enclosed(level.value, digits).values(), str(level.size), f"{level.length:.3g}"
+    row = [*common.cells(level.to_dict(), "index", "value", "radius", "size"), f"{level.length:.3g}"]
     widths = [max(len(head), digits + _AROUND_THE_DIGITS) if head == "energy" else len(head) for head in _HEADS]
-    for row in [_HEADS, cells] if is_first else [cells]:
-        click.echo("  ".join(cell.rjust(width) for cell, width in zip(row, widths)))
-
-
-def _level_entry(level: BoundLevel, digits: int) -> common.JsonObject:
-    head = {"index": level.index, **common.enclosed(level.value, digits), "wider_than_asked": level.is_wider_than_asked}
-    return head | {"size": level.size, "length": level.length}
+    click.echo(table([_HEADS, row] if is_first else [row], widths))
 
 
 class _Observables:
@@ -49,18 +45,18 @@ class _Observables:
             for r in self.radii:
                 checked_point(r, "r")
 
-    def of(self, level: BoundLevel) -> Iterator[tuple[str, common.JsonObject, str]]:
+    def of(self, level: BoundLevel) -> Iterator[tuple[str, Document, str]]:
         """For each number: the key of its list in the JSON, its entry there, and its line of text."""
         index, order = level.index, self.derivative
         for operator in self.operators:
             with stage(f"<{operator}> in level {index}"):
-                fields = common.enclosed(level.expectation(operator), self.digits)
+                fields = with_radius(level.expectation(operator), self.digits)
             line = f"<{index}| {operator} |{index}> = {fields['value']} +/- {fields['radius']}"
-            entry = {"operator": operator, "read_as": common.read_as(operator), "bra": index, "ket": index, **fields}
+            entry = {"operator": operator, "read_as": read_as(operator), "bra": index, "ket": index, **fields}
             yield "elements", entry, "\n  ".join(filter(None, [line, common.reading_line(operator)]))
         for r in self.radii:
             with stage(f"the wave function of level {index}"):
-                fields = common.enclosed(level.wave_function(r, order), self.digits)
+                fields = with_radius(level.wave_function(r, order), self.digits)
             primes = "'" * order if order < 4 else f"^({order})"
             line = f"S{primes}({r}) in level {index} = {fields['value']} +/- {fields['radius']}"
             yield "wave_function", {"index": index, "r": r, "derivative": order, **fields}, line
@@ -78,7 +74,6 @@ def _find_levels(request: LevelRequest, found: list[BoundLevel], as_json: bool) 
         lack = str(error)
     if found and not as_json:
         click.echo("Each true level lies within its radius: counting the wave function's zeros proves which it is.")
-        click.echo("The size is the number of Taylor steps that were chosen, and the length is the r that they reach.")
     return lack
 
 
@@ -123,22 +118,21 @@ def command(
     dimension = 3 if dimension is None else dimension
     request = level_request(hamiltonian, l=l, j=j, levels=levels, first=first, digits=digits, dimension=dimension)
     observables = _Observables(request, expect, at, derivative)
-    found, lists, more = list[BoundLevel](), dict[str, list[common.JsonObject]](), common.JsonObject()
+    found, lists, more = list[BoundLevel](), dict[str, list[Document]](), Document()
 
-    more["read_as"] = common.read_as(hamiltonian)
+    is_whole = False
     if not as_json:
         common.print_reading(hamiltonian)
 
-    def document() -> common.JsonObject:
-        return {"levels": [_level_entry(level, request.problem.digits) for level in found], **lists, **more}
+    def document() -> Document:
+        return {**request.result(found, is_whole).to_dict(), **lists, **more}
 
     with common.keeping_results(document, as_json):
         if lack := _find_levels(request, found, as_json):
             more["error"] = lack
-        elif request.wanted is None:
-            more["count"] = count = request.first + len(found)
-            if not as_json:
-                click.echo(f"The number of bound levels is proven to be exactly {count}.")
+        is_whole = not lack
+        if is_whole and request.wanted is None and not as_json:
+            click.echo(f"The number of bound levels is proven to be exactly {request.first + len(found)}.")
         try:
             for key, entry, line in (each for level in found for each in observables.of(level)):
                 lists.setdefault(key, []).append(entry)

@@ -13,6 +13,7 @@ from lagexact.cli import common, plots
 from lagexact.errors import LagexactError
 from lagexact.files.data import Layout
 from lagexact.files.disk import read_bytes
+from lagexact.operators.objects import read_as
 from lagexact.quantities.conventions.reading import checked_fields, flag_words
 from lagexact.radial.matrix import matrix_shape
 from lagexact.verdicts.judging.tolerance import Overrides
@@ -101,7 +102,7 @@ def _verdict(file: _UserFile, overrides: Overrides) -> Verdict | PrintoutVerdict
 def print_verdict(summary: Mapping[str, object], text: str, operator: str | None, as_json: bool) -> None:
     """Print a verdict as JSON or as its `text`, with how the operator that the user gave was read."""
     if as_json:
-        common.print_json({**summary, "read_as": operator and common.read_as(operator)})
+        common.print_json({**summary, "read_as": operator and read_as(operator)})
         return
     if operator and (line := common.reading_line(operator)):
         click.echo(f"the operator is {line}")

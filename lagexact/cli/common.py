@@ -1,9 +1,8 @@
 """Options and output that several commands share."""
 
-import json
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -12,16 +11,16 @@ import click
 from lagexact.bases.definitions import BASES, MESH, is_mesh
 from lagexact.numbers import notation
 from lagexact.numbers.enclosure import Enclosure, Value
-from lagexact.numbers.exact import Exact, raw_terms
-from lagexact.operators.grammar import parse, split_blocks
-from lagexact.operators.writing import explicit, says_more
+from lagexact.numbers.exact import raw_terms
+from lagexact.operators.objects import read_as
+from lagexact.operators.writing import says_more
+from lagexact.results import Document, dump
 
 if TYPE_CHECKING:
     from lagexact.fixtures.routes import Outcome, Route
 
 Command = Callable[..., object]
 Decorator = Callable[[Command], Command]
-JsonObject = dict[str, object]
 Options = dict[str, Any]
 """The options of a command by name, as click passes them."""
 VERIFY_DIGITS = 50
@@ -129,19 +128,6 @@ verify_option = click.option(
 )
 
 
-def enclosed(value: Enclosure, digits: int) -> dict[str, str]:
-    """The digits and the proven radius of a value, under their JSON keys."""
-    return {"value": value.decimal(digits), "radius": value.radius(digits)}
-
-
-def read_as(operator: str) -> str:
-    """How an operator, or a block matrix of them, was read: with its parameters put in, and everything explicit."""
-    with warnings.catch_warnings(action="ignore"):  # Whatever computes with it gives those.
-        if (rows := split_blocks(operator)) is None:
-            return explicit(parse(operator))
-        return "[" + ", ".join(f"[{', '.join(map(read_as, row))}]" for row in rows) + "]"
-
-
 def reading_line(operator: str, reading: str | None = None) -> str:
     """The line that shows how an operator was read. It is empty if that says no more than the typed text."""
     reading = reading or read_as(operator)
@@ -154,12 +140,12 @@ def print_reading(operator: str, err: bool = False) -> None:
         click.echo(line, err=err)
 
 
-def print_json(document: object) -> None:
-    click.echo(json.dumps(document, indent=1))
+def print_json(document: Mapping[str, object]) -> None:
+    dump(document, sys.stdout)
 
 
 @contextmanager
-def keeping_results(document: Callable[[], JsonObject], as_json: bool) -> Iterator[None]:
+def keeping_results(document: Callable[[], Document], as_json: bool) -> Iterator[None]:
     """If the work is interrupted, print the JSON document of what is done. Text has been printed along the way."""
     try:
         yield
@@ -194,10 +180,7 @@ def print_value(
     operator: str | None = None,
 ) -> int:
     """Print one value, how its operator was read, and what the other `routes` make of it. Return the exit status."""
-    fields: dict[str, str | None] = {"exact": str(value) if value.is_exact else None, "value": value.decimal(digits)}
-    if not isinstance(value, Exact):
-        fields["radius"] = value.radius(digits)
-    outcomes = []
+    fields, outcomes = value.to_dict(digits), []
     if routes is not None:
         from lagexact.fixtures.routes import follow
 
@@ -210,7 +193,7 @@ def print_value(
     else:
         pretty = notation.write(raw_terms(value), notation.UNICODE) if value.is_exact and len(str(value)) < 60 else ""
         can_show = "utf" in (sys.stdout.encoding or "").lower() or pretty.isascii()
-        click.echo(name + f" = {pretty}" * bool(pretty and can_show))
+        click.echo(f"{name} = {pretty}" if pretty and can_show else name)
         if operator is not None:
             print_reading(operator)
         for key, text in fields.items():
@@ -220,3 +203,12 @@ def print_value(
     if status == 2:
         click.echo("error: no other route can take this element, so it is not verified", err=True)
     return status
+
+
+def cells(entry: Mapping[str, object], *keys: str) -> list[str]:
+    """The row of a table that shows some keys of a JSON entry."""
+    return ["unknown" if entry[key] is None else str(entry[key]) for key in keys]
+
+
+def proven_line(name: str, value: Enclosure, digits: int) -> str:
+    return f"{name} {value.decimal(digits)} +/- {value.radius(digits)}"

@@ -16,6 +16,7 @@ from lagexact.fixtures.manifest import file_names
 from lagexact.fixtures.own.recipe import SuiteRecipe
 from lagexact.fixtures.programs.languages import LANGUAGES
 from lagexact.fixtures.programs.table import case_table
+from lagexact.operators.objects import read_as
 
 _folder_argument = click.argument("folder", metavar="DIR", type=click.Path())
 
@@ -81,7 +82,7 @@ def add(folder: str, name: str, operator: str, as_json: bool, **options: object)
         cases, routes = added.own
         files = [str(Path(folder, file)) for file in file_names(name)]
         counts = {"cases": len(cases), "unconfirmed": routes.count(None)}
-        more = {"replaced": added.replaced, "read_as": common.read_as(operator)}
+        more = {"replaced": added.replaced, "read_as": read_as(operator)}
         common.print_json({"ok": True, "suite": name, "files": files, **counts, **more})
     else:
         click.echo("\n".join(_added_lines(folder, name, recipe, added)))

@@ -1,20 +1,21 @@
 """What `spectrum` and `atom` share: their options, and the printing of levels. `three-body` uses its sections too."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import click
 
 from lagexact.cli import common, level_plots, plots
+from lagexact.cli.common import cells
+from lagexact.numbers.enclosure import with_radius
 from lagexact.numbers.rational import Rational, as_json_label
+from lagexact.operators.objects import read_as
 from lagexact.operators.setting import listed
-from lagexact.radial.matrix import aligned
+from lagexact.results import Document, table
 from lagexact.spectra.hamiltonian.mesh_checks import NO_BOUND
 from lagexact.spectra.levels import Level, Spectrum
 from lagexact.spectra.observable import Observable, basis_error_text
 from lagexact.spectra.solver.eigen import DegenerateError
-
-Document = dict[str, object]
 
 _UPPER_BOUND = "an upper bound on the true level."
 SIZE_HELP = "The number of radial functions, or a list: one for each l."
@@ -71,51 +72,24 @@ def _heads(result: Spectrum) -> list[str]:
     return [f"level {level.index}" for level in result]
 
 
-def estimate_text(error: float | None) -> str | None:
-    return None if error is None else basis_error_text(error)
-
-
-def _levels(result: Spectrum, shown: OutputOptions, ls: Sequence[Rational]) -> Section:
+def _levels(result: Spectrum, shown: OutputOptions) -> Section:
     """The table of the levels, with the notes on what its radius and its estimate mean."""
-    entries, rows = [], [["level", "eigenvalue", "proven radius", "estimated basis error"]]
-    threshold, note = result._model.threshold(), result._continuum_note()
-    for level in result:
-        fields, estimate = common.enclosed(level.value, shown.digits), estimate_text(level.basis_error)
-        entry: Document = {"index": level.index, **fields, "basis_error_estimate": estimate}
-        entry |= {"above_threshold": threshold is not None and result._rough(level.index) > threshold}
-        entry |= _weights(level, shown.digits) if len(ls) > 1 else {}
-        entry |= {"vector": [c.decimal(shown.digits) for c in level.vector()]} if shown.vectors else {}
-        entries.append(entry)
-        rows.append([str(level.index), *fields.values(), estimate or "unknown"])
-    mesh, is_bound = result._model.mesh, result._model.gives_upper_bounds
-    is_cut = result._model.is_cut_in_l
-    meaning = _UPPER_BOUND if is_bound and not note else f"but {note or NO_BOUND}."
+    document, rows = result.to_dict(), [["level", "eigenvalue", "proven radius", "estimated basis error"]]
+    for level, entry in zip(result, cast(list[Document], document["levels"])):
+        rows.append(cells(entry, "index", "value", "radius", "basis_error_estimate"))
+        if shown.vectors:
+            entry["vector"] = [c.decimal(shown.digits) for c in level.vector()]
+    model, note = result._model, result._continuum_note()
+    meaning = _UPPER_BOUND if model.gives_upper_bounds and not note else f"but {note or NO_BOUND}."
     lines = [
-        f"size {_joined(result.size)}, {len(result.states)} states, {mesh or f'b = {_joined(result.b)}'}",
-        aligned(rows),
+        f"size {_joined(result.size)}, {len(result.states)} states, {model.mesh or f'b = {_joined(result.b)}'}",
+        table(rows),
         f"The radius encloses the truncated matrix's eigenvalue, {meaning}",
-        *([f"Also, {NO_BOUND}."] if note and not is_bound else []),
-        f"The basis error is only an estimate, from smaller sizes{' and from more values of l' * is_cut}.",
     ]
-    document: Document = {
-        "size": result.size,
-        "dimension": len(result.states),
-        "b": _joined(result.b),
-        "levels": entries,
-    }
-    document |= {"basis": str(mesh), "upper_bounds": is_bound} if mesh else {}
-    document |= {} if is_bound else {"note": NO_BOUND}
-    return Section(document, "\n".join(lines))
-
-
-def _weights(level: Level, digits: int) -> Document:
-    """The JSON keys for the weights of the channels. They are None for a degenerate level, which has no one vector."""
-    try:
-        weights = level.weights
-        texts = [weight.decimal(digits) for weight in weights]
-    except DegenerateError:
-        return {"weights": None, "weights_basis_error_estimate": None}
-    return {"weights": texts, "weights_basis_error_estimate": [estimate_text(weight.basis_error) for weight in weights]}
+    if note and not model.gives_upper_bounds:
+        lines.append(f"Also, {NO_BOUND}.")
+    origin = "smaller sizes and from more values of l" if model.is_cut_in_l else "smaller sizes"
+    return Section(document, "\n".join([*lines, f"The basis error is only an estimate, from {origin}."]))
 
 
 def _weight_cells(level: Level, digits: int) -> list[str]:
@@ -128,16 +102,13 @@ def _weight_cells(level: Level, digits: int) -> list[str]:
 def _channels(result: Spectrum, shown: OutputOptions, ls: Sequence[Rational]) -> Section:
     columns = [_weight_cells(level, min(shown.digits, 10)) for level in result]
     rows = [[f"l = {l}", *weights] for l, *weights in zip(ls, *columns)]
-    table = aligned([["weight of", *_heads(result)], *rows])
-    return Section(
-        {"l": list(map(as_json_label, ls))}, f"\n{table}\nEach weight has its estimated basis error in parentheses."
-    )
+    weights = table([["weight of", *_heads(result)], *rows])
+    return Section({}, f"\n{weights}\nEach weight has its estimated basis error in parentheses.")
 
 
 def element_entry(operator: str, bra: int, ket: int, element: Observable, digits: int) -> Document:
     """One entry of the JSON key `elements`: an operator between the levels of two indices."""
-    fields, estimate = common.enclosed(element, digits), estimate_text(element.basis_error)
-    return {"operator": operator, "bra": bra, "ket": ket, **fields, "basis_error_estimate": estimate}
+    return {"operator": operator, "bra": bra, "ket": ket, **element.to_dict(digits)}
 
 
 def _elements(result: Spectrum, shown: OutputOptions, read_as: Callable[[str], str]) -> Section:
@@ -156,21 +127,19 @@ def _elements(result: Spectrum, shown: OutputOptions, read_as: Callable[[str], s
     return Section({"elements": entries} if entries else {}, "\n".join(lines))
 
 
-def table_section(key: str, head: str, table: Sequence[tuple[object, Spectrum]], digits: int) -> Section:
+def table_section(key: str, head: str, bases: Sequence[tuple[object, Spectrum]], digits: int) -> Section:
     """The levels in each of several bases, of which the last has them all."""
-    heads = _heads(table[-1][1])
-    found = [(label, [common.enclosed(level.value, digits) for level in result]) for label, result in table]
+    heads = _heads(bases[-1][1])
+    found = [(label, [with_radius(level.value, digits) for level in result]) for label, result in bases]
     rows = [[_joined(label), *(e["value"] for e in row), *[""] * (len(heads) - len(row))] for label, row in found]
-    return Section(
-        {key: [{head: label, "levels": row} for label, row in found]}, "\n" + aligned([[head, *heads], *rows])
-    )
+    return Section({key: [{head: label, "levels": row} for label, row in found]}, "\n" + table([[head, *heads], *rows]))
 
 
 def _vectors(result: Spectrum, shown: OutputOptions) -> Section:
     states = [state if isinstance(state[0], tuple) else (state[0], as_json_label(state[1])) for state in result.states]
     columns = ([c.decimal(shown.digits) for c in level.vector()] for level in result)
     rows = [[str(state), *row] for state, *row in zip(states, *columns)]
-    return Section({"states": states}, "\n" + aligned([["state", *_heads(result)], *rows]))
+    return Section({"states": states}, "\n" + table([["state", *_heads(result)], *rows]))
 
 
 def print_sections(sections: Sequence[Section], as_json: bool) -> None:
@@ -185,15 +154,15 @@ def print_levels(
     shown: OutputOptions,
     ls: Sequence[Rational],
     more: Sequence[Section] = (),
-    read_as: Callable[[str], str] = common.read_as,
+    read_as: Callable[[str], str] = read_as,
 ) -> None:
     """Print all that the options ask for. `ls` are the channels of a radial problem, and an atom has none."""
-    sections = [_levels(result, shown, ls), _elements(result, shown, read_as)]
+    sections = [_levels(result, shown), _elements(result, shown, read_as)]
     sections += [_channels(result, shown, ls)] if len(ls) > 1 else []
-    table = result.convergence() if shown.convergence or shown.plot else []
+    smaller = result.convergence() if shown.convergence or shown.plot else []
     if shown.convergence:
-        sections.append(table_section("convergence", "size", [(row.size, row) for row in table], shown.digits))
+        sections.append(table_section("convergence", "size", [(row.size, row) for row in smaller], shown.digits))
     sections += [*more, *([_vectors(result, shown)] if shown.vectors else [])]
     print_sections(sections, shown.as_json)
     if shown.plot:
-        level_plots.spectrum_plot(table, ls, shown.plot)
+        level_plots.spectrum_plot(smaller, ls, shown.plot)

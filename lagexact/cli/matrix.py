@@ -1,6 +1,5 @@
 """lagexact matrix"""
 
-import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -10,34 +9,37 @@ import click
 from lagexact.cli import common
 from lagexact.errors import FloatOverflowError
 from lagexact.files.disk import require_suffix
-from lagexact.files.export import MATRIX_SUFFIXES, dump_json, write_matrix
+from lagexact.files.export import MATRIX_SUFFIXES, write_matrix
 from lagexact.matrix_elements import matrix, reduced_matrix
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import digit_count
 from lagexact.operators.grammar import parse
 from lagexact.operators.mesh_options import sized_for
+from lagexact.operators.objects import read_as
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
-from lagexact.radial.matrix import Matrix, aligned, matrix_shape
+from lagexact.radial.matrix import Matrix, matrix_shape
+from lagexact.results import Document, table
 
 if TYPE_CHECKING:
     from lagexact.fixtures.routes import Outcome, Route
 
 _ALIGNED_SIZE, _EXACT_WIDTH = 100, 24
-_VERIFIED_DIGITS = 30
+_VERIFIED_DIGITS, _TABLE_DIGITS, _AROUND_THE_DIGITS = 30, 12, 6
 
 
 def _print_table(result: Matrix[Value], digits: int | None) -> None:
     """Print exact entries if all are short, and otherwise decimals. A large matrix goes out a row at a time."""
     if max(result.shape) > _ALIGNED_SIZE:
+        widths = [(digits or _TABLE_DIGITS) + _AROUND_THE_DIGITS] * result.shape[1]
         for row in result:
-            click.echo(
-                " ".join(entry.decimal(digits or 12, scientific=True).rjust((digits or 12) + 6) for entry in row)
-            )
+            click.echo(table([[entry.decimal(digits or _TABLE_DIGITS, scientific=True) for entry in row]], widths))
         return
     rows = result.tolist()
     exact = digits is None and all(entry.is_exact and len(str(entry)) <= _EXACT_WIDTH for row in rows for entry in row)
-    click.echo(aligned([[str(entry) if exact else entry.decimal(digits or 12) for entry in row] for row in rows]))
+    click.echo(
+        table([[str(entry) if exact else entry.decimal(digits or _TABLE_DIGITS) for entry in row] for row in rows])
+    )
 
 
 def _verified(
@@ -106,7 +108,7 @@ def command(
     result = (reduced_matrix if is_reduced else matrix)(operator, shape, **options)
     outcomes = _verified(result, tree, options, is_reduced, is_binary) if verify else []
     status = 1 if any(x.agrees is False for x in outcomes) else 2 if any(x.agrees is None for x in outcomes) else 0
-    report: common.JsonObject = {"read_as": common.read_as(operator)}
+    report: Document = {"read_as": read_as(operator)}
     report |= {"verified": not status, "routes": [outcome._asdict() for outcome in outcomes]} if verify else {}
     if not as_json:
         common.print_reading(operator, err=output is None)
@@ -117,7 +119,7 @@ def command(
     elif output is not None:
         write_matrix(result, output, digits or 30)
     elif as_json:
-        dump_json(result, sys.stdout, digits or 30, report)
+        common.print_json(result._document(digits or 30) | report)
     else:
         _print_table(result, digits)
     if as_json and (status or output is not None):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -126,23 +126,15 @@ def true_wave_functions(levels: Sequence[BoundLevel], path: str) -> None:
     save(figure, path)
 
 
-class ScatteringRow(NamedTuple):
-    """The result for one partial wave at one energy."""
-
-    l: int | str
-    j: str | None
-    energy: str
-    wave: ScatteredWave
-
-
-def phase_shifts(rows: Sequence[ScatteringRow], is_optical: bool, path: str) -> None:
+def phase_shifts(waves: Sequence[ScatteredWave], is_optical: bool, path: str) -> None:
     """Draw the phase shifts over the energy, or over l if there is only one energy.
 
     An optical potential also has |S|.
     """
-    is_over_l, curves = len({row.energy for row in rows}) == 1, dict[str, list[tuple[float, ...]]]()
-    for l, j, energy, wave in rows:
-        name = f"E = {energy}" if is_over_l else f"l = {l}" + f", j = {j}" * bool(j)
+    is_over_l, curves = len({wave._labels[-1] for wave in waves}) == 1, dict[str, list[tuple[float, ...]]]()
+    for wave in waves:
+        l, j, energy = wave._labels
+        name = f"E = {energy}" if is_over_l else f"l = {l}, j = {j}" if j else f"l = {l}"
         place = float(Exact(real_number(l if is_over_l else energy, "a place on the axis")))
         curves.setdefault(name, []).append((place, float(wave.phase_shift), float(wave.inelasticity)))
     figure = new_figure(11 if is_optical else 7, 4.2)

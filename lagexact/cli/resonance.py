@@ -34,13 +34,10 @@ def command(
     """
     dimension = 3 if dimension is None else dimension
     pole = resonance(hamiltonian, near, l, width=width, j=j, digits=digits, dimension=dimension)
-    numbers = {name: common.enclosed(getattr(pole, name), digits) for name in ("energy", "width")}
     if as_json:
-        common.print_json(
-            {**numbers, "wider_than_asked": pole.is_wider_than_asked, "read_as": common.read_as(hamiltonian)}
-        )
+        common.print_json(pole.to_dict())
         return
     common.print_reading(hamiltonian)
-    for name, fields in numbers.items():
-        click.echo(f"{name:<7} {fields['value']} +/- {fields['radius']}")
+    click.echo(common.proven_line("energy ", pole.energy, digits))
+    click.echo(common.proven_line("width  ", pole.width, digits))
     click.echo("The S matrix is proven to have a pole at energy - i width/2, within these radii.")

@@ -8,14 +8,16 @@ import click
 
 from lagexact import limits
 from lagexact.cli import common, ranges
-from lagexact.cli.plots import ScatteringRow
 from lagexact.errors import LagexactError
-from lagexact.numbers.rational import as_json_label, digit_count
+from lagexact.numbers.enclosure import with_radius
+from lagexact.numbers.rational import digit_count
 from lagexact.operators.analysis.values import sign_of
+from lagexact.operators.objects import read_as
 from lagexact.operators.setting import listed, listed_labels
 from lagexact.progress import track
+from lagexact.results import Document, table
 from lagexact.shooting.continuum.low_energy import low_energy_terms
-from lagexact.shooting.continuum.scattering import scattered_wave, scattering_zone
+from lagexact.shooting.continuum.scattering import ScatteredWave, scattered_wave, scattering_zone
 from lagexact.shooting.problem.far_zone import FarZone
 
 _AROUND_THE_DIGITS, _RADIUS_WIDTH = 7, 13
@@ -65,49 +67,36 @@ class _Report:
     """The results so far. As text, each is printed as soon as it is added."""
 
     def __init__(self, zones: list[FarZone], energies: list[str], digits: int, as_json: bool) -> None:
-        self.digits, self.as_json, self.rows, self.errors = digits, as_json, list[ScatteringRow](), list[str]()
-        self.is_optical, self._at_threshold = not all(zone.axis.equation.is_real for zone in zones), common.JsonObject()
-        self._columns = [("l", 4), *[("j", 6)] * bool(zones[0].axis.wave.state.twice_j)]
-        self._columns += [("energy", max(map(len, energies)))]
-        for name in ("phase shift", *["inelasticity"] * self.is_optical):
+        self.digits, self.as_json = digits, as_json
+        self.waves, self.errors, self._at_threshold = list[ScatteredWave](), list[str](), Document()
+        self.is_optical = not all(zone.axis.equation.is_real for zone in zones)
+        self._columns = [("l", 4), ("energy", max(map(len, energies)))]
+        if zones[0].axis.wave.state.twice_j:
+            self._columns.insert(1, ("j", 6))
+        for name in ("phase shift", "inelasticity") if self.is_optical else ("phase shift",):
             self._columns += [(name, digits + _AROUND_THE_DIGITS), ("proven radius", _RADIUS_WIDTH)]
 
-    def _print(self, cells: list[str]) -> None:
-        if not self.as_json:
-            click.echo(
-                "  ".join(cell.rjust(max(len(head), width)) for cell, (head, width) in zip(cells, self._columns))
-            )
-
     def add_wave(self, zone: FarZone, energy: str) -> None:
-        l, twice_j = zone.axis.wave.state
-        wave = scattered_wave(zone, energy, self.digits)
-        self.rows.append(row := ScatteringRow(as_json_label(l), f"{twice_j}/2" if twice_j else None, energy, wave))
-        if len(self.rows) == 1:
-            self._print([head for head, _ in self._columns])
-        numbers = (common.enclosed(value, self.digits).values() for value in (wave.phase_shift, wave.inelasticity))
-        self._print([str(row.l), *filter(None, [row.j]), energy, *itertools.chain(*numbers)])
+        self.waves.append(wave := scattered_wave(zone, energy, self.digits))
+        row = [str(label) for label in wave._labels if label is not None]
+        for value in (wave.phase_shift, wave.inelasticity):
+            row += with_radius(value, self.digits).values()
+        if not self.as_json:
+            heads, widths = [head for head, _ in self._columns], [max(len(head), n) for head, n in self._columns]
+            click.echo(table([heads, row] if len(self.waves) == 1 else [row[: len(heads)]], widths))
 
     def add_scattering_length(self, zone: FarZone) -> None:
         low = low_energy_terms(zone, self.digits)
-        numbers = {"scattering length": common.enclosed(low.value, self.digits)}
-        self._at_threshold = {"effective_range": None, "wider_than_asked": low.is_wider_than_asked}
-        try:
-            numbers["effective range"] = common.enclosed(low.effective_range, self.digits)
-        except LagexactError as error:
-            self._at_threshold["note"] = str(error)
-        self._at_threshold |= {name.replace(" ", "_"): fields for name, fields in numbers.items()}
+        self._at_threshold = low.to_dict()
         if not self.as_json:
-            for name, fields in numbers.items():
-                click.echo(f"{name:<18} {fields['value']} +/- {fields['radius']}")
+            click.echo(common.proven_line("scattering length ", low.value, self.digits))
+            if "note" not in self._at_threshold:
+                click.echo(common.proven_line("effective range   ", low.effective_range, self.digits))
             click.echo(self._at_threshold.get("note", "Here k cot(delta) = -1/a + r_e k^2/2 + ..., for l = 0."))
 
-    def document(self) -> common.JsonObject:
-        waves = [
-            {"l": l, "j": j, "energy": energy, "wider_than_asked": wave.is_wider_than_asked}
-            | {name: common.enclosed(getattr(wave, name), self.digits) for name in ("phase_shift", "inelasticity")}
-            for l, j, energy, wave in self.rows
-        ]
-        return {"waves": waves, **self._at_threshold} | ({"error": "; ".join(self.errors)} if self.errors else {})
+    def document(self) -> Document:
+        document = {"waves": [wave.to_dict() for wave in self.waves], **self._at_threshold}
+        return document | {"error": "; ".join(self.errors)} if self.errors else document
 
 
 @click.command("scatter", cls=common.OperatorCommand)
@@ -147,8 +136,8 @@ def command(
     tasks = _tasks(zones, energies)
     report = _Report(zones, energies, digits, as_json)
 
-    def document() -> common.JsonObject:
-        return report.document() | {"read_as": common.read_as(hamiltonian)}
+    def document() -> Document:
+        return report.document() | {"read_as": read_as(hamiltonian)}
 
     if not as_json:
         common.print_reading(hamiltonian)
@@ -163,11 +152,11 @@ def command(
                 report.errors.append(f"at l = {zone.axis.wave.state.l}, E = {own}: {error}")
     if as_json:
         common.print_json(document())
-    elif report.rows:
+    elif report.waves:
         has_charge = any(zone.real.exact_coefficient(1) for zone in zones)
         click.echo(f"Each phase shift is in radians, and is measured from {'Coulomb' if has_charge else 'free'} waves.")
-    if plot and report.rows:
-        plots.phase_shifts(report.rows, report.is_optical, plot)
+    if plot and report.waves:
+        plots.phase_shifts(report.waves, report.is_optical, plot)
     elif plot:
         common.warn_of_no_effect("--plot", "there is no phase shift")
     for message in report.errors:

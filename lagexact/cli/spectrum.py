@@ -8,28 +8,19 @@ import click
 
 from lagexact import limits
 from lagexact.cli import common, level_plots, levels, ranges
-from lagexact.numbers.exact import Exact
-from lagexact.radial.matrix import aligned
+from lagexact.numbers.enclosure import with_radius
+from lagexact.operators.setting import short_text
+from lagexact.results import table
 from lagexact.spectra.channels import ChannelModel
 from lagexact.spectra.hamiltonian.mesh_checks import NoUpperBoundWarning
 from lagexact.spectra.scan import ScanPoint, scan, scan_grid
 from lagexact.spectra.spectrum import DEFAULT_SIZE, radial_model, spectrum
 
-_LENGTH_DIGITS = 6
-
-
-def _length_text(point: ScanPoint) -> str:
-    """The length as a short decimal if that is exact, and otherwise as its exact text."""
-    b = Exact(point.b)
-    short = f"{float(b):.{_LENGTH_DIGITS}g}"
-    return short if Exact(short) == b else str(b)
-
 
 def _scan_section(points: Sequence[ScanPoint], digits: int, has_lengths: bool) -> levels.Section:
     """For each level, a table with a row for each length and a column for each size."""
     found = {
-        (point.size, _length_text(point)): [common.enclosed(level, digits) for level in point.levels]
-        for point in points
+        (point.size, short_text(point.b)): [with_radius(level, digits) for level in point.levels] for point in points
     }
     sizes, lengths = (list(dict.fromkeys(labels)) for labels in zip(*found))
     lines = []
@@ -37,7 +28,7 @@ def _scan_section(points: Sequence[ScanPoint], digits: int, has_lengths: bool) -
         cells = {place: own[index]["value"] if index < len(own) else "" for place, own in found.items()}
         rows = [[b, *(cells[size, b] for size in sizes)] for b in lengths]
         head = ["b" if has_lengths else "h", *(f"size {size}" for size in sizes)]
-        lines += ["", f"Level {index} in each basis of the scan:", aligned([head, *rows])]
+        lines += ["", f"Level {index} in each basis of the scan:", table([head, *rows])]
     entries = [{"size": size, "b": b, "levels": own} for (size, b), own in found.items()]
     return levels.Section({"scan": entries}, "\n".join(lines))
 
@@ -77,15 +68,14 @@ def command(scan_size: str | None, scan_b: str | None, **options: Any) -> None:
     grid = scan_grid(model.space, _listed(scan_size, "size"), _listed(scan_b, "length"))
     warnings.simplefilter("ignore", NoUpperBoundWarning)  # The output itself says that.
     result = spectrum(**given)
-    reading = levels.Section({"read_as": common.read_as(given["hamiltonian"])}, "")
     if not shown.as_json:
         common.print_reading(given["hamiltonian"])
     if not any(grid):
-        levels.print_levels(result, shown, model.space.ls, [reading])
+        levels.print_levels(result, shown, model.space.ls)
         return
     assert isinstance(result._model, ChannelModel)
     points = scan(result._model, grid, len(result), shown.digits)
     section = _scan_section(points, shown.digits, has_lengths=not model.mesh)
-    levels.print_levels(result, shown._replace(plot=None), model.space.ls, [section, reading])
+    levels.print_levels(result, shown._replace(plot=None), model.space.ls, [section])
     if shown.plot:
         level_plots.scan_plot(points, shown.digits, shown.plot)

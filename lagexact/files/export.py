@@ -2,50 +2,21 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Callable, Mapping
 from typing import IO, TYPE_CHECKING
 
 from lagexact.files.disk import PathLike, atomic, atomic_bytes, require_suffix
-from lagexact.files.header import json_header, text_header
+from lagexact.files.header import text_header
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import digit_count
 from lagexact.progress import track
 from lagexact.radial.matrix import Matrix
+from lagexact.results import dump
 
 if TYPE_CHECKING:
     from lagexact.numbers.arrays import Floats
     from lagexact.numbers.estimate import Estimate
 
 MATRIX_SUFFIXES = ".txt", ".csv", ".json", ".npy"
-
-
-def exact_text(value: Value | Estimate) -> str | None:
-    """The exact form as text, or None for a value that has none."""
-    return str(value) if value.is_exact else None
-
-
-def _json_rows(
-    file: IO[str], matrix: Matrix[Value | Estimate], key: str, show: Callable[[Value | Estimate], str | None]
-) -> None:
-    """Write one key of the JSON document, a row at a time. `show` turns an entry into its text."""
-    file.write(f' "{key}": [')
-    for i, row in enumerate(track(matrix, "rows", len(matrix))):
-        file.write(f"{',' * bool(i)}\n  {json.dumps([show(entry) for entry in row])}")
-    file.write("\n ]")
-
-
-def dump_json(
-    matrix: Matrix[Value | Estimate], file: IO[str], digits: int, more: Mapping[str, object] | None = None
-) -> None:
-    """Write the matrix as a JSON document to an open file. `more` holds further keys of the document."""
-    rows, columns = matrix.shape
-    file.write(json_header("matrix", {**matrix._description} | {"rows": rows, "columns": columns, "digits": digits}))
-    file.writelines(f' "{key}": {json.dumps(value)},\n' for key, value in (more or {}).items())
-    _json_rows(file, matrix, "exact", exact_text)
-    file.write(",\n")
-    _json_rows(file, matrix, "values", lambda entry: entry.decimal(digits))
-    file.write("\n}\n")
 
 
 def write_array(array: Floats, file: IO[bytes]) -> None:
@@ -99,6 +70,6 @@ def write_matrix(matrix: Matrix[Value | Estimate], path: PathLike, digits: int =
         return
     with atomic(path) as file:
         if suffix == ".json":
-            dump_json(matrix, file, digits)
+            dump(matrix._file_document(digits), file)
         else:
             _dump_rows(matrix, file, digits, as_csv=suffix == ".csv")

@@ -6,24 +6,27 @@ from collections.abc import Mapping
 
 from lagexact.errors import LagexactError
 from lagexact.numbers.rational import maybe_rational, whole
-
-VERSION = 1
+from lagexact.results import FORMAT_VERSION, format_keys
 
 
 def text_header(kind: str, description: Mapping[str, object]) -> str:
     """The comment lines that start one of our text files."""
-    return f"# lagexact-{kind} {VERSION}\n" + "".join(f"# {key} = {value}\n" for key, value in description.items())
+    return f"# lagexact-{kind} {FORMAT_VERSION}\n" + "".join(
+        f"# {key} = {value}\n" for key, value in description.items()
+    )
 
 
 def json_header(kind: str, description: Mapping[str, object]) -> str:
     """The opening of a JSON object, up to the comma before its data."""
-    return json.dumps({"format": f"lagexact-{kind}", "version": VERSION, **description}, indent=1)[:-2] + ",\n"
+    return json.dumps({**format_keys(kind), **description}, indent=1)[:-2] + ",\n"
 
 
 def _known(kind: str, version: object, description: dict[str, str]) -> tuple[str, dict[str, str]]:
     """The kind and the description of a file, once its version is known to be one that we read."""
-    if maybe_rational(version) != VERSION:
-        raise LagexactError(f"the file has format version {version}, and this lagexact reads {VERSION}; upgrade it")
+    if maybe_rational(version) != FORMAT_VERSION:
+        raise LagexactError(
+            f"the file has format version {version}, and this lagexact reads {FORMAT_VERSION}; upgrade it"
+        )
     return kind, description
 
 

@@ -1,6 +1,5 @@
 """Write a Gauss-Laguerre rule as .txt, .csv, .json or .npy. Each has the nodes, the weights and the scaled weights."""
 
-import json
 import sys
 import warnings
 from collections.abc import Iterator
@@ -10,8 +9,9 @@ import numpy as np
 
 from lagexact.files.disk import PathLike, atomic, atomic_bytes, require_suffix
 from lagexact.files.export import MATRIX_SUFFIXES, write_array
-from lagexact.files.header import json_header, text_header
+from lagexact.files.header import text_header
 from lagexact.progress import track
+from lagexact.results import dump
 from lagexact.rules.rule import QUANTITIES, Rule, RuleColumn
 
 _EXPONENT_WIDTH = 9
@@ -35,13 +35,7 @@ def dump_rule_text(rule: Rule, file: IO[str], digits: int) -> None:
 
 
 def dump_rule_json(rule: Rule, file: IO[str], digits: int) -> None:
-    """Write a JSON document with a list for each quantity. Each number has its value and its proven radius."""
-    file.write(json_header("rule", {"size": rule.size, "alpha": str(rule.alpha), "digits": digits}))
-    for quantity, column in zip(QUANTITIES, _columns(rule)):
-        numbers = ({"value": x.decimal(digits), "radius": x.radius(digits)} for x in track(column, "numbers"))
-        lines = ",\n".join(f"  {json.dumps(number)}" for number in numbers)
-        file.write(f' "{quantity}s": [\n{lines}\n ]{"," * (quantity != QUANTITIES[-1])}\n')
-    file.write("}\n")
+    dump(rule._document(digits), file)
 
 
 def _write_floats(rule: Rule, path: PathLike) -> None:

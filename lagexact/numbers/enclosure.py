@@ -25,7 +25,8 @@ from lagexact.numbers.rational import digit_count, rational, to_fraction
 from lagexact.numbers.real import RealNumber, Rounding, in_floats, mpmath_rounding
 from lagexact.numbers.rounding import Digits, FloatGrid
 from lagexact.numbers.source import BallSource, PickledStep
-from lagexact.stored import stored_call
+from lagexact.results import Document
+from lagexact.stored import PICKLE_VERSION, require_known_format, stored_call
 
 if TYPE_CHECKING:
     from flint import arb
@@ -33,7 +34,6 @@ if TYPE_CHECKING:
     from sympy import Expr
 
 T = TypeVar("T")
-_PICKLE_VERSION = 1
 _SAVED_BITS = 384
 """The precision at which a value that has no recipe is pickled."""
 
@@ -462,8 +462,11 @@ class Enclosure(RealNumber):
     def __deepcopy__(self, _: object) -> Enclosure:
         return self
 
+    def _document(self, digits: int) -> Document:
+        return {"exact": None, **with_radius(self, digits)}
+
     def __reduce__(self) -> tuple[object, tuple[int, list[PickledStep], Exact]]:
-        return _restore, (_PICKLE_VERSION, self._source.steps(_frozen), single(self._shift))
+        return _restore, (PICKLE_VERSION, self._source.steps(_frozen), single(self._shift))
 
 
 Value = Exact | Enclosure
@@ -489,6 +492,11 @@ def _interval_source(low: mpq, high: mpq) -> BallSource:
     return BallSource(
         lambda _: ball(low).union(ball(high)), limited=True, saved=("interval", (Exact(low), Exact(high)))
     )
+
+
+def with_radius(value: Enclosure, digits: int) -> dict[str, str]:
+    """The digits and the proven radius of a value, under their JSON keys."""
+    return {"value": value.decimal(digits), "radius": value.radius(digits)}
 
 
 def _frozen(source: BallSource) -> PickledStep:
@@ -550,8 +558,7 @@ def _from_recipe(recipe: Recipe, shift: Exact) -> BallSource:
 
 def _restore(version: int, steps: list[tuple[str, Any]], shift: Exact) -> Enclosure:
     """Load a pickled Enclosure. Pickles name this function, so its name and its arguments must stay."""
-    if version > _PICKLE_VERSION:
-        raise LagexactError(f"this Enclosure was pickled in format {version}; upgrade lagexact to load it")
+    require_known_format("Enclosure", version)
     sources: list[BallSource] = []
     for kind, arguments in steps:
         if kind == "exact":

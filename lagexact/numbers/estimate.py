@@ -10,6 +10,7 @@ from mpmath import mpf
 
 from lagexact.extras import require_extra
 from lagexact.numbers.exact import Exact
+from lagexact.results import Document
 
 
 class Estimate(NamedTuple):
@@ -108,6 +109,27 @@ class Estimate(NamedTuple):
         1.5
         """
         return require_extra("sympy", "to_sympy").Float(self.decimal())
+
+    def to_dict(self, digits: int = 30) -> Document:
+        """The value and its estimated error, as text for JSON.
+
+        Parameters
+        ----------
+        digits : int, default 30
+            The most significant digits.
+
+        Returns
+        -------
+        dict
+            It has no `radius`, since nothing is proven.
+
+        Examples
+        --------
+        >>> from lagexact import element
+        >>> element(lambda r: r, (0, 0), (0, 0)).to_dict(5)["value"]
+        '1.5000'
+        """
+        return {"exact": None, "value": self.decimal(digits), "error_estimate": Exact(self.error).decimal(2)}
 
     def __str__(self) -> str:
         return f"{self.decimal(20)} (estimated error {mpmath.nstr(self.error, 2)})"

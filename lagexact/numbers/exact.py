@@ -24,6 +24,7 @@ from lagexact.numbers.notation import RootTerm
 from lagexact.numbers.rational import Number, Rational, brief, digit_count, rational, to_fraction
 from lagexact.numbers.real import RealNumber, Rounding, in_floats, mpmath_rounding
 from lagexact.numbers.squarefree import as_square_roots, split_product, split_square
+from lagexact.results import Document
 
 if TYPE_CHECKING:
     from mpmath import mpf
@@ -438,6 +439,9 @@ class Exact(RealNumber):
 
     def __repr__(self) -> str:
         return f"Exact('{self}')"
+
+    def _document(self, digits: int) -> Document:
+        return {"exact": str(self), "value": self.decimal(digits)}
 
     def __reduce__(self) -> tuple[object, tuple[PickledTerms]]:
         return _restore, (tuple((h, hex(m), hex(q.numerator), hex(q.denominator)) for h, m, q in self._terms),)

@@ -20,6 +20,7 @@ from gmpy2 import mpq
 from lagexact.numbers import formatting
 from lagexact.numbers.rational import digit_count
 from lagexact.numbers.rounding import FloatGrid
+from lagexact.results import Result
 
 if TYPE_CHECKING:
     from mpmath import mpf
@@ -63,7 +64,7 @@ def _as_compared(other: object) -> mpq | float | RealNumber | None:
     return None
 
 
-class RealNumber:
+class RealNumber(Result):
     """The base class of Exact and Enclosure."""
 
     __slots__ = ()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import warnings
 from collections.abc import Hashable
 from typing import Any
 
@@ -14,9 +15,9 @@ from lagexact.operators.expand import KetContext, form_in, resolved
 from lagexact.operators.forms.form import Form
 from lagexact.operators.forms.kinds import FunctionKind
 from lagexact.operators.from_sympy import is_sympy, sympy_tree
-from lagexact.operators.grammar import parse
+from lagexact.operators.grammar import parse, split_blocks
 from lagexact.operators.tree import MINUS_ONE, Atom, Call, Constant, Derivative, Power, Tree, product_of, sum_of
-from lagexact.operators.writing import unparse
+from lagexact.operators.writing import explicit, unparse
 from lagexact.stored import StoredText
 
 _BASES_OF_ONE_LENGTH = [name for name, basis in BASES.items() if not basis.rescaled_from]
@@ -199,3 +200,11 @@ def from_tree(tree: Tree) -> Operator:
     operator = object.__new__(Operator)
     operator._tree = tree
     return operator
+
+
+def read_as(operator: str) -> str:
+    """How an operator, or a block matrix of them, was read: with its parameters put in, and everything explicit."""
+    with warnings.catch_warnings(action="ignore"):  # Whatever computes with it gives those.
+        if (rows := split_blocks(operator)) is None:
+            return explicit(parse(operator))
+        return "[" + ", ".join(f"[{', '.join(map(read_as, row))}]" for row in rows) + "]"

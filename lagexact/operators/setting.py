@@ -94,6 +94,12 @@ def length(b: object, l: Rational) -> Real:
     return value
 
 
+def short_text(b: Real) -> str:
+    """A length as --b takes it: a short decimal if that is exact, and otherwise its exact text."""
+    short = f"{float(Exact(b)):g}"
+    return short if Exact(short) == b else str(Exact(b))
+
+
 def warn_of_unused_lengths(b: object, ls: Sequence[Rational]) -> None:
     """Warn if `b` has one length for each l from 0 on, and some of them belong to no l in `ls`."""
     count = b.count(",") + 1 if isinstance(b, str) else len(b) if isinstance(b, list | tuple) else 1

@@ -17,7 +17,10 @@ from lagexact.memory import require_room_for_matrix, reserve_for_scipy
 from lagexact.numbers.enclosure import Enclosure, Value, with_recipe
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import brief, whole
+from lagexact.operators.objects import read_as
 from lagexact.progress import track
+from lagexact.results import Document, Result, format_keys, table
+from lagexact.stored import StoredText
 
 if TYPE_CHECKING:
     import numpy as np
@@ -64,7 +67,7 @@ def of_estimates(rows: Sequence[Sequence[Estimate]]) -> Matrix[Estimate]:
     return Matrix(block, partial(of_estimates, rows))
 
 
-class Matrix(Generic[Entry]):
+class Matrix(Result, Generic[Entry]):
     """A matrix of elements. Get one from `matrix` or `reduced_matrix`.
 
     `m[n_bra, n_ket]` is an entry, which is computed when it is first asked for. Sums, multiples, products, slices and
@@ -245,6 +248,20 @@ class Matrix(Generic[Entry]):
 
     def __hash__(self) -> int:
         return hash(self.shape)
+
+    def _file_document(self, digits: int) -> Document:
+        """The keys of its JSON file. The rows are computed as they are written."""
+
+        def rows(text: Callable[[Entry], str | None]) -> Iterator[list[str | None]]:
+            yield from (list(map(text, row)) for row in track(self, "rows", len(self)))
+
+        sizes = {"rows": self.shape[0], "columns": self.shape[1], "digits": digits}
+        exact, values = rows(lambda x: str(x) if x.is_exact else None), rows(lambda x: x.decimal(digits))
+        return {**format_keys("matrix"), **self._description, **sizes, "exact": exact, "values": values}
+
+    def _document(self, digits: int) -> Document:
+        operator = self._description.get("operator")
+        return self._file_document(digits) | {"read_as": operator and read_as(StoredText(operator))}
 
     def __reduce__(self) -> tuple[object, tuple[object]]:
         """A matrix is pickled as the calls that make it."""
@@ -436,7 +453,7 @@ class Matrix(Generic[Entry]):
         return table + [[dots] * len(table[0])] * (rows < self.shape[0])
 
     def __str__(self) -> str:
-        return aligned(self._corner(str, "..."))
+        return table(self._corner(str, "..."))
 
     def __repr__(self) -> str:
         described = "".join(f", {key}={value}" for key, value in self._description.items())
@@ -445,9 +462,3 @@ class Matrix(Generic[Entry]):
     def _repr_latex_(self) -> str:
         rows = r" \\ ".join(" & ".join(row) for row in self._corner(lambda entry: entry.latex(), r"\cdots"))
         return rf"$\begin{{pmatrix}} {rows} \end{{pmatrix}}$"
-
-
-def aligned(table: list[list[str]]) -> str:
-    """The table as text, with each column aligned on the right."""
-    widths = [max(map(len, column)) for column in zip(*table)]
-    return "\n".join("  ".join(cell.rjust(width) for cell, width in zip(row, widths)) for row in table)

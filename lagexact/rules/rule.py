@@ -17,11 +17,13 @@ from flint import arb
 from lagexact import limits
 from lagexact.errors import FloatOverflowError, LagexactError
 from lagexact.numbers.balls import ball, precision
-from lagexact.numbers.enclosure import Enclosure, with_recipe
+from lagexact.numbers.enclosure import Enclosure, with_radius, with_recipe
 from lagexact.numbers.exact import Exact, Real, raw_terms
 from lagexact.numbers.float_types import array_of
 from lagexact.numbers.rational import Number, brief, require_short, whole
 from lagexact.operators.setting import real_number
+from lagexact.progress import track
+from lagexact.results import Document, Result, format_keys
 from lagexact.rules.zeros import LaguerreZero, all_zeros, one_zero
 
 if TYPE_CHECKING:
@@ -143,7 +145,7 @@ class RuleColumn(Sequence[Enclosure]):
         return f"<the {self._name}s of {self._rule!r}>"
 
 
-class Rule:
+class Rule(Result):
     """A Gauss-Laguerre rule: ∫ x^α e^(−x) f(x) dx ≈ Σ w_j f(x_j), from 0 to infinity. Get one from `gauss_laguerre`.
 
     Each of its three sequences holds Enclosures, whose digits are proven and are computed on demand. `numpy.asarray`
@@ -173,6 +175,14 @@ class Rule:
     def __init__(self, size: int, alpha: Real) -> None:
         self.size, self.alpha, self._balls = size, Exact(alpha), RuleBalls(size, alpha)
         self.nodes, self.weights, self.scaled_weights = (RuleColumn(self, quantity) for quantity in QUANTITIES)
+
+    def _document(self, digits: int) -> Document:
+        require_few_enough_digits(self.size, digits)
+        document = format_keys("rule") | {"size": self.size, "alpha": str(self.alpha), "digits": digits}
+        for quantity in QUANTITIES:
+            numbers = track(RuleColumn(self, quantity), "numbers")
+            document[f"{quantity}s"] = (with_radius(number, digits) for number in numbers)
+        return document
 
     def __repr__(self) -> str:
         return f"<Rule of size {self.size}, alpha = {self.alpha}>"

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.errors import LagexactError, LimitError, UndecidedError
 from lagexact.numbers.balls import ball, ends, precision
-from lagexact.numbers.enclosure import Enclosure, between
+from lagexact.numbers.enclosure import Enclosure, between, with_radius
 from lagexact.numbers.rational import Number, digit_count, whole
 from lagexact.numbers.rounding import bits_for
 from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
@@ -19,6 +19,7 @@ from lagexact.operators.analysis.values import constant_ball
 from lagexact.operators.forms.form import Form
 from lagexact.operators.objects import Operator, OperatorLike, tree_of
 from lagexact.progress import track
+from lagexact.results import Document, LevelSequence, Result
 from lagexact.shooting.counting.search import LevelSearch, NoLevelError
 from lagexact.shooting.level.state import LevelProblem, TrueState
 from lagexact.shooting.problem.axis import Axis, axis_of
@@ -34,7 +35,7 @@ _NEGLIGIBLE = mpq(1, 10**30)
 
 
 @dataclass(frozen=True)
-class BoundLevel:
+class BoundLevel(Result):
     """One true level of a Hamiltonian, with no basis error. Get one by indexing the result of `bound_states`.
 
     Attributes
@@ -63,6 +64,11 @@ class BoundLevel:
     size: int
     length: float
     _state: TrueState | None = field(default=None, repr=False, compare=False)
+    _digits: int = field(default=30, repr=False, compare=False)
+
+    def _document(self, digits: int) -> Document:
+        proof = {"wider_than_asked": self.is_wider_than_asked, "size": self.size, "length": self.length}
+        return {"index": self.index, **with_radius(self.value, digits), **proof}
 
     def _solved(self) -> TrueState:
         if self._state is None:
@@ -146,7 +152,7 @@ class BoundLevel:
 
 
 @dataclass(frozen=True)
-class BoundStates:
+class BoundStates(LevelSequence[BoundLevel]):
     """The result of `bound_states`. It is a sequence of its `levels`.
 
     Attributes
@@ -161,15 +167,14 @@ class BoundStates:
     """
 
     levels: list[BoundLevel]
+    _digits: int = field(default=30, repr=False, compare=False)
+    _read_as: str | None = field(default=None, repr=False, compare=False)
+    _count: int | None = field(default=None, repr=False, compare=False)
+    """The number of all levels, if that was asked for and proven."""
 
-    def __getitem__(self, index: int) -> BoundLevel:
-        return self.levels[index]
-
-    def __iter__(self) -> Iterator[BoundLevel]:
-        return iter(self.levels)
-
-    def __len__(self) -> int:
-        return len(self.levels)
+    def _document(self, digits: int) -> Document:
+        document: Document = {"levels": [level._document(digits) for level in self], "read_as": self._read_as}
+        return document if self._count is None else document | {"count": self._count}
 
 
 class TooFewLevelsError(LagexactError):
@@ -185,7 +190,7 @@ class UndecidedLevelsError(TooFewLevelsError, LimitError):
 
 
 def _some(count: int) -> str:
-    return f"{count} level{'s' * (count != 1)}"
+    return "1 level" if count == 1 else f"{count} levels"
 
 
 def _too_few(found: list[BoundLevel], count: str, equation: Equation, error: Exception) -> TooFewLevelsError:
@@ -211,7 +216,7 @@ def _level(axis: Axis, index: int, digits: int) -> BoundLevel:
     c = constant_ball(axis.equation.kinetic_factor)
     low, high = ends(c * ball(bracket.low))[0], ends(c * ball(bracket.high))[1]
     is_wider = low <= 0 <= high or (high - low) * 10**digits > abs(low)
-    return BoundLevel(index, between(low, high), is_wider, bracket.steps, float(bracket.reach))
+    return BoundLevel(index, between(low, high), is_wider, bracket.steps, float(bracket.reach), _digits=digits)
 
 
 def next_level(axis: Axis, found: list[BoundLevel], wanted: int, digits: int, first: int = 0) -> BoundLevel:
@@ -231,6 +236,11 @@ class LevelRequest(NamedTuple):
     problem: LevelProblem
     first: int
     wanted: int | None
+
+    def result(self, found: list[BoundLevel], is_whole: bool = True) -> BoundStates:
+        """The levels that were found. It `is_whole` if they are all that were asked for."""
+        count = self.first + len(found) if is_whole and self.wanted is None else None
+        return BoundStates(found, self.problem.digits, self.axis.read_as, count)
 
 
 def level_request(
@@ -323,4 +333,5 @@ def bound_states(
     >>> bound_states("-laplacian/2 - 1/r", l=1, levels=2, digits=12)[1].value.decimal(12)  # −1/18
     '-0.0555555555556'
     """
-    return BoundStates(list(proven_levels(level_request(hamiltonian, l, j, levels, first, digits, dimension))))
+    request = level_request(hamiltonian, l, j, levels, first, digits, dimension)
+    return request.result(list(proven_levels(request)))

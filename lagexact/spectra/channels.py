@@ -12,10 +12,13 @@ from lagexact.integrals.mesh.exact import laguerre_coefficients
 from lagexact.numbers.arrays import Balls
 from lagexact.numbers.balls import precision
 from lagexact.numbers.exact import Exact
+from lagexact.numbers.rational import as_json_label
 from lagexact.operators.objects import from_tree, tree_of
+from lagexact.operators.writing import explicit
+from lagexact.results import Document
 from lagexact.spectra.hamiltonian import checks
 from lagexact.spectra.hamiltonian.block_matrix import BlockMatrix, spans
-from lagexact.spectra.hamiltonian.mesh_checks import require_hermitian_on_mesh
+from lagexact.spectra.hamiltonian.mesh_checks import NO_BOUND, require_hermitian_on_mesh
 from lagexact.spectra.hamiltonian.sampling import threshold_of
 from lagexact.spectra.hamiltonian.space import ChannelSpace, OperatorTrees, problems, space_of, trees_of
 from lagexact.spectra.solver.model import Action, Model, Operators
@@ -124,6 +127,16 @@ class ChannelModel(Model):
 
     def threshold(self) -> float | None:
         return threshold_of(problems(self.hamiltonian, self.space, self.space), len(self.sizes))
+
+    def json_keys(self) -> Document:
+        trees = self.hamiltonian
+        rows = [f"[{', '.join(map(explicit, row))}]" for row in trees] if isinstance(trees, list) else []
+        keys: Document = {"read_as": f"[{', '.join(rows)}]" if isinstance(trees, list) else explicit(trees)}
+        if len(self.space.ls) > 1:
+            keys["l"] = list(map(as_json_label, self.space.ls))
+        if self.mesh:
+            keys |= {"basis": str(self.mesh), "upper_bounds": self.gives_upper_bounds}
+        return keys if self.gives_upper_bounds else keys | {"note": NO_BOUND}
 
     def __reduce__(self) -> tuple[object, tuple[object, ...]]:
         trees, (ls, sizes, lengths, basis, dimension, m, j) = self.hamiltonian, self.space

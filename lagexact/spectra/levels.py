@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
@@ -24,19 +24,20 @@ from lagexact.operators.setting import Lengths, listed_labels, real_number
 from lagexact.progress import track
 from lagexact.radial.curves import points_of
 from lagexact.radial.functions import Points, is_array, series_floats, series_value
+from lagexact.results import Document, LevelSequence, Result
 from lagexact.spectra.basis_error import ValueIn, Variation, basis_error, radial_error
 from lagexact.spectra.channels import ChannelModel
 from lagexact.spectra.hamiltonian.block_matrix import spans
 from lagexact.spectra.hamiltonian.space import AngularMomenta, Sizes, space_of
-from lagexact.spectra.observable import Observable, basis_error_text
+from lagexact.spectra.observable import Observable, basis_error_text, estimate_text
 from lagexact.spectra.response import require_off_resonance, resolvent_sum
-from lagexact.spectra.solver.eigen import GUARD_BITS, Eigenproblem
+from lagexact.spectra.solver.eigen import GUARD_BITS, DegenerateError, Eigenproblem
 from lagexact.spectra.solver.model import Model, Operators
+from lagexact.stored import PICKLE_VERSION, require_known_format
 
 LevelBounds = list[tuple[Exact, Exact]]
 """A lower and an upper bound for each level, as a pickle keeps them."""
 _ROUGH_BITS = 40
-_PICKLE_VERSION = 1
 
 
 def working_bits(digits: int) -> int:
@@ -53,7 +54,7 @@ def continuum_note(above: list[int], threshold: float) -> str:
     )
 
 
-class Level:
+class Level(Result):
     """One eigenstate of a Hamiltonian in a finite basis. Get one by indexing the result of `spectrum` or `atom`.
 
     Attributes
@@ -78,7 +79,7 @@ class Level:
         self.value = Enclosure(partial(spectrum._value, index))
         self._vector = lru_cache(2)(lambda bits: spectrum._problem.vector(index, bits))
         self._expansion = lru_cache(2)(lambda bits: self._model.expansion(self._vector(bits), bits + GUARD_BITS))
-        self.is_upper_bound = self._model.gives_upper_bounds
+        self.is_upper_bound, self._digits = self._model.gives_upper_bounds, spectrum._digits
 
     @property
     def basis_error(self) -> float | None:
@@ -124,14 +125,14 @@ class Level:
 
     def _radial_error(self) -> float | None:
         """The part of the `basis_error` that more radial functions would remove."""
-        bits = working_bits(self._spectrum._digits)
+        bits = working_bits(self._digits)
         return radial_error(self.value, self._value_in(lambda _, level: level.value), self._model, bits)
 
     def _observable(self, value: Enclosure, compute: Callable[..., Value], what: str, *others: Level) -> Observable:
         """The value, with an estimate of its basis error that is made on demand. `what` names it in a warning."""
 
         def estimate() -> float | None:
-            models, bits = [level._model for level in (self, *others)], working_bits(self._spectrum._digits)
+            models, bits = [level._model for level in (self, *others)], working_bits(self._digits)
             with suppress(LagexactError):
                 return basis_error(value, self._value_in(compute, *others), models, bits)
             return None
@@ -419,7 +420,7 @@ class Level:
 
     def _sum_over(self, target: ChannelModel, operator: Operators, frequency: Real) -> Enclosure:
         """The sum of `second_order` over the states of `target`, without the estimate of its basis error."""
-        action, prepared = target.action(operator, self._model), working_bits(self._spectrum._digits)
+        action, prepared = target.action(operator, self._model), working_bits(self._digits)
         energy, shift = rough(self.value.ball(prepared)), float(Exact(frequency))
         require_off_resonance(target, energy + shift, max(abs(energy), abs(shift)), prepared)
 
@@ -430,6 +431,21 @@ class Level:
             lambda bits: resolvent_sum(target, image, lambda n: self.value.ball(n) + ball(frequency), bits)
         )
 
+    def _weight_keys(self, digits: int) -> Document:
+        """The weights of the channels. They are None for a degenerate level, which has no one vector."""
+        try:
+            weights = self.weights
+            texts = [weight.decimal(digits) for weight in weights]
+        except DegenerateError:
+            return {"weights": None, "weights_basis_error_estimate": None}
+        return {"weights": texts, "weights_basis_error_estimate": [estimate_text(x.basis_error) for x in weights]}
+
+    def _document(self, digits: int) -> Document:
+        is_above = self.index in self._spectrum._above_threshold
+        document = {"index": self.index, **self._as_observable._document(digits), "above_threshold": is_above}
+        has_channels = isinstance(self._model, ChannelModel) and len(self._model.sizes) > 1
+        return document | self._weight_keys(digits) if has_channels else document
+
     def __repr__(self) -> str:
         remark = "" if self.is_upper_bound else ", no upper bound"
         return f"<Level {self.index}: {self.value}, estimated basis error {basis_error_text(self.basis_error)}{remark}>"
@@ -438,7 +454,7 @@ class Level:
         return getitem, (self._spectrum, self.index)
 
 
-class Spectrum:
+class Spectrum(LevelSequence[Level]):
     """The lowest levels of a Hamiltonian in a finite basis. It is a sequence of its `levels`.
 
     Get one from `spectrum` or `atom`.
@@ -486,26 +502,26 @@ class Spectrum:
         """One level as a float, which takes no refinement and proves nothing."""
         return self._problem.rough(index) if self._known is None else float(self._known[index][0])
 
+    @cached_property
+    def _above_threshold(self) -> list[int]:
+        """The indices of the levels that lie above the threshold."""
+        threshold = self._model.threshold()
+        return [index for index in range(len(self)) if threshold is not None and self._rough(index) > threshold]
+
     def _continuum_note(self) -> str | None:
         """A sentence that says which levels lie above the threshold, or None if none does."""
-        threshold = self._model.threshold()
-        above = [index for index in range(len(self)) if threshold is not None and self._rough(index) > threshold]
-        return continuum_note(above, threshold) if above and threshold is not None else None
+        return continuum_note(self._above_threshold, self._model.threshold() or 0) if self._above_threshold else None
+
+    def _document(self, digits: int) -> Document:
+        lengths = ",".join(map(str, self.b)) if isinstance(self.b, list) else str(self.b)
+        document: Document = {"size": self.size, "dimension": len(self.states), "b": lengths}
+        return document | {"levels": [level._document(digits) for level in self]} | self._model.json_keys()
 
     def __reduce__(self) -> tuple[object, tuple[object, ...]]:
         """A pickle holds the problem, and bounds on its levels to the digits that were prepared."""
         balls = (level.value.ball(working_bits(self._digits)) for level in self)
         bounds = [(Exact(low), Exact(high)) for low, high in map(ends, balls)]
-        return _restore, (_PICKLE_VERSION, type(self), self._model, self._digits, bounds)
-
-    def __getitem__(self, index: int) -> Level:
-        return self.levels[index]
-
-    def __iter__(self) -> Iterator[Level]:
-        return iter(self.levels)
-
-    def __len__(self) -> int:
-        return len(self.levels)
+        return _restore, (PICKLE_VERSION, type(self), self._model, self._digits, bounds)
 
     def _in(self, model: Model) -> Spectrum | None:
         """As many of the same levels as a smaller `model` has, or None if it has no states."""
@@ -541,6 +557,5 @@ class Spectrum:
 
 def _restore(version: int, kind: type[Spectrum], model: Model, digits: int, bounds: LevelBounds) -> Spectrum:
     """Load a pickled Spectrum. Pickles name this function, so its name and its arguments must stay."""
-    if version > _PICKLE_VERSION:
-        raise LagexactError(f"this Spectrum was pickled in format {version}; upgrade lagexact to load it")
+    require_known_format("Spectrum", version)
     return kind(model, len(bounds), digits, bounds)

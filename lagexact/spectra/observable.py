@@ -8,11 +8,17 @@ from collections.abc import Callable
 from functools import cache
 from typing import Self
 
-from lagexact.numbers.enclosure import Enclosure
+from lagexact.numbers.enclosure import Enclosure, with_radius
+from lagexact.results import Document
 
 
 def basis_error_text(error: float | None) -> str:
     return "unknown" if error is None else f"{error:.1e}"
+
+
+def estimate_text(error: float | None) -> str | None:
+    """An estimated error as JSON gives it."""
+    return None if error is None else basis_error_text(error)
 
 
 class Observable(Enclosure):
@@ -45,6 +51,9 @@ class Observable(Enclosure):
                 stacklevel=3,
             )
         return self
+
+    def _document(self, digits: int) -> Document:
+        return {**with_radius(self, digits), "basis_error_estimate": estimate_text(self.basis_error)}
 
     def __str__(self) -> str:
         return f"{super().__str__()} (estimated basis error {basis_error_text(self.basis_error)})"

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from operator import getitem
 
 import numpy as np
 from gmpy2 import mpq
 
+from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Objects
-from lagexact.numbers.enclosure import enclosed
+from lagexact.numbers.enclosure import enclosed, with_radius
 from lagexact.numbers.exact import Exact
-from lagexact.numbers.rational import brief
-from lagexact.numbers.rounding import decimal_above
+from lagexact.numbers.rational import brief, digit_count, rational
+from lagexact.numbers.rounding import decimal_above, format_bound
+from lagexact.operators.setting import short_text
 from lagexact.progress import track
+from lagexact.results import Document, LevelSequence, Result
 from lagexact.spectra.levels import continuum_note
-from lagexact.spectra.observable import Observable, basis_error_text
+from lagexact.spectra.observable import Observable, basis_error_text, estimate_text
+from lagexact.stored import PICKLE_VERSION, require_known_format
 from lagexact.threebody.basis import PerimetricBasis, function_count
 from lagexact.threebody.basis_error import degree_step, level_error, mean_error
 from lagexact.threebody.bounds import upper_bounds
@@ -32,7 +35,8 @@ DISTANCE_POWERS = {
 }
 """The operators that have an expectation value, each with its two particles and the power of their distance."""
 _SHOWN_DIGITS = 20
-_PICKLE_VERSION = 1
+
+DEFAULT_DIGITS = 20
 
 
 def distance_operator(text: object) -> str:
@@ -45,7 +49,7 @@ def distance_operator(text: object) -> str:
     return name
 
 
-class ThreeBodyLevel:
+class ThreeBodyLevel(Result):
     """An upper bound on one S level of three particles. Get one by indexing the result of `three_body`.
 
     Attributes
@@ -65,6 +69,8 @@ class ThreeBodyLevel:
     >>> three_body(("inf", 1, 1), (2, -1, -1), degree=0, b=("16/27", "32/27", "32/27"))[0].value.decimal(9)  # −729/256
     '-2.84765625'
     """
+
+    _digits = DEFAULT_DIGITS
 
     def __init__(self, spectrum: ThreeBodySpectrum, index: int, bound: mpq) -> None:
         self._spectrum, self.index, self._bound = spectrum, index, bound
@@ -131,6 +137,15 @@ class ThreeBodyLevel:
 
         return Observable(enclosed(Exact(self._mean(name))), estimate)
 
+    def _rounded_up(self, digits: int) -> dict[str, str]:
+        """The JSON keys of the bound. It is rounded upward, so that the printed number is a bound too."""
+        text = decimal_above(self._bound, digit_count(digits, limits.ENCLOSED_DIGITS))
+        return {"value": text, "radius": format_bound(rational(text, "a bound") - self._bound)}
+
+    def _document(self, digits: int) -> Document:
+        doubts = {"basis_error_estimate": estimate_text(self.basis_error), "above_threshold": self.is_above_threshold}
+        return {"index": self.index, **self._rounded_up(digits), **doubts}
+
     def __repr__(self) -> str:
         error, remark = basis_error_text(self.basis_error), ", above the threshold" * self.is_above_threshold
         bound = decimal_above(self._bound, _SHOWN_DIGITS)
@@ -140,7 +155,7 @@ class ThreeBodyLevel:
         return getitem, (self._spectrum, self.index)
 
 
-class ThreeBodySpectrum:
+class ThreeBodySpectrum(LevelSequence[ThreeBodyLevel]):
     """Upper bounds on the lowest S levels of three particles. It is a sequence of its `levels`.
 
     Get one from `three_body`.
@@ -167,6 +182,8 @@ class ThreeBodySpectrum:
     >>> result.size, result.symmetry, result.threshold
     (22, 'symmetric', Exact('-1/4'))
     """
+
+    _digits = DEFAULT_DIGITS
 
     def __init__(
         self, particles: Particles, lengths: Triple, degree: int, count: int, known: Objects | None = None
@@ -222,14 +239,15 @@ class ThreeBodySpectrum:
         degrees = range(self.degree % step, self.degree, step)
         return [*filter(None, map(self._at, track(degrees, "smaller degrees"))), self]
 
-    def __getitem__(self, index: int) -> ThreeBodyLevel:
-        return self.levels[index]
-
-    def __iter__(self) -> Iterator[ThreeBodyLevel]:
-        return iter(self.levels)
-
-    def __len__(self) -> int:
-        return len(self.levels)
+    def _document(self, digits: int) -> Document:
+        return {
+            "degree": self.degree,
+            "dimension": self.size,
+            "symmetry": self.symmetry,
+            "b": ",".join(map(short_text, self.b)),
+            "threshold": with_radius(enclosed(self.threshold), digits),
+            "levels": [level._document(digits) for level in self],
+        }
 
     def __repr__(self) -> str:
         return f"<ThreeBodySpectrum of degree {self.degree}: {', '.join(map(repr, self.levels))}>"
@@ -239,15 +257,14 @@ class ThreeBodySpectrum:
         numbers = [
             list(map(str, three)) for three in (self._particles.inverse_masses, self._particles.charges, self._lengths)
         ]
-        return _restore, (_PICKLE_VERSION, numbers, self.symmetry, self.degree, self._vectors.tolist())
+        return _restore, (PICKLE_VERSION, numbers, self.symmetry, self.degree, self._vectors.tolist())
 
 
 def _restore(
     version: int, numbers: list[list[str]], symmetry: str, degree: int, vectors: list[list[int]]
 ) -> ThreeBodySpectrum:
     """Load a pickled ThreeBodySpectrum. Pickles name this function, so its name and its arguments must stay."""
-    if version > _PICKLE_VERSION:
-        raise LagexactError(f"this ThreeBodySpectrum was pickled in format {version}; upgrade lagexact to load it")
+    require_known_format("ThreeBodySpectrum", version)
     inverse_masses, charges, lengths = ((mpq(a), mpq(b), mpq(c)) for a, b, c in numbers)
     particles = Particles(inverse_masses, charges, symmetry)
     return ThreeBodySpectrum(particles, lengths, degree, len(vectors), np.array(vectors, object))

@@ -3,7 +3,7 @@
 from itertools import groupby, islice
 from typing import TypedDict
 
-from lagexact.radial.matrix import aligned
+from lagexact.results import table
 
 ReportEntry = dict[str, object]
 """One object in the JSON of a verdict: an element, a hint, or the verdict on one column."""
@@ -87,7 +87,7 @@ def _comparison_lines(summary: Summary) -> list[str]:
         [_state(entry["bra"]), _state(entry["ket"]), *(str(entry[key]) for key in ("value", "expected", "digits"))]
         for entry in summary["failures"][:_FAILURES_SHOWN]
     ]
-    return lines + (["", aligned([["bra", "ket", "in the file", "true", "digits"], *rows])] if rows else [])
+    return lines + (["", table([["bra", "ket", "in the file", "true", "digits"], *rows])] if rows else [])
 
 
 def hint_lines(all_hints: list[ReportEntry], operator: str | None) -> list[str]:

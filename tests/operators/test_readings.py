@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 
 import lagexact as lx
 from lagexact import Operator
-from lagexact.cli.common import read_as, reading_line
+from lagexact.cli.common import reading_line
 from lagexact.operators.expand import KetContext, form_in
 from lagexact.operators.grammar import parse
+from lagexact.operators.objects import read_as
 from lagexact.stored import StoredText
 
 from helpers import ROOT

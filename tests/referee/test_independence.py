@@ -8,7 +8,7 @@ SHARED = {
     *("operators", "operators.grammar", "operators.tree"),
     *("numbers", "numbers.arrays", "numbers.balls", "numbers.exact", "numbers.formatting", "numbers.notation"),
     *("numbers.rational", "numbers.real", "numbers.rounding", "numbers.squarefree"),
-    *("operators.doubts", "operators.writing", "stored"),
+    *("operators.doubts", "operators.writing", "results", "stored"),
 }
 """The parser, the numbers that its trees hold, and plumbing. None of them has a formula for an element."""
 

@@ -11,7 +11,7 @@ from lagexact.numbers.rational import Rational
 from lagexact.operators.forms.form import Form, R, RadialTerm
 from lagexact.operators.forms.kinds import FunctionKind
 
-Result = TypeVar("Result")
+Evaluated = TypeVar("Evaluated")
 
 
 class OuterPower(NamedTuple):
@@ -46,44 +46,44 @@ def products_of(function: Form) -> list[tuple[Form, list[OuterPower]]]:
     return products
 
 
-class Evaluation(ABC, Generic[Result]):
+class Evaluation(ABC, Generic[Evaluated]):
     """The values of functions, from the value of r. A subclass has the arithmetic of one kind of value.
 
     Each function and each factor is evaluated once, however many terms hold it.
     """
 
-    def __init__(self, r: Result | None) -> None:
-        self._known: dict[Form | OuterPower, Result] = {} if r is None else {R: r}
+    def __init__(self, r: Evaluated | None) -> None:
+        self._known: dict[Form | OuterPower, Evaluated] = {} if r is None else {R: r}
 
     @abstractmethod
-    def constant(self, constant: Form) -> Result: ...
+    def constant(self, constant: Form) -> Evaluated: ...
 
     @abstractmethod
-    def sum(self, terms: list[Result]) -> Result: ...
+    def sum(self, terms: list[Evaluated]) -> Evaluated: ...
 
     @abstractmethod
-    def product(self, first: Result, second: Result) -> Result: ...
+    def product(self, first: Evaluated, second: Evaluated) -> Evaluated: ...
 
     @abstractmethod
-    def power(self, base: Result, exponent: Rational) -> Result: ...
+    def power(self, base: Evaluated, exponent: Rational) -> Evaluated: ...
 
     @abstractmethod
-    def applied(self, kind: FunctionKind, argument: Form) -> Result:
+    def applied(self, kind: FunctionKind, argument: Form) -> Evaluated:
         """An outer function of an argument. The kind is never ITSELF."""
 
-    def new_factor(self, factor: OuterPower) -> Result:
+    def new_factor(self, factor: OuterPower) -> Evaluated:
         """The value of a factor that is not yet known."""
         kind, argument, exponent = factor
         if exponent != 1:
             return self.power(self.factor(OuterPower(kind, argument, 1)), exponent)
         return self.value(argument) if kind is FunctionKind.ITSELF else self.applied(kind, argument)
 
-    def factor(self, factor: OuterPower) -> Result:
+    def factor(self, factor: OuterPower) -> Evaluated:
         if (found := self._known.get(factor)) is None:
             found = self._known[factor] = self.new_factor(factor)
         return found
 
-    def terms(self, function: Form) -> list[Result]:
+    def terms(self, function: Form) -> list[Evaluated]:
         """The value of each term of a function."""
         terms = []
         for constant, factors in products_of(function):
@@ -93,11 +93,11 @@ class Evaluation(ABC, Generic[Result]):
             terms.append(term)
         return terms
 
-    def new_value(self, function: Form) -> Result:
+    def new_value(self, function: Form) -> Evaluated:
         """The value of a function that is not yet known."""
         return self.sum(self.terms(function))
 
-    def value(self, function: Form) -> Result:
+    def value(self, function: Form) -> Evaluated:
         if (found := self._known.get(function)) is None:
             found = self._known[function] = self.new_value(function)
         return found

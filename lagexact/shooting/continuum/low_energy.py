@@ -21,11 +21,12 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.errors import LagexactError, UndecidedError
 from lagexact.numbers.balls import ball, log2_size, precision
-from lagexact.numbers.enclosure import Enclosure
+from lagexact.numbers.enclosure import Enclosure, with_radius
 from lagexact.numbers.rational import digit_count, floor_log2
 from lagexact.operators.analysis.growth import power_law
 from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.operators.objects import OperatorLike
+from lagexact.results import Document, Result
 from lagexact.shooting.problem.axis import axis_of
 from lagexact.shooting.problem.far_zone import FarZone
 from lagexact.shooting.problem.sectors import WorkBudget
@@ -47,7 +48,7 @@ _MOST_OCTAVES = {_FOR_LENGTH: 200, _FOR_RANGE: 64}
 
 
 @dataclass(frozen=True)
-class ScatteringLength:
+class ScatteringLength(Result):
     """The result of `scattering_length`.
 
     Attributes
@@ -67,6 +68,13 @@ class ScatteringLength:
     value: Enclosure
     is_wider_than_asked: bool
     _range_or_reason: Enclosure | str = field(repr=False)
+    _digits: int = field(default=30, repr=False, compare=False)
+
+    def _document(self, digits: int) -> Document:
+        document = {"scattering_length": with_radius(self.value, digits), "wider_than_asked": self.is_wider_than_asked}
+        if isinstance(self._range_or_reason, str):
+            return {**document, "effective_range": None, "note": self._range_or_reason}
+        return {**document, "effective_range": with_radius(self._range_or_reason, digits)}
 
     @property
     def effective_range(self) -> Enclosure:
@@ -162,9 +170,9 @@ def low_energy_terms(zone: FarZone, digits: int) -> ScatteringLength:
             raise LagexactError("the effective range may not exist: the scattering length cannot be told from 0")
         (reach,) = narrowed(partial(_attempt, zone, _FOR_RANGE), digits, "the effective range")
     except LagexactError as error:
-        return ScatteringLength(length.value, length.is_wider, str(error))
+        return ScatteringLength(length.value, length.is_wider, str(error), digits)
     warn_if_wider(reach, "the effective range", 4)
-    return ScatteringLength(length.value, length.is_wider or reach.is_wider, reach.value)
+    return ScatteringLength(length.value, length.is_wider or reach.is_wider, reach.value, digits)
 
 
 def scattering_length(hamiltonian: OperatorLike, *, digits: int = 30) -> ScatteringLength:

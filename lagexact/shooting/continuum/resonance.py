@@ -13,14 +13,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from flint import acb, arb
 
 from lagexact import limits
 from lagexact.errors import LagexactError, LimitError
 from lagexact.numbers.balls import log2_size, precision
-from lagexact.numbers.enclosure import Enclosure
+from lagexact.numbers.enclosure import Enclosure, with_radius
 from lagexact.numbers.rational import Number, brief, digit_count
 from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.operators.analysis.values import constant_ball, sign_of
@@ -28,6 +28,7 @@ from lagexact.operators.forms.form import Form
 from lagexact.operators.objects import OperatorLike
 from lagexact.operators.setting import real_number
 from lagexact.progress import stage
+from lagexact.results import Document, Result
 from lagexact.shooting.continuum.free_waves import FreeWaves
 from lagexact.shooting.continuum.pole_search import COARSE_BITS, PoleSearch, jost_function, refined
 from lagexact.shooting.problem.axis import axis_of
@@ -45,7 +46,7 @@ _GUARD_BITS, _OVERESTIMATE_BITS, _MOST_LOST_BITS = 12, 32, 600
 
 
 @dataclass(frozen=True)
-class Resonance:
+class Resonance(Result):
     """A pole of the S matrix, which lies at energy − i width/2. Get one from `resonance`.
 
     Attributes
@@ -67,6 +68,12 @@ class Resonance:
     energy: Enclosure
     width: Enclosure
     is_wider_than_asked: bool
+    _digits: int = field(default=30, repr=False, compare=False)
+    _read_as: str | None = field(default=None, repr=False, compare=False)
+
+    def _document(self, digits: int) -> Document:
+        numbers = {"energy": with_radius(self.energy, digits), "width": with_radius(self.width, digits)}
+        return {**numbers, "wider_than_asked": self.is_wider_than_asked, "read_as": self._read_as}
 
 
 def has_one_zero(function: Callable[[acb], acb], centre: acb, small: arb, large: arb, points: int) -> bool:
@@ -239,4 +246,4 @@ def resonance(
         energy, full_width = narrowed(pole.attempt, digits, f"a pole near the energy {brief(near)}")
     warn_if_wider(energy, "the energy of the resonance")
     warn_if_wider(full_width, "the width of the resonance")
-    return Resonance(energy.value, full_width.value, energy.is_wider or full_width.is_wider)
+    return Resonance(energy.value, full_width.value, energy.is_wider or full_width.is_wider, digits, zone.axis.read_as)

@@ -10,18 +10,19 @@ So S = W(u, H₋)/W(u, H₊), with the Wronskians W taken at any radius.
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from flint import acb, arb
 
 from lagexact import limits
 from lagexact.errors import LagexactError, LimitError
 from lagexact.numbers.balls import ball, precision
-from lagexact.numbers.enclosure import Enclosure
-from lagexact.numbers.rational import Number, brief, digit_count
+from lagexact.numbers.enclosure import Enclosure, with_radius
+from lagexact.numbers.rational import Number, as_json_label, brief, digit_count
 from lagexact.operators.analysis.values import constant_ball, sign_of
 from lagexact.operators.forms.form import Form, r_to
 from lagexact.operators.objects import OperatorLike
+from lagexact.results import Document, Result
 from lagexact.shooting.continuum.free_waves import FreeWaves
 from lagexact.shooting.problem.axis import axis_of
 from lagexact.shooting.problem.far_zone import FarZone
@@ -31,7 +32,7 @@ from lagexact.shooting.propagation.propagator import Propagator, high_end
 
 
 @dataclass(frozen=True)
-class ScatteredWave:
+class ScatteredWave(Result):
     """One partial wave at one energy. Get one from `scattering`. Its S matrix is inelasticity × exp(2i phase_shift).
 
     Attributes
@@ -53,6 +54,16 @@ class ScatteredWave:
     phase_shift: Enclosure
     inelasticity: Enclosure
     is_wider_than_asked: bool
+    _digits: int = field(default=30, repr=False, compare=False)
+    _labels: tuple[int | str | None, str | None, str | None] = field(
+        default=(None, None, None), repr=False, compare=False
+    )
+    """Its l, j and energy."""
+
+    def _document(self, digits: int) -> Document:
+        labels = dict(zip(("l", "j", "energy"), self._labels))
+        numbers = {name: with_radius(getattr(self, name), digits) for name in ("phase_shift", "inelasticity")}
+        return {**labels, "wider_than_asked": self.is_wider_than_asked, **numbers}
 
 
 def _is_pure_coulomb(zone: FarZone) -> bool:
@@ -104,7 +115,9 @@ def scattered_wave(zone: FarZone, energy: Number, digits: int) -> ScatteredWave:
         warnings.warn(f"the phase shift {place} cannot be told from pi/2, and is proven only modulo pi", stacklevel=3)
     warn_if_wider(phase, f"the phase shift {place}", 4)
     warn_if_wider(size, f"the inelasticity {place}", 4)
-    return ScatteredWave(phase.value, size.value, phase.is_wider or size.is_wider)
+    l, twice_j = zone.axis.wave.state
+    labels = as_json_label(l), f"{twice_j}/2" if twice_j else None, str(energy)
+    return ScatteredWave(phase.value, size.value, phase.is_wider or size.is_wider, digits, labels)
 
 
 def _may_pass_a_right_angle(phase: Enclosure) -> bool:

@@ -8,16 +8,14 @@ from typing import NamedTuple
 from flint import arb
 from gmpy2 import mpq
 
-from lagexact.errors import LagexactError
 from lagexact.numbers.balls import ball, precision
 from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS
 from lagexact.shooting.counting.search import LevelSearch
 from lagexact.shooting.level.wave import BoundWave, WaveRequest
 from lagexact.shooting.problem.axis import Axis, axis_of
 from lagexact.shooting.problem.sectors import log2_of
-from lagexact.stored import StoredText
+from lagexact.stored import PICKLE_VERSION, StoredText, require_known_format
 
-_PICKLE_VERSION = 1
 _USUAL_BITS = 24
 """Unless U holds a large constant, |e| times the squared length of a wave function has fewer bits than this."""
 
@@ -59,13 +57,12 @@ class TrueState:
         return BoundWave(self.axis, self.energy(bits), bits, request)
 
     def __reduce__(self) -> tuple[object, tuple[object, ...]]:
-        return _restore, (_PICKLE_VERSION, self.index, *self.problem)
+        return _restore, (PICKLE_VERSION, self.index, *self.problem)
 
 
 def _restore(
     version: int, index: int, hamiltonian: str, l: str, j: str | None, dimension: int, digits: int
 ) -> TrueState:
     """Load a pickled state. Pickles name this function, so its name and its arguments must stay."""
-    if version > _PICKLE_VERSION:
-        raise LagexactError(f"this level was pickled in format {version}; upgrade lagexact to load it")
+    require_known_format("level", version)
     return TrueState(LevelProblem(StoredText(hamiltonian), l, j, dimension, digits), index)

@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from lagexact.numbers.rational import Number
 from lagexact.operators.objects import OperatorLike, tree_of
+from lagexact.operators.writing import explicit
 from lagexact.shooting.problem.equation import Equation, Interface
 from lagexact.shooting.problem.origin import origin_of
 from lagexact.shooting.problem.partial_wave import PartialWave, partial_wave
@@ -17,7 +18,8 @@ from lagexact.shooting.problem.sectors import Sector, log2_of
 class Axis:
     """One radial equation, with its start at the origin and the sectors of r that all energies share."""
 
-    def __init__(self, equation: Equation, wave: PartialWave | None = None) -> None:
+    def __init__(self, equation: Equation, wave: PartialWave | None = None, read_as: str | None = None) -> None:
+        self.read_as = read_as
         self.wave = wave or partial_wave(0, None, 3)
         self.equation, self.origin = equation, origin_of(equation.pieces[0])
         self._sector = cache(Sector)
@@ -54,6 +56,6 @@ def axis_of(
     """
     wave, tree = partial_wave(l, j, dimension), tree_of(hamiltonian)
     real, imaginary = wave.complex_form(tree) if is_scattering else (wave.form(tree), None)
-    axis = Axis(Equation(real, wave.channel.l, imaginary), wave)
+    axis = Axis(Equation(real, wave.channel.l, imaginary), wave, explicit(tree))
     wave.warn_of_idle_labels(tree, "no effect but on the free wave" if is_scattering else "no effect")
     return axis

@@ -15,6 +15,7 @@ from lagexact.numbers.arrays import Balls
 from lagexact.numbers.exact import Exact, Real
 from lagexact.numbers.rational import Rational
 from lagexact.operators.objects import OperatorLike
+from lagexact.results import Document
 from lagexact.spectra.solver.trial_states import TrialStates, trials_in_multiprecision
 
 StateLabels = tuple[int, Rational]
@@ -109,6 +110,10 @@ class Model(ABC):
         In most bases those are the basis functions, so this is the vector itself. The functions of a mesh all change.
         """
         return vector
+
+    def json_keys(self) -> Document:
+        """What the JSON of a spectrum says of this model, beside its size and its length."""
+        return {}
 
     def places(self) -> Sequence[object]:
         """A name for each state that no other has, and that it keeps in a smaller basis."""

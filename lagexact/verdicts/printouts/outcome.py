@@ -10,7 +10,7 @@ import numpy as np
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.enclosure import of_ball
-from lagexact.radial.matrix import aligned
+from lagexact.results import table
 from lagexact.verdicts.diagnosis.changes import Change
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS
 from lagexact.verdicts.judging.passing import passing_tolerances, rounded_up
@@ -238,7 +238,7 @@ def printout_report(summary: PrintoutSummary) -> str:
         lines.append(error_line(summary["largest_error"], summary["passing_rtol"], summary["passing_atol"]))
     entries = summary.get("levels") or summary["failures"][:_SHOWN]
     rows = [[_name(entry), *(str(entry[key]) for key in ("value", "expected", "digits"))] for entry in entries]
-    lines += ["", aligned([["", "in the file", "true", "digits"], *rows])] if rows else []
+    lines += ["", table([["", "in the file", "true", "digits"], *rows])] if rows else []
     lines += hint_lines(summary["hints"], summary["operator"])
     if not summary["ok"] and not summary["hints"]:
         lines += ["", "no convention that lagexact knows explains this"]
