@@ -17,9 +17,9 @@ from lagexact.fixtures.selection import select
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Number, maybe_rational, rational
 from lagexact.operators.objects import Operator, OperatorLike
+from lagexact.quantities.allowance import Overrides
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.radial.matrix import Size, matrix_shape
-from lagexact.verdicts.judging.tolerance import Overrides
 from lagexact.verdicts.matrices.findings import judge
 from lagexact.verdicts.readers.binary.arrays import array_dataset
 from lagexact.verdicts.readers.tokens import NAN

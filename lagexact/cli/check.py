@@ -7,9 +7,9 @@ from gmpy2 import mpq
 
 from lagexact.cli import common
 from lagexact.cli.check_file import check_file, print_verdict
-from lagexact.cli.conventions import case_options, convention_options, tolerance
+from lagexact.cli.conventions import case_options, convention_options
 from lagexact.files.data import Layout
-from lagexact.verdicts.judging.tolerance import Overrides
+from lagexact.quantities.allowance import Overrides
 from lagexact.verdicts.readers.text.layout import LAYOUTS
 
 
@@ -96,7 +96,7 @@ def command(
       lagexact check --run "./my_program" "-laplacian/2" --basis sturmian
     """
     own = {name: options.pop(name) for name in (*Overrides._fields, *Layout._fields)}
-    overrides = Overrides(*(tolerance(own[name], f"--{name}") for name in Overrides._fields))
+    overrides = Overrides.given(*(own[name] for name in Overrides._fields))
     options = common.given(options)
     flags = {name: value for name, value in own.items() if value is not None and value is not False}
     if run is not None:

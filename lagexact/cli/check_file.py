@@ -14,9 +14,9 @@ from lagexact.errors import LagexactError
 from lagexact.files.data import Layout
 from lagexact.files.disk import read_bytes
 from lagexact.operators.objects import read_as
+from lagexact.quantities.allowance import Overrides
 from lagexact.quantities.conventions.reading import checked_fields, flag_words
 from lagexact.radial.matrix import matrix_shape
-from lagexact.verdicts.judging.tolerance import Overrides
 from lagexact.verdicts.matrices.findings import Verdict, judge
 from lagexact.verdicts.readers.number_table import read_number_table
 from lagexact.verdicts.readers.reader import read_datasets

@@ -1,12 +1,9 @@
-"""The options that `check` and `fixtures` share: a program's conventions, its indices, and a tolerance."""
+"""The options that `check` and `fixtures` share: a program's conventions, and its indices."""
 
 import click
-from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.cli import common
-from lagexact.errors import LagexactError
-from lagexact.numbers.rational import rational
 from lagexact.quantities.conventions.reading import NORMALIZATIONS, RADIAL_FUNCTIONS, VALUES
 
 convention_options = common.stacked(
@@ -36,11 +33,3 @@ case_options = common.stacked(
         "--delta-l", type=int, metavar="D", help="In cases, the ket's l minus the bra's. Then --l is the bra's."
     ),
 )
-
-
-def tolerance(text: str | None, flag: str) -> mpq | None:
-    """The value of --rtol, --atol or --ulps, checked."""
-    value = None if text is None else rational(text, flag)
-    if value is not None and not 0 <= value < 10**300:
-        raise LagexactError(f"{flag} must not be negative or huge, but it is {text}")
-    return value

@@ -4,10 +4,9 @@ from collections import Counter
 from pathlib import Path
 
 import click
-from gmpy2 import mpq
 
 from lagexact.cli import common
-from lagexact.cli.conventions import case_options, convention_options, tolerance
+from lagexact.cli.conventions import case_options, convention_options
 from lagexact.files.disk import atomic
 from lagexact.fixtures import folder as folders
 from lagexact.fixtures import verification
@@ -17,6 +16,7 @@ from lagexact.fixtures.own.recipe import SuiteRecipe
 from lagexact.fixtures.programs.languages import LANGUAGES
 from lagexact.fixtures.programs.table import case_table
 from lagexact.operators.objects import read_as
+from lagexact.quantities.allowance import Overrides
 
 _folder_argument = click.argument("folder", metavar="DIR", type=click.Path())
 
@@ -109,7 +109,7 @@ def program(
     Example:
       lagexact fixtures test golden kinetic --language c -o test_kinetic.c
     """
-    table = case_table(folder, name, tolerance(rtol, "--rtol"), tolerance(atol, "--atol") or mpq(0))
+    table = case_table(folder, name, Overrides.given(rtol, atol))
     source = LANGUAGES[language](table)
     if output is not None:
         with atomic(output) as file:

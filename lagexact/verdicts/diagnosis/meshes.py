@@ -18,6 +18,7 @@ from lagexact.verdicts.diagnosis.fitting import stated
 from lagexact.verdicts.diagnosis.sample import Budget, Sample
 from lagexact.verdicts.judging.judge import ElementScales
 from lagexact.verdicts.judging.tally import Candidate, judged_blocks
+from lagexact.verdicts.judging.tolerance import allowed_errors
 from lagexact.verdicts.judging.truth import true_values
 from lagexact.verdicts.report import ReportEntry
 
@@ -78,7 +79,7 @@ def _holds_everywhere(candidate: Candidate, mesh: Mesh, factor: float) -> bool:
         for (reference, gauss), (_, exact) in zip(first.slices(), second.slices()):
             block, true = reference.block, gauss + factor * (exact - gauss)
             scales = ElementScales([(block, true)]).of(block)
-            allowed = candidate.tolerance.allowances(block.floats, np.abs(true), scales, true == 0)
+            allowed = allowed_errors(candidate.tolerance, block.floats, np.abs(true), scales, true == 0)
             if not (np.abs(block.floats - true) <= allowed + abs(factor) * np.spacing(np.abs(exact))).all():
                 return False
     return True

@@ -9,13 +9,14 @@ import numpy as np
 from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset
 from lagexact.numbers.arrays import Floats
+from lagexact.quantities.allowance import Tolerance
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.verdicts.diagnosis.fitting import Fit
 from lagexact.verdicts.judging.judge import ElementScales
 from lagexact.verdicts.judging.kinds import reference_for
 from lagexact.verdicts.judging.one_body import OneBodyReference
 from lagexact.verdicts.judging.reference import Reference
-from lagexact.verdicts.judging.tolerance import Tolerance
+from lagexact.verdicts.judging.tolerance import allowed_errors
 from lagexact.verdicts.judging.truth import true_values
 from lagexact.verdicts.readers.tokens import anatomy
 
@@ -91,7 +92,7 @@ class Sample:
     def _allowed(self, true: Floats) -> Floats:
         with np.errstate(all="ignore"):
             size = np.where(true != 0, np.abs(true), self._scales)
-            allowed: Floats = self._tolerance.allowances(self.found, size, self._scales, true == 0)
+            allowed: Floats = allowed_errors(self._tolerance, self.found, size, self._scales, true == 0)
             return np.asarray((1 + 1e-6) * allowed + 2e-15 * self.sizes)
 
     def true(self, reading: Reading) -> Floats | None:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from lagexact.quantities.allowance import Tolerance
 from lagexact.verdicts.judging.passing import rounded_up
 from lagexact.verdicts.judging.patterns import block_name
 from lagexact.verdicts.judging.shells import Shells
 from lagexact.verdicts.judging.tally import Tally
-from lagexact.verdicts.judging.tolerance import Tolerance
 from lagexact.verdicts.report import ReportEntry
 
 _ROUND_OFF_DIGITS = 3.5

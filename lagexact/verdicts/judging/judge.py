@@ -4,9 +4,9 @@ Most elements are judged in binary64. `_needs_rationals` picks those for which t
 exact arithmetic, and `_judge_exactly` judges them again in rationals.
 """
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
@@ -14,8 +14,10 @@ from gmpy2 import mpq
 from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Flags, Floats, Integers
 from lagexact.numbers.exact import Exact
+from lagexact.numbers.logarithms import log10
+from lagexact.quantities.allowance import Tolerance, excess
 from lagexact.verdicts.judging.reference import Reference
-from lagexact.verdicts.judging.tolerance import Tolerance, cell_value
+from lagexact.verdicts.judging.tolerance import allowed_errors, cell_value, matrix_allowance
 from lagexact.verdicts.judging.truth import TrueValues
 from lagexact.verdicts.readers import tokens
 
@@ -46,11 +48,6 @@ class Comparison:
     """How many elements fail in their real part."""
     stray_imaginary: Floats | None = None
     """The sizes of the imaginary parts that are past the tolerance of their elements."""
-
-
-def log10(value: mpq) -> float:
-    """The logarithm of a rational that may lie outside the range of floats."""
-    return math.log10(int(value.numerator)) - math.log10(int(value.denominator)) if value else -math.inf
 
 
 def _lines(indices: Integers) -> Integers:
@@ -90,24 +87,38 @@ def _exact_size_of_line(reference: Reference, lines: Integers, i: int) -> mpq:
     return max((abs(cell_value(value.decimal(5))) for value in values if value is not None), default=mpq(0))
 
 
-def _judge_exactly(comparison: Comparison, i: int, scale: mpq, tolerance: Tolerance) -> None:
-    """Judge element i again in rationals, and write the result into the comparison."""
-    reference = comparison.reference
+class _ExactSizes(NamedTuple):
+    """log10 of the sizes that decide one element. Between two exact numbers, only equality will do."""
+
+    found: float
+    error: float
+    size: float
+    scale: float
+    is_zero: bool
+    must_be_equal: bool
+
+
+def _exact_sizes(reference: Reference, i: int, scale: mpq, tolerance: Tolerance) -> _ExactSizes:
     cell, value = reference.block.cells[i], reference.value(i)
     assert value is not None
     found, true = cell_value(cell), cell_value(value.decimal(max(tolerance.digits + 15, 60)))
     if not true and found and scale < _TINY:  # The row and the column may lie wholly outside binary64.
         sides = _lines(reference.block.n_bra), _lines(reference.block.n_ket)
         scale = min(filter(None, (_exact_size_of_line(reference, lines, i) for lines in sides)), default=scale)
+    must_be_equal = isinstance(cell, Exact) and value.is_exact and not tolerance.is_overridden
     error, size = abs(found - true), abs(true) or scale or mpq(1)
-    if isinstance(cell, Exact) and value.is_exact and not tolerance.is_overridden:
-        error, excess = (mpq(0), -math.inf) if cell == value else (error, _CERTAIN_FAILURE)
-    else:
-        allowance = tolerance.allowance(found, size, scale, not true)
-        excess = log10(error) - log10(allowance) if error else -math.inf
-        excess = max(excess, _LEAST_EXCESS) if error > allowance else min(excess, 0)
-    comparison.log_error[i], comparison.log_size[i], comparison.excess[i] = log10(error), log10(size), excess
-    comparison.digits[i] = log10(size) - log10(error)
+    if must_be_equal:
+        error = mpq(0) if cell == value else error or size * mpq(10) ** -60
+    return _ExactSizes(log10(abs(found)), log10(error), log10(size), log10(scale), not true, must_be_equal)
+
+
+def _judge_exactly(comparison: Comparison, places: Integers, scales: Floats, tolerance: Tolerance) -> None:
+    """Judge some elements again with their errors in rationals, and write the result into the comparison."""
+    sizes = [_exact_sizes(comparison.reference, i, mpq(float(scales[i])), tolerance) for i in places.tolist()]
+    found, error, size, scale, is_zero, must_be_equal = map(np.array, zip(*sizes))
+    allowance = np.where(must_be_equal, -np.inf, matrix_allowance(tolerance, found, size, scale, is_zero))
+    comparison.log_error[places], comparison.log_size[places], comparison.digits[places] = error, size, size - error
+    comparison.excess[places] = np.minimum(excess(error, allowance), _CERTAIN_FAILURE)
 
 
 def _needs_rationals(block: ElementList, true: Floats, error: Floats, allowance: Floats) -> Flags:
@@ -133,8 +144,8 @@ def _judge_imaginary_parts(comparison: Comparison, imaginary: Floats, allowance:
     is_stray = ~(sizes <= allowance) & (sizes != 0)
     comparison.stray_imaginary = sizes[is_stray]
     with np.errstate(all="ignore"):
-        excess = np.where(is_stray, np.maximum(np.log10(sizes / allowance), _LEAST_EXCESS), -np.inf)
-        np.fmax(comparison.excess, excess, out=comparison.excess)
+        excesses = np.where(is_stray, np.maximum(np.log10(sizes / allowance), _LEAST_EXCESS), -np.inf)
+        np.fmax(comparison.excess, excesses, out=comparison.excess)
         np.maximum(comparison.log_error, np.log10(sizes), out=comparison.log_error)
         np.fmin(comparison.digits, comparison.log_size - np.log10(sizes), out=comparison.digits)
 
@@ -150,18 +161,18 @@ def _compare_slice(
         missing |= ~np.isfinite(block.imaginary)
     with np.errstate(all="ignore"):
         size = np.where(true != 0, np.abs(true), np.where(scales > 0, scales, 1))
-        error, allowance = np.abs(found - true), tolerance.allowances(found, size, scales, true == 0)
+        error, allowance = np.abs(found - true), allowed_errors(tolerance, found, size, scales, true == 0)
         error[(found == 0) & (size < flushed)] = 0
         log_error, log_size = np.log10(error), np.log10(size)
         digits = np.minimum(log_size - log_error, _BINARY64_DIGITS)
-        excess = np.where(error == 0, -np.inf, np.log10(error / allowance))
+        excesses = excess(log_error, np.log10(allowance))
         doubtful = _needs_rationals(block, true, error, allowance) & ~((found == 0) & (size < flushed))
     lost = missing | np.isnan(true)
-    digits[lost], excess[lost], log_error[lost] = 0, np.inf, np.nan
-    comparison = Comparison(reference, found, true, missing, digits, excess, log_error, log_size)
-    for i in np.flatnonzero(doubtful & ~lost).tolist():
-        _judge_exactly(comparison, i, mpq(float(scales[i])), tolerance)
-    comparison.real_failures = int((excess > 0).sum())
+    digits[lost], excesses[lost], log_error[lost] = 0, np.inf, np.nan
+    comparison = Comparison(reference, found, true, missing, digits, excesses, log_error, log_size)
+    if (doubtful := doubtful & ~lost).any():
+        _judge_exactly(comparison, np.flatnonzero(doubtful), scales, tolerance)
+    comparison.real_failures = int((excesses > 0).sum())
     if block.imaginary is not None:
         _judge_imaginary_parts(comparison, np.where(lost, 0, block.imaginary), allowance)
     digits[:] = np.where(digits > 0, np.minimum(digits, tolerance.digits), 0)

@@ -4,31 +4,27 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from itertools import chain, islice
-from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
 
 from lagexact.files.data import Dataset
 from lagexact.numbers.rational import decimal_value, floor_log2
+from lagexact.quantities.allowance import (
+    BINARY16,
+    BINARY32,
+    BINARY64,
+    BINARY128,
+    CHOPPED,
+    EXTENDED,
+    ROUNDED,
+    SMALLEST_FIXED,
+    WHOLE_UNIT,
+    BinaryType,
+    Precision,
+)
 from lagexact.verdicts.readers.tokens import NAN, anatomy
 
-
-class BinaryType(NamedTuple):
-    """A binary floating-point type with `bits` bits in its mantissa.
-
-    `smallest` is the power of 2 of its least positive number, and `full_digits` digits tell all its numbers apart.
-    """
-
-    name: str
-    bits: int
-    smallest: int
-    full_digits: int
-
-
-BINARY16, BINARY32 = BinaryType("binary16", 11, -24, 5), BinaryType("binary32", 24, -149, 9)
-BINARY64, EXTENDED = BinaryType("binary64", 53, -1074, 17), BinaryType("80-bit", 64, -16445, 21)
-BINARY128 = BinaryType("binary128", 113, -16494, 36)
 _TYPES = BINARY32, BINARY64, EXTENDED, BINARY128
 
 _BINARY64_DIGITS = 20
@@ -43,28 +39,6 @@ _FLOATING_ZERO = re.compile(r"[-+0.]+[eE][-+]?0+")
 """A zero such as 0.000E+00. Any other zero shows the place of the last digit that its format prints."""
 _GENERAL_WIDTHS = range(8, 12)
 _GENERAL_EXPONENT = re.compile(r"[1-9](?:\.[0-9]+)?E[+-][0-9]{2}")
-SMALLEST_FIXED = 1e-4
-"""The General format gives an exponent to a number below this."""
-EXPONENT_CHARACTERS = 5
-"""The characters of a cell such as 1.5E-07 that are not digits of the number: the point, and E-07."""
-ROUNDED, CHOPPED, WHOLE_UNIT = mpq(51, 100), mpq(999, 1000), mpq(1)
-"""By how many units the last printed digit may be off, if it is rounded, if it is chopped, and if it may be lost."""
-
-
-class Precision(NamedTuple):
-    """The file prints `digits` significant digits, none below 10^`place`, and the last may be off by `units`.
-
-    With no `place`, the numbers are binary or too short to show any rounding. With no `binary`, no type is known.
-    """
-
-    digits: int
-    place: int | None
-    units: mpq
-    binary: BinaryType | None
-    has_true_zeros: bool = False
-    """Whether the format would print a small number with an exponent, so that a 0 is not one that was rounded."""
-    width: int | None = None
-    """For a spreadsheet's General format, which fits each number into this many characters."""
 
 
 def _holds(binary: BinaryType, texts: Sequence[str], slack: Callable[[str], tuple[mpq, mpq]]) -> bool:

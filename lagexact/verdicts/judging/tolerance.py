@@ -1,12 +1,8 @@
-"""How far a number in a file may be from the true value.
+"""The tolerance that the numbers of a file call for, and the round-off of a sound code in a matrix.
 
-Two errors are allowed, and the larger counts: the rounding of the last printed digit, and the round-off of the binary
-type in which the number was computed. Round-off is measured by the `scale` of an element, which is √(largest of its row
-× largest of its column), since that is the size of the terms that a program adds to get it. Where the true value is 0,
-the allowed error is set by that scale alone.
+Round-off is measured by the `scale` of an element, which is √(largest of its row × largest of its column), since that
+is the size of the terms that a program adds to get it. Where the true value is 0, it is set by that scale alone.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
@@ -15,130 +11,49 @@ from lagexact.files.blocks import Cell, FileBlock
 from lagexact.files.data import Dataset
 from lagexact.numbers.arrays import Flags, Floats
 from lagexact.numbers.exact import Exact
-from lagexact.numbers.rational import decimal_value, floor_log2
-from lagexact.numbers.rounding import round_decimal
-from lagexact.verdicts.judging.precision import (
+from lagexact.numbers.logarithms import LOG_2, log10
+from lagexact.numbers.rational import decimal_value
+from lagexact.quantities.allowance import (
     BINARY64,
-    EXPONENT_CHARACTERS,
-    ROUNDED,
-    SMALLEST_FIXED,
-    WHOLE_UNIT,
-    Precision,
-    precision_of,
+    LOOSEST_BINARY64,
+    Overrides,
+    Tolerance,
 )
+from lagexact.verdicts.judging.precision import precision_of
 
 _ROUND_OFF_PER_ROW = mpq(5, 10**15)
 """Sound binary64 code loses about this much of the scale for each row of the matrix, as Gauss-Laguerre rules do."""
 _ROWS_COUNTED = 20, 400
 """The fewest and the most rows that are counted for that."""
-_LOOSEST_BINARY64 = mpq(5, 10**11)
-"""No element of binary64 data may lose more of its own size than this to round-off."""
-_FITTED_UNITS = mpq(4)
-"""With fitted factors, the last printed digit may be off by this many units."""
 _NARROW_STEPS, _WIDE_STEPS = 8, 45
 """The round-off that is allowed in types narrower and wider than binary64, in steps of the type."""
 
 
-class Overrides(NamedTuple):
-    """The tolerance that the user gave, which takes the place of the file's own."""
+def matrix_allowance(tolerance: Tolerance, found: Floats, size: Floats, scale: Floats, is_zero: Flags) -> Floats:
+    """The allowance of each element, in logarithms. `size` is that of the true value, or its scale if it `is_zero`."""
+    digits, place, units, binary, has_true_zeros, _ = tolerance.precision
+    floor = on_zero = log10(tolerance.floor)
+    if place is not None:  # A program that prints few digits need not compute a 0 to many more.
+        on_zero = max(floor, -(max(digits, 6) + 2))
+    round_off = np.minimum(floor + np.maximum(scale, size), log10(tolerance.cap) + size)
+    round_off = np.where(is_zero, on_zero + size, round_off)
+    if binary:  # The type underflows, unless the number shows that it does not.
+        is_finer = (found > -np.inf) & (found < (binary.smallest - 1) * LOG_2)
+        round_off = np.where(is_finer, round_off, np.maximum(round_off, binary.smallest * LOG_2))
+    if has_true_zeros and place is not None:
+        for_a_zero = np.minimum(place + log10(units), on_zero + scale)
+        round_off = np.where(found == -np.inf, np.maximum(round_off, for_a_zero), round_off)
+    return tolerance.allowance(found, size, round_off)
 
-    rtol: mpq | None = None
-    atol: mpq | None = None
-    ulps: mpq | None = None
+
+@np.errstate(all="ignore")
+def allowed_errors(tolerance: Tolerance, found: Floats, size: Floats, scale: Floats, is_zero: Flags) -> Floats:
+    """The same as `matrix_allowance`, from floats and as floats."""
+    return 10 ** matrix_allowance(tolerance, np.log10(np.abs(found)), np.log10(size), np.log10(scale), is_zero)
 
 
-class Tolerance(NamedTuple):
-    """The tolerance of one file.
-
-    Round-off may reach `floor` times an element's scale, but at most `cap` times its size.
-    """
-
-    precision: Precision
-    floor: mpq
-    cap: mpq
-    overrides: Overrides
-
-    @property
-    def digits(self) -> int:
-        return self.precision.digits
-
-    @property
-    def is_overridden(self) -> bool:
-        return self.overrides != Overrides()
-
-    def for_fitted_factors(self) -> "Tolerance":
-        """The wider tolerance for fitted factors, which are floats and carry the rounding of the data."""
-        floor, precision = max(self.floor, _ROWS_COUNTED[0] * _ROUND_OFF_PER_ROW), self.precision
-        return Tolerance(
-            precision._replace(units=_FITTED_UNITS), floor, max(self.cap, _LOOSEST_BINARY64), self.overrides
-        )
-
-    @property
-    def _on_zero(self) -> mpq:
-        """The error allowed on a true 0, over its scale.
-
-        A program that prints few digits need not compute a 0 to many more.
-        """
-        return max(
-            self.floor, mpq(10) ** -(max(self.digits, 6) + 2) if self.precision.place is not None else 0 * self.floor
-        )
-
-    def allowance(self, found: mpq, size: mpq, scale: mpq, is_zero: bool) -> mpq:
-        """The largest error that one number may have.
-
-        `found` is the number in the file. `size` is that of the true value, or its `scale` if it `is_zero`.
-        """
-        rtol, atol, ulps = (value or 0 for value in self.overrides)
-        if self.is_overridden:
-            return atol + rtol * size + ulps * mpq(2) ** max(floor_log2(size) + 1 - BINARY64.bits, BINARY64.smallest)
-        digits, place, units, binary, has_true_zeros, width = self.precision
-        round_off = self._on_zero * size if is_zero else min(self.floor * max(scale, size), self.cap * size)
-        if binary and not 0 < abs(found) < mpq(2) ** (binary.smallest - 1):  # The type underflows.
-            round_off = max(round_off, mpq(2) ** binary.smallest)
-        if place is None:
-            return round_off
-        if width and mpq(str(SMALLEST_FIXED)) <= abs(found) < 10**width:
-            place = max(place, 2 - width)
-        elif width:
-            digits = width - EXPONENT_CHARACTERS
-        printing = units * mpq(10) ** max(place, round_decimal(found or size, digits)[1])
-        return max(round_off, min(printing, self._on_zero * scale) if has_true_zeros and not found else printing)
-
-    def allowances(self, found: Floats, size: Floats, scale: Floats, is_zero: Flags) -> Floats:
-        """The same as `allowance`, for many numbers at once in binary64. A test holds the two together."""
-        rtol, atol, ulps = (float(value or 0) for value in self.overrides)
-        if self.is_overridden:
-            return atol + rtol * size + ulps * np.spacing(size)
-        digits, place, units, binary, has_true_zeros, width = self.precision
-        allowed: Floats = np.minimum(float(self.floor) * np.maximum(scale, size), float(self.cap) * size)
-        allowed = np.maximum(
-            np.where(is_zero, float(self._on_zero) * size, allowed), 2.0**binary.smallest if binary else 0.0
-        )
-        if place is None:
-            return allowed
-        leading = np.floor(np.log10(np.abs(np.where(found != 0, found, size))) + 1e-15)
-        last_digit = np.maximum(place, leading - digits + 1)
-        if width:
-            is_fixed = (np.abs(found) >= SMALLEST_FIXED) & (np.abs(found) < 10**width)
-            with_exponent = np.maximum(place, leading - (width - EXPONENT_CHARACTERS) + 1)
-            last_digit = np.where(is_fixed, np.maximum(last_digit, 2 - width), with_exponent)
-        printing = float(units) * 10.0**last_digit
-        if has_true_zeros:
-            printing = np.where(found == 0, np.minimum(printing, float(self._on_zero) * scale), printing)
-        return np.asarray(np.maximum(allowed, printing))
-
-    def __str__(self) -> str:
-        if self.is_overridden:
-            given = self.overrides._asdict().items()
-            return ", ".join(f"{name} = {float(value):g}" for name, value in given if value is not None)
-        digits, place, units, binary, _, width = self.precision
-        round_off = f"the round-off of {binary.name}, {float(self.floor):.0e} of the row and column" if binary else ""
-        if place is None:
-            return round_off
-        amount = {ROUNDED: "half a unit", WHOLE_UNIT: "one unit"}.get(units, "less than one unit")
-        printed = f"digit that fits into {width} characters" if width else f"of {digits} printed digits"
-        printing = f"{amount} in the last {printed}"
-        return f"{printing}, or {round_off}" if self.floor * 10**digits > 1 else printing
+def tolerance_text(tolerance: Tolerance) -> str:
+    return tolerance.in_words(f", {float(tolerance.floor):.0e} of the row and column")
 
 
 def cell_value(cell: Cell | np.floating) -> mpq:
@@ -160,7 +75,7 @@ def tolerance_of(dataset: Dataset, overrides: Overrides) -> Tolerance:
     if precision.binary is BINARY64:
         rows = max(map(_rows, dataset.blocks))
         fewest, most = _ROWS_COUNTED
-        return Tolerance(precision, _ROUND_OFF_PER_ROW * min(max(rows, fewest), most), _LOOSEST_BINARY64, overrides)
+        return Tolerance(precision, _ROUND_OFF_PER_ROW * min(max(rows, fewest), most), LOOSEST_BINARY64, overrides)
     floor = mpq(0)
     if precision.binary:
         steps = _NARROW_STEPS if precision.binary.bits < BINARY64.bits else _WIDE_STEPS

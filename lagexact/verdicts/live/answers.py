@@ -8,9 +8,10 @@ import numpy as np
 from gmpy2 import mpq
 
 from lagexact.files.blocks import Cell
-from lagexact.fixtures.case import DIGITS, Case
+from lagexact.fixtures.case import Case
 from lagexact.fixtures.records import input_line
-from lagexact.verdicts.judging.judge import log10
+from lagexact.numbers.logarithms import log10
+from lagexact.quantities.allowance import Overrides
 from lagexact.verdicts.judging.passing import passing_tolerances
 from lagexact.verdicts.judging.tolerance import cell_value
 from lagexact.verdicts.live.process import Run, run_program
@@ -48,8 +49,7 @@ class CaseResult(NamedTuple):
 def _errors(case: Case, answer: Cell) -> tuple[float, float] | None:
     if case.expected is None or answer in ("divergent", tokens.NAN):
         return None
-    true = cell_value(case.expected.decimal(DIGITS))
-    return log10(abs(cell_value(answer) - true)), log10(abs(true) or case._scale or mpq(1))
+    return case._error(cell_value(answer)), log10(case._measure)
 
 
 def passing_rtol(results: Sequence[CaseResult]) -> str | None:
@@ -71,7 +71,7 @@ def _judged(case: Case, line: str, program: UserProgram) -> CaseResult:
     answer = "divergent" if word.lower() == "divergent" else tokens.cell(word)
     if answer is None:
         return CaseResult(case, "garbage", f"it printed {line[:60]!r}, which is no answer")
-    fault = case._fault(answer, program.rtol, program.atol)
+    fault = case._fault(answer, Overrides(program.rtol, program.atol))
     number = tokens.NAN if answer == "divergent" else answer
     return CaseResult(case, "wrong" if fault else "pass", fault or "", number, _errors(case, answer))
 

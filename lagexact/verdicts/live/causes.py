@@ -16,8 +16,8 @@ from lagexact.fixtures.inputs import AngularPair
 from lagexact.fixtures.own.making import ON_THE_SPOT, unconfirmed_cases
 from lagexact.fixtures.own.recipe import SuiteRecipe
 from lagexact.numbers.rational import Rational, rational
+from lagexact.quantities.allowance import Overrides
 from lagexact.quantities.conventions.reading import Reading, flag_words
-from lagexact.verdicts.judging.tolerance import Overrides
 from lagexact.verdicts.live.answers import CaseResult, UserProgram, answers_to, passing_rtol
 from lagexact.verdicts.matrices.findings import judge
 from lagexact.verdicts.report import ReportEntry

@@ -6,11 +6,12 @@ from functools import cache
 from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset
 from lagexact.operators.mesh_options import sized_for
+from lagexact.quantities.allowance import Overrides
 from lagexact.quantities.conventions.reading import described
 from lagexact.verdicts.diagnosis.sample import Budget, Sample
 from lagexact.verdicts.judging.selection import selected
 from lagexact.verdicts.judging.tally import Candidate
-from lagexact.verdicts.judging.tolerance import Overrides, tolerance_of
+from lagexact.verdicts.judging.tolerance import tolerance_of
 
 
 def _candidate(dataset: Dataset, given: Mapping[str, object], overrides: Overrides) -> Candidate:

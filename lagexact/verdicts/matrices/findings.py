@@ -8,6 +8,7 @@ import numpy as np
 
 from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset
+from lagexact.quantities.allowance import Overrides
 from lagexact.verdicts.diagnosis.diagnose import Diagnosis, explain, identify, own_norms
 from lagexact.verdicts.diagnosis.hints import hints_of
 from lagexact.verdicts.diagnosis.meshes import wrong_correction
@@ -15,7 +16,6 @@ from lagexact.verdicts.diagnosis.symptoms import symptoms
 from lagexact.verdicts.diagnosis.wrong_blocks import block_hints, failing_blocks, idle_elsewhere
 from lagexact.verdicts.judging.completeness import incompleteness
 from lagexact.verdicts.judging.tally import Candidate, Tally, compare
-from lagexact.verdicts.judging.tolerance import Overrides
 from lagexact.verdicts.matrices.candidates import candidates_of, likeliest_first
 from lagexact.verdicts.matrices.side_by_side import judge_column, likely_operators, others_beside, outcome
 from lagexact.verdicts.matrices.summary import summary_of, unidentified

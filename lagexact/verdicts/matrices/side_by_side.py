@@ -12,12 +12,12 @@ import numpy as np
 
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
+from lagexact.quantities.allowance import Overrides
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.verdicts.diagnosis.diagnose import USUAL_OPERATORS
 from lagexact.verdicts.diagnosis.sample import Budget, Sample
 from lagexact.verdicts.judging.completeness import incompleteness
 from lagexact.verdicts.judging.tally import Candidate, Tally, compare
-from lagexact.verdicts.judging.tolerance import Overrides
 from lagexact.verdicts.matrices.candidates import likeliest_first
 from lagexact.verdicts.report import ReportEntry
 

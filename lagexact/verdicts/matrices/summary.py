@@ -3,10 +3,11 @@
 import math
 import shlex
 
+from lagexact.quantities.allowance import Tolerance
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.verdicts.judging.passing import rounded_up, tolerances_for
 from lagexact.verdicts.judging.tally import ABOVE, BELOW, Candidate, Tally
-from lagexact.verdicts.judging.tolerance import Tolerance
+from lagexact.verdicts.judging.tolerance import tolerance_text
 from lagexact.verdicts.report import Summary
 
 
@@ -45,7 +46,7 @@ def summary_of(candidate: Candidate, tally: Tally, is_ok: bool) -> Summary:
     return {
         "ok": is_ok,
         "form": dataset.form,
-        "tolerance": str(tolerance),
+        "tolerance": tolerance_text(tolerance),
         "operator": reading.operator,
         "flags": shlex.join(reading.flags(Reading())),
         "checked": tally.checked,
@@ -73,7 +74,7 @@ def unidentified(candidate: Candidate) -> Summary:
     summary: Summary = {
         "ok": False,
         "form": candidate.dataset.form,
-        "tolerance": str(candidate.tolerance),
+        "tolerance": tolerance_text(candidate.tolerance),
         "operator": None,
     }
     summary |= {"checked": 0, "failed": 0, "worst": None, "left_out": list(candidate.dataset.left_out), "columns": []}

@@ -14,13 +14,14 @@ from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.balls import precision, rough
 from lagexact.numbers.exact import Exact
+from lagexact.numbers.logarithms import log_sizes
 from lagexact.operators.setting import real_number
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.verdicts.diagnosis import changes
 from lagexact.verdicts.diagnosis.changes import COSTS, Change
 from lagexact.verdicts.diagnosis.fitting import Fit, stated
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, Explanation
-from lagexact.verdicts.printouts.comparison import ColumnComparison, balls_in, bits_to_judge, log_sizes
+from lagexact.verdicts.printouts.comparison import ColumnComparison, balls_in, bits_to_judge
 from lagexact.verdicts.printouts.function_fit import FunctionShape, GridSample, fitted_shapes
 from lagexact.verdicts.printouts.function_values import TrueFunctions
 from lagexact.verdicts.printouts.functions import FunctionJudgement, compare_functions, named_factors

@@ -16,11 +16,10 @@ from lagexact.bases.mesh import POWERS, Mesh
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.rational import Rational, plain
 from lagexact.operators.mesh_options import mesh_in
+from lagexact.quantities.allowance import Precision
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.rules.guesses import node_guesses
 from lagexact.verdicts.diagnosis.fitting import Fit
-from lagexact.verdicts.judging.precision import Precision
-from lagexact.verdicts.printouts.comparison import log_printing
 from lagexact.verdicts.printouts.functions import FunctionColumns
 
 _ROWS, _COLUMNS = 64, 3
@@ -59,7 +58,7 @@ class GridSample:
         self.rows = rows[np.unique(np.linspace(0, len(rows) - 1, min(len(rows), _ROWS)).astype(int))]
         self.r, self.found = r[self.rows], found[:, self.rows]
         self.largest = np.abs(self.found).max(axis=1, keepdims=True, initial=0)
-        printing = 10 ** log_printing(printed, np.log10(np.abs(self.found).ravel())).reshape(self.found.shape)
+        printing = 10 ** printed.rounding(np.log10(np.abs(self.found).ravel())).reshape(self.found.shape)
         noise = max(_FLOAT_NOISE, 2.0 ** (5 - printed.binary.bits) if printed.binary else 0)
         self.allowed = 1.5 * printing + noise * self.largest
         self.is_usable = len(self.rows) > 3 and bool(self.largest[:_COLUMNS].all())

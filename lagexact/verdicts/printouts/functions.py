@@ -12,22 +12,13 @@ from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import precision, rough
+from lagexact.numbers.logarithms import log10, log_size, log_sizes, log_sum
 from lagexact.numbers.rational import whole
 from lagexact.operators.mesh_options import mesh_in, sized
 from lagexact.progress import track
+from lagexact.quantities.allowance import BINARY64, Tolerance
 from lagexact.quantities.conventions.reading import Reading
-from lagexact.verdicts.judging.judge import log10
-from lagexact.verdicts.judging.precision import BINARY64
-from lagexact.verdicts.judging.tolerance import Tolerance
-from lagexact.verdicts.printouts.comparison import (
-    ColumnComparison,
-    balls_in,
-    bits_to_judge,
-    compared,
-    log_size,
-    log_sizes,
-    log_sum,
-)
+from lagexact.verdicts.printouts.comparison import ColumnComparison, balls_in, bits_to_judge, compared
 from lagexact.verdicts.printouts.function_values import TrueFunctions
 from lagexact.verdicts.printouts.grid import Grid
 from lagexact.verdicts.printouts.outcome import Judgement

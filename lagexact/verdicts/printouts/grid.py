@@ -16,9 +16,8 @@ from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import ball, precision
-from lagexact.verdicts.judging.precision import Precision
+from lagexact.quantities.allowance import Precision
 from lagexact.verdicts.judging.tolerance import cell_value
-from lagexact.verdicts.printouts.comparison import log_printing
 
 _FARTHEST = 1e100
 _FEWEST_EVEN = 4
@@ -44,7 +43,7 @@ class Grid:
             raise LagexactError(f"each r must be a number that is not negative or huge, and one is {shown}")
         self._exact = [cell_value(cell) for cell in column.cells]
         with np.errstate(divide="ignore"):
-            self.rounding: Floats = 10 ** log_printing(printed, np.log10(self.r))
+            self.rounding: Floats = 10 ** printed.rounding(np.log10(self.r))
 
     def points(self, bits: int, rows: Sequence[int] | None = None) -> list[arb]:
         """The printed points, or those in some rows, in balls of `bits` bits."""

@@ -18,7 +18,7 @@ from lagexact.operators.setting import real_number
 from lagexact.verdicts.diagnosis.changes import COSTS, Change, length_fields, length_of, shift_change
 from lagexact.verdicts.diagnosis.fitting import Fit, StatedNumber, stated
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER
-from lagexact.verdicts.printouts.comparison import balls_in, log_printing
+from lagexact.verdicts.printouts.comparison import balls_in
 from lagexact.verdicts.printouts.levels import LevelColumn, LevelJudgement, LevelsInBasis, compare_levels, level_source
 from lagexact.verdicts.printouts.matching import gaps_of, matched
 from lagexact.verdicts.printouts.outcome import change_hints, explanation, hint, under
@@ -76,7 +76,7 @@ def _digits(found: Floats, true: Floats) -> Floats:
 def _fitted_factor(judgement: LevelJudgement, rising: Floats, true: Floats) -> StatedNumber | None:
     """The number by which the lowest levels are multiplied, if more than one of them bears it out."""
     sizes = np.log10(np.abs(rising[: min(len(true), _LOWEST)]))
-    printed = np.minimum(sizes - log_printing(judgement.comparisons[0].tolerance.precision, sizes), _FLOAT_DIGITS)
+    printed = np.minimum(sizes - judgement.comparisons[0].tolerance.precision.rounding(sizes), _FLOAT_DIGITS)
 
     def fit(number: Exact) -> Fit:
         digits = _digits(rising / float(number), true)

@@ -14,10 +14,12 @@ from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Flags, Floats, Integers
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.exact import Exact
+from lagexact.numbers.logarithms import log10, log_sizes, log_sum
 from lagexact.numbers.rational import maybe_rational
 from lagexact.operators.mesh_options import mesh_in
 from lagexact.operators.setting import real_number
 from lagexact.progress import track
+from lagexact.quantities.allowance import Tolerance
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.shooting.problem.axis import axis_of
 from lagexact.shooting.states import BoundLevel, TooFewLevelsError, UndecidedLevelsError, next_level
@@ -26,16 +28,7 @@ from lagexact.spectra.hamiltonian.space import problems, space_of, trees_of
 from lagexact.spectra.levels import Spectrum
 from lagexact.spectra.response import levels_in_floats
 from lagexact.spectra.spectrum import radial_model
-from lagexact.verdicts.judging.judge import log10
-from lagexact.verdicts.judging.tolerance import Tolerance
-from lagexact.verdicts.printouts.comparison import (
-    ColumnComparison,
-    bits_to_judge,
-    compared,
-    log_epsilon,
-    log_sizes,
-    log_sum,
-)
+from lagexact.verdicts.printouts.comparison import ColumnComparison, bits_to_judge, compared
 from lagexact.verdicts.printouts.outcome import Judgement
 from lagexact.verdicts.printouts.printout import Printout, counts_up, heading_is, is_whole, skipped_columns
 from lagexact.verdicts.readers.columns import SKIPPED
@@ -221,7 +214,7 @@ def _compared(judgement: LevelJudgement, column: ElementList, rows: Integers, to
     round_off = log_sizes(true) + log10(tolerance.floor)
     if isinstance(source, LevelsInBasis):
         largest = np.abs(source.rough).max() * abs(float(Exact(factor)))
-        round_off = log_sum(round_off, log_epsilon(tolerance) + np.log10(_SOLVER_STEPS * largest))
+        round_off = log_sum(round_off, tolerance.epsilon + np.log10(_SOLVER_STEPS * largest))
     places: list[dict[str, object]] = [{"index": first + i, "row": int(row) + 1} for i, row in enumerate(rows)]
     return compared("level", column.part(rows), true, tolerance, places, round_off)
 

@@ -130,7 +130,7 @@ def _worst(judgement: Judgement) -> list[ReportEntry]:
 def summary_of(judgement: Judgement, hints: list[ReportEntry]) -> PrintoutSummary:
     printout, worst, (rtol, atol) = judgement.printout, _worst(judgement), judgement.passing or (None, None)
     errors, digits = judgement.joined(lambda own: own.error), judgement.joined(_telling_digits)
-    tolerances = dict.fromkeys(_tolerance_text(own) for own in judgement.comparisons)
+    tolerances = dict.fromkeys(own.tolerance.in_words() for own in judgement.comparisons)
     is_any_number = not np.isnan(errors).all()
     return {
         "ok": judgement.passes,
@@ -154,11 +154,6 @@ def summary_of(judgement: Judgement, hints: list[ReportEntry]) -> PrintoutSummar
         "notes": judgement.notes,
         "left_out": [*printout.table.dataset.left_out, *judgement.left_out],
     }
-
-
-def _tolerance_text(own: ColumnComparison) -> str:
-    """The words of a matrix's tolerance, without those about its rows and columns."""
-    return str(own.tolerance).removesuffix(f", {float(own.tolerance.floor):.0e} of the row and column")
 
 
 def hint(kind: str, message: str, **details: object) -> ReportEntry:

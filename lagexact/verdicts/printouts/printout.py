@@ -11,8 +11,9 @@ import numpy as np
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.numbers.rational import rational
+from lagexact.quantities.allowance import Overrides, Tolerance
 from lagexact.quantities.conventions.reading import Reading, checked_fields, described, flag_words
-from lagexact.verdicts.judging.tolerance import Overrides, Tolerance, tolerance_of
+from lagexact.verdicts.judging.tolerance import tolerance_of
 from lagexact.verdicts.readers.columns import SKIPPED
 from lagexact.verdicts.readers.leftovers import numbered
 from lagexact.verdicts.readers.number_table import NumberTable

@@ -10,11 +10,11 @@ from flint import arb
 from lagexact.numbers.arrays import Flags, Floats
 from lagexact.numbers.balls import rough
 from lagexact.numbers.exact import Exact
+from lagexact.numbers.logarithms import log10
 from lagexact.verdicts.diagnosis.changes import COSTS, Change, factor_change
 from lagexact.verdicts.diagnosis.fitting import Fit, StatedNumber, stated
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS
-from lagexact.verdicts.judging.judge import log10
-from lagexact.verdicts.printouts.comparison import ColumnComparison, balls_in, log_printing
+from lagexact.verdicts.printouts.comparison import ColumnComparison, balls_in
 from lagexact.verdicts.printouts.matching import nearest
 from lagexact.verdicts.printouts.outcome import change_hints, explanation, hint, under
 from lagexact.verdicts.printouts.rule_fit import RuleGuess, fitted_rule
@@ -36,7 +36,7 @@ def _fit(errors: Floats, sizes: Floats, allowed: Floats) -> Fit:
 def _node_fit(judgement: RuleJudgement, guess: RuleGuess, may_rescale: bool = False) -> tuple[Fit, float]:
     """How well the nodes fit a rule, and its scale. If it `may_rescale`, that is the median of their ratios."""
     found, true = judgement.columns.usable_nodes, guess.nodes
-    printing = 10 ** log_printing(judgement.comparisons[0].tolerance.precision, np.log10(found))
+    printing = 10 ** judgement.comparisons[0].tolerance.precision.rounding(np.log10(found))
     allowed = printing + _FLOAT_NOISE * true[-1]
     true = true[nearest(found, true)]
     ratio = float(np.median(found / true)) if may_rescale else 1.0
@@ -80,7 +80,7 @@ def _rule_changes(judgement: RuleJudgement) -> list[Change]:
 
 def _weight_factor(own: ColumnComparison) -> StatedNumber | None:
     """The factor by which most of a column of weights is off, or None."""
-    noise = np.fmax(log_printing(own.tolerance.precision, own.found) - own.found, log10(own.tolerance.floor) + 1)
+    noise = np.fmax(own.tolerance.precision.rounding(own.found) - own.found, log10(own.tolerance.floor) + 1)
     usable = np.flatnonzero(np.isfinite(own.found - own.size) & (noise < -FEWEST_DIGITS) & ~own.underflows)
     if len(usable) < 2 or own.failing[usable].mean() < 0.75:
         return None

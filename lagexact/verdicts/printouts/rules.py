@@ -18,19 +18,11 @@ from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.exact import Exact, Real
+from lagexact.numbers.logarithms import log10, log_sizes, log_sum
 from lagexact.numbers.rational import brief
 from lagexact.operators.setting import real_number
 from lagexact.rules.rule import QUANTITIES, checked_alpha, checked_size, require_few_enough_digits, shared_balls
-from lagexact.verdicts.judging.judge import log10
-from lagexact.verdicts.printouts.comparison import (
-    ColumnComparison,
-    bits_to_judge,
-    compared,
-    log_epsilon,
-    log_printing,
-    log_sizes,
-    log_sum,
-)
+from lagexact.verdicts.printouts.comparison import ColumnComparison, bits_to_judge, compared
 from lagexact.verdicts.printouts.matching import Matching, gaps_of, matched
 from lagexact.verdicts.printouts.outcome import Judgement
 from lagexact.verdicts.printouts.printout import Printout, counts_up, skipped_columns
@@ -140,7 +132,7 @@ def rule_columns(printout: Printout) -> RuleColumns:
 def _matching(printout: Printout, nodes: ElementList, rule: RuleGuess) -> Matching:
     """Pair the nodes with those of the rule. One that is no number has no partner, and stands last."""
     true, found = rule.nodes, nodes.floats[np.isfinite(nodes.floats)]
-    printing = 10 ** log_printing(printout.tolerance([nodes]).precision, np.log10(true))
+    printing = 10 ** printout.tolerance([nodes]).precision.rounding(np.log10(true))
     own = matched(found, true, np.maximum(_SURE * gaps_of(true), printing))
     return own._replace(partners=own.partners + [None] * (nodes.count - len(found)))
 
@@ -180,7 +172,7 @@ def _compared(judgement: RuleJudgement, column: ElementList, quantity: str, orde
     x = rule.nodes[[k or 0 for k in partners]]
     relative = np.minimum(floor + np.log10(rule.nodes[-1] / x), log10(tolerance.cap))
     if quantity != "node":
-        from_node = log_epsilon(tolerance) + np.log10(_NODE_STEPS * x / rule.scale)
+        from_node = tolerance.epsilon + np.log10(_NODE_STEPS * x / rule.scale)
         relative = np.maximum(relative, log_sum(floor + math.log10(_WEIGHT_ROUND_OFF), from_node))
     places: list[dict[str, object]] = [{"index": k, "row": int(row) + 1} for k, row in zip(partners, order)]
     return compared(quantity, column.part(order), true, tolerance, places, sizes + relative)

@@ -1,19 +1,14 @@
 """No false pass and no false failure, for numbers as programs really print them."""
 
-import itertools
 from fractions import Fraction
 
 import mpmath
 import numpy as np
 import pytest
-from gmpy2 import mpq
 from scipy.special import eval_genlaguerre, roots_genlaguerre
 
 import lagexact as lx
-from lagexact.files.blocks import dense_block
-from lagexact.files.data import Dataset
 from lagexact.testing import assert_matches
-from lagexact.verdicts.judging.tolerance import Overrides, tolerance_of
 
 import oracle
 
@@ -191,22 +186,21 @@ def test_zeros_that_pass_confirm_nothing(check):
     assert "confirms no digit" not in check(np.zeros((3, 3)), "%.6f", "0").out
 
 
+@pytest.mark.parametrize("holds", ["elements", "levels"])
 @pytest.mark.parametrize(
-    "cells",
+    ("text", "true", "flags", "status"),
     [
-        ["0.863837599", "0.000294968", "1.72029E-05", "8.06566E-12", "123456.7891", "1.23457E+12", "0"],
-        ["0.863838", "0.000295", "1.72E-05", "0"],
-        ["1.2345e+00", "6.7891e-04", "0.0000e+00"],
-        ["0.0000000000", "0.0000000012"],
+        ("1.500000000001", "3/2", "--atol 1e-12", 0),
+        ("1.500000000001000001", "3/2", "--atol 1e-12", 1),
+        ("3.000003e-200", "3e-200", "--rtol 1e-6", 0),
+        ("3.000003000001e-200", "3e-200", "--rtol 1e-6", 1),
+        ("0.99999999999999999999999995", "1 - 52e-27", "", 0),
+        ("0.99999999999999999999999995", "1 - 1e-25", "", 1),
+        ("1.0000000000000000000000000e-5", "1e-5 + 4e-31", "", 0),
     ],
-    ids=["General", "narrow General", "exponents", "fixed"],
 )
-def test_the_allowance_in_floats_is_that_in_rationals(cells):
-    """The two are written apart: the floats judge most elements, and the rationals the doubtful ones."""
-    tolerance = tolerance_of(Dataset([dense_block([cells])], "row"), Overrides())
-    for cell, scale in itertools.product(cells, ("1e-6", "3", "2e13")):
-        size = mpq(cell) or mpq("3e-7")
-        exact = tolerance.allowance(mpq(cell), size, mpq(scale), False)
-        found, sizes, scales = (np.array([float(Fraction(str(x)))]) for x in (cell, size, scale))
-        (rounded,) = tolerance.allowances(found, sizes, scales, np.array([False]))
-        assert rounded == pytest.approx(int(exact.numerator) / int(exact.denominator), rel=1e-9, abs=0)
+def test_the_edge_of_the_allowance(cli, tmp_path, holds, text, true, flags, status):
+    """A tie passes, and a number just below a power of ten has the last digit of its own decade."""
+    (tmp_path / "one.txt").write_text(text)
+    size = ["--size", 1] if holds == "levels" else []
+    assert cli("check", tmp_path / "one.txt", true, "--holds", holds, *size, *flags.split()).status == status
