@@ -27,10 +27,10 @@ from scipy.special import eval_genlaguerre
 
 import lagexact as lx
 from lagexact.algebra import table_element
-from lagexact.fixtures.matrix_routes import judged_indices
-from lagexact.fixtures.refereeing import question_of, referee_balls
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
+from lagexact.quantities.routes.of_matrix import judged_indices
+from lagexact.quantities.routes.refereeing import question_of, referee_balls
 from lagexact.referee.rule import referee_nodes
 from lagexact.tensors.racah import AngularState
 

@@ -17,7 +17,7 @@ from lagexact.operators.writing import says_more
 from lagexact.results import Document, dump
 
 if TYPE_CHECKING:
-    from lagexact.fixtures.routes import Outcome, Route
+    from lagexact.quantities.routes.of_value import Outcome, Route
 
 Command = Callable[..., object]
 Decorator = Callable[[Command], Command]
@@ -182,7 +182,7 @@ def print_value(
     """Print one value, how its operator was read, and what the other `routes` make of it. Return the exit status."""
     fields, outcomes = value.to_dict(digits), []
     if routes is not None:
-        from lagexact.fixtures.routes import follow
+        from lagexact.quantities.routes.of_value import follow
 
         outcomes = [follow(route, value, VERIFY_DIGITS) for route in routes]
     verdicts = {outcome.agrees for outcome in outcomes}

@@ -30,7 +30,7 @@ def command(operator: str, bra: str, ket: str, digits: int, verify: bool, as_jso
     tree, setting = parse(operator), Setting(**common.given(options))
     problem, routes = radial_problem(tree, setting, l_bra, l), None
     if verify:
-        from lagexact.fixtures.routes import radial_routes
+        from lagexact.quantities.routes.of_value import radial_routes
 
         routes = radial_routes(tree, setting, (n_bra, l_bra), (n, l), common.VERIFY_DIGITS)
     value = problem.element(n_bra, n)

@@ -22,7 +22,7 @@ from lagexact.radial.matrix import Matrix, matrix_shape
 from lagexact.results import Document, table
 
 if TYPE_CHECKING:
-    from lagexact.fixtures.routes import Outcome, Route
+    from lagexact.quantities.routes.of_value import Outcome, Route
 
 _ALIGNED_SIZE, _EXACT_WIDTH = 100, 24
 _VERIFIED_DIGITS, _TABLE_DIGITS, _AROUND_THE_DIGITS = 30, 12, 6
@@ -46,9 +46,9 @@ def _verified(
     result: Matrix[Value], tree: Tree, options: common.Options, is_reduced: bool, needs_floats: bool
 ) -> list["Outcome"]:
     """What the other routes make of a matrix that was built with these options."""
-    from lagexact.fixtures.matrix_routes import SMALL_SIZE, Claims, verification
-    from lagexact.fixtures.refereeing import question_of
-    from lagexact.fixtures.routes import radial_routes, reduced_routes
+    from lagexact.quantities.routes.of_matrix import SMALL_SIZE, Claims, verification
+    from lagexact.quantities.routes.of_value import radial_routes, reduced_routes
+    from lagexact.quantities.routes.refereeing import question_of
     from lagexact.tensors.reduced import angular_state
 
     setting = sized_for(Setting(**{name: options[name] for name in options.keys() & Setting._fields}), result.shape)

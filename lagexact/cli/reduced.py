@@ -49,7 +49,7 @@ def command(
         return common.print_value(f"<{bra},{m_bra}| {operator} |{ket},{m}>", value, digits, as_json, None, operator)
     value = reduced(operator, left, right, convention=convention, **options)
     if verify:
-        from lagexact.fixtures.routes import reduced_routes
+        from lagexact.quantities.routes.of_value import reduced_routes
 
         states = spherical_state(left, "bra"), spherical_state(right, "ket")
         routes = reduced_routes(parse(operator), Setting(**options), *states, convention, common.VERIFY_DIGITS)

@@ -9,12 +9,12 @@ import scipy.linalg
 from flint import acb, arb, arb_mat
 
 import lagexact as lx
-from lagexact.fixtures.refereeing import question_of, referee_balls
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import precision
 from lagexact.numbers.enclosure import Value
 from lagexact.operators.grammar import parse
 from lagexact.operators.writing import explicit
+from lagexact.quantities.routes.refereeing import question_of, referee_balls
 from lagexact.shooting.counting.search import LevelSearch
 from lagexact.shooting.states import TooFewLevelsError, UndecidedLevelsError
 from lagexact.tensors.reduced import angular_state

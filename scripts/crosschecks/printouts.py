@@ -10,10 +10,10 @@ from flint import arb
 from gmpy2 import mpq
 
 import lagexact as lx
-from lagexact.fixtures.refereeing import question_of
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import precision
 from lagexact.operators.grammar import parse
+from lagexact.quantities.routes.refereeing import question_of
 from lagexact.referee.rule import referee_nodes
 from lagexact.referee.states import coordinate_table
 from lagexact.tensors.reduced import angular_state

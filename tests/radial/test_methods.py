@@ -14,11 +14,11 @@ import pytest
 from flint import arb, arb_mat
 
 import lagexact as lx
-from lagexact.fixtures.refereeing import question_of, referee_balls
 from lagexact.integrals.method import Method
 from lagexact.numbers.balls import precision
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
+from lagexact.quantities.routes.refereeing import question_of, referee_balls
 from lagexact.radial.plan import plan_for
 from lagexact.tensors.racah import AngularState
 

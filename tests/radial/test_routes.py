@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import lagexact as lx
 from lagexact.algebra import table_element
-from lagexact.fixtures.routes import follow, radial_routes
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
 from lagexact.paper.ladder import ladder_element
 from lagexact.paper.tables import TABLES
+from lagexact.quantities.routes.of_value import follow, radial_routes
 from lagexact.radial.problem import radial_problem
 
 import oracle

@@ -8,10 +8,10 @@ from mpmath import mp
 
 import lagexact as lx
 from lagexact import Exact
-from lagexact.fixtures.routes import follow, reduced_routes
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
 from lagexact.paper import reduced as paper
+from lagexact.quantities.routes.of_value import follow, reduced_routes
 from lagexact.tensors.reduced import spherical_state
 
 import oracle

@@ -13,10 +13,10 @@ from lagexact.numbers.rational import Rational
 from lagexact.operators.setting import real_number
 from lagexact.quantities.conventions.misprints import LINES
 from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.one_body_lists import OneBodyReference
 from lagexact.verdicts.diagnosis.fitting import StatedNumber, simple_form
 from lagexact.verdicts.diagnosis.meshes import keys_apart, mesh_of, nearby_meshes, usual_mesh
 from lagexact.verdicts.diagnosis.sample import Sample
-from lagexact.verdicts.judging.one_body import OneBodyReference
 
 COSTS = {
     "principal": 0.7, "convention": 0.8, "phase": 0.9, "transposed": 0.9, "misprint": 0.95, "length": 0.98,

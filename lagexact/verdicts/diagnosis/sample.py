@@ -11,11 +11,11 @@ from lagexact.files.data import Dataset
 from lagexact.numbers.arrays import Floats
 from lagexact.quantities.allowance import Tolerance
 from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.element_lists import Reference
+from lagexact.quantities.one_body_lists import OneBodyReference
 from lagexact.verdicts.diagnosis.fitting import Fit
 from lagexact.verdicts.judging.judge import ElementScales
 from lagexact.verdicts.judging.kinds import reference_for
-from lagexact.verdicts.judging.one_body import OneBodyReference
-from lagexact.verdicts.judging.reference import Reference
 from lagexact.verdicts.judging.tolerance import allowed_errors
 from lagexact.verdicts.judging.truth import true_values
 from lagexact.verdicts.readers.tokens import anatomy

@@ -7,7 +7,7 @@ from lagexact.files.data import Dataset
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.arrays import Flags, Floats
 from lagexact.quantities.conventions.reading import Reading
-from lagexact.verdicts.judging.one_body import OneBodyReference
+from lagexact.quantities.one_body_lists import OneBodyReference
 from lagexact.verdicts.judging.truth import TrueValues
 
 _SPARSEST, _ALWAYS_CHECKED = 2000, 10_000

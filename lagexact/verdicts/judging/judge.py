@@ -16,7 +16,7 @@ from lagexact.numbers.arrays import Flags, Floats, Integers
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.logarithms import log10
 from lagexact.quantities.allowance import Tolerance, excess
-from lagexact.verdicts.judging.reference import Reference
+from lagexact.quantities.element_lists import Reference
 from lagexact.verdicts.judging.tolerance import allowed_errors, cell_value, matrix_allowance
 from lagexact.verdicts.judging.truth import TrueValues
 from lagexact.verdicts.readers import tokens

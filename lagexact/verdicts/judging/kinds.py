@@ -2,9 +2,9 @@
 
 from lagexact.files.blocks import ElementList
 from lagexact.quantities.conventions.reading import Reading
-from lagexact.verdicts.judging.one_body import OneBodyReference
-from lagexact.verdicts.judging.reference import Reference
-from lagexact.verdicts.judging.two_body import SlaterReference
+from lagexact.quantities.element_lists import Reference
+from lagexact.quantities.one_body_lists import OneBodyReference
+from lagexact.quantities.slater import SlaterReference
 
 
 def reference_for(block: ElementList, reading: Reading) -> Reference:

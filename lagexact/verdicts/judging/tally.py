@@ -12,9 +12,9 @@ from lagexact.files.data import Dataset
 from lagexact.numbers.arrays import Integers
 from lagexact.quantities.allowance import Tolerance
 from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.element_lists import Reference
 from lagexact.verdicts.judging.judge import Comparison, compared_slices
 from lagexact.verdicts.judging.patterns import Diagonal, FalseZeros
-from lagexact.verdicts.judging.reference import Reference
 from lagexact.verdicts.judging.shells import Shells, joined, shells_of
 from lagexact.verdicts.judging.truth import true_values
 from lagexact.verdicts.report import ReportEntry

@@ -11,10 +11,10 @@ from lagexact.files.blocks import SLICE, FileBlock
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.arrays import Floats
 from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.element_lists import Reference
+from lagexact.quantities.one_body_lists import OneBodyReference
 from lagexact.verdicts.judging.kinds import reference_for
 from lagexact.verdicts.judging.normalization import Ratios, fitted_factors
-from lagexact.verdicts.judging.one_body import OneBodyReference
-from lagexact.verdicts.judging.reference import Reference
 
 _MOST_FITTED = 4000
 """The most functions for which factors are fitted."""

@@ -12,12 +12,13 @@ from gmpy2 import mpq
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.files.data import Dataset
-from lagexact.fixtures.inputs import AngularPair
 from lagexact.fixtures.own.making import ON_THE_SPOT, unconfirmed_cases
 from lagexact.fixtures.own.recipe import SuiteRecipe
 from lagexact.numbers.rational import Rational, rational
 from lagexact.quantities.allowance import Overrides
+from lagexact.quantities.asked_element import AngularPair
 from lagexact.quantities.conventions.reading import Reading, flag_words
+from lagexact.quantities.elements import Elements
 from lagexact.verdicts.live.answers import CaseResult, UserProgram, answers_to, passing_rtol
 from lagexact.verdicts.matrices.findings import judge
 from lagexact.verdicts.report import ReportEntry
@@ -108,7 +109,11 @@ def _tried(program: UserProgram, file_command: str, states: Mapping[str, object]
 
 def _worst_reading(results: Sequence[CaseResult]) -> tuple[list[CaseResult], int]:
     """The answers for the operator and conventions that have the most wrong ones, and how many such have any."""
-    answered = [r for r in results if r.answer is not None and r.case._is_element and r.case.expected is not None]
+    answered = [
+        r
+        for r in results
+        if r.answer is not None and isinstance(r.case._asked, Elements) and r.case.expected is not None
+    ]
     wrong = Counter(result.case._element.reading for result in answered if result.has_failed)
     worst = max(wrong, key=wrong.__getitem__, default=None)
     return [result for result in answered if result.case._element.reading == worst], len(wrong)

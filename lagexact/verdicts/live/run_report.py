@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypedDict
 
 from lagexact.fixtures.case import Case
-from lagexact.fixtures.records import COLUMNS, input_line
+from lagexact.fixtures.records import input_columns, input_line
 from lagexact.fixtures.selection import SelectedCases
 from lagexact.fixtures.vocabulary import FLAGS
 from lagexact.verdicts.judging.passing import rounded_up
@@ -48,7 +48,7 @@ def _answers_by_kind(program: UserProgram, cases: Sequence[Case], may_lack_kinds
     """
     by_columns: dict[str, list[Case]] = {}
     for case in cases:
-        by_columns.setdefault(COLUMNS[case.kind], []).append(case)
+        by_columns.setdefault(input_columns(case), []).append(case)
     runs = [(own, answers_to(program, own)) for own in by_columns.values()]
     is_known = [any(result.answer is not None for result in results) for _, results in runs]
     found = _AllAnswers([], [])

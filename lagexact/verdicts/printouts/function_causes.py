@@ -17,13 +17,13 @@ from lagexact.numbers.exact import Exact
 from lagexact.numbers.logarithms import log_sizes
 from lagexact.operators.setting import real_number
 from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.functions import TrueFunctions
 from lagexact.verdicts.diagnosis import changes
 from lagexact.verdicts.diagnosis.changes import COSTS, Change
 from lagexact.verdicts.diagnosis.fitting import Fit, stated
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, Explanation
 from lagexact.verdicts.printouts.comparison import ColumnComparison, balls_in, bits_to_judge
 from lagexact.verdicts.printouts.function_fit import FunctionShape, GridSample, fitted_shapes
-from lagexact.verdicts.printouts.function_values import TrueFunctions
 from lagexact.verdicts.printouts.functions import FunctionJudgement, compare_functions, named_factors
 from lagexact.verdicts.printouts.outcome import change_hints, explanation, hint, under
 from lagexact.verdicts.readers.leftovers import in_words

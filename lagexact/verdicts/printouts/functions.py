@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from flint import arb
-from gmpy2 import mpq
 
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
@@ -16,10 +15,10 @@ from lagexact.numbers.logarithms import log10, log_size, log_sizes, log_sum
 from lagexact.numbers.rational import whole
 from lagexact.operators.mesh_options import mesh_in, sized
 from lagexact.progress import track
-from lagexact.quantities.allowance import BINARY64, Tolerance
+from lagexact.quantities.allowance import Tolerance
 from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.functions import TrueFunctions
 from lagexact.verdicts.printouts.comparison import ColumnComparison, balls_in, bits_to_judge, compared
-from lagexact.verdicts.printouts.function_values import TrueFunctions
 from lagexact.verdicts.printouts.grid import Grid
 from lagexact.verdicts.printouts.outcome import Judgement
 from lagexact.verdicts.printouts.printout import Printout, counts_up, heading_is, skipped_columns
@@ -27,8 +26,6 @@ from lagexact.verdicts.readers.columns import SKIPPED
 from lagexact.verdicts.readers.number_table import NumberTable
 from lagexact.verdicts.report import factor_text
 
-_ROUND_OFF, _STEADY_N = mpq(1, 10**13), 10
-"""A sound recurrence in binary64 loses this much of a function's size. Past this n, the loss grows as n²."""
 _ROUND_OFF_IN_R = 1 / 4
 """Next to a node, round-off acts as a shift of r by this much of its relative size."""
 _COLUMNS_FOR_THE_GRID = 4
@@ -97,10 +94,7 @@ class _ColumnJudge:
     def __init__(self, judgement: FunctionJudgement, place: int, tolerance: Tolerance) -> None:
         self._functions, self._grid, self._place = judgement.functions, judgement.columns.grid, place
         column, n, reading = judgement.columns.values[place], self._functions.first + place, self._functions.reading
-        mesh = self._functions.side.mesh
-        if tolerance.precision.binary is BINARY64:
-            growth = max(mpq(1), mpq(mesh.points if mesh else n, _STEADY_N)) ** 2
-            tolerance = tolerance._replace(floor=min(tolerance.cap, _ROUND_OFF * growth))
+        mesh, tolerance = self._functions.side.mesh, self._functions.tolerance(place, tolerance)
         self._bits, self.factor = bits_to_judge(tolerance), 1.0
         self._point_bits = self._bits + 4 * (mesh.points if mesh else n) + 64
         self.true = self._at(self._grid.points(self._point_bits))

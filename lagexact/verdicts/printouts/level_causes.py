@@ -15,11 +15,12 @@ from lagexact.numbers.exact import Exact, inverse
 from lagexact.numbers.rational import maybe_rational
 from lagexact.operators.mesh_options import mesh_in
 from lagexact.operators.setting import real_number
+from lagexact.quantities.levels import LevelsInBasis
 from lagexact.verdicts.diagnosis.changes import COSTS, Change, length_fields, length_of, shift_change
 from lagexact.verdicts.diagnosis.fitting import Fit, StatedNumber, stated
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER
 from lagexact.verdicts.printouts.comparison import balls_in
-from lagexact.verdicts.printouts.levels import LevelColumn, LevelJudgement, LevelsInBasis, compare_levels, level_source
+from lagexact.verdicts.printouts.levels import LevelColumn, LevelJudgement, compare_levels, level_source
 from lagexact.verdicts.printouts.matching import gaps_of, matched
 from lagexact.verdicts.printouts.outcome import change_hints, explanation, hint, under
 from lagexact.verdicts.printouts.printout import Printout
@@ -108,7 +109,10 @@ def _problem_changes(judgement: LevelJudgement) -> Iterator[Change]:
     reading, source = judgement.printout.reading, judgement.source
     if isinstance(source, LevelsInBasis) and len(source.rough) > _SEARCHED_STATES:
         return
-    if (l := maybe_rational(reading.l)) is not None:
+    if (l := maybe_rational(reading.l)) is not None and (j := maybe_rational(reading.j)) is not None:
+        yield Change("angular-momentum", {"j": str(2 * l - j)}, 0, f"the levels are those of j = {2 * l - j}")
+        yield Change("angular-momentum", {"l": str(2 * j - l)}, 0, f"the levels are those of l = {2 * j - l}")
+    elif l is not None:
         for other in dict.fromkeys(own for own in (l + 1, l - 1, l + 2, 0) if own >= 0 and own != l):
             yield Change("angular-momentum", {"l": str(other)}, 0, f"the levels are those of l = {other}")
     if not isinstance(source, LevelsInBasis):

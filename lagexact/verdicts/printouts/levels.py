@@ -2,32 +2,23 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
 from typing import NamedTuple, cast
 
 import numpy as np
 from flint import arb
 
-from lagexact import limits
-from lagexact.errors import LagexactError, LimitError
+from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Flags, Floats, Integers
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.exact import Exact
-from lagexact.numbers.logarithms import log10, log_sizes, log_sum
+from lagexact.numbers.logarithms import log_sizes
 from lagexact.numbers.rational import maybe_rational
 from lagexact.operators.mesh_options import mesh_in
 from lagexact.operators.setting import real_number
-from lagexact.progress import track
 from lagexact.quantities.allowance import Tolerance
 from lagexact.quantities.conventions.reading import Reading
-from lagexact.shooting.problem.axis import axis_of
-from lagexact.shooting.states import BoundLevel, TooFewLevelsError, UndecidedLevelsError, next_level
-from lagexact.spectra.hamiltonian.sampling import threshold_of
-from lagexact.spectra.hamiltonian.space import problems, space_of, trees_of
-from lagexact.spectra.levels import Spectrum
-from lagexact.spectra.response import levels_in_floats
-from lagexact.spectra.spectrum import radial_model
+from lagexact.quantities.levels import Levels, LevelsInBasis, TrueLevels, levels_of
 from lagexact.verdicts.printouts.comparison import ColumnComparison, bits_to_judge, compared
 from lagexact.verdicts.printouts.outcome import Judgement
 from lagexact.verdicts.printouts.printout import Printout, counts_up, heading_is, is_whole, skipped_columns
@@ -36,67 +27,7 @@ from lagexact.verdicts.readers.leftovers import numbered
 from lagexact.verdicts.readers.number_table import NumberTable
 
 _LABELS = ("l", "size")
-_SPARE_DIGITS, _ROUGH_BITS = 3, 128
-_SOLVER_STEPS = 16
-"""A sound eigenvalue solver is off by up to this many steps of its type, in the largest eigenvalue."""
-
-
-class LevelsInBasis:
-    """The eigenvalues in a basis. `rough` has all of them in floats."""
-
-    threshold = None
-
-    def __init__(self, reading: Reading, size: str) -> None:
-        assert reading.operator is not None
-        self._model = radial_model(reading.operator, size, reading.l, None, reading.b, reading.basis, reading.dimension)
-        basis = self._model.mesh or f"the {reading.basis} basis with b = {reading.b}"
-        self.name = f"the levels of {reading.operator} for l = {reading.l}, at size {size} in {basis}"
-
-    @cached_property
-    def rough(self) -> Floats:
-        return levels_in_floats(self._model, _ROUGH_BITS)
-
-    def first(self, count: int, digits: int, bits: int) -> list[arb]:
-        """The lowest levels, as far as there are so many."""
-        result = Spectrum(self._model, min(count, len(self._model.states)), digits)
-        return [level.value.ball(bits) for level in result]
-
-
-class TrueLevels:
-    """The levels with no basis error. Each is proven when it is first needed. The continuum starts at `threshold`."""
-
-    def __init__(self, reading: Reading, digits: int) -> None:
-        assert reading.operator is not None
-        self.name = f"the true levels of {reading.operator} for l = {reading.l}"
-        self._reading, self._digits = reading, min(digits, limits.BOUND_DIGITS)
-        try:
-            self._axis = axis_of(reading.operator, reading.l, reading.dimension)
-        except LagexactError as error:
-            raise type(error)(f"{error}. To judge the levels in a basis, say --size") from None
-        self._found: list[BoundLevel] = []
-        self._end: TooFewLevelsError | None = None
-
-    @cached_property
-    def threshold(self) -> float | None:
-        space = space_of(self._reading.l, 1, 1, "laguerre", self._reading.dimension, None)
-        return threshold_of(problems(trees_of(self._reading.operator), space, space), 1)
-
-    def first(self, count: int, digits: int, bits: int) -> list[arb]:
-        """The lowest levels. There are fewer only if it is proven that no more exist."""
-        limits.require(count, limits.BOUND_LEVELS, "the number of true levels")
-        try:
-            for _ in track(range(len(self._found), 0 if self._end else count), "true levels"):
-                self._found.append(next_level(self._axis, self._found, count, self._digits))
-        except TooFewLevelsError as error:
-            self._end = error
-        if isinstance(self._end, UndecidedLevelsError) and len(self._found) < count:
-            raise LimitError(f"the true levels cannot all be judged: {self._end}; take fewer with --below")
-        return [level.value.ball(bits) for level in self._found[:count]]
-
-
-@lru_cache(16)
-def _source(reading: Reading, size: str | None, digits: int) -> LevelsInBasis | TrueLevels:
-    return TrueLevels(reading, digits) if size is None else LevelsInBasis(reading, size)
+_SPARE_DIGITS = 3
 
 
 def level_source(printout: Printout, digits: int) -> LevelsInBasis | TrueLevels:
@@ -107,8 +38,8 @@ def level_source(printout: Printout, digits: int) -> LevelsInBasis | TrueLevels:
     size = printout.options.get("size") or (mesh.size if (mesh := mesh_in(given.basis)) else None)
     if size is None and (idle := sorted(printout.options.keys() & {"b", "basis"})):
         raise LagexactError(f"--{idle[0]} needs --size; without that, the file is judged against the true levels")
-    reading = Reading(given.operator, given.l, b=given.b, basis=given.basis, dimension=given.dimension)
-    return _source(cast(Hashable, reading), None if size is None else str(size), digits)
+    reading = Reading(given.operator, given.l, j=given.j, b=given.b, basis=given.basis, dimension=given.dimension)
+    return levels_of(cast(Hashable, reading), None if size is None else str(size), digits)
 
 
 class LevelColumn(NamedTuple):
@@ -204,17 +135,14 @@ def _rising_order(energies: Floats) -> Integers:
 
 
 def _compared(judgement: LevelJudgement, column: ElementList, rows: Integers, tolerance: Tolerance) -> ColumnComparison:
-    """These rows of the column against the levels. In a basis, each may have the round-off of the largest level."""
+    """These rows of the column against the levels."""
     source, first, bits = judgement.source, judgement.first, bits_to_judge(tolerance)
     factor = real_number(judgement.printout.reading.factor, "--factor")
     with precision(bits):
         levels = source.first(first + len(rows), judgement.digits, bits)[first:] if len(rows) else []
         true: list[arb | None] = [level * ball(factor) for level in levels]
     true += [None] * (len(rows) - len(true))
-    round_off = log_sizes(true) + log10(tolerance.floor)
-    if isinstance(source, LevelsInBasis):
-        largest = np.abs(source.rough).max() * abs(float(Exact(factor)))
-        round_off = log_sum(round_off, tolerance.epsilon + np.log10(_SOLVER_STEPS * largest))
+    round_off = Levels.round_off(source, tolerance, log_sizes(true), float(Exact(factor)))
     places: list[dict[str, object]] = [{"index": first + i, "row": int(row) + 1} for i, row in enumerate(rows)]
     return compared("level", column.part(rows), true, tolerance, places, round_off)
 

@@ -4,13 +4,11 @@ With the scale s, the rule is that of the weight r^α e^(−r/s). Its nodes are 
 weights s λ. Some codes give the weights times e^x alone, which for α = 0 are the scaled weights.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb
 
 from lagexact import limits
 from lagexact.errors import LagexactError
@@ -18,10 +16,11 @@ from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.exact import Exact, Real
-from lagexact.numbers.logarithms import log10, log_sizes, log_sum
+from lagexact.numbers.logarithms import log_sizes
 from lagexact.numbers.rational import brief
 from lagexact.operators.setting import real_number
-from lagexact.rules.rule import QUANTITIES, checked_alpha, checked_size, require_few_enough_digits, shared_balls
+from lagexact.quantities.rules import Rules
+from lagexact.rules.rule import QUANTITIES, checked_alpha, checked_size, require_few_enough_digits
 from lagexact.verdicts.printouts.comparison import ColumnComparison, bits_to_judge, compared
 from lagexact.verdicts.printouts.matching import Matching, gaps_of, matched
 from lagexact.verdicts.printouts.outcome import Judgement
@@ -34,8 +33,6 @@ WEIGHT_KINDS = (*QUANTITIES[1:], "weight_times_exp")
 MOST_COLUMNS = 5
 _SURE = 1e-3
 """A node this near to a true one, as a fraction of the gap there, is surely meant to be it."""
-_WEIGHT_ROUND_OFF, _NODE_STEPS = 10, 8
-"""A weight may lose this many times what a node does. It holds e^−x, so this many steps of x's type count too."""
 
 
 class RuleColumns(NamedTuple):
@@ -137,45 +134,21 @@ def _matching(printout: Printout, nodes: ElementList, rule: RuleGuess) -> Matchi
     return own._replace(partners=own.partners + [None] * (nodes.count - len(found)))
 
 
-def _true_values(
-    stated: StatedRule, size: int, quantity: str, partners: list[int | None], bits: int
-) -> list[arb | None]:
-    rule = shared_balls(size, stated.alpha)
-    rule.zeros(bits)
-    with precision(bits):
-        scale, factor = ball(stated.scale), ball(stated.factor)
-        if quantity == "node":
-            factor = scale
-        else:
-            factor *= scale if quantity == "scaled_weight" else scale ** ball(stated.alpha + 1)
-
-        def value(k: int) -> arb:
-            if quantity in QUANTITIES:
-                return rule.ball(quantity, k, bits)
-            return rule.ball("weight", k, bits) * rule.ball("node", k, bits).exp()
-
-        return [None if k is None else factor * value(k) for k in partners]
-
-
 def _compared(judgement: RuleJudgement, column: ElementList, quantity: str, order: Integers) -> ColumnComparison:
-    """One column against one quantity of the rule.
-
-    As an eigenvalue, a node has the round-off of the largest one, as far as the cap of the tolerance lets it.
-    Its weight may lose as much, or more.
-    """
+    """One column against one quantity of the rule."""
     rule, partners = judgement.rule, judgement.matching.partners
     has_digits = np.nan_to_num(column.floats, posinf=0, neginf=0).any()
     tolerance = judgement.printout.tolerance([column if has_digits else judgement.columns.nodes])
     require_few_enough_digits(rule.size, tolerance.digits)
-    true = _true_values(judgement.stated, rule.size, quantity, partners, bits_to_judge(tolerance))
-    sizes, floor = log_sizes(true), log10(tolerance.floor)
-    x = rule.nodes[[k or 0 for k in partners]]
-    relative = np.minimum(floor + np.log10(rule.nodes[-1] / x), log10(tolerance.cap))
-    if quantity != "node":
-        from_node = tolerance.epsilon + np.log10(_NODE_STEPS * x / rule.scale)
-        relative = np.maximum(relative, log_sum(floor + math.log10(_WEIGHT_ROUND_OFF), from_node))
+    stated, bits = judgement.stated, bits_to_judge(tolerance)
+    values = Rules.true_column(quantity, rule.size, stated.alpha, stated.scale, bits)
+    with precision(bits):
+        factor = ball(1 if quantity == "node" else stated.factor)
+        true = [None if k is None else factor * values[k] for k in partners]
+    x = rule.nodes / rule.scale
+    relative = Rules.round_off(quantity, tolerance, x[[k or 0 for k in partners]], x[-1])
     places: list[dict[str, object]] = [{"index": k, "row": int(row) + 1} for k, row in zip(partners, order)]
-    return compared(quantity, column.part(order), true, tolerance, places, sizes + relative)
+    return compared(quantity, column.part(order), true, tolerance, places, log_sizes(true) + relative)
 
 
 def _likeness(own: ColumnComparison) -> tuple[int, float]:

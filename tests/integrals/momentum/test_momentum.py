@@ -8,13 +8,13 @@ from mpmath import mp
 
 import lagexact as lx
 from lagexact import Exact
-from lagexact.fixtures.routes import follow, radial_routes
 from lagexact.integrals.momentum.beta import BetaIntegral
 from lagexact.integrals.momentum.trapezoid import Trapezoid
 from lagexact.numbers.balls import ends
 from lagexact.operators.forms.form import Form, MomentumTerm
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
+from lagexact.quantities.routes.of_value import follow, radial_routes
 from lagexact.radial.problem import radial_problem
 
 import oracle

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from mpmath import mp
 
 import lagexact as lx
-from lagexact.fixtures.routes import radial_routes
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
+from lagexact.quantities.routes.of_value import radial_routes
 
 import oracle
 from helpers import close

@@ -5,8 +5,8 @@ import pytest
 from scipy.linalg import eigh
 
 from lagexact import limits
+from lagexact.quantities import levels
 from lagexact.shooting.states import UndecidedLevelsError
-from lagexact.verdicts.printouts import levels
 
 TRUE = "'-laplacian/2 - 1/r' --holds levels"
 IN_BASIS = TRUE + " --size 12 --basis sturmian --b 2"

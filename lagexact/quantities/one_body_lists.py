@@ -20,9 +20,9 @@ from lagexact.operators.tree import Tree
 from lagexact.quantities.conventions import misprints
 from lagexact.quantities.conventions.applying import named_factor
 from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.element_lists import ElementLabels, Reference
 from lagexact.radial.problem import Problem, radial_problem
 from lagexact.tensors.reduced import angular_state, reduced_problem
-from lagexact.verdicts.judging.reference import ElementLabels, Reference
 
 _AS_ONE_ARRAY = 100
 """From this many elements on, they are rounded as one matrix and not one by one."""

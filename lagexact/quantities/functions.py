@@ -1,6 +1,8 @@
-"""The true values of basis functions at many points, in balls, under the conventions of a reading."""
+"""The values of basis functions: at one point, and in balls on a grid under the conventions of a reading."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import product
 
 from flint import arb, arb_poly
 from gmpy2 import mpq
@@ -12,18 +14,36 @@ from lagexact.bases.polynomials import laguerre_in_balls
 from lagexact.errors import LagexactError
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
+from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ONE
-from lagexact.numbers.rational import Rational, plain
+from lagexact.numbers.rational import Rational, plain, rational
 from lagexact.numbers.rounding import whole_words
 from lagexact.operators.mesh_options import side_of
-from lagexact.operators.setting import real_number
+from lagexact.operators.setting import Setting, real_number
+from lagexact.quantities.allowance import BINARY64, Tolerance
 from lagexact.quantities.conventions.applying import in_conventions
 from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.quantity import (
+    BY_FUNCTIONS,
+    DIGITS,
+    CaseFunction,
+    Draft,
+    Quantity,
+    case_function,
+    decimal_text,
+    plain_word,
+    state_name,
+)
+from lagexact.quantities.routes.of_value import Route
+from lagexact.radial.functions import function_value
+from lagexact.referee.in_mpmath import quadrature_value
 from lagexact.rules.rule import shared_balls
 
 _CANCELLED_BITS = 2
 """The terms of a polynomial of degree n add up to about 3^n times the size of the function."""
 _GUARD_BITS = 32
+_ROUND_OFF, _STEADY_N = mpq(1, 10**13), 10
+"""A sound recurrence in binary64 loses this much of a function's size. Past this n, the loss grows as n²."""
 
 
 def _power(r: arb, exponent: Rational) -> arb:
@@ -86,3 +106,60 @@ class TrueFunctions:
                 values = [abs(x) if reading.values == "magnitudes" else x * x for x in values]
             factor = ball(self._factor)
             return [factor * x for x in values]
+
+    def tolerance(self, place: int, of_file: Tolerance) -> Tolerance:
+        """The tolerance of one column, whose floor is the round-off of a sound recurrence up to its n."""
+        if of_file.precision.binary is not BINARY64:
+            return of_file
+        degree = self.side.mesh.points if self.side.mesh else self.first + place
+        return of_file._replace(floor=min(of_file.cap, _ROUND_OFF * max(mpq(1), mpq(degree, _STEADY_N)) ** 2))
+
+
+def _hard_cases() -> Iterator[Draft]:
+    points = [
+        *product([(0, 0), (1, 0), (4, 1), (12, 3)], ["0", "1/10", "3/2", "10"], [0, 1, 2], ["1"], ["laguerre"]),
+        *product([(170, 0), (171, 2), (3, 150)], ["1/2", "150"], [0, 1], ["1"], ["laguerre"]),
+        *product([(0, 0), (3, 2)], ["1/4", "2"], [0], ["4/5"], ["laguerre", "sturmian", "coulomb", "oscillator"]),
+    ]
+    for state, r, order, b, basis in points:
+        inputs = {"state": list(state), "r": r, "derivative": order, "b": b, "basis": basis}
+        name = f"d{order}.{state_name(state)}.r{plain_word(r)}.b{plain_word(b)}.{basis}"
+        yield Draft(name, "function", inputs, ["norm", "overflow"] if max(state) > 100 else ["norm"])
+
+
+class Functions(Quantity):
+    """A basis function, or a derivative of it, at one radius."""
+
+    name, words = "functions", "functions on a grid"
+    flags = (
+        "l b basis dimension size phase index_shift factor radial_function principal normalization values below".split()
+    )
+    kinds = {"function": None}
+    suites = {"functions": ("values of the radial functions and their derivatives", _hard_cases)}
+    bugs = {
+        "norm": "a wrong norm or phase of a radial function",
+    }
+    chosen_by = BY_FUNCTIONS
+
+    def labels(self) -> dict[str, object]:
+        given = self.inputs
+        numbers = zip(("n", "l", "r", "b"), map(decimal_text, (*given["state"], given["r"], given["b"])))
+        return {"derivative": given["derivative"], **dict(numbers), "basis": given["basis"]}
+
+    @cached_property
+    def functions(self) -> tuple[list[CaseFunction], list[CaseFunction]]:
+        """Its one function is both the bra and the ket."""
+        only = [case_function(self.inputs["state"], self.inputs["b"], self.inputs["basis"])]
+        return only, only
+
+    def _point(self) -> tuple[Channel, int, mpq, int]:
+        """Its channel, its n, the radius, and the order of the derivative."""
+        given, (n, l) = self.inputs, self.inputs["state"]
+        channel = Setting(given["b"], basis=given["basis"]).ket(label(l))
+        return channel, n, rational(given["r"], "r"), given["derivative"]
+
+    def true_value(self, digits: int) -> Value:
+        return function_value(*self._point())
+
+    def second_route(self) -> Route:
+        return "the defining series", lambda: quadrature_value(*self._point(), DIGITS + 5)

@@ -1,0 +1,150 @@
+"""Radial and reduced elements of a one-body operator, in a basis or on a mesh.
+
+An element goes to the referee first, which shares only the parser with the value: term by term where that is possible,
+and otherwise by quadrature. The paper's algebra takes what lies beyond the referee. A route confirms the element
+between our own functions. A user's phase, norm or factor is applied afterwards, in exact arithmetic.
+
+The shipped suites are many, and stand in `fixtures.suites`. `fixtures.own.choice` finds the hard cases of any operator.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Self
+
+from flint import arb
+from gmpy2 import mpq
+
+from lagexact import limits
+from lagexact.errors import DivergentError, LimitError
+from lagexact.numbers.enclosure import Value
+from lagexact.numbers.estimate import Estimate
+from lagexact.numbers.exact import Exact
+from lagexact.numbers.rational import rational
+from lagexact.progress import stage
+from lagexact.quantities.asked_element import AskedElement
+from lagexact.quantities.element_lists import LIST_FLAGS
+from lagexact.quantities.quantity import (
+    BY_FUNCTIONS,
+    DIGITS,
+    RTOL,
+    CaseFunction,
+    Quantity,
+    case_function,
+    decimal_text,
+)
+from lagexact.quantities.routes.of_value import Route
+from lagexact.quantities.routes.refereeing import as_estimate, referee_balls
+from lagexact.referee.elements import Question, referee_elements
+from lagexact.referee.termwise import termwise_element
+
+_MESH_DEFINITION = (
+    "with x = r/h, and the nodes x_j and scaled weights w_j of the rule of this size and alpha, function j is "
+    "(x/x_j)^(power + alpha/2) exp((x_j - x)/2) / sqrt(h w_j) times the product of (x - x_i)/(x_j - x_i) over i != j;"
+    " j counts from 0; with gauss integrals an element is sqrt(h w_i) (operator f_j)(h x_i)"
+)
+_LOW_N = 40
+"""Elements up to this n are integrated apart from the others, since they need far fewer nodes."""
+
+_SHARED_DIGITS = DIGITS + 10
+"""The digits of a quadrature that many elements share. One that cancels by more is integrated again by itself."""
+_STEADY = 100
+"""Past this n + 2l, the allowed error grows in proportion. A right code that adds the logarithms of Gamma functions
+loses a few times 10^−16 (n + 2l) log(n + 2l)."""
+_OF_THE_SCALE, _MOST_CANCELLED = mpq(1, 10), 50
+"""A small element is measured against this much of its scale, but against no more than this many times its size."""
+
+
+class Elements(Quantity):
+    """One element, whose inputs are in its user's conventions."""
+
+    name, words = "elements", "matrix elements"
+    flags = LIST_FLAGS
+    kinds = {"element": None, "reduced": None, "mesh": _MESH_DEFINITION}
+    chosen_by = (*BY_FUNCTIONS, "size", "convention")
+
+    @cached_property
+    def element(self) -> AskedElement:
+        return AskedElement.of(self.inputs)
+
+    def labels(self) -> dict[str, object]:
+        given, (bra, ket) = self.inputs, self.element.pair
+        numbers = dict(zip(("n_bra", "l_bra", "n_ket", "l_ket"), given["bra"][:2] + given["ket"][:2]))
+        numbers |= {key: given[key] for key in (("size", "h", "alpha", "power") if "h" in given else ("b_bra", "b"))}
+        words = ("integrals",) if "h" in given else ("basis_bra", "basis")
+        return {
+            "operator": given["operator_id"],
+            **{key: decimal_text(number) for key, number in numbers.items()},
+            **{key: given[key] for key in (*words, "dimension")},
+            "twice_j_bra": bra.twice_j or 0,
+            "twice_j_ket": ket.twice_j or 0,
+            "convention": given.get("convention", "radial"),
+        }
+
+    @cached_property
+    def functions(self) -> tuple[list[CaseFunction], list[CaseFunction]]:
+        given = self.inputs
+        bra = case_function(given["bra"], given["b_bra"], given["basis_bra"])
+        return [bra], [case_function(given["ket"], given["b"], given["basis"])]
+
+    def true_value(self, digits: int) -> Value | None:
+        with suppress(DivergentError):
+            return self.element.problem.element(self.element.n_bra, self.element.n)
+        return None
+
+    def as_the_user_has_it(self, value: Value) -> Value:
+        return self.element.as_the_user_has_it(value)
+
+    def second_route(self) -> Route:
+        element = self.element
+        return "term by term", lambda: as_estimate(termwise_element(element.question, element.n_bra, element.n))
+
+    def _slow_routes(self, value: Value | None, shared: Estimate | None) -> Iterator[Route]:
+        element = self.element
+
+        def alone() -> Estimate:
+            limits.require(max(element.n_bra, element.n), limits.FIXTURE_QUADRATURE_N, "for quadrature, n")
+            size = arb(0 if value is None else value.decimal(3, scientific=True))
+            return as_estimate(referee_balls(element.question, [element.n_bra], [element.n], DIGITS, [[size]])[0][0])
+
+        if shared is not None:
+            yield "quadrature", lambda: shared
+        yield "quadrature", alone
+        *algebraic, _ = element.routes(DIGITS)
+        yield from algebraic
+
+    @classmethod
+    def further_routes(cls, numbers: Sequence[tuple[Self, Value | None]]) -> list[Iterable[Route]]:
+        shared = _shared_quadrature([asked.element for asked, value in numbers if value is not None])
+        return [asked._slow_routes(value, shared.get(asked.element)) for asked, value in numbers]
+
+    def sound_error(self, size: mpq, scale: mpq | None) -> mpq:
+        """With a scale, it grows with n and has two digits. docs/fixtures.md states the rule.
+
+        On a mesh of N points, codes find the nodes as eigenvalues, so the error of the first grows as N².
+        """
+        if scale is None:
+            return super().sound_error(size, scale)
+        _, pair, n_bra, n = self.element
+        highest = self.inputs["size"] ** 2 // 10 if "h" in self.inputs else max(n_bra, n)
+        growth = max(mpq(1), mpq(highest + 2 * max(pair.bra.l, pair.ket.l)) / _STEADY)
+        measure = min(max(size, _OF_THE_SCALE * scale), _MOST_CANCELLED * size) or scale
+        return rational(Exact(RTOL * growth * measure).decimal(2), "a tolerance")
+
+
+def _shared_quadrature(elements: Sequence[AskedElement]) -> dict[AskedElement, Estimate]:
+    """The referee's estimates, from one integration for all the elements that can share its nodes."""
+    groups: dict[tuple[Question, bool], list[AskedElement]] = {}
+    for element in elements:
+        if (highest := max(element.n_bra, element.n)) <= limits.FIXTURE_QUADRATURE_N:
+            groups.setdefault((element.question, highest <= _LOW_N), []).append(element)
+    estimates = {}
+    for (question, _), group in groups.items():
+        rows, columns = sorted({element.n_bra for element in group}), sorted({element.n for element in group})
+        with suppress(DivergentError, LimitError), stage("the referee's quadrature"):  # Then each is tried alone.
+            found = referee_elements(question, rows, columns, _SHARED_DIGITS)
+            for element in group:
+                estimates[element] = as_estimate(found[rows.index(element.n_bra)][columns.index(element.n)])
+    return estimates
