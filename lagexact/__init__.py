@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     from lagexact.threebody.three_body import three_body
     from lagexact.twobody.atom import atom
     from lagexact.twobody.slater import slater
+    from lagexact.verdicts.check import check
+    from lagexact.verdicts.verdict import Verdict
 
 _MODULES = {
     "matrix_elements": "element formula matrix reduced_matrix",
@@ -52,6 +54,8 @@ _MODULES = {
     "radial.matrix": "Matrix",
     "rules.rule": "Rule gauss_laguerre",
     "twobody.slater": "slater",
+    "verdicts.check": "check",
+    "verdicts.verdict": "Verdict",
     "twobody.atom": "atom",
     "threebody.three_body": "three_body",
     "threebody.levels": "ThreeBodyLevel ThreeBodySpectrum",
@@ -73,7 +77,7 @@ __all__ = [
     "momentum_function", "radial_function", "reduced", "reduced_matrix", "slater", "spectrum", "wigner_3j",
     "wigner_6j", "wigner_9j", "write_matrix", "write_slater_table", "BoundLevel", "BoundStates", "bound_states",
     "Rule", "gauss_laguerre", "ScatteredWave", "scattering", "ScatteringLength", "scattering_length", "Resonance",
-    "resonance", "three_body", "ThreeBodyLevel", "ThreeBodySpectrum",
+    "resonance", "three_body", "ThreeBodyLevel", "ThreeBodySpectrum", "check", "Verdict",
 ]  # fmt: skip
 
 

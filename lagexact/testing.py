@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -10,23 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lagexact.errors import LagexactError
-from lagexact.files.blocks import Cell, dense_block
-from lagexact.files.data import Dataset
 from lagexact.fixtures.case import Case
 from lagexact.fixtures.selection import select
-from lagexact.numbers.exact import Exact
-from lagexact.numbers.rational import Number, maybe_rational, rational
-from lagexact.operators.objects import Operator, OperatorLike
-from lagexact.quantities.allowance import Overrides
-from lagexact.quantities.conventions.reading import Reading
+from lagexact.numbers.rational import Number
+from lagexact.operators.objects import OperatorLike
 from lagexact.radial.matrix import Size, matrix_shape
-from lagexact.verdicts.matrices.findings import judge
-from lagexact.verdicts.readers.binary.arrays import array_dataset
-from lagexact.verdicts.readers.tokens import NAN
-from lagexact.verdicts.report import report
+from lagexact.verdicts.check import check
 
 __all__ = ["Case", "assert_matches", "cases", "parametrize"]
-_DEFAULT_SIZE = 20
 
 
 def cases(
@@ -114,29 +104,6 @@ def parametrize(
     return pytest.mark.parametrize("case", chosen, ids=lambda case: case.id)
 
 
-def _cell(value: object) -> Cell:
-    """The cell for a number of any precision, such as a Fraction, a Decimal or an mpmath number."""
-    number = value if isinstance(value, Exact) else maybe_rational(value)
-    return NAN if number is None else Exact(number).decimal(200)
-
-
-def _dataset(function: Callable[[int, int], Number | None], size: Size) -> Dataset:
-    """Call a user's function for every element, and collect the answers as a reader would from a file."""
-    rows, columns = matrix_shape(size)
-    table = []
-    for n_bra in range(rows):
-        try:
-            table.append([function(n_bra, n) for n in range(columns)])
-        except ArithmeticError as error:
-            raise AssertionError(f"the function raised {error!r} for n' = {n_bra}") from error
-    if all(
-        value is None or isinstance(value, float | int) or hasattr(value, "dtype") for row in table for value in row
-    ):
-        return array_dataset([[math.nan if value is None else float(value) for value in row] for row in table])
-    cells = [[_cell(value) for value in row] for row in table]
-    return Dataset([dense_block(cells)], f"function on {rows} x {columns} elements")
-
-
 def assert_matches(
     candidate: Callable[[int, int], Number | None] | ArrayLike,
     operator: OperatorLike,
@@ -144,7 +111,7 @@ def assert_matches(
     *,
     rtol: Number = 1e-12,
     atol: Number = 0,
-    **options: Any,
+    **options: object,
 ) -> None:
     """Assert that a function or an array gives the matrix elements of an operator.
 
@@ -176,15 +143,8 @@ def assert_matches(
     --------
     >>> assert_matches(lambda n_bra, n_ket: float(n_bra == n_ket), "1", size=10, l=2)
     """
-    if unknown := options.keys() - set(Reading._fields[1:]):
-        raise LagexactError(f"unknown option {min(unknown)!r}; the options are {', '.join(Reading._fields[1:])}")
-    if callable(candidate):
-        dataset = _dataset(candidate, _DEFAULT_SIZE if size is None else size)
-    else:
-        dataset = array_dataset(candidate)
-        if size is not None and np.shape(candidate) != matrix_shape(size):
-            raise AssertionError(f"the array has the shape {np.shape(candidate)}, but the size is {matrix_shape(size)}")
-    options |= {"operator": operator if isinstance(operator, str) else str(Operator(operator))}
-    summary = judge([dataset], options, Overrides(rational(rtol, "rtol"), rational(atol, "atol")), []).summary
-    if not summary["ok"]:
-        raise AssertionError(report(summary))
+    if size is not None and not callable(candidate) and np.shape(candidate) != matrix_shape(size):
+        raise AssertionError(f"the array has the shape {np.shape(candidate)}, but the size is {matrix_shape(size)}")
+    verdict = check(candidate, operator, **{"holds": "elements", **options}, size=size, rtol=rtol, atol=atol)
+    if not verdict.ok:
+        raise AssertionError(str(verdict))

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import click
 
 from lagexact import limits
-from lagexact.cli import common
+from lagexact.cli import common, plots
 from lagexact.errors import LagexactError
+from lagexact.files.pictures import require_plotting
 from lagexact.numbers.enclosure import with_radius
 from lagexact.numbers.rational import whole
 from lagexact.operators.objects import read_as, tree_of
@@ -112,9 +113,7 @@ def command(
       lagexact bound-states "-laplacian/2 - exp(-r/10)/r" --levels 2 --digits 12 --expect r
     """
     if plot:
-        from lagexact.cli import plots
-
-        plots.require_plotting(plot)
+        require_plotting(plot)
     dimension = 3 if dimension is None else dimension
     request = level_request(hamiltonian, l=l, j=j, levels=levels, first=first, digits=digits, dimension=dimension)
     observables = _Observables(request, expect, at, derivative)

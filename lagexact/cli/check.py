@@ -1,36 +1,26 @@
 """lagexact check"""
 
-from typing import Any
+from collections.abc import Sequence
+from functools import cached_property
+from importlib import import_module
 
 import click
-from gmpy2 import mpq
 
 from lagexact.cli import common
-from lagexact.cli.check_file import check_file, print_verdict
 from lagexact.cli.conventions import case_options, convention_options
-from lagexact.files.data import Layout
-from lagexact.quantities.allowance import Overrides
+from lagexact.verdicts.check import TIMEOUT, check
 from lagexact.verdicts.readers.text.layout import LAYOUTS
 
 
-def _check_program(
-    run: str, suites: tuple[str, ...], options: common.Options, overrides: Overrides, timeout: float, as_json: bool
-) -> int:
-    """`options` has the operator, and the flags that choose the cases or make them."""
-    from lagexact.fixtures.selection import select
-    from lagexact.verdicts.live.answers import UserProgram
-    from lagexact.verdicts.live.run_report import check_program, live_report
+class _OfCatalogue(click.Choice[str]):
+    """A word of the catalogue of quantities. That is slow to import, and the check of a matrix does not need it."""
 
-    names, operator = [name for names in suites for name in names.split(",")], options.pop("operator", None)
-    selected = select(names, operator, options)
-    program = UserProgram(run, overrides.rtol, overrides.atol or mpq(0), timeout)
-    summary = check_program(program, selected, may_lack_kinds="all" in names)
-    if operator and not names and not selected.recipe:
-        summary["notes"].append(
-            "these are the paper's tables, which end at n = 4; add --l 0,1,2 for cases up to large n"
-        )
-    print_verdict(summary, live_report(summary), operator, as_json)
-    return 0 if summary["ok"] else 1
+    def __init__(self, index: str) -> None:
+        self._index, self.case_sensitive = index, True
+
+    @cached_property
+    def choices(self) -> Sequence[str]:  # type: ignore[override]
+        return list(getattr(import_module("lagexact.quantities.catalogue"), self._index))
 
 
 @click.command("check", cls=common.OperatorCommand)
@@ -38,7 +28,7 @@ def _check_program(
 @click.argument("operator", metavar="[OP]", required=False)
 @click.option(
     "--holds",
-    type=click.Choice(["elements", "functions", "rule", "levels"]),
+    type=_OfCatalogue("BY_NAME"),
     help="What the file holds: matrix elements, unless it looks like another.",
 )
 @click.option("--alpha", metavar="A", help="For a rule, the power in its weight x^alpha exp(-x): 0 unless set.")
@@ -64,23 +54,18 @@ def _check_program(
 @click.option("--suite", "suites", multiple=True, metavar="NAME", help="With --run: a shipped suite, or all.")
 @click.option(
     "--kind",
-    type=click.Choice(["element", "reduced", "mesh", "function", "rule", "slater", "scattering"]),
+    type=_OfCatalogue("BY_KIND"),
     help="With --run: only such cases.",
 )
 @case_options
 @click.option(
-    "--timeout", type=click.FloatRange(0.01, 1e6), default=10, metavar="S", help="With --run: the wait for one answer."
+    "--timeout",
+    type=click.FloatRange(0.01, 1e6),
+    metavar="S",
+    help=f"With --run: the seconds to wait for an answer, {TIMEOUT} unless set.",
 )
 @common.json_option
-def command(
-    file: str | None,
-    plot: str | None,
-    run: str | None,
-    suites: tuple[str, ...],
-    timeout: float,
-    as_json: bool,
-    **options: Any,
-) -> int:
+def command(file: str | None, operator: str | None, suites: tuple[str, ...], as_json: bool, **options: object) -> int:
     """Judge another program's numbers, and say why they differ. With no OP, find what the file holds.
 
     FILE may be - for standard input. --l 0,2 cuts one matrix into blocks.
@@ -95,27 +80,9 @@ def command(
       lagexact check --run "./my_program" --suite table1
       lagexact check --run "./my_program" "-laplacian/2" --basis sturmian
     """
-    own = {name: options.pop(name) for name in (*Overrides._fields, *Layout._fields)}
-    overrides = Overrides.given(*(own[name] for name in Overrides._fields))
-    options = common.given(options)
-    flags = {name: value for name, value in own.items() if value is not None and value is not False}
-    if run is not None:
-        if misplaced := [
-            *(["plot"] if plot else []),
-            *(flags.keys() - {"rtol", "atol", "size"}),
-            *(options.keys() & {"holds", "alpha", "scale"}),
-        ]:
-            raise click.UsageError(f"--{min(misplaced).replace('_', '-')} is for a file, and cannot go with --run")
-        if "operator" in options:
-            raise click.UsageError("--run takes an OP, and no FILE")
-        return _check_program(
-            run, suites, options | common.given({"size": own["size"]}) | {"operator": file}, overrides, timeout, as_json
-        )
-    if file is None or suites:
-        raise click.UsageError("give a FILE to check, or --run COMMAND with any --suite")
-    if misplaced := sorted(options.keys() & {"n", "delta_l", "kind"}):
-        raise click.UsageError(
-            f"--{misplaced[0].replace('_', '-')} chooses the cases of --run, and cannot go with a FILE"
-        )
-    common.warn_if_given(["timeout"], "only --run waits for a program")
-    return check_file(file, options, flags, overrides, plot, as_json)
+    verdict = check(file, operator, suite=",".join(suites) or None, **options)
+    if as_json:
+        common.print_json(verdict.to_dict())
+    else:
+        click.echo(verdict)
+    return 0 if verdict.ok else 1

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lagexact.cli import plots
-from lagexact.cli.plots import CURVES, PIXELS, VISIBLE_SHARE, new_figure
+from lagexact.cli.plots import VISIBLE_SHARE
+from lagexact.files.pictures import CURVES, PIXELS, new_figure, save
 from lagexact.numbers.balls import precision, rough
 from lagexact.numbers.enclosure import Enclosure
 from lagexact.numbers.exact import Exact
@@ -72,7 +72,7 @@ def spectrum_plot(table: Sequence[Spectrum], ls: Sequence[Rational], path: str) 
     _draw_convergence(figure.add_subplot(1, 1 + bool(ls), 1), table)
     if ls:
         _draw_wave_functions(figure.add_subplot(1, 2, 2), table[-1], ls)
-    plots.save(figure, path)
+    save(figure, path)
 
 
 def _draw_scan(energies: Axes, heights: Axes, points: Sequence[ScanPoint], index: int, bits: int) -> None:
@@ -112,4 +112,4 @@ def scan_plot(points: Sequence[ScanPoint], digits: int, path: str) -> None:
         _draw_scan(panels[0], panels[1], own, index, working_bits(digits))
     if rows < count:
         figure.suptitle(f"The first {rows} of {count} levels")
-    plots.save(figure, path)
+    save(figure, path)

@@ -5,8 +5,9 @@ from typing import NamedTuple, cast
 
 import click
 
-from lagexact.cli import common, level_plots, plots
+from lagexact.cli import common, level_plots
 from lagexact.cli.common import cells
+from lagexact.files.pictures import require_plotting
 from lagexact.numbers.enclosure import with_radius
 from lagexact.numbers.rational import Rational, as_json_label
 from lagexact.operators.objects import read_as
@@ -60,7 +61,7 @@ def shown_options(options: common.Options) -> OutputOptions:
     if shown.transition and options["levels"] == 1:
         common.warn_of_no_effect("--transition", "there is only one level; set --levels")
     if shown.plot:
-        plots.require_plotting(shown.plot)
+        require_plotting(shown.plot)
     return shown
 
 

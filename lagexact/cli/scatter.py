@@ -7,8 +7,9 @@ from typing import NamedTuple
 import click
 
 from lagexact import limits
-from lagexact.cli import common, ranges
+from lagexact.cli import common, plots, ranges
 from lagexact.errors import LagexactError
+from lagexact.files.pictures import require_plotting
 from lagexact.numbers.enclosure import with_radius
 from lagexact.numbers.rational import digit_count
 from lagexact.operators.analysis.values import sign_of
@@ -127,9 +128,7 @@ def command(
       lagexact scatter "-laplacian/2 - 2*exp(-r)/r" --energy 1/2 --l 0,1 --digits 12
     """
     if plot:
-        from lagexact.cli import plots
-
-        plots.require_plotting(plot)
+        require_plotting(plot)
     digits = digit_count(digits, limits.BOUND_DIGITS)
     energies = ranges.listed_numbers(energy, "energy", "energies", limits.SCATTERING_ENERGIES)
     zones = _zones(hamiltonian, l, j, 3 if dimension is None else dimension)

@@ -23,7 +23,7 @@ class Layout(NamedTuple):
 
 @dataclass
 class Dataset:
-    """One way to read a file. `form` names it for the report, and `flags` choose it on the command line.
+    """One way to read a file. `form` names it for the report, and the options in `chosen_by` choose it.
 
     A file may hold several sets of values, each of which gets a verdict of its own. Then `array` or `column` says
     which set this is. Datasets with the same `arrangement` take the labels of the file to mean the same.
@@ -37,7 +37,7 @@ class Dataset:
     """The format's usual writer prints 0 for a value below this."""
     is_binary32: bool = False
     """Whether the text says that its numbers are of single precision."""
-    flags: tuple[str, ...] = ()
+    chosen_by: dict[str, str] = field(default_factory=dict)
     doubt: str | None = None
     """Why the file is refused, unless its numbers bear this reading out."""
     left_out: tuple[str, ...] = ()

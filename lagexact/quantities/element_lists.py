@@ -8,7 +8,6 @@ import numpy as np
 from lagexact.bases.channel import Channel
 from lagexact.errors import DivergentError, FloatOverflowError, LagexactError
 from lagexact.files.blocks import ElementList
-from lagexact.files.data import Layout
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact
@@ -18,8 +17,6 @@ from lagexact.quantities.conventions.applying import in_conventions
 from lagexact.quantities.conventions.reading import Reading
 
 ElementLabels = dict[str, object]
-LIST_FLAGS = (*Reading._fields, *Layout._fields)
-"""The flags of `check` that apply to a matrix, or to a list of elements."""
 
 
 def _rounded(value: Value | None) -> float:

@@ -25,13 +25,12 @@ from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import rational
 from lagexact.progress import stage
 from lagexact.quantities.asked_element import AskedElement
-from lagexact.quantities.element_lists import LIST_FLAGS
 from lagexact.quantities.quantity import (
     BY_FUNCTIONS,
     DIGITS,
     RTOL,
     CaseFunction,
-    Quantity,
+    ListedQuantity,
     case_function,
     decimal_text,
 )
@@ -57,11 +56,10 @@ _OF_THE_SCALE, _MOST_CANCELLED = mpq(1, 10), 50
 """A small element is measured against this much of its scale, but against no more than this many times its size."""
 
 
-class Elements(Quantity):
+class Elements(ListedQuantity):
     """One element, whose inputs are in its user's conventions."""
 
     name, words = "elements", "matrix elements"
-    flags = LIST_FLAGS
     kinds = {"element": None, "reduced": None, "mesh": _MESH_DEFINITION}
     chosen_by = (*BY_FUNCTIONS, "size", "convention")
 

@@ -11,11 +11,13 @@ from flint import arb
 from gmpy2 import mpq
 
 from lagexact.bases.channel import label
+from lagexact.files.data import Dataset, Layout
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact, Real
 from lagexact.numbers.rational import Number, Rational, maybe_rational, rational
 from lagexact.operators.mesh_options import mesh_in
 from lagexact.operators.setting import real_number
+from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.routes.of_value import Route
 
 DIGITS = 40
@@ -116,6 +118,17 @@ class Quantity(ABC):
     def nearest(self, true: arb, found: arb) -> arb:
         """The value that is nearest to a user's, among those that mean the same as the true one."""
         return true
+
+
+class ListedQuantity(Quantity):
+    """A quantity whose files are matrices or lists of elements. Those of any other are tables of plain columns."""
+
+    flags = (*Reading._fields, *Layout._fields)
+
+    @staticmethod
+    def may_be_in(dataset: Dataset) -> bool:
+        """Whether a file that is read in this way may hold it."""
+        return True
 
 
 def decimal_text(value: object) -> str:

@@ -8,15 +8,16 @@ import numpy as np
 
 from lagexact import limits
 from lagexact.files.blocks import ElementList
+from lagexact.files.data import Dataset
 from lagexact.numbers.enclosure import Value
 from lagexact.quantities.conventions.reading import Reading
-from lagexact.quantities.element_lists import LIST_FLAGS, ElementLabels, Reference
+from lagexact.quantities.element_lists import ElementLabels, Reference
 from lagexact.quantities.quantity import (
     BY_FUNCTIONS,
     DIGITS,
     CaseFunction,
     Draft,
-    Quantity,
+    ListedQuantity,
     case_function,
     decimal_text,
     plain_word,
@@ -66,11 +67,10 @@ def _hard_cases() -> Iterator[Draft]:
             yield Draft(name, "slater", {"k": k, "bra": states[:2], "ket": states[2:], "b": b}, ["slater"])
 
 
-class SlaterIntegrals(Quantity):
+class SlaterIntegrals(ListedQuantity):
     """The integral R^k between two pairs of functions."""
 
     name, words = "slater", "Slater integrals"
-    flags = LIST_FLAGS
     kinds = {"slater": None}
     suites = {"slater": ("Slater integrals", _hard_cases)}
     bugs = {
@@ -89,6 +89,10 @@ class SlaterIntegrals(Quantity):
         states = zip(self.inputs["bra"] + self.inputs["ket"], self.inputs["b"])
         four = [case_function(state, b, "laguerre") for state, b in states]
         return four[:2], four[2:]
+
+    @staticmethod
+    def may_be_in(dataset: Dataset) -> bool:
+        return bool(dataset.blocks[0].slater)
 
     def _states(self) -> list[BasisFunction]:
         return slater_states(self.inputs["bra"], self.inputs["ket"], self.inputs["b"], "laguerre")

@@ -1,5 +1,8 @@
 """Judge another program's numbers against the true values, and explain how they differ. This is `lagexact check`.
 
-Read matrices/ first, which has readers/ read a file, judging/ compare it, and diagnosis/ seek the cause of a failure.
-`report` puts the result into words. printouts/ judges plain columns, and live/ judges a running program.
+A file, an array or a command comes in, with the operator and the conventions that the user gave. A `Verdict` goes out.
+
+Read `check` first, which makes a `request` and hands it on, and then `verdict`. readers/ reads the numbers. matrices/
+judges elements: it has judging/ compare them, and diagnosis/ seek the cause of a failure. printouts/ judges tables of
+plain columns, and live/ a running program.
 """

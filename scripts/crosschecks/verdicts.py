@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from random import Random
-from typing import cast
+from typing import TypedDict, cast
 
 import numpy as np
 
@@ -16,7 +16,6 @@ import lagexact as lx
 from lagexact.cli import run
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.balls import precision
-from lagexact.verdicts.report import Summary
 
 from .cases import RandomCase
 from .checks import DisagreementError, NoVerdictError, in_floats
@@ -26,6 +25,16 @@ from .writers import WRITERS
 _SPOILED_BY, _ALLOWED = 1e-6, 1e-10
 """By how much of the largest element one is spoiled, and how much of it `check` is told to allow."""
 _FEWEST_FOR_A_TERM, _SMALLEST_TERM = 4, 1e-3
+
+
+class Summary(TypedDict):
+    """The keys of a verdict that are compared."""
+
+    ok: bool
+    checked: int
+    failed: int
+    hints: list[dict[str, object]]
+    worst: dict[str, object] | None
 
 
 def summary_for(arguments: Sequence[str]) -> Summary:

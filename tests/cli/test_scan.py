@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import lagexact as lx
-from lagexact.cli import plots
+from lagexact.cli import level_plots
 from lagexact.spectra.channels import ChannelModel
 
 HYDROGEN = "-laplacian/2 - 1/r"
@@ -18,7 +18,7 @@ HYDROGEN = "-laplacian/2 - 1/r"
 @pytest.fixture
 def figures(monkeypatch):
     drawn = []
-    monkeypatch.setattr(plots, "save", lambda figure, _: drawn.append(figure))
+    monkeypatch.setattr(level_plots, "save", lambda figure, _: drawn.append(figure))
     return drawn
 
 

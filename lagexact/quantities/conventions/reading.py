@@ -69,20 +69,32 @@ class Reading(NamedTuple):
         operator = Operator(self.operator)
         return operator if self.radial_function == "S" else Operator(left) * operator * Operator(right)
 
-    def flags(self, *baselines: "Reading") -> list[str]:
-        """The flags that give this reading, where it differs from any of the `baselines`."""
-        words = []
-        for name, value in list(self._asdict().items())[1:]:
-            if value is not None and any(str(value) != str(getattr(baseline, name)) for baseline in baselines):
-                words += flag_words(name, value)
-        return words
+    def options(self, *baselines: "Reading") -> dict[str, object]:
+        """The options that give this reading, where it differs from any of the `baselines`."""
+        return {
+            name: value
+            for name, value in list(self._asdict().items())[1:]
+            if value is not None and any(str(value) != str(getattr(baseline, name)) for baseline in baselines)
+        }
 
 
-def flag_words(name: str, value: object) -> list[str]:
-    """The words that give an option on the command line."""
-    text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
-    flag = "--" + name.replace("_", "-")
-    return [flag] if value is True else [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+def flag_of(name: str) -> str:
+    """What the command line calls an option."""
+    return "OP" if name == "operator" else "--" + name.replace("_", "-")
+
+
+def flag_words(options: Mapping[str, object]) -> list[str]:
+    """The words that give some options on the command line. An operator stands by itself."""
+    words = []
+    for name, value in options.items():
+        text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+        if name == "operator":
+            words.append(text)
+        elif value is True:
+            words.append(flag_of(name))
+        else:
+            words += [f"{flag_of(name)}={text}"] if text.startswith("-") else [flag_of(name), text]
+    return words
 
 
 def checked_fields(options: Mapping[str, object]) -> dict[str, object]:

@@ -41,11 +41,11 @@ _COMMONEST = 11
 
 
 class Remainder(NamedTuple):
-    """What still differs under an explanation, and the flags that allow for it."""
+    """What still differs under an explanation, and the options that allow for it."""
 
     digits: float
     message: str
-    flags: tuple[str, ...]
+    options: dict[str, object]
 
 
 class Diagnosis(NamedTuple):
@@ -67,16 +67,16 @@ class Diagnosis(NamedTuple):
         return self.explanation.cost + _NOISE_COST * is_noisy
 
 
-def _allowing(shells: Shells) -> tuple[float, tuple[str, ...]] | None:
-    """The digits that hold in these shells and the flags of a tolerance that passes them, or None if too few hold."""
+def _allowing(shells: Shells) -> tuple[float, dict[str, object]] | None:
+    """The digits that hold in these shells and a tolerance that passes them, or None if too few hold."""
     if not (tolerances := tolerances_for(shells)):
         return None
     relative, absolute = -float(shells.relative_error.max()), float(shells.size.max() - shells.error.max())
     if not shells.failed.any():
-        return relative, ()
+        return relative, {}
     if relative >= max(FEWEST_DIGITS, absolute - 2 * MUCH_BETTER):
-        return relative, ("--rtol", tolerances[0])
-    return (absolute, ("--atol", tolerances[1])) if absolute >= 2 * FEWEST_DIGITS else None
+        return relative, {"rtol": tolerances[0]}
+    return (absolute, {"atol": tolerances[1]}) if absolute >= 2 * FEWEST_DIGITS else None
 
 
 def _remainder(shells: Shells, sample_digits: float) -> Remainder | None:
@@ -86,7 +86,7 @@ def _remainder(shells: Shells, sample_digits: float) -> Remainder | None:
     """
     whole = _allowing(shells)
     if whole and whole[0] > min(sample_digits - 2 * MUCH_BETTER, _USABLE_DIGITS):
-        scale = " of the largest element" * ("--atol" in whole[1])
+        scale = " of the largest element" if "atol" in whole[1] else ""
         return Remainder(round(whole[0], 1), f"and then {math.floor(whole[0])} digits{scale} hold", whole[1])
     worse = shells.n[shells.fewest_failed_digits < sample_digits - MUCH_BETTER]
     first, lowest_onset = int(shells.n[shells.failed > 0][0]), shells.n[0] + _FEWEST_RIGHT_SHELLS
@@ -94,7 +94,7 @@ def _remainder(shells: Shells, sample_digits: float) -> Remainder | None:
     if onset >= lowest_onset and precision_loss(shells) and (low := _allowing(below(shells, onset))):
         digits = min(low[0], sample_digits)
         message = f"and then {math.floor(digits)} digits hold below n = {onset}; from there the accuracy falls"
-        return Remainder(round(digits, 1), message, ("--below", str(onset), *low[1]))
+        return Remainder(round(digits, 1), message, {"below": int(onset), **low[1]})
     return whole and Remainder(round(whole[0], 1), f"and then {math.floor(whole[0])} digits hold at worst", whole[1])
 
 

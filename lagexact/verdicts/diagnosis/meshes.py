@@ -20,7 +20,7 @@ from lagexact.verdicts.judging.judge import ElementScales
 from lagexact.verdicts.judging.tally import Candidate, judged_blocks
 from lagexact.verdicts.judging.tolerance import allowed_errors
 from lagexact.verdicts.judging.truth import true_values
-from lagexact.verdicts.report import ReportEntry
+from lagexact.verdicts.verdict import ReportEntry
 
 _ALPHAS = (0, 1, 2, 3, 4)
 _QUICK_EXACT, _LARGEST_EXACT = 20, 200

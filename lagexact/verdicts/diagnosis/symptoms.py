@@ -7,7 +7,7 @@ from lagexact.verdicts.judging.passing import rounded_up
 from lagexact.verdicts.judging.patterns import block_name
 from lagexact.verdicts.judging.shells import Shells
 from lagexact.verdicts.judging.tally import Tally
-from lagexact.verdicts.report import ReportEntry
+from lagexact.verdicts.verdict import ReportEntry
 
 _ROUND_OFF_DIGITS = 3.5
 """An element that fails with fewer digits than this, right after good ones, is a bug and not round-off."""

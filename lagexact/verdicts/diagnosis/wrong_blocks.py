@@ -10,7 +10,8 @@ from lagexact.verdicts.diagnosis.hints import causes, confirming
 from lagexact.verdicts.diagnosis.sample import Budget
 from lagexact.verdicts.judging.patterns import block_name
 from lagexact.verdicts.judging.tally import Candidate, Tally
-from lagexact.verdicts.report import ReportEntry
+from lagexact.verdicts.request import Request
+from lagexact.verdicts.verdict import ReportEntry
 
 _MOST_DIAGNOSED = 6
 _OF_THE_WHOLE_FILE = {"convention", "misprint", "radial-function", "normalization", "magnitudes"}
@@ -35,7 +36,7 @@ def _alone(candidate: Candidate, pair: BlockLabels, blocks: Sequence[FileBlock])
     return candidate._replace(dataset=dataset, reading=reading)
 
 
-def _command(diagnosis: Diagnosis, pair: BlockLabels, command: Sequence[str], is_one_of_many: bool) -> str | None:
+def _command(diagnosis: Diagnosis, pair: BlockLabels, request: Request, is_one_of_many: bool) -> str | None:
     """The command that confirms a cause in one block, or None if no flags can.
 
     In a file that gives l itself, --l and --l-bra choose the block, so no flag can change its l.
@@ -48,10 +49,10 @@ def _command(diagnosis: Diagnosis, pair: BlockLabels, command: Sequence[str], is
         candidate=Candidate(dataset, start.changed({"l": None}), tolerance),  # From no l, so that --l is written.
         explanation=diagnosis.explanation._replace(reading=reading._replace(l_bra=pair[0])),
     )
-    return confirming(chosen, command, is_one_of_many)
+    return confirming(chosen, request, is_one_of_many)
 
 
-def _hint(diagnosis: Diagnosis, pair: BlockLabels, command: str | None) -> ReportEntry:
+def _hint(diagnosis: Diagnosis, pair: BlockLabels, command: object) -> ReportEntry:
     own, operator = causes(diagnosis), diagnosis.explanation.reading.operator
     message = f"the block of {block_name(*pair)} has a cause of its own: " + "; ".join(str(c["message"]) for c in own)
     if operator != diagnosis.candidate.reading.operator:
@@ -61,7 +62,7 @@ def _hint(diagnosis: Diagnosis, pair: BlockLabels, command: str | None) -> Repor
     return hint | ({"command": command} if command else {})
 
 
-def block_hints(candidate: Candidate, tally: Tally, command: Sequence[str], is_one_of_many: bool) -> list[ReportEntry]:
+def block_hints(candidate: Candidate, tally: Tally, request: Request, is_one_of_many: bool) -> list[ReportEntry]:
     """A hint for each failing block that has a cause, among the first few. The search ends at one that has none."""
     groups, hints, first_row = _by_l(tally), list[ReportEntry](), 0
     for pair, numbers in groups.items() if len(groups) > 1 else ():
@@ -70,7 +71,7 @@ def block_hints(candidate: Candidate, tally: Tally, command: Sequence[str], is_o
             found = explain([_alone(candidate, pair, blocks)], Budget(Budget.left // 2), first_row)
             if not found or not found[0].explanation.changes:
                 break
-            hints.append(_hint(found[0], pair, _command(found[0], pair, command, is_one_of_many)))
+            hints.append(_hint(found[0], pair, _command(found[0], pair, request, is_one_of_many)))
         if len(hints) == _MOST_DIAGNOSED:
             break
         first_row += len(blocks[0].extent[0]) if pair[0] == pair[1] else 0
@@ -86,7 +87,7 @@ def _failing(tally: Tally) -> list[BlockLabels]:
     return [pair for pair, count in failed.items() if count] if is_confined else []
 
 
-def idle_elsewhere(tally: Tally, diagnosis: Diagnosis, command: str) -> list[ReportEntry]:
+def idle_elsewhere(tally: Tally, diagnosis: Diagnosis, command: object) -> list[ReportEntry]:
     """A `block` hint, if a cause fits the whole file but only one block fails without it.
 
     For example, the overlap of the Sturmians of l = 0 has constant diagonals, so a shift of n does not change it.

@@ -17,12 +17,10 @@ from lagexact.verdicts.judging.judge import Comparison, compared_slices
 from lagexact.verdicts.judging.patterns import Diagonal, FalseZeros
 from lagexact.verdicts.judging.shells import Shells, joined, shells_of
 from lagexact.verdicts.judging.truth import true_values
-from lagexact.verdicts.report import ReportEntry
+from lagexact.verdicts.verdict import LISTED, ReportEntry, shown_digits
 
 ABOVE, ON_DIAGONAL, BELOW = range(3)
 """The three sides of a matrix. The side of an element is the sign of n' − n, plus 1."""
-_LISTED = 10
-_FEWEST_SHOWN_DIGITS, _MOST_SHOWN_DIGITS = 10, 60
 
 
 class Candidate(NamedTuple):
@@ -43,11 +41,10 @@ class _Suspect(NamedTuple):
 
     def entry(self, tolerance: Tolerance) -> ReportEntry:
         block, value = self.reference.block, self.reference.value(self.i)
-        shown = min(max(tolerance.digits + 2, _FEWEST_SHOWN_DIGITS), _MOST_SHOWN_DIGITS)
         imaginary = 0 if block.imaginary is None else block.imaginary[self.i]
         return self.reference.labels(self.i) | {
             "value": str(block.cells[self.i]) + (f"{imaginary:+.3g}j" if imaginary else ""),
-            "expected": "divergent" if value is None else value.decimal(shown),
+            "expected": "divergent" if value is None else value.decimal(shown_digits(tolerance.digits)),
             "digits": round(self.digits, 1),
         }
 
@@ -59,9 +56,9 @@ def _suspects(comparison: Comparison) -> list[_Suspect]:
     if not failed.size:
         i = int(excess.argmax())
         return [_Suspect((math.inf, -excess[i]), float(digits[i]), comparison.reference, i)]
-    if failed.size > _LISTED:  # Sort only those that may be listed.
-        failed = failed[digits[failed] <= np.partition(digits[failed], _LISTED)[_LISTED]]
-    order = failed[np.lexsort((-excess[failed], digits[failed]))][:_LISTED].tolist()
+    if failed.size > LISTED:  # Sort only those that may be listed.
+        failed = failed[digits[failed] <= np.partition(digits[failed], LISTED)[LISTED]]
+    order = failed[np.lexsort((-excess[failed], digits[failed]))][:LISTED].tolist()
     return [_Suspect((digits[i], -excess[i]), float(digits[i]), comparison.reference, i) for i in order]
 
 
@@ -100,7 +97,7 @@ class Tally:
         self._lowest_label = min(self._lowest_label, int(labels.min()))
         if is_failed.any():
             self._lowest_failed_label = min(self._lowest_failed_label, int(labels[is_failed].min()))
-        self._suspects = sorted(self._suspects + _suspects(comparison), key=lambda suspect: suspect.rank)[:_LISTED]
+        self._suspects = sorted(self._suspects + _suspects(comparison), key=lambda suspect: suspect.rank)[:LISTED]
         sides = (
             np.full(elements.count, ON_DIAGONAL) if elements.slater else np.sign(elements.n_bra - elements.n_ket) + 1
         )

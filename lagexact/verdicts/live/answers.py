@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from gmpy2 import mpq
 
 from lagexact.files.blocks import Cell
 from lagexact.fixtures.case import Case
@@ -22,11 +21,10 @@ _MOST = {"hang": 2, "crash": 10, "garbage": 10}
 
 
 class UserProgram(NamedTuple):
-    """A shell command, and what it is allowed. Without an `rtol`, each case has its own tolerance."""
+    """A shell command, and what it is allowed. Without an rtol, each case has its own tolerance."""
 
     command: str
-    rtol: mpq | None
-    atol: mpq
+    overrides: Overrides
     timeout: float
 
 
@@ -71,7 +69,7 @@ def _judged(case: Case, line: str, program: UserProgram) -> CaseResult:
     answer = "divergent" if word.lower() == "divergent" else tokens.cell(word)
     if answer is None:
         return CaseResult(case, "garbage", f"it printed {line[:60]!r}, which is no answer")
-    fault = case._fault(answer, Overrides(program.rtol, program.atol))
+    fault = case._fault(answer, program.overrides)
     number = tokens.NAN if answer == "divergent" else answer
     return CaseResult(case, "wrong" if fault else "pass", fault or "", number, _errors(case, answer))
 

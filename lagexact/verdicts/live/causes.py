@@ -3,7 +3,7 @@
 import shlex
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import groupby
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,16 +14,15 @@ from lagexact.files.blocks import ElementList
 from lagexact.files.data import Dataset
 from lagexact.fixtures.own.making import ON_THE_SPOT, unconfirmed_cases
 from lagexact.fixtures.own.recipe import SuiteRecipe
-from lagexact.numbers.rational import Rational, rational
-from lagexact.quantities.allowance import Overrides
+from lagexact.numbers.rational import Rational
 from lagexact.quantities.asked_element import AngularPair
 from lagexact.quantities.conventions.reading import Reading, flag_words
 from lagexact.quantities.elements import Elements
 from lagexact.verdicts.live.answers import CaseResult, UserProgram, answers_to, passing_rtol
-from lagexact.verdicts.matrices.findings import judge
-from lagexact.verdicts.report import ReportEntry
+from lagexact.verdicts.matrices.findings import judge_datasets
+from lagexact.verdicts.request import TOLERANCE_FLAGS, Request
+from lagexact.verdicts.verdict import ReportEntry, counted
 
-_SWITCHES = ("phase", "transposed", "principal")
 _LOOSEST_RTOL = 1e-4
 """A command that confirms a cause may allow this much more, for a program that prints or keeps few digits."""
 
@@ -72,39 +71,36 @@ def _reading_options(reading: Reading) -> dict[str, object]:
     }
 
 
-def _options_in(words: Sequence[str]) -> dict[str, object]:
-    """The options in the flags of a command that the diagnosis wrote."""
-    options, remaining = dict[str, object](), iter(words)
-    for word in remaining:
-        flag, _, value = word.partition("=")
-        name = flag.removeprefix("--").replace("-", "_")
-        options[name] = name in _SWITCHES or value or next(remaining)
-    return options
+@dataclass(frozen=True)
+class _ProgramRequest(Request):
+    """A request to judge a program's answers as a list. `states` are the options that ask for the same cases."""
 
+    program: UserProgram
+    states: Mapping[str, object]
 
-def _tried(program: UserProgram, file_command: str, states: Mapping[str, object]) -> str | None:
-    """The command for the program that does what `file_command` would for a file, or None if it does not pass.
+    @property
+    def has_layout(self) -> bool:
+        return False
 
-    A flag such as --b changes the program's input too, so a cause that fits its answers may not make it pass.
-    """
-    operator, *words = shlex.split(file_command)[3:]
-    options = dict(states) | _options_in(words)
-    tolerances = {name: options.pop(name) for name in ("rtol", "atol") if name in options}
-    allowed = {name: rational(value, name) for name, value in tolerances.items()}
-    try:
-        recipe = SuiteRecipe(operator, options)
-        cases = unconfirmed_cases(ON_THE_SPOT, recipe)
-        again = UserProgram(program.command, allowed.get("rtol"), allowed.get("atol", mpq(0)), program.timeout)
-        results = answers_to(again, cases)
-    except LagexactError:
-        return None
-    failed = [result for result in results if result.has_failed]
-    if failed and (rtol := passing_rtol(results)) and float(rtol) <= _LOOSEST_RTOL:
-        tolerances["rtol"] = rtol
-    elif failed or not any(result.kind == "pass" for result in results):
-        return None
-    flags = [word for name, value in tolerances.items() for word in flag_words(name, value)]
-    return shlex.join(["lagexact", "check", "--run", program.command, *recipe.words, *flags])
+    def command(self) -> str | None:
+        """The command that runs the program under these options, or None if that does not pass.
+
+        A flag such as --b changes the program's input too, so a cause that fits its answers may not make it pass.
+        """
+        options = {**self.states, **self.without("operator", *TOLERANCE_FLAGS).options}
+        tolerances = {name: self.options[name] for name in TOLERANCE_FLAGS if name in self.options}
+        try:
+            recipe = SuiteRecipe(str(self.options["operator"]), options)
+            again = self.program._replace(overrides=self.overrides)
+            results = answers_to(again, unconfirmed_cases(ON_THE_SPOT, recipe))
+        except LagexactError:
+            return None
+        failed = [result for result in results if result.has_failed]
+        if failed and (rtol := passing_rtol(results)) and float(rtol) <= _LOOSEST_RTOL:
+            tolerances["rtol"] = rtol
+        elif failed or not any(result.kind == "pass" for result in results):
+            return None
+        return shlex.join(["lagexact", "check", "--run", self.program.command, *recipe.words, *flag_words(tolerances)])
 
 
 def _worst_reading(results: Sequence[CaseResult]) -> tuple[list[CaseResult], int]:
@@ -128,23 +124,17 @@ def _diagnosed(program: UserProgram, answered: Sequence[CaseResult], recipe: Sui
         states["n"] = ",".join(map(str, sorted({n for result in answered for n in result.case._element.indices})))
     elif recipe.reading.below:
         states["below"] = recipe.reading.below
-    tolerance = {"rtol": program.rtol, "atol": program.atol or None}
-    flags = [word for name, value in tolerance.items() if value is not None for word in flag_words(name, float(value))]
-    overrides = Overrides() if program.rtol is None else Overrides(program.rtol, program.atol)
+    rtol, atol, _ = program.overrides
+    tolerances = {} if rtol is None else {"rtol": float(rtol), "atol": float(atol) if atol else None}
+    request = _ProgramRequest(None, given, program, states).changed(tolerances)
     try:
-        summary = judge([_dataset(answered, pairs)], given, overrides, ["lagexact", "check", "FILE", *flags]).summary
+        verdict = judge_datasets([_dataset(answered, pairs)], request)
     except LagexactError as error:
         return Causes(notes=[f"the answers could not be diagnosed: {error}"])
-    hints = []
-    for command, group in groupby(summary["hints"], lambda hint: hint.get("command")):
-        tried = _tried(program, str(command), states) if command else None
-        hints += [hint | {"command": tried} if command else hint for hint in group]
-    notes = [note for note in summary["notes"] if "--" not in note]  # The others name flags that are for files.
-    if summary["ok"] and any(result.has_failed for result in answered):
-        notes.append(
-            f"as a file these answers would pass, within {summary['tolerance']}; print 17 digits, or say --rtol"
-        )
-    return Causes(reading.operator, hints, notes)
+    if verdict.ok and any(result.has_failed for result in answered):
+        advice = "print 17 digits, or say --rtol"
+        verdict.notes.append(f"as a file these answers would pass, within {verdict.tolerance}; {advice}")
+    return Causes(reading.operator, verdict.hints, verdict.notes)
 
 
 def causes_of(program: UserProgram, results: Sequence[CaseResult], recipe: SuiteRecipe | None) -> Causes:
@@ -161,6 +151,7 @@ def causes_of(program: UserProgram, results: Sequence[CaseResult], recipe: Suite
         second = _diagnosed(program, from_one, recipe)
         causes = second if any(hint["kind"] == "index-shift" for hint in second.hints) else causes
     reading = answered[0].case._element.reading
-    subject = shlex.join([str(reading.operator), *Reading().changed(_reading_options(reading)).flags(Reading())])
-    others = [f"the diagnosis is of {subject}; {count - 1} more operators or settings fail too"] * (count > 1)
+    subject = shlex.join(flag_words(_reading_options(reading)))
+    others = counted((count - 1, "{} more operators or settings fail too"))
+    others = [f"the diagnosis is of {subject}; {words}" for words in others]
     return causes._replace(notes=[*others, *causes.notes])

@@ -1,39 +1,22 @@
-"""The verdict on a program: its JSON, and its words."""
+"""The verdict on a running program."""
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple
 
 from lagexact.fixtures.case import Case
 from lagexact.fixtures.records import input_columns, input_line
 from lagexact.fixtures.selection import SelectedCases
 from lagexact.fixtures.vocabulary import FLAGS
+from lagexact.quantities.allowance import Tolerance
+from lagexact.quantities.quantity import DIGITS
 from lagexact.verdicts.judging.passing import rounded_up
 from lagexact.verdicts.live.answers import CaseResult, UserProgram, answers_to, passing_rtol
 from lagexact.verdicts.live.causes import Causes, causes_of
-from lagexact.verdicts.report import ReportEntry, error_line, hint_lines
+from lagexact.verdicts.verdict import ReportEntry, Verdict, counted
 
 _LISTED = 20
 _NAMED_OPERATORS = 10
-
-
-class RunSummary(TypedDict):
-    """The keys of `lagexact check --run --json`, which docs/json.md describes."""
-
-    ok: bool
-    checked: int
-    failed: int
-    skipped: int
-    not_run: int
-    unconfirmed: int
-    largest_error: str | None
-    passing_rtol: str | None
-    worst: ReportEntry | None
-    failures: list[ReportEntry]
-    failed_flags: dict[str, int]
-    operator: str | None
-    hints: list[ReportEntry]
-    notes: list[str]
 
 
 class _AllAnswers(NamedTuple):
@@ -81,45 +64,51 @@ def _entry(result: CaseResult) -> ReportEntry:
     )
 
 
-def check_program(program: UserProgram, selected: SelectedCases, may_lack_kinds: bool) -> RunSummary:
+def _digits(result: CaseResult) -> float:
+    """How many digits of an answer hold. Where it or the true value is no number, that is all of them or none."""
+    if result.errors is None:
+        return 0.0 if result.has_failed else DIGITS
+    error, size = result.errors
+    return min(max(size - error, 0.0), DIGITS)
+
+
+def check_program(program: UserProgram, selected: SelectedCases, may_lack_kinds: bool) -> Verdict:
     """Run a program on some cases, and diagnose it if it fails."""
     results, notes = _answers_by_kind(program, selected.cases, may_lack_kinds)
     failed = sorted((result for result in results if result.has_failed), key=lambda result: result.kind == "wrong")
-    checked = [result.case for result in results if result.kind != "skip"]
+    checked = [result for result in results if result.kind != "skip"]
     errors = [result.errors[0] for result in failed if result.errors]
     causes = causes_of(program, results, selected.recipe) if failed else Causes()
     listed = list(map(_entry, failed[:_LISTED]))
-    return {
-        "ok": not failed and bool(checked),
-        "checked": len(checked),
-        "failed": len(failed),
-        "skipped": len(results) - len(checked),
-        "not_run": len(selected.cases) - len(results),
-        "unconfirmed": sum("unconfirmed" in case.flags for case in checked),
-        "largest_error": rounded_up(max(errors), 2) if errors else None,
-        "passing_rtol": passing_rtol(results),
-        "worst": listed[0] if listed else None,
-        "failures": listed,
-        "failed_flags": dict(Counter(flag for result in failed for flag in result.case.flags).most_common()),
-        "operator": selected.recipe.operator if selected.recipe else causes.operator,
-        "hints": list(causes.hints),
-        "notes": [*notes, *causes.notes, *([] if checked else [_advice_if_all_skipped(selected.cases)])],
-    }
-
-
-def live_report(summary: RunSummary) -> str:
-    """The summary as the text that `lagexact check --run` prints."""
-    checked, failed = summary["checked"], summary["failed"]
-    failure = f"FAIL: {failed} of {checked} cases" if checked else "FAIL: no case was judged"
-    lines = [f"PASS: all {checked} cases agree" if summary["ok"] else failure]
-    lines += [f"{summary['skipped']} cases were skipped by the program"] * bool(summary["skipped"])
-    lines += [f"{summary['not_run']} cases were not run, after too many faults"] * bool(summary["not_run"])
-    lines += [f"{summary['unconfirmed']} cases have a value that no second route confirms"] * bool(
-        summary["unconfirmed"]
+    least_right = min((x for x in checked if x.has_failed or x.case._binary64), key=_digits, default=None)
+    bugs = dict(Counter(flag for result in failed for flag in result.case.flags).most_common())
+    details = [f"  {entry['id']}: {entry['kind']}: {entry['message']}" for entry in listed]
+    if failed:
+        details += ["the failed cases are meant to catch:", *(f"  {x} ({n}): {FLAGS[x]}" for x, n in bugs.items())]
+    skipped, not_run = len(results) - len(checked), len(selected.cases) - len(results)
+    unconfirmed = sum("unconfirmed" in result.case.flags for result in checked)
+    tolerance = Tolerance(overrides=program.overrides)
+    return Verdict(
+        ok=not failed and bool(checked),
+        checked=len(checked),
+        failed=len(failed),
+        digits=round(_digits(least_right), 1) if least_right else None,
+        operator=selected.recipe.operator if selected.recipe else causes.operator,
+        tolerance="that of each case" if program.overrides.rtol is None else tolerance.in_words(),
+        largest_error=rounded_up(max(errors), 2) if errors else None,
+        passing_rtol=passing_rtol(results),
+        worst=listed[0] if listed else None,
+        failures=listed,
+        hints=list(causes.hints),
+        notes=[*notes, *causes.notes, *([] if checked else [_advice_if_all_skipped(selected.cases)])],
+        _more_keys={"skipped": skipped, "not_run": not_run, "unconfirmed": unconfirmed, "failed_flags": bugs},
+        _noun="case",
+        _of_failures="",
+        _worst_name=least_right.case.id if least_right else None,
+        _remarks=counted(
+            (skipped, "{} cases were skipped by the program"),
+            (not_run, "{} cases were not run, after too many faults"),
+            (unconfirmed, "{} cases have a value that no second route confirms"),
+        ),
+        _details=details,
     )
-    lines += [error_line(summary["largest_error"], summary["passing_rtol"], None)] * bool(failed)
-    lines += [f"  {entry['id']}: {entry['kind']}: {entry['message']}" for entry in summary["failures"]]
-    lines += ["the failed cases are meant to catch:"] * bool(failed)
-    lines += [f"  {flag} ({count}): {FLAGS[flag]}" for flag, count in summary["failed_flags"].items()]
-    lines += hint_lines(summary["hints"], summary["operator"])
-    return "\n".join(lines + [f"note: {note}" for note in summary["notes"]])

@@ -1,5 +1,5 @@
 """The verdict on a matrix, or on a list of elements: which reading of the file counts, and what it shows.
 
 Read `findings` first, which runs the whole check. `candidates` pairs each way to read the file with its conventions and
-its tolerance. `side_by_side` judges any further columns, and `summary` writes the result.
+its tolerance. `side_by_side` judges any further columns, `summary` writes the verdict, and `picture` draws it.
 """

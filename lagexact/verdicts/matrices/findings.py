@@ -8,7 +8,6 @@ import numpy as np
 
 from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset
-from lagexact.quantities.allowance import Overrides
 from lagexact.verdicts.diagnosis.diagnose import Diagnosis, explain, identify, own_norms
 from lagexact.verdicts.diagnosis.hints import hints_of
 from lagexact.verdicts.diagnosis.meshes import wrong_correction
@@ -18,21 +17,9 @@ from lagexact.verdicts.judging.completeness import incompleteness
 from lagexact.verdicts.judging.tally import Candidate, Tally, compare
 from lagexact.verdicts.matrices.candidates import candidates_of, likeliest_first
 from lagexact.verdicts.matrices.side_by_side import judge_column, likely_operators, others_beside, outcome
-from lagexact.verdicts.matrices.summary import summary_of, unidentified
-from lagexact.verdicts.report import ReportEntry, Summary
-
-
-class Verdict(NamedTuple):
-    """The `summary` that `lagexact check --json` prints, and the `candidate` that it is about, if one was compared."""
-
-    summary: Summary
-    candidate: Candidate | None = None
-    square_size: int | None = None
-    """The size, if the file was read as a square matrix or a triangle."""
-
-    @property
-    def is_explained(self) -> bool:
-        return any(hint.get("command") for hint in self.summary["hints"])
+from lagexact.verdicts.matrices.summary import layout_notes, unidentified, verdict_of
+from lagexact.verdicts.request import Request
+from lagexact.verdicts.verdict import ReportEntry, Verdict
 
 
 class _Finding(NamedTuple):
@@ -95,21 +82,21 @@ def _require_verdict(finding: _Finding) -> None:
         raise LagexactError(refusal)
 
 
-def _hints(finding: _Finding, command: Sequence[str], is_one_of_many: bool) -> list[ReportEntry]:
+def _hints(finding: _Finding, request: Request, is_one_of_many: bool) -> list[ReportEntry]:
     """The hints for a failure: its causes if any are found, or else those of single blocks, or else its symptoms."""
     tally, hints = finding.tally, list[ReportEntry]()
     if count := tally.imaginary_failures:
         message = f"{count} elements have an imaginary part, of up to {tally.largest_imaginary:.2g}"
         hints.append({"kind": "imaginary-part", "message": f"{message}; the true ones are real"})
     if finding.is_explained and not finding.has_free_factors:
-        found = hints_of(finding.diagnoses, command, is_one_of_many)
-        return hints + idle_elsewhere(tally, finding.diagnoses[0], str(found[0]["command"])) + found
+        found = hints_of(finding.diagnoses, request, is_one_of_many)
+        return hints + idle_elsewhere(tally, finding.diagnoses[0], found[0]["command"]) + found
     if not tally.real_failures and not finding.is_explained:
         return hints
     # A factor for each function also fits a factor or a phase in one block, which is the simpler cause.
     return hints + (
-        block_hints(finding.candidate, tally, command, is_one_of_many)
-        or (hints_of(finding.diagnoses, command, is_one_of_many) if finding.is_explained else [])
+        block_hints(finding.candidate, tally, request, is_one_of_many)
+        or (hints_of(finding.diagnoses, request, is_one_of_many) if finding.is_explained else [])
         or wrong_correction(finding.candidate)
         or symptoms(tally, finding.candidate.tolerance)
     )
@@ -145,33 +132,25 @@ def _with_other_columns(finding: _Finding, candidates: Sequence[Candidate]) -> t
 
 
 @np.errstate(all="ignore")  # A wrong file may hold any numbers.
-def judge(
-    datasets: Sequence[Dataset], given: Mapping[str, object], overrides: Overrides, command: Sequence[str]
-) -> Verdict:
-    """The verdict on the datasets of one file.
-
-    `given` holds the fields of a Reading that the user set. `command` is "lagexact check FILE" and the user's other
-    flags, from which each hint's command is built.
-    """
-    candidates = candidates_of(datasets, given, overrides)
+def judge_datasets(datasets: Sequence[Dataset], request: Request) -> Verdict:
+    """The verdict on a matrix or a list of elements, from each way to read it."""
+    given = request.reading_fields
+    candidates = candidates_of(datasets, given, request.overrides)
     has_operator = candidates[0].reading.operator is not None or candidates[0].dataset.blocks[0].slater
     finding = _with_operator(candidates) if has_operator else _without_operator(candidates, given)
-    rows, width = candidates[0].dataset.shape
-    square_size = rows if rows == width else None
     if finding is None:
-        return Verdict(unidentified(candidates[0]), square_size=square_size)
+        return unidentified(candidates[0])
     if finding.candidate.dataset.blocks[0].slater and given.get("operator"):
         warnings.warn("OP has no effect, since the file holds Slater integrals", stacklevel=2)
     columns: list[ReportEntry] = []
     if finding.candidate.dataset.name:
         finding, columns = _with_other_columns(finding, candidates)
     _require_verdict(finding)
-    summary = summary_of(finding.candidate, finding.tally, finding.is_ok)
-    summary["columns"] = columns
+    verdict = verdict_of(finding.candidate, finding.tally, finding.is_ok, columns)
     if not finding.is_ok:
-        summary["hints"] = _hints(finding, command, len(datasets) > 1)
-        summary["notes"] += filter(None, [failing_blocks(finding.tally)])
-    right = [column for column in columns if column["ok"] and column["operator"] == summary["operator"]]
-    if right and not finding.is_ok:
-        summary["notes"].append(f"to judge {right[0]['name']} alone, say {right[0]['flags']}")
-    return Verdict(summary, finding.candidate, square_size)
+        verdict.hints = _hints(finding, request, len(datasets) > 1)
+        verdict.notes += layout_notes(finding.tally, finding.candidate.tolerance) if request.has_layout else []
+        verdict.notes += filter(None, [failing_blocks(finding.tally)])
+        right = [column for column in columns if column["ok"] and column["operator"] == verdict.operator]
+        verdict.notes += [f"to judge {column['name']} alone, say {column['flags']}" for column in right[:1]]
+    return verdict

@@ -13,13 +13,13 @@ import numpy as np
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
 from lagexact.quantities.allowance import Overrides
-from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.conventions.reading import Reading, flag_words
 from lagexact.verdicts.diagnosis.diagnose import USUAL_OPERATORS
 from lagexact.verdicts.diagnosis.sample import Budget, Sample
 from lagexact.verdicts.judging.completeness import incompleteness
 from lagexact.verdicts.judging.tally import Candidate, Tally, compare
 from lagexact.verdicts.matrices.candidates import likeliest_first
-from lagexact.verdicts.report import ReportEntry
+from lagexact.verdicts.verdict import ReportEntry
 
 _OTHER_OPERATORS = (*USUAL_OPERATORS, "-1/r", "r^2/2")
 _NEARLY_THE_SAME = 0.01
@@ -45,7 +45,7 @@ class ColumnVerdict(NamedTuple):
             "ok": self.ok,
             "operator": self.operator,
             "message": self.message,
-            "flags": shlex.join(dataset.flags),
+            "flags": shlex.join(flag_words(dataset.chosen_by)),
         }
 
 

@@ -1,15 +1,12 @@
-"""Judge what a program prints beside its matrices: a quadrature rule, some levels, or basis functions on a grid.
+"""Judge a table of plain columns, such as a quadrature rule, some levels, or basis functions on a grid.
 
-A `Printout` comes in, which is a table of numbers with the user's flags. A summary goes out, which is the JSON of the
-verdict. This is `lagexact check --holds`.
+A `Printout` comes in, which is the table with the user's flags, and a verdict goes out. This is `check --holds`.
 
-Read `kinds` first, which recognizes each of the three and hands it on. `printout` is what they all start from,
-`comparison` judges one column of numbers, `matching` pairs two sorted lists, and `outcome` writes the result. Then each
-kind has a file that compares, and one that seeks the cause of a failure:
+Read `kinds` first, which hands the table on. `printout` is what all start from, `comparison` judges one column,
+`matching` pairs two sorted lists, and `outcome` writes the verdict. `labelled` judges any quantity whose columns have
+names. Three quantities have a file that finds and compares their columns, and one that seeks the cause of a failure:
 
     `rules`       `rule_causes`, with `rule_fit` to find the size, α and scale
     `levels`      `level_causes`
-    `functions`   `function_causes`, with `function_fit` to find the basis, l, n and length
-
-For functions, `function_values` gives the true values, and `grid` says how far each r may be from what was printed.
+    `functions`   `function_causes`, with `function_fit` to find the basis, l, n and length, and `grid` for each r
 """

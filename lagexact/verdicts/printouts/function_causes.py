@@ -27,7 +27,7 @@ from lagexact.verdicts.printouts.function_fit import FunctionShape, GridSample, 
 from lagexact.verdicts.printouts.functions import FunctionJudgement, compare_functions, named_factors
 from lagexact.verdicts.printouts.outcome import change_hints, explanation, hint, under
 from lagexact.verdicts.readers.leftovers import in_words
-from lagexact.verdicts.report import ReportEntry, factor_text
+from lagexact.verdicts.verdict import ReportEntry, factor_text
 
 _MOST_TESTED, _MOST_SHOWN = 6, 3
 _UNLIKELY = 2.0

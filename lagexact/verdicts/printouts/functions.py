@@ -24,7 +24,7 @@ from lagexact.verdicts.printouts.outcome import Judgement
 from lagexact.verdicts.printouts.printout import Printout, counts_up, heading_is, skipped_columns
 from lagexact.verdicts.readers.columns import SKIPPED
 from lagexact.verdicts.readers.number_table import NumberTable
-from lagexact.verdicts.report import factor_text
+from lagexact.verdicts.verdict import factor_text
 
 _ROUND_OFF_IN_R = 1 / 4
 """Next to a node, round-off acts as a shift of r by this much of its relative size."""

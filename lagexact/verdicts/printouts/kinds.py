@@ -1,72 +1,53 @@
-"""The three kinds of printout: the flags that each takes, how each looks, and the verdict on one."""
+"""The verdict on a printout of any quantity, and how the usual ones look."""
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 
 from lagexact.errors import LagexactError
+from lagexact.quantities.conventions.reading import flag_of
+from lagexact.quantities.functions import Functions
+from lagexact.quantities.levels import Levels
+from lagexact.quantities.quantity import Quantity
+from lagexact.quantities.rules import Rules
 from lagexact.verdicts.printouts.function_causes import function_hints
 from lagexact.verdicts.printouts.functions import compare_functions, function_columns, is_monotonic
+from lagexact.verdicts.printouts.labelled import compare_labelled
 from lagexact.verdicts.printouts.level_causes import level_hints
 from lagexact.verdicts.printouts.levels import compare_levels, level_column
-from lagexact.verdicts.printouts.outcome import Judgement, PrintoutSummary, entry_of, summary_of
-from lagexact.verdicts.printouts.printout import TOLERANCE_FLAGS, Printout, is_whole
+from lagexact.verdicts.printouts.outcome import verdict_of
+from lagexact.verdicts.printouts.printout import Printout, is_whole
 from lagexact.verdicts.printouts.rule_causes import rule_hints
 from lagexact.verdicts.printouts.rule_fit import fitted_rule, likeliest_size, score
 from lagexact.verdicts.printouts.rules import compare_rule, rule_columns, stated_rule
+from lagexact.verdicts.request import TOLERANCE_FLAGS
+from lagexact.verdicts.verdict import Verdict
 
 _FEWEST_NODES, _FEWEST_POINTS = 3, 6
 
 
-class PrintoutVerdict(NamedTuple):
-    """The `summary` that `lagexact check --json` prints, and the comparison behind it."""
-
-    summary: PrintoutSummary
-    judgement: Judgement
-
-
-def _rule_verdict(printout: Printout) -> PrintoutVerdict:
+def _rule_verdict(printout: Printout) -> Verdict:
     judgement = compare_rule(printout, rule_columns(printout))
-    return PrintoutVerdict(summary_of(judgement, [] if judgement.passes else rule_hints(judgement)), judgement)
+    return verdict_of(judgement, [] if judgement.passes else rule_hints(judgement))
 
 
-def _level_verdict(printout: Printout) -> PrintoutVerdict:
+def _level_verdict(printout: Printout) -> Verdict:
     judgement = compare_levels(printout, found := level_column(printout))
-    summary = summary_of(judgement, [] if judgement.passes else level_hints(judgement, found))
-    summary["levels"] = [entry_of(judgement.comparisons[0], i) for i in range(judgement.checked)]
-    return PrintoutVerdict(summary, judgement)
+    return verdict_of(judgement, [] if judgement.passes else level_hints(judgement, found), listed_as="levels")
 
 
-def _function_verdict(printout: Printout) -> PrintoutVerdict:
+def _function_verdict(printout: Printout) -> Verdict:
     judgement = compare_functions(printout, function_columns(printout))
-    return PrintoutVerdict(summary_of(judgement, [] if judgement.passes else function_hints(judgement)), judgement)
+    return verdict_of(judgement, [] if judgement.passes else function_hints(judgement))
 
 
-class PrintoutKind(NamedTuple):
-    """A kind in words, the flags that only some kinds take, and the function that judges it."""
-
-    words: str
-    flags: str
-    judge: Callable[[Printout], PrintoutVerdict]
-
-    def misplaced(self, printout: Printout) -> list[str]:
-        """The options that were given, and mean nothing for this kind."""
-        return sorted(printout.options.keys() - {*self.flags.split(), "holds", "array", "columns", *TOLERANCE_FLAGS})
-
-
-KINDS = {
-    "rule": PrintoutKind("a quadrature rule", "alpha scale size factor partial", _rule_verdict),
-    "levels": PrintoutKind(
-        "a list of levels", "operator l b basis dimension size factor index_shift below", _level_verdict
-    ),
-    "functions": PrintoutKind(
-        "functions on a grid",
-        "l b basis dimension size phase index_shift factor radial_function principal normalization values below",
-        _function_verdict,
-    ),
+_WITH_A_DIAGNOSIS: dict[type[Quantity], Callable[[Printout], Verdict]] = {
+    Rules: _rule_verdict,
+    Levels: _level_verdict,
+    Functions: _function_verdict,
 }
+"""The quantities whose files are understood with no names for their columns, and whose failures get a cause."""
 
 
 def _looks_like_rule(printout: Printout) -> bool:
@@ -91,43 +72,48 @@ def _looks_like_levels(printout: Printout) -> bool:
     return len(values) > 1 and is_monotonic(values[np.isfinite(values)])
 
 
-def _likely_kind(printout: Printout) -> str | None:
-    """The kind that a table looks like, or None. With an operator, levels are tried first."""
-    if printout.table.dataset.description.keys() >= {"alpha"}:
-        return "rule"
-    tests = {"rule": _looks_like_rule, "functions": _looks_like_functions, "levels": _looks_like_levels}
-    plain = printout._replace(options={})
-    for kind in sorted(tests, key=lambda kind: kind != "levels" or "operator" not in printout.options):
+def _likely_quantity(printout: Printout) -> type[Quantity] | None:
+    """The quantity that a table looks like, or None. With an operator, levels are tried first."""
+    if "alpha" in printout.table.dataset.description:
+        return Rules
+    tests = [(Rules, _looks_like_rule), (Functions, _looks_like_functions)]
+    tests.insert(0 if "operator" in printout.options else len(tests), (Levels, _looks_like_levels))
+    for quantity, looks_like_it in tests:
         with suppress(LagexactError):
-            if tests[kind](plain):
-                return kind
+            if looks_like_it(printout.without(*printout.options)):
+                return quantity
     return None
 
 
+def _misplaced(printout: Printout, quantity: type[Quantity]) -> list[str]:
+    """The options that were given, and mean nothing for this quantity."""
+    return sorted(printout.without(*quantity.flags, "holds", "array", "columns", *TOLERANCE_FLAGS).options)
+
+
 @np.errstate(all="ignore")  # A wrong file may hold any numbers.
-def judge_printout(printout: Printout) -> PrintoutVerdict:
-    """The verdict on a printout, whose option `holds` names its kind."""
-    holds = str(printout.options["holds"])
-    if misplaced := KINDS[holds].misplaced(printout):
-        name = "OP" if misplaced[0] == "operator" else f"--{misplaced[0].replace('_', '-')}"
-        taken = ", ".join(f"--{flag.replace('_', '-')}" for flag in KINDS[holds].flags.split() if flag != "operator")
-        raise LagexactError(f"{name} has no meaning with --holds {holds}, which takes {taken}")
-    return KINDS[holds].judge(printout)
+def judge_printout(printout: Printout, quantity: type[Quantity]) -> Verdict:
+    if misplaced := _misplaced(printout, quantity):
+        taken = ", ".join(flag_of(name) for name in quantity.flags if name != "operator")
+        raise LagexactError(f"{flag_of(misplaced[0])} has no meaning with --holds {quantity.name}, which takes {taken}")
+    if quantity in _WITH_A_DIAGNOSIS:
+        return _WITH_A_DIAGNOSIS[quantity](printout)
+    return verdict_of(compare_labelled(printout, quantity), [])
 
 
 @np.errstate(all="ignore")
-def verdict_by_looks(printout: Printout) -> PrintoutVerdict | str | None:
+def verdict_by_looks(printout: Printout) -> Verdict | str | None:
     """The verdict on a file with no --holds, or advice to give that flag, or None if it looks like no printout.
 
     A rule shows itself by its nodes. Functions count only if they pass or have a hint, since part of a matrix may look
     like them. Levels are never judged unasked, since it is not known whether they are meant to be the true ones.
     """
-    if (holds := _likely_kind(printout)) is None:
+    if (quantity := _likely_quantity(printout)) is None:
         return None
-    advice = f"the file looks like {KINDS[holds].words}; if it is, say --holds {holds}"
+    advice = f"the file looks like {quantity.words}; if it is, say --holds {quantity.name}"
+    if quantity is Levels or _misplaced(printout, quantity):
+        return advice
     try:
-        is_meant = holds != "levels" and not KINDS[holds].misplaced(printout)
-        verdict = judge_printout(printout.changed({"holds": holds})) if is_meant else None
+        verdict = judge_printout(printout.changed({"holds": quantity.name}), quantity)
     except LagexactError as error:
         return f"{advice} (as such, {error})"
-    return verdict if verdict and (holds == "rule" or verdict.summary["ok"] or verdict.summary["hints"]) else advice
+    return verdict if quantity is Rules or verdict.ok or verdict.hints else advice

@@ -25,7 +25,7 @@ from lagexact.verdicts.printouts.matching import gaps_of, matched
 from lagexact.verdicts.printouts.outcome import change_hints, explanation, hint, under
 from lagexact.verdicts.printouts.printout import Printout
 from lagexact.verdicts.readers.leftovers import in_words, numbered
-from lagexact.verdicts.report import ReportEntry
+from lagexact.verdicts.verdict import ReportEntry
 
 _LOWEST = 3
 """A change is tried on this many of the lowest levels, which have the least basis error."""
@@ -246,8 +246,9 @@ def _may_be_another_problem(judgement: LevelJudgement) -> bool:
 
 def level_hints(judgement: LevelJudgement, found: LevelColumn) -> list[ReportEntry]:
     """The hints for levels that fail: another unit, or else another start or problem, or else what is wrong."""
-    if hints := _unit_hints(judgement, found):
-        return hints
+    of_units, hints = _unit_hints(judgement, found), list[ReportEntry]()
+    if any("command" in entry for entry in of_units):
+        return of_units
     printout, symptoms = judgement.printout, _symptoms(judgement)
     changes = _later_start(symptoms)
     if _may_be_another_problem(judgement):
@@ -257,4 +258,6 @@ def level_hints(judgement: LevelJudgement, found: LevelColumn) -> list[ReportEnt
         if best and (best.passes or _gain(judgement, best) > MUCH_BETTER):
             hints += explanation(best, [change], 1 + len({own["explanation"] for own in hints}))
     starts_later = any(own["kind"] == "index-shift" for own in hints)
-    return (symptoms if starts_later or not hints else []) + hints
+    if not hints:
+        return of_units or symptoms
+    return symptoms + hints if starts_later else hints

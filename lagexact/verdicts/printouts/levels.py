@@ -1,12 +1,13 @@
 """Compare some levels with those of a Hamiltonian: in a basis if its size is given, and otherwise the true ones."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, cast
 
 import numpy as np
 from flint import arb
 
+from lagexact.bases.channel import label
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Flags, Floats, Integers
@@ -15,7 +16,7 @@ from lagexact.numbers.exact import Exact
 from lagexact.numbers.logarithms import log_sizes
 from lagexact.numbers.rational import maybe_rational
 from lagexact.operators.mesh_options import mesh_in
-from lagexact.operators.setting import real_number
+from lagexact.operators.setting import length, real_number
 from lagexact.quantities.allowance import Tolerance
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.levels import Levels, LevelsInBasis, TrueLevels, levels_of
@@ -38,7 +39,8 @@ def level_source(printout: Printout, digits: int) -> LevelsInBasis | TrueLevels:
     size = printout.options.get("size") or (mesh.size if (mesh := mesh_in(given.basis)) else None)
     if size is None and (idle := sorted(printout.options.keys() & {"b", "basis"})):
         raise LagexactError(f"--{idle[0]} needs --size; without that, the file is judged against the true levels")
-    reading = Reading(given.operator, given.l, j=given.j, b=given.b, basis=given.basis, dimension=given.dimension)
+    b = str(length(given.b, label(given.l))) if isinstance(given.b, Mapping) else given.b  # A cache takes no dict.
+    reading = Reading(given.operator, given.l, j=given.j, b=b, basis=given.basis, dimension=given.dimension)
     return levels_of(cast(Hashable, reading), None if size is None else str(size), digits)
 
 

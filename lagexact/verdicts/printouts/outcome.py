@@ -1,51 +1,26 @@
-"""The result of judging a printout: as the JSON that programs read, and in words."""
+"""The result of judging a printout, and the verdict on it."""
 
 import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TypedDict, TypeVar
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
 from lagexact.errors import LagexactError
+from lagexact.files.pictures import CURVES, new_figure, save
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.enclosure import of_ball
-from lagexact.results import table
+from lagexact.numbers.exact import Exact
+from lagexact.quantities.conventions.reading import flag_words
 from lagexact.verdicts.diagnosis.changes import Change
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS
 from lagexact.verdicts.judging.passing import passing_tolerances, rounded_up
 from lagexact.verdicts.printouts.comparison import ColumnComparison
-from lagexact.verdicts.printouts.printout import TOLERANCE_FLAGS, Printout
-from lagexact.verdicts.report import ReportEntry, error_line, hint_lines
-
-_LISTED, _SHOWN = 10, 5
-_FEWEST_SHOWN_DIGITS, _MOST_SHOWN_DIGITS = 10, 60
-
-
-class PrintoutSummary(TypedDict, total=False):
-    """The keys of `lagexact check --holds --json`, which docs/json.md describes."""
-
-    ok: bool
-    holds: str
-    form: str
-    truth: str
-    tolerance: str
-    operator: str | None
-    flags: str
-    checked: int
-    failed: int
-    missing: int
-    not_numbers: int
-    digits: float
-    largest_error: str | None
-    passing_rtol: str | None
-    passing_atol: str | None
-    worst: ReportEntry | None
-    failures: list[ReportEntry]
-    levels: list[ReportEntry]
-    hints: list[ReportEntry]
-    notes: list[str]
-    left_out: list[str]
+from lagexact.verdicts.printouts.printout import Printout
+from lagexact.verdicts.request import TOLERANCE_FLAGS
+from lagexact.verdicts.verdict import LISTED, SHOWN, ReportEntry, Verdict, counted, shown_digits
 
 
 @dataclass
@@ -100,7 +75,7 @@ def _telling_digits(own: ColumnComparison) -> Floats:
 
 def entry_of(own: ColumnComparison, i: int) -> ReportEntry:
     """One number of a column beside its true value."""
-    true, shown = own.true[i], min(max(own.tolerance.digits + 2, _FEWEST_SHOWN_DIGITS), _MOST_SHOWN_DIGITS)
+    true, shown = own.true[i], shown_digits(own.tolerance.digits)
     if true is None or not true.is_finite():
         expected = "none" if true is None else "infinite"
     else:
@@ -121,39 +96,64 @@ def _worst(judgement: Judgement) -> list[ReportEntry]:
     ranked = []
     for place, own in enumerate(judgement.comparisons):
         digits = np.where(own.failing | judgement.passes, _telling_digits(own), np.inf)
-        ranked += [(digits[i], place, int(i)) for i in np.argsort(digits, kind="stable")[:_LISTED]]
-    kept = sorted(ranked)[: min(max(1, judgement.failed), _LISTED)]
+        ranked += [(digits[i], place, int(i)) for i in np.argsort(digits, kind="stable")[:LISTED]]
+    kept = sorted(ranked)[: min(max(1, judgement.failed), LISTED)]
     return [entry_of(judgement.comparisons[place], i) for _, place, i in kept]
 
 
 @np.errstate(all="ignore")
-def summary_of(judgement: Judgement, hints: list[ReportEntry]) -> PrintoutSummary:
+def verdict_of(judgement: Judgement, hints: list[ReportEntry], listed_as: str | None = None) -> Verdict:
+    """The verdict on a printout. If it is `listed_as` some key, every number is shown, and not only the worst."""
     printout, worst, (rtol, atol) = judgement.printout, _worst(judgement), judgement.passing or (None, None)
     errors, digits = judgement.joined(lambda own: own.error), judgement.joined(_telling_digits)
-    tolerances = dict.fromkeys(own.tolerance.in_words() for own in judgement.comparisons)
-    is_any_number = not np.isnan(errors).all()
-    return {
-        "ok": judgement.passes,
-        "holds": str(printout.options["holds"]),
-        "form": printout.table.dataset.form,
-        "truth": judgement.truth,
-        "tolerance": "; ".join(tolerances),
-        "operator": printout.reading.operator,
-        "flags": shlex.join(printout.flags("array", "columns", *TOLERANCE_FLAGS)),
-        "checked": judgement.checked,
-        "failed": judgement.failed,
-        "missing": judgement.missing,
-        "not_numbers": int(np.isnan(judgement.joined(lambda own: own.found)).sum()),
-        "digits": round(float(digits.min()), 1) if np.isfinite(digits).any() else 0.0,
-        "largest_error": rounded_up(float(np.nanmax(errors)), 2) if is_any_number else None,
-        "passing_rtol": rtol,
-        "passing_atol": atol,
-        "worst": worst[0] if worst else None,
-        "failures": worst if judgement.failed else [],
-        "hints": hints,
-        "notes": judgement.notes,
-        "left_out": [*printout.table.dataset.left_out, *judgement.left_out],
-    }
+    failures, not_numbers = worst if judgement.failed else [], int(np.isnan(judgement.joined(lambda x: x.found)).sum())
+    flags = shlex.join(flag_words(printout.without("operator", "array", "columns", *TOLERANCE_FLAGS).options))
+    keys = {"holds": printout.options["holds"], "truth": judgement.truth, "flags": flags}
+    keys |= {"missing": judgement.missing, "not_numbers": not_numbers}
+    shown = failures[:SHOWN]
+    if listed_as:
+        shown = keys[listed_as] = [entry_of(judgement.comparisons[0], i) for i in range(judgement.checked)]
+    rows = [[_name(entry), entry["value"], entry["expected"], entry["digits"]] for entry in shown]
+    verb = "is" if judgement.missing == 1 else "are"
+    return Verdict(
+        ok=judgement.passes,
+        checked=judgement.checked,
+        failed=judgement.failed,
+        digits=round(float(digits.min()), 1) if np.isfinite(digits).any() else 0.0,
+        operator=printout.reading.operator,
+        form=printout.table.dataset.form,
+        tolerance="; ".join(dict.fromkeys(own.tolerance.in_words() for own in judgement.comparisons)),
+        largest_error=None if np.isnan(errors).all() else rounded_up(float(np.nanmax(errors)), 2),
+        passing_rtol=rtol,
+        passing_atol=atol,
+        worst=worst[0] if worst else None,
+        failures=failures,
+        hints=hints,
+        notes=judgement.notes,
+        left_out=[*printout.table.dataset.left_out, *judgement.left_out],
+        _more_keys=keys,
+        _truth=judgement.truth,
+        _worst_name=_name(worst[0]) if worst else None,
+        _of_failures=" disagree" + "".join(counted((judgement.missing, f", and {{}} of the nodes {verb} missing"))),
+        _remarks=counted((not_numbers, "{} numbers are NaN, infinite or unreadable")),
+        _rows=[["", "in the file", "true", "digits"], *rows],
+        _draw=partial(_draw_digits, judgement),
+    )
+
+
+def _draw_digits(judgement: Judgement, path: str) -> None:
+    """Draw the correct digits along each of the worst columns."""
+    figure = new_figure(7, 4.2)
+    axes = figure.add_subplot()
+    judged = (own for own in judgement.comparisons if own.column.count)
+    for own in sorted(judged, key=lambda own: own.digits.min())[:CURVES]:
+        is_function = "n" in own.places[0]
+        places = [float(Exact(str(place["r"]))) for place in own.places] if is_function else range(own.column.count)
+        axes.plot(places, own.digits, ".-", label=f"n = {own.places[0]['n']}" if is_function else own.name)
+        axes.set(xlabel="r" if is_function else "place", ylabel="correct digits")
+        axes.legend()
+    axes.set_title(judgement.truth, wrap=True)
+    save(figure, path)
 
 
 def hint(kind: str, message: str, **details: object) -> ReportEntry:
@@ -200,7 +200,7 @@ def explanation(judgement: Judgement, changes: Sequence[Change], number: int = 1
             return []
         digits, printout = allowing[0], printout.changed(allowing[1])
         hints.append(hint("precision-loss", f"and then {int(digits)} digits hold", digits=round(digits, 1)))
-    shared = {"operator": printout.reading.operator, "explanation": number, "command": printout.command}
+    shared = {"operator": printout.reading.operator, "explanation": number, "command": printout.command()}
     return [own | shared for own in hints]
 
 
@@ -208,33 +208,6 @@ def _name(entry: ReportEntry) -> str:
     """Which number an entry is, such as "weight 3" or "S of n = 2 at r = 0.5"."""
     if "r" in entry:
         return f"{entry['quantity']} of n = {entry['n']} at r = {entry['r']}"
-    if entry["index"] is None:
+    if entry.get("index") is None:
         return f"{entry['quantity']} in row {entry['row']}"
     return f"{entry['quantity']} {entry['index']}"
-
-
-def printout_report(summary: PrintoutSummary) -> str:
-    """The verdict as the text that `lagexact check` prints."""
-    checked, missing = summary["checked"], summary["missing"]
-    lines = [f"read: {summary['form']}", *(f"left out: {part}" for part in summary["left_out"])]
-    lines += [f"compared with: {summary['truth']}", f"tolerance: {summary['tolerance']}"]
-    if summary["ok"]:
-        lines.append(f"PASS: all {checked} numbers agree")
-    else:
-        lack = f", and {missing} of the nodes {'is' if missing == 1 else 'are'} missing" * bool(missing)
-        lines.append(
-            f"FAIL: {summary['failed']} of {checked} numbers disagree{lack}" if checked else "FAIL: nothing was judged"
-        )
-    if summary["worst"]:
-        lines.append(f"digits that hold: {summary['digits']} at worst, in {_name(summary['worst'])}")
-    if summary["not_numbers"]:
-        lines.append(f"{summary['not_numbers']} numbers are NaN, infinite or unreadable")
-    if summary["failed"]:
-        lines.append(error_line(summary["largest_error"], summary["passing_rtol"], summary["passing_atol"]))
-    entries = summary.get("levels") or summary["failures"][:_SHOWN]
-    rows = [[_name(entry), *(str(entry[key]) for key in ("value", "expected", "digits"))] for entry in entries]
-    lines += ["", table([["", "in the file", "true", "digits"], *rows])] if rows else []
-    lines += hint_lines(summary["hints"], summary["operator"])
-    if not summary["ok"] and not summary["hints"]:
-        lines += ["", "no convention that lagexact knows explains this"]
-    return "\n".join(lines + [f"note: {note}" for note in summary["notes"]])

@@ -1,60 +1,33 @@
 """A table of numbers with what the user says of it, and the meaning of each of its columns."""
 
 import re
-import shlex
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
-from lagexact.numbers.rational import rational
-from lagexact.quantities.allowance import Overrides, Tolerance
-from lagexact.quantities.conventions.reading import Reading, checked_fields, described, flag_words
+from lagexact.quantities.allowance import Tolerance
 from lagexact.verdicts.judging.tolerance import tolerance_of
 from lagexact.verdicts.readers.columns import SKIPPED
 from lagexact.verdicts.readers.leftovers import numbered
 from lagexact.verdicts.readers.number_table import NumberTable
+from lagexact.verdicts.request import Request
 
-TOLERANCE_FLAGS = Overrides._fields
 
-
-class Printout(NamedTuple):
-    """The table in the file at `path`. `options` has the operator, and each flag that the user gave."""
+@dataclass(frozen=True)
+class Printout(Request):
+    """A request to judge this table."""
 
     table: NumberTable
-    path: str
-    options: Mapping[str, object]
-
-    def changed(self, fields: Mapping[str, object]) -> "Printout":
-        """The same file under other flags. One that is None or False is left out, and a new tolerance replaces all."""
-        replaced = TOLERANCE_FLAGS if fields.keys() & set(TOLERANCE_FLAGS) else ()
-        options = {key: value for key, value in self.options.items() if key not in replaced} | dict(fields)
-        return self._replace(options={k: v for k, v in options.items() if v is not None and v is not False})
-
-    @property
-    def reading(self) -> Reading:
-        return described({}, checked_fields({k: v for k, v in self.options.items() if k in Reading._fields}))
-
-    def flags(self, *but: str) -> list[str]:
-        """The flags as they are typed, but for some."""
-        kept = ((name, value) for name, value in self.options.items() if name not in ("operator", *but))
-        return [word for name, value in kept for word in flag_words(name, value)]
-
-    @property
-    def command(self) -> str:
-        operator = [str(self.options["operator"])] if "operator" in self.options else []
-        return shlex.join(["lagexact", "check", self.path, *operator, *self.flags()])
 
     def tolerance(self, columns: Sequence[ElementList]) -> Tolerance:
         """The tolerance that the numbers in these columns call for, or the user's.
 
         A format that gives any number an exponent would not round a small one to 0, however it writes a 0.
         """
-        given = (rational(self.options[name], name) if name in self.options else None for name in TOLERANCE_FLAGS)
-        tolerance = tolerance_of(replace(self.table.dataset, blocks=columns), Overrides(*given))
+        tolerance = tolerance_of(replace(self.table.dataset, blocks=columns), self.overrides)
         has_exponent = any(isinstance(cell, str) and "e" in cell.lower() for own in columns for cell in own.printed)
         return tolerance._replace(precision=tolerance.precision._replace(has_true_zeros=has_exponent))
 

@@ -20,7 +20,7 @@ from lagexact.verdicts.printouts.outcome import change_hints, explanation, hint,
 from lagexact.verdicts.printouts.rule_fit import RuleGuess, fitted_rule
 from lagexact.verdicts.printouts.rules import RuleJudgement, compare_rule
 from lagexact.verdicts.readers.leftovers import in_words, numbered
-from lagexact.verdicts.report import ReportEntry
+from lagexact.verdicts.verdict import ReportEntry
 
 _FLOAT_NOISE = 4e-15
 """The error of a node in floats, as a fraction of the largest."""

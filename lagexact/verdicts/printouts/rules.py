@@ -27,10 +27,9 @@ from lagexact.verdicts.printouts.outcome import Judgement
 from lagexact.verdicts.printouts.printout import Printout, counts_up, skipped_columns
 from lagexact.verdicts.printouts.rule_fit import RuleGuess, fitted_rule, likeliest_size, score
 from lagexact.verdicts.readers.columns import SKIPPED
-from lagexact.verdicts.readers.number_table import NumberTable
+from lagexact.verdicts.readers.number_table import MOST_COLUMNS, NumberTable
 
 WEIGHT_KINDS = (*QUANTITIES[1:], "weight_times_exp")
-MOST_COLUMNS = 5
 _SURE = 1e-3
 """A node this near to a true one, as a fraction of the gap there, is surely meant to be it."""
 

@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import Cell, ElementArray, ElementList
-from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
-from lagexact.files.disk import PathLike
-from lagexact.verdicts.readers.reader import read_datasets
+from lagexact.files.data import Dataset
+
+MOST_COLUMNS = 5
+"""A table of a rule has no more columns than this."""
 
 
 def _column(values: list[Cell] | NDArray[np.number]) -> ElementList:
@@ -41,16 +42,15 @@ class NumberTable(NamedTuple):
         return NumberTable(list(map(_column, rows)), (), self.dataset)
 
 
-def read_number_table(path: PathLike, array: str | None, data: bytes | None = None) -> NumberTable:
-    """The table in a file, or in the part of it that `array` names. `data` are its bytes, if they were read already."""
-    datasets = read_datasets(path, Layout(PLAIN_TABLE, array=array), data)
+def number_table(datasets: list[Dataset]) -> NumberTable:
+    """The one table in a file or an array that was read with the layout PLAIN_TABLE."""
     dataset, block = datasets[0], datasets[0].blocks[0]
     if names := list(dict.fromkeys(own.array for own in datasets if own.array)):
-        raise LagexactError(f"{path}: it holds several tables; choose with --array from: {', '.join(names)}")
+        raise LagexactError(f"the file holds several tables; choose with --array from: {', '.join(names)}")
     height, width = dataset.shape
     if len(dataset.blocks) == 1 and block.l_ket is None and not block.slater and block.count == height * width:
         if isinstance(block, ElementArray) and block.entries is None:
             return NumberTable(list(map(_column, block.array.T)), dataset.headings, dataset)
         if isinstance(block, ElementList):
             return NumberTable(_columns_of_list(block, height, width), dataset.headings, dataset)
-    raise LagexactError(f"{path}: it is a {dataset.form}, and no plain table of numbers")
+    raise LagexactError(f"the file is a {dataset.form}, and no plain table of numbers")

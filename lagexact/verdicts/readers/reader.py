@@ -49,7 +49,7 @@ def _json_document(text: str) -> object:
     return None
 
 
-def _warn_of_idle_options(options: Layout, datasets: list[Dataset]) -> None:
+def warn_of_idle_options(options: Layout, datasets: list[Dataset]) -> None:
     """Warn of each option that describes a kind of file which this one is not."""
     form = datasets[0].form
     if any("list of" in dataset.form for dataset in datasets):
@@ -189,5 +189,5 @@ def read_datasets(path: PathLike, options: Layout, data: bytes | None = None) ->
             datasets = _read_text(text, options)
     except LagexactError as error:
         raise type(error)(f"{'standard input' if path == '-' else path}: {error}") from None
-    _warn_of_idle_options(options, datasets)
+    warn_of_idle_options(options, datasets)
     return datasets

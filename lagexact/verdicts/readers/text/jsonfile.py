@@ -131,7 +131,7 @@ def _side_by_side(tables: Tables, options: Layout) -> list[Dataset]:
     for key, table in tables.items():
         try:
             datasets += [
-                replace(own, array=key, flags=("--array", key, *own.flags)) for own in _readings(table, options)
+                replace(own, array=key, chosen_by={"array": key, **own.chosen_by}) for own in _readings(table, options)
             ]
         except LagexactError as error:
             raise LagexactError(f"under {key!r}, {error}; or {_choice(tables)}") from None
