@@ -32,6 +32,7 @@ RESULTS = {
 @pytest.mark.parametrize("command", RESULTS)
 def test_a_result_gives_what_its_command_prints(cli, command):
     result, printed = RESULTS[command](), cli(*shlex.split(command), "--json").json
+    assert printed.get("read_as", "none is given")
     if command.startswith(("element", "scatter")):  # These results do not keep their operator.
         del printed["read_as"]
         printed = (printed.pop("waves", None) or [printed])[0]

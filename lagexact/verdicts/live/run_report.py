@@ -1,5 +1,6 @@
 """The verdict on a running program."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from lagexact.quantities.quantity import DIGITS
 from lagexact.verdicts.judging.passing import rounded_up
 from lagexact.verdicts.live.answers import CaseResult, UserProgram, answers_to, passing_rtol
 from lagexact.verdicts.live.causes import Causes, causes_of
+from lagexact.verdicts.readers.tokens import anatomy
 from lagexact.verdicts.verdict import ReportEntry, Verdict, counted
 
 _LISTED = 20
@@ -67,9 +69,10 @@ def _entry(result: CaseResult) -> ReportEntry:
 def _digits(result: CaseResult) -> float:
     """How many digits of an answer hold. Where it or the true value is no number, that is all of them or none."""
     if result.errors is None:
-        return 0.0 if result.has_failed else DIGITS
+        return 0.0 if result.has_failed else math.inf
     error, size = result.errors
-    return min(max(size - error, 0.0), DIGITS)
+    printed = anatomy(result.answer)[0] if isinstance(result.answer, str) else DIGITS
+    return min(max(size - error, 0.0), float(min(max(printed, Tolerance().digits), DIGITS)))
 
 
 def check_program(program: UserProgram, selected: SelectedCases, may_lack_kinds: bool) -> Verdict:
