@@ -24,8 +24,7 @@ def cases(
 ) -> list[Case]:
     """Golden cases, each with its inputs and its true value: shipped ones, or new ones for any operator.
 
-    With an operator and no suite, the cases are made on the spot, as `lagexact fixtures add` makes them. There is one
-    exception: an operator of the paper's tables, with no options, gets the cases of those tables.
+    With an operator and no suite, the cases are made on the spot, as `lagexact fixtures add` makes them.
 
     Parameters
     ----------
