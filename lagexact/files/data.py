@@ -37,6 +37,8 @@ class Dataset:
     """The format's usual writer prints 0 for a value below this."""
     is_binary32: bool = False
     """Whether the text says that its numbers are of single precision."""
+    obeys: tuple[str, ...] = ()
+    """The fields of a Layout that only a list takes, as far as this one does."""
     chosen_by: dict[str, str] = field(default_factory=dict)
     doubt: str | None = None
     """Why the file is refused, unless its numbers bear this reading out."""

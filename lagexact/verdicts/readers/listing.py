@@ -214,6 +214,7 @@ def _readings(rows: Rows, heading: Heading, options: Layout) -> list[Dataset]:
             Dataset(
                 _blocks(columns, cells, base, options),
                 f"list of {kind}: {order}, counted from {base}",
+                obeys=Layout._fields,
                 chosen_by={} if options.columns and len(values) == 1 else {"columns": order},
                 doubt=doubt,
                 left_out=(numbered("column", (i + 1 for i in skipped)),) if skipped else (),

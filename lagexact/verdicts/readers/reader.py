@@ -51,15 +51,15 @@ def _json_document(text: str) -> object:
 
 def warn_of_idle_options(options: Layout, datasets: list[Dataset]) -> None:
     """Warn of each option that describes a kind of file which this one is not."""
-    form = datasets[0].form
-    if any("list of" in dataset.form for dataset in datasets):
-        return
-    has_own_labels = datasets[0].blocks[0].l_ket is not None or datasets[0].blocks[0].slater
-    idle = ["index_base", "partial"] + ["columns"] * (".snt" not in form)
-    idle += ["layout", "size"] if has_own_labels else ["layout"] * (options.layout == "list")
+    first, idle = datasets[0], ["index_base", "partial", "columns"]
+    if first.blocks[0].l_ket is not None or first.blocks[0].slater:
+        idle += ["layout", "size"]
+    elif options.layout == "list":
+        idle.append("layout")
     for name in idle:
-        if getattr(options, name) is not Layout._field_defaults[name]:
-            warnings.warn(f"--{name.replace('_', '-')} has no effect on this {form}", stacklevel=3)
+        is_given = getattr(options, name) is not Layout._field_defaults[name]
+        if is_given and not any(name in dataset.obeys for dataset in datasets):
+            warnings.warn(f"--{name.replace('_', '-')} has no effect on this {first.form}", stacklevel=3)
 
 
 def _require_one_matrix(options: Layout) -> None:

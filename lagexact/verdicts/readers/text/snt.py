@@ -76,6 +76,7 @@ def read_snt(text: str, options: Layout) -> list[Dataset]:
         return Dataset(
             blocks,
             f"one-body part of a .snt file, column {column + 1}",
+            obeys=("columns",),
             chosen_by={"columns": names} if is_one_of_many else {},
             column=str(column + 1) if is_one_of_many else None,
         )
