@@ -120,8 +120,6 @@ def test_only_a_check_uses_the_numerical_routes():
     """A solver that borrowed from them would share a step with what is meant to judge it."""
     users = {module for module, tree in TREES.items() if ROUTES["referee"] & set(map(layer, imports(tree)))}
     assert set(map(layer, users)) == {"referee", "quantities", "fixtures"}
-    users = {module for module, tree in TREES.items() if "bases.in_mpmath" in set(imports(tree))}
-    assert all(module.startswith(("referee.", "integrals.estimates.")) for module in users)
 
 
 def test_no_two_types_share_a_name():

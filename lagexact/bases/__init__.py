@@ -5,5 +5,5 @@ those three, and which every layer above uses to say where a bra or a ket lives.
 
 Read `definitions` first, which has the formula and the table of bases, and then `channel`. `norms` gives the norms of
 many functions at once, and `polynomials` gives their polynomial parts, in r and in momentum space. `mesh` defines
-the Lagrange mesh, which is a basis of another shape. `in_mpmath` writes the functions out again, for checks.
+the Lagrange mesh, which is a basis of another shape.
 """

@@ -15,9 +15,10 @@ from lagexact.errors import LagexactError
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.closed import closed_form
 from lagexact.numbers.enclosure import Value
+from lagexact.numbers.estimate import Estimate
 from lagexact.numbers.exact import ONE
 from lagexact.numbers.rational import Rational, plain, rational
-from lagexact.numbers.rounding import whole_words
+from lagexact.numbers.rounding import bits_for, whole_words
 from lagexact.operators.mesh_options import side_of
 from lagexact.operators.setting import Setting, real_number
 from lagexact.quantities.allowance import BINARY64, Tolerance
@@ -35,8 +36,9 @@ from lagexact.quantities.quantity import (
     state_name,
 )
 from lagexact.quantities.routes.of_value import Route
+from lagexact.quantities.routes.refereeing import as_estimate
 from lagexact.radial.functions import function_value
-from lagexact.referee.in_mpmath import quadrature_value
+from lagexact.referee.states import BasisFamily, function_at
 from lagexact.rules.rule import shared_balls
 
 _CANCELLED_BITS = 2
@@ -162,4 +164,9 @@ class Functions(Quantity):
         return function_value(*self._point())
 
     def second_route(self) -> Route:
-        return "the defining series", lambda: quadrature_value(*self._point(), DIGITS + 5)
+        def by_series() -> Estimate:
+            channel, n, r, order = self._point()
+            with precision(bits_for(2 * DIGITS)):
+                return as_estimate(function_at(BasisFamily(channel.basis, channel.l, channel.b), n, r, order))
+
+        return "the defining series", by_series

@@ -24,8 +24,10 @@ from lagexact.quantities.quantity import (
     state_name,
 )
 from lagexact.quantities.routes.of_value import Route
-from lagexact.referee.in_mpmath import quadrature_slater
-from lagexact.twobody.slater import BasisFunction, require_multipole, slater_channel, slater_states, slater_value
+from lagexact.quantities.routes.refereeing import as_estimate
+from lagexact.referee.slater import referee_slater
+from lagexact.referee.states import BasisFamily
+from lagexact.twobody.slater import require_multipole, slater_channel, slater_states, slater_value
 from lagexact.twobody.slater_matrix import table_entries
 
 
@@ -94,11 +96,10 @@ class SlaterIntegrals(ListedQuantity):
     def may_be_in(dataset: Dataset) -> bool:
         return bool(dataset.blocks[0].slater)
 
-    def _states(self) -> list[BasisFunction]:
-        return slater_states(self.inputs["bra"], self.inputs["ket"], self.inputs["b"], "laguerre")
-
     def true_value(self, digits: int) -> Value:
-        return slater_value(self.inputs["k"], self._states())
+        given = self.inputs
+        return slater_value(given["k"], slater_states(given["bra"], given["ket"], given["b"], "laguerre"))
 
     def second_route(self) -> Route:
-        return "quadrature", lambda: quadrature_slater(self.inputs["k"], self._states(), DIGITS)
+        states = [(BasisFamily(x.basis, x.l, x.b), x.n) for side in self.functions for x in side]
+        return "quadrature", lambda: as_estimate(referee_slater(self.inputs["k"], states, DIGITS))

@@ -58,7 +58,7 @@ class _PanelSum(NamedTuple):
 
 
 @lru_cache(64)
-def _gauss_rule(count: int, bits: int) -> list[tuple[arb, arb]]:
+def gauss_rule(count: int, bits: int) -> list[tuple[arb, arb]]:
     """The nodes and weights of a Gauss-Legendre rule on [−1, 1]. The referee keeps its own copy on purpose."""
     with precision(bits):
         half = [arb.legendre_p_root(count, k, weight=True) for k in range(count // 2)]
@@ -101,7 +101,7 @@ class _Quadrature:
         """
         middle, half = (panel.low + panel.high) / 2, abs(panel.high - panel.low) / 2
         nodes, weights = [], []
-        for node, weight in _gauss_rule(count, bits):
+        for node, weight in gauss_rule(count, bits):
             distance = (middle + half * node).exp() if panel.is_logarithmic else middle + half * node
             nodes.append(panel.anchor + panel.side * distance)
             weights.append(half * weight * distance if panel.is_logarithmic else half * weight)

@@ -174,3 +174,11 @@ def momentum_table(family: BasisFamily, indices: Sequence[int], points: Sequence
         envelope = [p**exponent * (-y).exp() if family.degree == 2 else (p * y) ** exponent for p, y in zip(points, ys)]
         rows.append(_times(values, envelope))
     return rows
+
+
+def function_at(family: BasisFamily, n: int, r: Rational, order: int) -> arb:
+    """Derivative number `order` of S_n at one r. At r = 0 it must be finite."""
+    if r:
+        return coordinate_table(family, [n], order, [number(r)])[0][0]
+    degree = order - family.exponent
+    return radial_polynomial(family, n, order, ctx.prec)[int(degree)] if degree >= 0 else arb(0)

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from mpmath import mp
 
 import lagexact as lx
-from lagexact.cli import plots
+from lagexact.cli import level_plots, plots
 from lagexact.shooting.level import integral
 
 from closed_forms import assert_holds, few, fractions, real
@@ -220,7 +220,8 @@ def test_an_option_with_no_effect(cli, flags):
 def test_a_plot_covers_the_whole_wave_function(cli, monkeypatch, command):
     """The deuteron is so weakly bound that its tail reaches far beyond its mean radius."""
     figures = []
-    monkeypatch.setattr(plots, "save", lambda figure, _: figures.append(figure))
+    for module in (plots, level_plots):
+        monkeypatch.setattr(module, "save", lambda figure, _: figures.append(figure))
     assert cli(*command, "-41.47*laplacian - 72.15*exp(-r^2/2.2)", "--digits", 3, "--plot", "x.png").status == 0
     values = np.abs(figures[0].axes[-1].lines[0].get_ydata())
     assert max(values[0], values[-1]) < 0.005 * values.max() < 500 * values[-1]

@@ -5,7 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lagexact as lx
-from lagexact.referee.in_mpmath import quadrature_slater
+from lagexact.quantities.routes.refereeing import as_estimate
+from lagexact.referee.slater import referee_slater
+from lagexact.referee.states import BasisFamily
 from lagexact.twobody.slater import slater_states
 
 from helpers import close
@@ -37,9 +39,8 @@ def test_symmetries(a, b, c, d, k):
 
 def test_against_quadrature():
     bra, ket, b = ((2, 1), (0, 2)), ((1, 2), (3, 1)), [1, "3/2", "1/2", 2]
-    assert close(
-        lx.slater(3, bra, ket, b=b), quadrature_slater(3, slater_states(bra, ket, b, "laguerre"), 30).value, 28
-    )
+    states = [(BasisFamily(x.basis, x.l, x.b), n) for x, n in slater_states(bra, ket, b, "laguerre")]
+    assert close(lx.slater(3, bra, ket, b=b), as_estimate(referee_slater(3, states, 30)).value, 28)
 
 
 @pytest.mark.parametrize(

@@ -7,13 +7,13 @@ from __future__ import annotations
 
 import heapq
 import itertools
+import threading
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from mpmath import MPContext, mpf
 
-from lagexact.bases.in_mpmath import context
 from lagexact.errors import DivergentError
 from lagexact.progress import track
 
@@ -33,6 +33,16 @@ _LEAST_REACH = 10
 """The integrand is sampled to this many times the last mark, however small it has become."""
 _EMPTY_REACH = 16
 """While it has been 0 throughout, it is sampled this much farther in t."""
+
+
+_LOCAL = threading.local()
+
+
+def context() -> MPContext:
+    """This thread's own mpmath context, so that the user's precision is never touched."""
+    if not hasattr(_LOCAL, "context"):
+        _LOCAL.context = MPContext()
+    return _LOCAL.context
 
 
 class AccuracyGoal(NamedTuple):

@@ -13,10 +13,10 @@ from mpmath import mpf
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
-from lagexact.bases.in_mpmath import StateInMpmath, context
 from lagexact.errors import LagexactError
-from lagexact.integrals.estimates.adaptive import AccuracyGoal, Integral
+from lagexact.integrals.estimates.adaptive import AccuracyGoal, Integral, context
 from lagexact.numbers.balls import ball, precision
+from lagexact.numbers.closed import closed_form
 from lagexact.numbers.estimate import Estimate, estimate
 from lagexact.numbers.rounding import bits_for
 from lagexact.progress import track
@@ -86,11 +86,14 @@ class _SampledStates:
     """The functions S_n(r) of one channel for the n in a range. Their values are the midpoints of balls."""
 
     def __init__(self, channel: Channel, indices: range) -> None:
-        self.indices, self.is_one_length = indices, channel.basis != "coulomb"
-        self.functions = {n: StateInMpmath(channel, n) for n in indices}
-        self.l, self.order, self.q = ball(channel.l), ball(self.functions[indices[0]].order), channel.q
-        self.rates = {n: ball(function.rate) for n, function in self.functions.items()}
-        self.norms = {n: _to_ball(f.norm()) / arb(0).laguerre_l(n, self.order) for n, f in self.functions.items()}
+        self.indices, self.is_one_length = indices, not channel.has_own_lengths
+        self.l, self.order, self.q = ball(channel.l), ball(channel.alpha), channel.q
+        self.rates = {n: ball(channel.at(n).beta) / 2 for n in indices}
+        self.norms = {n: ball(closed_form(*channel.at(n).constant())) * ball(channel.root(n)) for n in indices}
+
+    def reach(self, n: int) -> mpf:
+        """About the outer turning point of function n, beyond which it only decays."""
+        return _from_ball(((2 * n + 2 + abs(self.l)) / self.rates[n]).root(self.q))
 
     def _envelope(self, n: int, r: arb) -> tuple[arb, arb]:
         """x, and r^(l+1) e^(−x/2), for function n at r."""
@@ -115,7 +118,7 @@ class _SampledStates:
 
 def _marks(bras: _SampledStates, kets: _SampledStates) -> list[mpf]:
     """The ends of the first panels. They are so close that a spike of a thousandth of the states' size shows."""
-    reaches = [side.functions[n].reach() for side in (bras, kets) for n in (side.indices[0], side.indices[-1])]
+    reaches = [side.reach(n) for side in (bras, kets) for n in (side.indices[0], side.indices[-1])]
     count, mp = _FIRST_PANELS + (bras.indices[-1] + kets.indices[-1]) // 4, context()
     last = max(reaches) * mp.e / 2  # Not a round number, at which V may be singular.
     marks = [last * (mp.mpf(i) / count) ** 1.5 for i in range(1, count + 1)]
