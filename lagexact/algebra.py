@@ -229,8 +229,8 @@ def act(operator: OperatorLike, state: State, *, l: Number | None = None, b: Len
     >>> act("1/r", (0, 0)).is_finite
     False
     """
-    n, own = state_labels(state, "the state")
-    problem = radial_problem(tree_of(operator), Setting(b), own if l is None else label(l), own)
+    n, l_ket = state_labels(state, "the state")
+    problem = radial_problem(tree_of(operator), Setting(b), l_ket if l is None else label(l), l_ket)
     form, target, ket = problem.form(problem.ket), problem.bra, problem.ket
     terms = ladder.finite_expansion(form, ket, n, target) if ladder.applies(form, target, ket) else None
     if terms is None:

@@ -51,8 +51,8 @@ def _group_rooms() -> Iterator[int]:
         if controllers and "memory" not in controllers.split(","):
             continue
         root, names = (_GROUPS / "memory", _VERSION_1) if controllers else (_GROUPS, _VERSION_2)
-        own = Path(group.lstrip("/"))
-        rooms = (_room_in_group(root / folder, *names) for folder in (own, *own.parents))
+        relative = Path(group.lstrip("/"))
+        rooms = (_room_in_group(root / folder, *names) for folder in (relative, *relative.parents))
         yield from (room for room in rooms if room is not None)
 
 

@@ -23,9 +23,7 @@ def _partial_waves(result: AtomSpectrum, digits: int) -> list[levels.Section]:
     limits = [result.extrapolated(level.index) for level in result]
     estimates = [None if limit is None else f"{limit:.10g}" for limit in limits]
     errors = [None if limit is None else estimate_text(limit.basis_error) for limit in limits]
-    shown = (
-        f"{own} (estimated error {error or 'unknown'})" if own else "unknown" for own, error in zip(estimates, errors)
-    )
+    shown = (f"{x} (estimated error {error or 'unknown'})" if x else "unknown" for x, error in zip(estimates, errors))
     text = "Extrapolated to infinite lmax, an estimate and no bound: " + ", ".join(shown)
     text += " (it needs three waves that fall, from l = 2 and above L)" * (None in estimates)
     return [

@@ -33,7 +33,7 @@ def command() -> None:
 
 def _added_lines(folder: str, name: str, recipe: SuiteRecipe, added: folders.Added) -> list[str]:
     """What `fixtures add` says of a new suite."""
-    cases, routes = added.own
+    cases, routes = added.made
     files = " and ".join(str(Path(folder, file)) for file in file_names(name))
     highest = max(max(case._element.indices) for case in cases)
     lines = [
@@ -79,7 +79,7 @@ def add(folder: str, name: str, operator: str, as_json: bool, **options: object)
             common.print_json({"ok": False, "error": str(error)})
         return 1
     if as_json:
-        cases, routes = added.own
+        cases, routes = added.made
         files = [str(Path(folder, file)) for file in file_names(name)]
         counts = {"cases": len(cases), "unconfirmed": routes.count(None)}
         more = {"replaced": added.replaced, "read_as": read_as(operator)}

@@ -83,9 +83,9 @@ def _draw_scan(energies: Axes, heights: Axes, points: Sequence[ScanPoint], index
     curves, left_out = dict[str, list[ScanPoint]](), 0
     for point in points:
         curves.setdefault(f"size {point.size}" if is_over_b else f"level {index}", []).append(point)
-    for name, own in curves.items():
-        places = [float(Exact(point.b)) if is_over_b else point.size for point in own]
-        levels = [point.levels[index] for point in own]
+    for name, curve in curves.items():
+        places = [float(Exact(point.b)) if is_over_b else point.size for point in curve]
+        levels = [point.levels[index] for point in curve]
         gaps = [_log_gap(level, lowest, bits) for level in levels]
         energies.plot(places, list(map(float, levels)), "o-", label=name)
         heights.plot(places, gaps, "o-", label=name)
@@ -108,8 +108,8 @@ def scan_plot(points: Sequence[ScanPoint], digits: int, path: str) -> None:
     figure = new_figure(10.5, 4.2 * rows)
     for index in range(rows):
         panels = [figure.add_subplot(rows, 2, 2 * index + place) for place in (1, 2)]
-        own = [point for point in points if index < len(point.levels)]
-        _draw_scan(panels[0], panels[1], own, index, working_bits(digits))
+        with_level = [point for point in points if index < len(point.levels)]
+        _draw_scan(panels[0], panels[1], with_level, index, working_bits(digits))
     if rows < count:
         figure.suptitle(f"The first {rows} of {count} levels")
     save(figure, path)

@@ -141,14 +141,14 @@ def command(
     if not as_json:
         common.print_reading(hamiltonian)
     with common.keeping_results(document, as_json):
-        for zone, own, is_at_threshold in track(tasks, "phase shifts"):
+        for zone, task_energy, is_at_threshold in track(tasks, "phase shifts"):
             try:
                 if is_at_threshold:
                     report.add_scattering_length(zone)
                 else:
-                    report.add_wave(zone, own)
+                    report.add_wave(zone, task_energy)
             except LagexactError as error:  # One hard case costs no other.
-                report.errors.append(f"at l = {zone.axis.wave.state.l}, E = {own}: {error}")
+                report.errors.append(f"at l = {zone.axis.wave.state.l}, E = {task_energy}: {error}")
     if as_json:
         common.print_json(document())
     elif report.waves:

@@ -25,11 +25,11 @@ def _scan_section(points: Sequence[ScanPoint], digits: int, has_lengths: bool) -
     sizes, lengths = (list(dict.fromkeys(labels)) for labels in zip(*found))
     lines = []
     for index in range(max(map(len, found.values()))):
-        cells = {place: own[index]["value"] if index < len(own) else "" for place, own in found.items()}
+        cells = {place: row[index]["value"] if index < len(row) else "" for place, row in found.items()}
         rows = [[b, *(cells[size, b] for size in sizes)] for b in lengths]
         head = ["b" if has_lengths else "h", *(f"size {size}" for size in sizes)]
         lines += ["", f"Level {index} in each basis of the scan:", table([head, *rows])]
-    entries = [{"size": size, "b": b, "levels": own} for (size, b), own in found.items()]
+    entries = [{"size": size, "b": b, "levels": row} for (size, b), row in found.items()]
     return levels.Section({"scan": entries}, "\n".join(lines))
 
 

@@ -55,7 +55,7 @@ class Dataset:
     @property
     def name(self) -> str:
         """The words that name this set of values in a report. They are empty unless the file has several sets."""
-        return ", ".join(f"{kind} {own}" for kind, own in (("array", self.array), ("column", self.column)) if own)
+        return ", ".join(f"{kind} {x}" for kind, x in (("array", self.array), ("column", self.column)) if x)
 
     @property
     def count(self) -> int:

@@ -69,8 +69,8 @@ def format_real(settle: Settle, text: Callable[[], str], specification: str, to_
     precision = int(match["precision"] or _DEFAULT_PRECISION)
     limits.require(precision, limits.DIGITS, "the number of digits")
     kind = match["kind"].lower() or "g"
-    own = to_digits if to_digits and kind in "eg" else settle
-    integer, places, suffix = _pieces(own, kind, precision, bool(match["keep"]))
+    rounding = to_digits if to_digits and kind in "eg" else settle
+    integer, places, suffix = _pieces(rounding, kind, precision, bool(match["keep"]))
     is_negative = integer < 0 or not integer and not match["z"] and _is_negative(settle)
     sign = "-" if is_negative else match["sign"].strip("-")
     digits = mpz(abs(integer)).digits().zfill(places + 1)

@@ -144,7 +144,7 @@ class Gate(NamedTuple):
 
     def strictly(self, bits: int, rounded: Callable[[mpq], T]) -> T:
         """`rounded` of the value. It refuses in each of the three cases that never settle."""
-        found = self.narrowed(bits, lambda own: own.rounds_alike(rounded))
+        found = self.narrowed(bits, lambda bounds: bounds.rounds_alike(rounded))
         if found.rounds_alike(rounded):
             return rounded(found.low)
         shown = rounding.format_decimal(*self.decimal(20)[0])
@@ -152,7 +152,7 @@ class Gate(NamedTuple):
 
     def nearest(self, bits: int, rounded: Callable[[mpq], T], zero_bits: int = _BELOW_EVERY_FLOAT) -> T:
         """`rounded` of the value, with the three cases that never settle taken as the module's docstring says."""
-        found = self.narrowed(bits, lambda own: own.rounds_alike(rounded), zero_bits)
+        found = self.narrowed(bits, lambda bounds: bounds.rounds_alike(rounded), zero_bits)
         if found.rounds_alike(rounded):
             return rounded(found.high)
         if not self.source.limited:
@@ -178,7 +178,7 @@ class Gate(NamedTuple):
 
         A value that cannot be refined may get fewer digits. At a tie it gets more: 1.5 at one digit stays 1.5.
         """
-        found = self.narrowed(rounding.bits_for(digits), lambda own: own.proves(digits))
+        found = self.narrowed(rounding.bits_for(digits), lambda bounds: bounds.proves(digits))
         if found.low == found.high == 0:
             return (0, 0), found
         if self.source.limited and not found.proves(digits):
@@ -238,7 +238,7 @@ def _subnormals(mantissas: Floats, exponent: Exponents) -> Floats:
     import numpy as np
 
     neighbours = (np.nextafter(np.abs(mantissas), end) for end in (0, np.inf))
-    below, above = (np.rint(np.ldexp(own, exponent - BINARY64.least_exponent)) for own in neighbours)
+    below, above = (np.rint(np.ldexp(neighbour, exponent - BINARY64.least_exponent)) for neighbour in neighbours)
     values: Floats = np.copysign(above.astype(np.int64).view(np.float64), mantissas)
     values[below != above] = np.nan
     return values

@@ -84,11 +84,13 @@ def two_readings(offset: int, typed: str, first: str, second: str) -> Doubt:
 
 def _spelled(factors: Sequence[TypedFactor]) -> str:
     """Some factors in a row, with a sign between each two."""
-    return factors[0].text + "".join((own.joint if own.joint in DIVISIONS else "*") + own.text for own in factors[1:])
+    first, *rest = factors
+    return first.text + "".join((factor.joint if factor.joint in DIVISIONS else "*") + factor.text for factor in rest)
 
 
 def _as_typed(factors: Sequence[TypedFactor]) -> str:
-    return factors[0].text + "".join((own.joint or " " * (not own.is_tight)) + own.text for own in factors[1:])
+    first, *rest = factors
+    return first.text + "".join((factor.joint or ("" if factor.is_tight else " ")) + factor.text for factor in rest)
 
 
 def _acts(tree: Tree) -> bool:
@@ -124,36 +126,36 @@ def _divisor_doubts(factors: Sequence[TypedFactor], i: int) -> Iterator[Doubt]:
 
 def _root_doubts(factors: Sequence[TypedFactor], i: int) -> Iterator[Doubt]:
     """Where does the root end, in √2r? And is sqrt[3]{r} a cube root?"""
-    own, after = factors[i : i + 2]
+    this, after = factors[i : i + 2]
     run = _touching_run(factors, i)
-    if re.match(rf"√\s*(?!{_OPENING}|\s)", own.body) and len(run) > 1:
-        inside, rest = own.body[1:].strip(), _spelled(run[1:])
+    if re.match(rf"√\s*(?!{_OPENING}|\s)", this.body) and len(run) > 1:
+        inside, rest = this.body[1:].strip(), _spelled(run[1:])
         yield two_readings(after.offset, _as_typed(run), f"sqrt({inside})*{rest}", f"sqrt({inside}*{rest})")
-    if (index := re.fullmatch(r"(?:√|sqrt)\s*\[(.*)\]", own.body)) and after.touches and after.is_bracketed:
+    if (index := re.fullmatch(r"(?:√|sqrt)\s*\[(.*)\]", this.body)) and after.touches and after.is_bracketed:
         first, second = f"sqrt({index[1]})*{after.text}", f"{after.text}^(1/({index[1]}))"
-        yield two_readings(after.offset, own.body + after.text, first, second)
+        yield two_readings(after.offset, this.body + after.text, first, second)
 
 
 def _exponential_doubts(factors: Sequence[TypedFactor], i: int) -> Iterator[Doubt]:
     """Where does the exponent end, in e^-2r, in e^-a r or in e^-r/a?"""
-    own, after = factors[i : i + 2]
-    power, bare = own.unsigned, re.fullmatch(rf"e{_CARET}(?!{_OPENING}|\s)(.*)", own.body, re.DOTALL)
+    this, after = factors[i : i + 2]
+    power, bare = this.unsigned, re.fullmatch(rf"e{_CARET}(?!{_OPENING}|\s)(.*)", this.body, re.DOTALL)
     if not bare or not isinstance(power, Power) or power.base != Atom("e") or _acts(after.tree):
         return
     has_r, is_divided = "r" in power.names, after.joint in DIVISIONS
     if after.touches or ("r" in after.tree.names) != has_r and (not has_r or is_divided and after.is_tight):
         rest = ("/" if is_divided else "*") + after.text
-        typed = _as_typed([own._replace(text=own.body), after])
+        typed = _as_typed([this._replace(text=this.body), after])
         yield two_readings(after.offset, typed, f"exp({bare[1]}){rest}", f"exp({bare[1]}{rest})")
 
 
 def _exponent_doubts(factors: Sequence[TypedFactor], i: int) -> Iterator[Doubt]:
     """Where does the exponent end, in r^1/2, in r^2l, in 2^-3r or in r½?"""
-    own, after = factors[i : i + 2]
-    typed = _as_typed([own._replace(text=own.body), after])
-    if after.touches and after.text[0] in FRACTIONS and "r" in own.tree.names:
-        yield two_readings(after.offset, typed, f"{own.body}*{after.text}", f"{own.body}^{after.text}")
-    if not (parts := _LAST_EXPONENT.fullmatch(own.body)) or not isinstance(power := own.unsigned, Power):
+    this, after = factors[i : i + 2]
+    typed = _as_typed([this._replace(text=this.body), after])
+    if after.touches and after.text[0] in FRACTIONS and "r" in this.tree.names:
+        yield two_readings(after.offset, typed, f"{this.body}*{after.text}", f"{this.body}^{after.text}")
+    if not (parts := _LAST_EXPONENT.fullmatch(this.body)) or not isinstance(power := this.unsigned, Power):
         return
     base, exponent = parts.groups()
     is_fraction = exponent.lstrip("-+−– ") == "1" and after.joint in DIVISIONS and isinstance(after.tree, Constant)
@@ -166,26 +168,26 @@ def _exponent_doubts(factors: Sequence[TypedFactor], i: int) -> Iterator[Doubt]:
 
 def _derivative_doubts(factors: Sequence[TypedFactor], i: int) -> Iterator[Doubt]:
     """Does the derivative act on the function alone, or on the ket too, in d/dr(f)?"""
-    own, after = factors[i : i + 2]
-    is_derivative = isinstance(own.unsigned, Derivative) or own.unsigned in (Atom("laplacian"), Atom("grad"))
+    this, after = factors[i : i + 2]
+    is_derivative = isinstance(this.unsigned, Derivative) or this.unsigned in (Atom("laplacian"), Atom("grad"))
     is_function = "r" in after.tree.names and not _acts(after.tree)
-    if is_derivative and not own.is_bracketed and is_function and after.touches and after.is_bracketed:
-        product, is_first_order = f"{own.body}*{after.text}", own.unsigned in (Derivative(1), Atom("grad"))
-        alone = f"({product} - {after.text}*{own.body})" if is_first_order else "that derivative in full"
-        yield two_readings(after.offset, own.body + after.text, f"{product} to act on the ket too,", alone)
+    if is_derivative and not this.is_bracketed and is_function and after.touches and after.is_bracketed:
+        product, is_first_order = f"{this.body}*{after.text}", this.unsigned in (Derivative(1), Atom("grad"))
+        alone = f"({product} - {after.text}*{this.body})" if is_first_order else "that derivative in full"
+        yield two_readings(after.offset, this.body + after.text, f"{product} to act on the ket too,", alone)
 
 
 def _argument_doubts(factors: Sequence[TypedFactor], i: int, declared: set[str]) -> Iterator[Doubt]:
     """Is the bracket a factor or an argument, in a(r) or in f^2(2r)? The `declared` names were defined as f(r)."""
-    own, after = factors[i : i + 2]
-    if after.joint or not after.is_bracketed or own.is_bracketed:
+    this, after = factors[i : i + 2]
+    if after.joint or not after.is_bracketed or this.is_bracketed:
         return
-    name, typed, product = own.unsigned, own.body + after.text, f"{own.body}*{after.text}"
+    name, typed, product = this.unsigned, this.body + after.text, f"{this.body}*{after.text}"
     name = name.base if isinstance(name, Power) else name
-    if not (isinstance(name, Atom | Named) and _NAME_AND_POWER.fullmatch(own.text)) or name == Atom("r"):
+    if not (isinstance(name, Atom | Named) and _NAME_AND_POWER.fullmatch(this.text)) or name == Atom("r"):
         return
-    if re.match(BARE_R, after.text) and (isinstance(name, Named) or not isinstance(own.unsigned, Power)):
-        yield two_readings(after.offset, typed, own.body, product)
+    if re.match(BARE_R, after.text) and (isinstance(name, Named) or not isinstance(this.unsigned, Power)):
+        yield two_readings(after.offset, typed, this.body, product)
     elif isinstance(name, Named) and (name.name in declared or after.touches and "r" in name.names):
         call = f"its definition with {after.text} for r, since {name.name} takes no argument"
         yield two_readings(after.offset, typed, product, call)
@@ -193,24 +195,26 @@ def _argument_doubts(factors: Sequence[TypedFactor], i: int, declared: set[str])
 
 def _total_doubts(factors: Sequence[TypedFactor], i: int) -> Iterator[Doubt]:
     """Is the L of L(L + 1) a quantum number, or the z component of a vector?"""
-    own, after = factors[i : i + 2]
-    name = own.body
+    this, after = factors[i : i + 2]
+    name = this.body
     if name in _TOTALS and after.joint not in DIVISIONS and after.tree == Sum((Atom(name), _ONE)):
-        yield two_readings(after.offset, _as_typed([own, after]), _TOTALS[name], f"({name})*{after.text}")
+        yield two_readings(after.offset, _as_typed([this, after]), _TOTALS[name], f"({name})*{after.text}")
 
 
-def _charge_doubts(own: TypedFactor) -> Iterator[Doubt]:
+def _charge_doubts(this: TypedFactor) -> Iterator[Doubt]:
     """Is e a charge or Euler's number, in e^2 or in e^(−r) where e = 1.2? And where does the root end, in √r² + 1?"""
-    power = own.unsigned
-    if not isinstance(power, Power) or own.is_bracketed:
+    power = this.unsigned
+    if not isinstance(power, Power) or this.is_bracketed:
         return
     if power == Power(Atom("e"), _TWO):
-        yield two_readings(own.offset, own.body, "exp(2)", "end with: where e = ..., for a charge")
+        yield two_readings(this.offset, this.body, "exp(2)", "end with: where e = ..., for a charge")
     if isinstance(power.base, Named) and power.base.name == "e" and "r" in power.exponent.names:
-        yield two_readings(own.offset, f"beside a parameter e, {own.body}", "exp(...)", f"(e){own.body[1:]}")
-    if re.match(rf"√\s*(?!{_OPENING}|\s)", own.body):
-        inside = own.body[1:].strip()
-        yield two_readings(own.offset, own.body, f"sqrt({inside})", f"sqrt({inside} + ...), with all that is under it")
+        yield two_readings(this.offset, f"beside a parameter e, {this.body}", "exp(...)", f"(e){this.body[1:]}")
+    if re.match(rf"√\s*(?!{_OPENING}|\s)", this.body):
+        inside = this.body[1:].strip()
+        yield two_readings(
+            this.offset, this.body, f"sqrt({inside})", f"sqrt({inside} + ...), with all that is under it"
+        )
 
 
 _RULES = _divisor_doubts, _root_doubts, _exponential_doubts, _exponent_doubts, _derivative_doubts, _total_doubts
@@ -242,13 +246,13 @@ def _is_tensor(tree: Tree) -> bool:
 
 def _radius_as_vector_doubts(factors: Sequence[TypedFactor]) -> Iterator[Doubt]:
     """Is r a number or the position vector, in r·∇? Likewise for p."""
-    for own, after in zip(factors, factors[1:]):
-        pair = [own.unsigned, after.unsigned]
+    for this, after in zip(factors, factors[1:]):
+        pair = [this.unsigned, after.unsigned]
         is_mixed = {Atom("r"), Atom("p")} & set(pair) and set(map(Atom, VECTOR_ATOMS)) & set(pair)
         if is_mixed and after.joint in (*DOTS, CROSS):
-            names = ", ".join({"r": "rvec", "p": "grad"}.get(factor.body, factor.body) for factor in (own, after))
+            names = ", ".join({"r": "rvec", "p": "grad"}.get(factor.body, factor.body) for factor in (this, after))
             second = f"dot({names})" if after.joint in DOTS else f"couple({names}, 1)"
-            yield two_readings(after.offset, _as_typed([own, after]), f"{own.body}*{after.text}", second)
+            yield two_readings(after.offset, _as_typed([this, after]), f"{this.body}*{after.text}", second)
 
 
 def with_scalar_product(factors: Sequence[TypedFactor], trees: Sequence[Tree]) -> tuple[Sequence[Tree], list[Doubt]]:

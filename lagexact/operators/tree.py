@@ -46,8 +46,8 @@ class Node:
     @cached_property
     def names(self) -> frozenset[str]:
         """Every built-in atom and function in the tree."""
-        own = [self.name] if isinstance(self, Atom | Call) else []
-        return frozenset(own).union(*(child.names for child in self.children))
+        named_here = [self.name] if isinstance(self, Atom | Call) else []
+        return frozenset(named_here).union(*(child.names for child in self.children))
 
     @cached_property
     def has_derivative(self) -> bool:

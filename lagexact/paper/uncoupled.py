@@ -46,12 +46,12 @@ def _apply(reducer: Reducer, tensor: Tensor, q: int, ket: UncoupledState) -> Ite
             for part in tensor.terms:
                 yield from _apply(reducer, part, q, ket)
         case Coupled(first=a, second=b):
-            for own in range(-b.rank, b.rank + 1):
+            for q_b in range(-b.rank, b.rank + 1):
                 if weight := clebsch_gordan_kernel(
-                    2 * a.rank, 2 * (q - own), 2 * b.rank, 2 * own, 2 * tensor.rank, 2 * q
+                    2 * a.rank, 2 * (q - q_b), 2 * b.rank, 2 * q_b, 2 * tensor.rank, 2 * q
                 ):
-                    for middle, right in _gathered(_apply(reducer, b, own, ket)).items():
-                        yield from ((end, left * right * weight) for end, left in _apply(reducer, a, q - own, middle))
+                    for middle, right in _gathered(_apply(reducer, b, q_b, ket)).items():
+                        yield from ((end, left * right * weight) for end, left in _apply(reducer, a, q - q_b, middle))
         case Primitive():
             yield from _apply_primitive(tensor.name, tensor.rank, q, ket)
         case _:

@@ -30,7 +30,7 @@ def _rounded(value: Value | None) -> float:
 class Reference:
     """The true values of a list of elements under one reading.
 
-    `bra_indices` and `ket_indices` are the true n of each element, after any shift or transposition. `own` are the
+    `bra_indices` and `ket_indices` are the true n of each element, after any shift or transposition. `named` are the
     indices by which a report names it. A subclass gives the plain element, and this class applies the reading's norms,
     phase and factor to it. `fitted` has a further factor for each element, if those were fitted to the data.
     """
@@ -42,14 +42,14 @@ class Reference:
     ) -> None:
         self.block, self.reading, self.factor = block, reading, real_number(reading.factor, "--factor")
         self.fitted: Floats | None = None
-        self.own = block.n_bra, block.n_ket
+        self.named = block.n_bra, block.n_ket
         shifts: tuple[int | Integers, int | Integers] = reading.index_shift, reading.index_shift
         if reading.principal:
             ls = (l_ket, l_bra) if reading.transposed else (l_bra, l_ket)
             shifts = self._principal_shifts([np.asarray(l, float).astype(int) for l in ls], ls)
         rows, columns = (
-            own * 0 if block.fixed == side else own + shift
-            for side, own, shift in zip(("bra", "ket"), (block.n_bra, block.n_ket), shifts)
+            indices * 0 if block.fixed == side else indices + shift
+            for side, indices, shift in zip(("bra", "ket"), (block.n_bra, block.n_ket), shifts)
         )
         self.bra_indices, self.ket_indices = (columns, rows) if reading.transposed else (rows, columns)
         if min(self.bra_indices.min(), self.ket_indices.min()) < 0:
@@ -65,9 +65,9 @@ class Reference:
             raise LagexactError("--principal needs whole l")
         origin, shift = self.block.origin, self.reading.index_shift
         first = shift + origin if origin is not None else shift or int(np.max(ls)) + 1
-        sides = zip(("bra", "ket"), self.own, ls)
-        bra, ket = (own * 0 + l + 1 if self.block.fixed == side else own + first for side, own, l in sides)
-        self.own = bra, ket
+        sides = zip(("bra", "ket"), self.named, ls)
+        bra, ket = (indices * 0 + l + 1 if self.block.fixed == side else indices + first for side, indices, l in sides)
+        self.named = bra, ket
         return first - ls[0] - 1, first - ls[1] - 1
 
     def _unscaled(self, i: int) -> Value:

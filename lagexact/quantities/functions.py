@@ -103,7 +103,7 @@ class TrueFunctions:
                 )
             polynomial *= ball(in_conventions(ONE, reading._replace(values="signed"), 1, [self.side.channel], [n]))
             arguments, envelope = self._envelope(channel, radii)
-            values = [own * size for own, size in zip(polynomial.evaluate(arguments, algorithm="iter"), envelope)]
+            values = [value * size for value, size in zip(polynomial.evaluate(arguments, algorithm="iter"), envelope)]
             if reading.values != "signed":
                 values = [abs(x) if reading.values == "magnitudes" else x * x for x in values]
             factor = ball(self._factor)

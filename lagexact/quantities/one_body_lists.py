@@ -56,7 +56,8 @@ class OneBodyReference(Reference):
 
     def __init__(self, block: ElementList, reading: Reading) -> None:
         self.tree = tree_of(reading.full_operator())
-        l, j = (given if own is None else own for own, given in ((block.l_ket, reading.l), (block.j_ket, reading.j)))
+        l = reading.l if block.l_ket is None else block.l_ket
+        j = reading.j if block.j_ket is None else block.j_ket
         l_bra = next(value for value in (block.l_bra, reading.l_bra, l) if value is not None)
         j_bra = next((value for value in (block.j_bra, reading.j_bra) if value is not None), j)
         self.states = (label(l_bra), j_bra), (label(l), j)
@@ -94,7 +95,7 @@ class OneBodyReference(Reference):
         return value
 
     def labels(self, i: int) -> ElementLabels:
-        sides = zip(("bra", "ket"), self.own, self.states)
+        sides = zip(("bra", "ket"), self.named, self.states)
         return {
             side: [int(ket_indices[i]), as_json_label(l), *([] if j is None else [str(j)])]
             for side, ket_indices, (l, j) in sides

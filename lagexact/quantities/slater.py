@@ -53,7 +53,7 @@ class SlaterReference(Reference):
         )
 
     def labels(self, i: int) -> ElementLabels:
-        states = [[n, l] for n, l in zip([*self.own[0][i].tolist(), *self.own[1][i].tolist()], self.ls)]
+        states = [[n, l] for n, l in zip([*self.named[0][i].tolist(), *self.named[1][i].tolist()], self.ls)]
         return {"k": self.k, "bra": states[:2], "ket": states[2:]}
 
 

@@ -72,8 +72,8 @@ class FloatSum(NamedTuple):
 
     def plus(self, other: "FloatSum") -> "FloatSum":
         exponents = np.maximum(self.exponents, other.exponents)
-        own, others = (np.exp2(part.exponents - exponents) for part in (self, other))
-        return FloatSum(self.total * own + other.total * others, self.size * own + other.size * others, exponents)
+        scales, others = (np.exp2(part.exponents - exponents) for part in (self, other))
+        return FloatSum(self.total * scales + other.total * others, self.size * scales + other.size * others, exponents)
 
     def floats(self) -> Floats:
         """The totals, with NaN in doubt."""
@@ -185,9 +185,7 @@ def series_curve(channel: Channel, coefficients: Sequence[arb], r: Floats, deriv
     sizes = np.abs(values) + errors / _EPSILON
     if channel.has_own_lengths or derivative:
         functions = (_function_sum(channel, n, points, derivative) for n in range(len(values)))
-        terms = (
-            FloatSum(c * own.total, size * own.size, own.exponents) for c, size, own in zip(values, sizes, functions)
-        )
+        terms = (FloatSum(c * f.total, size * f.size, f.exponents) for c, size, f in zip(values, sizes, functions))
         return reduce(FloatSum.plus, terms).floats().reshape(r.shape)
     roots = np.sqrt([float(channel.weight(n)) for n in range(len(values))])
     x = _argument(channel, points)
@@ -211,7 +209,7 @@ def series_balls(channel: Channel, coefficients: Sequence[arb], points: Floats, 
             for k, c in enumerate(normalized[j:]):
                 polynomial += value * c
                 before, value = value, ((-x + (2 * k + 1 + alpha)) * value - before * (k + alpha)) / (k + 1)
-            total += polynomial * sum(r ** int(own.t) * ball(own.coefficient) for own in pieces if own.j == j)
+            total += polynomial * sum(r ** int(term.t) * ball(term.coefficient) for term in pieces if term.j == j)
         envelope = r ** ball(channel.l + 1) * np.exp(-x / 2) * ball(closed_form(*channel.constant()))
         result: Balls = total * envelope
         return result

@@ -167,8 +167,8 @@ class Matrix(Result, Generic[Entry]):
         import numpy as np
 
         has_long_doubles = getattr(other, "dtype", None) in (np.dtype(np.longdouble), np.dtype(np.clongdouble))
-        own = np.asarray(self, np.longdouble if has_long_doubles else float)
-        return operation(other, own) if is_reflected else operation(own, other)
+        floats = np.asarray(self, np.longdouble if has_long_doubles else float)
+        return operation(other, floats) if is_reflected else operation(floats, other)
 
     def _misfit(self, sign: str, other: Matrix[Value]) -> LagexactError:
         return LagexactError(f"the shapes {self.shape} and {other.shape} do not fit for {sign}")

@@ -39,5 +39,5 @@ def method_for(form: FormFor, bra: Channel, ket: Channel, shape: MatrixShape) ->
     general = EntryByEntry(form, bra, ket)
     general.require(0, 0)
     limits.require(max(shape), limits.LISTED_SIZE, "for Coulomb functions, the matrix size")
-    has_sum = all(applies(form(own), bra.at(0), own) for own in map(ket.at, range(shape[1])))
+    has_sum = all(applies(form(channel), bra.at(0), channel) for channel in map(ket.at, range(shape[1])))
     return TerminatingSum(form, bra, ket, general) if has_sum else general

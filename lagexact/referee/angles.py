@@ -221,13 +221,13 @@ class _ComponentAction:
                 steps: list[tuple[Tree, int]] = [(Call("dot", (base, base)), 0)] * pairs
                 yield self._chain(steps + [(base, coefficient)] * odd, 1, state, is_adjoint)
             case Call("dot", (a, b)):
-                for own in range(-_rank(a), _rank(a) + 1):
-                    yield self._chain([(a, own), (b, -own)], -1 if own % 2 else 1, state, is_adjoint)
+                for q_a in range(-_rank(a), _rank(a) + 1):
+                    yield self._chain([(a, q_a), (b, -q_a)], -1 if q_a % 2 else 1, state, is_adjoint)
             case Call("couple", (a, b, _)):
                 sign = -1 if is_adjoint and (_rank(a) + _rank(b) - _rank(tree)) % 2 else 1
-                for own in range(-_rank(a), _rank(a) + 1):
-                    weight = sign * _clebsch_gordan(_rank(a), own, _rank(b), coefficient - own, _rank(tree))
-                    yield self._chain([(a, own), (b, coefficient - own)], weight, state, is_adjoint)
+                for q_a in range(-_rank(a), _rank(a) + 1):
+                    weight = sign * _clebsch_gordan(_rank(a), q_a, _rank(b), coefficient - q_a, _rank(tree))
+                    yield self._chain([(a, q_a), (b, coefficient - q_a)], weight, state, is_adjoint)
             case Atom(name) | Call(name):
                 sign = -1 if is_adjoint and name == "grad" else 1
                 for end, square, radial in _primitive(name, _rank(tree), coefficient, state):

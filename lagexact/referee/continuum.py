@@ -87,7 +87,8 @@ class RefereeEquation:
         """The position of a delta function, and what it adds to u'/u."""
         at_zero, at_one = (value_at(delta.arguments[0], arb(r)) for r in (0, 1))
         r = at_zero / (at_zero - at_one)
-        with_it, without = (acb(*(value_at(part, r) for part in own)) for own in (self._potential(delta), self._parts))
+        potentials = self._potential(delta), self._parts
+        with_it, without = (acb(*(value_at(part, r) for part in parts)) for parts in potentials)
         return r, (with_it - without) / abs(at_one - at_zero) / self._c
 
     def _series(self, r: arb, terms: int) -> list[acb]:

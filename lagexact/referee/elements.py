@@ -65,7 +65,7 @@ class Question(NamedTuple):
             shells = Shell(self.bra.l, self.reduction.j_bra), Shell(self.ket.l, self.reduction.j)
             on_psi = operand._replace(gamma=mpq(self.dimension - 1, 2))
             tree = reduced_operator(self.tree, on_psi, *shells, self.reduction.convention)
-        lacks_transform = any(own.mesh and (own.mesh.is_gauss or own.exponent != own.l + 1) for own in (bra, ket))
+        lacks_transform = any(x.mesh and (x.mesh.is_gauss or x.exponent != x.l + 1) for x in (bra, ket))
         return with_laplacians(tree, ket.l) if lacks_transform else tree
 
 
@@ -153,7 +153,7 @@ def _over_the_mesh(tree: Tree, pairs: _Pairs, mesh: MeshOfFamily, digits: int) -
     """The Gauss sum of f_bra (tree f_ket), with the weights h λ. Each bra is 0 at every point but its own."""
     with precision(4 * digits + _MESH_BITS_A_NODE * mesh.size + _MESH_SPARE_BITS):
         h, nodes = number(pairs.ket.b), [mesh.nodes()[i] for i in pairs.rows]
-        points, weights = [h * own.node for own in nodes], [h * own.scaled_weight for own in nodes]
+        points, weights = [h * point.node for point in nodes], [h * point.scaled_weight for point in nodes]
         total = pairs.weighted_sum(action.integrand(tree, points, frozenset()), points, weights)
     if not all(entry.is_finite() for entry in total.entries()):
         raise LimitError("quadrature cannot evaluate the operator at a point of the mesh")

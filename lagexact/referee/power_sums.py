@@ -56,7 +56,7 @@ def _collected(groups: PowerSum) -> PowerSum:
         for i, other in enumerate(kept):
             if (group.power - other.power).denominator == 1 and group.rate.overlaps(other.rate):
                 low = min(group.power, other.power)
-                first, second = (own.polynomial.left_shift(int(own.power - low)) for own in (group, other))
+                first, second = (addend.polynomial.left_shift(int(addend.power - low)) for addend in (group, other))
                 kept[i] = PowerGroup(low, other.rate, first + second)
                 break
         else:

@@ -66,6 +66,6 @@ def referee_nodes(size: int, alpha: Real, indices: Sequence[int], bits: int) -> 
     """The nodes with these indices, counted from 0, each to about `bits` bits. The indices must be hashable."""
     guesses = _bisected(size, float(Exact(alpha + 1)), indices)
     with precision(bits + _SPARE_BITS):
-        own = number(alpha)
-        betas = [((own + k) * k).sqrt() if k else arb(0) for k in range(size + 1)]
-        return [_refined(arb(guess), own, betas, bits) for guess in guesses]
+        alpha_ball = number(alpha)
+        betas = [((alpha_ball + k) * k).sqrt() if k else arb(0) for k in range(size + 1)]
+        return [_refined(arb(guess), alpha_ball, betas, bits) for guess in guesses]

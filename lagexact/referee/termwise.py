@@ -106,7 +106,7 @@ def _in_momentum_space(tree: Tree, bra: BasisFamily, n_bra: int, ket: BasisFamil
         return _integral(product(product(function, _oscillator_in_p(bra, n_bra)), _oscillator_in_p(ket, n)), 2)
     if not all(group.rate.is_zero() for group in function):
         raise LimitError(OUT_OF_REACH)
-    terms = [(own.power + i, c) for own in function for i, c in enumerate(own.polynomial.coeffs()) if not c.is_zero()]
+    terms = [(f.power + i, c) for f in function for i, c in enumerate(f.polynomial.coeffs()) if not c.is_zero()]
     if bra.length(n_bra) != ket.length(n):
         return sum((c * _by_laplacians(power, bra, n_bra, ket, n) for power, c in terms), arb(0))
     both = momentum_polynomial(bra, n_bra, ctx.prec) * momentum_polynomial(ket, n, ctx.prec)

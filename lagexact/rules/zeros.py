@@ -142,5 +142,5 @@ def one_zero(alpha: Real, known: Sequence[LaguerreZero], index: int, bits: int) 
     with precision(bits + _GUARD_BITS):
         point = evaluated(len(known), alpha, arb(rough(known[index].node)))
         zero = zero_near(LaguerreEquation(len(known), ball(alpha)), point)
-        require_apart([own.node for own in (*known[:index][-1:], zero, *known[index + 1 :][:1])])
+        require_apart([neighbour.node for neighbour in (*known[:index][-1:], zero, *known[index + 1 :][:1])])
     return zero

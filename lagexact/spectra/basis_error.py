@@ -54,9 +54,9 @@ ValueIn = Callable[[Variation], Value | None]
 
 def _change(old: Value, new: Value, bits: int) -> float:
     """new − old, or 0 if `bits` bits cannot show it. Each is refined only as far as the difference needs."""
-    for own in (_ROUGH_BITS, bits):
+    for working in (_ROUGH_BITS, bits):
         with precision(bits):
-            difference = enclosed(new).ball(own) - enclosed(old).ball(own)
+            difference = enclosed(new).ball(working) - enclosed(old).ball(working)
             if abs(difference) > _RESOLVED * difference.rad():
                 break
     return 0.0 if difference.contains(0) else rough(difference)

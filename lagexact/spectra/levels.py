@@ -141,9 +141,10 @@ class Level(Result):
 
     def _sign_against(self, other: Level) -> int:
         """The sign that turns this level's vector in another basis to point the same way."""
-        own = dict(zip(self._model.places(), self._expansion(_ROUGH_BITS)))
+        coefficients = dict(zip(self._model.places(), self._expansion(_ROUGH_BITS)))
         pairs = zip(other._model.places(), other._expansion(_ROUGH_BITS))
-        return 1 if sum(rough(own[place]) * rough(c) for place, c in pairs if place in own) >= 0 else -1
+        overlap = sum(rough(coefficients[place]) * rough(c) for place, c in pairs if place in coefficients)
+        return 1 if overlap >= 0 else -1
 
     def vector(self) -> list[Enclosure]:
         """The coefficients of the normalized state. The first coefficient of sizeable magnitude is positive.
@@ -252,8 +253,8 @@ class Level(Result):
             return series_floats(functions, lambda bits: self._expansion(bits)[span], points_of(r, "r"), order)
 
         def at_point(level: Level) -> Enclosure:
-            own = spans(level._model.sizes)[place]
-            return series_value(functions, lambda bits: level._expansion(bits)[own], own.stop - own.start, r, order)
+            part = spans(level._model.sizes)[place]
+            return series_value(functions, lambda bits: level._expansion(bits)[part], part.stop - part.start, r, order)
 
         what = f"derivative {order} of the wave function at r = {r}" if order else f"the wave function at r = {r}"
         found = self._observable(at_point(self), lambda _, other: at_point(other) * self._sign_against(other), what)
@@ -392,19 +393,19 @@ class Level(Result):
         >>> spectrum("-laplacian/2 - 1/r", 4)[0].second_order("r", l=1).decimal(12)  # 27/4
         '6.75000000000'
         """
-        own, frequency = self._radial("second_order"), real_number(omega, "omega")
-        ls, sizes, lengths, basis, dimension, m, level_j = own.space
+        model, frequency = self._radial("second_order"), real_number(omega, "omega")
+        ls, sizes, lengths, basis, dimension, m, level_j = model.space
         is_same = l is None or len(listed_labels(l)) == len(ls)
-        if isinstance(own.hamiltonian, list) and l is not None and space_of(l, 1, 1, basis, dimension, m).ls != ls:
+        if isinstance(model.hamiltonian, list) and l is not None and space_of(l, 1, 1, basis, dimension, m).ls != ls:
             raise LagexactError("a block matrix is the Hamiltonian only of its own channels, so leave l out")
         size = size if size is not None else sizes if is_same else max(sizes)
         b = b if b is not None else list(lengths) if is_same and len(ls) > 1 else lengths[0]
         if j is None and (l is None or listed_labels(l) == ls):
             j = level_j
         space = space_of(list(ls) if l is None else l, size, b, basis, dimension, m, j)
-        if level_j and not j and not isinstance(own.hamiltonian, list) and own.hamiltonian.is_angular:
+        if level_j and not j and not isinstance(model.hamiltonian, list) and model.hamiltonian.is_angular:
             raise LagexactError("the Hamiltonian acts on spin, so give the j of the intermediate states")
-        target = ChannelModel.of(own.hamiltonian, space)
+        target = ChannelModel.of(model.hamiltonian, space)
         value, energy = self._sum_over(target, operator, frequency), self._spectrum._rough(self.index)
         if (threshold := target.threshold()) is not None and energy + float(Exact(frequency)) > threshold:
             warnings.warn(

@@ -37,7 +37,7 @@ class Orbitals:
         It is 0 for an l that is not `used`.
         """
         trees = [tree if used is None or l in used else tree_of(0) for l in range(len(self.channels))]
-        problems = (radial_problem(own, Setting(c.b), c.l, c.l) for own, c in zip(trees, self.channels))
+        problems = (radial_problem(radial, Setting(c.b), c.l, c.l) for radial, c in zip(trees, self.channels))
         blocks = [problem.block((size, size)) for problem, size in zip(problems, self.sizes)]
         best: dict[int, list[SmallMatrix]] = {}
 

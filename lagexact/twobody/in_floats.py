@@ -86,12 +86,12 @@ class InFloats:
 
     def _strip(self, bra: Group, n_a: int) -> RoundedMatrix:
         """The rows of H whose states belong to the group `bra` and have this n_a, with their errors."""
-        own, middles, radii = bra.a == n_a, [], []
+        in_strip, middles, radii = bra.a == n_a, [], []
         for ket in self.model.groups:
             direct = self._unsymmetrized(bra.ls, n_a, ket.ls)
             exchanged = direct if ket.ls[0] == ket.ls[1] else self._unsymmetrized(bra.ls, n_a, ket.ls[::-1])
-            here, there = (bra.b[own, None], ket.a, ket.b), (bra.b[own, None], ket.b, ket.a)
-            norms = 0.5 ** ((bra.is_double[own, None].astype(int) + ket.is_double) / 2)
+            here, there = (bra.b[in_strip, None], ket.a, ket.b), (bra.b[in_strip, None], ket.b, ket.a)
+            norms = 0.5 ** ((bra.is_double[in_strip, None].astype(int) + ket.is_double) / 2)
             middles.append((direct.middle[here] + self.model.sign * exchanged.middle[there]) * norms)
             radii.append(direct.radius[here] + exchanged.radius[there] + 4 * EPSILON * np.abs(middles[-1]))
         return RoundedMatrix(np.hstack(middles), np.hstack(radii))

@@ -52,11 +52,11 @@ class Nodes:
         for r in self.radii:
             product = np.append(product, [0]) - np.append([0], product * r)
         columns = [self.radii * 0 + 1]  # Divide by each r − r_μ at once, from the highest power down.
-        own = columns[0]
+        derivative = columns[0]
         for coefficient in product[1:-1]:
             columns.append(columns[-1] * self.radii + coefficient)
-            own = own * self.radii + columns[-1]
-        scale = _each(self.radii * self.rate, "exp") / (own * self.radii**self.power)
+            derivative = derivative * self.radii + columns[-1]
+        scale = _each(self.radii * self.rate, "exp") / (derivative * self.radii**self.power)
         return arb_mat([(column * scale).tolist() for column in reversed(columns)]).transpose()
 
     def orbitals(self, channel: Channel, size: int) -> Balls:

@@ -17,7 +17,7 @@ def _mentions(tree: Tree) -> tuple[bool, bool]:
         return True, False
     found = [_mentions(child) for child in tree.children]
     is_radial = isinstance(tree, Atom) and tree.name not in ("pi", "e")
-    return any(pair for pair, _ in found), is_radial or any(own for _, own in found)
+    return any(pair for pair, _ in found), is_radial or any(other for _, other in found)
 
 
 def two_body_tree(operator: object) -> Tree:

@@ -83,11 +83,11 @@ def _rule(mp: MPContext, order: int, bits: int) -> tuple[list[mpf], list[mpf], l
     halved = [mp.mpf(1 if 0 < j < order else 0.5) * 2 / order for j in range(order + 1)]
     integrals = {k: mp.mpf(2 if 0 < k < order else 1) / (1 - k * k) for k in range(0, order + 1, 2)}
     weights = [
-        own * mp.fdot((value, cosines[j * k % (2 * order)]) for k, value in integrals.items())
-        for j, own in enumerate(halved)
+        factor * mp.fdot((value, cosines[j * k % (2 * order)]) for k, value in integrals.items())
+        for j, factor in enumerate(halved)
     ]
     rows = [
-        [own * cosines[j * k % (2 * order)] for j, own in enumerate(halved)]
+        [factor * cosines[j * k % (2 * order)] for j, factor in enumerate(halved)]
         for k in range(order - _LAST_COEFFICIENTS, order)
     ]
     return [-cosine for cosine in cosines[: order + 1]], weights, rows

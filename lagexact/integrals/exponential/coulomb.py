@@ -133,7 +133,7 @@ class _Ingredients:
     def __init__(self, method: TerminatingSum, shape: MatrixShape) -> None:
         bras, kets = ([channel.at(n) for n in range(size)] for channel, size in zip((method.bra, method.ket), shape))
         self.a, self.c = int(bras[0].alpha), int(kets[0].alpha)
-        self.bra_betas, self.ket_betas = ([rational(own.beta, "beta") for own in side] for side in (bras, kets))
+        self.bra_betas, self.ket_betas = ([rational(of_n.beta, "beta") for of_n in side] for side in (bras, kets))
         self.bra_norms = [_norm(bra, n_bra) for n_bra, bra in enumerate(bras)]
         self.factors = defaultdict[tuple[int, int], list[arb]](lambda: [arb(0)] * len(kets))
         for n, ket in enumerate(kets):

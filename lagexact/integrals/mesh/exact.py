@@ -46,10 +46,10 @@ def _coefficients(mesh: Mesh, bits: int) -> arb_mat:
                 c.append(((alpha + (2 * k + 1) - zero.node) * c[-1] - k * c[-2]) / (alpha + (k + 1)))
             c = c[1:]
             for _ in range(int(2 * mesh.power)):
-                c = [own - following for own, following in zip(c, [*c[1:], arb(0)])]
+                c = [entry - following for entry, following in zip(c, [*c[1:], arb(0)])]
             factor = rule.ball("weight", j, working).sqrt() / zero.node**power
             with precision(bits):
-                columns.append([factor * root * own for root, own in zip(roots, c)])
+                columns.append([factor * root * entry for root, entry in zip(roots, c)])
     return arb_mat(columns).transpose()
 
 

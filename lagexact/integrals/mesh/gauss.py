@@ -136,8 +136,8 @@ class GaussSums(Method):
         def balls(bits: int) -> Balls:
             require_room_for_balls(shape, bits)
             with precision(bits + _GUARD_BITS):
-                own = self._balls_at(bits)
-                rows = [[own.element(i, j) for j in range(shape[1])] for i in track(range(shape[0]), "rows")]
+                on_nodes = self._balls_at(bits)
+                rows = [[on_nodes.element(i, j) for j in range(shape[1])] for i in track(range(shape[0]), "rows")]
                 return np.array(rows, dtype=object)
 
         return BlockOfEntries(shape, self._value, balls)

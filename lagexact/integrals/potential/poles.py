@@ -68,8 +68,8 @@ class Poles(TermMethod):
         try:
             self._with_states(n_bra, n).require(0, 0)
         except (DivergentError, UndecidedError) as error:  # It must name these states, and not the lowest.
-            lowest, own = bracket(0, self.bra, 0, self.ket), bracket(n_bra, self.bra, n, self.ket)
-            raise type(error)(str(error).replace(lowest, own)) from None
+            lowest, asked = bracket(0, self.bra, 0, self.ket), bracket(n_bra, self.bra, n, self.ket)
+            raise type(error)(str(error).replace(lowest, asked)) from None
 
     def element(self, n_bra: int, n: int) -> Value:
         norms = self.bra.root(n_bra) * self.ket.root(n) / (self.bra.root(0) * self.ket.root(0))

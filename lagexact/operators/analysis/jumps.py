@@ -70,8 +70,8 @@ def _candidates(function: Form, live: list[Segment]) -> set[Form]:
     """The points at which a function may jump, on the `live` segments and at their ends."""
     found = set(edges(function))
     if any(
-        composite.kind is not FunctionKind.STEP and composite.may_break(own)
-        for composite, own in function.powers_of_composites()
+        composite.kind is not FunctionKind.STEP and composite.may_break(exponent)
+        for composite, exponent in function.powers_of_composites()
     ):
         for stretch in (stretch for _, low, high in live for stretch in chart(function * window(low, high), True)):
             positions = (end.place.position for end in (stretch.low, stretch.high))
@@ -82,9 +82,9 @@ def _candidates(function: Form, live: list[Segment]) -> set[Form]:
 def _require_harmless(function: Form, cofactor: Form, position: Form, primes: int) -> None:
     """Refuse a function that has no limit at a position, unless the cofactor takes it to 0 on both sides."""
     for side in _SIDES:
-        own, slope = beside(function, position, side), beside(cofactor, position, side)
+        one_sided, slope = beside(function, position, side), beside(cofactor, position, side)
         for _ in range(primes + 1):
-            if limit(slope * own, Place(position, side)) != Form():
+            if limit(slope * one_sided, Place(position, side)) != Form():
                 raise UndecidedError(
                     f"the operator takes the derivative of a function with no finite limit at {shown(position)}. "
                     "lagexact finds no proof for its integral; move the derivative onto the bra, by parts"
@@ -123,7 +123,7 @@ def _require_one_value(mismatch: Form) -> None:
     for term, coefficient in mismatch.radial():
         delta = term._replace(factor=RATIONAL)
         strengths[delta] = strengths.get(delta, Form()) + Form.constant_of(term, coefficient)
-    for delta in sorted(strengths, key=lambda own: constant_ball(strengths[own]).contains(0)):
+    for delta in sorted(strengths, key=lambda delta_term: constant_ball(strengths[delta_term]).contains(0)):
         ((composite, _),) = delta.composites
         place = shown(zero_of(composite.argument))
         if constant_ball(strengths[delta]).contains(0):

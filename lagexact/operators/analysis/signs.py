@@ -122,12 +122,12 @@ def signed_regions(function: Form) -> tuple[SignedRegion, ...]:
 
     reached: Form | None = Form()
     with precision(ANALYSIS_BITS):
-        for own, low, high in chart(function, True):
+        for piece, low, high in chart(function, True):
             assert reached is not None and low.place.position is not None
             if low.place.position != reached:
                 add(SignedRegion(reached, low.place.position, 0))
             reached = high.place.position
-            for region in _regions(Segment(own, low.place.position, reached)):
+            for region in _regions(Segment(piece, low.place.position, reached)):
                 add(region)
     if reached is not None:
         add(SignedRegion(reached, None, 0))

@@ -94,9 +94,9 @@ def _inner_composites(constant: Form) -> set[Composite]:
 
 def _rule_from(vanishing: Form, zero: Form) -> _Substitution | None:
     """Solve `vanishing` = 0 for the highest power of an outermost function of the zero, or give None."""
-    (own,) = _outer_composites(zero)
+    (at_zero,) = _outer_composites(zero)
     outermost = _outer_composites(vanishing) - _inner_composites(vanishing)
-    holding = [c for c in outermost if own in {c} | _inner_composites(Form.of_composite(c))]
+    holding = [c for c in outermost if at_zero in {c} | _inner_composites(Form.of_composite(c))]
     for composite in sorted(holding, key=lambda c: (c.kind, ends(constant_ball(Form.of_composite(c))))):
         exponents = [_exponent_in(term, composite) for term, _ in vanishing.radial()]
         highest = max(exponents, key=lambda exponent: (exponent * exponent, exponent))

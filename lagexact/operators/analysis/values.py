@@ -131,10 +131,10 @@ def factor_ball(factor: Factor) -> arb:
         value *= arb(prime) ** ball(exponent)
     for composite, exponent in factor.composites:
         if composite.zero:
-            own = _values(acb(_zero_ball(composite.zero, ctx.prec)))
+            inner = _values(acb(_zero_ball(composite.zero, ctx.prec)))
         else:
-            own = _applied(composite.kind, _values(acb(constant_ball(composite.argument))))
-        value *= _raised(own, exponent).ball.real
+            inner = _applied(composite.kind, _values(acb(constant_ball(composite.argument))))
+        value *= _raised(inner, exponent).ball.real
     return value
 
 

@@ -59,7 +59,7 @@ class Composite(NamedTuple):
         ):
             return True
         divides = any(
-            own < 0 and inner.kind is not FunctionKind.EXP for inner, own in self.argument.powers_of_composites()
+            power < 0 and inner.kind is not FunctionKind.EXP for inner, power in self.argument.powers_of_composites()
         )
         return divides and self.kind is not FunctionKind.ITSELF  # As atan(1/x) does.
 

@@ -70,15 +70,15 @@ def _rational_power(base: mpq, exponent: Rational) -> Form:
 def _factor_power(factor: Factor, exponent: Rational) -> Form:
     """The form of a power of a term's irrational constant."""
     halves = factor.pi_halves * exponent
-    composites = frozenset((composite, plain(own * exponent)) for composite, own in factor.composites)
+    composites = frozenset((composite, plain(power * exponent)) for composite, power in factor.composites)
     result = Form.of(RadialTerm(factor=Factor(exponent=simplest(factor.exponent * exponent), composites=composites)))
     result *= (
         Form.of_composite(Composite(FunctionKind.ITSELF, PI), mpq(halves, 2))
         if halves % 1
         else whole_power(SQRT_PI, int(halves))
     )
-    for base, own in ((factor.radicand, HALF), *factor.radicals):
-        result *= _rational_power(mpq(base), own * exponent)
+    for base, power in ((factor.radicand, HALF), *factor.radicals):
+        result *= _rational_power(mpq(base), power * exponent)
     return result
 
 
@@ -102,7 +102,7 @@ def _term_power(term: Term, coefficient: mpq, exponent: Rational) -> Form | None
     elif term.order or term.log_power or any(composite.kind >= FunctionKind.STEP for composite, _ in term.composites):
         return None
     else:
-        composites = frozenset((composite, plain(own * exponent)) for composite, own in term.composites)
+        composites = frozenset((composite, plain(before * exponent)) for composite, before in term.composites)
         body = RadialTerm(power, 0, simplest(term.decay * exponent), simplest(term.gauss * exponent), 0, composites)
     return Form.of(body) * _factor_power(term.factor, exponent) * _rational_power(coefficient, exponent)
 

@@ -19,10 +19,10 @@ def named_factor(normalization: str, channel: Channel, n: int) -> Value:
     With "none" the program's is (r/u)^(l+1) e^(−x/2) L_n^α(x), as in `bases.definitions`. With "inverse-r" it has ⟨1/r⟩
     = 1.
     """
-    own = channel.at(n)
+    of_n = channel.at(n)
     if normalization == "inverse-r":
-        return plan_for(INVERSE_R, own, own).element(n, n) ** -HALF
-    return 1 / (closed_form(*own.constant()) * closed_form([(own.u, own.l + 1)]) * own.root(n))
+        return plan_for(INVERSE_R, of_n, of_n).element(n, n) ** -HALF
+    return 1 / (closed_form(*of_n.constant()) * closed_form([(of_n.u, of_n.l + 1)]) * of_n.root(n))
 
 
 def in_conventions(

@@ -240,7 +240,7 @@ def _continued(statement: str) -> str:
     indent = " " * 6
     lines = textwrap.wrap(statement, _FORTRAN_COLUMNS, subsequent_indent=indent, break_long_words=False)
     pieces = ([line[i : i + _FORTRAN_COLUMNS] for i in range(0, len(line), _FORTRAN_COLUMNS)] for line in lines)
-    return " &\n".join(f"&\n{indent}&".join(own) for own in pieces)
+    return " &\n".join(f"&\n{indent}&".join(parts) for parts in pieces)
 
 
 def fortran_source(formula: Formula) -> str:

@@ -91,9 +91,9 @@ class _RiccatiSeries:
     def _best_terms(self, r: mpq) -> list[acb]:
         """The terms y_n/r^n up to the N after which the least is left. Any N would be sound."""
         octaves = math.log2(int(r.numerator)) - math.log2(int(r.denominator))
-        own, source = ([size - n * octaves for n, size in enumerate(row)] for row in self._sizes)
+        of_wave, source = ([size - n * octaves for n, size in enumerate(row)] for row in self._sizes)
         later = list(itertools.accumulate(reversed(source), max))[::-1]
-        last = min(range(1, len(own) - 2), key=lambda n: max(own[n + 1], own[n + 2], later[n + 1]))
+        last = min(range(1, len(of_wave) - 2), key=lambda n: max(of_wave[n + 1], of_wave[n + 2], later[n + 1]))
         return _scaled(self.y[: last + 1], r)
 
     @staticmethod
@@ -151,13 +151,13 @@ class FreeWaves:
         self._count = self._count if zone.real.series or zone.imaginary.series else _FEWEST_TERMS
         self._series = [_RiccatiSeries(c[: self._count], k * acb(0, sign)) for sign in (1, -1)]
 
-    def _with_rest(self, own: _SeriesWave, other: _SeriesWave, r: mpq) -> FreeWave | None:
+    def _with_rest(self, series: _SeriesWave, other: _SeriesWave, r: mpq) -> FreeWave | None:
         """The second step of the proof, or None if it fails."""
-        integral = self.zone.rest_integral(r, own.rate)
-        apart = 2 * self.k.abs_lower() - own.drift - other.drift
+        integral = self.zone.rest_integral(r, series.rate)
+        apart = 2 * self.k.abs_lower() - series.drift - other.drift
         if integral is None or not apart > 0:
             return None
-        wave, _, slope = _corrected(own.wave, own.swell * integral, 2 * own.swell * integral / apart)
+        wave, _, slope = _corrected(series.wave, series.swell * integral, 2 * series.swell * integral / apart)
         return wave if slope.is_finite() else None
 
     def at(self, r: mpq) -> tuple[FreeWave, FreeWave] | None:

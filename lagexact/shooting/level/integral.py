@@ -151,7 +151,8 @@ def weighted_integral(weight: Weight, wave: BoundWave) -> arb | None:
         [near, *(interface.high for interface in interfaces)],
         [*(interface.low for interface in interfaces), far],
     )
-    parts = [_part(*own) for piece, low, high in ranges if piece.function for own in _overlaps(piece, low, high, spans)]
+    overlaps = (_overlaps(piece, low, high, spans) for piece, low, high in ranges if piece.function)
+    parts = [_part(*overlap) for of_piece in overlaps for overlap in of_piece]
     parts = _sharpened(parts) if parts else []
     total, tolerance = arb(0), (sum((part.bound for part in parts), arb(0)) * arb((1, -wave.bits))).upper()
     work = WorkBudget()

@@ -39,7 +39,7 @@ _WALL_DEPTH = 16_000
 
 def piece_at(equation: Equation, position: Form, order: int) -> PotentialPiece:
     """The piece of U at a position r > 0. It refuses one at which this derivative of u may have no value."""
-    piece = next(own for own in equation.pieces if own.high is None or sign_of(own.high - position) > 0)
+    piece = next(each for each in equation.pieces if each.high is None or sign_of(each.high - position) > 0)
     if position == piece.low and order > (position not in equation.kicks):
         cause = "a delta function" if position in equation.kicks else "a step or a singular point"
         raise LagexactError(
@@ -69,7 +69,7 @@ def in_spans(wave: BoundWave, function: Form, r: arb, order: int) -> list[arb]:
 def _is_trusted(wave: BoundWave, r: mpq, bits: int) -> bool:
     """Whether the wave function at r is known to so many bits of its size near there."""
     spans = wave.spans_between(r, r)
-    return bool(spans) and all(own.error * 2**bits < largest_value(own.polynomial) for own in spans)
+    return bool(spans) and all(span.error * 2**bits < largest_value(span.polynomial) for span in spans)
 
 
 def is_followed(wave: BoundWave, r: arb) -> bool:

@@ -71,7 +71,7 @@ def _moves_and_decay(axis: Axis, propagator: Propagator, outermost: mpq) -> tupl
 def _inner_power(axis: Axis, propagator: Propagator) -> mpq:
     """The m of the module's docstring."""
     in_skipped = (
-        power_in_barrier((own.range.lower() - propagator.top) * ball(own.low**2)) for own in propagator.skipped
+        power_in_barrier((sector.range.lower() - propagator.top) * ball(sector.low**2)) for sector in propagator.skipped
     )
     return min([axis.origin.least_power(propagator.start, propagator.window[1]), *in_skipped])
 

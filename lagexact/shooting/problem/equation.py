@@ -201,11 +201,11 @@ class Interface(NamedTuple):
 
 def _side_integral(piece: PotentialPiece, place: Place, octave: int) -> arb | None:
     """An upper bound on ∫|U| dr within 2^−octave of one end, or None. In x = 1/distance, dr is dx/x²."""
-    own, other = None, arb(0) if piece.imaginary is None else _side_integral(piece.imaginary, place, octave)
+    of_real, other = None, arb(0) if piece.imaginary is None else _side_integral(piece.imaginary, place, octave)
     with suppress(NoBoundError):
         if high := AsymptoticBounds(place, octave).of(piece.function).high:
-            own = arb(0) if high.size.is_zero() else high._replace(power=high.power - 2).integral(2**octave)
-    return None if own is None or other is None else own + other
+            of_real = arb(0) if high.size.is_zero() else high._replace(power=high.power - 2).integral(2**octave)
+    return None if of_real is None or other is None else of_real + other
 
 
 def interface_between(left: PotentialPiece, right: PotentialPiece, bits: int) -> Interface:

@@ -64,10 +64,10 @@ class FarZone:
         """An upper bound on ∫ |rest(t)| e^(rate (t − r)) dt from r to infinity, or None if none is proven."""
         total = arb(0)
         for law in (part.rest_beyond(r) for part in (self.real, self.imaginary) if part.rest):
-            own = law and law._replace(linear=law.linear + rate).integral(r)
-            if own is None:
+            of_part = law and law._replace(linear=law.linear + rate).integral(r)
+            if of_part is None:
                 return None
-            total += own
+            total += of_part
         return total * ball(-rate * r).exp()
 
     def squared_wave_number(self, energy: Number, name: str) -> Form:

@@ -145,13 +145,13 @@ class PathBuilder:
         action = 0.0
         while barrier and action < self.needed:
             sector = barrier.pop()
-            own = self._action(sector, sector.range.lower())
-            if own > self.needed / 2 and all(half.range > self.top for half in sector.halves):
+            of_sector = self._action(sector, sector.range.lower())
+            if of_sector > self.needed / 2 and all(half.range > self.top for half in sector.halves):
                 self.work.spend(0.2)
                 barrier += sector.halves
             else:
                 self._ahead.append(sector)
-                action += own
+                action += of_sector
 
     def moves(self) -> Iterator[Move]:
         """The moves in order.

@@ -51,9 +51,10 @@ def _across_step(step: Transfer, value: acb, slope: acb) -> WaveSpan:
     """
     assert step.solutions
     width, polynomial, error = ball(step.high - step.low), acb_poly([]), arb(0)
-    for factor, (own, own_error) in zip((value.real, slope.real * width), step.solutions):
-        polynomial += own * acb(factor.mid())
-        error += factor.abs_upper() * own_error + factor.rad() * largest_value(own).max(largest_value(own.derivative()))
+    for factor, (solution, own_error) in zip((value.real, slope.real * width), step.solutions):
+        polynomial += solution * acb(factor.mid())
+        largest = largest_value(solution).max(largest_value(solution.derivative()))
+        error += factor.abs_upper() * own_error + factor.rad() * largest
     return WaveSpan(step.low, step.high, polynomial, error, error / width)
 
 
@@ -71,4 +72,4 @@ def _across_interface(interface: Transfer, value: acb, slope: acb) -> WaveSpan:
 def wave_spans(transfers: Sequence[Transfer], vectors: Sequence[tuple[acb, acb]]) -> list[WaveSpan]:
     """The spans of a solution, from balls around u and u' at the low end of each transfer."""
     pairs = zip(transfers, vectors)
-    return [(_across_step if own.solutions else _across_interface)(own, *vector) for own, vector in pairs]
+    return [(_across_step if move.solutions else _across_interface)(move, *vector) for move, vector in pairs]

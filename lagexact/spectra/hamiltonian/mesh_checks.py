@@ -79,10 +79,10 @@ def _require_regular(form: Form, on_mesh: OnMesh) -> None:
 def require_hermitian_on_mesh(blocks: Problems, mesh: Mesh) -> None:
     """Refuse a Hamiltonian on this mesh, unless the conditions above hold."""
     on_mesh = {place: problem.on_mesh for place, problem in blocks.items() if problem.on_mesh}
-    spanned = {place: own.spanned for place, own in on_mesh.items()}
+    spanned = {place: of_mesh.spanned for place, of_mesh in on_mesh.items()}
     if mesh.is_gauss:
         _require_symmetric_sums(blocks, spanned, mesh)
         return
-    for place, own in on_mesh.items():
-        _require_regular(checks.form_at(spanned, *place), own)
+    for place, of_mesh in on_mesh.items():
+        _require_regular(checks.form_at(spanned, *place), of_mesh)
     checks.require_hermitian(spanned)

@@ -74,7 +74,7 @@ class ChannelSpace(NamedTuple):
 
     def with_first_length(self, first: Real) -> "ChannelSpace":
         """The space in which the first channel has this length, and the others keep their ratios to it."""
-        return self._replace(lengths=[simplest(own * inverse(self.lengths[0]) * first) for own in self.lengths])
+        return self._replace(lengths=[simplest(b * inverse(self.lengths[0]) * first) for b in self.lengths])
 
     def side(self, i: int) -> BasisSide:
         """The functions of one channel. One with no functions, as in a smaller basis, stands as a mesh of one."""

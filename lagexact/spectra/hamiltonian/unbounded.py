@@ -80,11 +80,11 @@ def _falls_without_limit(potential: Form) -> bool:
 
 def _outgrows_its_channels(blocks: Problems, i: int, j: int, place: Place) -> bool:
     """Whether a coupling grows faster than the geometric mean of the two potentials, or than 1/r² at the origin."""
-    coupling, *own = (
+    coupling, *diagonal = (
         bound_near(form_at(blocks, *at).by_order().get(0, Form()), place) for at in ((i, j), (i, i), (j, j))
     )
     least = (0, 0, 2 if place == ORIGIN else 0)
-    highs = [max(bound.high.rates, least) for bound in own if bound and bound.high]
+    highs = [max(bound.high.rates, least) for bound in diagonal if bound and bound.high]
     if not coupling or not coupling.low or len(highs) < 2:
         return False
     return tuple(2 * rate for rate in coupling.low.rates) > tuple(a + b for a, b in zip(*highs))
@@ -147,8 +147,8 @@ def _reason_among_channels(blocks: Problems) -> str | None:
     if has_negative_direction({place: c * FARTHER ** ball(order) for place, (order, c) in kinetic.items()}):
         return "its kinetic term is negative in a mixture of the channels"
     for i, j in blocks:
-        own = [_leading(_kinetic_powers(form_at(blocks, k, k))[0])[0] for k in (i, j)]
-        if 2 * max(form_at(blocks, i, j).by_order(), default=0) > sum(own) and i != j:
+        orders = [_leading(_kinetic_powers(form_at(blocks, k, k))[0])[0] for k in (i, j)]
+        if 2 * max(form_at(blocks, i, j).by_order(), default=0) > sum(orders) and i != j:
             return "a coupling has a higher derivative than the kinetic terms of its channels allow"
     if _falls_in_some_mixture(blocks):
         return "its potential falls without limit at large r in a mixture of the channels"

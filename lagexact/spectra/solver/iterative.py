@@ -74,10 +74,10 @@ def has_at_most(matrix: MatrixFreeHamiltonian, rows: Floats, shift: float, lift:
     size, start = matrix.size, 0
     a, errors = np.empty((size, size)), np.zeros(size)
     for middle, radius in matrix.strips():
-        own = slice(start, start := start + len(middle))
-        a[own] = middle + lift * rows[:, own].T @ rows
-        radius = radius + (len(rows) + 4) * EPSILON * (np.abs(middle) + lift * np.abs(rows[:, own].T) @ np.abs(rows))
-        errors[own] += radius.sum(axis=1)
+        part = slice(start, start := start + len(middle))
+        a[part] = middle + lift * rows[:, part].T @ rows
+        radius = radius + (len(rows) + 4) * EPSILON * (np.abs(middle) + lift * np.abs(rows[:, part].T) @ np.abs(rows))
+        errors[part] += radius.sum(axis=1)
         errors += radius.sum(axis=0)
     # The factor is exact for A + Δ, with |Δ_ij| ≤ (N + 2) 2^−53 √(A_ii A_jj) to first order. This allows twice that.
     rounding = size * (size + 2) * EPSILON * (np.abs(a.diagonal()) + abs(shift))

@@ -158,8 +158,8 @@ def basis_change(basis: str) -> Change:
 
 def mesh_changes(sample: Sample, reading: Reading) -> list[Change]:
     """The changes to a mesh, or to another one, the likeliest first."""
-    own = mesh_of(reading)
-    start = own or usual_mesh(sample)
+    stated_mesh = mesh_of(reading)
+    start = stated_mesh or usual_mesh(sample)
     if start is None or reading.basis_bra or reading.b_bra or reading.principal:
         return []
     found = []
@@ -167,9 +167,9 @@ def mesh_changes(sample: Sample, reading: Reading) -> list[Change]:
         keys, kind = keys_apart(start, mesh), "the Gauss sums over its points" if mesh.is_gauss else "exact"
         shape = " and ".join(f"{key} = {getattr(mesh, key)}" for key in keys if key != "integrals")
         new = "the functions are those of a Lagrange mesh" + f" with {shape}" * bool(shape)
-        words = [new] if own is None else [f"the mesh has {shape}"] * bool(shape)
-        words += [f"the integrals are {kind}"] * (own is None or "integrals" in keys)
-        surcharge = _UNUSUAL * len({"alpha", "power"} & {*keys}) + (-_UNUSUAL if own else _UNUSUAL)
+        words = [new] if stated_mesh is None else [f"the mesh has {shape}"] * bool(shape)
+        words += [f"the integrals are {kind}"] * (stated_mesh is None or "integrals" in keys)
+        surcharge = _UNUSUAL * len({"alpha", "power"} & {*keys}) + (-_UNUSUAL if stated_mesh else _UNUSUAL)
         fields: dict[str, object] = {"basis": str(mesh)} if str(reading.b) == "1" else {"basis": str(mesh), "b": 1}
         found += [Change("basis", fields, COSTS["basis"] + surcharge, ", and ".join(words))] if words else []
     return found

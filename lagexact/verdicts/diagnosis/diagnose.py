@@ -144,13 +144,13 @@ def _ranked(searches: Sequence[tuple[Candidate, CauseSearch]]) -> list[Diagnosis
     """The best explanations of some searches that hold for the whole file, the likeliest first."""
     found = []
     for candidate, search in searches:
-        for own in search.found:
-            others = [other for other in search.found if other is not own]
-            is_outdone = not own.fit.is_clean and any(
-                own.key < x.key and x.fit.is_clean and not own.makes_needless(x) for x in others
+        for option in search.found:
+            others = [other for other in search.found if other is not option]
+            is_outdone = not option.fit.is_clean and any(
+                option.key < x.key and x.fit.is_clean and not option.makes_needless(x) for x in others
             )
-            if not is_outdone and not any(other.key < own.key and other.makes_needless(own) for other in others):
-                found.append((own.cost + _NOISE_COST * (not own.fit.is_clean), candidate, own))
+            if not is_outdone and not any(other.key < option.key and other.makes_needless(option) for other in others):
+                found.append((option.cost + _NOISE_COST * (not option.fit.is_clean), candidate, option))
     diagnoses: list[Diagnosis] = []
     for cost, candidate, explanation in sorted(found, key=lambda item: item[0])[:_MOST_TESTED]:
         if diagnoses and (

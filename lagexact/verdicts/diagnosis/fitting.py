@@ -83,16 +83,16 @@ def stated(estimate: float, data_fit: Callable[[Exact], Fit], share: float = 1.0
         closeness = -math.log10(abs(float(form.value) / estimate - 1) + 1e-17)
         if closeness < min(best.digits - _NOISE_MARGIN - 1, _CONVINCING - 1):
             continue
-        own = fit(form.value)
-        is_as_good = own.is_clean or not best.is_clean and own.digits >= best.digits - _NOISE_MARGIN
-        is_plain = form.complexity <= _PLAIN and own.digits >= _CONVINCING
-        if is_plain or is_as_good and form.complexity + _DIGITS_TO_SPARE <= own.digits:
+        its_fit = fit(form.value)
+        is_as_good = its_fit.is_clean or not best.is_clean and its_fit.digits >= best.digits - _NOISE_MARGIN
+        is_plain = form.complexity <= _PLAIN and its_fit.digits >= _CONVINCING
+        if is_plain or is_as_good and form.complexity + _DIGITS_TO_SPARE <= its_fit.digits:
             return form
     for digits in range(1, 18):
         text = f"{estimate:.{digits}g}"
         if abs(float(text) / estimate - 1) < 30 * 10**-best.digits or digits == 17:
-            own = fit(Exact(text))
-            if own.is_clean or not best.is_clean and own.digits > best.digits - 0.3:
+            its_fit = fit(Exact(text))
+            if its_fit.is_clean or not best.is_clean and its_fit.digits > best.digits - 0.3:
                 break
     return StatedNumber(Exact(text), text, 0.5 + digits)
 

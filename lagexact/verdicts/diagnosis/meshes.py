@@ -40,7 +40,7 @@ def is_slow(reading: Reading) -> bool:
 
 
 def keys_apart(first: Mesh, second: Mesh) -> list[str]:
-    return [key for key, own, other in zip(Mesh._fields, first, second) if own != other]
+    return [key for key, ours, other in zip(Mesh._fields, first, second) if ours != other]
 
 
 def nearby_meshes(start: Mesh, l: Rational) -> list[Mesh]:
@@ -74,7 +74,7 @@ def _with_integrals(reading: Reading, mesh: Mesh) -> Iterator[Reading]:
 
 def _holds_everywhere(candidate: Candidate, mesh: Mesh, factor: float) -> bool:
     """Whether the whole file is Gauss + factor × (exact − Gauss), in floats."""
-    truths = (true_values(judged_blocks(candidate), own)[0] for own in _with_integrals(candidate.reading, mesh))
+    truths = (true_values(judged_blocks(candidate), variant)[0] for variant in _with_integrals(candidate.reading, mesh))
     for first, second in zip(*truths):
         for (reference, gauss), (_, exact) in zip(first.slices(), second.slices()):
             block, true = reference.block, gauss + factor * (exact - gauss)

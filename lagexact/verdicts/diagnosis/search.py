@@ -117,8 +117,9 @@ class CauseSearch:
         number = stated(factor, lambda x: sample.fit(true * float(x)))
         if number is None or number.value == 1:
             return is_accepted
-        own = real_number(start.reading.factor, "the factor")
-        whole = number if own == 1 else StatedNumber(number.value * own, str(number.value * own), number.complexity)
+        given = real_number(start.reading.factor, "the factor")
+        total = number.value * given
+        whole = number if given == 1 else StatedNumber(total, str(total), number.complexity)
         is_accepted |= self.accept(
             start.plus(changes.factor_change(whole), number.complexity), true * float(number.value)
         )

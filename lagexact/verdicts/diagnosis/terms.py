@@ -133,14 +133,14 @@ class _TermSearch:
         true = self.sample.true(start.reading)
         return true is not None and self.search.accept(start, true)
 
-    def _one(self, term: range, rest: Floats, own: Floats, power: int) -> bool:
+    def _one(self, term: range, rest: Floats, part: Floats, power: int) -> bool:
         """Fit a factor to one term.
 
-        `own` is the matrix of the term times r^power, and `rest` that of all the others.
+        `part` is the matrix of the term times r^power, and `rest` that of all the others.
         """
         for start, signs in self._with_and_without_phase():
-            (estimate,) = self.sample.coefficients(rest * signs, [own * signs])
-            factor = self._factor(rest * signs, own * signs, estimate)
+            (estimate,) = self.sample.coefficients(rest * signs, [part * signs])
+            factor = self._factor(rest * signs, part * signs, estimate)
             is_new = factor is not None and factor is not (_MISSING if power else _RIGHT)
             if factor and is_new and self._propose(start, {term: _Fault(factor, power)}):
                 return True
@@ -149,15 +149,15 @@ class _TermSearch:
     def _all(self, matrices: Mapping[range, Floats]) -> bool:
         """Give each term of one sum a factor. They are stated one by one, and those left are fitted again."""
         for start, signs in self._with_and_without_phase():
-            free = {term: own * signs for term, own in matrices.items()}
+            free = {term: part * signs for term, part in matrices.items()}
             rest, faults = self.whole * signs - sum(free.values()), dict[range, _Fault]()
             for term in list(free):
                 estimate, *others = self.sample.coefficients(rest, list(free.values()))
-                own = free.pop(term)
-                factor = self._factor(rest + sum(c * other for c, other in zip(others, free.values())), own, estimate)
+                part = free.pop(term)
+                factor = self._factor(rest + sum(c * other for c, other in zip(others, free.values())), part, estimate)
                 if factor is None:
                     break
-                rest = rest + float(factor.value) * own
+                rest = rest + float(factor.value) * part
                 faults |= {} if factor is _RIGHT else {term: _Fault(factor)}
             else:
                 # If every term had a factor of its own, almost any data would fit.

@@ -53,12 +53,13 @@ def _command(diagnosis: Diagnosis, pair: BlockLabels, request: Request, is_one_o
 
 
 def _hint(diagnosis: Diagnosis, pair: BlockLabels, command: object) -> ReportEntry:
-    own, operator = causes(diagnosis), diagnosis.explanation.reading.operator
-    message = f"the block of {block_name(*pair)} has a cause of its own: " + "; ".join(str(c["message"]) for c in own)
+    of_block, operator = causes(diagnosis), diagnosis.explanation.reading.operator
+    messages = "; ".join(str(cause["message"]) for cause in of_block)
+    message = f"the block of {block_name(*pair)} has a cause of its own: {messages}"
     if operator != diagnosis.candidate.reading.operator:
         message += f"; it passes as {operator}"
     l_bra, l = map(as_json_label, pair)
-    hint: ReportEntry = {"kind": "block", "message": message, "l_bra": l_bra, "l": l, "causes": own}
+    hint: ReportEntry = {"kind": "block", "message": message, "l_bra": l_bra, "l": l, "causes": of_block}
     return hint | ({"command": command} if command else {})
 
 

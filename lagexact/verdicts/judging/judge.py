@@ -185,8 +185,8 @@ def compared_slices(truths: list[TrueValues], tolerance: Tolerance, flushed: flo
     A 0 may stand for a value below `flushed`.
     """
     scales = [ElementScales((reference.block, true) for reference, true in truth.slices()) for truth in truths]
-    smallest = min((own.top for own in scales if own.top), default=0.0)  # For a block of zeros.
-    for number, (truth, own) in enumerate(zip(truths, scales)):
+    smallest = min((of_block.top for of_block in scales if of_block.top), default=0.0)  # For a block of zeros.
+    for number, (truth, of_block) in enumerate(zip(truths, scales)):
         for reference, true in truth.slices():
-            sizes = own.of(reference.block) if own.top else np.full(len(true), smallest)
+            sizes = of_block.of(reference.block) if of_block.top else np.full(len(true), smallest)
             yield number, _compare_slice(reference, true, sizes, tolerance, flushed)

@@ -29,8 +29,8 @@ class _Region:
             rows, columns = rows[is_inside], columns[is_inside]
             gaps = rows - columns
             coordinates = gaps, np.abs(gaps), gaps & 1, rows, columns, np.maximum(rows, columns)
-            self.low = np.minimum(self.low, [own.min() for own in coordinates])
-            self.high = np.maximum(self.high, [own.max() for own in coordinates])
+            self.low = np.minimum(self.low, [coordinate.min() for coordinate in coordinates])
+            self.high = np.maximum(self.high, [coordinate.max() for coordinate in coordinates])
             self.count += len(rows)
             self.blocks.add(block)
 
@@ -46,7 +46,7 @@ class FalseZeros:
         self.zeros, self.others = _Region(), _Region()
 
     def add(self, block: int, comparison: Comparison) -> None:
-        true, (rows, columns) = comparison.true, comparison.reference.own
+        true, (rows, columns) = comparison.true, comparison.reference.named
         is_small = np.abs(comparison.found) <= _AS_GOOD_AS_ZERO * np.abs(true)
         is_wanted = np.isfinite(true) & (true != 0)
         self.zeros.add(block, rows, columns, is_wanted & is_small & (comparison.excess > 0))

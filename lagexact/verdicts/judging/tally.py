@@ -93,7 +93,7 @@ class Tally:
         if comparison.stray_imaginary is not None:
             self.imaginary_failures += len(comparison.stray_imaginary)
             self.largest_imaginary = float(comparison.stray_imaginary.max(initial=self.largest_imaginary))
-        labels = np.maximum(*comparison.reference.own).reshape(elements.count, -1).max(axis=1)
+        labels = np.maximum(*comparison.reference.named).reshape(elements.count, -1).max(axis=1)
         self._lowest_label = min(self._lowest_label, int(labels.min()))
         if is_failed.any():
             self._lowest_failed_label = min(self._lowest_failed_label, int(labels[is_failed].min()))

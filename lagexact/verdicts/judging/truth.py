@@ -74,11 +74,11 @@ def _fit(truths: Sequence[TrueValues]) -> dict[str, float]:
     """Give each block the fitted factors of its functions, and name them by state."""
     if truths[0].block.slater or truths[0].reading.values != "signed":
         raise LagexactError("--normalization free needs signed one-body elements")
-    ratios = [own for truth in truths for own in truth.ratios() if own.bra_indices.size]
+    ratios = [part for truth in truths for part in truth.ratios() if part.bra_indices.size]
     functions = {
         (channel, n): channel.l
-        for own in ratios
-        for channel, indices in ((own.bra, own.bra_indices), (own.ket, own.ket_indices))
+        for part in ratios
+        for channel, indices in ((part.bra, part.bra_indices), (part.ket, part.ket_indices))
         for n in np.unique(indices).tolist()
     }
     limits.require(len(functions), _MOST_FITTED, "the number of factors to fit")

@@ -45,9 +45,9 @@ def _dataset(answered: Sequence[CaseResult], pairs: Sequence[AngularPair]) -> Da
     """The answers as a list of elements. A single l is left to the reading, where the diagnosis can change it."""
     blocks = []
     for pair in pairs:
-        own = [result for result in answered if result.case._element.pair == pair]
-        rows, columns = np.array([result.case._element.indices for result in own]).T
-        block = ElementList(rows, columns, [result.answer or "nan" for result in own], origin=0)
+        of_pair = [result for result in answered if result.case._element.pair == pair]
+        rows, columns = np.array([result.case._element.indices for result in of_pair]).T
+        block = ElementList(rows, columns, [result.answer or "nan" for result in of_pair], origin=0)
         if len(pairs) > 1:
             block.l_ket, block.l_bra, block.j_ket, block.j_bra = _labels(pair).values()
         blocks.append(block)

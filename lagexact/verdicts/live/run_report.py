@@ -34,16 +34,16 @@ def _answers_by_kind(program: UserProgram, cases: Sequence[Case], may_lack_kinds
     by_columns: dict[str, list[Case]] = {}
     for case in cases:
         by_columns.setdefault(input_columns(case), []).append(case)
-    runs = [(own, answers_to(program, own)) for own in by_columns.values()]
+    runs = [(group, answers_to(program, group)) for group in by_columns.values()]
     is_known = [any(result.answer is not None for result in results) for _, results in runs]
     found = _AllAnswers([], [])
-    for (own, results), known in zip(runs, is_known):
+    for (group, results), known in zip(runs, is_known):
         if may_lack_kinds and any(is_known) and not known and (faults := [r for r in results if r.has_failed]):
             found.notes.append(
-                f"the program answers no line of the kind {own[0].kind}, so all {len(own):,} count as skipped; "
+                f"the program answers no line of the kind {group[0].kind}, so all {len(group):,} count as skipped; "
                 f"on {faults[0].case.id}: {faults[0].message}"
             )
-            results = [CaseResult(case, "skip", "") for case in own]
+            results = [CaseResult(case, "skip", "") for case in group]
         found.results.extend(results)
     return found
 

@@ -42,10 +42,10 @@ def candidates_of(datasets: Sequence[Dataset], given: Mapping[str, object], over
 
     @cache
     def likeliest(array: str | None) -> Dataset:
-        own = [dataset for dataset in suited if dataset.array == array]
-        if len({dataset.arrangement for dataset in own}) == 1:
-            return own[0]
-        return likeliest_first([_candidate(dataset, given, overrides) for dataset in own])[0].dataset
+        of_array = [dataset for dataset in suited if dataset.array == array]
+        if len({dataset.arrangement for dataset in of_array}) == 1:
+            return of_array[0]
+        return likeliest_first([_candidate(dataset, given, overrides) for dataset in of_array])[0].dataset
 
     parts, errors = [], []
     for dataset in suited:

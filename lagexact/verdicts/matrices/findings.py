@@ -110,7 +110,7 @@ def _by_other_columns(finding: _Finding, others: Sequence[Candidate]) -> _Findin
 
     def unexplained(diagnosis: Diagnosis) -> int:
         reading = diagnosis.explanation.reading
-        return sum(next(likely_operators(own._replace(reading=reading)), None) is None for own in others)
+        return sum(next(likely_operators(other._replace(reading=reading)), None) is None for other in others)
 
     explained = [diagnosis for diagnosis in finding.diagnoses if diagnosis.explanation.changes]
     return finding._replace(diagnoses=sorted(explained, key=unexplained)) if finding.is_explained else finding
@@ -121,13 +121,13 @@ def _with_other_columns(finding: _Finding, candidates: Sequence[Candidate]) -> t
     others = others_beside(finding.candidate, candidates)
     finding = _by_other_columns(finding, others)
     reading = finding.diagnoses[0].explanation.reading if finding.is_explained else finding.candidate.reading
-    columns = [judge_column(own._replace(reading=reading)) for own in others]
+    columns = [judge_column(side._replace(reading=reading)) for side in others]
     if finding.is_explained:
-        columns = [own._replace(message=f"under the first explanation, {own.message}") for own in columns]
+        columns = [side._replace(message=f"under the first explanation, {side.message}") for side in columns]
     failing = [column for column in columns if not column.ok]
     columns.append(outcome(finding.candidate, finding.tally.checked, finding.tally.failed))
     names = [candidate.dataset.name for candidate in candidates]
-    entries = [own.entry() for own in sorted(columns, key=lambda own: names.index(own.candidate.dataset.name))]
+    entries = [side.entry() for side in sorted(columns, key=lambda side: names.index(side.candidate.dataset.name))]
     return _with_operator([failing[0].candidate]) if failing and finding.is_ok else finding, entries
 
 

@@ -38,7 +38,7 @@ def _worst_maps(candidate: Candidate) -> list[_DigitMap]:
         maps[number].add(comparison)
 
     compare(candidate, draw)
-    return sorted(maps.values(), key=lambda own: np.nanmin(own.pixels))[:_PANELS]
+    return sorted(maps.values(), key=lambda panel: np.nanmin(panel.pixels))[:_PANELS]
 
 
 def digits_map(candidate: Candidate, path: str) -> None:
@@ -46,10 +46,11 @@ def digits_map(candidate: Candidate, path: str) -> None:
     maps = _worst_maps(candidate)
     columns, rows = min(len(maps), 3), (len(maps) + 2) // 3
     figure = new_figure(4.4 * columns + 1.2, 4.4 * rows)
-    top = max(1.0, *(np.nanmax(own.pixels) for own in maps))
-    for place, own in enumerate(maps, 1):
-        axes, extent = figure.add_subplot(rows, columns, place), (-0.5, own.shape[1] - 0.5, own.shape[0] - 0.5, -0.5)
-        image = axes.imshow(own.pixels, vmin=0, vmax=top, extent=extent, interpolation="nearest")
-        axes.set(xlabel="n (ket)", ylabel="n' (bra)", title=f"{candidate.reading.operator or 'Slater'}:  {own.title}")
+    top = max(1.0, *(np.nanmax(panel.pixels) for panel in maps))
+    for place, panel in enumerate(maps, 1):
+        axes = figure.add_subplot(rows, columns, place)
+        extent = -0.5, panel.shape[1] - 0.5, panel.shape[0] - 0.5, -0.5
+        image = axes.imshow(panel.pixels, vmin=0, vmax=top, extent=extent, interpolation="nearest")
+        axes.set(xlabel="n (ket)", ylabel="n' (bra)", title=f"{candidate.reading.operator or 'Slater'}:  {panel.title}")
     figure.colorbar(image, ax=figure.axes, label="correct digits")
     save(figure, path)

@@ -56,12 +56,11 @@ def others_beside(chosen: Candidate, candidates: Sequence[Candidate]) -> list[Ca
     """
     others = []
     for array in dict.fromkeys(candidate.dataset.array for candidate in candidates):
-        readings = [own._replace(reading=chosen.reading) for own in candidates if own.dataset.array == array]
+        readings = [other._replace(reading=chosen.reading) for other in candidates if other.dataset.array == array]
         best = chosen if array == chosen.dataset.array else likeliest_first(readings)[0]
-        columns = {
-            own.dataset.name: own for own in readings[::-1] if own.dataset.arrangement == best.dataset.arrangement
-        }
-        others += [own for name, own in (columns | {best.dataset.name: best}).items() if name != chosen.dataset.name]
+        alike = [other for other in readings if other.dataset.arrangement == best.dataset.arrangement]
+        columns = {other.dataset.name: other for other in (*reversed(alike), best)}
+        others += [other for name, other in columns.items() if name != chosen.dataset.name]
     return others
 
 
@@ -126,5 +125,5 @@ def judge_column(candidate: Candidate) -> ColumnVerdict:
         return ColumnVerdict(candidate, None, False, str(error))
     if tally.passes and lack:
         return ColumnVerdict(candidate, None, False, lack)
-    own = outcome(candidate, tally.checked, tally.failed)
-    return own if own.ok else _as_another_operator(candidate) or own
+    as_asked = outcome(candidate, tally.checked, tally.failed)
+    return as_asked if as_asked.ok else _as_another_operator(candidate) or as_asked

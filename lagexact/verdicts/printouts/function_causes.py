@@ -77,8 +77,8 @@ def _with_length(sample: GridSample, start: Explanation, shape: FunctionShape, l
     def fit(b: Exact | float) -> Fit:
         return sample.fit(sample.nearest(shape, np.array([float(b)]))[0])
 
-    own = changes.length_of(start.reading)
-    if own is not None and _does_as_well(kept := fit(own), fit(length), MUCH_BETTER / 2):
+    given = changes.length_of(start.reading)
+    if given is not None and _does_as_well(kept := fit(given), fit(length), MUCH_BETTER / 2):
         return start._replace(fit=kept)
     if (number := stated(length, fit)) is None:
         return None
@@ -117,10 +117,10 @@ def _with_norms(judgement: FunctionJudgement, sample: GridSample, start: Explana
     reading = start.reading
     names = ["unit"] if reading.setting.has_mesh else ["unit", "none", "inverse-r"]
     for name, has_phase in product(names, (False, True) if reading.values == "signed" else (reading.phase,)):
-        own = start if name == reading.normalization else start.plus(changes.normalization_change(name))
-        own = own if has_phase == reading.phase else own.plus(changes.phase_change(own.reading))
-        true = _true_sample(judgement, sample, own.reading._replace(factor=1))
-        if found := _with_factor(sample, own, true, start.fit):
+        varied = start if name == reading.normalization else start.plus(changes.normalization_change(name))
+        varied = varied if has_phase == reading.phase else varied.plus(changes.phase_change(varied.reading))
+        true = _true_sample(judgement, sample, varied.reading._replace(factor=1))
+        if found := _with_factor(sample, varied, true, start.fit):
             yield found
     if len(sample.found) > 1:
         yield start if reading.normalization == "free" else start.plus(changes.free_change())
@@ -137,8 +137,8 @@ def _explanations(judgement: FunctionJudgement) -> list[Explanation]:
             (sample.fit(sample.nearest(shape, np.array([b]))[0]).digits, shape, b)
             for shape, b in fitted_shapes(sample, reading, first, values)
         ]
-        least, found = max(FEWEST_DIGITS, max((own[0] for own in fits), default=0) - 1), list[Explanation]()
-        for _, shape, length in (own for own in fits if own[0] >= least):
+        least, found = max(FEWEST_DIGITS, max((option[0] for option in fits), default=0) - 1), list[Explanation]()
+        for _, shape, length in (option for option in fits if option[0] >= least):
             start = Explanation(reading)
             for change in _shape_changes(shape, reading, first):
                 start = start.plus(change)
@@ -146,13 +146,14 @@ def _explanations(judgement: FunctionJudgement) -> list[Explanation]:
                 if with_length := _with_length(sample, start, shape, length):
                     found += _with_norms(judgement, sample, with_length)
         if found:
-            return sorted(found, key=lambda own: own.cost)
+            return sorted(found, key=lambda option: option.cost)
     return []
 
 
 def _right_functions(judgement: FunctionJudgement) -> int:
     """How many of the first functions agree."""
-    return next((i for i, own in enumerate(judgement.comparisons) if own.failing.any()), len(judgement.comparisons))
+    columns = judgement.comparisons
+    return next((i for i, column in enumerate(columns) if column.failing.any()), len(columns))
 
 
 def _loss_with_n(judgement: FunctionJudgement) -> ReportEntry | None:
@@ -161,13 +162,13 @@ def _loss_with_n(judgement: FunctionJudgement) -> ReportEntry | None:
     later = judgement.comparisons[right:]
     if right < _FEWEST_RIGHT_FUNCTIONS or not later:
         return None
-    if 2 * sum(own.failing.any() for own in later) < len(later) or not later[-1].failing.any():
+    if 2 * sum(column.failing.any() for column in later) < len(later) or not later[-1].failing.any():
         return None
     onset = later[0]
     if onset.lost[onset.failing].all():
         message = f"values overflow or underflow from n = {first + right} on"
     elif np.nanmax(onset.size) - np.nanmax(onset.error) > _ROUND_OFF_DIGITS:
-        digits = max(0, min(np.nanmax(own.size) - np.nanmax(own.error, initial=-np.inf) for own in later))
+        digits = max(0, min(np.nanmax(column.size) - np.nanmax(column.error, initial=-np.inf) for column in later))
         message = f"precision is lost at large n: from n = {first + right} on, until {int(digits)} digits are left"
     else:
         return None
@@ -177,24 +178,24 @@ def _loss_with_n(judgement: FunctionJudgement) -> ReportEntry | None:
 def _loss_with_r(judgement: FunctionJudgement) -> ReportEntry | None:
     """The hint if all values agree up to some r past the peaks, and most rows fail from there."""
     r = judgement.columns.grid.r
-    is_failing = np.any([own.failing for own in judgement.comparisons], axis=0)
+    is_failing = np.any([column.failing for column in judgement.comparisons], axis=0)
     beyond = is_failing[r >= (onset := r[is_failing].min())]
     peak = r[np.nan_to_num(log_sizes(judgement.comparisons[0].true), nan=-np.inf).argmax()]
     if onset <= peak or len(beyond) < 2 or beyond.mean() < 0.5 or (r < onset).sum() < _FEWEST_RIGHT_FUNCTIONS:
         return None
-    is_lost = 2 * sum(int(own.lost.sum()) for own in judgement.comparisons) > judgement.failed
+    is_lost = 2 * sum(int(column.lost.sum()) for column in judgement.comparisons) > judgement.failed
     lost = "they are 0 or no numbers, as after an overflow, an underflow or a cut-off"
     message = f"the values agree below r = {onset:.6g}, and from there {lost if is_lost else 'they lose digits'}"
     return hint("precision-loss", f"precision is lost at large r: {message}", r=float(onset))
 
 
-def _is_noisy(own: ColumnComparison, rows: Integers) -> bool:
+def _is_noisy(comparison: ColumnComparison, rows: Integers) -> bool:
     """Whether the errors in these rows change their sign often. Those of a wrong formula are smooth."""
     if len(rows) < _FEWEST_NOISY_ROWS:
         return False
-    with precision(bits_to_judge(own.tolerance)):
-        cells = balls_in(own.column)
-        is_above = np.array([cells[i] > cast(arb, own.true[i]) for i in rows.tolist()])
+    with precision(bits_to_judge(comparison.tolerance)):
+        cells = balls_in(comparison.column)
+        is_above = np.array([cells[i] > cast(arb, comparison.true[i]) for i in rows.tolist()])
     return bool(np.diff(is_above).mean() > _NOISY_SHARE)
 
 
@@ -205,13 +206,13 @@ def _loss_by_cancellation(judgement: FunctionJudgement) -> ReportEntry | None:
     before the peak of the function.
     """
     r, right = judgement.columns.grid.r, _right_functions(judgement)
-    own, rows = judgement.comparisons[right], np.argsort(r)[(r == 0).sum() :]
-    first, failing = rows[:_SOUND_ROWS], rows[own.failing[rows]]
-    is_sound = (~own.failing[first] | (own.digits[first] > 2 * _ROUND_OFF_DIGITS)).all()
-    if not is_sound or not _is_noisy(own, failing):
+    comparison, rows = judgement.comparisons[right], np.argsort(r)[(r == 0).sum() :]
+    first, failing = rows[:_SOUND_ROWS], rows[comparison.failing[rows]]
+    is_sound = (~comparison.failing[first] | (comparison.digits[first] > 2 * _ROUND_OFF_DIGITS)).all()
+    if not is_sound or not _is_noisy(comparison, failing):
         return None
-    digits = max(0, np.nanmax(own.size) - np.nanmax(own.error))
-    if digits > own.digits[first].min() - _ROUND_OFF_DIGITS:
+    digits = max(0, np.nanmax(comparison.size) - np.nanmax(comparison.error))
+    if digits > comparison.digits[first].min() - _ROUND_OFF_DIGITS:
         return None
     onset, n = float(r[failing[0]]), judgement.functions.first + right
     message = f"in n = {n}, noise grows from r = {onset:.6g} on, until {int(digits)} digits are left"
@@ -219,18 +220,18 @@ def _loss_by_cancellation(judgement: FunctionJudgement) -> ReportEntry | None:
 
 
 def _symptoms(judgement: FunctionJudgement) -> list[ReportEntry]:
-    comparisons = judgement.comparisons
-    if not any(own.column.floats.any() for own in comparisons):
+    comparisons, r = judgement.comparisons, judgement.columns.grid.r
+    if not any(column.column.floats.any() for column in comparisons):
         return [hint("all-zero", "every value in the file is 0")]
-    if all(own.lost[own.failing].all() and not judgement.columns.grid.r[own.failing].any() for own in comparisons):
+    if all(column.lost[column.failing].all() and not r[column.failing].any() for column in comparisons):
         message = "only the values at r = 0 fail: they are 0 or no numbers, and should be the limit there"
         return [hint("origin", message)]
-    if losses := [own for own in (_loss_with_n(judgement), _loss_with_r(judgement)) if own]:
+    if losses := [column for column in (_loss_with_n(judgement), _loss_with_r(judgement)) if column]:
         return losses
     if loss := _loss_by_cancellation(judgement):
         return [loss]
-    wrong = [n for n, own in enumerate(comparisons, judgement.functions.first) if own.failing.any()]
-    digits = float(np.min([np.nanmax(own.size) - own.error.max() for own in comparisons]))  # NaN if a value is.
+    wrong = [n for n, column in enumerate(comparisons, judgement.functions.first) if column.failing.any()]
+    digits = float(np.min([np.nanmax(x.size) - x.error.max() for x in comparisons]))  # NaN if a value is.
     if digits > _ROUND_OFF_DIGITS and 4 * judgement.failed > judgement.checked:
         message = f"about {int(digits)} digits of the largest value hold throughout"
         return [hint("precision-loss", message, digits=round(digits, 1))]
@@ -248,8 +249,8 @@ def _confirmed(judgement: FunctionJudgement, found: Explanation, number: int) ->
         steps.append(Change("precision-loss", {"below": loss["below"]}, 0, f"and then {loss['message']}"))
         best = under(judge, judgement.printout, steps) or best
     hints = explanation(best, steps, number)
-    for own in (own for own in hints if own.get("normalization") == "free"):
-        own |= {"message": f"{own['message']}: {factor_text(named_factors(best))}", "factors": named_factors(best)}
+    for entry in (entry for entry in hints if entry.get("normalization") == "free"):
+        entry |= {"message": f"{entry['message']}: {factor_text(named_factors(best))}", "factors": named_factors(best)}
     return hints
 
 
@@ -257,16 +258,16 @@ def function_hints(judgement: FunctionJudgement) -> list[ReportEntry]:
     """The hints for functions that fail. If the user's own reading fits the sample, it needs no other."""
     found, symptoms = _explanations(judgement), _symptoms(judgement)
     if found and (not found[0].changes or _right_functions(judgement) >= _FEWEST_RIGHT_FUNCTIONS):
-        if [own["kind"] for own in symptoms] != ["column"]:
+        if [option["kind"] for option in symptoms] != ["column"]:
             return symptoms
         with_own_norms = _confirmed(judgement, Explanation(found[0].reading, (changes.free_change(),)), 1)
         return with_own_norms if len(with_own_norms) == 1 else symptoms
     shown, hints = list[Explanation](), list[ReportEntry]()
-    for own in found[:_MOST_TESTED]:
-        is_wanted = len(shown) < _MOST_SHOWN and own.cost < (shown or [own])[0].cost + _UNLIKELY
-        is_new = own.changes and not any(earlier.key <= own.key for earlier in shown)
-        if is_wanted and is_new and (more := _confirmed(judgement, own, len(shown) + 1)):
-            shown, hints = [*shown, own], hints + more
+    for option in found[:_MOST_TESTED]:
+        is_wanted = len(shown) < _MOST_SHOWN and option.cost < (shown or [option])[0].cost + _UNLIKELY
+        is_new = option.changes and not any(earlier.key <= option.key for earlier in shown)
+        if is_wanted and is_new and (more := _confirmed(judgement, option, len(shown) + 1)):
+            shown, hints = [*shown, option], hints + more
     if hints or not found:
         return hints or symptoms
     steps = [change for change in found[0].changes if change != changes.free_change()]

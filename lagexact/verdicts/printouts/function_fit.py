@@ -130,13 +130,13 @@ def _shapes(sample: GridSample, reading: Reading, first: int, values: str) -> It
     l, count, seen = label(reading.l), len(sample.found), sample.sign_changes
     ls = dict.fromkeys(map(plain, [l, l + 1, l - 1, l + 2, l + mpq(1, 2), l - mpq(1, 2), *range(-1, 6)]))
     firsts = dict.fromkeys([first, 0, 1, *range(seen, seen + (4 if values == "signed" else 7))])
-    for basis, own, n, function in product(BASES, ls, firsts, "SR"):
+    for basis, other_l, n, function in product(BASES, ls, firsts, "SR"):
         if (
-            own + mpq(reading.dimension - 3, 2) > BASES[basis].lowest_l
+            other_l + mpq(reading.dimension - 3, 2) > BASES[basis].lowest_l
             and n >= seen
-            and (own >= min(l, 0) or basis == "laguerre")
+            and (other_l >= min(l, 0) or basis == "laguerre")
         ):
-            yield FunctionShape(basis, own, n, function, values)
+            yield FunctionShape(basis, other_l, n, function, values)
     mesh = mesh_in(reading.basis) or Mesh(size=count)
     if 1 < count <= mesh.points <= _LARGEST_MESH and (reading.setting.has_mesh or values != "signed" or seen > 0):
         for alpha, power, function in product(dict.fromkeys([mesh.alpha, 0, 1, 2]), POWERS, "SR"):

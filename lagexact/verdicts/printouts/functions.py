@@ -64,7 +64,8 @@ def function_columns(printout: Printout) -> FunctionColumns:
         names[next((i for i in range(len(names)) if heading_is(table, i, "r")), first)] = "r"
     if names.count("r") != 1 or "value" not in names:
         raise LagexactError("a file of functions has one column r, and then a column of values for each n")
-    r, values = table.columns[names.index("r")], [own for own, name in zip(table.columns, names) if name == "value"]
+    r = table.columns[names.index("r")]
+    values = [column for column, name in zip(table.columns, names) if name == "value"]
     left_out = skipped_columns([i for i, name in enumerate(names) if name == SKIPPED], reason)
     return FunctionColumns(Grid(r, printout.tolerance([r]).precision), values, left_out)
 
@@ -124,24 +125,24 @@ class _ColumnJudge:
         """By how much the function changes if the r in each of these rows is shifted, but not below 0."""
         with precision(self._point_bits):
             moved = [r + shift for r, shift in zip(self._grid.points(self._point_bits, rows), shifts.tolist())]
-            return [own - self.true[i] for own, i in zip(self._at([r if r > 0 else arb(0) for r in moved]), rows)]
+            return [value - self.true[i] for value, i in zip(self._at([r if r > 0 else arb(0) for r in moved]), rows)]
 
     def errors_and_slopes(self) -> tuple[Floats, Floats, Floats]:
         """What `Grid.reach` needs of this column."""
-        r, own = self._grid.r, self.comparison
+        r, comparison = self._grid.r, self.comparison
         step = _SLOPE_STEP * np.maximum(r, r.max() / len(r))
         slopes = np.array(list(map(rough, self._shifted(list(range(len(r))), step)))) / step
         with precision(self._bits):
-            errors = np.array([rough(cell - true) for cell, true in zip(balls_in(own.column), self.true)])
-        return errors, np.nan_to_num(slopes), 10**own.allowance
+            errors = np.array([rough(cell - true) for cell, true in zip(balls_in(comparison.column), self.true)])
+        return errors, np.nan_to_num(slopes), 10**comparison.allowance
 
     def allow_for(self, reach: Floats) -> None:
         """Let each failed value be off by as much more as the function changes within this distance of its r."""
-        own = self.comparison
-        if rows := np.flatnonzero(own.failing & (reach > 0)).tolist():
+        comparison = self.comparison
+        if rows := np.flatnonzero(comparison.failing & (reach > 0)).tolist():
             changes = ([log_size(x) for x in self._shifted(rows, side * reach[rows])] for side in (-1, 1))
-            own.allowance[rows] = log_sum(
-                own.allowance[rows], np.nan_to_num(np.fmax(*map(np.array, changes)), nan=-np.inf)
+            comparison.allowance[rows] = log_sum(
+                comparison.allowance[rows], np.nan_to_num(np.fmax(*map(np.array, changes)), nan=-np.inf)
             )
 
 

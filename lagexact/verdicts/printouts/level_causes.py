@@ -101,7 +101,7 @@ def _unit_changes(judgement: LevelJudgement, values: Floats) -> Iterator[Change]
 
 def _mistaken_lengths(b: Exact) -> list[Exact]:
     """The lengths that are often meant in place of this one: its inverse, or either with a factor 2."""
-    return list(dict.fromkeys(own for own in (inverse(b), 2 * inverse(b), 2 * b, b / 2) if own != b))
+    return list(dict.fromkeys(length for length in (inverse(b), 2 * inverse(b), 2 * b, b / 2) if length != b))
 
 
 def _problem_changes(judgement: LevelJudgement) -> Iterator[Change]:
@@ -113,7 +113,7 @@ def _problem_changes(judgement: LevelJudgement) -> Iterator[Change]:
         yield Change("angular-momentum", {"j": str(2 * l - j)}, 0, f"the levels are those of j = {2 * l - j}")
         yield Change("angular-momentum", {"l": str(2 * j - l)}, 0, f"the levels are those of l = {2 * j - l}")
     elif l is not None:
-        for other in dict.fromkeys(own for own in (l + 1, l - 1, l + 2, 0) if own >= 0 and own != l):
+        for other in dict.fromkeys(near for near in (l + 1, l - 1, l + 2, 0) if near >= 0 and near != l):
             yield Change("angular-momentum", {"l": str(other)}, 0, f"the levels are those of l = {other}")
     if not isinstance(source, LevelsInBasis):
         return
@@ -173,11 +173,12 @@ def _order_symptoms(judgement: LevelJudgement) -> list[ReportEntry]:
 
 
 def _value_symptoms(judgement: LevelJudgement) -> Iterator[ReportEntry]:
-    own, is_true = judgement.comparisons[0], not isinstance(judgement.source, LevelsInBasis)
-    sign, cells = 1 if real_number(judgement.printout.reading.factor, "--factor") > 0 else -1, balls_in(own.column)
-    failing = [i for i in np.flatnonzero(own.failing).tolist() if cells[i].is_finite()]
-    extra = [i for i in failing if own.true[i] is None]
-    low = [i for i in failing if (level := own.true[i]) is not None and sign * (cells[i] - level).mid() < 0]
+    comparison, is_true = judgement.comparisons[0], not isinstance(judgement.source, LevelsInBasis)
+    sign = 1 if real_number(judgement.printout.reading.factor, "--factor") > 0 else -1
+    cells = balls_in(comparison.column)
+    failing = [i for i in np.flatnonzero(comparison.failing).tolist() if cells[i].is_finite()]
+    extra = [i for i in failing if comparison.true[i] is None]
+    low = [i for i in failing if (level := comparison.true[i]) is not None and sign * (cells[i] - level).mid() < 0]
     high = [i for i in failing if i not in low and i not in extra]
 
     def named(rows: list[int]) -> str:
@@ -185,16 +186,17 @@ def _value_symptoms(judgement: LevelJudgement) -> Iterator[ReportEntry]:
 
     if extra:
         whole = "the Hamiltonian" if is_true else "this basis"
-        yield hint("spurious-level", f"{whole} has no {named(extra)}", rows=[own.places[i]["row"] for i in extra])
-    if low and (is_true or own.digits[low].min() < 2 * FEWEST_DIGITS or not high):
+        rows = [comparison.places[i]["row"] for i in extra]
+        yield hint("spurious-level", f"{whole} has no {named(extra)}", rows=rows)
+    if low and (is_true or comparison.digits[low].min() < 2 * FEWEST_DIGITS or not high):
         meaning = "the true one, which no variational calculation can" if is_true else "that of this basis"
-        message = f"for {named(low)} the value lies below {meaning}; by up to {10 ** own.error[low].max():.2g}"
+        message = f"for {named(low)} the value lies below {meaning}; by up to {10 ** comparison.error[low].max():.2g}"
         yield hint("below-true-level", message, indices=[judgement.first + i for i in low])
     if high and is_true:
         message = f"for {named(high)} the value lies above the true one, as it does in a basis that is too small"
         yield hint("basis-error", f"{message}; to judge the file in its basis, say --size, --basis and --b")
-    elif not is_true and len(failing) > 1 and not extra and own.digits[failing].min() >= 2 * FEWEST_DIGITS:
-        digits = float(own.digits[failing].min())
+    elif not is_true and len(failing) > 1 and not extra and comparison.digits[failing].min() >= 2 * FEWEST_DIGITS:
+        digits = float(comparison.digits[failing].min())
         yield hint("precision-loss", f"{int(digits)} digits hold at worst", digits=round(digits, 1))
 
 
@@ -204,7 +206,7 @@ def _symptoms(judgement: LevelJudgement) -> list[ReportEntry]:
 
 def _gain(before: LevelJudgement, after: LevelJudgement) -> float:
     """How many more digits hold of the worst level."""
-    first, second = (float(own.comparisons[0].digits.min()) if own.checked else 0.0 for own in (before, after))
+    first, second = (float(side.comparisons[0].digits.min()) if side.checked else 0.0 for side in (before, after))
     return second - first
 
 
@@ -252,12 +254,12 @@ def level_hints(judgement: LevelJudgement, found: LevelColumn) -> list[ReportEnt
     printout, symptoms = judgement.printout, _symptoms(judgement)
     changes = _later_start(symptoms)
     if _may_be_another_problem(judgement):
-        changes += [own for own in _problem_changes(judgement) if _may_fit(judgement, printout.changed(own.fields))]
+        changes += [each for each in _problem_changes(judgement) if _may_fit(judgement, printout.changed(each.fields))]
     for change in changes:
         best = under(partial(compare_levels, found=found), printout, [change])
         if best and (best.passes or _gain(judgement, best) > MUCH_BETTER):
-            hints += explanation(best, [change], 1 + len({own["explanation"] for own in hints}))
-    starts_later = any(own["kind"] == "index-shift" for own in hints)
+            hints += explanation(best, [change], 1 + len({each["explanation"] for each in hints}))
+    starts_later = any(each["kind"] == "index-shift" for each in hints)
     if not hints:
         return of_units or symptoms
     return symptoms + hints if starts_later else hints

@@ -149,10 +149,10 @@ def _compared(judgement: LevelJudgement, column: ElementList, rows: Integers, to
     return compared("level", column.part(rows), true, tolerance, places, round_off)
 
 
-def _notes_on_proofs(own: ColumnComparison, first: int) -> list[str]:
+def _notes_on_proofs(comparison: ColumnComparison, first: int) -> list[str]:
     """A note on the levels whose own radius is more than a tenth of the error that the file may have."""
-    radii = log_sizes([None if level is None else level.rad() for level in own.true])
-    if wide := (first + np.flatnonzero((radii > own.allowance - 1) & ~own.lost)).tolist():
+    radii = log_sizes([None if level is None else level.rad() for level in comparison.true])
+    if wide := (first + np.flatnonzero((radii > comparison.allowance - 1) & ~comparison.lost)).tolist():
         return [f"{numbered('level', wide)} could not be proven to all the digits of the file, so fewer are judged"]
     return []
 

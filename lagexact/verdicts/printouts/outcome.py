@@ -35,15 +35,15 @@ class Judgement:
     missing: int = 0
 
     def joined(self, values: Callable[[ColumnComparison], Floats]) -> Floats:
-        return np.concatenate([values(own) for own in self.comparisons])
+        return np.concatenate([values(judged) for judged in self.comparisons])
 
     @property
     def checked(self) -> int:
-        return sum(own.column.count for own in self.comparisons)
+        return sum(judged.column.count for judged in self.comparisons)
 
     @property
     def failed(self) -> int:
-        return sum(int(own.failing.sum()) for own in self.comparisons)
+        return sum(int(judged.failing.sum()) for judged in self.comparisons)
 
     @property
     def passes(self) -> bool:
@@ -52,7 +52,8 @@ class Judgement:
     @property
     def passing(self) -> tuple[str, str] | None:
         """An --rtol and an --atol, each of which would pass the file. It is None if none would."""
-        error, size = self.joined(lambda own: _counted(own, own.error)), self.joined(lambda own: own.size)
+        error = self.joined(lambda judged: _counted(judged, judged.error))
+        size = self.joined(lambda judged: judged.size)
         if self.missing or not self.checked or np.isnan(error).any():
             return None
         return passing_tolerances(
@@ -63,39 +64,39 @@ class Judgement:
 AnyJudgement = TypeVar("AnyJudgement", bound=Judgement)
 
 
-def _counted(own: ColumnComparison, values: Floats, otherwise: float = -np.inf) -> Floats:
+def _counted(judged: ColumnComparison, values: Floats, otherwise: float = -np.inf) -> Floats:
     """The values, but for those of numbers that have underflowed as they may."""
-    return np.where(own.underflows & ~own.failing, otherwise, values)
+    return np.where(judged.underflows & ~judged.failing, otherwise, values)
 
 
-def _telling_digits(own: ColumnComparison) -> Floats:
+def _telling_digits(judged: ColumnComparison) -> Floats:
     """The digits that hold of each number. They are infinite for a 0 that agrees, which tells of none."""
-    return np.where((own.found == -np.inf) & ~own.failing, np.inf, _counted(own, own.digits, np.inf))
+    return np.where((judged.found == -np.inf) & ~judged.failing, np.inf, _counted(judged, judged.digits, np.inf))
 
 
-def entry_of(own: ColumnComparison, i: int) -> ReportEntry:
+def entry_of(judged: ColumnComparison, i: int) -> ReportEntry:
     """One number of a column beside its true value."""
-    true, shown = own.true[i], shown_digits(own.tolerance.digits)
+    true, shown = judged.true[i], shown_digits(judged.tolerance.digits)
     if true is None or not true.is_finite():
         expected = "none" if true is None else "infinite"
     else:
         expected = "0" if true.contains(0) else of_ball(true).decimal(shown)
-    imaginary = 0 if own.column.imaginary is None else own.column.imaginary[i]
-    value = str(own.column.cells[i]) + (f"{imaginary:+.3g}j" if imaginary else "")
+    imaginary = 0 if judged.column.imaginary is None else judged.column.imaginary[i]
+    value = str(judged.column.cells[i]) + (f"{imaginary:+.3g}j" if imaginary else "")
     return {
-        "quantity": own.name,
-        **own.places[i],
+        "quantity": judged.name,
+        **judged.places[i],
         "value": value,
         "expected": expected,
-        "digits": round(float(own.digits[i]), 1),
+        "digits": round(float(judged.digits[i]), 1),
     }
 
 
 def _worst(judgement: Judgement) -> list[ReportEntry]:
     """The failed numbers with the fewest digits, or if none fails the number with the fewest."""
     ranked = []
-    for place, own in enumerate(judgement.comparisons):
-        digits = np.where(own.failing | judgement.passes, _telling_digits(own), np.inf)
+    for place, judged in enumerate(judgement.comparisons):
+        digits = np.where(judged.failing | judgement.passes, _telling_digits(judged), np.inf)
         ranked += [(digits[i], place, int(i)) for i in np.argsort(digits, kind="stable")[:LISTED]]
     kept = sorted(ranked)[: min(max(1, judgement.failed), LISTED)]
     return [entry_of(judgement.comparisons[place], i) for _, place, i in kept]
@@ -105,7 +106,7 @@ def _worst(judgement: Judgement) -> list[ReportEntry]:
 def verdict_of(judgement: Judgement, hints: list[ReportEntry], listed_as: str | None = None) -> Verdict:
     """The verdict on a printout. If it is `listed_as` some key, every number is shown, and not only the worst."""
     printout, worst, (rtol, atol) = judgement.printout, _worst(judgement), judgement.passing or (None, None)
-    errors, digits = judgement.joined(lambda own: own.error), judgement.joined(_telling_digits)
+    errors, digits = judgement.joined(lambda judged: judged.error), judgement.joined(_telling_digits)
     failures, not_numbers = worst if judgement.failed else [], int(np.isnan(judgement.joined(lambda x: x.found)).sum())
     flags = shlex.join(flag_words(printout.without("operator", "array", "columns", *TOLERANCE_FLAGS).options))
     keys = {"holds": printout.options["holds"], "truth": judgement.truth, "flags": flags}
@@ -122,7 +123,7 @@ def verdict_of(judgement: Judgement, hints: list[ReportEntry], listed_as: str | 
         digits=round(float(digits.min()), 1) if np.isfinite(digits).any() else 0.0,
         operator=printout.reading.operator,
         form=printout.table.dataset.form,
-        tolerance="; ".join(dict.fromkeys(own.tolerance.in_words() for own in judgement.comparisons)),
+        tolerance="; ".join(dict.fromkeys(judged.tolerance.in_words() for judged in judgement.comparisons)),
         largest_error=None if np.isnan(errors).all() else rounded_up(float(np.nanmax(errors)), 2),
         passing_rtol=rtol,
         passing_atol=atol,
@@ -145,11 +146,12 @@ def _draw_digits(judgement: Judgement, path: str) -> None:
     """Draw the correct digits along each of the worst columns."""
     figure = new_figure(7, 4.2)
     axes = figure.add_subplot()
-    judged = (own for own in judgement.comparisons if own.column.count)
-    for own in sorted(judged, key=lambda own: own.digits.min())[:CURVES]:
-        is_function = "n" in own.places[0]
-        places = [float(Exact(str(place["r"]))) for place in own.places] if is_function else range(own.column.count)
-        axes.plot(places, own.digits, ".-", label=f"n = {own.places[0]['n']}" if is_function else own.name)
+    drawn = (judged for judged in judgement.comparisons if judged.column.count)
+    for judged in sorted(drawn, key=lambda judged: judged.digits.min())[:CURVES]:
+        is_function = "n" in judged.places[0]
+        radii = [float(Exact(str(place["r"]))) for place in judged.places if is_function]
+        places = radii or range(judged.column.count)
+        axes.plot(places, judged.digits, ".-", label=f"n = {judged.places[0]['n']}" if is_function else judged.name)
         axes.set(xlabel="r" if is_function else "place", ylabel="correct digits")
         axes.legend()
     axes.set_title(judgement.truth, wrap=True)
@@ -165,7 +167,7 @@ def _allowing(judgement: Judgement) -> tuple[float, dict[str, object]] | None:
     if (tolerances := judgement.passing) is None:
         return None
     relative = -float(np.log10(float(tolerances[0]) or 1e-300))
-    absolute = min(float(np.nanmax(own.size) - own.error.max()) for own in judgement.comparisons)
+    absolute = min(float(np.nanmax(judged.size) - judged.error.max()) for judged in judgement.comparisons)
     if relative >= max(FEWEST_DIGITS, absolute - 4):
         return relative, {"rtol": tolerances[0]}
     return (absolute, {"atol": tolerances[1]}) if absolute >= 2 * FEWEST_DIGITS else None
@@ -201,7 +203,7 @@ def explanation(judgement: Judgement, changes: Sequence[Change], number: int = 1
         digits, printout = allowing[0], printout.changed(allowing[1])
         hints.append(hint("precision-loss", f"and then {int(digits)} digits hold", digits=round(digits, 1)))
     shared = {"operator": printout.reading.operator, "explanation": number, "command": printout.command()}
-    return [own | shared for own in hints]
+    return [entry | shared for entry in hints]
 
 
 def _name(entry: ReportEntry) -> str:

@@ -28,7 +28,8 @@ class Printout(Request):
         A format that gives any number an exponent would not round a small one to 0, however it writes a 0.
         """
         tolerance = tolerance_of(replace(self.table.dataset, blocks=columns), self.overrides)
-        has_exponent = any(isinstance(cell, str) and "e" in cell.lower() for own in columns for cell in own.printed)
+        texts = (cell for column in columns for cell in column.printed if isinstance(cell, str))
+        has_exponent = any("e" in text.lower() for text in texts)
         return tolerance._replace(precision=tolerance.precision._replace(has_true_zeros=has_exponent))
 
     def named_columns(self, names: Sequence[str]) -> list[str] | None:

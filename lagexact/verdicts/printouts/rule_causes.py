@@ -78,14 +78,15 @@ def _rule_changes(judgement: RuleJudgement) -> list[Change]:
     return changes
 
 
-def _weight_factor(own: ColumnComparison) -> StatedNumber | None:
+def _weight_factor(weights: ColumnComparison) -> StatedNumber | None:
     """The factor by which most of a column of weights is off, or None."""
-    noise = np.fmax(own.tolerance.precision.rounding(own.found) - own.found, log10(own.tolerance.floor) + 1)
-    usable = np.flatnonzero(np.isfinite(own.found - own.size) & (noise < -FEWEST_DIGITS) & ~own.underflows)
-    if len(usable) < 2 or own.failing[usable].mean() < 0.75:
+    printing = weights.tolerance.precision.rounding(weights.found) - weights.found
+    noise = np.fmax(printing, log10(weights.tolerance.floor) + 1)
+    usable = np.flatnonzero(np.isfinite(weights.found - weights.size) & (noise < -FEWEST_DIGITS) & ~weights.underflows)
+    if len(usable) < 2 or weights.failing[usable].mean() < 0.75:
         return None
-    cells = balls_in(own.column)
-    ratios = np.array([rough(cells[i] / cast(arb, own.true[i])) for i in usable.tolist()])
+    cells = balls_in(weights.column)
+    ratios = np.array([rough(cells[i] / cast(arb, weights.true[i])) for i in usable.tolist()])
     sizes = np.abs(ratios)
     allowed = sizes * 10 ** noise[usable]
     median = float(np.median(ratios))
@@ -95,7 +96,7 @@ def _weight_factor(own: ColumnComparison) -> StatedNumber | None:
 
 
 def _factor_changes(judgement: RuleJudgement) -> list[Change]:
-    factors = [_weight_factor(own) for own in judgement.comparisons[1:]]
+    factors = [_weight_factor(weights) for weights in judgement.comparisons[1:]]
     if not factors or factors[0] is None or factors[0].value == 1 or None in factors:
         return []
     value = factors[0].value * judgement.stated.factor
@@ -141,24 +142,24 @@ def _node_symptoms(judgement: RuleJudgement) -> Iterator[ReportEntry]:
         yield hint("precision-loss", f"the nodes keep {int(digits)} digits at worst", digits=round(digits, 1))
 
 
-def _ways_of_loss(own: ColumnComparison, lost: Flags) -> str:
+def _ways_of_loss(weights: ColumnComparison, lost: Flags) -> str:
     """How many of the lost weights are lost in each way, in words."""
-    no_number, zero = np.isnan(own.found), own.found == -np.inf
+    no_number, zero = np.isnan(weights.found), weights.found == -np.inf
     ways = {"NaN or infinite": no_number, "0": zero, "wrong in the first digit": ~no_number & ~zero}
     counts = {words: int((lost & is_so).sum()) for words, is_so in ways.items()}
     return in_words([f"{count} {'is' if count == 1 else 'are'} {words}" for words, count in counts.items() if count])
 
 
-def _weight_symptoms(own: ColumnComparison, has_right_node: Flags, has_partner: Flags) -> Iterator[ReportEntry]:
+def _weight_symptoms(weights: ColumnComparison, has_right_node: Flags, has_partner: Flags) -> Iterator[ReportEntry]:
     """The weights that are lost, so that no digit holds, and those that have lost some digits."""
-    name, indices = own.name.replace("_", " "), np.array([place["index"] or 0 for place in own.places])
-    has_no_digit = own.failing & has_right_node & (own.digits < 1)
-    if (lost := (own.lost | has_no_digit) & has_partner).any():
-        places, are_all = indices[lost].tolist(), (lost | own.underflows).all()
+    name, indices = weights.name.replace("_", " "), np.array([place["index"] or 0 for place in weights.places])
+    has_no_digit = weights.failing & has_right_node & (weights.digits < 1)
+    if (lost := (weights.lost | has_no_digit) & has_partner).any():
+        places, are_all = indices[lost].tolist(), (lost | weights.underflows).all()
         which = f"every {name} is lost" if are_all else f"these are lost: {numbered(name, places)}"
-        yield hint("lost-weights", f"{which}; {_ways_of_loss(own, lost)}", indices=places)
-    if (rest := own.failing & has_right_node & ~lost).any():
-        digits, which = float(own.digits[rest].min()), numbered(name, indices[rest].tolist())
+        yield hint("lost-weights", f"{which}; {_ways_of_loss(weights, lost)}", indices=places)
+    if (rest := weights.failing & has_right_node & ~lost).any():
+        digits, which = float(weights.digits[rest].min()), numbered(name, indices[rest].tolist())
         cause = "" if has_right_node.all() else ", which may come from the wrong nodes"
         yield hint("precision-loss", f"{int(digits)} digits hold at worst in {which}{cause}", digits=round(digits, 1))
 
@@ -170,7 +171,7 @@ def _symptoms(judgement: RuleJudgement) -> list[ReportEntry]:
         return []
     has_partner = np.array([k is not None for k in matching.partners])
     is_near = has_partner & ~np.isin(np.arange(len(has_partner)), matching.far)
-    weights = (own for column in judgement.comparisons[1:] for own in _weight_symptoms(column, is_near, has_partner))
+    weights = (x for column in judgement.comparisons[1:] for x in _weight_symptoms(column, is_near, has_partner))
     return [*_node_symptoms(judgement), *weights]
 
 
@@ -183,6 +184,6 @@ def rule_hints(judgement: RuleJudgement) -> list[ReportEntry]:
     if (more := _factor_changes(best)) and (scaled := under(judge, printout, changes + more)):
         changes, best = changes + more, scaled
     symptoms = [] if best.passes else _symptoms(best)
-    is_only_noise = all(own["kind"] == "precision-loss" for own in symptoms)
-    hints = sorted(change_hints(changes) + symptoms, key=lambda own: own["kind"] == "factor")  # A node may cause it.
+    is_only_noise = all(entry["kind"] == "precision-loss" for entry in symptoms)
+    hints = sorted(change_hints(changes) + symptoms, key=lambda x: x["kind"] == "factor")  # A node may cause it.
     return (explanation(best, changes) if changes and is_only_noise else []) or hints * bool(symptoms)

@@ -79,8 +79,8 @@ def _solved_for_alpha(size: int, wanted: float, upper: int, lower: int | None) -
     from scipy.optimize import brentq
 
     def mismatch(logarithm: float) -> float:
-        own = [1.0 if i is None else one_node_guess(size, math.exp(logarithm), i) for i in (upper, lower)]
-        return own[0] - wanted * own[1]
+        nodes = [1.0 if i is None else one_node_guess(size, math.exp(logarithm), i) for i in (upper, lower)]
+        return nodes[0] - wanted * nodes[1]
 
     low, high = map(math.log, _ALPHA_PLUS_ONE)
     return math.exp(brentq(mismatch, low, high, xtol=1e-15)) if mismatch(low) * mismatch(high) < 0 else None
@@ -95,11 +95,12 @@ def _guesses(found: Floats, start: RuleGuess, size: int) -> Iterator[RuleGuess]:
             continue
         through = found[second] / one_node_guess(size, start.alpha_plus_one, second + shift)
         yield RuleGuess(size, start.alpha_plus_one, through, fitted=1)
-        if own := _solved_for_alpha(size, found[second] / start.scale, second + shift, None):
-            yield RuleGuess(size, own, start.scale, fitted=1)
+        if alpha_plus_one := _solved_for_alpha(size, found[second] / start.scale, second + shift, None):
+            yield RuleGuess(size, alpha_plus_one, start.scale, fitted=1)
         ratio = found[second] / found[first]
-        if first < second and (own := _solved_for_alpha(size, ratio, second + shift, first + shift)):
-            yield RuleGuess(size, own, found[second] / one_node_guess(size, own, second + shift), fitted=2)
+        if first < second and (alpha_plus_one := _solved_for_alpha(size, ratio, second + shift, first + shift)):
+            scale = found[second] / one_node_guess(size, alpha_plus_one, second + shift)
+            yield RuleGuess(size, alpha_plus_one, scale, fitted=2)
 
 
 def fitted_rule(found: Floats, start: RuleGuess, is_size_given: bool) -> RuleGuess | None:
@@ -111,8 +112,8 @@ def fitted_rule(found: Floats, start: RuleGuess, is_size_given: bool) -> RuleGue
     sizes = [start.size] if is_size_given else [len(found) + step for step in _SIZE_STEPS[:3]]
     guesses = (guess for size in sizes if 0 < size <= limits.RULE_SIZE for guess in _guesses(found, start, size))
     for tried, guess in enumerate(guesses if len(found) > 1 else ()):
-        if (own := score(found, guess)) > best_score:
-            best, best_score = guess, own + max(_CHANCE_DIGITS, len(found) / 2)
+        if (its_score := score(found, guess)) > best_score:
+            best, best_score = guess, its_score + max(_CHANCE_DIGITS, len(found) / 2)
         is_clear = best is not None and np.quantile(agreement(found, best), 0.25) > 2 * _CHANCE_DIGITS
         if is_clear and tried >= 2 or tried * len(found) ** 2 > _MOST_WORK:
             break

@@ -83,12 +83,12 @@ def stated_rule(printout: Printout) -> StatedRule:
 
 def _arrangements(table: NumberTable) -> Iterator[RuleColumns]:
     """Each way to find the nodes in a table: in any column but one that numbers the rows, or else in any row."""
-    for own, side in ((table, "column"), (table.transposed() if table.height < MOST_COLUMNS else None, "row")):
-        if own is None or len(own.columns) > MOST_COLUMNS:
+    for turned, side in ((table, "column"), (table.transposed() if table.height < MOST_COLUMNS else None, "row")):
+        if turned is None or len(turned.columns) > MOST_COLUMNS:
             continue
-        numbering = [i for i, column in enumerate(own.columns) if len(own.columns) > 1 and counts_up(column)][:1]
+        numbering = [i for i, column in enumerate(turned.columns) if len(turned.columns) > 1 and counts_up(column)][:1]
         left_out = [f"{side} {i + 1}, which numbers the nodes" for i in numbering]
-        kept = [column for i, column in enumerate(own.columns) if i not in numbering]
+        kept = [column for i, column in enumerate(turned.columns) if i not in numbering]
         for nodes in kept:
             yield RuleColumns(nodes, [(other, None) for other in kept if other is not nodes], left_out)
 
@@ -105,7 +105,7 @@ def rule_columns(printout: Printout) -> RuleColumns:
         weights = [(column, name or None) for column, name in zip(table.columns, names) if name in WEIGHT_KINDS]
         skipped = skipped_columns([i for i, name in enumerate(names) if name == SKIPPED], "as --columns says")
         return RuleColumns(table.columns[names.index("node")], weights, skipped)
-    options = [own for own in _arrangements(table) if own.nodes.count <= limits.RULE_SIZE]
+    options = [option for option in _arrangements(table) if option.nodes.count <= limits.RULE_SIZE]
     if not options:
         limits.require(table.height, limits.RULE_SIZE, "the size of a rule")
         raise LagexactError(
@@ -113,15 +113,15 @@ def rule_columns(printout: Printout) -> RuleColumns:
             "name them with --columns, as in --columns node,weight,_"
         )
 
-    def fit(own: RuleColumns, may_change: bool) -> float:
-        found, start, is_given = own.usable_nodes, stated.guess(own.nodes.count), stated.size is not None
+    def fit(option: RuleColumns, may_change: bool) -> float:
+        found, start, is_given = option.usable_nodes, stated.guess(option.nodes.count), stated.size is not None
         guess = fitted_rule(found, start, is_given) if may_change else likeliest_size(found, start, is_given)
         return score(found, guess) if guess else 0.0
 
     for may_change in (False, True):
-        for own in options:
-            if fit(own, may_change) > own.nodes.count:
-                return own
+        for option in options:
+            if fit(option, may_change) > option.nodes.count:
+                return option
     return options[0]
 
 
@@ -129,8 +129,8 @@ def _matching(printout: Printout, nodes: ElementList, rule: RuleGuess) -> Matchi
     """Pair the nodes with those of the rule. One that is no number has no partner, and stands last."""
     true, found = rule.nodes, nodes.floats[np.isfinite(nodes.floats)]
     printing = 10 ** printout.tolerance([nodes]).precision.rounding(np.log10(true))
-    own = matched(found, true, np.maximum(_SURE * gaps_of(true), printing))
-    return own._replace(partners=own.partners + [None] * (nodes.count - len(found)))
+    pairs = matched(found, true, np.maximum(_SURE * gaps_of(true), printing))
+    return pairs._replace(partners=pairs.partners + [None] * (nodes.count - len(found)))
 
 
 def _compared(judgement: RuleJudgement, column: ElementList, quantity: str, order: Integers) -> ColumnComparison:
@@ -150,11 +150,11 @@ def _compared(judgement: RuleJudgement, column: ElementList, quantity: str, orde
     return compared(quantity, column.part(order), true, tolerance, places, log_sizes(true) + relative)
 
 
-def _likeness(own: ColumnComparison) -> tuple[int, float]:
+def _likeness(weights: ColumnComparison) -> tuple[int, float]:
     """How well a column fits one kind of weights: the numbers that agree, and then how nearly it is a multiple."""
-    ratios = (own.found - own.size)[np.isfinite(own.found - own.size)]
+    ratios = (weights.found - weights.size)[np.isfinite(weights.found - weights.size)]
     scatter = float(np.median(np.abs(ratios - np.median(ratios)))) if ratios.size else 0.0
-    return int((~own.failing).sum()), -round(scatter, 3)
+    return int((~weights.failing).sum()), -round(scatter, 3)
 
 
 def compare_rule(printout: Printout, columns: RuleColumns) -> RuleJudgement:
@@ -178,9 +178,9 @@ def compare_rule(printout: Printout, columns: RuleColumns) -> RuleJudgement:
     judgement.comparisons.append(_compared(judgement, columns.nodes, "node", order))
     for column, kind in columns.weights:
         kinds = [kind] if kind else WEIGHT_KINDS if stated.alpha else WEIGHT_KINDS[:2]
-        judgement.comparisons.append(max((_compared(judgement, column, own, order) for own in kinds), key=_likeness))
-    judgement.truth += ": " + ", ".join(own.name.replace("_", " ") for own in judgement.comparisons)
-    if count := sum(int((own.underflows & ~own.failing).sum()) for own in judgement.comparisons):
+        judgement.comparisons.append(max((_compared(judgement, column, each, order) for each in kinds), key=_likeness))
+    judgement.truth += ": " + ", ".join(each.name.replace("_", " ") for each in judgement.comparisons)
+    if count := sum(int((each.underflows & ~each.failing).sum()) for each in judgement.comparisons):
         judgement.notes.append(f"{count} of the weights are below the range of the file's type, so they may be 0")
     if len(values) > 1 and np.isfinite(values).all() and (np.diff(order) != 1).any():
         judgement.notes.append("the nodes are not in rising order, so the rows were sorted")

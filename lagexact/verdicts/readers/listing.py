@@ -207,9 +207,9 @@ def _readings(rows: Rows, heading: Heading, options: Layout) -> list[Dataset]:
         [i for i, name in enumerate(names) if name == kind] for kind in (VALUE, IMAGINARY, SKIPPED)
     )
     kind, datasets = "Slater integrals" if columns.is_slater else "elements", []
-    for own in zip_longest(values, imaginary):
-        order = ",".join(SKIPPED if name in _NO_LABELS and i not in own else name for i, name in enumerate(names))
-        word, cells = heading.words[own[0]], _values(rows, *own)
+    for places in zip_longest(values, imaginary):
+        order = ",".join(SKIPPED if name in _NO_LABELS and i not in places else name for i, name in enumerate(names))
+        word, cells = heading.words[places[0]], _values(rows, *places)
         datasets += [
             Dataset(
                 _blocks(columns, cells, base, options),
@@ -218,7 +218,7 @@ def _readings(rows: Rows, heading: Heading, options: Layout) -> list[Dataset]:
                 chosen_by={} if options.columns and len(values) == 1 else {"columns": order},
                 doubt=doubt,
                 left_out=(numbered("column", (i + 1 for i in skipped)),) if skipped else (),
-                column=str(own[0] + 1) + f" ({word})" * bool(word) if len(values) > 1 else None,
+                column=str(places[0] + 1) + f" ({word})" * bool(word) if len(values) > 1 else None,
                 arrangement=f"{names} from {base}",
             )
             for base in bases

@@ -21,7 +21,7 @@ def _columns_of_list(block: ElementList, height: int, width: int) -> list[Elemen
     """The columns of a list that has every cell of a table, in any order."""
     cells = block.part(np.lexsort((block.n_bra, block.n_ket)))
     columns = (cells.part(slice(j * height, (j + 1) * height)).values for j in range(width))
-    return [_column(own if isinstance(own, np.ndarray) else list(own)) for own in columns]
+    return [_column(column if isinstance(column, np.ndarray) else list(column)) for column in columns]
 
 
 class NumberTable(NamedTuple):
@@ -45,7 +45,7 @@ class NumberTable(NamedTuple):
 def number_table(datasets: list[Dataset]) -> NumberTable:
     """The one table in a file or an array that was read with the layout PLAIN_TABLE."""
     dataset, block = datasets[0], datasets[0].blocks[0]
-    if names := list(dict.fromkeys(own.array for own in datasets if own.array)):
+    if names := list(dict.fromkeys(reading.array for reading in datasets if reading.array)):
         raise LagexactError(f"the file holds several tables; choose with --array from: {', '.join(names)}")
     height, width = dataset.shape
     if len(dataset.blocks) == 1 and block.l_ket is None and not block.slater and block.count == height * width:

@@ -63,9 +63,9 @@ def _require_sound_matrix(content: memoryview, order: str, depth: int) -> None:
     arrays = 3 if kind == _SPARSE_CLASS else 1 if kind == _TEXT_CLASS or kind in _NUMERIC_CLASSES else None
     if arrays and len(parts) != 3 + arrays + is_complex or depth > _DEEPEST:
         raise ValueError("an array does not have the parts of its class")
-    for own_kind, own in parts:
+    for own_kind, part in parts:
         if own_kind == _MATRIX and not arrays:
-            _require_sound_matrix(own, order, depth + 1)
+            _require_sound_matrix(part, order, depth + 1)
         elif own_kind not in _DATA_TYPES:
             raise ValueError(f"an element has the unknown type {own_kind}")
 

@@ -67,7 +67,7 @@ def _with_imaginary_parts(tables: Tables) -> Tables:
         real = re.sub(r"im(?:ag(?:inary)?)?(?![a-z])", "re(?:al)?", re.escape(key.lower()))
         partner = next((other for other in tables if other != key and re.fullmatch(real, other.lower())), None)
         if partner and _shape(tables[partner]) == _shape(tables[key]) != []:
-            pairs = zip(*(cast(list[list[object]], tables[own]) for own in (partner, key)))
+            pairs = zip(*(cast(list[list[object]], tables[name]) for name in (partner, key)))
             tables[partner] = [[f"{x}{tokens.IMAGINARY_MARK}{y}" for x, y in zip(*rows)] for rows in pairs]
             del tables[key]
     return tables
@@ -104,7 +104,7 @@ def _cell(value: object) -> Cell:
 def _of_records(records: list[dict[str, object]]) -> TextTable:
     """The rows of a list of records, with the keys that hold numbers as their heading."""
     keys = list(dict.fromkeys(key for record in records for key in record))
-    numeric = [key for key in keys if any(key in own and tokens.cell(str(own[key])) is not None for own in records)]
+    numeric = [key for key in keys if any(key in row and tokens.cell(str(row[key])) is not None for row in records)]
     if not all(set(numeric) <= record.keys() for record in records):
         raise LagexactError(f"each record must have the keys {', '.join(numeric)}")
     others = [key for key in keys if key not in numeric]
@@ -131,7 +131,8 @@ def _side_by_side(tables: Tables, options: Layout) -> list[Dataset]:
     for key, table in tables.items():
         try:
             datasets += [
-                replace(own, array=key, chosen_by={"array": key, **own.chosen_by}) for own in _readings(table, options)
+                replace(dataset, array=key, chosen_by={"array": key, **dataset.chosen_by})
+                for dataset in _readings(table, options)
             ]
         except LagexactError as error:
             raise LagexactError(f"under {key!r}, {error}; or {_choice(tables)}") from None
@@ -148,16 +149,16 @@ def _of_columns(columns: dict[str, list[object]], options: Layout) -> list[Datas
 
 def _own_rule(document: dict[str, object], options: Layout) -> list[Dataset]:
     lists = {key: document.get(key) for key in ("nodes", "weights", "scaled_weights")}
-    if not all(_is_table(own, dict) for own in lists.values()):
+    if not all(_is_table(entries, dict) for entries in lists.values()):
         raise LagexactError(f"a lagexact rule file has lists of numbers under {in_words(list(lists))}")
-    values = {key: [x.get("value") for x in cast(list[dict[str, object]], own)] for key, own in lists.items()}
+    values = {key: [x.get("value") for x in cast(list[dict[str, object]], entries)] for key, entries in lists.items()}
     return _of_columns(values, options)
 
 
 def _vectors(document: object, options: Layout) -> list[Dataset]:
     """The table of a list of numbers, or of those that an object has. It is empty if there are none to take."""
     items = document if isinstance(document, dict) else {"": document}
-    vectors = {key: cast(list[object], own) for key, own in items.items() if _is_table(own, (str, type(None)))}
+    vectors = {key: cast(list[object], item) for key, item in items.items() if _is_table(item, (str, type(None)))}
     keys = list(vectors) if options.array is None else options.array.split(",")
     if not keys or not set(keys) <= vectors.keys() or options.array is None and _tables(items)[0]:
         return []

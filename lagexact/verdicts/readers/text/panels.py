@@ -27,14 +27,14 @@ def joined_panels(rows: Rows) -> Rows | None:
         return None
     labels = counts_in([row[0] for row in panels[0][1]])
     has_labels = labels == list(range(first, first + len(panels[0][1])))
-    if not has_labels and any(len(row) != len(columns) for columns, own in panels for row in own):
+    if not has_labels and any(len(row) != len(columns) for columns, lines in panels for row in lines):
         return None
     whole: Rows = [[] for _ in panels[0][1]]
-    for columns, own in panels:
-        places = counts_in([row[0] for row in own]) if has_labels else list(range(first, first + len(own)))
+    for columns, lines in panels:
+        places = counts_in([row[0] for row in lines]) if has_labels else list(range(first, first + len(lines)))
         if not places or places != list(range(places[0], first + len(whole))) or places[0] < first:
             raise LagexactError(f"the panel from column {columns.start + first} lacks rows: the file is truncated")
-        for place, row in zip(places, own):
+        for place, row in zip(places, lines):
             if len(whole[place - first]) != columns.start or len(row) - has_labels > len(columns):
                 raise LagexactError(f"row {place} does not fit the panel from column {columns.start + first}")
             whole[place - first] += row[has_labels:]
