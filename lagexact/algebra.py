@@ -21,6 +21,7 @@ from lagexact.operators.setting import Lengths, Setting
 from lagexact.paper import ladder, tables
 from lagexact.paper.su11 import su11_clebsch_gordan, su11_reduced
 from lagexact.radial.problem import radial_problem
+from lagexact.results import first_few
 
 __all__ = [
     "T3", "Expansion", "Tm", "Tp", "act", "casimir", "expand_state", "factorization", "hamiltonian", "shift_down",
@@ -192,8 +193,7 @@ class Expansion:
         return ((i, self[i]) for i in (self._terms if isinstance(self._terms, dict) else itertools.count()))
 
     def __repr__(self) -> str:
-        terms = [f"({c}) S({i}, {self._l})" for i, c in itertools.islice(self, 6)]
-        return " + ".join(terms[:5] + ["..."] * (len(terms) > 5)) or "0"
+        return first_few((f"({c}) S({i}, {self._l})" for i, c in self), 5, " + ") or "0"
 
 
 def act(operator: OperatorLike, state: State, *, l: Number | None = None, b: Lengths = 1) -> Expansion:

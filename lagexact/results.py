@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import IO, Generic, TypeVar
 
 Document = dict[str, object]
@@ -83,3 +84,9 @@ def table(rows: Sequence[Sequence[object]], least_widths: Sequence[int] = ()) ->
     widths = [max(len(str(cell)) for cell in column) for column in zip(*rows)]
     widths = list(map(max, widths, least_widths or widths))
     return "\n".join("  ".join(str(cell).rjust(width) for cell, width in zip(row, widths)) for row in rows)
+
+
+def first_few(items: Iterable[str], most: int, joint: str = ", ") -> str:
+    """At most so many items as one text, which ends in dots if there are more."""
+    shown = list(islice(items, most + 1))
+    return joint.join(shown if len(shown) <= most else [*shown[:most], "..."])

@@ -25,7 +25,7 @@ def _partial_waves(result: AtomSpectrum, digits: int) -> list[levels.Section]:
     errors = [None if limit is None else estimate_text(limit.basis_error) for limit in limits]
     shown = (f"{x} (estimated error {error or 'unknown'})" if x else "unknown" for x, error in zip(estimates, errors))
     text = "Extrapolated to infinite lmax, an estimate and no bound: " + ", ".join(shown)
-    text += " (it needs three waves that fall, from l = 2 and above L)" * (None in estimates)
+    text += " (it needs three waves that fall, from l = 2 and above L)" if None in estimates else ""
     return [
         levels.table_section("lmax_convergence", "lmax", list(result.by_lmax().items()), digits),
         levels.Section({"extrapolation_estimate": estimates, "extrapolation_error_estimate": errors}, text),

@@ -37,14 +37,16 @@ def _added_lines(folder: str, name: str, recipe: SuiteRecipe, added: folders.Add
     files = " and ".join(str(Path(folder, file)) for file in file_names(name))
     highest = max(max(case._element.indices) for case in cases)
     lines = [
-        f"wrote {len(cases):,} case{'s' * (len(cases) > 1)} to {files}",
+        f"wrote {len(cases):,} case{'s' if len(cases) > 1 else ''} to {files}",
         f"states: {recipe.states_text()}; indices up to {highest:,}",
         *([f"on {recipe.reading.basis}"] if recipe.reading.setting.has_mesh else []),
     ]
     for route, count in Counter(routes).items():
         how = f"confirmed by a second route: {route}" if route else "reached by no second route, and marked unconfirmed"
         lines.append(f"{count:,} {how}")
-    return lines + [f"it replaces the suite that was made from: {added.replaced}"] * bool(added.replaced)
+    if added.replaced:
+        lines.append(f"it replaces the suite that was made from: {added.replaced}")
+    return lines
 
 
 @command.command(cls=common.OperatorCommand)

@@ -29,7 +29,7 @@ def true_wave_functions(levels: Sequence[BoundLevel], path: str) -> None:
     for level in track(levels[:CURVES], "wave functions"):
         curve = visible_curve(level._solved(), VISIBLE_SHARE, PIXELS)
         axes.plot(*curve, label=f"level {level.index}, E = {level.value.decimal(6)}")
-    left_out = f": the first {CURVES} of {len(levels)}" * (len(levels) > CURVES)
+    left_out = f": the first {CURVES} of {len(levels)}" if len(levels) > CURVES else ""
     axes.set(xlabel="r", ylabel="S(r)", title=f"Wave functions{left_out}")
     axes.legend()
     save(figure, path)
@@ -52,7 +52,7 @@ def phase_shifts(waves: Sequence[ScatteredWave], is_optical: bool, path: str) ->
         places, phases, sizes = np.array(sorted(points)).T
         for axes, values in zip(panels, (phases if is_over_l else np.unwrap(phases, period=np.pi), sizes)):
             axes.plot(places, values, ".-", label=name)
-    phase_label = "phase shift in radians" + ", continued past multiples of π" * (not is_over_l)
+    phase_label = "phase shift in radians" + (", continued past multiples of π" if not is_over_l else "")
     for axes, label in zip(panels, (phase_label, "inelasticity |S|")):
         axes.set(xlabel="l" if is_over_l else "energy", ylabel=label)
     panels[0].legend(ncols=1 + len(curves) // (2 * CURVES))

@@ -24,5 +24,5 @@ def table_text(description: dict[str, object], blocks: Iterable[str], as_json: b
     description = description | {"columns": COLUMNS}
     yield json_header("slater", description) + ' "integrals": [\n' if as_json else text_header("slater", description)
     for i, block in enumerate(blocks):
-        yield separator(as_json) * bool(i) + block
+        yield separator(as_json) + block if i else block
     yield "\n ]\n}\n" if as_json else "\n"

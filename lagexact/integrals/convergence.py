@@ -109,7 +109,7 @@ def require_convergence(form: Form, pieces: Sequence[Piece], n_bra: int, bra: Ch
         raise DivergentError(f"{bracket(n_bra, bra, n, ket)} diverges at large r: {reason}")
     if (power := diverging_power(pieces, bra, n, ket)) is not None:
         worst = min((term for term, _ in form.radial()), key=lambda term: term.power - term.order)
-        culprit = [f"r^{worst.power}"] * bool(worst.power) + [f"(d/dr)^{worst.order}"] * bool(worst.order)
+        culprit = [f"{base}^{k}" for base, k in (("r", worst.power), ("(d/dr)", worst.order)) if k]
         raise DivergentError(
             f"{bracket(n_bra, bra, n, ket)} diverges at r = 0: "
             f"the operator's {' '.join(culprit)} makes the integrand go as r^{power}"

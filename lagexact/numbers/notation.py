@@ -1,6 +1,7 @@
 """The text forms of an exact number: plain, Unicode and LaTeX, and the way back from text."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from gmpy2 import mpq, mpz
@@ -31,8 +32,10 @@ LATEX = Style(r"\sqrt{{{}}}", r"\pi", r"\pi^{{{}}}", " ", r"\frac{{{}}}{{{}}}", 
 
 def _write_term(term: RootTerm, style: Style) -> str:
     h, m, q = term
-    top = [str(abs(q.numerator))] * (abs(q.numerator) != 1) + [style.root.format(mpz(m))] * (m != 1)
-    bottom = [str(q.denominator)] * (q.denominator != 1)
+    top = [] if abs(q.numerator) == 1 else [str(abs(q.numerator))]
+    if m != 1:
+        top.append(style.root.format(mpz(m)))
+    bottom = [] if q.denominator == 1 else [str(q.denominator)]
     whole, half = divmod(abs(h), 2)
     side = top if h > 0 else bottom
     if whole:
@@ -45,10 +48,15 @@ def _write_term(term: RootTerm, style: Style) -> str:
     return style.quotient.format(above, style.group.format(below) if len(bottom) > 1 else below)
 
 
+def signed_sum(terms: Iterable[tuple[bool, str]]) -> str:
+    """A sum as text. Each term is whether it is negative, and the text of its size."""
+    text = "".join((" - " if is_negative else " + ") + size for is_negative, size in terms)
+    return "-" + text[3:] if text.startswith(" - ") else text[3:] or "0"
+
+
 def write(terms: tuple[RootTerm, ...], style: Style) -> str:
     """The sum of these terms as text."""
-    text = "".join((" - " if term[2] < 0 else " + ") + _write_term(term, style) for term in terms)
-    return ("-" * (text[1] == "-") + text[3:]) if text else "0"
+    return signed_sum((term[2] < 0, _write_term(term, style)) for term in terms)
 
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"

@@ -112,10 +112,10 @@ def format_decimal(mantissa: int, exponent: int, scientific: bool = False) -> st
     """
     if not mantissa:
         return f"0e{exponent}"
-    sign, text = "-" * (mantissa < 0), mpz(abs(mantissa)).digits()
+    sign, text = "-" if mantissa < 0 else "", mpz(abs(mantissa)).digits()
     lead = len(text) + exponent - 1
     if scientific or lead < -5 or exponent > 0:
-        return f"{sign}{text[0]}{'.' * (len(text) > 1)}{text[1:]}e{lead:+03d}"
+        return f"{sign}{text[0]}{'.' if len(text) > 1 else ''}{text[1:]}e{lead:+03d}"
     if lead < 0:
         return f"{sign}0.{'0' * (-lead - 1)}{text}"
     return sign + text if exponent == 0 else f"{sign}{text[:exponent]}.{text[exponent:]}"

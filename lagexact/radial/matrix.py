@@ -447,10 +447,9 @@ class Matrix(Result, Generic[Entry]):
     def _corner(self, show: Callable[[Entry], str], dots: str) -> list[list[str]]:
         """The text of the first few rows and columns, with `dots` where more follow."""
         rows, columns = (min(size, _SHOWN) for size in self.shape)
-        table = [
-            [show(self[n_bra, n]) for n in range(columns)] + [dots] * (columns < self.shape[1]) for n_bra in range(rows)
-        ]
-        return table + [[dots] * len(table[0])] * (rows < self.shape[0])
+        more = [dots] if columns < self.shape[1] else []
+        table = [[show(self[n_bra, n]) for n in range(columns)] + more for n_bra in range(rows)]
+        return [*table, [dots] * len(table[0])] if rows < self.shape[0] else table
 
     def __str__(self) -> str:
         return table(self._corner(str, "..."))

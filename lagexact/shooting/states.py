@@ -225,7 +225,7 @@ def next_level(axis: Axis, found: list[BoundLevel], wanted: int, digits: int, fi
         try:
             return _level(axis, first + len(found), digits)
         except (NoLevelError, LimitError, UndecidedError) as error:
-            count = f"found {_some(len(found))}{f' from number {first} on' * bool(first)}, not {wanted}"
+            count = f"found {_some(len(found))}{f' from number {first} on' if first else ''}, not {wanted}"
             raise _too_few(found, count, axis.equation, error) from None
 
 

@@ -147,7 +147,7 @@ class ThreeBodyLevel(Result):
         return {"index": self.index, **self._rounded_up(digits), **doubts}
 
     def __repr__(self) -> str:
-        error, remark = basis_error_text(self.basis_error), ", above the threshold" * self.is_above_threshold
+        error, remark = basis_error_text(self.basis_error), ", above the threshold" if self.is_above_threshold else ""
         bound = decimal_above(self._bound, _SHOWN_DIGITS)
         return f"<ThreeBodyLevel {self.index}: upper bound {bound}, estimated basis error {error}{remark}>"
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
-from itertools import groupby, islice
+from itertools import groupby
 
-from lagexact.results import Document, table
+from lagexact.results import Document, first_few, table
 from lagexact.stored import by_public_name
 
 ReportEntry = dict[str, object]
@@ -144,8 +144,7 @@ def counted(*remarks: tuple[int | None, str]) -> list[str]:
 
 
 def factor_text(factors: dict[str, float]) -> str:
-    shown = ", ".join(f"{state} {factor:.6g}" for state, factor in islice(factors.items(), _FACTORS_SHOWN))
-    return shown + ", ..." * (len(factors) > _FACTORS_SHOWN)
+    return first_few((f"{state} {factor:.6g}" for state, factor in factors.items()), _FACTORS_SHOWN)
 
 
 def _hint_lines(all_hints: list[ReportEntry], operator: str | None) -> list[str]:

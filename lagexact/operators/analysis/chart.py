@@ -146,7 +146,8 @@ def simple_numbers(function: Form, around: arb) -> Iterator[Form]:
         if x > 0 and x < _SIMPLE_DENOMINATOR:
             low, high = ends(x)
             found = simplest_between(to_fraction(low), to_fraction(high))
-            yield from [Exact(found)] * (found.denominator < _SIMPLE_DENOMINATOR)
+            if found.denominator < _SIMPLE_DENOMINATOR:
+                yield Exact(found)
 
     for composite in function.composites():
         if composite.argument.derivative().is_constant and constant_ball(zero := zero_of(composite.argument)).overlaps(

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from lagexact.numbers.notation import signed_sum
 from lagexact.radial.formulas.derive import FactoredValue, Formula, Polynomial
 
 
@@ -23,12 +24,13 @@ def raised(base: str, power: int, syntax: Syntax) -> str:
 
 
 def _polynomial(polynomial: Polynomial, names: tuple[str, ...], syntax: Syntax) -> str:
-    text = ""
+    terms = []
     for powers, coefficient in polynomial:
         factors = [raised(name, power, syntax) for name, power in zip(names, powers) if power]
-        factors = [syntax.number.format(abs(coefficient))] * (abs(coefficient) != 1 or not factors) + factors
-        text += (" - " if coefficient < 0 else " + ") + syntax.times.join(factors)
-    text = "-" * (text[1] == "-") + text[3:]
+        if abs(coefficient) != 1 or not factors:
+            factors.insert(0, syntax.number.format(abs(coefficient)))
+        terms.append((coefficient < 0, syntax.times.join(factors)))
+    text = signed_sum(terms)
     return f"({text})" if len(polynomial) > 1 else text
 
 
@@ -36,15 +38,11 @@ def factor_lists(
     factors: dict[Polynomial, int], names: tuple[str, ...], syntax: Syntax, constant: tuple[int, int] = (1, 1)
 ) -> list[list[str]]:
     """The texts of the factors above the line, and those below it. `names` are those of the three symbols."""
-    return [
-        [syntax.number.format(number)] * (number != 1)
-        + [
-            raised(_polynomial(f, names, syntax), sign * power, syntax)
-            for f, power in factors.items()
-            if sign * power > 0
-        ]
-        for sign, number in zip((1, -1), constant)
-    ]
+    above, below = ([] if number == 1 else [syntax.number.format(number)] for number in constant)
+    for factor, power in factors.items():
+        if power:
+            (above if power > 0 else below).append(raised(_polynomial(factor, names, syntax), abs(power), syntax))
+    return [above, below]
 
 
 def quotient_text(top: list[str], bottom: list[str], syntax: Syntax) -> str:
@@ -62,10 +60,10 @@ def product_text(product: FactoredValue, names: tuple[str, ...], syntax: Syntax,
     if product.rooted:
         above, below = factor_lists(product.rooted, names, syntax)
         radicand = quotient_text(above, below, syntax)
-    parts = [quotient_text(top, bottom, syntax)] * bool(top or bottom or not radicand) + [
-        syntax.root.format(radicand)
-    ] * bool(radicand)
-    return "-" * (product.constant < 0) + syntax.times.join(parts)
+    parts = [syntax.root.format(radicand)] if radicand else []
+    if top or bottom or not radicand:
+        parts.insert(0, quotient_text(top, bottom, syntax))
+    return ("-" if product.constant < 0 else "") + syntax.times.join(parts)
 
 
 def plus(name: str, offset: int) -> str:

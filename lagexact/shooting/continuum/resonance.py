@@ -172,7 +172,9 @@ def _pole_near(zone: FarZone, near: Number, width: Number | None) -> acb:
     if width is not None and sign_of(guessed := Form.constant(real_number(width, "the guess for the width"))) < 0:
         raise LagexactError(f"the guess for the width must not be negative, but it is {brief(width)}")
     height, guessed_width = constant_ball(k_squared), constant_ball(guessed) / constant_ball(zone.kinetic_factor)
-    guesses = [acb(height, -guessed_width / 2), *[acb(height)] * bool(guessed)]  # A poor width must hide no pole.
+    guesses = [acb(height, -guessed_width / 2)]
+    if guessed:
+        guesses.append(acb(height))  # A poor width must hide no pole.
     searches = [PoleSearch(zone, guess.sqrt().mid()) for guess in guesses]
     for k in (k for search in searches for k in search.zeros()):
         if abs((k * k).real - height) < (height * _NEAR).max(-(k * k).imag):
@@ -182,7 +184,7 @@ def _pole_near(zone: FarZone, near: Number, width: Number | None) -> acb:
         "beside a series in 1/r, falls faster than exp(-2 |Im k| r)"
     )
     is_doubtful = any(search.met_broad_poles for search in searches)
-    raise LagexactError(f"found no pole near the energy {near}{doubt * is_doubtful}")
+    raise LagexactError(f"found no pole near the energy {near}{doubt if is_doubtful else ''}")
 
 
 def resonance(

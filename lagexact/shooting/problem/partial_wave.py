@@ -85,7 +85,8 @@ class PartialWave(NamedTuple):
 
     def warn_of_idle_labels(self, tree: Tree, effect: str) -> None:
         """Warn of each label that the user gave, if the Hamiltonian has nothing that depends on it."""
-        given = ["l"] * (self.state.l != 0 and "l" not in tree.names) + ["the dimension"] * (self.dimension != 3)
+        is_given = {"l": self.state.l != 0 and "l" not in tree.names, "the dimension": self.dimension != 3}
+        given = [name for name in is_given if is_given[name]]
         if given and not tree.names & _KNOWS_L:
             message = f"{' and '.join(given)} {'have' if len(given) > 1 else 'has'} {effect}"
             warnings.warn(f"{message}, since d^2/dr^2 holds no centrifugal term; write laplacian for one", stacklevel=5)

@@ -138,7 +138,7 @@ def term_cost(factor: StatedNumber, power: int) -> float:
 def shift_change(shift: int, start: int = 0) -> Change:
     """The change to this index shift, from the shift `start` that the reading has."""
     is_near = abs(shift - start) == 1
-    message = f"the element numbered 0 is that of n = {shift}" + ": an index is off by one" * is_near
+    message = f"the element numbered 0 is that of n = {shift}" + (": an index is off by one" if is_near else "")
     return _change("index-shift", message, 0 if is_near else 2 * _UNUSUAL, index_shift=shift)
 
 
@@ -152,7 +152,7 @@ def free_change() -> Change:
 
 
 def basis_change(basis: str) -> Change:
-    atomic = ", which atomic scattering codes call the Laguerre basis" * (basis == "sturmian")
+    atomic = ", which atomic scattering codes call the Laguerre basis" if basis == "sturmian" else ""
     return _change("basis", f"the functions are those of the {basis} basis{atomic}", basis=basis)
 
 
@@ -166,9 +166,11 @@ def mesh_changes(sample: Sample, reading: Reading) -> list[Change]:
     for mesh in nearby_meshes(start, OneBodyReference(sample.blocks[0], reading).states[1][0]):
         keys, kind = keys_apart(start, mesh), "the Gauss sums over its points" if mesh.is_gauss else "exact"
         shape = " and ".join(f"{key} = {getattr(mesh, key)}" for key in keys if key != "integrals")
-        new = "the functions are those of a Lagrange mesh" + f" with {shape}" * bool(shape)
-        words = [new] if stated_mesh is None else [f"the mesh has {shape}"] * bool(shape)
-        words += [f"the integrals are {kind}"] * (stated_mesh is None or "integrals" in keys)
+        if stated_mesh is None:
+            words = ["the functions are those of a Lagrange mesh" + (f" with {shape}" if shape else "")]
+        else:
+            words = [f"the mesh has {shape}"] if shape else []
+        words += [f"the integrals are {kind}"] if stated_mesh is None or "integrals" in keys else []
         surcharge = _UNUSUAL * len({"alpha", "power"} & {*keys}) + (-_UNUSUAL if stated_mesh else _UNUSUAL)
         fields: dict[str, object] = {"basis": str(mesh)} if str(reading.b) == "1" else {"basis": str(mesh), "b": 1}
         found += [Change("basis", fields, COSTS["basis"] + surcharge, ", and ".join(words))] if words else []
@@ -198,7 +200,7 @@ def _other_labels(l_bra: Rational, l: Rational) -> Iterator[Option]:
 def _other_dimensions(reading: Reading) -> Iterator[Option]:
     """The changes to other dimensions d. The functions are then those of l + (d − 3)/2, so each is a change of l."""
     for dimension in (d for d in _DIMENSIONS if d != reading.dimension and (d > 1 or reading.basis != "laguerre")):
-        message = f"the functions are those of {dimension} dimension{'s' * (dimension > 1)}"
+        message = f"the functions are those of {dimension} dimension{'s' if dimension > 1 else ''}"
         surcharge = _OTHER_DIMENSION + _PER_STEP_IN_L * abs(dimension - 3)
         yield (_change("angular-momentum", message, surcharge, dimension=dimension),)
 

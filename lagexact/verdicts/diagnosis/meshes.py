@@ -105,6 +105,6 @@ def wrong_correction(candidate: Candidate) -> list[ReportEntry]:
         return []
     h = float(Exact(mesh.h))
     powers = [k for k in _POWERS_OF_H if h != 1 and k and math.isclose(h**k, float(factor.value), rel_tol=1e-9)]
-    cause = f", as if it lacked its {'1/' * (powers[0] > 0)}h^{abs(powers[0])}" if powers else ""
+    cause = f", as if it lacked its {'1/' if powers[0] > 0 else ''}h^{abs(powers[0])}" if powers else ""
     message = f"the part by which exact and Gauss values differ is multiplied by {factor.text}{cause}"
     return [{"kind": "term", "message": message, "term": "exact - gauss", "factor": factor.text, "power": 0}]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lagexact.quantities.allowance import Tolerance
+from lagexact.results import first_few
 from lagexact.verdicts.judging.passing import rounded_up
 from lagexact.verdicts.judging.patterns import block_name
 from lagexact.verdicts.judging.shells import Shells
@@ -42,7 +43,7 @@ def precision_loss(shells: Shells) -> str | None:
         return f"accuracy falls with n, past the tolerance from n = {first} and to {digits:.0f} digits at worst"
     typical = shells.failed_digit_sum.sum() / failed.sum()
     is_single = _SINGLE_PRECISION[0] < typical < _SINGLE_PRECISION[1]
-    return f"about {typical:.0f} digits hold throughout" + ", as in single precision" * bool(is_single)
+    return f"about {typical:.0f} digits hold throughout" + (", as in single precision" if is_single else "")
 
 
 def _false_zeros(tally: Tally) -> str | None:
@@ -58,16 +59,12 @@ def _false_zeros(tally: Tally) -> str | None:
         names = dict.fromkeys(
             block_name(tally.blocks[i].l_bra, tally.blocks[i].l_ket) for i in sorted(zeros.zeros.blocks)
         )
-        pattern = (
-            "in the whole block of "
-            + "; and of ".join(list(names)[:_NAMED_BLOCKS])
-            + "; ..." * (len(names) > _NAMED_BLOCKS)
-        )
+        pattern = "in the whole block of " + first_few(names, _NAMED_BLOCKS, "; and of ")
     if not pattern and count < tally.failed:
         return None
     elements = "1 element is" if count == 1 else f"{count} elements are"
-    where = f": {pattern}" if pattern else ", in no simple pattern" * (count > 1)
-    others = f"; {tally.failed - count} more disagree too" * (count < tally.failed)
+    where = f": {pattern}" if pattern else "" if count == 1 else ", in no simple pattern"
+    others = f"; {tally.failed - count} more disagree too" if count < tally.failed else ""
     return f"{elements} 0 where the truth is not{where}{others}"
 
 

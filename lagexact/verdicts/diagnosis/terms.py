@@ -45,7 +45,7 @@ class _Fault(NamedTuple):
     def multiplier(self) -> str:
         """The text that goes before the term, without its sign."""
         size = self.factor.text.lstrip("-")
-        return f"{size}*" * (size != "1") + {0: "", 1: "r*"}.get(self.power, f"r^{self.power}*")
+        return (f"{size}*" if size != "1" else "") + {0: "", 1: "r*"}.get(self.power, f"r^{self.power}*")
 
     @property
     def in_words(self) -> str:
@@ -53,7 +53,7 @@ class _Fault(NamedTuple):
             return "is missing"
         if not self.multiplier:
             return "has the wrong sign"
-        extra = "-" * self.factor.text.startswith("-") + self.multiplier.removesuffix("*")
+        extra = ("-" if self.factor.text.startswith("-") else "") + self.multiplier.removesuffix("*")
         return f"has a wrong power of r: an extra factor {extra}" if self.power else f"is multiplied by {extra}"
 
 

@@ -102,6 +102,5 @@ def failing_blocks(tally: Tally) -> str | None:
     """A note that names the blocks that fail, if others agree."""
     if not 0 < len(failing := _failing(tally)) <= _MOST_DIAGNOSED:
         return None
-    return f"the failures lie in the block{'s' * (len(failing) > 1)} of " + "; ".join(
-        block_name(*labels) for labels in failing
-    )
+    names = "; ".join(block_name(*labels) for labels in failing)
+    return f"the failures lie in the {'blocks' if len(failing) > 1 else 'block'} of {names}"

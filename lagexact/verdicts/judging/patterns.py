@@ -4,6 +4,7 @@ import numpy as np
 
 from lagexact.numbers.arrays import Flags, Floats, Integers
 from lagexact.numbers.rational import Rational
+from lagexact.results import first_few
 from lagexact.verdicts.judging.judge import Comparison
 
 _AS_GOOD_AS_ZERO = 1e-10
@@ -146,5 +147,5 @@ class Diagonal:
         return None
 
     def differences(self) -> str:
-        shown = ", ".join(f"{error:.4g}" for error in (self.found - self.true)[:_SHOWN])
-        return f"the file minus the truth is {shown}" + ", ..." * (len(self.found) > _SHOWN)
+        errors = (f"{error:.4g}" for error in self.found - self.true)
+        return f"the file minus the truth is {first_few(errors, _SHOWN)}"

@@ -52,7 +52,8 @@ def _read(
                     process.wait(max(0.0, deadline - time.monotonic()))
                 except subprocess.TimeoutExpired:
                     return lines, "hang"
-                return lines + [pending] * bool(pending.strip() and not process.returncode), None
+                is_whole = pending.strip() and not process.returncode
+                return [*lines, pending] if is_whole else lines, None
             *whole, pending = (pending + chunk).split(b"\n")
             if whole := [line for line in whole if line.strip()]:
                 lines += whole
@@ -88,7 +89,7 @@ def run_program(command: str, inputs: list[str], timeout: float) -> Run:
         raise LagexactError(f"the command cannot be run: {last_words}")
     details = {"hang": f"no answer in {timeout:g} s", "garbage": "far more output than one line a case"}
     ending = f"killed by signal {-status}" if status < 0 else f"exit status {status}"
-    detail = details[fault] if fault else f"{ending}{': ' * bool(last_words)}{last_words}"
+    detail = details[fault] if fault else f"{ending}{': ' if last_words else ''}{last_words}"
     return Run(
         [line.decode(errors="replace").strip() for line in lines], fault or ("crash" if status else None), detail
     )

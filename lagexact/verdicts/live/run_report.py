@@ -11,6 +11,7 @@ from lagexact.fixtures.selection import SelectedCases
 from lagexact.fixtures.vocabulary import FLAGS
 from lagexact.quantities.allowance import Tolerance
 from lagexact.quantities.quantity import DIGITS
+from lagexact.results import first_few
 from lagexact.verdicts.judging.passing import rounded_up
 from lagexact.verdicts.live.answers import CaseResult, UserProgram, answers_to, passing_rtol
 from lagexact.verdicts.live.causes import Causes, causes_of
@@ -52,7 +53,7 @@ def _advice_if_all_skipped(cases: Sequence[Case]) -> str:
     ids = list(dict.fromkeys(case.inputs.get("operator_id", case.kind) for case in cases))
     if len(ids) == 1:
         return f"the program must answer lines such as: {input_line(cases[0])}"
-    shown = ", ".join(ids[:_NAMED_OPERATORS]) + ", ..." * (len(ids) > _NAMED_OPERATORS)
+    shown = first_few(ids, _NAMED_OPERATORS)
     return f"the cases were for {shown}. For another operator, name it and no suite: lagexact check --run COMMAND OP"
 
 

@@ -56,7 +56,7 @@ def _shape_changes(shape: FunctionShape, start: Reading, first: int) -> Iterator
         message = f"the functions are those of l = {shape.l}"
         yield Change("angular-momentum", {"l": shape.l}, COSTS["angular-momentum"] + surcharge, message)
     if shape.first != first or start.principal and shape.l != label(start.l):
-        principal = f", which is N = {shape.first + shape.l + 1}" * (shape.basis == "coulomb")
+        principal = f", which is N = {shape.first + shape.l + 1}" if shape.basis == "coulomb" else ""
         fields: dict[str, object] = {"index_shift": shape.first} | ({"principal": False} if start.principal else {})
         message = f"the first column is that of n = {shape.first}{principal}"
         yield Change("index-shift", fields, COSTS["index-shift"], message)
@@ -131,7 +131,8 @@ def _explanations(judgement: FunctionJudgement) -> list[Explanation]:
     reading, first = judgement.functions.reading, judgement.functions.first
     columns = judgement.columns._replace(values=judgement.columns.values[: len(judgement.comparisons)])
     sample = GridSample(columns, judgement.comparisons[0].tolerance.precision, reading.dimension)
-    kinds = [reading.values] + ["squares", "magnitudes"] * (reading.values == "signed" and not sample.sign_changes)
+    may_be_unsigned = reading.values == "signed" and not sample.sign_changes
+    kinds = ["signed", "squares", "magnitudes"] if may_be_unsigned else [reading.values]
     for values in kinds if sample.is_usable else ():
         fits = [
             (sample.fit(sample.nearest(shape, np.array([b]))[0]).digits, shape, b)

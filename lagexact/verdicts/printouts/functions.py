@@ -149,7 +149,7 @@ class _ColumnJudge:
 def _truth_in_words(functions: TrueFunctions, count: int) -> str:
     reading, first = functions.reading, functions.first
     basis = str(functions.side.mesh or f"the {reading.basis} basis with l = {reading.l} and b = {reading.b}")
-    indices = f"n = {first}" + f" to {first + count - 1}" * (count > 1)
+    indices = f"n = {first}" + (f" to {first + count - 1}" if count > 1 else "")
     return f"{'S' if reading.radial_function == 'S' else 'R = S/r'} for {indices}, in {basis}"
 
 
@@ -174,7 +174,7 @@ def _comparisons(judgement: FunctionJudgement, count: int) -> list[ColumnCompari
 def compare_functions(printout: Printout, columns: FunctionColumns) -> FunctionJudgement:
     reading = function_reading(printout, columns)
     functions, count = TrueFunctions(reading), min(len(columns.values), reading.below or len(columns.values))
-    beyond = [f"{len(columns.values) - count} functions, as --below says"] * (count < len(columns.values))
+    beyond = [f"{len(columns.values) - count} functions, as --below says"] if count < len(columns.values) else []
     judgement = FunctionJudgement(
         printout,
         _truth_in_words(functions, count),

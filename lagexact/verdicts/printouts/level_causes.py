@@ -94,7 +94,7 @@ def _unit_changes(judgement: LevelJudgement, values: Floats) -> Iterator[Change]
     for minus, rising in (("", np.sort(values)), ("-", np.sort(-values))) if len(true) else ():
         named = [unit for unit in _units().items() if _digits(rising / float(Exact(unit[0])), true)[0] >= _UNIT_DIGITS]
         fitted = [(number.text, "in another unit")] if (number := _fitted_factor(judgement, rising, true)) else []
-        sign = ", with the sign of binding energies" * bool(minus)
+        sign = ", with the sign of binding energies" if minus else ""
         for text, words in (unit for unit in named + fitted if minus + unit[0] != "1"):
             yield Change("factor", {"factor": minus + text}, 0, f"the levels are {words}{sign}: a factor {minus}{text}")
 

@@ -167,7 +167,7 @@ def compare_levels(printout: Printout, found: LevelColumn) -> LevelJudgement:
     rows = order[: reading.below]
     judgement = LevelJudgement(
         printout,
-        source.name + f", times {reading.factor}" * (factor != 1),
+        source.name + (f", times {reading.factor}" if factor != 1 else ""),
         [],
         list(found.left_out),
         list(found.notes),

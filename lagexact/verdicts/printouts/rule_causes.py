@@ -102,12 +102,12 @@ def _factor_changes(judgement: RuleJudgement) -> list[Change]:
     value = factors[0].value * judgement.stated.factor
     whole = factors[0] if judgement.stated.factor == 1 else StatedNumber(value, str(value), factors[0].complexity)
     is_normalized = abs(np.nansum(judgement.comparisons[1].column.floats) - 1) < 10**-FEWEST_DIGITS
-    message = f"every weight is multiplied by {whole.text}" + ", so that they add up to 1" * bool(is_normalized)
+    message = f"every weight is multiplied by {whole.text}" + (", so that they add up to 1" if is_normalized else "")
     return [factor_change(whole)._replace(message=message)]
 
 
 def _listed(places: list[int], describe: Callable[[int], str]) -> str:
-    more = [f"{len(places) - _NAMED} more"] * (len(places) > _NAMED)
+    more = [f"{len(places) - _NAMED} more"] if len(places) > _NAMED else []
     return in_words([*map(describe, places[:_NAMED]), *more])
 
 
@@ -117,7 +117,8 @@ def _node_symptoms(judgement: RuleJudgement) -> Iterator[ReportEntry]:
 
     def spurious(i: int) -> str:
         is_repeated = any(abs(values[k] / values[i] - 1) < 1e-6 for k in (i - 1, i + 1) if 0 <= k < len(values))
-        return f"{nodes.column.cells[i]} in row {nodes.places[i]['row']}" + ", which repeats a node" * is_repeated
+        remark = ", which repeats a node" if is_repeated else ""
+        return f"{nodes.column.cells[i]} in row {nodes.places[i]['row']}{remark}"
 
     def unconverged(i: int) -> str:
         index = matching.partners[i] or 0
@@ -130,7 +131,7 @@ def _node_symptoms(judgement: RuleJudgement) -> Iterator[ReportEntry]:
         is_cut = matching.missing == list(range(len(values), len(true)))
         places = f"{numbered('node', matching.missing)} of 0-{len(true) - 1}"
         message = f"the file is missing {places}, at x = {_listed(matching.missing, lambda k: f'{true[k]:.10g}')}"
-        advice = "; if it is meant to hold only the first nodes, say --partial" * is_cut
+        advice = "; if it is meant to hold only the first nodes, say --partial" if is_cut else ""
         yield hint("missing-node", message + advice, indices=matching.missing)
     wrong = [i for i in np.flatnonzero(nodes.failing).tolist() if matching.partners[i] is not None]
     far = wrong if len(wrong) <= len(values) / 2 else matching.far
@@ -186,4 +187,5 @@ def rule_hints(judgement: RuleJudgement) -> list[ReportEntry]:
     symptoms = [] if best.passes else _symptoms(best)
     is_only_noise = all(entry["kind"] == "precision-loss" for entry in symptoms)
     hints = sorted(change_hints(changes) + symptoms, key=lambda x: x["kind"] == "factor")  # A node may cause it.
-    return (explanation(best, changes) if changes and is_only_noise else []) or hints * bool(symptoms)
+    confirmed = explanation(best, changes) if changes and is_only_noise else []
+    return confirmed or (hints if symptoms else [])

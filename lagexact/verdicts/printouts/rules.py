@@ -166,7 +166,7 @@ def compare_rule(printout: Printout, columns: RuleColumns) -> RuleJudgement:
     truth = f"the Gauss-Laguerre rule of size {rule.size}, with alpha = {stated.alpha}"
     judgement = RuleJudgement(
         printout,
-        truth + f" and the scale {stated.scale}" * (stated.scale != 1),
+        truth + (f" and the scale {stated.scale}" if stated.scale != 1 else ""),
         [],
         list(columns.left_out),
         missing=0 if printout.options.get("partial") else len(matching.missing),

@@ -120,7 +120,7 @@ def _label_names(words: list[str]) -> dict[int, str] | None:
     if len(groups["n"]) != 2 and not is_one_state or max(map(len, groups.values())) > 2:
         return None
     return {
-        place: kind + side * (len(found) == 2)
+        place: kind + side if len(found) == 2 else kind
         for kind, found in groups.items()
         for (_, place), side in zip(sorted(found), ("_bra", "_ket"))
     }

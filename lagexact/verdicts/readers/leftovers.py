@@ -21,7 +21,7 @@ def numbered(noun: str, numbers: Iterable[int]) -> str:
     ordered = sorted(set(numbers))
     runs = [[number for _, number in run] for _, run in groupby(enumerate(ordered), lambda pair: pair[1] - pair[0])]
     spans = [f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs]
-    return f"{noun}{'s' * (len(ordered) > 1)} {in_words(spans)}"
+    return f"{noun}{'s' if len(ordered) > 1 else ''} {in_words(spans)}"
 
 
 def text_in_lines(numbers: Collection[int]) -> tuple[str, ...]:

@@ -218,7 +218,7 @@ def _readings(rows: Rows, heading: Heading, options: Layout) -> list[Dataset]:
                 chosen_by={} if options.columns and len(values) == 1 else {"columns": order},
                 doubt=doubt,
                 left_out=(numbered("column", (i + 1 for i in skipped)),) if skipped else (),
-                column=str(places[0] + 1) + f" ({word})" * bool(word) if len(values) > 1 else None,
+                column=str(places[0] + 1) + (f" ({word})" if word else "") if len(values) > 1 else None,
                 arrangement=f"{names} from {base}",
             )
             for base in bases

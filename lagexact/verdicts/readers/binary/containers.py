@@ -46,7 +46,7 @@ def require_room(size: int, what: str) -> None:
 
 def _words_for(others: Sequence[str], what: str = "array") -> tuple[str, ...]:
     """Words for the arrays that are not judged, if there are any."""
-    return (f"the {what}{'s' * (len(others) > 1)} {in_words(others)}",) if others else ()
+    return (f"the {what}{'s' if len(others) > 1 else ''} {in_words(others)}",) if others else ()
 
 
 def chosen(shapes: Mapping[str, tuple[int, ...]], name: str | None, what: str = "array") -> tuple[str, tuple[str, ...]]:

@@ -54,7 +54,8 @@ def _arrays(name: str, value: object, depth: int = 0) -> Iterator[tuple[str, "ND
             if value.dtype.names is None:
                 yield from _arrays(f"{name}{{{number}}}", item, depth + 1)
             for field in value.dtype.names or ():
-                yield from _arrays(name + f"({number})" * (value.size > 1) + f".{field}", item[field], depth + 1)
+                path = f"{name}({number}).{field}" if value.size > 1 else f"{name}.{field}"
+                yield from _arrays(path, item[field], depth + 1)
 
 
 def read_matlab(data: bytes, options: Layout) -> list[Dataset]:

@@ -175,7 +175,7 @@ class _SortedLines:
             return LagexactError(f"line {in_file} has '...': the matrix was cut when it was printed")
         bad = next((field for field in fields if not tokens.cells(field)), "")
         shown = repr(bad[:40]) if bad else "an empty field"
-        cut = ": the file is truncated" * (number == len(self.lines))
+        cut = ": the file is truncated" if number == len(self.lines) else ""
         return LagexactError(f"line {in_file} has {shown} where a number should be{cut}")
 
     def first_data_line(self) -> int:
