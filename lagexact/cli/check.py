@@ -27,9 +27,7 @@ class _OfCatalogue(click.Choice[str]):
 @click.argument("file", required=False, type=click.Path())
 @click.argument("operator", metavar="[OP]", required=False)
 @click.option(
-    "--holds",
-    type=_OfCatalogue("BY_NAME"),
-    help="What the file holds: matrix elements, unless it looks like another.",
+    "--holds", type=_OfCatalogue("BY_NAME"), help="What the file holds: matrix elements, unless it looks like another."
 )
 @click.option("--alpha", metavar="A", help="For a rule, the power in its weight x^alpha exp(-x): 0 unless set.")
 @click.option("--scale", metavar="S", help="For a rule, the factor in its nodes: 1 unless set.")
@@ -52,11 +50,7 @@ class _OfCatalogue(click.Choice[str]):
 @click.option("--plot", type=click.Path(dir_okay=False), help="Draw the correct digits over (n', n) to this file.")
 @click.option("--run", metavar="COMMAND", help="Check a program on cases, in place of a file.")
 @click.option("--suite", "suites", multiple=True, metavar="NAME", help="With --run: a shipped suite, or all.")
-@click.option(
-    "--kind",
-    type=_OfCatalogue("BY_KIND"),
-    help="With --run: only such cases.",
-)
+@click.option("--kind", type=_OfCatalogue("BY_KIND"), help="With --run: only such cases.")
 @case_options
 @click.option(
     "--timeout",

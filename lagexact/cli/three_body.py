@@ -11,12 +11,7 @@ from lagexact.cli.levels import Section, element_entry, print_sections
 from lagexact.numbers.rational import digit_count
 from lagexact.progress import track
 from lagexact.results import Document, table
-from lagexact.threebody.levels import (
-    DEFAULT_DIGITS,
-    DISTANCE_POWERS,
-    ThreeBodySpectrum,
-    distance_operator,
-)
+from lagexact.threebody.levels import DEFAULT_DIGITS, DISTANCE_POWERS, ThreeBodySpectrum, distance_operator
 from lagexact.threebody.system import EXCHANGE_SIGNS
 from lagexact.threebody.three_body import DEFAULT_DEGREE, three_body
 

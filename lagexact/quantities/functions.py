@@ -138,9 +138,7 @@ class Functions(Quantity):
     )
     kinds = {"function": None}
     suites = {"functions": ("values of the radial functions and their derivatives", _hard_cases)}
-    bugs = {
-        "norm": "a wrong norm or phase of a radial function",
-    }
+    bugs = {"norm": "a wrong norm or phase of a radial function"}
     chosen_by = BY_FUNCTIONS
 
     def labels(self) -> dict[str, object]:

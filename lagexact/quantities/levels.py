@@ -20,11 +20,7 @@ from lagexact.operators.setting import Setting
 from lagexact.progress import track
 from lagexact.quantities.allowance import Tolerance
 from lagexact.quantities.conventions.reading import Reading
-from lagexact.quantities.quantity import (
-    DIGITS,
-    Quantity,
-    decimal_text,
-)
+from lagexact.quantities.quantity import DIGITS, Quantity, decimal_text
 from lagexact.quantities.routes.of_value import Route
 from lagexact.quantities.routes.refereeing import as_estimate, question_of
 from lagexact.referee.elements import referee_elements

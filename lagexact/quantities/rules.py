@@ -19,13 +19,7 @@ from lagexact.numbers.logarithms import log10, log_sum
 from lagexact.numbers.rational import rational
 from lagexact.numbers.rounding import bits_for
 from lagexact.quantities.allowance import Tolerance
-from lagexact.quantities.quantity import (
-    DIGITS,
-    Draft,
-    Quantity,
-    decimal_text,
-    plain_word,
-)
+from lagexact.quantities.quantity import DIGITS, Draft, Quantity, decimal_text, plain_word
 from lagexact.quantities.routes.of_value import Route
 from lagexact.quantities.routes.refereeing import as_estimate
 from lagexact.referee.rule import referee_nodes

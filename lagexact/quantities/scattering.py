@@ -12,14 +12,7 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.rational import rational
 from lagexact.operators.grammar import parse
-from lagexact.quantities.quantity import (
-    DIGITS,
-    Draft,
-    Inputs,
-    Quantity,
-    decimal_text,
-    plain_word,
-)
+from lagexact.quantities.quantity import DIGITS, Draft, Inputs, Quantity, decimal_text, plain_word
 from lagexact.quantities.routes.of_value import Route
 from lagexact.quantities.routes.refereeing import as_estimate
 from lagexact.referee.continuum import RefereeEquation

@@ -75,9 +75,7 @@ class SlaterIntegrals(ListedQuantity):
     name, words = "slater", "Slater integrals"
     kinds = {"slater": None}
     suites = {"slater": ("Slater integrals", _hard_cases)}
-    bugs = {
-        "slater": "particles or lengths in the wrong order, or a lost half of the radial integral",
-    }
+    bugs = {"slater": "particles or lengths in the wrong order, or a lost half of the radial integral"}
     chosen_by = BY_FUNCTIONS
 
     def labels(self) -> dict[str, object]:

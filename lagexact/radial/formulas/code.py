@@ -4,13 +4,7 @@ import textwrap
 from collections.abc import Callable
 
 from lagexact.radial.formulas.derive import FactoredValue, Formula
-from lagexact.radial.formulas.expressions import (
-    Syntax,
-    bracket_text,
-    factor_lists,
-    plus,
-    validity,
-)
+from lagexact.radial.formulas.expressions import Syntax, bracket_text, factor_lists, plus, validity
 
 _PYTHON = Syntax("{}", "*", "{}**{}", "")
 CODE_NAMES = "d", "m", "k"

@@ -219,10 +219,7 @@ def _bundles(reading: Reading, has_own_l: bool) -> Iterator[Option]:
             radial_function="S-dr/r",
         )
         basis = [] if reading.basis == "sturmian" else [basis_change("sturmian")]
-        yield (
-            normalization_change("inverse-r"),
-            *map(_bundled, [weight, *basis]),
-        )
+        yield (normalization_change("inverse-r"), *map(_bundled, [weight, *basis]))
 
 
 def _windows(sample: Sample, reading: Reading) -> Iterator[Option]:

@@ -13,12 +13,7 @@ from lagexact.numbers.arrays import Flags, Floats
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.logarithms import LOG_2, log10
 from lagexact.numbers.rational import decimal_value
-from lagexact.quantities.allowance import (
-    BINARY64,
-    LOOSEST_BINARY64,
-    Overrides,
-    Tolerance,
-)
+from lagexact.quantities.allowance import BINARY64, LOOSEST_BINARY64, Overrides, Tolerance
 from lagexact.verdicts.judging.precision import precision_of
 
 _ROUND_OFF_PER_ROW = mpq(5, 10**15)

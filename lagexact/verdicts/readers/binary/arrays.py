@@ -9,15 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lagexact.errors import LagexactError
-from lagexact.files.blocks import (
-    Cell,
-    ComplexCell,
-    ElementArray,
-    ElementList,
-    FileBlock,
-    imaginary_part,
-    sparse_block,
-)
+from lagexact.files.blocks import Cell, ComplexCell, ElementArray, ElementList, FileBlock, imaginary_part, sparse_block
 from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
 from lagexact.memory import require_memory_if_large
 from lagexact.verdicts.readers.columns import heading_names
