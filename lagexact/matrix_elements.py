@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, TypeGuard, overload
+from typing import TYPE_CHECKING, TypedDict, TypeGuard, Unpack, overload
 
 from lagexact.bases.channel import Channel, State, label, state_labels
 from lagexact.bases.definitions import MESH
@@ -30,37 +30,26 @@ if TYPE_CHECKING:
     from lagexact.numbers.estimate import Estimate
 
 
+class _Keywords(TypedDict, total=False):
+    """The keywords that `element` and `matrix` share, for type checkers."""
+
+    b: Lengths
+    b_bra: Lengths | None
+    basis: str
+    basis_bra: str | None
+    dimension: int
+    digits: int
+
+
 def _is_potential(operator: object) -> TypeGuard[Potential]:
     """Whether the operator is a Python function V(r). Some SymPy objects can be called too."""
     return callable(operator) and not is_sympy(operator)
 
 
 @overload
-def element(
-    operator: OperatorLike,
-    bra: State,
-    ket: State,
-    *,
-    b: Lengths = 1,
-    b_bra: Lengths | None = None,
-    basis: str = "laguerre",
-    basis_bra: str | None = None,
-    dimension: int = 3,
-    digits: int = 30,
-) -> Value: ...
+def element(operator: OperatorLike, bra: State, ket: State, **options: Unpack[_Keywords]) -> Value: ...
 @overload
-def element(
-    operator: Potential,
-    bra: State,
-    ket: State,
-    *,
-    b: Lengths = 1,
-    b_bra: Lengths | None = None,
-    basis: str = "laguerre",
-    basis_bra: str | None = None,
-    dimension: int = 3,
-    digits: int = 30,
-) -> Estimate: ...
+def element(operator: Potential, bra: State, ket: State, **options: Unpack[_Keywords]) -> Estimate: ...
 def element(
     operator: OperatorLike | Potential,
     bra: State,
@@ -164,31 +153,11 @@ def _described(
 
 @overload
 def matrix(
-    operator: OperatorLike,
-    size: Size,
-    l: Number = 0,
-    *,
-    l_bra: Number | None = None,
-    b: Lengths = 1,
-    b_bra: Lengths | None = None,
-    basis: str = "laguerre",
-    basis_bra: str | None = None,
-    dimension: int = 3,
-    digits: int = 30,
+    operator: OperatorLike, size: Size, l: Number = 0, *, l_bra: Number | None = None, **options: Unpack[_Keywords]
 ) -> Matrix[Value]: ...
 @overload
 def matrix(
-    operator: Potential,
-    size: Size,
-    l: Number = 0,
-    *,
-    l_bra: Number | None = None,
-    b: Lengths = 1,
-    b_bra: Lengths | None = None,
-    basis: str = "laguerre",
-    basis_bra: str | None = None,
-    dimension: int = 3,
-    digits: int = 30,
+    operator: Potential, size: Size, l: Number = 0, *, l_bra: Number | None = None, **options: Unpack[_Keywords]
 ) -> Matrix[Estimate]: ...
 def matrix(
     operator: OperatorLike | Potential,
@@ -215,17 +184,8 @@ def matrix(
         The orbital angular momentum of the kets.
     l_bra : number, optional
         That of the bras, if it is another.
-    b : number, list or dict, default 1
-        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
-    b_bra : number, list or dict, optional
-        The length of the bra, if it is not that of the ket.
-    basis : str, default "laguerre"
-        The radial functions, which docs/conventions.md defines: "laguerre", "sturmian", "coulomb", "oscillator", or a
-        Lagrange mesh such as "mesh(h=2, integrals=exact)".
-    basis_bra : str, optional
-        The basis of the bra, if it is not that of the ket.
-    dimension : int, default 3
-        The dimension of space. The functions are those of l + (dimension − 3)/2.
+    b, b_bra, basis, basis_bra, dimension : optional
+        The lengths, the bases and the dimension, as for `element`. A mesh may leave out its size.
     digits : int, default 30
         The digits at which the quadrature of a Python function aims.
 
@@ -297,17 +257,8 @@ def reduced_matrix(
         That of the bras, if it is another.
     convention : {"edmonds", "rose"}, default "edmonds"
         Rose's reduced element is Edmonds' divided by √(2j' + 1).
-    b : number, list or dict, default 1
-        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
-    b_bra : number, list or dict, optional
-        The length of the bra, if it is not that of the ket.
-    basis : str, default "laguerre"
-        The radial functions, which docs/conventions.md defines: "laguerre", "sturmian", "coulomb", "oscillator", or a
-        Lagrange mesh such as "mesh(h=2, integrals=exact)".
-    basis_bra : str, optional
-        The basis of the bra, if it is not that of the ket.
-    dimension : int, default 3
-        The dimension of space. The functions are those of l + (dimension − 3)/2.
+    b, b_bra, basis, basis_bra, dimension : optional
+        The lengths, the bases and the dimension, as for `element`. A mesh may leave out its size.
 
     Returns
     -------

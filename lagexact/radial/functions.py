@@ -144,12 +144,8 @@ def radial_function(
         One radius, or an array or list of them. None may be negative.
     derivative : int, default 0
         The order of the derivative.
-    b : number, list or dict, default 1
-        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
-    basis : {"laguerre", "sturmian", "coulomb", "oscillator"}, default "laguerre"
-        The radial functions, which docs/conventions.md defines.
-    dimension : int, default 3
-        The dimension of space. The functions are those of l + (dimension − 3)/2.
+    b, basis, dimension : optional
+        The length, the basis and the dimension, as for `element`. The basis cannot be a mesh.
 
     Returns
     -------
@@ -207,12 +203,8 @@ def momentum_function(
         The state (n, l).
     p : number or array
         One momentum, or an array or list of them. None may be negative.
-    b : number, list or dict, default 1
-        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
-    basis : {"laguerre", "sturmian", "coulomb", "oscillator"}, default "laguerre"
-        The radial functions, which docs/conventions.md defines.
-    dimension : int, default 3
-        The dimension of space. The functions are those of l + (dimension − 3)/2.
+    b, basis, dimension : optional
+        The length, the basis and the dimension, as for `element`. The basis cannot be a mesh.
 
     Returns
     -------

@@ -26,10 +26,8 @@ def basis_function(
         The state (n, l, m).
     r, theta, phi : number or str
         The spherical coordinates of the point. Text such as "pi/2" is exact.
-    b : number, list or dict, default 1
-        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
-    basis : {"laguerre", "sturmian", "coulomb", "oscillator"}, default "laguerre"
-        The radial functions, which docs/conventions.md defines.
+    b, basis : optional
+        The length and the basis, as for `element`. The basis cannot be a mesh.
 
     Returns
     -------

@@ -97,16 +97,8 @@ def reduced(
         Both are (n, l), or both are (n, l, j). Spin is coupled in the order (l ½) j.
     convention : {"edmonds", "rose"}, default "edmonds"
         The convention of the reduced element.
-    b : number, list or dict, default 1
-        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
-    b_bra : number, list or dict, optional
-        The length of the bra, if it is not that of the ket.
-    basis : {"laguerre", "sturmian", "coulomb", "oscillator"}, default "laguerre"
-        The radial functions, which docs/conventions.md defines.
-    basis_bra : str, optional
-        The basis of the bra, if it is not that of the ket.
-    dimension : int, default 3
-        The dimension of space. The functions are those of l + (dimension − 3)/2.
+    b, b_bra, basis, basis_bra, dimension : optional
+        The lengths, the bases and the dimension, as for `element`.
 
     Returns
     -------
@@ -167,14 +159,8 @@ def full_element(
         Both are (n, l, m), or both are (n, l, j, m).
     q : int, optional
         The spherical component. Without it, q is m' − m, the only one that can give more than 0.
-    b : number, list or dict, default 1
-        The length of the basis. A list has one length for each l from 0 on, and a dict has them by l.
-    b_bra : number, list or dict, optional
-        The length of the bra, if it is not that of the ket.
-    basis : {"laguerre", "sturmian", "coulomb", "oscillator"}, default "laguerre"
-        The radial functions, which docs/conventions.md defines.
-    basis_bra : str, optional
-        The basis of the bra, if it is not that of the ket.
+    b, b_bra, basis, basis_bra : optional
+        The lengths and the bases, as for `element`.
 
     Returns
     -------
