@@ -7,14 +7,14 @@ from typing import NamedTuple
 import click
 
 from lagexact import limits
-from lagexact.cli import common, plots, ranges
+from lagexact.cli import common, plots
 from lagexact.errors import LagexactError
 from lagexact.files.pictures import require_plotting
 from lagexact.numbers.enclosure import with_radius
 from lagexact.numbers.rational import digit_count
 from lagexact.operators.analysis.values import sign_of
 from lagexact.operators.objects import read_as
-from lagexact.operators.setting import listed, listed_labels
+from lagexact.operators.setting import listed, listed_labels, listed_numbers
 from lagexact.progress import track
 from lagexact.results import Document, table
 from lagexact.shooting.continuum.low_energy import low_energy_terms
@@ -130,7 +130,7 @@ def command(
     if plot:
         require_plotting(plot)
     digits = digit_count(digits, limits.BOUND_DIGITS)
-    energies = ranges.listed_numbers(energy, "energy", "energies", limits.SCATTERING_ENERGIES)
+    energies = listed_numbers(energy, "energy", "energies", limits.SCATTERING_ENERGIES)
     zones = _zones(hamiltonian, l, j, 3 if dimension is None else dimension)
     tasks = _tasks(zones, energies)
     report = _Report(zones, energies, digits, as_json)

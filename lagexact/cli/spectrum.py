@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from lagexact import limits
-from lagexact.cli import common, level_plots, levels, ranges
+from lagexact.cli import common, level_plots, levels
 from lagexact.numbers.enclosure import with_radius
-from lagexact.operators.setting import short_text
+from lagexact.operators.setting import listed_numbers, short_text
 from lagexact.results import table
 from lagexact.spectra.channels import ChannelModel
 from lagexact.spectra.hamiltonian.mesh_checks import NoUpperBoundWarning
@@ -34,7 +34,7 @@ def _scan_section(points: Sequence[ScanPoint], digits: int, has_lengths: bool) -
 
 
 def _listed(text: str | None, what: str) -> list[str]:
-    return [] if text is None else ranges.listed_numbers(text, what, f"{what}s", limits.SCAN_BASES)
+    return [] if text is None else listed_numbers(text, what, f"{what}s", limits.SCAN_BASES)
 
 
 @click.command("spectrum", cls=common.OperatorCommand)

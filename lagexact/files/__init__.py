@@ -5,6 +5,6 @@ A `Matrix`, or rows of values, come in and text or bytes go out. The other direc
 
 Read `data` and `blocks` first, for the `Dataset` that `check` judges. `disk` reads bytes and writes files atomically.
 `pictures` saves a plot. `header` marks our own formats, of which `export` writes matrices, `slater` tables and `rules`
-quadrature rules. `orbitals`, `obme` and `lines` serve the one-body files of the nuclear shell model. jobs/ writes the
+quadrature rules. `orbitals` and `lines` serve the one-body files of the nuclear shell model. jobs/ writes the
 files that take many elements.
 """

@@ -1,4 +1,4 @@
-"""Check the options that a user gives for the bra and the ket: their bases, their lengths, and lists of l."""
+"""Check the options that a user gives for the bra and the ket: their bases, their lengths, and lists of numbers."""
 
 import re
 import warnings
@@ -12,7 +12,7 @@ from lagexact.bases.channel import Channel, effective_label, label
 from lagexact.bases.definitions import basis_name, is_mesh
 from lagexact.errors import LagexactError
 from lagexact.numbers.exact import Exact, Real, has_exact_inverse, raw_terms, simplest
-from lagexact.numbers.rational import Number, Rational, brief, maybe_rational, require_short
+from lagexact.numbers.rational import Number, Rational, brief, maybe_rational, require_short, whole
 from lagexact.operators.expand import constant
 from lagexact.operators.from_sympy import is_sympy, sympy_tree
 from lagexact.operators.grammar import parse
@@ -131,3 +131,21 @@ class Setting(NamedTuple):
         basis = basis_name(self.basis if self.basis_bra is None else self.basis_bra)
         b = self.b if self.b_bra is None else self.b_bra
         return Channel(basis, effective_label(l, basis, self.dimension), length(b, l))
+
+
+def listed_numbers(text: str, one: str, what: str, limit: int) -> list[str]:
+    """At most `limit` numbers, from a list such as 1,2.5 or FROM:TO:COUNT. `one` and `what` name one and several."""
+    numbers: list[str] = []
+    for item in map(str, listed(text) or [text]):
+        if ":" not in item:
+            real_number(item, f"the {one}")
+            numbers.append(item.strip())
+        elif item.count(":") == 2:
+            *ends, count = item.split(":")
+            first, last = (Exact(real_number(end, f"an end of the range of {what}")) for end in ends)
+            steps = whole(count, f"the number of {what} in a range", 2, limit) - 1
+            numbers += [str(first + (last - first) * i / steps).replace(" ", "") for i in range(steps + 1)]
+        else:
+            raise LagexactError(f"a range of {what} is FROM:TO:COUNT, as in 1:10:19, not {brief(item)}")
+    limits.require(len(numbers), limit, f"the number of {what}")
+    return numbers

@@ -2,7 +2,6 @@
 
 A polynomial form, or the name of an entry in the paper's tables, comes in with two states. An exact element goes out.
 
-Read `tables` first, which has the paper's closed forms, and `reduced`, which has those of the reduced elements.
-`ladder` is the paper's method, for any polynomial operator. `su11` has the Wigner-Eckart theorem of su(1,1), and
-`uncoupled` finds reduced elements by sums over m.
+Read `tables` first, which has the paper's closed forms. `ladder` is the paper's method, for any polynomial operator.
+`su11` has the Wigner-Eckart theorem of su(1,1), and `uncoupled` finds reduced elements by sums over m.
 """

@@ -1,7 +1,7 @@
-"""The closed forms of Tables I to III of McCoy and Caprio, for b = 1.
+"""The closed forms of McCoy and Caprio for b = 1: Tables I to III, and the reduced elements.
 
 Each function gives ⟨m, l| O |n, l + Δ⟩, where m is the paper's n'. Its name spells the operator O, with d for d/dr, and
-ends in _1 or _2 where Δ is 1 or 2. The range of the last line of Table III is corrected as docs/corrections.md says.
+ends in _1 or _2 where Δ is 1 or 2. The misprints are corrected as docs/corrections.md says.
 """
 
 from collections.abc import Callable
@@ -157,3 +157,36 @@ def table_value(name: str, m: int, l_bra: int, n: int, l_ket: int) -> Exact:
     if l_ket >= l_bra:
         return ZERO + entry(m, n, l_bra)
     return (ZERO + entry(n, m, l_ket)) * (-1 if name == "d/dr" else 1)
+
+
+def _laplacian(m: int, n: int, l: int) -> Exact:
+    """⟨m, l|∇²|n, l⟩."""
+    if m == n:
+        return Exact(-mpq(4 * n + 2 * l + 3, 2 * l + 3))
+    return -mpq(4 * min(m, n) + 4 * l + 6, 2 * l + 3) * tail(min(m, n), max(m, n), l)
+
+
+def _gradient_up(m: int, n: int, l: int) -> Exact:
+    """⟨m, l + 1‖∇‖n, l⟩."""
+    if m >= n:
+        return -(2 * n + 2 * l + 3) * root(l + 1) * tail(n, m, l, 1)
+    return -root_of_quotient([n, l + 1], [n + 2 * l + 3]) if m == n - 1 else ZERO
+
+
+def _gradient_down(m: int, n: int, l: int) -> Exact:
+    """⟨m, l − 1‖∇‖n, l⟩."""
+    if m <= n:
+        return -(2 * m + 2 * l + 1) * root(l) * tail(m, n, l - 1, 1)
+    return -root_of_quotient([n + 1, l], [n + 2 * l + 2]) if m == n + 1 else ZERO
+
+
+REDUCED_NAMES = ("laplacian", "grad", *(name for name in TABLES[0] if "d" not in name))
+
+
+def reduced_value(name: str, m: int, l_bra: int, n: int, l: int) -> Exact:
+    """⟨m l'‖O‖n l⟩ for one of REDUCED_NAMES, in Edmonds' convention and for b = 1."""
+    if name == "grad":
+        return {1: _gradient_up, -1: _gradient_down}[l_bra - l](m, n, l) if abs(l_bra - l) == 1 else ZERO
+    if l_bra != l:
+        return ZERO
+    return root(2 * l + 1) * (_laplacian(m, n, l) if name == "laplacian" else table_value(name, m, l, n, l))

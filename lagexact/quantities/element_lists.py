@@ -13,8 +13,7 @@ from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Rational
 from lagexact.operators.setting import real_number
-from lagexact.quantities.conventions.applying import in_conventions
-from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.conventions.reading import Reading, in_conventions
 
 ElementLabels = dict[str, object]
 

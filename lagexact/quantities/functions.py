@@ -22,8 +22,7 @@ from lagexact.numbers.rounding import bits_for, whole_words
 from lagexact.operators.mesh_options import side_of
 from lagexact.operators.setting import Setting, real_number
 from lagexact.quantities.allowance import BINARY64, Tolerance
-from lagexact.quantities.conventions.applying import in_conventions
-from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.conventions.reading import Reading, in_conventions
 from lagexact.quantities.quantity import (
     BY_FUNCTIONS,
     DIGITS,

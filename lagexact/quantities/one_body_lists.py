@@ -18,8 +18,7 @@ from lagexact.operators.objects import tree_of
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
 from lagexact.quantities.conventions import misprints
-from lagexact.quantities.conventions.applying import named_factor
-from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.conventions.reading import Reading, named_factor
 from lagexact.quantities.element_lists import ElementLabels, Reference
 from lagexact.radial.problem import Problem, radial_problem
 from lagexact.tensors.reduced import angular_state, reduced_problem

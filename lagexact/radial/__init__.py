@@ -3,7 +3,7 @@
 An operator's tree and the channels of a bra and a ket come in. One value goes out, or a `Matrix`.
 
 Read `problem` first, where every element starts, and then `plan`, which offers the terms to the methods of `integrals`.
-`own_lengths` does the same for Coulomb functions. `matrix` is the public type, and `product` multiplies two of them.
+`matrix` is the public type, and `product` multiplies two of them.
 `functions` gives the basis functions at one point, and `curves` at many, in floats.
 formulas/ has the closed form of an element, with its indices as symbols.
 """

@@ -19,8 +19,7 @@ from lagexact.operators.forms.form import Form
 from lagexact.operators.mesh_options import sides_of
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
-from lagexact.radial.own_lengths import method_for
-from lagexact.radial.plan import Plan, plan_of_element
+from lagexact.radial.plan import Plan, method_for, plan_of_element
 
 _SPARSEST = 8
 """A block is not worth building for fewer than one in this many of its elements."""

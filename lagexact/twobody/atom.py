@@ -17,10 +17,9 @@ from lagexact.spectra.best_length import optimized
 from lagexact.spectra.hamiltonian.space import Sizes, sizes_for
 from lagexact.spectra.levels import LevelBounds, Spectrum
 from lagexact.spectra.spectrum import level_count
-from lagexact.twobody.configurations import Orbitals
+from lagexact.twobody.configurations import Orbitals, TermSymbol, groups_of
 from lagexact.twobody.extrapolation import Extrapolation, extrapolated
 from lagexact.twobody.slater import slater_channel
-from lagexact.twobody.states import TermSymbol, groups_of
 from lagexact.twobody.two_electrons import DENSE_STATES, TwoElectrons
 
 _PARITIES = {"even": 0, "odd": 1}

@@ -10,7 +10,7 @@ import numpy as np
 
 from lagexact.memory import reserve_for_scipy
 from lagexact.numbers.enclosure import Enclosure
-from lagexact.twobody.states import TermSymbol
+from lagexact.twobody.configurations import TermSymbol
 
 _WAVES = 3
 _FIRST_WAVE = 2

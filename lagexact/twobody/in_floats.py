@@ -15,9 +15,8 @@ import numpy as np
 from lagexact.numbers.arrays import Floats
 from lagexact.progress import track
 from lagexact.spectra.solver.trial_states import EPSILON, RoundedMatrix
-from lagexact.twobody.configurations import Configurations
+from lagexact.twobody.configurations import Configurations, Group
 from lagexact.twobody.repulsion import ElectronLabels
-from lagexact.twobody.states import Group
 
 
 class InFloats:

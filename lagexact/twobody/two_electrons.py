@@ -31,13 +31,12 @@ from lagexact.spectra.solver.trial_states import (
     TrialStates,
     trials_in_binary64,
 )
-from lagexact.twobody.configurations import Configurations, Orbitals
+from lagexact.twobody.configurations import Configurations, Orbitals, TermSymbol
 from lagexact.twobody.extrapolation import waves_from
 from lagexact.twobody.in_floats import InFloats
 from lagexact.twobody.operators import split_operator
 from lagexact.twobody.repulsion import ElectronLabels, SmallMatrix
 from lagexact.twobody.slater import slater_channel
-from lagexact.twobody.states import TermSymbol
 
 DENSE_STATES = 600
 """Up to this many states, LAPACK is the quicker way to trial states."""

@@ -11,10 +11,10 @@ from gmpy2 import mpq
 from lagexact.numbers.balls import precision
 from lagexact.spectra.solver.trial_states import RoundedMatrix
 from lagexact.twobody import two_electrons
+from lagexact.twobody.configurations import TermSymbol
 from lagexact.twobody.in_floats import InFloats
 from lagexact.twobody.repulsion import Coupling, SmallMatrix
 from lagexact.twobody.slater import slater_channel
-from lagexact.twobody.states import TermSymbol
 
 EPSILON = np.finfo(float).eps
 

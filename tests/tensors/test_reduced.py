@@ -10,7 +10,7 @@ import lagexact as lx
 from lagexact import Exact
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
-from lagexact.paper import reduced as paper
+from lagexact.paper import tables as paper
 from lagexact.quantities.routes.of_value import follow, reduced_routes
 from lagexact.tensors.reduced import spherical_state
 
@@ -24,7 +24,7 @@ pairs = st.tuples(plain, plain) | st.tuples(spinning, spinning)
 identities = settings(max_examples=150)
 
 
-@pytest.mark.parametrize("name", paper.NAMES)
+@pytest.mark.parametrize("name", paper.REDUCED_NAMES)
 def test_the_papers_closed_forms(name):
     for p, n, l_bra, l in product(range(5), range(5), range(4), range(4)):
         assert lx.reduced(name, (p, l_bra), (n, l)) == paper.reduced_value(name, p, l_bra, n, l)

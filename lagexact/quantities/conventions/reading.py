@@ -1,16 +1,23 @@
 """A reading of some numbers: the operator, and every convention that decides what its numbers should be."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from lagexact import limits
+from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
+from lagexact.numbers.closed import HALF, closed_form
+from lagexact.numbers.enclosure import Value
+from lagexact.numbers.exact import Real
 from lagexact.numbers.rational import Number, whole
+from lagexact.operators.forms.form import INVERSE_R
 from lagexact.operators.grammar import unambiguous
 from lagexact.operators.objects import Operator
 from lagexact.operators.setting import Lengths, Setting, listed, real_number
 from lagexact.quantities.conventions.misprints import LINES
+from lagexact.radial.plan import plan_for
 
 RADIAL_FUNCTIONS = {
     "S": ("1", "1"),
@@ -134,3 +141,33 @@ def described(description: dict[str, str], given: Mapping[str, object]) -> Readi
         flag = "--principal" if reading.principal else f"--normalization {reading.normalization}"
         raise LagexactError(f"{flag} has no meaning on a mesh, whose functions are numbered by their points")
     return reading
+
+
+@lru_cache(4096)
+def named_factor(normalization: str, channel: Channel, n: int) -> Value:
+    """The program's function n divided by ours, under a named normalization.
+
+    With "none" the program's is (r/u)^(l+1) e^(−x/2) L_n^α(x), as in `bases.definitions`. With "inverse-r" it has ⟨1/r⟩
+    = 1.
+    """
+    of_n = channel.at(n)
+    if normalization == "inverse-r":
+        return plan_for(INVERSE_R, of_n, of_n).element(n, n) ** -HALF
+    return 1 / (closed_form(*of_n.constant()) * closed_form([(of_n.u, of_n.l + 1)]) * of_n.root(n))
+
+
+def in_conventions(
+    value: Value, reading: Reading, factor: Real, channels: Sequence[Channel], indices: Sequence[int]
+) -> Value:
+    """An element with the norms, the phase, the kind of values and the factor of a reading, applied in that order.
+
+    `channels` and `indices` give each function of the element, and `factor` is the reading's factor as a number.
+    """
+    if reading.normalization in ("none", "inverse-r"):
+        for channel, n in zip(channels, indices):
+            value = value * named_factor(reading.normalization, channel, n)
+    if reading.phase and sum(indices) % 2:
+        value = -value
+    if reading.values != "signed":
+        value = value.__abs__() if reading.values == "magnitudes" else value * value
+    return value if factor == 1 else value * factor

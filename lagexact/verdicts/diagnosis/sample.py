@@ -15,9 +15,8 @@ from lagexact.quantities.element_lists import Reference
 from lagexact.quantities.one_body_lists import OneBodyReference
 from lagexact.verdicts.diagnosis.fitting import Fit
 from lagexact.verdicts.judging.judge import ElementScales
-from lagexact.verdicts.judging.kinds import reference_for
 from lagexact.verdicts.judging.tolerance import allowed_errors
-from lagexact.verdicts.judging.truth import true_values
+from lagexact.verdicts.judging.truth import reference_for, true_values
 from lagexact.verdicts.readers.tokens import anatomy
 
 _CORNER, _BLOCKS = 16, 5

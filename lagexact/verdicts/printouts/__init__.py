@@ -2,9 +2,9 @@
 
 A `Printout` comes in, which is the table with the user's flags, and a verdict goes out. This is `check --holds`.
 
-Read `kinds` first, which hands the table on. `printout` is what all start from, `comparison` judges one column,
-`matching` pairs two sorted lists, and `outcome` writes the verdict. `labelled` judges any quantity whose columns have
-names. Three quantities have a file that finds and compares their columns, and one that seeks the cause of a failure:
+Read `kinds` first, which judges any quantity whose columns have names. `printout` is what all start from, `comparison`
+judges one column, `matching` pairs two sorted lists, and `outcome` writes the verdict. Three quantities have a file
+that finds and compares their columns, and one that seeks the cause of a failure:
 
     `rules`       `rule_causes`, with `rule_fit` to find the size, α and scale
     `levels`      `level_causes`

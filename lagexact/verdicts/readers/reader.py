@@ -17,7 +17,7 @@ from lagexact.files.disk import PathLike, decode, read_bytes, read_to_limit
 from lagexact.files.header import declared_shape, read_text_header
 from lagexact.files.lines import content_lines
 from lagexact.memory import require_memory_if_large
-from lagexact.verdicts.readers.binary import containers, fortran, matlab, npy, sheets
+from lagexact.verdicts.readers.binary import containers, fortran, matlab, sheets
 from lagexact.verdicts.readers.binary.arrays import read_array
 from lagexact.verdicts.readers.text import jsonfile, logs
 from lagexact.verdicts.readers.text.brackets import read_brackets
@@ -168,9 +168,9 @@ def _read_binary(data: bytes, options: Layout) -> list[Dataset] | None:
         return containers.read_hdf5(data, options)
     if matlab.is_matlab(data):
         return matlab.read_matlab(data, options)
-    if data.startswith(npy.MAGIC):
+    if data.startswith(containers.NPY):
         _require_one_matrix(options)
-        return read_array(npy.load_npy(data), options)
+        return read_array(containers.load_npy(data), options)
     records = fortran.records_of(data)
     return fortran.read_records(records, options) if records else None
 

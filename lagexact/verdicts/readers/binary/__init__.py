@@ -3,7 +3,7 @@
 The bytes of a file come in, and datasets go out. Sizes are checked before anything is unpacked, and nothing is
 unpickled.
 
-Read `arrays` first, which turns any array of numbers into datasets. `npy`, `containers` (for .npz and HDF5), `matlab`
-with `matlab_tags`, and `fortran` with `fortran_kinds` each find such arrays in one kind of file. `sheets` turns a sheet
-of Excel into text, which is then read as any table.
+Read `arrays` first, which turns any array of numbers into datasets. `containers` (for NumPy and HDF5),
+`matlab` and `fortran` each find such arrays in one kind of file. `sheets` turns a sheet of Excel into text, which is
+then read as any table.
 """

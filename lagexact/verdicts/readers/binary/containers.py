@@ -1,13 +1,15 @@
-"""Files that hold named arrays: .npz and HDF5, and what MATLAB's and Excel's files share with them.
+"""Files that hold arrays: .npy, .npz and HDF5, and what MATLAB's and Excel's files share with them.
 
 Nothing is unpickled, and sizes are checked first.
 """
 
 import io
 import math
+import tokenize
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,13 +20,33 @@ from lagexact.extras import require_extra
 from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
 from lagexact.memory import require_memory_if_large, reserve_for_scipy
 from lagexact.verdicts.readers.binary.arrays import read_array, sparse_dataset, table_of
-from lagexact.verdicts.readers.binary.npy import load_npy, read_header
 from lagexact.verdicts.readers.leftovers import choice_of, in_words
 from lagexact.verdicts.readers.whole_matrix import with_layout
 
+NPY = b"\x93NUMPY"
 ZIP, HDF5, MATLAB = b"PK\x03\x04", b"\x89HDF\r\n\x1a\n", b"MATLAB"
 BYTES_AN_ENTRY = 8
 _MATLAB_HEADER = 512
+
+
+def read_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[np.generic]]:
+    """The shape, whether the array is stored by columns, and its type."""
+    is_first_version = np.lib.format.read_magic(file) == (1, 0)
+    return (np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0)(file)
+
+
+def load_npy(data: bytes) -> NDArray[np.generic]:
+    """The array in a .npy file. It shares its memory with `data`."""
+    file = io.BytesIO(data)
+    try:
+        shape, by_columns, dtype = read_header(file)
+        if dtype.hasobject:
+            raise ValueError("it holds pickled objects, which lagexact never opens; save an array of floats")
+        if math.prod(shape) * dtype.itemsize != len(data) - file.tell():
+            raise ValueError("it is truncated, or longer than its header says")
+        return np.frombuffer(data, dtype, offset=file.tell()).reshape(shape, order="F" if by_columns else "C")
+    except (ValueError, EOFError, SyntaxError, TypeError, tokenize.TokenError) as error:
+        raise LagexactError(f"the .npy file cannot be read: {error}") from None
 
 
 @contextmanager

@@ -1,4 +1,7 @@
-"""Decide whether rows of numbers are a dense matrix, a triangle or a list of elements."""
+"""Decide whether rows of numbers are a dense matrix, a triangle, a list of elements or a plain table.
+
+A wide matrix may be printed in panels, each below a line of its column numbers, as quantum chemistry codes do.
+"""
 
 import math
 from collections import Counter
@@ -10,12 +13,67 @@ from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
 from lagexact.verdicts.readers.columns import SKIPPED, heading_names
 from lagexact.verdicts.readers.leftovers import numbered, outside_triangle
 from lagexact.verdicts.readers.listing import has_index_column, label_count, looks_like_list, read_list, whole_number
-from lagexact.verdicts.readers.text.panels import joined_panels
-from lagexact.verdicts.readers.text.plain_table import plain_table
 from lagexact.verdicts.readers.text.table import TextTable
 from lagexact.verdicts.readers.tokens import counts_in
 
 LAYOUTS = ("dense", "lower", "upper", "list")
+
+
+def _panels(rows: Rows, first: int) -> list[tuple[range, Rows]]:
+    """The columns of each panel, counted from 0, and its rows. A line that carries the numbering on starts one."""
+    panels: list[tuple[range, Rows]] = []
+    for row in rows:
+        start = panels[-1][0].stop if panels else 0
+        is_heading = counts_in(row) == list(range(first + start, first + start + len(row)))
+        if is_heading and (not panels or panels[-1][1] and len(row) <= len(panels[0][0])):
+            panels.append((range(start, start + len(row)), []))
+        elif panels:
+            panels[-1][1].append(row)
+        else:
+            break
+    return panels
+
+
+def joined_panels(rows: Rows) -> Rows | None:
+    """The rows of the whole matrix or triangle, or None if these are not two or more panels."""
+    first = (counts_in(rows[0][:1]) or [-1])[0]
+    if first not in (0, 1) or len(rows[0]) < 2 or len(panels := _panels(rows, first)) < 2:
+        return None
+    labels = counts_in([row[0] for row in panels[0][1]])
+    has_labels = labels == list(range(first, first + len(panels[0][1])))
+    if not has_labels and any(len(row) != len(columns) for columns, lines in panels for row in lines):
+        return None
+    whole: Rows = [[] for _ in panels[0][1]]
+    for columns, lines in panels:
+        places = counts_in([row[0] for row in lines]) if has_labels else list(range(first, first + len(lines)))
+        if not places or places != list(range(places[0], first + len(whole))) or places[0] < first:
+            raise LagexactError(f"the panel from column {columns.start + first} lacks rows: the file is truncated")
+        for place, row in zip(places, lines):
+            if len(whole[place - first]) != columns.start or len(row) - has_labels > len(columns):
+                raise LagexactError(f"row {place} does not fit the panel from column {columns.start + first}")
+            whole[place - first] += row[has_labels:]
+    return whole
+
+
+def plain_table(table: TextTable) -> Dataset:
+    """The rows as one rectangle, below any first line that gives their number."""
+    if table.losses:
+        raise LagexactError(f"{table.losses[0]}; write nan for a number that failed, or remove what is no data")
+    rows, lines, left_out = table.rows, table.line_numbers, table.left_out
+    counts = counts_in(rows[0]) or []
+    gives_size = len(rows) > 1 and len(counts) <= 3 and len(rows) - 1 in counts
+    if gives_size and (len(counts) != len(rows[1]) or len(counts) == 1 and not counts_in(rows[1])):
+        left_out += (f"{numbered('line', lines[:1]) if lines else 'the first row'}, taken for sizes",)
+        rows, lines = rows[1:], lines[1:]
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    for i, row in enumerate(rows):
+        if len(row) != width:
+            place = f"line {lines[i]}" if lines else f"row {i}"
+            raise LagexactError(
+                f"the rows are ragged or truncated: {place} has {len(row)} numbers, and most have {width}"
+            )
+    headings = next((tuple(words) for words in table.headings[:2] if len(words) == width), ())
+    return Dataset([dense_block(rows)], f"table of {len(rows)} x {width}", left_out=left_out, headings=headings)
 
 
 def _values_count_up(cells: list[Cell]) -> bool:
