@@ -5,6 +5,9 @@ from pathlib import Path
 import mpmath
 import pytest
 
+from lagexact.quantities.routes.of_value import routes_to
+from lagexact.tensors.racah import AngularState
+
 ROOT = Path(__file__).resolve().parent.parent
 
 
@@ -46,3 +49,8 @@ def value_of(text, r):
     from lagexact.referee.values import value_at
 
     return value_at(parse(text), r)
+
+
+def radial_routes(tree, setting, bra, ket, digits):
+    """The other routes to a radial element between the states (n, l)."""
+    return routes_to(tree, setting, *((n, AngularState(l)) for n, l in (bra, ket)), None, digits)

@@ -30,8 +30,10 @@ def command(operator: str, bra: str, ket: str, digits: int, verify: bool, as_jso
     tree, setting = parse(operator), Setting(**common.given(options))
     problem, routes = radial_problem(tree, setting, l_bra, l), None
     if verify:
-        from lagexact.quantities.routes.of_value import radial_routes
+        from lagexact.quantities.routes.of_value import routes_to
+        from lagexact.tensors.racah import AngularState
 
-        routes = radial_routes(tree, setting, (n_bra, l_bra), (n, l), common.VERIFY_DIGITS)
+        states = (n_bra, AngularState(l_bra)), (n, AngularState(l))
+        routes = routes_to(tree, setting, *states, None, common.VERIFY_DIGITS)
     value = problem.element(n_bra, n)
     return common.print_value(f"<{bra}| {operator} |{ket}>", value, digits, as_json, routes, operator)

@@ -47,20 +47,22 @@ def _verified(
 ) -> list["Outcome"]:
     """What the other routes make of a matrix that was built with these options."""
     from lagexact.quantities.routes.of_matrix import SMALL_SIZE, Claims, verification
-    from lagexact.quantities.routes.of_value import radial_routes, reduced_routes
+    from lagexact.quantities.routes.of_value import routes_to
     from lagexact.quantities.routes.refereeing import question_of
     from lagexact.tensors.reduced import angular_state
 
     setting = sized_for(Setting(**{name: options[name] for name in options.keys() & Setting._fields}), result.shape)
-    l, j, convention = options.get("l", 0), options.get("j"), options.get("convention", "edmonds")
+    l, j, convention = (
+        options.get("l", 0),
+        options.get("j"),
+        options.get("convention", "edmonds") if is_reduced else None,
+    )
     bra, ket = angular_state(options.get("l_bra", l), options.get("j_bra", j)), angular_state(l, j)
 
     def routes_at(n_bra: int, n: int) -> Iterator["Route"]:
-        if is_reduced:
-            return reduced_routes(tree, setting, (n_bra, bra), (n, ket), convention, _VERIFIED_DIGITS)
-        return radial_routes(tree, setting, (n_bra, bra.l), (n, ket.l), _VERIFIED_DIGITS)
+        return routes_to(tree, setting, (n_bra, bra), (n, ket), convention, _VERIFIED_DIGITS)
 
-    question = question_of(tree, setting, bra, ket, convention if is_reduced else None)
+    question = question_of(tree, setting, bra, ket, convention)
     judge = verification(question, result.shape, routes_at)
     floats = result.to_numpy() if needs_floats else None
     if floats is None and max(result.shape) <= SMALL_SIZE:

@@ -49,8 +49,8 @@ def command(
         return common.print_value(f"<{bra},{m_bra}| {operator} |{ket},{m}>", value, digits, as_json, None, operator)
     value = reduced(operator, left, right, convention=convention, **options)
     if verify:
-        from lagexact.quantities.routes.of_value import reduced_routes
+        from lagexact.quantities.routes.of_value import routes_to
 
         states = spherical_state(left, "bra"), spherical_state(right, "ket")
-        routes = reduced_routes(parse(operator), Setting(**options), *states, convention, common.VERIFY_DIGITS)
+        routes = routes_to(parse(operator), Setting(**options), *states, convention, common.VERIFY_DIGITS)
     return common.print_value(f"<{bra}|| {operator} ||{ket}>", value, digits, as_json, routes, operator)

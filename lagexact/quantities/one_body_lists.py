@@ -13,32 +13,20 @@ from lagexact.integrals.block import Block
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO
-from lagexact.numbers.rational import Number, Rational, as_json_label
+from lagexact.numbers.rational import as_json_label
 from lagexact.operators.objects import tree_of
-from lagexact.operators.setting import Setting
-from lagexact.operators.tree import Tree
 from lagexact.quantities.conventions import misprints
 from lagexact.quantities.conventions.reading import Reading, named_factor
 from lagexact.quantities.element_lists import ElementLabels, Reference
-from lagexact.radial.problem import Problem, radial_problem
-from lagexact.tensors.reduced import angular_state, reduced_problem
+from lagexact.radial.problem import Problem
+from lagexact.tensors.racah import AngularState
+from lagexact.tensors.reduced import angular_state, element_problem
 
 _AS_ONE_ARRAY = 100
 """From this many elements on, they are rounded as one matrix and not one by one."""
 
 
-@lru_cache(1024)
-def _problem(
-    tree: Tree,
-    setting: Setting,
-    bra: tuple[Rational, Number | None],
-    ket: tuple[Rational, Number | None],
-    convention: str,
-) -> Problem:
-    """The problem for radial or reduced elements between two states (l, j)."""
-    if convention == "radial":
-        return radial_problem(tree, setting, bra[0], ket[0])
-    return reduced_problem(tree, setting, angular_state(*bra), angular_state(*ket), convention)
+_problem = lru_cache(1024)(element_problem)
 
 
 _element = lru_cache(8192)(Problem.element)
@@ -64,7 +52,9 @@ class OneBodyReference(Reference):
         self.convention = reading.convention or ("edmonds" if is_reduced else "radial")
         is_cacheable = isinstance(reading.b, Hashable) and isinstance(reading.b_bra, Hashable)
         build: Callable[..., Problem] = _problem if is_cacheable else _problem.__wrapped__
-        self.problem = build(self.tree, reading.setting, *self.states, self.convention)
+        convention = None if self.convention == "radial" else self.convention
+        bra, ket = (angular_state(*state) if convention else AngularState(state[0]) for state in self.states)
+        self.problem = build(self.tree, reading.setting, bra, ket, convention)
         self.channels = self.problem.bra, self.problem.ket
         self.lines = [line for line in reading.misprint if line in self.possible_misprints()]
         self._is_zero = block.is_between_blocks and self.convention == "radial"

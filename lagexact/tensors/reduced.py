@@ -16,7 +16,7 @@ from lagexact.operators.forms.form import Form
 from lagexact.operators.objects import OperatorLike, tree_of
 from lagexact.operators.setting import Lengths, Setting
 from lagexact.operators.tree import Tree
-from lagexact.radial.problem import Problem, problem_in
+from lagexact.radial.problem import Problem, problem_in, radial_problem
 from lagexact.tensors.racah import AngularState, Reducer
 from lagexact.tensors.tensor import tensor_of
 from lagexact.tensors.wigner import clebsch_gordan_kernel, doubled
@@ -49,6 +49,15 @@ def _form(tree: Tree, bra: AngularState, ket: AngularState, convention: str, dim
     reducer = Reducer(channel, ket.l, dimension)
     form = reducer.between(reducer.element(tensor_of(tree), bra, ket), bra, ket)
     return form * inverse(Exact.sqrt(bra.multiplicity)) if convention == "rose" else form
+
+
+def element_problem(
+    tree: Tree, setting: Setting, bra: AngularState, ket: AngularState, convention: str | None
+) -> Problem:
+    """The problem for reduced elements in a convention, or for radial elements if there is none."""
+    if convention is None:
+        return radial_problem(tree, setting, bra.l, ket.l)
+    return reduced_problem(tree, setting, bra, ket, convention)
 
 
 def reduced_problem(tree: Tree, setting: Setting, bra: AngularState, ket: AngularState, convention: str) -> Problem:

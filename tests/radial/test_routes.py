@@ -13,10 +13,11 @@ from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
 from lagexact.paper.ladder import ladder_element
 from lagexact.paper.tables import TABLES
-from lagexact.quantities.routes.of_value import follow, radial_routes
+from lagexact.quantities.routes.of_value import follow
 from lagexact.radial.problem import radial_problem
 
 import oracle
+from helpers import radial_routes
 
 states = st.tuples(st.integers(0, 7), st.integers(0, 4))
 lengths = st.fractions(Fraction(1, 4), 4, max_denominator=7)

@@ -11,7 +11,7 @@ from lagexact import Exact
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
 from lagexact.paper import tables as paper
-from lagexact.quantities.routes.of_value import follow, reduced_routes
+from lagexact.quantities.routes.of_value import follow, routes_to
 from lagexact.tensors.reduced import spherical_state
 
 import oracle
@@ -80,7 +80,7 @@ def test_hermiticity_and_conventions(states, operator):
 )
 def test_against_sums_over_m(bra, ket, text):
     states = spherical_state(bra, "bra"), spherical_state(ket, "ket")
-    route = next(reduced_routes(parse(text), Setting(), *states, "edmonds", 20))
+    route = next(routes_to(parse(text), Setting(), *states, "edmonds", 20))
     assert follow(route, lx.reduced(text, bra, ket), 20).agrees
 
 

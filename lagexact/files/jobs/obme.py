@@ -9,9 +9,8 @@ from lagexact.numbers.enclosure import Value
 from lagexact.operators.setting import Setting
 from lagexact.operators.tree import Tree
 from lagexact.operators.writing import unparse
-from lagexact.radial.problem import radial_problem
 from lagexact.tensors.racah import AngularState
-from lagexact.tensors.reduced import reduced_problem
+from lagexact.tensors.reduced import element_problem
 from lagexact.tensors.tensor import tensor_of
 
 
@@ -68,9 +67,7 @@ def write_obme(
             states = AngularState(bra.l), AngularState(ket.l)
         else:
             states = AngularState(bra.l, bra.twice_j), AngularState(ket.l, ket.twice_j)
-        problem = (
-            radial_problem(tree, setting, bra.l, ket.l) if radial else reduced_problem(tree, setting, *states, "rose")
-        )
+        problem = element_problem(tree, setting, *states, None if radial else "rose")
         bra_indices, ket_indices = (tuple(orbital.n for orbital in space.orbitals) for space in (bra, ket))
         key = (
             problem.form(problem.ket),

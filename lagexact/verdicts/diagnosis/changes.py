@@ -17,6 +17,7 @@ from lagexact.quantities.one_body_lists import OneBodyReference
 from lagexact.verdicts.diagnosis.fitting import StatedNumber, simple_form
 from lagexact.verdicts.diagnosis.meshes import keys_apart, mesh_of, nearby_meshes, usual_mesh
 from lagexact.verdicts.diagnosis.sample import Sample
+from lagexact.verdicts.verdict import ReportEntry
 
 COSTS = {
     "principal": 0.7, "convention": 0.8, "phase": 0.9, "transposed": 0.9, "misprint": 0.95, "length": 0.98,
@@ -64,6 +65,12 @@ class Change(NamedTuple):
     message: str
     details: Mapping[str, object] = MappingProxyType({})
     """Further keys of its hint."""
+
+    def hint(self) -> ReportEntry:
+        """Its entry in the report. A misprint is shown by its one line, and not as a tuple."""
+        fields = {key: x[0] if isinstance(x, tuple) else x for key, x in self.fields.items() if x is not None}
+        shown = {key: x if isinstance(x, int) else str(x) for key, x in fields.items()}
+        return {"kind": self.kind, "message": self.message, **shown, **self.details}
 
 
 Option = tuple[Change, ...]

@@ -24,10 +24,7 @@ def causes(diagnosis: Diagnosis) -> list[ReportEntry]:
     """An entry for each change, and one for any noise that is left."""
     entries: list[ReportEntry] = []
     for change in diagnosis.explanation.changes:
-        entry: ReportEntry = {"kind": change.kind, "message": change.message, **change.details}
-        for key, value in change.fields.items():
-            shown = value[0] if isinstance(value, tuple) else value
-            entry |= {} if shown is None else {key: shown if isinstance(shown, int) else str(shown)}
+        entry = change.hint()
         if change.fields.get("normalization") == "free":
             entry |= {"message": f"{change.message}: {factor_text(diagnosis.factors)}", "factors": diagnosis.factors}
         entries.append(entry)

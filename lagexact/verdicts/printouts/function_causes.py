@@ -25,7 +25,7 @@ from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, Expla
 from lagexact.verdicts.printouts.comparison import ColumnComparison, balls_in, bits_to_judge
 from lagexact.verdicts.printouts.function_fit import FunctionShape, GridSample, fitted_shapes
 from lagexact.verdicts.printouts.functions import FunctionJudgement, compare_functions, named_factors
-from lagexact.verdicts.printouts.outcome import change_hints, explanation, hint, under
+from lagexact.verdicts.printouts.outcome import explanation, hint, under
 from lagexact.verdicts.readers.leftovers import in_words
 from lagexact.verdicts.verdict import ReportEntry, factor_text
 
@@ -273,4 +273,8 @@ def function_hints(judgement: FunctionJudgement) -> list[ReportEntry]:
         return hints or symptoms
     steps = [change for change in found[0].changes if change != changes.free_change()]
     best = under(partial(compare_functions, columns=judgement.columns), judgement.printout, steps)
-    return change_hints(steps) + _symptoms(best) if best and 2 * best.failed < judgement.failed else symptoms
+    return (
+        [change.hint() for change in steps] + _symptoms(best)
+        if best and 2 * best.failed < judgement.failed
+        else symptoms
+    )

@@ -22,7 +22,7 @@ from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER
 from lagexact.verdicts.printouts.comparison import balls_in
 from lagexact.verdicts.printouts.levels import LevelColumn, LevelJudgement, compare_levels, level_source
 from lagexact.verdicts.printouts.matching import gaps_of, matched
-from lagexact.verdicts.printouts.outcome import change_hints, explanation, hint, under
+from lagexact.verdicts.printouts.outcome import explanation, hint, under
 from lagexact.verdicts.printouts.printout import Printout
 from lagexact.verdicts.readers.leftovers import in_words, numbered
 from lagexact.verdicts.verdict import ReportEntry
@@ -226,7 +226,7 @@ def _unit_hints(judgement: LevelJudgement, found: LevelColumn) -> list[ReportEnt
             symptoms = _symptoms(best)
             is_noise = all(symptom["kind"] in ("precision-loss", "basis-error") for symptom in symptoms)
             is_noise |= bool(best.comparisons[0].digits.min() > 2 * FEWEST_DIGITS)
-            return (explanation(best, [change]) if is_noise else []) or change_hints([change]) + symptoms
+            return (explanation(best, [change]) if is_noise else []) or [change.hint()] + symptoms
     return []
 
 

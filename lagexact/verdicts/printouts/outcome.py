@@ -183,20 +183,12 @@ def under(
         return None
 
 
-def change_hints(changes: Sequence[Change]) -> list[ReportEntry]:
-    hints = []
-    for change in changes:
-        fields = {k: v if isinstance(v, int) else str(v) for k, v in change.fields.items() if v is not None}
-        hints.append(hint(change.kind, change.message, **(fields | dict(change.details))))
-    return hints
-
-
 def explanation(judgement: Judgement, changes: Sequence[Change], number: int = 1) -> list[ReportEntry]:
     """The hints of these changes with the command that confirms them, if the `judgement` under them passes.
 
     It may need a wider tolerance too. If it fails by more than noise, the result is empty.
     """
-    hints, printout = change_hints(changes), judgement.printout
+    hints, printout = [change.hint() for change in changes], judgement.printout
     if not judgement.passes:
         if (allowing := _allowing(judgement)) is None:
             return []

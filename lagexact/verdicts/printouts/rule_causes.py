@@ -16,7 +16,7 @@ from lagexact.verdicts.diagnosis.fitting import Fit, StatedNumber, stated
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS
 from lagexact.verdicts.printouts.comparison import ColumnComparison, balls_in
 from lagexact.verdicts.printouts.matching import nearest
-from lagexact.verdicts.printouts.outcome import change_hints, explanation, hint, under
+from lagexact.verdicts.printouts.outcome import explanation, hint, under
 from lagexact.verdicts.printouts.rule_fit import RuleGuess, fitted_rule
 from lagexact.verdicts.printouts.rules import RuleJudgement, compare_rule
 from lagexact.verdicts.readers.leftovers import in_words, numbered
@@ -186,6 +186,8 @@ def rule_hints(judgement: RuleJudgement) -> list[ReportEntry]:
         changes, best = changes + more, scaled
     symptoms = [] if best.passes else _symptoms(best)
     is_only_noise = all(entry["kind"] == "precision-loss" for entry in symptoms)
-    hints = sorted(change_hints(changes) + symptoms, key=lambda x: x["kind"] == "factor")  # A node may cause it.
+    hints = sorted(
+        [change.hint() for change in changes] + symptoms, key=lambda x: x["kind"] == "factor"
+    )  # A node may cause it.
     confirmed = explanation(best, changes) if changes and is_only_noise else []
     return confirmed or (hints if symptoms else [])

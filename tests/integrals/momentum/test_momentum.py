@@ -14,11 +14,11 @@ from lagexact.numbers.balls import ends
 from lagexact.operators.forms.form import Form, MomentumTerm
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
-from lagexact.quantities.routes.of_value import follow, radial_routes
+from lagexact.quantities.routes.of_value import follow
 from lagexact.radial.problem import radial_problem
 
 import oracle
-from helpers import close
+from helpers import close, radial_routes
 
 
 def test_known_values():

@@ -9,10 +9,9 @@ from mpmath import mp
 import lagexact as lx
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
-from lagexact.quantities.routes.of_value import radial_routes
 
 import oracle
-from helpers import close
+from helpers import close, radial_routes
 
 pytestmark = pytest.mark.mpmath_rounds
 GROUND = (0, 0), (0, 0)
