@@ -111,16 +111,12 @@ def element(
     if _is_potential(operator):
         from lagexact.integrals.estimates.potential import potential_block
 
-        bra_indices, ket_indices = range(n_bra, n_bra + 1), range(n, n + 1)
-        return potential_block(
-            operator, setting.bra(l_bra), bra_indices, setting.ket(l), ket_indices, digit_count(digits)
-        )[0][0]
+        rows, columns = range(n_bra, n_bra + 1), range(n, n + 1)
+        block = potential_block(operator, setting.bra(l_bra), rows, setting.ket(l), columns, digit_count(digits))
+        return block[0][0]
     value = radial_problem(tree_of(operator), setting, l_bra, l).element(n_bra, n)
-    return (
-        value
-        if value.is_exact
-        else with_recipe(value, partial(element, operator, (n_bra, l_bra), (n, l), **setting._asdict()))
-    )
+    again = partial(element, operator, (n_bra, l_bra), (n, l), **setting._asdict())
+    return value if value.is_exact else with_recipe(value, again)
 
 
 def _scale(channel: Channel) -> Callable[[int], Exact]:
@@ -214,10 +210,9 @@ def matrix(
     if _is_potential(operator):
         from lagexact.integrals.estimates.potential import potential_block
 
-        bra_indices, ket_indices = map(range, matrix_shape(size))
-        return of_estimates(
-            potential_block(operator, setting.bra(l_bra), bra_indices, setting.ket(l), ket_indices, digit_count(digits))
-        )
+        rows, columns = map(range, matrix_shape(size))
+        block = potential_block(operator, setting.bra(l_bra), rows, setting.ket(l), columns, digit_count(digits))
+        return of_estimates(block)
     setting = sized_for(setting, matrix_shape(size))
     tree, again = tree_of(operator), partial(matrix, operator, size, l, l_bra=l_bra, **setting._asdict())
     problem = radial_problem(tree, setting, l_bra, l)
@@ -287,9 +282,8 @@ def reduced_matrix(
     bra = angular_state(l if l_bra is None else l_bra, j if j_bra is None else j_bra)
     j, j_bra = (None if state.twice_j is None else f"{state.twice_j}/2" for state in (ket, bra))
     labels = {"l": ket.l, "l_bra": bra.l, "j": j, "j_bra": j_bra, "convention": convention}
-    again = partial(
-        reduced_matrix, operator, size, ket.l, l_bra=bra.l, j=j, j_bra=j_bra, convention=convention, **setting._asdict()
-    )
+    options = {"l_bra": bra.l, "j": j, "j_bra": j_bra, "convention": convention, **setting._asdict()}
+    again = partial(reduced_matrix, operator, size, ket.l, **options)
     problem = reduced_problem(tree, setting, bra, ket, convention)
     return _described(problem, size, setting, again, operator=unparse(tree), **labels)
 

@@ -10,6 +10,7 @@ from lagexact.matrix_elements import element
 from lagexact.numbers.rational import rational
 from lagexact.operators.objects import from_tree
 from lagexact.operators.writing import explicit
+from lagexact.results import Document
 from lagexact.spectra.observable import estimate_text
 from lagexact.twobody.atom import AtomSpectrum, atom, term_of
 from lagexact.twobody.operators import DISTANCE, split_operator, two_body_tree
@@ -26,10 +27,9 @@ def _partial_waves(result: AtomSpectrum, digits: int) -> list[levels.Section]:
     shown = (f"{x} (estimated error {error or 'unknown'})" if x else "unknown" for x, error in zip(estimates, errors))
     text = "Extrapolated to infinite lmax, an estimate and no bound: " + ", ".join(shown)
     text += " (it needs three waves that fall, from l = 2 and above L)" if None in estimates else ""
-    return [
-        levels.table_section("lmax_convergence", "lmax", list(result.by_lmax().items()), digits),
-        levels.Section({"extrapolation_estimate": estimates, "extrapolation_error_estimate": errors}, text),
-    ]
+    keys: Document = {"extrapolation_estimate": estimates, "extrapolation_error_estimate": errors}
+    by_lmax = levels.table_section("lmax_convergence", "lmax", list(result.by_lmax().items()), digits)
+    return [by_lmax, levels.Section(keys, text)]
 
 
 def _pointer_to_three_body(charge: str, spin: int) -> levels.Section:

@@ -31,9 +31,8 @@ class OperatorCommand(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Put the options first and "--" after them, so that click takes no operator for an option."""
-        options = {
-            name: param for param in self.get_params(ctx) if isinstance(param, click.Option) for name in param.opts
-        }
+        known = (param for param in self.get_params(ctx) if isinstance(param, click.Option))
+        options = {name: param for param in known for name in param.opts}
         flags: list[str] = []
         words: list[str] = []
         remaining = iter(args)

@@ -117,9 +117,8 @@ def program(
         with atomic(output) as file:
             file.write(source)
     if as_json:
-        common.print_json(
-            {"ok": True, "suite": name, "language": language, "cases": len(table.rows), "program": source}
-        )
+        summary = {"ok": True, "suite": name, "language": language, "cases": len(table.rows)}
+        common.print_json(summary | {"program": source})
     elif output is None:
         click.echo(source, nl=False)
 

@@ -82,11 +82,8 @@ def _levels(result: Spectrum, shown: OutputOptions) -> Section:
             entry["vector"] = [c.decimal(shown.digits) for c in level.vector()]
     model, note = result._model, result._continuum_note()
     meaning = _UPPER_BOUND if model.gives_upper_bounds and not note else f"but {note or NO_BOUND}."
-    lines = [
-        f"size {_joined(result.size)}, {len(result.states)} states, {model.mesh or f'b = {_joined(result.b)}'}",
-        table(rows),
-        f"The radius encloses the truncated matrix's eigenvalue, {meaning}",
-    ]
+    basis = f"size {_joined(result.size)}, {len(result.states)} states, {model.mesh or f'b = {_joined(result.b)}'}"
+    lines = [basis, table(rows), f"The radius encloses the truncated matrix's eigenvalue, {meaning}"]
     if note and not model.gives_upper_bounds:
         lines.append(f"Also, {NO_BOUND}.")
     origin = "smaller sizes and from more values of l" if model.is_cut_in_l else "smaller sizes"

@@ -37,9 +37,8 @@ def _print_table(result: Matrix[Value], digits: int | None) -> None:
         return
     rows = result.tolist()
     exact = digits is None and all(entry.is_exact and len(str(entry)) <= _EXACT_WIDTH for row in rows for entry in row)
-    click.echo(
-        table([[str(entry) if exact else entry.decimal(digits or _TABLE_DIGITS) for entry in row] for row in rows])
-    )
+    cells = [[str(entry) if exact else entry.decimal(digits or _TABLE_DIGITS) for entry in row] for row in rows]
+    click.echo(table(cells))
 
 
 def _verified(
@@ -52,11 +51,8 @@ def _verified(
     from lagexact.tensors.reduced import angular_state
 
     setting = sized_for(Setting(**{name: options[name] for name in options.keys() & Setting._fields}), result.shape)
-    l, j, convention = (
-        options.get("l", 0),
-        options.get("j"),
-        options.get("convention", "edmonds") if is_reduced else None,
-    )
+    l, j = options.get("l", 0), options.get("j")
+    convention = options.get("convention", "edmonds") if is_reduced else None
     bra, ket = angular_state(options.get("l_bra", l), options.get("j_bra", j)), angular_state(l, j)
 
     def routes_at(n_bra: int, n: int) -> Iterator["Route"]:

@@ -81,9 +81,8 @@ def command(
     warn_of_unused_lengths(options["b"], range(max(lmax, 0) + 1))
     with _cluster(scheduler) as executor:
         jobs = os.cpu_count() or 1 if jobs is None else jobs
-        count = write_slater_table(
-            output, size, lmax, k=k, digits=digits, jobs=jobs, executor=executor, **common.given(options)
-        )
+        keywords = common.given(options)
+        count = write_slater_table(output, size, lmax, k=k, digits=digits, jobs=jobs, executor=executor, **keywords)
     if as_json:
         common.print_json({"count": count})
     else:

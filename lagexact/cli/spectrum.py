@@ -19,9 +19,8 @@ from lagexact.spectra.spectrum import DEFAULT_SIZE, radial_model, spectrum
 
 def _scan_section(points: Sequence[ScanPoint], digits: int, has_lengths: bool) -> levels.Section:
     """For each level, a table with a row for each length and a column for each size."""
-    found = {
-        (point.size, short_text(point.b)): [with_radius(level, digits) for level in point.levels] for point in points
-    }
+    bases = {(point.size, short_text(point.b)): point for point in points}
+    found = {basis: [with_radius(level, digits) for level in point.levels] for basis, point in bases.items()}
     sizes, lengths = (list(dict.fromkeys(labels)) for labels in zip(*found))
     lines = []
     for index in range(max(map(len, found.values()))):

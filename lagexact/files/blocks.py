@@ -186,9 +186,8 @@ class ElementList(FileBlock):
 
     def window(self, rows: range, columns: range) -> "ElementList":
         n_bra, n = self.n_bra - rows.start, self.n_ket - columns.start
-        return replace(self, n_bra=n_bra, n_ket=n).part(
-            (n_bra >= 0) & (n_bra < len(rows)) & (n >= 0) & (n < len(columns))
-        )
+        is_inside = (n_bra >= 0) & (n_bra < len(rows)) & (n >= 0) & (n < len(columns))
+        return replace(self, n_bra=n_bra, n_ket=n).part(is_inside)
 
     def triangle(self, is_lower: bool) -> "ElementList":
         return self.part(self.n_bra >= self.n_ket if is_lower else self.n_bra <= self.n_ket)
@@ -215,9 +214,8 @@ class ElementArray(FileBlock):
 
     @cached_property
     def count(self) -> int:
-        return (self.array.size if self.mask is None else int(np.count_nonzero(self.mask))) + (
-            self.entries.count if self.entries else 0
-        )
+        in_array = self.array.size if self.mask is None else int(np.count_nonzero(self.mask))
+        return in_array + (self.entries.count if self.entries else 0)
 
     @property
     def extent(self) -> tuple[range, range]:
@@ -242,9 +240,8 @@ class ElementArray(FileBlock):
         assert self.start == (0, 0)
         place = slice(rows.start, rows.stop), slice(columns.start, columns.stop)
         mask = None if self.mask is None else self.mask[place]
-        return replace(
-            self, array=self.array[place], mask=mask, entries=self.entries and self.entries.window(rows, columns)
-        )
+        entries = self.entries and self.entries.window(rows, columns)
+        return replace(self, array=self.array[place], mask=mask, entries=entries)
 
     def triangle(self, is_lower: bool) -> "ElementArray":
         rows, columns = (np.array(side) for side in self.extent)

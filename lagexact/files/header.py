@@ -11,9 +11,8 @@ from lagexact.results import FORMAT_VERSION, format_keys
 
 def text_header(kind: str, description: Mapping[str, object]) -> str:
     """The comment lines that start one of our text files."""
-    return f"# lagexact-{kind} {FORMAT_VERSION}\n" + "".join(
-        f"# {key} = {value}\n" for key, value in description.items()
-    )
+    lines = "".join(f"# {key} = {value}\n" for key, value in description.items())
+    return f"# lagexact-{kind} {FORMAT_VERSION}\n" + lines
 
 
 def json_header(kind: str, description: Mapping[str, object]) -> str:
@@ -49,7 +48,6 @@ def read_json_header(document: object) -> tuple[str, dict[str, str]]:
 
 def declared_shape(description: dict[str, str]) -> tuple[int, int]:
     """The numbers of rows and of columns that a header states."""
-    rows, columns = (
-        whole(description.get(key), f"the header's number of {key}", 1, 10**6) for key in ("rows", "columns")
-    )
+    rows = whole(description.get("rows"), "the header's number of rows", 1, 10**6)
+    columns = whole(description.get("columns"), "the header's number of columns", 1, 10**6)
     return rows, columns

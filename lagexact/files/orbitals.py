@@ -81,14 +81,9 @@ def read_orbitals(path: PathLike) -> list[Orbital]:
 
 def oscillator_orbitals(nmax: int) -> list[Orbital]:
     """All orbitals with 2n + l ≤ nmax, for protons and then neutrons."""
-    return [
-        Orbital((shell - l) // 2, l, twice_j, twice_tz, shell)
-        for twice_tz in (1, -1)
-        for shell in range(nmax + 1)
-        for l in range(shell % 2, shell + 1, 2)
-        for twice_j in (2 * l - 1, 2 * l + 1)
-        if twice_j > 0
-    ]
+    labels = [((shell - l) // 2, l, shell) for shell in range(nmax + 1) for l in range(shell % 2, shell + 1, 2)]
+    with_j = [(n, l, twice_j, shell) for n, l, shell in labels for twice_j in (2 * l - 1, 2 * l + 1) if twice_j > 0]
+    return [Orbital(n, l, twice_j, twice_tz, shell) for twice_tz in (1, -1) for n, l, twice_j, shell in with_j]
 
 
 def subspaces(orbitals: Sequence[Orbital]) -> list[Subspace]:

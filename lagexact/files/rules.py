@@ -29,9 +29,8 @@ def _rows(rule: Rule, digits: int) -> Iterator[list[str]]:
 def dump_rule_text(rule: Rule, file: IO[str], digits: int) -> None:
     """Write a header of comment lines, and then a line for each node."""
     file.write(text_header("rule", {"size": rule.size, "alpha": rule.alpha, "columns": " ".join(QUANTITIES)}))
-    file.writelines(
-        " ".join(cell.rjust(digits + _EXPONENT_WIDTH) for cell in row) + "\n" for row in _rows(rule, digits)
-    )
+    width = digits + _EXPONENT_WIDTH
+    file.writelines(" ".join(cell.rjust(width) for cell in row) + "\n" for row in _rows(rule, digits))
 
 
 def dump_rule_json(rule: Rule, file: IO[str], digits: int) -> None:

@@ -169,9 +169,8 @@ class _SumOfBlocks(Block):
     """A sum of blocks of one shape. It has a band if all of them have one."""
 
     def __init__(self, blocks: Sequence[Block], shape: MatrixShape) -> None:
-        self.blocks: list[Block] = [
-            part for block in blocks for part in (block.blocks if isinstance(block, _SumOfBlocks) else [block])
-        ]
+        parts = (block.blocks if isinstance(block, _SumOfBlocks) else [block] for block in blocks)
+        self.blocks: list[Block] = [part for of_block in parts for part in of_block]
         bands = [block.band for block in self.blocks if block.band is not None]
         super().__init__(shape, max(bands, default=0) if len(bands) == len(self.blocks) else None)
 

@@ -55,9 +55,8 @@ def _from_entries(block: Block, scales: ExpectedRoots) -> Factored | None:
                         return None
                     cores[h, m] = fmpq_mat(rows, columns)
                 cores[h, m][n_bra, n] = to_fmpq(q)
-    return Factored(
-        left, {single(mpq(1), m, h): core for (h, m), core in cores.items()}, list(map(inverse, inverse_right))
-    )
+    by_root = {single(mpq(1), m, h): core for (h, m), core in cores.items()}
+    return Factored(left, by_root, list(map(inverse, inverse_right)))
 
 
 class FactoredBlock(Factorable):

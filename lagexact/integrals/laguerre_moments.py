@@ -44,9 +44,8 @@ class LaguerreSet(NamedTuple):
     def family(self, count: int, scale: arb | int = 1) -> recurrence.MonicRecurrence:
         """The recurrence of the first `count` monic polynomials, in the variable x/scale."""
         alpha, indices = ball(self.alpha), np.arange(count).astype(object)
-        return recurrence.MonicRecurrence(
-            (2 * indices + (alpha + 1)) / scale, indices * (indices + alpha) / (scale * scale)
-        )
+        diagonal = (2 * indices + (alpha + 1)) / scale
+        return recurrence.MonicRecurrence(diagonal, indices * (indices + alpha) / (scale * scale))
 
     def leading(self, scale: arb | int = 1) -> Balls:
         """The leading coefficients (−scale)^i/i!, which take those monic polynomials to the L_i."""
@@ -120,11 +119,8 @@ def block_balls(weights: dict[int, Moments], bra: Channel, ket: Channel, shape: 
     """Balls around all elements below `shape`, with their norms. `weights` has the moments of w_j for each j."""
 
     def part(j: int) -> Balls:
-        (left, right), rows, columns = (
-            _norms(bra, ket, shape),
-            LaguerreSet.of(bra, shape[0]),
-            LaguerreSet.of(ket, shape[1], j),
-        )
+        left, right = _norms(bra, ket, shape)
+        rows, columns = LaguerreSet.of(bra, shape[0]), LaguerreSet.of(ket, shape[1], j)
         if rows.q >= columns.q:
             return _matrix(weights[j], rows, columns, (left, right[j:]), bits, bra == ket and not j)
         return _matrix(weights[j], columns, rows, (right[j:], left), bits, False).T

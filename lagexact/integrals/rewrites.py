@@ -65,13 +65,8 @@ class UnitLength(_Rewritten):
             return [], form
         if any(term.masses or not isinstance(term.power, int) for term, _ in form.momentum()):
             return [], form
-        parts = [
-            Form.of(term, coefficient) * whole_power(b, int(term.power - term.order))
-            for term, coefficient in form.radial()
-        ]
-        parts += [
-            Form.of(term, coefficient) * whole_power(b, int(-term.power)) for term, coefficient in form.momentum()
-        ]
+        parts = [Form.of(term, c) * whole_power(b, int(term.power - term.order)) for term, c in form.radial()]
+        parts += [Form.of(term, c) * whole_power(b, int(-term.power)) for term, c in form.momentum()]
         return choose(sum(parts, Form()), bra._replace(b=mpq(1)), ket._replace(b=mpq(1))), Form()
 
 
@@ -91,10 +86,8 @@ class Scaled(_Rewritten):
         rest = groups.pop(RATIONAL, Form())
         if not groups:
             return [], form
-        return [
-            *(Scaled(factor, choose(part, bra, ket)) for factor, part in groups.items()),
-            *choose(rest, bra, ket),
-        ], Form()
+        scaled = [Scaled(factor, choose(part, bra, ket)) for factor, part in groups.items()]
+        return [*scaled, *choose(rest, bra, ket)], Form()
 
     def element(self, n_bra: int, n: int) -> Value:
         return self.factor * super().element(n_bra, n)

@@ -68,9 +68,8 @@ class DoubleDouble(NamedTuple):
 
     def times(self, other: DoubleDouble) -> DoubleDouble:
         high, low = two_product(self.high, other.high)
-        return DoubleDouble.normalized(
-            high, low + (self.high * other.low + self.low * other.high), self.exponent + other.exponent
-        )
+        cross = self.high * other.low + self.low * other.high
+        return DoubleDouble.normalized(high, low + cross, self.exponent + other.exponent)
 
     def over(self, other: DoubleDouble) -> DoubleDouble:
         """The quotient, from the one in floats and a correction by its exact remainder."""

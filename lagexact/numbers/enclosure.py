@@ -283,9 +283,8 @@ class Enclosure(RealNumber):
             return in_floats(operator.add, self, other)
         shift = next((q for h, m, q in raw_terms(number) if (h, m) == (0, 1)), mpq(0))
         rest = number - shift
-        return Enclosure(
-            BallSource.of("add", self._source, _exact_source(rest)) if rest else self._source, self._shift + shift
-        )
+        source = BallSource.of("add", self._source, _exact_source(rest)) if rest else self._source
+        return Enclosure(source, self._shift + shift)
 
     __radd__ = __add__
 
@@ -489,9 +488,8 @@ def _interval_source(low: mpq, high: mpq) -> BallSource:
     """The source of a value of which no more is known than these bounds."""
     from lagexact.numbers.balls import ball
 
-    return BallSource(
-        lambda _: ball(low).union(ball(high)), limited=True, saved=("interval", (Exact(low), Exact(high)))
-    )
+    saved = ("interval", (Exact(low), Exact(high)))
+    return BallSource(lambda _: ball(low).union(ball(high)), limited=True, saved=saved)
 
 
 def with_radius(value: Enclosure, digits: int) -> dict[str, str]:

@@ -75,9 +75,8 @@ def format_real(settle: Settle, text: Callable[[], str], specification: str, to_
     sign = "-" if is_negative else match["sign"].strip("-")
     digits = mpz(abs(integer)).digits().zfill(places + 1)
     whole, fraction = digits[: len(digits) - places], digits[len(digits) - places :]
-    tail = (
-        ("." if fraction or match["keep"] else "") + fraction + (suffix.upper() if match["kind"].isupper() else suffix)
-    )
+    point = "." if fraction or match["keep"] else ""
+    tail = point + fraction + (suffix.upper() if match["kind"].isupper() else suffix)
     zero_width = width - len(sign) - len(tail) if match["zeros"] and not match["align"] else 0
     body = _grouped(whole, match["group"], max(zero_width, 0)) + tail
     if align == "=":

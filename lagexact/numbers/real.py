@@ -185,14 +185,12 @@ class RealNumber(Result):
         return quotient, operator.sub(top, operator.mul(quotient, bottom))
 
     def __divmod__(self, other: Comparable) -> tuple[int, Value] | tuple[float, float]:
-        return self._divided(other, False) or (
-            divmod(float(self), other) if isinstance(other, float) else NotImplemented
-        )
+        parts = self._divided(other, False)
+        return parts or (divmod(float(self), other) if isinstance(other, float) else NotImplemented)
 
     def __rdivmod__(self, other: Comparable) -> tuple[int, Value] | tuple[float, float]:
-        return self._divided(other, True) or (
-            divmod(other, float(self)) if isinstance(other, float) else NotImplemented
-        )
+        parts = self._divided(other, True)
+        return parts or (divmod(other, float(self)) if isinstance(other, float) else NotImplemented)
 
     def __floordiv__(self, other: Comparable) -> float:
         parts = self.__divmod__(other)

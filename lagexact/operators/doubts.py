@@ -212,9 +212,8 @@ def _charge_doubts(this: TypedFactor) -> Iterator[Doubt]:
         yield two_readings(this.offset, f"beside a parameter e, {this.body}", "exp(...)", f"(e){this.body[1:]}")
     if re.match(rf"√\s*(?!{_OPENING}|\s)", this.body):
         inside = this.body[1:].strip()
-        yield two_readings(
-            this.offset, this.body, f"sqrt({inside})", f"sqrt({inside} + ...), with all that is under it"
-        )
+        longer = f"sqrt({inside} + ...), with all that is under it"
+        yield two_readings(this.offset, this.body, f"sqrt({inside})", longer)
 
 
 _RULES = _divisor_doubts, _root_doubts, _exponential_doubts, _exponent_doubts, _derivative_doubts, _total_doubts

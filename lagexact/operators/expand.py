@@ -109,19 +109,16 @@ def _argument(tree: Tree, context: KetContext) -> Form:
 
 def _with_plain_constants(form: Form) -> Form:
     """Write each p^0 as 1."""
-    return Form(
-        (RadialTerm(factor=term.factor) if term == MomentumTerm(factor=term.factor) else term, coefficient)
-        for term, coefficient in form.terms.items()
-    )
+    terms = form.terms.items()
+    return Form((RadialTerm(factor=t.factor) if t == MomentumTerm(factor=t.factor) else t, c) for t, c in terms)
 
 
 def _with_constants_in_p(form: Form) -> Form:
     """Write each constant of a function of p as p^0. Between different l, the element of 1 is another number."""
     if not Form(form.radial()).is_constant:
         return form
-    return Form(
-        [*form.momentum(), *((MomentumTerm(factor=term.factor), coefficient) for term, coefficient in form.radial())]
-    )
+    constants = ((MomentumTerm(factor=term.factor), coefficient) for term, coefficient in form.radial())
+    return Form([*form.momentum(), *constants])
 
 
 def _is_one_function_of_p(tree: Tree) -> bool:

@@ -171,10 +171,8 @@ class _Parser:
         joint = _token(f"[*×∗{''.join(DOTS)}]", "'*'") | _token("[/÷]", "'/'")
         factor = self._typed(joint, signed) | self._typed(parsy.success(""), power)
         product = parsy.seq(self._typed(parsy.success(""), signed), factor.many()).combine(self._product)
-        first, later = (
-            parsy.seq(parsy.index, term, parsy.index)
-            for term in (product, parsy.seq(sign.times(1), product).combine(_signed))
-        )
+        later_term = parsy.seq(sign.times(1), product).combine(_signed)
+        first, later = (parsy.seq(parsy.index, term, parsy.index) for term in (product, later_term))
         self.expression.become(parsy.seq(first, later.many()).combine(self._sum))
 
     def _typed(self, joint: parsy.Parser, factor: parsy.Parser) -> parsy.Parser:
@@ -308,9 +306,8 @@ class _Parser:
 def _syntax_error(text: str, offset: int, message: str) -> LagexactError:
     start = max(0, offset - 50)
     line = re.sub(r"\s", " ", text[start : offset + 25])
-    return LagexactError(
-        f"syntax error in the operator at column {offset + 1}: {message}\n  {line}\n  {' ' * (offset - start)}^"
-    )
+    shown = f"syntax error in the operator at column {offset + 1}: {message}\n  {line}\n  {' ' * (offset - start)}^"
+    return LagexactError(shown)
 
 
 def _depths(text: str) -> Iterator[int]:

@@ -95,9 +95,8 @@ def sized_for(setting: Setting, shape: tuple[int, int]) -> Setting:
         raise LagexactError(
             f"a mesh takes its size from a square matrix; for a {rows} x {columns} part, give it as in mesh(size=10)"
         )
-    return setting._replace(
-        basis=sized(setting.basis, columns), basis_bra=setting.basis_bra and sized(setting.basis_bra, rows)
-    )
+    of_bras = setting.basis_bra and sized(setting.basis_bra, rows)
+    return setting._replace(basis=sized(setting.basis, columns), basis_bra=of_bras)
 
 
 def side_of(basis: str, l: Rational, b: Lengths, dimension: int) -> BasisSide:

@@ -99,13 +99,9 @@ class Vector(NamedTuple):
 
 def applies(form: Form, bra: Channel, ket: Channel) -> bool:
     """Whether this route can take the form: a polynomial, between Laguerre functions of one rational length."""
-    return (
-        {bra.basis, ket.basis} == {"laguerre"}
-        and bra.b == ket.b
-        and type(ket.b) is mpq
-        and (bra.l - ket.l).denominator == 1
-        and form.is_polynomial
-    )
+    is_laguerre = {bra.basis, ket.basis} == {"laguerre"}
+    is_whole_step = (bra.l - ket.l).denominator == 1
+    return is_laguerre and bra.b == ket.b and type(ket.b) is mpq and is_whole_step and form.is_polynomial
 
 
 def act(form: Form, ket: Channel, n: int) -> tuple[int, dict[Exact, Vector]]:

@@ -31,9 +31,8 @@ def _apply_primitive(name: str, k: int, q: int, ket: UncoupledState) -> Iterator
         weight = clebsch_gordan_kernel(2 * l, 0, 2 * k, 0, 2 * end, 0) * Exact.sqrt(mpq(2 * l + 1, 2 * end + 1))
         weight *= clebsch_gordan_kernel(2 * l, m, 2 * k, 2 * q, 2 * end, m + 2 * q)
         gradient = D + INVERSE_R * mpq(l * (l + 1) - end * (end + 1), 2)
-        radial = {"grad": gradient, "rvec": R, "C": UNIT, "Y": UNIT * (Exact.sqrt(2 * k + 1) * inverse(2 * SQRT_PI))}[
-            name
-        ]
+        harmonic = UNIT * (Exact.sqrt(2 * k + 1) * inverse(2 * SQRT_PI))
+        radial = {"grad": gradient, "rvec": R, "C": UNIT, "Y": harmonic}[name]
         yield (end, m + 2 * q, spin), radial * weight
 
 

@@ -46,10 +46,8 @@ class Reference:
         if reading.principal:
             ls = (l_ket, l_bra) if reading.transposed else (l_bra, l_ket)
             shifts = self._principal_shifts([np.asarray(l, float).astype(int) for l in ls], ls)
-        rows, columns = (
-            indices * 0 if block.fixed == side else indices + shift
-            for side, indices, shift in zip(("bra", "ket"), (block.n_bra, block.n_ket), shifts)
-        )
+        rows = block.n_bra * 0 if block.fixed == "bra" else block.n_bra + shifts[0]
+        columns = block.n_ket * 0 if block.fixed == "ket" else block.n_ket + shifts[1]
         self.bra_indices, self.ket_indices = (columns, rows) if reading.transposed else (rows, columns)
         if min(self.bra_indices.min(), self.ket_indices.min()) < 0:
             cause = "N must be above l" if reading.principal else f"an index shift of {reading.index_shift}"

@@ -97,9 +97,8 @@ class TrueFunctions:
             if mesh:
                 polynomial = _mesh_polynomial(mesh, n, working)
             else:
-                polynomial = laguerre_in_balls(n, channel.alpha) * ball(
-                    closed_form(*channel.constant()) * channel.root(n)
-                )
+                norm = closed_form(*channel.constant()) * channel.root(n)
+                polynomial = laguerre_in_balls(n, channel.alpha) * ball(norm)
             polynomial *= ball(in_conventions(ONE, reading._replace(values="signed"), 1, [self.side.channel], [n]))
             arguments, envelope = self._envelope(channel, radii)
             values = [value * size for value, size in zip(polynomial.evaluate(arguments, algorithm="iter"), envelope)]

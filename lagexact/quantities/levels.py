@@ -49,9 +49,8 @@ class LevelsInBasis:
 
     def __init__(self, reading: Reading, size: str) -> None:
         assert reading.operator is not None
-        self._model = radial_model(
-            reading.operator, size, reading.l, None, reading.b, reading.basis, reading.dimension, reading.j
-        )
+        labels = reading.l, None, reading.b, reading.basis, reading.dimension, reading.j
+        self._model = radial_model(reading.operator, size, *labels)
         basis = self._model.mesh or f"the {reading.basis} basis with b = {reading.b}"
         self.name = f"the levels of {reading.operator} for {_labels_of(reading)}, at size {size} in {basis}"
 
@@ -122,10 +121,8 @@ class Levels(Quantity):
 
     def second_route(self) -> Route:
         def by_referee() -> Estimate:
-            setting, state = (
-                Setting(self.inputs["b"], basis=self.inputs["basis"]),
-                angular_state(self.inputs["l"], None),
-            )
+            setting = Setting(self.inputs["b"], basis=self.inputs["basis"])
+            state = angular_state(self.inputs["l"], None)
             questions = (question_of(tree_of(text), setting, state, state) for text in (self.inputs["operator"], 1))
             indices = range(self.inputs["size"])
             h, s = (acb_mat(referee_elements(question, indices, indices, _REFEREE_DIGITS)) for question in questions)

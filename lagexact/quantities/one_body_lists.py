@@ -85,10 +85,7 @@ class OneBodyReference(Reference):
 
     def labels(self, i: int) -> ElementLabels:
         sides = zip(("bra", "ket"), self.named, self.states)
-        return {
-            side: [int(ket_indices[i]), as_json_label(l), *([] if j is None else [str(j)])]
-            for side, ket_indices, (l, j) in sides
-        }
+        return {side: [int(n[i]), as_json_label(l), *([] if j is None else [str(j)])] for side, n, (l, j) in sides}
 
     def floats_from(self, rounded: Floats | None) -> Floats:
         """The same as `floats`, from the whole `matrix` in binary64 if that is given as `rounded`."""

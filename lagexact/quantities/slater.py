@@ -46,11 +46,9 @@ class SlaterReference(Reference):
 
     def _unscaled(self, i: int) -> Value:
         ket_indices = self._indices(i)
-        return (
-            self._entries(*ket_indices)
-            if self._entries
-            else slater_value(self.k, list(zip(self.channels, ket_indices)))
-        )
+        if self._entries:
+            return self._entries(*ket_indices)
+        return slater_value(self.k, list(zip(self.channels, ket_indices)))
 
     def labels(self, i: int) -> ElementLabels:
         states = [[n, l] for n, l in zip([*self.named[0][i].tolist(), *self.named[1][i].tolist()], self.ls)]
@@ -63,9 +61,8 @@ def _hard_cases() -> Iterator[Draft]:
     for (ls, ks), (ns, b) in product(multipoles.items(), variants):
         states = [[n, l] for n, l in zip(ns, ls)]
         for k in ks:
-            name = ".".join(
-                [f"k{k}", *(state_name(state) for state in states), "b" + "_".join(map(plain_word, dict.fromkeys(b)))]
-            )
+            lengths = "b" + "_".join(map(plain_word, dict.fromkeys(b)))
+            name = ".".join([f"k{k}", *(state_name(state) for state in states), lengths])
             yield Draft(name, "slater", {"k": k, "bra": states[:2], "ket": states[2:], "b": b}, ["slater"])
 
 

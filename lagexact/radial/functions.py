@@ -70,28 +70,20 @@ def function_value(channel: Channel, n: int, point: object, derivative: int = 0,
     if not r:
         if any(first + piece.t < 0 for piece in pieces):
             raise LagexactError(f"for l = {channel.l} this function is infinite at r = 0")
-        at_origin = (
-            piece.coefficient * series_coefficient(alpha + piece.j + 1, n - piece.j)
-            for piece in pieces
-            if first + piece.t == 0
-        )
+        constant = (piece for piece in pieces if first + piece.t == 0)
+        at_origin = (piece.coefficient * series_coefficient(alpha + piece.j + 1, n - piece.j) for piece in constant)
         return norm * sum(at_origin, ZERO)
     envelope = Enclosure(lambda _: ball(r) ** ball(first) * (-ball(x) / 2).exp())
     if n <= _EXACT_N and type(x) is mpq:
-        values = (
-            piece.coefficient * r ** int(piece.t) * from_fmpq(laguerre(n - piece.j, alpha + piece.j)(to_fmpq(x)))
-            for piece in pieces
-        )
+        polynomials = (from_fmpq(laguerre(n - piece.j, alpha + piece.j)(to_fmpq(x))) for piece in pieces)
+        values = (piece.coefficient * r ** int(piece.t) * value for piece, value in zip(pieces, polynomials))
         return envelope * (norm * sum(values, ZERO))
-    limits.require(
-        min(n, 3 * float(min(n * x, 10**14)) ** 0.5), _MOST_CANCELLED_BITS, "the number of bits that cancel in S_n(r)"
-    )
+    cancelled = min(n, 3 * float(min(n * x, 10**14)) ** 0.5)
+    limits.require(cancelled, _MOST_CANCELLED_BITS, "the number of bits that cancel in S_n(r)")
 
     def polynomial(_: int) -> arb:
-        terms = (
-            ball(piece.coefficient * r ** int(piece.t)) * ball(x).laguerre_l(n - piece.j, ball(alpha + piece.j))
-            for piece in pieces
-        )
+        polynomials = (ball(x).laguerre_l(n - piece.j, ball(alpha + piece.j)) for piece in pieces)
+        terms = (ball(piece.coefficient * r ** int(piece.t)) * value for piece, value in zip(pieces, polynomials))
         return sum(terms, arb(0))
 
     return envelope * norm * Enclosure(polynomial)

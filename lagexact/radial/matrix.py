@@ -178,9 +178,8 @@ class Matrix(Result, Generic[Entry]):
             return self if type(other) is int and not other else self._in_floats(operator.add, other)  # For sum().
         if self.shape != other.shape:
             raise self._misfit("+ or -", other)
-        return Matrix(
-            total([self._proven(), other._proven()], self.shape), partial(operator.add, self, other), self._scales
-        )
+        block = total([self._proven(), other._proven()], self.shape)
+        return Matrix(block, partial(operator.add, self, other), self._scales)
 
     __radd__ = __add__
 
@@ -325,9 +324,8 @@ class Matrix(Result, Generic[Entry]):
         result = np.zeros(self.shape, wanted)
         for n_bra in track(range(self.shape[0]), "rows"):
             columns = self._block.columns_of(n_bra)
-            result[n_bra, columns.start : columns.stop] = array_of(
-                (self._block.entry(n_bra, n) for n in columns), wanted
-            )
+            entries = (self._block.entry(n_bra, n) for n in columns)
+            result[n_bra, columns.start : columns.stop] = array_of(entries, wanted)
         return result
 
     def to_sparse(self) -> csr_array:

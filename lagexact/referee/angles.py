@@ -126,12 +126,9 @@ def _primitive(name: str, rank: int, q: int, state: Projection) -> Iterator[tupl
         yield Projection(l, m, spin + q), _momentum_component(_HALF, spin, q), Constant(1)
     for end in () if name in ("L", "s", "J") else range(abs(int(l) - rank), int(l) + rank + 1):
         gaunt = _clebsch_gordan(l, 0, rank, 0, end) * _clebsch_gordan(l, m, rank, q, end) * (2 * l + 1) / (2 * end + 1)
-        radial: dict[str, Tree] = {
-            "C": Constant(1),
-            "Y": product_of(_root(mpq(2 * rank + 1, 4)), Power(Atom("pi"), Constant(-_HALF))),
-            "rvec": R,
-            "grad": Sum((D, monomial(-l - 1 if end > l else l, -1))),
-        }
+        harmonic = product_of(_root(mpq(2 * rank + 1, 4)), Power(Atom("pi"), Constant(-_HALF)))
+        gradient = Sum((D, monomial(-l - 1 if end > l else l, -1)))
+        radial: dict[str, Tree] = {"C": Constant(1), "Y": harmonic, "rvec": R, "grad": gradient}
         yield Projection(end, m + q, spin), gaunt, radial[name]
 
 
@@ -213,9 +210,8 @@ class _ComponentAction:
             case Product(factors):
                 runs = groupby(factors, lambda factor: factor.is_angular)
                 joined = [x for is_angular, run in runs for x in (run if is_angular else [product_of(*run)])]
-                yield self._chain(
-                    [(factor, coefficient if _rank(factor) else 0) for factor in joined], 1, state, is_adjoint
-                )
+                components = [(factor, coefficient if _rank(factor) else 0) for factor in joined]
+                yield self._chain(components, 1, state, is_adjoint)
             case Power(base, exponent):
                 pairs, odd = divmod(_whole(exponent), 2)
                 steps: list[tuple[Tree, int]] = [(Call("dot", (base, base)), 0)] * pairs

@@ -35,9 +35,8 @@ class MeshOfFamily(NamedTuple):
     is_gauss: bool
 
     def nodes(self) -> list[RefereeNode]:
-        return referee_nodes(
-            self.size, self.alpha, range(self.size), _NODE_BITS_STEP * (1 + ctx.prec // _NODE_BITS_STEP)
-        )
+        bits = _NODE_BITS_STEP * (1 + ctx.prec // _NODE_BITS_STEP)
+        return referee_nodes(self.size, self.alpha, range(self.size), bits)
 
 
 class BasisFamily(NamedTuple):

@@ -48,10 +48,8 @@ def working_bits(digits: int) -> int:
 def continuum_note(above: list[int], threshold: float) -> str:
     """The sentence that warns of the levels with these indices, which lie above the threshold."""
     which = f"level {above[0]} lies" if len(above) == 1 else f"levels {above[0]} to {above[-1]} lie"
-    return (
-        f"{which} above the threshold {threshold:.10g}, where the continuum starts: "
-        "such a value belongs to no bound state, unless the basis is too poor to bind it"
-    )
+    meaning = "such a value belongs to no bound state, unless the basis is too poor to bind it"
+    return f"{which} above the threshold {threshold:.10g}, where the continuum starts: {meaning}"
 
 
 class Level(Result):
@@ -297,9 +295,8 @@ class Level(Result):
             element = left._element(operator, right)
             return element if self._sign_against(left) == ket._sign_against(right) else -element
 
-        found = self._observable(
-            self._element(operator, ket), in_basis, f"<{self.index}| {operator} |{ket.index}>", ket
-        )
+        name = f"<{self.index}| {operator} |{ket.index}>"
+        found = self._observable(self._element(operator, ket), in_basis, name, ket)
         return found._checked() if isinstance(self._model, ChannelModel) else found
 
     def _element(self, operator: Operators, ket: Level) -> Enclosure:
@@ -408,11 +405,9 @@ class Level(Result):
         target = ChannelModel.of(model.hamiltonian, space)
         value, energy = self._sum_over(target, operator, frequency), self._spectrum._rough(self.index)
         if (threshold := target.threshold()) is not None and energy + float(Exact(frequency)) > threshold:
-            warnings.warn(
-                f"E + omega = {energy + float(Exact(frequency)):.6g} is above the threshold of the continuum, "
-                f"{threshold:.6g}: the sum jumps as the size changes, and has no limit",
-                stacklevel=2,
-            )
+            cause = f"E + omega = {energy + float(Exact(frequency)):.6g} is above the threshold of the continuum"
+            effect = "the sum jumps as the size changes, and has no limit"
+            warnings.warn(f"{cause}, {threshold:.6g}: {effect}", stacklevel=2)
 
         def in_basis(variation: Variation, level: Level) -> Enclosure:
             return level._sum_over(cast(ChannelModel, variation.of(target, least=1)), operator, frequency)

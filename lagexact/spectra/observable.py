@@ -45,11 +45,8 @@ class Observable(Enclosure):
     def _checked(self) -> Self:
         """The value itself, after a warning if it shows no sign of converging."""
         if self._estimate() == math.inf:
-            warnings.warn(
-                f"{self._name} does not converge: its changes do not shrink as the basis grows. "
-                "It may have no finite limit, or else the basis is far too small",
-                stacklevel=3,
-            )
+            cause = f"{self._name} does not converge: its changes do not shrink as the basis grows"
+            warnings.warn(f"{cause}. It may have no finite limit, or else the basis is far too small", stacklevel=3)
         return self
 
     def _document(self, digits: int) -> Document:

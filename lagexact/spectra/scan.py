@@ -50,10 +50,8 @@ def scan_grid(space: ChannelSpace, sizes: Sequence[Number], lengths: Sequence[Nu
     """The sizes and the lengths that a user gave for a scan, checked."""
     if lengths and space.mesh:
         raise LagexactError("a mesh has no length b to scan; scan b in the laguerre basis, and take h = b/2")
-    grid = ScanGrid(
-        sorted({whole(size, "a size of the scan", 1, limits.SPECTRUM_SIZE) for size in sizes}),
-        sorted({length(b, space.ls[0]) for b in lengths}),
-    )
+    counts = sorted({whole(size, "a size of the scan", 1, limits.SPECTRUM_SIZE) for size in sizes})
+    grid = ScanGrid(counts, sorted({length(b, space.ls[0]) for b in lengths}))
     limits.require(max(1, len(grid.sizes)) * max(1, len(grid.lengths)), limits.SCAN_BASES, "the number of bases")
     states = sum(_sizes_in_proportion(space, max(grid.sizes, default=1)))
     limits.require(states, limits.COUPLED_STATES, "the number of states")

@@ -46,14 +46,12 @@ class _ZeroComponents:
     def _by_wigner_eckart(self, tree: Tree, l: int) -> FormsByL:
         """The column of one tensor of rank k, from ⟨l'm|T_0|lm⟩ = ⟨l m; k 0|l' m⟩ ⟨l'‖T‖l⟩/√(2l' + 1)."""
         tensor, twice_m = tensor_of(tree), 2 * self.m
-        return {
-            l_bra: self.reducer.element(tensor, AngularState(l_bra), AngularState(l))
-            * (
-                clebsch_gordan_kernel(2 * l, twice_m, 2 * tensor.rank, 0, 2 * l_bra, twice_m)
-                * inverse(Exact.sqrt(2 * l_bra + 1))
-            )
-            for l_bra in range(max(abs(self.m), l - tensor.reach), l + tensor.reach + 1)
-        }
+        column = {}
+        for l_bra in range(max(abs(self.m), l - tensor.reach), l + tensor.reach + 1):
+            coupling = clebsch_gordan_kernel(2 * l, twice_m, 2 * tensor.rank, 0, 2 * l_bra, twice_m)
+            reduced = self.reducer.element(tensor, AngularState(l_bra), AngularState(l))
+            column[l_bra] = reduced * (coupling * inverse(Exact.sqrt(2 * l_bra + 1)))
+        return column
 
     def _composed(self, factors: tuple[Tree, ...], l: int) -> FormsByL:
         """The column of a product. It goes through every l between the factors, whether that is a channel or not."""
@@ -108,6 +106,5 @@ def component_form(tree: Tree, l_bra: int, l: int, m: int, channel: Channel) -> 
     if "s" in tree.names:
         raise LagexactError("channels (l, m) have no spin s; give a block matrix of radial operators instead")
     components = _components(channel, l, m)
-    return components.reducer.between(
-        components.column(tree, l).get(l_bra, Form()), AngularState(l_bra), AngularState(l)
-    )
+    form = components.column(tree, l).get(l_bra, Form())
+    return components.reducer.between(form, AngularState(l_bra), AngularState(l))

@@ -83,13 +83,9 @@ def _primitive(tensor: Primitive, bra: AngularState, ket: AngularState) -> Form:
 
 def _allows(tensor: Tensor, bra: AngularState, ket: AngularState) -> bool:
     """Whether the selection rules on l, on parity and on the total angular momentum allow an element."""
-    return (
-        -tensor.reach <= bra.l - ket.l <= tensor.reach
-        and (bra.l - ket.l) % 2 in tensor.parities
-        and (
-            is_triangle(bra.twice, 2 * tensor.rank, ket.twice) if tensor.rank else bra.multiplicity == ket.multiplicity
-        )
-    )
+    if not -tensor.reach <= bra.l - ket.l <= tensor.reach or (bra.l - ket.l) % 2 not in tensor.parities:
+        return False
+    return is_triangle(bra.twice, 2 * tensor.rank, ket.twice) if tensor.rank else bra.multiplicity == ket.multiplicity
 
 
 def _neighbours(tensor: Tensor, state: AngularState) -> Iterator[AngularState]:
@@ -114,9 +110,8 @@ class Reducer:
     def radial(self, tensor: RadialFactor, l: Rational) -> Form:
         """The form of a radial factor on the functions of one l."""
         form = form_in(tensor.tree, self._context._replace(l=l + self._shift))
-        return Form(
-            [*form.radial(), *((term._replace(acting_on=l), coefficient) for term, coefficient in form.momentum())]
-        )
+        in_momentum = ((term._replace(acting_on=l), coefficient) for term, coefficient in form.momentum())
+        return Form([*form.radial(), *in_momentum])
 
     def between(self, form: Form, bra: AngularState, ket: AngularState) -> Form:
         """Make a form ready to integrate between these states.

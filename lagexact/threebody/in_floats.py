@@ -38,9 +38,8 @@ class UnsolvedError(LagexactError):
     """Binary64 cannot find the levels with these lengths."""
 
     def __init__(self) -> None:
-        super().__init__(
-            "the levels cannot be found with these lengths: give lengths b nearer to the size of the system"
-        )
+        advice = "give lengths b nearer to the size of the system"
+        super().__init__(f"the levels cannot be found with these lengths: {advice}")
 
 
 def _cholesky_in_band(matrix: csr_array) -> Floats:
@@ -92,9 +91,8 @@ class FloatProblem:
         start = np.random.default_rng(size).standard_normal(size)
         try:
             if size <= _DENSE_SIZE:
-                _, columns = eigh(
-                    s.toarray(), (h - self._shift * s).toarray(), subset_by_index=(size - count, size - 1)
-                )
+                shifted = (h - self._shift * s).toarray()
+                _, columns = eigh(s.toarray(), shifted, subset_by_index=(size - count, size - 1))
             else:
                 _, columns = eigsh(h, count, s, sigma=self._shift, OPinv=inverse, v0=start, maxiter=_MOST_RESTARTS)
         except (ArpackError, np.linalg.LinAlgError):

@@ -240,23 +240,17 @@ class ThreeBodySpectrum(LevelSequence[ThreeBodyLevel]):
         return [*filter(None, map(self._at, track(degrees, "smaller degrees"))), self]
 
     def _document(self, digits: int) -> Document:
-        return {
-            "degree": self.degree,
-            "dimension": self.size,
-            "symmetry": self.symmetry,
-            "b": ",".join(map(short_text, self.b)),
-            "threshold": with_radius(enclosed(self.threshold), digits),
-            "levels": [level._document(digits) for level in self],
-        }
+        basis = {"degree": self.degree, "dimension": self.size, "symmetry": self.symmetry}
+        lengths, threshold = ",".join(map(short_text, self.b)), with_radius(enclosed(self.threshold), digits)
+        return {**basis, "b": lengths, "threshold": threshold, "levels": [level._document(digits) for level in self]}
 
     def __repr__(self) -> str:
         return f"<ThreeBodySpectrum of degree {self.degree}: {', '.join(map(repr, self.levels))}>"
 
     def __reduce__(self) -> tuple[object, tuple[object, ...]]:
         """A pickle holds the problem and the trial functions, from which the bounds are proven again."""
-        numbers = [
-            list(map(str, three)) for three in (self._particles.inverse_masses, self._particles.charges, self._lengths)
-        ]
+        triples = (self._particles.inverse_masses, self._particles.charges, self._lengths)
+        numbers = [list(map(str, three)) for three in triples]
         return _restore, (PICKLE_VERSION, numbers, self.symmetry, self.degree, self._vectors.tolist())
 
 

@@ -134,6 +134,5 @@ class Configurations:
     def gathered(self, images: Sequence[NDArray[Coefficient]], root_half: NDArray[Coefficient]) -> NDArray[Coefficient]:
         """From blocks back to vectors. `images` has one block for each group."""
         parts = [(image[..., group.a, group.b], group.is_double) for group, image in zip(self.groups, images)]
-        return np.concatenate(
-            [np.where(is_double, np.multiply(part, root_half), part) for part, is_double in parts], axis=-1
-        )
+        scaled = [np.where(is_double, np.multiply(part, root_half), part) for part, is_double in parts]
+        return np.concatenate(scaled, axis=-1)

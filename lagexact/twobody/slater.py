@@ -61,12 +61,10 @@ class _Density(NamedTuple):
 def _density(first: BasisFunction, second: BasisFunction) -> _Density:
     (a, n_bra), (c, n) = ((channel.at(index), index) for channel, index in (first, second))
     require_expandable(2 * (n_bra + n), beta_of(a), beta_of(c))
-    polynomial = (laguerre(n_bra, a.alpha, beta_of(a)) * laguerre(n, c.alpha, beta_of(c))).left_shift(
-        int(a.l + c.l) + 2
-    )
-    return _Density(
-        closed_form(*pair_constant(a, c)) * a.root(n_bra) * c.root(n), polynomial, (beta_of(a) + beta_of(c)) / 2
-    )
+    product = laguerre(n_bra, a.alpha, beta_of(a)) * laguerre(n, c.alpha, beta_of(c))
+    polynomial = product.left_shift(int(a.l + c.l) + 2)
+    norm = closed_form(*pair_constant(a, c)) * a.root(n_bra) * c.root(n)
+    return _Density(norm, polynomial, (beta_of(a) + beta_of(c)) / 2)
 
 
 def _ordered(k: int, inner: _Density, outer: _Density) -> mpq:

@@ -45,12 +45,8 @@ class Densities:
 
         def in_basis(i: int, mu: int) -> fmpq:
             """The coefficient of L_μ in r^i."""
-            return (
-                (-1 if mu % 2 else 1)
-                * fmpz(math.factorial(i))
-                * fmpz.bin_uiui(i + alpha, mu + alpha)
-                / (2 * self.rate) ** i
-            )
+            sign = -1 if mu % 2 else 1
+            return sign * fmpz(math.factorial(i)) * fmpz.bin_uiui(i + alpha, mu + alpha) / (2 * self.rate) ** i
 
         left, right = ([laguerre(n, channel.alpha, beta_of(channel)) for n in range(size)] for channel in (a, c))
         products = coefficient_rows([left[n_bra] * right[n] for n_bra, n in self.pairs])
@@ -83,9 +79,8 @@ def _ordered(k: int, inner: Densities, outer: Densities) -> fmpq_mat:
 
 def kernel(k: int, first: Densities, second: Densities) -> fmpq_mat:
     """R^k between the Laguerre functions in which the two sets of densities are expanded."""
-    return (
-        first.basis * (_ordered(k, first, second) + _ordered(k, second, first).transpose()) * second.basis.transpose()
-    )
+    both_orders = _ordered(k, first, second) + _ordered(k, second, first).transpose()
+    return first.basis * both_orders * second.basis.transpose()
 
 
 @lru_cache(4)

@@ -69,24 +69,17 @@ def write_obme(
             states = AngularState(bra.l, bra.twice_j), AngularState(ket.l, ket.twice_j)
         problem = element_problem(tree, setting, *states, None if radial else "rose")
         bra_indices, ket_indices = (tuple(orbital.n for orbital in space.orbitals) for space in (bra, ket))
-        key = (
-            problem.form(problem.ket),
-            bra.l,
-            ket.l,
-            bra_indices,
-            ket_indices,
-        )  # Both species, and often both j, share a block.
+        # Both species, and often both j, share a block.
+        key = problem.form(problem.ket), bra.l, ket.l, bra_indices, ket_indices
         if key not in known:
             try:
-                values = problem.elements(
-                    [n_bra for n_bra in bra_indices for _ in ket_indices], ket_indices * len(bra_indices)
-                )
+                bra_of_each = [n_bra for n_bra in bra_indices for _ in ket_indices]
+                values = problem.elements(bra_of_each, ket_indices * len(bra_indices))
             except DivergentError as error:
                 labels = f"l' = {bra.l}, j' = {bra.twice_j}/2; l = {ket.l}, j = {ket.twice_j}/2"
                 raise DivergentError(f"the block ({labels}) cannot be written: {error}") from None
-            known[key] = block_text(
-                [values[i : i + len(ket_indices)] for i in range(0, len(values), len(ket_indices))], digits
-            )
+            rows = [values[i : i + len(ket_indices)] for i in range(0, len(values), len(ket_indices))]
+            known[key] = block_text(rows, digits)
         return known[key]
 
     rank, parity = radial or (tensor.rank, min(tensor.parities))

@@ -53,17 +53,12 @@ class _Contents:
     def __init__(self, size: int, lmax: int, k: int | None) -> None:
         pairs = list(itertools.combinations_with_replacement(range(lmax + 1), 2))
         self.counts = counts = {pair: len(index_pairs(pair[0] == pair[1], size)) for pair in pairs}
-        self.groups = [
-            (rank, first, second)
-            for first, second in itertools.combinations_with_replacement(pairs, 2)
-            for rank in multipoles(first, second)
-            if k in (None, rank)
-        ]
+        couples = itertools.combinations_with_replacement(pairs, 2)
+        self.groups = [(rank, a, c) for a, c in couples for rank in multipoles(a, c) if k in (None, rank)]
         if not self.groups:
             raise LagexactError(f"angular momentum allows k <= {2 * lmax} for lmax = {lmax}; higher k bring logarithms")
-        self.total = sum(
-            counts[a] * (counts[a] + 1) // 2 if a == c else counts[a] * counts[c] for _, a, c in self.groups
-        )
+        sizes = (counts[a] * (counts[a] + 1) // 2 if a == c else counts[a] * counts[c] for _, a, c in self.groups)
+        self.total = sum(sizes)
 
     def tasks(self) -> Iterator[TableTask]:
         """Cut each group into blocks of about _BLOCK_ENTRIES integrals."""
@@ -153,13 +148,8 @@ def write_slater_table(
     contents = _Contents(size, lmax, k)
     _require_room(path, contents, channels, size, digits, 1 if executor else jobs)
     tasks, total = list(contents.tasks()), contents.total
-    description = {
-        "basis": basis,
-        "b": ",".join(str(channel.b) for channel in channels),
-        "size": size,
-        "lmax": lmax,
-        "count": total,
-    }
+    lengths = ",".join(str(channel.b) for channel in channels)
+    description = {"basis": basis, "b": lengths, "size": size, "lmax": lmax, "count": total}
     store = BlockStore(path, repr((__version__, description, k, digits, as_json)))
     jobs = min(jobs, len(tasks), 1 + total // _BLOCK_ENTRIES)
     run_blocks(partial(_block, channels, size, digits, as_json), tasks, store, executor, jobs)

@@ -134,16 +134,9 @@ class Integral:
         error = 8 * half * max(abs(mp.fdot(row, values)) for values in zip(*columns) for row in rows)
         value = half * mp.fdot(weights, (column[0] for column in columns))
         mass = sorted(sizes)[len(sizes) // 2] * half
-        return ChebyshevPanel(
-            left,
-            right,
-            nodes,
-            value,
-            half * mp.fdot(weights, sizes),
-            error,
-            (*masses, mass),
-            (max(sizes[:4]), max(sizes[-4:])),
-        )
+        total = half * mp.fdot(weights, sizes)
+        at_ends = (max(sizes[:4]), max(sizes[-4:]))
+        return ChebyshevPanel(left, right, nodes, value, total, error, (*masses, mass), at_ends)
 
     def _walk(self, start: mpf, direction: int) -> mpf:
         """Add panels toward one end until the rest is negligible, and return an estimate of that rest."""

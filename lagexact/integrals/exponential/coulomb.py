@@ -88,13 +88,8 @@ def _integral(s: int, p: int, a: int, n: int, c: int, bra_rate: int, ket_rate: i
         bottom *= (k + 1) * (s + 1 + k) * w_bottom
         top = left[k] * right[k] * bottom + (p - k) * (n - k) * w_top * top
     binomials = math.comb(s + p, s) * math.comb(s + n, s) * (-1 if n % 2 else 1)
-    return (
-        arb(top)
-        / arb(bottom)
-        * (arb(difference) / total) ** (p + n)
-        * binomials
-        / (left_denominator * right_denominator)
-    )
+    power = (arb(difference) / total) ** (p + n)
+    return arb(top) / arb(bottom) * power * binomials / (left_denominator * right_denominator)
 
 
 def _norm(channel: Channel, n: int) -> arb:

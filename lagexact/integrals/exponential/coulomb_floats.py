@@ -52,9 +52,8 @@ def _x_coefficients(s: int, side: Side, a: FloatBalls) -> list[FloatBalls]:
     """The coefficients C(excess, i) (−1/A)^i/(degree + s)↓i of a side's X, where A is `a`."""
     coefficients = [_constant(1, side.degree)]
     for i in range(side.excess):
-        coefficients.append(
-            coefficients[-1].times_whole(i - side.excess).over(a.times_whole((i + 1) * (side.degree + s - i)))
-        )
+        below = a.times_whole((i + 1) * (side.degree + s - i))
+        coefficients.append(coefficients[-1].times_whole(i - side.excess).over(below))
     return coefficients
 
 

@@ -96,9 +96,8 @@ class ExpandedPolynomials(TermMethod):
             z, part = (first + residue) / q, coefficients[skipped + residue :: q]
             if any(part):
                 series = dot(fmpq_poly(part), hypergeometric(1, [(z + i) / rate for i in range(len(part) - 1)]))
-                result += closed_form([*powers, (rate, -z)], [*gammas, (z, 1)]) * (
-                    series / from_fmpq(product.denom() * q)
-                )
+                constant = closed_form([*powers, (rate, -z)], [*gammas, (z, 1)])
+                result += constant * (series / from_fmpq(product.denom() * q))
         return result * (group[0].weight.factor.unit * self.bra.root(n_bra) * self.ket.root(n))
 
     def _moments(self, pieces: Sequence[Piece], count: int, stride: int) -> list[arb]:

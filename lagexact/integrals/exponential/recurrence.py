@@ -43,19 +43,15 @@ def _rows(
     column.
     """
     denominator = math.lcm(s.denominator, a.denominator)
-    big_a, big_b, big_c = (
-        mpz(row_slope * scale),
-        mpz(column_slope * scale),
-        mpz((row_slope + column_slope - 1) * scale**2),
-    )
+    big_a = mpz(row_slope * scale)
+    big_b = mpz(column_slope * scale)
+    big_c = mpz((row_slope + column_slope - 1) * scale**2)
     before, row = list[int]([mpz(0)] * len(first)), first
     for p in range(count):
         yield row
-        on_row, on_before, kept = (
-            mpz(denominator * (p + s + 1)),
-            mpz(denominator * (p + a)) * scale,
-            mpz(denominator * (p - s + a)) * scale,
-        )
+        on_row = mpz(denominator * (p + s + 1))
+        on_before = mpz(denominator * (p + a)) * scale
+        kept = mpz(denominator * (p - s + a)) * scale
         # z is the series w (A − Cv)/(1 − Bv) in v, which is built one coefficient at a time.
         following, z, previous = [], 0, 0
         for current, earlier in zip(row, before):

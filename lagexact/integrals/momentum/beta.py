@@ -60,9 +60,8 @@ def jacobi_family(channel: Channel, count: int) -> MonicRecurrence:
         zero_sums[n] * (n + s - 1) * (n + s - c) / ((2 * n + s - 2) * (2 * n + s - 1) * (2 * n + s))
         for n in range(1, count)
     )
-    return MonicRecurrence(
-        balls_of(ball(b - a) for a, b in zip(zero_sums, zero_sums[1:])), balls_of([arb(0), *map(ball, below)])
-    )
+    diagonal = balls_of(ball(b - a) for a, b in zip(zero_sums, zero_sums[1:]))
+    return MonicRecurrence(diagonal, balls_of([arb(0), *map(ball, below)]))
 
 
 def jacobi_norms(channel: Channel, count: int) -> Balls:

@@ -49,19 +49,14 @@ class ClosedMatrix(ClosedEntries, Factorable):
         left, right = [above.far[n_bra] for n_bra in range(rows)], [above.near[n] for n in range(columns)]
         core, bra, ket = np.zeros(self.shape, dtype=object), above.far.channel, above.near.channel
         above_scale, below_scale = above.scale * inverse(unit), below.scale * inverse(unit)
-        above.fill(
-            core,
-            self.first_above,
-            np.ones(rows, object),
-            rationals(above_scale * ket.weight(n) for n in range(columns)),
-        )
+        of_kets = rationals(above_scale * ket.weight(n) for n in range(columns))
+        above.fill(core, self.first_above, np.ones(rows, object), of_kets)
         near = rationals(below_scale * bra.weight(n_bra) * inverse(root * root) for n_bra, root in enumerate(left))
         below.fill(core.T, -self.last_below, rationals(root * root for root in right), near)
         for n_bra, n in self.places_in_band():
             scale, top, bottom = self.diagonals[n_bra - n]
-            core[n_bra, n] = rationals(
-                [scale * inverse(unit) * (mpq(horner(top, n), horner(bottom, n)) * ket.weight(n))]
-            )[0]
+            entry = scale * inverse(unit) * (mpq(horner(top, n), horner(bottom, n)) * ket.weight(n))
+            core[n_bra, n] = rationals([entry])[0]
         return Factored(left, {unit: fmpq_mat(core.tolist())}, list(map(inverse, right)))
 
     def floats(self) -> Floats:

@@ -54,11 +54,10 @@ def _with_steps(form: Form, is_on: Callable[[Composite], bool]) -> Form:
                 if composite not in steps:
                     argument = _with_steps(composite.argument, is_on)
                     is_same = argument == composite.argument
-                    product *= (
-                        Form.of_composite(composite, exponent)
-                        if is_same
-                        else power(apply_kind(composite.kind, argument), exponent)
-                    )
+                    if is_same:
+                        product *= Form.of_composite(composite, exponent)
+                    else:
+                        product *= power(apply_kind(composite.kind, argument), exponent)
             total += product
     return total
 

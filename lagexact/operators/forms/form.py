@@ -58,9 +58,8 @@ class Composite(NamedTuple):
             and exponent.denominator > 1
         ):
             return True
-        divides = any(
-            power < 0 and inner.kind is not FunctionKind.EXP for inner, power in self.argument.powers_of_composites()
-        )
+        powers = self.argument.powers_of_composites()
+        divides = any(power < 0 and inner.kind is not FunctionKind.EXP for inner, power in powers)
         return divides and self.kind is not FunctionKind.ITSELF  # As atan(1/x) does.
 
 
@@ -198,11 +197,8 @@ def _times(a: Term, b: Term) -> tuple[Term, int]:
     power = plain(a.power + b.power)
     match a, b:
         case RadialTerm(), RadialTerm():
-            decay, gauss, composites = (
-                simplest(a.decay + b.decay),
-                simplest(a.gauss + b.gauss),
-                merged(a.composites, b.composites),
-            )
+            decay, gauss = simplest(a.decay + b.decay), simplest(a.gauss + b.gauss)
+            composites = merged(a.composites, b.composites)
             return RadialTerm(power, b.order, decay, gauss, a.log_power + b.log_power, composites, factor), whole
         case MomentumTerm(), MomentumTerm():
             if a.acting_on != b.acting_on:
@@ -248,11 +244,9 @@ class Form:
     def of_composite(composite: Composite, exponent: Rational = 1) -> Form:
         """The form of a power of a composite function, as it stands. That of a constant goes into the term's factor."""
         composites = frozenset([(composite, plain(exponent))])
-        return Form.of(
-            RadialTerm(factor=Factor(composites=composites))
-            if composite.argument.is_constant
-            else RadialTerm(composites=composites)
-        )
+        if composite.argument.is_constant:
+            return Form.of(RadialTerm(factor=Factor(composites=composites)))
+        return Form.of(RadialTerm(composites=composites))
 
     def radial(self) -> Iterator[tuple[RadialTerm, mpq]]:
         """The terms in r and d/dr, each with its coefficient."""
@@ -303,10 +297,7 @@ class Form:
     def by_order(self) -> dict[int, Form]:
         """The function of r that multiplies each power of d/dr, by that power."""
         orders = sorted({term.order for term, _ in self.radial()})
-        return {
-            k: Form((term._replace(order=0), coefficient) for term, coefficient in self.radial() if term.order == k)
-            for k in orders
-        }
+        return {k: Form((term._replace(order=0), c) for term, c in self.radial() if term.order == k) for k in orders}
 
     def powers_of_composites(self) -> set[tuple[Composite, Rational]]:
         """Every composite function of r in the form, at any depth, with its exponent."""
@@ -374,9 +365,8 @@ class Form:
                 terms += ((R * (-2 * term.gauss) - term.decay) * Form.of(term, coefficient)).terms.items()
             for composite, exponent in term.composites:
                 rest = term._replace(composites=term.composites - {(composite, exponent)})
-                outer = outer_derivative(composite) * (
-                    Form.of_composite(composite, exponent - 1) if exponent != 1 else 1
-                )
+                one_less = Form.of_composite(composite, exponent - 1) if exponent != 1 else 1
+                outer = outer_derivative(composite) * one_less
                 inner = UNIT if composite.is_pointlike else composite.argument.derivative()
                 terms += (outer * inner * Form.of(rest, coefficient * exponent)).terms.items()
         return Form(terms)
@@ -387,15 +377,13 @@ class Form:
         Where f may jump, f' also has delta functions. A composite of the kind JUMPS stands for them, until
         `operators.analysis.jumps` finds them.
         """
-        total = self.derivative() + Form(
-            (term._replace(order=term.order + 1), coefficient) for term, coefficient in self.radial()
-        )
+        raised = ((term._replace(order=term.order + 1), coefficient) for term, coefficient in self.radial())
+        total = self.derivative() + Form(raised)
         if any(term.composites for term, _ in self.radial()):
             for order, function in self.ordinary().by_order().items():
                 if any(composite.may_break(exponent) for composite, exponent in function.powers_of_composites()):
-                    total += Form.of(
-                        RadialTerm(order=order, composites=frozenset([(Composite(FunctionKind.JUMPS, function), 1)]))
-                    )
+                    jumps = Composite(FunctionKind.JUMPS, function)
+                    total += Form.of(RadialTerm(order=order, composites=frozenset([(jumps, 1)])))
         return total
 
     def adjoint(self) -> Form:

@@ -72,11 +72,8 @@ def _factor_power(factor: Factor, exponent: Rational) -> Form:
     halves = factor.pi_halves * exponent
     composites = frozenset((composite, plain(power * exponent)) for composite, power in factor.composites)
     result = Form.of(RadialTerm(factor=Factor(exponent=simplest(factor.exponent * exponent), composites=composites)))
-    result *= (
-        Form.of_composite(Composite(FunctionKind.ITSELF, PI), mpq(halves, 2))
-        if halves % 1
-        else whole_power(SQRT_PI, int(halves))
-    )
+    pi = Composite(FunctionKind.ITSELF, PI)
+    result *= Form.of_composite(pi, mpq(halves, 2)) if halves % 1 else whole_power(SQRT_PI, int(halves))
     for base, power in ((factor.radicand, HALF), *factor.radicals):
         result *= _rational_power(mpq(base), power * exponent)
     return result
@@ -169,11 +166,8 @@ def _term_exponential(term: RadialTerm, coefficient: mpq) -> Form:
         if Form.of(term) == LOG_R:
             return r_to(coefficient)
         for composite, _ in term.factor.composites:
-            is_simple = (
-                composite.kind is FunctionKind.LOG
-                and composite.argument.is_polynomial
-                and len(composite.argument.terms) == 1
-            )
+            inside = composite.argument
+            is_simple = composite.kind is FunctionKind.LOG and inside.is_polynomial and len(inside.terms) == 1
             if is_simple and Form.of(term) == Form.of_composite(composite):
                 return power(composite.argument, coefficient)
         for composite, _ in (
@@ -191,10 +185,7 @@ def exponential(form: Form) -> Form:
 
 def _rational_logarithm(q: mpq) -> Form:
     """The logarithm of a positive rational, as a sum of logarithms of primes."""
-    logs = (
-        Form.of_composite(Composite(FunctionKind.LOG, Form.constant(prime))) * count
-        for prime, count in _signed_primes(q)
-    )
+    logs = (Form.of_composite(Composite(FunctionKind.LOG, Form.constant(p))) * count for p, count in _signed_primes(q))
     return sum(logs, Form())
 
 
@@ -208,9 +199,8 @@ def logarithm(form: Form) -> Form:
     if coefficient < 0:
         raise LagexactError("the operator is not real: it takes the logarithm of a negative value")
     factor = term.factor
-    total = (
-        LOG_R * term.power - R * term.decay - R * R * term.gauss + factor.exponent + _rational_logarithm(coefficient)
-    )
+    of_r = LOG_R * term.power - R * term.decay - R * R * term.gauss
+    total = of_r + factor.exponent + _rational_logarithm(coefficient)
     total += Form.of_composite(Composite(FunctionKind.LOG, PI)) * (factor.pi_halves * HALF)
     for base, exponent in ((factor.radicand, HALF), *factor.radicals):
         total += _rational_logarithm(mpq(base)) * exponent

@@ -62,9 +62,8 @@ def as_printed(line: int, value: Value, problem: Problem, n_bra: int, n: int) ->
 
     def wrong_shift() -> Value:
         lowered = problem._replace(bra=problem.bra._replace(l=low), ket=problem.ket._replace(l=low))
-        return value + lowered.element(*((n_bra, n + 1) if l_bra < l else (n_bra + 1, n))) / Exact.sqrt(
-            (k + 1) * (k + 2 * low + 4)
-        )
+        neighbour = lowered.element(*((n_bra, n + 1) if l_bra < l else (n_bra + 1, n)))
+        return value + neighbour / Exact.sqrt((k + 1) * (k + 2 * low + 4))
 
     def wrong_label() -> Value:
         overlap = plan_for(Form.constant(1), problem.bra, problem.ket._replace(l=1)).element(n_bra, n + 1)

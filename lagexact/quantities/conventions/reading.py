@@ -78,11 +78,8 @@ class Reading(NamedTuple):
 
     def options(self, *baselines: "Reading") -> dict[str, object]:
         """The options that give this reading, where it differs from any of the `baselines`."""
-        return {
-            name: value
-            for name, value in list(self._asdict().items())[1:]
-            if value is not None and any(str(value) != str(getattr(baseline, name)) for baseline in baselines)
-        }
+        given = {name: value for name, value in self._asdict().items() if name != "operator" and value is not None}
+        return {name: x for name, x in given.items() if any(str(x) != str(getattr(base, name)) for base in baselines)}
 
 
 def flag_of(name: str) -> str:

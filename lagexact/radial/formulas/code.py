@@ -45,9 +45,8 @@ def python_source(formula: Formula) -> str:
         sides = factor_lists(product.factors, CODE_NAMES, _PYTHON, product.constant.as_integer_ratio())
         parts = ["*".join(side) or "1" for side in (*sides, *factor_lists(product.rooted, CODE_NAMES, _PYTHON))]
         if counts:
-            parts[2:] = (
-                f"math.perm({index} + {count}, {count})" for index, count in zip(("m", "m + d"), counts.split(", "))
-            )
+            indexed = zip(("m", "m + d"), counts.split(", "))
+            parts[2:] = (f"math.perm({index} + {count}, {count})" for index, count in indexed)
         return f"m, d = NEAR, FAR - NEAR\n    return _value({', '.join(parts)})"
 
     return f'''\

@@ -254,9 +254,7 @@ def fortran_source(formula: Formula) -> str:
     body = program(formula, "if (l {} {} .and. n_bra - n_ket {} {}) ", statement, "  ")
     rows = "\n".join(f"  data table({i + 1}:{i + len(row)}) /{', '.join(map(str, row))}/" for i, row in table.lines())
     declared = _FORTRAN_TABLE.format(width=table.width, base=_LIMB, length=len(table.numbers), table=rows)
-    return _FORTRAN_SOURCE.format(
-        title=textwrap.fill(_title(formula), _FORTRAN_COLUMNS, initial_indent="! ", subsequent_indent="! "),
-        table=declared if rows else "",
-        body="\n".join(map(_continued, body.split("\n"))),
-        polynomial=_FORTRAN_POLYNOMIAL if rows else "",
-    )
+    title = textwrap.fill(_title(formula), _FORTRAN_COLUMNS, initial_indent="! ", subsequent_indent="! ")
+    lines = "\n".join(map(_continued, body.split("\n")))
+    polynomial = _FORTRAN_POLYNOMIAL if rows else ""
+    return _FORTRAN_SOURCE.format(title=title, table=declared if rows else "", body=lines, polynomial=polynomial)

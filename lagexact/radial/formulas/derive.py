@@ -120,10 +120,7 @@ def _terms(form: Form, l: Ring, delta: int) -> tuple[int, list[MasterTerm]]:
 
 def _is_rational_polynomial(term: Term) -> bool:
     """Whether a term is a product of whole powers of r, d/dr and l, with a rational coefficient."""
-    in_l = all(
-        composite.kind is FunctionKind.SYMBOL_L and isinstance(e, int) and e > 0
-        for composite, e in term.factor.composites
-    )
+    in_l = all(c.kind is FunctionKind.SYMBOL_L and isinstance(e, int) and e > 0 for c, e in term.factor.composites)
     is_rational = term.factor._replace(composites=frozenset()) == RATIONAL
     return isinstance(term, RadialTerm) and term.is_power and isinstance(term.power, int) and in_l and is_rational
 

@@ -26,10 +26,8 @@ def _factorials(branch: Branch, case: RangeOfL, delta: int, syntax: Syntax) -> s
 
 
 def _lines(formula: Formula, case: RangeOfL, syntax: Syntax) -> list[tuple[Branch, str]]:
-    return [
-        (b, product_text(b.value, _PAPER_NAMES, syntax, _factorials(b, case, formula.delta, syntax)))
-        for b in case.branches
-    ]
+    radicands = [_factorials(b, case, formula.delta, syntax) for b in case.branches]
+    return [(b, product_text(b.value, _PAPER_NAMES, syntax, root)) for b, root in zip(case.branches, radicands)]
 
 
 def _beyond_the_formula(formula: Formula) -> str:
@@ -57,9 +55,8 @@ def _latex(formula: Formula) -> str:
     left = rf"\langle n', l | \texttt{{{operator}}} | n, {plus('l', formula.delta)} \rangle"
     blocks = []
     for case in formula.cases:
-        rows = [
-            f"  {value} & n' {_RELATIONS[b.relation]} {plus('n', b.gap)}" for b, value in _lines(formula, case, LATEX)
-        ]
+        branches = _lines(formula, case, LATEX)
+        rows = [f"  {value} & n' {_RELATIONS[b.relation]} {plus('n', b.gap)}" for b, value in branches]
         body, relation = " \\\\\n".join(rows), _RELATIONS[">=" if case.onward else "=="]
         blocks.append(f"\\[ {left} = \\begin{{cases}}\n{body}\n\\end{{cases}} \\qquad (l {relation} {case.l}) \\]")
     return "\n".join(blocks)

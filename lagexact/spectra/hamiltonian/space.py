@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 from lagexact import limits
@@ -101,9 +102,8 @@ def space_of(
     """
     ls, lengths = listed_labels(l), listed(b)
     each = lengths if is_list(l) and lengths and len(lengths) == len(ls) else [b] * len(ls)
-    space = ChannelSpace(
-        ls, sizes_for(size, len(ls), limits.SPECTRUM_SIZE), list(map(length, each, ls)), basis, dimension, m
-    )
+    counts = sizes_for(size, len(ls), limits.SPECTRUM_SIZE)
+    space = ChannelSpace(ls, counts, list(map(length, each, ls)), basis, dimension, m)
     limits.require(sum(space.sizes), limits.COUPLED_STATES, "the number of states")
     if (mesh := mesh_in(basis)) and mesh.size and set(space.sizes) != {mesh.size}:
         raise LagexactError(
@@ -144,15 +144,11 @@ def problems(operator: OperatorTrees, bra: ChannelSpace, ket: ChannelSpace) -> d
     elif ms and not isinstance(operator, list):
         for space in (bra, ket):
             _require_spherical(space, max(ms))
-        forms = {
-            (i, j): partial(component_form, operator, int(l_bra), int(l), max(ms))
-            for i, l_bra in enumerate(bra.ls)
-            for j, l in enumerate(ket.ls)
-        }
+        pairs = product(enumerate(bra.ls), enumerate(ket.ls))
+        forms = {(i, j): partial(component_form, operator, int(l_bra), int(l), max(ms)) for (i, l_bra), (j, l) in pairs}
     else:
         grid = _radial_grid(operator, bra, ket)
         forms = {(i, j): partial(expand, tree, l_ket=ket.ls[j]) for (i, j), tree in grid.items()}
     bras, kets = ([space.side(i) for i in range(len(space.ls))] for space in (bra, ket))
-    return {
-        (i, j): problem_between(form, bras[i], kets[j]) for (i, j), form in forms.items() if form(kets[j].channel.at(0))
-    }
+    acting = {(i, j): form for (i, j), form in forms.items() if form(kets[j].channel.at(0))}
+    return {(i, j): problem_between(form, bras[i], kets[j]) for (i, j), form in acting.items()}

@@ -80,9 +80,8 @@ def _falls_without_limit(potential: Form) -> bool:
 
 def _outgrows_its_channels(blocks: Problems, i: int, j: int, place: Place) -> bool:
     """Whether a coupling grows faster than the geometric mean of the two potentials, or than 1/r² at the origin."""
-    coupling, *diagonal = (
-        bound_near(form_at(blocks, *at).by_order().get(0, Form()), place) for at in ((i, j), (i, i), (j, j))
-    )
+    potentials = (form_at(blocks, *at).by_order().get(0, Form()) for at in ((i, j), (i, i), (j, j)))
+    coupling, *diagonal = (bound_near(potential, place) for potential in potentials)
     least = (0, 0, 2 if place == ORIGIN else 0)
     highs = [max(bound.high.rates, least) for bound in diagonal if bound and bound.high]
     if not coupling or not coupling.low or len(highs) < 2:

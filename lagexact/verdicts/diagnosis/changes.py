@@ -96,12 +96,8 @@ def phase_change(reading: Reading) -> Change:
 
 
 def factor_change(factor: StatedNumber) -> Change:
-    return _change(
-        "factor",
-        f"every element is multiplied by {factor.text}",
-        _PER_DIGIT["factor"] * factor.complexity,
-        factor=factor.text,
-    )
+    message = f"every element is multiplied by {factor.text}"
+    return _change("factor", message, _PER_DIGIT["factor"] * factor.complexity, factor=factor.text)
 
 
 def length_of(reading: Reading) -> Exact | None:
@@ -124,11 +120,9 @@ def length_change(b: StatedNumber, fields: dict[str, object], side: str = "the")
     """The change to the length b. Its message also gives the two inverse lengths that programs use."""
 
     def over_b(top: int) -> str:
-        return (
-            simple_form(top * inverse(b.value)).text
-            if b.text == str(b.value)
-            else (top / b.value).decimal(max(3, int(b.complexity)))
-        )
+        if b.text == str(b.value):
+            return simple_form(top * inverse(b.value)).text
+        return (top / b.value).decimal(max(3, int(b.complexity)))
 
     cost = COSTS["length"] + _PER_DIGIT["length"] * b.complexity + 0.5 * (side != "the")
     if "basis" in fields:
@@ -188,12 +182,8 @@ def _other_labels(l_bra: Rational, l: Rational) -> Iterator[Option]:
     """The changes to other values of l' and l nearby."""
     delta, steps = l_bra - l, (0, 1, -1, 2, -2)
     nearby: list[Rational] = [l + 1, l - 1, *range(9), l + 2, l - 2, l + mpq(1, 2), l - mpq(1, 2)]
-    options = [
-        *((k + delta, k) for k in nearby),
-        (l, l_bra),
-        *((l + d, l) for d in steps),
-        *((l_bra, l_bra + d) for d in steps),
-    ]
+    options = [(k + delta, k) for k in nearby] + [(l, l_bra)]
+    options += [(l + d, l) for d in steps] + [(l_bra, l_bra + d) for d in steps]
     for left, right in dict.fromkeys(options):
         if min(left, right) >= 0 and (left, right) != (l_bra, l):
             labels = f"l = {right}" if left == right else f"l' = {left} and l = {right}"
@@ -220,11 +210,8 @@ def _bundles(reading: Reading, has_own_l: bool) -> Iterator[Option]:
         yield (plain,)
         yield plain, _bundled(length_change(simple_form(Exact(2)), {"b": "2", "b_bra": None}))
     if reading.radial_function == "S" and reading.normalization == "unit":
-        weight = _change(
-            "radial-function",
-            "the scalar product is the Sturmians' own, with the measure dr/r",
-            radial_function="S-dr/r",
-        )
+        message = "the scalar product is the Sturmians' own, with the measure dr/r"
+        weight = _change("radial-function", message, radial_function="S-dr/r")
         basis = [] if reading.basis == "sturmian" else [basis_change("sturmian")]
         yield (normalization_change("inverse-r"), *map(_bundled, [weight, *basis]))
 
@@ -252,17 +239,13 @@ def _windows(sample: Sample, reading: Reading) -> Iterator[Option]:
 
 def _misprint_sets(sample: Sample, reading: Reading) -> Iterator[Option]:
     """Every set of the misprinted lines that could touch the data. Whoever copied one may well have copied the next."""
-    lines = sorted(
-        {line for block in sample.blocks for line in OneBodyReference(block, reading).possible_misprints()}
-        - {*reading.misprint}
-    )
+    possible = {line for block in sample.blocks for line in OneBodyReference(block, reading).possible_misprints()}
+    lines = sorted(possible - {*reading.misprint})
     for count in range(1, len(lines) + 1):
         for chosen in itertools.combinations(lines, count):
             messages = (f"line {k} of the corrections to the paper was copied as printed: {LINES[k]}" for k in chosen)
-            yield tuple(
-                Change("misprint", {"misprint": (k,)}, COSTS["misprint"] / count**0.5, text)
-                for k, text in zip(chosen, messages)
-            )
+            cost = COSTS["misprint"] / count**0.5
+            yield tuple(Change("misprint", {"misprint": (k,)}, cost, text) for k, text in zip(chosen, messages))
 
 
 def _common_changes(sample: Sample, reading: Reading) -> Iterator[Change]:
@@ -271,9 +254,8 @@ def _common_changes(sample: Sample, reading: Reading) -> Iterator[Change]:
     bases = [name for name, basis in BASES.items() if basis.q == 1 or not block.slater]
     yield from (basis_change(basis) for basis in bases if basis != reading.basis)
     if not reading.principal and block.origin is not None and not reading.setting.has_mesh:
-        yield _change(
-            "principal", "the states are labelled by the principal quantum number N = n + l + 1", principal=True
-        )
+        message = "the states are labelled by the principal quantum number N = n + l + 1"
+        yield _change("principal", message, principal=True)
     yield from (shift_change(reading.index_shift + step, reading.index_shift) for step in (1, -1))
     yield from (normalization_change(name) for name in _NORMALIZATIONS if reading.normalization not in (name, "free"))
     if reading.values == "signed" and (sample.found >= 0).all():
@@ -298,11 +280,9 @@ def options(sample: Sample, reading: Reading) -> Iterator[Option]:
     for name, message in _RADIAL_FUNCTIONS.items():
         if name != reading.radial_function:
             yield (_change("radial-function", message, _UNUSUAL * (name != "R"), radial_function=name),)
-    yield from (
-        (_change("convention", text, convention=name),)
-        for name, text in _CONVENTIONS.items()
-        if name != first.convention
-    )
+    for name, text in _CONVENTIONS.items():
+        if name != first.convention:
+            yield (_change("convention", text, convention=name),)
     yield from _bundles(reading, block.l_ket is not None)
     yield from _misprint_sets(sample, reading)
     if block.origin is None and not reading.index_shift and first.problem.form(first.problem.ket.at(0)).is_polynomial:

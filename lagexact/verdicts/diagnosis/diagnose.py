@@ -115,9 +115,8 @@ def _tested(candidate: Candidate, explanation: Explanation) -> Diagnosis | None:
 
 def _is_plain_length(reading: Reading) -> bool:
     """Whether the functions are the textbooks' L_n(r) e^(−r/2), times a power of r and no normalizing factor."""
-    return (
-        str(reading.b) == "2" and (reading.normalization == "none" or reading.l == -1) and reading.basis != "oscillator"
-    )
+    has_no_norm = reading.normalization == "none" or reading.l == -1
+    return str(reading.b) == "2" and has_no_norm and reading.basis != "oscillator"
 
 
 def _fit_alike(length: Diagnosis, factor: Diagnosis) -> bool:
@@ -146,9 +145,8 @@ def _ranked(searches: Sequence[tuple[Candidate, CauseSearch]]) -> list[Diagnosis
     for candidate, search in searches:
         for option in search.found:
             others = [other for other in search.found if other is not option]
-            is_outdone = not option.fit.is_clean and any(
-                option.key < x.key and x.fit.is_clean and not option.makes_needless(x) for x in others
-            )
+            clean = (x for x in others if option.key < x.key and x.fit.is_clean)
+            is_outdone = not option.fit.is_clean and not all(map(option.makes_needless, clean))
             if not is_outdone and not any(other.key < option.key and other.makes_needless(option) for other in others):
                 found.append((option.cost + _NOISE_COST * (not option.fit.is_clean), candidate, option))
     diagnoses: list[Diagnosis] = []
@@ -220,13 +218,8 @@ def explain(candidates: Sequence[Candidate], budget: Budget | None = None, first
                 _with_own_budget(search, partial(search.run_meshes, is_thorough=False))
         if _fewest_changes(searches) <= max(count - 1, 0):
             return _ranked(searches)
-    last_steps = (
-        _every_mesh,
-        _search_terms_under_one_change,
-        CauseSearch.run_free_factors,
-        CauseSearch.run_two_lengths,
-        _three_changes,
-    )
+    first_steps = _every_mesh, _search_terms_under_one_change
+    last_steps = *first_steps, CauseSearch.run_free_factors, CauseSearch.run_two_lengths, _three_changes
     for step in last_steps:
         budget.left = max(budget.left, full // 4)
         for _, search in searches[:_MOST_SHOWN] if _fewest_changes(searches) >= 3 else ():

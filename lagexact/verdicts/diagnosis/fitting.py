@@ -61,9 +61,8 @@ def _simple_forms(estimate: float) -> list[StatedNumber]:
             if square.numerator * square.denominator < 10**4:
                 found.add(Exact.sqrt(square) * whole_power(SQRT_PI, h))
     forms = (simple_form(number if estimate > 0 else -number) for number in found)
-    return sorted(
-        (form for form in forms if form.complexity < _CONVINCING), key=lambda form: (form.complexity, form.text)
-    )
+    simple = (form for form in forms if form.complexity < _CONVINCING)
+    return sorted(simple, key=lambda form: (form.complexity, form.text))
 
 
 def stated(estimate: float, data_fit: Callable[[Exact], Fit], share: float = 1.0) -> StatedNumber | None:

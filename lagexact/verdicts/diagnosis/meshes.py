@@ -46,10 +46,8 @@ def keys_apart(first: Mesh, second: Mesh) -> list[str]:
 def nearby_meshes(start: Mesh, l: Rational) -> list[Mesh]:
     """The meshes of the same size and h that codes use, with `start` and those nearest to it first."""
     alphas = dict.fromkeys([start.alpha, *_ALPHAS, *(2 * l + step for step in range(3) if 2 * l + step > -1)])
-    meshes = (
-        start._replace(alpha=alpha, power=power, integrals=integrals)
-        for alpha, power, integrals in product(alphas, POWERS, INTEGRALS)
-    )
+    keys = product(alphas, POWERS, INTEGRALS)
+    meshes = (start._replace(alpha=alpha, power=power, integrals=integrals) for alpha, power, integrals in keys)
     affordable = (mesh for mesh in meshes if mesh.is_gauss or mesh.points <= _LARGEST_EXACT)
     return sorted(
         affordable, key=lambda mesh: (len({"alpha", "power"} & {*keys_apart(start, mesh)}), not mesh.is_gauss)

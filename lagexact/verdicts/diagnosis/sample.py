@@ -76,11 +76,8 @@ class Sample:
         self._tolerance, self.sizes = tolerance, np.abs(self.found)
         self.signs = np.concatenate([(-1.0) ** np.column_stack([b.n_bra, b.n_ket]).sum(axis=1) for b in self.blocks])
         self.allowed = self._allowed(self.found)
-        distinct = {
-            size: i
-            for i, size in enumerate(self.sizes.tolist())
-            if size > 10 * self.allowed[i] and size > 1e-9 * self._scales[i]
-        }
+        is_clear = (self.sizes > 10 * self.allowed) & (self.sizes > 1e-9 * self._scales)
+        distinct = {size: i for i, size in enumerate(self.sizes.tolist()) if is_clear[i]}
         self._distinct = list(distinct.values())
         self._printed = np.array([min(15, anatomy(repr(size))[0] + 1) for size in distinct])
         self.pivots = [distinct[size] for size in sorted(distinct, reverse=True)]
@@ -177,20 +174,14 @@ class Sample:
         if not reading.principal and not (reading.index_shift and self.blocks[0].fixed):
             return self.signs
         references = (reference_for(block, reading) for block in self.blocks)
-        return np.concatenate(
-            [(-1.0) ** np.column_stack([r.bra_indices, r.ket_indices]).sum(axis=1) for r in references]
-        )
+        indices = (np.column_stack([r.bra_indices, r.ket_indices]) for r in references)
+        return np.concatenate([(-1.0) ** of_block.sum(axis=1) for of_block in indices])
 
     @property
     def functions(self) -> int:
         """How many functions the sample has, if bras and kets of one l are the same."""
-        sides = (
-            (l, n)
-            for b in self.blocks
-            for l, ket_indices in ((b.l_bra, b.n_bra), (b.l_ket, b.n_ket))
-            for n in ket_indices.tolist()
-        )
-        return len(set(sides))
+        sides = (side for b in self.blocks for side in ((b.l_bra, b.n_bra), (b.l_ket, b.n_ket)))
+        return len({(l, n) for l, indices in sides for n in indices.tolist()})
 
     @property
     def typical_digits(self) -> float:

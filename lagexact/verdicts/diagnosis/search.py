@@ -85,9 +85,8 @@ class CauseSearch:
         fit = self.sample.fit(true)
         explanation = explanation._replace(fit=fit)
         margin = _MARGIN_IF_CLEAN if fit.is_clean else _MARGIN_IF_NOISY
-        is_believable = (
-            self.sample.gain(true) >= explanation.spent + explanation.cost + margin or not explanation.changes
-        )
+        needed = explanation.spent + explanation.cost + margin
+        is_believable = self.sample.gain(true) >= needed or not explanation.changes
         kinds = {change.kind for change in explanation.changes}
         if not (fit.is_clean or fit.digits >= FEWEST_DIGITS) or not is_believable or len(kinds) > _MOST_CHANGES:
             return False
@@ -120,17 +119,15 @@ class CauseSearch:
         given = real_number(start.reading.factor, "the factor")
         total = number.value * given
         whole = number if given == 1 else StatedNumber(total, str(total), number.complexity)
-        is_accepted |= self.accept(
-            start.plus(changes.factor_change(whole), number.complexity), true * float(number.value)
-        )
+        with_factor = start.plus(changes.factor_change(whole), number.complexity)
+        is_accepted |= self.accept(with_factor, true * float(number.value))
         if may_change_length and factor > 0 and (degree := self._degree(start.reading)):
             b = float(changes.length_of(start.reading) or 1)
             length = stated(b * factor ** (1 / degree), lambda x: sample.fit(true * (float(x) / b) ** degree))
             if length and float(length.value) != b:
                 change = changes.length_change(length, changes.length_fields(start.reading, length.text))
-                is_accepted |= self.accept(
-                    start.plus(change, length.complexity), true * (float(length.value) / b) ** degree
-                )
+                rescaled = true * (float(length.value) / b) ** degree
+                is_accepted |= self.accept(start.plus(change, length.complexity), rescaled)
         return is_accepted
 
     def _fit(self, start: Explanation, true: Floats, may_change_length: bool = True) -> bool:
@@ -164,11 +161,8 @@ class CauseSearch:
         def best_fit(b: Exact) -> Fit:
             true = sample.true(reading.changed(fields(b)))
             versions = [] if true is None else [true, true * sample.signs_under(reading)]
-            return max(
-                (sample.fit(v * (1 if other is None else sample.factor(v))) for v in versions),
-                default=Fit(0, False),
-                key=lambda fit: (fit.is_clean, fit.digits),
-            )
+            fits = (sample.fit(v * (1 if other is None else sample.factor(v))) for v in versions)
+            return max(fits, default=Fit(0, False), key=lambda fit: (fit.is_clean, fit.digits))
 
         def is_promising(b: float) -> bool:
             return best_fit(Exact(repr(b))).digits >= FEWEST_DIGITS - 1
@@ -183,9 +177,8 @@ class CauseSearch:
             usual = _USUAL_H if reading.setting.has_mesh else 1
             for root in roots(difference, usual, is_promising) if sample.budget.left > 0 else ():
                 if length := stated(root, best_fit):
-                    explanation = start.plus(
-                        changes.length_change(length, fields(length.text), side), length.complexity
-                    )
+                    change = changes.length_change(length, fields(length.text), side)
+                    explanation = start.plus(change, length.complexity)
                     true = sample.true(explanation.reading)
                     if true is not None and self._fit(explanation, true):
                         return
@@ -200,9 +193,8 @@ class CauseSearch:
             and self._fit(start, true)
         ):
             return
-        can_scan = (
-            count < 2 and not self.found and not is_free and all(change.kind != "length" for change in start.changes)
-        )
+        keeps_length = all(change.kind != "length" for change in start.changes)
+        can_scan = count < 2 and not self.found and not is_free and keeps_length
         if can_scan and sample.one(reading, sample.pivots[0]) and self._degree(reading) is None:
             self._scan_length(start)
 

@@ -56,9 +56,8 @@ def _false_zeros(tally: Tally) -> str | None:
         return None
     pattern = zeros.pattern()
     if zeros.are_whole_blocks and tally.blocks[0].l_ket is not None:
-        names = dict.fromkeys(
-            block_name(tally.blocks[i].l_bra, tally.blocks[i].l_ket) for i in sorted(zeros.zeros.blocks)
-        )
+        blocks = (tally.blocks[i] for i in sorted(zeros.zeros.blocks))
+        names = dict.fromkeys(block_name(block.l_bra, block.l_ket) for block in blocks)
         pattern = "in the whole block of " + first_few(names, _NAMED_BLOCKS, "; and of ")
     if not pattern and count < tally.failed:
         return None
@@ -94,12 +93,8 @@ def symptoms(tally: Tally, tolerance: Tolerance) -> list[ReportEntry]:
     if not tally.nonzero_by_side.any() and tally.imaginary_failures:
         return []
     if not tally.nonzero_by_side.any():
-        return [
-            {
-                "kind": "all-zero",
-                "message": "every element in the file is 0: the program may have skipped this operator",
-            }
-        ]
+        message = "every element in the file is 0: the program may have skipped this operator"
+        return [{"kind": "all-zero", "message": message}]
     loss = precision_loss(tally.shells)
     diagonal = _diagonal(tally, tolerance, loss is not None)
     messages = {"diagonal": diagonal, "precision-loss": None if diagonal else loss, "false-zeros": _false_zeros(tally)}

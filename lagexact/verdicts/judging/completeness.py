@@ -38,9 +38,8 @@ def _absent(block: ElementList, rows: range, columns: range) -> ElementArray:
     require_memory_if_large(shape[0] * shape[1], "finding what the list leaves out")
     is_absent = np.ones(shape, bool)
     is_absent[block.n_bra - rows.start, block.n_ket - columns.start] = False
-    return ElementArray(
-        np.broadcast_to(np.zeros(1), shape), is_absent, start=(rows.start, columns.start)
-    ).labelled_like(block)
+    zeros = np.broadcast_to(np.zeros(1), shape)
+    return ElementArray(zeros, is_absent, start=(rows.start, columns.start)).labelled_like(block)
 
 
 def _listed_side(block: ElementList, reading: Reading) -> int:
@@ -75,8 +74,7 @@ def _lack(block: ElementList, reading: Reading) -> str | None:
 
 def incompleteness(dataset: Dataset, reading: Reading) -> str | None:
     """The message for a dataset in which some list lacks elements, or None if all are whole."""
-    lacks = (
-        _lack(block, reading) for block in dataset.blocks if isinstance(block, ElementList) and block.must_be_whole
-    )
+    lists = (block for block in dataset.blocks if isinstance(block, ElementList) and block.must_be_whole)
+    lacks = (_lack(block, reading) for block in lists)
     lack = next(filter(None, lacks), None)
     return lack and f"{lack}: it may be truncated. To check only what it holds, say --partial"

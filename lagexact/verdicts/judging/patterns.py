@@ -114,9 +114,8 @@ class Diagonal:
             self._failing.add(block)
 
     def _field(self, place: int) -> Floats:
-        return np.concatenate(
-            [part[place] for block in sorted(self._failing) for part in self._parts[block]] or [np.zeros(0)]
-        )
+        parts = [part[place] for block in sorted(self._failing) for part in self._parts[block]]
+        return np.concatenate(parts or [np.zeros(0)])
 
     @property
     def found(self) -> Floats:

@@ -106,9 +106,8 @@ def _shows_no_rounding(texts: Sequence[str]) -> bool:
     values = [text for text in texts if not anatomy(text)[2]]
     places = {anatomy(text)[1] for text in values}
     is_free_format = len(places) > 1 or places <= {0}
-    return all(float(text) * (16 if is_free_format else 2) % 1 == 0 for text in values) and (
-        is_free_format or places == {-1}
-    )
+    is_short = all(float(text) * (16 if is_free_format else 2) % 1 == 0 for text in values)
+    return is_short and (is_free_format or places == {-1})
 
 
 def _units(digits: int, place: int, long_numbers: int) -> mpq:

@@ -42,11 +42,9 @@ class _Suspect(NamedTuple):
     def entry(self, tolerance: Tolerance) -> ReportEntry:
         block, value = self.reference.block, self.reference.value(self.i)
         imaginary = 0 if block.imaginary is None else block.imaginary[self.i]
-        return self.reference.labels(self.i) | {
-            "value": str(block.cells[self.i]) + (f"{imaginary:+.3g}j" if imaginary else ""),
-            "expected": "divergent" if value is None else value.decimal(shown_digits(tolerance.digits)),
-            "digits": round(self.digits, 1),
-        }
+        expected = "divergent" if value is None else value.decimal(shown_digits(tolerance.digits))
+        found = str(block.cells[self.i]) + (f"{imaginary:+.3g}j" if imaginary else "")
+        return self.reference.labels(self.i) | {"value": found, "expected": expected, "digits": round(self.digits, 1)}
 
 
 def _suspects(comparison: Comparison) -> list[_Suspect]:
@@ -98,9 +96,8 @@ class Tally:
         if is_failed.any():
             self._lowest_failed_label = min(self._lowest_failed_label, int(labels[is_failed].min()))
         self._suspects = sorted(self._suspects + _suspects(comparison), key=lambda suspect: suspect.rank)[:LISTED]
-        sides = (
-            np.full(elements.count, ON_DIAGONAL) if elements.slater else np.sign(elements.n_bra - elements.n_ket) + 1
-        )
+        gaps = np.zeros(elements.count, int) if elements.slater else elements.n_bra - elements.n_ket
+        sides = ON_DIAGONAL + np.sign(gaps)
         if not elements.slater:
             self.false_zeros.add(block, comparison)
             self.diagonal.add(block, comparison)

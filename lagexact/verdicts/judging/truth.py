@@ -57,10 +57,8 @@ def fitted_factors(blocks: Sequence[Ratios]) -> dict[tuple[Channel, int], float]
         distinct, places = np.unique(indices, return_inverse=True)
         return np.array([numbers.setdefault((family, n), len(numbers)) for n in distinct.tolist()])[places]
 
-    rows, columns = (
-        np.concatenate(side)
-        for side in zip(*((numbered(b.bra, b.bra_indices), numbered(b.ket, b.ket_indices)) for b in blocks))
-    )
+    sides = [(numbered(b.bra, b.bra_indices), numbered(b.ket, b.ket_indices)) for b in blocks]
+    rows, columns = map(np.concatenate, zip(*sides))
     found, true = np.concatenate([b.found for b in blocks]), np.concatenate([b.true for b in blocks])
     with np.errstate(all="ignore"):
         ratios = found / true
@@ -128,9 +126,8 @@ class TrueValues:
         """The elements to which factors are fitted, slice by slice."""
         for reference, true in self._unfitted():
             (bra, ket), bra_indices, ket_indices = reference.channels, reference.bra_indices, reference.ket_indices
-            kept = (
-                np.minimum(np.abs(bra_indices - ket_indices), np.minimum(bra_indices, ket_indices)) <= _FITTED_REACH
-            ) | (self._known is not None)
+            distance = np.minimum(np.abs(bra_indices - ket_indices), np.minimum(bra_indices, ket_indices))
+            kept = (distance <= _FITTED_REACH) | (self._known is not None)
             yield Ratios(bra, bra_indices[kept], ket, ket_indices[kept], reference.block.floats[kept], true[kept])
 
 
@@ -139,12 +136,8 @@ def _fit(truths: Sequence[TrueValues]) -> dict[str, float]:
     if truths[0].block.slater or truths[0].reading.values != "signed":
         raise LagexactError("--normalization free needs signed one-body elements")
     ratios = [part for truth in truths for part in truth.ratios() if part.bra_indices.size]
-    functions = {
-        (channel, n): channel.l
-        for part in ratios
-        for channel, indices in ((part.bra, part.bra_indices), (part.ket, part.ket_indices))
-        for n in np.unique(indices).tolist()
-    }
+    sides = [side for part in ratios for side in ((part.bra, part.bra_indices), (part.ket, part.ket_indices))]
+    functions = {(channel, n): channel.l for channel, indices in sides for n in np.unique(indices).tolist()}
     limits.require(len(functions), _MOST_FITTED, "the number of factors to fit")
     require_memory_if_large(_BYTES_A_PAIR_OF_FACTORS * len(functions) ** 2, f"fitting {len(functions):,} factors")
     factors = fitted_factors(ratios)

@@ -94,11 +94,8 @@ def _results(program: UserProgram, cases: Sequence[Case]) -> Iterator[CaseResult
         return
     lines = run.lines
     if len(lines) > len(cases):  # A banner, perhaps.
-        lines = [
-            line
-            for line in lines
-            if _judged(cases[0], line.split()[-1], program).kind != "garbage" and len(line.split()) <= 2
-        ]
+        short = (line for line in lines if len(line.split()) <= 2)
+        lines = [line for line in short if _judged(cases[0], line.split()[-1], program).kind != "garbage"]
     results = [_judged(case, line, program) for case, line in zip(cases, lines)]
     if len(lines) == len(cases) and run.fault in (None, "crash", "hang"):
         yield from results

@@ -66,9 +66,8 @@ def _state_options(pairs: Sequence[AngularPair]) -> dict[str, object]:
 def _reading_options(reading: Reading) -> dict[str, object]:
     """The operator, and the options that give this reading: those that are not the default, nor follow the ket's."""
     usual = Reading._field_defaults | {"b_bra": reading.b, "basis_bra": reading.basis}
-    return {
-        key: value for key, value in reading._asdict().items() if value is not None and str(value) != str(usual[key])
-    }
+    given = ((key, value) for key, value in reading._asdict().items() if value is not None)
+    return {key: value for key, value in given if str(value) != str(usual[key])}
 
 
 @dataclass(frozen=True)
@@ -105,11 +104,8 @@ class _ProgramRequest(Request):
 
 def _worst_reading(results: Sequence[CaseResult]) -> tuple[list[CaseResult], int]:
     """The answers for the operator and conventions that have the most wrong ones, and how many such have any."""
-    answered = [
-        r
-        for r in results
-        if r.answer is not None and isinstance(r.case._asked, Elements) and r.case.expected is not None
-    ]
+    of_elements = (result for result in results if isinstance(result.case._asked, Elements))
+    answered = [result for result in of_elements if result.answer is not None and result.case.expected is not None]
     wrong = Counter(result.case._element.reading for result in answered if result.has_failed)
     worst = max(wrong, key=wrong.__getitem__, default=None)
     return [result for result in answered if result.case._element.reading == worst], len(wrong)

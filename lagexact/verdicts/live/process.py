@@ -90,6 +90,5 @@ def run_program(command: str, inputs: list[str], timeout: float) -> Run:
     details = {"hang": f"no answer in {timeout:g} s", "garbage": "far more output than one line a case"}
     ending = f"killed by signal {-status}" if status < 0 else f"exit status {status}"
     detail = details[fault] if fault else f"{ending}{': ' if last_words else ''}{last_words}"
-    return Run(
-        [line.decode(errors="replace").strip() for line in lines], fault or ("crash" if status else None), detail
-    )
+    texts = [line.decode(errors="replace").strip() for line in lines]
+    return Run(texts, fault or ("crash" if status else None), detail)

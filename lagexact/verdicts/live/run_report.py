@@ -40,10 +40,8 @@ def _answers_by_kind(program: UserProgram, cases: Sequence[Case], may_lack_kinds
     found = _AllAnswers([], [])
     for (group, results), known in zip(runs, is_known):
         if may_lack_kinds and any(is_known) and not known and (faults := [r for r in results if r.has_failed]):
-            found.notes.append(
-                f"the program answers no line of the kind {group[0].kind}, so all {len(group):,} count as skipped; "
-                f"on {faults[0].case.id}: {faults[0].message}"
-            )
+            lack = f"the program answers no line of the kind {group[0].kind}, so all {len(group):,} count as skipped"
+            found.notes.append(f"{lack}; on {faults[0].case.id}: {faults[0].message}")
             results = [CaseResult(case, "skip", "") for case in group]
         found.results.extend(results)
     return found
@@ -60,11 +58,8 @@ def _advice_if_all_skipped(cases: Sequence[Case]) -> str:
 def _entry(result: CaseResult) -> ReportEntry:
     case = result.case
     entry: ReportEntry = {"id": case.id, "kind": result.kind, "message": result.message, "input": input_line(case)}
-    return (
-        entry
-        | {"flags": list(case.flags)}
-        | {side: case.inputs[side] for side in ("bra", "ket") if side in case.inputs}
-    )
+    states = {side: case.inputs[side] for side in ("bra", "ket") if side in case.inputs}
+    return entry | {"flags": list(case.flags)} | states
 
 
 def _digits(result: CaseResult) -> float:

@@ -40,13 +40,8 @@ class ColumnVerdict(NamedTuple):
 
     def entry(self) -> ReportEntry:
         dataset = self.candidate.dataset
-        return {
-            "name": dataset.name,
-            "ok": self.ok,
-            "operator": self.operator,
-            "message": self.message,
-            "flags": shlex.join(flag_words(dataset.chosen_by)),
-        }
+        flags = shlex.join(flag_words(dataset.chosen_by))
+        return {"name": dataset.name, "ok": self.ok, "operator": self.operator, "message": self.message, "flags": flags}
 
 
 def others_beside(chosen: Candidate, candidates: Sequence[Candidate]) -> list[Candidate]:
@@ -68,9 +63,8 @@ def _is_multiple(first: Floats, second: Floats) -> bool:
     """Whether `first` is a constant times `second`, to within _NEARLY_THE_SAME of the largest element."""
     largest = int(np.abs(second).argmax())
     scale = abs(first[largest] * second[largest])
-    return bool(
-        scale and np.allclose(first * second[largest], second * first[largest], rtol=0, atol=_NEARLY_THE_SAME * scale)
-    )
+    slack = _NEARLY_THE_SAME * scale
+    return bool(scale and np.allclose(first * second[largest], second * first[largest], rtol=0, atol=slack))
 
 
 def likely_operators(candidate: Candidate) -> Iterator[Reading]:

@@ -33,9 +33,8 @@ def layout_notes(tally: Tally, tolerance: Tolerance) -> list[str]:
     if edge := _empty_edge(tally):
         notes.append(f"from index {edge} on, the file holds no numbers; if the matrix ends there, say --below {edge}")
     if tolerance.digits > 20 and not tolerance.is_overridden and 13 < tally.digits < 18:
-        notes.append(
-            f"the file prints {tolerance.digits} digits, so all are judged; for binary64 data say --rtol 1e-14"
-        )
+        advice = "for binary64 data say --rtol 1e-14"
+        notes.append(f"the file prints {tolerance.digits} digits, so all are judged; {advice}")
     return notes
 
 
@@ -47,11 +46,9 @@ def _state(labels: object) -> str:
 def _element(entry: ReportEntry, letter: str) -> str:
     bra, ket = entry["bra"], entry["ket"]
     assert isinstance(bra, list) and isinstance(ket, list)
-    return (
-        f"R^{entry['k']} {_state(bra)}; {_state(ket)}"
-        if "k" in entry
-        else f"({letter}', {letter}) = ({bra[0]}, {ket[0]})"
-    )
+    if "k" in entry:
+        return f"R^{entry['k']} {_state(bra)}; {_state(ket)}"
+    return f"({letter}', {letter}) = ({bra[0]}, {ket[0]})"
 
 
 def verdict_of(candidate: Candidate, tally: Tally, is_ok: bool, columns: list[ReportEntry]) -> Verdict:

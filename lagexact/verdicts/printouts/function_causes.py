@@ -134,10 +134,8 @@ def _explanations(judgement: FunctionJudgement) -> list[Explanation]:
     may_be_unsigned = reading.values == "signed" and not sample.sign_changes
     kinds = ["signed", "squares", "magnitudes"] if may_be_unsigned else [reading.values]
     for values in kinds if sample.is_usable else ():
-        fits = [
-            (sample.fit(sample.nearest(shape, np.array([b]))[0]).digits, shape, b)
-            for shape, b in fitted_shapes(sample, reading, first, values)
-        ]
+        shapes = fitted_shapes(sample, reading, first, values)
+        fits = [(sample.fit(sample.nearest(shape, np.array([b]))[0]).digits, shape, b) for shape, b in shapes]
         least, found = max(FEWEST_DIGITS, max((option[0] for option in fits), default=0) - 1), list[Explanation]()
         for _, shape, length in (option for option in fits if option[0] >= least):
             start = Explanation(reading)
@@ -273,8 +271,6 @@ def function_hints(judgement: FunctionJudgement) -> list[ReportEntry]:
         return hints or symptoms
     steps = [change for change in found[0].changes if change != changes.free_change()]
     best = under(partial(compare_functions, columns=judgement.columns), judgement.printout, steps)
-    return (
-        [change.hint() for change in steps] + _symptoms(best)
-        if best and 2 * best.failed < judgement.failed
-        else symptoms
-    )
+    if best and 2 * best.failed < judgement.failed:
+        return [change.hint() for change in steps] + _symptoms(best)
+    return symptoms

@@ -102,9 +102,8 @@ class _ColumnJudge:
         if reading.normalization == "free":
             self.factor, tolerance = self._fitted_factor(column), tolerance.for_fitted_factors()
             self.true = self._at(self._grid.points(self._point_bits))
-        places: list[dict[str, object]] = [
-            {"n": n, "r": str(r), "row": i} for i, r in enumerate(self._grid.column.cells, 1)
-        ]
+        rows = enumerate(self._grid.column.cells, 1)
+        places: list[dict[str, object]] = [{"n": n, "r": str(r), "row": i} for i, r in rows]
         round_off = log_sizes(self.true) + log10(tolerance.floor)
         self.comparison = compared(reading.radial_function, column, self.true, tolerance, places, round_off)
 
@@ -141,9 +140,8 @@ class _ColumnJudge:
         comparison = self.comparison
         if rows := np.flatnonzero(comparison.failing & (reach > 0)).tolist():
             changes = ([log_size(x) for x in self._shifted(rows, side * reach[rows])] for side in (-1, 1))
-            comparison.allowance[rows] = log_sum(
-                comparison.allowance[rows], np.nan_to_num(np.fmax(*map(np.array, changes)), nan=-np.inf)
-            )
+            change = np.nan_to_num(np.fmax(*map(np.array, changes)), nan=-np.inf)
+            comparison.allowance[rows] = log_sum(comparison.allowance[rows], change)
 
 
 def _truth_in_words(functions: TrueFunctions, count: int) -> str:
@@ -175,15 +173,9 @@ def compare_functions(printout: Printout, columns: FunctionColumns) -> FunctionJ
     reading = function_reading(printout, columns)
     functions, count = TrueFunctions(reading), min(len(columns.values), reading.below or len(columns.values))
     beyond = [f"{len(columns.values) - count} functions, as --below says"] if count < len(columns.values) else []
-    judgement = FunctionJudgement(
-        printout,
-        _truth_in_words(functions, count),
-        [],
-        columns.left_out + beyond,
-        columns=columns,
-        functions=functions,
-        factors=[],
-    )
+    truth = _truth_in_words(functions, count)
+    left_out = columns.left_out + beyond
+    judgement = FunctionJudgement(printout, truth, [], left_out, columns=columns, functions=functions, factors=[])
     judgement.comparisons = _comparisons(judgement, count)
     if reading.normalization == "free":
         judgement.notes.append(f"fitted factors: {factor_text(named_factors(judgement))}")

@@ -70,10 +70,8 @@ class Grid:
             return np.zeros(len(self.r))
         r = np.broadcast_to(self.r[:, None], tells.shape)[tells]
         weights = np.abs(slopes[tells]) / np.abs(slopes[tells]).max()
-        offset, stretch = np.linalg.lstsq(
-            np.column_stack([weights, weights * r]), weights * errors[tells] / slopes[tells], rcond=None
-        )[0]
+        system = np.column_stack([weights, weights * r])
+        offset, stretch = np.linalg.lstsq(system, weights * errors[tells] / slopes[tells], rcond=None)[0]
         line = np.abs(offset + stretch * self.r)
-        return np.asarray(
-            np.minimum(self.rounding, _FIT_MARGIN * line + (_FIT_MARGIN - 1) * line.max() + _SUMMED_ERROR * self.r)
-        )
+        fitted = _FIT_MARGIN * line + (_FIT_MARGIN - 1) * line.max() + _SUMMED_ERROR * self.r
+        return np.asarray(np.minimum(self.rounding, fitted))

@@ -166,9 +166,8 @@ def _order_symptoms(judgement: LevelJudgement) -> list[ReportEntry]:
         hints.append(hint("skipped-level", message, indices=[first + k for k in skipped]))
     if rows := [i for i in matching.spurious if i < last_row]:
         values = in_words([f"{comparison.column.cells[i]} in row {comparison.places[i]['row']}" for i in rows[:_NAMED]])
-        hints.append(
-            hint("spurious-level", f"no level belongs to {values}", rows=[comparison.places[i]["row"] for i in rows])
-        )
+        in_file = [comparison.places[i]["row"] for i in rows]
+        hints.append(hint("spurious-level", f"no level belongs to {values}", rows=in_file))
     return hints
 
 

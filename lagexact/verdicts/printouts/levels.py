@@ -165,17 +165,10 @@ def compare_levels(printout: Printout, found: LevelColumn) -> LevelJudgement:
     source, energies = level_source(printout, digits), found.values.floats / float(Exact(factor))
     order = _rising_order(energies)
     rows = order[: reading.below]
-    judgement = LevelJudgement(
-        printout,
-        source.name + (f", times {reading.factor}" if factor != 1 else ""),
-        [],
-        list(found.left_out),
-        list(found.notes),
-        source=source,
-        energies=energies[rows],
-        first=reading.index_shift,
-        digits=digits,
-    )
+    truth, first = source.name + (f", times {reading.factor}" if factor != 1 else ""), reading.index_shift
+    judgement = LevelJudgement(printout, truth, [], source=source, energies=energies[rows], first=first, digits=digits)
+    judgement.left_out += found.left_out
+    judgement.notes += found.notes
     if (np.diff(order) != 1).any():
         judgement.notes.append("the levels are not in rising order, so they were sorted")
     if len(rows) < len(order):

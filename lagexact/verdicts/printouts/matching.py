@@ -55,9 +55,8 @@ def matched(found: Floats, true: Floats, reach: Floats) -> Matching:
         rows, free = [i for i in range(first + 1, end) if i not in repeats], list(range(low + 1, high))
         pairs = list(zip(rows, free))
         if len(rows) != len(free) and rows and free:
-            by_distance = sorted(
-                zip(rows, nearest(found[rows], true[free]).tolist()), key=lambda p: -abs(found[p[0]] - true[free[p[1]]])
-            )
+            near = zip(rows, nearest(found[rows], true[free]).tolist())
+            by_distance = sorted(near, key=lambda p: -abs(found[p[0]] - true[free[p[1]]]))
             pairs = [(i, k) for k, i in {free[place]: i for i, place in by_distance}.items()]
         for i, k in pairs:
             partners[i] = k

@@ -56,9 +56,8 @@ class Judgement:
         size = self.joined(lambda judged: judged.size)
         if self.missing or not self.checked or np.isnan(error).any():
             return None
-        return passing_tolerances(
-            float(np.nanmax(error - size, initial=-np.inf)), float(error.max()), float(np.nanmax(size, initial=-np.inf))
-        )
+        relative, largest = (float(np.nanmax(x, initial=-np.inf)) for x in (error - size, size))
+        return passing_tolerances(relative, float(error.max()), largest)
 
 
 AnyJudgement = TypeVar("AnyJudgement", bound=Judgement)
@@ -83,13 +82,8 @@ def entry_of(judged: ColumnComparison, i: int) -> ReportEntry:
         expected = "0" if true.contains(0) else of_ball(true).decimal(shown)
     imaginary = 0 if judged.column.imaginary is None else judged.column.imaginary[i]
     value = str(judged.column.cells[i]) + (f"{imaginary:+.3g}j" if imaginary else "")
-    return {
-        "quantity": judged.name,
-        **judged.places[i],
-        "value": value,
-        "expected": expected,
-        "digits": round(float(judged.digits[i]), 1),
-    }
+    digits = round(float(judged.digits[i]), 1)
+    return {"quantity": judged.name, **judged.places[i], "value": value, "expected": expected, "digits": digits}
 
 
 def _worst(judgement: Judgement) -> list[ReportEntry]:

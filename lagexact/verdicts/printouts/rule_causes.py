@@ -186,8 +186,7 @@ def rule_hints(judgement: RuleJudgement) -> list[ReportEntry]:
         changes, best = changes + more, scaled
     symptoms = [] if best.passes else _symptoms(best)
     is_only_noise = all(entry["kind"] == "precision-loss" for entry in symptoms)
-    hints = sorted(
-        [change.hint() for change in changes] + symptoms, key=lambda x: x["kind"] == "factor"
-    )  # A node may cause it.
+    hints = [change.hint() for change in changes] + symptoms
+    hints.sort(key=lambda entry: entry["kind"] == "factor")  # A node may cause it.
     confirmed = explanation(best, changes) if changes and is_only_noise else []
     return confirmed or (hints if symptoms else [])

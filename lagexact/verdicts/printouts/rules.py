@@ -76,9 +76,8 @@ def stated_rule(printout: Printout) -> StatedRule:
     if not 10**-100 < float(Exact(scale)) < 10**100:
         raise LagexactError(f"--scale must be positive, and of a size that floats can hold; not {brief(scale)}")
     size = checked_size(given["size"]) if "size" in given else None
-    return StatedRule(
-        size, checked_alpha(given.get("alpha", 0)), scale, real_number(printout.reading.factor, "--factor")
-    )
+    alpha = checked_alpha(given.get("alpha", 0))
+    return StatedRule(size, alpha, scale, real_number(printout.reading.factor, "--factor"))
 
 
 def _arrangements(table: NumberTable) -> Iterator[RuleColumns]:
@@ -164,17 +163,10 @@ def compare_rule(printout: Printout, columns: RuleColumns) -> RuleJudgement:
     order = np.argsort(np.where(np.isfinite(values), values, np.inf), kind="stable")
     matching = _matching(printout, columns.nodes.part(order), rule)
     truth = f"the Gauss-Laguerre rule of size {rule.size}, with alpha = {stated.alpha}"
-    judgement = RuleJudgement(
-        printout,
-        truth + (f" and the scale {stated.scale}" if stated.scale != 1 else ""),
-        [],
-        list(columns.left_out),
-        missing=0 if printout.options.get("partial") else len(matching.missing),
-        columns=columns,
-        stated=stated,
-        rule=rule,
-        matching=matching,
-    )
+    truth += f" and the scale {stated.scale}" if stated.scale != 1 else ""
+    judgement = RuleJudgement(printout, truth, [], columns=columns, stated=stated, rule=rule, matching=matching)
+    judgement.left_out += columns.left_out
+    judgement.missing = 0 if printout.options.get("partial") else len(matching.missing)
     judgement.comparisons.append(_compared(judgement, columns.nodes, "node", order))
     for column, kind in columns.weights:
         kinds = [kind] if kind else WEIGHT_KINDS if stated.alpha else WEIGHT_KINDS[:2]

@@ -119,11 +119,8 @@ def _label_names(words: list[str]) -> dict[int, str] | None:
         groups[kind].append(((mark in _KET) - (mark in _BRA), place))
     if len(groups["n"]) != 2 and not is_one_state or max(map(len, groups.values())) > 2:
         return None
-    return {
-        place: kind + side if len(found) == 2 else kind
-        for kind, found in groups.items()
-        for (_, place), side in zip(sorted(found), ("_bra", "_ket"))
-    }
+    endings = {kind: ("_bra", "_ket") if len(found) == 2 else ("",) for kind, found in groups.items()}
+    return {place: kind + side for kind in groups for (_, place), side in zip(sorted(groups[kind]), endings[kind])}
 
 
 def _heading(words: list[str], width: int) -> Heading | None:

@@ -49,9 +49,9 @@ def datasets_in(values: object, layout: Layout, in_full: bool) -> list[Dataset]:
     if hasattr(values, "tocoo"):
         return [with_layout(sparse_dataset(values), layout)]
     try:
-        array = np.asarray(
-            values if isinstance(values, np.ndarray) or not hasattr(values, "tolist") else values.tolist()
-        )
+        if hasattr(values, "tolist") and not isinstance(values, np.ndarray):
+            values = values.tolist()
+        array = np.asarray(values)
     except ValueError:
         raise LagexactError("the rows of the array differ in length") from None
     if array.dtype.kind not in "OU":

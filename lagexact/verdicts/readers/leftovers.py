@@ -38,11 +38,8 @@ def around(text: str, used: Collection[int]) -> tuple[str, ...]:
 
     It refuses them if they are rows of numbers.
     """
-    others = {
-        number: line
-        for number, line in enumerate(text.split("\n"), 1)
-        if number not in used and re.search("[0-9]", line)
-    }
+    numbered_lines = enumerate(text.split("\n"), 1)
+    others = {number: line for number, line in numbered_lines if number not in used and re.search("[0-9]", line)}
     rows = [number for number, line in others.items() if _ROW_OF_DECIMALS.fullmatch(line)]
     if len(rows) > 1:
         raise LagexactError(

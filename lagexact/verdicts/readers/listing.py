@@ -42,11 +42,8 @@ def looks_like_list(rows: Rows) -> bool:
     """Whether most rows have 3 to 5 numbers, of which all but the last are whole."""
     width = len(rows[0])
     full = rows if set(map(len, rows)) == {width} else [row for row in rows if len(row) == width]
-    return (
-        width in _PLAIN_WIDTHS
-        and len(full) > len(rows) / 2
-        and all(whole_number(c) is not None for place in range(width - 1) for c in set(_column(full, place)))
-    )
+    indices = (cell for place in range(width - 1) for cell in set(_column(full, place)))
+    return width in _PLAIN_WIDTHS and len(full) > len(rows) / 2 and None not in map(whole_number, indices)
 
 
 def label_count(rows: Rows) -> int:
@@ -203,9 +200,8 @@ def _readings(rows: Rows, heading: Heading, options: Layout) -> list[Dataset]:
     """A dataset for each column of values, and for each number from which the list may count."""
     names, columns = heading.names, _Columns(rows, heading.names)
     bases, doubt = _bases(min(int(side.min()) for side in columns.sides if side is not None), options)
-    values, imaginary, skipped = (
-        [i for i, name in enumerate(names) if name == kind] for kind in (VALUE, IMAGINARY, SKIPPED)
-    )
+    kinds = (VALUE, IMAGINARY, SKIPPED)
+    values, imaginary, skipped = ([i for i, name in enumerate(names) if name == kind] for kind in kinds)
     kind, datasets = "Slater integrals" if columns.is_slater else "elements", []
     for places in zip_longest(values, imaginary):
         order = ",".join(SKIPPED if name in _NO_LABELS and i not in places else name for i, name in enumerate(names))

@@ -111,9 +111,8 @@ def _sparse_npz(data: bytes, shape: tuple[int, ...], options: Layout) -> list[Da
 def members_of(data: bytes) -> list[str]:
     """The names in a zip archive, once it is sure that they fit. A member is never read past its declared size."""
     with reading("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        limits.require(
-            sum(item.file_size for item in archive.infolist()), limits.FILE_BYTES, "the unpacked size in bytes"
-        )
+        unpacked = sum(item.file_size for item in archive.infolist())
+        limits.require(unpacked, limits.FILE_BYTES, "the unpacked size in bytes")
         return archive.namelist()
 
 

@@ -5,7 +5,6 @@ A record does not say what it holds. Every type that makes a matrix of it is tri
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -209,9 +208,7 @@ def _dataset(matrix: _StoredMatrix, records: Records, options: Layout) -> Datase
     if is_triangle and options.layout not in (None, matrix.layout):
         raise LagexactError(f"the records form a {matrix.layout} triangle, not a {options.layout} matrix")
     dataset = with_layout(dataset, options._replace(layout=None) if is_triangle else options)
-    return replace(
-        dataset, left_out=dataset.left_out + ((numbered("record", (i + 1 for i in others)),) if others else ())
-    )
+    return dataset.leaving_out(numbered("record", (i + 1 for i in others))) if others else dataset
 
 
 def _likely(matrices: list[_StoredMatrix], order: str) -> list[_StoredMatrix]:
@@ -222,12 +219,9 @@ def _likely(matrices: list[_StoredMatrix], order: str) -> list[_StoredMatrix]:
     scored = [(matrix.kind.plausibility(matrix.data, order), matrix) for matrix in matrices]
     best = max((score for score, _ in scored), default=0)
     best_narrow = max((score for score, matrix in scored if matrix.kind.code), default=0)
-    return [
-        matrix
-        for score, matrix in sorted(scored, key=lambda pair: -pair[0])
-        if score >= _ALMOST_AS_LIKELY * best > 0
-        and (matrix.kind.code or score > best_narrow or matrix.kind.has_short_numbers(matrix.data, order))
-    ]
+    ranked = sorted(scored, key=lambda pair: -pair[0])
+    likely = [(score, matrix) for score, matrix in ranked if score >= _ALMOST_AS_LIKELY * best > 0]
+    return [x for score, x in likely if x.kind.code or score > best_narrow or x.kind.has_short_numbers(x.data, order)]
 
 
 def read_records(records: Records, options: Layout) -> list[Dataset]:

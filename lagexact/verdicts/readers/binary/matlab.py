@@ -147,9 +147,8 @@ def read_matlab(data: bytes, options: Layout) -> list[Dataset]:
         shapes = {name: () for name in kinds if name not in wanted} | {name: x.shape for name, x in arrays.items()}
         key, left_out = chosen(shapes, options.array)
         array = arrays[key]
-        datasets = (
-            read_array(array, options)
-            if isinstance(array, np.ndarray)
-            else [with_layout(sparse_dataset(array), options)]
-        )
+        if isinstance(array, np.ndarray):
+            datasets = read_array(array, options)
+        else:
+            datasets = [with_layout(sparse_dataset(array), options)]
     return [dataset.leaving_out(*left_out) for dataset in datasets]

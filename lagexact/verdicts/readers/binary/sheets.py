@@ -67,11 +67,8 @@ def sheet_text(data: bytes, name: str | None) -> tuple[str, tuple[str, ...]]:
     openpyxl = require_extra("openpyxl", "an .xlsx file")
     with reading(".xlsx"):
         books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=flag) for flag in (False, True)]
-        texts = {
-            written.title: "".join(";".join(row) + "\n" for row in _rows(written, computed))
-            for written, computed in zip(*(book.worksheets for book in books))
-        }
-    title, left_out = chosen(
-        {title: (2, 2) for title, text in texts.items() if _HOLDS_CELLS.search(text)}, name, "sheet"
-    )
+        pairs = zip(*(book.worksheets for book in books))
+        texts = {pair[0].title: "".join(";".join(row) + "\n" for row in _rows(*pair)) for pair in pairs}
+    filled = {title: (2, 2) for title, text in texts.items() if _HOLDS_CELLS.search(text)}
+    title, left_out = chosen(filled, name, "sheet")
     return plain_characters(texts[title]), left_out

@@ -130,10 +130,8 @@ def _side_by_side(tables: Tables, options: Layout) -> list[Dataset]:
     datasets = []
     for key, table in tables.items():
         try:
-            datasets += [
-                replace(dataset, array=key, chosen_by={"array": key, **dataset.chosen_by})
-                for dataset in _readings(table, options)
-            ]
+            found = _readings(table, options)
+            datasets += [replace(each, array=key, chosen_by={"array": key, **each.chosen_by}) for each in found]
         except LagexactError as error:
             raise LagexactError(f"under {key!r}, {error}; or {_choice(tables)}") from None
     return datasets

@@ -70,8 +70,7 @@ def read_latex(text: str) -> TextTable | None:
         raise LagexactError("the file holds more than one matrix" if found[1:] else "the LaTeX matrix is truncated")
     rows = re.split(r"\\\\(?:\[[^]]*\])?", _RULES.sub("", found[0][3]))
     lines = [list(map(_plain, row.split("&"))) for row in rows if row.strip()]
-    table = (
-        _table(lines) if lines and not found[0][1] else TextTable([list(map(_cell, texts)) for texts in lines], [], [])
-    )
+    is_tabular = lines and not found[0][1]
+    table = _table(lines) if is_tabular else TextTable([list(map(_cell, texts)) for texts in lines], [], [])
     used = range(line_of(text, found[0].start()), line_of(text, found[0].end()) + 1)
     return table._replace(left_out=table.left_out + around(text, used))

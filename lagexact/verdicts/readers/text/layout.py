@@ -131,10 +131,9 @@ def _complaint(table: TextTable) -> LagexactError:
     lengths = [len(row) for row in table.rows]
     usual = Counter(lengths).most_common(1)[0][0]
     if set(lengths) == {usual} and usual > 2 and label_count(table.rows) > 1:
-        return LagexactError(
-            f"the file looks like a list of {usual} columns; name them with --columns, as in "
-            f"--columns {','.join(['n_bra', 'n_ket', *['_'] * (usual - 3), 'value'])}"
-        )
+        example = ",".join(["n_bra", "n_ket", *["_"] * (usual - 3), "value"])
+        advice = f"name them with --columns, as in --columns {example}"
+        return LagexactError(f"the file looks like a list of {usual} columns; {advice}")
     if set(lengths) == {usual}:
         return LagexactError(
             f"the file has {len(lengths)} rows of {usual} numbers, which is not square: it may be truncated. "

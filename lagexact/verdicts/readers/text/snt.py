@@ -1,5 +1,7 @@
 """Read the one-body part of a shell-model interaction file (.snt): a list of orbits, and then rows `a b value …`."""
 
+from dataclasses import replace
+
 import numpy as np
 from gmpy2 import mpq
 
@@ -60,26 +62,19 @@ def read_snt(text: str, options: Layout) -> list[Dataset]:
         (_, n_bra, *bra), (_, n, *ket) = orbits[a - 1], orbits[b - 1]
         groups.setdefault((*bra, *ket), []).append((n_bra, n, values))
     if len(lines) == start + count:
-        tokens.require_whole_ending(
-            text, [cell for _, fields in lines[start:] for field in fields[2:] if (cell := tokens.cell(field))]
-        )
+        numbers = [cell for _, fields in lines[start:] for field in fields[2:] if (cell := tokens.cell(field))]
+        tokens.require_whole_ending(text, numbers)
 
     def reading(column: int, is_one_of_many: bool) -> Dataset:
         blocks = []
         for (l_bra, j_bra, _, l, j, _), members in groups.items():
             bra_indices, ket_indices = (np.array(indices) for indices in list(zip(*members))[:2])
             cells = [values[column - 2] for *_, values in members]
-            blocks.append(
-                ElementList(bra_indices, ket_indices, cells, l_bra=l_bra, l_ket=l, j_bra=mpq(j_bra, 2), j_ket=mpq(j, 2))
-            )
+            block = ElementList(bra_indices, ket_indices, cells, l_bra=l_bra, l_ket=l)
+            blocks.append(replace(block, j_bra=mpq(j_bra, 2), j_ket=mpq(j, 2)))
         names = ",".join(["n_bra", "n_ket", *(VALUE if i == column else SKIPPED for i in range(2, width))])
-        return Dataset(
-            blocks,
-            f"one-body part of a .snt file, column {column + 1}",
-            obeys=("columns",),
-            chosen_by={"columns": names} if is_one_of_many else {},
-            column=str(column + 1) if is_one_of_many else None,
-        )
+        dataset = Dataset(blocks, f"one-body part of a .snt file, column {column + 1}", obeys=("columns",))
+        return replace(dataset, chosen_by={"columns": names}, column=str(column + 1)) if is_one_of_many else dataset
 
     rows = [values for members in groups.values() for *_, values in members]
     chosen, reason = _value_columns(rows, options)

@@ -230,10 +230,8 @@ def read_table(text: str, lines_above: int = 0) -> TextTable:
     for number in sorted(lines.words):
         if start < number < last or lines.looks_like_data(number):
             raise lines.complaint(number)
-    headings = [
-        _heading_words(" ".join(repair.heading.get(number, [raw[number - 1]])))
-        for number in range(start - 1, max(0, start - _HEADING_LINES), -1)
-    ]
+    above = range(start - 1, max(0, start - _HEADING_LINES), -1)
+    headings = [_heading_words(" ".join(repair.heading.get(number, [raw[number - 1]]))) for number in above]
     rows = list(lines.rows.values())
     tokens.require_whole_ending(text, [cell for row in rows[-500:] for cell in row][-2000:])
     line_numbers = [number + lines_above for number in lines.rows] if lines_above else list(lines.rows)

@@ -55,11 +55,8 @@ class _WordyTable:
             number: {i for i, part in enumerate(parts) if row_of(dialect.fields([part]))}
             for number, parts in cells.items()
         }
-        wordy = {
-            number: frozenset(i for i, part in enumerate(cells[number]) if part and i not in numeric)
-            for number, numeric in self.numeric.items()
-            if numeric
-        }
+        filled = {number: frozenset(i for i, part in enumerate(parts) if part) for number, parts in cells.items()}
+        wordy = {number: filled[number] - numeric for number, numeric in self.numeric.items() if numeric}
         usual = Counter(reversed(wordy.values())).most_common(1)[0][0] if wordy else None
         width = len(next(iter(lines.values()))) - len(usual or ())
         is_row = {number: places == usual or 2 * len(self.numeric[number]) > width for number, places in wordy.items()}
