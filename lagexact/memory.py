@@ -65,10 +65,8 @@ def _limit_rooms() -> Iterator[int]:
     except ImportError:  # Windows has no such limits.
         return
     used = psutil.Process().memory_info()
-    for limit, taken in (
-        (resource.RLIMIT_AS, used.vms + _THREAD_RESERVE),
-        (resource.RLIMIT_DATA, getattr(used, "data", 0)),
-    ):
+    in_use = {resource.RLIMIT_AS: used.vms + _THREAD_RESERVE, resource.RLIMIT_DATA: getattr(used, "data", 0)}
+    for limit, taken in in_use.items():
         soft, _ = resource.getrlimit(limit)
         if soft != resource.RLIM_INFINITY:
             yield soft - taken

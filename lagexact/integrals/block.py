@@ -103,9 +103,8 @@ class Block(ABC):
             balls = self.balls(bits)
             with precision(bits):
                 for n_bra in track(range(len(result)), "rounding"):
-                    if n_bra < self.shape[1] and all(
-                        map(operator.is_, balls[n_bra, :n_bra], balls[:n_bra, n_bra])
-                    ):  # It is symmetric.
+                    is_inside = n_bra < self.shape[1]
+                    if is_inside and all(map(operator.is_, balls[n_bra, :n_bra], balls[:n_bra, n_bra])):  # Symmetric.
                         result[n_bra, :n_bra] = result[:n_bra, n_bra]
                     doubtful = np.isnan(result[n_bra])
                     result[n_bra, doubtful] = list(map(rounded_ball, balls[n_bra, doubtful]))

@@ -84,11 +84,8 @@ def _diverges_far_out(pieces: Sequence[Piece], n_bra: int, bra: Channel, n: int,
     depth = min(ket.q * n, int(max(tops) + outside + 1)) if is_level else ket.q * n
     for t in (top - step for step in range(depth + 1) for top in tops):
         orders = ((piece, mpq(t - piece.t) / ket.q) for piece in pieces)
-        terms = [
-            (piece, laguerre_coefficient(piece.j, int(i), n, ket))
-            for piece, i in orders
-            if i >= 0 and i.denominator == 1
-        ]
+        whole = ((piece, int(i)) for piece, i in orders if i >= 0 and i.denominator == 1)
+        terms = [(piece, laguerre_coefficient(piece.j, i, n, ket)) for piece, i in whole]
         if (not is_level or outside + t >= -1) and _survives(terms):
             return True
     return False

@@ -1,7 +1,5 @@
 """What every method of integration must provide. A new method is a new module, and a line in `radial/plan.py`."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 

@@ -4,8 +4,6 @@ A ball is a midpoint with a radius. Every operation on balls gives a ball that h
 its operands, so rounding errors are never lost.
 """
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -32,12 +32,8 @@ def support_of(factors: list[Form], has_derivative: bool) -> Form:
     """
     support = UNIT
     for factor in factors:
-        if (
-            factor.is_function
-            and factor == factor.ordinary()
-            and not _has_symbols(factor)
-            and (parts := segments(factor))
-        ):
+        is_plain = factor.is_function and factor == factor.ordinary() and not _has_symbols(factor)
+        if is_plain and (parts := segments(factor)):
             low, high = parts[0].low, parts[-1].high
             support *= window(low * HALF, high and high * 2) if has_derivative else window(low, high)
     return support

@@ -46,9 +46,8 @@ def _apply(reducer: Reducer, tensor: Tensor, q: int, ket: UncoupledState) -> Ite
                 yield from _apply(reducer, part, q, ket)
         case Coupled(first=a, second=b):
             for q_b in range(-b.rank, b.rank + 1):
-                if weight := clebsch_gordan_kernel(
-                    2 * a.rank, 2 * (q - q_b), 2 * b.rank, 2 * q_b, 2 * tensor.rank, 2 * q
-                ):
+                weight = clebsch_gordan_kernel(2 * a.rank, 2 * (q - q_b), 2 * b.rank, 2 * q_b, 2 * tensor.rank, 2 * q)
+                if weight:
                     for middle, right in _gathered(_apply(reducer, b, q_b, ket)).items():
                         yield from ((end, left * right * weight) for end, left in _apply(reducer, a, q - q_b, middle))
         case Primitive():

@@ -7,8 +7,6 @@ between our own functions. A user's phase, norm or factor is applied afterwards,
 The shipped suites are many, and stand in `fixtures.suites`. `fixtures.own.choice` finds the hard cases of any operator.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -24,16 +22,9 @@ from lagexact.numbers.estimate import Estimate
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import rational
 from lagexact.progress import stage
+from lagexact.quantities import quantity
 from lagexact.quantities.asked_element import AskedElement
-from lagexact.quantities.quantity import (
-    BY_FUNCTIONS,
-    DIGITS,
-    RTOL,
-    CaseFunction,
-    ListedQuantity,
-    case_function,
-    decimal_text,
-)
+from lagexact.quantities.quantity import BY_FUNCTIONS, DIGITS, RTOL, CaseFunction, ListedQuantity
 from lagexact.quantities.routes.of_value import Route
 from lagexact.quantities.routes.refereeing import as_estimate, referee_balls
 from lagexact.referee.elements import Question, referee_elements
@@ -74,7 +65,7 @@ class Elements(ListedQuantity):
         words = ("integrals",) if "h" in given else ("basis_bra", "basis")
         return {
             "operator": given["operator_id"],
-            **{key: decimal_text(number) for key, number in numbers.items()},
+            **{key: quantity.decimal_text(number) for key, number in numbers.items()},
             **{key: given[key] for key in (*words, "dimension")},
             "twice_j_bra": bra.twice_j or 0,
             "twice_j_ket": ket.twice_j or 0,
@@ -84,8 +75,8 @@ class Elements(ListedQuantity):
     @cached_property
     def functions(self) -> tuple[list[CaseFunction], list[CaseFunction]]:
         given = self.inputs
-        bra = case_function(given["bra"], given["b_bra"], given["basis_bra"])
-        return [bra], [case_function(given["ket"], given["b"], given["basis"])]
+        bra = quantity.case_function(given["bra"], given["b_bra"], given["basis_bra"])
+        return [bra], [quantity.case_function(given["ket"], given["b"], given["basis"])]
 
     def true_value(self, digits: int) -> Value | None:
         with suppress(DivergentError):

@@ -21,19 +21,10 @@ from lagexact.numbers.rational import Rational, plain, rational
 from lagexact.numbers.rounding import bits_for, whole_words
 from lagexact.operators.mesh_options import side_of
 from lagexact.operators.setting import Setting, real_number
+from lagexact.quantities import quantity
 from lagexact.quantities.allowance import BINARY64, Tolerance
 from lagexact.quantities.conventions.reading import Reading, in_conventions
-from lagexact.quantities.quantity import (
-    BY_FUNCTIONS,
-    DIGITS,
-    CaseFunction,
-    Draft,
-    Quantity,
-    case_function,
-    decimal_text,
-    plain_word,
-    state_name,
-)
+from lagexact.quantities.quantity import BY_FUNCTIONS, DIGITS, CaseFunction, Draft, Quantity
 from lagexact.quantities.routes.of_value import Route
 from lagexact.quantities.routes.refereeing import as_estimate
 from lagexact.radial.functions import function_value
@@ -123,7 +114,7 @@ def _hard_cases() -> Iterator[Draft]:
     ]
     for state, r, order, b, basis in points:
         inputs = {"state": list(state), "r": r, "derivative": order, "b": b, "basis": basis}
-        name = f"d{order}.{state_name(state)}.r{plain_word(r)}.b{plain_word(b)}.{basis}"
+        name = f"d{order}.{quantity.state_name(state)}.r{quantity.plain_word(r)}.b{quantity.plain_word(b)}.{basis}"
         yield Draft(name, "function", inputs, ["norm", "overflow"] if max(state) > 100 else ["norm"])
 
 
@@ -141,13 +132,13 @@ class Functions(Quantity):
 
     def labels(self) -> dict[str, object]:
         given = self.inputs
-        numbers = zip(("n", "l", "r", "b"), map(decimal_text, (*given["state"], given["r"], given["b"])))
+        numbers = zip(("n", "l", "r", "b"), map(quantity.decimal_text, (*given["state"], given["r"], given["b"])))
         return {"derivative": given["derivative"], **dict(numbers), "basis": given["basis"]}
 
     @cached_property
     def functions(self) -> tuple[list[CaseFunction], list[CaseFunction]]:
         """Its one function is both the bra and the ket."""
-        only = [case_function(self.inputs["state"], self.inputs["b"], self.inputs["basis"])]
+        only = [quantity.case_function(self.inputs["state"], self.inputs["b"], self.inputs["basis"])]
         return only, only
 
     def _point(self) -> tuple[Channel, int, mpq, int]:

@@ -1,7 +1,5 @@
 """The levels of a Hamiltonian: in a basis, or the true ones."""
 
-from __future__ import annotations
-
 from functools import cached_property, lru_cache
 
 import numpy as np

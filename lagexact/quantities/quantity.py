@@ -1,7 +1,5 @@
 """What every quantity knows. The class is the quantity, and an object of it is one number that is asked for."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property

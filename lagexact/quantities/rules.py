@@ -1,7 +1,5 @@
 """The nodes and the weights of Gauss-Laguerre rules."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from functools import partial

@@ -10,19 +10,10 @@ from lagexact import limits
 from lagexact.files.blocks import ElementList
 from lagexact.files.data import Dataset
 from lagexact.numbers.enclosure import Value
+from lagexact.quantities import quantity
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.element_lists import ElementLabels, Reference
-from lagexact.quantities.quantity import (
-    BY_FUNCTIONS,
-    DIGITS,
-    CaseFunction,
-    Draft,
-    ListedQuantity,
-    case_function,
-    decimal_text,
-    plain_word,
-    state_name,
-)
+from lagexact.quantities.quantity import BY_FUNCTIONS, DIGITS, CaseFunction, Draft, ListedQuantity
 from lagexact.quantities.routes.of_value import Route
 from lagexact.quantities.routes.refereeing import as_estimate
 from lagexact.referee.slater import referee_slater
@@ -61,8 +52,8 @@ def _hard_cases() -> Iterator[Draft]:
     for (ls, ks), (ns, b) in product(multipoles.items(), variants):
         states = [[n, l] for n, l in zip(ns, ls)]
         for k in ks:
-            lengths = "b" + "_".join(map(plain_word, dict.fromkeys(b)))
-            name = ".".join([f"k{k}", *(state_name(state) for state in states), lengths])
+            lengths = "b" + "_".join(map(quantity.plain_word, dict.fromkeys(b)))
+            name = ".".join([f"k{k}", *(quantity.state_name(state) for state in states), lengths])
             yield Draft(name, "slater", {"k": k, "bra": states[:2], "ket": states[2:], "b": b}, ["slater"])
 
 
@@ -79,12 +70,12 @@ class SlaterIntegrals(ListedQuantity):
         labels = {"k": self.inputs["k"]}
         for i, (n, l) in enumerate(self.inputs["bra"] + self.inputs["ket"], 1):
             labels |= {f"n{i}": n, f"l{i}": l}
-        return labels | {f"b{i}": decimal_text(b) for i, b in enumerate(self.inputs["b"], 1)}
+        return labels | {f"b{i}": quantity.decimal_text(b) for i, b in enumerate(self.inputs["b"], 1)}
 
     @cached_property
     def functions(self) -> tuple[list[CaseFunction], list[CaseFunction]]:
         states = zip(self.inputs["bra"] + self.inputs["ket"], self.inputs["b"])
-        four = [case_function(state, b, "laguerre") for state, b in states]
+        four = [quantity.case_function(state, b, "laguerre") for state, b in states]
         return four[:2], four[2:]
 
     @staticmethod

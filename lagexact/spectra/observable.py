@@ -1,7 +1,5 @@
 """A number that is computed from levels in a finite basis."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """An operator's tree as a spherical tensor: its rank and parity, and how it is built."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import lru_cache
 

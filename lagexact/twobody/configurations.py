@@ -3,8 +3,6 @@
 |ab⟩ = (|a(1) b(2)⟩_L + (−1)^(l_a + l_b − L + S) |b(1) a(2)⟩_L) / √(2 (1 + δ_ab)).
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Callable, Container, Iterator, Sequence
 from typing import NamedTuple, TypeVar

@@ -5,8 +5,6 @@ each entry comes with a bound on its error. `Coupling.elements` bounds that of t
 `InFloats._unsymmetrized` and `InFloats._strip` add that of each later sum.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import cached_property
 

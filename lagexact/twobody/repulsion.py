@@ -4,8 +4,6 @@ Let P_a be the values of the orbitals a at the nodes, and K the kernel between t
 repulsion takes a block C of coefficients to P_aᵀ (K ∘ (P_c C P_dᵀ)) P_b, where ∘ multiplies entry by entry.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cache, cached_property
 from operator import mul
@@ -104,11 +102,9 @@ class Repulsion:
     def __init__(self, channels: Sequence[Channel], sizes: Sequence[int], total: int, bits: int) -> None:
         self.channels, self.sizes, self.total, self.bits = channels, sizes, total, bits
         self._working = bits + _LOST_BITS_PER_NODE * 2 * max(sizes) + _SPARE_BITS
-        self._nodes, self._orbitals, self._kernel = (
-            cache(self._new_nodes),
-            cache(self._at_nodes),
-            cache(self._new_kernel),
-        )
+        self._nodes = cache(self._new_nodes)
+        self._orbitals = cache(self._at_nodes)
+        self._kernel = cache(self._new_kernel)
 
     def _new_nodes(self, low: int, high: int) -> Nodes:
         with precision(self._working):

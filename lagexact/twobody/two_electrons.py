@@ -22,15 +22,10 @@ from lagexact.numbers.rational import rational
 from lagexact.operators.analysis.values import constant_ball
 from lagexact.operators.forms.form import UNIT, Form
 from lagexact.progress import track
+from lagexact.spectra.solver import trial_states
 from lagexact.spectra.solver.iterative import MatrixFreeHamiltonian, trials_by_iteration
 from lagexact.spectra.solver.model import Action, Model, Operators
-from lagexact.spectra.solver.trial_states import (
-    DIAGONALIZING_BYTES,
-    EPSILON,
-    RoundedMatrix,
-    TrialStates,
-    trials_in_binary64,
-)
+from lagexact.spectra.solver.trial_states import RoundedMatrix, TrialStates
 from lagexact.twobody.configurations import Configurations, Orbitals, TermSymbol
 from lagexact.twobody.extrapolation import waves_from
 from lagexact.twobody.in_floats import InFloats
@@ -52,11 +47,8 @@ class TwoElectrons(Configurations, Model):
     def __init__(self, orbitals: Orbitals, sizes: Sequence[int]) -> None:
         super().__init__(orbitals, sizes)
         self.lengths = [channel.b for channel in orbitals.channels[: len(sizes)]]
-        self.states = [
-            ((a, group.ls[0]), (b, group.ls[1]))
-            for group in self.groups
-            for a, b in zip(group.a.tolist(), group.b.tolist())
-        ]
+        pairs = ((group.ls, a, b) for group in self.groups for a, b in zip(group.a.tolist(), group.b.tolist()))
+        self.states = [((a, la), (b, lb)) for (la, lb), a, b in pairs]
 
     def cut(self, sizes: Sequence[int]) -> TwoElectrons:
         return TwoElectrons(self.orbitals, sizes)
@@ -73,10 +65,8 @@ class TwoElectrons(Configurations, Model):
     def widened(self) -> TwoElectrons:
         """Each new l has the largest size, and the length of the last l."""
         old, new = self.orbitals, range(len(self.sizes), self._next_lmax + 1)
-        channels = [
-            *old.channels[: len(self.sizes)],
-            *(slater_channel(Exact(self.lengths[-1]), "laguerre", l) for l in new),
-        ]
+        added = (slater_channel(Exact(self.lengths[-1]), "laguerre", l) for l in new)
+        channels = [*old.channels[: len(self.sizes)], *added]
         sizes = [*self.sizes, *[max(self.sizes)] * len(new)]
         return TwoElectrons(Orbitals(old.charge, channels, [max(size, 1) for size in sizes], old.term, old.jobs), sizes)
 
@@ -134,12 +124,9 @@ class TwoElectrons(Configurations, Model):
         """
         if index >= len(self.states):
             return math.inf
-        levels = sorted(
-            -sum(mpq(1, 2 * (n + int(l) + 1) ** 2) for n, l in ((a, la), (b, lb)))
-            for (la, lb), a_list, b_list, _, _ in self.groups
-            for a, b in zip(a_list.tolist(), b_list.tolist())
-        )
-        return float(levels[index] * self.orbitals.charge**2) * (1 + 4 * EPSILON)
+        pairs = ((group.ls, ns) for group in self.groups for ns in zip(group.a.tolist(), group.b.tolist()))
+        levels = sorted(-sum(mpq(1, 2 * (n + int(l) + 1) ** 2) for n, l in zip(ns, ls)) for ls, ns in pairs)
+        return float(levels[index] * self.orbitals.charge**2) * (1 + 4 * trial_states.EPSILON)
 
     def binary64_trials(self, wanted: int, bits: int) -> Iterator[TrialStates | None]:
         with threads(self.orbitals.jobs):
@@ -149,8 +136,8 @@ class TwoElectrons(Configurations, Model):
             large = MatrixFreeHamiltonian(size, matrix.times, matrix.precondition, matrix.strips, matrix.scale)
             yield from (trials_by_iteration(large, wanted, spare, self.floor(wanted)) for spare in _SPARE_LEVELS)
         if size <= limits.COUPLED_STATES:
-            require_memory(DIAGONALIZING_BYTES * size**2, f"diagonalizing a matrix of dimension {size:,}")
-            yield trials_in_binary64(RoundedMatrix(*map(np.vstack, zip(*matrix.strips()))), None, wanted)
+            require_memory(trial_states.DIAGONALIZING_BYTES * size**2, f"diagonalizing a matrix of dimension {size:,}")
+            yield trial_states.trials_in_binary64(RoundedMatrix(*map(np.vstack, zip(*matrix.strips()))), None, wanted)
 
 
 def _restore(

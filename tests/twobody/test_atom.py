@@ -82,7 +82,7 @@ def test_the_iterative_trial_states_agree_with_lapack(options, monkeypatch):
 
     dense = levels()
     monkeypatch.setattr(two_electrons, "DENSE_STATES", 0)
-    monkeypatch.setattr(two_electrons, "trials_in_binary64", None)
+    monkeypatch.setattr(two_electrons.trial_states, "trials_in_binary64", None)
     assert levels() == dense
 
 

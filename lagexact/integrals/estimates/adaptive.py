@@ -3,8 +3,6 @@
 A panel's error is estimated from its last Chebyshev coefficients, and the worst panel is halved. Nothing is proven.
 """
 
-from __future__ import annotations
-
 import heapq
 import itertools
 import threading

@@ -1,7 +1,5 @@
 """Elements of a Python function V(r). All the elements of a matrix share one set of nodes."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from collections.abc import Callable, Sequence

@@ -101,9 +101,8 @@ class RecurrenceMatrix:
         for piece, factor in zip(self.pieces, factors):
             s, j, multiple = self._power(piece), piece.j, mpz(factor * denominator)
             first = [row[0] for row in _rows([mpz(1)], columns - j, s, self.ket.alpha + j, on_ket, on_bra, self.scale)]
-            for total, row in zip(
-                track(core, "exact rows"), _rows(first, rows, s, self.bra.alpha, on_bra, on_ket, self.scale)
-            ):
+            of_piece = _rows(first, rows, s, self.bra.alpha, on_bra, on_ket, self.scale)
+            for total, row in zip(track(core, "exact rows"), of_piece):
                 total[j:] = [old + multiple * new for old, new in zip(total[j:], row)]
         return core, [denominator * self.scale**i for i in range(rows + columns)]
 

@@ -63,11 +63,8 @@ def _diverges_for_all(form: Form, bra: BasisSide, ket: BasisSide) -> bool:
     if form.composites() or any(form.momentum()):
         return False
     degree = min(term.power - term.order for term, _ in form.radial())
-    lowest = Form(
-        (term._replace(decay=0, gauss=0), coefficient)
-        for term, coefficient in form.radial()
-        if term.power - term.order == degree
-    )
+    leading = ((term, coefficient) for term, coefficient in form.radial() if term.power - term.order == degree)
+    lowest = Form((term._replace(decay=0, gauss=0), coefficient) for term, coefficient in leading)
     image = (lowest * r_to(ket.span.l + 1)).by_order().get(0, Form())
     is_not_zero = bool(image) and all(term.factor.is_exact or len(image.terms) == 1 for term in image.terms)
     return is_not_zero and bra.span.l + ket.span.l + 2 + degree <= -1

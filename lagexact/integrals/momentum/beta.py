@@ -18,17 +18,10 @@ from flint import arb, arb_poly, ctx, fmpq_mat, fmpq_poly
 from gmpy2 import mpq
 
 from lagexact import limits
+from lagexact.bases import polynomials
 from lagexact.bases.channel import Channel
 from lagexact.bases.norms import NormRoots, root_balls
-from lagexact.bases.polynomials import (
-    coefficient_rows,
-    dot,
-    hypergeometric,
-    jacobi_parameters,
-    momentum_constant,
-    momentum_polynomial,
-    require_expandable,
-)
+from lagexact.bases.polynomials import coefficient_rows, momentum_constant, momentum_polynomial
 from lagexact.integrals.block import Block, BlockOfBalls, BlockOfEntries, MatrixShape
 from lagexact.integrals.method import Chooser, TakenTerms, TermMethod, require_enclosable
 from lagexact.numbers.balls import ball, from_fmpq, log2_size, precision
@@ -54,7 +47,7 @@ def jacobi_family(channel: Channel, count: int) -> MonicRecurrence:
     """
     from lagexact.integrals.polynomial_moments import MonicRecurrence, balls_of
 
-    s, c = mpq(channel.alpha + 1), jacobi_parameters(channel, 0)[1]
+    s, c = mpq(channel.alpha + 1), polynomials.jacobi_parameters(channel, 0)[1]
     zero_sums = [n * (n + c - 1) / (2 * n + s - 1) if n else mpq(0) for n in range(count + 1)]
     below = (
         zero_sums[n] * (n + s - 1) * (n + s - c) / ((2 * n + s - 2) * (2 * n + s - 1) * (2 * n + s))
@@ -68,7 +61,7 @@ def jacobi_norms(channel: Channel, count: int) -> Balls:
     """For each n, root(n) times the leading coefficient of Q_n, which is first (−1)^n (s)_(2n)/(n! (c)_n)."""
     norms, ratio, s = root_balls(channel, count), arb(1), channel.alpha + 1
     for n in range(count):
-        first, c = jacobi_parameters(channel, n)
+        first, c = polynomials.jacobi_parameters(channel, n)
         norms[n] *= ratio * ball(first)
         ratio *= ball(-mpq(s + 2 * n) * (s + 2 * n + 1) / ((n + 1) * (c + n)))
     return norms
@@ -87,7 +80,7 @@ class BetaIntegral(TermMethod):
         self.z = simplest(1 - mass * ket.b * ket.b) if self.e else 0
         self.sigma = mpq(bra.l + ket.l + 3 + term.power) / 2
         self.a = bra.l + ket.l + 4 - self.sigma - self.e
-        (bra_powers, bra_gammas), (ket_powers, ket_gammas) = momentum_constant(bra), momentum_constant(ket)
+        (bra_powers, bra_gammas), (ket_powers, ket_gammas) = (momentum_constant(bra), momentum_constant(ket))
         powers = [*bra_powers, *ket_powers, (ket.b, -2 * (self.sigma + self.e))]
         gammas = [*bra_gammas, *ket_gammas, (self.sigma, 1), (self.a, 1), (self.a + self.sigma, -1)]
         self.constant = closed_form(powers, gammas) * (term.factor.unit * (coefficient / 2))
@@ -106,13 +99,13 @@ class BetaIntegral(TermMethod):
         return [BetaIntegral(term, coefficient, bra, ket) for term, coefficient in taken], form - Form(taken)
 
     def require(self, n_bra: int, n: int) -> None:
-        require_expandable(max(n_bra, n), self.bra.l, self.ket.l)
+        polynomials.require_expandable(max(n_bra, n), self.bra.l, self.ket.l)
         if self.e:
             require_enclosable(max(n_bra, n))
 
     def _beta_moments(self, count: int) -> fmpq_poly:
         """The moments for e = 0, which are B(A + i, σ)/B(A, σ), as the coefficients of a polynomial."""
-        return hypergeometric(1, [(self.a + i) / (self.a + self.sigma + i) for i in range(count - 1)])
+        return polynomials.hypergeometric(1, [(self.a + i) / (self.a + self.sigma + i) for i in range(count - 1)])
 
     def _moments(self, count: int) -> list[arb]:
         """Balls around the moments of y^0 to y^(count−1), each divided by B(A, σ).
@@ -133,7 +126,7 @@ class BetaIntegral(TermMethod):
         product = momentum_polynomial(self.bra, n_bra) * momentum_polynomial(self.ket, n)
         norm = self.constant * (self.bra.root(n_bra) * self.ket.root(n))
         if not self.e:
-            return norm * dot(product, self._beta_moments(n_bra + n + 1))
+            return norm * polynomials.dot(product, self._beta_moments(n_bra + n + 1))
 
         def compute(bits: int) -> arb:
             with precision(bits + _LOST_IN_ONE * (n_bra + n) + 32):

@@ -129,14 +129,10 @@ class Trapezoid(TermMethod):
         with precision(bits + 3 * max(bra_indices[-1], ket_indices[-1]) + 40):
             sides = MomentumFunctions(self.bra, bra_indices), MomentumFunctions(self.ket, ket_indices)
             step, indices, error = self._rule(sides, bits)
-            terms = [
-                (
-                    ball(term.factor.unit * coefficient),
-                    ball(term.power),
-                    [(ball(mass), ball(e)) for mass, e in term.masses],
-                )
-                for term, coefficient in self.terms
-            ]
+            terms = []
+            for term, coefficient in self.terms:
+                masses = [(ball(mass), ball(e)) for mass, e in term.masses]
+                terms.append((ball(term.factor.unit * coefficient), ball(term.power), masses))
 
             def weight(p: arb) -> arb:
                 values = (math.prod(((p * p + m) ** e for m, e in masses), start=c * p**k) for c, k, masses in terms)

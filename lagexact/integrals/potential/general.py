@@ -44,13 +44,8 @@ def _waves_apart(function: Form) -> tuple[Form, bool]:
     if len(function.terms) > 1:
         return function, False
     ((term, coefficient),) = function.radial()
-    waves = {
-        (composite, exponent)
-        for composite, exponent in term.composites
-        if composite.kind in (FunctionKind.SIN, FunctionKind.COS)
-        and exponent > 0
-        and composite.argument.derivative().is_constant
-    }
+    periodic = ((x, exponent) for x, exponent in term.composites if x.kind in (FunctionKind.SIN, FunctionKind.COS))
+    waves = {(x, exponent) for x, exponent in periodic if exponent > 0 and x.argument.derivative().is_constant}
     return Form.of(term._replace(composites=term.composites - waves), coefficient), any(
         exponent % 2 for _, exponent in waves
     )
@@ -131,11 +126,8 @@ class AnyPotential(TermMethod):
 
     def _require_tails(self, orders: list[int], n_bra: int, n: int) -> None:
         """Raise unless the integral is bounded at every end that has no expansion."""
-        failed = [
-            (j, end, _surely_diverges(function, end, states))
-            for j in orders
-            for function, end, states in self._unbounded_ends(j)
-        ]
+        unbounded = ((j, *at_end) for j in orders for at_end in self._unbounded_ends(j))
+        failed = [(j, end, _surely_diverges(function, end, states)) for j, function, end, states in unbounded]
         for _, end, is_sure in failed:
             if is_sure and (self.is_one_order or len({j for j, _, _ in failed}) == 1):
                 raise DivergentError(

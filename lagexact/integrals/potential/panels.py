@@ -103,10 +103,8 @@ class GaussRule:
                 break
             if best is None:  # The smallest ellipse is half/4 from the panel, which gives Cauchy's bound on a slope.
                 polynomials = self.states.polynomials(*edges)
-            best = (
-                GaussPanel(left, right, degree, polynomials, 8 * polynomials / half),
-                scale * arb(rho) ** (-2 * degree),
-            )
+            panel = GaussPanel(left, right, degree, polynomials, 8 * polynomials / half)
+            best = (panel, scale * arb(rho) ** (-2 * degree))
         return best
 
     def _panels(self, function: BallFunction, start: arb, stop: arb) -> list[GaussPanel]:

@@ -155,11 +155,8 @@ def simple_numbers(function: Form, around: arb) -> Iterator[Form]:
         ):
             yield zero
     yield from map(Form.constant, simplest(around))
-    yield from (
-        Form.constant(Exact.sqrt(q))
-        for q in simplest(around * around)
-        if q.signed_square().denominator < _SIMPLE_DENOMINATOR
-    )
+    roots = (q for q in simplest(around * around) if q.signed_square().denominator < _SIMPLE_DENOMINATOR)
+    yield from (Form.constant(Exact.sqrt(q)) for q in roots)
     yield from (PI * q for q in simplest(around / arb.pi()))
     yield from (logarithm(Form.constant(q)) for q in simplest(around.exp()))
 
@@ -221,18 +218,14 @@ def _stretch(segment: Segment, allows_poles: bool) -> Stretch | Form:
     low, high = _finite_end(function, Place(start, 1), room, allows_poles), None
     fault: LagexactError = UndecidedError("lagexact finds no bound on the operator at large r: it may have poles there")
     try:
-        high = (
-            _end(function, INFINITY, 1 / constant_ball(start + 1))
-            if stop is None
-            else _finite_end(function, Place(stop, -1), room, allows_poles)
-        )
+        if stop is None:
+            high = _end(function, INFINITY, 1 / constant_ball(start + 1))
+        else:
+            high = _finite_end(function, Place(stop, -1), room, allows_poles)
     except (NotRealError, UndecidedError) as error:  # The trouble may begin sooner, which is the place to name.
         fault = error
-    last = (
-        high.edge(high.octave)
-        if high
-        else constant_ball(start + _UNBOUNDED_SCAN if stop is None else (start + stop) * HALF)
-    )
+    scan_end = start + _UNBOUNDED_SCAN if stop is None else (start + stop) * HALF
+    last = high.edge(high.octave) if high else constant_ball(scan_end)
     if (position := _singular_point(segment, low.edge(low.octave + 1), last)) is not None:
         return position
     if high is None:

@@ -265,17 +265,13 @@ class AsymptoticBounds(Evaluation[GrowthBounds]):
             raise NotRealError("the operator is not real: it takes the logarithm of a negative value")
         if argument.sign <= 0 or not argument.low:
             raise NoBoundError
-        below, above = (
-            of_growth(argument.low),
-            of_growth(argument.high) if argument.high else GrowthBounds(0, None, None),
-        )
+        below = of_growth(argument.low)
+        above = of_growth(argument.high) if argument.high else GrowthBounds(0, None, None)
         if below.sign > 0:
             return GrowthBounds(1, below.low, above.high)
-        return (
-            GrowthBounds(-1, above.low, below.high)
-            if above.sign < 0
-            else GrowthBounds(0, None, self._total([below.high, above.high]))
-        )
+        if above.sign < 0:
+            return GrowthBounds(-1, above.low, below.high)
+        return GrowthBounds(0, None, self._total([below.high, above.high]))
 
     def applied(self, kind: FunctionKind, argument: Form) -> GrowthBounds:
         if kind is FunctionKind.EXP:

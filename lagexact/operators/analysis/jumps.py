@@ -138,11 +138,8 @@ def _spread(cofactor: Form, place: Place, primes: int) -> Iterator[Form]:
     for i in range(primes + 1):
         if (value := limit(slope, place)) is None:
             raise LagexactError(f"a delta function meets a singular point of the operator at {shown(place.position)}")
-        yield (
-            value
-            * Form.of_composite(Composite(FunctionKind.DELTA, R - place.position, primes - i))
-            * ((-1) ** i * math.comb(primes, i))
-        )
+        delta = Form.of_composite(Composite(FunctionKind.DELTA, R - place.position, primes - i))
+        yield (value * delta * ((-1) ** i * math.comb(primes, i)))
         slope = slope.derivative() if i < primes else slope
 
 

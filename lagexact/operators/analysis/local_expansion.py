@@ -15,8 +15,6 @@ conditions, and where they are checked, are these:
   f(0) = 0, each derivative of f/u is a mean of the next derivative of f over the disc.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from functools import cache, lru_cache, reduce

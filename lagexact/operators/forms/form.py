@@ -52,11 +52,8 @@ class Composite(NamedTuple):
 
     def may_break(self, exponent: Rational) -> bool:
         """Whether this power of it may have a jump or a kink of its own at some r > 0. A pole is neither."""
-        if (
-            self.kind in (FunctionKind.STEP, FunctionKind.LOG)
-            or self.kind is not FunctionKind.EXP
-            and exponent.denominator > 1
-        ):
+        is_root = self.kind is not FunctionKind.EXP and exponent.denominator > 1
+        if is_root or self.kind in (FunctionKind.STEP, FunctionKind.LOG):
             return True
         powers = self.argument.powers_of_composites()
         divides = any(power < 0 and inner.kind is not FunctionKind.EXP for inner, power in powers)

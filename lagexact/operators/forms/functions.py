@@ -11,17 +11,9 @@ from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import LagexactError
+from lagexact.numbers import exact
 from lagexact.numbers.closed import HALF
-from lagexact.numbers.exact import (
-    SQRT_PI,
-    Exact,
-    as_rational,
-    has_exact_inverse,
-    inverse,
-    raw_terms,
-    simplest,
-    whole_power,
-)
+from lagexact.numbers.exact import SQRT_PI, Exact, has_exact_inverse, raw_terms, simplest, whole_power
 from lagexact.numbers.rational import Rational, plain, require_short
 from lagexact.numbers.squarefree import prime_powers
 from lagexact.operators.forms.form import (
@@ -170,9 +162,8 @@ def _term_exponential(term: RadialTerm, coefficient: mpq) -> Form:
             is_simple = composite.kind is FunctionKind.LOG and inside.is_polynomial and len(inside.terms) == 1
             if is_simple and Form.of(term) == Form.of_composite(composite):
                 return power(composite.argument, coefficient)
-        for composite, _ in (
-            term.composites if coefficient.denominator > 1 else ()
-        ):  # A root is real just where the logarithm is.
+        # A root is real just where the logarithm is.
+        for composite, _ in term.composites if coefficient.denominator > 1 else ():
             if composite.kind is FunctionKind.LOG and Form.of(term) == Form.of_composite(composite):
                 return power(composite.argument, coefficient)
     return Form.of_composite(Composite(FunctionKind.EXP, Form.of(term)), coefficient)
@@ -210,7 +201,7 @@ def logarithm(form: Form) -> Form:
 def _circular(kind: FunctionKind, form: Form) -> Form:
     """The sine or the cosine of a form. At a multiple of π/2 it is an exact number."""
     number = form.as_exact()
-    quarters = None if number is None else as_rational(2 * number * inverse(SQRT_PI**2))
+    quarters = None if number is None else exact.as_rational(2 * number * exact.inverse(SQRT_PI**2))
     if quarters is None or quarters.denominator > 1:
         return Form.of_composite(Composite(kind, form))
     return Form.constant((0, 1, 0, -1)[int(quarters + (kind is FunctionKind.COS)) % 4])

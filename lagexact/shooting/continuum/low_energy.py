@@ -30,13 +30,7 @@ from lagexact.results import Document, Result
 from lagexact.shooting.problem.axis import axis_of
 from lagexact.shooting.problem.far_zone import FarZone
 from lagexact.shooting.problem.sectors import WorkBudget
-from lagexact.shooting.propagation.accuracy import (
-    BEYOND_THE_TAIL_BITS,
-    WORKING_GUARD_BITS,
-    Attempt,
-    narrowed,
-    warn_if_wider,
-)
+from lagexact.shooting.propagation import accuracy
 from lagexact.shooting.propagation.propagator import Propagator, PropagatorOptions, high_end
 from lagexact.shooting.propagation.scaled_solution import propagated_solutions, solution_along
 from lagexact.shooting.propagation.spans import wave_spans
@@ -128,11 +122,11 @@ def _drifts(zone: FarZone, r: mpq, a: arb, b: arb | None) -> tuple[arb, arb]:
     return arb(0, of_a), arb(0, of_b) if of_b < radius**3 else nan
 
 
-def _attempt(zone: FarZone, power: int, bits: int) -> Attempt:
+def _attempt(zone: FarZone, power: int, bits: int) -> accuracy.Attempt:
     """A ball around a, or around r_e if the `power` is that of the effective range."""
     r, tail_bits = _cut_radius(zone, power, bits)
-    step_bits = min(bits, tail_bits + BEYOND_THE_TAIL_BITS) + (power - 1) * max(0, floor_log2(r))
-    with precision(step_bits + WORKING_GUARD_BITS):
+    step_bits = min(bits, tail_bits + accuracy.BEYOND_THE_TAIL_BITS) + (power - 1) * max(0, floor_log2(r))
+    with precision(step_bits + accuracy.WORKING_GUARD_BITS):
         propagator = Propagator(zone.axis, acb(0), step_bits, WorkBudget(), PropagatorOptions(reach=r))
         moves = propagator.moves_to(r)
         transfers, r = propagator.transfers(moves, acb(0)), high_end(moves[-1])
@@ -140,7 +134,7 @@ def _attempt(zone: FarZone, power: int, bits: int) -> Attempt:
         value, slope = scaled_solutions[-1].vector()
         a = ball(r) - (value / slope).real
         if power == _FOR_LENGTH:
-            return Attempt([a + _drifts(zone, r, a, None)[0]], tail_bits < bits)
+            return accuracy.Attempt([a + _drifts(zone, r, a, None)[0]], tail_bits < bits)
         vectors = solution_along(scaled_solutions, 1 / slope)
         inside = arb(0).union(
             ball(propagator.first_radius) * vectors[0][0].real.abs_upper() ** 2
@@ -148,7 +142,7 @@ def _attempt(zone: FarZone, power: int, bits: int) -> Attempt:
         squares = sum((span.square_integral() for span in wave_spans(transfers, vectors)), inside)
         b = ball(r) * (ball(r) * (ball(r) / 3 - a) + a * a) - squares
         of_a, of_b = _drifts(zone, r, a, b)
-        return Attempt([2 * (b + of_b) / (a + of_a) / (a + of_a)], tail_bits < bits)
+        return accuracy.Attempt([2 * (b + of_b) / (a + of_a) / (a + of_a)], tail_bits < bits)
 
 
 def low_energy_terms(zone: FarZone, digits: int) -> ScatteringLength:
@@ -160,18 +154,18 @@ def low_energy_terms(zone: FarZone, digits: int) -> ScatteringLength:
     zone.require_threshold()
     _require_short_range(zone, _FOR_LENGTH, "the scattering length")
     try:
-        (length,) = narrowed(partial(_attempt, zone, _FOR_LENGTH), digits, "the scattering length")
+        (length,) = accuracy.narrowed(partial(_attempt, zone, _FOR_LENGTH), digits, "the scattering length")
     except UndecidedError as error:
         raise UndecidedError(f"{error}: it may be infinite, as it is where a level lies at the threshold") from None
-    warn_if_wider(length, "the scattering length", 4)
+    accuracy.warn_if_wider(length, "the scattering length", 4)
     try:
         _require_short_range(zone, _FOR_RANGE, "the effective range")
         if length.value.ball(ANALYSIS_BITS).contains(0):
             raise LagexactError("the effective range may not exist: the scattering length cannot be told from 0")
-        (reach,) = narrowed(partial(_attempt, zone, _FOR_RANGE), digits, "the effective range")
+        (reach,) = accuracy.narrowed(partial(_attempt, zone, _FOR_RANGE), digits, "the effective range")
     except LagexactError as error:
         return ScatteringLength(length.value, length.is_wider, str(error), digits)
-    warn_if_wider(reach, "the effective range", 4)
+    accuracy.warn_if_wider(reach, "the effective range", 4)
     return ScatteringLength(length.value, length.is_wider or reach.is_wider, reach.value, digits)
 
 

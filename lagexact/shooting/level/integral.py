@@ -146,11 +146,9 @@ def weighted_integral(weight: Weight, wave: BoundWave) -> arb | None:
     for interface in interfaces:
         sizes = (span.largest() for span in spans if span.low <= interface.high and interface.low <= span.high)
         error += ball(interface.integral) * reduce(arb.max, sizes) ** 2
-    ranges = zip(
-        weight.pieces,
-        [near, *(interface.high for interface in interfaces)],
-        [*(interface.low for interface in interfaces), far],
-    )
+    lows = [near, *(interface.high for interface in interfaces)]
+    highs = [*(interface.low for interface in interfaces), far]
+    ranges = zip(weight.pieces, lows, highs)
     overlaps = (_overlaps(piece, low, high, spans) for piece, low, high in ranges if piece.function)
     parts = [_part(*overlap) for of_piece in overlaps for overlap in of_piece]
     parts = _sharpened(parts) if parts else []

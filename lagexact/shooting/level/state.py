@@ -1,7 +1,5 @@
 """What a level keeps of its problem, so that it can give its wave function later, and after a pickle."""
 
-from __future__ import annotations
-
 from functools import cache, lru_cache
 from typing import NamedTuple
 

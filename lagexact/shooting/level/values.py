@@ -5,8 +5,6 @@ from the start of the path, r₀: the z of `origin` is at most Z (r/r₀)^δ, so
 e^(Z/δ).
 """
 
-from __future__ import annotations
-
 import math
 from functools import reduce
 

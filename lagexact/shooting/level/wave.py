@@ -10,8 +10,6 @@ bounds:
   on holding where r² (U − e) ≥ m (m − 1), since z = r u'/u obeys r z' = r² (U − e) − z (z − 1). `_inner_power` finds m.
 """
 
-from __future__ import annotations
-
 import bisect
 from typing import NamedTuple
 
@@ -94,11 +92,9 @@ class BoundWave:
             axis, acb(energy), bits, WorkBudget(), request.options._replace(fades=False)
         )
         moves, self.decay = _moves_and_decay(axis, propagator, request.outermost)
-        self.first, self.last, self.inner_power = (
-            propagator.first_radius,
-            high_end(moves[-1]),
-            _inner_power(axis, propagator),
-        )
+        self.first = propagator.first_radius
+        self.last = high_end(moves[-1])
+        self.inner_power = _inner_power(axis, propagator)
         transfers = propagator.transfers(moves, acb(energy))
         assert isinstance(moves[-1], TaylorStep)
         outward = propagated_solutions(propagator.first_solution(), transfers)

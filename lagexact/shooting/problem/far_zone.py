@@ -35,10 +35,8 @@ class FarZone:
         if self.real.lowest_power < 0:
             raise LagexactError("the potential grows without limit at large r, so there is no continuum")
         limit = self.real.exact_coefficient(0)
-        self.threshold, self.axis = (
-            limit * self.kinetic_factor,
-            Axis(axis.equation.lowered(limit), axis.wave, axis.read_as),
-        )
+        self.threshold = limit * self.kinetic_factor
+        self.axis = Axis(axis.equation.lowered(limit), axis.wave, axis.read_as)
 
     def require_threshold(self) -> None:
         """Refuse a potential unless the rest is proven to go to 0. Only then is `threshold` its limit."""

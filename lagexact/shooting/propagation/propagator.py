@@ -5,8 +5,6 @@ Re(U − e) > 0 keeps the real part of u'/u from turning negative, which `origin
 that barrier, knowing only this half plane. The steps that are left then make the solution forget it.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -19,12 +17,8 @@ from lagexact.shooting.problem.axis import Axis
 from lagexact.shooting.problem.equation import Interface
 from lagexact.shooting.problem.path import STEEPEST, PathBuilder, TaylorStep
 from lagexact.shooting.problem.sectors import Sector, WorkBudget
-from lagexact.shooting.propagation.scaled_solution import (
-    ScaledSolution,
-    propagated_solutions,
-    solution_in_barrier,
-    solution_with_slopes,
-)
+from lagexact.shooting.propagation import scaled_solution
+from lagexact.shooting.propagation.scaled_solution import ScaledSolution
 from lagexact.shooting.propagation.transfer import Crossing, Transfer, transfer
 
 _DEEP_INSIDE = 8
@@ -144,10 +138,10 @@ class Propagator(PathBuilder):
         """The regular solution at the first radius."""
         if self.start.slopes and not self.skipped:
             low, high = map(ball, self.start.slopes)
-            return solution_with_slopes(low, high, ball(self.first_radius), self.is_real)
+            return scaled_solution.solution_with_slopes(low, high, ball(self.first_radius), self.is_real)
         first = next(iter(self))
         rate = self.rate_in(first.sector) if isinstance(first, TaylorStep) else 1 / ball(self.first_radius)
-        return solution_in_barrier(rate, self.is_real)
+        return scaled_solution.solution_in_barrier(rate, self.is_real)
 
     def transfers(self, moves: list[Crossing], energy: acb) -> list[Transfer]:
         """The transfers across some moves, for a ball of energies inside that of the propagator."""
@@ -156,4 +150,4 @@ class Propagator(PathBuilder):
 
     def last_vector(self, moves: list[Crossing], energy: acb) -> tuple[acb, acb]:
         """Balls around u and u' after these moves, for some multiple of the regular solution."""
-        return propagated_solutions(self.first_solution(), self.transfers(moves, energy))[-1].vector()
+        return scaled_solution.propagated_solutions(self.first_solution(), self.transfers(moves, energy))[-1].vector()

@@ -11,16 +11,8 @@ from lagexact.operators.analysis.chart import chart, leading_terms
 from lagexact.operators.analysis.local_expansion import ANALYSIS_BITS, INFINITY, ORIGIN, Place
 from lagexact.operators.analysis.values import constant_ball
 from lagexact.operators.forms.form import Form
+from lagexact.spectra.hamiltonian import sampling
 from lagexact.spectra.hamiltonian.checks import Problems, bound_near, form_at
-from lagexact.spectra.hamiltonian.sampling import (
-    FAR,
-    FARTHER,
-    SAMPLE_BITS,
-    ChannelMatrix,
-    has_negative_direction,
-    has_uniform_mass,
-    potentials_at,
-)
 
 _NEAR_CRITICAL = 1 + 1e-12
 
@@ -100,14 +92,14 @@ def unbounded_reason(blocks: Problems) -> str | None:
                     return f"a coupling outgrows the potentials of its channels at {name}"
     if all(i == j for i, j in blocks):
         return None
-    with precision(SAMPLE_BITS):
+    with precision(sampling.SAMPLE_BITS):
         return _reason_among_channels(blocks)
 
 
 def _leading_kinetic_terms(blocks: Problems) -> dict[tuple[int, int], tuple[Rational, arb]]:
     """The highest power of p in each block that has one, and its coefficient. There are none if any depends on r."""
     forms = {place: form_at(blocks, *place) for place in blocks}
-    if not all(map(has_uniform_mass, forms.values())):
+    if not all(map(sampling.has_uniform_mass, forms.values())):
         return {}
     leading = {place: _leading(_kinetic_powers(form)[0]) for place, form in forms.items()}
     return {place: term for place, term in leading.items() if term[0] > 0}
@@ -115,11 +107,11 @@ def _leading_kinetic_terms(blocks: Problems) -> dict[tuple[int, int], tuple[Rati
 
 def _falls_in_some_mixture(blocks: Problems) -> bool:
     """Whether the matrix of potentials has an eigenvalue at FARTHER that is far below all of its entries near FAR."""
-    samples = [potentials_at(blocks, FAR * (1 + arb(i) / 7)) for i in range(7)]
+    samples = [sampling.potentials_at(blocks, sampling.FAR * (1 + arb(i) / 7)) for i in range(7)]
     lift = 3 * max((abs(value).upper() for sample in samples for value in sample.values()), default=arb(0))
-    farther = potentials_at(blocks, FARTHER)
+    farther = sampling.potentials_at(blocks, sampling.FARTHER)
     diagonal = {(i, i): farther.get((i, i), arb(0)) + lift for place in blocks for i in place}
-    return has_negative_direction(farther | diagonal)
+    return sampling.has_negative_direction(farther | diagonal)
 
 
 def _collapses_in_some_mixture(blocks: Problems) -> bool:
@@ -128,8 +120,8 @@ def _collapses_in_some_mixture(blocks: Problems) -> bool:
     There each p^order holds out against its critical multiple of 1/r^order. So that multiple is added to the
     potentials.
     """
-    r, kinetic = 1 / FARTHER, _leading_kinetic_terms(blocks)
-    energies: ChannelMatrix = potentials_at(blocks, r)
+    r, kinetic = 1 / sampling.FARTHER, _leading_kinetic_terms(blocks)
+    energies: sampling.ChannelMatrix = sampling.potentials_at(blocks, r)
     for (i, j), (order, stiffness) in kinetic.items():
         bra, ket = blocks[i, j].bra, blocks[i, j].ket
         if bra.l != ket.l:
@@ -137,13 +129,14 @@ def _collapses_in_some_mixture(blocks: Problems) -> bool:
         l = ket.l if any(term.growth == order for term, _ in form_at(blocks, i, j).momentum()) else 0
         held = stiffness * _critical_strength(order, l) * _NEAR_CRITICAL / r ** ball(order)
         energies[i, j] = energies.get((i, j), arb(0)) + held
-    return bool(kinetic) and has_negative_direction(energies)
+    return bool(kinetic) and sampling.has_negative_direction(energies)
 
 
 def _reason_among_channels(blocks: Problems) -> str | None:
     """The reason why a mixture of the channels has no lowest level, though each channel may have one, or None."""
     kinetic = _leading_kinetic_terms(blocks)
-    if has_negative_direction({place: c * FARTHER ** ball(order) for place, (order, c) in kinetic.items()}):
+    far_in_p = {place: c * sampling.FARTHER ** ball(order) for place, (order, c) in kinetic.items()}
+    if sampling.has_negative_direction(far_in_p):
         return "its kinetic term is negative in a mixture of the channels"
     for i, j in blocks:
         orders = [_leading(_kinetic_powers(form_at(blocks, k, k))[0])[0] for k in (i, j)]
@@ -168,6 +161,6 @@ def _reason_in_channel(form: Form, channel: Channel) -> str | None:
         potential = form.by_order().get(0, Form())
         if _falls_without_limit(potential):
             return "its potential falls without limit at large r"
-        if has_uniform_mass(form) and _is_too_attractive(form, potential, max(order, 0), stiffness, channel):
+        if sampling.has_uniform_mass(form) and _is_too_attractive(form, potential, max(order, 0), stiffness, channel):
             return "its potential is too attractive at r = 0 for its kinetic term"
     return None

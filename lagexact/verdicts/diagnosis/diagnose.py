@@ -151,9 +151,8 @@ def _ranked(searches: Sequence[tuple[Candidate, CauseSearch]]) -> list[Diagnosis
                 found.append((option.cost + _NOISE_COST * (not option.fit.is_clean), candidate, option))
     diagnoses: list[Diagnosis] = []
     for cost, candidate, explanation in sorted(found, key=lambda item: item[0])[:_MOST_TESTED]:
-        if diagnoses and (
-            cost > diagnoses[0].cost + _UNLIKELY or candidate.dataset is not diagnoses[0].candidate.dataset
-        ):
+        best = diagnoses[0] if diagnoses else None
+        if best and (cost > best.cost + _UNLIKELY or candidate.dataset is not best.candidate.dataset):
             continue
         if len(diagnoses) < _MOST_SHOWN and (diagnosis := _tested(candidate, explanation)):
             diagnoses.append(diagnosis)
@@ -236,11 +235,8 @@ def own_norms(candidate: Candidate, tally: Tally) -> list[Diagnosis]:
     reading, diagonal = candidate.reading, tally.diagonal
     if reading.normalization != "unit" or reading.values != "signed" or not is_only_diagonal(tally):
         return []
-    if (
-        Operator(reading.operator or 0) != 1
-        or not (diagonal.found > 0).all()
-        or np.median(diagonal.digits) > FEWEST_DIGITS
-    ):
+    is_overlap = Operator(reading.operator or 0) == 1
+    if not is_overlap or not (diagonal.found > 0).all() or np.median(diagonal.digits) > FEWEST_DIGITS:
         return []
     diagnosis = _tested(candidate, Explanation(reading).plus(free_change()))
     return [diagnosis] if diagnosis and not diagnosis.remainder else []

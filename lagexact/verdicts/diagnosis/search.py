@@ -187,11 +187,8 @@ class CauseSearch:
         """Try one combination of `count` discrete changes. If it has fewer than two, a length is scanned for too."""
         sample, reading = self.sample, start.reading
         is_free = reading.normalization == "free"
-        if (
-            (is_free or count < 1 or sample.may_fit(reading))
-            and (true := sample.true(reading)) is not None
-            and self._fit(start, true)
-        ):
+        is_promising = is_free or count < 1 or sample.may_fit(reading)
+        if is_promising and (true := sample.true(reading)) is not None and self._fit(start, true):
             return
         keeps_length = all(change.kind != "length" for change in start.changes)
         can_scan = count < 2 and not self.found and not is_free and keeps_length

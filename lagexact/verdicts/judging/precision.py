@@ -10,22 +10,11 @@ from gmpy2 import mpq
 
 from lagexact.files.data import Dataset
 from lagexact.numbers.rational import decimal_value, floor_log2
-from lagexact.quantities.allowance import (
-    BINARY16,
-    BINARY32,
-    BINARY64,
-    BINARY128,
-    CHOPPED,
-    EXTENDED,
-    ROUNDED,
-    SMALLEST_FIXED,
-    WHOLE_UNIT,
-    BinaryType,
-    Precision,
-)
+from lagexact.quantities import allowance
+from lagexact.quantities.allowance import BINARY32, BINARY64, BINARY128, ROUNDED, BinaryType, Precision
 from lagexact.verdicts.readers.tokens import NAN, anatomy
 
-_TYPES = BINARY32, BINARY64, EXTENDED, BINARY128
+_TYPES = BINARY32, BINARY64, allowance.EXTENDED, BINARY128
 
 _BINARY64_DIGITS = 20
 _BINARY128_DIGITS = range(33, 37)
@@ -65,7 +54,7 @@ def _binary_type(texts: Sequence[str], digits: int, place: int) -> BinaryType | 
 
     def as_the_file_prints(text: str) -> tuple[mpq, mpq]:
         own_digits, own_place, _ = anatomy(text)
-        return mpq(10) ** max(place, own_place + own_digits - digits), WHOLE_UNIT
+        return mpq(10) ** max(place, own_place + own_digits - digits), allowance.WHOLE_UNIT
 
     def rounded(text: str) -> tuple[mpq, mpq]:
         return mpq(10) ** anatomy(text)[1], ROUNDED
@@ -92,7 +81,9 @@ def _general_width(texts: Sequence[str]) -> int | None:
     fixed, floating = ([text for text in unsigned if anatomy(text)[2] == wanted] for wanted in (False, True))
     width = max(map(len, fixed), default=0)
     is_general = width in _GENERAL_WIDTHS and all(
-        _GENERAL_EXPONENT.fullmatch(text) and len(text) <= width and not SMALLEST_FIXED <= float(text) < 10**width
+        _GENERAL_EXPONENT.fullmatch(text)
+        and len(text) <= width
+        and not allowance.SMALLEST_FIXED <= float(text) < 10**width
         for text in floating
     )
     return width if is_general else None
@@ -117,7 +108,7 @@ def _units(digits: int, place: int, long_numbers: int) -> mpq:
     """
     if digits < _SHORT_DIGITS or place >= -2 and digits < 2 * _MANY_DIGITS:
         return ROUNDED
-    return WHOLE_UNIT if long_numbers >= 3 else CHOPPED
+    return allowance.WHOLE_UNIT if long_numbers >= 3 else allowance.CHOPPED
 
 
 def precision_of(dataset: Dataset) -> Precision:
@@ -125,7 +116,7 @@ def precision_of(dataset: Dataset) -> Precision:
     every = list(chain.from_iterable(block.printed for block in dataset.blocks))
     if not every and isinstance(first := next(dataset.blocks[0].slices()).cells, np.ndarray):
         bits = np.finfo(first.dtype).nmant + 1
-        binary = next((kind for kind in (BINARY16, *_TYPES) if kind.bits >= bits), BINARY128)
+        binary = next((kind for kind in (allowance.BINARY16, *_TYPES) if kind.bits >= bits), BINARY128)
         return Precision(math.ceil((bits - 1) * math.log10(2)), None, ROUNDED, binary)
     texts = [cell for cell in dict.fromkeys(every) if isinstance(cell, str) and cell != NAN]
     cells = (cell for cell in every if isinstance(cell, str) and cell != NAN)

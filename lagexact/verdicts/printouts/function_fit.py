@@ -131,11 +131,8 @@ def _shapes(sample: GridSample, reading: Reading, first: int, values: str) -> It
     ls = dict.fromkeys(map(plain, [l, l + 1, l - 1, l + 2, l + mpq(1, 2), l - mpq(1, 2), *range(-1, 6)]))
     firsts = dict.fromkeys([first, 0, 1, *range(seen, seen + (4 if values == "signed" else 7))])
     for basis, other_l, n, function in product(BASES, ls, firsts, "SR"):
-        if (
-            other_l + mpq(reading.dimension - 3, 2) > BASES[basis].lowest_l
-            and n >= seen
-            and (other_l >= min(l, 0) or basis == "laguerre")
-        ):
+        exists = other_l + mpq(reading.dimension - 3, 2) > BASES[basis].lowest_l
+        if exists and n >= seen and (other_l >= min(l, 0) or basis == "laguerre"):
             yield FunctionShape(basis, other_l, n, function, values)
     mesh = mesh_in(reading.basis) or Mesh(size=count)
     if 1 < count <= mesh.points <= _LARGEST_MESH and (reading.setting.has_mesh or values != "signed" or seen > 0):

@@ -34,11 +34,8 @@ class Grid:
 
     def __init__(self, column: ElementList, printed: Precision) -> None:
         self.column, self.r = column, column.floats
-        if (
-            (bad := np.flatnonzero(~((self.r >= 0) & (self.r < _FARTHEST)))).size
-            or column.imaginary is not None
-            and column.imaginary.any()
-        ):
+        bad = np.flatnonzero(~((self.r >= 0) & (self.r < _FARTHEST)))
+        if bad.size or column.imaginary is not None and column.imaginary.any():
             shown = column.cells[bad[0]] if bad.size else "complex"
             raise LagexactError(f"each r must be a number that is not negative or huge, and one is {shown}")
         self._exact = [cell_value(cell) for cell in column.cells]
