@@ -86,8 +86,9 @@ class _SampledStates:
     def __init__(self, channel: Channel, indices: range) -> None:
         self.indices, self.is_one_length = indices, not channel.has_own_lengths
         self.l, self.order, self.q = ball(channel.l), ball(channel.alpha), channel.q
-        self.rates = {n: ball(channel.at(n).beta) / 2 for n in indices}
-        self.norms = {n: ball(closed_form(*channel.at(n).constant())) * ball(channel.root(n)) for n in indices}
+        of_n = {n: channel.at(n) for n in indices}
+        self.rates = {n: ball(of_n[n].beta) / 2 for n in indices}
+        self.norms = {n: ball(closed_form(*of_n[n].constant())) * ball(of_n[n].root(n)) for n in indices}
 
     def reach(self, n: int) -> mpf:
         """About the outer turning point of function n, beyond which it only decays."""

@@ -68,6 +68,13 @@ def test_threads_keep_their_digits_and_the_precision():
     assert mpmath.mp.prec == before and found == [lx.Exact("8/27").decimal(d) for d in (10, 25, 15, 25)]
 
 
+@pytest.mark.parametrize("basis", ["laguerre", "sturmian", "coulomb", "oscillator"])
+def test_each_basis_has_its_norm(basis):
+    options = {"basis": basis, "b": "3/2", "dimension": 4}
+    found, true = (lx.element(r, (2, 1), (1, 0), digits=8, **options) for r in (lambda r: r, "r"))
+    assert float(found) == pytest.approx(float(true), rel=1e-8)
+
+
 @pytest.mark.parametrize("basis", ["laguerre", "coulomb"])
 @pytest.mark.long
 def test_a_matrix_shares_its_nodes(basis):
