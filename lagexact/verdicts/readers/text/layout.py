@@ -100,8 +100,8 @@ def _without_labels(rows: Rows) -> Rows | None:
             counts = counts_in(rows[0]) or []
             is_heading = len(rows[0]) == size > 1 and _values_count_up(rows[0])
             top_fits = not top or len(counts) <= 3 and size in counts or is_heading
-            side_fits = not side or size > 1 and _values_count_up([row[0] for row in rows[top:]])
-            if _layout_of(inner) and top_fits and side_fits:
+            may_fit = _layout_of(inner) and top_fits
+            if may_fit and (not side or size > 1 and _values_count_up([row[0] for row in rows[top:]])):
                 return inner
     return None
 
