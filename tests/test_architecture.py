@@ -7,6 +7,8 @@ import sys
 
 import pytest
 
+import lagexact as lx
+
 from helpers import ROOT
 
 PAGE = (ROOT / "docs/architecture.md").read_text("utf-8")
@@ -43,10 +45,11 @@ def links(text):
 
 @pytest.mark.long
 def test_each_command_takes_the_way_that_is_shown(tmp_path):
-    names = {command: [name.split(".")[-1] for _, name in links(text)] + ["compute"] for command, text in WAYS.items()}
+    names = {command: [name.split(".")[-1] for _, name in links(text)] for command, text in WAYS.items()}
+    lx.write_matrix(lx.matrix("1/r", 5), tmp_path / "inverse.csv")
     arguments = [sys.executable, "-c", TRACER, json.dumps(names)]
     traces = json.loads(subprocess.run(arguments, cwd=tmp_path, check=True, capture_output=True, text=True).stdout)
-    assert len(traces) == PAGE.count("\n### ")
+    assert len(traces) == PAGE.count("\n### ") == 3
     for command, (status, seen) in traces.items():
         assert status == command.startswith("check")
         for path, name in links(WAYS[command]):
