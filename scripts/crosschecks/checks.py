@@ -28,6 +28,7 @@ _WIDEST = 1e-12
 """A comparison counts only if its balls are narrower than this much of the largest entry."""
 _FLOAT_TOLERANCE = 1e-8
 _LEVELS, _LEVEL_DIGITS = 2, 8
+_IDLE_SPIN_ORBIT = "(2*dot(L, s) - l)*exp(-r^2)"
 
 
 class DisagreementError(Exception):
@@ -142,21 +143,30 @@ def require_close(ours: Sequence[float], theirs: Sequence[float], what: str) -> 
         raise DisagreementError(f"{what} are {ours}, and the referee's matrices give {theirs}")
 
 
-def _spectrum(case: RandomCase, text: str) -> lx.Spectrum:
+def other_with_spin(case: RandomCase) -> tuple[str, str | None]:
+    """The other spelling and its j. In three dimensions it gets a spin-orbit term which that j makes 0."""
+    if case.setting.dimension != 3:
+        return case.text(True), None
+    return f"{case.text(True)} + {_IDLE_SPIN_ORBIT}", f"{2 * int(case.l) + 1}/2"
+
+
+def _spectrum(case: RandomCase, text: str, j: str | None = None) -> lx.Spectrum:
     b, _, basis, _, dimension = case.setting
-    count = min(_LEVELS, case.shape[0])
-    return lx.spectrum(text, case.shape[0], case.l, levels=count, digits=DIGITS, b=b, basis=basis, dimension=dimension)
+    size, count = case.shape[0], min(_LEVELS, case.shape[0])
+    return lx.spectrum(text, size, case.l, j=j, levels=count, digits=DIGITS, b=b, basis=basis, dimension=dimension)
 
 
 def check_spectrum(case: RandomCase) -> int:
     """The levels of both spellings; and their energies and elements of r against the referee's matrices in LAPACK."""
-    first, second = (_spectrum(case, case.text(is_other)) for is_other in (False, True))
+    first, second = _spectrum(case, case.text()), _spectrum(case, *other_with_spin(case))
     with precision(BITS):
         ours, other = ([as_ball(level.value) for level in result] for result in (first, second))
         count = _compared(ours, other, "the other spelling", 1)
         energies, vectors = scipy.linalg.eigh(in_floats(case, case.text()), in_floats(case, "1"))
         elements = np.abs(vectors.T @ in_floats(case, "r") @ vectors)[0]
+    printed = [float(str(level.to_dict()["value"])) for level in second]
     require_close([float(level.value) for level in first], energies[: len(first)].tolist(), "the levels")
+    require_close(printed, energies[: len(first)].tolist(), "the levels of to_dict")
     found = [abs(float(first[0].transition("r", level).ball(BITS))) for level in first]
     require_close(found, elements[: len(first)].tolist(), "the elements of r")
     return count + len(found)

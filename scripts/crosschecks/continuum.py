@@ -16,13 +16,13 @@ from lagexact.shooting.problem.axis import axis_of
 from lagexact.shooting.states import TooFewLevelsError
 
 from .cases import RandomCase
-from .checks import DisagreementError, NoVerdictError, agree
+from .checks import DisagreementError, NoVerdictError, agree, other_with_spin
 from .outputs import BITS
 
 _DIGITS = 10
 _HEIGHTS = 1, 3, 12
 """The energies of a case, above the limit of its potential. Its shape chooses one."""
-_IDLE_SPIN_ORBIT = "(2*dot(L, s) - l)*exp(-r^2)"
+_SPOILED_BY = 1e-6
 _TINY_K = mpq(1, 10**6)
 _RADII, _ORDERS = [0.0625, 1.1875, 5.5], 4
 """The points of an array, at which no potential has a step, and the number of derivatives to choose from."""
@@ -44,20 +44,28 @@ def _require_overlap(ours: acb, theirs: acb, what: str, name: str) -> None:
 
 def _s_matrix(case: RandomCase, is_other: bool, energy: int) -> acb:
     """S for one spelling. The other one also has a spin-orbit term that its j makes 0."""
-    text, j = (
-        (f"{case.text(True)} + {_IDLE_SPIN_ORBIT}", f"{2 * int(case.l) + 1}/2") if is_other else (case.text(), None)
-    )
+    text, j = other_with_spin(case) if is_other else (case.text(), None)
     wave = lx.scattering(text, energy, case.l, j=j, digits=_DIGITS)
     return acb(0, 2 * wave.phase_shift.ball(BITS)).exp() * wave.inelasticity.ball(BITS)
 
 
+def _require_phase_verdicts(case: RandomCase, energy: int, phase: float) -> None:
+    """The referee's phase passes `check`, also with π added, and fails once it is spoiled."""
+    for found, is_right in ((phase, True), (phase + math.pi, True), (phase + _SPOILED_BY, False)):
+        options = {"holds": "phases", "columns": "energy,l,value", "atol": _SPOILED_BY / 10}
+        if (verdict := lx.check([[energy, int(case.l), found]], case.text(), **options)).ok != is_right:
+            raise DisagreementError(f"the referee's phase is {phase}, and of {found} check says: {verdict}")
+
+
 def check_scattering(case: RandomCase) -> int:
-    """S in both spellings, and by the referee."""
+    """S in both spellings, and by the referee, whose phase is then judged by `check`."""
     energy = _HEIGHTS[case.shape[0] % len(_HEIGHTS)]
     with precision(BITS):
         ours, other = (_s_matrix(case, is_other, energy) for is_other in (False, True))
         _require_overlap(ours, other, "S", "the other spelling")
-        _require_overlap(ours, _refereed(case, lambda equation: equation.s_matrix(arb(energy))), "S", "the referee")
+        refereed = _refereed(case, lambda equation: equation.s_matrix(arb(energy)))
+        _require_overlap(ours, refereed, "S", "the referee")
+        _require_phase_verdicts(case, energy, float(refereed.arg().mid()) / 2)
     return 2
 
 

@@ -51,6 +51,13 @@ def _flags(case: RandomCase, largest: float) -> list[str]:
     return [*case.flags, f"--atol={_ALLOWED * largest:.1e}", "--size={},{}".format(*case.shape)]
 
 
+def _of_array(case: RandomCase, matrix: Floats, largest: float) -> lx.Verdict:
+    """The verdict in Python, with the same flags as keywords. A whole l is given as a range of one."""
+    flags = (flag.removeprefix("--").split("=", 1) for flag in _flags(case, largest))
+    options = {name.replace("-", "_"): value for name, value in flags}
+    return lx.check(matrix, case.text(), **options | ({"l": f"{case.l}-{case.l}"} if case.l.isdigit() else {}))
+
+
 def _require_cause(summary: Summary) -> None:
     commands = {str(hint["command"]) for hint in summary["hints"] if "command" in hint}
     if not commands:
@@ -85,6 +92,8 @@ def check_verdicts(case: RandomCase) -> int:
         for matrix, wrong in ((right, 0), (spoiled, 1)):
             if ((summary := verdict(matrix))["checked"], summary["failed"]) != (right.size, wrong):
                 raise DisagreementError(f"{wrong} elements are wrong, and check says: {summary}")
+            if (in_python := _of_array(case, matrix, largest)).failed != wrong or in_python.checked != right.size:
+                raise DisagreementError(f"{wrong} elements are wrong, and of the array check says: {in_python}")
         if _shows_in_the_corner(last, right):
             _require_cause(verdict(right + last, "text"))
     return right.size
