@@ -104,7 +104,7 @@ def test_levels_of_the_other_j_are_recognized(size):
 
 
 def test_a_table_of_phase_shifts_names_its_columns(tmp_path):
-    (path := tmp_path / "phases.csv").write_text("energy,l,value\n2,0,-1.27862\n2,0,1.86297\n2,1,-1.27862\n")
+    (path := tmp_path / "phases.csv").write_text("Energy,L,Value\n2,0,-1.27862\n2,0,1.86297\n2,1,-1.27862\n")
     verdict = lx.check(path, WELL, holds="phases", plot=tmp_path / "digits.png")
     assert (verdict.checked, verdict.failed, verdict.worst["row"], verdict.worst["l"]) == (3, 1, 3, "1")
     assert (tmp_path / "digits.png").exists()

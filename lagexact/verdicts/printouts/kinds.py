@@ -37,7 +37,7 @@ _FEWEST_NODES, _FEWEST_POINTS = 3, 6
 def _names(printout: Printout, quantity: type[Quantity]) -> list[str]:
     """The name of each column, from --columns or else from the headings. Nothing is guessed."""
     possible = *quantity.column_labels, "value"
-    names = printout.named_columns(possible) or list(printout.table.headings)
+    names = printout.named_columns(possible) or [heading.lower() for heading in printout.table.headings]
     named = [name for name in names if name != SKIPPED]
     if "value" not in named or len(set(named)) < len(named) or not set(named) <= set(possible):
         raise LagexactError(f"name each column once, by its heading or in --columns, from: {', '.join(possible)}, _")
