@@ -85,8 +85,9 @@ def test_a_box_with_a_pole_or_a_cut_is_not_finite(text, re, im, radius):
 
 
 def test_the_real_axis():
-    with pytest.raises(NotRealError):
-        BallFunction(form_of("sqrt(r - 5)")).real(arb(4.5, 0.25))
+    for text in ("sqrt(r - 5)", "log(r - 5)"):
+        with pytest.raises(NotRealError):
+            BallFunction(form_of(text)).real(arb(4.5, 0.25))
     assert BallFunction(form_of("sqrt(r - 5)")).real(arb(5.5, 0.25)).is_finite()
     wide = BallFunction(form_of("1/(exp(r) + 1)"))(acb(arb(20, 19)))
     assert wide.imag.is_zero() and wide.real.contains(1 / (arb(1).exp() + 1))

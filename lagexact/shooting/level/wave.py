@@ -88,9 +88,8 @@ class BoundWave:
 
     def __init__(self, axis: Axis, energy: arb, bits: int, request: WaveRequest) -> None:
         self.axis, self.energy, self.bits = axis, energy, bits
-        self.propagator = propagator = Propagator(
-            axis, acb(energy), bits, WorkBudget(), request.options._replace(fades=False)
-        )
+        options = request.options._replace(fades=False)
+        self.propagator = propagator = Propagator(axis, acb(energy), bits, WorkBudget(), options)
         moves, self.decay = _moves_and_decay(axis, propagator, request.outermost)
         self.first = propagator.first_radius
         self.last = high_end(moves[-1])
