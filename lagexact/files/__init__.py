@@ -1,7 +1,7 @@
 """Files: what a reader finds in one, the formats that lagexact writes, and how it writes them safely.
 
 A `Matrix`, or rows of values, come in and text or bytes go out. The other direction, from other programs' files, is in
-`readers`, which fills the types that are defined here.
+`verdicts.readers`, which fills the types that are defined here.
 
 Read `data` and `blocks` first, for the `Dataset` that `check` judges. `disk` reads bytes and writes files atomically.
 `pictures` saves a plot. `header` marks our own formats, of which `export` writes matrices, `slater` tables and `rules`
