@@ -140,18 +140,22 @@ class PathBuilder:
         """Whether U is proven to exceed the window from the start to infinity."""
         return self._barrier() is None
 
+    def _put_back(self, barrier: list[Sector]) -> float:
+        """Put the last sector of a barrier ahead again, and give its action. One with too much is halved instead."""
+        sector = barrier.pop()
+        action = self._action(sector, sector.range.lower())
+        if action > self.needed / 2 and all(half.range > self.top for half in sector.halves):
+            self.work.spend(0.2)
+            barrier += sector.halves
+            return 0.0
+        self._ahead.append(sector)
+        return action
+
     def _step_back(self, barrier: list[Sector]) -> None:
         """Put back enough of the end of a barrier for the solution to find its direction again in Taylor steps."""
         action = 0.0
         while barrier and action < self.needed:
-            sector = barrier.pop()
-            of_sector = self._action(sector, sector.range.lower())
-            if of_sector > self.needed / 2 and all(half.range > self.top for half in sector.halves):
-                self.work.spend(0.2)
-                barrier += sector.halves
-            else:
-                self._ahead.append(sector)
-                action += of_sector
+            action += self._put_back(barrier)
 
     def moves(self) -> Iterator[Move]:
         """The moves in order.

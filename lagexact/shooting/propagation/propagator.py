@@ -67,14 +67,7 @@ class Propagator(PathBuilder):
         assert barrier is not None, "there is no solution to follow at an energy below all of the potential"
         action = 0.0
         while barrier and innermost is not None and barrier[-1].high > innermost and action < self.options.most_action:
-            last = barrier.pop()
-            of_sector = self._action(last, last.range.lower())
-            if of_sector > self.needed / 2 and all(half.range > self.top for half in last.halves):
-                self.work.spend(0.2)
-                barrier += last.halves
-            else:
-                self._ahead.append(last)
-                action += of_sector
+            action += self._put_back(barrier)
         self._step_back(barrier)
         if barrier and self.start.slopes and not self.rate_in(barrier[-1]) * ball(barrier[-1].high) > _DEEP_INSIDE:
             self._ahead += barrier[::-1]
