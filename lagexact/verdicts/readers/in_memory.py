@@ -38,7 +38,8 @@ def _cell(value: object, in_full: bool) -> Cell:
     if (number := maybe_rational(value)) is None:
         return cell(str(value)) or NAN
     if isinstance(value, float | Decimal | str) or hasattr(value, "_mpf_"):
-        return Exact(number).decimal(_ALL_DIGITS) if in_full else cell(str(value)) or NAN
+        is_binary = not isinstance(value, Decimal | str)
+        return Exact(number).decimal(_ALL_DIGITS) if in_full and is_binary else cell(str(value)) or NAN
     return Exact(number)
 
 
