@@ -113,3 +113,15 @@ def test_a_table_of_phase_shifts_names_its_columns(tmp_path):
             lx.check(path, WELL, holds="phases", **options)
     with pytest.raises(lx.LagexactError, match="name each column"):
         lx.check([[2, -1.27862]], WELL, holds="phases")
+
+
+def test_a_phase_that_is_proven_to_few_digits_gives_no_pass():
+    """The tail leaves two digits, so no verdict is possible on the other ten. A number far off still fails."""
+    hamiltonian, options = "-laplacian + sin(r)/(1 + r^2)", {"holds": "phases", "columns": "energy,value"}
+    with pytest.warns(UserWarning):
+        low, high = lx.scattering(hamiltonian, 1, digits=12).phase_shift.bounds()
+        row = [["1", f"{float(low + high) / 2:.12f}"]]
+        with pytest.raises(lx.LimitError, match="could not be proven.*--atol") as refusal:
+            lx.check(row, hamiltonian, **options)
+        assert lx.check(row, hamiltonian, atol=str(refusal.value).split()[-1], **options)
+        assert not lx.check([["1", "0.123456789012"]], hamiltonian, **options)

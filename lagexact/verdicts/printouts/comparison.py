@@ -61,6 +61,8 @@ class ColumnComparison:
     allowance: Floats
     underflows: Flags
     """Which true values are below the normal range of the file's type."""
+    unproven: Floats
+    """The radius of each true value that is known less well than the tolerance asks, and otherwise −∞."""
 
     @property
     def failing(self) -> Flags:
@@ -105,7 +107,9 @@ def compared(
             error = log_sum(error, np.log10(np.abs(column.imaginary)))
         is_zero = size == -np.inf
         size[is_zero] = max(size[np.isfinite(size)], default=0.0)
-        allowance = log_sum(tolerance.allowance(found, size, round_off), doubt)
+        allowance = tolerance.allowance(found, size, round_off)
+        unproven = np.where(doubt > np.fmax(allowance, size - tolerance.digits), doubt, -np.inf)
+        allowance = log_sum(allowance, doubt)
     error[[x is not None and not x.is_finite() and not cell.is_finite() for cell, x in zip(cells, true)]] = -np.inf
     binary = tolerance.precision.binary
     underflows = size < ((binary.smallest + binary.bits - 1) * LOG_2 if binary else -np.inf)
@@ -113,4 +117,4 @@ def compared(
         step = binary.smallest * LOG_2 + math.log10(_SUBNORMAL_STEPS)
         allowance[underflows] = log_sum(allowance, np.where(found == -np.inf, size + LOG_2, step))[underflows]
     allowance = np.nan_to_num(allowance, nan=-np.inf, neginf=-np.inf)
-    return ColumnComparison(name, column, true, tolerance, places, found, error, size, allowance, underflows)
+    return ColumnComparison(name, column, true, tolerance, places, found, error, size, allowance, underflows, unproven)

@@ -149,14 +149,6 @@ def _compared(judgement: LevelJudgement, column: ElementList, rows: Integers, to
     return compared("level", column.part(rows), true, tolerance, places, round_off)
 
 
-def _notes_on_proofs(comparison: ColumnComparison, first: int) -> list[str]:
-    """A note on the levels whose own radius is more than a tenth of the error that the file may have."""
-    radii = log_sizes([None if level is None else level.rad() for level in comparison.true])
-    if wide := (first + np.flatnonzero((radii > comparison.allowance - 1) & ~comparison.lost)).tolist():
-        return [f"{numbered('level', wide)} could not be proven to all the digits of the file, so fewer are judged"]
-    return []
-
-
 def compare_levels(printout: Printout, found: LevelColumn) -> LevelJudgement:
     reading, tolerance = printout.reading, printout.tolerance([found.values])
     if reading.index_shift < 0:
@@ -178,5 +170,4 @@ def compare_levels(printout: Printout, found: LevelColumn) -> LevelJudgement:
         judgement.left_out.append(f"{numbered('row', np.sort(rows[is_free]) + 1)}, {above}")
         rows = rows[~is_free]
     judgement.comparisons.append(_compared(judgement, found.values, rows, tolerance))
-    judgement.notes += _notes_on_proofs(judgement.comparisons[0], judgement.first)
     return judgement

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from lagexact.errors import LagexactError
+from lagexact.errors import LagexactError, LimitError
 from lagexact.files.pictures import CURVES, new_figure, save
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.enclosure import of_ball
@@ -96,9 +96,20 @@ def _worst(judgement: Judgement) -> list[ReportEntry]:
     return [entry_of(judgement.comparisons[place], i) for _, place, i in kept]
 
 
+def _require_proven(judgement: Judgement) -> None:
+    """Refuse a PASS that would rest on a true value whose radius is wider than the tolerance."""
+    widest = max(judgement.comparisons, key=lambda judged: judged.unproven.max())
+    if (radius := float(widest.unproven.max())) > -np.inf:
+        name = _name(entry_of(widest, int(widest.unproven.argmax())))
+        advice = f"to judge only the proven ones, say --atol {rounded_up(radius)}"
+        raise LimitError(f"{name} could not be proven to all the digits of the file; {advice}")
+
+
 @np.errstate(all="ignore")
 def verdict_of(judgement: Judgement, hints: list[ReportEntry], listed_as: str | None = None) -> Verdict:
     """The verdict on a printout. If it is `listed_as` some key, every number is shown, and not only the worst."""
+    if judgement.passes:
+        _require_proven(judgement)
     printout, worst, (rtol, atol) = judgement.printout, _worst(judgement), judgement.passing or (None, None)
     errors, digits = judgement.joined(lambda judged: judged.error), judgement.joined(_telling_digits)
     failures, not_numbers = worst if judgement.failed else [], int(np.isnan(judgement.joined(lambda x: x.found)).sum())

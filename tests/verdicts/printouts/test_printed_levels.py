@@ -115,10 +115,10 @@ def test_a_level_that_may_exist_is_not_called_spurious(check, monkeypatch):
     assert result.status == 2 and "cannot all be judged: the count is undecided" in result.err
 
 
-def test_digits_past_the_proof_are_said_not_to_be_judged(check, monkeypatch):
+def test_digits_past_the_proof_give_no_pass(check, monkeypatch):
     monkeypatch.setattr(limits, "BOUND_DIGITS", 3)
-    summary = check([[-6.25]], "'-laplacian - 5/r' --holds levels", "%.40f").json
-    assert "level 0 could not be proven to all the digits" in summary["notes"][0]
+    result = check([[-6.25]], "'-laplacian - 5/r' --holds levels", "%.40f")
+    assert result.status == 2 and "level 0 could not be proven to all the digits" in result.err
 
 
 @pytest.mark.long
