@@ -35,23 +35,25 @@ static int element(const char *op, int p, int n, int l, double b, double *value)
 int main(int argc, char **argv)
 {
     FILE *cases = argc > 1 ? fopen(argv[1], "r") : stdin;
-    char id[100], op[32], basis_bra[16], basis[16], convention[16], status[16];
+    char line[1000], id[100], op[32], basis_bra[16], basis[16], convention[16], status[16];
     double l_bra, l, b_bra, b, value, expected;
-    int p, n, dimension, checked = 0, failed = 0;
+    int p, n, dimension, used, checked = 0, failed = 0;
     if (!cases) {
         perror(argv[1]);
         return 2;
     }
-    while (fscanf(cases, "%99s %31s %d %lf %d %lf %lf %lf %15s %15s %d %*d %*d %15s", id, op, &p, &l_bra, &n, &l,
-                  &b_bra, &b, basis_bra, basis, &dimension, convention) == 12) {
-        int known = l_bra == l && l == (int)l && b_bra == b && dimension == 3 && !strcmp(basis, "laguerre") &&
-                    !strcmp(basis_bra, basis) && !strcmp(convention, "radial") && element(op, p, n, (int)l, b, &value);
+    while (fgets(line, sizeof line, cases)) {
+        int is_element = sscanf(line, "%99s %31s %d %lf %d %lf %lf %lf %15s %15s %d %*d %*d %15s%n", id, op, &p, &l_bra,
+                                &n, &l, &b_bra, &b, basis_bra, basis, &dimension, convention, &used) == 12;
+        int known = is_element && l_bra == l && l == (int)l && b_bra == b && dimension == 3 &&
+                    !strcmp(basis, "laguerre") && !strcmp(basis_bra, basis) && !strcmp(convention, "radial") &&
+                    element(op, p, n, (int)l, b, &value);
         if (argc == 1) {
             if (known)
                 printf("%.17g\n", value);
             else
                 puts("skip");
-        } else if (fscanf(cases, "%15s %lf %*s", status, &expected) == 2 && known) {
+        } else if (known && sscanf(line + used, "%15s %lf", status, &expected) == 2) {
             checked++;
             if (!(fabs(value - expected) <= 1e-12 * fabs(expected))) {
                 printf("%s: %.17g, but it should be %.17g\n", id, value, expected);

@@ -6,9 +6,9 @@
 program elements
   use, intrinsic :: iso_fortran_env, only: input_unit, dp => real64
   implicit none
-  character(len=1000) :: path
+  character(len=1000) :: path, line
   character(len=100) :: id, op, basis_bra, basis, convention, status
-  integer :: unit, p, n, dims, twice_j_bra, twice_j, ended, checked, failed
+  integer :: unit, p, n, dims, twice_j_bra, twice_j, ended, unread, checked, failed
   real(dp) :: l_bra, l, b_bra, b, expected, value
   logical :: from_file, known
 
@@ -21,16 +21,18 @@ program elements
   checked = 0
   failed = 0
   do
+    read (unit, '(a)', iostat=ended) line
+    if (ended /= 0) exit
     if (from_file) then
-      read (unit, *, iostat=ended) id, op, p, l_bra, n, l, b_bra, b, basis_bra, basis, dims, twice_j_bra, twice_j, &
+      read (line, *, iostat=unread) id, op, p, l_bra, n, l, b_bra, b, basis_bra, basis, dims, twice_j_bra, twice_j, &
         convention, status, expected
     else
-      read (unit, *, iostat=ended) id, op, p, l_bra, n, l, b_bra, b, basis_bra, basis, dims, twice_j_bra, twice_j, &
+      read (line, *, iostat=unread) id, op, p, l_bra, n, l, b_bra, b, basis_bra, basis, dims, twice_j_bra, twice_j, &
         convention
     end if
-    if (ended /= 0) exit
-    known = l_bra == l .and. l == nint(l) .and. b_bra == b .and. dims == 3 .and. basis == 'laguerre' .and. &
-            basis_bra == basis .and. convention == 'radial' .and. (op == 'inv_r' .or. op == 'laplacian')
+    known = unread == 0  ! A line of another kind, such as a rule, does not have these columns.
+    if (known) known = l_bra == l .and. l == nint(l) .and. b_bra == b .and. dims == 3 .and. basis == 'laguerre' .and. &
+                       basis_bra == basis .and. convention == 'radial' .and. (op == 'inv_r' .or. op == 'laplacian')
     if (known) value = element(op, min(p, n), max(p, n), nint(l), b)
     if (.not. from_file) then
       if (known) print '(es26.17e3)', value

@@ -143,7 +143,7 @@ def _of_program(request: Request) -> Verdict:
     names = list(map(str, items_of(given["suite"], "suites"))) if "suite" in given else []
     options = request.without("operator", "run", "suite", "timeout", *TOLERANCE_FLAGS).options
     selected = select(names, str(given["operator"]) if "operator" in given else None, options)
-    return check_program(UserProgram(str(given["run"]), request.overrides, timeout), selected, "all" in names)
+    return check_program(UserProgram(str(given["run"]), request.overrides, timeout), selected)
 
 
 def _of_file_or_array(data: object, request: Request) -> Verdict:

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from lagexact.fixtures.case import Case
 from lagexact.fixtures.records import input_columns, input_line
@@ -22,29 +21,12 @@ _LISTED = 20
 _NAMED_OPERATORS = 10
 
 
-class _AllAnswers(NamedTuple):
-    results: list[CaseResult]
-    notes: list[str]
-
-
-def _answers_by_kind(program: UserProgram, cases: Sequence[Case], may_lack_kinds: bool) -> _AllAnswers:
-    """Run the program once for each kind of line, so that the columns never change within a run.
-
-    If it `may_lack_kinds` and answers some kind, then a kind of which it answers no line counts as skipped.
-    """
+def _answers_by_kind(program: UserProgram, cases: Sequence[Case]) -> list[CaseResult]:
+    """Run the program once for each kind of line, so that the columns never change within a run."""
     by_columns: dict[str, list[Case]] = {}
     for case in cases:
         by_columns.setdefault(input_columns(case), []).append(case)
-    runs = [(group, answers_to(program, group)) for group in by_columns.values()]
-    is_known = [any(result.answer is not None for result in results) for _, results in runs]
-    found = _AllAnswers([], [])
-    for (group, results), known in zip(runs, is_known):
-        if may_lack_kinds and any(is_known) and not known and (faults := [r for r in results if r.has_failed]):
-            lack = f"the program answers no line of the kind {group[0].kind}, so all {len(group):,} count as skipped"
-            found.notes.append(f"{lack}; on {faults[0].case.id}: {faults[0].message}")
-            results = [CaseResult(case, "skip", "") for case in group]
-        found.results.extend(results)
-    return found
+    return [result for group in by_columns.values() for result in answers_to(program, group)]
 
 
 def _advice_if_all_skipped(cases: Sequence[Case]) -> str:
@@ -71,9 +53,9 @@ def _digits(result: CaseResult) -> float:
     return min(max(size - error, 0.0), float(min(max(printed, Tolerance().digits), DIGITS)))
 
 
-def check_program(program: UserProgram, selected: SelectedCases, may_lack_kinds: bool) -> Verdict:
+def check_program(program: UserProgram, selected: SelectedCases) -> Verdict:
     """Run a program on some cases, and diagnose it if it fails."""
-    results, notes = _answers_by_kind(program, selected.cases, may_lack_kinds)
+    results = _answers_by_kind(program, selected.cases)
     failed = sorted((result for result in results if result.has_failed), key=lambda result: result.kind == "wrong")
     checked = [result for result in results if result.kind != "skip"]
     errors = [result.errors[0] for result in failed if result.errors]
@@ -99,7 +81,7 @@ def check_program(program: UserProgram, selected: SelectedCases, may_lack_kinds:
         worst=listed[0] if listed else None,
         failures=listed,
         hints=list(causes.hints),
-        notes=[*notes, *causes.notes, *([] if checked else [_advice_if_all_skipped(selected.cases)])],
+        notes=[*causes.notes, *([] if checked else [_advice_if_all_skipped(selected.cases)])],
         _more_keys={"skipped": skipped, "not_run": not_run, "unconfirmed": unconfirmed, "failed_flags": bugs},
         _noun="case",
         _of_failures="",

@@ -95,8 +95,8 @@ def test_a_program_that_skips_everything_is_told_what_to_do(cli):
 def test_the_examples_pass_every_suite(cli, tmp_path, source):
     program = build(tmp_path, ROOT / "examples" / source)
     summary = cli("check", "--run", program, "--suite", "all", "--json").json
-    assert summary["ok"] and summary["checked"] > 150 and "kind function" in summary["notes"][0]
-    assert cli("check", "--run", program, "--suite", "table1,functions").status == 1
+    assert summary["ok"] and summary["checked"] > 150 and summary["skipped"] > 3000 and not summary["not_run"]
+    assert cli("check", "--run", program, "--suite", "functions").status == 1
 
 
 ONE_KIND = """
@@ -111,12 +111,12 @@ for line in sys.stdin:
 @pytest.mark.parametrize(("value", "status"), [("5 / 8", 0), ("5 / 4", 1), ("1 / 0", 1)])
 @pytest.mark.sampled
 def test_a_program_that_knows_one_kind_of_line_is_judged_on_that_kind(cli, command, value, status):
-    """It crashes on every other kind."""
-    result = cli(
-        "check", "--run", command(ONE_KIND.format(value=value)), "--suite", "all", "--n", 0, "--l", 0, "--json"
-    )
-    assert result.status == status and (result.json["checked"] == 1) == (value != "1 / 0")
+    """It crashes on every other kind, so only --kind lets it pass."""
+    words = "check", "--run", command(ONE_KIND.format(value=value)), "--suite", "all", "--n", 0, "--l", 0, "--json"
+    result = cli(*words, "--kind", "slater")
+    assert result.status == status and result.json["checked"] == 1
     assert bool(result.json["failed"]) == bool(status)
+    assert cli(*words).status == 1
 
 
 @pytest.mark.parametrize(
