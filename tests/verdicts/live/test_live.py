@@ -110,3 +110,17 @@ def test_assert_matches():
         testing.assert_matches(lambda p, n: float(rows[p][n]), "1/r", 6, l=1)
     with pytest.raises(AssertionError, match="FAIL"):
         testing.assert_matches(lambda p, n: mpmath.mpf(float(rows[p][n])), "1/r", 6, l=1, b=0.5, rtol=1e-25)
+
+
+@pytest.mark.parametrize("answer", [1.5, 1.5 + 0j, np.array(1.5), np.complex64(1.5), Fraction(3, 2), "1.5"])
+def test_a_finite_answer_of_any_type_is_a_number(answer):
+    testing.cases("table1", operator="r")[0].check(answer)
+    with pytest.raises(AssertionError, match="diverges"):
+        testing.cases("divergent")[0].check(answer)
+
+
+@pytest.mark.parametrize("answer", [1.5 + 2j, np.complex128(1.5 + 1e-9j), complex(1.5, np.nan), "junk", [1.5, 1.5]])
+def test_an_answer_that_is_no_real_number_fails(answer):
+    for case in (testing.cases("table1", operator="r")[0], testing.cases("divergent")[0]):
+        with pytest.raises(AssertionError):
+            case.check(answer)
