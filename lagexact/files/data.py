@@ -1,6 +1,6 @@
 """What a user says of a file, and what a reader finds in it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -19,6 +19,16 @@ class Layout(NamedTuple):
     index_base: int | None = None
     partial: bool = False
     array: str | None = None
+
+
+class Unexplained(NamedTuple):
+    """Numbers or labels that no flag, and nothing in the file, accounts for. A file that has any cannot pass.
+
+    `words` is a sentence that says what they are, and `flags` are the options that settle it.
+    """
+
+    words: str
+    flags: Mapping[str, object]
 
 
 @dataclass
@@ -44,6 +54,9 @@ class Dataset:
     """Why the file is refused, unless its numbers bear this reading out."""
     left_out: tuple[str, ...] = ()
     """Each part of the file that is neither a value nor a label, in words for the report."""
+    unexplained: tuple[Unexplained, ...] = ()
+    counted_from: int = 0
+    """The label that the file itself gives to the index 0."""
     array: str | None = None
     column: str | None = None
     arrangement: str = ""
@@ -67,6 +80,11 @@ class Dataset:
         shapes = [block.size or (block.extent[0].stop, block.extent[1].stop) for block in self.blocks]
         return max(rows for rows, _ in shapes), max(columns for _, columns in shapes)
 
-    def leaving_out(self, *parts: str) -> "Dataset":
-        """The same dataset, with words for more parts of the file that are not judged."""
-        return replace(self, left_out=(*self.left_out, *parts))
+    def leaving_out(self, *parts: str | Unexplained) -> "Dataset":
+        """The same dataset, with more parts of the file that are not judged.
+
+        Plain words are only for a part that a flag or the format leaves out, or that holds no numbers.
+        """
+        named = [part for part in parts if isinstance(part, str)]
+        unexplained = [part for part in parts if isinstance(part, Unexplained)]
+        return replace(self, left_out=(*self.left_out, *named), unexplained=(*self.unexplained, *unexplained))

@@ -157,3 +157,15 @@ def excess(error: Floats, allowance: Floats) -> Floats:
     """By how many digits each error is past its allowance. A number passes if this is at most 0."""
     with np.errstate(invalid="ignore"):
         return np.where(error == -np.inf, -np.inf, error - allowance - _ROUNDING * (4 + np.abs(error)))
+
+
+def confirmed_digits(digits: Floats, size: Floats, allowance: Floats) -> Floats:
+    """How many digits of each number a PASS confirms: no more than hold, and no more than its allowance tests."""
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.clip(np.fmin(digits, size - allowance), 0, None))
+
+
+def badness(error: Floats, size: Floats) -> Floats:
+    """A key that sorts the worst number last: log10 of its relative error, which is infinite if it is no number."""
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.nan_to_num(error - size, nan=np.inf, posinf=np.inf, neginf=-np.inf))

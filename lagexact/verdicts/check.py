@@ -16,8 +16,10 @@ from lagexact.numbers.rational import brief, rational, whole
 from lagexact.operators.objects import Operator, OperatorLike, read_as
 from lagexact.operators.setting import is_list, items_of, listed, listed_labels
 from lagexact.operators.writing import says_more
+from lagexact.quantities.allowance import Overrides
 from lagexact.quantities.conventions.reading import Reading, flag_of
 from lagexact.radial.matrix import matrix_shape
+from lagexact.verdicts.earning import require_earned
 from lagexact.verdicts.matrices.findings import judge_datasets
 from lagexact.verdicts.readers.in_memory import called, datasets_in
 from lagexact.verdicts.readers.number_table import MOST_COLUMNS, number_table
@@ -160,7 +162,6 @@ def _of_file_or_array(data: object, request: Request) -> Verdict:
     verdict = _of_numbers(_reader(data, request), request.without("plot", "timeout"))
     if plot and verdict._draw:
         verdict._draw(str(plot))
-    verdict._draw = None  # It holds all the numbers.
     return verdict
 
 
@@ -205,6 +206,8 @@ def check(data: object = None, operator: OperatorLike | None = None, **options: 
     request = Request(path, {}).changed({"operator": text} | _with_tuples(options))
     request.overrides  # noqa: B018  A mistake in them is refused before the work.
     verdict = _of_program(request) if is_program else _of_file_or_array(data, request)
+    require_earned(verdict, request.overrides != Overrides())
+    verdict._draw = verdict._passes_if_shifted = None  # They hold all the numbers.
     if text is not None:
         verdict.read_as = read_as(text)
         if says_more(verdict.read_as, text):

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from itertools import groupby
 
+from lagexact.files.data import Unexplained
 from lagexact.results import Document, first_few, table
 from lagexact.stored import by_public_name
 
@@ -33,6 +34,8 @@ class Verdict:
         How many numbers were judged, and how many of those disagree.
     digits : float or None
         How many digits hold in the worst number. It is None if no number could be measured.
+    confirmed_digits : float or None
+        For a PASS, how many digits the comparison confirms, in the number that tests most. Otherwise it is None.
     hints : list of dict
         The causes of a failure. Each has a `kind` and a `message`, and may have a `command` that confirms it.
 
@@ -48,6 +51,7 @@ class Verdict:
     checked: int = 0
     failed: int = 0
     digits: float | None = None
+    confirmed_digits: float | None = None
     operator: str | None = None
     read_as: str | None = None
     form: str | None = None
@@ -61,7 +65,12 @@ class Verdict:
     notes: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     _more_keys: Document = field(default_factory=dict)
-    """The keys of the JSON that only some verdicts have. The fields from here on only serve the text."""
+    """The keys of the JSON that only some verdicts have."""
+    _unexplained: Sequence[Unexplained] = ()
+    _is_truth_zero: bool = False
+    _passes_if_shifted: Callable[[], bool] | None = field(default=None, compare=False)
+    _way_to_more_digits: str = "Print more digits"
+    """These four are what `earning` needs. The fields from here on only serve the text."""
     _reading: str | None = None
     _noun: str = "number"
     _of_failures: str = " disagree"
@@ -102,8 +111,9 @@ class Verdict:
 
     def _error_line(self) -> str:
         tolerances = ("--rtol", self.passing_rtol), ("--atol", self.passing_atol)
-        passing = " or ".join(f"{flag} {value}" for flag, value in tolerances if value) or "no tolerance"
-        return f"largest absolute error: {self.largest_error or 'none is a number'}; {passing} would pass"
+        passing = " or ".join(f"{flag} {value}" for flag, value in tolerances if value)
+        line = f"largest absolute error: {self.largest_error or 'none is a number'}"
+        return f"{line}; {passing} would pass" if passing else line
 
     def __str__(self) -> str:
         lines = list(filter(None, [self._reading, self.form and f"read: {self.form}"]))
@@ -113,6 +123,9 @@ class Verdict:
         lines.append(self._headline())
         if self._worst_name:
             lines.append(f"digits that hold: {self.digits} at worst, in {self._worst_name}")
+        if self.ok:
+            confirmed = self.confirmed_digits
+            lines.append(f"digits confirmed: {'none, since no value is finite' if confirmed is None else confirmed}")
         lines += self._remarks
         if self.failed:
             lines.append(self._error_line())
@@ -160,3 +173,8 @@ def _hint_lines(all_hints: list[ReportEntry], operator: str | None) -> list[str]
             is_last_with_command = hint.get("command") and (not number or hint is hints[-1])
             lines += [f"  confirm with: {hint['command']}"] if is_last_with_command else []
     return lines
+
+
+def has_cause(hints: Sequence[ReportEntry]) -> bool:
+    """Whether some hint explains the errors as more than noise."""
+    return any(hint["kind"] != "precision-loss" and (hint.get("command") or "factor" in hint) for hint in hints)

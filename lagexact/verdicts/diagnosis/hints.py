@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from lagexact.quantities.conventions.reading import Reading, described
 from lagexact.verdicts.diagnosis.diagnose import Diagnosis
+from lagexact.verdicts.earning import settling_flags
 from lagexact.verdicts.request import Request
 from lagexact.verdicts.verdict import ReportEntry, factor_text
 
@@ -15,6 +16,7 @@ def confirming(diagnosis: Diagnosis, request: Request, is_one_of_many: bool) -> 
     """
     (dataset, start, _), reading = diagnosis.candidate, diagnosis.explanation.reading
     options = {"operator": reading.operator, **reading.options(described(dataset.description, {}), start)}
+    options |= settling_flags(dataset.unexplained)
     options |= dataset.chosen_by if is_one_of_many else {}
     options |= diagnosis.remainder.options if diagnosis.remainder else {}
     return request.without(*Reading._fields).changed(options).command()

@@ -33,7 +33,7 @@ class Comparison:
 
     `found` is the number in the file, and `missing` marks where that is no number. `digits` is how many digits hold.
     `excess` is log10(error/allowance), so the element fails if it is above 0. `log_error` and `log_size` are log10 of
-    the error, and of the size against which it is measured.
+    the error, and of the size against which it is measured. `is_zero` marks the true zeros.
     """
 
     reference: Reference
@@ -44,6 +44,8 @@ class Comparison:
     excess: Floats
     log_error: Floats
     log_size: Floats
+    log_allowance: Floats
+    is_zero: Flags
     real_failures: int = 0
     """How many elements fail in their real part."""
     stray_imaginary: Floats | None = None
@@ -118,6 +120,7 @@ def _judge_exactly(comparison: Comparison, places: Integers, scales: Floats, tol
     found, error, size, scale, is_zero, must_be_equal = map(np.array, zip(*sizes))
     allowance = np.where(must_be_equal, -np.inf, matrix_allowance(tolerance, found, size, scale, is_zero))
     comparison.log_error[places], comparison.log_size[places], comparison.digits[places] = error, size, size - error
+    comparison.log_allowance[places], comparison.is_zero[places] = allowance, is_zero
     comparison.excess[places] = np.minimum(excess(error, allowance), _CERTAIN_FAILURE)
 
 
@@ -165,11 +168,14 @@ def _compare_slice(
         error[(found == 0) & (size < flushed)] = 0
         log_error, log_size = np.log10(error), np.log10(size)
         digits = np.minimum(log_size - log_error, _BINARY64_DIGITS)
-        excesses = excess(log_error, np.log10(allowance))
+        log_allowance = np.log10(allowance)
+        excesses = excess(log_error, log_allowance)
         doubtful = _needs_rationals(block, true, error, allowance) & ~((found == 0) & (size < flushed))
     lost = missing | np.isnan(true)
     digits[lost], excesses[lost], log_error[lost] = 0, np.inf, np.nan
-    comparison = Comparison(reference, found, true, missing, digits, excesses, log_error, log_size)
+    comparison = Comparison(
+        reference, found, true, missing, digits, excesses, log_error, log_size, log_allowance, true == 0
+    )
     if (doubtful := doubtful & ~lost).any():
         _judge_exactly(comparison, np.flatnonzero(doubtful), scales, tolerance)
     comparison.real_failures = int((excesses > 0).sum())

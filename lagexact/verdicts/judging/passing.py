@@ -1,6 +1,7 @@
-"""The tolerances under which a failed comparison would pass, as the text of --rtol and --atol."""
+"""The tolerances under which a failed comparison would pass, and which of them are worth suggesting."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,11 @@ from lagexact.verdicts.judging.shells import Shells
 
 _LAST_BIT = -15.6
 """The relative size of the last bit of binary64, as a logarithm to base 10."""
+_ALWAYS_NOISE, _NOISE_IF_SPREAD = -4, -2.3
+"""log10 of the relative errors that may be noise: in a few numbers, and in many numbers that no cause explains."""
+_ABSOLUTE_ROUND_OFF, _ABSOLUTE_IF_SPREAD = -12, -5
+"""The same for an absolute error beside the largest value. The smallest values may then have lost every digit."""
+_SPREAD = 1 / 4
 
 
 def rounded_up(log_value: float, digits: int = 1) -> str:
@@ -36,3 +42,29 @@ def tolerances_for(shells: Shells) -> tuple[str, str] | None:
     if np.isnan(shells.error).any():
         return None
     return passing_tolerances(*(float(field.max()) for field in (shells.relative_error, shells.error, shells.size)))
+
+
+class ErrorSizes(NamedTuple):
+    """log10 of the largest relative error, of the largest error and of the largest size, and the share that fails."""
+
+    relative: float
+    absolute: float
+    size: float
+    failed_share: float
+
+    def suggested(self, has_cause: bool = False) -> tuple[str | None, str | None]:
+        """The --rtol and the --atol that would pass. Each is None unless the errors, so measured, look like noise."""
+        if math.isnan(self.absolute):
+            return None, None
+        rtol, atol = passing_tolerances(self.relative, self.absolute, self.size)
+        is_spread = self.failed_share >= _SPREAD and not has_cause
+        if self.relative <= (_NOISE_IF_SPREAD if is_spread else _ALWAYS_NOISE):
+            return rtol, atol
+        is_absolute_noise = self.absolute - self.size <= (_ABSOLUTE_IF_SPREAD if is_spread else _ABSOLUTE_ROUND_OFF)
+        return None, atol if is_absolute_noise else None
+
+
+def error_sizes(shells: Shells) -> ErrorSizes:
+    """The errors of some shells. They are NaN if an element is no number or diverges."""
+    relative, absolute, size = (float(field.max()) for field in (shells.relative_error, shells.error, shells.size))
+    return ErrorSizes(relative, absolute, size, float(shells.failed.sum() / shells.elements.sum()))

@@ -10,17 +10,19 @@ from lagexact.errors import LagexactError
 from lagexact.files.blocks import FileBlock
 from lagexact.files.data import Dataset
 from lagexact.numbers.arrays import Integers
-from lagexact.quantities.allowance import Tolerance
+from lagexact.quantities.allowance import Tolerance, badness, confirmed_digits
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.element_lists import Reference
 from lagexact.verdicts.judging.judge import Comparison, compared_slices
 from lagexact.verdicts.judging.patterns import Diagonal, FalseZeros
 from lagexact.verdicts.judging.shells import Shells, joined, shells_of
+from lagexact.verdicts.judging.tolerance import cell_value
 from lagexact.verdicts.judging.truth import true_values
 from lagexact.verdicts.verdict import LISTED, ReportEntry, shown_digits
 
 ABOVE, ON_DIAGONAL, BELOW = range(3)
 """The three sides of a matrix. The side of an element is the sign of n' − n, plus 1."""
+_FIRST_FEW = 16
 
 
 class Candidate(NamedTuple):
@@ -34,7 +36,7 @@ class Candidate(NamedTuple):
 class _Suspect(NamedTuple):
     """Element i of a slice, as a candidate for the list of the worst. The lower its `rank`, the worse it is."""
 
-    rank: tuple[float, float]
+    rank: tuple[bool, float]
     digits: float
     reference: Reference
     i: int
@@ -48,16 +50,20 @@ class _Suspect(NamedTuple):
 
 
 def _suspects(comparison: Comparison) -> list[_Suspect]:
-    """The failed elements with the fewest digits, or if none fails the one that is nearest to failing."""
-    excess, digits = comparison.excess, comparison.digits
-    failed = np.flatnonzero(excess > 0)
-    if not failed.size:
-        i = int(excess.argmax())
-        return [_Suspect((math.inf, -excess[i]), float(digits[i]), comparison.reference, i)]
+    """The failed elements with the largest relative errors, or if none fails the one element with the largest."""
+    errors, failed = badness(comparison.log_error, comparison.log_size), np.flatnonzero(comparison.excess > 0)
     if failed.size > LISTED:  # Sort only those that may be listed.
-        failed = failed[digits[failed] <= np.partition(digits[failed], LISTED)[LISTED]]
-    order = failed[np.lexsort((-excess[failed], digits[failed]))][:LISTED].tolist()
-    return [_Suspect((digits[i], -excess[i]), float(digits[i]), comparison.reference, i) for i in order]
+        failed = failed[-errors[failed] <= np.partition(-errors[failed], LISTED)[LISTED]]
+    worst = failed[np.argsort(-errors[failed], kind="stable")][:LISTED].tolist() or [int(errors.argmax())]
+    return [
+        _Suspect((not failed.size, -errors[i]), float(comparison.digits[i]), comparison.reference, i) for i in worst
+    ]
+
+
+def _has_tiny_values(reference: Reference) -> bool:
+    """Whether some of the first true values, which are all 0 in binary64, are only too small for it."""
+    values = map(reference.value, range(min(reference.block.count, _FIRST_FEW)))
+    return any(value is None or cell_value(value.decimal(1)) for value in values)
 
 
 class Tally:
@@ -78,6 +84,8 @@ class Tally:
         self.false_zeros, self.diagonal = FalseZeros(), Diagonal()
         self._lowest_label = self._lowest_failed_label = math.inf
         self._suspects: list[_Suspect] = []
+        self.is_truth_zero = True
+        self._confirmed = self._confirmed_of_zeros = 0.0
 
     def add(self, block: int, comparison: Comparison) -> None:
         """Count one slice of the block with this number."""
@@ -96,6 +104,7 @@ class Tally:
         if is_failed.any():
             self._lowest_failed_label = min(self._lowest_failed_label, int(labels[is_failed].min()))
         self._suspects = sorted(self._suspects + _suspects(comparison), key=lambda suspect: suspect.rank)[:LISTED]
+        self._add_power(comparison)
         gaps = np.zeros(elements.count, int) if elements.slater else elements.n_bra - elements.n_ket
         sides = ON_DIAGONAL + np.sign(gaps)
         if not elements.slater:
@@ -103,6 +112,24 @@ class Tally:
             self.diagonal.add(block, comparison)
         self.failed_by_side += np.bincount(sides[is_failed], minlength=3)
         self.nonzero_by_side += np.bincount(sides[comparison.found != 0], minlength=3)
+
+    def _add_power(self, comparison: Comparison) -> None:
+        confirmed = confirmed_digits(comparison.digits, comparison.log_size, comparison.log_allowance)
+        is_flushed = (comparison.found == 0) & (comparison.true != 0)
+        self._confirmed = float(confirmed[~comparison.is_zero & ~is_flushed].max(initial=self._confirmed))
+        if self.is_truth_zero:
+            self.is_truth_zero = bool(comparison.is_zero.all()) and not _has_tiny_values(comparison.reference)
+            self._confirmed_of_zeros = float(confirmed.max(initial=self._confirmed_of_zeros))
+
+    @property
+    def confirmed(self) -> float:
+        """The most digits that any element confirms. Zeros count only if the whole truth is 0.
+
+        Fitted factors match as many elements as they are, whatever those hold.
+        """
+        if self.is_truth_zero:
+            return self._confirmed_of_zeros
+        return self._confirmed if self.checked > len(self.factors) else 0.0
 
     @property
     def failed(self) -> int:
@@ -125,7 +152,7 @@ class Tally:
         return int(self._lowest_failed_label) if self._lowest_failed_label > self._lowest_label else 0
 
     def worst(self, tolerance: Tolerance) -> Sequence[ReportEntry]:
-        """The failed elements with the fewest digits, or if none fails the one that is nearest to failing."""
+        """The failed elements with the largest relative errors, or if none fails the one element with the largest."""
         return [suspect.entry(tolerance) for suspect in self._suspects[: max(1, self.failed)]]
 
 

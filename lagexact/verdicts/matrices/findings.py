@@ -146,9 +146,9 @@ def judge_datasets(datasets: Sequence[Dataset], request: Request) -> Verdict:
     if finding.candidate.dataset.name:
         finding, columns = _with_other_columns(finding, candidates)
     _require_verdict(finding)
-    verdict = verdict_of(finding.candidate, finding.tally, finding.is_ok, columns)
+    hints = [] if finding.is_ok else _hints(finding, request, len(datasets) > 1)
+    verdict = verdict_of(finding.candidate, finding.tally, finding.is_ok, columns, hints)
     if not finding.is_ok:
-        verdict.hints = _hints(finding, request, len(datasets) > 1)
         verdict.notes += layout_notes(finding.tally, finding.candidate.tolerance) if request.has_layout else []
         verdict.notes += filter(None, [failing_blocks(finding.tally)])
         right = [column for column in columns if column["ok"] and column["operator"] == verdict.operator]

@@ -3,14 +3,23 @@
 import math
 import shlex
 from functools import partial
+from typing import cast
 
+import numpy as np
+
+from lagexact.errors import LagexactError
 from lagexact.quantities.allowance import Tolerance
 from lagexact.quantities.conventions.reading import Reading, flag_words
-from lagexact.verdicts.judging.passing import rounded_up, tolerances_for
-from lagexact.verdicts.judging.tally import ABOVE, BELOW, Candidate, Tally
+from lagexact.verdicts.diagnosis.sample import Budget, Sample
+from lagexact.verdicts.judging.passing import error_sizes, rounded_up
+from lagexact.verdicts.judging.tally import ABOVE, BELOW, Candidate, Tally, compare
 from lagexact.verdicts.judging.tolerance import tolerance_text
+from lagexact.verdicts.judging.truth import reference_for
 from lagexact.verdicts.matrices.picture import digits_map
-from lagexact.verdicts.verdict import SHOWN, ReportEntry, Verdict, counted, factor_text
+from lagexact.verdicts.verdict import SHOWN, ReportEntry, Verdict, counted, factor_text, has_cause
+
+_SAME = 1e-12
+"""Two true values in binary64 that differ by less than this are the same."""
 
 
 def _empty_edge(tally: Tally) -> int | None:
@@ -38,38 +47,74 @@ def layout_notes(tally: Tally, tolerance: Tolerance) -> list[str]:
     return notes
 
 
-def _state(labels: object) -> str:
+def _state(labels: object, first: int) -> str:
+    """A state, or a pair of them, with n as the file counts it: from `first`."""
     assert isinstance(labels, list)
-    return " ".join(map(_state, labels)) if isinstance(labels[0], list) else f"({', '.join(map(str, labels))})"
+    if isinstance(labels[0], list):
+        return " ".join(_state(state, first) for state in labels)
+    return f"({', '.join(map(str, [labels[0] + first, *labels[1:]]))})"
 
 
-def _element(entry: ReportEntry, letter: str) -> str:
+def _element(entry: ReportEntry, letter: str, first: int, has_several_l: bool) -> str:
     bra, ket = entry["bra"], entry["ket"]
     assert isinstance(bra, list) and isinstance(ket, list)
     if "k" in entry:
-        return f"R^{entry['k']} {_state(bra)}; {_state(ket)}"
-    return f"({letter}', {letter}) = ({bra[0]}, {ket[0]})"
+        return f"R^{entry['k']} {_state(bra, first)}; {_state(ket, first)}"
+    block = f" of (l', l) = ({bra[1]}, {ket[1]})" if has_several_l else ""
+    return f"({letter}', {letter}) = ({bra[0] + first}, {ket[0] + first}){block}"
 
 
-def verdict_of(candidate: Candidate, tally: Tally, is_ok: bool, columns: list[ReportEntry]) -> Verdict:
-    """The verdict on a comparison, still without its hints. `columns` has the verdict on each of several columns."""
+def _passes_if_shifted(candidate: Candidate) -> bool:
+    """Whether the file would pass with every n one higher, although the true values are then others.
+
+    Those of the overlap are the same, and no number of digits could tell.
+    """
+    reading = candidate.reading
+    sample = Sample(candidate.dataset, candidate.tolerance, Budget())
+    if not sample.is_usable:
+        return False
+    first = sample.blocks[0]
+    has_no_first_n = reading.principal and first.origin is None and not reading.index_shift
+    shift = int(reference_for(first, reading).named[0].min()) if has_no_first_n else reading.index_shift
+    shifted = reading._replace(index_shift=shift + 1)
+    if (true := sample.true(shifted)) is None or not sample.fit(true).is_clean:
+        return False
+    if (unshifted := sample.true(reading)) is None or np.allclose(true, unshifted, rtol=_SAME, atol=0):
+        return False
+    try:
+        return compare(candidate._replace(reading=shifted)).passes
+    except LagexactError:  # A mesh has no function past its last.
+        return False
+
+
+def verdict_of(
+    candidate: Candidate, tally: Tally, is_ok: bool, columns: list[ReportEntry], hints: list[ReportEntry]
+) -> Verdict:
+    """The verdict on a comparison. `columns` has the verdict on each of several columns."""
     dataset, reading, tolerance = candidate
-    worst, (rtol, atol) = list(tally.worst(tolerance)), tolerances_for(tally.shells) or (None, None)
+    worst, first = list(tally.worst(tolerance)), 0 if reading.principal or dataset.is_cut else dataset.counted_from
+    rtol, atol = error_sizes(tally.shells).suggested(has_cause(hints))
     failures, divergent = [] if tally.passes else worst, int(tally.shells.divergent.sum())
     flags, letter = shlex.join(flag_words(reading.options(Reading()))), "N" if reading.principal else "n"
-    is_empty = tally.passes and not tally.nonzero_by_side.any() and tally.largest_log_error > -math.inf
     remarks = counted(
         (divergent, "{} elements are divergent integrals, which have no value"),
         (tally.not_numbers, "{} elements are NaN, infinite or unreadable"),
-        (tally.failing_from, f"elements agree below {letter} = {{}}, and fail from there"),
+        (
+            tally.failing_from and tally.failing_from + first,
+            f"elements agree below {letter} = {{}}, and fail from there",
+        ),
     )
-    rows = [[_state(x["bra"]), _state(x["ket"]), x["value"], x["expected"], x["digits"]] for x in failures[:SHOWN]]
+    rows = [
+        [_state(x["bra"], first), _state(x["ket"], first), x["value"], x["expected"], x["digits"]]
+        for x in failures[:SHOWN]
+    ]
     counts = {"divergent": divergent, "not_numbers": tally.not_numbers, "fails_from_n": tally.failing_from}
     return Verdict(
         ok=is_ok,
         checked=tally.checked,
         failed=tally.failed,
-        digits=round(tally.digits, 1),
+        digits=cast(float, worst[0]["digits"]),
+        confirmed_digits=round(tally.confirmed, 1) if is_ok else None,
         operator=reading.operator,
         form=dataset.form,
         tolerance=tolerance_text(tolerance),
@@ -78,13 +123,16 @@ def verdict_of(candidate: Candidate, tally: Tally, is_ok: bool, columns: list[Re
         passing_atol=atol,
         worst=worst[0],
         failures=failures,
-        notes=["every element is 0 within the tolerance, so the file confirms no digit"] if is_empty else [],
+        hints=hints,
         left_out=[*dataset.left_out, *counted((dataset.count - tally.checked, "{} elements, as --below says"))],
         _more_keys={"flags": flags, **counts, "factors": tally.factors, "columns": columns},
+        _unexplained=dataset.unexplained,
+        _is_truth_zero=tally.is_truth_zero,
+        _passes_if_shifted=partial(_passes_if_shifted, candidate),
         _noun="element",
         _opening=[f"{column['name']}: {column['message']}" for column in columns],
         _truth=f"{reading.operator or 'Slater integrals'} {flags}".rstrip(),
-        _worst_name=_element(worst[0], letter),
+        _worst_name=_element(worst[0], letter, first, len(dataset.blocks) > 1),
         _remarks=[f"fitted factors: {factor_text(tally.factors)}", *remarks] if tally.factors else remarks,
         _rows=[["bra", "ket", "in the file", "true", "digits"], *rows],
         _draw=partial(digits_map, candidate),

@@ -19,7 +19,7 @@ from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.logarithms import LOG_2, NEAR_A_POWER, log10, log_size, log_sum
 from lagexact.numbers.rounding import bits_for, whole_words
-from lagexact.quantities.allowance import Tolerance, excess
+from lagexact.quantities.allowance import Tolerance, confirmed_digits, excess
 from lagexact.verdicts.judging.tolerance import cell_value
 from lagexact.verdicts.readers.tokens import NAN
 
@@ -63,6 +63,10 @@ class ColumnComparison:
     """Which true values are below the normal range of the file's type."""
     unproven: Floats
     """The radius of each true value that is known less well than the tolerance asks, and otherwise −∞."""
+    is_zero: Flags
+    """Which true values are 0."""
+    most_confirmed: float = math.inf
+    """A limit on the digits that the column confirms, where more than its allowance was excused."""
 
     @property
     def failing(self) -> Flags:
@@ -80,6 +84,11 @@ class ColumnComparison:
         printed = np.inf if place is None else np.where(np.isfinite(leading), leading + 1 - place, np.inf)
         held = np.where(np.isnan(self.error), 0, np.nan_to_num(self.size - self.error, nan=np.inf, posinf=np.inf))
         return np.asarray(np.clip(np.minimum(held, printed), 0, self.tolerance.digits))
+
+    @property
+    def confirmed(self) -> Floats:
+        """How many digits of each number a PASS confirms."""
+        return np.asarray(np.minimum(confirmed_digits(self.digits, self.size, self.allowance), self.most_confirmed))
 
 
 @np.errstate(all="ignore")
@@ -117,4 +126,5 @@ def compared(
         step = binary.smallest * LOG_2 + math.log10(_SUBNORMAL_STEPS)
         allowance[underflows] = log_sum(allowance, np.where(found == -np.inf, size + LOG_2, step))[underflows]
     allowance = np.nan_to_num(allowance, nan=-np.inf, neginf=-np.inf)
-    return ColumnComparison(name, column, true, tolerance, places, found, error, size, allowance, underflows, unproven)
+    sizes = found, error, size, allowance
+    return ColumnComparison(name, column, true, tolerance, places, *sizes, underflows, unproven, is_zero)

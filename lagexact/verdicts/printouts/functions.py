@@ -88,6 +88,15 @@ class FunctionJudgement(Judgement):
     functions: TrueFunctions
     factors: list[float]
 
+    @property
+    def is_truth_zero(self) -> bool:
+        """No function is 0. If all its values are, the points test nothing."""
+        return False
+
+    @property
+    def confirmed(self) -> float:
+        return 0.0 if any(judged.is_zero.all() for judged in self.comparisons) else super().confirmed
+
 
 class _ColumnJudge:
     """The comparison of one column: first at the printed points, and then with what their errors allow."""
@@ -106,6 +115,9 @@ class _ColumnJudge:
         places: list[dict[str, object]] = [{"n": n, "r": str(r), "row": i} for i, r in rows]
         round_off = log_sizes(self.true) + log10(tolerance.floor)
         self.comparison = compared(reading.radial_function, column, self.true, tolerance, places, round_off)
+        if reading.normalization == "free":  # The factor matches one value, whatever that is.
+            telling = np.sort(self.comparison.confirmed[~self.comparison.is_zero])
+            self.comparison.most_confirmed = float(telling[-2]) if len(telling) > 1 else 0.0
 
     def _at(self, points: list[arb]) -> list[arb]:
         values = self._functions.column(self._place, points, self._bits)

@@ -4,23 +4,26 @@ import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
 from lagexact.errors import LagexactError, LimitError
+from lagexact.files.data import Unexplained
 from lagexact.files.pictures import CURVES, new_figure, save
-from lagexact.numbers.arrays import Floats
+from lagexact.numbers.arrays import Flags, Floats
 from lagexact.numbers.enclosure import of_ball
 from lagexact.numbers.exact import Exact
+from lagexact.quantities.allowance import badness
 from lagexact.quantities.conventions.reading import flag_words
 from lagexact.verdicts.diagnosis.changes import Change
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS
-from lagexact.verdicts.judging.passing import passing_tolerances, rounded_up
+from lagexact.verdicts.earning import settling_flags
+from lagexact.verdicts.judging.passing import ErrorSizes, passing_tolerances, rounded_up
 from lagexact.verdicts.printouts.comparison import ColumnComparison
 from lagexact.verdicts.printouts.printout import Printout
 from lagexact.verdicts.request import TOLERANCE_FLAGS
-from lagexact.verdicts.verdict import LISTED, SHOWN, ReportEntry, Verdict, counted, shown_digits
+from lagexact.verdicts.verdict import LISTED, SHOWN, ReportEntry, Verdict, counted, has_cause, shown_digits
 
 
 @dataclass
@@ -33,6 +36,9 @@ class Judgement:
     left_out: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     missing: int = 0
+    unexplained: list[Unexplained] = field(default_factory=list)
+    passes_if_shifted: Callable[[], bool] | None = None
+    way_to_more_digits: str = Verdict._way_to_more_digits
 
     def joined(self, values: Callable[[ColumnComparison], Floats]) -> Floats:
         return np.concatenate([values(judged) for judged in self.comparisons])
@@ -50,14 +56,28 @@ class Judgement:
         return self.checked > 0 and not self.failed and not self.missing
 
     @property
-    def passing(self) -> tuple[str, str] | None:
-        """An --rtol and an --atol, each of which would pass the file. It is None if none would."""
+    def all_unexplained(self) -> list[Unexplained]:
+        return [*self.printout.table.dataset.unexplained, *self.unexplained]
+
+    @property
+    def is_truth_zero(self) -> bool:
+        return all(judged.is_zero.all() for judged in self.comparisons)
+
+    @property
+    def confirmed(self) -> float:
+        """The digits that the weakest column confirms, in its best number. Zeros count only if the whole truth is 0."""
+        columns = [judged for judged in self.comparisons if self.is_truth_zero or not judged.is_zero.all()]
+        return min(float(x.confirmed[self.is_truth_zero | _is_telling(x)].max(initial=0)) for x in columns)
+
+    @property
+    def errors(self) -> ErrorSizes | None:
+        """The sizes of the errors. It is None if no tolerance would pass the file."""
         error = self.joined(lambda judged: _counted(judged, judged.error))
         size = self.joined(lambda judged: judged.size)
         if self.missing or not self.checked or np.isnan(error).any():
             return None
         relative, largest = (float(np.nanmax(x, initial=-np.inf)) for x in (error - size, size))
-        return passing_tolerances(relative, float(error.max()), largest)
+        return ErrorSizes(relative, float(error.max()), largest, self.failed / self.checked)
 
 
 AnyJudgement = TypeVar("AnyJudgement", bound=Judgement)
@@ -66,6 +86,11 @@ AnyJudgement = TypeVar("AnyJudgement", bound=Judgement)
 def _counted(judged: ColumnComparison, values: Floats, otherwise: float = -np.inf) -> Floats:
     """The values, but for those of numbers that have underflowed as they may."""
     return np.where(judged.underflows & ~judged.failing, otherwise, values)
+
+
+def _is_telling(judged: ColumnComparison) -> Flags:
+    """Which numbers are not 0, in the file and in truth."""
+    return (judged.found > -np.inf) & ~judged.is_zero
 
 
 def _telling_digits(judged: ColumnComparison) -> Floats:
@@ -87,13 +112,14 @@ def entry_of(judged: ColumnComparison, i: int) -> ReportEntry:
 
 
 def _worst(judgement: Judgement) -> list[ReportEntry]:
-    """The failed numbers with the fewest digits, or if none fails the number with the fewest."""
+    """The failed numbers with the fewest digits and the largest errors, or if none fails the number with the fewest."""
     ranked = []
     for place, judged in enumerate(judgement.comparisons):
-        digits = np.where(judged.failing | judgement.passes, _telling_digits(judged), np.inf)
-        ranked += [(digits[i], place, int(i)) for i in np.argsort(digits, kind="stable")[:LISTED]]
+        digits = np.where(judged.failing | (not judgement.failed), _telling_digits(judged), np.inf)
+        errors = -badness(judged.error, judged.size)
+        ranked += [(digits[i], errors[i], place, int(i)) for i in np.lexsort((errors, digits))[:LISTED]]
     kept = sorted(ranked)[: min(max(1, judgement.failed), LISTED)]
-    return [entry_of(judgement.comparisons[place], i) for _, place, i in kept]
+    return [entry_of(judgement.comparisons[place], i) for *_, place, i in kept]
 
 
 def _require_proven(judgement: Judgement) -> None:
@@ -110,22 +136,23 @@ def verdict_of(judgement: Judgement, hints: list[ReportEntry], listed_as: str | 
     """The verdict on a printout. If it is `listed_as` some key, every number is shown, and not only the worst."""
     if judgement.passes:
         _require_proven(judgement)
-    printout, worst, (rtol, atol) = judgement.printout, _worst(judgement), judgement.passing or (None, None)
-    errors, digits = judgement.joined(lambda judged: judged.error), judgement.joined(_telling_digits)
+    printout, worst, errors = judgement.printout, _worst(judgement), judgement.joined(lambda judged: judged.error)
+    rtol, atol = sizes.suggested(has_cause(hints)) if (sizes := judgement.errors) else (None, None)
     failures, not_numbers = worst if judgement.failed else [], int(np.isnan(judgement.joined(lambda x: x.found)).sum())
     flags = shlex.join(flag_words(printout.without("operator", "array", "columns", *TOLERANCE_FLAGS).options))
     keys = {"holds": printout.options["holds"], "truth": judgement.truth, "flags": flags}
     keys |= {"missing": judgement.missing, "not_numbers": not_numbers}
     shown = failures[:SHOWN]
     if listed_as:
-        shown = keys[listed_as] = [entry_of(judgement.comparisons[0], i) for i in range(judgement.checked)]
+        shown = keys[listed_as] = [entry_of(x, i) for x in judgement.comparisons for i in range(x.column.count)]
     rows = [[_name(entry), entry["value"], entry["expected"], entry["digits"]] for entry in shown]
     verb = "is" if judgement.missing == 1 else "are"
     return Verdict(
         ok=judgement.passes,
         checked=judgement.checked,
         failed=judgement.failed,
-        digits=round(float(digits.min()), 1) if np.isfinite(digits).any() else 0.0,
+        digits=cast(float, worst[0]["digits"]) if worst else None,
+        confirmed_digits=round(judgement.confirmed, 1) if judgement.passes else None,
         operator=printout.reading.operator,
         form=printout.table.dataset.form,
         tolerance="; ".join(dict.fromkeys(judged.tolerance.in_words() for judged in judgement.comparisons)),
@@ -138,6 +165,10 @@ def verdict_of(judgement: Judgement, hints: list[ReportEntry], listed_as: str | 
         notes=judgement.notes,
         left_out=[*printout.table.dataset.left_out, *judgement.left_out],
         _more_keys=keys,
+        _unexplained=judgement.all_unexplained,
+        _is_truth_zero=judgement.is_truth_zero,
+        _passes_if_shifted=judgement.passes_if_shifted,
+        _way_to_more_digits=judgement.way_to_more_digits,
         _truth=judgement.truth,
         _worst_name=_name(worst[0]) if worst else None,
         _of_failures=" disagree" + "".join(counted((judgement.missing, f", and {{}} of the nodes {verb} missing"))),
@@ -169,8 +200,9 @@ def hint(kind: str, message: str, **details: object) -> ReportEntry:
 
 def _allowing(judgement: Judgement) -> tuple[float, dict[str, object]] | None:
     """The digits that hold and a tolerance that passes them, if the failures are so small that they may be noise."""
-    if (tolerances := judgement.passing) is None:
+    if (errors := judgement.errors) is None:
         return None
+    tolerances = passing_tolerances(errors.relative, errors.absolute, errors.size)
     relative = -float(np.log10(float(tolerances[0]) or 1e-300))
     absolute = min(float(np.nanmax(judged.size) - judged.error.max()) for judged in judgement.comparisons)
     if relative >= max(FEWEST_DIGITS, absolute - 4):
@@ -193,7 +225,8 @@ def explanation(judgement: Judgement, changes: Sequence[Change], number: int = 1
 
     It may need a wider tolerance too. If it fails by more than noise, the result is empty.
     """
-    hints, printout = [change.hint() for change in changes], judgement.printout
+    hints = [change.hint() for change in changes]
+    printout = judgement.printout.changed(settling_flags(judgement.all_unexplained))
     if not judgement.passes:
         if (allowing := _allowing(judgement)) is None:
             return []

@@ -213,6 +213,7 @@ def _readings(rows: Rows, heading: Heading, options: Layout) -> list[Dataset]:
                 obeys=Layout._fields,
                 chosen_by={} if options.columns and len(values) == 1 else {"columns": order},
                 doubt=doubt,
+                counted_from=base,
                 left_out=(numbered("column", (i + 1 for i in skipped)),) if skipped else (),
                 column=str(places[0] + 1) + (f" ({word})" if word else "") if len(values) > 1 else None,
                 arrangement=f"{names} from {base}",

@@ -129,7 +129,7 @@ def test_printed_zeros_show_their_precision(check, no_search_for_causes, fmt):
 def test_a_zero_with_an_exponent_is_not_a_rounded_number(check):
     tiny = r_matrix(4) * 1e-7 + np.eye(4)
     assert [check(matrix, "%.4e", "1 + r/10^7").status for matrix in (tiny, np.eye(4))] == [0, 1]
-    assert check(np.eye(4), "%.4f", "1 + r/10^7").status == 0
+    assert "shifted by one" in check(np.eye(4), "%.4f", "1 + r/10^7").err
 
 
 @pytest.mark.parametrize("show", ["{:.7e}".format, "{:.8f}".format, str], ids=["E16.8", "fixed", "shortest"])
@@ -181,9 +181,11 @@ def test_an_imaginary_part_has_the_tolerance_of_its_own_element(check, fmt):
     assert check(matrix, fmt, "r^6", "--rtol", result.json["passing_rtol"]).status == 0
 
 
-def test_zeros_that_pass_confirm_nothing(check):
-    assert "confirms no digit" in check(np.zeros((3, 3)), "%.6f", "r/10^9").out
-    assert "confirms no digit" not in check(np.zeros((3, 3)), "%.6f", "0").out
+def test_zeros_pass_only_where_the_truth_is_zero(check):
+    for operator in ("r/10^9", "r/10^400"):
+        assert "confirm no digit" in check(np.zeros((3, 3)), "%.6f", operator).err
+    assert check(np.zeros((3, 3)), "%.6f", "0").status == 0
+    assert check(np.zeros((3, 3)), "%.6f", "r/10^9", "--atol", 1e-6).status == 0
 
 
 @pytest.mark.parametrize("holds", ["elements", "levels"])
