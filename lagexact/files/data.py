@@ -59,11 +59,17 @@ class Dataset:
     """The label that the file itself gives to the index 0."""
     array: str | None = None
     column: str | None = None
+    title: str = ""
+    """The heading of that column, or the name of that array, if it has any."""
+    has_many_operators: bool = False
+    """Whether the format says that its columns hold different operators."""
     arrangement: str = ""
     is_cut: bool = False
     """Whether its blocks were cut from one matrix, for the several l that the user gave."""
     headings: tuple[str, ...] = ()
     """For a plain table, the name of each column, if the file has such names."""
+    row_words: tuple[str, ...] = ()
+    """For a plain table, the words that stand in each row, if it has any."""
 
     @property
     def name(self) -> str:

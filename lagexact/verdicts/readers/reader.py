@@ -12,17 +12,19 @@ from dataclasses import replace
 
 from lagexact import limits
 from lagexact.errors import LagexactError, LimitError
-from lagexact.files.data import Dataset, Layout
+from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
 from lagexact.files.disk import PathLike, decode, read_bytes, read_to_limit
 from lagexact.files.header import declared_shape, read_text_header
 from lagexact.files.lines import content_lines
 from lagexact.memory import require_memory_if_large
 from lagexact.verdicts.readers.binary import containers, fortran, matlab, sheets
 from lagexact.verdicts.readers.binary.arrays import read_array
+from lagexact.verdicts.readers.binary.matlab_hdf5 import read_matlab_hdf5
 from lagexact.verdicts.readers.text import jsonfile, logs
 from lagexact.verdicts.readers.text.brackets import read_brackets
 from lagexact.verdicts.readers.text.complex_text import with_complex_tokens
 from lagexact.verdicts.readers.text.displays import in_plain_spelling, read_display, states_binary32
+from lagexact.verdicts.readers.text.fields import with_decimal_points
 from lagexact.verdicts.readers.text.latex import read_latex
 from lagexact.verdicts.readers.text.layout import arrange
 from lagexact.verdicts.readers.text.market import read_market
@@ -69,14 +71,14 @@ def _require_one_matrix(options: Layout) -> None:
 
 def _read_one_matrix(text: str, options: Layout) -> list[Dataset]:
     """Read free text that holds one matrix, by the first of its possible spellings that fits."""
-    is_binary32 = states_binary32(text)
-    text, stated_size = in_plain_spelling(text)
+    is_binary32, is_table = states_binary32(text), options.layout == PLAIN_TABLE
+    text, stated_size = in_plain_spelling(with_decimal_points(text) if is_table else text)
     if named := read_named_elements(text, options):
         return arrange(*named)
     if table := read_latex(text):
         return arrange(table, options, closed=True)
     closed = stated_size is not None
-    if (table := read_display(text)) is None and (table := read_brackets(text)):
+    if (table := read_display(text)) is None and (table := read_brackets(text, is_table)):
         closed |= bool(re.search(r"\]\s*\]|}\s*}", text))
     table = table or read_table(text)
     if stated_size and {(len(table.rows), len(row)) for row in table.rows} != {stated_size}:
@@ -157,6 +159,13 @@ def _unpacked(data: bytes) -> bytes:
     return unpacked
 
 
+def _decoded(data: bytes) -> str:
+    try:
+        return decode(data)
+    except LagexactError as error:
+        raise LagexactError(f"{error}. For a Fortran stream of bare numbers, give its size with --size") from None
+
+
 def _read_binary(data: bytes, options: Layout) -> list[Dataset] | None:
     """Read a binary format. The result is None if the data is in none."""
     if data.startswith(containers.ZIP):
@@ -165,14 +174,14 @@ def _read_binary(data: bytes, options: Layout) -> list[Dataset] | None:
         text, left_out = sheets.sheet_text(data, options.array)
         return [dataset.leaving_out(*left_out) for dataset in _read_text(text, options._replace(array=None))]
     if containers.is_hdf5(data):
-        return containers.read_hdf5(data, options)
+        return (read_matlab_hdf5 if data.startswith(containers.MATLAB) else containers.read_hdf5)(data, options)
     if matlab.is_matlab(data):
         return matlab.read_matlab(data, options)
     if data.startswith(containers.NPY):
         _require_one_matrix(options)
         return read_array(containers.load_npy(data), options)
     records = fortran.records_of(data)
-    return fortran.read_records(records, options) if records else None
+    return fortran.read_records(records, options) if records else fortran.read_stream(data, options)
 
 
 def read_datasets(path: PathLike, options: Layout, data: bytes | None = None) -> list[Dataset]:
@@ -185,7 +194,7 @@ def read_datasets(path: PathLike, options: Layout, data: bytes | None = None) ->
         data = _unpacked(data) if data.startswith(_GZIP) else data
         if (datasets := _read_binary(data, options)) is None:
             _require_room_for_text(data)
-            text, data = decode(data), b""  # The bytes are freed before the numbers take their room.
+            text, data = _decoded(data), b""  # The bytes are freed before the numbers take their room.
             datasets = _read_text(text, options)
     except LagexactError as error:
         raise type(error)(f"{'standard input' if path == '-' else path}: {error}") from None

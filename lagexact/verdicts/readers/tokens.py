@@ -23,6 +23,8 @@ _OTHER = re.compile(
     rf"({_MANTISSA})(?:`[`0-9.]*)?(?:(?:[eEdDqQf]|\*\^)([+-]?[0-9]{{1,5}})|(?<=\.)([+-][0-9]{{3,4}})|(?<=[0-9])([+-][0-9]{{3,4}}))?"
 )
 """A number with an exponent of Fortran, Julia or Mathematica, or with one whose letter Fortran has dropped."""
+_TIMES_TEN = re.compile(rf"({_MANTISSA})[*×]10\^(?:([+-]?[0-9]{{1,5}})|[({{]([+-]?[0-9]{{1,5}})[)}}])")
+"""A number as Mathematica shows it and people type it, such as 2.9*10^-6."""
 _IMAGINARY = re.compile(rf"(?!2j)({PLAIN.pattern})j")
 """A complex number with no real part, as Python prints it. 2j is left out, since it is the heading of a column."""
 SHEET_ERROR = r"(?:#[¡¿]?[A-ZÀ-ÞА-Я/0]{3,9}[!?]|#N/[AD]|#NV|#undef)"
@@ -63,6 +65,8 @@ def cell(token: str) -> Cell | None:
     if (match := _OTHER.fullmatch(token)) and ("." in token or not (match[3] or match[4])):
         exponent = match[2] or match[3] or match[4]
         return f"{match[1]}e{exponent}" if exponent else match[1]
+    if match := _TIMES_TEN.fullmatch(token):
+        return f"{match[1]}e{match[2] or match[3]}"
     if _FAILED.fullmatch(token):
         return NAN
     text = re.sub(r"√([0-9]+)", r"sqrt(\1)", token).replace("π", "pi").replace("//", "/")

@@ -118,9 +118,9 @@ def test_an_empty_row_and_column_inside_the_overlap(check):
         (f"l = 1\n{M}\ntook 2 s\n", [], "lines 1 and 8"),
         (FORMS["two json arrays"](M), [], "states"),
         (FORMS["two json arrays"](2 * M), ["--array", "matrix"], "run.mine"),
-        (saved(np.savez, T=M, levels=M[0]), [], "array levels"),
+        (saved(np.savez, T=M, levels=M[0]), ["--array", "T"], "array levels"),
         (FORMS["mat field"](M), ["--array", "run.T"], "S and run.V"),
-        (fortran_records(M.tobytes("F"), M[0].tobytes()), [], "record 2"),
+        (fortran_records(M.tobytes("F"), M[0].tobytes()), ["--array", 1], "record 2"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 35 else "",
 )

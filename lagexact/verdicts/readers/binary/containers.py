@@ -9,7 +9,7 @@ import tokenize
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,11 +17,14 @@ from numpy.typing import NDArray
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.extras import require_extra
-from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
+from lagexact.files.data import PLAIN_TABLE, Dataset, Layout, Unexplained
 from lagexact.memory import require_memory_if_large, reserve_for_scipy
 from lagexact.verdicts.readers.binary.arrays import read_array, sparse_dataset, table_of
 from lagexact.verdicts.readers.leftovers import choice_of, in_words
 from lagexact.verdicts.readers.whole_matrix import with_layout
+
+if TYPE_CHECKING:
+    import h5py
 
 NPY = b"\x93NUMPY"
 ZIP, HDF5, MATLAB = b"PK\x03\x04", b"\x89HDF\r\n\x1a\n", b"MATLAB"
@@ -71,19 +74,26 @@ def _words_for(others: Sequence[str], what: str = "array") -> tuple[str, ...]:
     return (f"the {what}{'s' if len(others) > 1 else ''} {in_words(others)}",) if others else ()
 
 
-def chosen(shapes: Mapping[str, tuple[int, ...]], name: str | None, what: str = "array") -> tuple[str, tuple[str, ...]]:
+def chosen(
+    shapes: Mapping[str, tuple[int, ...]], name: str | None, what: str = "array"
+) -> tuple[str, tuple[str | Unexplained, ...]]:
     """The key of the array to judge, and words for the others.
 
-    It is the one that the user named, or else the only matrix.
+    It is the one that the user named, or else the only matrix. Then any other that has several numbers is unexplained.
     """
-    matrices = [key for key, shape in shapes.items() if len(shape) == 2 and min(shape) > 1]
-    matrices = matrices or [key for key, shape in shapes.items() if len(shape) == 2]
+    tables = [key for key, shape in shapes.items() if len(shape) == 2]
+    matrices = (
+        [key for key in tables if min(shapes[key]) > 1] or [key for key in tables if max(shapes[key]) > 1] or tables
+    )
     if name is None and len(matrices) != 1 or name is not None and name.lstrip("/") not in shapes:
         problem = f"holds {len(matrices)} matrices" if name is None else f"has no {what} {name!r}"
         raise LagexactError(f"it {problem}; {choice_of(list(matrices or shapes))}")
     key = matrices[0] if name is None else name.lstrip("/")
     limits.require(math.prod(shapes[key]) * BYTES_AN_ENTRY, limits.FILE_BYTES, f"the size in bytes of the {what} {key}")
-    return key, _words_for([other for other in shapes if other != key], what)
+    others = [other for other in shapes if other != key]
+    filled = [other for other in others if name is None and math.prod(shapes[other]) > 1]
+    unexplained = (Unexplained(f"the file also holds {words}", {"array": key}) for words in _words_for(filled, what))
+    return key, (*_words_for(others, what), *unexplained)
 
 
 def _vector_table(
@@ -127,7 +137,8 @@ def read_npz(data: bytes, options: Layout) -> list[Dataset]:
         shapes = {}
         for key, member in members.items():
             with archive.open(member) as file:
-                shapes[key] = read_header(file)[0]
+                shape, _, kind = read_header(file)
+            shapes[key] = () if kind.kind in "US" else shape  # Text holds no numbers.
         if table := _vector_table(shapes, options, lambda key: load_npy(archive.read(members[key]))):
             return table
         key, left_out = chosen(shapes, options.array)
@@ -140,25 +151,31 @@ def is_hdf5(data: bytes) -> bool:
     return data.startswith(HDF5) or data.startswith(HDF5, _MATLAB_HEADER)
 
 
+def is_inside(node: "h5py.Dataset") -> bool:
+    """Whether an array of an HDF5 file has its numbers in that file, and names no other."""
+    return not node.external and not node.is_virtual
+
+
 def read_hdf5(data: bytes, options: Layout) -> list[Dataset]:
-    """Read the one matrix of an HDF5 file, or the array that --array names. MATLAB's version 7.3 is such a file."""
-    h5py = require_extra("h5py", "an HDF5 file")
-    is_matlab = data.startswith(MATLAB)
-    with reading("HDF5"), h5py.File(io.BytesIO(data), "r") as file:
+    """Read the one matrix of an HDF5 file, or the array that --array names."""
+    hdf5 = require_extra("h5py", "an HDF5 file")
+    with reading("HDF5"), hdf5.File(io.BytesIO(data), "r") as file:
         shapes: dict[str, tuple[int, ...]] = {}
 
-        def note(key: str, node: "h5py.Dataset") -> None:  # type: ignore[name-defined]
-            if isinstance(node, h5py.Dataset) and not node.external and not node.is_virtual:  # Those name other files.
-                shapes[key] = node.shape or ()
+        def note(key: str, node: "h5py.Dataset") -> None:
+            if isinstance(node, hdf5.Dataset) and is_inside(node):
+                shapes[key] = () if hdf5.check_string_dtype(node.dtype) else node.shape or ()
 
         file.visititems(note)
         if table := _vector_table(shapes, options, lambda key: np.asarray(file[key][()])):
             return table
-        name = options.array.replace(".", "/") if is_matlab and options.array else options.array  # A field of a struct.
-        key, left_out = chosen(shapes, name)
-        require_room(file[key].nbytes, f"the array {key}")
-        array = np.asarray(file[key][()])
-    if array.dtype.names == ("real", "imag"):
-        array = array["real"] + 1j * array["imag"]
-    array = array.T if is_matlab else array  # MATLAB stores a matrix by columns.
+        key, left_out = chosen(shapes, options.array)
+        array = loaded(file[key], key)
     return [dataset.leaving_out(*left_out) for dataset in read_array(array, options)]
+
+
+def loaded(node: "h5py.Dataset", name: str) -> NDArray[np.generic]:
+    """The numbers of one array of an HDF5 file."""
+    require_room(node.nbytes, f"the array {name}")
+    array = np.asarray(node[()])
+    return np.asarray(array["real"] + 1j * array["imag"]) if array.dtype.names == ("real", "imag") else array

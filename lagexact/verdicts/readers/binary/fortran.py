@@ -1,10 +1,14 @@
 """Fortran's unformatted sequential files: each record lies between two copies of its length.
 
+A stream file has only the numbers, so it is read as one record, and only if the user gives its size.
+
 A record does not say what it holds. Every type that makes a matrix of it is tried, if its numbers are of a usual size.
 """
 
 import math
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +17,7 @@ from numpy.typing import NDArray
 
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import Cell, ComplexCell, ElementArray, ElementList, FileBlock
-from lagexact.files.data import Dataset, Layout
+from lagexact.files.data import Dataset, Layout, Unexplained
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.exact import Exact
 from lagexact.verdicts.readers.leftovers import numbered
@@ -32,6 +36,8 @@ _LEADING_INTEGERS = 0, 1, 2
 _LARGEST_INTEGER = 10**6
 _LONGEST_HEADER = 32
 _ALMOST_AS_LIKELY = 0.95
+_TEXT_ENCODINGS = "utf-8", "utf-16-le", "utf-16-be"
+_DIGITS_AND_GAPS = frozenset("0123456789.+-eEdD,; \t\r\n")
 
 
 def _wide_text(raw: int, fraction_bits: int) -> str:
@@ -196,6 +202,16 @@ def _block(matrix: _StoredMatrix, order: str) -> FileBlock:
     return ElementList(*np.divmod(np.arange(height * width), height)[::-1], values)
 
 
+def _unexplained(matrix: _StoredMatrix, records: Records, others: list[int], options: Layout) -> list[Unexplained]:
+    """The other records, unless each is a short header before the matrix, or a flag has said where the matrix is."""
+    is_one_record = len(matrix.places) == 1
+    filled = [i + 1 for i in others if i > matrix.places[0] or len(records.contents[i]) > _LONGEST_HEADER]
+    if not filled or options.array is not None or options.size and not is_one_record:
+        return []
+    flags = {"array": matrix.places[0] + 1} if is_one_record else {"size": matrix.shape}
+    return [Unexplained(f"the file also holds {numbered('record', filled)}", flags)]
+
+
 def _dataset(matrix: _StoredMatrix, records: Records, options: Layout) -> Dataset:
     """The dataset of one matrix. Any other record is named, and is refused if it may be a matrix too."""
     others = sorted({*range(len(records.contents))} - {*matrix.places})
@@ -208,7 +224,8 @@ def _dataset(matrix: _StoredMatrix, records: Records, options: Layout) -> Datase
     if is_triangle and options.layout not in (None, matrix.layout):
         raise LagexactError(f"the records form a {matrix.layout} triangle, not a {options.layout} matrix")
     dataset = with_layout(dataset, options._replace(layout=None) if is_triangle else options)
-    return dataset.leaving_out(numbered("record", (i + 1 for i in others))) if others else dataset
+    dataset = dataset.leaving_out(numbered("record", (i + 1 for i in others))) if others else dataset
+    return dataset.leaving_out(*_unexplained(matrix, records, others, options))
 
 
 def _likely(matrices: list[_StoredMatrix], order: str) -> list[_StoredMatrix]:
@@ -233,3 +250,25 @@ def read_records(records: Records, options: Layout) -> list[Dataset]:
             "triangle, --layout lower or upper; for one record of several, --array and its number"
         )
     return [_dataset(matrix, records, options) for matrix in likely]
+
+
+def _is_text(data: bytes) -> bool:
+    """Whether the bytes are mostly printed numbers, or have no control codes. Floats of 4 bytes could mimic such."""
+    start = data[: _SAMPLED * _WIDE_BYTES]
+    texts = (start.decode(encoding, "replace") for encoding in _TEXT_ENCODINGS)
+    has_numbers = any(2 * sum(map(_DIGITS_AND_GAPS.__contains__, text)) > len(text) for text in texts)
+    return has_numbers or not re.search(rb"[\x00-\x08\x0e-\x1a\x80-\x9f]", start)
+
+
+def read_stream(data: bytes, options: Layout) -> list[Dataset] | None:
+    """Every likely way to read bare numbers as a matrix of the given size, by columns. It is None if there is none."""
+    if options.size is None or options.array is not None or _is_text(data):
+        return None
+    scored = []
+    for order in "<>":
+        records = Records(order, [memoryview(data)])
+        for matrix in _likely([x for x in _in_one_record(records, 0, options) if x.shape == options.size], order):
+            dataset = _dataset(matrix, records, options)
+            named = replace(dataset, form=dataset.form.replace("Fortran records", "a stream"))
+            scored.append((matrix.kind.plausibility(matrix.data, order), named))
+    return [dataset for score, dataset in sorted(scored, key=lambda x: -x[0]) if score >= _ALMOST_AS_LIKELY] or None

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset, Layout
 from lagexact.memory import reserve_for_scipy
 from lagexact.verdicts.readers.binary.arrays import read_array, sparse_dataset
@@ -29,10 +30,16 @@ _HEADER, _TAG = 128, 8
 _MATRIX, _COMPRESSED = 14, 15
 _DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _TEXT_CLASS, _SPARSE_CLASS, _NUMERIC_CLASSES = 4, 5, range(6, 16)
+_OBJECT_CLASS = 17
+"""A string, a table or any other object. Its contents lie in a last variable that has no name."""
+_OBJECT_DATA = "__function_workspace__"
+"""SciPy's name for that variable."""
+_START = 256
+"""The flags and the name of a variable lie within so many bytes."""
 _IS_COMPLEX = 0x800
 _DEEPEST_TAG = 50
 _VERSION_4_HEADER = 20
-_DEEPEST = 8
+DEEPEST = 8
 
 
 class Variable(NamedTuple):
@@ -48,6 +55,21 @@ class Variable(NamedTuple):
         if self.kind != _COMPRESSED:
             return len(self.content)
         return int(struct.unpack(f"{self.order}2I", zlib.decompressobj().decompress(self.content[:4096], _TAG))[1])
+
+    @property
+    def object_name(self) -> str | None:
+        """Its name if it is an object, which SciPy cannot list, and otherwise None."""
+        start = self.content[:_START]
+        if self.kind == _COMPRESSED:
+            start = memoryview(zlib.decompressobj().decompress(self.content[:4096], _START))[_TAG:]
+        parts = (part for _, part in _elements(start, self.order))
+        (flags,) = struct.unpack_from(f"{self.order}I", next(parts))
+        return bytes(next(parts)).rstrip(b"\0").decode("ascii") if flags & 0xFF == _OBJECT_CLASS else None
+
+    def stored(self) -> bytes:
+        """Its bytes in a file."""
+        padding = bytes(0 if self.kind == _COMPRESSED else -len(self.content) % _TAG)
+        return struct.pack(f"{self.order}2I", self.kind, len(self.content)) + self.content + padding
 
     def require_sound(self) -> None:
         """Raise ValueError if the variable is damaged."""
@@ -93,6 +115,14 @@ def variables_of(data: bytes) -> list[Variable]:
     return [Variable(order, *element) for element in _elements(memoryview(data)[_HEADER:], order)]
 
 
+def _without_objects(data: bytes) -> tuple[bytes, list[str]]:
+    """The file without the variables that are objects, and the names of those."""
+    variables = variables_of(data) if data.startswith(MATLAB) else []
+    if not (names := [name for variable in variables if (name := variable.object_name)]):
+        return data, []
+    return data[:_HEADER] + b"".join(variable.stored() for variable in variables if not variable.object_name), names
+
+
 def _is_version_4(data: bytes) -> bool:
     """Whether the data starts as a file of version 4 does.
 
@@ -114,11 +144,14 @@ def is_matlab(data: bytes) -> bool:
 
 def _arrays(name: str, value: object, depth: int = 0) -> Iterator[tuple[str, "NDArray[np.generic] | sparray"]]:
     """The numeric arrays in a variable, named as in MATLAB: results.H, runs(2).H or cells{3}."""
+    from scipy.io.matlab import MatlabFunction, MatlabOpaque
     from scipy.sparse import issparse
 
+    if isinstance(value, MatlabFunction | MatlabOpaque):
+        return
     if issparse(value) or isinstance(value, np.ndarray) and value.dtype.kind in "fiuc":
         yield name, value
-    elif isinstance(value, np.ndarray) and value.dtype.hasobject and depth < _DEEPEST:
+    elif isinstance(value, np.ndarray) and value.dtype.hasobject and depth < DEEPEST:
         for number, item in enumerate(value.ravel(order="F"), 1):
             if value.dtype.names is None:
                 yield from _arrays(f"{name}{{{number}}}", item, depth + 1)
@@ -133,8 +166,10 @@ def read_matlab(data: bytes, options: Layout) -> list[Dataset]:
     import scipy.io as scipy_io
 
     with reading("MATLAB"):
+        data, objects = _without_objects(data)
         kinds = {name: kind for name, _, kind in scipy_io.whosmat(io.BytesIO(data))}
         stored = dict(zip(kinds, variables_of(data))) if data.startswith(MATLAB) else {}
+        kinds.pop(_OBJECT_DATA, None)
         variable = re.split(r"[.({]", options.array or "")[0]
         wanted = [variable] if variable in kinds else [name for name, kind in kinds.items() if kind != "logical"]
         require_room(sum(stored[name].size for name in stored.keys() & wanted), "its variables")
@@ -144,9 +179,11 @@ def read_matlab(data: bytes, options: Layout) -> list[Dataset]:
         choice = {"spmatrix": False} if "spmatrix" in inspect.signature(scipy_io.loadmat).parameters else {}
         variables = scipy_io.loadmat(io.BytesIO(data), variable_names=wanted, **choice)
         arrays = dict(found for name in wanted for found in _arrays(name, variables.get(name)))
-        shapes = {name: () for name in kinds if name not in wanted} | {name: x.shape for name, x in arrays.items()}
+        others = (name for name in (*kinds, *objects) if name not in wanted)
+        shapes = dict.fromkeys(others, ()) | {name: x.shape for name, x in arrays.items()}
         key, left_out = chosen(shapes, options.array)
-        array = arrays[key]
+        if (array := arrays.get(key)) is None:
+            raise LagexactError(f"its variable {key} holds no numbers")
         if isinstance(array, np.ndarray):
             datasets = read_array(array, options)
         else:

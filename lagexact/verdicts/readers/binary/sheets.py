@@ -8,12 +8,14 @@ from typing import Protocol
 
 from lagexact import limits
 from lagexact.extras import require_extra
+from lagexact.files.data import Unexplained
 from lagexact.files.disk import plain_characters
 from lagexact.verdicts.readers import tokens
 from lagexact.verdicts.readers.binary.containers import BYTES_AN_ENTRY, chosen, reading
+from lagexact.verdicts.readers.text.fields import row_of
 
 WORKBOOK = "xl/workbook.xml"
-_HOLDS_CELLS = re.compile(rf"[0-9]|(?:^|;)(?:{tokens.NAN}|{tokens.SHEET_ERROR})(?:;|$)", re.MULTILINE)
+_LONG_DECIMAL = re.compile(r"(?<![0-9.:])[0-9]*\.[0-9]{3}")
 
 
 class _SheetCell(Protocol):
@@ -62,13 +64,19 @@ def _rows(written: _Sheet, computed: _Sheet) -> list[list[str]]:
     return [(row + [""] * width)[:width] for row in rows]
 
 
-def sheet_text(data: bytes, name: str | None) -> tuple[str, tuple[str, ...]]:
+def _holds_numbers(text: str) -> bool:
+    """Whether a sheet has a cell of numbers, or a long decimal. A date or a version in a remark is neither."""
+    cells = (cell.replace(",", ".").split() for cell in re.split(r"[;\n]", text))
+    return bool(_LONG_DECIMAL.search(text)) or any(map(row_of, cells))
+
+
+def sheet_text(data: bytes, name: str | None) -> tuple[str, tuple[str | Unexplained, ...]]:
     """The text of the sheet with this name, or of the only one with numbers, and words for the other sheets."""
     openpyxl = require_extra("openpyxl", "an .xlsx file")
     with reading(".xlsx"):
         books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=flag) for flag in (False, True)]
         pairs = zip(*(book.worksheets for book in books))
         texts = {pair[0].title: "".join(";".join(row) + "\n" for row in _rows(*pair)) for pair in pairs}
-    filled = {title: (2, 2) for title, text in texts.items() if _HOLDS_CELLS.search(text)}
-    title, left_out = chosen(filled, name, "sheet")
+    shapes = {title: (2, 2) if _holds_numbers(text) else () for title, text in texts.items() if text.strip(";\n")}
+    title, left_out = chosen(shapes, name, "sheet")
     return plain_characters(texts[title]), left_out

@@ -17,6 +17,8 @@ _FLAT = re.compile(
 _JULIA_TYPE = re.compile(r"\b(?:(?:Float|ComplexF|Int)[0-9]+|BigFloat|Any|Real|\w+\{\w+\})(?=\[)")
 _NO_VALUE = re.compile(r"\b(?:Overflow|Underflow|DirectedInfinity)\[-?1?\]|\$Failed")
 _ROW, _BRACKET = re.compile(r"\[([^][]*)\]"), re.compile(r"[][]")
+_NUMPY_LINE, _NUMPY_PADDING = 75, 12
+"""NumPy starts a new line before it has this many characters. It may pad a short number with so many spaces."""
 _BETWEEN_ROWS = re.compile(r"[\s,()\[\]]+|array|list|dtype=\w+")
 
 
@@ -50,8 +52,19 @@ def _nested_rows(body: str) -> str:
     return body
 
 
-def read_brackets(text: str) -> TextTable | None:
-    """The rows of the matrix in brackets, or None if the text has none."""
+def _is_wrapped(vector: str) -> bool:
+    """Whether the lines in one pair of brackets are one row: each ends in a comma, or is as full as NumPy makes it."""
+    lines = vector.strip().split("\n")[:-1]
+    widest = max(map(len, vector.split()), default=0)
+    is_full = all(len(line) + widest + _NUMPY_PADDING > _NUMPY_LINE for line in lines)
+    return ";" not in vector and (is_full or all(line.rstrip().endswith(",") for line in lines))
+
+
+def read_brackets(text: str, may_be_vector: bool = False) -> TextTable | None:
+    """The rows of the matrix in brackets, or None if the text has none.
+
+    If it `may_be_vector`, the lines in one pair of brackets may be one row that wraps.
+    """
     if "[" not in text and "{" not in text:
         return None
     text = _plain(text)
@@ -72,6 +85,6 @@ def read_brackets(text: str) -> TextTable | None:
         used.update(range(first, line + 1))
         groups.append(match[1])
         end = match.end()
-    if len(groups) == 1 and not nested:
+    if len(groups) == 1 and not nested and not (may_be_vector and _is_wrapped(groups[0])):
         groups = [part for part in re.split(r"[;\n]", groups[0]) if part.strip()]
     return TextTable([_row(group) for group in groups], [], [], around(text, used))

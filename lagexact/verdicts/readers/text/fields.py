@@ -120,3 +120,19 @@ def dialect_of(lines: list[str]) -> Dialect:
     if any(len(words) > 1 for words in spaced) and all(_DECIMAL_COMMA.fullmatch(w) for words in spaced for w in words):
         return Dialect("", True)
     return Dialect("," if any("," in line for line in sample) else "", any('"' in line for line in sample))
+
+
+def with_decimal_points(text: str) -> str:
+    """The text with points for commas, if it is one column of numbers with decimal commas.
+
+    Such lines could be two columns of whole numbers. They are that if a heading names two, or if the first counts the
+    rows and the second is short.
+    """
+    lines = [line.strip().strip('"') for line in bare_lines(text.split("\n"))]
+    numbers = [line for line in lines if _DECIMAL_COMMA.fullmatch(line)]
+    pairs = [line.split(",") for line in numbers if "," in line]
+    if not pairs or any("," in line and not _DECIMAL_COMMA.fullmatch(line) and ", " not in line for line in lines):
+        return text
+    is_counting = any([x for x, _ in pairs] == [str(first + i) for i in range(len(numbers))] for first in (0, 1))
+    is_short = all(re.fullmatch(r"0|[1-9][0-9]{0,2}", second) for _, second in pairs)
+    return text if is_counting and is_short else re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text)
