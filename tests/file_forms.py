@@ -199,7 +199,7 @@ FORMS = {
     "beside its error": lambda m: "i,j,value,abs_error\n" + beside(m, m - M + 1e-9),
     "re im": lambda m: "# i j re im\n" + beside(m, 0 * M, "{i} {j} {x:.12e} {y:.12e}"),
     "im of re im": lambda m: "i,j,real,imag\n" + beside(M, m - M),
-    "im with no heading": lambda m: beside(M, m - M),
+    "im with no heading": lambda m: beside(M, m - M + 1e-17, "{i} {j} {x:.12e} {y:.12e}"),
     "ticks": lambda m: "i | j | exact | mine\n--|---|---|---\n" + beside(M, m, "{i} | {j} | {x:.9f} | {y:.9f} ✔"),
     "units": lambda m: beside(M, m, "{i},{j},{x:.9f},{y:.9f} MeV"),
     "title with n and l": lambda m: "size n 6 with l 1 and b 1\nfor each n and l below\n" + dense(m),

@@ -16,7 +16,14 @@ from lagexact.verdicts.diagnosis.wrong_blocks import block_hints, failing_blocks
 from lagexact.verdicts.judging.completeness import incompleteness
 from lagexact.verdicts.judging.tally import Candidate, Tally, compare
 from lagexact.verdicts.matrices.candidates import candidates_of, likeliest_first
-from lagexact.verdicts.matrices.side_by_side import judge_column, likely_operators, others_beside, outcome
+from lagexact.verdicts.matrices.side_by_side import (
+    ColumnVerdict,
+    judge_column,
+    likely_operators,
+    others_beside,
+    outcome,
+    unclaimed,
+)
 from lagexact.verdicts.matrices.summary import layout_notes, unidentified, verdict_of
 from lagexact.verdicts.request import Request
 from lagexact.verdicts.verdict import ReportEntry, Verdict
@@ -116,7 +123,13 @@ def _by_other_columns(finding: _Finding, others: Sequence[Candidate]) -> _Findin
     return finding._replace(diagnoses=sorted(explained, key=unexplained)) if finding.is_explained else finding
 
 
-def _with_other_columns(finding: _Finding, candidates: Sequence[Candidate]) -> tuple[_Finding, list[ReportEntry]]:
+def _with_dataset(finding: _Finding, dataset: Dataset) -> _Finding:
+    """The same finding, once more is known of the rest of its file."""
+    diagnoses = [each._replace(candidate=each.candidate._replace(dataset=dataset)) for each in finding.diagnoses]
+    return finding._replace(candidate=finding.candidate._replace(dataset=dataset), diagnoses=diagnoses)
+
+
+def _with_other_columns(finding: _Finding, candidates: Sequence[Candidate]) -> tuple[_Finding, list[ColumnVerdict]]:
     """The finding to report, which is a failing one if there is any, and a verdict on every column."""
     others = others_beside(finding.candidate, candidates)
     finding = _by_other_columns(finding, others)
@@ -125,10 +138,12 @@ def _with_other_columns(finding: _Finding, candidates: Sequence[Candidate]) -> t
     if finding.is_explained:
         columns = [side._replace(message=f"under the first explanation, {side.message}") for side in columns]
     failing = [column for column in columns if not column.ok]
-    columns.append(outcome(finding.candidate, finding.tally.checked, finding.tally.failed))
+    dataset = finding.candidate.dataset.leaving_out(*unclaimed(columns, finding.candidate._replace(reading=reading)))
+    finding = _with_dataset(finding, dataset)
+    columns.append(outcome(finding.candidate, finding.tally))
     names = [candidate.dataset.name for candidate in candidates]
-    entries = [side.entry() for side in sorted(columns, key=lambda side: names.index(side.candidate.dataset.name))]
-    return _with_operator([failing[0].candidate]) if failing and finding.is_ok else finding, entries
+    columns.sort(key=lambda side: names.index(side.candidate.dataset.name))
+    return _with_operator([failing[0].candidate]) if failing and finding.is_ok else finding, columns
 
 
 @np.errstate(all="ignore")  # A wrong file may hold any numbers.
@@ -142,12 +157,15 @@ def judge_datasets(datasets: Sequence[Dataset], request: Request) -> Verdict:
         return unidentified(candidates[0])
     if finding.candidate.dataset.blocks[0].slater and given.get("operator"):
         warnings.warn("OP has no effect, since the file holds Slater integrals", stacklevel=2)
-    columns: list[ReportEntry] = []
+    sides: list[ColumnVerdict] = []
     if finding.candidate.dataset.name:
-        finding, columns = _with_other_columns(finding, candidates)
+        finding, sides = _with_other_columns(finding, candidates)
     _require_verdict(finding)
     hints = [] if finding.is_ok else _hints(finding, request, len(datasets) > 1)
+    columns = [side.entry() for side in sides]
     verdict = verdict_of(finding.candidate, finding.tally, finding.is_ok, columns, hints)
+    if finding.is_ok and sides:  # Each column of the operator must be able to fail.
+        verdict.confirmed_digits = round(min(side.confirmed for side in sides if side.confirmed is not None), 1)
     if not finding.is_ok:
         verdict.notes += layout_notes(finding.tally, finding.candidate.tolerance) if request.has_layout else []
         verdict.notes += filter(None, [failing_blocks(finding.tally)])

@@ -1,16 +1,20 @@
 """A verdict on each of several columns or arrays of values, beside the one that fits the operator best.
 
 Each must agree too, or else be another of the usual operators, as T is beside V. A multiple of the operator that was
-asked for is not another one: it is a wrong factor.
+asked for is not another one: it is a wrong factor. And the file must claim the other operator, by a heading or by its
+format, since a wrong code may well give a usual one.
 """
 
+import re
 import shlex
 from collections.abc import Iterator, Sequence
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from lagexact.errors import LagexactError
+from lagexact.files.data import Unexplained
 from lagexact.numbers.arrays import Floats
 from lagexact.quantities.allowance import Overrides
 from lagexact.quantities.conventions.reading import Reading, flag_words
@@ -22,6 +26,18 @@ from lagexact.verdicts.matrices.candidates import likeliest_first
 from lagexact.verdicts.verdict import ReportEntry
 
 _OTHER_OPERATORS = (*USUAL_OPERATORS, "-1/r", "r^2/2")
+_KINETIC = "laplacian", "-laplacian", "-laplacian/2", "d^2/dr^2"
+_POTENTIALS = "1/r", "-1/r", "r", "r^2", "r^2/2", "1/r^2"
+_USUAL_NAMES = {
+    r"[sbno]|overlap|norm|identity": ("1",),
+    r"[tk]|kin(?:etic)?|ekin|lap(?:lacian)?|d2|p2": _KINETIC,
+    r"[vu]|pot(?:ential)?|epot|coul(?:omb)?": _POTENTIALS,
+    r"h|ham(?:iltonian)?": ("-laplacian/2 - 1/r",),
+    r"inv_?r|r_?inv": ("1/r",),
+    r"r2": ("r^2",),
+    r"d|ddr|d1": ("d/dr",),
+}
+"""The operators that a heading may name, beside the one that it spells."""
 _NEARLY_THE_SAME = 0.01
 """An operator within this much of a multiple of the one asked for is a wrong copy of it, and no other operator."""
 _FEWEST_DIGITS = 5
@@ -37,6 +53,8 @@ class ColumnVerdict(NamedTuple):
     operator: str | None
     ok: bool
     message: str
+    confirmed: float | None = None
+    """For a column that agrees with the operator that was asked for, the digits that it confirms."""
 
     def entry(self) -> ReportEntry:
         dataset = self.candidate.dataset
@@ -105,10 +123,39 @@ def _as_another_operator(candidate: Candidate) -> ColumnVerdict | None:
     return None
 
 
-def outcome(candidate: Candidate, checked: int, failed: int) -> ColumnVerdict:
-    if failed:
-        return ColumnVerdict(candidate, None, False, f"{failed} of {checked} elements disagree")
-    return ColumnVerdict(candidate, candidate.reading.operator, True, f"all {checked} elements agree")
+def outcome(candidate: Candidate, tally: Tally) -> ColumnVerdict:
+    if tally.failed:
+        return ColumnVerdict(candidate, None, False, f"{tally.failed} of {tally.checked} elements disagree")
+    message = f"all {tally.checked} elements agree"
+    return ColumnVerdict(candidate, candidate.reading.operator, True, message, tally.confirmed)
+
+
+def _is_claimed(column: ColumnVerdict, asked: str | None) -> bool:
+    """Whether the file says that this column holds its other operator.
+
+    With no headings, only a kinetic energy beside a potential is taken to be meant.
+    """
+    dataset, held = column.candidate.dataset, column.operator or ""
+    if dataset.has_many_operators:
+        return True
+    if not (title := dataset.title.lower().replace(" ", "")):
+        return any(held in one and asked in other for one, other in permutations((_KINETIC, _POTENTIALS)))
+    first_word = re.split(r"[_(\[]", title)[0]
+    named = (x for names, x in _USUAL_NAMES.items() if re.fullmatch(names, title) or re.fullmatch(names, first_word))
+    return title.strip("<>⟨⟩") == held.replace(" ", "").lower() or any(held in operators for operators in named)
+
+
+def unclaimed(columns: Sequence[ColumnVerdict], chosen: Candidate) -> list[Unexplained]:
+    """The columns that hold another operator than the `chosen` one, where nothing says that they should."""
+    asked = chosen.reading.operator
+    others = (column for column in columns if column.ok and column.operator != asked)
+    return [
+        Unexplained(
+            f"{column.candidate.dataset.name} holds another operator, {column.operator}", chosen.dataset.chosen_by
+        )
+        for column in others
+        if not _is_claimed(column, asked)
+    ]
 
 
 def judge_column(candidate: Candidate) -> ColumnVerdict:
@@ -119,5 +166,5 @@ def judge_column(candidate: Candidate) -> ColumnVerdict:
         return ColumnVerdict(candidate, None, False, str(error))
     if tally.passes and lack:
         return ColumnVerdict(candidate, None, False, lack)
-    as_asked = outcome(candidate, tally.checked, tally.failed)
+    as_asked = outcome(candidate, tally)
     return as_asked if as_asked.ok else _as_another_operator(candidate) or as_asked

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from lagexact.errors import LagexactError
+from lagexact.verdicts.readers.asides import promises_values
 
 ONE_BODY = ("n_bra", "n_ket", "n", "l_bra", "l_ket", "l", "j_bra", "j_ket", "j", "2j_bra", "2j_ket", "2j")
 SLATER = ("k", "n1", "l1", "n2", "l2", "n3", "l3", "n4", "l4")
@@ -38,12 +39,6 @@ _NOTATIONS = "1234", "1324"
 """The two orders of a Slater integral's states: the physicists' ⟨12|34⟩, and the chemists' (13|24)."""
 VALUE, IMAGINARY, SKIPPED = "value", "imag", "_"
 _IMAGINARY_HEADING = re.compile(r"(?:.*[_.])?im(?:ag(?:inary)?)?(?:[_.(\[].*)?")
-_OTHER_HEADING = re.compile(
-    r"(?:\w+[_. ]|abs|rel|std)?(?:err(?:or)?|diff(?:erence)?|dev(?:iation)?|unc(?:ertainty)?|tol(?:erance)?)"
-    r"(?:[_. ](?:abs|rel|est)\w*| ?\(.*)?|delta|sigma|digits|ratio|time(?:[_ (].*)?|seconds"
-    r"|(?:note|comment|remark|flag|unit)s?|status|unnamed.*|index|idx|id|size|b|z|alpha|lambda|hw|"
-)
-"""The heading of a column that holds errors, remarks or parameters, and no elements."""
 _HEADING = re.compile(r"(2j|[nmijl])_?('|′|p|prime|bra|ket|left|right|[12abfir])?|(row|col|column|bra|ket)")
 _BRA = ("'", "′", "p", "prime", "bra", "left", "f", "row")
 _KET = ("ket", "right", "col", "column")
@@ -55,11 +50,6 @@ def usual_orders(count: int) -> Iterator[list[str]]:
         yield from (text.split(",") for text in dict.fromkeys(order.replace("J", j) for j in ("2j", "j")))
     for order in _SLATER_ORDERS.get(count, ()):
         yield from (order.translate(str.maketrans("ABCD", digits)).split(",") for digits in _NOTATIONS)
-
-
-def promises_values(heading: str) -> bool:
-    """Whether a column with this heading is expected to hold elements."""
-    return not _OTHER_HEADING.fullmatch(heading.lower())
 
 
 def is_imaginary(heading: str) -> bool:
@@ -87,9 +77,11 @@ class Heading(NamedTuple):
 
     names: list[str]
     words: list[str]
+    is_given: bool = False
+    """Whether the user gave the names."""
 
 
-def _value_names(words: list[str]) -> list[str]:
+def value_names(words: list[str]) -> list[str]:
     """The names for the columns that are no labels, from their headings.
 
     If none promises values, all are taken to hold some.
@@ -130,7 +122,7 @@ def _heading(words: list[str], width: int) -> Heading | None:
         return None
     if any(word == "=" or word.isdigit() for word in words[max(0, min(labels) - 1) : max(labels) + 2]):
         return None  # It is a title, such as "for n = 5, l = 1".
-    others = iter(_value_names([word for place, word in enumerate(words[:width]) if place not in labels]))
+    others = iter(value_names([word for place, word in enumerate(words[:width]) if place not in labels]))
     return Heading([labels.get(place) or next(others) for place in range(width)], words[:width])
 
 

@@ -60,3 +60,8 @@ def outside_triangle(layout: str) -> str:
 def choice_of(names: Sequence[str]) -> str:
     """The advice on how to choose among these arrays."""
     return f"choose with --array from: {', '.join(names[:_MOST_CHOICES]) or 'nothing'}"
+
+
+def column_name(place: int, heading: str) -> str:
+    """A column in the form "3 (mine)", by its place from 0 and by any heading."""
+    return str(place + 1) + (f" ({heading})" if heading else "")

@@ -13,11 +13,12 @@ from lagexact import limits
 from lagexact.bases.channel import label
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import Cell, ElementList, Rows
-from lagexact.files.data import Dataset, Layout
+from lagexact.files.data import Dataset, Layout, Unexplained
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.rational import Rational
-from lagexact.verdicts.readers.columns import IMAGINARY, SKIPPED, VALUE, Heading, given_names, usual_orders
-from lagexact.verdicts.readers.leftovers import numbered
+from lagexact.verdicts.readers.asides import doubt_about
+from lagexact.verdicts.readers.columns import IMAGINARY, SKIPPED, VALUE, Heading, given_names, usual_orders, value_names
+from lagexact.verdicts.readers.leftovers import column_name, numbered
 from lagexact.verdicts.readers.tokens import NAN, complex_cell
 
 _PLAIN_WIDTHS = 3, 4, 5
@@ -196,6 +197,23 @@ def _blocks(columns: _Columns, cells: list[Cell], base: int, options: Layout) ->
     return blocks
 
 
+def _unexplained(rows: Rows, heading: Heading) -> list[Unexplained]:
+    """The columns that would be left out, or taken for imaginary parts, on no better ground than a guess."""
+    names, words = heading.names, heading.words
+    guessed = [i for i, name in enumerate(names) if name == SKIPPED or name == IMAGINARY and not words[i]]
+    if heading.is_given or not guessed:
+        return []
+    numbers = {
+        i: np.fromiter(map(float, _column(rows, i)), float) for i, name in enumerate(names) if name in _NO_LABELS
+    }
+    values = [column for i, column in numbers.items() if names[i] == VALUE]
+    doubts = {i: doubt_about(words[i], numbers[i], values) for i in guessed if names[i] == SKIPPED}
+    zeros = (i for i in guessed if names[i] == IMAGINARY and not numbers[i].any())
+    doubts |= dict.fromkeys(zeros, "is all zeros, which may be imaginary parts or lost values")
+    flags = {"columns": ",".join(names)}
+    return [Unexplained(f"column {column_name(i, words[i])} {doubt}", flags) for i, doubt in doubts.items() if doubt]
+
+
 def _readings(rows: Rows, heading: Heading, options: Layout) -> list[Dataset]:
     """A dataset for each column of values, and for each number from which the list may count."""
     names, columns = heading.names, _Columns(rows, heading.names)
@@ -203,6 +221,7 @@ def _readings(rows: Rows, heading: Heading, options: Layout) -> list[Dataset]:
     kinds = (VALUE, IMAGINARY, SKIPPED)
     values, imaginary, skipped = ([i for i, name in enumerate(names) if name == kind] for kind in kinds)
     kind, datasets = "Slater integrals" if columns.is_slater else "elements", []
+    unexplained = tuple(_unexplained(rows, heading))
     for places in zip_longest(values, imaginary):
         order = ",".join(SKIPPED if name in _NO_LABELS and i not in places else name for i, name in enumerate(names))
         word, cells = heading.words[places[0]], _values(rows, *places)
@@ -215,7 +234,9 @@ def _readings(rows: Rows, heading: Heading, options: Layout) -> list[Dataset]:
                 doubt=doubt,
                 counted_from=base,
                 left_out=(numbered("column", (i + 1 for i in skipped)),) if skipped else (),
-                column=str(places[0] + 1) + (f" ({word})" if word else "") if len(values) > 1 else None,
+                unexplained=unexplained,
+                column=column_name(places[0], word) if len(values) > 1 else None,
+                title=word,
                 arrangement=f"{names} from {base}",
             )
             for base in bases
@@ -242,6 +263,14 @@ def _orders(rows: Rows) -> list[list[str]]:
     return [order + _unnamed_values(rows, width - count) for order in orders]
 
 
+def _captioned(order: list[str], captions: list[str]) -> Heading:
+    """The heading for a guessed order of the labels. Any captions say which of the other columns hold values."""
+    if len(captions) != len(order):
+        return Heading(order, [""] * len(order))
+    count = len(order) - order.count(VALUE) - order.count(IMAGINARY)
+    return Heading(order[:count] + value_names(captions[count:]), [""] * count + captions[count:])
+
+
 def _oddness(readings: list[Dataset]) -> tuple[bool, bool, int, int]:
     """A key that sorts likely orders of the columns first.
 
@@ -252,11 +281,15 @@ def _oddness(readings: list[Dataset]) -> tuple[bool, bool, int, int]:
     return bool(blocks[0].slater), not has_pairs, len(blocks), sum(not block.is_whole for block in blocks)
 
 
-def read_list(rows: Rows, heading: Heading | None, options: Layout) -> list[Dataset]:
-    """Every way to read the list, the likeliest first."""
+def read_list(rows: Rows, heading: Heading | None, options: Layout, captions: Sequence[str] = ()) -> list[Dataset]:
+    """Every way to read the list, the likeliest first.
+
+    `captions` are the words above its columns, even if they do not say which are the labels.
+    """
+    words = heading.words if heading else list(captions)
     if options.columns:
         names = given_names(options.columns)
-        heading = Heading(names, heading.words if heading and len(heading.words) == len(names) else [""] * len(names))
+        heading = Heading(names, words if len(words) == len(names) else [""] * len(names), is_given=True)
     width = len(heading.names if heading else rows[0])
     if options.columns and (widths := {len(row) for row in rows}) != {width} and len(widths) == 1:
         raise LagexactError(f"--columns names {width} columns, but the list has {min(widths)} columns of numbers")
@@ -268,7 +301,7 @@ def read_list(rows: Rows, heading: Heading | None, options: Layout) -> list[Data
     found, errors = [], []
     for order in _orders(rows):
         try:
-            found.append(_readings(rows, Heading(order, [""] * width), options))
+            found.append(_readings(rows, _captioned(order, words), options))
         except LagexactError as error:
             errors.append(error)
     if not found:

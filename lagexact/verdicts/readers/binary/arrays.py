@@ -70,7 +70,7 @@ def _as_list(columns: list[NDArray[np.number]], words: list[str], options: Layou
     kind = max(kinds, default=np.dtype(np.float64))
     with np.errstate(invalid="ignore"):
         rows = [list(map(_text, row)) for row in zip(*columns)]
-    lists = read_list(rows, heading_names([words], len(columns)), options)
+    lists = read_list(rows, heading_names([words], len(columns)), options, words)
     blocks = ([_binary_again(block, kind) for block in dataset.blocks] for dataset in lists)
     return [replace(dataset, blocks=again, form=f"{kind.name} {dataset.form}") for dataset, again in zip(lists, blocks)]
 

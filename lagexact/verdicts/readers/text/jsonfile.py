@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import Cell, dense_block
-from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
+from lagexact.files.data import PLAIN_TABLE, Dataset, Layout, Unexplained
 from lagexact.files.header import declared_shape, read_json_header
 from lagexact.verdicts.readers import tokens
 from lagexact.verdicts.readers.columns import is_imaginary
@@ -46,18 +46,23 @@ def _own_matrix(document: dict[str, Any], description: dict[str, str]) -> Datase
     return Dataset([dense_block(rows)], f"lagexact {shape[0]} x {shape[1]} matrix", description)
 
 
-def _tables(document: dict[str, object], prefix: str = "") -> tuple[Tables, list[str]]:
-    """The tables at any depth, named as in `results.H`; and the names of the other lists."""
+def _tables(document: dict[str, object], prefix: str = "") -> tuple[Tables, Tables]:
+    """The tables at any depth, named as in `results.H`; and the other lists.
+
+    An object whose keys all have digits, such as "0,1", counts as a list of its values.
+    """
     tables: Tables = {}
-    others: list[str] = []
+    others: Tables = {}
     for key, value in document.items():
         if isinstance(value, dict) and prefix.count(".") < _DEEPEST:
             inner, more = _tables(value, f"{prefix}{key}.")
-            tables, others = tables | inner, others + more
+            tables, others = tables | inner, others | more
+            if value and all(re.search("[0-9]", name) and isinstance(item, str) for name, item in value.items()):
+                others[prefix + key] = list(value.values())
         elif isinstance(value, list) and any(isinstance(row, list | dict) for row in value):
             tables[prefix + key] = value
         elif isinstance(value, list | dict) and value:
-            others.append(prefix + key)
+            others[prefix + key] = value if isinstance(value, list) else list(value.values())
     return _with_imaginary_parts(tables), others
 
 
@@ -89,6 +94,19 @@ def _holds_labels(table: list[object]) -> bool:
     is_square = set(_shape(table)) == {len(table)}
     cells = (tokens.cell(str(value)) for row in rows for value in row)
     return not is_square and all(cell is None or re.fullmatch(r"-?[0-9]+(?:\.[05]|/2)?", str(cell)) for cell in cells)
+
+
+def _left_out(others: Tables, kept: list[str], options: Layout) -> list[str | Unexplained]:
+    """Words for the lists that are not judged. Each needs a flag, unless it has only words or distinct labels."""
+
+    def is_harmless(items: list[object]) -> bool:
+        has_numbers = any(isinstance(x, list | dict) or tokens.cell(str(x)) is not None for x in items)
+        return len(items) < 2 or not has_numbers or _holds_labels(items) and len(set(map(str, items))) == len(items)
+
+    parts: list[str | Unexplained] = [f"what stands under {in_words(list(others))}"] if others else []
+    if options.array is None and (filled := [key for key, items in others.items() if not is_harmless(items)]):
+        parts.append(Unexplained(f"the file also holds numbers under {in_words(filled)}", {"array": ",".join(kept)}))
+    return parts
 
 
 def _choice(tables: Tables) -> str:
@@ -131,7 +149,9 @@ def _side_by_side(tables: Tables, options: Layout) -> list[Dataset]:
     for key, table in tables.items():
         try:
             found = _readings(table, options)
-            datasets += [replace(each, array=key, chosen_by={"array": key, **each.chosen_by}) for each in found]
+            for each in found:
+                title = each.title if each.column else key.rpartition(".")[2]
+                datasets.append(replace(each, array=key, title=title, chosen_by={"array": key, **each.chosen_by}))
         except LagexactError as error:
             raise LagexactError(f"under {key!r}, {error}; or {_choice(tables)}") from None
     return datasets
@@ -160,8 +180,8 @@ def _vectors(document: object, options: Layout) -> list[Dataset]:
     keys = list(vectors) if options.array is None else options.array.split(",")
     if not keys or not set(keys) <= vectors.keys() or options.array is None and _tables(items)[0]:
         return []
-    others = [key for key in items if key not in keys]
-    left_out = [f"what stands under {in_words(others)}"] if others else []
+    others: Tables = {key: [] for key in items if key not in keys}
+    left_out = _left_out(others | _tables({key: items[key] for key in others})[1], keys, options)
     return [dataset.leaving_out(*left_out) for dataset in _of_columns({key: vectors[key] for key in keys}, options)]
 
 
@@ -185,7 +205,7 @@ def read_json(document: Any, options: Layout) -> list[Dataset]:
         )
     if options.layout == PLAIN_TABLE and (vectors := _vectors(document, options)):
         return vectors
-    tables, others = _tables(document) if isinstance(document, dict) else ({"": document}, [])
+    tables, others = _tables(document) if isinstance(document, dict) else ({"": document}, {})
     if options.array is not None:
         if options.array not in tables:
             raise LagexactError(f"it has no array {options.array!r}; {_choice(tables)}")
@@ -196,6 +216,5 @@ def read_json(document: Any, options: Layout) -> list[Dataset]:
         kept = [key for key, table in tables.items() if _outline(table) in outlines or not outlines]
     if not kept:
         raise LagexactError('the JSON object holds no list of rows, as it might under "matrix"')
-    others += [key for key in tables if key not in kept]
-    left_out = [f"what stands under {in_words(others)}"] if others else []
+    left_out = _left_out(others | {key: table for key, table in tables.items() if key not in kept}, kept[:1], options)
     return [dataset.leaving_out(*left_out) for dataset in _side_by_side({key: tables[key] for key in kept}, options)]

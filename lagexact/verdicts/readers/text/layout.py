@@ -6,10 +6,11 @@ A wide matrix may be printed in panels, each below a line of its column numbers,
 import math
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import Cell, ElementList, Rows, dense_block
-from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
+from lagexact.files.data import PLAIN_TABLE, Dataset, Layout, Unexplained
 from lagexact.verdicts.readers.columns import SKIPPED, heading_names
 from lagexact.verdicts.readers.leftovers import numbered, outside_triangle
 from lagexact.verdicts.readers.listing import has_index_column, label_count, looks_like_list, read_list, whole_number
@@ -72,8 +73,8 @@ def plain_table(table: TextTable) -> Dataset:
             raise LagexactError(
                 f"the rows are ragged or truncated: {place} has {len(row)} numbers, and most have {width}"
             )
-    headings = next((tuple(words) for words in table.headings[:2] if len(words) == width), ())
-    return Dataset([dense_block(rows)], f"table of {len(rows)} x {width}", left_out=left_out, headings=headings)
+    dataset = Dataset([dense_block(rows)], f"table of {len(rows)} x {width}", left_out=left_out)
+    return replace(dataset, headings=table.captions(width), row_words=table.row_words[-len(rows) :])
 
 
 def _values_count_up(cells: list[Cell]) -> bool:
@@ -152,8 +153,10 @@ def _line_of_sizes(table: TextTable) -> str:
 def _matrix(table: TextTable, options: Layout, closed: bool) -> Dataset:
     """Read the rows as one dense matrix or triangle."""
     rows, layout, inner, left_out = table.rows, options.layout, _without_labels(table.rows), []
+    counted_from = 0
     if inner and options.size in (None, (len(inner),) * 2):
         left_out += [_line_of_sizes(table)] if len(inner) < len(rows) and not _values_count_up(rows[0]) else []
+        counted_from = (whole_number(rows[-len(inner)][0]) or 0) if len(inner[-1]) < len(rows[-1]) else 0
         rows, found = inner, _layout_of(inner)
         if found == "dense" and layout in ("lower", "upper"):  # Only one triangle of the square is meant.
             rows = [row[: i + 1] if layout == "lower" else row[i:] for i, row in enumerate(rows)]
@@ -170,7 +173,8 @@ def _matrix(table: TextTable, options: Layout, closed: bool) -> Dataset:
         raise _complaint(table)
     is_triangle = layout in ("lower", "upper")
     name = f"{layout} triangle of size {len(rows)}" if is_triangle else f"dense {len(rows)} x {len(rows[0])} matrix"
-    return Dataset([dense_block(rows, upper=layout == "upper")], name, left_out=tuple(left_out))
+    block = dense_block(rows, upper=layout == "upper")
+    return Dataset([block], name, left_out=tuple(left_out), counted_from=counted_from)
 
 
 def _below_sizes(rows: Rows) -> Rows:
@@ -178,6 +182,16 @@ def _below_sizes(rows: Rows) -> Rows:
     counts = counts_in(rows[0]) or []
     is_sizes = len(counts) == 3 and counts[2] == len(rows) - 1 and min(counts[:2]) > 1
     return rows[1:] if len(rows) > 1 and (is_sizes or 0 < len(counts) < min(3, len(rows[-1]))) else rows
+
+
+def _sizes_of_list(table: TextTable, dataset: Dataset, options: Layout) -> str | Unexplained:
+    """Words for the line above a list. Unless it gives its size or its length, it may be a damaged row."""
+    rows, columns = dataset.shape
+    stated = set(counts_in(table.rows[0]) or ())
+    if options.size or stated & {dataset.count, rows, columns} or stated == {rows - 1}:
+        return _line_of_sizes(table)
+    words = f"{_line_of_sizes(table)}, gives neither the size of the matrix nor the length of the list"
+    return Unexplained(words, {"size": (rows, columns)})
 
 
 def _require_no_list(rows: Rows, size: int, options: Layout) -> None:
@@ -215,13 +229,16 @@ def _arrangements(table: TextTable, options: Layout, closed: bool) -> list[Datas
         heading = None  # The words n and l were part of a title.
 
     def as_list() -> list[Dataset]:
-        sizes = [_line_of_sizes(table)] if len(listed) < len(rows) else []
-        return [dataset.leaving_out(*sizes) for dataset in read_list(listed, heading, options)]
+        datasets = read_list(listed, heading, options, table.captions(len(rows[-1])))
+        if len(listed) == len(rows):
+            return datasets
+        return [dataset.leaving_out(_sizes_of_list(table, dataset, options)) for dataset in datasets]
 
     if options.layout == "list" or options.columns or heading and not options.layout and not options.size:
         return as_list()
     if not square and (whole := joined_panels(rows)):
-        return [_matrix(TextTable(whole, [], []), options, closed=False)]
+        matrix = _matrix(TextTable(whole, [], []), options, closed=False)
+        return [replace(matrix, counted_from=whole_number(rows[0][0]) or 0)]
     if options.layout:
         return [_matrix(table, options, closed)]
     if looks_like_list(listed) or heading:

@@ -60,4 +60,4 @@ def read_market(text: str) -> Dataset:
         given = {(j, i): _mirrored(cell, signs) for (i, j), cell in given.items()} | given
     rows, columns = np.array(list(given), int).reshape(-1, 2).T
     block = sparse_block(ElementList(rows, columns, list(given.values())), (height, width))
-    return Dataset([block], f"Matrix Market {height} x {width} matrix")
+    return Dataset([block], f"Matrix Market {height} x {width} matrix", counted_from=1)

@@ -74,6 +74,7 @@ def read_snt(text: str, options: Layout) -> list[Dataset]:
             blocks.append(replace(block, j_bra=mpq(j_bra, 2), j_ket=mpq(j, 2)))
         names = ",".join(["n_bra", "n_ket", *(VALUE if i == column else SKIPPED for i in range(2, width))])
         dataset = Dataset(blocks, f"one-body part of a .snt file, column {column + 1}", obeys=("columns",))
+        dataset.has_many_operators = True
         return replace(dataset, chosen_by={"columns": names}, column=str(column + 1)) if is_one_of_many else dataset
 
     rows = [values for members in groups.values() for *_, values in members]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import Cell, Rows
 from lagexact.verdicts.readers import tokens
-from lagexact.verdicts.readers.columns import promises_values
+from lagexact.verdicts.readers.asides import promises_values
 from lagexact.verdicts.readers.leftovers import numbered, text_in_lines
 from lagexact.verdicts.readers.text.fields import (
     LINES_AT_ONCE,
@@ -40,6 +40,26 @@ class TextTable(NamedTuple):
     """The places, from 0, of the columns of words that the rows no longer have."""
     losses: tuple[str, ...] = ()
     """Words for failed numbers that the rows may lack. A matrix shows such a loss by its shape, and a table cannot."""
+    row_words: tuple[str, ...] = ()
+    """The words that stood in each row, such as 2s, if a column had any."""
+    cell_headings: tuple[str, ...] = ()
+    """The nearest heading as its separators cut it, so that one cell may hold several words."""
+
+    def captions(self, width: int) -> tuple[str, ...]:
+        """A heading for each of so many columns, from one of the two nearest lines of words, or else none.
+
+        A first column that numbers the rows may lack its own, as with pandas and R.
+        """
+        lines = [self.cell_headings, *map(_with_units, [words for words in self.headings if words][:2])]
+        has_row_numbers = [str(row[0]) for row in self.rows[:2]] in (["0", "1"], ["1", "2"])
+        lines += [("", *words) for words in lines[1:2] if has_row_numbers]
+        return next((words for words in lines if len(words) == width), ())
+
+
+def _with_units(words: list[str]) -> tuple[str, ...]:
+    """The words of a heading, in which `E (eV)`, `S(n, l)` and `n = 2` are each one."""
+    line = re.sub(r" ?= ?", "=", " ".join(words))
+    return tuple(re.findall(r"(?:[^\s(\[]| ?[(\[][^)\]]*[)\]]|[(\[])+", line))
 
 
 class _SortedLines:
@@ -186,7 +206,14 @@ class _SortedLines:
 
 
 def _heading_words(line: str) -> list[str]:
-    return [word for word in re.split(r"""[\s,;|"]+""", line.strip().lstrip('#!%/"')) if word]
+    words = re.split(r"""[\s,;|"]+""", line.strip().lstrip('#!%/"'))
+    return [] if RULE.fullmatch(line) else [word for word in words if word]
+
+
+def _cell_headings(line: str, dialect: Dialect) -> tuple[str, ...]:
+    """The cells of a heading that has separators or tabs."""
+    separator = dialect.separator or "\t"
+    return tuple(dialect._replace(separator=separator).parts(line.lstrip("#!% "))) if separator in line else ()
 
 
 def _left_out(raw: list[str], lines: _SortedLines, start: int) -> tuple[str, ...]:
@@ -236,4 +263,6 @@ def read_table(text: str, lines_above: int = 0) -> TextTable:
     tokens.require_whole_ending(text, [cell for row in rows[-500:] for cell in row][-2000:])
     line_numbers = [number + lines_above for number in lines.rows] if lines_above else list(lines.rows)
     left_out = _left_out(raw, lines, start) + repair.left_out
-    return TextTable(rows, line_numbers, headings, left_out, repair.dropped, _losses(lines, repair, start))
+    table = TextTable(rows, line_numbers, headings, left_out, repair.dropped, _losses(lines, repair, start))
+    cells = tuple(repair.heading.get(start - 1, ())) or _cell_headings("".join(raw[: start - 1][-1:]), lines.dialect)
+    return table._replace(row_words=repair.row_words, cell_headings=cells)

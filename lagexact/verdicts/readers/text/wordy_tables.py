@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from lagexact.errors import LagexactError
 from lagexact.verdicts.readers import tokens
-from lagexact.verdicts.readers.columns import promises_values
+from lagexact.verdicts.readers.asides import promises_values
 from lagexact.verdicts.readers.leftovers import numbered
 from lagexact.verdicts.readers.text.fields import RULE, Dialect, is_sentence, row_of
 
@@ -25,6 +25,7 @@ class TableRepair(NamedTuple):
     """The lines of the table and its heading, without the `dropped` columns, which are counted from 0.
 
     `idle_headings` are those that promise values and stand over an empty column, which is dropped too.
+    `row_words` has the words that were dropped from each line.
     """
 
     body: CellsByLine
@@ -32,6 +33,7 @@ class TableRepair(NamedTuple):
     dropped: tuple[int, ...]
     left_out: tuple[str, ...]
     idle_headings: tuple[str, ...] = ()
+    row_words: tuple[str, ...] = ()
 
 
 NO_REPAIR = TableRepair({}, {}, (), ())
@@ -158,4 +160,5 @@ def repaired(lines: list[str], dialect: Dialect) -> TableRepair:
     heading = {number: kept(number, cells) for number, cells in table.heading.items()}
     body = {number: kept(number, table.body[number]) for number in data}
     idle = tuple(headings[i] for i in dropped if i not in wordy and promises_values(headings[i]))
-    return TableRepair(body, heading, tuple(wordy), left_out, idle)
+    row_words = tuple(" ".join(table.body[number][column] for column in wordy) for number in data)
+    return TableRepair(body, heading, tuple(wordy), left_out, idle, row_words)
