@@ -1,5 +1,7 @@
 """The levels of a Hamiltonian: in a basis, or the true ones."""
 
+import math
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -56,10 +58,10 @@ class LevelsInBasis:
     def rough(self) -> Floats:
         return levels_in_floats(self._model, _ROUGH_BITS)
 
-    def first(self, count: int, digits: int, bits: int) -> list[arb]:
-        """The lowest levels, as far as there are so many."""
-        result = Spectrum(self._model, min(count, len(self._model.states)), digits)
-        return [level.value.ball(bits) for level in result]
+    def at(self, indices: Sequence[int], digits: int, bits: int) -> list[arb | None]:
+        """The level of each index, or None where the basis has none."""
+        result = Spectrum(self._model, min(max(indices, default=0) + 1, len(self._model.states)), digits)
+        return [result[index].value.ball(bits) if index < len(result) else None for index in indices]
 
 
 class TrueLevels:
@@ -73,28 +75,33 @@ class TrueLevels:
             self._axis = axis_of(reading.operator, reading.l, reading.dimension, reading.j)
         except LagexactError as error:
             raise type(error)(f"{error}. To judge the levels in a basis, say --size") from None
-        self._found: list[BoundLevel] = []
-        self._end: TooFewLevelsError | None = None
+        self._found: dict[int, BoundLevel] = {}
+        self._none_from = math.inf
 
     @cached_property
     def threshold(self) -> float | None:
         space = space_of(self._reading.l, 1, 1, "laguerre", self._reading.dimension, None, self._reading.j)
         return threshold_of(problems(trees_of(self._reading.operator), space, space), 1)
 
-    def first(self, count: int, digits: int, bits: int) -> list[arb]:
-        """The lowest levels. There are fewer only if it is proven that no more exist."""
-        limits.require(count, limits.BOUND_LEVELS, "the number of true levels")
-        try:
-            for _ in track(range(len(self._found), 0 if self._end else count), "true levels"):
-                self._found.append(next_level(self._axis, self._found, count, self._digits))
-        except TooFewLevelsError as error:
-            self._end = error
-        if isinstance(self._end, UndecidedLevelsError) and len(self._found) < count:
-            raise LimitError(f"the true levels cannot all be judged: {self._end}; take fewer with --below")
-        return [level.value.ball(bits) for level in self._found[:count]]
+    def _level(self, index: int) -> BoundLevel | None:
+        if index not in self._found and index < self._none_from:
+            limits.require(index, limits.FIRST_LEVEL + limits.BOUND_LEVELS, "the index of a true level")
+            try:
+                self._found[index] = next_level(self._axis, [], 1, self._digits, first=index)
+            except UndecidedLevelsError as error:
+                raise LimitError(f"the true levels cannot all be judged: {error}; take fewer with --below") from None
+            except TooFewLevelsError:
+                self._none_from = index
+        return self._found.get(index)
+
+    def at(self, indices: Sequence[int], digits: int, bits: int) -> list[arb | None]:
+        """The level of each index. It is None only if it is proven that there is none."""
+        limits.require(len(indices), limits.BOUND_LEVELS, "the number of true levels")
+        levels = map(self._level, track(indices, "true levels"))
+        return [None if level is None else level.value.ball(bits) for level in levels]
 
 
-@lru_cache(16)
+@lru_cache(64)
 def levels_of(reading: Reading, size: str | None, digits: int) -> LevelsInBasis | TrueLevels:
     """The levels in a basis of this size, or the true ones if there is no size."""
     return TrueLevels(reading, digits) if size is None else LevelsInBasis(reading, size)

@@ -35,7 +35,7 @@ _WRONG_LAPLACIANS = {
 _SIGNED = re.compile(r"([-+−–]?)\s*(.*?)\s*", re.DOTALL)
 
 
-class _Fault(NamedTuple):
+class TermFault(NamedTuple):
     """The term in the file is `factor` × r^`power` × the term that the user typed."""
 
     factor: StatedNumber
@@ -69,7 +69,7 @@ def _sign_and_body(operator: str, term: range) -> tuple[bool, str]:
     return match[1] not in ("", "+"), match[2]
 
 
-def _rewritten(operator: str, faults: Mapping[range, _Fault]) -> str:
+def rewritten(operator: str, faults: Mapping[range, TermFault]) -> str:
     """The user's text with these terms changed, and everything else as it was typed."""
     for term in sorted(faults, key=lambda term: -term.start):
         (is_negative, body), fault = _sign_and_body(operator, term), faults[term]
@@ -86,7 +86,7 @@ def _rewritten(operator: str, faults: Mapping[range, _Fault]) -> str:
     return re.sub(r"\s+(?=[])},;]|$)", "", operator)
 
 
-def _change(operator: str, term: range, fault: _Fault, passing: str) -> Change:
+def term_change(operator: str, term: range, fault: TermFault, passing: str) -> Change:
     is_negative, body = _sign_and_body(operator, term)
     typed = operator[term.start : term.stop].strip() if is_negative else body
     details = {"term": typed, "factor": fault.factor.text, "power": fault.power}
@@ -102,10 +102,10 @@ class _TermSearch:
         self.operator = start.reading.operator or ""
         self.signs = self.sample.signs_under(start.reading)
 
-    def _matrix(self, faults: Mapping[range, _Fault]) -> Floats | None:
+    def _matrix(self, faults: Mapping[range, TermFault]) -> Floats | None:
         """The sample's true values for the operator with these faults, or None if it has none."""
         try:
-            operator = unambiguous(_rewritten(self.operator, faults))
+            operator = unambiguous(rewritten(self.operator, faults))
         except LagexactError:  # It has grown past a limit.
             return None
         return self.sample.true(self.start.reading._replace(operator=operator))
@@ -125,11 +125,11 @@ class _TermSearch:
                 return plain
         return stated(estimate, lambda c: self.sample.fit(rest + float(c) * term), self.sample.share(term))
 
-    def _propose(self, start: Explanation, faults: Mapping[range, _Fault]) -> bool:
+    def _propose(self, start: Explanation, faults: Mapping[range, TermFault]) -> bool:
         """Offer the operator with these faults to the search, and say whether it was accepted."""
-        passing = _rewritten(self.operator, faults)
+        passing = rewritten(self.operator, faults)
         for term, fault in faults.items():
-            start = start.plus(_change(self.operator, term, fault, passing), fault.factor.complexity)
+            start = start.plus(term_change(self.operator, term, fault, passing), fault.factor.complexity)
         true = self.sample.true(start.reading)
         return true is not None and self.search.accept(start, true)
 
@@ -142,7 +142,7 @@ class _TermSearch:
             (estimate,) = self.sample.coefficients(rest * signs, [part * signs])
             factor = self._factor(rest * signs, part * signs, estimate)
             is_new = factor is not None and factor is not (_MISSING if power else _RIGHT)
-            if factor and is_new and self._propose(start, {term: _Fault(factor, power)}):
+            if factor and is_new and self._propose(start, {term: TermFault(factor, power)}):
                 return True
         return False
 
@@ -150,7 +150,7 @@ class _TermSearch:
         """Give each term of one sum a factor. They are stated one by one, and those left are fitted again."""
         for start, signs in self._with_and_without_phase():
             free = {term: part * signs for term, part in matrices.items()}
-            rest, faults = self.whole * signs - sum(free.values()), dict[range, _Fault]()
+            rest, faults = self.whole * signs - sum(free.values()), dict[range, TermFault]()
             for term in list(free):
                 estimate, *others = self.sample.coefficients(rest, list(free.values()))
                 part = free.pop(term)
@@ -158,7 +158,7 @@ class _TermSearch:
                 if factor is None:
                     break
                 rest = rest + float(factor.value) * part
-                faults |= {} if factor is _RIGHT else {term: _Fault(factor)}
+                faults |= {} if factor is _RIGHT else {term: TermFault(factor)}
             else:
                 # If every term had a factor of its own, almost any data would fit.
                 if 1 < len(faults) < len(matrices) and self._propose(start, faults):
@@ -170,17 +170,17 @@ class _TermSearch:
 
         It is not in a term inside exp(...).
         """
-        rest = self._matrix({term: _Fault(_MISSING)})
+        rest = self._matrix({term: TermFault(_MISSING)})
         if rest is None or (rest == self.whole).all():
             return None
         if is_outer:
             return rest
-        opposite = self._matrix({term: _Fault(_OPPOSITE)})
+        opposite = self._matrix({term: TermFault(_OPPOSITE)})
         tolerance = _LINEAR_TO * np.abs([rest, self.whole]).max()
         if opposite is not None and np.allclose(opposite + self.whole, 2 * rest, rtol=0, atol=tolerance):
             return rest
         for factor in (_MISSING, _OPPOSITE):
-            self._propose(self.start, {term: _Fault(factor)})
+            self._propose(self.start, {term: TermFault(factor)})
         return None
 
     def run_centrifugal(self) -> None:
@@ -191,7 +191,7 @@ class _TermSearch:
         centrifugal = _centrifugal(self.start.reading.dimension)
         for factor, radial in _WRONG_LAPLACIANS.items():
             passing = _LAPLACIAN.sub(radial.replace("l*(l+1)", centrifugal), self.operator)
-            message = f"the centrifugal term l*(l+1)/r^2 of the laplacian {_Fault(factor).in_words}"
+            message = f"the centrifugal term l*(l+1)/r^2 of the laplacian {TermFault(factor).in_words}"
             details = {"term": "l*(l+1)/r^2", "factor": factor.text, "power": 0}
             change = Change("term", {"operator": passing}, term_cost(factor, 0), message, details)
             for start, _ in self._with_and_without_phase():
@@ -204,7 +204,7 @@ class _TermSearch:
 
         `sums` are the places of the terms of each sum. Beyond the first, outer one, the budget limits the search.
         """
-        rests, is_whole = {}, _is_whole_operator(self.operator, sums[0])
+        rests, is_whole = {}, is_whole_operator(self.operator, sums[0])
         for term in [term for terms in sums for term in terms][:_MOST_TERMS]:
             is_wanted = term in sums[0] or self.sample.budget.left > 0
             if is_wanted and (rest := self._rest(term, is_whole and term in sums[0])) is not None:
@@ -212,7 +212,7 @@ class _TermSearch:
         if sum(self._one(term, rest, self.whole - rest, 0) for term, rest in rests.items()):
             return
         for power in powers:
-            others = {term: self._matrix({term: _Fault(_RIGHT, power)}) for term in rests}
+            others = {term: self._matrix({term: TermFault(_RIGHT, power)}) for term in rests}
             if sum(self._one(t, rests[t], x - rests[t], power) for t, x in others.items() if x is not None):
                 return
             if self.sample.budget.left <= 0:
@@ -222,7 +222,7 @@ class _TermSearch:
             self._all(outer)
 
 
-def _is_whole_operator(operator: str, terms: list[range]) -> bool:
+def is_whole_operator(operator: str, terms: list[range]) -> bool:
     return not operator[: terms[0].start].strip()
 
 

@@ -20,7 +20,8 @@ from lagexact.verdicts.printouts.comparison import balls_in, bits_to_judge, comp
 from lagexact.verdicts.printouts.function_causes import function_hints
 from lagexact.verdicts.printouts.functions import compare_functions, function_columns, is_monotonic
 from lagexact.verdicts.printouts.level_causes import level_hints
-from lagexact.verdicts.printouts.levels import compare_levels, level_column
+from lagexact.verdicts.printouts.level_columns import level_readings
+from lagexact.verdicts.printouts.levels import judge_levels
 from lagexact.verdicts.printouts.outcome import Judgement, verdict_of
 from lagexact.verdicts.printouts.printout import Printout, is_whole, skipped_columns
 from lagexact.verdicts.printouts.rule_causes import rule_hints
@@ -72,8 +73,8 @@ def _rule_verdict(printout: Printout) -> Verdict:
 
 
 def _level_verdict(printout: Printout) -> Verdict:
-    judgement = compare_levels(printout, found := level_column(printout))
-    return verdict_of(judgement, [] if judgement.passes else level_hints(judgement, found), listed_as="levels")
+    judgement = judge_levels(printout)
+    return verdict_of(judgement, [] if judgement.passes else level_hints(judgement), listed_as="levels")
 
 
 def _function_verdict(printout: Printout) -> Verdict:
@@ -107,7 +108,8 @@ def _looks_like_functions(printout: Printout) -> bool:
 
 
 def _looks_like_levels(printout: Printout) -> bool:
-    values = level_column(printout).values.floats
+    columns = level_readings(printout)[0]
+    values = columns.table.columns[columns.values[0]].floats
     return len(values) > 1 and is_monotonic(values[np.isfinite(values)])
 
 

@@ -1,7 +1,9 @@
-"""Explain levels that fail: by their unit or their problem, or by one that is skipped, spurious or too low."""
+"""Explain levels that fail: by their labels, unit or problem, or by one that is skipped, spurious or too low.
 
-from collections.abc import Iterator
-from contextlib import suppress
+A cause is sought in one series of one column, the first that fails. It is then tried on the whole table.
+"""
+
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import cast
 
@@ -10,20 +12,30 @@ import numpy as np
 from lagexact.bases.definitions import BASES
 from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
-from lagexact.numbers.balls import rough
 from lagexact.numbers.exact import Exact, inverse
 from lagexact.numbers.rational import maybe_rational
 from lagexact.operators.mesh_options import mesh_in
-from lagexact.operators.setting import real_number
 from lagexact.quantities.levels import LevelsInBasis
 from lagexact.verdicts.diagnosis.changes import COSTS, Change, length_fields, length_of, shift_change
 from lagexact.verdicts.diagnosis.fitting import Fit, StatedNumber, stated
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER
 from lagexact.verdicts.printouts.comparison import balls_in
-from lagexact.verdicts.printouts.levels import LevelColumn, LevelJudgement, compare_levels, level_source
+from lagexact.verdicts.printouts.level_columns import INDEX
+from lagexact.verdicts.printouts.level_terms import term_changes
+from lagexact.verdicts.printouts.levels import (
+    ROUGH_DIGITS,
+    LevelJudgement,
+    Series,
+    compare_levels,
+    judge_levels,
+    planned,
+    rough_levels,
+    without_index,
+)
 from lagexact.verdicts.printouts.matching import gaps_of, matched
-from lagexact.verdicts.printouts.outcome import explanation, hint, under
+from lagexact.verdicts.printouts.outcome import explanation, hint, under, unlabelled_hints
 from lagexact.verdicts.printouts.printout import Printout
+from lagexact.verdicts.readers.columns import SKIPPED, VALUE
 from lagexact.verdicts.readers.leftovers import in_words, numbered
 from lagexact.verdicts.verdict import ReportEntry
 
@@ -36,7 +48,7 @@ _SURE = 1e-2
 _UNIT_DIGITS = 2
 """A named unit is believed if the lowest level then holds this many digits."""
 _SEARCHED_STATES = 300
-_ROUGH_DIGITS, _ROUGH_BITS, _FLOAT_DIGITS = 8, 64, 12
+_FLOAT_DIGITS = 12
 _NAMED = 4
 
 
@@ -57,15 +69,9 @@ def _units() -> dict[str, str]:
     }
 
 
-def _rough_levels(judgement: LevelJudgement, count: int) -> Floats:
-    """The levels in floats, from the first that the file is meant to have. There may be fewer than `count`, or more."""
-    source = judgement.source
-    if isinstance(source, LevelsInBasis):
-        return source.rough[judgement.first :]
-    for wanted in range(judgement.first + count, judgement.first, -1):
-        with suppress(LagexactError):
-            return np.array(list(map(rough, source.first(wanted, judgement.digits, _ROUGH_BITS)[judgement.first :])))
-    return np.zeros(0)
+def _following(series: Series, count: int) -> Floats:
+    """So many consecutive levels in floats, from the first of the series. There may be fewer."""
+    return rough_levels(series.source, range(series.indices[0], series.indices[0] + count))
 
 
 def _digits(found: Floats, true: Floats) -> Floats:
@@ -84,19 +90,26 @@ def _fitted_factor(judgement: LevelJudgement, rising: Floats, true: Floats) -> S
         return Fit(float(np.minimum(digits, printed).min()), bool((digits >= printed).all()))
 
     ratio = float(rising[0] / true[0])
-    is_borne_out = ratio > 0 and len(sizes) > 1 and _digits(rising / ratio, true).min() > FEWEST_DIGITS + 1
+    is_borne_out = (
+        ratio > 0 and len(sizes) > 1 and _digits(rising / ratio, true).min() > FEWEST_DIGITS + (len(sizes) < _LOWEST)
+    )
     return stated(ratio, fit) if is_borne_out else None
 
 
-def _unit_changes(judgement: LevelJudgement, values: Floats) -> Iterator[Change]:
+def _unit_changes(judgement: LevelJudgement) -> Iterator[Change]:
     """The factors under which the lowest levels agree: a usual unit, or else a fitted number, with either sign."""
-    true = _rough_levels(judgement, min(len(values), _LOWEST))
-    for minus, rising in (("", np.sort(values)), ("-", np.sort(-values))) if len(true) else ():
+    columns = judgement.columns
+    (series,) = planned(judgement.printout.without("below"), columns, judgement.digits).series
+    values = columns.table.columns[columns.values[0]].floats[series.rows]
+    true = rough_levels(series.source, series.indices[:_LOWEST])
+    for minus, signed in (("", values), ("-", -values)) if len(true) else ():
+        rising = signed if INDEX in columns.labels else np.sort(signed)
         named = [unit for unit in _units().items() if _digits(rising / float(Exact(unit[0])), true)[0] >= _UNIT_DIGITS]
         fitted = [(number.text, "in another unit")] if (number := _fitted_factor(judgement, rising, true)) else []
         sign = ", with the sign of binding energies" if minus else ""
         for text, words in (unit for unit in named + fitted if minus + unit[0] != "1"):
-            yield Change("factor", {"factor": minus + text}, 0, f"the levels are {words}{sign}: a factor {minus}{text}")
+            message = f"the levels are {words}{sign}: a factor {minus}{text}"
+            yield Change("factor", {"factor": minus + text}, 0 if (text, words) in named else COSTS["factor"], message)
 
 
 def _mistaken_lengths(b: Exact) -> list[Exact]:
@@ -106,10 +119,11 @@ def _mistaken_lengths(b: Exact) -> list[Exact]:
 
 def _problem_changes(judgement: LevelJudgement) -> Iterator[Change]:
     """Other problems that the levels may be those of: another l, and in a basis another length or basis."""
-    reading, source = judgement.printout.reading, judgement.source
+    reading, source = judgement.printout.reading, judgement.series[0].source
     if isinstance(source, LevelsInBasis) and len(source.rough) > _SEARCHED_STATES:
         return
-    if (l := maybe_rational(reading.l)) is not None and (j := maybe_rational(reading.j)) is not None:
+    l = None if judgement.columns.labels.keys() & {"l", "j"} else maybe_rational(reading.l)  # The file's own stays.
+    if l is not None and (j := maybe_rational(reading.j)) is not None:
         yield Change("angular-momentum", {"j": str(2 * l - j)}, 0, f"the levels are those of j = {2 * l - j}")
         yield Change("angular-momentum", {"l": str(2 * j - l)}, 0, f"the levels are those of l = {2 * j - l}")
     elif l is not None:
@@ -133,27 +147,24 @@ def _problem_changes(judgement: LevelJudgement) -> Iterator[Change]:
 def _may_fit(judgement: LevelJudgement, printout: Printout) -> bool:
     """A quick first test of another problem: all its levels in floats, or its first true level."""
     try:
-        source = level_source(printout, _ROUGH_DIGITS)
-        if isinstance(source, LevelsInBasis):
-            levels = source.rough
-        else:
-            levels = np.array(list(map(rough, source.first(judgement.first + 1, 0, _ROUGH_BITS))))
+        (series,) = planned(printout, judgement.columns, ROUGH_DIGITS).series
     except LagexactError:
         return False
-    true = levels[judgement.first :][: len(judgement.energies)]
-    errors = np.abs(judgement.energies[: len(true)] - true)
+    true = rough_levels(series.source, series.indices[: None if isinstance(series.source, LevelsInBasis) else 1])
+    errors = np.abs(judgement.energies(series.rows)[: len(true)] - true)
     return len(true) > 0 and bool(errors.max() <= 10**-FEWEST_DIGITS * np.abs(true).max())
 
 
 def _order_symptoms(judgement: LevelJudgement) -> list[ReportEntry]:
     """The levels that are skipped and the values that are spurious, if later values then find their levels."""
-    comparison, first = judgement.comparisons[0], judgement.first
-    found = judgement.energies[: comparison.column.count]
-    true = _rough_levels(judgement, len(found))
-    if not len(true) or not np.isfinite(found).all():
+    comparison, (series,) = judgement.comparisons[0], judgement.series
+    found = judgement.energies(series.rows)[~np.array(judgement.is_free(series), bool)]
+    is_in_order = len(found) and (np.diff(series.indices) == 1).all() and (np.diff(found) >= 0).all()
+    if not is_in_order or not np.isfinite(found).all() or not len(true := _following(series, len(found))):
         return []
+    first = series.indices[0]
     for more in range(1, _BEYOND + 1):
-        true = _rough_levels(judgement, len(found) + more) if true[-1] < found[-1] else true
+        true = _following(series, len(found) + more) if true[-1] < found[-1] else true
     matching = matched(found, true, _SURE * gaps_of(true) + 1e-12 * np.abs(true))
     sure = [(i, k) for i, k in enumerate(matching.partners) if k is not None and i not in matching.far]
     moved = [(i, k) for i, k in sure if k != i]
@@ -171,36 +182,95 @@ def _order_symptoms(judgement: LevelJudgement) -> list[ReportEntry]:
     return hints
 
 
+def _unbound_symptom(judgement: LevelJudgement, free: list[int]) -> ReportEntry:
+    """The hint for values above the threshold, which stand at these places of the series. It shows the true levels."""
+    (series,), comparison = judgement.series, judgement.comparisons[0]
+    above = f"above the threshold {series.source.threshold:.10g}"
+    if not series.indices:
+        return hint(
+            "no-bound-level", f"no value is a bound level: all lie {above}, and no true level was found", rows=[]
+        )
+    true = rough_levels(series.source, [series.indices[i] for i in free[:_NAMED]]) * judgement.factor
+    rows = [cast(int, comparison.places[i]["row"]) for i in free]
+    if len(free) == len(series.rows):
+        cause = f"no value is a bound level: all lie {above}, so every bound level is missing"
+    else:
+        cause = f"in {numbered('row', rows)} the value lies {above}, in the place of a bound level"
+    shown = ", ".join([*(f"{level:.10g}" for level in true), *["..."] * (len(free) > _NAMED)])
+    advice = (
+        f"; to judge only the others, say --below {free[0]}"
+        if free[0] and free[0] + len(free) == len(series.rows)
+        else ""
+    )
+    return hint("no-bound-level", f"{cause}; the true ones are {shown}{advice}", rows=rows)
+
+
 def _value_symptoms(judgement: LevelJudgement) -> Iterator[ReportEntry]:
-    comparison, is_true = judgement.comparisons[0], not isinstance(judgement.source, LevelsInBasis)
-    sign = 1 if real_number(judgement.printout.reading.factor, "--factor") > 0 else -1
-    cells = balls_in(comparison.column)
-    failing = [i for i in np.flatnonzero(comparison.failing).tolist() if cells[i].is_finite()]
+    comparison, (series,) = judgement.comparisons[0], judgement.series
+    is_true, cells = not isinstance(series.source, LevelsInBasis), balls_in(comparison.column)
+    free = np.flatnonzero(comparison.failing & np.array(judgement.is_free(series), bool)).tolist()
+    failing = [i for i in np.flatnonzero(comparison.failing).tolist() if cells[i].is_finite() and i not in free]
     extra = [i for i in failing if comparison.true[i] is None]
-    low = [i for i in failing if (level := comparison.true[i]) is not None and sign * (cells[i] - level).mid() < 0]
-    high = [i for i in failing if i not in low and i not in extra]
+    errors = {
+        i: judgement.factor * (cells[i] - level).mid() for i in failing if (level := comparison.true[i]) is not None
+    }
+    low, high = [i for i in errors if errors[i] < 0], [i for i in errors if errors[i] > 0]
 
     def named(rows: list[int]) -> str:
-        return numbered("level", (judgement.first + i for i in rows))
+        if len(rows) <= _NAMED and INDEX in judgement.columns.labels:
+            return "; ".join(str(comparison.places[i]["label"]) for i in rows)
+        return numbered("level", (series.indices[i] for i in rows)) + "".join(
+            f" of {x} = {y}" for x, y in series.flags.items()
+        )
 
+    if free or not series.indices:
+        yield _unbound_symptom(judgement, free)
     if extra:
         whole = "the Hamiltonian" if is_true else "this basis"
-        rows = [comparison.places[i]["row"] for i in extra]
-        yield hint("spurious-level", f"{whole} has no {named(extra)}", rows=rows)
-    if low and (is_true or comparison.digits[low].min() < 2 * FEWEST_DIGITS or not high):
-        meaning = "the true one, which no variational calculation can" if is_true else "that of this basis"
-        message = f"for {named(low)} the value lies below {meaning}; by up to {10 ** comparison.error[low].max():.2g}"
-        yield hint("below-true-level", message, indices=[judgement.first + i for i in low])
-    if high and is_true:
+        yield hint(
+            "spurious-level", f"{whole} has no {named(extra)}", rows=[comparison.places[i]["row"] for i in extra]
+        )
+    digits = float(comparison.digits[failing].min(initial=np.inf))
+    is_small = len(failing) > 1 and not extra and digits >= 2 * FEWEST_DIGITS
+    if low and (is_true or not is_small or not high):
+        meaning = "the true one" if is_true else "that of this basis"
+        message = f"for {named(low)} the value lies below {meaning}, by up to {10 ** comparison.error[low].max():.2g}"
+        yield hint("below-true-level", message, indices=[series.indices[i] for i in low])
+    if high and is_true and not low:
         message = f"for {named(high)} the value lies above the true one, as it does in a basis that is too small"
         yield hint("basis-error", f"{message}; to judge the file in its basis, say --size, --basis and --b")
-    elif not is_true and len(failing) > 1 and not extra and comparison.digits[failing].min() >= 2 * FEWEST_DIGITS:
-        digits = float(comparison.digits[failing].min())
+    elif is_small:
         yield hint("precision-loss", f"{int(digits)} digits hold at worst", digits=round(digits, 1))
 
 
 def _symptoms(judgement: LevelJudgement) -> list[ReportEntry]:
     return [] if judgement.passes else _order_symptoms(judgement) or list(_value_symptoms(judgement))
+
+
+def _first_failing(whole: LevelJudgement) -> LevelJudgement:
+    """The judgement of only the first series that fails, in the first column that does."""
+    names, printout = list(whole.columns.names), whole.printout
+    failing = ((place, x.failing) for place, x in zip(whole.columns.values, whole.comparisons) if x.failing.any())
+    kept, is_failing = next(failing, (whole.columns.values[0], np.ones(1, bool)))
+    if len(whole.columns.values) > 1:
+        names = [SKIPPED if name == VALUE and place != kept else name for place, name in enumerate(names)]
+        printout = printout.changed({"columns": ",".join(names)})
+    if len(whole.series) > 1:
+        ends = np.cumsum([len(series.rows) for series in whole.series])
+        printout = printout.changed(whole.series[min(int((ends <= is_failing.argmax()).sum()), len(ends) - 1)].flags)
+    if printout is whole.printout:
+        return whole
+    return compare_levels(printout, whole.columns._replace(names=names, unexplained=[]))
+
+
+def _under(judgement: LevelJudgement, change: Change) -> LevelJudgement | None:
+    return under(partial(compare_levels, columns=judgement.columns), judgement.printout, [change])
+
+
+def _confirmed(whole: LevelJudgement, part: LevelJudgement, change: Change, number: int) -> list[ReportEntry]:
+    """The hints of a change under which a `part` was judged. Their command is for the whole table, if that passes."""
+    again = _under(whole, change) if len(whole.series) > 1 else None
+    return again and explanation(again, [change], number) or explanation(part, [change], number)
 
 
 def _gain(before: LevelJudgement, after: LevelJudgement) -> float:
@@ -214,19 +284,22 @@ def _lowest_digits(judgement: LevelJudgement) -> float:
     return float(judgement.comparisons[0].digits[0]) if judgement.checked else 0.0
 
 
-def _unit_hints(judgement: LevelJudgement, found: LevelColumn) -> list[ReportEntry]:
-    """The hints of the first unit in which the lowest level gains a digit, with what is still wrong in that unit."""
-    held, values = _lowest_digits(judgement), found.values.floats[np.isfinite(found.values.floats)]
-    if not len(values) or held >= 1 + FEWEST_DIGITS:
-        return []
-    for change in _unit_changes(judgement, values):
-        best = under(partial(compare_levels, found=found), judgement.printout, [change])
-        if best and _lowest_digits(best) > held + 1:
-            symptoms = _symptoms(best)
-            is_noise = all(symptom["kind"] in ("precision-loss", "basis-error") for symptom in symptoms)
-            is_noise |= bool(best.comparisons[0].digits.min() > 2 * FEWEST_DIGITS)
-            return (explanation(best, [change]) if is_noise else []) or [change.hint()] + symptoms
-    return []
+def _better_unit(judgement: LevelJudgement) -> tuple[Change, LevelJudgement] | None:
+    """The first unit in which the lowest level gains a digit, with the judgement in that unit."""
+    held = _lowest_digits(judgement)
+    for change in _unit_changes(judgement):
+        is_worth_trying = held < 1 + FEWEST_DIGITS or change.cost > 0  # Only a fitted factor may be near 1.
+        if is_worth_trying and (best := _under(judgement, change)) and _lowest_digits(best) > held + 1:
+            return change, best
+    return None
+
+
+def _is_noise(judgement: LevelJudgement) -> bool:
+    """Whether no level is skipped, spurious or unbound, and all keep some digits."""
+    kinds = {symptom["kind"] for symptom in _symptoms(judgement)}
+    digits = judgement.comparisons[0].digits.min(initial=np.inf)
+    is_close = kinds <= {"precision-loss", "basis-error", "below-true-level"} and digits > FEWEST_DIGITS
+    return is_close or kinds <= {"precision-loss", "basis-error"} or bool(digits > 2 * FEWEST_DIGITS)
 
 
 def _later_start(symptoms: list[ReportEntry]) -> list[Change]:
@@ -242,23 +315,51 @@ def _may_be_another_problem(judgement: LevelJudgement) -> bool:
     """Whether the levels are off by more than round-off. Against the true ones, the lowest must be far off."""
     if not judgement.checked or judgement.comparisons[0].digits.min() >= 2 * FEWEST_DIGITS:
         return False
-    return isinstance(judgement.source, LevelsInBasis) or _lowest_digits(judgement) < FEWEST_DIGITS
+    return isinstance(judgement.series[0].source, LevelsInBasis) or _lowest_digits(judgement) < FEWEST_DIGITS
 
 
-def level_hints(judgement: LevelJudgement, found: LevelColumn) -> list[ReportEntry]:
-    """The hints for levels that fail: another unit, or else another start or problem, or else what is wrong."""
-    of_units, hints = _unit_hints(judgement, found), list[ReportEntry]()
-    if any("command" in entry for entry in of_units):
-        return of_units
-    printout, symptoms = judgement.printout, _symptoms(judgement)
+def _candidates(judgement: LevelJudgement, symptoms: list[ReportEntry]) -> Iterator[tuple[Change, LevelJudgement]]:
+    """The other starts and problems under which the levels pass or gain some digits, each with its judgement."""
     changes = _later_start(symptoms)
     if _may_be_another_problem(judgement):
-        changes += [each for each in _problem_changes(judgement) if _may_fit(judgement, printout.changed(each.fields))]
+        changes += [x for x in _problem_changes(judgement) if _may_fit(judgement, judgement.printout.changed(x.fields))]
+    return _borne_out(judgement, changes)
+
+
+def _borne_out(judgement: LevelJudgement, changes: Iterable[Change]) -> Iterator[tuple[Change, LevelJudgement]]:
     for change in changes:
-        best = under(partial(compare_levels, found=found), printout, [change])
-        if best and (best.passes or _gain(judgement, best) > MUCH_BETTER):
-            hints += explanation(best, [change], 1 + len({each["explanation"] for each in hints}))
-    starts_later = any(each["kind"] == "index-shift" for each in hints)
+        if (best := _under(judgement, change)) and (best.passes or _gain(judgement, best) > MUCH_BETTER):
+            yield change, best
+
+
+def _causes(
+    judgement: LevelJudgement, unit: tuple[Change, LevelJudgement] | None
+) -> list[tuple[Change, LevelJudgement]]:
+    """The changes that explain the levels, the likeliest first.
+
+    A factor in a term may only scale the levels, as in hydrogen, so both are then named. If noise is left, the code
+    likely has a grid, whose step enters its kinetic term, and so the term comes first.
+    """
+    of_unit = [unit] if unit and _is_noise(unit[1]) else []
+    if of_unit and not of_unit[0][0].cost:
+        return of_unit
+    if not of_unit and (others := list(_candidates(judgement, _symptoms(judgement)))):
+        return others
+    terms = list(_borne_out(judgement, term_changes(judgement)))
+    return of_unit + terms if of_unit and of_unit[0][1].passes else terms[:1] + of_unit + terms[1:]
+
+
+def level_hints(whole: LevelJudgement) -> list[ReportEntry]:
+    """The hints for levels that fail: wrong labels, or another unit, start, problem or term, or else what is wrong."""
+    judgement, hints = _first_failing(whole), list[ReportEntry]()
+    if judgement.checked and not judgement.comparisons[0].column.floats.any():
+        return [hint("all-zero", "every value of the column is 0")]
+    unit, symptoms = _better_unit(judgement), _symptoms(judgement)
+    if INDEX in whole.columns.labels:
+        change = Change("labels", without_index(whole.columns), 0, "the values are right, but not for their labels")
+        hints = unlabelled_hints(judge_levels, whole.printout, change)
+    for change, best in [] if hints else _causes(judgement, unit):
+        hints += _confirmed(whole, best, change, 1 + len({each["explanation"] for each in hints}))
     if not hints:
-        return of_units or symptoms
-    return symptoms + hints if starts_later else hints
+        return [unit[0].hint(), *_symptoms(unit[1])] if unit else symptoms
+    return symptoms + hints if any(each["kind"] == "index-shift" for each in hints) else hints

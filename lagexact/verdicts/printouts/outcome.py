@@ -236,8 +236,16 @@ def explanation(judgement: Judgement, changes: Sequence[Change], number: int = 1
     return [entry | shared for entry in hints]
 
 
+def unlabelled_hints(judge: Callable[[Printout], Judgement], printout: Printout, change: Change) -> list[ReportEntry]:
+    """The hint that only the labels are wrong, if the numbers pass under the change that sets those aside."""
+    best = under(judge, printout, [change])
+    return explanation(best, [change]) if best and best.passes else []
+
+
 def _name(entry: ReportEntry) -> str:
     """Which number an entry is, such as "weight 3" or "S of n = 2 at r = 0.5"."""
+    if "label" in entry:
+        return str(entry["label"])
     if "r" in entry:
         return f"{entry['quantity']} of n = {entry['n']} at r = {entry['r']}"
     if entry.get("index") is None:

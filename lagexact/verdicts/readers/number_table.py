@@ -30,6 +30,11 @@ class NumberTable(NamedTuple):
     columns: list[ElementList]
     headings: tuple[str, ...]
     dataset: Dataset
+    row_words: tuple[str, ...] = ()
+    """The words that stand in each row, if there are any."""
+
+    def heading(self, place: int) -> str:
+        return self.headings[place] if self.headings else ""
 
     @property
     def height(self) -> int:
@@ -39,7 +44,7 @@ class NumberTable(NamedTuple):
         """The table in which each row of the file is a column."""
         arrays = [column.values for column in self.columns if isinstance(column.values, np.ndarray)]
         rows = list(np.column_stack(arrays)) if arrays else list(map(list, zip(*(c.printed for c in self.columns))))
-        return NumberTable(list(map(_column, rows)), (), self.dataset)
+        return NumberTable(list(map(_column, rows)), self.row_words, self.dataset, self.headings)
 
 
 def number_table(datasets: list[Dataset]) -> NumberTable:
@@ -48,9 +53,10 @@ def number_table(datasets: list[Dataset]) -> NumberTable:
     if names := list(dict.fromkeys(reading.array for reading in datasets if reading.array)):
         raise LagexactError(f"the file holds several tables; choose with --array from: {', '.join(names)}")
     height, width = dataset.shape
+    row_words = dataset.row_words if len(dataset.row_words) == height and all(dataset.row_words) else ()
     if len(dataset.blocks) == 1 and block.l_ket is None and not block.slater and block.count == height * width:
         if isinstance(block, ElementArray) and block.entries is None:
-            return NumberTable(list(map(_column, block.array.T)), dataset.headings, dataset)
+            return NumberTable(list(map(_column, block.array.T)), dataset.headings, dataset, row_words)
         if isinstance(block, ElementList):
-            return NumberTable(_columns_of_list(block, height, width), dataset.headings, dataset)
+            return NumberTable(_columns_of_list(block, height, width), dataset.headings, dataset, row_words)
     raise LagexactError(f"the file is a {dataset.form}, and no plain table of numbers")

@@ -71,7 +71,10 @@ def test_a_fault_in_a_basis_is_named(check, values, flags, kind, words):
     "values, hints",
     [
         (HYDROGEN, {}),
-        (np.r_[HYDROGEN[:2], 0.3, 2], {}),
+        (
+            np.r_[HYDROGEN[:2], 0.3, 2],
+            {"no-bound-level": "the true ones are -0.05555555556, -0.03125; to judge only the others"},
+        ),
         (2 * HYDROGEN, {"factor": "in rydbergs"}),
         (2 * HYDROGEN[[0, 2, 3]], {"factor": "in rydbergs", "skipped-level": "level 1, at -0.125"}),
         (HYDROGEN[[0, 1, 3]], {"skipped-level": "level 2"}),
@@ -86,16 +89,26 @@ def test_against_the_true_levels(check, values, hints):
     assert all(hints[hint["kind"]] in hint["message"] for hint in result.json["hints"])
 
 
-def test_each_level_has_its_digits_and_the_continuum_is_named(check):
+def test_each_level_has_its_digits_and_one_above_the_threshold_has_none(check):
     summary = check([[-0.5, -0.12499, 0.2]], TRUE, "%.8f").json
-    assert [level["digits"] for level in summary["levels"]] == [8, 4.1] and "row 3, above" in summary["left_out"][0]
-    assert check([[0.1, 0.2]], TRUE, "%.8f").status == 1
+    assert [level["digits"] for level in summary["levels"]] == [8, 4.1, 0]
+    assert "every bound level is missing" in check([[0.1, 0.2]], TRUE, "%.8f").json["hints"][0]["message"]
+
+
+def test_a_continuum_that_no_level_can_judge_needs_a_flag(check):
+    """The square well of depth 4 and radius 1 has one level, where k cot k = −√(4 − k²)."""
+    columns, flags = [[-0.40710148, 0.3, 1.2]], "'-laplacian - 4*step(1 - r)' --holds levels"
+    assert (
+        "rows 2-3, above the threshold 0. If that is as you meant it, say --below 1"
+        in check(columns, flags, "%.8f").err
+    )
+    assert check(columns, flags + " --below 1", "%.8f").status == 0
 
 
 def test_rows_that_are_not_judged_are_named(check):
     columns = [12] * 4 + [3] * 3, np.r_[LEVELS[:4], 1, 2, 3]
     summary = check(columns, IN_BASIS + " --columns size,value --below 2", "%.12g").json
-    assert summary["left_out"] == ["3 rows of another l or size", "2 higher levels, as --below says"]
+    assert summary["left_out"] == ["3 rows of another l, j or size", "2 higher levels, as --below says"]
 
 
 def test_one_row_of_whole_numbers_holds_levels_and_no_labels(check):
@@ -107,7 +120,7 @@ def test_one_row_of_whole_numbers_holds_levels_and_no_labels(check):
 
 
 def test_a_level_that_may_exist_is_not_called_spurious(check, monkeypatch):
-    def undecided(*_):
+    def undecided(*_, first):
         raise UndecidedLevelsError("the count is undecided")
 
     monkeypatch.setattr(levels, "next_level", undecided)
@@ -136,8 +149,8 @@ def test_a_level_that_does_not_exist(check):
         ((HYDROGEN,), "'p - 1/r' --holds levels", "say --size"),
         ((HYDROGEN,), TRUE + " --phase", "--phase has no meaning"),
         ((HYDROGEN,), TRUE + " --index-shift -1", "cannot be negative"),
-        ((HYDROGEN, HYDROGEN), TRUE, "--columns value,_"),
-        (([0, 0, 1, 1], HYDROGEN), TRUE, "several sets of levels"),
+        ((HYDROGEN, 3 * HYDROGEN), TRUE, "--columns value,_"),
+        (([0, 0, 7, 7], 3 * HYDROGEN), TRUE, "several sets of levels"),
         (([0, 0, 1, 1], HYDROGEN), TRUE + " --columns l,value --l 2", "no row of the file has the l"),
         ((HYDROGEN,), "'-laplacian/2 - 1/r'", "say --holds levels"),
     ],

@@ -12,7 +12,6 @@ from lagexact.files.data import Unexplained
 from lagexact.files.disk import plain_characters
 from lagexact.verdicts.readers import tokens
 from lagexact.verdicts.readers.binary.containers import BYTES_AN_ENTRY, chosen, reading
-from lagexact.verdicts.readers.text.fields import row_of
 
 WORKBOOK = "xl/workbook.xml"
 _LONG_DECIMAL = re.compile(r"(?<![0-9.:])[0-9]*\.[0-9]{3}")
@@ -67,7 +66,7 @@ def _rows(written: _Sheet, computed: _Sheet) -> list[list[str]]:
 def _holds_numbers(text: str) -> bool:
     """Whether a sheet has a cell of numbers, or a long decimal. A date or a version in a remark is neither."""
     cells = (cell.replace(",", ".").split() for cell in re.split(r"[;\n]", text))
-    return bool(_LONG_DECIMAL.search(text)) or any(map(row_of, cells))
+    return bool(_LONG_DECIMAL.search(text)) or any(words and all(map(tokens.cells, words)) for words in cells)
 
 
 def sheet_text(data: bytes, name: str | None) -> tuple[str, tuple[str | Unexplained, ...]]:
