@@ -24,7 +24,7 @@ class Layout(NamedTuple):
 class Unexplained(NamedTuple):
     """Numbers or labels that no flag, and nothing in the file, accounts for. A file that has any cannot pass.
 
-    `words` is a sentence that says what they are, and `flags` are the options that settle it.
+    `words` is a sentence that says what they are, and `flags` are the options that settle it, if any can.
     """
 
     words: str

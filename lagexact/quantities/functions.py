@@ -54,6 +54,18 @@ def _mesh_polynomial(mesh: Mesh, j: int, bits: int) -> arb_poly:
     return quotient * (1 / (at_node * (h * rule.ball("scaled_weight", j, bits)).sqrt()))
 
 
+def first_index(reading: Reading) -> int:
+    """The n of the first function, as the flags give it."""
+    l = label(reading.l)
+    if reading.principal and not isinstance(l, int):
+        raise LagexactError("--principal needs whole l")
+    first = int((reading.index_shift or l + 1) - l - 1) if reading.principal else reading.index_shift
+    if first < 0:
+        cause = "with --principal, N must be above l" if reading.principal else "--index-shift gives the first n"
+        raise LagexactError(f"{cause}, and here the first n would be {first}")
+    return first
+
+
 class TrueFunctions:
     """The functions that a reading says the columns of a file hold. `first` is the n of the first column."""
 
@@ -62,12 +74,7 @@ class TrueFunctions:
             raise LagexactError("for functions, --radial-function is S, or R for S/r")
         self.reading, l = reading, label(reading.l)
         self.side: BasisSide = side_of(reading.basis, l, reading.b, reading.dimension)
-        if reading.principal and not isinstance(l, int):
-            raise LagexactError("--principal needs whole l")
-        self.first = int((reading.index_shift or l + 1) - l - 1) if reading.principal else reading.index_shift
-        if self.first < 0:
-            cause = "with --principal, N must be above l" if reading.principal else "--index-shift gives the first n"
-            raise LagexactError(f"{cause}, and here the first n would be {self.first}")
+        self.first = first_index(reading)
         self._factor = real_number(reading.factor, "--factor")
 
     def _envelope(self, channel: Channel, radii: Sequence[arb]) -> tuple[list[arb], list[arb]]:

@@ -30,7 +30,8 @@ def _require_all_explained(verdict: Verdict) -> None:
     if parts := verdict._unexplained:
         doubts = "; and ".join(dict.fromkeys(part.words for part in parts))
         flags = shlex.join(flag_words(settling_flags(parts)))
-        raise LagexactError(f"what was judged agrees, but {doubts}. If that is as you meant it, say {flags}")
+        advice = f". If that is as you meant it, say {flags}" if flags else ""
+        raise LagexactError(f"what was judged agrees, but {doubts}{advice}")
 
 
 def _weakness(verdict: Verdict) -> str | None:
@@ -53,5 +54,5 @@ def require_earned(verdict: Verdict, has_own_tolerance: bool) -> None:
         return
     _require_all_explained(verdict)
     if not has_own_tolerance and (weakness := _weakness(verdict)):
-        advice = f"{verdict._way_to_more_digits}, or say what error you accept with --rtol or --atol"
+        advice = "Print more digits or more numbers, or say what error you accept with --rtol or --atol"
         raise LagexactError(f"the numbers cannot be judged: {weakness}. {advice}")

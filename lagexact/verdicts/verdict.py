@@ -69,8 +69,7 @@ class Verdict:
     _unexplained: Sequence[Unexplained] = ()
     _is_truth_zero: bool = False
     _passes_if_shifted: Callable[[], bool] | None = field(default=None, compare=False)
-    _way_to_more_digits: str = "Print more digits"
-    """These four are what `earning` needs. The fields from here on only serve the text."""
+    """These three are what `earning` needs. The fields from here on only serve the text."""
     _reading: str | None = None
     _noun: str = "number"
     _of_failures: str = " disagree"

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
+from lagexact.numbers.arrays import Floats
 from lagexact.numbers.exact import SQRT_PI, Exact, whole_power
 from lagexact.numbers.rational import simplest_between
 
@@ -18,6 +20,8 @@ _CONVINCING = 6
 """A plain number that holds to this many digits is the one meant, whatever else fits better."""
 _NOISE_MARGIN = 2
 """Noise may have a bias, so a simple form may hold to this many digits fewer than the best fit."""
+_FEWEST_RATIOS, _CLEAR_OF_NOISE = 4, 10
+"""A factor near 1 is believed if so many numbers show it, and if it is so many times their scatter."""
 _RANGE = 1e-18, 1e18
 _SCAN = np.geomspace(1 / 50, 50.3, 28).tolist()
 _SCAN_DIGITS, _ROUGH_DIGITS, _ALL_DIGITS = 3, 6, 17
@@ -93,6 +97,20 @@ def stated(estimate: float, data_fit: Callable[[Exact], Fit], share: float = 1.0
             its_fit = fit(Exact(text))
             if its_fit.is_clean or not best.is_clean and its_fit.digits > best.digits - 0.3:
                 break
+    return StatedNumber(Exact(text), text, 0.5 + digits)
+
+
+def beside_one(ratios: Floats) -> StatedNumber | None:
+    """A factor such as 1 + 2.9e-12, if the ratios are all off 1 by much the same amount, and otherwise None.
+
+    The amount has as many digits as the scatter of the ratios leaves.
+    """
+    amount = float(np.median(ratios - 1))
+    scatter = float(np.median(np.abs(ratios - 1 - amount))) + np.finfo(float).eps
+    if len(ratios) < _FEWEST_RATIOS or abs(amount) < _CLEAR_OF_NOISE * scatter:
+        return None
+    digits = max(2, int(math.log10(abs(amount) / scatter)) + 1)
+    text = str(1 + Decimal(f"{amount:.{digits - 1}e}"))
     return StatedNumber(Exact(text), text, 0.5 + digits)
 
 

@@ -9,5 +9,6 @@ of a failure:
 
     `rules`       `rule_causes`, with `rule_fit` to find the size, α and scale
     `levels`      `level_causes`, with `level_columns` to name the columns, and `level_terms` to fit a wrong term
-    `functions`   `function_causes`, with `function_fit` to find the basis, l, n and length, and `grid` for each r
+    `functions`   `function_causes`, with `function_columns` to name the columns, `grid` for each r, and
+                  `function_fit` to find the basis, l, n and length
 """

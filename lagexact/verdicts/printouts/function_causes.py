@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import product
+from itertools import product, takewhile
 from typing import cast
 
 import numpy as np
@@ -23,9 +23,10 @@ from lagexact.verdicts.diagnosis.changes import COSTS, Change
 from lagexact.verdicts.diagnosis.fitting import Fit, stated
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, Explanation
 from lagexact.verdicts.printouts.comparison import ColumnComparison, balls_in, bits_to_judge
+from lagexact.verdicts.printouts.function_columns import function_columns
 from lagexact.verdicts.printouts.function_fit import FunctionShape, GridSample, fitted_shapes
-from lagexact.verdicts.printouts.functions import FunctionJudgement, compare_functions, named_factors
-from lagexact.verdicts.printouts.outcome import explanation, hint, under
+from lagexact.verdicts.printouts.functions import FunctionJudgement, compare_functions, in_file_order, named_factors
+from lagexact.verdicts.printouts.outcome import explanation, hint, under, unlabelled_hints
 from lagexact.verdicts.readers.leftovers import in_words
 from lagexact.verdicts.verdict import ReportEntry, factor_text
 
@@ -129,7 +130,8 @@ def _with_norms(judgement: FunctionJudgement, sample: GridSample, start: Explana
 def _explanations(judgement: FunctionJudgement) -> list[Explanation]:
     """The explanations that fit a sample of the file, the likeliest first."""
     reading, first = judgement.functions.reading, judgement.functions.first
-    columns = judgement.columns._replace(values=judgement.columns.values[: len(judgement.comparisons)])
+    consecutive = len(list(takewhile(lambda pair: pair[0] == pair[1], enumerate(judgement.indices, first))))
+    columns = judgement.columns._replace(values=judgement.columns.values[:consecutive])
     sample = GridSample(columns, judgement.comparisons[0].tolerance.precision, reading.dimension)
     may_be_unsigned = reading.values == "signed" and not sample.sign_changes
     kinds = ["signed", "squares", "magnitudes"] if may_be_unsigned else [reading.values]
@@ -157,7 +159,7 @@ def _right_functions(judgement: FunctionJudgement) -> int:
 
 def _loss_with_n(judgement: FunctionJudgement) -> ReportEntry | None:
     """The hint if the first functions agree and the others fail, at first by little or by overflow."""
-    right, first = _right_functions(judgement), judgement.functions.first
+    right = _right_functions(judgement)
     later = judgement.comparisons[right:]
     if right < _FEWEST_RIGHT_FUNCTIONS or not later:
         return None
@@ -165,10 +167,12 @@ def _loss_with_n(judgement: FunctionJudgement) -> ReportEntry | None:
         return None
     onset = later[0]
     if onset.lost[onset.failing].all():
-        message = f"values overflow or underflow from n = {first + right} on"
+        message = f"values overflow or underflow from n = {judgement.indices[right]} on"
     elif np.nanmax(onset.size) - np.nanmax(onset.error) > _ROUND_OFF_DIGITS:
         digits = max(0, min(np.nanmax(column.size) - np.nanmax(column.error, initial=-np.inf) for column in later))
-        message = f"precision is lost at large n: from n = {first + right} on, until {int(digits)} digits are left"
+        message = (
+            f"precision is lost at large n: from n = {judgement.indices[right]} on, until {int(digits)} digits are left"
+        )
     else:
         return None
     return hint("precision-loss", message, below=right)
@@ -213,7 +217,7 @@ def _loss_by_cancellation(judgement: FunctionJudgement) -> ReportEntry | None:
     digits = max(0, np.nanmax(comparison.size) - np.nanmax(comparison.error))
     if digits > comparison.digits[first].min() - _ROUND_OFF_DIGITS:
         return None
-    onset, n = float(r[failing[0]]), judgement.functions.first + right
+    onset, n = float(r[failing[0]]), judgement.indices[right]
     message = f"in n = {n}, noise grows from r = {onset:.6g} on, until {int(digits)} digits are left"
     return hint("precision-loss", f"precision is lost at large r: {message}, as in a sum that cancels", r=onset)
 
@@ -229,7 +233,7 @@ def _symptoms(judgement: FunctionJudgement) -> list[ReportEntry]:
         return losses
     if loss := _loss_by_cancellation(judgement):
         return [loss]
-    wrong = [n for n, column in enumerate(comparisons, judgement.functions.first) if column.failing.any()]
+    wrong = [n for n, column in zip(judgement.indices, comparisons) if column.failing.any()]
     digits = float(np.min([np.nanmax(x.size) - x.error.max() for x in comparisons]))  # NaN if a value is.
     if digits > _ROUND_OFF_DIGITS and 4 * judgement.failed > judgement.checked:
         message = f"about {int(digits)} digits of the largest value hold throughout"
@@ -255,6 +259,12 @@ def _confirmed(judgement: FunctionJudgement, found: Explanation, number: int) ->
 
 def function_hints(judgement: FunctionJudgement) -> list[ReportEntry]:
     """The hints for functions that fail. If the user's own reading fits the sample, it needs no other."""
+    if judgement.columns.claims:
+        change = Change(
+            "labels", in_file_order(judgement.columns), 0, "the values are right, but not for their headings"
+        )
+        if hints := unlabelled_hints(lambda x: compare_functions(x, function_columns(x)), judgement.printout, change):
+            return hints
     found, symptoms = _explanations(judgement), _symptoms(judgement)
     if found and (not found[0].changes or _right_functions(judgement) >= _FEWEST_RIGHT_FUNCTIONS):
         if [option["kind"] for option in symptoms] != ["column"]:

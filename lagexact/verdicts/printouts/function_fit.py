@@ -20,7 +20,7 @@ from lagexact.quantities.allowance import Precision
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.rules.guesses import node_guesses
 from lagexact.verdicts.diagnosis.fitting import Fit
-from lagexact.verdicts.printouts.functions import FunctionColumns
+from lagexact.verdicts.printouts.function_columns import FunctionColumns
 
 _ROWS, _COLUMNS = 64, 3
 """A sample has at most this many rows, and this many columns decide the shape."""

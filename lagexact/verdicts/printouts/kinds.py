@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 from flint import arb
 
+from lagexact.bases.channel import label
 from lagexact.errors import LagexactError
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.logarithms import log10, log_sizes
@@ -16,14 +18,22 @@ from lagexact.quantities.functions import Functions
 from lagexact.quantities.levels import Levels
 from lagexact.quantities.quantity import Quantity
 from lagexact.quantities.rules import Rules
-from lagexact.verdicts.printouts.comparison import balls_in, bits_to_judge, compared
+from lagexact.verdicts.printouts.comparison import ColumnComparison, balls_in, bits_to_judge, compared
 from lagexact.verdicts.printouts.function_causes import function_hints
-from lagexact.verdicts.printouts.functions import compare_functions, function_columns, is_monotonic
+from lagexact.verdicts.printouts.function_columns import function_columns, is_monotonic
+from lagexact.verdicts.printouts.functions import compare_functions
 from lagexact.verdicts.printouts.level_causes import level_hints
 from lagexact.verdicts.printouts.level_columns import level_readings
 from lagexact.verdicts.printouts.levels import judge_levels
 from lagexact.verdicts.printouts.outcome import Judgement, verdict_of
-from lagexact.verdicts.printouts.printout import Printout, is_whole, skipped_columns
+from lagexact.verdicts.printouts.printout import (
+    Printout,
+    doubts_about,
+    is_aside,
+    is_whole,
+    skipped_columns,
+    unexplained_columns,
+)
 from lagexact.verdicts.printouts.rule_causes import rule_hints
 from lagexact.verdicts.printouts.rule_fit import fitted_rule, likeliest_size, score
 from lagexact.verdicts.printouts.rules import compare_rule, rule_columns, stated_rule
@@ -38,7 +48,9 @@ _FEWEST_NODES, _FEWEST_POINTS = 3, 6
 def _names(printout: Printout, quantity: type[Quantity]) -> list[str]:
     """The name of each column, from --columns or else from the headings. Nothing is guessed."""
     possible = *quantity.column_labels, "value"
-    names = printout.named_columns(possible) or [heading.lower() for heading in printout.table.headings]
+    headings = enumerate(printout.table.headings)
+    headed = [SKIPPED if not word or is_aside(printout.table, place) else word.lower() for place, word in headings]
+    names = printout.named_columns(possible) or headed
     named = [name for name in names if name != SKIPPED]
     if "value" not in named or len(set(named)) < len(named) or not set(named) <= set(possible):
         raise LagexactError(f"name each column once, by its heading or in --columns, from: {', '.join(possible)}, _")
@@ -47,24 +59,49 @@ def _names(printout: Printout, quantity: type[Quantity]) -> list[str]:
     return names
 
 
-def compare_labelled(printout: Printout, quantity: type[Quantity]) -> Judgement:
-    """Each row against the true value at its labels, which are taken to be exact. Flags give the other inputs."""
+def _compared_rows(
+    printout: Printout, quantity: type[Quantity], shift: int = 0, count: int | None = None
+) -> ColumnComparison:
+    """The first `count` rows against the true values at their labels, with l and j higher by `shift`."""
     names = _names(printout, quantity)
     columns = {name: column for name, column in zip(names, printout.table.columns) if name != SKIPPED}
     values = columns.pop("value")
-    rows = [{name: str(column.cells[i]) for name, column in columns.items()} for i in range(values.count)]
     tolerance, factor = printout.tolerance([values]), real_number(printout.reading.factor, "--factor")
+    values = values.part(slice(count))
+    rows = [{name: str(column.cells[i]) for name, column in columns.items()} for i in range(values.count)]
     with precision(bits_to_judge(tolerance)):
         true: list[arb | None] = []
         for labels, found in zip(track(rows, "rows"), balls_in(values)):
-            asked = quantity({**printout.options, **labels})
+            inputs = {"l": 0, **printout.options, **labels}
+            asked = quantity(
+                inputs | {key: label(inputs[key]) + shift for key in ("l", "j") if shift and key in inputs}
+            )
             value = asked.true_value(tolerance.digits + _SPARE_DIGITS)
             true.append(None if value is None else asked.nearest(ball(value), found / ball(factor)) * ball(factor))
     places: list[dict[str, object]] = [{**labels, "row": i} for i, labels in enumerate(rows, 1)]
-    comparison = compared("value", values, true, tolerance, places, log_sizes(true) + log10(tolerance.floor))
+    for place, labels in zip(places, rows):
+        place["label"] = ", ".join([f"row {place['row']}", *(f"{name} = {x}" for name, x in labels.items())])
+    return compared("value", values, true, tolerance, places, log_sizes(true) + log10(tolerance.floor))
+
+
+def _passes_if_shifted(printout: Printout, quantity: type[Quantity]) -> bool:
+    """Whether the file would pass with every l one higher. Its first row nearly always settles that."""
+    with suppress(LagexactError):
+        return not any(_compared_rows(printout, quantity, 1, count).failing.any() for count in (1, None))
+    return False
+
+
+def compare_labelled(printout: Printout, quantity: type[Quantity]) -> Judgement:
+    """Each row against the true value at its labels, which are taken to be exact. Flags give the other inputs."""
+    names, table, comparison = _names(printout, quantity), printout.table, _compared_rows(printout, quantity)
     truth = " of ".join(filter(None, [f"the true {quantity.words}", printout.reading.operator]))
-    left_out = skipped_columns([i for i, name in enumerate(names) if name == SKIPPED], "as --columns says")
-    return Judgement(printout, truth, [comparison], left_out)
+    skipped, is_given = [place for place, name in enumerate(names) if name == SKIPPED], "columns" in printout.options
+    left_out = skipped_columns(skipped, "as --columns says" if is_given else "taken for errors, times or row numbers")
+    judgement = Judgement(printout, truth, [comparison], left_out)
+    doubts = {} if is_given else doubts_about(table, skipped, [names.index("value")])
+    judgement.unexplained = unexplained_columns(table, doubts, names)
+    judgement.passes_if_shifted = partial(_passes_if_shifted, printout, quantity)
+    return judgement
 
 
 def _rule_verdict(printout: Printout) -> Verdict:

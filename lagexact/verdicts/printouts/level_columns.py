@@ -74,6 +74,9 @@ def _headed_names(table: NumberTable) -> list[str]:
             return named
         if is_aside(table, place):
             return SKIPPED
+        is_beside_reference = any(heading_is(table, i, _OF_A_REFERENCE) for i in range(1, len(table.columns)))
+        if place == 0 and counts_up(column) and not is_beside_reference:  # Its heading may be a word of a title.
+            return _UNKNOWN
         if heading_is(table, place, f"{_OF_VALUES}|{_OF_A_REFERENCE}") or has_fraction[place]:
             return VALUE
         is_label = column.floats.min() >= 0 and not any(_is_near(column, other) for other in fractional)

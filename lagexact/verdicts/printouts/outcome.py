@@ -14,11 +14,11 @@ from lagexact.files.pictures import CURVES, new_figure, save
 from lagexact.numbers.arrays import Flags, Floats
 from lagexact.numbers.enclosure import of_ball
 from lagexact.numbers.exact import Exact
-from lagexact.quantities.allowance import badness
+from lagexact.quantities.allowance import Overrides, badness
 from lagexact.quantities.conventions.reading import flag_words
 from lagexact.verdicts.diagnosis.changes import Change
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS
-from lagexact.verdicts.earning import settling_flags
+from lagexact.verdicts.earning import FEWEST_CONFIRMED, settling_flags
 from lagexact.verdicts.judging.passing import ErrorSizes, passing_tolerances, rounded_up
 from lagexact.verdicts.printouts.comparison import ColumnComparison
 from lagexact.verdicts.printouts.printout import Printout
@@ -38,7 +38,6 @@ class Judgement:
     missing: int = 0
     unexplained: list[Unexplained] = field(default_factory=list)
     passes_if_shifted: Callable[[], bool] | None = None
-    way_to_more_digits: str = Verdict._way_to_more_digits
 
     def joined(self, values: Callable[[ColumnComparison], Floats]) -> Floats:
         return np.concatenate([values(judged) for judged in self.comparisons])
@@ -168,7 +167,6 @@ def verdict_of(judgement: Judgement, hints: list[ReportEntry], listed_as: str | 
         _unexplained=judgement.all_unexplained,
         _is_truth_zero=judgement.is_truth_zero,
         _passes_if_shifted=judgement.passes_if_shifted,
-        _way_to_more_digits=judgement.way_to_more_digits,
         _truth=judgement.truth,
         _worst_name=_name(worst[0]) if worst else None,
         _of_failures=" disagree" + "".join(counted((judgement.missing, f", and {{}} of the nodes {verb} missing"))),
@@ -225,6 +223,8 @@ def explanation(judgement: Judgement, changes: Sequence[Change], number: int = 1
 
     It may need a wider tolerance too. If it fails by more than noise, the result is empty.
     """
+    if not all(part.flags for part in judgement.all_unexplained):
+        return []
     hints = [change.hint() for change in changes]
     printout = judgement.printout.changed(settling_flags(judgement.all_unexplained))
     if not judgement.passes:
@@ -232,6 +232,8 @@ def explanation(judgement: Judgement, changes: Sequence[Change], number: int = 1
             return []
         digits, printout = allowing[0], printout.changed(allowing[1])
         hints.append(hint("precision-loss", f"and then {int(digits)} digits hold", digits=round(digits, 1)))
+    elif judgement.confirmed < FEWEST_CONFIRMED and printout.overrides == Overrides():
+        return []
     shared = {"operator": printout.reading.operator, "explanation": number, "command": printout.command()}
     return [entry | shared for entry in hints]
 

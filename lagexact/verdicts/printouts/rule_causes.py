@@ -1,6 +1,7 @@
 """Explain a rule that fails: by another α, scale or factor, or by which of its nodes and weights are wrong."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import cast
 
@@ -12,13 +13,14 @@ from lagexact.numbers.balls import rough
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.logarithms import log10
 from lagexact.verdicts.diagnosis.changes import COSTS, Change, factor_change
-from lagexact.verdicts.diagnosis.fitting import Fit, StatedNumber, stated
+from lagexact.verdicts.diagnosis.fitting import Fit, StatedNumber, beside_one, stated
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS
 from lagexact.verdicts.printouts.comparison import ColumnComparison, balls_in
 from lagexact.verdicts.printouts.matching import nearest
-from lagexact.verdicts.printouts.outcome import explanation, hint, under
+from lagexact.verdicts.printouts.outcome import explanation, hint, under, unlabelled_hints
 from lagexact.verdicts.printouts.rule_fit import RuleGuess, fitted_rule
-from lagexact.verdicts.printouts.rules import RuleJudgement, compare_rule
+from lagexact.verdicts.printouts.rules import RuleJudgement, column_names, compare_rule, rule_columns
+from lagexact.verdicts.readers.columns import SKIPPED
 from lagexact.verdicts.readers.leftovers import in_words, numbered
 from lagexact.verdicts.verdict import ReportEntry
 
@@ -92,7 +94,8 @@ def _weight_factor(weights: ColumnComparison) -> StatedNumber | None:
     median = float(np.median(ratios))
     if not np.isfinite(ratios).all() or _fit(np.abs(ratios - median), sizes, allowed).digits < FEWEST_DIGITS:
         return None
-    return stated(median, lambda x: _fit(np.abs(ratios - float(x)), sizes, allowed))
+    number = stated(median, lambda x: _fit(np.abs(ratios - float(x)), sizes, allowed))
+    return number if number is None or number.value != 1 else beside_one(ratios)
 
 
 def _factor_changes(judgement: RuleJudgement) -> list[Change]:
@@ -102,7 +105,11 @@ def _factor_changes(judgement: RuleJudgement) -> list[Change]:
     value = factors[0].value * judgement.stated.factor
     whole = factors[0] if judgement.stated.factor == 1 else StatedNumber(value, str(value), factors[0].complexity)
     is_normalized = abs(np.nansum(judgement.comparisons[1].column.floats) - 1) < 10**-FEWEST_DIGITS
-    message = f"every weight is multiplied by {whole.text}" + (", so that they add up to 1" if is_normalized else "")
+    beside = float(whole.value - 1)
+    message = f"every weight is multiplied by {whole.text}" + (
+        f", which is 1{beside:+.2g}" if abs(beside) < 1e-4 else ""
+    )
+    message += ", so that they add up to 1" if is_normalized else ""
     return [factor_change(whole)._replace(message=message)]
 
 
@@ -176,9 +183,25 @@ def _symptoms(judgement: RuleJudgement) -> list[ReportEntry]:
     return [*_node_symptoms(judgement), *weights]
 
 
+def _heading_hints(judgement: RuleJudgement) -> list[ReportEntry]:
+    """The hint if the numbers are right, but are not what their headings say."""
+    printout = judgement.printout
+    if not judgement.columns.places or not printout.table.headings:
+        return []
+    bare = replace(printout, table=printout.table._replace(headings=()))
+    if not (best := under(lambda x: compare_rule(x, rule_columns(x)), bare, [])) or not best.passes:
+        return []
+    names = column_names(best)
+    held = in_words([name.replace("_", " ") for name in names if name != SKIPPED])
+    change = Change("labels", {"columns": ",".join(names)}, 0, f"against their headings, the columns hold the {held}")
+    return unlabelled_hints(lambda x: compare_rule(x, rule_columns(x)), printout, change)
+
+
 def rule_hints(judgement: RuleJudgement) -> list[ReportEntry]:
     """The hints for a rule that fails."""
     judge, printout = partial(compare_rule, columns=judgement.columns), judgement.printout
+    if hints := _heading_hints(judgement):
+        return hints
     changes = _rule_changes(judgement) if judgement.comparisons[0].failing.mean() > 0.5 else []
     best = (under(judge, printout, changes) if changes else None) or judgement
     changes = changes if best is not judgement else []

@@ -4,7 +4,7 @@ With the scale s, the rule is that of the weight r^α e^(−r/s). Its nodes are 
 weights s λ. Some codes give the weights times e^x alone, which for α = 0 are the scaled weights.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,12 +24,29 @@ from lagexact.rules.rule import QUANTITIES, checked_alpha, checked_size, require
 from lagexact.verdicts.printouts.comparison import ColumnComparison, bits_to_judge, compared
 from lagexact.verdicts.printouts.matching import Matching, gaps_of, matched
 from lagexact.verdicts.printouts.outcome import Judgement
-from lagexact.verdicts.printouts.printout import Printout, counts_up, skipped_columns
+from lagexact.verdicts.printouts.printout import (
+    Printout,
+    counts_up,
+    doubts_about,
+    heading_is,
+    is_aside,
+    skipped_columns,
+    unexplained_columns,
+)
 from lagexact.verdicts.printouts.rule_fit import RuleGuess, fitted_rule, likeliest_size, score
 from lagexact.verdicts.readers.columns import SKIPPED
 from lagexact.verdicts.readers.number_table import MOST_COLUMNS, NumberTable
 
 WEIGHT_KINDS = (*QUANTITIES[1:], "weight_times_exp")
+_INDEX = "index"
+_HEADINGS = {
+    "weight_times_exp": r"w.*(?:exp|e\^).*",
+    "scaled_weight": r".*scaled.*|lambda.*|λ.*",
+    "weight": r"w(?:_?[ijk])?|wts?|(?:.*[_ ])?weights?(?:[_ ].*)?|w_.*",
+    "node": r"[xr](?:_?[ijk])?|(?:.*[_ ])?(?:node|root|zero|point|absciss(?:ae?|e))s?(?:[_ ].*)?|x_.*",
+    _INDEX: r"[ijkn]|index|idx|no\.?",
+}
+"""The headings that say what a column is. The first that matches counts."""
 _SURE = 1e-3
 """A node this near to a true one, as a fraction of the gap there, is surely meant to be it."""
 
@@ -40,6 +57,9 @@ class RuleColumns(NamedTuple):
     nodes: ElementList
     weights: list[tuple[ElementList, str | None]]
     left_out: list[str]
+    table: NumberTable
+    places: Sequence[int] = ()
+    """Where the nodes and each column of weights stand in the `table`, unless the user named them."""
 
     @property
     def usable_nodes(self) -> Floats:
@@ -80,16 +100,31 @@ def stated_rule(printout: Printout) -> StatedRule:
     return StatedRule(size, alpha, scale, real_number(printout.reading.factor, "--factor"))
 
 
+def _headed(table: NumberTable, place: int) -> str | None:
+    """What the heading of a column says that it is. An error of the weights is no weight."""
+    name = next((name for name, pattern in _HEADINGS.items() if heading_is(table, place, pattern)), None)
+    return None if is_aside(table, place) and name in ("weight", "node") else name
+
+
 def _arrangements(table: NumberTable) -> Iterator[RuleColumns]:
-    """Each way to find the nodes in a table: in any column but one that numbers the rows, or else in any row."""
-    for turned, side in ((table, "column"), (table.transposed() if table.height < MOST_COLUMNS else None, "row")):
-        if turned is None or len(turned.columns) > MOST_COLUMNS:
+    """Each way to find the nodes in a table: in any column that is not headed otherwise, or else in any row."""
+    for turned in (table, table.transposed() if table.height < MOST_COLUMNS else None):
+        if turned is None or len(turned.columns) > MOST_COLUMNS + sum(map(bool, turned.headings)):
             continue
-        numbering = [i for i, column in enumerate(turned.columns) if len(turned.columns) > 1 and counts_up(column)][:1]
-        left_out = [f"{side} {i + 1}, which numbers the nodes" for i in numbering]
-        kept = [column for i, column in enumerate(turned.columns) if i not in numbering]
-        for nodes in kept:
-            yield RuleColumns(nodes, [(other, None) for other in kept if other is not nodes], left_out)
+        places = range(len(turned.columns))
+        headed = [_headed(turned, place) for place in places]
+        if not headed[0] and len(set(headed) - {None}) < 2 and "node" in headed:  # It is a title, as "Gauss points" is.
+            headed = [None for _ in places]
+        numbering = [i for i in places if len(places) > 1 and (headed[i] == _INDEX or counts_up(turned.columns[i]))][:1]
+        skipped = [i for i in places if i in numbering or is_aside(turned, i) and not headed[i]]
+        kept = [place for place in places if place not in skipped]
+        left_out = skipped_columns(skipped, "taken for errors, times or the numbers of the nodes")
+        for nodes in [i for i in kept if headed[i] == "node"][:1] or [i for i in kept if not headed[i]]:
+            others = [place for place in kept if place != nodes]
+            weights = [(turned.columns[i], headed[i] if headed[i] in (*WEIGHT_KINDS, "node") else None) for i in others]
+            yield RuleColumns(turned.columns[nodes], weights, left_out, turned, [nodes, *others])
+        if any(name in (*WEIGHT_KINDS, "node") for name in headed):
+            return
 
 
 def rule_columns(printout: Printout) -> RuleColumns:
@@ -103,12 +138,12 @@ def rule_columns(printout: Printout) -> RuleColumns:
             raise LagexactError("--columns must name one column node")
         weights = [(column, name or None) for column, name in zip(table.columns, names) if name in WEIGHT_KINDS]
         skipped = skipped_columns([i for i, name in enumerate(names) if name == SKIPPED], "as --columns says")
-        return RuleColumns(table.columns[names.index("node")], weights, skipped)
+        return RuleColumns(table.columns[names.index("node")], weights, skipped, table)
     options = [option for option in _arrangements(table) if option.nodes.count <= limits.RULE_SIZE]
     if not options:
         limits.require(table.height, limits.RULE_SIZE, "the size of a rule")
         raise LagexactError(
-            f"a rule has a column of nodes and a few of weights, and this file has {len(table.columns)} columns; "
+            f"it is not clear which of the {len(table.columns)} columns are the nodes and the weights; "
             "name them with --columns, as in --columns node,weight,_"
         )
 
@@ -122,6 +157,13 @@ def rule_columns(printout: Printout) -> RuleColumns:
             if fit(option, may_change) > option.nodes.count:
                 return option
     return options[0]
+
+
+def _numbering(columns: RuleColumns) -> dict[int, ElementList]:
+    """Any column that numbers the nodes, by its place."""
+    table = columns.table
+    others = (pair for pair in enumerate(table.columns) if columns.places and pair[0] not in columns.places)
+    return {place: column for place, column in others if _headed(table, place) == _INDEX or counts_up(column)}
 
 
 def _matching(printout: Printout, nodes: ElementList, rule: RuleGuess) -> Matching:
@@ -146,6 +188,9 @@ def _compared(judgement: RuleJudgement, column: ElementList, quantity: str, orde
     x = rule.nodes / rule.scale
     relative = Rules.round_off(quantity, tolerance, x[[k or 0 for k in partners]], x[-1])
     places: list[dict[str, object]] = [{"index": k, "row": int(row) + 1} for k, row in zip(partners, order)]
+    for numbers in _numbering(judgement.columns).values():
+        for place, row in zip(places, order.tolist()):
+            place["label"] = f"{quantity} {numbers.floats[row]:g}"
     return compared(quantity, column.part(order), true, tolerance, places, log_sizes(true) + relative)
 
 
@@ -154,6 +199,35 @@ def _likeness(weights: ColumnComparison) -> tuple[int, float]:
     ratios = (weights.found - weights.size)[np.isfinite(weights.found - weights.size)]
     scatter = float(np.median(np.abs(ratios - np.median(ratios)))) if ratios.size else 0.0
     return int((~weights.failing).sum()), -round(scatter, 3)
+
+
+def column_names(judgement: RuleJudgement) -> list[str]:
+    """The names that --columns would give to the columns, as they were judged."""
+    judged = dict(zip(judgement.columns.places, (comparison.name for comparison in judgement.comparisons)))
+    return [judged.get(place, SKIPPED) for place in range(len(judgement.columns.table.columns))]
+
+
+def _numbers_the_nodes(labels: ElementList, judgement: RuleJudgement, order: Integers) -> bool:
+    """Whether the labels are the indices of the nodes, from 0 or 1, or count rows whose nodes rise or fall."""
+    offsets = {x - k for x, k in zip(labels.floats[order].tolist(), judgement.matching.partners) if k is not None}
+    return offsets in ({0}, {1}) or counts_up(labels) and set(np.diff(order).tolist()) in ({1}, {-1})
+
+
+def _doubts(judgement: RuleJudgement, order: Integers) -> dict[int, str]:
+    """Words for each column whose numbers or heading are not borne out, by its place."""
+    table, places = judgement.columns.table, judgement.columns.places
+    skipped = [place for place in range(len(table.columns)) if place not in places]
+    numbering = _numbering(judgement.columns)
+    doubts = doubts_about(table, [place for place in skipped if place not in numbering], places)
+    doubts |= {
+        i: "does not number the nodes in their order"
+        for i, labels in numbering.items()
+        if not _numbers_the_nodes(labels, judgement, order)
+    }
+    for place, (_, kind), judged in zip(places[1:], judgement.columns.weights, judgement.comparisons[1:]):
+        if table.heading(place) and not kind and judged.name != "weight" and len(places) > 2:
+            doubts[place] = f"holds the {judged.name.replace('_', ' ')}, which its heading does not say"
+    return doubts
 
 
 def compare_rule(printout: Printout, columns: RuleColumns) -> RuleJudgement:
@@ -172,6 +246,8 @@ def compare_rule(printout: Printout, columns: RuleColumns) -> RuleJudgement:
         kinds = [kind] if kind else WEIGHT_KINDS if stated.alpha else WEIGHT_KINDS[:2]
         judgement.comparisons.append(max((_compared(judgement, column, each, order) for each in kinds), key=_likeness))
     judgement.truth += ": " + ", ".join(each.name.replace("_", " ") for each in judgement.comparisons)
+    if columns.places:
+        judgement.unexplained = unexplained_columns(columns.table, _doubts(judgement, order), column_names(judgement))
     if count := sum(int((each.underflows & ~each.failing).sum()) for each in judgement.comparisons):
         judgement.notes.append(f"{count} of the weights are below the range of the file's type, so they may be 0")
     if len(values) > 1 and np.isfinite(values).all() and (np.diff(order) != 1).any():
