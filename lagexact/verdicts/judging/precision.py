@@ -16,7 +16,8 @@ from lagexact.verdicts.readers.tokens import NAN, anatomy
 
 _TYPES = BINARY32, BINARY64, allowance.EXTENDED, BINARY128
 
-_BINARY64_DIGITS = 20
+BINARY64_DIGITS = 20
+"""Programs print up to so many digits of a number in binary64 without meaning them all."""
 _BINARY128_DIGITS = range(33, 37)
 _SAMPLE = 300
 _CONVINCING = 1.7
@@ -64,7 +65,7 @@ def _binary_type(texts: Sequence[str], digits: int, place: int) -> BinaryType | 
     if BINARY32.full_digits - 1 <= digits <= BINARY32.full_digits and _holds(BINARY32, magnitudes, rounded):
         return BINARY32
     for binary in _TYPES:
-        is_default = binary is BINARY64 and digits <= _BINARY64_DIGITS
+        is_default = binary is BINARY64 and digits <= BINARY64_DIGITS
         if is_default or digits >= binary.full_digits and _holds(binary, texts, as_the_file_prints):
             return binary
     return BINARY128 if digits in _BINARY128_DIGITS else None

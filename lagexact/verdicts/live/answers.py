@@ -11,9 +11,11 @@ from lagexact.fixtures.case import Case
 from lagexact.fixtures.records import input_line
 from lagexact.numbers.logarithms import log10
 from lagexact.quantities.allowance import Overrides
-from lagexact.verdicts.judging.passing import passing_tolerances
+from lagexact.verdicts.judging.passing import ErrorSizes
 from lagexact.verdicts.judging.tolerance import cell_value
+from lagexact.verdicts.live.long_answers import held_to_their_digits
 from lagexact.verdicts.live.process import Run, run_program
+from lagexact.verdicts.live.results import CaseResult
 from lagexact.verdicts.readers import tokens
 
 _MOST = {"hang": 2, "crash": 10, "garbage": 10}
@@ -28,36 +30,24 @@ class UserProgram(NamedTuple):
     timeout: float
 
 
-class CaseResult(NamedTuple):
-    """What a program made of one case. `kind` is "pass", "skip", "wrong", "garbage", "crash" or "hang"."""
-
-    case: Case
-    kind: str
-    message: str
-    answer: Cell | None = None
-    """The number that it gave, if any. It is NAN if the program says that there is none."""
-    errors: tuple[float, float] | None = None
-    """Where the answer and the value are numbers, log10 of the error and of the size against which that is measured."""
-
-    @property
-    def has_failed(self) -> bool:
-        return self.kind not in ("pass", "skip")
-
-
 def _errors(case: Case, answer: Cell) -> tuple[float, float] | None:
     if case.expected is None or answer in ("divergent", tokens.NAN):
         return None
     return case._error(cell_value(answer)), log10(case._measure)
 
 
-def passing_rtol(results: Sequence[CaseResult]) -> str | None:
-    """An --rtol that would pass a failed run, or None. It replaces each case's own tolerance, so every case counts."""
+def passing_rtol(results: Sequence[CaseResult], has_cause: bool = False) -> str | None:
+    """An --rtol that would pass a run whose errors look like noise, or None.
+
+    It replaces each case's own tolerance, so every case counts.
+    """
     failed = [result for result in results if result.has_failed]
     if not failed or not all(result.errors for result in failed):
         return None
     judged = (result for result in results if result.has_failed or result.case._binary64)  # Not an underflow.
     log_error, log_size = np.array([result.errors for result in judged if result.errors]).T
-    return passing_tolerances((log_error - log_size).max(), log_error.max(), log_size.max())[0]
+    sizes = ErrorSizes((log_error - log_size).max(), log_error.max(), log_size.max(), len(failed) / len(log_error))
+    return sizes.suggested(has_cause)[0]
 
 
 def _judged(case: Case, line: str, program: UserProgram) -> CaseResult:
@@ -71,7 +61,8 @@ def _judged(case: Case, line: str, program: UserProgram) -> CaseResult:
         return CaseResult(case, "garbage", f"it printed {line[:60]!r}, which is no answer")
     fault = case._fault(answer, program.overrides)
     number = tokens.NAN if answer == "divergent" else answer
-    return CaseResult(case, "wrong" if fault else "pass", fault or "", number, _errors(case, answer))
+    result = CaseResult(case, "wrong" if fault else "pass", fault or "", number, _errors(case, answer))
+    return result._replace(allowance=float(case._allowance(program.overrides)[0])) if result.errors else result
 
 
 def _alone(case: Case, run: Run, program: UserProgram) -> CaseResult:
@@ -125,4 +116,6 @@ def answers_to(program: UserProgram, cases: Sequence[Case]) -> list[CaseResult]:
         counts[result.kind] += 1
         if result.kind in _MOST and counts[result.kind] >= _MOST[result.kind]:
             break
-    return list(results.values())
+    if program.overrides.rtol is not None:
+        return list(results.values())
+    return held_to_their_digits(list(results.values()), program.overrides.atol)

@@ -18,7 +18,8 @@ from lagexact.numbers.rational import Rational
 from lagexact.quantities.asked_element import AngularPair
 from lagexact.quantities.conventions.reading import Reading, flag_words
 from lagexact.quantities.elements import Elements
-from lagexact.verdicts.live.answers import CaseResult, UserProgram, answers_to, passing_rtol
+from lagexact.verdicts.live.answers import UserProgram, answers_to, passing_rtol
+from lagexact.verdicts.live.results import CaseResult
 from lagexact.verdicts.matrices.findings import judge_datasets
 from lagexact.verdicts.request import TOLERANCE_FLAGS, Request
 from lagexact.verdicts.verdict import ReportEntry, counted

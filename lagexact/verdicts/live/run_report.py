@@ -1,6 +1,5 @@
 """The verdict on a running program."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -9,13 +8,12 @@ from lagexact.fixtures.records import input_columns, input_line
 from lagexact.fixtures.selection import SelectedCases
 from lagexact.fixtures.vocabulary import FLAGS
 from lagexact.quantities.allowance import Tolerance
-from lagexact.quantities.quantity import DIGITS
 from lagexact.results import first_few
 from lagexact.verdicts.judging.passing import rounded_up
-from lagexact.verdicts.live.answers import CaseResult, UserProgram, answers_to, passing_rtol
+from lagexact.verdicts.live.answers import UserProgram, answers_to, passing_rtol
 from lagexact.verdicts.live.causes import Causes, causes_of
-from lagexact.verdicts.readers.tokens import anatomy
-from lagexact.verdicts.verdict import ReportEntry, Verdict, counted
+from lagexact.verdicts.live.results import CaseResult
+from lagexact.verdicts.verdict import ReportEntry, Verdict, counted, has_cause
 
 _LISTED = 20
 _NAMED_OPERATORS = 10
@@ -44,13 +42,17 @@ def _entry(result: CaseResult) -> ReportEntry:
     return entry | {"flags": list(case.flags)} | states
 
 
-def _digits(result: CaseResult) -> float:
-    """How many digits of an answer hold. Where it or the true value is no number, that is all of them or none."""
-    if result.errors is None:
-        return 0.0 if result.has_failed else math.inf
-    error, size = result.errors
-    printed = anatomy(result.answer)[0] if isinstance(result.answer, str) else DIGITS
-    return min(max(size - error, 0.0), float(min(max(printed, Tolerance().digits), DIGITS)))
+def _confirmed(results: Sequence[CaseResult]) -> tuple[float | None, bool]:
+    """The most digits that any answer confirms, and whether the truth is 0 in every case that was asked.
+
+    Answers of 0 count only then. If no case has a finite value, there are no digits to confirm.
+    """
+    numbers = [result for result in results if result.kind == "pass" and result.errors]
+    if telling := [result for result in numbers if result.case._binary64]:
+        return round(max(result.confirmed for result in telling), 1), False
+    if any(result.case._binary64 for result in results):
+        return 0.0, False
+    return round(max(result.confirmed for result in numbers), 1) if numbers else None, True
 
 
 def check_program(program: UserProgram, selected: SelectedCases) -> Verdict:
@@ -61,7 +63,7 @@ def check_program(program: UserProgram, selected: SelectedCases) -> Verdict:
     errors = [result.errors[0] for result in failed if result.errors]
     causes = causes_of(program, results, selected.recipe) if failed else Causes()
     listed = list(map(_entry, failed[:_LISTED]))
-    least_right = min((x for x in checked if x.has_failed or x.case._binary64), key=_digits, default=None)
+    least_right = min((x for x in checked if x.has_failed or x.case._binary64), key=lambda x: x.digits, default=None)
     bugs = dict(Counter(flag for result in failed for flag in result.case.flags).most_common())
     details = [f"  {entry['id']}: {entry['kind']}: {entry['message']}" for entry in listed]
     if failed:
@@ -69,15 +71,19 @@ def check_program(program: UserProgram, selected: SelectedCases) -> Verdict:
     skipped, not_run = len(results) - len(checked), len(selected.cases) - len(results)
     unconfirmed = sum("unconfirmed" in result.case.flags for result in checked)
     tolerance = Tolerance(overrides=program.overrides)
+    is_ok = not failed and bool(checked)
+    confirmed, is_truth_zero = _confirmed(results) if is_ok else (None, False)
     return Verdict(
-        ok=not failed and bool(checked),
+        ok=is_ok,
+        confirmed_digits=confirmed,
+        _is_truth_zero=is_truth_zero,
         checked=len(checked),
         failed=len(failed),
-        digits=round(_digits(least_right), 1) if least_right else None,
+        digits=round(least_right.digits, 1) if least_right else None,
         operator=selected.recipe.operator if selected.recipe else causes.operator,
         tolerance="that of each case" if program.overrides.rtol is None else tolerance.in_words(),
         largest_error=rounded_up(max(errors), 2) if errors else None,
-        passing_rtol=passing_rtol(results),
+        passing_rtol=passing_rtol(results, has_cause(causes.hints)),
         worst=listed[0] if listed else None,
         failures=listed,
         hints=list(causes.hints),
