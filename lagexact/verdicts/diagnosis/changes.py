@@ -1,7 +1,7 @@
 """The conventions and misprints that may stand between a reading and the data."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -28,6 +28,15 @@ COSTS = {
 _PER_DIGIT = {"factor": 0.4, "length": 0.3}
 """What each digit of a fitted number adds to the cost."""
 _UNUSUAL, _PER_STEP_IN_L, _IN_A_BUNDLE, _FREE_FACTORS = 0.3, 0.03, 0.2, 3.5
+BOHR_IN_METRES = 5.29177210544e-11
+"""CODATA's value of 2022, as SciPy has it."""
+_UNITS_OF_LENGTH = {
+    "ångströms": 1e-10, "nanometres": 1e-9, "micrometres": 1e-6, "metres": 1.0, "centimetres": 1e-2,
+    "picometres": 1e-12, "femtometres": 1e-15,
+}  # fmt: skip
+_POWERS_OF_A_UNIT = 1, -1, 2, -2, 3, -3
+_UNIT_MISMATCH, _UNIT_NEEDS = 6e-4, 1e-2
+"""A unit may be off by the first, as with hydrogen's reduced mass. A number must be finer than the second."""
 _HIGHEST_WINDOW = 256
 _DIMENSIONS, _OTHER_DIMENSION = (2, 3, 1, 4, 6), 0.2
 """The dimensions that are tried, and what another one costs.
@@ -95,8 +104,19 @@ def phase_change(reading: Reading) -> Change:
     return _bundled(change) if reading.normalization == "inverse-r" else change
 
 
+def _unit_words(number: StatedNumber, powers: Sequence[int]) -> str:
+    """Words for the unit of length in which the Bohr radius, to one of these powers, is this number."""
+    last_digit = 10 ** (1.2 - number.complexity)
+    if last_digit > _UNIT_NEEDS:
+        return ""
+    for power, (name, metres) in itertools.product(powers, _UNITS_OF_LENGTH.items()):
+        if abs(abs(float(number.value)) / (BOHR_IN_METRES / metres) ** power - 1) < max(_UNIT_MISMATCH, last_digit):
+            return f", which is the Bohr radius in {name}" + (f" to the power {power}" if power != 1 else "")
+    return ""
+
+
 def factor_change(factor: StatedNumber) -> Change:
-    message = f"every element is multiplied by {factor.text}"
+    message = f"every element is multiplied by {factor.text}{_unit_words(factor, _POWERS_OF_A_UNIT)}"
     return _change("factor", message, _PER_DIGIT["factor"] * factor.complexity, factor=factor.text)
 
 
@@ -128,6 +148,8 @@ def length_change(b: StatedNumber, fields: dict[str, object], side: str = "the")
     if "basis" in fields:
         return Change("length", fields, cost, f"the scale of the mesh is h = {b.text}", {"h": b.text})
     message = f"{side} length is b = {b.text}, that is alpha = 1/b = {over_b(1)}, or lambda = 2/b = {over_b(2)}"
+    if unit := _unit_words(b, (1, -1)):
+        message = f"{side} length is b = {b.text}{unit}"
     return Change("length", fields, cost, message)
 
 

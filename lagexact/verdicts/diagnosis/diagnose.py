@@ -12,6 +12,7 @@ from lagexact.errors import LagexactError
 from lagexact.operators.objects import Operator
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.verdicts.diagnosis.changes import free_change
+from lagexact.verdicts.diagnosis.cutoff import cutoffs
 from lagexact.verdicts.diagnosis.sample import Budget, Sample
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, CauseSearch, Explanation
 from lagexact.verdicts.diagnosis.symptoms import is_only_diagonal, precision_loss
@@ -240,6 +241,12 @@ def own_norms(candidate: Candidate, tally: Tally) -> list[Diagnosis]:
         return []
     diagnosis = _tested(candidate, Explanation(reading).plus(free_change()))
     return [diagnosis] if diagnosis and not diagnosis.remainder else []
+
+
+def cut_off(candidate: Candidate, tally: Tally) -> list[Diagnosis]:
+    """The diagnosis of integrals that stop at some radius. It must leave the file with more digits than it had."""
+    found = filter(None, (_tested(candidate, explanation) for explanation in cutoffs(candidate, tally)))
+    return [each for each in found if not each.remainder or each.remainder.digits > tally.digits + MUCH_BETTER]
 
 
 def identify(candidates: Sequence[Candidate]) -> list[Diagnosis]:

@@ -1,7 +1,7 @@
 """State a fitted number: as a simple form if the data has digits to spare for it, and otherwise as a decimal."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -132,14 +132,17 @@ def _illinois(function: Callable[[float], float | None], a: float, b: float, dig
 
 
 def roots(
-    function: Callable[[float], float | None], usual: float, is_promising: Callable[[float], bool]
+    function: Callable[[float], float | None],
+    usual: float,
+    is_promising: Callable[[float], bool],
+    scan: Sequence[float] = _SCAN,
 ) -> Iterator[float]:
-    """The zeros of a function within a factor of 50 of the `usual` place, by a scan and then the Illinois method.
+    """The zeros of a function near the `usual` place, by a `scan` of its multiples and then the Illinois method.
 
     Exact elements are slow for a length of many digits. So each zero is first found to a few digits, and gets the rest
     only if it `is_promising` there.
     """
-    grid = [(x, function(x)) for x in (_short(usual * x, _SCAN_DIGITS) for x in _SCAN)]
+    grid = [(x, function(x)) for x in (_short(usual * x, _SCAN_DIGITS) for x in scan)]
     for (a, left), (b, right) in zip(grid, grid[1:]):
         if left is None or right is None or not -math.inf < left * right < 0:
             continue

@@ -1,7 +1,8 @@
-"""The causes that concern a Lagrange mesh: another mesh, its h, or a wrong difference between its two integrals."""
+"""The causes that concern a Lagrange mesh: another mesh, a wrong correction to its sums, or a lost asymmetry."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import product
 
 import numpy as np
@@ -70,17 +71,36 @@ def _with_integrals(reading: Reading, mesh: Mesh) -> Iterator[Reading]:
     return (reading._replace(basis=str(mesh._replace(integrals=integrals))) for integrals in INTEGRALS)
 
 
-def _holds_everywhere(candidate: Candidate, mesh: Mesh, factor: float) -> bool:
-    """Whether the whole file is Gauss + factor × (exact − Gauss), in floats."""
-    truths = (true_values(judged_blocks(candidate), variant)[0] for variant in _with_integrals(candidate.reading, mesh))
+def _holds_everywhere(candidate: Candidate, readings: Iterable[Reading], factor: float) -> bool:
+    """Whether the whole file is A + factor × (B − A) in floats, where A and B are the matrices of two readings."""
+    truths = (true_values(judged_blocks(candidate), reading)[0] for reading in readings)
     for first, second in zip(*truths):
-        for (reference, gauss), (_, exact) in zip(first.slices(), second.slices()):
-            block, true = reference.block, gauss + factor * (exact - gauss)
+        for (reference, start), (_, end) in zip(first.slices(), second.slices()):
+            block, true = reference.block, start + factor * (end - start)
             scales = ElementScales([(block, true)]).of(block)
-            allowed = allowed_errors(candidate.tolerance, block.floats, np.abs(true), scales, true == 0)
-            if not (np.abs(block.floats - true) <= allowed + abs(factor) * np.spacing(np.abs(exact))).all():
+            allowed = allowed_errors(
+                candidate.tolerance, block.floats, np.where(true, np.abs(true), scales), scales, true == 0
+            )
+            if not (np.abs(block.floats - true) <= allowed + abs(factor) * np.spacing(np.abs(end))).all():
                 return False
     return True
+
+
+def made_symmetric(candidate: Candidate) -> list[ReportEntry]:
+    """A hint if the file holds the symmetric part of a matrix that is not symmetric, as Gauss sums may not be."""
+    reading, sample = candidate.reading, Sample(candidate.dataset, candidate.tolerance, Budget())
+    if not sample.is_usable or sample.blocks[0].slater or reading.normalization == "free":
+        return []
+    readings = reading, reading._replace(transposed=not reading.transposed)
+    true, mirrored = map(sample.true, readings)
+    if true is None or mirrored is None or not sample.fit((true + mirrored) / 2).is_clean or sample.fit(true).is_clean:
+        return []
+    with suppress(LagexactError):
+        if _holds_everywhere(candidate, readings, 1 / 2):
+            name = "the Gauss matrix" if (mesh := mesh_of(reading)) and mesh.is_gauss else "the matrix"
+            message = f"{name} G is not symmetric, and was made symmetric: the file holds (G + G^T)/2"
+            return [{"kind": "symmetrized", "message": message}]
+    return []
 
 
 def wrong_correction(candidate: Candidate) -> list[ReportEntry]:
@@ -97,12 +117,16 @@ def wrong_correction(candidate: Candidate) -> list[ReportEntry]:
         return []
     factor = stated(estimate, lambda c: sample.fit(gauss + float(c) * part), sample.share(part))
     try:
-        if factor is None or not _holds_everywhere(candidate, mesh, float(factor.value)):
+        if factor is None or not _holds_everywhere(
+            candidate, _with_integrals(candidate.reading, mesh), float(factor.value)
+        ):
             return []
     except LagexactError:
         return []
     h = float(Exact(mesh.h))
     powers = [k for k in _POWERS_OF_H if h != 1 and k and math.isclose(h**k, float(factor.value), rel_tol=1e-9)]
     cause = f", as if it lacked its {'1/' if powers[0] > 0 else ''}h^{abs(powers[0])}" if powers else ""
+    if not powers and factor.value == mesh.alpha:
+        cause = ", as if it lacked its 1/alpha"
     message = f"the part by which exact and Gauss values differ is multiplied by {factor.text}{cause}"
     return [{"kind": "term", "message": message, "term": "exact - gauss", "factor": factor.text, "power": 0}]

@@ -8,9 +8,9 @@ import numpy as np
 
 from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset
-from lagexact.verdicts.diagnosis.diagnose import Diagnosis, explain, identify, own_norms
+from lagexact.verdicts.diagnosis.diagnose import Diagnosis, cut_off, explain, identify, own_norms
 from lagexact.verdicts.diagnosis.hints import hints_of
-from lagexact.verdicts.diagnosis.meshes import wrong_correction
+from lagexact.verdicts.diagnosis.meshes import made_symmetric, wrong_correction
 from lagexact.verdicts.diagnosis.symptoms import symptoms
 from lagexact.verdicts.diagnosis.wrong_blocks import block_hints, failing_blocks, idle_elsewhere
 from lagexact.verdicts.judging.completeness import incompleteness
@@ -60,6 +60,11 @@ def _with_operator(candidates: Sequence[Candidate]) -> _Finding:
     finding = _compared(candidates[0])
     diagnoses = explain(candidates) if finding.lack or finding.tally.real_failures else []
     diagnoses = diagnoses or own_norms(finding.candidate, finding.tally)
+    is_open = (
+        not diagnoses or not diagnoses[0].explanation.changes or finding._replace(diagnoses=diagnoses).has_free_factors
+    )
+    if is_open and finding.tally.real_failures and not finding.lack:
+        diagnoses = cut_off(finding.candidate, finding.tally) or diagnoses
     if diagnoses and diagnoses[0].candidate is not finding.candidate:
         return _compared(diagnoses[0].candidate, diagnoses)
     return finding._replace(diagnoses=diagnoses)
@@ -100,11 +105,12 @@ def _hints(finding: _Finding, request: Request, is_one_of_many: bool) -> list[Re
         return hints + idle_elsewhere(tally, finding.diagnoses[0], found[0]["command"]) + found
     if not tally.real_failures and not finding.is_explained:
         return hints
-    # A factor for each function also fits a factor or a phase in one block, which is the simpler cause.
+    # A factor for each function also fits one wrong factor in a block or in a term, which is the simpler cause.
     return hints + (
         block_hints(finding.candidate, tally, request, is_one_of_many)
-        or (hints_of(finding.diagnoses, request, is_one_of_many) if finding.is_explained else [])
         or wrong_correction(finding.candidate)
+        or made_symmetric(finding.candidate)
+        or (hints_of(finding.diagnoses, request, is_one_of_many) if finding.is_explained else [])
         or symptoms(tally, finding.candidate.tolerance)
     )
 
