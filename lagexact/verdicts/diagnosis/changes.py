@@ -165,6 +165,10 @@ def shift_change(shift: int, start: int = 0) -> Change:
     return _change("index-shift", message, 0 if is_near else 2 * _UNUSUAL, index_shift=shift)
 
 
+def principal_change() -> Change:
+    return _change("principal", "the states are labelled by the principal quantum number N = n + l + 1", principal=True)
+
+
 def normalization_change(name: str) -> Change:
     return _change("normalization", _NORMALIZATIONS[name], normalization=name)
 
@@ -276,8 +280,7 @@ def _common_changes(sample: Sample, reading: Reading) -> Iterator[Change]:
     bases = [name for name, basis in BASES.items() if basis.q == 1 or not block.slater]
     yield from (basis_change(basis) for basis in bases if basis != reading.basis)
     if not reading.principal and block.origin is not None and not reading.setting.has_mesh:
-        message = "the states are labelled by the principal quantum number N = n + l + 1"
-        yield _change("principal", message, principal=True)
+        yield principal_change()
     yield from (shift_change(reading.index_shift + step, reading.index_shift) for step in (1, -1))
     yield from (normalization_change(name) for name in _NORMALIZATIONS if reading.normalization not in (name, "free"))
     if reading.values == "signed" and (sample.found >= 0).all():

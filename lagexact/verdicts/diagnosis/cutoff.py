@@ -18,8 +18,9 @@ from lagexact.verdicts.diagnosis.sample import Budget, Sample
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS, CauseSearch, Explanation
 from lagexact.verdicts.judging.tally import Candidate, Tally
 
-_HIGHEST_N, _LARGEST = 60, 200
-"""R is fitted below the first n, and only in a matrix up to the second size, since each try takes an integral."""
+_LARGEST = 200
+"""R is fitted only in a matrix up to this size, since each try takes an integral."""
+_FEWEST_SIGNS, _NOISY_SHARE = 12, 0.3
 _SHELLS = 3
 _SCAN = np.geomspace(1 / 8, 16, 15).tolist()
 """The radii that are tried, in units of the mean radius of a function."""
@@ -35,11 +36,17 @@ def _cut_off(operator: str, radius: object) -> str:
     return " ".join([f"step({radius} - r)*({terms.strip()})", *definitions])
 
 
+def _is_noisy(tally: Tally) -> bool:
+    """Whether the errors of a long diagonal change their sign at random. Those of a lost tail are smooth in n."""
+    errors = (tally.diagonal.found - tally.diagonal.true)[-tally.diagonal.failed :]
+    return tally.diagonal.failed >= _FEWEST_SIGNS and bool(np.diff(errors > 0).mean() > _NOISY_SHARE)
+
+
 def _telling_part(candidate: Candidate, tally: Tally) -> Sample | None:
     """The shells in which the errors first grow large, or None if they do not grow with n."""
     shells = tally.shells
-    errors = (shells.error - shells.size)[shells.n <= _HIGHEST_N]
-    if np.isnan(shells.error).any() or not len(errors) or not shells.failed[-1]:
+    errors = shells.error - shells.size
+    if np.isnan(errors).any() or not shells.failed[-1] or _is_noisy(tally):
         return None
     is_large = errors >= min(_LARGE_ERROR, errors.max())
     if errors.max() < errors[0] + _GROWTH and not is_large[0]:

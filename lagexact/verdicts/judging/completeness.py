@@ -1,5 +1,7 @@
 """Check that a list is whole. What it leaves out must be 0, or the other triangle of a symmetric matrix."""
 
+from typing import cast
+
 import numpy as np
 
 from lagexact.files.blocks import ElementArray, ElementList
@@ -69,7 +71,11 @@ def _lack(block: ElementList, reading: Reading) -> str | None:
             is_needed &= ~_is_mirror_image(reference.block, side, true, next(mirrored)[1])
         count += int(is_needed.sum())
         first = first or (reference.labels(int(is_needed.argmax())) if count else None)
-    return f"the list lacks {count} elements that are not 0, such as {first['bra']}, {first['ket']}" if first else None
+    if not first:
+        return None
+    origin = 0 if reading.principal else block.origin or 0
+    bra, ket = ([state[0] + origin, *state[1:]] for state in cast(list[list[int]], [first["bra"], first["ket"]]))
+    return f"the list lacks {count} elements that are not 0, such as {bra}, {ket}"
 
 
 def incompleteness(dataset: Dataset, reading: Reading) -> str | None:
@@ -77,4 +83,5 @@ def incompleteness(dataset: Dataset, reading: Reading) -> str | None:
     lists = (block for block in dataset.blocks if isinstance(block, ElementList) and block.must_be_whole)
     lacks = (_lack(block, reading) for block in lists)
     lack = next(filter(None, lacks), None)
-    return lack and f"{lack}: it may be truncated. To check only what it holds, say --partial"
+    by_n = "" if reading.principal or not dataset.counted_from else ", and if its labels are N = n + l + 1, --principal"
+    return lack and f"{lack}: it may be truncated. To check only what it holds, say --partial{by_n}"

@@ -2,15 +2,19 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset
+from lagexact.verdicts.diagnosis.changes import principal_change
 from lagexact.verdicts.diagnosis.diagnose import Diagnosis, cut_off, explain, identify, own_norms
 from lagexact.verdicts.diagnosis.hints import hints_of
 from lagexact.verdicts.diagnosis.meshes import made_symmetric, wrong_correction
+from lagexact.verdicts.diagnosis.search import Explanation
 from lagexact.verdicts.diagnosis.symptoms import symptoms
 from lagexact.verdicts.diagnosis.wrong_blocks import block_hints, failing_blocks, idle_elsewhere
 from lagexact.verdicts.judging.completeness import incompleteness
@@ -28,6 +32,9 @@ from lagexact.verdicts.matrices.summary import layout_notes, unidentified, verdi
 from lagexact.verdicts.request import Request
 from lagexact.verdicts.verdict import ReportEntry, Verdict
 
+_ROUGHLY_RIGHT = 1.5
+"""The digits that the elements must hold on average, to show that their labels were understood."""
+
 
 class _Finding(NamedTuple):
     """The comparison of one column or matrix, and its diagnoses. If it is a list, `lack` says what it lacks."""
@@ -36,6 +43,8 @@ class _Finding(NamedTuple):
     tally: Tally
     lack: str | None
     diagnoses: Sequence[Diagnosis] = ()
+    is_by_principal: bool = False
+    """Whether it was judged with --principal, which the user did not give."""
 
     @property
     def is_ok(self) -> bool:
@@ -70,6 +79,26 @@ def _with_operator(candidates: Sequence[Candidate]) -> _Finding:
     return finding._replace(diagnoses=diagnoses)
 
 
+def _by_principal(finding: _Finding, candidates: Sequence[Candidate]) -> _Finding:
+    """For a list that would be refused, the finding with its labels taken for N, if its numbers bear that out."""
+    refused = finding.candidate
+    if refused.reading.principal or refused.reading.setting.has_mesh or not _refusal(finding):
+        return finding
+    for candidate in candidates:
+        with suppress(LagexactError):
+            dataset = replace(candidate.dataset, doubt=None)
+            other = _with_operator(
+                [Candidate(dataset, candidate.reading._replace(principal=True), candidate.tolerance)]
+            )
+            shells = other.tally.shells
+            if other.is_ok:
+                explanation = Explanation(candidate.reading).plus(principal_change())
+                return _compared(candidate, [Diagnosis(candidate, explanation, None, {})])
+            if not other.lack and shells.digit_sum.sum() > _ROUGHLY_RIGHT * shells.elements.sum():
+                return other._replace(is_by_principal=True)
+    return finding
+
+
 def _without_operator(candidates: Sequence[Candidate], given: Mapping[str, object]) -> _Finding | None:
     """Find which usual operator the file holds, or None. If the user gave no l, finding one is no mismatch."""
 
@@ -86,12 +115,11 @@ def _without_operator(candidates: Sequence[Candidate], given: Mapping[str, objec
     return _compared(chosen._replace(reading=reading), found)
 
 
-def _require_verdict(finding: _Finding) -> None:
-    """Refuse a list that is incomplete or ambiguous. Under another convention, what it leaves out may be 0."""
+def _refusal(finding: _Finding) -> str | None:
+    """Why a list that is incomplete or ambiguous gets no verdict. Under another convention, what it lacks may be 0."""
     is_settled = finding.is_ok or finding.candidate.reading.principal or finding.diagnoses
     refusal = (None if is_settled else finding.candidate.dataset.doubt) or finding.lack
-    if refusal and not finding.is_explained:
-        raise LagexactError(refusal)
+    return None if finding.is_explained else refusal
 
 
 def _hints(finding: _Finding, request: Request, is_one_of_many: bool) -> list[ReportEntry]:
@@ -161,13 +189,16 @@ def judge_datasets(datasets: Sequence[Dataset], request: Request) -> Verdict:
     finding = _with_operator(candidates) if has_operator else _without_operator(candidates, given)
     if finding is None:
         return unidentified(candidates[0])
+    finding = _by_principal(finding, candidates) if has_operator else finding
     if finding.candidate.dataset.blocks[0].slater and given.get("operator"):
         warnings.warn("OP has no effect, since the file holds Slater integrals", stacklevel=2)
     sides: list[ColumnVerdict] = []
     if finding.candidate.dataset.name:
         finding, sides = _with_other_columns(finding, candidates)
-    _require_verdict(finding)
+    if refusal := _refusal(finding):
+        raise LagexactError(refusal)
     hints = [] if finding.is_ok else _hints(finding, request, len(datasets) > 1)
+    hints = [principal_change().hint(), *hints] if finding.is_by_principal else hints
     columns = [side.entry() for side in sides]
     verdict = verdict_of(finding.candidate, finding.tally, finding.is_ok, columns, hints)
     if finding.is_ok and sides:  # Each column of the operator must be able to fail.

@@ -130,6 +130,7 @@ def verdict_of(
         _is_truth_zero=tally.is_truth_zero,
         _passes_if_shifted=partial(_passes_if_shifted, candidate),
         _noun="element",
+        _of_failures=" disagree" if is_ok or tally.failed else " disagree, but the list lacks some",
         _opening=[f"{column['name']}: {column['message']}" for column in columns],
         _truth=f"{reading.operator or 'Slater integrals'} {flags}".rstrip(),
         _worst_name=_element(worst[0], letter, first, len(dataset.blocks) > 1),
