@@ -10,6 +10,8 @@ the truth is 0. Numbers that agree and break a rule cannot be judged, which is a
 import shlex
 from collections.abc import Iterable
 
+import numpy as np
+
 from lagexact.errors import LagexactError
 from lagexact.files.data import Unexplained
 from lagexact.quantities.conventions.reading import flag_words
@@ -34,6 +36,7 @@ def _require_all_explained(verdict: Verdict) -> None:
         raise LagexactError(f"what was judged agrees, but {doubts}{advice}")
 
 
+@np.errstate(all="ignore")
 def _weakness(verdict: Verdict) -> str | None:
     """Words for why wrong numbers would have passed too, or None if they would not."""
     digits = verdict.confirmed_digits

@@ -67,7 +67,11 @@ def _guessed_names(table: NumberTable) -> list[str]:
     headed = (place for pattern in _RADIUS for place in places if heading_is(table, place, pattern))
     r = next((place for place in places if re.fullmatch(r"r(?:\W.*)?", table.heading(place))), next(headed, first))
     is_numbering = [place == 0 < r and counts_up(table.columns[0]) for place in places]
-    return ["r" if i == r else SKIPPED if is_numbering[i] or is_aside(table, i) else VALUE for i in places]
+    asides = [place for place in places if place != r and is_aside(table, place)]
+    others = [place for place in places if place != r and place not in asides]
+    if others and not heading_is(table, r, "|".join(_RADIUS)):  # The words may be a title, which claims nothing.
+        asides = [place for place in asides if not doubts_about(table, [place], others)]
+    return ["r" if i == r else SKIPPED if is_numbering[i] or i in asides else VALUE for i in places]
 
 
 def _claims(table: NumberTable, names: list[str]) -> list[Claim]:

@@ -163,8 +163,8 @@ class _ColumnJudge:
     def judge_at(self, rows: Integers, shifts: Sequence[arb], doubts: Floats) -> int:
         """Judge these rows at their shifted r, which is known to within the `doubts`. It counts the values so excused.
 
-        Their errors stay those at the printed r. So the column confirms no more digits of its largest value than the
-        shifts have left, or on an uneven grid than any shift within the rounding would leave.
+        Their errors stay those at the printed r. The column confirms no more digits of its largest value than the
+        freedom of its r leaves.
         """
         comparison, grid = self.comparison, self._grid
         errors, slopes = self.errors_and_slopes(rows, shifts)
@@ -178,7 +178,7 @@ class _ColumnJudge:
         comparison.allowance[excused] = comparison.error[excused] + _JUST_WITHIN
         comparison.error[failing] = comparison.allowance[failing] + np.log10(np.abs(errors[np.isin(rows, failing)]))
         if excused.size:
-            lost = comparison.error[excused] if grid.is_even else self.changes(excused, grid.rounding[excused])
+            lost = self.changes(excused, grid.freedom(rows, shifts)[np.isin(rows, excused)])
             left = float(np.nanmax(comparison.size) - lost.max())
             comparison.most_confirmed = min(comparison.most_confirmed, max(0.0, left))
         return len(excused)

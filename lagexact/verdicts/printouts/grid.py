@@ -77,6 +77,18 @@ class Grid:
         """How far a point of an even grid may be off, if its steps were added up in single precision."""
         return max(_SUMMED_ERROR, _SUMMED_STEP * len(self.r)) * float(self.r.max())
 
+    def freedom(self, rows: Integers, shifts: Sequence[arb]) -> Floats:
+        """How far the r of each of these rows could be wrong, and not be noticed, once it has these shifts.
+
+        On an uneven grid that is the rounding. On an even one it is the shift itself, or less where the printed points
+        are so rounded that the whole grid has little room to move.
+        """
+        rounding, moved = self.rounding[rows], np.array(list(map(rough, shifts)))
+        if not self.is_even:
+            return rounding
+        room = (rounding - moved).min() + (rounding + moved).min()
+        return np.asarray(np.abs(moved) if self._step is not None else np.minimum(np.abs(moved), room))
+
     def is_left_by(self, shifts: Sequence[arb]) -> bool:
         """Whether the printed points are exactly even, and these shifts take them visibly away from that grid."""
         return self._step is not None and max(abs(rough(shift)) for shift in shifts) > _VISIBLE * abs(float(self._step))
@@ -94,7 +106,7 @@ def _fitted_shifts(grid: Grid, measure: Measure, is_usable: Flags, rows: Integer
         )
         weights = (slopes**2).sum(axis=1)
         steps = np.nan_to_num((slopes * errors).sum(axis=1) / weights)
-        doubts[moving] = np.fmin(np.abs(slopes).sum(axis=1) / weights, grid.rounding[moving])
+        doubts[moving] = np.fmin(np.abs(slopes).sum(axis=1) / weights, 2 * grid.rounding[moving])
         before = np.array([rough(shifts[i]) for i in moving])
         steps = np.clip(steps, -grid.rounding[moving] - before, grid.rounding[moving] - before)
         for i, step in zip(moving.tolist(), steps.tolist()):

@@ -15,7 +15,7 @@ from lagexact.numbers.rational import Rational
 
 _LETTERS = "spdfghik"
 _ORBITAL = re.compile(rf"(?<![0-9.=])([0-9]+)([{_LETTERS}])(?:[_(]?([0-9]+)/2)?(?![a-z])", re.IGNORECASE)
-_ASSIGNED = re.compile(r"(?<![a-z])([nl])=([0-9]+)(?![0-9.])", re.IGNORECASE)
+_ASSIGNED = re.compile(r"(?<![a-z])([nl]) *= *([0-9]+)(?![0-9.])", re.IGNORECASE)
 _SQUARE = re.compile(r"(?:\^|\*\*)2")
 
 

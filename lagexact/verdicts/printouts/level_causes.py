@@ -50,6 +50,7 @@ _UNIT_DIGITS = 2
 _SEARCHED_STATES = 300
 _FLOAT_DIGITS = 12
 _NAMED = 4
+_CLEARLY_SHORTER = 2
 
 
 def _units() -> dict[str, str]:
@@ -338,7 +339,8 @@ def _causes(
     """The changes that explain the levels, the likeliest first.
 
     A factor in a term may only scale the levels, as in hydrogen, so both are then named. If noise is left, the code
-    likely has a grid, whose step enters its kinetic term, and so the term comes first.
+    likely has a grid, whose step enters its kinetic term, and so the term comes first, unless its
+    number is clearly the longer.
     """
     of_unit = [unit] if unit and _is_noise(unit[1]) else []
     if of_unit and not of_unit[0][0].cost:
@@ -346,7 +348,11 @@ def _causes(
     if not of_unit and (others := list(_candidates(judgement, _symptoms(judgement)))):
         return others
     terms = list(_borne_out(judgement, term_changes(judgement)))
-    return of_unit + terms if of_unit and of_unit[0][1].passes else terms[:1] + of_unit + terms[1:]
+    if not of_unit or not terms:
+        return of_unit + terms
+    (factor, scaled), (term, _) = of_unit[0], terms[0]
+    is_simpler = len(str(factor.fields["factor"])) + _CLEARLY_SHORTER < len(str(term.details["factor"]))
+    return of_unit + terms if scaled.passes or is_simpler else terms[:1] + of_unit + terms[1:]
 
 
 def level_hints(whole: LevelJudgement) -> list[ReportEntry]:

@@ -17,7 +17,6 @@ from lagexact.verdicts.printouts.printout import (
     doubts_about,
     heading_is,
     is_aside,
-    is_whole,
     skipped_columns,
     unexplained_columns,
 )
@@ -37,6 +36,7 @@ _OF_VALUES = r"e|e[_ ].*|energ.*|eig.*|val.*|mine|my.*|calc.*|comp.*|num(?:er|_)
 _OF_A_REFERENCE = r".*(?:exact|ref|analyt|true|theor|expected).*"
 _UNKNOWN = "?"
 """The name of a column of whole numbers, until it is known which label it is."""
+SEVERAL_SETS = "a column of labels seems to part several sets of levels; name it index, l, size or _ in --columns"
 _MOST_UNKNOWN = 4
 _ALIKE = 0.1
 
@@ -72,6 +72,8 @@ def _headed_names(table: NumberTable) -> list[str]:
         named = next((name for name, pattern in _HEADINGS.items() if heading_is(table, place, pattern)), None)
         if named and (named in ("l", "j") or not has_fraction[place]):
             return named
+        if named == INDEX and place < len(table.columns) - 1:
+            return _UNKNOWN
         if is_aside(table, place):
             return SKIPPED
         is_beside_reference = any(heading_is(table, i, _OF_A_REFERENCE) for i in range(1, len(table.columns)))
@@ -92,7 +94,7 @@ def _is_row_of_levels(table: NumberTable, names: list[str]) -> bool:
         return False
     if any(heading_is(table, place, _OF_A_REFERENCE) for place in range(len(names))):
         return False
-    return names.count(VALUE) > 1 or not table.headings and all(map(is_whole, table.columns))
+    return names.count(VALUE) > 1 or not table.headings and all(column.floats[0] % 1 == 0 for column in table.columns)
 
 
 def _require_same_levels(table: NumberTable, names: list[str]) -> None:
@@ -122,11 +124,14 @@ def _labels(table: NumberTable, names: list[str], is_given: bool) -> dict[str, l
     return labels
 
 
-def _may_be(name: str, column: ElementList, printout: Printout) -> bool:
-    """Whether a column of whole numbers with no heading may be this label. One that never varies needs its flag."""
+def _may_be(name: str, table: NumberTable, place: int, printout: Printout) -> bool:
+    """Whether a column that no heading explains may be this label. One that never varies needs its flag."""
+    column = table.columns[place]
+    if (column.floats % 1 != 0).any() or name == "l" and heading_is(table, place, _HEADINGS[INDEX]):
+        return False
     values, given = set(column.floats.tolist()), maybe_rational(printout.options.get(name))
     if name == INDEX:
-        return bool(np.ptp(column.floats) < 2 * column.count)
+        return bool(np.ptp(column.floats) < 2 * column.count) and (len(values) > 1 or column.count == 1)
     if len(values) == 1:
         return given is not None and values == {float(given)}
     return name == "l" or name == SKIPPED and counts_up(column)
@@ -140,12 +145,19 @@ def _completions(printout: Printout, table: NumberTable, names: list[str]) -> It
     """Each way to name the unknown columns under which no two rows have the same labels."""
     places = [place for place, name in enumerate(names) if name == _UNKNOWN][:_MOST_UNKNOWN]
     free = [name for name in ("size", INDEX, "l", SKIPPED) if name not in names or name == SKIPPED]
-    possible = ([*(name for name in free if _may_be(name, table.columns[i], printout)), _UNKNOWN] for i in places)
+    possible = ([*(name for name in free if _may_be(name, table, i, printout)), _UNKNOWN] for i in places)
     for chosen in product(*possible):
         completed = [dict(zip(places, chosen)).get(place, name) for place, name in enumerate(names)]
         is_each_once = all(chosen.count(name) <= 1 for name in _HEADINGS)
         is_only_numbering = SKIPPED in chosen and not {INDEX, "l"} & set(completed)
-        if is_each_once and not is_only_numbering and _has_distinct_indices(_labels(table, completed, False)):
+        varies = any(name == "l" and np.ptp(table.columns[i].floats) for i, name in zip(places, chosen))
+        may_be_wrong_index = varies and INDEX not in completed
+        if (
+            is_each_once
+            and not is_only_numbering
+            and not may_be_wrong_index
+            and _has_distinct_indices(_labels(table, completed, False))
+        ):
             yield completed
 
 
@@ -175,6 +187,9 @@ def _guessed(printout: Printout, table: NumberTable, headed: list[str], names: l
         if (l := claim_of(table.heading(place)).l) is not None and l != maybe_rational(printout.reading.l):
             doubts[place] = f"says l = {l}, and was judged for l = {printout.reading.l}"
     is_l_guessed = "l" in names and "l" not in headed
+    for column in (table.columns[place] for place, name in enumerate(names) if name == _UNKNOWN):
+        if 1 < len(set(column.floats.tolist())) < column.count:
+            raise LagexactError(SEVERAL_SETS)
     names = [SKIPPED if name == _UNKNOWN else name for name in names]
     skipped = [place for place, name in enumerate(names) if name == SKIPPED]
     left_out = skipped_columns(skipped, "taken for errors, times or row numbers")

@@ -28,7 +28,7 @@ from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.levels import Levels, LevelsInBasis, TrueLevels, levels_of
 from lagexact.verdicts.printouts.comparison import ColumnComparison, bits_to_judge, compared
 from lagexact.verdicts.printouts.labels import Label, indices_of
-from lagexact.verdicts.printouts.level_columns import INDEX, LevelColumns, level_readings
+from lagexact.verdicts.printouts.level_columns import INDEX, SEVERAL_SETS, LevelColumns, level_readings
 from lagexact.verdicts.printouts.outcome import Judgement
 from lagexact.verdicts.printouts.printout import Printout
 from lagexact.verdicts.readers.columns import SKIPPED
@@ -272,5 +272,5 @@ def judge_levels(printout: Printout) -> LevelJudgement:
     level_source(printout.without("l"), ROUGH_DIGITS)  # A fault of the Hamiltonian is named first.
     likely = [each for each in guesses if each.checked and np.median(each.comparisons[0].digits) >= _ROUGHLY_RIGHT]
     if not likely:
-        raise LagexactError("a column of labels seems to part several sets of levels; name it l or size in --columns")
+        raise LagexactError(SEVERAL_SETS)
     return min(likely, key=lambda each: each.failed)

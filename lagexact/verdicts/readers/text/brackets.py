@@ -14,6 +14,10 @@ _NESTED = re.compile(rf"[\[{{]\s*(?:array\()?[\[{{]{_START}", re.IGNORECASE)
 _FLAT = re.compile(
     rf"^[ \t]*(?:\w+\s*=\s*)?(?=[\[{{]{_START}(?:[^a-cg-z\n]|nan|inf|missing)*$)", re.IGNORECASE | re.MULTILINE
 )
+_TITLED = re.compile(
+    r"^[ \t]*[A-Za-z][^][{}\n]*(?=[\[{]\s*[-+]?[0-9]*\.[^][{}]*[]}](?:\)|, *dtype=\w+\))?\s*\Z)", re.MULTILINE
+)
+"""The words before a vector of decimals that ends the file, such as `array(` or `Eigenvalues:`."""
 _JULIA_TYPE = re.compile(r"\b(?:(?:Float|ComplexF|Int)[0-9]+|BigFloat|Any|Real|\w+\{\w+\})(?=\[)")
 _NO_VALUE = re.compile(r"\b(?:Overflow|Underflow|DirectedInfinity)\[-?1?\]|\$Failed")
 _ROW, _BRACKET = re.compile(r"\[([^][]*)\]"), re.compile(r"[][]")
@@ -68,7 +72,7 @@ def read_brackets(text: str, may_be_vector: bool = False) -> TextTable | None:
     if "[" not in text and "{" not in text:
         return None
     text = _plain(text)
-    nested, flat = _NESTED.search(text), _FLAT.search(text)
+    nested, flat = _NESTED.search(text), _FLAT.search(text) or may_be_vector and _TITLED.search(text)
     if not nested and not flat:
         return None
     start = nested.start() if nested else flat.end() if flat else 0

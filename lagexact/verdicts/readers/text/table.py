@@ -57,8 +57,9 @@ class TextTable(NamedTuple):
 
 
 def _with_units(words: list[str]) -> tuple[str, ...]:
-    """The words of a heading, in which `E (eV)`, `S(n, l)` and `n = 2` are each one."""
+    """The words of a heading, in which `E (eV)`, `rel. error` and `n = 2` are each one."""
     line = re.sub(r" ?= ?", "=", " ".join(words))
+    line = re.sub(r"(?i)\b(abs|rel|std|max|scaled)(?:olute|ative)?\.? ", r"\1_", line)
     return tuple(re.findall(r"(?:[^\s(\[]| ?[(\[][^)\]]*[)\]]|[(\[])+", line))
 
 
