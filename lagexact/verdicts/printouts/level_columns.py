@@ -20,7 +20,7 @@ from lagexact.verdicts.printouts.printout import (
     skipped_columns,
     unexplained_columns,
 )
-from lagexact.verdicts.readers.columns import SKIPPED, VALUE
+from lagexact.verdicts.readers.columns import SKIPPED, VALUE, contradicts
 from lagexact.verdicts.readers.number_table import NumberTable
 
 INDEX = "index"
@@ -184,6 +184,8 @@ def _guessed(printout: Printout, table: NumberTable, headed: list[str], names: l
     doubts = doubts_about(table, asides, values)
     doubts |= {place: "is no index, l or size of these levels" for place, name in enumerate(names) if name == _UNKNOWN}
     for place in values:
+        if contradicts(table.heading(place), VALUE):
+            doubts[place] = "was read as the levels, against its heading"
         if (l := claim_of(table.heading(place)).l) is not None and l != maybe_rational(printout.reading.l):
             doubts[place] = f"says l = {l}, and was judged for l = {printout.reading.l}"
     is_l_guessed = "l" in names and "l" not in headed

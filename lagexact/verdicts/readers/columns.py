@@ -52,6 +52,12 @@ def usual_orders(count: int) -> Iterator[list[str]]:
         yield from (order.translate(str.maketrans("ABCD", digits)).split(",") for digits in _NOTATIONS)
 
 
+def contradicts(heading: str, name: str) -> bool:
+    """Whether a column is headed n or l, or a like label, and is read under a `name` that is no such label."""
+    letter = heading.rstrip("'′12")
+    return letter in ("n", "l") and not name.startswith(letter) or letter in ("j", "k") and name == VALUE
+
+
 def is_imaginary(heading: str) -> bool:
     return bool(_IMAGINARY_HEADING.fullmatch(heading.lower()))
 

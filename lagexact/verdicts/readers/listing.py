@@ -17,7 +17,16 @@ from lagexact.files.data import Dataset, Layout, Unexplained
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.rational import Rational
 from lagexact.verdicts.readers.asides import doubt_about
-from lagexact.verdicts.readers.columns import IMAGINARY, SKIPPED, VALUE, Heading, given_names, usual_orders, value_names
+from lagexact.verdicts.readers.columns import (
+    IMAGINARY,
+    SKIPPED,
+    VALUE,
+    Heading,
+    contradicts,
+    given_names,
+    usual_orders,
+    value_names,
+)
 from lagexact.verdicts.readers.leftovers import column_name, numbered
 from lagexact.verdicts.readers.tokens import NAN, complex_cell
 
@@ -198,10 +207,11 @@ def _blocks(columns: _Columns, cells: list[Cell], base: int, options: Layout) ->
 
 
 def _unexplained(rows: Rows, heading: Heading) -> list[Unexplained]:
-    """The columns that would be left out, or taken for imaginary parts, on no better ground than a guess."""
+    """The columns that would be left out, or be read against their headings, on no better ground than a guess."""
     names, words = heading.names, heading.words
     guessed = [i for i, name in enumerate(names) if name == SKIPPED or name == IMAGINARY and not words[i]]
-    if heading.is_given or not guessed:
+    misread = [i for i, name in enumerate(names) if contradicts(words[i], name)]
+    if heading.is_given or not guessed + misread:
         return []
     numbers = {
         i: np.fromiter(map(float, _column(rows, i)), float) for i, name in enumerate(names) if name in _NO_LABELS
@@ -210,6 +220,7 @@ def _unexplained(rows: Rows, heading: Heading) -> list[Unexplained]:
     doubts = {i: doubt_about(words[i], numbers[i], values) for i in guessed if names[i] == SKIPPED}
     zeros = (i for i in guessed if names[i] == IMAGINARY and not numbers[i].any())
     doubts |= dict.fromkeys(zeros, "is all zeros, which may be imaginary parts or lost values")
+    doubts |= {i: f"was read as {names[i]}, against its heading" for i in misread}
     flags = {"columns": ",".join(names)}
     return [Unexplained(f"column {column_name(i, words[i])} {doubt}", flags) for i, doubt in doubts.items() if doubt]
 
@@ -268,7 +279,10 @@ def _captioned(order: list[str], captions: list[str]) -> Heading:
     if len(captions) != len(order):
         return Heading(order, [""] * len(order))
     count = len(order) - order.count(VALUE) - order.count(IMAGINARY)
-    return Heading(order[:count] + value_names(captions[count:]), [""] * count + captions[count:])
+    return Heading(
+        order[:count] + value_names(captions[count:]),
+        ["" if name == SKIPPED else x for name, x in zip(order, captions)],
+    )
 
 
 def _oddness(readings: list[Dataset]) -> tuple[bool, bool, int, int]:
