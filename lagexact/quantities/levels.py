@@ -85,7 +85,7 @@ class TrueLevels:
 
     def _level(self, index: int) -> BoundLevel | None:
         if index not in self._found and index < self._none_from:
-            limits.require(index, limits.FIRST_LEVEL + limits.BOUND_LEVELS, "the index of a true level")
+            limits.require(index, limits.FIRST_LEVEL, "the index of a true level")
             try:
                 self._found[index] = next_level(self._axis, [], 1, self._digits, first=index)
             except UndecidedLevelsError as error:

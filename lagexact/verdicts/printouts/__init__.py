@@ -2,13 +2,12 @@
 
 A `Printout` comes in, which is the table with the user's flags, and a verdict goes out. This is `check --holds`.
 
-Read `kinds` first, which judges any quantity whose columns have names. `printout` is what all start from, `comparison`
-judges one column, `matching` pairs two sorted lists, and `labels` reads what labels and headings claim, and `outcome`
-writes the verdict. Three quantities have a file that finds and compares their columns, and one that seeks the cause
-of a failure:
+Read `kinds` first, which judges any quantity whose columns have names. `printout` is what all start from, and `labels`
+reads what labels and headings claim. `comparison` judges one column, `matching` pairs two sorted lists, and `outcome`
+writes the verdict. Three quantities have files of their own:
 
-    `rules`       `rule_causes`, with `rule_fit` to find the size, α and scale
-    `levels`      `level_causes`, with `level_columns` to name the columns, and `level_terms` to fit a wrong term
-    `functions`   `function_causes`, with `function_columns` to name the columns, `grid` for each r, and
-                  `function_fit` to find the basis, l, n and length
+    to name the columns   to compare them                          to seek the cause of a failure
+    `rule_columns`        `rules`                                  `rule_causes`, `rule_fit`
+    `level_columns`       `levels`                                 `level_causes`, `level_terms`, `level_symptoms`
+    `function_columns`    `functions`, `function_values`, `grid`   `function_causes`, `function_fit`
 """

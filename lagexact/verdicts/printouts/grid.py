@@ -24,7 +24,7 @@ from lagexact.verdicts.judging.tolerance import cell_value
 
 _FARTHEST = 1e100
 _FEWEST_EVEN = 4
-_MOSTLY = 0.75
+MOSTLY = 0.75
 _TELLING = 10
 """A value tells whether its r is exact, if the rounding of r would change it by this many times its own tolerance."""
 _SUMMED_ERROR, _SUMMED_STEP = 4e-6, 3e-8
@@ -140,7 +140,7 @@ def best_shifts(grid: Grid, measure: Measure, is_usable: Flags) -> tuple[Integer
     rows = np.arange(len(grid.r))
     errors, slopes = measure(rows, [arb(0)] * len(rows))
     tells = np.isfinite(errors) & (np.abs(slopes) * grid.rounding[:, None] > _TELLING)
-    is_exact = tells.sum() >= _FEWEST_EVEN and (np.abs(errors) <= 1)[tells].mean() >= _MOSTLY
+    is_exact = tells.sum() >= _FEWEST_EVEN and (np.abs(errors) <= 1)[tells].mean() >= MOSTLY
     if is_exact:  # Among uneven round points, a few may be rounded. Several functions must then bear that out.
         rows = rows[((tells & is_usable & (np.abs(errors) > 1)).sum(axis=1) > 1) & (not grid.is_even)]
     if not rows.size:

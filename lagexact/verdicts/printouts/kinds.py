@@ -35,8 +35,9 @@ from lagexact.verdicts.printouts.printout import (
     unexplained_columns,
 )
 from lagexact.verdicts.printouts.rule_causes import rule_hints
+from lagexact.verdicts.printouts.rule_columns import rule_columns, stated_rule
 from lagexact.verdicts.printouts.rule_fit import fitted_rule, likeliest_size, score
-from lagexact.verdicts.printouts.rules import compare_rule, rule_columns, stated_rule
+from lagexact.verdicts.printouts.rules import compare_rule
 from lagexact.verdicts.readers.columns import SKIPPED
 from lagexact.verdicts.request import TOLERANCE_FLAGS
 from lagexact.verdicts.verdict import Verdict

@@ -18,8 +18,9 @@ from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS
 from lagexact.verdicts.printouts.comparison import ColumnComparison, balls_in
 from lagexact.verdicts.printouts.matching import nearest
 from lagexact.verdicts.printouts.outcome import explanation, hint, under, unlabelled_hints
+from lagexact.verdicts.printouts.rule_columns import rule_columns
 from lagexact.verdicts.printouts.rule_fit import RuleGuess, fitted_rule
-from lagexact.verdicts.printouts.rules import RuleJudgement, column_names, compare_rule, rule_columns
+from lagexact.verdicts.printouts.rules import RuleJudgement, column_names, compare_rule
 from lagexact.verdicts.readers.columns import SKIPPED
 from lagexact.verdicts.readers.leftovers import in_words, numbered
 from lagexact.verdicts.verdict import ReportEntry

@@ -4,23 +4,17 @@ With the scale s, the rule is that of the weight r^α e^(−r/s). Its nodes are 
 weights s λ. Some codes give the weights times e^x alone, which for α = 0 are the scaled weights.
 """
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from lagexact import limits
-from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
-from lagexact.numbers.arrays import Floats, Integers
+from lagexact.numbers.arrays import Integers
 from lagexact.numbers.balls import ball, precision
-from lagexact.numbers.exact import Exact, Real
 from lagexact.numbers.logarithms import log_sizes
-from lagexact.numbers.rational import brief
-from lagexact.operators.setting import real_number
 from lagexact.quantities.rules import Rules
-from lagexact.rules.rule import QUANTITIES, checked_alpha, checked_size, require_few_enough_digits
+from lagexact.rules.rule import require_few_enough_digits
 from lagexact.verdicts.printouts.comparison import ColumnComparison, bits_to_judge, compared
 from lagexact.verdicts.printouts.matching import Matching, gaps_of, matched
 from lagexact.verdicts.printouts.outcome import Judgement
@@ -28,56 +22,14 @@ from lagexact.verdicts.printouts.printout import (
     Printout,
     counts_up,
     doubts_about,
-    heading_is,
-    is_aside,
-    skipped_columns,
     unexplained_columns,
 )
-from lagexact.verdicts.printouts.rule_fit import RuleGuess, fitted_rule, likeliest_size, score
+from lagexact.verdicts.printouts.rule_columns import WEIGHT_KINDS, RuleColumns, StatedRule, numbering_of, stated_rule
+from lagexact.verdicts.printouts.rule_fit import RuleGuess, likeliest_size
 from lagexact.verdicts.readers.columns import SKIPPED
-from lagexact.verdicts.readers.number_table import MOST_COLUMNS, NumberTable
 
-WEIGHT_KINDS = (*QUANTITIES[1:], "weight_times_exp")
-_INDEX = "index"
-_HEADINGS = {
-    "weight_times_exp": r"w.*(?:exp|e\^).*",
-    "scaled_weight": r".*scaled.*|lambda.*|λ.*",
-    "weight": r"w(?:_?[ijk])?|wts?|(?:.*[_ ])?weights?(?:[_ ].*)?|w_.*",
-    "node": r"[xr](?:_?[ijk])?|(?:.*[_ ])?(?:node|root|zero|point|absciss(?:ae?|e))s?(?:[_ ].*)?|x_.*",
-    _INDEX: r"[ijkn]|index|idx|no\.?",
-}
-"""The headings that say what a column is. The first that matches counts."""
 _SURE = 1e-3
 """A node this near to a true one, as a fraction of the gap there, is surely meant to be it."""
-
-
-class RuleColumns(NamedTuple):
-    """The nodes of a file, and each column of weights with its kind, which is None if the numbers must tell it."""
-
-    nodes: ElementList
-    weights: list[tuple[ElementList, str | None]]
-    left_out: list[str]
-    table: NumberTable
-    places: Sequence[int] = ()
-    """Where the nodes and each column of weights stand in the `table`, unless the user named them."""
-
-    @property
-    def usable_nodes(self) -> Floats:
-        """The nodes that may be right, in rising order."""
-        values = self.nodes.floats
-        return np.unique(values[np.isfinite(values) & (values > 0)])
-
-
-class StatedRule(NamedTuple):
-    """What the user or the file's header says of the rule. The factor multiplies its weights."""
-
-    size: int | None
-    alpha: Real
-    scale: Real
-    factor: Real
-
-    def guess(self, rows: int) -> RuleGuess:
-        return RuleGuess(self.size or rows, float(Exact(self.alpha + 1)), float(Exact(self.scale)))
 
 
 @dataclass(kw_only=True)
@@ -88,82 +40,6 @@ class RuleJudgement(Judgement):
     stated: StatedRule
     rule: RuleGuess
     matching: Matching
-
-
-def stated_rule(printout: Printout) -> StatedRule:
-    given = {**printout.table.dataset.description, **printout.options}
-    scale = real_number(given.get("scale", 1), "--scale")
-    if not 10**-100 < float(Exact(scale)) < 10**100:
-        raise LagexactError(f"--scale must be positive, and of a size that floats can hold; not {brief(scale)}")
-    size = checked_size(given["size"]) if "size" in given else None
-    alpha = checked_alpha(given.get("alpha", 0))
-    return StatedRule(size, alpha, scale, real_number(printout.reading.factor, "--factor"))
-
-
-def _headed(table: NumberTable, place: int) -> str | None:
-    """What the heading of a column says that it is. An error of the weights is no weight."""
-    name = next((name for name, pattern in _HEADINGS.items() if heading_is(table, place, pattern)), None)
-    return None if is_aside(table, place) and name in ("weight", "node") else name
-
-
-def _arrangements(table: NumberTable) -> Iterator[RuleColumns]:
-    """Each way to find the nodes in a table: in any column that is not headed otherwise, or else in any row."""
-    for turned in (table, table.transposed() if table.height < MOST_COLUMNS else None):
-        if turned is None or len(turned.columns) > MOST_COLUMNS + sum(map(bool, turned.headings)):
-            continue
-        places = range(len(turned.columns))
-        headed = [_headed(turned, place) for place in places]
-        if not headed[0] and len(set(headed) - {None}) < 2 and "node" in headed:  # It is a title, as "Gauss points" is.
-            headed = [None for _ in places]
-        numbering = [i for i in places if len(places) > 1 and (headed[i] == _INDEX or counts_up(turned.columns[i]))][:1]
-        skipped = [i for i in places if i in numbering or is_aside(turned, i) and not headed[i]]
-        kept = [place for place in places if place not in skipped]
-        left_out = skipped_columns(skipped, "taken for errors, times or the numbers of the nodes")
-        for nodes in [i for i in kept if headed[i] == "node"][:1] or [i for i in kept if not headed[i]]:
-            others = [place for place in kept if place != nodes]
-            weights = [(turned.columns[i], headed[i] if headed[i] in (*WEIGHT_KINDS, "node") else None) for i in others]
-            yield RuleColumns(turned.columns[nodes], weights, left_out, turned, [nodes, *others])
-        if any(name in (*WEIGHT_KINDS, "node") for name in headed):
-            return
-
-
-def rule_columns(printout: Printout) -> RuleColumns:
-    """The meaning of each column. Unless it is stated, the nodes are those numbers that fit a rule best."""
-    table, stated = printout.table, stated_rule(printout)
-    names = printout.named_columns(("node", *WEIGHT_KINDS))
-    if names is None and table.dataset.description and len(table.columns) == len(QUANTITIES):
-        names = list(QUANTITIES)
-    if names is not None:
-        if names.count("node") != 1:
-            raise LagexactError("--columns must name one column node")
-        weights = [(column, name or None) for column, name in zip(table.columns, names) if name in WEIGHT_KINDS]
-        skipped = skipped_columns([i for i, name in enumerate(names) if name == SKIPPED], "as --columns says")
-        return RuleColumns(table.columns[names.index("node")], weights, skipped, table)
-    options = [option for option in _arrangements(table) if option.nodes.count <= limits.RULE_SIZE]
-    if not options:
-        limits.require(table.height, limits.RULE_SIZE, "the size of a rule")
-        raise LagexactError(
-            f"it is not clear which of the {len(table.columns)} columns are the nodes and the weights; "
-            "name them with --columns, as in --columns node,weight,_"
-        )
-
-    def fit(option: RuleColumns, may_change: bool) -> float:
-        found, start, is_given = option.usable_nodes, stated.guess(option.nodes.count), stated.size is not None
-        guess = fitted_rule(found, start, is_given) if may_change else likeliest_size(found, start, is_given)
-        return score(found, guess) if guess else 0.0
-
-    for may_change in (False, True):
-        for option in options:
-            if fit(option, may_change) > option.nodes.count:
-                return option
-    return options[0]
-
-
-def _numbering(columns: RuleColumns) -> dict[int, ElementList]:
-    """Any column that numbers the nodes, by its place."""
-    table = columns.table
-    others = (pair for pair in enumerate(table.columns) if columns.places and pair[0] not in columns.places)
-    return {place: column for place, column in others if _headed(table, place) == _INDEX or counts_up(column)}
 
 
 def _matching(printout: Printout, nodes: ElementList, rule: RuleGuess) -> Matching:
@@ -188,7 +64,7 @@ def _compared(judgement: RuleJudgement, column: ElementList, quantity: str, orde
     x = rule.nodes / rule.scale
     relative = Rules.round_off(quantity, tolerance, x[[k or 0 for k in partners]], x[-1])
     places: list[dict[str, object]] = [{"index": k, "row": int(row) + 1} for k, row in zip(partners, order)]
-    for numbers in _numbering(judgement.columns).values():
+    for numbers in numbering_of(judgement.columns).values():
         for place, row in zip(places, order.tolist()):
             place["label"] = f"{quantity} {numbers.floats[row]:g}"
     return compared(quantity, column.part(order), true, tolerance, places, log_sizes(true) + relative)
@@ -217,7 +93,7 @@ def _doubts(judgement: RuleJudgement, order: Integers) -> dict[int, str]:
     """Words for each column whose numbers or heading are not borne out, by its place."""
     table, places = judgement.columns.table, judgement.columns.places
     skipped = [place for place in range(len(table.columns)) if place not in places]
-    numbering = _numbering(judgement.columns)
+    numbering = numbering_of(judgement.columns)
     doubts = doubts_about(table, [place for place in skipped if place not in numbering], places)
     doubts |= {
         i: "does not number the nodes in their order"

@@ -56,7 +56,7 @@ def test_the_symmetric_part_of_a_matrix_and_no_other():
 
 
 @pytest.mark.parametrize(
-    "power, factor, words", [(1, 0.529177, "ångströms"), (2, 0.0529177**2, "nanometres to the power 2"), (1, 0.53, "")]
+    "power, factor, words", [(1, 0.529177, "ångströms"), (2, 0.28003, "ångströms to the power 2"), (1, 0.53, "")]
 )
 def test_a_unit_of_length_is_named(power, factor, words):
     matrix = factor * np.array(oracle.floats([(1, power, 0)], 6), float)

@@ -123,6 +123,7 @@ TENTHS, UNEVEN = np.arange(1, 41) / 10, np.array([0.1, 0.2, 0.5, 2, 5, 10])
         (functions(range(12), np.geomspace(1e-3, 30, 80), "%.6e"), {}, 960),
         (functions(range(12), roots_genlaguerre(20, 0)[0] / 3, "%.6f"), {}, 240),
         (functions([0, 1], np.arange(60) * 0.125, "%.2f"), {}, 120),
+        (functions([0, 1, 2], np.linspace(0, 20, 64), factor=2.7), {"normalization": "free"}, 192),
         ("r S_1 S_2\n" + functions([0, 1]), {}, "labels"),
         ("r R_0\n" + functions([0]), {}, "say --radial-function S"),
         ("r S_0 S_2\n" + functions([0, 2], factor=3), {}, "factor"),
@@ -149,6 +150,15 @@ def test_one_shift_must_serve_a_whole_row(outcome):
     )
     both = "\n".join(left + right[7:] for left, right in zip(first, second))
     assert not isinstance(outcome(both, holds="functions"), int)
+
+
+def test_no_shift_excuses_an_imaginary_part_or_an_error_beside_a_fitted_factor(outcome):
+    rows = [line.split() for line in functions([0, 1], np.linspace(0, 20, 64)).splitlines()]
+    rows[5][1] += "+1e-7j"
+    assert not isinstance(outcome("\n".join(map(" ".join, rows)) + "\n", holds="functions"), int)
+    rows = [line.split() for line in functions([0], TENTHS, factor=2.7).splitlines()]
+    rows[30][1] = f"{float(rows[30][1]) + 1e-7:.10f}"
+    assert not isinstance(outcome("\n".join(map(" ".join, rows)) + "\n", holds="functions", normalization="free"), int)
 
 
 X, W = roots_genlaguerre(6, 0)

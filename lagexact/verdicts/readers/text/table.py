@@ -50,7 +50,10 @@ class TextTable(NamedTuple):
 
         A first column that numbers the rows may lack its own, as with pandas and R.
         """
-        lines = [self.cell_headings, *map(_with_units, [words for words in self.headings if words][:2])]
+        lines = [
+            self.cell_headings,
+            *map(_with_units, [words for words in self.headings if words and not "".join(words).isdigit()][:2]),
+        ]
         has_row_numbers = [str(row[0]) for row in self.rows[:2]] in (["0", "1"], ["1", "2"])
         lines += [("", *words) for words in lines[1:2] if has_row_numbers]
         return next((words for words in lines if len(words) == width), ())
@@ -265,5 +268,6 @@ def read_table(text: str, lines_above: int = 0) -> TextTable:
     line_numbers = [number + lines_above for number in lines.rows] if lines_above else list(lines.rows)
     left_out = _left_out(raw, lines, start) + repair.left_out
     table = TextTable(rows, line_numbers, headings, left_out, repair.dropped, _losses(lines, repair, start))
-    cells = tuple(repair.heading.get(start - 1, ())) or _cell_headings("".join(raw[: start - 1][-1:]), lines.dialect)
+    nearest = next((number for number in above if number not in lines.rows), 0)
+    cells = tuple(repair.heading.get(nearest, ())) or _cell_headings(raw[nearest - 1] if nearest else "", lines.dialect)
     return table._replace(row_words=repair.row_words, cell_headings=cells)
