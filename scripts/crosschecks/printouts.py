@@ -28,6 +28,7 @@ _ALPHAS = ("0", "1/2", "-1/2", "-999/1000", "2", "37/10", "60", "150")
 _NODES_A_RULE, _POINTS = 8, 12
 _STYLES = {"%.16e": 1e-8, "%.11e": 1e-8, "%.6e": 1e-4}
 """The ways to print a number, each with the fraction by which one is spoiled."""
+_DISTINCT = 1e-6
 _REFEREE_BITS = 512
 
 
@@ -44,6 +45,21 @@ def _require_verdicts(table: Floats, first: int, words: list[str], random: Rando
     return summary["checked"]
 
 
+def _require_claims_judged(right: list[list[str]], wrong: list[list[str]], words: list[str]) -> None:
+    """The rows pass under their `right` labels and headings, and not under the `wrong` ones."""
+    with tempfile.TemporaryDirectory() as folder:
+        for rows in (right, wrong):
+            (path := Path(folder, "table.txt")).write_text("".join(" ".join(row) + "\n" for row in rows))
+            if (summary := summary_for(["check", str(path), *words]))["ok"] != (rows is right):
+                raise DisagreementError(
+                    f"the labels are {'right' if rows is right else 'wrong'}, and check says: {summary}"
+                )
+
+
+def _printed(table: Floats) -> list[list[str]]:
+    return [[f"{x:.9e}" for x in row] for row in table.tolist()]
+
+
 def check_rule(case: RandomCase) -> int:
     """Some nodes of a random rule and their weights, as digits and as floats. A small rule is a file too."""
     random = Random(str(case))
@@ -56,7 +72,10 @@ def check_rule(case: RandomCase) -> int:
                 if not agree(as_ball(ours), true) or float(ours) != float(true):
                     raise DisagreementError(f"node {i} of {rule} has {ours}, and the referee gives {true}")
     if size <= _NODES_A_RULE:
-        _require_verdicts(np.array(truths, float), 0, ["--holds=rule", f"--alpha={alpha}"], random)
+        table, words = np.array(truths, float), ["--holds=rule", f"--alpha={alpha}"]
+        _require_verdicts(table, 0, words, random)
+        right, wrong = ["node", "weight", "scaled_weight"], ["node", "scaled_weight", "weight"]
+        _require_claims_judged([right, *_printed(table)], [wrong, *_printed(table)], words)
     return 3 * len(indices)
 
 
@@ -65,19 +84,30 @@ def _flags(case: RandomCase) -> list[str]:
 
 
 def check_functions(case: RandomCase) -> int:
-    """The referee's functions on a grid that is printed without any rounding."""
+    """The referee's functions: on a grid with all its digits, and then under headings, with their r rounded."""
     random, state = Random(str(case)), angular_state(case.l, None)
     family = question_of(parse("1"), case.setting, state, state).families()[1]
-    radii = np.arange(1, _POINTS + 1) * random.choice((0.125, 0.25, 0.75))
+    radii = np.arange(1, _POINTS + 1) * random.choice((0.125, 0.25, 0.75, 1 / 3, 0.1**0.5))
     with precision(_REFEREE_BITS):
         values = coordinate_table(family, range(case.shape[0]), 0, list(map(arb, radii.tolist())))
     table = np.column_stack([radii, np.array(values, float).T])
-    return _require_verdicts(table, 1, ["--holds=functions", *_flags(case)], random)
+    words, order = ["--holds=functions", *_flags(case)], random.sample(range(case.shape[0]), case.shape[0])
+    rows = [[f"{r:.6f}", *row] for r, row in zip(radii.tolist(), _printed(table[:, 1:][:, order]))]
+    if len(order) > 1:
+        right, wrong = (["r", *(f"S_{n}" for n in ns)] for ns in (order, order[1:] + order[:1]))
+        _require_claims_judged([right, *rows], [wrong, *rows], words)
+    return _require_verdicts(table, 1, words, random)
 
 
 def check_levels(case: RandomCase) -> int:
-    """LAPACK's eigenvalues of the referee's matrices."""
+    """LAPACK's eigenvalues of the referee's matrices: as a bare column, and shuffled beside their indices."""
     with precision(BITS):
         levels = scipy.linalg.eigh(in_floats(case, case.text()), in_floats(case, "1"))[0]
     words = [case.text(), "--holds=levels", f"--size={case.shape[0]}", *_flags(case)]
-    return _require_verdicts(levels[:, None], 0, words, Random(str(case)))
+    random = Random(str(case))
+    if np.ptp(levels) > _DISTINCT * np.abs(levels).max():
+        order = random.sample(range(len(levels)), len(levels))
+        rows = [[*row, "0.0"] for row in _printed(levels[order, None])]
+        right, wrong = ([[str(n), *row] for n, row in zip(ns, rows)] for ns in (order, order[1:] + order[:1]))
+        _require_claims_judged([["n", "E", "error"], *right], [["n", "E", "error"], *wrong], words)
+    return _require_verdicts(levels[:, None], 0, words, random)
