@@ -109,10 +109,11 @@ class ColumnJudge:
         By least squares it is then off by up to Σ |true| × change / Σ true², where r's rounding makes the change.
         """
         comparison, true = self.comparison, np.nan_to_num(list(map(rough, self.true)))
-        found, is_sizeable = comparison.column.floats, true != 0
+        found = comparison.column.floats
+        is_sizeable = (true != 0) & np.isfinite(found)
         if not is_sizeable.any():
             return
-        ratio = np.nanmedian(found[is_sizeable] / true[is_sizeable])
+        ratio = np.median(found[is_sizeable] / true[is_sizeable])
         if (np.abs(found - ratio * true) <= 2 * 10**comparison.allowance).mean() < MOSTLY:
             changes = 10 ** self.changes(np.arange(len(true)), self._grid.rounding)
             unsure = np.log10(np.abs(true) @ changes / (true @ true))

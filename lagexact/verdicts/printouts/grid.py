@@ -73,6 +73,11 @@ class Grid:
         return bool((np.abs(self.r - line) <= self.rounding + of_ends + self.summed_error).all())
 
     @property
+    def is_plainly_rounded(self) -> bool:
+        """Whether the points are even only within their rounding, as 0.333, 0.667 and 1.000 are."""
+        return self.is_even and self._step is None
+
+    @property
     def summed_error(self) -> float:
         """How far a point of an even grid may be off, if its steps were added up in single precision."""
         return max(_SUMMED_ERROR, _SUMMED_STEP * len(self.r)) * float(self.r.max())
@@ -87,7 +92,7 @@ class Grid:
         if not self.is_even:
             return rounding
         room = (rounding - moved).min() + (rounding + moved).min()
-        return np.asarray(np.abs(moved) if self._step is not None else np.minimum(np.abs(moved), room))
+        return np.asarray(np.minimum(np.abs(moved), room) if self.is_plainly_rounded else np.abs(moved))
 
     def is_left_by(self, shifts: Sequence[arb]) -> bool:
         """Whether the printed points are exactly even, and these shifts take them visibly away from that grid."""
@@ -140,7 +145,8 @@ def best_shifts(grid: Grid, measure: Measure, is_usable: Flags) -> tuple[Integer
     rows = np.arange(len(grid.r))
     errors, slopes = measure(rows, [arb(0)] * len(rows))
     tells = np.isfinite(errors) & (np.abs(slopes) * grid.rounding[:, None] > _TELLING)
-    is_exact = tells.sum() >= _FEWEST_EVEN and (np.abs(errors) <= 1)[tells].mean() >= MOSTLY
+    agreeing = [(np.abs(errors[i, tells[i]]) <= 1).mean() for i in np.flatnonzero(tells.any(axis=1))]
+    is_exact = len(agreeing) >= _FEWEST_EVEN and np.mean(agreeing) >= MOSTLY and not grid.is_plainly_rounded
     if is_exact:  # Among uneven round points, a few may be rounded. Several functions must then bear that out.
         rows = rows[((tells & is_usable & (np.abs(errors) > 1)).sum(axis=1) > 1) & (not grid.is_even)]
     if not rows.size:

@@ -115,6 +115,8 @@ TENTHS, UNEVEN = np.arange(1, 41) / 10, np.array([0.1, 0.2, 0.5, 2, 5, 10])
         ("r S_0 S_2 S_4\n" + functions([0, 2, 4]), {}, 60),
         ("# r [fm]  S_3(r)  S_2(r)\n" + functions([3, 2]), {}, 40),
         ("r (bohr), n = 0, n = 3\n" + functions([0, 3]).replace(" ", ","), {}, 40),
+        ("r S_0 S_2\n(fm) (1) (1)\n" + functions([0, 2]), {}, 40),
+        (functions(range(6), np.arange(1, 13) / 3, "%.9f"), {}, 72),
         ("x f1 f2\n" + functions([0, 1]), {}, 40),
         ("V1 V2 V3\n" + functions([0, 1]), {}, 40),
         ("Basis size 10\n" + functions([0, 1]), {}, 40),

@@ -27,6 +27,7 @@ from lagexact.verdicts.readers.text.wordy_tables import FAILURE, NO_REPAIR, Tabl
 
 _PLAIN_LINE = re.compile(rf"(?:(?>{tokens.PLAIN.pattern})(?:\s+|\Z))+")
 _HEADING_LINES = 20
+_USUAL_HEADING = re.compile(r"(?:[rxnlijwE]|node|weight|energy|value|mine|exact)(?:[\W_].*)?")
 
 
 class TextTable(NamedTuple):
@@ -48,7 +49,8 @@ class TextTable(NamedTuple):
     def captions(self, width: int) -> tuple[str, ...]:
         """A heading for each of so many columns, from one of the two nearest lines of words, or else none.
 
-        A first column that numbers the rows may lack its own, as with pandas and R.
+        A first column that numbers the rows may lack its own, as with pandas and R. A line with a usual heading
+        comes first, since the other may hold units.
         """
         lines = [
             self.cell_headings,
@@ -56,7 +58,8 @@ class TextTable(NamedTuple):
         ]
         has_row_numbers = [str(row[0]) for row in self.rows[:2]] in (["0", "1"], ["1", "2"])
         lines += [("", *words) for words in lines[1:2] if has_row_numbers]
-        return next((words for words in lines if len(words) == width), ())
+        fitting = [words for words in lines if len(words) == width]
+        return next((words for words in fitting if any(map(_USUAL_HEADING.fullmatch, words))), [*fitting, ()][0])
 
 
 def _with_units(words: list[str]) -> tuple[str, ...]:
