@@ -45,6 +45,8 @@ class FunctionColumns(NamedTuple):
     unexplained: list[Unexplained]
     names: list[str]
     """The names that --columns would give, to take the functions in the order of the file."""
+    places: list[int]
+    """Where each column of values stands in the file."""
     claims: list[Claim]
     may_count_from_one: bool
 
@@ -126,4 +128,4 @@ def function_columns(printout: Printout) -> FunctionColumns:
     is_from_zero = bool(given) or all(_OUR_OWN.fullmatch(table.heading(place)) for place in places)
     r, values = table.columns[names.index("r")], [table.columns[place] for place in places]
     grid = Grid(r, printout.tolerance([r]).precision)
-    return FunctionColumns(grid, values, left_out, unexplained, names, claims, not is_from_zero)
+    return FunctionColumns(grid, values, left_out, unexplained, names, places, claims, not is_from_zero)

@@ -138,9 +138,16 @@ def in_file_order(columns: FunctionColumns) -> dict[str, object]:
     return {"columns": ",".join(columns.names)}
 
 
+def _keeping_indices(columns: FunctionColumns, indices: list[int]) -> list[Unexplained]:
+    """What is unexplained, where any --columns that settles it gives each function the n of its heading."""
+    numbers = dict(zip(columns.places, map(str, indices)))
+    flags = {"columns": ",".join(numbers.get(place, name) for place, name in enumerate(columns.names))}
+    return [part._replace(flags=flags) if "columns" in part.flags else part for part in columns.unexplained]
+
+
 def compare_functions(printout: Printout, columns: FunctionColumns) -> FunctionJudgement:
-    reading, unexplained = printout.reading, list(columns.unexplained)
-    claimed = _claimed_indices(printout, columns) if columns.claims else None
+    reading, claimed = printout.reading, _claimed_indices(printout, columns) if columns.claims else None
+    unexplained = _keeping_indices(columns, claimed) if claimed else list(columns.unexplained)
     if claimed is None and columns.claims:
         unexplained.append(Unexplained("its headings do not start at the n of --index-shift", in_file_order(columns)))
     every = claimed or [first_index(reading) + place for place in range(len(columns.values))]

@@ -156,7 +156,8 @@ def _first_failing(whole: LevelJudgement) -> LevelJudgement:
         printout = printout.changed(whole.series[min(int((ends <= is_failing.argmax()).sum()), len(ends) - 1)].flags)
     if printout is whole.printout:
         return whole
-    return compare_levels(printout, whole.columns._replace(names=names, unexplained=[]))
+    unexplained = [] if "columns" in printout.options else whole.columns.unexplained
+    return compare_levels(printout, whole.columns._replace(names=names, unexplained=unexplained))
 
 
 def _under(judgement: LevelJudgement, change: Change) -> LevelJudgement | None:

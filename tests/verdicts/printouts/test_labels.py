@@ -127,6 +127,7 @@ TENTHS, UNEVEN = np.arange(1, 41) / 10, np.array([0.1, 0.2, 0.5, 2, 5, 10])
         (functions([0, 1], np.arange(60) * 0.125, "%.2f"), {}, 120),
         (functions([0, 1, 2], np.linspace(0, 20, 64), factor=2.7), {"normalization": "free"}, 192),
         ("r S_1 S_2\n" + functions([0, 1]), {}, "labels"),
+        ("r S_0 S_3 z\n" + functions([0, 3, 5]), {}, "say --columns r,0,3,_"),
         ("r R_0\n" + functions([0]), {}, "say --radial-function S"),
         ("r S_0 S_2\n" + functions([0, 2], factor=3), {}, "factor"),
         (functions([0], UNEVEN, "%.1f", factor=1.001), {}, "Print r with more digits"),
