@@ -106,6 +106,7 @@ OF_A_COLUMN = [
     lambda x: np.roll(x, 1),
     lambda x: 0 * x + 1,
     lambda x: x + 2,
+    lambda x: np.arange(len(x)) + 0.0,
 ]
 EXCUSES = "mine finite_diff z error delta size index status ratio sigma time b flag".split()
 """Headings under which a column might hope to be left out."""
@@ -168,6 +169,7 @@ def test_a_spoiled_heading(table, folder):
 def test_a_spoiled_column(table, folder, data, spoil):
     place = data.draw(st.integers(0, len(table.columns) - 1))
     numbers = spoil(table.columns[place])
+    assume((numbers != table.columns[place]).any())
     assert not table.with_column(place, numbers).passes(folder)
 
 

@@ -26,6 +26,8 @@ _SCAN = np.geomspace(1 / 8, 16, 15).tolist()
 """The radii that are tried, in units of the mean radius of a function."""
 _GROWTH = 0.3
 """The largest error of a later shell must exceed that of the first by so many digits."""
+_LARGEST_ERROR = 0.3
+"""log10 of the largest error, beside the size of its shell, that a lost tail can make."""
 _LARGE_ERROR = -2
 """log10 of an error, beside the size of its shell, that shows R to nearly all the digits of the file."""
 
@@ -43,10 +45,12 @@ def _is_noisy(tally: Tally) -> bool:
 
 
 def _telling_part(candidate: Candidate, tally: Tally) -> Sample | None:
-    """The shells in which the errors first grow large, or None if they do not grow with n."""
+    """The shells in which the errors first grow large, or None if they are not like those of a lost tail."""
     shells = tally.shells
     errors = shells.error - shells.size
     if np.isnan(errors).any() or not shells.failed[-1] or _is_noisy(tally):
+        return None
+    if tally.false_zeros.zeros.count or errors.max() > _LARGEST_ERROR:
         return None
     is_large = errors >= min(_LARGE_ERROR, errors.max())
     if errors.max() < errors[0] + _GROWTH and not is_large[0]:
@@ -83,9 +87,8 @@ def cutoffs(candidate: Candidate, tally: Tally) -> list[Explanation]:
         true = sample.true(stopped(radius))
         return Fit(0, False) if true is None else sample.fit(true)
 
-    mean_radii = (
-        sample.one(reading._replace(operator="r", factor=1, convention="radial"), i) for i in range(len(whole))
-    )
+    of_r = reading._replace(operator="r", factor=1, convention="radial")
+    mean_radii = (sample.one(of_r, i) for i in range(len(whole)))
     usual = max((abs(radius or 0) for radius in mean_radii), default=0) or 1.0
     for root in roots(miss, usual, lambda radius: fit(Exact(repr(radius))).digits >= FEWEST_DIGITS - 1, _SCAN):
         if (radius := stated(root, fit)) and (true := sample.true(stopped(radius.text))) is not None:

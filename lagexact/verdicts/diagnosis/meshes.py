@@ -78,9 +78,8 @@ def _holds_everywhere(candidate: Candidate, readings: Iterable[Reading], factor:
         for (reference, start), (_, end) in zip(first.slices(), second.slices()):
             block, true = reference.block, start + factor * (end - start)
             scales = ElementScales([(block, true)]).of(block)
-            allowed = allowed_errors(
-                candidate.tolerance, block.floats, np.where(true, np.abs(true), scales), scales, true == 0
-            )
+            sizes = np.where(true == 0, scales, np.abs(true))
+            allowed = allowed_errors(candidate.tolerance, block.floats, sizes, scales, true == 0)
             if not (np.abs(block.floats - true) <= allowed + abs(factor) * np.spacing(np.abs(end))).all():
                 return False
     return True
@@ -116,10 +115,9 @@ def wrong_correction(candidate: Candidate) -> list[ReportEntry]:
     if sample.fit(gauss + estimate * part).digits < _FEWEST_DIGITS:
         return []
     factor = stated(estimate, lambda c: sample.fit(gauss + float(c) * part), sample.share(part))
+    readings = _with_integrals(candidate.reading, mesh)
     try:
-        if factor is None or not _holds_everywhere(
-            candidate, _with_integrals(candidate.reading, mesh), float(factor.value)
-        ):
+        if factor is None or not _holds_everywhere(candidate, readings, float(factor.value)):
             return []
     except LagexactError:
         return []

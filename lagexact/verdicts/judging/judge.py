@@ -173,9 +173,8 @@ def _compare_slice(
         doubtful = _needs_rationals(block, true, error, allowance) & ~((found == 0) & (size < flushed))
     lost = missing | np.isnan(true)
     digits[lost], excesses[lost], log_error[lost] = 0, np.inf, np.nan
-    comparison = Comparison(
-        reference, found, true, missing, digits, excesses, log_error, log_size, log_allowance, true == 0
-    )
+    logarithms = log_error, log_size, log_allowance
+    comparison = Comparison(reference, found, true, missing, digits, excesses, *logarithms, true == 0)
     if (doubtful := doubtful & ~lost).any():
         _judge_exactly(comparison, np.flatnonzero(doubtful), scales, tolerance)
     comparison.real_failures = int((excesses > 0).sum())

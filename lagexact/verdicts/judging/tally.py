@@ -55,9 +55,8 @@ def _suspects(comparison: Comparison) -> list[_Suspect]:
     if failed.size > LISTED:  # Sort only those that may be listed.
         failed = failed[-errors[failed] <= np.partition(-errors[failed], LISTED)[LISTED]]
     worst = failed[np.argsort(-errors[failed], kind="stable")][:LISTED].tolist() or [int(errors.argmax())]
-    return [
-        _Suspect((not failed.size, -errors[i]), float(comparison.digits[i]), comparison.reference, i) for i in worst
-    ]
+    digits, reference = comparison.digits, comparison.reference
+    return [_Suspect((not failed.size, -errors[i]), float(digits[i]), reference, i) for i in worst]
 
 
 def _has_tiny_values(reference: Reference) -> bool:

@@ -69,9 +69,8 @@ def _with_operator(candidates: Sequence[Candidate]) -> _Finding:
     finding = _compared(candidates[0])
     diagnoses = explain(candidates) if finding.lack or finding.tally.real_failures else []
     diagnoses = diagnoses or own_norms(finding.candidate, finding.tally)
-    is_open = (
-        not diagnoses or not diagnoses[0].explanation.changes or finding._replace(diagnoses=diagnoses).has_free_factors
-    )
+    so_far = finding._replace(diagnoses=diagnoses)
+    is_open = not so_far.is_explained or so_far.has_free_factors
     if is_open and finding.tally.real_failures and not finding.lack:
         diagnoses = cut_off(finding.candidate, finding.tally) or diagnoses
     if diagnoses and diagnoses[0].candidate is not finding.candidate:
@@ -87,9 +86,8 @@ def _by_principal(finding: _Finding, candidates: Sequence[Candidate]) -> _Findin
     for candidate in candidates:
         with suppress(LagexactError):
             dataset = replace(candidate.dataset, doubt=None)
-            other = _with_operator(
-                [Candidate(dataset, candidate.reading._replace(principal=True), candidate.tolerance)]
-            )
+            reading = candidate.reading._replace(principal=True)
+            other = _with_operator([Candidate(dataset, reading, candidate.tolerance)])
             shells = other.tally.shells
             if other.is_ok:
                 explanation = Explanation(candidate.reading).plus(principal_change())

@@ -149,13 +149,9 @@ def unclaimed(columns: Sequence[ColumnVerdict], chosen: Candidate) -> list[Unexp
     """The columns that hold another operator than the `chosen` one, where nothing says that they should."""
     asked = chosen.reading.operator
     others = (column for column in columns if column.ok and column.operator != asked)
-    return [
-        Unexplained(
-            f"{column.candidate.dataset.name} holds another operator, {column.operator}", chosen.dataset.chosen_by
-        )
-        for column in others
-        if not _is_claimed(column, asked)
-    ]
+    unmeant = (column for column in others if not _is_claimed(column, asked))
+    doubts = (f"{column.candidate.dataset.name} holds another operator, {column.operator}" for column in unmeant)
+    return [Unexplained(doubt, chosen.dataset.chosen_by) for doubt in doubts]
 
 
 def judge_column(candidate: Candidate) -> ColumnVerdict:

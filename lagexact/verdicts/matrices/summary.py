@@ -96,13 +96,11 @@ def verdict_of(
     rtol, atol = error_sizes(tally.shells).suggested(has_cause(hints))
     failures, divergent = [] if tally.passes else worst, int(tally.shells.divergent.sum())
     flags, letter = shlex.join(flag_words(reading.options(Reading()))), "N" if reading.principal else "n"
+    failing_from = tally.failing_from and tally.failing_from + first
     remarks = counted(
         (divergent, "{} elements are divergent integrals, which have no value"),
         (tally.not_numbers, "{} elements are NaN, infinite or unreadable"),
-        (
-            tally.failing_from and tally.failing_from + first,
-            f"elements agree below {letter} = {{}}, and fail from there",
-        ),
+        (failing_from, f"elements agree below {letter} = {{}}, and fail from there"),
     )
     rows = [
         [_state(x["bra"], first), _state(x["ket"], first), x["value"], x["expected"], x["digits"]]

@@ -165,14 +165,12 @@ def _loss_with_n(judgement: FunctionJudgement) -> ReportEntry | None:
         return None
     if 2 * sum(column.failing.any() for column in later) < len(later) or not later[-1].failing.any():
         return None
-    onset = later[0]
+    onset, n = later[0], judgement.indices[right]
     if onset.lost[onset.failing].all():
-        message = f"values overflow or underflow from n = {judgement.indices[right]} on"
+        message = f"values overflow or underflow from n = {n} on"
     elif np.nanmax(onset.size) - np.nanmax(onset.error) > _ROUND_OFF_DIGITS:
         digits = max(0, min(np.nanmax(column.size) - np.nanmax(column.error, initial=-np.inf) for column in later))
-        message = (
-            f"precision is lost at large n: from n = {judgement.indices[right]} on, until {int(digits)} digits are left"
-        )
+        message = f"precision is lost at large n: from n = {n} on, until {int(digits)} digits are left"
     else:
         return None
     return hint("precision-loss", message, below=right)
@@ -260,9 +258,8 @@ def _confirmed(judgement: FunctionJudgement, found: Explanation, number: int) ->
 def function_hints(judgement: FunctionJudgement) -> list[ReportEntry]:
     """The hints for functions that fail. If the user's own reading fits the sample, it needs no other."""
     if judgement.columns.claims:
-        change = Change(
-            "labels", in_file_order(judgement.columns), 0, "the values are right, but not for their headings"
-        )
+        message = "the values are right, but not for their headings"
+        change = Change("labels", in_file_order(judgement.columns), 0, message)
         if hints := unlabelled_hints(lambda x: compare_functions(x, function_columns(x)), judgement.printout, change):
             return hints
     found, symptoms = _explanations(judgement), _symptoms(judgement)

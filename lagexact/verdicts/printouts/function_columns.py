@@ -64,22 +64,28 @@ def _has_row_numbers(table: NumberTable) -> bool:
     return heading_is(table, 1, "r|x") or len(steps) > 2 and steps.min() > 0 and steps.max() < 1.02 * steps.min()
 
 
+def _numbers_all_columns(table: NumberTable, r: int) -> bool:
+    """Whether the headings only number the columns, as V1, V2 and V3 do. `r` is the place of the radius."""
+    return claim_of(table.heading(r)).n == r + 1
+
+
 def _guessed_names(table: NumberTable) -> list[str]:
     first, places = int(_has_row_numbers(table)), range(len(table.columns))
     headed = (place for pattern in _RADIUS for place in places if heading_is(table, place, pattern))
     r = next((place for place in places if re.fullmatch(r"r(?:\W.*)?", table.heading(place))), next(headed, first))
-    is_numbering = [place == 0 < r and counts_up(table.columns[0]) for place in places]
+    is_function = claim_of(table.heading(0)).n is not None and not _numbers_all_columns(table, r)
+    numbering = [0] if r and counts_up(table.columns[0]) and not is_function else []
     asides = [place for place in places if place != r and is_aside(table, place)]
     others = [place for place in places if place != r and place not in asides]
     if others and not heading_is(table, r, "|".join(_RADIUS)):  # The words may be a title, which claims nothing.
         asides = [place for place in asides if not doubts_about(table, [place], others)]
-    return ["r" if i == r else SKIPPED if is_numbering[i] or i in asides else VALUE for i in places]
+    return ["r" if i == r else SKIPPED if i in numbering + asides else VALUE for i in places]
 
 
 def _claims(table: NumberTable, names: list[str]) -> list[Claim]:
     """What the heading of each column of values says. Headings that only number all the columns say nothing."""
     headings = [table.heading(place) for place, name in enumerate(names) if name == VALUE]
-    if claim_of(table.heading(names.index("r"))).n == names.index("r") + 1:
+    if _numbers_all_columns(table, names.index("r")):
         return [Claim()] * len(headings)
     pairs = [(int(x[1]), int(x[2])) for x in map(_N_AND_L.fullmatch, headings) if x and x[1] > x[2]]
     if len(pairs) == len(headings) and len({l for _, l in pairs}) == 1:
@@ -90,7 +96,7 @@ def _claims(table: NumberTable, names: list[str]) -> list[Claim]:
 def _doubts(printout: Printout, table: NumberTable, names: list[str], claims: list[Claim]) -> list[Unexplained]:
     """What the headings claim and the check would not test."""
     values = [place for place, name in enumerate(names) if name == VALUE]
-    asides = [place for place, name in enumerate(names) if name == SKIPPED and not counts_up(table.columns[place])]
+    asides = [place for place, name in enumerate(names) if name == SKIPPED and is_aside(table, place)]
     doubts, l = doubts_about(table, asides, values), label(printout.reading.l)
     is_heading = heading_is(table, names.index("r"), "|".join(_RADIUS))
     for place, claim in zip(values, claims):

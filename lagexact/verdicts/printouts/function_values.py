@@ -82,9 +82,8 @@ class ColumnJudge:
         with precision(self._point_bits):
             here, beside = self._moved(rows, shifts), self._moved(rows, [x + h for x, h in zip(shifts, steps)])
             units = [arb(10) ** x for x in comparison.allowance[rows].tolist()]
-            errors = [
-                rough((cell - x) / unit) for cell, x, unit in zip(balls_in(comparison.column.part(rows)), here, units)
-            ]
+            cells = balls_in(comparison.column.part(rows))
+            errors = [rough((cell - x) / unit) for cell, x, unit in zip(cells, here, units)]
             slopes = [rough((y - x) / (h * unit)) for x, y, h, unit in zip(here, beside, steps, units)]
         return np.array(errors), np.nan_to_num(slopes, posinf=0, neginf=0)
 

@@ -108,10 +108,8 @@ def _allow_for_rounding(judgement: FunctionJudgement, judges: list[ColumnJudge])
 def _comparisons(judgement: FunctionJudgement) -> list[ColumnComparison]:
     count = len(judgement.indices)
     tolerance = judgement.printout.tolerance(judgement.columns.values[:count])
-    judges = [
-        ColumnJudge(judgement.functions, judgement.columns, place, judgement.indices[place], tolerance)
-        for place in track(range(count), "functions")
-    ]
+    functions, columns, places = judgement.functions, judgement.columns, track(range(count), "functions")
+    judges = [ColumnJudge(functions, columns, place, judgement.indices[place], tolerance) for place in places]
     for judge in judges:
         judge.allow_for_round_off()
     judgement.factors = [judge.factor for judge in judges]
@@ -125,10 +123,8 @@ def _passes_if_shifted(judgement: FunctionJudgement) -> bool:
     """Whether the file would pass with every n one higher. Its first column nearly always settles that."""
     higher = [n + 1 for n in judgement.indices]
     with suppress(LagexactError):  # A mesh has no function past its last.
-        trials = (
-            _comparisons(replace(judgement, indices=indices, notes=[], unexplained=[]))
-            for indices in (higher[:1], higher)
-        )
+        shifted = (replace(judgement, indices=ns, notes=[], unexplained=[]) for ns in (higher[:1], higher))
+        trials = map(_comparisons, shifted)
         return all(not column.failing.any() for columns in trials for column in columns)
     return False
 

@@ -32,7 +32,9 @@ _SUMMED_ERROR, _SUMMED_STEP = 4e-6, 3e-8
 _FLOAT_ERROR = 1e-14
 _SCATTER = 20
 """A point may lie this many times as far from the even grid as most do."""
-_MOST_STEPS = 40
+_MOST_STEPS, _PASSES = 40, 4
+_OUTLIER = 4
+"""A point that lies this many times as far from the line as most do has no say in its fit."""
 _VISIBLE = 0.05
 """A shift by this share of a step makes another grid."""
 
@@ -106,9 +108,8 @@ def _fitted_shifts(grid: Grid, measure: Measure, is_usable: Flags, rows: Integer
     """
     shifts, doubts, moving = [arb(0)] * len(grid.r), grid.rounding.copy(), rows
     for _ in range(_MOST_STEPS):
-        errors, slopes = (
-            np.where(is_usable[moving], np.nan_to_num(x), 0) for x in measure(moving, [shifts[i] for i in moving])
-        )
+        measured = measure(moving, [shifts[i] for i in moving])
+        errors, slopes = (np.where(is_usable[moving], np.nan_to_num(x), 0) for x in measured)
         weights = (slopes**2).sum(axis=1)
         steps = np.nan_to_num((slopes * errors).sum(axis=1) / weights)
         doubts[moving] = np.fmin(np.abs(slopes).sum(axis=1) / weights, 2 * grid.rounding[moving])
@@ -125,16 +126,14 @@ def _on_one_grid(grid: Grid, shifts: list[arb], doubts: Floats) -> list[arb]:
     """The shifts, each moved as far as it must be to lie on the even grid that fits most of them."""
     places, points = np.arange(len(grid.r)), grid.r + [rough(shift) for shift in shifts]
     is_kept = is_telling = doubts <= _TELLING * np.median(doubts)
-    for _ in range(_FEWEST_EVEN):  # Each pass drops the rows that lie far from the line.
+    for _ in range(_PASSES):  # Each pass drops the rows that lie far from the line.
         line = np.polyval(np.polyfit(places[is_kept], points[is_kept], 1), places)
         scatter = float(np.median(np.abs(points - line)[is_telling]))
-        is_kept = is_telling & (np.abs(points - line) <= _FEWEST_EVEN * scatter + _FLOAT_ERROR * grid.r.max())
+        is_kept = is_telling & (np.abs(points - line) <= _OUTLIER * scatter + _FLOAT_ERROR * grid.r.max())
     slack = min(_SCATTER * scatter, grid.summed_error + float(np.median(doubts))) + _FLOAT_ERROR * grid.r.max()
     moved = np.clip(np.clip(points, line - slack, line + slack) - grid.r, -grid.rounding, grid.rounding)
-    return [
-        shift if is_near else arb(x)
-        for shift, is_near, x in zip(shifts, np.abs(points - line) <= slack, moved.tolist())
-    ]
+    is_near = np.abs(points - line) <= slack
+    return [shift if stays else arb(x) for shift, stays, x in zip(shifts, is_near, moved.tolist())]
 
 
 def best_shifts(grid: Grid, measure: Measure, is_usable: Flags) -> tuple[Integers, list[arb], Floats]:

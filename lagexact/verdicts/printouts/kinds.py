@@ -74,9 +74,8 @@ def _compared_rows(
         true: list[arb | None] = []
         for labels, found in zip(track(rows, "rows"), balls_in(values)):
             inputs = {"l": 0, **printout.options, **labels}
-            asked = quantity(
-                inputs | {key: label(inputs[key]) + shift for key in ("l", "j") if shift and key in inputs}
-            )
+            shifted = {key: label(inputs[key]) + shift for key in ("l", "j") if shift and key in inputs}
+            asked = quantity(inputs | shifted)
             value = asked.true_value(tolerance.digits + _SPARE_DIGITS)
             true.append(None if value is None else asked.nearest(ball(value), found / ball(factor)) * ball(factor))
     places: list[dict[str, object]] = [{**labels, "row": i} for i, labels in enumerate(rows, 1)]

@@ -78,9 +78,8 @@ def _fitted_factor(judgement: LevelJudgement, rising: Floats, true: Floats) -> S
         return Fit(float(np.minimum(digits, printed).min()), bool((digits >= printed).all()))
 
     ratio = float(rising[0] / true[0])
-    is_borne_out = (
-        ratio > 0 and len(sizes) > 1 and _digits(rising / ratio, true).min() > FEWEST_DIGITS + (len(sizes) < _LOWEST)
-    )
+    needed = FEWEST_DIGITS + (len(sizes) < _LOWEST)  # Two levels must agree better than three.
+    is_borne_out = ratio > 0 and len(sizes) > 1 and _digits(rising / ratio, true).min() > needed
     return stated(ratio, fit) if is_borne_out else None
 
 

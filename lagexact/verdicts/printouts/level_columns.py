@@ -1,6 +1,7 @@
 """The meaning of each column in a table of levels: values, labels, or errors and times beside them."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import product
 from typing import NamedTuple
 
@@ -34,6 +35,7 @@ _HEADINGS = {
 """The labels that a row may have, and the headings that name each."""
 _OF_VALUES = r"e|e[_ ].*|energ.*|eig.*|val.*|mine|my.*|calc.*|comp.*|num(?:er|_).*|result.*"
 _OF_A_REFERENCE = r".*(?:exact|ref|analyt|true|theor|expected).*"
+"""The headings of the user's own levels, and of those that they compare with."""
 _UNKNOWN = "?"
 """The name of a column of whole numbers, until it is known which label it is."""
 SEVERAL_SETS = "a column of labels seems to part several sets of levels; name it index, l, size or _ in --columns"
@@ -106,12 +108,20 @@ def _require_same_levels(table: NumberTable, names: list[str]) -> None:
         raise LagexactError(f"it is not clear which columns hold the levels; name them, as in --columns {example}")
 
 
+def _agrees_with_words(name: str, found: list[Rational], claimed: dict[str, list[Rational]]) -> bool:
+    """Whether a column says the same as the words of its rows. An index may count from another start for each l."""
+    if name != INDEX:
+        return found == claimed[name]
+    ls = claimed.get("l", [0] * len(found))
+    return len({(l, x - y) for l, x, y in zip(ls, found, claimed[name])}) == len(set(ls))
+
+
 def _labels(table: NumberTable, names: list[str], is_given: bool) -> dict[str, list[Rational]]:
     """The labels in the named columns, and in the words of the rows. --columns replaces an index in those words."""
     labels: dict[str, list[Rational]] = {}
     claims = list(map(claim_of, table.row_words))
     for name, claimed in zip((INDEX, "l", "j"), zip(*claims)):
-        is_index_idle = name == INDEX and (is_given or len(set(claims)) < len(claims))
+        is_index_idle = name == INDEX and (is_given or len(set(claims)) == 1 < len(claims))
         if None not in claimed and not is_index_idle:
             labels[name] = list(claimed)
     for name, column in zip(names, table.columns):
@@ -120,7 +130,12 @@ def _labels(table: NumberTable, names: list[str], is_given: bool) -> dict[str, l
             found = [x for x in numbers if x is not None and (name != INDEX or x >= 0 and x % 1 == 0)]
             if len(found) < len(numbers):
                 raise LagexactError(f"the column of {name} has a cell that cannot be one; skip it with _ in --columns")
-            labels[name.removeprefix("2")] = [plain(x / 2 if name == "2j" else x) for x in found]
+            key, labelled = name.removeprefix("2"), [plain(x / 2 if name == "2j" else x) for x in found]
+            may_number_rows = key == INDEX and counts_up(column)
+            if key in labels and not _agrees_with_words(key, labelled, labels) and not may_number_rows:
+                advice = "skip it with _ in --columns"
+                raise LagexactError(f"the column of {name} contradicts the words in its rows; {advice}")
+            labels.setdefault(key, labelled)
     return labels
 
 
@@ -142,23 +157,24 @@ def _has_distinct_indices(labels: dict[str, list[Rational]]) -> bool:
 
 
 def _completions(printout: Printout, table: NumberTable, names: list[str]) -> Iterator[list[str]]:
-    """Each way to name the unknown columns under which no two rows have the same labels."""
+    """Each way to name the unknown columns under which no two rows have the same labels.
+
+    A column that varies is taken for l only beside an index. By itself it may be an index that is wrong.
+    """
     places = [place for place, name in enumerate(names) if name == _UNKNOWN][:_MOST_UNKNOWN]
     free = [name for name in ("size", INDEX, "l", SKIPPED) if name not in names or name == SKIPPED]
     possible = ([*(name for name in free if _may_be(name, table, i, printout)), _UNKNOWN] for i in places)
+    has_words = INDEX in _labels(table, names, False)
     for chosen in product(*possible):
         completed = [dict(zip(places, chosen)).get(place, name) for place, name in enumerate(names)]
         is_each_once = all(chosen.count(name) <= 1 for name in _HEADINGS)
         is_only_numbering = SKIPPED in chosen and not {INDEX, "l"} & set(completed)
         varies = any(name == "l" and np.ptp(table.columns[i].floats) for i, name in zip(places, chosen))
-        may_be_wrong_index = varies and INDEX not in completed
-        if (
-            is_each_once
-            and not is_only_numbering
-            and not may_be_wrong_index
-            and _has_distinct_indices(_labels(table, completed, False))
-        ):
-            yield completed
+        may_be_wrong_index = varies and INDEX not in completed and not has_words
+        is_possible = is_each_once and not is_only_numbering and not may_be_wrong_index
+        with suppress(LagexactError):  # The guess contradicts the words in the rows.
+            if is_possible and _has_distinct_indices(_labels(table, completed, False)):
+                yield completed
 
 
 def _without_false_indices(table: NumberTable, names: list[str]) -> list[str]:
@@ -166,9 +182,8 @@ def _without_false_indices(table: NumberTable, names: list[str]) -> list[str]:
     names = list(names)
     for place in (place for place, name in enumerate(names) if name == INDEX):
         column, others = table.columns[place], [name for i, name in enumerate(names) if i != place]
-        labels = _labels(
-            table, [SKIPPED if name == INDEX and i != place else name for i, name in enumerate(names)], False
-        )
+        as_only_index = [SKIPPED if name == INDEX and i != place else name for i, name in enumerate(names)]
+        labels = _labels(table, as_only_index, False)
         has_several_series = any(len(set(found)) > 1 for name, found in labels.items() if name != INDEX)
         if counts_up(column) and (INDEX in others or has_several_series and not heading_is(table, place, "n|n_?r")):
             names[place] = SKIPPED
@@ -180,7 +195,7 @@ def _without_false_indices(table: NumberTable, names: list[str]) -> list[str]:
 def _guessed(printout: Printout, table: NumberTable, headed: list[str], names: list[str]) -> LevelColumns:
     """The reading with these `names`, of which the headings gave the `headed` ones."""
     values = [place for place, name in enumerate(names) if name == VALUE]
-    asides = [place for place, name in enumerate(names) if name == SKIPPED and not counts_up(table.columns[place])]
+    asides = [place for place, name in enumerate(names) if name == SKIPPED and is_aside(table, place)]
     doubts = doubts_about(table, asides, values)
     doubts |= {place: "is no index, l or size of these levels" for place, name in enumerate(names) if name == _UNKNOWN}
     for place in values:

@@ -10,11 +10,7 @@ from lagexact.quantities.levels import LevelsInBasis
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS
 from lagexact.verdicts.printouts.comparison import balls_in
 from lagexact.verdicts.printouts.level_columns import INDEX
-from lagexact.verdicts.printouts.levels import (
-    LevelJudgement,
-    Series,
-    rough_levels,
-)
+from lagexact.verdicts.printouts.levels import LevelJudgement, Series, rough_levels
 from lagexact.verdicts.printouts.matching import gaps_of, matched
 from lagexact.verdicts.printouts.outcome import hint
 from lagexact.verdicts.readers.leftovers import in_words, numbered
@@ -64,9 +60,8 @@ def _unbound_symptom(judgement: LevelJudgement, free: list[int]) -> ReportEntry:
     (series,), comparison = judgement.series, judgement.comparisons[0]
     above = f"above the threshold {series.source.threshold:.10g}"
     if not series.indices:
-        return hint(
-            "no-bound-level", f"no value is a bound level: all lie {above}, and no true level was found", rows=[]
-        )
+        message = f"no value is a bound level: all lie {above}, and no true level was found"
+        return hint("no-bound-level", message, rows=[])
     true = rough_levels(series.source, [series.indices[i] for i in free[:_NAMED]]) * judgement.factor
     rows = [cast(int, comparison.places[i]["row"]) for i in free]
     if len(free) == len(series.rows):
@@ -74,11 +69,8 @@ def _unbound_symptom(judgement: LevelJudgement, free: list[int]) -> ReportEntry:
     else:
         cause = f"in {numbered('row', rows)} the value lies {above}, in the place of a bound level"
     shown = ", ".join([*(f"{level:.10g}" for level in true), *["..."] * (len(free) > _NAMED)])
-    advice = (
-        f"; to judge only the others, say --below {free[0]}"
-        if free[0] and free[0] + len(free) == len(series.rows)
-        else ""
-    )
+    are_the_last = free[0] > 0 and free[0] + len(free) == len(series.rows)
+    advice = f"; to judge only the others, say --below {free[0]}" if are_the_last else ""
     return hint("no-bound-level", f"{cause}; the true ones are {shown}{advice}", rows=rows)
 
 
@@ -88,25 +80,22 @@ def _value_symptoms(judgement: LevelJudgement) -> Iterator[ReportEntry]:
     free = np.flatnonzero(comparison.failing & np.array(judgement.is_free(series), bool)).tolist()
     failing = [i for i in np.flatnonzero(comparison.failing).tolist() if cells[i].is_finite() and i not in free]
     extra = [i for i in failing if comparison.true[i] is None]
-    errors = {
-        i: judgement.factor * (cells[i] - level).mid() for i in failing if (level := comparison.true[i]) is not None
-    }
+    levels = {i: level for i in failing if (level := comparison.true[i]) is not None}
+    errors = {i: judgement.factor * (cells[i] - level).mid() for i, level in levels.items()}
     low, high = [i for i in errors if errors[i] < 0], [i for i in errors if errors[i] > 0]
 
     def named(rows: list[int]) -> str:
         if len(rows) <= _NAMED and INDEX in judgement.columns.labels:
             return "; ".join(str(comparison.places[i]["label"]) for i in rows)
-        return numbered("level", (series.indices[i] for i in rows)) + "".join(
-            f" of {x} = {y}" for x, y in series.flags.items()
-        )
+        of_series = "".join(f" of {name} = {value}" for name, value in series.flags.items())
+        return numbered("level", (series.indices[i] for i in rows)) + of_series
 
     if free or not series.indices:
         yield _unbound_symptom(judgement, free)
     if extra:
         whole = "the Hamiltonian" if is_true else "this basis"
-        yield hint(
-            "spurious-level", f"{whole} has no {named(extra)}", rows=[comparison.places[i]["row"] for i in extra]
-        )
+        rows = [comparison.places[i]["row"] for i in extra]
+        yield hint("spurious-level", f"{whole} has no {named(extra)}", rows=rows)
     digits = float(comparison.digits[failing].min(initial=np.inf))
     is_small = len(failing) > 1 and not extra and digits >= 2 * FEWEST_DIGITS
     if low and (is_true or not is_small or not high):
@@ -121,4 +110,5 @@ def _value_symptoms(judgement: LevelJudgement) -> Iterator[ReportEntry]:
 
 
 def symptoms_of(judgement: LevelJudgement) -> list[ReportEntry]:
+    """The hints that describe the failure of one series in one column."""
     return [] if judgement.passes else _order_symptoms(judgement) or list(_value_symptoms(judgement))

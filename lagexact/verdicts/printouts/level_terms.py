@@ -4,6 +4,7 @@ The levels are not linear in that factor c. So c is found by the secant method, 
 only if the next levels then agree too, to clearly more digits than it takes to state c.
 """
 
+import re
 from collections.abc import Iterator
 from functools import cache
 
@@ -21,6 +22,7 @@ from lagexact.verdicts.diagnosis.terms import TermFault, is_whole_operator, rewr
 from lagexact.verdicts.printouts.levels import LevelJudgement, level_source, rough_levels
 
 _MOST_TERMS, _MOST_LEVELS, _MOST_STEPS, _MOST_STATES = 5, 4, 10, 300
+_KINETIC = re.compile(r"laplacian|∇|d/dr|d\^2|p\^2")
 _FLOAT_DIGITS = 13
 _FIRST_TRY = 1.01
 _MISMATCH = 4
@@ -68,9 +70,7 @@ class _TermFit:
 
     @property
     def is_kinetic(self) -> bool:
-        return any(
-            word in self.operator[self.term.start : self.term.stop] for word in ("laplacian", "∇", "d/dr", "d^2", "p^2")
-        )
+        return bool(_KINETIC.search(self.operator, self.term.start, self.term.stop))
 
     def factor(self) -> StatedNumber | None:
         """The simplest c under which the levels agree, or None. Near the estimate they are linear in c."""
@@ -91,9 +91,8 @@ class _TermFit:
         if not fit(best).digits >= FEWEST_DIGITS:
             return None
         plain = (StatedNumber(Exact(x), str(x), 0.0) for x in (1, 0, -1) if abs(best - x) < _FIRST_TRY - 1)
-        as_good = (
-            x for x in plain if fit(x.value).is_clean or fit(x.value).digits > fit(best).digits - MUCH_BETTER / 2
-        )
+        enough = fit(best).digits - MUCH_BETTER / 2
+        as_good = (x for x in plain if fit(x.value).is_clean or fit(x.value).digits > enough)
         number = next(as_good, None) or stated(best, fit)
         if number is None or number.value == 1 or held(float(number.value)).sum() < number.complexity + _MARGIN:
             return None

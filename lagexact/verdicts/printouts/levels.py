@@ -164,12 +164,12 @@ def planned(printout: Printout, columns: LevelColumns, digits: int) -> LevelJudg
         unsorted.append(Series(flags, level_source(printout.changed(flags), digits), np.array(rows), []))
     claimed = _claimed_indices(judgement, unsorted)
     for series in unsorted:
-        rows = (
-            sorted(series.rows.tolist(), key=claimed.__getitem__)
-            if claimed
-            else _rising_order(judgement, series.rows).tolist()
-        )
-        indices = [claimed[row] for row in rows] if claimed else list(range(first, first + len(rows)))
+        if claimed:
+            rows = sorted(series.rows.tolist(), key=claimed.__getitem__)
+            indices = [claimed[row] for row in rows]
+        else:
+            rows = _rising_order(judgement, series.rows).tolist()
+            indices = list(range(first, first + len(rows)))
         judgement.series.append(series._replace(rows=np.array(rows), indices=indices).first(printout.reading.below))
     chosen, judged = (sum(len(series.rows) for series in each) for each in (unsorted, judgement.series))
     if chosen < columns.table.height:

@@ -107,9 +107,8 @@ def _factor_changes(judgement: RuleJudgement) -> list[Change]:
     whole = factors[0] if judgement.stated.factor == 1 else StatedNumber(value, str(value), factors[0].complexity)
     is_normalized = abs(np.nansum(judgement.comparisons[1].column.floats) - 1) < 10**-FEWEST_DIGITS
     beside = float(whole.value - 1)
-    message = f"every weight is multiplied by {whole.text}" + (
-        f", which is 1{beside:+.2g}" if abs(beside) < 1e-4 else ""
-    )
+    message = f"every weight is multiplied by {whole.text}"
+    message += f", which is 1{beside:+.2g}" if abs(beside) < 10**-FEWEST_DIGITS else ""
     message += ", so that they add up to 1" if is_normalized else ""
     return [factor_change(whole)._replace(message=message)]
 
@@ -191,6 +190,8 @@ def _heading_hints(judgement: RuleJudgement) -> list[ReportEntry]:
         return []
     bare = replace(printout, table=printout.table._replace(headings=()))
     if not (best := under(lambda x: compare_rule(x, rule_columns(x)), bare, [])) or not best.passes:
+        return []
+    if len(best.comparisons) < len(judgement.comparisons):  # A column of weights was taken for row numbers.
         return []
     names = column_names(best)
     held = in_words([name.replace("_", " ") for name in names if name != SKIPPED])

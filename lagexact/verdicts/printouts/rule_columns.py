@@ -81,6 +81,12 @@ def _headed(table: NumberTable, place: int) -> str | None:
     return None if is_aside(table, place) and name in ("weight", "node") else name
 
 
+def _is_numbering(table: NumberTable, place: int) -> bool:
+    """Whether a column is headed as an index, or counts the rows with no heading that says otherwise."""
+    name = _headed(table, place)
+    return name == _INDEX or name is None and not is_aside(table, place) and counts_up(table.columns[place])
+
+
 def _arrangements(table: NumberTable) -> Iterator[RuleColumns]:
     """Each way to find the nodes in a table: in any column that is not headed otherwise, or else in any row."""
     for turned in (table, table.transposed() if table.height < MOST_COLUMNS else None):
@@ -90,7 +96,7 @@ def _arrangements(table: NumberTable) -> Iterator[RuleColumns]:
         headed = [_headed(turned, place) for place in places]
         if not headed[0] and len(set(headed) - {None}) < 2 and "node" in headed:  # It is a title, as "Gauss points" is.
             headed = [None for _ in places]
-        numbering = [i for i in places if len(places) > 1 and (headed[i] == _INDEX or counts_up(turned.columns[i]))][:1]
+        numbering = [i for i in places if len(places) > 1 and _is_numbering(turned, i)][:1]
         skipped = [i for i in places if i in numbering or is_aside(turned, i) and not headed[i]]
         kept = [place for place in places if place not in skipped]
         left_out = skipped_columns(skipped, "taken for errors, times or the numbers of the nodes")
@@ -138,4 +144,4 @@ def numbering_of(columns: RuleColumns) -> dict[int, ElementList]:
     """Any column that numbers the nodes, by its place."""
     table = columns.table
     others = (pair for pair in enumerate(table.columns) if columns.places and pair[0] not in columns.places)
-    return {place: column for place, column in others if _headed(table, place) == _INDEX or counts_up(column)}
+    return {place: column for place, column in others if _is_numbering(table, place)}

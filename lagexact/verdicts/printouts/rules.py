@@ -95,11 +95,8 @@ def _doubts(judgement: RuleJudgement, order: Integers) -> dict[int, str]:
     skipped = [place for place in range(len(table.columns)) if place not in places]
     numbering = numbering_of(judgement.columns)
     doubts = doubts_about(table, [place for place in skipped if place not in numbering], places)
-    doubts |= {
-        i: "does not number the nodes in their order"
-        for i, labels in numbering.items()
-        if not _numbers_the_nodes(labels, judgement, order)
-    }
+    misnumbered = (place for place, labels in numbering.items() if not _numbers_the_nodes(labels, judgement, order))
+    doubts |= dict.fromkeys(misnumbered, "does not number the nodes in their order")
     for place, (_, kind), judged in zip(places[1:], judgement.columns.weights, judgement.comparisons[1:]):
         if table.heading(place) and not kind and judged.name != "weight" and len(places) > 2:
             doubts[place] = f"holds the {judged.name.replace('_', ' ')}, which its heading does not say"

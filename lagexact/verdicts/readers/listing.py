@@ -213,9 +213,8 @@ def _unexplained(rows: Rows, heading: Heading) -> list[Unexplained]:
     misread = [i for i, name in enumerate(names) if contradicts(words[i], name)]
     if heading.is_given or not guessed + misread:
         return []
-    numbers = {
-        i: np.fromiter(map(float, _column(rows, i)), float) for i, name in enumerate(names) if name in _NO_LABELS
-    }
+    places = (place for place, name in enumerate(names) if name in _NO_LABELS)
+    numbers = {place: np.fromiter(map(float, _column(rows, place)), float) for place in places}
     values = [column for i, column in numbers.items() if names[i] == VALUE]
     doubts = {i: doubt_about(words[i], numbers[i], values) for i in guessed if names[i] == SKIPPED}
     zeros = (i for i in guessed if names[i] == IMAGINARY and not numbers[i].any())
@@ -279,10 +278,8 @@ def _captioned(order: list[str], captions: list[str]) -> Heading:
     if len(captions) != len(order):
         return Heading(order, [""] * len(order))
     count = len(order) - order.count(VALUE) - order.count(IMAGINARY)
-    return Heading(
-        order[:count] + value_names(captions[count:]),
-        ["" if name == SKIPPED else x for name, x in zip(order, captions)],
-    )
+    words = ["" if name == SKIPPED else caption for name, caption in zip(order, captions)]
+    return Heading(order[:count] + value_names(captions[count:]), words)
 
 
 def _oddness(readings: list[Dataset]) -> tuple[bool, bool, int, int]:

@@ -82,9 +82,8 @@ def chosen(
     It is the one that the user named, or else the only matrix. Then any other that has several numbers is unexplained.
     """
     tables = [key for key, shape in shapes.items() if len(shape) == 2]
-    matrices = (
-        [key for key in tables if min(shapes[key]) > 1] or [key for key in tables if max(shapes[key]) > 1] or tables
-    )
+    vectors = [key for key in tables if max(shapes[key]) > 1]
+    matrices = [key for key in tables if min(shapes[key]) > 1] or vectors or tables
     if name is None and len(matrices) != 1 or name is not None and name.lstrip("/") not in shapes:
         problem = f"holds {len(matrices)} matrices" if name is None else f"has no {what} {name!r}"
         raise LagexactError(f"it {problem}; {choice_of(list(matrices or shapes))}")

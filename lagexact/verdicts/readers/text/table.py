@@ -52,10 +52,8 @@ class TextTable(NamedTuple):
         A first column that numbers the rows may lack its own, as with pandas and R. A line with a usual heading
         comes first, since the other may hold units.
         """
-        lines = [
-            self.cell_headings,
-            *map(_with_units, [words for words in self.headings if words and not "".join(words).isdigit()][:2]),
-        ]
+        worded = [words for words in self.headings if words and not "".join(words).isdigit()]
+        lines = [self.cell_headings, *map(_with_units, worded[:2])]
         has_row_numbers = [str(row[0]) for row in self.rows[:2]] in (["0", "1"], ["1", "2"])
         lines += [("", *words) for words in lines[1:2] if has_row_numbers]
         fitting = [words for words in lines if len(words) == width]
