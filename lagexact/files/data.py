@@ -67,9 +67,9 @@ class Dataset:
     is_cut: bool = False
     """Whether its blocks were cut from one matrix, for the several l that the user gave."""
     headings: tuple[str, ...] = ()
-    """For a plain table, the name of each column, if the file has such names."""
+    """The name of each column, if the file has such names."""
     row_words: tuple[str, ...] = ()
-    """For a plain table, the words that stand in each row, if it has any."""
+    """The words that stand in each row, if the file has any."""
 
     @property
     def name(self) -> str:

@@ -73,6 +73,26 @@ def test_what_is_unexplained_needs_the_flag_that_the_error_names(check, content)
     assert check(content, "d^2/dr^2 --l 1 " + result.err.partition("as you meant it, say ")[2]).status == 0
 
 
+def labelled(names, matrix=M):
+    return " ".join(names) + "\n" + "".join(f"{name} {dense([row])}" for name, row in zip(names, matrix))
+
+
+def test_the_words_that_label_a_dense_matrix_are_claims(check):
+    right = [f"n={n}" for n in range(6)], [f"{n}p" for n in range(2, 8)], [f"V{n}" for n in range(1, 7)]
+    wrong = [f"n={2 * n}" for n in range(6)], [f"{n}s" for n in range(1, 7)], [f"S_{n}" for n in range(5, 11)]
+    assert [check(labelled(names)).status for names in right] == [0, 0, 0]
+    assert all("say --layout dense" in check(labelled(names)).err for names in wrong)
+    assert check(labelled(wrong[0]), "d^2/dr^2 --l 1 --layout dense").status == 0
+
+
+@pytest.mark.parametrize("row", ["{E:.8f}", "{n} {E:.8f}", "n = {n}  E = {E:.8f}"])
+def test_a_last_row_with_a_remark_is_no_mere_text(check, row):
+    rows = "".join(row.format(n=n, E=-0.5 / n**2) + "\n" for n in (1, 2, 3))
+    flags = "'-laplacian/2 - 1/r' --holds levels"
+    assert check(rows + "the run took 0.25 seconds in all\n", flags).status == 0
+    assert check(rows + row.format(n=4, E=-0.7) + " (not yet converged)\n", flags).status == 2
+
+
 def test_the_command_of_a_hint_settles_what_is_unexplained_too(check, cli):
     (hint,) = check("i,j,value,Z\n" + beside(3 * M, 2 + 0 * M)).json["hints"][:1]
     assert hint["kind"] == "factor" and cli(*shlex.split(hint["command"])[1:]).status == 0

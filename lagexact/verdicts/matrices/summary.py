@@ -8,13 +8,17 @@ from typing import cast
 import numpy as np
 
 from lagexact.errors import LagexactError
+from lagexact.files.data import Unexplained
+from lagexact.operators.setting import listed_labels
 from lagexact.quantities.allowance import Tolerance
 from lagexact.quantities.conventions.reading import Reading, flag_words
+from lagexact.results import first_few
 from lagexact.verdicts.diagnosis.sample import Budget, Sample
 from lagexact.verdicts.judging.passing import error_sizes, rounded_up
 from lagexact.verdicts.judging.tally import ABOVE, BELOW, Candidate, Tally, compare
 from lagexact.verdicts.judging.tolerance import tolerance_text
 from lagexact.verdicts.judging.truth import reference_for
+from lagexact.verdicts.labels import claim_of
 from lagexact.verdicts.matrices.picture import digits_map
 from lagexact.verdicts.verdict import SHOWN, ReportEntry, Verdict, counted, factor_text, has_cause
 
@@ -87,6 +91,24 @@ def _passes_if_shifted(candidate: Candidate) -> bool:
         return False
 
 
+def _unmet_claims(candidate: Candidate) -> list[Unexplained]:
+    """The words beside or above a dense matrix, such as n=2 or 3p, if they name other states than were judged."""
+    (dataset, reading, _), found = candidate, list[Unexplained]()
+    if not (dataset.row_words or dataset.headings) or dataset.is_cut or dataset.blocks[0].l_ket is not None:
+        return []
+    ls = [l for given in (reading.l, reading.l_bra) if given is not None for l in listed_labels(given)]
+    firsts = {0, 1, *(l + 1 for l in ls)}
+    firsts |= {first + reading.index_shift for first in firsts}
+    for side, words in (("rows", dataset.row_words), ("columns", dataset.headings)):
+        claims = list(map(claim_of, words))
+        if len(claims) > 1 and all(claim.n is not None for claim in claims) and len(set(claims)) > 1:
+            starts = {(claim.n or 0) - place for place, claim in enumerate(claims)}
+            if len(starts) > 1 or not starts <= firsts or any(claim.l not in (None, *ls) for claim in claims):
+                doubt = f"its {side} are labelled {first_few(words, SHOWN)}, which are not the states that were judged"
+                found.append(Unexplained(doubt, {"layout": dataset.form.split()[0]}))
+    return found
+
+
 def verdict_of(
     candidate: Candidate, tally: Tally, is_ok: bool, columns: list[ReportEntry], hints: list[ReportEntry]
 ) -> Verdict:
@@ -124,7 +146,7 @@ def verdict_of(
         hints=hints,
         left_out=[*dataset.left_out, *counted((dataset.count - tally.checked, "{} elements, as --below says"))],
         _more_keys={"flags": flags, **counts, "factors": tally.factors, "columns": columns},
-        _unexplained=dataset.unexplained,
+        _unexplained=[*dataset.unexplained, *_unmet_claims(candidate)],
         _is_truth_zero=tally.is_truth_zero,
         _passes_if_shifted=partial(_passes_if_shifted, candidate),
         _noun="element",

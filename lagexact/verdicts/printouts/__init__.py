@@ -2,9 +2,9 @@
 
 A `Printout` comes in, which is the table with the user's flags, and a verdict goes out. This is `check --holds`.
 
-Read `kinds` first, which judges any quantity whose columns have names. `printout` is what all start from, and `labels`
-reads what labels and headings claim. `comparison` judges one column, `matching` pairs two sorted lists, and `outcome`
-writes the verdict. Three quantities have files of their own:
+Read `kinds` first, which judges any quantity whose columns have names. `printout` is what all start from. `comparison`
+judges one column, `matching` pairs two sorted lists, and `outcome` writes the verdict. Three quantities have files of
+their own:
 
     to name the columns   to compare them                          to seek the cause of a failure
     `rule_columns`        `rules`                                  `rule_causes`, `rule_fit`

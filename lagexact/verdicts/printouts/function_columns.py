@@ -10,8 +10,8 @@ from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.files.data import Unexplained
 from lagexact.numbers.arrays import Floats
+from lagexact.verdicts.labels import Claim, claim_of
 from lagexact.verdicts.printouts.grid import Grid
-from lagexact.verdicts.printouts.labels import Claim, claim_of
 from lagexact.verdicts.printouts.printout import (
     Printout,
     counts_up,

@@ -19,11 +19,11 @@ from lagexact.progress import track
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.functions import TrueFunctions, first_index
 from lagexact.verdicts.earning import FEWEST_CONFIRMED
+from lagexact.verdicts.labels import Label, indices_of
 from lagexact.verdicts.printouts.comparison import ColumnComparison, bits_to_judge
 from lagexact.verdicts.printouts.function_columns import FunctionColumns
 from lagexact.verdicts.printouts.function_values import ColumnJudge
 from lagexact.verdicts.printouts.grid import best_shifts
-from lagexact.verdicts.printouts.labels import Label, indices_of
 from lagexact.verdicts.printouts.outcome import Judgement
 from lagexact.verdicts.printouts.printout import Printout
 from lagexact.verdicts.readers.leftovers import in_words

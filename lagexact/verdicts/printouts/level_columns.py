@@ -11,7 +11,7 @@ from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.files.data import Unexplained
 from lagexact.numbers.rational import Rational, maybe_rational, plain
-from lagexact.verdicts.printouts.labels import claim_of
+from lagexact.verdicts.labels import claim_of
 from lagexact.verdicts.printouts.printout import (
     Printout,
     counts_up,

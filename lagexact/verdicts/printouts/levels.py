@@ -26,8 +26,8 @@ from lagexact.operators.setting import length, listed_labels, real_number
 from lagexact.quantities.allowance import Tolerance
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.levels import Levels, LevelsInBasis, TrueLevels, levels_of
+from lagexact.verdicts.labels import Label, indices_of
 from lagexact.verdicts.printouts.comparison import ColumnComparison, bits_to_judge, compared
-from lagexact.verdicts.printouts.labels import Label, indices_of
 from lagexact.verdicts.printouts.level_columns import INDEX, SEVERAL_SETS, LevelColumns, level_readings
 from lagexact.verdicts.printouts.outcome import Judgement
 from lagexact.verdicts.printouts.printout import Printout

@@ -107,7 +107,7 @@ def _read_fixed_format(text: str, options: Layout) -> list[Dataset] | None:
     kind, description = read_text_header(text)
     if kind == "matrix":
         (dataset,) = arrange(read_table(text), Layout("dense", declared_shape(description)))
-        return [with_layout(replace(dataset, description=description, left_out=()), options)]
+        return [with_layout(replace(dataset, description=description, left_out=(), headings=()), options)]
     if kind == "rule":
         require_rule_is_wanted(options)
         (dataset,) = arrange(read_table(text), options)

@@ -73,7 +73,7 @@ def plain_table(table: TextTable) -> Dataset:
             raise LagexactError(
                 f"the rows are ragged or truncated: {place} has {len(row)} numbers, and most have {width}"
             )
-    dataset = Dataset([dense_block(rows)], f"table of {len(rows)} x {width}", left_out=left_out)
+    dataset = Dataset([dense_block(rows)], f"table of {len(rows)} x {width}").leaving_out(*left_out)
     return replace(dataset, headings=table.captions(width), row_words=table.row_words[-len(rows) :])
 
 
@@ -174,7 +174,10 @@ def _matrix(table: TextTable, options: Layout, closed: bool) -> Dataset:
     is_triangle = layout in ("lower", "upper")
     name = f"{layout} triangle of size {len(rows)}" if is_triangle else f"dense {len(rows)} x {len(rows[0])} matrix"
     block = dense_block(rows, upper=layout == "upper")
-    return Dataset([block], name, left_out=tuple(left_out), counted_from=counted_from)
+    dataset = Dataset([block], name, left_out=tuple(left_out), counted_from=counted_from)
+    if options.layout:
+        return dataset
+    return replace(dataset, headings=table.captions(max(map(len, rows))), row_words=table.row_words)
 
 
 def _below_sizes(rows: Rows) -> Rows:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import Cell, Rows
+from lagexact.files.data import Unexplained
 from lagexact.verdicts.readers import tokens
 from lagexact.verdicts.readers.asides import promises_values
 from lagexact.verdicts.readers.leftovers import numbered, text_in_lines
@@ -26,6 +27,7 @@ from lagexact.verdicts.readers.text.fields import (
 from lagexact.verdicts.readers.text.wordy_tables import FAILURE, NO_REPAIR, TableRepair, repaired
 
 _PLAIN_LINE = re.compile(rf"(?:(?>{tokens.PLAIN.pattern})(?:\s+|\Z))+")
+_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]*)?(?:[eEdD][-+]?[0-9]+)?")
 _HEADING_LINES = 20
 _USUAL_HEADING = re.compile(r"(?:[rxnlijwE]|node|weight|energy|value|mine|exact)(?:[\W_].*)?")
 
@@ -36,7 +38,7 @@ class TextTable(NamedTuple):
     rows: Rows
     line_numbers: list[int]
     headings: list[list[str]]
-    left_out: tuple[str, ...] = ()
+    left_out: tuple[str | Unexplained, ...] = ()
     wordy_columns: tuple[int, ...] = ()
     """The places, from 0, of the columns of words that the rows no longer have."""
     losses: tuple[str, ...] = ()
@@ -238,6 +240,24 @@ def _left_out(raw: list[str], lines: _SortedLines, start: int) -> tuple[str, ...
     return text_in_lines(texts) + ((f"the ticks and crosses in {numbered('line', marked)}",) if marked else ())
 
 
+def _outline(line: str) -> list[str]:
+    """The words of a line, with # for each number."""
+    return re.findall(r"#|[^\W\d_]+", _NUMBER.sub(" # ", line))
+
+
+def _stray_rows(bare: list[str], lines: _SortedLines) -> tuple[Unexplained, ...]:
+    """The lines of text that start as a row does and hold a decimal, such as a last row with a remark behind it."""
+    outline = _outline(bare[lines.span[1] - 1])
+    decimals = (number for number in lines.words if re.search(r"[0-9]\.[0-9]{2}|,[0-9]{4}", bare[number - 1]))
+    stray = [number + lines.lines_above for number in decimals if _outline(bare[number - 1])[: len(outline)] == outline]
+    if not stray:
+        return ()
+    doubt = (
+        f"the text in {numbered('line', stray)} starts as a row does. Put # before the remark, or before the whole line"
+    )
+    return (Unexplained(doubt, {}),)
+
+
 def _losses(lines: _SortedLines, repair: TableRepair, start: int) -> tuple[str, ...]:
     """Words for a failed row next to the table, and for a heading that promises values and has none below it."""
     last, idle = lines.span[1], repair.idle_headings
@@ -267,7 +287,7 @@ def read_table(text: str, lines_above: int = 0) -> TextTable:
     rows = list(lines.rows.values())
     tokens.require_whole_ending(text, [cell for row in rows[-500:] for cell in row][-2000:])
     line_numbers = [number + lines_above for number in lines.rows] if lines_above else list(lines.rows)
-    left_out = _left_out(raw, lines, start) + repair.left_out
+    left_out = _left_out(raw, lines, start) + repair.left_out + _stray_rows(bare, lines)
     table = TextTable(rows, line_numbers, headings, left_out, repair.dropped, _losses(lines, repair, start))
     nearest = next((number for number in above if number not in lines.rows), 0)
     cells = tuple(repair.heading.get(nearest, ())) or _cell_headings(raw[nearest - 1] if nearest else "", lines.dialect)
