@@ -68,6 +68,8 @@ class Dataset:
     """Whether its blocks were cut from one matrix, for the several l that the user gave."""
     headings: tuple[str, ...] = ()
     """The name of each column, if the file has such names."""
+    loose_heading: tuple[str, ...] = ()
+    """The words of the line above a plain table, if they are not one for each column."""
     row_words: tuple[str, ...] = ()
     """The words that stand in each row, if the file has any."""
 

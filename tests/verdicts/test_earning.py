@@ -93,6 +93,18 @@ def test_a_last_row_with_a_remark_is_no_mere_text(check, row):
     assert check(rows + row.format(n=4, E=-0.7) + " (not yet converged)\n", flags).status == 2
 
 
+@pytest.mark.parametrize("headings", ["V_mine,V_exact", "V,exact"])
+@pytest.mark.parametrize("charge", [1, 2])
+def test_a_wrong_potential_is_not_excused_by_the_heading_v(check, headings, charge):
+    position = np.array(oracle.floats([(1, 1, 0)], 6, l=1), float)
+    result = check(f"i,j,{headings}\n" + beside(position, charge * INVERSE_R), f"{charge}/r --l 1")
+    assert result.status == 2 and "holds another operator, r" in result.err
+
+
+def test_small_wrong_values_are_no_relative_errors(check):
+    assert check("i,j,rel_err,exact\n" + beside(1.31e-4 * INVERSE_R, 1e-4 * INVERSE_R), "1e-4/r --l 1").status == 2
+
+
 def test_the_command_of_a_hint_settles_what_is_unexplained_too(check, cli):
     (hint,) = check("i,j,value,Z\n" + beside(3 * M, 2 + 0 * M)).json["hints"][:1]
     assert hint["kind"] == "factor" and cli(*shlex.split(hint["command"])[1:]).status == 0
@@ -196,6 +208,27 @@ def test_a_program_is_held_to_the_digits_that_it_prints(cli, tmp_path, answer, f
     command = shlex.join([sys.executable, "-S", str(tmp_path / "program.py")])
     result = cli("check", "--run", command, "1/r", "--l", 0, "--n", "0-3", *flags.split(), "--json")
     assert result.status == status and result.json["confirmed_digits"] == (digits and pytest.approx(digits, abs=0.5))
+
+
+GAUSSIAN = """
+import sys
+from mpmath import mp, exp, laguerre, quad, sqrt
+mp.dps = 70
+function = lambda n, r: sqrt(mp.mpf(2) / (n + 1) / (n + 2)) * 2 * r * exp(-r) * laguerre(n, 2, 2 * r)
+for line in sys.stdin:
+    p, n = (int(word) for word in line.split()[2:5:2])
+    true = 3 * (-1) ** (p + n) * quad(lambda r: function(p, r) * exp(-r * r) * function(n, r), [0, 1, 3, 6, 14])
+    print(mp.nstr(true * (1 + (p > n) * mp.mpf({error})), 55, strip_zeros=False))
+"""
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("error, failed", [(0, 0), (1e-50, 1)])
+def test_long_answers_for_an_enclosed_value_in_the_users_conventions(cli, tmp_path, error, failed):
+    (tmp_path / "program.py").write_text(GAUSSIAN.format(error=error))
+    command, flags = shlex.join([sys.executable, str(tmp_path / "program.py")]), "--l 0 --n 0-1 --phase --factor 3"
+    summary = cli("check", "--run", command, "exp(-r^2)", *flags.split(), "--json").json
+    assert (summary["checked"], summary["failed"]) == (4, failed)
 
 
 def test_a_program_that_answers_only_the_zeros_confirms_nothing(cli):

@@ -130,26 +130,35 @@ def outcome(candidate: Candidate, tally: Tally) -> ColumnVerdict:
     return ColumnVerdict(candidate, candidate.reading.operator, True, message, tally.confirmed)
 
 
-def _is_claimed(column: ColumnVerdict, asked: str | None) -> bool:
+def _named_by(heading: str) -> tuple[str, ...]:
+    """The operators that a heading such as V or T_mine may name."""
+    words = heading.lower(), re.split(r"[_(\[ ]", heading.lower())[0]
+    return next((x for names, x in _USUAL_NAMES.items() if any(re.fullmatch(names, word) for word in words)), ())
+
+
+def _is_claimed(column: ColumnVerdict, chosen: Candidate) -> bool:
     """Whether the file says that this column holds its other operator.
 
-    With no headings, only a kinetic energy beside a potential is taken to be meant.
+    With no headings, only a kinetic energy beside a potential is taken to be meant. A heading such as V names many
+    operators. It counts only if the one that was asked for is known to be of another kind.
     """
-    dataset, held = column.candidate.dataset, column.operator or ""
+    dataset, held, asked = column.candidate.dataset, column.operator or "", chosen.reading.operator
     if dataset.has_many_operators:
         return True
-    if not (title := dataset.title.lower().replace(" ", "")):
+    if not dataset.title:
         return any(held in one and asked in other for one, other in permutations((_KINETIC, _POTENTIALS)))
-    first_word = re.split(r"[_(\[]", title)[0]
-    named = (x for names, x in _USUAL_NAMES.items() if re.fullmatch(names, title) or re.fullmatch(names, first_word))
-    return title.strip("<>⟨⟩") == held.replace(" ", "").lower() or any(held in operators for operators in named)
+    if dataset.title.replace(" ", "").strip("<>⟨⟩").lower() == held.replace(" ", "").lower():
+        return True
+    named = _named_by(dataset.title)
+    kind_asked = next((x for x in _USUAL_NAMES.values() if asked in x), _named_by(chosen.dataset.title))
+    return held in named and (len(named) == 1 or kind_asked not in ((), named))
 
 
 def unclaimed(columns: Sequence[ColumnVerdict], chosen: Candidate) -> list[Unexplained]:
     """The columns that hold another operator than the `chosen` one, where nothing says that they should."""
     asked = chosen.reading.operator
     others = (column for column in columns if column.ok and column.operator != asked)
-    unmeant = (column for column in others if not _is_claimed(column, asked))
+    unmeant = (column for column in others if not _is_claimed(column, chosen))
     doubts = (f"{column.candidate.dataset.name} holds another operator, {column.operator}" for column in unmeant)
     return [Unexplained(doubt, chosen.dataset.chosen_by) for doubt in doubts]
 

@@ -26,7 +26,7 @@ from lagexact.verdicts.readers.number_table import NumberTable
 
 _RADIUS = "r|radius", "x|rho"
 """The headings of the column of r, the likelier first."""
-_OUR_OWN = re.compile(r"S(?![A-Za-z]).*")
+OUR_OWN = re.compile(r"S(?![A-Za-z]).*")
 """A heading in our own notation, whose n counts from 0."""
 _OVER_R = re.compile(r"R(?![A-Za-z]).*")
 _N_AND_L = re.compile(r"[RPu]_?\{?([1-9])([0-9])(?![0-9]).*")
@@ -131,7 +131,7 @@ def function_columns(printout: Printout) -> FunctionColumns:
         claims = []
     skipped = [place for place, name in enumerate(names) if name == SKIPPED]
     left_out = skipped_columns(skipped, "as --columns says" if given else "taken for errors, times or row numbers")
-    is_from_zero = bool(given) or all(_OUR_OWN.fullmatch(table.heading(place)) for place in places)
+    is_from_zero = bool(given) or all(OUR_OWN.fullmatch(table.heading(place)) for place in places)
     r, values = table.columns[names.index("r")], [table.columns[place] for place in places]
     grid = Grid(r, printout.tolerance([r]).precision)
     return FunctionColumns(grid, values, left_out, unexplained, names, places, claims, not is_from_zero)

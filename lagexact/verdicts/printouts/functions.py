@@ -19,9 +19,9 @@ from lagexact.progress import track
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.functions import TrueFunctions, first_index
 from lagexact.verdicts.earning import FEWEST_CONFIRMED
-from lagexact.verdicts.labels import Label, indices_of
+from lagexact.verdicts.labels import Label, claim_of, indices_of
 from lagexact.verdicts.printouts.comparison import ColumnComparison, bits_to_judge
-from lagexact.verdicts.printouts.function_columns import FunctionColumns
+from lagexact.verdicts.printouts.function_columns import OUR_OWN, FunctionColumns
 from lagexact.verdicts.printouts.function_values import ColumnJudge
 from lagexact.verdicts.printouts.grid import best_shifts
 from lagexact.verdicts.printouts.outcome import Judgement
@@ -83,18 +83,23 @@ def _truth_in_words(functions: TrueFunctions, ns: list[int]) -> str:
 
 
 def _allow_for_rounding(judgement: FunctionJudgement, judges: list[ColumnJudge]) -> None:
-    """Judge the file again at the r that its first functions call for, which is one r for each row."""
-    grid, first = judgement.columns.grid, judges[:_COLUMNS_FOR_THE_GRID]
+    """Judge the file again at the r that its functions call for, which is one r for each row.
 
-    def measured(rows: Integers, shifts: Sequence[arb]) -> tuple[Floats, Floats]:
-        errors, slopes = zip(*(judge.errors_and_slopes(rows, shifts) for judge in first))
-        return np.column_stack(errors), np.column_stack(slopes)
-
+    If some value is wrong at every r, the file fails anyway. Then only the first functions choose r, since errors
+    usually lie in the later ones.
+    """
+    grid = judgement.columns.grid
     for judge in judges if judgement.functions.reading.normalization == "free" else ():
         judge.allow_for_unsure_factor()
-    is_usable = np.column_stack([judge.within_rounding() for judge in first])
-    with precision(bits_to_judge(first[0].comparison.tolerance)):
-        rows, shifts, doubts = best_shifts(grid, measured, is_usable)
+    is_usable = np.column_stack([judge.within_rounding() for judge in judges])
+    choosing = judges if is_usable.all() else judges[:_COLUMNS_FOR_THE_GRID]
+
+    def measured(rows: Integers, shifts: Sequence[arb]) -> tuple[Floats, Floats]:
+        errors, slopes = zip(*(judge.errors_and_slopes(rows, shifts) for judge in choosing))
+        return np.column_stack(errors), np.column_stack(slopes)
+
+    with precision(bits_to_judge(judges[0].comparison.tolerance)):
+        rows, shifts, doubts = best_shifts(grid, measured, is_usable[:, : len(choosing)])
     saved = sum(judge.judge_at(rows, shifts, doubts) for judge in track(judges, "rounding of r")) if rows.size else 0
     if not saved:
         return
@@ -141,6 +146,13 @@ def _keeping_indices(columns: FunctionColumns, indices: list[int]) -> list[Unexp
     return [part._replace(flags=flags) if "columns" in part.flags else part for part in columns.unexplained]
 
 
+def _unmet_loose_heading(printout: Printout, columns: FunctionColumns, indices: list[int]) -> list[Unexplained]:
+    """The doubt if a heading that does not fit the columns names a function, such as S_2, that was not judged."""
+    words = () if "columns" in printout.options else printout.table.dataset.loose_heading
+    named = [word for word in words if OUR_OWN.fullmatch(word) and claim_of(word).n not in (None, *indices)]
+    return [Unexplained(f"its heading names {word}, which was not judged", in_file_order(columns)) for word in named]
+
+
 def compare_functions(printout: Printout, columns: FunctionColumns) -> FunctionJudgement:
     reading, claimed = printout.reading, _claimed_indices(printout, columns) if columns.claims else None
     unexplained = _keeping_indices(columns, claimed) if claimed else list(columns.unexplained)
@@ -155,7 +167,7 @@ def compare_functions(printout: Printout, columns: FunctionColumns) -> FunctionJ
     judgement = FunctionJudgement(
         printout, truth, [], left_out, columns=columns, functions=functions, indices=indices, factors=[]
     )
-    judgement.unexplained = unexplained
+    judgement.unexplained = unexplained + _unmet_loose_heading(printout, columns, every)
     judgement.comparisons = _comparisons(judgement)
     judgement.passes_if_shifted = partial(_passes_if_shifted, judgement)
     if reading.normalization == "free":

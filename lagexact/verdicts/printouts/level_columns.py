@@ -210,8 +210,10 @@ def _guessed(printout: Printout, table: NumberTable, headed: list[str], names: l
     names = [SKIPPED if name == _UNKNOWN else name for name in names]
     skipped = [place for place, name in enumerate(names) if name == SKIPPED]
     left_out = skipped_columns(skipped, "taken for errors, times or row numbers")
-    is_principal = any(claim_of(words).is_principal for words in table.row_words)
-    unexplained = unexplained_columns(table, doubts, names)
+    claims, unexplained = list(map(claim_of, table.row_words)), unexplained_columns(table, doubts, names)
+    if len({claim.n is None for claim in claims}) > 1:
+        unexplained.append(Unexplained("the words of only some rows name a level", {"columns": ",".join(names)}))
+    is_principal = any(claim.is_principal for claim in claims)
     return LevelColumns(table, names, _labels(table, names, False), left_out, unexplained, is_principal, is_l_guessed)
 
 

@@ -109,7 +109,8 @@ def rows_by_series(printout: Printout, columns: LevelColumns) -> dict[tuple[tupl
     for name in (name for name in ("size", "l", "j") if name in columns.labels):
         if name in printout.options or name == "size":
             wanted = listed_labels(printout.options[name]) if name in printout.options else []
-            if not (rows := [row for row in rows if columns.labels[name][row] in wanted]):
+            rows = [row for row in rows if columns.labels[name][row] in wanted]
+            if not rows or not set(wanted) <= set(columns.labels[name]):
                 raise LagexactError(f"no row of the file has the {name} that is asked for; choose one with --{name}")
     groups: dict[tuple[tuple[str, Rational], ...], list[int]] = {}
     for row in rows:

@@ -47,9 +47,13 @@ class Printout(Request):
         return given
 
 
+def says(heading: str, pattern: str) -> bool:
+    """Whether the regular expression matches a heading, in any case and with any unit."""
+    return bool(re.fullmatch(rf"(?:{pattern})(?: ?[(\[/].*)?", heading, re.IGNORECASE))
+
+
 def heading_is(table: NumberTable, place: int, pattern: str) -> bool:
-    """Whether this column has a heading that the regular expression matches, in any case and with any unit."""
-    return bool(re.fullmatch(rf"(?:{pattern})(?: ?[(\[/].*)?", table.heading(place), re.IGNORECASE))
+    return says(table.heading(place), pattern)
 
 
 def is_aside(table: NumberTable, place: int) -> bool:

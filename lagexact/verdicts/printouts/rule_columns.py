@@ -16,8 +16,8 @@ from lagexact.rules.rule import QUANTITIES, checked_alpha, checked_size
 from lagexact.verdicts.printouts.printout import (
     Printout,
     counts_up,
-    heading_is,
     is_aside,
+    says,
     skipped_columns,
 )
 from lagexact.verdicts.printouts.rule_fit import RuleGuess, fitted_rule, likeliest_size, score
@@ -75,9 +75,14 @@ def stated_rule(printout: Printout) -> StatedRule:
     return StatedRule(size, alpha, scale, real_number(printout.reading.factor, "--factor"))
 
 
+def kind_named_by(heading: str) -> str | None:
+    """Which column of a rule these words name, if any."""
+    return next((name for name, pattern in _HEADINGS.items() if says(heading, pattern)), None)
+
+
 def _headed(table: NumberTable, place: int) -> str | None:
     """What the heading of a column says that it is. An error of the weights is no weight."""
-    name = next((name for name, pattern in _HEADINGS.items() if heading_is(table, place, pattern)), None)
+    name = kind_named_by(table.heading(place))
     return None if is_aside(table, place) and name in ("weight", "node") else name
 
 

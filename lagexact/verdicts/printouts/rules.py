@@ -10,21 +10,29 @@ import numpy as np
 
 from lagexact import limits
 from lagexact.files.blocks import ElementList
-from lagexact.numbers.arrays import Integers
+from lagexact.files.data import Unexplained
+from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.logarithms import log_sizes
 from lagexact.quantities.rules import Rules
 from lagexact.rules.rule import require_few_enough_digits
+from lagexact.verdicts.labels import claim_of
 from lagexact.verdicts.printouts.comparison import ColumnComparison, bits_to_judge, compared
 from lagexact.verdicts.printouts.matching import Matching, gaps_of, matched
 from lagexact.verdicts.printouts.outcome import Judgement
 from lagexact.verdicts.printouts.printout import (
     Printout,
-    counts_up,
     doubts_about,
     unexplained_columns,
 )
-from lagexact.verdicts.printouts.rule_columns import WEIGHT_KINDS, RuleColumns, StatedRule, numbering_of, stated_rule
+from lagexact.verdicts.printouts.rule_columns import (
+    WEIGHT_KINDS,
+    RuleColumns,
+    StatedRule,
+    kind_named_by,
+    numbering_of,
+    stated_rule,
+)
 from lagexact.verdicts.printouts.rule_fit import RuleGuess, likeliest_size
 from lagexact.verdicts.readers.columns import SKIPPED
 
@@ -83,10 +91,11 @@ def column_names(judgement: RuleJudgement) -> list[str]:
     return [judged.get(place, SKIPPED) for place in range(len(judgement.columns.table.columns))]
 
 
-def _numbers_the_nodes(labels: ElementList, judgement: RuleJudgement, order: Integers) -> bool:
+def _numbers_the_nodes(labels: Floats, judgement: RuleJudgement, order: Integers) -> bool:
     """Whether the labels are the indices of the nodes, from 0 or 1, or count rows whose nodes rise or fall."""
-    offsets = {x - k for x, k in zip(labels.floats[order].tolist(), judgement.matching.partners) if k is not None}
-    return offsets in ({0}, {1}) or counts_up(labels) and set(np.diff(order).tolist()) in ({1}, {-1})
+    offsets = {x - k for x, k in zip(labels[order].tolist(), judgement.matching.partners) if k is not None}
+    counts_rows = labels[0] in (0, 1) and bool((np.diff(labels) == 1).all())
+    return offsets in ({0}, {1}) or counts_rows and set(np.diff(order).tolist()) in ({1}, {-1})
 
 
 def _doubts(judgement: RuleJudgement, order: Integers) -> dict[int, str]:
@@ -95,12 +104,27 @@ def _doubts(judgement: RuleJudgement, order: Integers) -> dict[int, str]:
     skipped = [place for place in range(len(table.columns)) if place not in places]
     numbering = numbering_of(judgement.columns)
     doubts = doubts_about(table, [place for place in skipped if place not in numbering], places)
-    misnumbered = (place for place, labels in numbering.items() if not _numbers_the_nodes(labels, judgement, order))
+    misnumbered = (
+        place for place, labels in numbering.items() if not _numbers_the_nodes(labels.floats, judgement, order)
+    )
     doubts |= dict.fromkeys(misnumbered, "does not number the nodes in their order")
     for place, (_, kind), judged in zip(places[1:], judgement.columns.weights, judgement.comparisons[1:]):
         if table.heading(place) and not kind and judged.name != "weight" and len(places) > 2:
             doubts[place] = f"holds the {judged.name.replace('_', ' ')}, which its heading does not say"
     return doubts
+
+
+def _unmet_words(judgement: RuleJudgement, order: Integers) -> list[Unexplained]:
+    """What the words of the rows, such as x_2, or a heading that does not fit the columns, claim in vain."""
+    table, doubts = judgement.columns.table, []
+    labels = [claim_of(words).n for words in table.row_words]
+    if None not in labels and len(set(labels)) > 1 and not _numbers_the_nodes(np.array(labels), judgement, order):
+        doubts.append("the words in its rows do not number the nodes in their order")
+    claimed = {kind_named_by(word) for word in table.dataset.loose_heading} & set(WEIGHT_KINDS)
+    held = {judged.name for judged in judgement.comparisons} & set(WEIGHT_KINDS)
+    if claimed == {"weight"} and held and "weight" not in held:
+        doubts.append("its heading says weight, and it holds only another kind of weights")
+    return [Unexplained(doubt, {"columns": ",".join(column_names(judgement))}) for doubt in doubts]
 
 
 def compare_rule(printout: Printout, columns: RuleColumns) -> RuleJudgement:
@@ -121,6 +145,7 @@ def compare_rule(printout: Printout, columns: RuleColumns) -> RuleJudgement:
     judgement.truth += ": " + ", ".join(each.name.replace("_", " ") for each in judgement.comparisons)
     if columns.places:
         judgement.unexplained = unexplained_columns(columns.table, _doubts(judgement, order), column_names(judgement))
+        judgement.unexplained += _unmet_words(judgement, order)
     if count := sum(int((each.underflows & ~each.failing).sum()) for each in judgement.comparisons):
         judgement.notes.append(f"{count} of the weights are below the range of the file's type, so they may be 0")
     if len(values) > 1 and np.isfinite(values).all() and (np.diff(order) != 1).any():

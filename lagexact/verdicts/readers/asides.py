@@ -42,10 +42,16 @@ def _is_difference(errors: Floats, first: Floats, second: Floats, slack: float) 
 
 
 def _are_errors(heading: str, numbers: Floats, values: Sequence[Floats]) -> bool:
-    """Whether they are small beside the values, or are the distance between two columns of them."""
+    """Whether they are small beside the values, or are the distance between two columns of them.
+
+    Relative errors are small by themselves, and do not grow with the values.
+    """
     is_undefined = ~np.isfinite(numbers) & np.any([column == 0 for column in values], axis=0)  # It was divided by 0.
     errors = np.where(is_undefined, 0, np.abs(numbers))
-    scale = 1.0 if "rel" in heading else max(np.nanmax(np.abs(column), initial=0) for column in values)
+    is_relative = "rel" in heading
+    if is_relative and any(_follows(errors, np.abs(column)) for column in values):
+        return False
+    scale = 1.0 if is_relative else max(np.nanmax(np.abs(column), initial=0) for column in values)
     if len(values) == 1:
         return bool((errors <= _SMALL * scale).all())
     slack = _SMALL_BESIDE_TWO * scale

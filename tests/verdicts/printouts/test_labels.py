@@ -64,6 +64,8 @@ S_WAVES = [(1, 0), (2, 0), (3, 0)]
         ("1s -0.50000000\n1s -0.12500000\n3s -0.05555556\n", {}, "labels"),
         ("l state E\n0 1s -0.50000000\n1 2s -0.12500000\n", {}, "contradicts the words"),
         ("n E error\n1 -0.50000000 0\n2 -0.12500000 1\n", {}, "does not look like the errors"),
+        ("2s -0.50000000\n1s -0.12500000\nzz -0.05555556\n", {}, "only some rows name a level"),
+        ("l E\n0 -0.50000000\n0 -0.12500000\n", {"l": "0,1"}, "no row of the file has the l"),
         ("2s -0.50000000\n1s -0.12500000\n", {}, "labels"),
         ("n E\n2 -0.50000000\n3 -0.12500000\n", {}, "labels"),
         ("n l E\n" + hydrogen("{N} {l} {E:.8f}", factor=2), {}, "factor"),
@@ -132,6 +134,8 @@ TENTHS, UNEVEN = np.arange(1, 41) / 10, np.array([0.1, 0.2, 0.5, 2, 5, 10])
         (functions([0, 1, 2], np.linspace(0, 20, 64), factor=2.7), {"normalization": "free"}, 192),
         ("r S_1 S_2\n" + functions([0, 1]), {}, "labels"),
         ("r S_0 S_3 z\n" + functions([0, 3, 5]), {}, "say --columns r,0,3,_"),
+        ("radius r S_2\n" + functions([0]), {}, "names S_2, which was not judged"),
+        ("The functions S_0 to S_1 for l = 0\n" + functions([0, 1]), {}, 40),
         ("r R_0\n" + functions([0]), {}, "say --radial-function S"),
         ("r S_0 S_2\n" + functions([0, 2], factor=3), {}, "factor"),
         (functions([0], UNEVEN, "%.1f", factor=1.001), {}, "Print r with more digits"),
@@ -159,6 +163,14 @@ def test_one_shift_must_serve_a_whole_row(outcome):
     assert not isinstance(outcome(both, holds="functions"), int)
 
 
+def test_one_shift_must_serve_the_high_functions_where_the_low_ones_have_died_out(outcome):
+    r = np.r_[np.geomspace(0.1, 8, 10), 26, 30, 35].round(3)
+    right = functions(range(12), r, "%.3f", r + 1e-4)
+    last = functions([11], r, "%.3f", r + 1e-4 + 3e-4 * (r > 32)).split()[-1]
+    assert outcome(right, holds="functions") == 156
+    assert not isinstance(outcome(f"{right.rpartition(' ')[0]} {last}\n", holds="functions"), int)
+
+
 def test_no_shift_excuses_an_imaginary_part_or_an_error_beside_a_fitted_factor(outcome):
     rows = [line.split() for line in functions([0, 1], np.linspace(0, 20, 64)).splitlines()]
     rows[5][1] += "+1e-7j"
@@ -182,6 +194,9 @@ PLACES = np.arange(6)
         ("i x w", (PLACES[2:], X[2:], W[2:]), {"partial": True, "size": 6}, 8),
         ("node weight", (W, X), {}, "labels"),
         ("node weight", (X, PLACES), {}, "lost-weights"),
+        ("the nodes and weights", (X, W), {}, 12),
+        ("nodes and scaled weights", (X, W * np.exp(X)), {}, 12),
+        ("the nodes and weights", (X, W * np.exp(X)), {}, "its heading says weight"),
         ("x scaled_weight", (X, W), {}, "labels"),
         ("x mine exact", (X, W * np.exp(X), W), {}, "holds the scaled weight"),
         ("i x w", (PLACES[[1, 0, 2, 3, 4, 5]], X, W), {}, "does not number the nodes"),
@@ -190,6 +205,14 @@ PLACES = np.arange(6)
 def test_rules(outcome, heading, columns, options, expected):
     text = "".join(" ".join(f"{x:.13g}" for x in row) + "\n" for row in zip(*columns))
     assert is_as_expected(outcome(f"{heading}\n{text}", holds="rule", **options), expected)
+
+
+@pytest.mark.parametrize(
+    "labels, expected", [((1, 2, 3, 4, 5, 6), 12), ((1, 0, 3, 2, 4, 5), "do not number the nodes")]
+)
+def test_words_that_number_the_nodes(outcome, labels, expected):
+    text = "".join(f"x_{label} {x:.10f} {w:.10e}\n" for label, x, w in zip(labels, X, W))
+    assert is_as_expected(outcome(text, holds="rule"), expected)
 
 
 def test_a_factor_under_the_noise_of_the_weights():

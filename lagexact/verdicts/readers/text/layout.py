@@ -74,7 +74,9 @@ def plain_table(table: TextTable) -> Dataset:
                 f"the rows are ragged or truncated: {place} has {len(row)} numbers, and most have {width}"
             )
     dataset = Dataset([dense_block(rows)], f"table of {len(rows)} x {width}").leaving_out(*left_out)
-    return replace(dataset, headings=table.captions(width), row_words=table.row_words[-len(rows) :])
+    headings, above = table.captions(width), next(filter(None, table.headings), [])
+    loose = () if headings else tuple(above)
+    return replace(dataset, headings=headings, loose_heading=loose, row_words=table.row_words[-len(rows) :])
 
 
 def _values_count_up(cells: list[Cell]) -> bool:
