@@ -60,6 +60,8 @@ from lagexact.operators.tree import (
 from lagexact.operators.writing import explicit, unparse
 from lagexact.stored import StoredText
 
+WHERE = re.compile(r"(?<!\w)where(?!\w)")
+"""The word that parts an operator from its definitions."""
 _BUILT_IN = (*RADIAL_ATOMS, *VECTOR_ATOMS, *ARGUMENT_COUNTS)
 _ALSO_FACTORS = ("ln", "tan", "asinh", "delta", "abs", "sign", *EXTREMES)
 """Once `where` gives one of these functions' names to a number, a parenthesis after it is a factor."""
@@ -153,7 +155,7 @@ class _Parser:
         self.text = text
         self.scope: dict[str, Named] = {}
         self.doubts: list[Doubt] = []
-        self.main, *self.clause = re.split(r"(?<!\w)where(?!\w)", text, maxsplit=1)
+        self.main, *self.clause = WHERE.split(text, maxsplit=1)
         heads = re.findall(rf"({_NAME})\s*({BARE_R})?\s*=", "".join(self.clause))
         self.parameters, self.functions = {name for name, _ in heads}, {name for name, argument in heads if argument}
         self.being_defined = ""

@@ -51,6 +51,8 @@ class LevelsInBasis:
         assert reading.operator is not None
         labels = reading.l, None, reading.b, reading.basis, reading.dimension, reading.j
         self._model = radial_model(reading.operator, size, *labels)
+        self._spectra: dict[int, Spectrum] = {}
+        """The longest list of levels that was asked for, by its digits. Each column of a file needs the same."""
         basis = self._model.mesh or f"the {reading.basis} basis with b = {reading.b}"
         self.name = f"the levels of {reading.operator} for {_labels_of(reading)}, at size {size} in {basis}"
 
@@ -60,7 +62,10 @@ class LevelsInBasis:
 
     def at(self, indices: Sequence[int], digits: int, bits: int) -> list[arb | None]:
         """The level of each index, or None where the basis has none."""
-        result = Spectrum(self._model, min(max(indices, default=0) + 1, len(self._model.states)), digits)
+        count = min(max(indices, default=0) + 1, len(self._model.states))
+        if len(self._spectra.get(digits, ())) < count:
+            self._spectra[digits] = Spectrum(self._model, count, digits)
+        result = self._spectra[digits]
         return [result[index].value.ball(bits) if index < len(result) else None for index in indices]
 
 

@@ -16,7 +16,6 @@ from lagexact.numbers.rational import brief, rational, whole
 from lagexact.operators.objects import Operator, OperatorLike, read_as
 from lagexact.operators.setting import is_list, items_of, listed, listed_labels
 from lagexact.operators.writing import says_more
-from lagexact.quantities.allowance import Overrides
 from lagexact.quantities.conventions.reading import Reading, flag_of
 from lagexact.radial.matrix import matrix_shape
 from lagexact.verdicts.earning import require_earned
@@ -58,7 +57,7 @@ def _reader(data: object, request: Request) -> Reader:
     values = called(data, _shape(request.options.get("size", _FUNCTION_SIZE))) if callable(data) else data
 
     def read(layout: Layout) -> list[Dataset]:
-        datasets = datasets_in(values, layout, in_full=bool(request.options.keys() & set(TOLERANCE_FLAGS)))
+        datasets = datasets_in(values, layout, in_full=request.has_own_tolerance)
         warn_of_idle_options(layout, datasets)
         return datasets
 
@@ -206,7 +205,7 @@ def check(data: object = None, operator: OperatorLike | None = None, **options: 
     request = Request(path, {}).changed({"operator": text} | _with_tuples(options))
     request.overrides  # noqa: B018  A mistake in them is refused before the work.
     verdict = _of_program(request) if is_program else _of_file_or_array(data, request)
-    require_earned(verdict, request.overrides != Overrides())
+    require_earned(verdict, request.has_own_tolerance)
     verdict._draw = verdict._passes_if_shifted = None  # They hold all the numbers.
     if text is not None:
         verdict.read_as = read_as(text)

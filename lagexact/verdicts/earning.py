@@ -1,10 +1,11 @@
 """A PASS must be able to fail. Every verdict goes through these two rules, whatever it is on.
 
 1. Nothing in the file is unexplained. Only a flag, or the file's own format, may leave numbers out.
-2. The comparison has power: it confirms two digits, and would not pass with its labels shifted by one.
+2. The comparison has power: it confirms two digits, and would not pass with its labels shifted by one. A digit is
+   *confirmed* if it is right, and if the number would have failed had it been wrong.
 
-A file of zeros confirms no digit, so the second rule covers that too. It is waived if the user set the tolerance, or if
-the truth is 0. Numbers that agree and break a rule cannot be judged, which is an error and no verdict.
+A file of zeros confirms no digit, so it breaks the second rule. That rule is waived if the user set the tolerance, or
+if the truth is 0. Numbers that agree and break a rule cannot be judged, which is an error and no verdict.
 """
 
 import shlex

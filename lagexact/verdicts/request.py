@@ -41,6 +41,10 @@ class Request:
         return Overrides.given(*map(self.options.get, TOLERANCE_FLAGS))
 
     @property
+    def has_own_tolerance(self) -> bool:
+        return any(flag in self.options for flag in TOLERANCE_FLAGS)
+
+    @property
     def has_layout(self) -> bool:
         """Whether the numbers came in an arrangement, of which flags may say more."""
         return True

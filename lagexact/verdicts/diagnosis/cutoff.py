@@ -4,13 +4,13 @@ The file then holds the operator step(R - r) O. Low functions may have died out 
 errors first grow large, and not in the first corner of the file.
 """
 
-import re
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from lagexact.numbers.exact import Exact
+from lagexact.operators.grammar import WHERE
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.verdicts.diagnosis.changes import COSTS, Change
 from lagexact.verdicts.diagnosis.fitting import Fit, roots, stated
@@ -21,7 +21,9 @@ from lagexact.verdicts.judging.tally import Candidate, Tally
 _LARGEST = 200
 """R is fitted only in a matrix up to this size, since each try takes an integral."""
 _FEWEST_SIGNS, _NOISY_SHARE = 12, 0.3
+"""At least so many errors are noise if their sign changes in more than this share of the steps."""
 _SHELLS = 3
+"""R is fitted to so many shells. A shell holds the elements whose larger index is the same."""
 _SCAN = np.geomspace(1 / 8, 16, 15).tolist()
 """The radii that are tried, in units of the mean radius of a function."""
 _GROWTH = 0.3
@@ -34,8 +36,8 @@ _LARGE_ERROR = -2
 
 def _cut_off(operator: str, radius: object) -> str:
     """The user's text, with the integrals stopped at this radius. Its definitions stay behind it."""
-    terms, *definitions = re.split(r"(?<!\w)(?=where(?!\w))", operator, maxsplit=1)
-    return " ".join([f"step({radius} - r)*({terms.strip()})", *definitions])
+    terms, *definitions = WHERE.split(operator, maxsplit=1)
+    return " where".join([f"step({radius} - r)*({terms.strip()})", *definitions])
 
 
 def _is_noisy(tally: Tally) -> bool:

@@ -18,7 +18,7 @@ from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, Cause
 from lagexact.verdicts.diagnosis.symptoms import is_only_diagonal, precision_loss
 from lagexact.verdicts.diagnosis.terms import search_terms
 from lagexact.verdicts.judging.completeness import incompleteness
-from lagexact.verdicts.judging.passing import tolerances_for
+from lagexact.verdicts.judging.passing import error_sizes
 from lagexact.verdicts.judging.shells import Shells, below
 from lagexact.verdicts.judging.tally import Candidate, Tally, compare
 
@@ -70,9 +70,10 @@ class Diagnosis(NamedTuple):
 
 def _allowing(shells: Shells) -> tuple[float, dict[str, object]] | None:
     """The digits that hold in these shells and a tolerance that passes them, or None if too few hold."""
-    if not (tolerances := tolerances_for(shells)):
+    errors = error_sizes(shells)
+    if not (tolerances := errors.passing()):
         return None
-    relative, absolute = -float(shells.relative_error.max()), float(shells.size.max() - shells.error.max())
+    relative, absolute = -errors.relative, errors.size - errors.absolute
     if not shells.failed.any():
         return relative, {}
     if relative >= max(FEWEST_DIGITS, absolute - 2 * MUCH_BETTER):

@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from lagexact.verdicts.judging.shells import Shells
 
 _LAST_BIT = -15.6
@@ -26,24 +24,6 @@ def rounded_up(log_value: float, digits: int = 1) -> str:
     return f"{mantissa:g}e{exponent:+03d}"
 
 
-def passing_tolerances(relative_error: float, error: float, size: float) -> tuple[str, str]:
-    """An --rtol and an --atol, each of which would pass by itself.
-
-    The arguments are log10 of the largest relative error, of the largest error, and of the largest size. Binary64 may
-    hide an error in the last bit, so that is allowed for.
-    """
-    if relative_error > _LAST_BIT - 1.4:
-        relative_error, error = max(relative_error, _LAST_BIT), max(error, size + _LAST_BIT)
-    return rounded_up(relative_error + 0.03), rounded_up(error + 0.03)
-
-
-def tolerances_for(shells: Shells) -> tuple[str, str] | None:
-    """The `passing_tolerances` of some shells, or None if an element is no number or diverges."""
-    if np.isnan(shells.error).any():
-        return None
-    return passing_tolerances(*(float(field.max()) for field in (shells.relative_error, shells.error, shells.size)))
-
-
 class ErrorSizes(NamedTuple):
     """log10 of the largest relative error, of the largest error and of the largest size, and the share that fails."""
 
@@ -52,11 +32,21 @@ class ErrorSizes(NamedTuple):
     size: float
     failed_share: float
 
+    def passing(self) -> tuple[str, str] | None:
+        """An --rtol and an --atol, each of which would pass by itself. It is None if some error is no number.
+
+        Binary64 may hide an error in the last bit, so that is allowed for.
+        """
+        relative, absolute = self.relative, self.absolute
+        if math.isnan(absolute):
+            return None
+        if relative > _LAST_BIT - 1.4:
+            relative, absolute = max(relative, _LAST_BIT), max(absolute, self.size + _LAST_BIT)
+        return rounded_up(relative + 0.03), rounded_up(absolute + 0.03)
+
     def suggested(self, has_cause: bool = False) -> tuple[str | None, str | None]:
         """The --rtol and the --atol that would pass. Each is None unless the errors, so measured, look like noise."""
-        if math.isnan(self.absolute):
-            return None, None
-        rtol, atol = passing_tolerances(self.relative, self.absolute, self.size)
+        rtol, atol = self.passing() or (None, None)
         is_spread = self.failed_share >= _SPREAD and not has_cause
         if self.relative <= (_NOISE_IF_SPREAD if is_spread else _ALWAYS_NOISE):
             return rtol, atol

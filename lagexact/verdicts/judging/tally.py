@@ -23,6 +23,7 @@ from lagexact.verdicts.verdict import LISTED, ReportEntry, shown_digits
 ABOVE, ON_DIAGONAL, BELOW = range(3)
 """The three sides of a matrix. The side of an element is the sign of n' − n, plus 1."""
 _FIRST_FEW = 16
+"""So many true values that are 0 as floats are computed in full, to see if they only underflow."""
 
 
 class Candidate(NamedTuple):
@@ -124,7 +125,7 @@ class Tally:
     def confirmed(self) -> float:
         """The most digits that any element confirms. Zeros count only if the whole truth is 0.
 
-        Fitted factors match as many elements as they are, whatever those hold.
+        N fitted factors can match any N elements, so a file must have more elements than factors.
         """
         if self.is_truth_zero:
             return self._confirmed_of_zeros

@@ -57,11 +57,11 @@ def is_monotonic(values: Floats) -> bool:
 
 
 def _has_row_numbers(table: NumberTable) -> bool:
-    """Whether the first column numbers the rows. It is r itself, unless the second is headed r or is even."""
+    """Whether the first column numbers the rows. It is r itself, unless the second rises in even steps."""
     if len(table.columns) < 3 or not counts_up(table.columns[0]):
         return False
     steps = np.diff(table.columns[1].floats)
-    return heading_is(table, 1, "r|x") or len(steps) > 2 and steps.min() > 0 and steps.max() < 1.02 * steps.min()
+    return bool(len(steps) > 2 and steps.min() > 0 and steps.max() < 1.02 * steps.min())
 
 
 def _numbers_all_columns(table: NumberTable, r: int) -> bool:
@@ -129,8 +129,7 @@ def function_columns(printout: Printout) -> FunctionColumns:
         raise LagexactError("--columns must give the n of every function, or of none")
     else:
         claims = []
-    skipped = [place for place, name in enumerate(names) if name == SKIPPED]
-    left_out = skipped_columns(skipped, "as --columns says" if given else "taken for errors, times or row numbers")
+    left_out = skipped_columns(names, is_given=bool(given))
     is_from_zero = bool(given) or all(OUR_OWN.fullmatch(table.heading(place)) for place in places)
     r, values = table.columns[names.index("r")], [table.columns[place] for place in places]
     grid = Grid(r, printout.tolerance([r]).precision)

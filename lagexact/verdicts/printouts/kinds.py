@@ -96,7 +96,7 @@ def compare_labelled(printout: Printout, quantity: type[Quantity]) -> Judgement:
     names, table, comparison = _names(printout, quantity), printout.table, _compared_rows(printout, quantity)
     truth = " of ".join(filter(None, [f"the true {quantity.words}", printout.reading.operator]))
     skipped, is_given = [place for place, name in enumerate(names) if name == SKIPPED], "columns" in printout.options
-    left_out = skipped_columns(skipped, "as --columns says" if is_given else "taken for errors, times or row numbers")
+    left_out = skipped_columns(names, is_given)
     judgement = Judgement(printout, truth, [comparison], left_out)
     doubts = {} if is_given else doubts_about(table, skipped, [names.index("value")])
     judgement.unexplained = unexplained_columns(table, doubts, names)

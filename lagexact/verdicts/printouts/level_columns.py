@@ -208,8 +208,7 @@ def _guessed(printout: Printout, table: NumberTable, headed: list[str], names: l
         if 1 < len(set(column.floats.tolist())) < column.count:
             raise LagexactError(SEVERAL_SETS)
     names = [SKIPPED if name == _UNKNOWN else name for name in names]
-    skipped = [place for place, name in enumerate(names) if name == SKIPPED]
-    left_out = skipped_columns(skipped, "taken for errors, times or row numbers")
+    left_out = skipped_columns(names, is_given=False)
     claims, unexplained = list(map(claim_of, table.row_words)), unexplained_columns(table, doubts, names)
     if len({claim.n is None for claim in claims}) > 1:
         unexplained.append(Unexplained("the words of only some rows name a level", {"columns": ",".join(names)}))
@@ -223,7 +222,7 @@ def level_readings(printout: Printout) -> list[LevelColumns]:
     if given := printout.named_columns((VALUE, *_HEADINGS)):
         if VALUE not in given or any(given.count(name) > 1 for name in _HEADINGS):
             raise LagexactError("--columns must name a column value, and no label twice")
-        left_out = skipped_columns([i for i, name in enumerate(given) if name == SKIPPED], "as --columns says")
+        left_out = skipped_columns(given, is_given=True)
         return [LevelColumns(table, given, _labels(table, given, True), left_out, [])]
     if _is_row_of_levels(table, names := _headed_names(table)):
         table, names = table.transposed(), [VALUE]

@@ -140,11 +140,10 @@ def _claimed_indices(judgement: LevelJudgement, series: list[Series]) -> dict[in
     printout, columns = judgement.printout, judgement.columns
     if INDEX not in columns.labels:
         return None
-    labels = {
-        row: Label(int(columns.labels[INDEX][row]), label(printout.changed(each.flags).reading.l), number)
-        for number, each in enumerate(series)
-        for row in each.rows.tolist()
-    }
+    labels: dict[int, Label] = {}
+    for number, each in enumerate(series):
+        l = label(printout.changed(each.flags).reading.l)
+        labels |= {row: Label(int(columns.labels[INDEX][row]), l, number) for row in each.rows.tolist()}
     first = printout.reading.index_shift if "index_shift" in printout.options else None
     if (indices := indices_of(list(labels.values()), first, columns.is_principal)) is None:
         doubt = f"the labels of the rows do not start at level {first}, as --index-shift says"

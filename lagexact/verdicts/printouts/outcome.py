@@ -14,12 +14,12 @@ from lagexact.files.pictures import CURVES, new_figure, save
 from lagexact.numbers.arrays import Flags, Floats
 from lagexact.numbers.enclosure import of_ball
 from lagexact.numbers.exact import Exact
-from lagexact.quantities.allowance import Overrides, badness
+from lagexact.quantities.allowance import badness
 from lagexact.quantities.conventions.reading import flag_words
 from lagexact.verdicts.diagnosis.changes import Change
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS
 from lagexact.verdicts.earning import FEWEST_CONFIRMED, settling_flags
-from lagexact.verdicts.judging.passing import ErrorSizes, passing_tolerances, rounded_up
+from lagexact.verdicts.judging.passing import ErrorSizes, rounded_up
 from lagexact.verdicts.printouts.comparison import ColumnComparison
 from lagexact.verdicts.printouts.printout import Printout
 from lagexact.verdicts.request import TOLERANCE_FLAGS
@@ -65,8 +65,10 @@ class Judgement:
     @property
     def confirmed(self) -> float:
         """The digits that the weakest column confirms, in its best number. Zeros count only if the whole truth is 0."""
-        columns = [judged for judged in self.comparisons if self.is_truth_zero or not judged.is_zero.all()]
-        return min(float(x.confirmed[self.is_truth_zero | _is_telling(x)].max(initial=0)) for x in columns)
+        if self.is_truth_zero:
+            return min(float(judged.confirmed.max()) for judged in self.comparisons)
+        columns = (judged for judged in self.comparisons if not judged.is_zero.all())
+        return min(float(judged.confirmed[_is_telling(judged)].max(initial=0)) for judged in columns)
 
     @property
     def errors(self) -> ErrorSizes | None:
@@ -198,9 +200,8 @@ def hint(kind: str, message: str, **details: object) -> ReportEntry:
 
 def _allowing(judgement: Judgement) -> tuple[float, dict[str, object]] | None:
     """The digits that hold and a tolerance that passes them, if the failures are so small that they may be noise."""
-    if (errors := judgement.errors) is None:
+    if (errors := judgement.errors) is None or (tolerances := errors.passing()) is None:
         return None
-    tolerances = passing_tolerances(errors.relative, errors.absolute, errors.size)
     relative = -float(np.log10(float(tolerances[0]) or 1e-300))
     absolute = min(float(np.nanmax(judged.size) - judged.error.max()) for judged in judgement.comparisons)
     if relative >= max(FEWEST_DIGITS, absolute - 4):
@@ -232,7 +233,7 @@ def explanation(judgement: Judgement, changes: Sequence[Change], number: int = 1
             return []
         digits, printout = allowing[0], printout.changed(allowing[1])
         hints.append(hint("precision-loss", f"and then {int(digits)} digits hold", digits=round(digits, 1)))
-    elif judgement.confirmed < FEWEST_CONFIRMED and printout.overrides == Overrides():
+    elif judgement.confirmed < FEWEST_CONFIRMED and not printout.has_own_tolerance:
         return []
     shared = {"operator": printout.reading.operator, "explanation": number, "command": printout.command()}
     return [entry | shared for entry in hints]

@@ -86,6 +86,8 @@ def counts_up(column: ElementList) -> bool:
     return column.floats[0] in (0, 1) and column.count > 1 and bool((np.diff(column.floats) == 1).all())
 
 
-def skipped_columns(places: Sequence[int], reason: str) -> list[str]:
-    """Words for the columns at these places, which are not judged."""
-    return [f"{numbered('column', (place + 1 for place in places))}, {reason}"] if places else []
+def skipped_columns(names: Sequence[str], is_given: bool) -> list[str]:
+    """Words for the columns that these names skip. They are those of --columns if `is_given`, and else a guess."""
+    reason = "as --columns says" if is_given else "taken for errors, times or row numbers"
+    numbers = [number for number, name in enumerate(names, 1) if name == SKIPPED]
+    return [f"{numbered('column', numbers)}, {reason}"] if numbers else []

@@ -21,7 +21,7 @@ from lagexact.verdicts.printouts.printout import (
     skipped_columns,
 )
 from lagexact.verdicts.printouts.rule_fit import RuleGuess, fitted_rule, likeliest_size, score
-from lagexact.verdicts.readers.columns import SKIPPED
+from lagexact.verdicts.readers.columns import SKIPPED, VALUE
 from lagexact.verdicts.readers.number_table import MOST_COLUMNS, NumberTable
 
 WEIGHT_KINDS = (*QUANTITIES[1:], "weight_times_exp")
@@ -104,7 +104,7 @@ def _arrangements(table: NumberTable) -> Iterator[RuleColumns]:
         numbering = [i for i in places if len(places) > 1 and _is_numbering(turned, i)][:1]
         skipped = [i for i in places if i in numbering or is_aside(turned, i) and not headed[i]]
         kept = [place for place in places if place not in skipped]
-        left_out = skipped_columns(skipped, "taken for errors, times or the numbers of the nodes")
+        left_out = skipped_columns([SKIPPED if place in skipped else VALUE for place in places], is_given=False)
         for nodes in [i for i in kept if headed[i] == "node"][:1] or [i for i in kept if not headed[i]]:
             others = [place for place in kept if place != nodes]
             weights = [(turned.columns[i], headed[i] if headed[i] in (*WEIGHT_KINDS, "node") else None) for i in others]
@@ -123,7 +123,7 @@ def rule_columns(printout: Printout) -> RuleColumns:
         if names.count("node") != 1:
             raise LagexactError("--columns must name one column node")
         weights = [(column, name or None) for column, name in zip(table.columns, names) if name in WEIGHT_KINDS]
-        skipped = skipped_columns([i for i, name in enumerate(names) if name == SKIPPED], "as --columns says")
+        skipped = skipped_columns(names, is_given=True)
         return RuleColumns(table.columns[names.index("node")], weights, skipped, table)
     options = [option for option in _arrangements(table) if option.nodes.count <= limits.RULE_SIZE]
     if not options:

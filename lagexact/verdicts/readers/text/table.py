@@ -27,7 +27,6 @@ from lagexact.verdicts.readers.text.fields import (
 from lagexact.verdicts.readers.text.wordy_tables import FAILURE, NO_REPAIR, TableRepair, repaired
 
 _PLAIN_LINE = re.compile(rf"(?:(?>{tokens.PLAIN.pattern})(?:\s+|\Z))+")
-_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]*)?(?:[eEdD][-+]?[0-9]+)?")
 _HEADING_LINES = 20
 _USUAL_HEADING = re.compile(r"(?:[rxnlijwE]|node|weight|energy|value|mine|exact)(?:[\W_].*)?")
 
@@ -242,7 +241,7 @@ def _left_out(raw: list[str], lines: _SortedLines, start: int) -> tuple[str, ...
 
 def _outline(line: str) -> list[str]:
     """The words of a line, with # for each number."""
-    return re.findall(r"#|[^\W\d_]+", _NUMBER.sub(" # ", line))
+    return re.findall(r"#|[^\W\d_]+", tokens.PLAIN.sub(" # ", line))
 
 
 def _stray_rows(bare: list[str], lines: _SortedLines) -> tuple[Unexplained, ...]:
@@ -252,9 +251,8 @@ def _stray_rows(bare: list[str], lines: _SortedLines) -> tuple[Unexplained, ...]
     stray = [number + lines.lines_above for number in decimals if _outline(bare[number - 1])[: len(outline)] == outline]
     if not stray:
         return ()
-    doubt = (
-        f"the text in {numbered('line', stray)} starts as a row does. Put # before the remark, or before the whole line"
-    )
+    advice = "Put # before the remark, or before the whole line"
+    doubt = f"the text in {numbered('line', stray)} starts as a row does. {advice}"
     return (Unexplained(doubt, {}),)
 
 
