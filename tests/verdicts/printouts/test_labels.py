@@ -171,6 +171,43 @@ def test_one_shift_must_serve_the_high_functions_where_the_low_ones_have_died_ou
     assert not isinstance(outcome(f"{right.rpartition(' ')[0]} {last}\n", holds="functions"), int)
 
 
+def test_round_points_at_which_most_values_agree_are_exact(outcome):
+    r = np.array([0.1, 0.2, 0.5, 1.5, 2, 3, 5, 8])
+    assert outcome(functions([0], r, true_r=r + 2e-5 * (r == 3)), holds="functions") == "fails"
+
+
+def test_no_shift_goes_past_the_rounding(outcome):
+    r = np.geomspace(1.1, 8, 9).round(3)
+    assert outcome(functions([0, 1], r, "%.3f", r + 8e-4), holds="functions") == 18
+    assert not isinstance(outcome(functions([0, 1], r, "%.3f", r + 1.6e-3), holds="functions"), int)
+
+
+def test_a_value_that_agrees_only_at_the_printed_r_fails_where_its_row_is_shifted(outcome):
+    r = np.r_[np.geomspace(0.1, 8, 10).round(3), 13.5]
+    right = functions([5, 0], r, "%.3f", r + 1e-4)
+    unshifted = f"{right.rpartition(' ')[0]} {functions([0], r).split()[-1]}\n"
+    assert outcome(right, holds="functions", columns="r,5,0") == 22
+    assert not isinstance(outcome(unshifted, holds="functions", columns="r,5,0"), int)
+
+
+def test_a_high_function_needs_the_digits_that_tell_it_from_the_next(outcome):
+    x = np.array([2e-4, 2.5e-4])
+    values = np.sqrt(2 / 5001 / 5002) * x * np.exp(-x / 2) * eval_genlaguerre(5000, 2, x)
+    few, many = ("".join(f"{r:.15e} {y:.{places}e}\n" for r, y in zip(x / 2, values)) for places in (2, 6))
+    assert "shifted by one" in outcome(few, holds="functions", index_shift=5000)
+    assert outcome(many, holds="functions", index_shift=5000) == 2
+
+
+@pytest.mark.long
+def test_a_fast_wave_needs_the_digits_that_tell_its_l_from_the_next(outcome):
+    """In a square well of radius 1, tan(k + δ) = (k/q) tan q for l = 0. At this energy, l = 1 has nearly the same δ."""
+    k, q = 405**0.5, 415**0.5
+    phase = (np.arctan(k / q * np.tan(q)) - k) % np.pi
+    few, many = (f"energy l value\n405 0 {phase:.{places}f}\n" for places in (3, 6))
+    assert "shifted by one" in outcome(few, "-laplacian - 10*step(1 - r)", holds="phases")
+    assert outcome(many, "-laplacian - 10*step(1 - r)", holds="phases") == 1
+
+
 def test_no_shift_excuses_an_imaginary_part_or_an_error_beside_a_fitted_factor(outcome):
     rows = [line.split() for line in functions([0, 1], np.linspace(0, 20, 64)).splitlines()]
     rows[5][1] += "+1e-7j"
