@@ -15,7 +15,7 @@ from lagexact.operators.grammar import parse
 from lagexact.quantities.quantity import DIGITS, Draft, Inputs, Quantity, decimal_text, plain_word
 from lagexact.quantities.routes.of_value import Route
 from lagexact.quantities.routes.refereeing import as_estimate
-from lagexact.referee.continuum import RefereeEquation
+from lagexact.referee.continuum import RefereeContinuum
 
 _REFEREE_DIGITS = {"phase_shift": 52, "inelasticity": 52, "resonance_energy": 68, "resonance_width": 68}
 """The referee's digits are those of |S| or of the energy, so a small phase or width needs more."""
@@ -94,7 +94,7 @@ def _ours(asked: _AskedWave, digits: int) -> dict[str, Value]:
 
 @lru_cache(256)
 def _refereed(asked: _AskedWave, digits: int) -> dict[str, arb]:
-    equation = RefereeEquation(parse(asked.hamiltonian), asked.l, digits)
+    equation = RefereeContinuum(parse(asked.hamiltonian), asked.l, digits)
     with precision(equation.bits):
         if asked.is_resonance:  # Its search starts at our pole, and ends at its own.
             energy, width = (ball(value).mid() for value in _ours(asked, DIGITS + 1).values())

@@ -9,5 +9,6 @@ chooses the nodes. `values` evaluates a typed function for all of them.
 
 `termwise` is a quicker way to one element of powers, derivatives and exponentials. It has `power_sums` apply the
 operator to the ket, and integrates the result term by term. `rule` has the nodes and weights of a Gauss-Laguerre rule.
-`continuum` integrates the radial equation, for phase shifts and resonances. `slater` has Slater integrals.
+`equation` integrates the radial equation. From that, `continuum` has phase shifts and resonances, and `bound` has true
+levels. `slater` has Slater integrals.
 """

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 import lagexact as lx
 from lagexact.numbers.balls import ball, precision
 from lagexact.operators.grammar import parse
-from lagexact.referee.continuum import RefereeEquation
+from lagexact.referee.continuum import RefereeContinuum
 from lagexact.shooting.continuum.scattering import scattering_zone
 from lagexact.shooting.counting.count import level_count
 from lagexact.shooting.problem.axis import axis_of
@@ -30,9 +30,9 @@ _FIRST_POLE = 8
 """About the energy of the lowest resonance in a trap of radius 1."""
 
 
-def _refereed(case: RandomCase, ask: Callable[[RefereeEquation], acb]) -> acb:
+def _refereed(case: RandomCase, ask: Callable[[RefereeContinuum], acb]) -> acb:
     try:
-        return ask(RefereeEquation(parse(case.text()), int(case.l), _DIGITS + 2))
+        return ask(RefereeContinuum(parse(case.text()), int(case.l), _DIGITS + 2))
     except lx.LagexactError as error:
         raise NoVerdictError(str(error)) from None
 
