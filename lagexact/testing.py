@@ -17,6 +17,7 @@ from lagexact.radial.matrix import Size, matrix_shape
 from lagexact.verdicts.check import check
 
 __all__ = ["Case", "assert_matches", "cases", "parametrize"]
+_USUAL_RTOL = 1e-12
 
 
 def cases(
@@ -24,7 +25,7 @@ def cases(
 ) -> list[Case]:
     """Golden cases, each with its inputs and its true value: shipped ones, or new ones for any operator.
 
-    With an operator and no suite, the cases are made on the spot, as `lagexact fixtures add` makes them.
+    With no suite, but an operator or the option `holds`, the cases are made on the spot, as by `lagexact fixtures add`.
 
     Parameters
     ----------
@@ -35,7 +36,7 @@ def cases(
     where : callable, optional
         Keep only the cases for which this function of a case is true.
     **options
-        The flags of `lagexact fixtures add`, such as n, l, delta_l, j, b, basis, convention and phase, and `kind`.
+        The flags of `lagexact fixtures add`, such as holds, n, l, delta_l, j, b, basis and phase, and `kind`.
         Among shipped cases they choose, and j=None chooses those with no spin.
 
     Returns
@@ -52,6 +53,8 @@ def cases(
     --------
     >>> len(cases(operator="-laplacian/2", n="0-3", l=[0, 1], b=0.8, phase=True))
     32
+    >>> cases(holds="rule", size=1, alpha=2)[0].arguments
+    {'basis_size': 1, 'alpha': 2.0, 'n': 0, 'quantity': 0}
     >>> {case.b for case in cases("lengths", operator="laplacian", b=0.5)}
     {0.5}
     >>> case = cases("table1", operator="1/r")[0]
@@ -105,11 +108,12 @@ def parametrize(
 
 def assert_matches(
     candidate: Callable[[int, int], Number | None] | ArrayLike,
-    operator: OperatorLike,
+    operator: OperatorLike | None = None,
     size: Size | None = None,
     *,
-    rtol: Number = 1e-12,
+    rtol: Number | None = None,
     atol: Number = 0,
+    ulps: Number | None = None,
     **options: object,
 ) -> None:
     """Assert that a function or an array gives the matrix elements of an operator.
@@ -119,17 +123,19 @@ def assert_matches(
     Parameters
     ----------
     candidate : callable or array
-        A function of (n_bra, n_ket) that returns a number, or a whole matrix.
-    operator : str, number, Operator or SymPy expression
-        The operator, as docs/operators.md spells it.
+        A function of (n_bra, n_ket) that returns a number, or a whole matrix. With `holds`, it is a table.
+    operator : str, number, Operator or SymPy expression, optional
+        The operator, as docs/operators.md spells it. Only functions, rules and Slater integrals have none.
     size : int or tuple, optional
         A function is tried below this size, which is 20 unless set. An array must have it, if it is given.
-    rtol : number, default 1e-12
-        The relative error that is allowed.
+    rtol : number, optional
+        The relative error that is allowed. It is 1e-12, unless this or `ulps` is set.
     atol : number, default 0
         The absolute error that is allowed beside it.
+    ulps : number, optional
+        The error that is allowed in units of the last place of binary64.
     **options
-        Flags of `lagexact check`, such as l, l_bra, b, basis and convention.
+        Flags of `lagexact check`, such as holds, l, l_bra, b, basis and convention.
 
     Raises
     ------
@@ -142,8 +148,19 @@ def assert_matches(
     --------
     >>> assert_matches(lambda n_bra, n_ket: float(n_bra == n_ket), "1", size=10, l=2)
     """
-    if size is not None and not callable(candidate) and np.shape(candidate) != matrix_shape(size):
+    holds = options.pop("holds", "elements")
+    if holds == "elements" and operator is None:
+        raise LagexactError("matrix elements need an operator")
+    if holds != "elements" and callable(candidate):
+        raise LagexactError(f"give a table of {holds}, or test the function with `parametrize(holds={holds!r})`")
+    if (
+        holds == "elements"
+        and size is not None
+        and not callable(candidate)
+        and np.shape(candidate) != matrix_shape(size)
+    ):
         raise AssertionError(f"the array has the shape {np.shape(candidate)}, but the size is {matrix_shape(size)}")
-    verdict = check(candidate, operator, **{"holds": "elements", **options}, size=size, rtol=rtol, atol=atol)
+    rtol = _USUAL_RTOL if rtol is None and ulps is None else rtol
+    verdict = check(candidate, operator, holds=holds, size=size, rtol=rtol, atol=atol, ulps=ulps, **options)
     if not verdict.ok:
         raise AssertionError(str(verdict))

@@ -1,36 +1,19 @@
 """lagexact check"""
 
-from collections.abc import Sequence
-from functools import cached_property
-from importlib import import_module
-
 import click
 
 from lagexact.cli import common
-from lagexact.cli.conventions import case_options, convention_options
+from lagexact.cli.conventions import OfCatalogue, case_options, convention_options
 from lagexact.verdicts.check import TIMEOUT, check
 from lagexact.verdicts.readers.text.layout import LAYOUTS
-
-
-class _OfCatalogue(click.Choice[str]):
-    """A word of the catalogue of quantities. That is slow to import, and the check of a matrix does not need it."""
-
-    def __init__(self, index: str) -> None:
-        self._index, self.case_sensitive = index, True
-
-    @cached_property
-    def choices(self) -> Sequence[str]:  # type: ignore[override]
-        return list(getattr(import_module("lagexact.quantities.catalogue"), self._index))
 
 
 @click.command("check", cls=common.OperatorCommand)
 @click.argument("file", required=False, type=click.Path())
 @click.argument("operator", metavar="[OP]", required=False)
 @click.option(
-    "--holds", type=_OfCatalogue("BY_NAME"), help="What the file holds: matrix elements, unless it looks like another."
+    "--holds", type=OfCatalogue("BY_NAME"), help="What the file holds: matrix elements, unless it looks like another."
 )
-@click.option("--alpha", metavar="A", help="For a rule, the power in its weight x^alpha exp(-x): 0 unless set.")
-@click.option("--scale", metavar="S", help="For a rule, the factor in its nodes: 1 unless set.")
 @common.label_options
 @common.setting_options
 @click.option("--rtol", metavar="R", help="Allow this relative error, in place of the file's own precision.")
@@ -45,12 +28,11 @@ class _OfCatalogue(click.Choice[str]):
     help="The size, or ROWS,COLUMNS, of a matrix that is not square or whose rows wrap; or that of a rule or a basis.",
 )
 @click.option("--columns", metavar="NAMES", help="The columns of a list, such as n_bra,l_bra,n_ket,l_ket,_,value.")
-@click.option("--index-base", type=click.IntRange(0, 1), metavar="0|1", help="Where a list's indices start.")
 @click.option("--partial", is_flag=True, help="A list holds only some elements.")
 @click.option("--plot", type=click.Path(dir_okay=False), help="Draw the correct digits over (n', n) to this file.")
 @click.option("--run", metavar="COMMAND", help="Check a program on cases, in place of a file.")
 @click.option("--suite", "suites", multiple=True, metavar="NAME", help="With --run: a shipped suite, or all.")
-@click.option("--kind", type=_OfCatalogue("BY_KIND"), help="With --run: only such cases.")
+@click.option("--kind", type=OfCatalogue("BY_KIND"), help="With --run: only such cases.")
 @case_options
 @click.option(
     "--timeout",

@@ -1,10 +1,26 @@
 """The options that `check` and `fixtures` share: a program's conventions, and its indices."""
 
+from collections.abc import Sequence
+from functools import cached_property
+from importlib import import_module
+
 import click
 
 from lagexact import limits
 from lagexact.cli import common
-from lagexact.quantities.conventions.reading import NORMALIZATIONS, RADIAL_FUNCTIONS, VALUES
+from lagexact.quantities.conventions.reading import NORMALIZATIONS, ORDERS, RADIAL_FUNCTIONS, VALUES
+
+
+class OfCatalogue(click.Choice[str]):
+    """A word of the catalogue of quantities. That is slow to import, and the check of a matrix does not need it."""
+
+    def __init__(self, index: str) -> None:
+        self._index, self.case_sensitive = index, True
+
+    @cached_property
+    def choices(self) -> Sequence[str]:  # type: ignore[override]
+        return list(getattr(import_module("lagexact.quantities.catalogue"), self._index))
+
 
 convention_options = common.stacked(
     click.option("--convention", type=click.Choice(["radial", "edmonds", "rose"]), help="What the elements are."),
@@ -13,7 +29,8 @@ convention_options = common.stacked(
     click.option(
         "--index-shift", type=click.IntRange(-limits.N, limits.N), metavar="K", help="The element numbered 0 has n = K."
     ),
-    click.option("--factor", metavar="F", help="Every element is multiplied by F."),
+    click.option("--factor", metavar="F", help="Every value is multiplied by F. Slater integrals take one for each k."),
+    click.option("--index-base", type=click.IntRange(0, 1), metavar="0|1", help="Where the indices start."),
     click.option(
         "--radial-function", type=click.Choice(list(RADIAL_FUNCTIONS)), help="R: the operator acts on S/r, with r^2 dr."
     ),
@@ -24,12 +41,19 @@ convention_options = common.stacked(
     ),
     click.option("--values", type=click.Choice(VALUES), help="What is given of each element."),
     click.option("--below", type=click.IntRange(1), metavar="N", help="Take only the first N rows and columns."),
+    click.option("--momentum", is_flag=True, default=None, help="The functions are those of momentum space."),
+    click.option("--order", type=click.Choice(ORDERS), help="Of the four states in a Slater integral."),
+    click.option("--alpha", metavar="A", help="For a rule, the power in its weight x^alpha exp(-x): 0 unless set."),
+    click.option("--scale", metavar="S", help="For a rule, the factor in its nodes: 1 unless set."),
+    click.option("--energy", metavar="E", help="For phase shifts, the energy. Cases take a list, or FROM:TO:COUNT."),
 )
 case_options = common.stacked(
     click.option(
         "--n", metavar="LIST", help="Cases for every pair of these indices, such as 0-9,170. Chosen unless set."
     ),
     click.option(
-        "--delta-l", type=int, metavar="D", help="In cases, the ket's l minus the bra's. Then --l is the bra's."
+        "--delta-l", metavar="D", help="In cases, the ket's l minus the bra's: a list, or all. Then --l is the bra's."
     ),
+    click.option("--r", metavar="LIST", help="In cases of functions, the points: a list, or FROM:TO:COUNT."),
+    click.option("--k", metavar="LIST", help="In cases of Slater integrals, the multipoles. All unless set."),
 )

@@ -103,6 +103,11 @@ class Overrides(NamedTuple):
         """The tolerance that a user gave, checked."""
         return Overrides(_checked(rtol, "--rtol"), _checked(atol, "--atol"), _checked(ulps, "--ulps"))
 
+    @property
+    def is_relative(self) -> bool:
+        """Whether it has an rtol or ulps, either of which replaces the tolerance of a fixture case."""
+        return self.rtol is not None or self.ulps is not None
+
 
 class Tolerance(NamedTuple):
     """The tolerance of some numbers. Their round-off is `floor` of what a code adds up, and at most `cap` of each."""

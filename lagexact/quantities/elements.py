@@ -4,7 +4,7 @@ An element goes to the referee first, which shares only the parser with the valu
 and otherwise by quadrature. The paper's algebra takes what lies beyond the referee. A route confirms the element
 between our own functions. A user's phase, norm or factor is applied afterwards, in exact arithmetic.
 
-The shipped suites are many, and stand in `fixtures.suites`. `fixtures.own.choice` finds the hard cases of any operator.
+The shipped suites are many, and stand in `fixtures.suites`. `fixtures.own` finds the hard cases of any operator.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -20,11 +20,11 @@ from lagexact.errors import DivergentError, LimitError
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.estimate import Estimate
 from lagexact.numbers.exact import Exact
-from lagexact.numbers.rational import rational
+from lagexact.numbers.rational import Rational
 from lagexact.progress import stage
 from lagexact.quantities import quantity
 from lagexact.quantities.asked_element import AskedElement
-from lagexact.quantities.quantity import BY_FUNCTIONS, DIGITS, RTOL, CaseFunction, ListedQuantity
+from lagexact.quantities.quantity import BY_FUNCTIONS, DIGITS, RTOL, Arguments, CaseFunction, ListedQuantity
 from lagexact.quantities.routes.of_value import Route
 from lagexact.quantities.routes.refereeing import as_estimate, referee_balls
 from lagexact.referee.elements import Question, referee_elements
@@ -53,6 +53,7 @@ class Elements(ListedQuantity):
     name, words = "elements", "matrix elements"
     kinds = {"element": None, "reduced": None, "mesh": _MESH_DEFINITION}
     chosen_by = (*BY_FUNCTIONS, "size", "convention")
+    indices = "n_bra", "n_ket"
 
     @cached_property
     def element(self) -> AskedElement:
@@ -71,6 +72,24 @@ class Elements(ListedQuantity):
             "twice_j_ket": ket.twice_j or 0,
             "convention": given.get("convention", "radial"),
         }
+
+    def arguments(self) -> Arguments:
+        (bra,), (ket,) = self.functions
+        l_bra, l_ket = quantity.label_argument(bra.l), quantity.label_argument(ket.l)
+        spins = quantity.spin_arguments(ket.j) | quantity.spin_arguments(bra.j, "twice_j_bra")
+        lengths = quantity.basis_arguments(ket.basis, ket.b) | {"b_bra": Exact(bra.b)}
+        return {"n_bra": bra.n, "n_ket": ket.n, "l": l_bra, "l_bra": l_bra, "l_ket": l_ket, **spins, **lengths}
+
+    @property
+    def true_indices(self) -> Sequence[int]:
+        reading, _, n_bra, n = self.element
+        return (n, n_bra) if reading.transposed else (n_bra, n)
+
+    @property
+    def degree(self) -> Rational:
+        """n + 2l. On a mesh of N points, codes find the nodes as eigenvalues, so the error of the first grows as N²."""
+        highest: int = self.inputs["size"] ** 2 // 10 if "h" in self.inputs else max(self.true_indices)
+        return highest + 2 * max(state.l for state in self.element.pair)
 
     @cached_property
     def functions(self) -> tuple[list[CaseFunction], list[CaseFunction]]:
@@ -109,18 +128,11 @@ class Elements(ListedQuantity):
         shared = _shared_quadrature([asked.element for asked, value in numbers if value is not None])
         return [asked._slow_routes(value, shared.get(asked.element)) for asked, value in numbers]
 
-    def sound_error(self, size: mpq, scale: mpq | None) -> mpq:
-        """With a scale, it grows with n and has two digits. docs/fixtures.md states the rule.
-
-        On a mesh of N points, codes find the nodes as eigenvalues, so the error of the first grows as N².
-        """
-        if scale is None:
-            return super().sound_error(size, scale)
-        _, pair, n_bra, n = self.element
-        highest = self.inputs["size"] ** 2 // 10 if "h" in self.inputs else max(n_bra, n)
-        growth = max(mpq(1), mpq(highest + 2 * max(pair.bra.l, pair.ket.l)) / _STEADY)
+    def sound_error(self, size: mpq, scale: mpq) -> mpq:
+        """It grows with the degree. docs/fixtures.md states the rule."""
+        growth = max(mpq(1), mpq(self.degree) / _STEADY)
         measure = min(max(size, _OF_THE_SCALE * scale), _MOST_CANCELLED * size) or scale
-        return rational(Exact(RTOL * growth * measure).decimal(2), "a tolerance")
+        return RTOL * growth * measure
 
 
 def _shared_quadrature(elements: Sequence[AskedElement]) -> dict[AskedElement, Estimate]:

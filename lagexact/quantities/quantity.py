@@ -1,5 +1,6 @@
 """What every quantity knows. The class is the quantity, and an object of it is one number that is asked for."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -10,23 +11,29 @@ from gmpy2 import mpq
 
 from lagexact.bases.channel import label
 from lagexact.files.data import Dataset, Layout
+from lagexact.numbers.balls import ball
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact, Real
 from lagexact.numbers.rational import Number, Rational, maybe_rational, rational
 from lagexact.operators.mesh_options import mesh_in
 from lagexact.operators.setting import real_number
-from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.conventions.reading import Reading, reading_in
 from lagexact.quantities.routes.of_value import Route
 
 DIGITS = 40
 """The digits of a value in a fixture, all of which a second route confirms."""
-RTOL = mpq(1, 10**12)
+RTOL, SOLVER_RTOL = mpq(1, 10**12), mpq(1, 10**11)
+"""The relative error of a sound formula in double precision, and that of a sound solver of the radial equation."""
 
 BY_FUNCTIONS = tuple("n below l l_bra delta_l j j_bra b b_bra basis basis_bra dimension".split())
 """The options that choose among cases by their basis functions."""
 
 Inputs = Mapping[str, Any]
 """The labels and the options of one number, as a fixture file has them. docs/fixtures.md lists the keys."""
+
+
+Arguments = dict[str, int | Exact]
+"""What a user's routine is called with, by name. An int is passed as an integer, and an Exact as a real number."""
 
 
 class Draft(NamedTuple):
@@ -79,9 +86,37 @@ class Quantity(ABC):
     """The options that choose among its cases. Any other option leaves them all out."""
     column_labels: ClassVar[Sequence[str]] = ()
     """The inputs that may stand in the columns of a table, beside the value."""
+    indices: ClassVar[Sequence[str]] = ()
+    """The arguments that number the entries of the array which a routine fills."""
+    arrays: ClassVar[Sequence[str]] = ("values",)
+    """The names of the arrays that a routine may fill."""
 
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
+
+    @cached_property
+    def reading(self) -> Reading:
+        """The conventions among its inputs."""
+        return reading_in(self.inputs)
+
+    @abstractmethod
+    def arguments(self) -> Arguments:
+        """Its labels as a routine takes them. The indices are the user's own."""
+
+    @property
+    def true_indices(self) -> Sequence[int]:
+        """Its `indices` as we number them, from 0."""
+        return ()
+
+    @property
+    def array(self) -> str:
+        """Which of the `arrays` holds it."""
+        return self.arrays[0]
+
+    @property
+    def degree(self) -> Rational:
+        """About the degree of the polynomials in it, with which round-off grows."""
+        return max(self.true_indices, default=0)
 
     @abstractmethod
     def labels(self) -> dict[str, object]:
@@ -98,7 +133,11 @@ class Quantity(ABC):
 
     def as_the_user_has_it(self, value: Value) -> Value:
         """Our value, turned into the number that a code with the conventions of the inputs should give."""
-        return value
+        return value * self.factor if "factor" in self.inputs else value
+
+    @property
+    def factor(self) -> Real:
+        return real_number(self.inputs.get("factor", 1), "--factor")
 
     @abstractmethod
     def second_route(self) -> Route:
@@ -109,13 +148,24 @@ class Quantity(ABC):
         """The slower routes to each of some numbers that the second route cannot take. They may share their work."""
         return [() for _ in numbers]
 
-    def sound_error(self, size: mpq, scale: mpq | None) -> mpq:
-        """The error that a sound code makes in double precision. `scale` is the size of the terms that it adds."""
-        return RTOL * (size or 1)
+    def scale(self) -> Value | None:
+        """The size of the terms that a code adds to get it, in our own conventions. None stands for its own size."""
+        return None
+
+    def sound_error(self, size: mpq, scale: mpq) -> mpq:
+        """The error that a sound code makes in double precision, if the number has this size and this scale."""
+        return RTOL * max(size, scale)
+
+    @property
+    def period(self) -> Exact | None:
+        """The number whose multiples may be added to it, without changing what it means."""
+        return None
 
     def nearest(self, true: arb, found: arb) -> arb:
         """The value that is nearest to a user's, among those that mean the same as the true one."""
-        return true
+        if self.period is None or not found.is_finite():
+            return true
+        return true + ball(self.period) * ((found - true) / ball(self.period) + 0.5).mid().floor()
 
 
 class ListedQuantity(Quantity):
@@ -139,10 +189,32 @@ def decimal_text(value: object) -> str:
 
 
 def plain_word(value: object) -> str:
-    """A number as it stands in an id, with o for a fraction's bar and m for a minus sign."""
-    return str(value).replace("/", "o").replace("-", "m")
+    """A number as it stands in an id, with o for a fraction's bar, m for a minus sign, and _ for any other sign."""
+    return re.sub("[^a-z0-9]", "_", str(value).replace("/", "o").replace("-", "m"))
 
 
 def state_name(state: Sequence[object]) -> str:
     """A state as it stands in an id, such as n2l1j3o2."""
     return "".join(f"{letter}{plain_word(value)}" for letter, value in zip("nlj", state))
+
+
+def label_argument(l: object) -> int | Exact:
+    """An l as an argument, which is an integer if it is whole."""
+    return exact if isinstance(exact := label(l), int) else Exact(exact)
+
+
+def spin_arguments(j: object, name: str = "twice_j") -> Arguments:
+    """The argument 2j. A state with no spin has none."""
+    return {} if j is None else {name: int(2 * rational(j, "j"))}
+
+
+def basis_arguments(basis: str, b: object) -> Arguments:
+    """The length b. On a mesh that is h, and the other keys of the mesh come too."""
+    if (mesh := mesh_in(basis)) is None:
+        return {"b": Exact(real_number(b, "b"))}
+    return {"b": Exact(mesh.h), "h": Exact(mesh.h), "alpha": Exact(mesh.alpha), "basis_size": mesh.points}
+
+
+def state_labels_beyond_l(inputs: Inputs) -> dict[str, object]:
+    """The last columns of flat text for a wave or a level. Only a suite that sets j or a dimension has them."""
+    return {**spin_arguments(inputs.get("j")), **({"dimension": inputs["dimension"]} if "dimension" in inputs else {})}

@@ -6,20 +6,37 @@ from itertools import product
 from typing import NamedTuple
 
 from flint import acb, arb
+from gmpy2 import mpq
 
+from lagexact.bases.channel import label
 from lagexact.errors import LagexactError
 from lagexact.numbers.balls import ball, precision
 from lagexact.numbers.enclosure import Value
+from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import rational
 from lagexact.operators.grammar import parse
-from lagexact.quantities.quantity import DIGITS, Draft, Inputs, Quantity, decimal_text, plain_word
+from lagexact.operators.setting import real_number
+from lagexact.quantities.quantity import (
+    DIGITS,
+    SOLVER_RTOL,
+    Arguments,
+    Draft,
+    Inputs,
+    Quantity,
+    decimal_text,
+    label_argument,
+    plain_word,
+    spin_arguments,
+    state_labels_beyond_l,
+)
 from lagexact.quantities.routes.of_value import Route
 from lagexact.quantities.routes.refereeing import as_estimate
 from lagexact.referee.continuum import RefereeContinuum
 
 _REFEREE_DIGITS = {"phase_shift": 52, "inelasticity": 52, "resonance_energy": 68, "resonance_width": 68}
 """The referee's digits are those of |S| or of the energy, so a small phase or width needs more."""
-
+_PHASE_SCALE = mpq(1, 10)
+"""A small phase shift is the difference of larger phases, so it may be off by as much as one of this size."""
 
 _DEFINITION = (
     "the operator is -c laplacian + V(r), and c k^2 is the energy less the limit of V; S is inelasticity * exp(2i "
@@ -94,13 +111,14 @@ def _ours(asked: _AskedWave, digits: int) -> dict[str, Value]:
 
 @lru_cache(256)
 def _refereed(asked: _AskedWave, digits: int) -> dict[str, arb]:
-    equation = RefereeContinuum(parse(asked.hamiltonian), asked.l, digits)
+    j = None if asked.j is None else rational(asked.j, "j")
+    equation = RefereeContinuum(parse(asked.hamiltonian), label(asked.l), digits, j, asked.dimension)
     with precision(equation.bits):
         if asked.is_resonance:  # Its search starts at our pole, and ends at its own.
             energy, width = (ball(value).mid() for value in _ours(asked, DIGITS + 1).values())
             pole = equation.pole(acb(energy, -width / 2))
             return {"resonance_energy": pole.real, "resonance_width": -2 * pole.imag}
-        s = equation.s_matrix(ball(rational(asked.energy, "the energy")))
+        s = equation.s_matrix(ball(real_number(asked.energy, "the energy")))
         return {"phase_shift": s.arg() / 2, "inelasticity": abs(s)}
 
 
@@ -108,7 +126,7 @@ class Scattering(Quantity):
     """One number of a partial wave. It is the phase shift, unless the inputs name another."""
 
     name, words = "phases", "phase shifts"
-    flags = "operator", "l", "j", "dimension", "factor"
+    flags = "operator", "l", "j", "dimension", "factor", "energy"
     kinds = {"scattering": _DEFINITION}
     suites = {"scattering": ("phase shifts, inelasticities and resonances of -c laplacian + V(r)", _hard_cases)}
     bugs = {
@@ -121,6 +139,7 @@ class Scattering(Quantity):
     operators = _HAMILTONIANS
     chosen_by = ("l",)
     column_labels = "energy", "l", "j"
+    arrays = ()
 
     def __init__(self, inputs: Inputs) -> None:
         super().__init__(inputs)
@@ -132,7 +151,12 @@ class Scattering(Quantity):
 
     def labels(self) -> dict[str, object]:
         operator, (_, energy, l, *_) = self.inputs["operator_id"], self._asked
-        return {"quantity": self._number, "operator": operator, "l": l, "energy": decimal_text(energy)}
+        labels = {"quantity": self._number, "operator": operator, "l": decimal_text(l), "energy": decimal_text(energy)}
+        return labels | state_labels_beyond_l(self.inputs)
+
+    def arguments(self) -> Arguments:
+        _, energy, l, j, *_ = self._asked
+        return {"energy": Exact(real_number(energy, "the energy")), "l": label_argument(l), **spin_arguments(j)}
 
     def true_value(self, digits: int) -> Value:
         return _ours(self._asked, digits + 1)[self._number]
@@ -141,8 +165,13 @@ class Scattering(Quantity):
         digits = _REFEREE_DIGITS[self._number]
         return "Taylor integration", lambda: as_estimate(_refereed(self._asked, digits)[self._number])
 
-    def nearest(self, true: arb, found: arb) -> arb:
+    def scale(self) -> Value:
+        return Exact(_PHASE_SCALE)
+
+    def sound_error(self, size: mpq, scale: mpq) -> mpq:
+        return SOLVER_RTOL * max(size, scale)
+
+    @property
+    def period(self) -> Exact | None:
         """A phase shift means the same with any multiple of π."""
-        if self._number != "phase_shift" or not found.is_finite():
-            return true
-        return true + arb.pi() * ((found - true) / arb.pi() + 0.5).mid().floor()
+        return Exact("pi") if self._number == "phase_shift" else None

@@ -1,25 +1,49 @@
 """Slater integrals: one at a time, and the whole list of a file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import product
+from typing import TypeVar
 
 import numpy as np
+from gmpy2 import mpq
 
 from lagexact import limits
+from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.files.data import Dataset
 from lagexact.numbers.enclosure import Value
+from lagexact.numbers.exact import Exact
+from lagexact.numbers.rational import Number, rational
 from lagexact.quantities import quantity
-from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.conventions.reading import Reading, factors_in, in_conventions, n_of_index
 from lagexact.quantities.element_lists import ElementLabels, Reference
-from lagexact.quantities.quantity import BY_FUNCTIONS, DIGITS, CaseFunction, Draft, ListedQuantity
+from lagexact.quantities.quantity import BY_FUNCTIONS, DIGITS, RTOL, Arguments, CaseFunction, Draft, ListedQuantity
 from lagexact.quantities.routes.of_value import Route
 from lagexact.quantities.routes.refereeing import as_estimate
 from lagexact.referee.slater import referee_slater
 from lagexact.referee.states import BasisFamily
-from lagexact.twobody.slater import require_multipole, slater_channel, slater_states, slater_value
+from lagexact.twobody.slater import BasisFunction, require_multipole, slater_channel, slater_value
 from lagexact.twobody.slater_matrix import table_entries
+
+Labelled = TypeVar("Labelled")
+_OF_THE_SCALE = mpq(1, 10)
+"""A small integral comes from terms that cancel, and is measured against this much of its scale."""
+
+
+def as_physicists(four: Sequence[Labelled], reading: Reading) -> list[Labelled]:
+    """Four states, or any labels of them, from the user's order into ours. The same swap takes them back."""
+    first, second, third, fourth = four
+    return [first, third, second, fourth] if reading.order == "chemists" else list(four)
+
+
+def factor_for(given: Number, k: int) -> Number:
+    """The factor of the multipole k, from one factor or from a list that starts at k = 0."""
+    if len(factors := factors_in(given)) == 1:
+        return given
+    if k >= len(factors):
+        raise LagexactError(f"--factor lists none for k = {k}; a list has one factor for each k, from k = 0 on")
+    return str(factors[k])
 
 
 class SlaterReference(Reference):
@@ -27,19 +51,20 @@ class SlaterReference(Reference):
 
     def __init__(self, block: ElementList, reading: Reading) -> None:
         self.k, *self.ls = block.slater or ()
+        reading = reading._replace(factor=factor_for(reading.factor, self.k))
         super().__init__(block, reading, np.array(self.ls[:2]), np.array(self.ls[2:]))
-        require_multipole(self.k, self.ls)
+        ls = as_physicists(self.ls, reading)
+        require_multipole(self.k, ls)
         self.channels = [slater_channel(reading.b, reading.basis, l) for l in self.ls]
         size = int(max(self.bra_indices.max(), self.ket_indices.max())) + 1
         limits.require(size - 1, limits.SLATER_N, "in a Slater integral, n")
         is_table = len(self.bra_indices) > max(20, size**4 / 50) and not self.channels[0].has_own_lengths
-        self._entries = table_entries(self.k, self.channels, size) if is_table else None
+        self._entries = table_entries(self.k, as_physicists(self.channels, reading), size) if is_table else None
 
     def _unscaled(self, i: int) -> Value:
-        ket_indices = self._indices(i)
         if self._entries:
-            return self._entries(*ket_indices)
-        return slater_value(self.k, list(zip(self.channels, ket_indices)))
+            return self._entries(*as_physicists(self._indices(i), self.reading))
+        return slater_value(self.k, as_physicists(list(zip(self.channels, self._indices(i))), self.reading))
 
     def labels(self, i: int) -> ElementLabels:
         states = [[n, l] for n, l in zip([*self.named[0][i].tolist(), *self.named[1][i].tolist()], self.ls)]
@@ -63,29 +88,68 @@ class SlaterIntegrals(ListedQuantity):
     name, words = "slater", "Slater integrals"
     kinds = {"slater": None}
     suites = {"slater": ("Slater integrals", _hard_cases)}
-    bugs = {"slater": "particles or lengths in the wrong order, or a lost half of the radial integral"}
+    bugs = {
+        "slater": "particles or lengths in the wrong order, or a lost half of the radial integral",
+        "cancellation": "a sum of powers whose terms cancel, or factorials that overflow an integer",
+    }
     chosen_by = BY_FUNCTIONS
+    indices = "n1", "n2", "n3", "n4"
 
     def labels(self) -> dict[str, object]:
         labels = {"k": self.inputs["k"]}
         for i, (n, l) in enumerate(self.inputs["bra"] + self.inputs["ket"], 1):
             labels |= {f"n{i}": n, f"l{i}": l}
-        return labels | {f"b{i}": quantity.decimal_text(b) for i, b in enumerate(self.inputs["b"], 1)}
+        labels |= {f"b{i}": quantity.decimal_text(b) for i, b in enumerate(self.inputs["b"], 1)}
+        return labels | {key: self.inputs[key] for key in self.inputs.keys() & {"basis"}}
+
+    def arguments(self) -> Arguments:
+        arguments: Arguments = {"k": self.inputs["k"]}
+        for i, function in enumerate(self._four, 1):
+            arguments |= {f"n{i}": function.n, f"l{i}": int(function.l)}
+        lengths = {f"b{i}": Exact(function.b) for i, function in enumerate(self._four, 1)}
+        return arguments | ({"b": lengths["b1"]} if len(set(lengths.values())) == 1 else {}) | lengths
+
+    @cached_property
+    def _four(self) -> list[CaseFunction]:
+        """Its functions, in the user's order and with the user's indices."""
+        states = zip(self.inputs["bra"] + self.inputs["ket"], self.inputs["b"])
+        return [quantity.case_function(state, b, self.reading.basis) for state, b in states]
 
     @cached_property
     def functions(self) -> tuple[list[CaseFunction], list[CaseFunction]]:
-        states = zip(self.inputs["bra"] + self.inputs["ket"], self.inputs["b"])
-        four = [quantity.case_function(state, b, "laguerre") for state, b in states]
-        return four[:2], four[2:]
+        return self._four[:2], self._four[2:]
+
+    @property
+    def true_indices(self) -> Sequence[int]:
+        return [n_of_index(self.reading, function.l, function.n) for function in self._four]
+
+    @cached_property
+    def _states(self) -> list[BasisFunction]:
+        """Its functions in our order, each with its true n."""
+        limits.require(max(self.true_indices), limits.SLATER_N, "in a Slater integral, n")
+        channels = (slater_channel(str(function.b), function.basis, function.l) for function in self._four)
+        return as_physicists(list(zip(channels, self.true_indices)), self.reading)
 
     @staticmethod
     def may_be_in(dataset: Dataset) -> bool:
         return bool(dataset.blocks[0].slater)
 
     def true_value(self, digits: int) -> Value:
-        given = self.inputs
-        return slater_value(given["k"], slater_states(given["bra"], given["ket"], given["b"], "laguerre"))
+        require_multipole(self.inputs["k"], [channel.l for channel, _ in self._states])
+        return slater_value(self.inputs["k"], self._states)
+
+    def as_the_user_has_it(self, value: Value) -> Value:
+        channels, indices = zip(*self._states)
+        return in_conventions(value, self.reading, self.factor, channels, indices)
+
+    def scale(self) -> Value:
+        """√(R⁰(ab, ab) R⁰(cd, cd)), which by Schwarz's inequality is at least the size of R^k(ab, cd)."""
+        of_bra, of_ket = (slater_value(0, 2 * pair) for pair in (self._states[:2], self._states[2:]))
+        return Exact.sqrt(rational((of_bra * of_ket).decimal(6), "a scale"))
+
+    def sound_error(self, size: mpq, scale: mpq) -> mpq:
+        return RTOL * max(size, _OF_THE_SCALE * scale)
 
     def second_route(self) -> Route:
-        states = [(BasisFamily(x.basis, x.l, x.b), x.n) for side in self.functions for x in side]
+        states = [(BasisFamily(channel.basis, channel.l, channel.b), n) for channel, n in self._states]
         return "quadrature", lambda: as_estimate(referee_slater(self.inputs["k"], states, DIGITS))

@@ -175,9 +175,17 @@ def momentum_table(family: BasisFamily, indices: Sequence[int], points: Sequence
     return rows
 
 
-def function_at(family: BasisFamily, n: int, r: Rational, order: int) -> arb:
-    """Derivative number `order` of S_n at one r. At r = 0 it must be finite."""
+def function_at(family: BasisFamily, n: int, r: Rational, order: int, divided: Rational = 0) -> arb:
+    """Derivative number `order` of S_n at one r, over r^divided. At r = 0 it must be finite."""
     if r:
-        return coordinate_table(family, [n], order, [number(r)])[0][0]
-    degree = order - family.exponent
+        return coordinate_table(family, [n], order, [number(r)])[0][0] / number(r) ** number(divided)
+    degree = order + divided - family.exponent
     return radial_polynomial(family, n, order, ctx.prec)[int(degree)] if degree >= 0 else arb(0)
+
+
+def transform_at(family: BasisFamily, n: int, p: Rational, divided: Rational) -> arb:
+    """S̃_n(p)/p^divided. For p = 0, where it must be finite, it takes a p whose square is below the precision."""
+    if not p and family.exponent > divided:
+        return arb(0)
+    point = number(p) if p else arb((1, -ctx.prec))
+    return momentum_table(family, [n], [point])[0][0] / point ** number(divided)

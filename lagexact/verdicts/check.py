@@ -33,9 +33,11 @@ if TYPE_CHECKING:
 Reader = Callable[[Layout], list[Dataset]]
 """It gives every way to read the user's numbers, under what the user says of their arrangement."""
 
-_FOR_BOTH = {*Reading._fields, "rtol", "atol", "size"}
-_FOR_FILES = {*Layout._fields, *TOLERANCE_FLAGS, "holds", "alpha", "scale", "plot"} - _FOR_BOTH
-_FOR_PROGRAMS = {"run", "suite", "kind", "n", "delta_l", "timeout"}
+_FOR_BOTH = {*Reading._fields, *TOLERANCE_FLAGS, "holds", "size", "columns", "index_base", "alpha", "scale", "energy"}
+_FOR_FILES = {*Layout._fields, "plot"} - _FOR_BOTH
+_FOR_PROGRAMS = {"run", "suite", "kind", "n", "delta_l", "r", "k", "timeout"}
+_OF_ANOTHER = {"momentum": "functions", "energy": "phases"}
+"""Flags that a list of elements does not take, each with the quantity that does."""
 _FUNCTION_SIZE, TIMEOUT = 20, 10
 
 
@@ -68,6 +70,8 @@ def _as_elements(read: Reader, request: Request) -> list[Dataset]:
     given = request.options
     if misplaced := sorted(given.keys() & {"alpha", "scale"}):
         raise LagexactError(f"--{misplaced[0]} goes with --holds rule; a mesh is written as mesh(h=2, alpha=1)")
+    if misplaced := sorted(given.keys() & _OF_ANOTHER.keys()):
+        raise LagexactError(f"--{misplaced[0]} goes with --holds {_OF_ANOTHER[misplaced[0]]}")
     if given.get("layout") not in (None, *LAYOUTS):
         raise LagexactError(f"--layout must be one of {', '.join(LAYOUTS)}")
     layout = Layout(**{name: given[name] for name in given.keys() & Layout._fields})  # type: ignore[arg-type]

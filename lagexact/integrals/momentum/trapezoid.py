@@ -55,11 +55,16 @@ class MomentumFunctions:
 
     def values(self, points: Sequence[arb], weights: Sequence[arb] | None = None) -> arb_mat:
         """The values, with a row for each function and a column for each point, times that point's weight."""
-        squares, first, second = [(self.b * p) ** 2 for p in points], ball(self.l + 1), ball(self.l + 2)
+        exponent = ball(self.l + 1)
+        powers = [p**exponent for p in points]
+        return self.without_power(points, [x * weight for x, weight in zip(powers, weights)] if weights else powers)
+
+    def without_power(self, points: Sequence[arb], weights: Sequence[arb]) -> arb_mat:
+        """The same, with each point's weight in the place of p^(l+1)."""
+        squares, exponent = [(self.b * p) ** 2 for p in points], ball(self.l + 2)
         arguments = squares if self.is_gaussian else [1 / (1 + x) for x in squares]
-        factors = [p**first * ((-x / 2).exp() if self.is_gaussian else x**second) for p, x in zip(points, arguments)]
-        if weights:
-            factors = [factor * weight for factor, weight in zip(factors, weights)]
+        envelopes = ((-x / 2).exp() if self.is_gaussian else x**exponent for x in arguments)
+        factors = [weight * envelope for weight, envelope in zip(weights, envelopes)]
         return arb_mat([[poly(x) * factor for x, factor in zip(arguments, factors)] for poly in self.polynomials])
 
     def envelope(self, in_strip: bool, wanted_decay: Rational) -> tuple[arb, Rational]:

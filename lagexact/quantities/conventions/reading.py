@@ -11,7 +11,7 @@ from lagexact.errors import LagexactError
 from lagexact.numbers.closed import HALF, closed_form
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Real
-from lagexact.numbers.rational import Number, whole
+from lagexact.numbers.rational import Number, Rational, whole
 from lagexact.operators.forms.form import INVERSE_R
 from lagexact.operators.grammar import unambiguous
 from lagexact.operators.objects import Operator
@@ -31,6 +31,8 @@ RADIAL_FUNCTIONS = {
 In order, those are ∫ S O S dr, ∫ R O R r² dr with R = S/r, ∫ R O R dr, ∫ S O S r² dr, and ∫ S O S dr/r.
 """
 NORMALIZATIONS = ("unit", "none", "inverse-r", "free")
+ORDERS = ("physicists", "chemists")
+"""The orders of four states. One particle has the states 1 and 3 of ⟨12|34⟩, and 1 and 2 of the chemists' (12|34)."""
 VALUES = ("signed", "magnitudes", "squares")
 _DESCRIBED = ("operator", "l", "l_bra", "j", "j_bra", "b", "b_bra", "basis", "basis_bra", "dimension", "convention")
 """What a file's own header may state."""
@@ -60,6 +62,8 @@ class Reading(NamedTuple):
     normalization: str = "unit"
     values: str = "signed"
     below: int | None = None
+    momentum: bool = False
+    order: str = "physicists"
 
     def changed(self, fields: Mapping[str, object]) -> "Reading":
         return self._replace(**fields)  # type: ignore[arg-type]
@@ -101,10 +105,39 @@ def flag_words(options: Mapping[str, object]) -> list[str]:
     return words
 
 
+def factors_in(given: object) -> list[object]:
+    """The factors that --factor lists. Only Slater integrals take more than one."""
+    return listed(given) or [given]
+
+
+def reading_in(inputs: Mapping[str, object]) -> Reading:
+    """The reading that the inputs of a case state."""
+    fields = {key: value for key, value in inputs.items() if key in Reading._fields}
+    return Reading().changed({key: tuple(x) if isinstance(x, list) else x for key, x in fields.items()})
+
+
+def n_of_index_zero(reading: Reading, l: Rational) -> int:
+    """The n that the user's index 0 stands for, among the functions of this l. It may be negative."""
+    if not reading.principal:
+        return reading.index_shift
+    if not isinstance(l, int):
+        raise LagexactError("--principal needs whole l")
+    return reading.index_shift - l - 1
+
+
+def n_of_index(reading: Reading, l: Rational, index: int) -> int:
+    """The n that one of the user's indices stands for, checked."""
+    if (n := index + n_of_index_zero(reading, l)) < 0:
+        cause = "--principal, N must be above l" if reading.principal else f"--index-shift {reading.index_shift}"
+        raise LagexactError(f"the index {index} would make n negative for l = {l}, with {cause}")
+    limits.require(n, limits.N, "n")
+    return n
+
+
 def checked_fields(options: Mapping[str, object]) -> dict[str, object]:
     """The options that a user gave, checked, as the fields of a Reading."""
     fields = dict(options)
-    if "factor" in fields and not real_number(fields["factor"], "--factor"):
+    if "factor" in fields and not all(real_number(x, "--factor") for x in factors_in(fields["factor"])):
         raise LagexactError("--factor must not be 0")
     if "misprint" in fields:
         given = fields["misprint"].strip("()") if isinstance(fields["misprint"], str) else fields["misprint"]
@@ -115,7 +148,7 @@ def checked_fields(options: Mapping[str, object]) -> dict[str, object]:
     for name, lowest in (("index_shift", -limits.N), ("below", 1), ("dimension", 1)):
         if name in fields:
             fields[name] = whole(fields[name], name, lowest, limits.N)
-    for name in fields.keys() & {"phase", "transposed", "principal"}:
+    for name in fields.keys() & {"phase", "transposed", "principal", "momentum"}:
         if fields[name] not in (True, False):
             raise LagexactError(f"{name} must be True or False")
         fields[name] = bool(fields[name])
@@ -131,7 +164,8 @@ def described(description: dict[str, str], given: Mapping[str, object]) -> Readi
     with suppress(KeyError, LagexactError):  # An earlier release may have written text that is now refused.
         stated["operator"] = unambiguous(stated["operator"])
     reading = Reading().changed(stated).changed({key: value for key, value in given.items() if value is not None})
-    for name, choices in (("normalization", NORMALIZATIONS), ("values", VALUES), ("radial_function", RADIAL_FUNCTIONS)):
+    words = {"normalization": NORMALIZATIONS, "values": VALUES, "radial_function": RADIAL_FUNCTIONS, "order": ORDERS}
+    for name, choices in words.items():
         if getattr(reading, name) not in choices:
             raise LagexactError(f"{name} must be one of {', '.join(choices)}")
     if reading.setting.has_mesh and (reading.principal or reading.normalization in ("none", "inverse-r")):

@@ -116,6 +116,6 @@ def answers_to(program: UserProgram, cases: Sequence[Case]) -> list[CaseResult]:
         counts[result.kind] += 1
         if result.kind in _MOST and counts[result.kind] >= _MOST[result.kind]:
             break
-    if program.overrides.rtol is not None:
+    if program.overrides.is_relative:
         return list(results.values())
     return held_to_their_digits(list(results.values()), program.overrides.atol)

@@ -12,8 +12,9 @@ from gmpy2 import mpq
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.files.data import Dataset
-from lagexact.fixtures.own.making import ON_THE_SPOT, unconfirmed_cases
-from lagexact.fixtures.own.recipe import SuiteRecipe
+from lagexact.fixtures.own.making import unconfirmed_cases
+from lagexact.fixtures.own.recipes.elements import ElementRecipe
+from lagexact.fixtures.own.recipes.recipe import ON_THE_SPOT, SuiteRecipe
 from lagexact.numbers.rational import Rational
 from lagexact.quantities.asked_element import AngularPair
 from lagexact.quantities.conventions.reading import Reading, flag_words
@@ -90,7 +91,7 @@ class _ProgramRequest(Request):
         options = {**self.states, **self.without("operator", *TOLERANCE_FLAGS).options}
         tolerances = {name: self.options[name] for name in TOLERANCE_FLAGS if name in self.options}
         try:
-            recipe = SuiteRecipe(str(self.options["operator"]), options)
+            recipe = ElementRecipe(str(self.options["operator"]), options)
             again = self.program._replace(overrides=self.overrides)
             results = answers_to(again, unconfirmed_cases(ON_THE_SPOT, recipe))
         except LagexactError:
@@ -121,8 +122,8 @@ def _diagnosed(program: UserProgram, answered: Sequence[CaseResult], recipe: Sui
         states["n"] = ",".join(map(str, sorted({n for result in answered for n in result.case._element.indices})))
     elif recipe.reading.below:
         states["below"] = recipe.reading.below
-    rtol, atol, _ = program.overrides
-    tolerances = {} if rtol is None else {"rtol": float(rtol), "atol": float(atol) if atol else None}
+    given_tolerances = program.overrides._asdict() if program.overrides.is_relative else {}
+    tolerances = {name: float(size) for name, size in given_tolerances.items() if size is not None}
     request = _ProgramRequest(None, given, program, states).changed(tolerances)
     try:
         verdict = judge_datasets([_dataset(answered, pairs)], request)

@@ -36,7 +36,7 @@ def _judged_again(result: CaseResult, printed: Precision, atol: mpq) -> CaseResu
     plain = case._asked.true_value(digits) if printed.digits > DIGITS else case._plain
     assert plain is not None and result.answer is not None
     true, found = case._asked.as_the_user_has_it(plain).decimal(digits), cell_value(result.answer)
-    error, size = log10(abs(found - cell_value(true))), log10(case._measure)
+    error, size = case._distance(Exact(found) - cell_value(true)), log10(case._measure)
     allowed = [log10(atol), float(printed.rounding(np.array([log10(abs(found))]))[0])]
     if printed.binary:
         allowed.append(log10(case._sound_error) + (BINARY64.bits - printed.binary.bits) * LOG_2)

@@ -81,7 +81,7 @@ def check_program(program: UserProgram, selected: SelectedCases) -> Verdict:
         failed=len(failed),
         digits=round(least_right.digits, 1) if least_right else None,
         operator=selected.recipe.operator if selected.recipe else causes.operator,
-        tolerance="that of each case" if program.overrides.rtol is None else tolerance.in_words(),
+        tolerance=tolerance.in_words() if program.overrides.is_relative else "that of each case",
         largest_error=rounded_up(max(errors), 2) if errors else None,
         passing_rtol=passing_rtol(results, has_cause(causes.hints)),
         worst=listed[0] if listed else None,

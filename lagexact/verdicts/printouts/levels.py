@@ -25,7 +25,7 @@ from lagexact.operators.mesh_options import mesh_in
 from lagexact.operators.setting import length, listed_labels, real_number
 from lagexact.quantities.allowance import Tolerance
 from lagexact.quantities.conventions.reading import Reading
-from lagexact.quantities.levels import Levels, LevelsInBasis, TrueLevels, levels_of
+from lagexact.quantities.levels import Levels, LevelsInBasis, TrueLevels, levels_of, require_size_for_a_basis
 from lagexact.verdicts.labels import Label, indices_of
 from lagexact.verdicts.printouts.comparison import ColumnComparison, bits_to_judge, compared
 from lagexact.verdicts.printouts.level_columns import INDEX, SEVERAL_SETS, LevelColumns, level_readings
@@ -47,8 +47,7 @@ def level_source(printout: Printout, digits: int) -> LevelsInBasis | TrueLevels:
     if given.operator is None:
         raise LagexactError('--holds levels needs the Hamiltonian after the file, as in "-laplacian/2 - 1/r"')
     size = printout.options.get("size") or (mesh.size if (mesh := mesh_in(given.basis)) else None)
-    if size is None and (idle := sorted(printout.options.keys() & {"b", "basis"})):
-        raise LagexactError(f"--{idle[0]} needs --size; without that, the file is judged against the true levels")
+    require_size_for_a_basis(size, printout.options)
     b = str(length(given.b, label(given.l))) if isinstance(given.b, Mapping) else given.b  # A cache takes no dict.
     reading = Reading(given.operator, given.l, j=given.j, b=b, basis=given.basis, dimension=given.dimension)
     return levels_of(cast(Hashable, reading), None if size is None else str(size), digits)

@@ -10,8 +10,8 @@ from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.exact import Exact, Real
-from lagexact.numbers.rational import brief
 from lagexact.operators.setting import real_number
+from lagexact.quantities.rules import COLUMNS, checked_scale
 from lagexact.rules.rule import QUANTITIES, checked_alpha, checked_size
 from lagexact.verdicts.printouts.printout import (
     Printout,
@@ -24,7 +24,7 @@ from lagexact.verdicts.printouts.rule_fit import RuleGuess, fitted_rule, likelie
 from lagexact.verdicts.readers.columns import SKIPPED, VALUE
 from lagexact.verdicts.readers.number_table import MOST_COLUMNS, NumberTable
 
-WEIGHT_KINDS = (*QUANTITIES[1:], "weight_times_exp")
+WEIGHT_KINDS = COLUMNS[1:]
 _INDEX = "index"
 _HEADINGS = {
     "weight_times_exp": r"w.*(?:exp|e\^).*",
@@ -67,9 +67,7 @@ class StatedRule(NamedTuple):
 
 def stated_rule(printout: Printout) -> StatedRule:
     given = {**printout.table.dataset.description, **printout.options}
-    scale = real_number(given.get("scale", 1), "--scale")
-    if not 10**-100 < float(Exact(scale)) < 10**100:
-        raise LagexactError(f"--scale must be positive, and of a size that floats can hold; not {brief(scale)}")
+    scale = checked_scale(given.get("scale", 1))
     size = checked_size(given["size"]) if "size" in given else None
     alpha = checked_alpha(given.get("alpha", 0))
     return StatedRule(size, alpha, scale, real_number(printout.reading.factor, "--factor"))
