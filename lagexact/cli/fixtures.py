@@ -17,7 +17,7 @@ from lagexact.fixtures.manifest import file_names
 from lagexact.fixtures.own.making import highest_index
 from lagexact.fixtures.own.recipes.by_quantity import recipe_of
 from lagexact.fixtures.own.recipes.recipe import SuiteRecipe
-from lagexact.fixtures.programs.languages import LANGUAGES, ProgramRequest, written_test
+from lagexact.fixtures.programs.languages import LANGUAGES, WritingRequest, written_test
 from lagexact.fixtures.programs.real_types import DOUBLE, REAL_TYPES
 from lagexact.fixtures.programs.table import own_suite
 from lagexact.operators.objects import read_as
@@ -157,7 +157,7 @@ def program(
     flags = {"language": language, "use": use, "call": call, "precision": precision, "no_main": no_main}
     words = _test_command(folder, name, flags | dict(sorted(tolerances.items())))
     real = REAL_TYPES[precision or DOUBLE.name]
-    request = ProgramRequest(language, call, use, real, Overrides.given(**tolerances), not no_main, words)
+    request = WritingRequest(language, call, use, real, Overrides.given(**tolerances), not no_main, words)
     source, count = written_test(own_suite(folder, name), request)
     if output is not None:
         with atomic(output) as file:

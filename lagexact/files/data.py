@@ -57,6 +57,8 @@ class Dataset:
     unexplained: tuple[Unexplained, ...] = ()
     counted_from: int = 0
     """The label that the file itself gives to the index 0."""
+    is_chemists_guess: bool = False
+    """Whether it takes the unnamed columns of Slater integrals to be in the chemists' order."""
     array: str | None = None
     column: str | None = None
     title: str = ""

@@ -37,6 +37,12 @@ def as_physicists(four: Sequence[Labelled], reading: Reading) -> list[Labelled]:
     return [first, third, second, fourth] if reading.order == "chemists" else list(four)
 
 
+def allowed_multipoles(ls: Sequence[int]) -> list[int]:
+    """Each k that the triangle rule and parity allow for both particles, with the four l in our order."""
+    first, second = (set(range(abs(l_bra - l), l_bra + l + 1, 2)) for l_bra, l in (ls[::2], ls[1::2]))
+    return sorted(first & second)
+
+
 def factor_for(given: Number, k: int) -> Number:
     """The factor of the multipole k, from one factor or from a list that starts at k = 0."""
     if len(factors := factors_in(given)) == 1:

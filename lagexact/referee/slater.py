@@ -9,9 +9,10 @@ from lagexact.numbers.rounding import bits_for
 from lagexact.referee.panels import gauss_rule
 from lagexact.referee.rule import referee_nodes
 from lagexact.referee.states import BasisFamily, coordinate_table, decay_rate
+from itertools import pairwise
 
-_NODES = 96, 128
-"""The sizes of two Gauss-Legendre rules, whose difference is the estimated error."""
+_NODES = 36, 48, 72, 96, 128, 256
+"""The sizes of the Gauss-Legendre rules, tried in turn. The difference of the last two is the estimated error."""
 
 
 def referee_slater(k: int, states: Sequence[tuple[BasisFamily, int]], digits: int) -> arb:
@@ -36,5 +37,8 @@ def referee_slater(k: int, states: Sequence[tuple[BasisFamily, int]], digits: in
         return total * t**k
 
     with precision(bits):
-        coarse, fine = (sum((w * across((x + 1) / 2) for x, w in gauss_rule(count, bits)), arb(0)) for count in _NODES)
+        sums = (sum((w * across((x + 1) / 2) for x, w in gauss_rule(count, bits)), arb(0)) for count in _NODES)
+        for coarse, fine in pairwise(sums):
+            if abs(fine - coarse) < abs(fine) * arb(10) ** -(digits + 3):
+                break
         return fine.union(2 * fine - coarse).union(coarse) / 2

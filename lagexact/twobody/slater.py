@@ -41,10 +41,14 @@ def beta_of(channel: Channel) -> mpq:
     return rational(channel.beta, "2/b")
 
 
+def highest_multipole(ls: Sequence[Rational]) -> Rational:
+    """The highest k that angular momentum allows for four values of l, in the order a, b, c, d."""
+    return min(ls[0] + ls[2], ls[1] + ls[3])
+
+
 def require_multipole(k: int, ls: Sequence[Rational]) -> None:
     """Refuse a k that angular momentum does not allow for the four values of l, in the order a, b, c, d."""
-    highest = min(ls[0] + ls[2], ls[1] + ls[3])
-    if k > highest:
+    if k > (highest := highest_multipole(ls)):
         raise LagexactError(
             f"angular momentum allows k <= {highest} for these states, not k = {k}; higher k bring logarithms"
         )

@@ -38,6 +38,8 @@ class Verdict:
         For a PASS, how many digits the comparison confirms, in the number that tests most. Otherwise it is None.
     hints : list of dict
         The causes of a failure. Each has a `kind` and a `message`, and may have a `command` that confirms it.
+    fixtures_command : str or None
+        For a PASS, the `lagexact fixtures add` command that makes a suite in the same conventions, if there is one.
 
     Examples
     --------
@@ -64,6 +66,7 @@ class Verdict:
     hints: list[ReportEntry] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
+    fixtures_command: str | None = None
     _more_keys: Document = field(default_factory=dict)
     """The keys of the JSON that only some verdicts have."""
     _unexplained: Sequence[Unexplained] = ()
@@ -133,7 +136,10 @@ class Verdict:
         lines += [*self._details, *_hint_lines(self.hints, self.operator)]
         if self.failed and not self.hints and not self.notes and not self._details:
             lines += ["", "no convention or misprint that lagexact knows explains this"]
-        return "\n".join([*lines, *(f"note: {note}" for note in self.notes)])
+        lines += [f"note: {note}" for note in self.notes]
+        return "\n".join(
+            lines + ([f"for a test of its routine: {self.fixtures_command}"] if self.fixtures_command else [])
+        )
 
     def __repr__(self) -> str:
         return f"<Verdict {self._headline()}>"

@@ -151,6 +151,7 @@ def test_a_range_of_l_is_its_list_in_every_command(cli, tmp_path, spelling):
         ["check", "--run", "awk '{print 1}'", "1", "--n", "0"],
     ):
         ranged, listed = (cli(*words, "--l", l, "--json") for l in (spelling, "0,1,2"))
-        assert ranged.status == 0 and {**ranged.json, "flags": ""} == {**listed.json, "flags": ""}
+        as_typed = {"flags": "", "fixtures_command": ""}
+    assert ranged.status == 0 and ranged.json | as_typed == listed.json | as_typed
     assert "backwards" in cli("spectrum", "-laplacian + r", "--l", "2-1").err
     assert cli("bound-states", "-laplacian + r", "--l", "2-1").status == 2

@@ -67,7 +67,7 @@ def test_lists_as_options():
         (R, {"n": 3}, "--run"),
         (R, {"run": "true"}, "no FILE"),
         (None, {}, "give a FILE"),
-        (None, {"run": "true", "ulps": 2}, "is for a file"),
+        (None, {"run": "true", "partial": True}, "is for a file"),
         ([[1, 2], [3]], {}, "differ in length"),
         (object(), {}, "takes the path"),
         ([], {}, "matrix"),

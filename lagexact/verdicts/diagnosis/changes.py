@@ -22,7 +22,7 @@ from lagexact.verdicts.verdict import ReportEntry
 COSTS = {
     "principal": 0.7, "convention": 0.8, "phase": 0.9, "transposed": 0.9, "misprint": 0.95, "length": 0.98,
     "factor": 1.0, "term": 1.0, "magnitudes": 1.1, "basis": 1.2, "index-shift": 1.2, "squares": 1.2,
-    "angular-momentum": 1.3, "radial-function": 1.3, "normalization": 1.3,
+    "angular-momentum": 1.3, "radial-function": 1.3, "normalization": 1.3, "order": 0.8,
 }  # fmt: skip
 """How unlikely each kind of change is, in about decimal digits of surprise. Their sum ranks an explanation."""
 _PER_DIGIT = {"factor": 0.4, "length": 0.3}
@@ -118,6 +118,24 @@ def _unit_words(number: StatedNumber, powers: Sequence[int]) -> str:
 def factor_change(factor: StatedNumber) -> Change:
     message = f"every element is multiplied by {factor.text}{_unit_words(factor, _POWERS_OF_A_UNIT)}"
     return _change("factor", message, _PER_DIGIT["factor"] * factor.complexity, factor=factor.text)
+
+
+def order_change(reading: Reading) -> Change:
+    """The other order of the four states in a Slater integral."""
+    if reading.order == "chemists":
+        return _change("order", "the states are in the physicists' order <12|34>", order="physicists")
+    message = "the states are in the chemists' order (12|34), where the first two belong to one particle"
+    return _change("order", message, order="chemists")
+
+
+def multipole_change(factors: Mapping[int, StatedNumber]) -> Change:
+    """A factor for each k of a table of Slater integrals. In the flag, a k that the table lacks has the factor 1."""
+    listed = ",".join(factors[k].text if k in factors else "1" for k in range(max(factors) + 1))
+    message = "each k has a factor of its own: " + ", ".join(f"{x.text} for k = {k}" for k, x in factors.items())
+    change = _change(
+        "factor", message, _PER_DIGIT["factor"] * sum(x.complexity for x in factors.values()), factor=listed
+    )
+    return change._replace(details={"factors": {str(k): float(x.value) for k, x in factors.items()}})
 
 
 def length_of(reading: Reading) -> Exact | None:
@@ -293,6 +311,7 @@ def options(sample: Sample, reading: Reading) -> Iterator[Option]:
     yield from ((change,) for change in _common_changes(sample, reading))
     block = sample.blocks[0]
     if block.slater:
+        yield (order_change(reading),)
         return
     first = OneBodyReference(block, reading)
     yield (_change("transposed", "the matrix is transposed: rows are kets", transposed=not reading.transposed),)

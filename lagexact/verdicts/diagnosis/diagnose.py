@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import combinations
+from itertools import combinations, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from lagexact.operators.objects import Operator
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.verdicts.diagnosis.changes import free_change
 from lagexact.verdicts.diagnosis.cutoff import cutoffs
+from lagexact.verdicts.diagnosis.multipoles import factors_by_k
 from lagexact.verdicts.diagnosis.sample import Budget, Sample
 from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, CauseSearch, Explanation
 from lagexact.verdicts.diagnosis.symptoms import is_only_diagonal, precision_loss
@@ -248,6 +249,12 @@ def cut_off(candidate: Candidate, tally: Tally) -> list[Diagnosis]:
     """The diagnosis of integrals that stop at some radius. It must leave the file with more digits than it had."""
     found = filter(None, (_tested(candidate, explanation) for explanation in cutoffs(candidate, tally)))
     return [each for each in found if not each.remainder or each.remainder.digits > tally.digits + MUCH_BETTER]
+
+
+def by_multipole(candidate: Candidate) -> list[Diagnosis]:
+    """The diagnosis of Slater integrals that have a factor for each k."""
+    found = (_tested(candidate, explanation) for explanation in factors_by_k(candidate))
+    return list(islice(filter(None, found), 1))
 
 
 def identify(candidates: Sequence[Candidate]) -> list[Diagnosis]:

@@ -16,6 +16,8 @@ def confirming(diagnosis: Diagnosis, request: Request, is_one_of_many: bool) -> 
     """
     (dataset, start, _), reading = diagnosis.candidate, diagnosis.explanation.reading
     options = {"operator": reading.operator, **reading.options(described(dataset.description, {}), start)}
+    if request.options.get("index_shift") == -1 and not start.index_shift:  # It only said what the first is called.
+        options["index_base"] = 1
     options |= settling_flags(dataset.unexplained)
     options |= dataset.chosen_by if is_one_of_many else {}
     options |= diagnosis.remainder.options if diagnosis.remainder else {}

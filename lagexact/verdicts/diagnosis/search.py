@@ -15,7 +15,7 @@ from lagexact.errors import LagexactError
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.exact import Exact
 from lagexact.operators.setting import real_number
-from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.conventions.reading import Reading, factors_in
 from lagexact.verdicts.diagnosis import changes
 from lagexact.verdicts.diagnosis.changes import Change
 from lagexact.verdicts.diagnosis.fitting import Fit, StatedNumber, roots, stated
@@ -114,7 +114,7 @@ class CauseSearch:
         if not best.is_clean and best.digits < FEWEST_DIGITS or sample.fit(true).is_clean:
             return is_accepted
         number = stated(factor, lambda x: sample.fit(true * float(x)))
-        if number is None or number.value == 1:
+        if number is None or number.value == 1 or len(factors_in(start.reading.factor)) > 1:
             return is_accepted
         given = real_number(start.reading.factor, "the factor")
         total = number.value * given

@@ -23,6 +23,7 @@ from lagexact.verdicts.live.answers import UserProgram, answers_to, passing_rtol
 from lagexact.verdicts.live.results import CaseResult
 from lagexact.verdicts.matrices.findings import judge_datasets
 from lagexact.verdicts.request import TOLERANCE_FLAGS, Request
+from lagexact.verdicts.suite_command import state_flags
 from lagexact.verdicts.verdict import ReportEntry, counted
 
 _LOOSEST_RTOL = 1e-4
@@ -54,15 +55,6 @@ def _dataset(answered: Sequence[CaseResult], pairs: Sequence[AngularPair]) -> Da
             block.l_ket, block.l_bra, block.j_ket, block.j_bra = _labels(pair).values()
         blocks.append(block)
     return Dataset(blocks, "the answers of a program")
-
-
-def _state_options(pairs: Sequence[AngularPair]) -> dict[str, object]:
-    """The options that ask for these pairs."""
-    columns = {name: [_labels(pair)[name] for pair in pairs] for name in ("l", "l_bra", "j", "j_bra")}
-    for name in ("l", "j"):
-        if columns[f"{name}_bra"] == columns[name]:
-            del columns[f"{name}_bra"]
-    return {name: ",".join(map(str, values)) for name, values in columns.items() if None not in values}
 
 
 def _reading_options(reading: Reading) -> dict[str, object]:
@@ -116,7 +108,7 @@ def _worst_reading(results: Sequence[CaseResult]) -> tuple[list[CaseResult], int
 def _diagnosed(program: UserProgram, answered: Sequence[CaseResult], recipe: SuiteRecipe | None) -> Causes:
     """The diagnosis of some answers that share one reading."""
     reading, pairs = answered[0].case._element.reading, list(dict.fromkeys(r.case._element.pair for r in answered))
-    states = _state_options(pairs)
+    states = state_flags(list(map(_labels, pairs)))
     given = _reading_options(reading) | (states if len(pairs) == 1 else {})
     if recipe is None or recipe.indices:
         states["n"] = ",".join(map(str, sorted({n for result in answered for n in result.case._element.indices})))

@@ -13,6 +13,7 @@ from lagexact.verdicts.judging.passing import rounded_up
 from lagexact.verdicts.live.answers import UserProgram, answers_to, passing_rtol
 from lagexact.verdicts.live.causes import Causes, causes_of
 from lagexact.verdicts.live.results import CaseResult
+from lagexact.verdicts.suite_command import suite_command
 from lagexact.verdicts.verdict import ReportEntry, Verdict, counted, has_cause
 
 _LISTED = 20
@@ -88,6 +89,7 @@ def check_program(program: UserProgram, selected: SelectedCases) -> Verdict:
         failures=listed,
         hints=list(causes.hints),
         notes=[*causes.notes, *([] if checked else [_advice_if_all_skipped(selected.cases)])],
+        fixtures_command=suite_command(None, selected.recipe.stored) if is_ok and selected.recipe else None,
         _more_keys={"skipped": skipped, "not_run": not_run, "unconfirmed": unconfirmed, "failed_flags": bugs},
         _noun="case",
         _of_failures="",

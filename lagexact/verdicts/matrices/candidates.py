@@ -14,7 +14,7 @@ from lagexact.numbers.rational import Rational
 from lagexact.operators.mesh_options import sized_for
 from lagexact.operators.setting import listed_labels
 from lagexact.quantities.allowance import Overrides
-from lagexact.quantities.conventions.reading import described
+from lagexact.quantities.conventions.reading import Reading, described
 from lagexact.verdicts.diagnosis.sample import Budget, Sample
 from lagexact.verdicts.judging.tally import Candidate
 from lagexact.verdicts.judging.tolerance import tolerance_of
@@ -77,8 +77,22 @@ def selected(dataset: Dataset, given: Mapping[str, object]) -> list[Dataset]:
     return readings
 
 
-def _candidate(dataset: Dataset, given: Mapping[str, object], overrides: Overrides) -> Candidate:
+def _is_first_called_one(dataset: Dataset, reading: Reading) -> bool:
+    """Whether --index-shift -1 only says that the first function is called 1, as it does in `fixtures add`."""
+    if reading.index_shift != -1 or reading.principal or reading.below == 1:
+        return False
+    is_unlabelled = all(block.origin is None for block in dataset.blocks)
+    starts_at_the_first = min(side.start for block in dataset.blocks for side in block.extent) == 0
+    return starts_at_the_first and (dataset.counted_from == 1 or is_unlabelled)
+
+
+def _candidate(dataset: Dataset, given: Mapping[str, object], overrides: Overrides, base: object) -> Candidate:
     reading = described(dataset.description, given)
+    if base is None and _is_first_called_one(dataset, reading):
+        dataset = replace(dataset, counted_from=1)
+        reading = reading._replace(index_shift=0, below=reading.below and reading.below - 1)
+    elif base and dataset.blocks[0].origin is None:
+        dataset = replace(dataset, counted_from=dataset.counted_from or 1)
     if reading.setting.has_mesh:  # Unless it states its size, it has that of the file. A list may leave elements out.
         rows, columns = (size + reading.index_shift for size in dataset.shape[:: -1 if reading.transposed else 1])
         shape = (rows, columns) if dataset.blocks[0].origin is None else (max(rows, columns),) * 2
@@ -95,20 +109,23 @@ def _is_lucky(part: Dataset, whole: Dataset, likeliest: Callable[[str | None], D
     return part.count < whole.count and whole.arrangement != likeliest(whole.array).arrangement
 
 
-def candidates_of(datasets: Sequence[Dataset], given: Mapping[str, object], overrides: Overrides) -> list[Candidate]:
-    """A candidate for each dataset that suits what the user gave.
+def candidates_of(
+    datasets: Sequence[Dataset], given: Mapping[str, object], overrides: Overrides, base: object
+) -> list[Candidate]:
+    """A candidate for each dataset that suits what the user gave. `base` is any --index-base.
 
     If there is an operator, a list is not read as Slater integrals unless it can be nothing else.
     """
     arrays = {dataset.array for dataset in datasets if given.get("operator") and not dataset.blocks[0].slater}
     suited = [dataset for dataset in datasets if not dataset.blocks[0].slater or dataset.array not in arrays]
+    suited = [dataset for dataset in suited if not dataset.is_chemists_guess or "order" not in given]
 
     @cache
     def likeliest(array: str | None) -> Dataset:
         of_array = [dataset for dataset in suited if dataset.array == array]
         if len({dataset.arrangement for dataset in of_array}) == 1:
             return of_array[0]
-        return likeliest_first([_candidate(dataset, given, overrides) for dataset in of_array])[0].dataset
+        return likeliest_first([_candidate(dataset, given, overrides, base) for dataset in of_array])[0].dataset
 
     parts, errors = [], []
     for dataset in suited:
@@ -118,7 +135,7 @@ def candidates_of(datasets: Sequence[Dataset], given: Mapping[str, object], over
             errors.append(error)
     if {dataset.array for dataset in suited} != {part.array for part in parts}:  # No array may be lost.
         raise errors[0]
-    return [_candidate(part, given, overrides) for part in parts]
+    return [_candidate(part, given, overrides, base) for part in parts]
 
 
 def likeliest_first(candidates: Sequence[Candidate]) -> list[Candidate]:

@@ -10,13 +10,16 @@ import numpy as np
 
 from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset
-from lagexact.verdicts.diagnosis.changes import principal_change
-from lagexact.verdicts.diagnosis.diagnose import Diagnosis, cut_off, explain, identify, own_norms
+from lagexact.quantities.slater import as_physicists
+from lagexact.twobody.slater import highest_multipole
+from lagexact.verdicts.diagnosis.changes import order_change, principal_change
+from lagexact.verdicts.diagnosis.diagnose import Diagnosis, by_multipole, cut_off, explain, identify, own_norms
 from lagexact.verdicts.diagnosis.hints import hints_of
 from lagexact.verdicts.diagnosis.meshes import made_symmetric, wrong_correction
 from lagexact.verdicts.diagnosis.search import Explanation
 from lagexact.verdicts.diagnosis.symptoms import symptoms
 from lagexact.verdicts.diagnosis.wrong_blocks import block_hints, failing_blocks, idle_elsewhere
+from lagexact.verdicts.earning import settling_flags
 from lagexact.verdicts.judging.completeness import incompleteness
 from lagexact.verdicts.judging.tally import Candidate, Tally, compare
 from lagexact.verdicts.matrices.candidates import candidates_of, likeliest_first
@@ -28,8 +31,10 @@ from lagexact.verdicts.matrices.side_by_side import (
     outcome,
     unclaimed,
 )
+from lagexact.verdicts.matrices.suite_flags import suite_flags
 from lagexact.verdicts.matrices.summary import layout_notes, unidentified, verdict_of
 from lagexact.verdicts.request import Request
+from lagexact.verdicts.suite_command import suite_command
 from lagexact.verdicts.verdict import ReportEntry, Verdict
 
 _ROUGHLY_RIGHT = 1.5
@@ -73,6 +78,8 @@ def _with_operator(candidates: Sequence[Candidate]) -> _Finding:
     is_open = not so_far.is_explained or so_far.has_free_factors
     if is_open and finding.tally.real_failures and not finding.lack:
         diagnoses = cut_off(finding.candidate, finding.tally) or diagnoses
+    if is_open and finding.tally.real_failures and finding.candidate.dataset.blocks[0].slater:
+        diagnoses = next(filter(None, map(by_multipole, candidates)), diagnoses)
     if diagnoses and diagnoses[0].candidate is not finding.candidate:
         return _compared(diagnoses[0].candidate, diagnoses)
     return finding._replace(diagnoses=diagnoses)
@@ -178,18 +185,53 @@ def _with_other_columns(finding: _Finding, candidates: Sequence[Candidate]) -> t
     return _with_operator([failing[0].candidate]) if failing and finding.is_ok else finding, columns
 
 
+def _impossible(candidate: Candidate) -> int:
+    """How many Slater integrals have a k that angular momentum forbids, in the order of their reading."""
+    count = 0
+    for block in candidate.dataset.blocks:
+        if block.slater and block.slater[0] > highest_multipole(as_physicists(block.slater[1:], candidate.reading)):
+            count += block.count
+    return count
+
+
+def _in_the_other_order(datasets: Sequence[Dataset], request: Request, candidate: Candidate) -> Verdict:
+    """The verdict on Slater integrals whose labels are possible only in the other order. That is a failure."""
+    change, count = order_change(candidate.reading), _impossible(candidate)
+    if _impossible(candidate._replace(reading=candidate.reading.changed(change.fields))):
+        raise LagexactError("angular momentum forbids some k of this table, in whichever order its states are")
+    verdict = judge_datasets(datasets, other := request.changed(change.fields))
+    hint = change.hint()
+    if verdict.ok:
+        command = other.changed(settling_flags(verdict._unexplained)).command()
+        hint |= {"operator": None, "explanation": 1, "command": command}
+    elif verdict._is_explained():
+        hint |= {key: verdict.hints[0].get(key) for key in ("operator", "explanation", "command")}
+    note = f"{count} integrals have a k that the {candidate.reading.order}' order forbids, so the other was judged"
+    verdict.failed, verdict.hints, verdict.notes = (
+        max(verdict.failed, count),
+        [hint, *verdict.hints],
+        [*verdict.notes, note],
+    )
+    return replace(verdict, ok=False, confirmed_digits=None, fixtures_command=None)
+
+
 @np.errstate(all="ignore")  # A wrong file may hold any numbers.
 def judge_datasets(datasets: Sequence[Dataset], request: Request) -> Verdict:
     """The verdict on a matrix or a list of elements, from each way to read it."""
     given = request.reading_fields
-    candidates = candidates_of(datasets, given, request.overrides)
+    candidates = candidates_of(datasets, given, request.overrides, request.options.get("index_base"))
     has_operator = candidates[0].reading.operator is not None or candidates[0].dataset.blocks[0].slater
+    if all(map(_impossible, candidates)):
+        return _in_the_other_order(datasets, request, candidates[0])
+    candidates = [candidate for candidate in candidates if not _impossible(candidate)]
     finding = _with_operator(candidates) if has_operator else _without_operator(candidates, given)
     if finding is None:
         return unidentified(candidates[0])
     finding = _by_principal(finding, candidates) if has_operator else finding
     if finding.candidate.dataset.blocks[0].slater and given.get("operator"):
         warnings.warn("OP has no effect, since the file holds Slater integrals", stacklevel=2)
+    if "order" in given and not finding.candidate.dataset.blocks[0].slater:
+        raise LagexactError("--order is that of the states in a Slater integral, and the file holds one-body elements")
     sides: list[ColumnVerdict] = []
     if finding.candidate.dataset.name:
         finding, sides = _with_other_columns(finding, candidates)
@@ -199,6 +241,8 @@ def judge_datasets(datasets: Sequence[Dataset], request: Request) -> Verdict:
     hints = [principal_change().hint(), *hints] if finding.is_by_principal else hints
     columns = [side.entry() for side in sides]
     verdict = verdict_of(finding.candidate, finding.tally, finding.is_ok, columns, hints)
+    if finding.is_ok and (flags := suite_flags(finding.candidate)):
+        verdict.fixtures_command = suite_command(request.path, flags)
     if finding.is_ok and sides:  # Each column of the operator must be able to fail.
         verdict.confirmed_digits = round(min(side.confirmed for side in sides if side.confirmed is not None), 1)
     if not finding.is_ok:

@@ -133,6 +133,9 @@ def _explanations(judgement: FunctionJudgement) -> list[Explanation]:
     consecutive = len(list(takewhile(lambda pair: pair[0] == pair[1], enumerate(judgement.indices, first))))
     columns = judgement.columns._replace(values=judgement.columns.values[:consecutive])
     sample = GridSample(columns, judgement.comparisons[0].tolerance.precision, reading.dimension)
+    if reading.momentum:  # The shapes are fitted in r, so here only norms, phases and a factor are sought.
+        start = Explanation(reading, fit=Fit(2 * FEWEST_DIGITS + MUCH_BETTER, False))
+        return sorted(_with_norms(judgement, sample, start), key=lambda x: x.cost) if sample.is_usable else []
     may_be_unsigned = reading.values == "signed" and not sample.sign_changes
     kinds = ["signed", "squares", "magnitudes"] if may_be_unsigned else [reading.values]
     for values in kinds if sample.is_usable else ():

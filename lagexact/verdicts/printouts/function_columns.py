@@ -24,7 +24,7 @@ from lagexact.verdicts.printouts.printout import (
 from lagexact.verdicts.readers.columns import SKIPPED, VALUE
 from lagexact.verdicts.readers.number_table import NumberTable
 
-_RADIUS = "r|radius", "x|rho"
+_RADIUS = "r|radius", "x|rho", "p|momentum"
 """The headings of the column of r, the likelier first."""
 OUR_OWN = re.compile(r"S(?![A-Za-z]).*")
 """A heading in our own notation, whose n counts from 0."""

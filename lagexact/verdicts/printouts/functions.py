@@ -27,6 +27,7 @@ from lagexact.verdicts.printouts.grid import best_shifts
 from lagexact.verdicts.printouts.outcome import Judgement
 from lagexact.verdicts.printouts.printout import Printout
 from lagexact.verdicts.readers.leftovers import in_words
+from lagexact.verdicts.suite_command import numbering_flags
 from lagexact.verdicts.verdict import factor_text
 
 _COLUMNS_FOR_THE_GRID = 4
@@ -64,6 +65,16 @@ class FunctionJudgement(Judgement):
     indices: list[int]
     factors: list[float]
 
+    def suite_flags(self) -> dict[str, object] | None:
+        reading, claims = self.functions.reading, self.columns.claims
+        if reading.normalization == "free":
+            return None
+        flags = (super().suite_flags() or {}) | {"l": reading.l}
+        flags |= {"basis": reading.basis, "size": None} if self.functions.side.mesh else {}
+        if claims and claims[0].n is not None:
+            flags |= numbering_flags(claims[0].n, self.indices[0], reading.l)
+        return flags
+
     @property
     def is_truth_zero(self) -> bool:
         """No function is 0. If all its values are, the points test nothing."""
@@ -79,7 +90,8 @@ def _truth_in_words(functions: TrueFunctions, ns: list[int]) -> str:
     basis = str(functions.side.mesh or f"the {reading.basis} basis with l = {reading.l} and b = {reading.b}")
     is_run = len(ns) > 1 and ns == list(range(ns[0], ns[-1] + 1))
     indices = f"n = {ns[0]} to {ns[-1]}" if is_run else f"n = {in_words(list(map(str, ns)))}"
-    return f"{'S' if reading.radial_function == 'S' else 'R = S/r'} for {indices}, in {basis}"
+    name = "S" if reading.radial_function == "S" else "R = S/p" if reading.momentum else "R = S/r"
+    return f"{name}{' in momentum space' if reading.momentum else ''} for {indices}, in {basis}"
 
 
 def _allow_for_rounding(judgement: FunctionJudgement, judges: list[ColumnJudge]) -> None:

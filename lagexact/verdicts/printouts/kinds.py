@@ -40,6 +40,7 @@ from lagexact.verdicts.printouts.rule_fit import fitted_rule, likeliest_size, sc
 from lagexact.verdicts.printouts.rules import compare_rule
 from lagexact.verdicts.readers.columns import SKIPPED
 from lagexact.verdicts.request import TOLERANCE_FLAGS
+from lagexact.verdicts.suite_command import state_flags
 from lagexact.verdicts.verdict import Verdict
 
 _SPARE_DIGITS = 3
@@ -101,6 +102,8 @@ def compare_labelled(printout: Printout, quantity: type[Quantity]) -> Judgement:
     doubts = {} if is_given else doubts_about(table, skipped, [names.index("value")])
     judgement.unexplained = unexplained_columns(table, doubts, names)
     judgement.passes_if_shifted = partial(_passes_if_shifted, printout, quantity)
+    labels = ({"l": 0, **printout.options, **place} for place in comparison.places)
+    judgement.found_flags = state_flags([{key: row.get(key) for key in ("l", "j")} for row in labels])
     return judgement
 
 
@@ -163,13 +166,23 @@ def _likely_quantity(printout: Printout) -> type[Quantity] | None:
     return None
 
 
+def _counting_from_one(printout: Printout) -> Printout:
+    """The same with --index-base 1 for --index-shift -1. As in `fixtures add`, both say that the first is called 1."""
+    reading = printout.reading
+    if reading.index_shift != -1 or reading.principal or reading.below == 1 or "index_base" in printout.options:
+        return printout
+    return printout.changed({"index_shift": None, "index_base": 1, "below": reading.below and reading.below - 1})
+
+
 def _misplaced(printout: Printout, quantity: type[Quantity]) -> list[str]:
     """The options that were given, and mean nothing for this quantity."""
-    return sorted(printout.without(*quantity.flags, "holds", "array", "columns", *TOLERANCE_FLAGS).options)
+    numbering = ["index_base"] if quantity.indices else []
+    return sorted(printout.without(*quantity.flags, *numbering, "holds", "array", "columns", *TOLERANCE_FLAGS).options)
 
 
 @np.errstate(all="ignore")  # A wrong file may hold any numbers.
 def judge_printout(printout: Printout, quantity: type[Quantity]) -> Verdict:
+    printout = _counting_from_one(printout) if quantity.indices else printout
     if misplaced := _misplaced(printout, quantity):
         taken = ", ".join(flag_of(name) for name in quantity.flags if name != "operator")
         raise LagexactError(f"{flag_of(misplaced[0])} has no meaning with --holds {quantity.name}, which takes {taken}")
@@ -188,7 +201,7 @@ def verdict_by_looks(printout: Printout) -> Verdict | str | None:
     if (quantity := _likely_quantity(printout)) is None:
         return None
     advice = f"the file looks like {quantity.words}; if it is, say --holds {quantity.name}"
-    if quantity is Levels or _misplaced(printout, quantity):
+    if quantity is Levels or _misplaced(_counting_from_one(printout), quantity):
         return advice
     try:
         verdict = judge_printout(printout.changed({"holds": quantity.name}), quantity)

@@ -33,6 +33,7 @@ from lagexact.verdicts.printouts.outcome import Judgement
 from lagexact.verdicts.printouts.printout import Printout
 from lagexact.verdicts.readers.columns import SKIPPED
 from lagexact.verdicts.readers.leftovers import in_words, numbered
+from lagexact.verdicts.suite_command import numbering_flags, state_flags
 from lagexact.verdicts.verdict import LISTED
 
 _SPARE_DIGITS = 3
@@ -86,6 +87,16 @@ class LevelJudgement(Judgement):
     series: list[Series]
     digits: int
     """The digits to which the true values are needed."""
+
+    def suite_flags(self) -> dict[str, object] | None:
+        if str(self.printout.reading.operator).lstrip().startswith("["):  # A suite takes no block matrix.
+            return None
+        readings = [self.printout.changed(series.flags).reading for series in self.series]
+        flags = (super().suite_flags() or {}) | state_flags([{"l": x.l, "j": x.j} for x in readings])
+        if INDEX in self.columns.labels and (last := self.series[-1]).indices:
+            number = int(self.columns.labels[INDEX][last.rows[0]])
+            flags |= numbering_flags(number, last.indices[0], readings[-1].l, self.columns.is_principal)
+        return flags
 
     @property
     def factor(self) -> float:

@@ -1,6 +1,7 @@
 """The result of judging a printout, and the verdict on it."""
 
 import shlex
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -23,6 +24,7 @@ from lagexact.verdicts.judging.passing import ErrorSizes, rounded_up
 from lagexact.verdicts.printouts.comparison import ColumnComparison
 from lagexact.verdicts.printouts.printout import Printout
 from lagexact.verdicts.request import TOLERANCE_FLAGS
+from lagexact.verdicts.suite_command import suite_command
 from lagexact.verdicts.verdict import LISTED, SHOWN, ReportEntry, Verdict, counted, has_cause, shown_digits
 
 
@@ -38,6 +40,13 @@ class Judgement:
     missing: int = 0
     unexplained: list[Unexplained] = field(default_factory=list)
     passes_if_shifted: Callable[[], bool] | None = None
+    found_flags: dict[str, object] = field(default_factory=dict)
+    """What the table itself says of its states and their numbering, as flags of `fixtures add`."""
+
+    def suite_flags(self) -> dict[str, object] | None:
+        """The flags of `fixtures add` for the same numbers, or None if no suite can hold them."""
+        given = self.printout.without("array", "columns", "partial", *TOLERANCE_FLAGS).options
+        return {"operator": None, "holds": None, **given, **self.found_flags}
 
     def joined(self, values: Callable[[ColumnComparison], Floats]) -> Floats:
         return np.concatenate([values(judged) for judged in self.comparisons])
@@ -147,6 +156,9 @@ def verdict_of(judgement: Judgement, hints: list[ReportEntry], listed_as: str | 
     if listed_as:
         shown = keys[listed_as] = [entry_of(x, i) for x in judgement.comparisons for i in range(x.column.count)]
     rows = [[_name(entry), entry["value"], entry["expected"], entry["digits"]] for entry in shown]
+    of_suite = judgement.suite_flags() if judgement.passes else None
+    if of_suite and (base := printout.options.get("index_base")) and of_suite.get("index_base") != base:
+        warnings.warn("the labels in the file do not count from 1, and they were taken as they are", stacklevel=2)
     verb = "is" if judgement.missing == 1 else "are"
     return Verdict(
         ok=judgement.passes,
@@ -165,6 +177,7 @@ def verdict_of(judgement: Judgement, hints: list[ReportEntry], listed_as: str | 
         hints=hints,
         notes=judgement.notes,
         left_out=[*printout.table.dataset.left_out, *judgement.left_out],
+        fixtures_command=suite_command(printout.path, of_suite) if of_suite else None,
         _more_keys=keys,
         _unexplained=judgement.all_unexplained,
         _is_truth_zero=judgement.is_truth_zero,

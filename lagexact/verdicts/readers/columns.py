@@ -85,6 +85,8 @@ class Heading(NamedTuple):
     words: list[str]
     is_given: bool = False
     """Whether the user gave the names."""
+    is_guess: bool = False
+    """Whether neither the user nor the file did."""
 
 
 def value_names(words: list[str]) -> list[str]:

@@ -132,7 +132,8 @@ class _Columns:
         given = {name: label(row[place]) for name, place in self.places.items() if not name.startswith("n")}
         if self.is_slater:
             k, *ls = (given.get(name, 0) for name in ("k", "l1", "l2", "l3", "l4"))
-            if any(x < 0 or x % 1 for x in (k, *ls)) or k > min(ls[0] + ls[2], ls[1] + ls[3]):
+            in_either_order = max(min(ls[0] + ls[2], ls[1] + ls[3]), min(ls[0] + ls[1], ls[2] + ls[3]))
+            if any(x < 0 or x % 1 for x in (k, *ls)) or k > in_either_order:
                 raise LagexactError(f"angular momentum does not allow k = {k} with l = {', '.join(map(str, ls))}")
             return k, *ls
         given |= {name[1:]: mpq(value) / 2 for name, value in given.items() if name.startswith("2j")}
@@ -243,6 +244,7 @@ def _readings(rows: Rows, heading: Heading, options: Layout) -> list[Dataset]:
                 chosen_by={} if options.columns and len(values) == 1 else {"columns": order},
                 doubt=doubt,
                 counted_from=base,
+                is_chemists_guess=heading.is_guess and columns.is_slater and names.index("n3") < names.index("n2"),
                 left_out=(numbered("column", (i + 1 for i in skipped)),) if skipped else (),
                 unexplained=unexplained,
                 column=column_name(places[0], word) if len(values) > 1 else None,
@@ -276,10 +278,10 @@ def _orders(rows: Rows) -> list[list[str]]:
 def _captioned(order: list[str], captions: list[str]) -> Heading:
     """The heading for a guessed order of the labels. Any captions say which of the other columns hold values."""
     if len(captions) != len(order):
-        return Heading(order, [""] * len(order))
+        return Heading(order, [""] * len(order), is_guess=True)
     count = len(order) - order.count(VALUE) - order.count(IMAGINARY)
     words = ["" if name == SKIPPED else caption for name, caption in zip(order, captions)]
-    return Heading(order[:count] + value_names(captions[count:]), words)
+    return Heading(order[:count] + value_names(captions[count:]), words, is_guess=True)
 
 
 def _oddness(readings: list[Dataset]) -> tuple[bool, bool, int, int]:

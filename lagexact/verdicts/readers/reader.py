@@ -58,6 +58,8 @@ def warn_of_idle_options(options: Layout, datasets: list[Dataset]) -> None:
         idle += ["layout", "size"]
     elif options.layout == "list":
         idle.append("layout")
+    if options.index_base == 1 and (first.counted_from == 1 or first.blocks[0].origin is None):
+        idle.remove("index_base")  # It is true of the file, or says what its first row is called.
     for name in idle:
         is_given = getattr(options, name) is not Layout._field_defaults[name]
         if is_given and not any(name in dataset.obeys for dataset in datasets):

@@ -121,7 +121,13 @@ def test_a_program_that_knows_one_kind_of_line_is_judged_on_that_kind(cli, comma
 
 @pytest.mark.parametrize(
     "words",
-    ["--run cat r --ulps 2", "--run cat r --plot x.png", "--run cat file r", "file r --n 3", "file r --kind slater"],
+    [
+        "--run cat r --layout dense",
+        "--run cat r --plot x.png",
+        "--run cat file r",
+        "file r --n 3",
+        "file r --kind slater",
+    ],
 )
 def test_a_flag_for_the_other_mode_is_refused(cli, words):
     result = cli("check", *words.split())

@@ -174,7 +174,7 @@ def test_a_sum_that_cancels_is_told_from_a_wrong_coefficient(check):
         (table(), "1/r --holds functions", "OP has no meaning"),
         (table(), HOLDS + " --transposed", "--transposed has no meaning"),
         (table(), HOLDS + " --radial-function R-dr", "is S, or R"),
-        (table(), HOLDS + " --index-shift -1", "first n would be -1"),
+        (table(), HOLDS + " --index-shift -2", "first n would be -2"),
         (table(), HOLDS + " --size 3", "size of a mesh"),
         (table(), HOLDS + " --basis mesh(size=2)", "no function 2"),
         (table(), HOLDS + " --columns r,value", "has 2 names"),

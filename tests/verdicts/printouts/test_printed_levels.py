@@ -148,7 +148,7 @@ def test_a_level_that_does_not_exist(check):
         ((HYDROGEN,), TRUE + " --b 2", "--b needs --size"),
         ((HYDROGEN,), "'p - 1/r' --holds levels", "say --size"),
         ((HYDROGEN,), TRUE + " --phase", "--phase has no meaning"),
-        ((HYDROGEN,), TRUE + " --index-shift -1", "cannot be negative"),
+        ((HYDROGEN,), TRUE + " --index-shift -2", "cannot be negative"),
         ((HYDROGEN, 3 * HYDROGEN), TRUE, "--columns value,_"),
         (([0, 0, 7, 7], 3 * HYDROGEN), TRUE, "several sets of levels"),
         (([0, 0, 1, 1], HYDROGEN), TRUE + " --columns l,value --l 2", "no row of the file has the l"),

@@ -141,7 +141,7 @@ def test_a_tall_part_of_a_matrix_keeps_its_advice(cli, tmp_path):
 def test_flags_that_belong_elsewhere(cli, tmp_path):
     np.save(tmp_path / "m.npy", np.eye(3))
     assert "goes with --holds rule" in cli("check", tmp_path / "m.npy", "1", "--alpha", 2).err
-    assert "cannot go with --run" in cli("check", "--run", "cat", "--holds", "rule").err
+    assert "cannot go with --run" in cli("check", "--run", "cat", "--holds", "rule", "--partial").err
     assert cli("check", tmp_path / "m.npy", "1", "--holds", "elements").status == 0
 
 

@@ -1,0 +1,53 @@
+"""The flags of `fixtures add` that say what a matrix or a list was judged as."""
+
+from lagexact.files.blocks import FileBlock
+from lagexact.operators.objects import tree_of
+from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.slater import allowed_multipoles, as_physicists
+from lagexact.verdicts.judging.tally import Candidate
+from lagexact.verdicts.suite_command import state_flags
+
+_OF_SLATER = "b", "basis", "order", "phase", "index_shift", "principal", "factor", "normalization", "values", "below"
+_STATES = "l", "l_bra", "j", "j_bra"
+
+
+def _states(block: FileBlock, reading: Reading) -> dict[str, object]:
+    """The l and the j of a block. Those of the file come first, and a radial element has no j."""
+    l, j = (own if own is not None else given for own, given in ((block.l_ket, reading.l), (block.j_ket, reading.j)))
+    l_bra = next(x for x in (block.l_bra, reading.l_bra, l) if x is not None)
+    j_bra = next((x for x in (block.j_bra, reading.j_bra) if x is not None), j)
+    is_reduced = tree_of(reading.operator).is_angular or reading.j is not None
+    has_j = reading.convention != "radial" if reading.convention else is_reduced
+    return {"l": l, "l_bra": l_bra} | ({"j": j, "j_bra": j_bra} if has_j else {})
+
+
+def _of_slater(candidate: Candidate, conventions: dict[str, object]) -> dict[str, object] | None:
+    dataset, reading, _ = candidate
+    blocks = [block.slater for block in dataset.blocks if block.slater]
+    ks = sorted({k for k, *ls in blocks if k in allowed_multipoles(as_physicists(ls, reading))})
+    flags: dict[str, object] = {
+        "holds": "slater",
+        "l": tuple(sorted({l for _, *ls in blocks for l in ls})),
+        "k": tuple(ks),
+    }
+    flags |= {key: conventions[key] for key in _OF_SLATER if key in conventions}
+    return flags | ({"order": "chemists"} if dataset.is_chemists_guess else {}) if ks else None
+
+
+def suite_flags(candidate: Candidate) -> dict[str, object] | None:
+    """The options for a suite of the same numbers, or None if no suite can hold them."""
+    dataset, reading, _ = candidate
+    has_two_bases = reading.basis_bra not in (None, reading.basis)
+    if reading.normalization == "free" or reading.setting.has_mesh and has_two_bases:
+        return None
+    conventions = {key: value for key, value in reading.options(Reading()).items() if key not in _STATES}
+    base = {"index_base": 1} if dataset.counted_from == 1 and not reading.principal else {}
+    if dataset.blocks[0].slater:
+        return (flags := _of_slater(candidate, conventions)) and flags | base
+    blocks = [block for block in dataset.blocks if block.has_nonzero] or dataset.blocks[:1]
+    return {
+        "operator": reading.operator,
+        **state_flags([_states(block, reading) for block in blocks]),
+        **conventions,
+        **base,
+    }

@@ -1,0 +1,34 @@
+"""The `fixtures add` command for the routine that wrote a file which passes."""
+
+import re
+import shlex
+from collections.abc import Mapping, Sequence
+from pathlib import PurePath
+
+from lagexact.quantities.conventions.reading import flag_words
+
+_FOLDER, _USUAL_NAME = "golden", "mine"
+_NAME = re.compile(r"(?!manifest$|schema$)[a-z][a-z0-9_-]{0,29}", re.IGNORECASE)
+
+
+def suite_command(path: str | None, options: Mapping[str, object]) -> str:
+    """The command for some options, of which the operator comes first. The suite is named after the file."""
+    name = stem if _NAME.fullmatch(stem := PurePath(path or "").stem) else _USUAL_NAME
+    given = {key: value for key, value in options.items() if value is not None and value is not False}
+    return shlex.join(["lagexact", "fixtures", "add", _FOLDER, name, *flag_words(given)])
+
+
+def state_flags(states: Sequence[Mapping[str, object]]) -> dict[str, object]:
+    """The options that list these values of l, l_bra, j and j_bra side by side. A bra that follows its ket has none."""
+    distinct = list({tuple(map(str, state.values())): state for state in states}.values())
+    columns = {name: [state.get(name) for state in distinct] for name in ("l", "l_bra", "j", "j_bra")}
+    lists = {name: ",".join(map(str, values)) for name, values in columns.items() if None not in values}
+    return {name: text for name, text in lists.items() if not name.endswith("_bra") or text != lists.get(name[0])}
+
+
+def numbering_flags(label: int, n: int, l: object, is_principal: bool = False) -> dict[str, object]:
+    """The options under which state n of this l has this label. It `is_principal` if the file says that it is N."""
+    unset: dict[str, object] = {"index_base": None, "index_shift": None, "principal": None}
+    if str(label - n - 1) == str(l) and (is_principal or label != n + 1):
+        return unset | {"principal": True}
+    return unset | ({"index_base": 1} if label == n + 1 else {"index_shift": n - label or None})
