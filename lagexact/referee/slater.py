@@ -1,6 +1,7 @@
 """Slater integrals by quadrature."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from flint import arb
 
@@ -9,7 +10,6 @@ from lagexact.numbers.rounding import bits_for
 from lagexact.referee.panels import gauss_rule
 from lagexact.referee.rule import referee_nodes
 from lagexact.referee.states import BasisFamily, coordinate_table, decay_rate
-from itertools import pairwise
 
 _NODES = 36, 48, 72, 96, 128, 256
 """The sizes of the Gauss-Legendre rules, tried in turn. The difference of the last two is the estimated error."""
