@@ -51,10 +51,11 @@ nav:
   - Python tutorial: tutorial.md
   - Guides:
       - guides/test-a-routine.md
+      - guides/keep-in-ci.md
       - guides/find-a-bug.md
       - guides/charmonium.md
   - Matrix elements: [operators.md, conventions.md, meshes.md]
-  - Testing your code: [fixtures.md, validation.md, programs.md, printouts.md]
+  - Testing your code: [fixtures.md, test-programs.md, validation.md, programs.md, printouts.md]
   - Physics: [research.md, scattering.md, atoms.md, three-body.md]
   - Reference:
       - reference/commands.md

@@ -59,7 +59,7 @@ _SOLVER_STEPS = 16
 _OF_THE_LARGEST = mpq(1, 10**14)
 """A suite allows this much of the largest eigenvalue, since the elements of the matrix have errors too."""
 _OF_THE_EQUATION = "operator", "l", "j", "b", "basis", "dimension"
-_ROUGH_DIGITS, _SPARE_DIGITS, _LARGEST_REFEREED = 8, 12, 150
+_ROUGH_DIGITS, _SPARE_DIGITS = 8, 12
 _DEFINITION = (
     "the eigenvalue of the operator with this index, counted from 0 in rising order for each l and j; with a size, it "
     "is that of the first so many functions of the basis, and otherwise it has no basis error"
@@ -160,7 +160,7 @@ def levels_of(reading: Reading, size: str | None, digits: int) -> LevelsInBasis 
 @lru_cache(16)
 def _referee_levels(reading: Reading, size: int) -> list[arb]:
     """The eigenvalues of the referee's matrices, in rising order. The largest error of an element sets their radius."""
-    limits.require(size, _LARGEST_REFEREED, "for the referee, the size of a basis")
+    limits.require(size, limits.REFEREED_LEVELS_SIZE, "for the referee, the size of a basis")
     state, setting = angular_state(reading.l, reading.j), sized_for(reading.setting, (size, size))
     question = question_of(tree_of(reading.operator), setting, state, state)
     if question.tree.is_angular:

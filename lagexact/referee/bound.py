@@ -5,7 +5,7 @@ solution at the energy E has as many zeros inside that wall as there are levels 
 """
 
 import math
-from itertools import pairwise
+from itertools import count, pairwise, takewhile
 
 from flint import acb, arb, arb_poly
 
@@ -16,7 +16,7 @@ from lagexact.referee.equation import SPARE_DIGITS, RefereeEquation
 _SAMPLES = 32
 """The sign of u is read at so many places in each step, which is a few half waves long at most."""
 _RATIO, _INNERMOST, _OUTERMOST = 1.05, 2.0**-24, 2.0**24
-"""The potential is sampled at radii that grow by this ratio, between these two."""
+"""The potential is sampled at radii that grow by this ratio, between these two, and beside each narrow peak."""
 _WIDENING, _MOST_TRIALS, _CLEAR_OF_THE_GUESS = 2**16, 60, 100
 
 
@@ -26,18 +26,18 @@ class RefereeWell(RefereeEquation):
     def _wall(self, energy: arb) -> arb:
         """A radius at which u² has fallen by all the digits, since the last break or turning point."""
         needed, last_stop = self._digits * math.log(10) / 2, self._stops[-1][0] if self._stops else arb(0)
-        r, action, wall = arb(_INNERMOST), arb(0), None
-        while r < _OUTERMOST:
+        samples = takewhile(lambda r: r < _OUTERMOST, (arb(_INNERMOST * _RATIO**i) for i in count()))
+        action, wall, has_well = arb(0), None, False
+        for before, r in pairwise(sorted(r.mid() for r in (*samples, *self._marks))):
             height = (self._series(r, 1)[0].real - energy) / self._c
-            if height > 0 and r > last_stop:
-                action += height.sqrt() * r * (1 - 1 / _RATIO)
+            if height > 0 and before > last_stop:
+                action += height.sqrt() * (r - before)
             else:
-                action, wall = arb(0), None
-            r = (r * _RATIO).mid()
+                action, wall, has_well = arb(0), None, True
             if wall is None and action > needed:
-                wall = r
-        if wall is None:
-            raise LimitError("the referee finds no radius at which this level has died out")
+                wall = r * _RATIO
+        if wall is None or not has_well:
+            raise LimitError("the referee finds no well for this level, or no radius at which it has died out")
         return wall
 
     def _zeros(self, energy: arb, wall: arb) -> int:

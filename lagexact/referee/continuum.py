@@ -3,6 +3,8 @@
 At large r, V must be a constant, a Coulomb term, and a rest that soon is negligible.
 """
 
+from itertools import count, takewhile
+
 from flint import acb, acb_series, arb
 from gmpy2 import mpq
 
@@ -14,6 +16,8 @@ from lagexact.referee.equation import FARTHEST, SPARE_DIGITS, RefereeEquation, i
 from lagexact.referee.values import number
 
 _MOST_SECANTS, _LARGEST_ARGUMENT = 30, 10**4
+_RATIO = 7 / 8
+"""The tail is sampled at radii that shrink by this ratio, and beside each narrow peak."""
 _FAR_PRECISION = 12
 """The limit of V and its Coulomb term are read off at a huge r, at this multiple of the usual precision."""
 
@@ -34,12 +38,14 @@ class RefereeContinuum(RefereeEquation):
     def _matching_radius(self) -> arb:
         """A radius from which on W is that of the Coulomb waves, as far as samples show."""
         last = self._stops[-1][0] if self._stops else arb(1)
-        r, quiet = arb(FARTHEST) + arb(1) / 3, None
-        while r > last:
+        samples = (arb(FARTHEST + 1 / 3) * _RATIO**i for i in count())
+        radii = [*takewhile(lambda r: r > last, samples), *(r for r in self._marks if r > last)]
+        quiet = None
+        for r in sorted((r.mid() for r in radii), reverse=True):
             reference = self._threshold + (self._charge + self._c * number(self._l * (self._l + 1)) / r) / r
             if not abs(self._series(r, 1)[0] - reference) < self._small:
                 break
-            quiet, r = r, (r * 7 / 8).mid()
+            quiet = r if r < FARTHEST + 1 else None
         if quiet is None:
             raise LimitError("the referee cannot take so long a tail")
         return quiet

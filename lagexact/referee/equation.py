@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from operator import mul
 from typing import NamedTuple
 
-from flint import acb, arb, arb_series
+from flint import acb, acb_poly, arb, arb_series
 from gmpy2 import mpq
 
 from lagexact.errors import LimitError
@@ -24,6 +24,10 @@ from lagexact.referee.values import TaylorValues, derivative_order, value_at, wh
 
 SPARE_DIGITS, _BITS_A_DIGIT, _TERMS_A_DIGIT = 6, 10, 2
 FARTHEST, _MOST_STEPS, _CLEARANCE = 600, 3000, 100
+_ALMOST_ALL = 1 - 2.0**-20
+"""W is tested at this share of a step, since the step may end at a jump."""
+_STEEP = 4
+"""A core is where p is over this many times the number of digits."""
 _I = Atom("i")
 
 
@@ -100,7 +104,9 @@ class RefereeEquation:
         with precision(self.bits):
             self._small = arb(10) ** -self._digits
             self._c = (-image(self._parts[0], arb.pi(), power=2)[0] / 2).mid()
-            self._stops = sorted([*self._breaks(), *map(self._kick, self._deltas)], key=lambda stop: stop[0].mid())
+            breaks, self._marks = landmarks(Sum(self._parts), arb(1), arb(FARTHEST))
+            stops = [*((r, acb(0)) for r in breaks), *map(self._kick, self._deltas)]
+            self._stops = sorted(stops, key=lambda stop: stop[0].mid())
         if self._stops and Derivative(1) in _nodes(hamiltonian):
             raise LimitError("the referee cannot take the derivative of a function that may jump")
 
@@ -115,9 +121,6 @@ class RefereeEquation:
         real, both = (self._function({*extra, *filter(None, [delta])}) for extra in ((), (_I,)))
         return real, Sum((both, Product((MINUS_ONE, real)))) if "i" in self._tree.names else Constant(mpq(0))
 
-    def _breaks(self) -> list[tuple[arb, acb]]:
-        return [(r, acb(0)) for r in landmarks(Sum(self._parts), arb(1), arb(FARTHEST)).breaks]
-
     def _kick(self, delta: Call) -> tuple[arb, acb]:
         """The position of a delta function, and what it adds to u'/u."""
         at_zero, at_one = (value_at(delta.arguments[0], arb(r)) for r in (0, 1))
@@ -131,6 +134,37 @@ class RefereeEquation:
         real, imaginary = (image(part, r, terms) for part in self._parts)
         return [acb(real[n], imaginary[n]).mid() for n in range(terms)]
 
+    def _is_blind(self, q: list[acb], r: arb, h: arb, energy: acb) -> bool:
+        """Whether the series q of (W − E)/c misses something by the end of a step, as the foot of a narrow peak."""
+        almost = (h * _ALMOST_ALL).mid()
+        true = (self._series(r + almost, 1)[0] - energy) / self._c
+        return bool(abs(acb_poly(q)(almost) - true) * h * h > self._small * _CLEARANCE * (1 + abs(true) * h * h))
+
+    def _power(self, r: arb, energy: acb) -> acb:
+        """The p for which r^p solves the equation at this r."""
+        return ((self._series(r, 1)[0] - energy) * r * r / self._c + 0.25).sqrt() + 0.5
+
+    def _start(self, energy: acb) -> arb:
+        """A radius at which u may start as r^p. What p still changes there is an error, which fades as r^(2p − 1).
+
+        In a repulsive core p is huge, so any error has faded by the time that r has doubled.
+        """
+        r = self._small.sqrt().mid()
+        if (fading := 2 * self._power(r, energy).real - 1) > 1:
+            r = r.max(self._small ** (1 / fading) / _CLEARANCE).mid()
+        first_stop = min([arb(FARTHEST), *(stop.mid() for stop, _ in self._stops), *self._marks])
+        is_in_a_core = False
+        while 2 * r < first_stop and self._power(2 * r, energy).real > _STEEP * self._digits:
+            r, is_in_a_core = (r * 9 / 8).mid(), True
+        if is_in_a_core:
+            return r
+        for _ in range(_MOST_STEPS):
+            power = self._power(r, energy)
+            if abs(power - self._power(r / 2, energy)) * r ** (2 * power.real - 1) < self._small * _CLEARANCE:
+                return r
+            r /= 16
+        raise LimitError("the referee cannot start this solution at the origin")
+
     def _step(self, r: arb, longest: arb, energy: acb, u: acb, slope: acb) -> tuple[arb, RefereeStep]:
         """The width of one step from r, and the step itself. The last terms of the series choose that width."""
         terms = _TERMS_A_DIGIT * self._digits
@@ -141,17 +175,18 @@ class RefereeEquation:
         h = longest
         while not sum(abs(x) * h**n for n, x in enumerate(a[-4:], terms - 2)) < self._small * (abs(u) + abs(slope) * h):
             h = (h * 3 / 4).mid()
+        while self._is_blind(q, r, h, energy):
+            h = (h * 3 / 4).mid()
         powers = [x * h**n for n, x in enumerate(a)]
         slope = sum(map(mul, powers, range(len(a))), acb(0)) / h
         return h, RefereeStep(powers, sum(powers, acb(0)).mid(), slope.mid())
 
     def _regular(self, energy: acb, end: arb) -> Iterator[RefereeStep]:
         """The steps of the solution that is regular at the origin, as far as `end`, which lies past every break."""
-        r, steps = self._small.sqrt().mid(), 0
-        power = (self._series(r, 1)[0] * r * r / self._c + 0.25).sqrt() + 0.5
-        r = r.max(self._small ** (1 / (2 * power.real - 1)) / _CLEARANCE).mid()  # An error fades as r^(2 power − 1).
-        u, slope = acb(1), power / r
-        for stop, kick in [*self._stops, (end, acb(0))]:
+        r, steps = self._start(energy), 0
+        u, slope = acb(1), self._power(r, energy) / r
+        plain_stops = [(mark, acb(0)) for mark in (*self._marks, end) if r < mark and mark.mid() <= end.mid()]
+        for stop, kick in sorted([*self._stops, *plain_stops], key=lambda stop: stop[0].mid()):
             while stop - r > self._small**2:
                 if (steps := steps + 1) > _MOST_STEPS:
                     raise LimitError("the referee needs too many steps")

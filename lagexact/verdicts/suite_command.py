@@ -5,16 +5,25 @@ import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 
+from lagexact.bases.channel import label
 from lagexact.quantities.conventions.reading import flag_words
 
 _FOLDER, _USUAL_NAME = "golden", "mine"
 _NAME = re.compile(r"(?!manifest$|schema$)[a-z][a-z0-9_-]{0,29}", re.IGNORECASE)
 
 
+def _listed(value: object) -> object:
+    """Lengths that Python gave as a mapping by l, as the list that the command line takes. Any other value stays."""
+    if not isinstance(value, Mapping):
+        return value
+    by_l = {int(label(l)): length for l, length in value.items()}
+    return tuple(by_l.get(l, 1) for l in range(max(by_l) + 1))
+
+
 def suite_command(path: str | None, options: Mapping[str, object]) -> str:
     """The command for some options, of which the operator comes first. The suite is named after the file."""
     name = stem if _NAME.fullmatch(stem := PurePath(path or "").stem) else _USUAL_NAME
-    given = {key: value for key, value in options.items() if value is not None and value is not False}
+    given = {key: _listed(value) for key, value in options.items() if value is not None and value is not False}
     return shlex.join(["lagexact", "fixtures", "add", _FOLDER, name, *flag_words(given)])
 
 
@@ -26,9 +35,14 @@ def state_flags(states: Sequence[Mapping[str, object]]) -> dict[str, object]:
     return {name: text for name, text in lists.items() if not name.endswith("_bra") or text != lists.get(name[0])}
 
 
-def numbering_flags(label: int, n: int, l: object, is_principal: bool = False) -> dict[str, object]:
-    """The options under which state n of this l has this label. It `is_principal` if the file says that it is N."""
-    unset: dict[str, object] = {"index_base": None, "index_shift": None, "principal": None}
-    if str(label - n - 1) == str(l) and (is_principal or label != n + 1):
-        return unset | {"principal": True}
-    return unset | ({"index_base": 1} if label == n + 1 else {"index_shift": n - label or None})
+def numbering_flags(number: int, n: int, l: object, count: int | None, is_principal: bool = False) -> dict[str, object]:
+    """The options under which a table's first state, which is n of this l, has this `number`.
+
+    `count` is any --below, which for a table is a number of states. The number `is_principal` if the file says so.
+    """
+    flags: dict[str, object] = {"index_base": None, "index_shift": None, "principal": None}
+    if str(number - n - 1) == str(l) and (is_principal or number != n + 1):
+        return flags | {"principal": True, "below": count and number + count}
+    if number == n + 1:
+        return flags | {"index_base": 1, "below": count and n + count}
+    return flags | {"index_shift": n - number or None, "below": count and number + count}

@@ -17,6 +17,7 @@ import lagexact as lx
 from .cases import RandomCase, case_for, simpler
 from .checks import DisagreementError, NoVerdictError, check_bound_states, check_elements, check_spectrum
 from .continuum import check_resonance, check_scattering, check_threshold, check_wave_function
+from .other_suites import check_other_suite
 from .own_suites import check_own_suite
 from .printouts import check_functions, check_levels, check_rule
 from .scans import check_scan
@@ -35,6 +36,7 @@ CHECKS = {
     "three-body": check_three_body,
     "check": check_verdicts,
     "fixtures": check_own_suite,
+    "suites": check_other_suite,
     "rule": check_rule,
     "functions": check_functions,
     "levels": check_levels,

@@ -19,6 +19,7 @@ _LARGEST_SIZE = 14
 _SHARES = {
     "radial": 60, "tensor": 20, "spectrum": 4, "bound-states": 2, "check": 6, "fixtures": 8, "rule": 3, "functions": 3,
     "levels": 2, "wave-function": 2, "scatter": 3, "threshold": 1, "resonance": 1, "three-body": 2, "scan": 2,
+    "suites": 4,
     "coulomb": 2,
 }  # fmt: skip
 _MESH_SHARE = 0.2

@@ -28,7 +28,7 @@ _CHOSEN_SHARE = 0.3
 """This share of the suites also has cases that lagexact chooses, which only its own confirmation judges."""
 
 
-def _fixtures(*arguments: str) -> None:
+def fixtures(*arguments: str) -> None:
     output = io.StringIO()
     with redirect_stdout(output), redirect_stderr(output):
         status = run(["fixtures", *arguments])
@@ -49,21 +49,30 @@ def _in_random_conventions(matrix: Floats, random: Random) -> tuple[Floats, list
         if random.random() < 0.3:
             matrix = change(matrix)
             flags.append(flag)
-    return matrix, [*flags, f"--index-shift={-first}", f"--n={first}-{first + len(matrix) - 1}"], first
+    return (
+        matrix,
+        [
+            *flags,
+            random.choice([f"--index-shift={-first}", f"--index-base={first}"]),
+            f"--n={first}-{first + len(matrix) - 1}",
+        ],
+        first,
+    )
 
 
 def _failures(program: Path, matrix: Floats, first: int) -> int:
-    """The number of cases that a test program fails, if `element` reads this matrix."""
+    """The number of cases that a test program fails, if `element` reads this matrix, or `fill` copies it."""
     sys.modules["mine"] = mine = ModuleType("mine")
     vars(mine)["element"] = lambda row, column, _: matrix[row - first, column - first]
+    vars(mine)["fill"] = lambda values: np.copyto(values, matrix[: len(values), : len(values)])
     with redirect_stdout(io.StringIO()):
         return int(runpy.run_path(str(program))["count_failures"]())
 
 
-def _confirmed(folder: str, name: str, words: Sequence[str]) -> int:
+def confirmed(folder: str, name: str, words: Sequence[str]) -> int:
     """Add a suite and verify the folder. The result is the number of its values that a second route confirmed."""
-    _fixtures("add", folder, name, *words)
-    _fixtures("verify", folder)
+    fixtures("add", folder, name, *words)
+    fixtures("verify", folder)
     cases = json.loads(Path(folder, f"{name}.json").read_text())["cases"]
     return sum(bool(case["confirmed_by"] and case["binary64"]) for case in cases)
 
@@ -74,14 +83,17 @@ def check_own_suite(case: RandomCase) -> int:
     with tempfile.TemporaryDirectory() as folder:
         words, count = [case.text(), *case.flags], 0
         if random.random() < _CHOSEN_SHARE:
-            count += _confirmed(folder, "chosen", [*words, f"--below={random.choice((40, 40, 180))}"])
+            count += confirmed(folder, "chosen", [*words, f"--below={random.choice((40, 40, 180))}"])
         with precision(BITS):
             matrix, flags, first = _in_random_conventions(in_floats(case, case.text()), random)
         if not 1e-10 < (largest := float(np.abs(matrix).max())) < np.inf:
             raise NoVerdictError("the matrix is too near to 0 for the referee's errors")
-        count += _confirmed(folder, "listed", [*words, *flags])
+        count += confirmed(folder, "listed", [*words, *flags])
         program = Path(folder, "program.py")
-        _fixtures("test", folder, "listed", "--language=python", f"--atol={_ALLOWED * largest:.1e}", "-o", str(program))
+        call = ["--call=fill(values)"] if random.random() < 0.5 and not case.setting.has_mesh else []
+        fixtures(
+            "test", folder, "listed", "--language=python", *call, f"--atol={_ALLOWED * largest:.1e}", "-o", str(program)
+        )
         spoiled = matrix.copy()
         spoiled[random.randrange(len(matrix)), random.randrange(len(matrix))] += 1e-6 * largest
         if (failures := [_failures(program, own, first) for own in (matrix, spoiled)]) != [0, 1]:

@@ -148,3 +148,12 @@ def test_a_failure_or_fitted_factors_give_no_command():
     assert (
         lx.check(matrix, "r").fixtures_command is lx.check(matrix, "1/r", normalization="free").fixtures_command is None
     )
+
+
+def test_below_leaves_the_same_functions_where_they_are_labelled_by_n():
+    matrix = [[float(x) for x in row] for row in oracle.floats(oracle.TERMS["r"], SIZE, 2, b=3)]
+    command = lx.check(matrix, "r", l=2, b={2: 3}, principal=True, below=4).fixtures_command
+    assert command.endswith("--b 1,1,3 --principal --below 7")  # N = 3, 4, 5 and 6.
+    levels = [[1, 0, 1.5], [2, 0, 3.5], [2, 1, 2.5], [3, 1, 4.5]]
+    options = {"holds": "levels", "basis": "oscillator", "size": 3, "columns": "index,l,value", "below": 1}
+    assert "--below 3 --l 0,1 --principal" in lx.check(levels, "p^2/2 + r^2/2", **options).fixtures_command

@@ -1,5 +1,6 @@
 """The flags of `fixtures add` that say what a matrix or a list was judged as."""
 
+from lagexact.bases.channel import label
 from lagexact.files.blocks import FileBlock
 from lagexact.operators.objects import tree_of
 from lagexact.quantities.conventions.reading import Reading
@@ -34,6 +35,15 @@ def _of_slater(candidate: Candidate, conventions: dict[str, object]) -> dict[str
     return flags | ({"order": "chemists"} if dataset.is_chemists_guess else {}) if ks else None
 
 
+def _first_number(candidate: Candidate) -> int:
+    """What a suite calls the first row, where states are labelled by N."""
+    block, reading = candidate.dataset.blocks[0], candidate.reading
+    if block.origin is not None or reading.index_shift:
+        return block.origin or 0
+    states = _states(block, reading)
+    return int(max(label(states["l"]), label(states["l_bra"]))) + 1
+
+
 def suite_flags(candidate: Candidate) -> dict[str, object] | None:
     """The options for a suite of the same numbers, or None if no suite can hold them."""
     dataset, reading, _ = candidate
@@ -41,6 +51,8 @@ def suite_flags(candidate: Candidate) -> dict[str, object] | None:
     if reading.normalization == "free" or reading.setting.has_mesh and has_two_bases:
         return None
     conventions = {key: value for key, value in reading.options(Reading()).items() if key not in _STATES}
+    if reading.principal and reading.below:  # For a file it counts rows, and for a suite it is the N that is left out.
+        conventions["below"] = reading.below + _first_number(candidate)
     base = {"index_base": 1} if dataset.counted_from == 1 and not reading.principal else {}
     if dataset.blocks[0].slater:
         return (flags := _of_slater(candidate, conventions)) and flags | base

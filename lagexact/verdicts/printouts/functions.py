@@ -72,7 +72,10 @@ class FunctionJudgement(Judgement):
         flags = (super().suite_flags() or {}) | {"l": reading.l}
         flags |= {"basis": reading.basis, "size": None} if self.functions.side.mesh else {}
         if claims and claims[0].n is not None:
-            flags |= numbering_flags(claims[0].n, self.indices[0], reading.l)
+            flags |= numbering_flags(claims[0].n, self.indices[0], reading.l, reading.below, claims[0].is_principal)
+        elif self.printout.reading.principal:
+            first = self.indices[0] + int(label(reading.l)) + 1
+            flags |= numbering_flags(first, self.indices[0], reading.l, reading.below, is_principal=True)
         return flags
 
     @property

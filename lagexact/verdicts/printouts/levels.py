@@ -95,7 +95,9 @@ class LevelJudgement(Judgement):
         flags = (super().suite_flags() or {}) | state_flags([{"l": x.l, "j": x.j} for x in readings])
         if INDEX in self.columns.labels and (last := self.series[-1]).indices:
             number = int(self.columns.labels[INDEX][last.rows[0]])
-            flags |= numbering_flags(number, last.indices[0], readings[-1].l, self.columns.is_principal)
+            flags |= numbering_flags(
+                number, last.indices[0], readings[-1].l, readings[-1].below, self.columns.is_principal
+            )
         return flags
 
     @property
