@@ -35,6 +35,7 @@ def scratch(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.sampled
 def test_examples(page, scratch, cli):
     for block in blocks(page, "console"):
         for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
@@ -58,6 +59,7 @@ def test_examples(page, scratch, cli):
 
 
 @pytest.mark.parametrize("command", [name for name in COMMANDS if name not in ("check", "fixtures", "completion")])
+@pytest.mark.sampled
 def test_help_examples(command, scratch, cli):
     examples = re.findall(r"^ +lagexact (.*)", cli(command, "--help").out, re.MULTILINE)
     assert examples and all(cli(*shlex.split(example)).status == 0 for example in examples)

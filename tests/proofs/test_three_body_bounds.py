@@ -72,7 +72,7 @@ def by_quadrature(states, masses, charges, lengths, sign):
     ],
 )
 @pytest.mark.parametrize("solver", ["dense", "Lanczos"])
-@pytest.mark.sampled
+@pytest.mark.long
 def test_every_entry_agrees_with_direct_quadrature(masses, charges, lengths, symmetry, solver, monkeypatch):
     if solver == "Lanczos":
         monkeypatch.setattr("lagexact.threebody.in_floats._DENSE_SIZE", 4)

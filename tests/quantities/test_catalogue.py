@@ -98,6 +98,7 @@ def test_a_program_is_judged(quantity, monkeypatch):
 
 @every_quantity
 @pytest.mark.parametrize("error", [0, 1e-8])
+@pytest.mark.sampled
 def test_a_file_and_an_array_get_one_verdict(quantity, error, cli, tmp_path):
     table, options = np.array(FILES[quantity.name][0], float), FILES[quantity.name][1] | {"holds": quantity.name}
     table[-1, -1] *= 1 + error

@@ -130,6 +130,7 @@ def outputs(matrix, folder):
 @pytest.mark.parametrize(
     ("name", "text", "l_bra", "l", "options"), [(name, *case) for name in METHODS for case in EXAMPLES.get(name, [])]
 )
+@pytest.mark.sampled
 def test_every_entry_through_every_output(name, text, l_bra, l, options, monkeypatch, tmp_path):
     options = dict(options)
     shape = options.pop("shape", SHAPE)

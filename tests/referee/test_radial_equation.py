@@ -20,7 +20,7 @@ LEVELS = [
 
 
 @pytest.mark.parametrize(("hamiltonian", "l", "j", "dimension", "index", "level"), LEVELS)
-@pytest.mark.sampled
+@pytest.mark.long
 def test_it_confirms_a_level_and_finds_it_from_a_wrong_guess(hamiltonian, l, j, dimension, index, level):
     well = RefereeWell(parse(hamiltonian), l, DIGITS, j, dimension)
     with precision(well.bits):

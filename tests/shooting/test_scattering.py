@@ -214,6 +214,7 @@ def test_the_threshold_is_no_energy_for_a_phase_shift():
         lx.scattering("-laplacian - exp(-r)", 0)
 
 
+@pytest.mark.long
 def test_the_command_takes_lists_and_draws(cli, tmp_path):
     arguments = "-laplacian - (3 + i)*step(1 - r)", "--energy", "1:2:3,sqrt(2)", "--l", "0,1", "--digits", 6
     result = cli("scatter", *arguments, "--json", "--plot", tmp_path / "phases.svg")
@@ -306,6 +307,7 @@ def test_a_power_wall_has_a_length_and_a_range():
     assert_holds(low.effective_range, 2 * mp.quad(difference, [0, 0.5, 1, *(10**n for n in range(1, 9))]) / a**2, 8)
 
 
+@pytest.mark.long
 def test_the_threshold_of_a_tail_with_fractional_powers(cli):
     hamiltonian = "-laplacian - 5*r^(9/2)/(1 + r^(9/2))"
     assert "below the threshold -5;" in cli("scatter", hamiltonian, "--energy", -6).err

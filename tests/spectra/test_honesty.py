@@ -197,6 +197,7 @@ def test_the_basis_error_of_an_atom_counts_its_lmax(size, lmax, options, true):
     assert 1 < level.basis_error / (float(level.value) - true) < 3
 
 
+@pytest.mark.long
 def test_an_extrapolation_has_an_error(cli):
     limit = lx.atom(2, 8, 4, b="1/2", digits=6).extrapolated()
     assert 1 < limit.basis_error / abs(limit + 2.903724377034) < 5

@@ -104,6 +104,7 @@ def test_the_hamiltonian_as_an_operator():
             low.expectation(operator)
 
 
+@pytest.mark.long
 def test_partial_waves(cli):
     """Helium's exact level is −2.903724377034."""
     document = cli(

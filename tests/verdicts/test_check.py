@@ -35,6 +35,7 @@ WELL = "-laplacian - 10*step(1 - r)"
     ],
 )
 @pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+@pytest.mark.sampled
 def test_numbers_in_any_form(convert):
     right, wrong = (lx.check(convert(R * factor), "r", size=2) for factor in (1, 2))
     assert right and right.checked == 4 and right.digits >= 7
@@ -89,6 +90,7 @@ def test_a_verdict_is_pickled_by_its_public_name():
         lx.stored.restore("Verdict", 2, {})
 
 
+@pytest.mark.long
 def test_every_verdict_has_the_same_first_keys():
     verdicts = lx.check(R, "r"), lx.check([1.0], holds="rule"), lx.check("1", run="echo 1", n=0, l=0), lx.check(R + 1)
     shared = set.intersection(*(set(verdict.to_dict()) for verdict in verdicts))
@@ -115,6 +117,7 @@ def test_a_table_of_phase_shifts_names_its_columns(tmp_path):
         lx.check([[2, -1.27862]], WELL, holds="phases")
 
 
+@pytest.mark.long
 def test_a_phase_that_is_proven_to_few_digits_gives_no_pass():
     """The tail leaves two digits, so no verdict is possible on the other ten. A number far off still fails."""
     hamiltonian, options = "-laplacian + sin(r)/(1 + r^2)", {"holds": "phases", "columns": "energy,value"}

@@ -88,7 +88,7 @@ def test_right_files_pass(check, name, typed, checked):
         ("wannier90_overlap.txt", "1 --basis coulomb", "cutoff", "stop at r = 10,"),
     ],
 )
-@pytest.mark.sampled
+@pytest.mark.long
 def test_the_first_hint_is_the_true_cause(check, name, typed, kind, words):
     result = check(name, typed)
     assert (result.status, result.kinds[0]) == (1, kind) and words in result.json["hints"][0]["message"]

@@ -158,6 +158,7 @@ def test_forms_that_hide_wrong_cells(check, name, typed, checked, failed):
     "name, typed",
     [("tiny_elements_l20.txt", "1/r --l 20"), ("athamil_onebody.snt", "1/r")],
 )
+@pytest.mark.long
 def test_no_false_cause(check, name, typed):
     result = check(name, typed)
     assert result.status == 1 and {hint["kind"] for hint in result.json["hints"]} <= {"precision-loss"}

@@ -116,7 +116,7 @@ def test_a_factor_that_is_no_simple_number(check):
     ],
     ids=range(4),
 )
-@pytest.mark.sampled
+@pytest.mark.long
 def test_a_term_beside_another_cause(check, matrix, kinds):
     hints = check(matrix, CORNELL, "--l", 1, fmt="%.12e").json["hints"]
     assert [hint["kind"] for hint in hints if hint["explanation"] == 1] == kinds
@@ -206,6 +206,7 @@ def test_a_block_of_false_zeros(check, no_search_for_causes):
     ],
     ids=range(4),
 )
+@pytest.mark.sampled
 def test_only_the_diagonal_is_off(check, no_search_for_causes, errors, words):
     (hint,) = check(KINETIC + np.diag(errors), "-laplacian/2", "--l", 1).json["hints"]
     assert (hint["kind"], hint["message"]) == ("diagonal", f"only the diagonal is off: {words}")

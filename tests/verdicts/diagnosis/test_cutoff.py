@@ -36,6 +36,7 @@ def test_the_radius_is_fitted(operator, potential, radius, size):
     assert hint["kind"] == "cutoff" and float(lx.Exact(hint["radius"])) == radius and lx.check(matrix, hint["operator"])
 
 
+@pytest.mark.long
 def test_under_noise_too_but_not_for_noise_alone():
     noise = 1e-7 * np.random.default_rng(0).normal(size=(8, 8))
     assert [hint["kind"] for hint in lx.check(stopped(np.ones_like, 10, 8) + noise, "1").hints] == [
@@ -46,6 +47,7 @@ def test_under_noise_too_but_not_for_noise_alone():
     assert "cutoff" not in [hint["kind"] for hint in lx.check(np.eye(8) + growing, "1").hints]
 
 
+@pytest.mark.long
 def test_the_symmetric_part_of_a_matrix_and_no_other():
     matrix = np.array(oracle.floats([(1, 1, 1), (1, 2, 0)], 7), float)
     symmetric = (matrix + matrix.T) / 2
@@ -65,6 +67,7 @@ def test_a_unit_of_length_is_named(power, factor, words):
 
 
 @pytest.mark.parametrize("spoiled, failed", [(1, 0), (1.3, 1), (np.nan, 1)])
+@pytest.mark.long
 def test_a_list_by_the_principal_number_is_not_refused(tmp_path, spoiled, failed):
     """The Coulomb functions are orthonormal. Read as n, the list would lack the lowest state of l = 1."""
     states = [(a, b, l) for l in range(3) for a in range(l + 1, 5) for b in range(l + 1, 5)]

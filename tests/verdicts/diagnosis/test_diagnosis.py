@@ -142,6 +142,7 @@ def test_with_no_operator(check):
     assert (noise.status, noise.json["operator"], noise.kinds) == (1, None, [])
 
 
+@pytest.mark.long
 def test_the_peers_that_are_wrong(cli, peers):
     zeros = cli("check", peers / "radial-gen/inverse-r3.dat", "1/r^3", "--json")
     assert (zeros.status, zeros.kinds, zeros.json["divergent"]) == (1, ["all-zero"], 32)

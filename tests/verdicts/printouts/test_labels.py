@@ -79,6 +79,7 @@ S_WAVES = [(1, 0), (2, 0), (3, 0)]
     ],
     ids=lambda value: "" if isinstance(value, dict) else str(value)[:12],
 )
+@pytest.mark.sampled
 def test_levels(outcome, text, options, expected):
     assert is_as_expected(outcome(text, "-laplacian/2 - 1/r", holds="levels", **options), expected)
 
@@ -190,6 +191,7 @@ def test_a_value_that_agrees_only_at_the_printed_r_fails_where_its_row_is_shifte
     assert not isinstance(outcome(unshifted, holds="functions", columns="r,5,0"), int)
 
 
+@pytest.mark.long
 def test_a_high_function_needs_the_digits_that_tell_it_from_the_next(outcome):
     x = np.array([2e-4, 2.5e-4])
     values = np.sqrt(2 / 5001 / 5002) * x * np.exp(-x / 2) * eval_genlaguerre(5000, 2, x)

@@ -14,6 +14,7 @@ from file_forms import ARGUMENTS, FLAGS, FORMS, PAIRS, TRIANGLES, M, dense, list
 
 
 @pytest.mark.parametrize("name", FORMS)
+@pytest.mark.sampled
 def test_a_right_matrix_passes_and_another_operator_does_not(check, no_search_for_causes, name):
     content, flags = FORMS[name](M), FLAGS.get(name, ())
     result = check(content, *ARGUMENTS, *flags)

@@ -98,6 +98,7 @@ def test_a_missing_extra_is_named(check, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["mat", "mat sparse", "mat field"])
+@pytest.mark.long
 def test_a_damaged_matlab_file_does_not_crash_its_library(check, no_search_for_causes, name):
     content = FORMS[name](M)
     statuses = {
