@@ -19,7 +19,7 @@ from lagexact.fixtures.suites import SUITES
 
 from helpers import ROOT
 
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md"), reverse=True), *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):

@@ -1,8 +1,8 @@
 """lagexact fixtures"""
 
-import shlex
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -89,6 +89,9 @@ def add(folder: str, name: str, operator: str | None, as_json: bool, **options: 
       lagexact fixtures add golden dipole rvec --delta-l 1 --n 1-6 --index-shift -1 --convention rose
       lagexact fixtures add golden basis --holds functions --b 0.8 --below 100
     """
+    for key in ("size", "delta_l"):  # A recipe has these as numbers, unless they are lists or words.
+        with suppress(ValueError):
+            options[key] = int(str(options[key]))
     recipe = recipe_of(operator, options)
     try:
         added = folders.add(folder, name, recipe)
@@ -107,12 +110,10 @@ def add(folder: str, name: str, operator: str | None, as_json: bool, **options: 
     return 0
 
 
-def _test_command(folder: str, name: str, options: Mapping[str, object]) -> str:
-    """The command that writes a test. It has no path of this machine, so that the test is the same on every other."""
-    shown = Path(folder).name if Path(folder).is_absolute() else folder
+def _typed(options: Mapping[str, object]) -> list[str]:
+    """The words that give these options. One that may be repeated comes as a tuple."""
     listed = ((key, x) for key, given in options.items() for x in (given if isinstance(given, tuple) else [given]))
-    flags = (word for key, x in listed if x is not None and x is not False for word in flag_words({key: x}))
-    return shlex.join(["lagexact", "fixtures", "test", shown, name, *flags])
+    return [word for key, x in listed if x is not None and x is not False for word in flag_words({key: x})]
 
 
 @command.command("test")
@@ -155,9 +156,10 @@ def program(
       lagexact fixtures test golden kinetic --language table -o kinetic.csv
     """
     flags = {"language": language, "use": use, "call": call, "precision": precision, "no_main": no_main}
-    words = _test_command(folder, name, flags | dict(sorted(tolerances.items())))
+    words = _typed(flags | dict(sorted(tolerances.items())))
+    shown = Path(folder).name if Path(folder).is_absolute() else folder  # So the test is the same on every machine.
     real = REAL_TYPES[precision or DOUBLE.name]
-    request = WritingRequest(language, call, use, real, Overrides.given(**tolerances), not no_main, words)
+    request = WritingRequest(language, call, use, real, Overrides.given(**tolerances), not no_main, words, shown)
     source, count = written_test(own_suite(folder, name), request)
     if output is not None:
         with atomic(output) as file:
