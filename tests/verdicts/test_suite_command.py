@@ -157,3 +157,23 @@ def test_below_leaves_the_same_functions_where_they_are_labelled_by_n():
     levels = [[1, 0, 1.5], [2, 0, 3.5], [2, 1, 2.5], [3, 1, 4.5]]
     options = {"holds": "levels", "basis": "oscillator", "size": 3, "columns": "index,l,value", "below": 1}
     assert "--below 3 --l 0,1 --principal" in lx.check(levels, "p^2/2 + r^2/2", **options).fixtures_command
+
+
+@pytest.mark.parametrize("flags", ["--index-base 1", "--index-shift -1"])
+def test_a_table_that_counts_from_0_does_not_pass_as_one_that_counts_from_1(cli, tmp_path, flags):
+    levels = "p^2/2+r^2/2 --holds levels --basis oscillator --size 5"
+    nodes = [float(x) for x in oracle.rule(3)[0]]
+    for heading, values, words in (("n E", [1.5, 3.5, 5.5], levels), ("i x", nodes, "--holds rule")):
+        for first, status in ((0, 2), (1, 0)):
+            rows = "".join(f"{i} {value:.10f}\n" for i, value in enumerate(values, first))
+            (tmp_path / "out").write_text(f"{heading}\n{rows}")
+            assert cli("check", tmp_path / "out", *words.split(), *flags.split()).status == status
+    (tmp_path / "out").write_text("n E\n1 5.5000000000\n2 7.5000000000\n")
+    assert cli("check", tmp_path / "out", *levels.split(), "--index-base", 1, "--index-shift", 2).status == 0
+
+
+def test_a_rule_whose_index_is_no_number_is_refused(cli, tmp_path):
+    first, second = map(float, oracle.rule(2)[0])
+    (tmp_path / "out").write_text(f"i x\n1 {first!r}\nnan {second!r}\n")
+    result = cli("check", tmp_path / "out", "--holds", "rule")
+    assert result.status == 2 and "does not number the nodes" in result.err

@@ -1,8 +1,7 @@
 """The result of judging a printout, and the verdict on it."""
 
 import shlex
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeVar, cast
@@ -141,6 +140,15 @@ def _require_proven(judgement: Judgement) -> None:
         raise LimitError(f"{name} could not be proven to all the digits of the file; {advice}")
 
 
+def _unmet_base(printout: Printout, of_suite: Mapping[str, object] | None) -> list[Unexplained]:
+    """The doubt if the user says that the labels count from 1, and the numbers agree under another way to count."""
+    if not of_suite or not printout.options.get("index_base") or of_suite.get("index_base"):
+        return []
+    if of_suite.get("index_shift") == printout.reading.index_shift - 1:  # The label 1 is the state of --index-shift.
+        return []
+    return [Unexplained("its labels do not count from 1, as the flags say that they do", {})]
+
+
 @np.errstate(all="ignore")
 def verdict_of(judgement: Judgement, hints: list[ReportEntry], listed_as: str | None = None) -> Verdict:
     """The verdict on a printout. If it is `listed_as` some key, every number is shown, and not only the worst."""
@@ -157,8 +165,6 @@ def verdict_of(judgement: Judgement, hints: list[ReportEntry], listed_as: str | 
         shown = keys[listed_as] = [entry_of(x, i) for x in judgement.comparisons for i in range(x.column.count)]
     rows = [[_name(entry), entry["value"], entry["expected"], entry["digits"]] for entry in shown]
     of_suite = judgement.suite_flags() if judgement.passes else None
-    if of_suite and (base := printout.options.get("index_base")) and of_suite.get("index_base") != base:
-        warnings.warn("the labels in the file do not count from 1, and they were taken as they are", stacklevel=2)
     verb = "is" if judgement.missing == 1 else "are"
     return Verdict(
         ok=judgement.passes,
@@ -179,7 +185,7 @@ def verdict_of(judgement: Judgement, hints: list[ReportEntry], listed_as: str | 
         left_out=[*printout.table.dataset.left_out, *judgement.left_out],
         fixtures_command=suite_command(printout.path, of_suite) if of_suite else None,
         _more_keys=keys,
-        _unexplained=judgement.all_unexplained,
+        _unexplained=[*judgement.all_unexplained, *_unmet_base(printout, of_suite)],
         _is_truth_zero=judgement.is_truth_zero,
         _passes_if_shifted=judgement.passes_if_shifted,
         _truth=judgement.truth,

@@ -49,6 +49,15 @@ class RuleJudgement(Judgement):
     rule: RuleGuess
     matching: Matching
 
+    def suite_flags(self) -> dict[str, object] | None:
+        """A routine gives a rule of any size, so the suite is not held to that of the file."""
+        stated, kinds = self.stated, tuple(dict.fromkeys(judged.name for judged in self.comparisons))
+        flags = (super().suite_flags() or {}) | {"size": None, "columns": kinds}
+        flags |= {"alpha": stated.alpha or None, "scale": None if stated.scale == 1 else stated.scale}
+        for labels in numbering_of(self.columns).values():
+            flags["index_base"] = 1 if labels.floats.min() >= 1 else None
+        return flags
+
 
 def _matching(printout: Printout, nodes: ElementList, rule: RuleGuess) -> Matching:
     """Pair the nodes with those of the rule. One that is no number has no partner, and stands last."""
@@ -127,14 +136,6 @@ def _unmet_words(judgement: RuleJudgement, order: Integers) -> list[Unexplained]
     return [Unexplained(doubt, {"columns": ",".join(column_names(judgement))}) for doubt in doubts]
 
 
-def _found_flags(judgement: RuleJudgement) -> dict[str, object]:
-    """The rule's own flags. A routine gives a rule of any size, so the suite is not held to that of the file."""
-    stated, kinds = judgement.stated, tuple(dict.fromkeys(judged.name for judged in judgement.comparisons))
-    flags = {"size": None, "alpha": stated.alpha or None, "scale": None if stated.scale == 1 else stated.scale}
-    firsts = [int(labels.floats.min()) for labels in numbering_of(judgement.columns).values()]
-    return flags | {"columns": kinds} | ({"index_base": 1 if firsts[0] == 1 else None} if firsts else {})
-
-
 def compare_rule(printout: Printout, columns: RuleColumns) -> RuleJudgement:
     stated, values = stated_rule(printout), columns.nodes.floats
     limits.require(len(values), limits.RULE_SIZE, "the size of a rule")
@@ -151,7 +152,6 @@ def compare_rule(printout: Printout, columns: RuleColumns) -> RuleJudgement:
         kinds = [kind] if kind else WEIGHT_KINDS if stated.alpha else WEIGHT_KINDS[:2]
         judgement.comparisons.append(max((_compared(judgement, column, each, order) for each in kinds), key=_likeness))
     judgement.truth += ": " + ", ".join(each.name.replace("_", " ") for each in judgement.comparisons)
-    judgement.found_flags = _found_flags(judgement)
     if columns.places:
         judgement.unexplained = unexplained_columns(columns.table, _doubts(judgement, order), column_names(judgement))
         judgement.unexplained += _unmet_words(judgement, order)
