@@ -164,7 +164,7 @@ def _referee_levels(reading: Reading, size: int) -> list[arb]:
     state, setting = angular_state(reading.l, reading.j), sized_for(reading.setting, (size, size))
     question = question_of(tree_of(reading.operator), setting, state, state)
     if question.tree.is_angular:
-        shell = Shell(state.l, None if reading.j is None else rational(reading.j, "j"))
+        shell = Shell(state.l, state.j)
         question = question._replace(tree=radial_hamiltonian(question.tree, RadialKet(question.ket, 0, state.l), shell))
     questions = question, question._replace(tree=tree_of(1))
     h, s = (acb_mat(referee_elements(each, range(size), range(size), _REFEREE_DIGITS)) for each in questions)

@@ -8,13 +8,14 @@ import numpy as np
 
 from lagexact.bases.channel import Channel, label
 from lagexact.errors import FloatOverflowError
-from lagexact.files.blocks import ElementList
+from lagexact.files.blocks import ElementList, FileBlock
 from lagexact.integrals.block import Block
 from lagexact.numbers.arrays import Floats
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO
-from lagexact.numbers.rational import as_json_label
+from lagexact.numbers.rational import Number, Rational, as_json_label
 from lagexact.operators.objects import tree_of
+from lagexact.operators.tree import Tree
 from lagexact.quantities.conventions import misprints
 from lagexact.quantities.conventions.reading import Reading, named_factor
 from lagexact.quantities.element_lists import ElementLabels, Reference
@@ -22,6 +23,8 @@ from lagexact.radial.problem import Problem
 from lagexact.tensors.racah import AngularState
 from lagexact.tensors.reduced import angular_state, element_problem
 
+LabelledState = tuple[Rational, Number | None]
+"""An l, and a j or None."""
 _AS_ONE_ARRAY = 100
 """From this many elements on, they are rounded as one matrix and not one by one."""
 
@@ -38,18 +41,27 @@ def _named_floats(normalization: str, channel: Channel, count: int) -> Floats:
     return np.array([float(named_factor(normalization, channel, n)) for n in range(count)])
 
 
+def states_of(block: FileBlock, reading: Reading) -> tuple[LabelledState, LabelledState]:
+    """The l and any j of a block's bras, and of its kets. What the file gives comes first, and then the flags."""
+    l = reading.l if block.l_ket is None else block.l_ket
+    j = reading.j if block.j_ket is None else block.j_ket
+    l_bra = next(value for value in (block.l_bra, reading.l_bra, l) if value is not None)
+    j_bra = next((value for value in (block.j_bra, reading.j_bra) if value is not None), j)
+    return (label(l_bra), j_bra), (label(l), j)
+
+
+def convention_of(reading: Reading, operator: Tree) -> str:
+    """The convention of the elements. Unless it is given, they are Edmonds' for a tensor or a j, and else radial."""
+    is_reduced = operator.is_angular or reading.j is not None
+    return reading.convention or ("edmonds" if is_reduced else "radial")
+
+
 class OneBodyReference(Reference):
-    """The true radial or reduced elements of the reading's operator. An l or a j that the file gives comes first."""
+    """The true radial or reduced elements of the reading's operator."""
 
     def __init__(self, block: ElementList, reading: Reading) -> None:
         self.tree = tree_of(reading.full_operator())
-        l = reading.l if block.l_ket is None else block.l_ket
-        j = reading.j if block.j_ket is None else block.j_ket
-        l_bra = next(value for value in (block.l_bra, reading.l_bra, l) if value is not None)
-        j_bra = next((value for value in (block.j_bra, reading.j_bra) if value is not None), j)
-        self.states = (label(l_bra), j_bra), (label(l), j)
-        is_reduced = self.tree.is_angular or reading.j is not None
-        self.convention = reading.convention or ("edmonds" if is_reduced else "radial")
+        self.states, self.convention = states_of(block, reading), convention_of(reading, self.tree)
         is_cacheable = isinstance(reading.b, Hashable) and isinstance(reading.b_bra, Hashable)
         build: Callable[..., Problem] = _problem if is_cacheable else _problem.__wrapped__
         convention = None if self.convention == "radial" else self.convention

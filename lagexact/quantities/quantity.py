@@ -152,9 +152,9 @@ class Quantity(ABC):
         """The size of the terms that a code adds to get it, in our own conventions. None stands for its own size."""
         return None
 
+    @abstractmethod
     def sound_error(self, size: mpq, scale: mpq) -> mpq:
         """The error that a sound code makes in double precision, if the number has this size and this scale."""
-        return RTOL * max(size, scale)
 
     @property
     def period(self) -> Exact | None:

@@ -26,6 +26,10 @@ class AngularState(NamedTuple):
     twice_j: int | None = None
 
     @property
+    def j(self) -> mpq | None:
+        return None if self.twice_j is None else mpq(self.twice_j, 2)
+
+    @property
     def multiplicity(self) -> Rational:
         """The number of projections, 2j + 1 or 2l + 1."""
         return 2 * self.l + 1 if self.twice_j is None else self.twice_j + 1

@@ -1,15 +1,15 @@
 """The `fixtures add` command for the routine that wrote a file which passes."""
 
-import re
 import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 
 from lagexact.bases.channel import label
+from lagexact.errors import LagexactError
+from lagexact.fixtures.names import require_name
 from lagexact.quantities.conventions.reading import flag_words
 
 _FOLDER, _USUAL_NAME = "golden", "mine"
-_NAME = re.compile(r"(?!manifest$|schema$)[a-z][a-z0-9_-]{0,29}", re.IGNORECASE)
 
 
 def _listed(value: object) -> object:
@@ -22,7 +22,10 @@ def _listed(value: object) -> object:
 
 def suite_command(path: str | None, options: Mapping[str, object]) -> str:
     """The command for some options, of which the operator comes first. The suite is named after the file."""
-    name = stem if _NAME.fullmatch(stem := PurePath(path or "").stem) else _USUAL_NAME
+    try:
+        require_name(name := PurePath(path or "").stem)
+    except LagexactError:
+        name = _USUAL_NAME
     given = {key: _listed(value) for key, value in options.items() if value is not None and value is not False}
     return shlex.join(["lagexact", "fixtures", "add", _FOLDER, name, *flag_words(given)])
 

@@ -55,3 +55,14 @@ def test_its_phase_in_two_dimensions_and_behind_a_narrow_peak(hamiltonian, dimen
     equation = RefereeContinuum(parse(hamiltonian), 0, DIGITS, dimension=dimension)
     with precision(equation.bits):
         assert abs(equation.s_matrix(arb(1)).arg() / 2 - arb(phase.decimal(20))) < 10.0 ** (1 - DIGITS)
+
+
+def test_it_gives_no_verdict_on_a_well_that_it_does_not_see():
+    well = RefereeWell(parse("-laplacian - 100*exp(-(r - 700)^2)"), 0, DIGITS)
+    with pytest.raises(lx.LimitError, match="finds no well"):
+        well.level(0, arb(-90))
+
+
+def test_it_gives_no_verdict_where_a_derivative_makes_a_delta_function():
+    with pytest.raises(lx.LimitError, match="may jump"):
+        RefereeWell(parse("-laplacian + 5*(d/dr*step(1 - r) - step(1 - r)*d/dr)"), 0, DIGITS)

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from gmpy2 import mpq
 
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
@@ -40,8 +39,7 @@ class Causes(NamedTuple):
 
 def _labels(pair: AngularPair) -> dict[str, Rational | None]:
     """The l and the j of a pair, under the names of their flags."""
-    j_bra, j = (None if state.twice_j is None else mpq(state.twice_j, 2) for state in pair)
-    return {"l": pair.ket.l, "l_bra": pair.bra.l, "j": j, "j_bra": j_bra}
+    return {"l": pair.ket.l, "l_bra": pair.bra.l, "j": pair.ket.j, "j_bra": pair.bra.j}
 
 
 def _dataset(answered: Sequence[CaseResult], pairs: Sequence[AngularPair]) -> Dataset:

@@ -207,11 +207,9 @@ def _in_the_other_order(datasets: Sequence[Dataset], request: Request, candidate
     elif verdict._is_explained():
         hint |= {key: verdict.hints[0].get(key) for key in ("operator", "explanation", "command")}
     note = f"{count} integrals have a k that the {candidate.reading.order}' order forbids, so the other was judged"
-    verdict.failed, verdict.hints, verdict.notes = (
-        max(verdict.failed, count),
-        [hint, *verdict.hints],
-        [*verdict.notes, note],
-    )
+    verdict.failed = max(verdict.failed, count)
+    verdict.hints.insert(0, hint)
+    verdict.notes.append(note)
     return replace(verdict, ok=False, confirmed_digits=None, fixtures_command=None)
 
 

@@ -1,9 +1,9 @@
 """The flags of `fixtures add` that say what a matrix or a list was judged as."""
 
-from lagexact.bases.channel import label
 from lagexact.files.blocks import FileBlock
 from lagexact.operators.objects import tree_of
 from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.one_body_lists import convention_of, states_of
 from lagexact.quantities.slater import allowed_multipoles, as_physicists
 from lagexact.verdicts.judging.tally import Candidate
 from lagexact.verdicts.suite_command import state_flags
@@ -13,13 +13,10 @@ _STATES = "l", "l_bra", "j", "j_bra"
 
 
 def _states(block: FileBlock, reading: Reading) -> dict[str, object]:
-    """The l and the j of a block. Those of the file come first, and a radial element has no j."""
-    l, j = (own if own is not None else given for own, given in ((block.l_ket, reading.l), (block.j_ket, reading.j)))
-    l_bra = next(x for x in (block.l_bra, reading.l_bra, l) if x is not None)
-    j_bra = next((x for x in (block.j_bra, reading.j_bra) if x is not None), j)
-    is_reduced = tree_of(reading.operator).is_angular or reading.j is not None
-    has_j = reading.convention != "radial" if reading.convention else is_reduced
-    return {"l": l, "l_bra": l_bra} | ({"j": j, "j_bra": j_bra} if has_j else {})
+    """The l and the j of a block, under the names of their flags. A radial element has no j."""
+    (l_bra, j_bra), (l, j) = states_of(block, reading)
+    is_radial = convention_of(reading, tree_of(reading.operator)) == "radial"
+    return {"l": l, "l_bra": l_bra} | ({} if is_radial else {"j": j, "j_bra": j_bra})
 
 
 def _of_slater(candidate: Candidate, conventions: dict[str, object]) -> dict[str, object] | None:
@@ -40,8 +37,7 @@ def _first_number(candidate: Candidate) -> int:
     block, reading = candidate.dataset.blocks[0], candidate.reading
     if block.origin is not None or reading.index_shift:
         return block.origin or 0
-    states = _states(block, reading)
-    return int(max(label(states["l"]), label(states["l_bra"]))) + 1
+    return int(max(l for l, _ in states_of(block, reading))) + 1
 
 
 def suite_flags(candidate: Candidate) -> dict[str, object] | None:

@@ -16,6 +16,7 @@ from lagexact.files.blocks import Cell, ElementList, Rows
 from lagexact.files.data import Dataset, Layout, Unexplained
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.rational import Rational
+from lagexact.twobody.slater import highest_multipole
 from lagexact.verdicts.readers.asides import doubt_about
 from lagexact.verdicts.readers.columns import (
     IMAGINARY,
@@ -132,7 +133,7 @@ class _Columns:
         given = {name: label(row[place]) for name, place in self.places.items() if not name.startswith("n")}
         if self.is_slater:
             k, *ls = (given.get(name, 0) for name in ("k", "l1", "l2", "l3", "l4"))
-            in_either_order = max(min(ls[0] + ls[2], ls[1] + ls[3]), min(ls[0] + ls[1], ls[2] + ls[3]))
+            in_either_order = max(highest_multipole(ls), highest_multipole([ls[0], ls[2], ls[1], ls[3]]))
             if any(x < 0 or x % 1 for x in (k, *ls)) or k > in_either_order:
                 raise LagexactError(f"angular momentum does not allow k = {k} with l = {', '.join(map(str, ls))}")
             return k, *ls
