@@ -206,14 +206,14 @@ def _is_noisy(comparison: ColumnComparison, rows: Integers) -> bool:
 def _loss_by_cancellation(judgement: FunctionJudgement) -> ReportEntry | None:
     """The hint if the first function that fails is sound near r = 0, and drowns in noise farther out.
 
-    That happens if a polynomial of high degree is summed term by term. Its terms cancel, and the noise starts long
-    before the peak of the function.
+    That happens if a polynomial of high degree is summed term by term. Its terms cancel, and the noise may start on
+    either side of the function's peak. Values that are 0 or no numbers are lost in another way, and are no noise.
     """
     r, right = judgement.columns.grid.r, _right_functions(judgement)
     comparison, rows = judgement.comparisons[right], np.argsort(r)[(r == 0).sum() :]
     first, failing = rows[:_SOUND_ROWS], rows[comparison.failing[rows]]
     is_sound = (~comparison.failing[first] | (comparison.digits[first] > 2 * _ROUND_OFF_DIGITS)).all()
-    if not is_sound or not _is_noisy(comparison, failing):
+    if not is_sound or not _is_noisy(comparison, failing[~comparison.lost[failing]]):
         return None
     digits = max(0, np.nanmax(comparison.size) - np.nanmax(comparison.error))
     if digits > comparison.digits[first].min() - _ROUND_OFF_DIGITS:
@@ -230,10 +230,11 @@ def _symptoms(judgement: FunctionJudgement) -> list[ReportEntry]:
     if all(column.lost[column.failing].all() and not r[column.failing].any() for column in comparisons):
         message = "only the values at r = 0 fail: they are 0 or no numbers, and should be the limit there"
         return [hint("origin", message)]
-    if losses := [column for column in (_loss_with_n(judgement), _loss_with_r(judgement)) if column]:
+    with_n, with_r = _loss_with_n(judgement), _loss_with_r(judgement)
+    if not with_n and (by_cancellation := _loss_by_cancellation(judgement)):
+        return [by_cancellation]
+    if losses := [loss for loss in (with_n, with_r) if loss]:
         return losses
-    if loss := _loss_by_cancellation(judgement):
-        return [loss]
     wrong = [n for n, column in zip(judgement.indices, comparisons) if column.failing.any()]
     digits = float(np.min([np.nanmax(x.size) - x.error.max() for x in comparisons]))  # NaN if a value is.
     if digits > _ROUND_OFF_DIGITS and 4 * judgement.failed > judgement.checked:

@@ -165,6 +165,21 @@ def test_a_sum_that_cancels_is_told_from_a_wrong_coefficient(check):
     assert check([r, with_wrong_coefficient], flags).kinds == []
 
 
+@pytest.mark.parametrize("onset", [0.8, 5])
+def test_noise_is_named_whether_it_starts_before_the_peak_or_behind_it(check, onset):
+    r, flags = np.linspace(0, 40, 401), HOLDS + " --index-shift 25 --l 10"
+    noise = np.random.default_rng(1).normal(size=len(r)) * 1e-9 * 10 ** (r / 6) * (r >= onset)
+    assert 0.8 < r[abs(function(25, 10, r)).argmax()] < 5
+    (hint,) = check([r, function(25, 10, r) + noise], flags).json["hints"]
+    assert f"noise grows from r = {onset} on" in hint["message"]
+
+
+def test_a_function_that_is_cut_off_is_not_taken_for_noise(check):
+    r = np.linspace(0, 60, 41)  # So coarse that the true values change their sign from row to row, as noise does.
+    (hint,) = check([r, np.where(r > 20, 0, function(40, 0, r))], HOLDS + " --index-shift 40").json["hints"]
+    assert "a cut-off" in hint["message"]
+
+
 @pytest.mark.parametrize(
     "columns, flags, cause",
     [
