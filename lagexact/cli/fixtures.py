@@ -69,7 +69,7 @@ def _added_lines(folder: str, name: str, recipe: SuiteRecipe, added: folders.Add
 @click.argument("operator", metavar="[OP]", required=False)
 @click.option("--holds", type=OfCatalogue("BY_NAME"), help="What your routine gives: matrix elements unless set.")
 @case_options
-@click.option("--l", metavar="LIST", help="The values of l, such as 0,1,2 or 0-4. They are 0, 1, 2 and 10 unless set.")
+@click.option("--l", metavar="LIST", help="The values of l, such as 0,1,2 or 0-4. Each quantity has usual ones.")
 @click.option("--l-bra", metavar="LIST", help="The bra's l, if it is not the ket's: one, or one for each of --l.")
 @click.option("--j", metavar="LIST", help="With spin, the ket's j: one, one for each of --l, or all.")
 @click.option("--j-bra", metavar="LIST", help="The bra's j, if it is not the ket's.")
