@@ -23,7 +23,7 @@ from lagexact.quantities.routes.of_value import Route
 from lagexact.quantities.routes.refereeing import as_estimate
 from lagexact.referee.slater import referee_slater
 from lagexact.referee.states import BasisFamily
-from lagexact.twobody.slater import BasisFunction, require_multipole, slater_channel, slater_value
+from lagexact.twobody.slater import BasisFunction, has_rational_beta, require_multipole, slater_channel, slater_value
 from lagexact.twobody.slater_matrix import table_entries
 
 Labelled = TypeVar("Labelled")
@@ -37,12 +37,6 @@ def as_physicists(four: Sequence[Labelled], reading: Reading) -> list[Labelled]:
     return [first, third, second, fourth] if reading.order == "chemists" else list(four)
 
 
-def allowed_multipoles(ls: Sequence[int]) -> list[int]:
-    """Each k that the triangle rule and parity allow for both particles, with the four l in our order."""
-    first, second = (set(range(abs(l_bra - l), l_bra + l + 1, 2)) for l_bra, l in (ls[::2], ls[1::2]))
-    return sorted(first & second)
-
-
 def factor_for(given: Number, k: int) -> Number:
     """The factor of the multipole k, from one factor or from a list that starts at k = 0."""
     if len(factors := factors_in(given)) == 1:
@@ -52,6 +46,12 @@ def factor_for(given: Number, k: int) -> Number:
     return str(factors[k])
 
 
+def schwarz_scale(states: Sequence[BasisFunction]) -> Exact:
+    """√(R⁰(ab, ab) R⁰(cd, cd)), which by Schwarz's inequality is at least the size of R^k(ab, cd)."""
+    of_bra, of_ket = (slater_value(0, [*pair, *pair]) for pair in (states[:2], states[2:]))
+    return Exact.sqrt(rational((of_bra * of_ket).decimal(6), "a scale"))
+
+
 class SlaterReference(Reference):
     """The true Slater integrals of one block. Many of them are taken from a whole table, and a few one by one."""
 
@@ -59,12 +59,12 @@ class SlaterReference(Reference):
         self.k, *self.ls = block.slater or ()
         reading = reading._replace(factor=factor_for(reading.factor, self.k))
         super().__init__(block, reading, np.array(self.ls[:2]), np.array(self.ls[2:]))
-        ls = as_physicists(self.ls, reading)
-        require_multipole(self.k, ls)
         self.channels = [slater_channel(reading.b, reading.basis, l) for l in self.ls]
+        require_multipole(self.k, as_physicists(self.channels, reading))
         size = int(max(self.bra_indices.max(), self.ket_indices.max())) + 1
         limits.require(size - 1, limits.SLATER_N, "in a Slater integral, n")
-        is_table = len(self.bra_indices) > max(20, size**4 / 50) and not self.channels[0].has_own_lengths
+        can_be_table = all(map(has_rational_beta, self.channels)) and not self.channels[0].has_own_lengths
+        is_table = can_be_table and len(self.bra_indices) > max(20, size**4 / 50)
         self._entries = table_entries(self.k, as_physicists(self.channels, reading), size) if is_table else None
 
     def _unscaled(self, i: int) -> Value:
@@ -141,7 +141,7 @@ class SlaterIntegrals(ListedQuantity):
         return bool(dataset.blocks[0].slater)
 
     def true_value(self, digits: int) -> Value:
-        require_multipole(self.inputs["k"], [channel.l for channel, _ in self._states])
+        require_multipole(self.inputs["k"], [channel for channel, _ in self._states])
         return slater_value(self.inputs["k"], self._states)
 
     def as_the_user_has_it(self, value: Value) -> Value:
@@ -149,9 +149,7 @@ class SlaterIntegrals(ListedQuantity):
         return in_conventions(value, self.reading, self.factor, channels, indices)
 
     def scale(self) -> Value:
-        """√(R⁰(ab, ab) R⁰(cd, cd)), which by Schwarz's inequality is at least the size of R^k(ab, cd)."""
-        of_bra, of_ket = (slater_value(0, 2 * pair) for pair in (self._states[:2], self._states[2:]))
-        return Exact.sqrt(rational((of_bra * of_ket).decimal(6), "a scale"))
+        return schwarz_scale(self._states)
 
     def sound_error(self, size: mpq, scale: mpq) -> mpq:
         return RTOL * max(size, _OF_THE_SCALE * scale)

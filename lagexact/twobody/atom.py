@@ -19,7 +19,7 @@ from lagexact.spectra.levels import LevelBounds, Spectrum
 from lagexact.spectra.spectrum import level_count
 from lagexact.twobody.configurations import Orbitals, TermSymbol, groups_of
 from lagexact.twobody.extrapolation import Extrapolation, extrapolated
-from lagexact.twobody.slater import slater_channel
+from lagexact.twobody.slater import rational_channel
 from lagexact.twobody.two_electrons import DENSE_STATES, TwoElectrons
 
 _PARITIES = {"even": 0, "odd": 1}
@@ -176,7 +176,7 @@ def atom(
         raise LagexactError(f"no two-electron state of this L, parity and spin has l <= {lmax} and n < {max(sizes)}")
     count = level_count(levels, groups[-1].span.stop)
     _require_room(term, sizes, groups[-1].span.stop, digits)
-    given = [slater_channel(b, "laguerre", l) for l in range(lmax + 1)]
+    given = [rational_channel(b, "laguerre", l) for l in range(lmax + 1)]
 
     def solve(first: Real) -> AtomSpectrum:
         """The spectrum in which l = 0 has the length `first`, and the other lengths keep their ratios to it."""

@@ -20,7 +20,7 @@ from lagexact.spectra.solver.trial_states import EPSILON, RoundedMatrix, rounded
 from lagexact.tensors.racah import racah_c
 from lagexact.tensors.wigner import six_j
 from lagexact.twobody.nodes import Nodes, kernel
-from lagexact.twobody.slater_matrix import multipoles
+from lagexact.twobody.slater import allowed_multipoles
 
 ElectronLabels = tuple[int, int]
 """The l of each of the two electrons."""
@@ -32,7 +32,7 @@ def angular_weights(bra: ElectronLabels, ket: ElectronLabels, total: int) -> dic
     (la, lb), (lc, ld) = bra, ket
     weights = {
         k: six_j(*(2 * x for x in (total, lb, la, k, lc, ld))) * racah_c(la, k, lc) * racah_c(lb, k, ld)
-        for k in multipoles((la, lc), (lb, ld))
+        for k in allowed_multipoles((la, lb, lc, ld))
     }
     return {k: weight * (-1) ** (lb + lc + total) for k, weight in weights.items() if weight}
 

@@ -31,7 +31,7 @@ from lagexact.twobody.extrapolation import waves_from
 from lagexact.twobody.in_floats import InFloats
 from lagexact.twobody.operators import split_operator
 from lagexact.twobody.repulsion import ElectronLabels, SmallMatrix
-from lagexact.twobody.slater import slater_channel
+from lagexact.twobody.slater import rational_channel
 
 DENSE_STATES = 600
 """Up to this many states, LAPACK is the quicker way to trial states."""
@@ -65,7 +65,7 @@ class TwoElectrons(Configurations, Model):
     def widened(self) -> TwoElectrons:
         """Each new l has the largest size, and the length of the last l."""
         old, new = self.orbitals, range(len(self.sizes), self._next_lmax + 1)
-        added = (slater_channel(Exact(self.lengths[-1]), "laguerre", l) for l in new)
+        added = (rational_channel(Exact(self.lengths[-1]), "laguerre", l) for l in new)
         channels = [*old.channels[: len(self.sizes)], *added]
         sizes = [*self.sizes, *[max(self.sizes)] * len(new)]
         return TwoElectrons(Orbitals(old.charge, channels, [max(size, 1) for size in sizes], old.term, old.jobs), sizes)
@@ -144,5 +144,5 @@ def _restore(
     charge: Exact, lengths: list[Exact], full: list[int], term: tuple[int, int, int], sizes: list[int], jobs: int
 ) -> TwoElectrons:
     """Load a pickled model. Pickles name this function, so its name and its arguments must stay."""
-    channels = [slater_channel(b, "laguerre", l) for l, b in enumerate(lengths)]
+    channels = [rational_channel(b, "laguerre", l) for l, b in enumerate(lengths)]
     return TwoElectrons(Orbitals(rational(charge, "the charge"), channels, full, TermSymbol(*term), jobs), sizes)

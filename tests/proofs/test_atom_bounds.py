@@ -14,13 +14,13 @@ from lagexact.twobody import two_electrons
 from lagexact.twobody.configurations import TermSymbol
 from lagexact.twobody.in_floats import InFloats
 from lagexact.twobody.repulsion import Coupling, SmallMatrix
-from lagexact.twobody.slater import slater_channel
+from lagexact.twobody.slater import rational_channel
 
 EPSILON = np.finfo(float).eps
 
 
 def lithium_ion(spin=0):
-    channels = [slater_channel("1/3", "laguerre", l) for l in range(2)]
+    channels = [rational_channel("1/3", "laguerre", l) for l in range(2)]
     return two_electrons.TwoElectrons(
         two_electrons.Orbitals(mpq(3), channels, [3, 2], TermSymbol(0, spin, 0), 1), [3, 2]
     )
@@ -89,7 +89,7 @@ def test_the_direct_and_the_exchanged_term_add_their_errors(monkeypatch, spin, t
 
 
 def test_a_pair_of_unlike_l_has_two_different_terms():
-    channels = [slater_channel("1/3", "laguerre", l) for l in range(2)]
+    channels = [rational_channel("1/3", "laguerre", l) for l in range(2)]
     model = two_electrons.TwoElectrons(two_electrons.Orbitals(mpq(3), channels, [3, 2], TermSymbol(1, 1, 1), 1), [3, 2])
     middle, radius = map(np.vstack, zip(*InFloats(model, 128).strips()))
     assert (abs(np.array(model.dense(128)[0].tolist(), dtype=float) - middle) <= radius).all()

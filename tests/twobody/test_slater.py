@@ -37,10 +37,35 @@ def test_symmetries(a, b, c, d, k):
     assert value == lx.slater(k, (c, b), (a, d), b=["1/2", 2, 1, 3]) == lx.slater(k, (b, a), (d, c), b=[2, 1, 3, "1/2"])
 
 
-def test_against_quadrature():
-    bra, ket, b = ((2, 1), (0, 2)), ((1, 2), (3, 1)), [1, "3/2", "1/2", 2]
-    states = [(BasisFamily(x.basis, x.l, x.b), n) for x, n in slater_states(bra, ket, b, "laguerre")]
-    assert close(lx.slater(3, bra, ket, b=b), as_estimate(referee_slater(3, states, 30)).value, 28)
+@pytest.mark.parametrize(
+    ("basis", "b"),
+    [
+        ("laguerre", [1, "3/2", "1/2", 2]),
+        ("oscillator", [1, "sqrt(3)", "1/2", 2]),
+        ("coulomb", ["pi", "2*pi", "pi", "pi/2"]),
+    ],
+)
+def test_against_quadrature(basis, b):
+    bra, ket = ((2, 1), (0, 2)), ((1, 2), (3, 1))
+    states = [(BasisFamily(x.basis, x.l, x.b), n) for x, n in slater_states(bra, ket, b, basis)]
+    for k in (1, 3):
+        assert close(lx.slater(k, bra, ket, b=b, basis=basis), as_estimate(referee_slater(k, states, 30)).value, 28)
+
+
+def test_two_gaussians_repel_as_their_relative_motion_says():
+    """r12 has a Gaussian of the length √2 b, whose ⟨1/r⟩ is 2/(√π √2 b)."""
+    assert lx.slater(0, (S1, S1), (S1, S1), basis="oscillator", b=3) == lx.Exact("sqrt(2)/(3*sqrt(pi))")
+
+
+def test_a_table_of_oscillators_has_the_single_integrals(tmp_path):
+    options = {"basis": "oscillator", "b": ["2/3", "3/2"]}
+    count = lx.write_slater_table(path := tmp_path / "table.txt", 2, 1, **options)
+    rows = [line.split() for line in path.read_text().splitlines() if not line.startswith("#")]
+    assert len(rows) == count and lx.check(path).ok
+    for k, *labels, _, exact in rows:
+        a, b, c, d = states = list(zip(map(int, labels[::2]), map(int, labels[1::2])))
+        lengths = [options["b"][l] for _, l in states]
+        assert lx.Exact(exact) == lx.slater(int(k), (a, b), (c, d), basis="oscillator", b=lengths)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +75,8 @@ def test_against_quadrature():
         ({"k": -1}, "at least"),
         ({"b": [1, 2]}, "four"),
         ({"bra": S1}, "pair"),
-        ({"b": "pi"}, "rational"),
+        ({"b": ["pi", 1, 1, 1]}, "rational ratios"),
+        ({"bra": (S1, P2), "ket": (S1, S1), "basis": "oscillator"}, "parity"),
     ],
 )
 def test_refusals(options, message):

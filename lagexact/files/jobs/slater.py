@@ -20,10 +20,11 @@ from lagexact.files.disk import PathLike, atomic, require_suffix
 from lagexact.files.jobs.runner import BlockStore, run_blocks
 from lagexact.memory import require_memory
 from lagexact.numbers.balls import from_fmpq
-from lagexact.numbers.rational import digit_count, rational, whole
+from lagexact.numbers.exact import Exact
+from lagexact.numbers.rational import digit_count, whole
 from lagexact.operators.setting import Lengths
-from lagexact.twobody.slater import slater_channel
-from lagexact.twobody.slater_matrix import densities, index_pairs, multipoles, potentials
+from lagexact.twobody.slater import allowed_multipoles, beta_of, rational_channel
+from lagexact.twobody.slater_matrix import densities, index_pairs, potentials, shared_root
 from lagexact.version import __version__
 
 DensityLabels = tuple[int, int]
@@ -41,8 +42,9 @@ def _block(channels: list[Channel], size: int, digits: int, as_json: bool, task:
     chosen = fmpq_mat([[one.coefficients[i, mu] for mu in range(2 * size - 1)] for i in rows])
     lines = []
     for i, row in zip(rows, (chosen * potentials(k, one, two)).tolist()):
+        norm = one.norms[i] * shared_root(one, two)
         for j in range(i if (l1, l3) == (l2, l4) else 0, len(row)):
-            (n1, n3), (n2, n4), value = one.pairs[i], two.pairs[j], one.norms[i] * two.norms[j] * from_fmpq(row[j])
+            (n1, n3), (n2, n4), value = one.pairs[i], two.pairs[j], norm * two.norms[j] * from_fmpq(row[j])
             lines.append(layout.row_text((k, n1, l1, n2, l2, n3, l3, n4, l4), value, digits, as_json))
     return layout.separator(as_json).join(lines)
 
@@ -54,7 +56,8 @@ class _Contents:
         pairs = list(itertools.combinations_with_replacement(range(lmax + 1), 2))
         self.counts = counts = {pair: len(index_pairs(pair[0] == pair[1], size)) for pair in pairs}
         couples = itertools.combinations_with_replacement(pairs, 2)
-        self.groups = [(rank, a, c) for a, c in couples for rank in multipoles(a, c) if k in (None, rank)]
+        ranks = {(a, c): allowed_multipoles((a[0], c[0], a[1], c[1])) for a, c in couples}
+        self.groups = [(rank, a, c) for (a, c), allowed in ranks.items() for rank in allowed if k in (None, rank)]
         if not self.groups:
             raise LagexactError(f"angular momentum allows k <= {2 * lmax} for lmax = {lmax}; higher k bring logarithms")
         sizes = (counts[a] * (counts[a] + 1) // 2 if a == c else counts[a] * counts[c] for _, a, c in self.groups)
@@ -71,7 +74,7 @@ def _require_room(
     path: PathLike, contents: _Contents, channels: list[Channel], size: int, digits: int, jobs: int
 ) -> None:
     """Refuse a table that does not fit in memory, or on the disk, which must hold the blocks and then the table."""
-    bits = max(sum(part.bit_length() for part in rational(channel.b, "b").as_integer_ratio()) for channel in channels)
+    bits = max(sum(part.bit_length() for part in beta_of(channel).as_integer_ratio()) for channel in channels)
     require_memory(jobs * max(contents.counts.values()) * size * (40 * size * bits + 3000), "this table")
     exact_digits = 2 * size * (bits if len({channel.b for channel in channels}) > 1 else 1)
     needed = 2 * contents.total * (60 + digits + exact_digits)
@@ -110,8 +113,8 @@ def write_slater_table(
     k : int, optional
         One multipole. Without it, the table has all that angular momentum allows.
     b : number, list or dict, default 1
-        A rational length, or one for each l.
-    basis : {"laguerre", "sturmian"}, default "laguerre"
+        A rational length, or one for each l. One length of oscillators may be the root of a rational.
+    basis : {"laguerre", "sturmian", "oscillator"}, default "laguerre"
         The radial functions.
     digits : int, default 30
         The number of significant digits.
@@ -144,12 +147,13 @@ def write_slater_table(
     jobs, k = whole(jobs, "the number of jobs", 1, limits.JOBS), None if k is None else whole(k, "k", 0, 2 * limits.L)
     if basis == "coulomb":
         raise LagexactError("a table needs one length for each l, which Coulomb functions do not have")
-    channels = [slater_channel(b, basis, l) for l in range(lmax + 1)]
+    channels = [rational_channel(b, basis, l) for l in range(lmax + 1)]
+    if len(set(lengths := [channel.b for channel in channels])) > 1 and any(isinstance(x, Exact) for x in lengths):
+        raise LagexactError("a table with several lengths needs rational ones")
     contents = _Contents(size, lmax, k)
     _require_room(path, contents, channels, size, digits, 1 if executor else jobs)
     tasks, total = list(contents.tasks()), contents.total
-    lengths = ",".join(str(channel.b) for channel in channels)
-    description = {"basis": basis, "b": lengths, "size": size, "lmax": lmax, "count": total}
+    description = {"basis": basis, "b": ",".join(map(str, lengths)), "size": size, "lmax": lmax, "count": total}
     store = BlockStore(path, repr((__version__, description, k, digits, as_json)))
     jobs = min(jobs, len(tasks), 1 + total // _BLOCK_ENTRIES)
     run_blocks(partial(_block, channels, size, digits, as_json), tasks, store, executor, jobs)

@@ -295,8 +295,7 @@ def _misprint_sets(sample: Sample, reading: Reading) -> Iterator[Option]:
 def _common_changes(sample: Sample, reading: Reading) -> Iterator[Change]:
     """The changes that apply to one-body elements and to Slater integrals alike."""
     block = sample.blocks[0]
-    bases = [name for name, basis in BASES.items() if basis.q == 1 or not block.slater]
-    yield from (basis_change(basis) for basis in bases if basis != reading.basis)
+    yield from (basis_change(basis) for basis in BASES if basis != reading.basis)
     if not reading.principal and block.origin is not None and not reading.setting.has_mesh:
         yield principal_change()
     yield from (shift_change(reading.index_shift + step, reading.index_shift) for step in (1, -1))

@@ -4,7 +4,8 @@ from lagexact.files.blocks import FileBlock
 from lagexact.operators.objects import tree_of
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.one_body_lists import convention_of, states_of
-from lagexact.quantities.slater import allowed_multipoles, as_physicists
+from lagexact.quantities.slater import as_physicists
+from lagexact.twobody.slater import allowed_multipoles
 from lagexact.verdicts.judging.tally import Candidate
 from lagexact.verdicts.suite_command import state_flags
 
