@@ -25,6 +25,7 @@ from .tensors.wigner import clebsch_gordan, wigner_3j, wigner_6j, wigner_9j
 from .threebody.levels import ThreeBodyLevel, ThreeBodySpectrum
 from .threebody.three_body import three_body
 from .twobody.atom import atom
+from .twobody.pair_elements import two_body
 from .twobody.slater import slater
 from .verdicts.check import check
 from .verdicts.verdict import Verdict
@@ -36,5 +37,5 @@ __all__ = [
     "momentum_function", "radial_function", "reduced", "reduced_matrix", "slater", "spectrum", "wigner_3j",
     "wigner_6j", "wigner_9j", "write_matrix", "write_slater_table", "BoundLevel", "BoundStates", "bound_states",
     "Rule", "gauss_laguerre", "ScatteredWave", "scattering", "ScatteringLength", "scattering_length", "Resonance",
-    "resonance", "three_body", "ThreeBodyLevel", "ThreeBodySpectrum", "check", "Verdict",
+    "resonance", "three_body", "ThreeBodyLevel", "ThreeBodySpectrum", "check", "Verdict", "two_body",
 ]  # fmt: skip

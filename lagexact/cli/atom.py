@@ -9,15 +9,10 @@ from lagexact.limits import SLATER_LMAX
 from lagexact.matrix_elements import element
 from lagexact.numbers.rational import rational
 from lagexact.operators.objects import from_tree
-from lagexact.operators.writing import explicit
 from lagexact.results import Document
 from lagexact.spectra.observable import estimate_text
 from lagexact.twobody.atom import AtomSpectrum, atom, term_of
-from lagexact.twobody.operators import DISTANCE, split_operator, two_body_tree
-
-
-def _read_as(operator: str) -> str:
-    return explicit(two_body_tree(operator), kept=DISTANCE)
+from lagexact.twobody.operators import split_operator
 
 
 def _partial_waves(result: AtomSpectrum, digits: int) -> list[levels.Section]:
@@ -67,4 +62,4 @@ def command(total: int, **options: Any) -> None:
     has_waves = shown.convergence and len(result.by_lmax()) > 1
     more = _partial_waves(result, shown.digits) if has_waves else []
     more += [_pointer_to_three_body(options["charge"], options["spin"])] if total == 0 else []
-    levels.print_levels(result, shown, (), more, _read_as)
+    levels.print_levels(result, shown, (), more)

@@ -1,6 +1,6 @@
 """What `spectrum` and `atom` share: their options, and the printing of levels. `three-body` uses its sections too."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, cast
 
 import click
@@ -109,8 +109,8 @@ def element_entry(operator: str, bra: int, ket: int, element: Observable, digits
     return {"operator": operator, "bra": bra, "ket": ket, **element.to_dict(digits)}
 
 
-def _elements(result: Spectrum, shown: OutputOptions, read_as: Callable[[str], str]) -> Section:
-    """The elements that --expect and --transition ask for. `read_as` says how an operator is read."""
+def _elements(result: Spectrum, shown: OutputOptions) -> Section:
+    """The elements that --expect and --transition ask for."""
     wanted = [(operator, level, level) for operator in shown.expect for level in result]
     wanted += [(operator, a, b) for operator in shown.transition for a in result for b in result if a is not b]
     entries, lines = [], []
@@ -147,15 +147,9 @@ def print_sections(sections: Sequence[Section], as_json: bool) -> None:
         click.echo("\n".join(section.text for section in sections if section.text))
 
 
-def print_levels(
-    result: Spectrum,
-    shown: OutputOptions,
-    ls: Sequence[Rational],
-    more: Sequence[Section] = (),
-    read_as: Callable[[str], str] = read_as,
-) -> None:
+def print_levels(result: Spectrum, shown: OutputOptions, ls: Sequence[Rational], more: Sequence[Section] = ()) -> None:
     """Print all that the options ask for. `ls` are the channels of a radial problem, and an atom has none."""
-    sections = [_levels(result, shown), _elements(result, shown, read_as)]
+    sections = [_levels(result, shown), _elements(result, shown)]
     sections += [_channels(result, shown, ls)] if len(ls) > 1 else []
     smaller = result.convergence() if shown.convergence or shown.plot else []
     if shown.convergence:

@@ -7,7 +7,7 @@ Read `tree` first, then `grammar`, which parses text, and `expand`, which turns 
 that for abs, min, asinh and the like. `doubts` finds text with two readings, and `writing` turns a tree back into text.
 `from_sympy` is the other way to a tree. `objects` wraps a tree as the public class, and `operator` loads its released
 pickles. `setting` checks the lengths, bases and lists that a user gives, and makes channels of them. `mesh_options`
-does the same for a mesh.
+does the same for a mesh. `particles` has the names in a two-body operator, such as r1.
 
 forms/ has the normal form and its algebra, and analysis/ has what can be proven of a function of r in that form.
 """

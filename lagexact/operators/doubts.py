@@ -18,6 +18,7 @@ from lagexact.operators.tree import (
     Constant,
     Derivative,
     Named,
+    OnParticle,
     Power,
     Product,
     Sum,
@@ -33,6 +34,7 @@ _SIGNS, _CARET, _OPENING = r"[-+−–\s]*", r"\s*(?:\^|\*\*)\s*", r"[(\[{]"
 _LAST_EXPONENT = re.compile(rf"(.*){_CARET}({_SIGNS}[\d.]+)", re.DOTALL)
 _NAME_AND_POWER = re.compile(rf"{_SIGNS}\w+(?:{_CARET}.*|[⁺⁻]?[{SUPERSCRIPTS}]+)?", re.DOTALL)
 _ONE, _TWO = Constant(mpq(1)), Constant(mpq(2))
+_VECTORS: dict[Tree, str] = {Atom("r"): "rvec", Atom("p"): "grad"}
 _TOTALS = {"L": "l*(l + 1)", "J": "dot(J, J)"}
 
 
@@ -72,10 +74,11 @@ class TypedFactor(NamedTuple):
 
     @property
     def unsigned(self) -> Tree:
-        """Its tree without that sign."""
+        """Its tree without that sign. For a name such as r1, it is that of r."""
         tree = self.tree
         is_negated = self.body != self.text and isinstance(tree, Product) and tree.factors[0] == MINUS_ONE
-        return tree.children[-1] if is_negated else tree
+        tree = tree.children[-1] if is_negated else tree
+        return tree.definition if isinstance(tree, OnParticle) else tree
 
 
 def two_readings(offset: int, typed: str, first: str, second: str) -> Doubt:
@@ -243,14 +246,22 @@ def _is_tensor(tree: Tree) -> bool:
     return isinstance(tree, Atom) or any(map(_is_tensor, tree.children))
 
 
+def _as_vector(factor: TypedFactor) -> str:
+    """The text of a factor, with rvec for r and grad for p."""
+    vector = _VECTORS.get(factor.unsigned)
+    return f"{vector}{''.join(map(str, factor.tree.particles))}" if vector else factor.body
+
+
 def _radius_as_vector_doubts(factors: Sequence[TypedFactor]) -> Iterator[Doubt]:
-    """Is r a number or the position vector, in r·∇? Likewise for p."""
+    """Is r a number or the position vector, in r·∇ or in r1·r2? Likewise for p."""
     for this, after in zip(factors, factors[1:]):
         pair = [this.unsigned, after.unsigned]
         is_mixed = {Atom("r"), Atom("p")} & set(pair) and set(map(Atom, VECTOR_ATOMS)) & set(pair)
-        if is_mixed and after.joint in (*DOTS, CROSS):
-            names = ", ".join({"r": "rvec", "p": "grad"}.get(factor.body, factor.body) for factor in (this, after))
+        is_of_both = set(pair) <= {Atom("r"), Atom("p")} and this.tree.particles | after.tree.particles == {1, 2}
+        if (is_mixed or is_of_both) and after.joint in (*DOTS, CROSS):
+            names = ", ".join(map(_as_vector, (this, after)))
             second = f"dot({names})" if after.joint in DOTS else f"couple({names}, 1)"
+            second = f"-{second}" if pair == [Atom("p")] * 2 else second
             yield two_readings(after.offset, _as_typed([this, after]), f"{this.body}*{after.text}", second)
 
 

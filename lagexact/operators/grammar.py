@@ -10,7 +10,8 @@ From the loosest binding to the tightest, the grammar is:
     primary    = number | name | derivative | function "(" arguments ")" | "(" expression ")"
 
 docs/operators.md lists the names, and the other spellings that are accepted. Text with two readings is refused.
-`doubts` has the rules for that within a product, and those for numbers and names are here.
+`doubts` has the rules for that within a product, and those for numbers and names are here. A two-body operator has the
+same grammar, with the names of `particles`.
 """
 
 import re
@@ -19,7 +20,7 @@ import warnings
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import accumulate
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 import parsy
 from gmpy2 import mpq
@@ -27,6 +28,7 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.errors import LagexactError, LimitError
 from lagexact.numbers.rational import rational
+from lagexact.operators import particles
 from lagexact.operators.doubts import (
     BARE_R,
     DIVISIONS,
@@ -78,6 +80,10 @@ _NAME = rf"(?!\d)(?:{_LETTER})+"
 _NUMBER = r"(?>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+−-]?[0-9]+)?)(?!\.)"
 _ORDER = rf"(?:(?:\s*(?:\^|\*\*)\s*)?[0-9]{{1,9}}|[{SUPERSCRIPTS}]{{1,9}})"
 _SYMBOLS = {r"∇\s*(?:²|\^2(?![\d.])|\*\*2(?![\d.]))": "laplacian", "∇": "grad", "π": "pi", "ℓ": "l"}
+_SUBSCRIPT = "(?:_[12]|[₁₂])"
+_OF_PARTICLE = rf"\s*/\s*[d∂]r(?:[12]|{_SUBSCRIPT})"
+_NUMBERED_DERIVATIVE = rf"[d∂](?:{_OF_PARTICLE}(?!\s*(?:\^|\*\*))|{_ORDER}{_OF_PARTICLE}(?![0-9]){_ORDER})(?![\w.])"
+"""A derivative for one particle of two, such as d/dr1 or d^2/dr2^2. It has both orders or none, unlike d2/dr2."""
 _OPENING, _CLOSING = "([{", ")]}"
 _POWER_OF_A_FUNCTION = re.compile(rf"\s*(?:(?:\^|\*\*)\s*[(\[{{]?[-−]?\d+[)\]}}]?|⁻?[{SUPERSCRIPTS}]+)\s*[(\[{{]")
 """What follows the name in tan^2(r)."""
@@ -148,13 +154,15 @@ class _Parser:
     """The grammar for one text.
 
     `scope` has the names that are defined so far, `sums` the places of the terms of each sum, and `doubts` the
-    places with two readings. At those the tree has the reading that stored text keeps.
+    places with two readings. At those the tree has the reading that stored text keeps. `two_body_names` has the
+    offset and the text of each name such as r1.
     """
 
     def __init__(self, text: str) -> None:
         self.text = text
         self.scope: dict[str, Named] = {}
         self.doubts: list[Doubt] = []
+        self.two_body_names: list[tuple[int, str]] = []
         self.main, *self.clause = WHERE.split(text, maxsplit=1)
         heads = re.findall(rf"({_NAME})\s*({BARE_R})?\s*=", "".join(self.clause))
         self.parameters, self.functions = {name for name, _ in heads}, {name for name, argument in heads if argument}
@@ -202,14 +210,36 @@ class _Parser:
 
     def _primaries(self) -> parsy.Parser:
         derivative = _token(rf"[d∂]{_ORDER}?\s*/\s*[d∂]r{_ORDER}?(?![\w.])", "a name")
+        numbered_derivative = _token(_NUMBERED_DERIVATIVE, "a name")
         return parsy.alt(
+            parsy.seq(parsy.index, numbered_derivative).combine(self._numbered_derivative),
             parsy.seq(parsy.index, derivative).combine(_derivative),
+            parsy.seq(parsy.index, _token(f"∇{_SUBSCRIPT}", "a name")).bind(lambda found: self._of_particle(*found)),
             parsy.seq(parsy.index, _token(f"{_NUMBER}|[{FRACTIONS}]", "a number")).combine(self._number),
             *(_token(pattern, "a name").result(Atom(name)) for pattern, name in _SYMBOLS.items()),
             (_token("√(?!√)", "a name") >> self.primary).map(lambda tree: Call("sqrt", (tree,))),
             parsy.seq(parsy.index, _token(_NAME, "a name")).bind(lambda found: self._named(*found)),
             self._bracketed(self.expression),
         )
+
+    def _numbered_derivative(self, offset: int, text: str) -> Tree:
+        self.two_body_names.append((offset, text))
+        before, particle, after = re.split("(?<=r)_?([12₁₂])", text)
+        return particles.on_particle(_derivative(offset, before + after), int(_plain_digits(particle)))
+
+    def _of_particle(self, offset: int, name: str) -> parsy.Parser:
+        """The parser for what follows a name of a two-body operator: nothing, or the rank of a spherical harmonic."""
+        self.two_body_names.append((offset, name))
+        if not (found := particles.numbered(name.replace("∇", "grad"))):
+            return parsy.success(particles.of_both(name))
+        one_body, particle = found
+        if one_body not in particles.HARMONICS:
+            return parsy.success(particles.on_particle(Atom(one_body), particle))
+        if not self.text[offset + len(name) :].lstrip().startswith(tuple(_OPENING)):
+            advice = f"for a parameter, end with: where {name} = 2. A harmonic of particle {particle} is {name}(k)"
+            raise _Mistake(f"unknown name '{name}'; {advice}", offset)
+        harmonic = self._bracketed(self.expression).map(lambda rank: Call(one_body, (rank,)))
+        return harmonic.map(lambda tree: particles.on_particle(tree, particle))
 
     def _number(self, offset: int, text: str) -> Tree:
         end = offset + len(text)
@@ -249,6 +279,8 @@ class _Parser:
             self.doubts.append(two_readings(offset, name, advice, f"another name for it, to use the built-in {name}"))
         if name in RADIAL_ATOMS or name in VECTOR_ATOMS:
             return parsy.success(Atom(name))
+        if name not in self.parameters and (particles.numbered(name) or particles.of_both(name)):
+            return self._of_particle(offset, name)
         has_exponent = name in _ALSO_FACTORS and _POWER_OF_A_FUNCTION.match(after)
         is_called = after.lstrip().startswith(tuple(_OPENING)) or has_exponent
         if name not in ARGUMENT_COUNTS or name in _FREE_TO_DEFINE and not is_called:
@@ -317,16 +349,23 @@ def _depths(text: str) -> Iterator[int]:
     return accumulate((c in _OPENING) - (c in _CLOSING) for c in text)
 
 
+class _ParsedText(NamedTuple):
+    """The tree of a text, the places at which it has two readings, and those of its two-body names, each in order."""
+
+    tree: Tree
+    doubts: list[Doubt]
+    two_body_names: list[tuple[int, str]]
+
+
 @lru_cache(512)
-def _parsed(text: str) -> tuple[Tree, list[Doubt]]:
-    """The tree of a text, and the places at which it has two readings, in order."""
+def _parsed(text: str) -> _ParsedText:
     limits.require(len(text), limits.TEXT_LENGTH, "the length of the operator text")
     limits.require(max(_depths(text), default=0), limits.NESTING, "the nesting of parentheses")
     if not text.strip():
         raise LagexactError("the operator is empty; write 1 for the overlap")
     parser = _Parser(text)
     try:
-        return parser.tree(), sorted(set(parser.doubts))
+        return _ParsedText(parser.tree(), sorted(set(parser.doubts)), sorted(parser.two_body_names))
     except parsy.ParseError as error:
         found = repr(text[error.index]) if error.index < len(text) else "the end"
         expected = sorted(name.replace("EOF", "the end") for name in error.expected)
@@ -339,9 +378,18 @@ def _parsed(text: str) -> tuple[Tree, list[Doubt]]:
         raise LimitError("the operator is nested too deeply") from None
 
 
-def parse(text: str) -> Tree:
+def is_two_body(operator: object) -> bool:
+    """Whether this is the text of a two-body operator."""
+    return isinstance(operator, str) and split_blocks(operator) is None and bool(_parsed(operator).two_body_names)
+
+
+def parse(text: str, may_be_two_body: bool = False) -> Tree:
     """The tree of a text. It refuses one with two readings, unless that is stored text."""
-    tree, doubts = _parsed(text)
+    tree, doubts, two_body_names = _parsed(text)
+    for offset, name in () if may_be_two_body else two_body_names:
+        advice = f"for a power write ^, and for a parameter end with: where {name} = 2"
+        message = f"unknown name '{name}' in a one-body operator; it belongs to one of `two-body`. Otherwise, {advice}"
+        raise _syntax_error(text, offset, message)
     for offset, message, is_settled in () if isinstance(text, StoredText) else doubts:
         if not is_settled:
             raise _syntax_error(text, offset, message)
@@ -351,7 +399,7 @@ def parse(text: str) -> Tree:
 
 def unambiguous(text: str) -> str:
     """The same operator in a spelling that has one reading. That is the text itself, if it has only one."""
-    tree, doubts = _parsed(text)
+    tree, doubts, _ = _parsed(text)
     return unparse(tree) if doubts else text
 
 

@@ -15,7 +15,7 @@ from lagexact.operators.expand import KetContext, form_in, resolved
 from lagexact.operators.forms.form import Form
 from lagexact.operators.forms.kinds import FunctionKind
 from lagexact.operators.from_sympy import is_sympy, sympy_tree
-from lagexact.operators.grammar import parse, split_blocks
+from lagexact.operators.grammar import is_two_body, parse, split_blocks
 from lagexact.operators.tree import MINUS_ONE, Atom, Call, Constant, Derivative, Power, Tree, product_of, sum_of
 from lagexact.operators.writing import explicit, unparse
 from lagexact.stored import StoredText
@@ -196,6 +196,18 @@ def tree_of(operator: object) -> Tree:
     raise LagexactError(f"an operator must be text, a number, a SymPy expression or an Operator, not {brief(operator)}")
 
 
+def two_body_tree(operator: object) -> Tree:
+    """The same as `tree_of`, but text may have the names of two particles."""
+    return parse(operator, may_be_two_body=True) if isinstance(operator, str) else tree_of(operator)
+
+
+def is_same_operator(first: str, second: str) -> bool:
+    """Whether two texts are one operator. Those of two bodies must be written alike."""
+    if is_two_body(first) or is_two_body(second):
+        return read_as(first) == read_as(second)
+    return Operator(first) == Operator(second)
+
+
 def from_tree(tree: Tree) -> Operator:
     operator = object.__new__(Operator)
     operator._tree = tree
@@ -206,5 +218,5 @@ def read_as(operator: str) -> str:
     """How an operator, or a block matrix of them, was read: with its parameters put in, and everything explicit."""
     with warnings.catch_warnings(action="ignore"):  # Whatever computes with it gives those.
         if (rows := split_blocks(operator)) is None:
-            return explicit(parse(operator))
+            return explicit(parse(operator, may_be_two_body=True))
         return "[" + ", ".join(f"[{', '.join(map(read_as, row))}]" for row in rows) + "]"

@@ -50,6 +50,12 @@ class Node:
         return frozenset(named_here).union(*(child.names for child in self.children))
 
     @cached_property
+    def particles(self) -> frozenset[int]:
+        """The particles on which a two-body operator acts. A one-body operator names none."""
+        named_here = [self.particle] if isinstance(self, OnParticle) else []
+        return frozenset(named_here).union(*(child.particles for child in self.children))
+
+    @cached_property
     def has_derivative(self) -> bool:
         """Whether it differentiates in r, as d/dr, the laplacian and the ladder operators do."""
         is_own = isinstance(self, Derivative) or isinstance(self, Atom) and self.name in _DIFFERENTIATING
@@ -160,6 +166,14 @@ class Named(Node):
         return (self.definition,)
 
 
+@dataclass(frozen=True, eq=False)
+class OnParticle(Named):
+    """A built-in operator that acts on `particle` 1 or 2, such as grad1. That of r12 and of contact is BOTH."""
+
+    particle: int
+
+
+BOTH = 12
 Tree = Constant | Atom | Derivative | Sum | Product | Power | Call | Named
 MINUS_ONE = Constant(mpq(-1))
 

@@ -7,7 +7,19 @@ from decimal import Decimal
 from gmpy2 import mpq
 
 from lagexact import limits
-from lagexact.operators.tree import MINUS_ONE, Atom, Call, Constant, Derivative, Named, Power, Product, Sum, Tree
+from lagexact.operators.tree import (
+    MINUS_ONE,
+    Atom,
+    Call,
+    Constant,
+    Derivative,
+    Named,
+    OnParticle,
+    Power,
+    Product,
+    Sum,
+    Tree,
+)
 
 _SUM, _PRODUCT, _POWER, _PRIMARY = range(4)
 """How tightly a piece of text binds."""
@@ -56,7 +68,7 @@ class _Writer:
         """The text of a power. Those that `doubts` would refuse in their short form get another."""
         if base == _EULER and exponent == _TWO:
             return "(e)^2"
-        if isinstance(base, Named) and "r" in exponent.names and self._label(base) == "e":
+        if type(base) is Named and "r" in exponent.names and self._label(base) == "e":
             return f"(e)^{self.text(exponent, _PRIMARY)}"
         is_doubtful = base == _EULER or exponent == _ONE
         return f"{self.text(base, _PRIMARY)}^{self.text(exponent, _PRIMARY + is_doubtful)}"
@@ -69,6 +81,12 @@ class _Writer:
                 return text, _PRIMARY if text.isdigit() else _SUM if text.startswith("-") or " " in text else _PRODUCT
             case Atom(name):
                 return name, _PRIMARY
+            case OnParticle(name, Derivative(order)) if order > 1:
+                return f"d^{order}/{name.partition('/')[2]}^{order}", _PRODUCT
+            case OnParticle(name, Call("C" | "Y", (rank,))):
+                return f"{name}({self.text(rank)})", _PRIMARY
+            case OnParticle(name):
+                return name, _PRODUCT if "/" in name else _PRIMARY
             case Named():
                 return self._label(tree), _PRIMARY
             case Derivative(order):
@@ -125,9 +143,8 @@ def _is_fraction_like(power: Tree, divisor: Tree) -> bool:
 class _ExplicitWriter(_Writer):
     """It puts the definitions in, writes Euler's number with exp, and brackets each quotient that a factor follows."""
 
-    def __init__(self, kept: str) -> None:
+    def __init__(self) -> None:
         super().__init__(frozenset())
-        self.kept = kept
 
     def _product(self, factors: tuple[Tree, ...]) -> str:
         text = self.text(factors[0], _PRIMARY if factors[1:] and _is_fraction_like(*factors[:2]) else _PRODUCT)
@@ -140,8 +157,8 @@ class _ExplicitWriter(_Writer):
 
     def _bare(self, tree: Tree) -> tuple[str, int]:
         match tree:
-            case Named(name, definition):
-                return (name, _PRIMARY) if name == self.kept else self._bare(definition)
+            case Named(_, definition) if not isinstance(tree, OnParticle):
+                return self._bare(definition)
             case Product((Product((sign, first)), *rest)) if sign == MINUS_ONE:
                 return self._bare(Product((MINUS_ONE, Product((first, *rest)))))
             case Constant(mpq() as value) if text := _as_decimal(value):
@@ -153,12 +170,12 @@ class _ExplicitWriter(_Writer):
         return super()._bare(tree)
 
 
-def explicit(tree: Tree, kept: str = "") -> str:
-    """The operator with its parameters put in, but for the one that is `kept`, and every product and bracket explicit.
+def explicit(tree: Tree) -> str:
+    """The operator with its parameters put in, and every product and bracket explicit.
 
     One that would be huge keeps all its names.
     """
-    return _ExplicitWriter(kept).text(tree) if tree.size <= limits.TEXT_LENGTH else unparse(tree)
+    return _ExplicitWriter().text(tree) if tree.size <= limits.TEXT_LENGTH else unparse(tree)
 
 
 def says_more(reading: str, typed: str) -> bool:

@@ -10,5 +10,5 @@ chooses the nodes. `values` evaluates a typed function for all of them.
 `termwise` is a quicker way to one element of powers, derivatives and exponentials. It has `power_sums` apply the
 operator to the ket, and integrates the result term by term. `rule` has the nodes and weights of a Gauss-Laguerre rule.
 `equation` integrates the radial equation. From that, `continuum` has phase shifts and resonances, and `bound` has true
-levels. `slater` has Slater integrals.
+levels. `slater` has Slater integrals, and `pairs` sums a two-body element over every m.
 """

@@ -65,7 +65,7 @@ def _factorial(x: Rational) -> int:
     return math.factorial(int(x))
 
 
-def _clebsch_gordan(j1: Rational, m1: Rational, j2: Rational, m2: Rational, j: Rational) -> mpq:
+def coupling_square(j1: Rational, m1: Rational, j2: Rational, m2: Rational, j: Rational) -> mpq:
     """The signed square of ⟨j1 m1; j2 m2|j, m1 + m2⟩, by Racah's sum."""
     m = m1 + m2
     above = (j1 + j2 - j, j1 - j2 + j, j2 - j1 + j, j1 + m1, j1 - m1, j2 + m2, j2 - m2, j + m, j - m)
@@ -84,14 +84,14 @@ def _root(signed_square: Rational) -> Tree:
     return root if signed_square > 0 else product_of(MINUS_ONE, root)
 
 
-def _whole(tree: Tree) -> int:
+def whole_count(tree: Tree) -> int:
     if (value := whole_number(tree)) is None:
         raise LimitError("quadrature needs a plain number for the rank or the power of a tensor")
     return value
 
 
 @lru_cache(1024)
-def _rank(tree: Tree) -> int:
+def rank_of(tree: Tree) -> int:
     """The rank of a tensor."""
     match tree:
         case _ if not tree.is_angular:
@@ -99,14 +99,14 @@ def _rank(tree: Tree) -> int:
         case Atom():
             return 1
         case Call("C" | "Y" | "couple", arguments):
-            return _whole(arguments[-1])
+            return whole_count(arguments[-1])
         case Call("dot"):
             return 0
         case Product(factors):
-            return sum(map(_rank, factors))
+            return sum(map(rank_of, factors))
         case Power(base, exponent):
-            return _rank(base) * (_whole(exponent) % 2)
-    return _rank(tree.children[0])
+            return rank_of(base) * (whole_count(exponent) % 2)
+    return rank_of(tree.children[0])
 
 
 def _momentum_component(j: Rational, m: Rational, q: int) -> mpq:
@@ -125,7 +125,7 @@ def _primitive(name: str, rank: int, q: int, state: Projection) -> Iterator[tupl
     if name in ("s", "J") and spin:
         yield Projection(l, m, spin + q), _momentum_component(_HALF, spin, q), Constant(1)
     for end in () if name in ("L", "s", "J") else range(abs(int(l) - rank), int(l) + rank + 1):
-        gaunt = _clebsch_gordan(l, 0, rank, 0, end) * _clebsch_gordan(l, m, rank, q, end) * (2 * l + 1) / (2 * end + 1)
+        gaunt = coupling_square(l, 0, rank, 0, end) * coupling_square(l, m, rank, q, end) * (2 * l + 1) / (2 * end + 1)
         harmonic = product_of(_root(mpq(2 * rank + 1, 4)), Power(Atom("pi"), Constant(-_HALF)))
         gradient = Sum((D, monomial(-l - 1 if end > l else l, -1)))
         radial: dict[str, Tree] = {"C": Constant(1), "Y": harmonic, "rvec": R, "grad": gradient}
@@ -210,23 +210,23 @@ class _ComponentAction:
             case Product(factors):
                 runs = groupby(factors, lambda factor: factor.is_angular)
                 joined = [x for is_angular, run in runs for x in (run if is_angular else [product_of(*run)])]
-                components = [(factor, coefficient if _rank(factor) else 0) for factor in joined]
+                components = [(factor, coefficient if rank_of(factor) else 0) for factor in joined]
                 yield self._chain(components, 1, state, is_adjoint)
             case Power(base, exponent):
-                pairs, odd = divmod(_whole(exponent), 2)
+                pairs, odd = divmod(whole_count(exponent), 2)
                 steps: list[tuple[Tree, int]] = [(Call("dot", (base, base)), 0)] * pairs
                 yield self._chain(steps + [(base, coefficient)] * odd, 1, state, is_adjoint)
             case Call("dot", (a, b)):
-                for q_a in range(-_rank(a), _rank(a) + 1):
+                for q_a in range(-rank_of(a), rank_of(a) + 1):
                     yield self._chain([(a, q_a), (b, -q_a)], -1 if q_a % 2 else 1, state, is_adjoint)
             case Call("couple", (a, b, _)):
-                sign = -1 if is_adjoint and (_rank(a) + _rank(b) - _rank(tree)) % 2 else 1
-                for q_a in range(-_rank(a), _rank(a) + 1):
-                    weight = sign * _clebsch_gordan(_rank(a), q_a, _rank(b), coefficient - q_a, _rank(tree))
+                sign = -1 if is_adjoint and (rank_of(a) + rank_of(b) - rank_of(tree)) % 2 else 1
+                for q_a in range(-rank_of(a), rank_of(a) + 1):
+                    weight = sign * coupling_square(rank_of(a), q_a, rank_of(b), coefficient - q_a, rank_of(tree))
                     yield self._chain([(a, q_a), (b, coefficient - q_a)], weight, state, is_adjoint)
             case Atom(name) | Call(name):
                 sign = -1 if is_adjoint and name == "grad" else 1
-                for end, square, radial in _primitive(name, _rank(tree), coefficient, state):
+                for end, square, radial in _primitive(name, rank_of(tree), coefficient, state):
                     yield {end: product_of(_root(sign * square), radial)} if square else {}
 
     def apply(self, tree: Tree, q: int, state: Projection, is_adjoint: bool = False) -> Image:
@@ -242,7 +242,7 @@ def _highest_state(shell: Shell) -> dict[Projection, mpq]:
     if shell.j is None:
         return {Projection(shell.l, shell.l, 0): mpq(1)}
     states = (Projection(shell.l, shell.j - spin, spin) for spin in (-_HALF, _HALF))
-    return {x: weight for x in states if (weight := _clebsch_gordan(x.l, x.m, _HALF, x.spin, shell.j))}
+    return {x: weight for x in states if (weight := coupling_square(x.l, x.m, _HALF, x.spin, shell.j))}
 
 
 def reduced_operator(tree: Tree, operand: RadialKet, bra: Shell, ket: Shell, convention: str) -> Tree:
@@ -251,7 +251,7 @@ def reduced_operator(tree: Tree, operand: RadialKet, bra: Shell, ket: Shell, con
     if not tree.is_angular:
         return product_of(_root(scale), components.radial(tree, ket.l, False)) if bra == ket else Constant(0)
     q, terms = int(bra.total - ket.total), list[Tree]()
-    if coupling := _clebsch_gordan(ket.total, ket.total, _rank(tree), q, bra.total):
+    if coupling := coupling_square(ket.total, ket.total, rank_of(tree), q, bra.total):
         ends = _highest_state(bra)
         for start, weight in _highest_state(ket).items():
             for end, radial in components.apply(tree, q, start).items():

@@ -4,6 +4,7 @@ Such an element is still an operator in r. So it is a normal form, which the rad
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -83,6 +84,12 @@ def _primitive(tensor: Primitive, bra: AngularState, ket: AngularState) -> Form:
         return Form.constant(hats * weight * _vector_norm(1))
     weight = six_j(2 * l_bra, bra.twice, 1, ket.twice, 2 * l, rank) * phase(2 * l_bra + 1 + ket.twice + rank)
     return _orbital(tensor, l_bra, l) * (hats * weight)
+
+
+@lru_cache(16_384)
+def harmonic_element(bra: AngularState, k: int, ket: AngularState) -> Exact:
+    """The reduced element ⟨bra‖C_k‖ket⟩, between states with or without spin."""
+    return _primitive(Primitive(k, frozenset([k % 2]), k, "C"), bra, ket).as_exact() or ZERO
 
 
 def _allows(tensor: Tensor, bra: AngularState, ket: AngularState) -> bool:

@@ -81,6 +81,21 @@ def six_j(a: int, b: int, c: int, d: int, e: int, f: int) -> Exact:
     return Exact.sqrt(math.prod(_triangle_square(*triad) for triad in triads)) * _six_j_sum(a, b, c, d, e, f)
 
 
+@lru_cache(8192)
+def nine_j(a: int, b: int, c: int, d: int, e: int, f: int, g: int, h: int, i: int) -> Exact:
+    """The 9j symbol {a/2 b/2 c/2; d/2 e/2 f/2; g/2 h/2 i/2}, as a sum of products of three 6j symbols."""
+    triads = (a, b, c), (d, e, f), (g, h, i), (a, d, g), (b, e, h), (c, f, i)
+    if not all(is_triangle(*triad) for triad in triads):
+        return ZERO
+    limits.require(max(a, b, c, d, e, f, g, h, i) / 2, limits.NINE_J, "j in a 9j symbol")
+    total = mpq(0)
+    for x in range(max(abs(a - i), abs(d - h), abs(b - f)), min(a + i, d + h, b + f) + 1, 2):
+        sums = _six_j_sum(a, b, c, f, i, x) * _six_j_sum(d, e, f, b, x, h) * _six_j_sum(g, h, i, x, a, d)
+        squares = _triangle_square(a, i, x) * _triangle_square(b, f, x) * _triangle_square(d, h, x)
+        total += (-1) ** x * (x + 1) * sums * squares
+    return Exact.sqrt(math.prod(_triangle_square(*triad) for triad in triads)) * total
+
+
 def clebsch_gordan_kernel(a: int, x: int, b: int, y: int, c: int, z: int) -> Exact:
     """⟨j1 m1; j2 m2|j m⟩ = (−1)^(j1 − j2 + m) √(2j + 1) (j1 j2 j; m1 m2 −m), for doubled arguments in that order."""
     return three_j(a, b, c, x, y, -z) * Exact.sqrt(c + 1) * phase(a - b + z)
@@ -180,7 +195,7 @@ def wigner_6j(j1: Number, j2: Number, j3: Number, j4: Number, j5: Number, j6: Nu
 def wigner_9j(
     j1: Number, j2: Number, j3: Number, j4: Number, j5: Number, j6: Number, j7: Number, j8: Number, j9: Number
 ) -> Exact:
-    """Wigner's 9j symbol {j1 j2 j3; j4 j5 j6; j7 j8 j9}, as a sum of products of three 6j symbols.
+    """Wigner's 9j symbol {j1 j2 j3; j4 j5 j6; j7 j8 j9}.
 
     Parameters
     ----------
@@ -202,14 +217,4 @@ def wigner_9j(
     >>> print(wigner_9j(1, 1, 1, 1, 1, 1, 1, 1, 0))  # It is {1 1 1; 1 1 1}/3.
     1/18
     """
-    a, b, c, d, e, f, g, h, i = (doubled(j, "j") for j in (j1, j2, j3, j4, j5, j6, j7, j8, j9))
-    triads = (a, b, c), (d, e, f), (g, h, i), (a, d, g), (b, e, h), (c, f, i)
-    if not all(is_triangle(*triad) for triad in triads):
-        return ZERO
-    limits.require(max(a, b, c, d, e, f, g, h, i) / 2, limits.NINE_J, "j in a 9j symbol")
-    total = mpq(0)
-    for x in range(max(abs(a - i), abs(d - h), abs(b - f)), min(a + i, d + h, b + f) + 1, 2):
-        sums = _six_j_sum(a, b, c, f, i, x) * _six_j_sum(d, e, f, b, x, h) * _six_j_sum(g, h, i, x, a, d)
-        squares = _triangle_square(a, i, x) * _triangle_square(b, f, x) * _triangle_square(d, h, x)
-        total += (-1) ** x * (x + 1) * sums * squares
-    return Exact.sqrt(math.prod(_triangle_square(*triad) for triad in triads)) * total
+    return nine_j(*(doubled(j, "j") for j in (j1, j2, j3, j4, j5, j6, j7, j8, j9)))

@@ -17,10 +17,8 @@ from lagexact.numbers.arrays import Balls, Floats
 from lagexact.numbers.balls import precision
 from lagexact.numbers.exact import Exact
 from lagexact.spectra.solver.trial_states import EPSILON, RoundedMatrix, rounded
-from lagexact.tensors.racah import racah_c
-from lagexact.tensors.wigner import six_j
 from lagexact.twobody.nodes import Nodes, kernel
-from lagexact.twobody.slater import allowed_multipoles
+from lagexact.twobody.pairs import OrbitalAngles, PairAngles, multipole_weights
 
 ElectronLabels = tuple[int, int]
 """The l of each of the two electrons."""
@@ -28,13 +26,10 @@ _LOST_BITS_PER_NODE, _SPARE_BITS = 8, 64
 
 
 def angular_weights(bra: ElectronLabels, ket: ElectronLabels, total: int) -> dict[int, Exact]:
-    """The factor of each R^k, by k. It is (−1)^(l_b + l_c + L) {L l_b l_a; k l_c l_d} ⟨l_a‖C_k‖l_c⟩ ⟨l_b‖C_k‖l_d⟩."""
-    (la, lb), (lc, ld) = bra, ket
-    weights = {
-        k: six_j(*(2 * x for x in (total, lb, la, k, lc, ld))) * racah_c(la, k, lc) * racah_c(lb, k, ld)
-        for k in allowed_multipoles((la, lb, lc, ld))
-    }
-    return {k: weight * (-1) ** (lb + lc + total) for k, weight in weights.items() if weight}
+    """The factor of each R^k, by k, between the states of this total L."""
+    a, b, c, d = map(OrbitalAngles, (*bra, *ket))
+    root, ratios = multipole_weights(PairAngles(a, b, c, d, total, total))
+    return {k: root * ratio for k, ratio in ratios.items()}
 
 
 class SmallMatrix:

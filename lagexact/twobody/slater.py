@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
@@ -158,6 +158,7 @@ class RadialIntegrals:
         """R^k over the `norm`."""
         return self._ordered(k, self._one, self._two) + self._ordered(k, self._two, self._one)
 
+    @cached_property
     def contact(self) -> Value:
         """∫ S_a S_b S_c S_d / r² dr. For oscillators, the sum of the four l must be even."""
         one, two = self._one, self._two

@@ -5,7 +5,7 @@ import sys
 
 SHARED = {
     *("errors", "extras", "limits", "progress", "version"),
-    *("operators", "operators.grammar", "operators.tree"),
+    *("operators", "operators.grammar", "operators.particles", "operators.tree"),
     *("numbers", "numbers.arrays", "numbers.balls", "numbers.exact", "numbers.formatting", "numbers.notation"),
     *("numbers.rational", "numbers.real", "numbers.rounding", "numbers.squarefree"),
     *("operators.doubts", "operators.writing", "results", "stored"),
