@@ -5,6 +5,7 @@ from . import testing as testing
 from .errors import DivergentError, LagexactError, LimitError
 from .files.export import write_matrix
 from .files.jobs.slater import write_slater_table
+from .files.jobs.two_body import write_two_body
 from .matrix_elements import element, formula, matrix, reduced_matrix
 from .numbers.enclosure import Enclosure
 from .numbers.estimate import Estimate
@@ -37,5 +38,5 @@ __all__ = [
     "momentum_function", "radial_function", "reduced", "reduced_matrix", "slater", "spectrum", "wigner_3j",
     "wigner_6j", "wigner_9j", "write_matrix", "write_slater_table", "BoundLevel", "BoundStates", "bound_states",
     "Rule", "gauss_laguerre", "ScatteredWave", "scattering", "ScatteringLength", "scattering_length", "Resonance",
-    "resonance", "three_body", "ThreeBodyLevel", "ThreeBodySpectrum", "check", "Verdict", "two_body",
+    "resonance", "three_body", "ThreeBodyLevel", "ThreeBodySpectrum", "check", "Verdict", "two_body", "write_two_body",
 ]  # fmt: skip

@@ -27,12 +27,18 @@ from scipy.special import eval_genlaguerre
 
 import lagexact as lx
 from lagexact.algebra import table_element
+from lagexact.files.data import Layout
+from lagexact.files.pair_list import PairList
 from lagexact.operators.grammar import parse
 from lagexact.operators.setting import Setting
+from lagexact.quantities.conventions.reading import described
+from lagexact.quantities.pair_lists import PairReference
 from lagexact.quantities.routes.of_matrix import judged_indices
+from lagexact.quantities.routes.of_pairs import sum_over_m
 from lagexact.quantities.routes.refereeing import question_of, referee_balls
 from lagexact.referee.rule import referee_nodes
 from lagexact.tensors.racah import AngularState
+from lagexact.verdicts.readers.reader import read_datasets
 
 import peers
 
@@ -415,19 +421,56 @@ def scaling() -> str:
     )
 
 
-def memory_of_check() -> str:
-    """The peak of a whole process, which is measured in a parent of its own."""
+def with_peak(*command: str) -> tuple[str, int]:
+    """The output of a whole process, and its peak memory in bytes. That is measured in a parent of its own."""
     parent = (
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:]);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    unit, peaks = 1 if sys.platform == "darwin" else 1024, []
+    text = output(sys.executable, "-c", parent, *command)
+    return text, int(text.split()[-1]) * (1 if sys.platform == "darwin" else 1024)
+
+
+def require_two_body_rows(path: str) -> int:
+    """Compare a sample of the rows of an h2 file of 1/r12 with the referee's sum over m. It gives their count."""
+    (dataset,) = read_datasets(path, Layout())
+    reading, random = described(dataset.description, {"operator": "1/r12"}), np.random.default_rng(0)
+    for block in dataset.blocks:
+        assert isinstance(block, PairList)
+        reference = PairReference(sample := block.part(random.integers(block.count, size=20)), reading)
+        for i, found in enumerate(sample.floats):
+            _, route = sum_over_m("1/r12", Setting(), *reference.states(i), reference.as_read.conventions, 12)
+            require(math.isclose(found, float(route()), rel_tol=1e-8, abs_tol=1e-20), "a two-body element")
+    return dataset.count
+
+
+def two_body_files() -> Iterator[Row]:
+    """Whole processes that write the h2 file of 1/r12 on one core, and then one of over ten times as many elements."""
+    peer, _ = timed(lambda i: output(sys.executable, "-c", "import numpy"), [(i,) for i in range(15)])
+    times, counts, peaks = [], [], []
+    with tempfile.TemporaryDirectory() as folder:
+        command = [COMMAND, "two-body", "1/r12", "--jobs", "1", "-o", path := f"{folder}/coulomb.dat", "--nmax"]
+        for nmax, sizes in (("8", ["8"] * 4), ("12", ["2", "12"])):
+            seconds, results = timed(partial(with_peak, *command), [(size,) for size in sizes])
+            times.append(seconds)
+            peaks.append(results[nmax,][1])
+            counts.append(require_two_body_rows(path))
+    work = f"`lagexact two-body 1/r12 --nmax 8`, {counts[0]:,} elements"
+    yield work, '`python -c "import numpy"`', times[0], peer, 1 / 150
+    more, memory = counts[1] / counts[0], peaks[1] / peaks[0]
+    require(memory <= more, "the memory of a two-body file grows faster than its elements")
+    work = f"The same at `--nmax 12`: {more:.1f}× the elements, in {memory:.1f}× the memory"
+    yield work, "our own at `--nmax 8`", times[1], times[0], 1 / more
+
+
+def memory_of_check() -> str:
+    peaks = []
     with tempfile.TemporaryDirectory() as folder:
         np.save(path := f"{folder}/matrix.npy", array := our_floats("1/r", 5000, 1))
         for b, expected in (("1", "PASS"), ("3", "b = 1")):
-            text = output(sys.executable, "-c", parent, COMMAND, "check", path, "1/r", "--l", "1", "--b", b)
+            text, peak = with_peak(COMMAND, "check", path, "1/r", "--l", "1", "--b", b)
             require(expected in text, "check")
-            peaks.append(int(text.split()[-1]) * unit / array.nbytes)
+            peaks.append(peak / array.nbytes)
     return (
         f"`lagexact check` of a 200 MB .npy file peaks at {peaks[0]:.1f}× its bytes if it passes, and at "
         f"{peaks[1]:.1f}× with a diagnosis."
@@ -461,6 +504,7 @@ def main() -> None:
         diagnoses,
         processes,
         own_suites,
+        two_body_files,
         rules,
     )
     known, missed = {group.__name__: group for group in groups}, []

@@ -6,7 +6,7 @@ and 2 if the command cannot run. Each command is imported only when it runs, so 
 Read this file first, which finds the command and turns every error into a message. Then read `common`, for the options
 that commands share, and `element`, which is the simplest command. `levels` prints the results of `spectrum` and `atom`,
 and `level_plots` draws them. `plots` draws the other pictures. `conventions` has the options that
-`check` and `fixtures` share.
+`check` and `fixtures` share, and `jobs` those of long files.
 """
 
 import gc
@@ -34,6 +34,7 @@ COMMANDS = (
     "formula",
     "obme",
     "slater",
+    "two-body",
     "rule",
     "check",
     "fixtures",

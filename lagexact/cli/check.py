@@ -3,7 +3,7 @@
 import click
 
 from lagexact.cli import common
-from lagexact.cli.conventions import OfCatalogue, case_options, convention_options
+from lagexact.cli.conventions import OfCatalogue, case_options, convention_options, species_option
 from lagexact.verdicts.check import TIMEOUT, check
 from lagexact.verdicts.readers.text.layout import LAYOUTS
 
@@ -20,6 +20,7 @@ from lagexact.verdicts.readers.text.layout import LAYOUTS
 @click.option("--atol", metavar="A", help="Allow this absolute error.")
 @click.option("--ulps", metavar="U", help="Allow this many units in the last place of binary64.")
 @convention_options
+@species_option
 @click.option("--array", metavar="NAME", help="One of several arrays, sheets, titled matrices or Fortran records.")
 @click.option("--layout", type=click.Choice(LAYOUTS), help="How the numbers are arranged, where that is ambiguous.")
 @click.option(

@@ -8,7 +8,8 @@ import click
 
 from lagexact import limits
 from lagexact.cli import common
-from lagexact.quantities.conventions.reading import NORMALIZATIONS, ORDERS, RADIAL_FUNCTIONS, VALUES
+from lagexact.quantities.conventions.reading import EXCHANGES, NORMALIZATIONS, ORDERS, RADIAL_FUNCTIONS, VALUES
+from lagexact.twobody.words import SCHEMES, SPIN_ORDERS, SYMMETRIES
 
 
 class OfCatalogue(click.Choice[str]):
@@ -22,6 +23,22 @@ class OfCatalogue(click.Choice[str]):
         return list(getattr(import_module("lagexact.quantities.catalogue"), self._index))
 
 
+pair_options = common.stacked(
+    click.option(
+        "--symmetry",
+        type=click.Choice(SYMMETRIES),
+        help="Of two-body states under exchange: none, unless set or the file's format has one.",
+    ),
+    click.option(
+        "--spin-order", type=click.Choice(SPIN_ORDERS), help="In two-body states: (l 1/2) j unless set, or (1/2 l) j."
+    ),
+)
+scheme_option = click.option(
+    "--scheme",
+    type=click.Choice(SCHEMES),
+    help="Two-body states: coupled (jj, unless set; ls), or with an m (m; ml has no spin).",
+)
+species_option = click.option("--species", metavar="pp|nn|pn", help="In an h2 or .snt file, only these pairs.")
 convention_options = common.stacked(
     click.option("--convention", type=click.Choice(["radial", "edmonds", "rose"]), help="What the elements are."),
     click.option("--phase", is_flag=True, default=None, help="Each function has a phase (-1)^n."),
@@ -42,7 +59,16 @@ convention_options = common.stacked(
     click.option("--values", type=click.Choice(VALUES), help="What is given of each element."),
     click.option("--below", type=click.IntRange(1), metavar="N", help="Take only the first N rows and columns."),
     click.option("--momentum", is_flag=True, default=None, help="The functions are those of momentum space."),
-    click.option("--order", type=click.Choice(ORDERS), help="Of the four states in a Slater integral."),
+    click.option(
+        "--order", type=click.Choice(ORDERS), help="Of the four states in a Slater integral or two-body element."
+    ),
+    pair_options,
+    click.option(
+        "--exchange",
+        type=click.Choice(EXCHANGES),
+        help="With a symmetry: whether identical orbitals lack their 1/sqrt(2), or the exchange term is missing.",
+    ),
+    click.option("--l-phase", is_flag=True, default=None, help="In two-body states, each orbital has a phase i^l."),
     click.option("--alpha", metavar="A", help="For a rule, the power in its weight x^alpha exp(-x): 0 unless set."),
     click.option("--scale", metavar="S", help="For a rule, the factor in its nodes: 1 unless set."),
     click.option("--energy", metavar="E", help="For phase shifts, the energy. Cases take a list, or FROM:TO:COUNT."),
@@ -56,4 +82,5 @@ case_options = common.stacked(
     ),
     click.option("--r", metavar="LIST", help="In cases of functions, the points: a list, or FROM:TO:COUNT."),
     click.option("--k", metavar="LIST", help="In cases of Slater integrals, the multipoles. All unless set."),
+    scheme_option,
 )

@@ -1,38 +1,14 @@
 """lagexact slater"""
 
-import os
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
 from typing import Any
 
 import click
 
 from lagexact.cli import common
-from lagexact.errors import LagexactError
+from lagexact.cli.jobs import print_count, worker_options, workers
 from lagexact.files.jobs.slater import write_slater_table
 from lagexact.operators.setting import warn_of_unused_lengths
 from lagexact.twobody.slater import slater
-
-
-@contextmanager
-def _cluster(address: str | None) -> Iterator[Executor | None]:
-    """An executor on the Dask cluster at this address, or None if there is no address."""
-    if address is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-        from distributed.comm import resolve_address
-    except ImportError:
-        raise LagexactError("--scheduler needs Dask: pip install 'lagexact[dask]'") from None
-    try:
-        resolve_address(address)  # Client would wait, and then log a traceback, for a malformed one.
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise LagexactError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        yield client.get_executor(pure=False)
 
 
 @click.command("slater", cls=common.OperatorCommand)
@@ -47,8 +23,7 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
 @common.basis_option
 @common.digits_option(30)
 @click.option("-o", "--output", type=click.Path(dir_okay=False), help="The table's file, .txt or .json.")
-@click.option("--jobs", type=int, metavar="N", help="Processes for a table: one a core unless set.")
-@click.option("--scheduler", metavar="ADDRESS", help="Run a table's blocks on this Dask cluster.")
+@worker_options
 @common.json_option
 def command(
     k: int | None,
@@ -79,12 +54,10 @@ def command(
     if size is None or output is None or bra or ket:
         raise click.UsageError("give K, --bra and --ket for one integral, or --size and -o for a table")
     warn_of_unused_lengths(options["b"], range(max(lmax, 0) + 1))
-    with _cluster(scheduler) as executor:
-        jobs = os.cpu_count() or 1 if jobs is None else jobs
+    with workers(jobs, scheduler) as (processes, executor):
         keywords = common.given(options)
-        count = write_slater_table(output, size, lmax, k=k, digits=digits, jobs=jobs, executor=executor, **keywords)
-    if as_json:
-        common.print_json({"count": count})
-    else:
-        click.echo(f"wrote {count:,} integrals to {output}")
+        count = write_slater_table(
+            output, size, lmax, k=k, digits=digits, jobs=processes, executor=executor, **keywords
+        )
+    print_count(count, "integrals", output, as_json)
     return 0

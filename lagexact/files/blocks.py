@@ -92,6 +92,11 @@ class FileBlock(ABC):
     def printed(self) -> Sequence[Cell]:
         """The cells that came as text."""
 
+    @property
+    def has_four_states(self) -> bool:
+        """Whether its elements are Slater integrals or two-body elements, which have two indices on each side."""
+        return self.slater is not None
+
     def below(self, size: int) -> "FileBlock":
         """The elements whose indices are both below `size`."""
         return self.window(range(size), range(size))
@@ -113,7 +118,7 @@ class FileBlock(ABC):
 class ElementList(FileBlock):
     """A list of elements: element i has the indices n_bra[i] and n_ket[i], and the value values[i].
 
-    For Slater integrals, n_bra[i] and n_ket[i] are each a pair of indices.
+    If it `has_four_states`, n_bra[i] and n_ket[i] are each a pair of indices.
     """
 
     n_bra: Integers

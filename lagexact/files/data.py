@@ -8,6 +8,8 @@ from lagexact.files.blocks import FileBlock
 
 PLAIN_TABLE = "table"
 """The layout of a file that holds no matrix, but columns of numbers."""
+PAIR_LIST = "two-body"
+"""The layout of a list of two-body elements. It also chooses that part of a .snt file."""
 
 
 class Layout(NamedTuple):

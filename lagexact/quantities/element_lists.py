@@ -79,13 +79,17 @@ class Reference:
         """The true n of each function in element i."""
         return [*np.atleast_1d(self.bra_indices[i]).tolist(), *np.atleast_1d(self.ket_indices[i]).tolist()]
 
+    def _channels(self, i: int) -> Sequence[Channel]:
+        """The channel of each function in element i."""
+        return self.channels
+
     def value(self, i: int) -> Value | None:
         """The true value of element i under the reading, or None if its integral diverges."""
         try:
             value = self._unscaled(i)
         except DivergentError:
             return None
-        value = in_conventions(value, self.reading, self.factor, self.channels, self._indices(i))
+        value = in_conventions(value, self.reading, self.factor, self._channels(i), self._indices(i))
         return value if self.fitted is None else value * Exact(float(self.fitted[i]))
 
     def floats(self) -> Floats:

@@ -215,6 +215,12 @@ def basis_arguments(basis: str, b: object) -> Arguments:
     return {"b": Exact(mesh.h), "h": Exact(mesh.h), "alpha": Exact(mesh.alpha), "basis_size": mesh.points}
 
 
+def four_lengths(lengths: Sequence[Real]) -> Arguments:
+    """The lengths b1 to b4 of four functions, and b if they are all the same."""
+    arguments: Arguments = {f"b{i}": Exact(b) for i, b in enumerate(lengths, 1)}
+    return ({"b": arguments["b1"]} if len(set(lengths)) == 1 else {}) | arguments
+
+
 def state_labels_beyond_l(inputs: Inputs) -> dict[str, object]:
     """The last columns of flat text for a wave or a level. Only a suite that sets j or a dimension has them."""
     return {**spin_arguments(inputs.get("j")), **({"dimension": inputs["dimension"]} if "dimension" in inputs else {})}

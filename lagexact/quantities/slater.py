@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import product
-from typing import TypeVar
 
 import numpy as np
 from gmpy2 import mpq
@@ -16,7 +15,7 @@ from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import Exact
 from lagexact.numbers.rational import Number, rational
 from lagexact.quantities import quantity
-from lagexact.quantities.conventions.reading import Reading, factors_in, in_conventions, n_of_index
+from lagexact.quantities.conventions.reading import Reading, as_physicists, factors_in, in_conventions, n_of_index
 from lagexact.quantities.element_lists import ElementLabels, Reference
 from lagexact.quantities.quantity import BY_FUNCTIONS, DIGITS, RTOL, Arguments, CaseFunction, Draft, ListedQuantity
 from lagexact.quantities.routes.of_value import Route
@@ -26,15 +25,8 @@ from lagexact.referee.states import BasisFamily
 from lagexact.twobody.slater import BasisFunction, has_rational_beta, require_multipole, slater_channel, slater_value
 from lagexact.twobody.slater_matrix import table_entries
 
-Labelled = TypeVar("Labelled")
 _OF_THE_SCALE = mpq(1, 10)
 """A small integral comes from terms that cancel, and is measured against this much of its scale."""
-
-
-def as_physicists(four: Sequence[Labelled], reading: Reading) -> list[Labelled]:
-    """Four states, or any labels of them, from the user's order into ours. The same swap takes them back."""
-    first, second, third, fourth = four
-    return [first, third, second, fourth] if reading.order == "chemists" else list(four)
 
 
 def factor_for(given: Number, k: int) -> Number:
@@ -112,8 +104,7 @@ class SlaterIntegrals(ListedQuantity):
         arguments: Arguments = {"k": self.inputs["k"]}
         for i, function in enumerate(self._four, 1):
             arguments |= {f"n{i}": function.n, f"l{i}": int(function.l)}
-        lengths = {f"b{i}": Exact(function.b) for i, function in enumerate(self._four, 1)}
-        return arguments | ({"b": lengths["b1"]} if len(set(lengths.values())) == 1 else {}) | lengths
+        return arguments | quantity.four_lengths([function.b for function in self._four])
 
     @cached_property
     def _four(self) -> list[CaseFunction]:

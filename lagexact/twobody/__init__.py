@@ -5,6 +5,7 @@ whose levels `spectra` proves.
 
 Read `slater` for the integrals, and then `slater_matrix`, which gives a whole table at once. For elements, `operators`
 takes a user's operator apart, `pairs` has the states and their angular algebra, and `pair_elements` puts them together.
+`words` names their conventions.
 
 For atoms, read `atom`, then `configurations`, which lists the basis, and `two_electrons`, which is the model. `nodes`
 and `repulsion` apply 1/r12 without forming its matrix, and `in_floats` does the same in binary64. `extrapolation`

@@ -80,8 +80,9 @@ class PairOperator(NamedTuple):
         return {x ^ y for pair in pairs for x, y in pair} | ({0} if self.has_forces or not self.products else set())
 
     @property
-    def has_spin(self) -> bool:
-        return any("s" in term.first.names | term.second.names for term in self.products)
+    def names(self) -> frozenset[str]:
+        """Every built-in name in its products."""
+        return frozenset[str]().union(*(term.first.names | term.second.names for term in self.products))
 
 
 def _bare_operator(tree: Tree) -> Tree | None:

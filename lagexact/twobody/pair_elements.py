@@ -31,8 +31,6 @@ from lagexact.tensors.racah import AngularState
 from lagexact.tensors.reduced import CONVENTIONS, reduced_problem
 from lagexact.twobody.operators import PairOperator, TensorProduct, pair_operator
 from lagexact.twobody.pairs import (
-    SPIN_ORDERS,
-    SYMMETRIES,
     PairOrbital,
     PairState,
     angles_of,
@@ -41,6 +39,7 @@ from lagexact.twobody.pairs import (
     product_factor,
 )
 from lagexact.twobody.slater import RadialIntegrals
+from lagexact.twobody.words import SPIN_ORDERS, SYMMETRIES
 
 DensityFunctions = tuple[tuple[int, int], tuple[int, int]]
 """The (n, l) of the bra and of the ket of one particle."""
@@ -91,14 +90,14 @@ class PairElements:
 
     def __init__(self, operator: PairOperator, b: Lengths, basis: str) -> None:
         self.operator, self._setting = operator, Setting(b, basis=basis_name(basis))
-        self._repulsion, self._contact = _constant_value(operator.repulsion), _constant_value(operator.contact)
+        self.repulsion, self.contact = _constant_value(operator.repulsion), _constant_value(operator.contact)
         self.channel = cache(self._setting.ket)
         self._multipoles = lru_cache(_KEPT_INTEGRALS)(self._new_multipoles)
         self._problem = cache(self._new_problem)
-        self._one_body = lru_cache(_KEPT_INTEGRALS)(self._new_one_body)
+        self.one_body = lru_cache(_KEPT_INTEGRALS)(self._new_one_body)
 
     def require_suited(self, scheme: str) -> None:
-        if self.operator.has_spin and scheme in ("ls", "ml"):
+        if "s" in self.operator.names and scheme in ("ls", "ml"):
             raise LagexactError("the spins s1 and s2 need orbitals with a j")
 
     def _new_multipoles(self, one: DensityFunctions, two: DensityFunctions) -> _Multipoles:
@@ -113,12 +112,12 @@ class PairElements:
         one, two = (a, c) if a < c else (c, a), (b, d) if b < d else (d, b)  # The radial integrals know no order.
         radial = self._multipoles(one, two) if one < two else self._multipoles(two, one)
         total: Value = ZERO
-        if self._repulsion is not None:
+        if self.repulsion is not None:
             over_k = sum([ratio * radial[k] for k, ratio in ratios.items()], mpq(0))
-            total = radial.integrals.norm * (root * over_k) * self._repulsion
-        if self._contact is not None:
+            total = radial.integrals.norm * (root * over_k) * self.repulsion
+        if self.contact is not None:
             over_k = sum([ratio * (2 * k + 1) for k, ratio in ratios.items()], mpq(0))
-            total += radial.integrals.contact * (root * over_k * _PER_FOUR_PI) * self._contact
+            total += radial.integrals.contact * (root * over_k * _PER_FOUR_PI) * self.contact
         return total
 
     def _new_problem(self, tree: Tree, bra: AngularState, ket: AngularState) -> Problem:
@@ -131,9 +130,9 @@ class PairElements:
 
     def _of_product(self, term: TensorProduct, bra: PairState, ket: PairState) -> Value:
         """The element of one product. A selection rule makes it 0, even if a radial integral diverges."""
-        if not (first := self._one_body(term.first, bra.first, ket.first)):
+        if not (first := self.one_body(term.first, bra.first, ket.first)):
             return ZERO
-        if not (second := self._one_body(term.second, bra.second, ket.second)):
+        if not (second := self.one_body(term.second, bra.second, ket.second)):
             return ZERO
         factor = product_factor(angles_of(bra, ket), term.ranks, self.operator.rank)
         return first() * second() * (factor * term.weight) if factor else ZERO
@@ -176,7 +175,7 @@ class PairElements:
             value = self._with_exchange(bra, ket, symmetry) * pair_norm(bra, ket)
         if convention == "rose" and self.operator.rank and bra.total is not None:
             value *= Exact.sqrt(mpq(1, 2 * bra.total + 1))
-        if spin_order == "sl" and sum(x.angles.spin_order_sign < 0 for x in (*bra[:2], *ket[:2])) % 2:
+        if spin_order == "sl" and sum(x.angles.spin_order_sign < 0 for x in (*bra.orbitals, *ket.orbitals)) % 2:
             value = -value
         return value
 
@@ -253,7 +252,7 @@ def two_body(
     conventions, elements = PairConventions(symmetry, convention, spin_order), pair_elements(operator, b, basis)
     conventions.require_valid(left.scheme)
     elements.require_suited(left.scheme)
-    for orbital in (*left[:2], *right[:2]):
+    for orbital in (*left.orbitals, *right.orbitals):
         elements.channel(orbital.angles.l)  # A wrong length is refused even where the element is 0.
     again = partial(two_body, operator, bra, ket, J, J_bra=J_bra, **conventions._asdict(), b=b, basis=basis)
     return with_recipe(elements.element(left, right, conventions), again)

@@ -20,12 +20,6 @@ from lagexact.tensors.reduced import projected_state, spherical_state
 from lagexact.tensors.wigner import clebsch_gordan_kernel, is_triangle, nine_j, phase, six_j
 from lagexact.twobody.slater import allowed_multipoles
 
-SYMMETRIES = ("none", "antisymmetric", "symmetric")
-SPIN_ORDERS = ("ls", "sl")
-"""The orders in which an orbital couples its angular momenta: (l ½) j, or (½ l) j."""
-SCHEMES = ("jj", "ls", "m", "ml")
-"""The ways to label a pair. Its orbitals are (n, l, j) or (n, l) with a J, and (n, l, j, m) or (n, l, m) with none."""
-
 
 class OrbitalAngles(NamedTuple):
     """The angular part of an orbital: its l, 2j if it has spin, and 2m if it is not coupled."""
@@ -62,6 +56,12 @@ class PairOrbital(NamedTuple):
         return [self.n, self.angles.l, *(f"{twice}/2" if twice % 2 else twice // 2 for twice in doubled)]
 
 
+def pair_text(orbitals: Sequence[Sequence[object]], total: object) -> str:
+    """A pair as a message shows it, from the labels of its orbitals and any J."""
+    text = " ".join(f"({', '.join(map(str, labels))})" for labels in orbitals)
+    return text if total is None else f"{text} J={total}"
+
+
 class PairState(NamedTuple):
     """Particle 1 in the `first` orbital and particle 2 in the `second`. They are coupled, if it has a `total` J."""
 
@@ -73,6 +73,17 @@ class PairState(NamedTuple):
     def scheme(self) -> str:
         has_spin = self.first.angles.twice_j is not None
         return ("m" if has_spin else "ml") if self.total is None else ("jj" if has_spin else "ls")
+
+    @property
+    def orbitals(self) -> tuple[PairOrbital, PairOrbital]:
+        return self.first, self.second
+
+    @property
+    def labels(self) -> list[list[int | str]]:
+        return [self.first.labels, self.second.labels]
+
+    def __str__(self) -> str:
+        return pair_text(self.labels, self.total)
 
     @property
     def swapped(self) -> "PairState":
@@ -134,7 +145,7 @@ def pair_states(bra: Sequence[State], ket: Sequence[State], total_bra: object, t
             raise LagexactError(f"{name} must be two orbitals, not {brief(pair)}")
         first, second = (pair_orbital(each, f"each orbital of the {name}", given is not None) for each in pair)
         states.append(PairState(first, second, None if given is None else whole(given, "J", 0, limits.L)))
-    if len({orbital.angles.twice_j is None for state in states for orbital in state[:2]}) > 1:
+    if len({orbital.angles.twice_j is None for state in states for orbital in state.orbitals}) > 1:
         raise LagexactError("give j for all four orbitals, or for none")
     return states
 
@@ -148,6 +159,10 @@ class PairAngles(NamedTuple):
     d: OrbitalAngles
     total_bra: int | None
     total: int | None
+
+    @property
+    def orbitals(self) -> tuple[OrbitalAngles, ...]:
+        return self.a, self.b, self.c, self.d
 
 
 def angles_of(bra: PairState, ket: PairState) -> PairAngles:

@@ -9,10 +9,11 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from lagexact.errors import LagexactError
-from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
+from lagexact.files.data import PAIR_LIST, PLAIN_TABLE, Dataset, Layout
 from lagexact.files.disk import read_bytes
 from lagexact.files.pictures import require_plotting
 from lagexact.numbers.rational import brief, rational, whole
+from lagexact.operators.grammar import is_two_body
 from lagexact.operators.objects import Operator, OperatorLike, read_as
 from lagexact.operators.setting import is_list, items_of, listed, listed_labels
 from lagexact.operators.writing import says_more
@@ -35,7 +36,7 @@ Reader = Callable[[Layout], list[Dataset]]
 
 _FOR_BOTH = {*Reading._fields, *TOLERANCE_FLAGS, "holds", "size", "columns", "index_base", "alpha", "scale", "energy"}
 _FOR_FILES = {*Layout._fields, "plot"} - _FOR_BOTH
-_FOR_PROGRAMS = {"run", "suite", "kind", "n", "delta_l", "r", "k", "timeout"}
+_FOR_PROGRAMS = {"run", "suite", "kind", "n", "delta_l", "r", "k", "scheme", "timeout"}
 _OF_ANOTHER = {"momentum": "functions", "energy": "phases"}
 """Flags that a list of elements does not take, each with the quantity that does."""
 _FUNCTION_SIZE, TIMEOUT = 20, 10
@@ -66,6 +67,12 @@ def _reader(data: object, request: Request) -> Reader:
     return read
 
 
+def _is_of_two_bodies(request: Request) -> bool:
+    """Whether --holds says so, or else the operator."""
+    holds = request.options.get("holds")
+    return is_two_body(request.options.get("operator")) if holds is None else holds == PAIR_LIST
+
+
 def _as_elements(read: Reader, request: Request) -> list[Dataset]:
     given = request.options
     if misplaced := sorted(given.keys() & {"alpha", "scale"}):
@@ -75,6 +82,12 @@ def _as_elements(read: Reader, request: Request) -> list[Dataset]:
     if given.get("layout") not in (None, *LAYOUTS):
         raise LagexactError(f"--layout must be one of {', '.join(LAYOUTS)}")
     layout = Layout(**{name: given[name] for name in given.keys() & Layout._fields})  # type: ignore[arg-type]
+    if _is_of_two_bodies(request):
+        if layout.layout not in (None, "list"):
+            raise LagexactError(
+                "two-body elements need their labels, so they come as a list, and have no other --layout"
+            )
+        layout = layout._replace(layout=PAIR_LIST)
     index_base = None if layout.index_base is None else whole(layout.index_base, "--index-base", 0, 1)
     return read(layout._replace(size=_shape(given["size"]) if "size" in given else None, index_base=index_base))
 
@@ -92,12 +105,13 @@ def _as_it_holds(read: Reader, request: Request) -> Verdict:
     from lagexact.quantities.quantity import ListedQuantity
     from lagexact.verdicts.printouts.kinds import judge_printout
 
-    if (quantity := BY_NAME.get(str(request.options["holds"]))) is None:
+    if (quantity := BY_NAME.get(str(request.options.get("holds", PAIR_LIST)))) is None:
         raise LagexactError(f"--holds must be one of {', '.join(BY_NAME)}; not {brief(request.options['holds'])}")
     if not issubclass(quantity, ListedQuantity):
         return judge_printout(_as_table(read, request), quantity)
-    if not (datasets := list(filter(quantity.may_be_in, _as_elements(read, request)))):
-        raise LagexactError(f"the file cannot be read as {quantity.words}; name its columns with --columns")
+    if not (datasets := list(filter(quantity.may_be_in, found := _as_elements(read, request)))):
+        advice = "if it is a list of those, name its columns with --columns"
+        raise LagexactError(f"the file cannot be read as {quantity.words}, but only as a {found[0].form}; {advice}")
     return judge_datasets(datasets, request)
 
 
@@ -115,7 +129,7 @@ def _of_numbers(read: Reader, request: Request) -> Verdict:
 
     But a small square with no operator may be a rule.
     """
-    if "holds" in request.options:
+    if "holds" in request.options or _is_of_two_bodies(request):
         return _as_it_holds(read, request)
     try:
         verdict = judge_datasets(datasets := _as_elements(read, request), request)

@@ -5,7 +5,7 @@ A seed comes in, and the number of values that agree goes out, or else the simpl
 Read `__main__` first, then `cases`, which builds a case from the words in `vocabulary`, and `checks`, which compares.
 `outputs` lists the ways in which a matrix leaves lagexact. `verdicts` tests `check`, on the files that `writers` makes.
 `own_suites` tests `fixtures add` and `fixtures test`, and `printouts` tests rules and `check --holds`.
-`continuum` tests scattering and true wave functions, `scans` tests the scan of `spectrum`, and `three_bodies` tests
-`three_body`.
+`continuum` tests scattering and true wave functions, `scans` tests the scan of `spectrum`, `two_bodies` tests
+`two_body` and its files, and `three_bodies` tests `three_body`.
 A new feature adds its words to `vocabulary`, or its own check to `checks`.
 """

@@ -22,6 +22,7 @@ from .own_suites import check_own_suite
 from .printouts import check_functions, check_levels, check_rule
 from .scans import check_scan
 from .three_bodies import check_three_body
+from .two_bodies import check_two_body, check_two_body_file
 from .verdicts import check_verdicts
 
 CHECKS = {
@@ -34,6 +35,8 @@ CHECKS = {
     "threshold": check_threshold,
     "resonance": check_resonance,
     "three-body": check_three_body,
+    "two-body": check_two_body,
+    "two-body-file": check_two_body_file,
     "check": check_verdicts,
     "fixtures": check_own_suite,
     "suites": check_other_suite,

@@ -19,11 +19,20 @@ _LARGEST_SIZE = 14
 _SHARES = {
     "radial": 60, "tensor": 20, "spectrum": 4, "bound-states": 2, "check": 6, "fixtures": 8, "rule": 3, "functions": 3,
     "levels": 2, "wave-function": 2, "scatter": 3, "threshold": 1, "resonance": 1, "three-body": 2, "scan": 2,
-    "suites": 4,
+    "suites": 4, "two-body": 6, "two-body-file": 2,
     "coulomb": 2,
 }  # fmt: skip
 _MESH_SHARE = 0.2
-_WITHOUT_BASIS = "bound-states", "wave-function", "scatter", "threshold", "resonance", "three-body"
+_WITHOUT_BASIS = (
+    "bound-states",
+    "wave-function",
+    "scatter",
+    "threshold",
+    "resonance",
+    "three-body",
+    "two-body",
+    "two-body-file",
+)
 _MASSES, _CHARGES = ("1", "1", "2", "1/3", "206.77", "1836.15"), ("1", "1", "2", "1/2", "10")
 
 
@@ -161,6 +170,20 @@ def _three_body_case(random: Random) -> RandomCase:
     return RandomCase("three-body", ((Word(text, text),),), (degree, degree))
 
 
+def _two_body_case(random: Random, check: str) -> RandomCase:
+    """A sum of terms of one rank, each with up to two scalar factors. Its shape only varies the states."""
+    rank, terms = random.choice((0, 0, 0, 1, 2)), []
+    for _ in range(random.choice((1, 1, 2))):
+        factors = [word(random, vocabulary.PAIR_TENSORS[rank])]
+        for _ in range(random.randrange(3)):
+            factors.insert(random.randint(0, len(factors)), word(random, vocabulary.PAIR_FACTORS))
+        is_force = not rank and random.random() < 0.4
+        constant = [word(random, list(vocabulary.CONSTANTS[:-1]))] * random.randrange(2)
+        terms.append((*constant, *([word(random, vocabulary.FORCES)] if is_force else factors)))
+    setting = Setting(random.choice((*_LENGTHS, "1,3/2,2/3,2")), basis=random.choice(_BASES))
+    return RandomCase(check, tuple(terms), (random.randint(1, 1000),) * 2, setting=setting)
+
+
 def _on_mesh(case: RandomCase, random: Random) -> RandomCase:
     """The same case on a random mesh. It may be larger than the matrix, and exact integrals may keep their bra."""
     size = max(case.shape) + random.randrange(3) * (case.check in ("elements", "check", "fixtures"))
@@ -185,6 +208,8 @@ def _usual_case(random: Random, kind: str) -> RandomCase:
         return case._replace(check=kind, output=random.choice(list(WRITERS)) if kind == "check" else "entries")
     if kind == "coulomb":
         return _coulomb_case(random)
+    if kind in ("two-body", "two-body-file"):
+        return _two_body_case(random, kind)
     if kind == "three-body":
         return _three_body_case(random)
     if kind in ("radial", "tensor"):

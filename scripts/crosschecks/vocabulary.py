@@ -103,6 +103,28 @@ TRAPS = [
     "25*delta(r - 1) + {a}*step(r - 1)/r", "200*{a}*exp(-40*(r - 1.2)^2)",
 ]  # fmt: skip
 """Potentials for `scatter`, the terms that make them optical, and barriers around r = 1 for `resonance`."""
+FORCES = ["1/r12 | r12^-1", "contact", "{a}/(2*r12) - contact | (-2*contact + {a}/r_12)/2"]
+PAIR_FACTORS = [
+    "r1", "1/r2", "r1^2*r2 | r2*r1*r1", "d/dr1", "r2*d/dr2 | d/dr2*r2 - 1", "laplacian1", "exp(-{a}*r1)*exp(-r2)",
+    "(r1 - r2)^2 | r1^2 - 2*r1*r2 + r2^2", "1/(r1*r2) | r1^-1/r2", "exp(-r2^2/{a})", "step({a} - r1)", "L1^2 + L2^2",
+    "(rvec1 - rvec2)^2 | r1^2 + r2^2 - 2*dot(rvec1, rvec2)", "1/(r2 + {a})",
+]  # fmt: skip
+PAIR_TENSORS = [
+    [
+        "1", "dot(rvec1, rvec2) | r1*r2*dot(C1(1), C2(1))", "dot(grad1, grad2) | ∇₂·∇₁", "dot(L1 + L2, s1 + s2)",
+        "dot(J1, J2)", "p1^2*p2^2 | laplacian1*laplacian2", "dot(Y1(2), Y2(2)) | 5/(4*pi)*dot(C1(2), C2(2))",
+        "dot(s1, rvec1 - rvec2)*dot(s2, rvec1 - rvec2)", "couple(couple(rvec1, rvec2, 2), couple(s1, s2, 2), 0)",
+    ],
+    [
+        "rvec1 + {a}*rvec2", "grad1 - grad2", "couple(rvec1, grad2, 1) | -couple(grad2, rvec1, 1)", "s1 + L2",
+        "couple(couple(rvec1, rvec2, 2), L1, 1)", "couple(C1(2), s2, 1)",
+    ],
+    [
+        "couple(rvec1, s2, 2) | couple(s2, rvec1, 2)", "r1^2*Y1(2) + r2^2*Y2(2)", "couple(grad1, grad2, 2)",
+        "couple(rvec1 - rvec2, rvec1 - rvec2, 2)", "couple(C1(2), C2(3), 2)",
+    ],
+]  # fmt: skip
+"""For two bodies: the forces, some scalar factors, and the tensors of each rank."""
 _MOST_NESTED = 2
 
 

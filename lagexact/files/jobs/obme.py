@@ -14,15 +14,15 @@ from lagexact.tensors.reduced import element_problem
 from lagexact.tensors.tensor import tensor_of
 
 
+def number_text(value: Value, digits: int) -> str:
+    """A value in a column of fixed width, as the shell model's own writers use."""
+    text = value.decimal(digits, scientific=True)
+    return (f"{0:.{digits - 1}e}" if text[0] == "0" else text).rjust(digits + 7)
+
+
 def block_text(rows: list[list[Value]], digits: int) -> str:
-    """The rows of one block, in the columns of fixed width that the format's own writer uses."""
-    zero = f"{0:.{digits - 1}e}"
-
-    def cell(value: Value) -> str:
-        text = value.decimal(digits, scientific=True)
-        return (zero if text[0] == "0" else text).rjust(digits + 7)
-
-    return "".join(" ".join(map(cell, row)) + "\n" for row in rows)
+    """The rows of one block."""
+    return "".join(" ".join(number_text(value, digits) for value in row) + "\n" for row in rows)
 
 
 def obme_text(

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import shutil
 import signal
 import threading
 import time
@@ -15,16 +16,25 @@ from itertools import islice
 from pathlib import Path
 from typing import TypeVar
 
-from lagexact.errors import LagexactError
+from lagexact.errors import LagexactError, LimitError
 from lagexact.files.disk import PathLike, atomic
 from lagexact.progress import track
 
+BLOCK_ENTRIES = 20_000
+"""A block has about this many numbers."""
 _IN_FLIGHT = 64
 """The most tasks that are handed to an executor at one time."""
 _POLL_SECONDS = 0.2
 _PATIENCE_SECONDS = 30.0
 """An executor may wait for ever for workers that it has lost. After this long with no result, this process helps."""
 Task = TypeVar("Task")
+
+
+def require_disk(path: PathLike, size: int, what: str) -> None:
+    """Refuse a file of `size` bytes if the disk cannot hold its blocks and then the file. An error calls it `what`."""
+    folder = Path(os.path.realpath(path)).parent
+    if folder.is_dir() and 2 * size > (free := shutil.disk_usage(folder).free):
+        raise LimitError(f"{what} needs about {2 * size / 2**30:,.0f} GiB of disk, and {free / 2**30:,.0f} GiB is free")
 
 
 class BlockStore:

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 import itertools
-import os
-import shutil
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from functools import partial
-from pathlib import Path
 
 from flint import fmpq_mat
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
-from lagexact.errors import LagexactError, LimitError
+from lagexact.errors import LagexactError
 from lagexact.files import slater as layout
 from lagexact.files.disk import PathLike, atomic, require_suffix
-from lagexact.files.jobs.runner import BlockStore, run_blocks
+from lagexact.files.jobs.runner import BLOCK_ENTRIES, BlockStore, require_disk, run_blocks
 from lagexact.memory import require_memory
 from lagexact.numbers.balls import from_fmpq
 from lagexact.numbers.exact import Exact
@@ -31,8 +28,6 @@ DensityLabels = tuple[int, int]
 """The l of the two functions in a pair density S_a S_c."""
 TableTask = tuple[int, DensityLabels, DensityLabels, range]
 """One block of the table: k, (l1, l3), (l2, l4), and which densities of the first pair it covers."""
-
-_BLOCK_ENTRIES = 20_000
 
 
 def _block(channels: list[Channel], size: int, digits: int, as_json: bool, task: TableTask) -> str:
@@ -64,25 +59,20 @@ class _Contents:
         self.total = sum(sizes)
 
     def tasks(self) -> Iterator[TableTask]:
-        """Cut each group into blocks of about _BLOCK_ENTRIES integrals."""
+        """Cut each group into blocks of about BLOCK_ENTRIES integrals."""
         for rank, first, second in self.groups:
-            rows, step = range(self.counts[first]), max(1, _BLOCK_ENTRIES // self.counts[second])
+            rows, step = range(self.counts[first]), max(1, BLOCK_ENTRIES // self.counts[second])
             yield from ((rank, first, second, rows[start : start + step]) for start in rows[::step])
 
 
 def _require_room(
     path: PathLike, contents: _Contents, channels: list[Channel], size: int, digits: int, jobs: int
 ) -> None:
-    """Refuse a table that does not fit in memory, or on the disk, which must hold the blocks and then the table."""
+    """Refuse a table that does not fit in memory, or on the disk."""
     bits = max(sum(part.bit_length() for part in beta_of(channel).as_integer_ratio()) for channel in channels)
     require_memory(jobs * max(contents.counts.values()) * size * (40 * size * bits + 3000), "this table")
     exact_digits = 2 * size * (bits if len({channel.b for channel in channels}) > 1 else 1)
-    needed = 2 * contents.total * (60 + digits + exact_digits)
-    if (folder := Path(os.path.realpath(path)).parent).is_dir() and needed > (free := shutil.disk_usage(folder).free):
-        raise LimitError(
-            f"a table of {contents.total:,} integrals needs about {needed / 2**30:,.0f} GiB of disk, "
-            f"and {free / 2**30:,.0f} GiB is free"
-        )
+    require_disk(path, contents.total * (60 + digits + exact_digits), f"a table of {contents.total:,} integrals")
 
 
 def write_slater_table(
@@ -155,7 +145,7 @@ def write_slater_table(
     tasks, total = list(contents.tasks()), contents.total
     description = {"basis": basis, "b": ",".join(map(str, lengths)), "size": size, "lmax": lmax, "count": total}
     store = BlockStore(path, repr((__version__, description, k, digits, as_json)))
-    jobs = min(jobs, len(tasks), 1 + total // _BLOCK_ENTRIES)
+    jobs = min(jobs, len(tasks), 1 + total // BLOCK_ENTRIES)
     run_blocks(partial(_block, channels, size, digits, as_json), tasks, store, executor, jobs)
     with atomic(path) as file:
         file.writelines(layout.table_text(description, store.texts(len(tasks)), as_json))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from lagexact import limits
 from lagexact.bases.channel import Channel
@@ -18,7 +18,9 @@ from lagexact.operators.objects import Operator
 from lagexact.operators.setting import Lengths, Setting, listed, real_number
 from lagexact.quantities.conventions.misprints import LINES
 from lagexact.radial.plan import plan_for
+from lagexact.twobody.words import SPIN_ORDERS, SYMMETRIES
 
+Labelled = TypeVar("Labelled")
 RADIAL_FUNCTIONS = {
     "S": ("1", "1"),
     "R": ("r", "1/r"),
@@ -33,8 +35,16 @@ In order, those are ∫ S O S dr, ∫ R O R r² dr with R = S/r, ∫ R O R dr, �
 NORMALIZATIONS = ("unit", "none", "inverse-r", "free")
 ORDERS = ("physicists", "chemists")
 """The orders of four states. One particle has the states 1 and 3 of ⟨12|34⟩, and 1 and 2 of the chemists' (12|34)."""
+EXCHANGES = ("normalized", "unnormalized", "missing")
+"""What a two-body element with a symmetry holds: both its terms and the factor 1/√(1 + δ) of each state, or all but
+that factor, or all but the exchange term."""
 VALUES = ("signed", "magnitudes", "squares")
-_DESCRIBED = ("operator", "l", "l_bra", "j", "j_bra", "b", "b_bra", "basis", "basis_bra", "dimension", "convention")
+OF_PAIRS = ("symmetry", "spin_order", "exchange", "l_phase", "species")
+"""The fields of a reading that only two-body elements take."""
+_DESCRIBED = (
+    *("operator", "l", "l_bra", "j", "j_bra", "b", "b_bra", "basis", "basis_bra", "dimension", "convention"),
+    *("symmetry", "spin_order"),
+)
 """What a file's own header may state."""
 
 
@@ -64,6 +74,11 @@ class Reading(NamedTuple):
     below: int | None = None
     momentum: bool = False
     order: str = "physicists"
+    symmetry: str = "none"
+    spin_order: str = "ls"
+    exchange: str = "normalized"
+    l_phase: bool = False
+    species: str | tuple[str, ...] | None = None
 
     def changed(self, fields: Mapping[str, object]) -> "Reading":
         return self._replace(**fields)  # type: ignore[arg-type]
@@ -103,6 +118,12 @@ def flag_words(options: Mapping[str, object]) -> list[str]:
         else:
             words += [f"{flag_of(name)}={text}"] if text.startswith("-") else [flag_of(name), text]
     return words
+
+
+def as_physicists(four: Sequence[Labelled], reading: Reading) -> list[Labelled]:
+    """Four states, or any labels of them, from the user's order into ours. The same swap takes them back."""
+    first, second, third, fourth = four
+    return [first, third, second, fourth] if reading.order == "chemists" else list(four)
 
 
 def factors_in(given: object) -> list[object]:
@@ -148,7 +169,7 @@ def checked_fields(options: Mapping[str, object]) -> dict[str, object]:
     for name, lowest in (("index_shift", -limits.N), ("below", 1), ("dimension", 1)):
         if name in fields:
             fields[name] = whole(fields[name], name, lowest, limits.N)
-    for name in fields.keys() & {"phase", "transposed", "principal", "momentum"}:
+    for name in fields.keys() & {"phase", "transposed", "principal", "momentum", "l_phase"}:
         if fields[name] not in (True, False):
             raise LagexactError(f"{name} must be True or False")
         fields[name] = bool(fields[name])
@@ -165,6 +186,7 @@ def described(description: dict[str, str], given: Mapping[str, object]) -> Readi
         stated["operator"] = unambiguous(stated["operator"])
     reading = Reading().changed(stated).changed({key: value for key, value in given.items() if value is not None})
     words = {"normalization": NORMALIZATIONS, "values": VALUES, "radial_function": RADIAL_FUNCTIONS, "order": ORDERS}
+    words |= {"symmetry": SYMMETRIES, "spin_order": SPIN_ORDERS, "exchange": EXCHANGES}
     for name, choices in words.items():
         if getattr(reading, name) not in choices:
             raise LagexactError(f"{name} must be one of {', '.join(choices)}")

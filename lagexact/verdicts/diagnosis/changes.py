@@ -8,12 +8,14 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from lagexact.bases.definitions import BASES
+from lagexact.files.pair_list import PairList
 from lagexact.numbers.exact import Exact, inverse
 from lagexact.numbers.rational import Rational
 from lagexact.operators.setting import real_number
 from lagexact.quantities.conventions.misprints import LINES
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.one_body_lists import OneBodyReference
+from lagexact.twobody.operators import pair_operator
 from lagexact.verdicts.diagnosis.fitting import StatedNumber, simple_form
 from lagexact.verdicts.diagnosis.meshes import keys_apart, mesh_of, nearby_meshes, usual_mesh
 from lagexact.verdicts.diagnosis.sample import Sample
@@ -22,7 +24,8 @@ from lagexact.verdicts.verdict import ReportEntry
 COSTS = {
     "principal": 0.7, "convention": 0.8, "phase": 0.9, "transposed": 0.9, "misprint": 0.95, "length": 0.98,
     "factor": 1.0, "term": 1.0, "magnitudes": 1.1, "basis": 1.2, "index-shift": 1.2, "squares": 1.2,
-    "angular-momentum": 1.3, "radial-function": 1.3, "normalization": 1.3, "order": 0.8,
+    "angular-momentum": 1.3, "radial-function": 1.3, "normalization": 1.3, "order": 0.8, "spin-order": 0.8,
+    "exchange": 0.8,
 }  # fmt: skip
 """How unlikely each kind of change is, in about decimal digits of surprise. Their sum ranks an explanation."""
 _PER_DIGIT = {"factor": 0.4, "length": 0.3}
@@ -59,6 +62,20 @@ _NORMALIZATIONS = {
     "none": "the functions have no normalizing factor",
     "inverse-r": "each function is normalized to <1/r> = 1",
     "unit": "each function has unit norm",
+}
+_SYMMETRIES = {
+    "none": "the elements lack their exchange term, and are those of plain products",
+    "antisymmetric": "the states are antisymmetric, so the elements have an exchange term",
+    "symmetric": "the states are symmetric, so the exchange term is added",
+}
+_EXCHANGES = {
+    "normalized": "the states are normalized, and the elements have their exchange term",
+    "unnormalized": "a state of two identical orbitals lacks its factor 1/sqrt(2)",
+    "missing": "the exchange term is missing, though identical orbitals have their factor 1/sqrt(2)",
+}
+_SPIN_ORDERS = {
+    "ls": "each orbital is coupled as (l 1/2) j",
+    "sl": "each orbital is coupled as (1/2 l) j, which gives it a phase (-1)^(l + 1/2 - j)",
 }
 
 
@@ -121,7 +138,7 @@ def factor_change(factor: StatedNumber) -> Change:
 
 
 def order_change(reading: Reading) -> Change:
-    """The other order of the four states in a Slater integral."""
+    """The other order of the four states in a Slater integral or a two-body element."""
     if reading.order == "chemists":
         return _change("order", "the states are in the physicists' order <12|34>", order="physicists")
     message = "the states are in the chemists' order (12|34), where the first two belong to one particle"
@@ -293,7 +310,7 @@ def _misprint_sets(sample: Sample, reading: Reading) -> Iterator[Option]:
 
 
 def _common_changes(sample: Sample, reading: Reading) -> Iterator[Change]:
-    """The changes that apply to one-body elements and to Slater integrals alike."""
+    """The changes that apply to every kind of element."""
     block = sample.blocks[0]
     yield from (basis_change(basis) for basis in BASES if basis != reading.basis)
     if not reading.principal and block.origin is not None and not reading.setting.has_mesh:
@@ -305,6 +322,29 @@ def _common_changes(sample: Sample, reading: Reading) -> Iterator[Change]:
         yield _change("squares", "the file holds the squares of the elements", values="squares")
 
 
+def _transposition(reading: Reading) -> Change:
+    return _change("transposed", "the matrix is transposed: rows are kets", transposed=not reading.transposed)
+
+
+def _pair_changes(block: PairList, reading: Reading) -> Iterator[Change]:
+    """The changes that only two-body elements can have."""
+    yield order_change(reading)
+    yield from (_change("exchange", text, symmetry=x) for x, text in _SYMMETRIES.items() if x != reading.symmetry)
+    for name, text in _EXCHANGES.items():
+        yield from [_change("exchange", text, _UNUSUAL / 2, exchange=name)] if name != reading.exchange else []
+    for name, text in _SPIN_ORDERS.items() if block.scheme in ("jj", "m") else ():
+        yield from [_change("spin-order", text, spin_order=name)] if name != reading.spin_order else []
+    yield _change(
+        "phase", f"{'no' if reading.l_phase else 'each'} orbital has a phase i^l", l_phase=not reading.l_phase
+    )
+    operator = pair_operator(reading.operator)
+    if operator.products:
+        yield _transposition(reading)
+    if operator.rank and block.scheme in ("jj", "ls"):
+        other = "edmonds" if reading.convention == "rose" else "rose"
+        yield _change("convention", _CONVENTIONS[other], convention=other)
+
+
 def options(sample: Sample, reading: Reading) -> Iterator[Option]:
     """Every discrete change to the reading. A phase, a factor and a length are fitted under each."""
     yield from ((change,) for change in _common_changes(sample, reading))
@@ -312,8 +352,11 @@ def options(sample: Sample, reading: Reading) -> Iterator[Option]:
     if block.slater:
         yield (order_change(reading),)
         return
+    if isinstance(block, PairList):
+        yield from ((change,) for change in _pair_changes(block, reading))
+        return
     first = OneBodyReference(block, reading)
-    yield (_change("transposed", "the matrix is transposed: rows are kets", transposed=not reading.transposed),)
+    yield (_transposition(reading),)
     if mesh_of(reading):
         yield from ((change,) for change in mesh_changes(sample, reading))
     if block.l_ket is None:

@@ -71,7 +71,7 @@ def cutoffs(candidate: Candidate, tally: Tally) -> list[Explanation]:
     """The explanations in which the integrals stop at some radius. The whole file must still bear them out."""
     reading, operator = candidate.reading, candidate.reading.operator
     is_suited = reading.values == "signed" and reading.normalization != "free" and not reading.setting.has_mesh
-    if operator is None or tally.blocks[0].slater or not is_suited or max(candidate.dataset.shape) > _LARGEST:
+    if operator is None or tally.blocks[0].has_four_states or not is_suited or max(candidate.dataset.shape) > _LARGEST:
         return []
     if (sample := _telling_part(candidate, tally)) is None or (whole := sample.true(reading)) is None:
         return []

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagexact.errors import LagexactError
+from lagexact.files.pair_list import PairList
 from lagexact.operators.objects import Operator
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.verdicts.diagnosis.changes import free_change
@@ -40,6 +41,10 @@ USUAL_OPERATORS = (
 )  # fmt: skip
 _COMMONEST = 11
 """The first this many of the usual operators are also tried with two changes."""
+_USUAL_OF_PAIRS = (
+    "1/r12", "contact", "1", "dot(rvec1, rvec2)", "dot(grad1, grad2)", "r1^2 + r2^2", "laplacian1 + laplacian2",
+    "dot(s1, s2)", "dot(L1, L2)", "dot(J1, J2)", "couple(rvec1, rvec2, 2)", "couple(grad1, grad2, 2)",
+)  # fmt: skip
 
 
 class Remainder(NamedTuple):
@@ -261,11 +266,13 @@ def identify(candidates: Sequence[Candidate]) -> list[Diagnosis]:
     """The usual operators that the data may be, with as few changes as any of them needs."""
     budget = Budget(2 * Budget.left)
     slater = [candidate for candidate in candidates if candidate.dataset.blocks[0].slater]
-    one_body = [candidate for candidate in candidates if not candidate.dataset.blocks[0].slater]
+    one_body = [candidate for candidate in candidates if not candidate.dataset.blocks[0].has_four_states]
+    pairs = [candidate for candidate in candidates if isinstance(candidate.dataset.blocks[0], PairList)]
     searches = _searches(slater, [None], budget) + _searches(one_body, USUAL_OPERATORS, budget)
+    searches += _searches(pairs, _USUAL_OF_PAIRS, budget)
     for count in range(3):
         for _, search in searches:
-            if count < 2 or search.reading.operator in (None, *USUAL_OPERATORS[:_COMMONEST]):
+            if count < 2 or search.reading.operator in (None, _USUAL_OF_PAIRS[0], *USUAL_OPERATORS[:_COMMONEST]):
                 search.run(count)
         if _fewest_changes(searches) <= count:
             break

@@ -62,7 +62,7 @@ def usual_mesh(sample: Sample) -> Mesh | None:
     """
     block = sample.blocks[0]
     is_off = block.n_bra != block.n_ket
-    if block.slater or not 1 < sample.size <= limits.MESH_SIZE or not block.floats[~is_off].any():
+    if block.has_four_states or not 1 < sample.size <= limits.MESH_SIZE or not block.floats[~is_off].any():
         return None
     return Mesh(size=sample.size) if block.floats[is_off].all() or not block.floats[is_off].any() else None
 
@@ -88,7 +88,7 @@ def _holds_everywhere(candidate: Candidate, readings: Iterable[Reading], factor:
 def made_symmetric(candidate: Candidate) -> list[ReportEntry]:
     """A hint if the file holds the symmetric part of a matrix that is not symmetric, as Gauss sums may not be."""
     reading, sample = candidate.reading, Sample(candidate.dataset, candidate.tolerance, Budget())
-    if not sample.is_usable or sample.blocks[0].slater or reading.normalization == "free":
+    if not sample.is_usable or sample.blocks[0].has_four_states or reading.normalization == "free":
         return []
     readings = reading, reading._replace(transposed=not reading.transposed)
     true, mirrored = map(sample.true, readings)

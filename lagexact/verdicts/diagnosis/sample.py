@@ -9,10 +9,12 @@ import numpy as np
 from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset
 from lagexact.numbers.arrays import Floats
+from lagexact.operators.tree import ELEMENTARY
 from lagexact.quantities.allowance import Tolerance
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.element_lists import Reference
 from lagexact.quantities.one_body_lists import OneBodyReference
+from lagexact.quantities.pair_lists import PairReference
 from lagexact.verdicts.diagnosis.fitting import Fit
 from lagexact.verdicts.judging.judge import ElementScales
 from lagexact.verdicts.judging.tolerance import allowed_errors
@@ -30,6 +32,8 @@ _WORK = {"closed": 1, "expanded": 8, "general": 60}
 """About how long one element takes, by the method that it needs."""
 _POINTS_A_UNIT, _ENTRIES_A_UNIT = 30, 12
 """On a mesh, one unit of work is this many points of Gauss sums, or this many entries of an exact matrix."""
+_PAIRS_A_UNIT = 2
+"""Two-body elements share their integrals, so one unit of work is this many."""
 
 
 @dataclass
@@ -42,6 +46,9 @@ class Budget:
 def _work(reference: Reference) -> int:
     """The work for the elements of a reference. On a mesh or with a general function, they share most of it."""
     count = len(reference.bra_indices)
+    if isinstance(reference, PairReference):
+        has_functions = reference.as_read.elements.operator.names & set(ELEMENTARY) - {"sqrt"}
+        return _WORK["general" if has_functions else "expanded"] + _WORK["closed"] * count // _PAIRS_A_UNIT
     if not isinstance(reference, OneBodyReference):
         return _WORK["expanded"] * count
     problem = reference.problem

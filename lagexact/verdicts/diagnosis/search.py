@@ -237,12 +237,16 @@ class CauseSearch:
 
     def run_two_lengths(self) -> None:
         """Try that the bra and the ket have different lengths."""
-        for side in () if self.sample.blocks[0].slater else ("the ket's", "the bra's"):
+        for side in () if self.sample.blocks[0].has_four_states else ("the ket's", "the bra's"):
             self._scan_length(Explanation(self.reading), side)
 
     def run_free_factors(self) -> None:
         """Try a factor for each function. Each such factor takes as many digits to state as one element holds."""
-        if self.reading.normalization != "unit" or self.reading.values != "signed" or self.sample.blocks[0].slater:
+        if (
+            self.reading.normalization != "unit"
+            or self.reading.values != "signed"
+            or self.sample.blocks[0].has_four_states
+        ):
             return
         for simple in (Explanation(self.reading), *self.simple_starts(("basis", "angular-momentum", "principal"))):
             start = simple.plus(changes.free_change())

@@ -229,6 +229,7 @@ def is_whole_operator(operator: str, terms: list[range]) -> bool:
 def search_terms(search: CauseSearch, start: Explanation, with_powers: bool = True) -> None:
     """Add to the `search` what a wrong term explains, under the changes of `start`."""
     reading, is_slater = start.reading, search.sample.blocks[0].slater
+    with_powers = with_powers and not search.sample.blocks[0].has_four_states
     if reading.operator is None or is_slater or reading.values != "signed" or reading.normalization == "free":
         return
     sums, has_laplacian = sums_in(reading.operator), _LAPLACIAN.search(reading.operator)

@@ -6,10 +6,12 @@ import numpy as np
 
 from lagexact.files.blocks import ElementArray, ElementList
 from lagexact.files.data import Dataset
+from lagexact.files.pair_list import PairList
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.arrays import Flags, Floats
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.one_body_lists import OneBodyReference
+from lagexact.verdicts.judging.pair_completeness import pair_lack, wrong_tensor
 from lagexact.verdicts.judging.truth import TrueValues
 
 _SPARSEST, _ALWAYS_CHECKED = 2000, 10_000
@@ -80,8 +82,10 @@ def _lack(block: ElementList, reading: Reading) -> str | None:
 
 def incompleteness(dataset: Dataset, reading: Reading) -> str | None:
     """The message for a dataset in which some list lacks elements, or None if all are whole."""
+    if mismatch := wrong_tensor(dataset, reading):
+        return mismatch
     lists = (block for block in dataset.blocks if isinstance(block, ElementList) and block.must_be_whole)
-    lacks = (_lack(block, reading) for block in lists)
+    lacks = (pair_lack(block, reading) if isinstance(block, PairList) else _lack(block, reading) for block in lists)
     lack = next(filter(None, lacks), None)
     by_n = "" if reading.principal or not dataset.counted_from else ", and if its labels are N = n + l + 1, --principal"
     return lack and f"{lack}: it may be truncated. To check only what it holds, say --partial{by_n}"

@@ -1,9 +1,14 @@
-"""Where in a matrix the failures lie: zeros where the truth has none, or only on the diagonal."""
+"""Where in a matrix the failures lie: zeros where the truth has none, only on the diagonal, or by orbital."""
+
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lagexact.numbers.arrays import Flags, Floats, Integers
 from lagexact.numbers.rational import Rational
+from lagexact.quantities.conventions.reading import as_physicists
+from lagexact.quantities.pair_lists import PairReference
 from lagexact.results import first_few
 from lagexact.verdicts.judging.judge import Comparison
 
@@ -11,6 +16,8 @@ _AS_GOOD_AS_ZERO = 1e-10
 """A failed element below this much of its true value is a zero with round-off."""
 _FEWEST_IN_A_PATTERN = 2
 _SHOWN = 5
+_FLIPPED = 1e-4
+"""A number that is this near to minus the true one is wrong only in its sign."""
 _FOUND, _TRUE, _EXCESS, _DIGITS = range(4)
 """The fields of a Comparison that are kept for each element on the diagonal."""
 _BY_GAP, _BY_DISTANCE, _BY_PARITY, _BY_ROW, _BY_COLUMN, _BY_SHELL = range(6)
@@ -148,3 +155,34 @@ class Diagonal:
     def differences(self) -> str:
         errors = (f"{error:.4g}" for error in self.found - self.true)
         return f"the file minus the truth is {first_few(errors, _SHOWN)}"
+
+
+class PairOutcomes(NamedTuple):
+    """Each two-body element that fails or is not 0: whether it `failed`, its `digits`, and if its sign is `flipped`.
+
+    `orbitals` has the n, the l and twice the j of its four orbitals, and `totals` its two J, or −1 where it has none.
+    """
+
+    failed: Flags
+    digits: Floats
+    flipped: Flags
+    orbitals: Integers
+    totals: Integers
+    species: NDArray[np.str_]
+
+    @staticmethod
+    def of(comparison: Comparison, reference: PairReference) -> "PairOutcomes":
+        block, failed = reference.pairs, comparison.excess > 0
+        is_flipped = np.isclose(comparison.found, -comparison.true, rtol=_FLIPPED, atol=0)
+        orbitals = np.concatenate([np.column_stack(reference.named)[:, :, None], block.orbital_labels], axis=2)
+        orbitals = orbitals[:, as_physicists(range(4), reference.reading)]
+        totals = np.array([[-1 if x is None else x for x in (each.total_bra, each.total)] for each in block.angles])
+        fields = (
+            failed,
+            comparison.digits,
+            is_flipped,
+            orbitals,
+            totals[block.kinds],
+            np.full(block.count, block.species or ""),
+        )
+        return PairOutcomes._make(field[failed | ~comparison.is_zero] for field in fields)

@@ -13,8 +13,9 @@ from lagexact.numbers.arrays import Integers
 from lagexact.quantities.allowance import Tolerance, badness, confirmed_digits
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.element_lists import Reference
+from lagexact.quantities.pair_lists import PairReference
 from lagexact.verdicts.judging.judge import Comparison, compared_slices
-from lagexact.verdicts.judging.patterns import Diagonal, FalseZeros
+from lagexact.verdicts.judging.patterns import Diagonal, FalseZeros, PairOutcomes
 from lagexact.verdicts.judging.shells import Shells, joined, shells_of
 from lagexact.verdicts.judging.tolerance import cell_value
 from lagexact.verdicts.judging.truth import true_values
@@ -82,6 +83,7 @@ class Tally:
         self.nonzero_by_side: Integers = np.zeros(3, int)
         """For each side of the matrix: how many elements fail, and how many are not 0 in the file."""
         self.false_zeros, self.diagonal = FalseZeros(), Diagonal()
+        self._pair_outcomes: list[PairOutcomes] = []
         self._lowest_label = self._lowest_failed_label = math.inf
         self._suspects: list[_Suspect] = []
         self.is_truth_zero = True
@@ -105,11 +107,13 @@ class Tally:
             self._lowest_failed_label = min(self._lowest_failed_label, int(labels[is_failed].min()))
         self._suspects = sorted(self._suspects + _suspects(comparison), key=lambda suspect: suspect.rank)[:LISTED]
         self._add_power(comparison)
-        gaps = np.zeros(elements.count, int) if elements.slater else elements.n_bra - elements.n_ket
+        gaps = np.zeros(elements.count, int) if elements.has_four_states else elements.n_bra - elements.n_ket
         sides = ON_DIAGONAL + np.sign(gaps)
-        if not elements.slater:
+        if not elements.has_four_states:
             self.false_zeros.add(block, comparison)
             self.diagonal.add(block, comparison)
+        if isinstance(comparison.reference, PairReference):
+            self._pair_outcomes.append(PairOutcomes.of(comparison, comparison.reference))
         self.failed_by_side += np.bincount(sides[is_failed], minlength=3)
         self.nonzero_by_side += np.bincount(sides[comparison.found != 0], minlength=3)
 
@@ -130,6 +134,11 @@ class Tally:
         if self.is_truth_zero:
             return self._confirmed_of_zeros
         return self._confirmed if self.checked > len(self.factors) else 0.0
+
+    @property
+    def pair_outcomes(self) -> PairOutcomes | None:
+        """For two-body elements, which of them fail."""
+        return PairOutcomes._make(map(np.concatenate, zip(*self._pair_outcomes))) if self._pair_outcomes else None
 
     @property
     def failed(self) -> int:

@@ -12,11 +12,13 @@ from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import SLICE, ElementList, FileBlock
+from lagexact.files.pair_list import PairList
 from lagexact.memory import require_memory_if_large
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.element_lists import Reference
 from lagexact.quantities.one_body_lists import OneBodyReference
+from lagexact.quantities.pair_lists import PairReference
 from lagexact.quantities.slater import SlaterReference
 
 _RIDGE = 1e-9
@@ -82,6 +84,8 @@ def fitted_factors(blocks: Sequence[Ratios]) -> dict[tuple[Channel, int], float]
 
 def reference_for(block: ElementList, reading: Reading) -> Reference:
     """The true values for a list of elements, of whichever kind it is."""
+    if isinstance(block, PairList):
+        return PairReference(block, reading)
     return SlaterReference(block, reading) if block.slater else OneBodyReference(block, reading)
 
 
@@ -92,7 +96,7 @@ class TrueValues:
         self.block, self.reading = block, reading
         self.factors: dict[tuple[Channel, int], float] | None = None
         self._known: list[tuple[Reference, Floats]] | None = None
-        if block.count <= SLICE or block.slater:
+        if block.count <= SLICE or block.has_four_states:
             references = (reference_for(part, reading) for part in block.slices())
             self._known = [(reference, reference.floats()) for reference in references]
         else:
@@ -133,7 +137,7 @@ class TrueValues:
 
 def _fit(truths: Sequence[TrueValues]) -> dict[str, float]:
     """Give each block the fitted factors of its functions, and name them by state."""
-    if truths[0].block.slater or truths[0].reading.values != "signed":
+    if truths[0].block.has_four_states or truths[0].reading.values != "signed":
         raise LagexactError("--normalization free needs signed one-body elements")
     ratios = [part for truth in truths for part in truth.ratios() if part.bra_indices.size]
     sides = [side for part in ratios for side in ((part.bra, part.bra_indices), (part.ket, part.ket_indices))]

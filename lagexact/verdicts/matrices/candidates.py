@@ -10,11 +10,14 @@ from itertools import accumulate, product
 
 from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset
+from lagexact.files.pair_list import PairList, blocks_by_species
+from lagexact.files.pairs import species_in
 from lagexact.numbers.rational import Rational
 from lagexact.operators.mesh_options import sized_for
 from lagexact.operators.setting import listed_labels
 from lagexact.quantities.allowance import Overrides
-from lagexact.quantities.conventions.reading import Reading, described
+from lagexact.quantities.conventions.pair_reading import require_two_body_flags
+from lagexact.quantities.conventions.reading import OF_PAIRS, Reading, described, flag_of
 from lagexact.verdicts.diagnosis.sample import Budget, Sample
 from lagexact.verdicts.judging.tally import Candidate
 from lagexact.verdicts.judging.tolerance import tolerance_of
@@ -64,8 +67,25 @@ def _chosen(dataset: Dataset, given: Mapping[str, object]) -> Dataset:
     return kept.leaving_out(f"{others} elements of other l, as --l or --l-bra says") if others else kept
 
 
+def _of_species(dataset: Dataset, given: Mapping[str, object]) -> Dataset:
+    """A dataset of two-body elements, with only the blocks that --species chooses."""
+    require_two_body_flags(list(given))
+    if "species" not in given:
+        return dataset
+    wanted, by_species = species_in(given["species"]), blocks_by_species(dataset)
+    if absent := [species for species in wanted if species not in by_species]:
+        raise LagexactError(f"the file has no elements that it marks as {absent[0]}, for --species to choose")
+    kept = replace(dataset, blocks=[by_species[species] for species in wanted])
+    others = dataset.count - kept.count
+    return kept.leaving_out(f"{others} elements of other species, as --species says") if others else kept
+
+
 def selected(dataset: Dataset, given: Mapping[str, object]) -> list[Dataset]:
-    """The datasets that are left once --l and --l-bra are applied."""
+    """The datasets that are left once --l, --l-bra and --species are applied."""
+    if isinstance(dataset.blocks[0], PairList):
+        return [_of_species(dataset, given)]
+    if misplaced := [name for name in OF_PAIRS if name in given]:
+        raise LagexactError(f"{flag_of(misplaced[0])} is for two-body elements, and this is a {dataset.form}")
     if dataset.blocks[0].l_ket is not None:
         return [_chosen(dataset, given)]
     if dataset.blocks[0].slater or given.get("l") is None or len(ls := listed_labels(given["l"])) == 1:

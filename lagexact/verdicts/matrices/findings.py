@@ -10,15 +10,17 @@ import numpy as np
 
 from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset
-from lagexact.quantities.slater import as_physicists
+from lagexact.files.pair_list import PairList, blocks_by_species
+from lagexact.quantities.conventions.reading import as_physicists
 from lagexact.twobody.slater import highest_multipole
 from lagexact.verdicts.diagnosis.changes import order_change, principal_change
 from lagexact.verdicts.diagnosis.diagnose import Diagnosis, by_multipole, cut_off, explain, identify, own_norms
 from lagexact.verdicts.diagnosis.hints import hints_of
 from lagexact.verdicts.diagnosis.meshes import made_symmetric, wrong_correction
-from lagexact.verdicts.diagnosis.search import Explanation
-from lagexact.verdicts.diagnosis.symptoms import symptoms
+from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS, Explanation
+from lagexact.verdicts.diagnosis.symptoms import precision_loss, symptoms
 from lagexact.verdicts.diagnosis.wrong_blocks import block_hints, failing_blocks, idle_elsewhere
+from lagexact.verdicts.diagnosis.wrong_orbitals import wrong_orbitals
 from lagexact.verdicts.earning import settling_flags
 from lagexact.verdicts.judging.completeness import incompleteness
 from lagexact.verdicts.judging.tally import Candidate, Tally, compare
@@ -33,6 +35,7 @@ from lagexact.verdicts.matrices.side_by_side import (
 )
 from lagexact.verdicts.matrices.suite_flags import suite_flags
 from lagexact.verdicts.matrices.summary import layout_notes, unidentified, verdict_of
+from lagexact.verdicts.readers.leftovers import in_words, numbered
 from lagexact.verdicts.request import Request
 from lagexact.verdicts.suite_command import suite_command
 from lagexact.verdicts.verdict import ReportEntry, Verdict
@@ -127,6 +130,14 @@ def _refusal(finding: _Finding) -> str | None:
     return None if finding.is_explained else refusal
 
 
+def _by_orbitals(finding: _Finding) -> list[ReportEntry]:
+    """For two-body elements that are wrong and not only noisy, the orbitals to which the failures are confined."""
+    (dataset, reading, _), tally = finding.candidate, finding.tally
+    if (outcomes := tally.pair_outcomes) is None or tally.digits > FEWEST_DIGITS and precision_loss(tally.shells):
+        return []
+    return wrong_orbitals(outcomes, 0 if reading.principal else dataset.counted_from)
+
+
 def _hints(finding: _Finding, request: Request, is_one_of_many: bool) -> list[ReportEntry]:
     """The hints for a failure: its causes if any are found, or else those of single blocks, or else its symptoms."""
     tally, hints = finding.tally, list[ReportEntry]()
@@ -144,6 +155,7 @@ def _hints(finding: _Finding, request: Request, is_one_of_many: bool) -> list[Re
         or wrong_correction(finding.candidate)
         or made_symmetric(finding.candidate)
         or (hints_of(finding.diagnoses, request, is_one_of_many) if finding.is_explained else [])
+        or _by_orbitals(finding)
         or symptoms(tally, finding.candidate.tolerance)
     )
 
@@ -194,18 +206,40 @@ def _impossible(candidate: Candidate) -> int:
     return count
 
 
+def _as_a_first_cause(hint: ReportEntry, verdict: Verdict, request: Request) -> ReportEntry:
+    """The hint for a change that leads to this request, as a part of what explains its `verdict`."""
+    if verdict.ok:
+        command = request.changed(settling_flags(verdict._unexplained)).command()
+        return hint | {"operator": verdict.operator, "explanation": 1, "command": command}
+    if verdict._is_explained():
+        return hint | {key: verdict.hints[0].get(key) for key in ("operator", "explanation", "command")}
+    return hint
+
+
+def _with_empty_species(datasets: Sequence[Dataset], request: Request, candidate: Candidate) -> Verdict | None:
+    """The verdict on a file that fails since some species have only zeros, with a diagnosis of the others, or None."""
+    by_species = blocks_by_species(candidate.dataset)
+    filled = [species for species, block in by_species.items() if block.has_nonzero]
+    if not 0 < len(filled) < len(by_species):
+        return None
+    of_the_rest = judge_datasets(datasets, other := request.changed({"species": ",".join(filled)}))
+    if of_the_rest.operator is None:
+        return of_the_rest
+    whole = _compared(candidate._replace(reading=candidate.reading._replace(operator=of_the_rest.operator)))
+    if not any(count for species, count in zip(by_species, whole.tally.failed_by_block) if species not in filled):
+        return None
+    message = f"every {in_words([species for species in by_species if species not in filled])} element is 0"
+    hint = _as_a_first_cause({"kind": "block", "message": message, "species": ",".join(filled)}, of_the_rest, other)
+    return verdict_of(whole.candidate, whole.tally, False, [], [hint, *of_the_rest.hints])
+
+
 def _in_the_other_order(datasets: Sequence[Dataset], request: Request, candidate: Candidate) -> Verdict:
     """The verdict on Slater integrals whose labels are possible only in the other order. That is a failure."""
     change, count = order_change(candidate.reading), _impossible(candidate)
     if _impossible(candidate._replace(reading=candidate.reading.changed(change.fields))):
         raise LagexactError("angular momentum forbids some k of this table, in whichever order its states are")
     verdict = judge_datasets(datasets, other := request.changed(change.fields))
-    hint = change.hint()
-    if verdict.ok:
-        command = other.changed(settling_flags(verdict._unexplained)).command()
-        hint |= {"operator": None, "explanation": 1, "command": command}
-    elif verdict._is_explained():
-        hint |= {key: verdict.hints[0].get(key) for key in ("operator", "explanation", "command")}
+    hint = _as_a_first_cause(change.hint(), verdict, other)
     note = f"{count} integrals have a k that the {candidate.reading.order}' order forbids, so the other was judged"
     verdict.failed = max(verdict.failed, count)
     verdict.hints.insert(0, hint)
@@ -222,16 +256,22 @@ def judge_datasets(datasets: Sequence[Dataset], request: Request) -> Verdict:
     if all(map(_impossible, candidates)):
         return _in_the_other_order(datasets, request, candidates[0])
     candidates = [candidate for candidate in candidates if not _impossible(candidate)]
+    if len(candidates) == 1 and (verdict := _with_empty_species(datasets, request, candidates[0])) is not None:
+        return verdict
     finding = _with_operator(candidates) if has_operator else _without_operator(candidates, given)
     if finding is None:
         return unidentified(candidates[0])
     finding = _by_principal(finding, candidates) if has_operator else finding
     if finding.candidate.dataset.blocks[0].slater and given.get("operator"):
         warnings.warn("OP has no effect, since the file holds Slater integrals", stacklevel=2)
-    if "order" in given and not finding.candidate.dataset.blocks[0].slater:
+    if "order" in given and not finding.candidate.dataset.blocks[0].has_four_states:
         raise LagexactError("--order is that of the states in a Slater integral, and the file holds one-body elements")
     sides: list[ColumnVerdict] = []
-    if finding.candidate.dataset.name:
+    dataset = finding.candidate.dataset
+    if dataset.name and dataset.has_many_operators and isinstance(dataset.blocks[0], PairList):
+        others = (int(other.dataset.column or 0) for other in candidates if other.dataset is not dataset)
+        finding = _with_dataset(finding, dataset.leaving_out(f"{numbered('column', others)}, of other operators"))
+    elif dataset.name:
         finding, sides = _with_other_columns(finding, candidates)
     if refusal := _refusal(finding):
         raise LagexactError(refusal)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from lagexact.files.blocks import FileBlock
+from lagexact.files.pair_list import PairList
 from lagexact.files.pictures import PIXELS, new_figure, save
 from lagexact.verdicts.judging.judge import Comparison
 from lagexact.verdicts.judging.tally import Candidate, compare, judged_blocks
@@ -21,6 +22,8 @@ class _DigitMap:
         self.pixels = np.full([(size - 1) // self.step + 1 for size in self.shape], np.nan)
         l_bra, l = (state[1] for state in (states["bra"], states["ket"]) if isinstance(state, list))
         self.title = f"k, l: {block.slater}" if block.slater else f"l' = {l_bra}, l = {l}"
+        if isinstance(block, PairList):
+            self.title = f"{block.species or 'all'} pairs, by their larger n"
 
     def add(self, comparison: Comparison) -> None:
         elements = comparison.reference.block

@@ -88,7 +88,7 @@ def _is_multiple(first: Floats, second: Floats) -> bool:
 def likely_operators(candidate: Candidate) -> Iterator[Reading]:
     """The readings with another operator under which the first elements hold."""
     sample, reading = Sample(candidate.dataset, candidate.tolerance, Budget()), candidate.reading
-    if not sample.is_usable or sample.blocks[0].slater or reading.normalization == "free":
+    if not sample.is_usable or sample.blocks[0].has_four_states or reading.normalization == "free":
         return
     asked = sample.true(reading)
     for operator in _OTHER_OPERATORS:

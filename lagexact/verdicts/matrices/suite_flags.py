@@ -1,10 +1,11 @@
 """The flags of `fixtures add` that say what a matrix or a list was judged as."""
 
 from lagexact.files.blocks import FileBlock
+from lagexact.files.pair_list import PairList, blocks_by_species
 from lagexact.operators.objects import tree_of
-from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.conventions.reading import Reading, as_physicists
 from lagexact.quantities.one_body_lists import convention_of, states_of
-from lagexact.quantities.slater import as_physicists
+from lagexact.twobody.operators import pair_operator
 from lagexact.twobody.slater import allowed_multipoles
 from lagexact.verdicts.judging.tally import Candidate
 from lagexact.verdicts.suite_command import state_flags
@@ -33,6 +34,19 @@ def _of_slater(candidate: Candidate, conventions: dict[str, object]) -> dict[str
     return flags | ({"order": "chemists"} if dataset.is_chemists_guess else {}) if ks else None
 
 
+def _of_pairs(candidate: Candidate, block: PairList, conventions: dict[str, object]) -> dict[str, object]:
+    dataset, reading, _ = candidate
+    ls = {
+        angles.l for each in dataset.blocks if isinstance(each, PairList) for x in each.angles for angles in x.orbitals
+    }
+    flags: dict[str, object] = {"operator": reading.operator, "holds": "two-body", "l": tuple(sorted(ls))}
+    flags["scheme"] = block.scheme
+    flags |= {key: value for key, value in conventions.items() if key != "species"}
+    if not pair_operator(reading.operator).rank or block.scheme in ("m", "ml"):
+        flags.pop("convention", None)
+    return flags | ({"symmetry": None, "exchange": None} if list(blocks_by_species(dataset)) == ["pn"] else {})
+
+
 def _first_number(candidate: Candidate) -> int:
     """What a suite calls the first row, where states are labelled by N."""
     block, reading = candidate.dataset.blocks[0], candidate.reading
@@ -51,6 +65,8 @@ def suite_flags(candidate: Candidate) -> dict[str, object] | None:
     if reading.principal and reading.below:  # For a file it counts rows, and for a suite it is the N that is left out.
         conventions["below"] = reading.below + _first_number(candidate)
     base = {"index_base": 1} if dataset.counted_from == 1 and not reading.principal else {}
+    if isinstance(dataset.blocks[0], PairList):
+        return _of_pairs(candidate, dataset.blocks[0], conventions) | base
     if dataset.blocks[0].slater:
         return (flags := _of_slater(candidate, conventions)) and flags | base
     blocks = [block for block in dataset.blocks if block.has_nonzero] or dataset.blocks[:1]

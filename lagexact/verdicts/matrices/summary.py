@@ -59,11 +59,19 @@ def _state(labels: object, first: int) -> str:
     return f"({', '.join(map(str, [labels[0] + first, *labels[1:]]))})"
 
 
+def _side(entry: ReportEntry, side: str, first: int) -> str:
+    """The bra or the ket of an element, with any J."""
+    total = entry.get("J_bra" if side == "bra" else "J")
+    return _state(entry[side], first) + ("" if total is None else f" J={total}")
+
+
 def _element(entry: ReportEntry, letter: str, first: int, has_several_l: bool) -> str:
     bra, ket = entry["bra"], entry["ket"]
     assert isinstance(bra, list) and isinstance(ket, list)
     if "k" in entry:
         return f"R^{entry['k']} {_state(bra, first)}; {_state(ket, first)}"
+    if "J" in entry:
+        return f"{entry.get('species', '')} {_side(entry, 'bra', first)}; {_side(entry, 'ket', first)}".strip()
     block = f" of (l', l) = ({bra[1]}, {ket[1]})" if has_several_l else ""
     return f"({letter}', {letter}) = ({bra[0] + first}, {ket[0] + first}){block}"
 
@@ -125,7 +133,13 @@ def verdict_of(
         (failing_from, f"elements agree below {letter} = {{}}, and fail from there"),
     )
     rows = [
-        [_state(x["bra"], first), _state(x["ket"], first), x["value"], x["expected"], x["digits"]]
+        [
+            f"{x.get('species', '')} {_side(x, 'bra', first)}".strip(),
+            _side(x, "ket", first),
+            x["value"],
+            x["expected"],
+            x["digits"],
+        ]
         for x in failures[:SHOWN]
     ]
     counts = {"divergent": divergent, "not_numbers": tally.not_numbers, "fails_from_n": tally.failing_from}

@@ -4,8 +4,8 @@ A path and what the user says of its `Layout` come in. A list of `Dataset` objec
 the file, the likeliest first. Every digit is kept, and each part of the file that is not judged is named.
 
 Read `reader` first, which recognizes a file by its contents and hands it to `text/` or to `binary/`. The other files
-are what those two share. `tokens` reads one number. `columns` and `listing` read a list of elements, and `whole_matrix`
-applies --size and --layout. `leftovers` has the words for what was left out, and `asides` decides whether a column
-of errors or times may be. `number_table` reads a file that holds
-plain columns, and no matrix. `in_memory` takes an array from Python.
+are what those two share. `tokens` reads one number. `columns` and `listing` read a list of elements, with
+`pair_columns` for two bodies, and `whole_matrix` applies --size and --layout. `leftovers` has the words for what was
+left out, and `asides` decides whether a column of errors or times may be. `number_table` reads a file that holds plain
+columns, and no matrix. `in_memory` takes an array from Python.
 """

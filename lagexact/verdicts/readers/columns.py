@@ -1,7 +1,7 @@
 """The names of a list's columns: from the user, from a heading, or from the orders that programs use."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from lagexact.errors import LagexactError
@@ -9,6 +9,9 @@ from lagexact.verdicts.readers.asides import promises_values
 
 ONE_BODY = ("n_bra", "n_ket", "n", "l_bra", "l_ket", "l", "j_bra", "j_ket", "j", "2j_bra", "2j_ket", "2j")
 SLATER = ("k", "n1", "l1", "n2", "l2", "n3", "l3", "n4", "l4")
+_TOTALS = ("J", "2J", "J_bra", "2J_bra")
+_ORBITAL_NAMES = ("n", "l", "j", "2j", "m", "2m")
+TWO_BODY = (*(f"{name}{i}" for i in "1234" for name in _ORBITAL_NAMES), *_TOTALS)
 
 _ORDERS = {
     1: ["n_ket", "n_bra", "n"],
@@ -40,6 +43,8 @@ _NOTATIONS = "1234", "1324"
 VALUE, IMAGINARY, SKIPPED = "value", "imag", "_"
 _IMAGINARY_HEADING = re.compile(r"(?:.*[_.])?im(?:ag(?:inary)?)?(?:[_.(\[].*)?")
 _HEADING = re.compile(r"(2j|[nmijl])_?('|′|p|prime|bra|ket|left|right|[12abfir])?|(row|col|column|bra|ket)")
+_ORBITAL_HEADING = re.compile(r"(2|two_?|twice_?)?([nljm])(?:_?[jl](?<=m.)|_[jl])?_?([1-4a-d])")
+_TOTAL_HEADING = re.compile(r"(2|two_?|twice_?)?[jl](?:_?tot(?:al)?)?_?(?:('|′|bra|ab|12)|ket|cd|34)?")
 _BRA = ("'", "′", "p", "prime", "bra", "left", "f", "row")
 _KET = ("ket", "right", "col", "column")
 
@@ -55,11 +60,31 @@ def usual_orders(count: int) -> Iterator[list[str]]:
 def contradicts(heading: str, name: str) -> bool:
     """Whether a column is headed n or l, or a like label, and is read under a `name` that is no such label."""
     letter = heading.rstrip("'′12")
+    if name in _TOTALS:
+        return letter == "n"
     return letter in ("n", "l") and not name.startswith(letter) or letter in ("j", "k") and name == VALUE
 
 
 def is_imaginary(heading: str) -> bool:
     return bool(_IMAGINARY_HEADING.fullmatch(heading.lower()))
+
+
+def is_pair_order(names: Collection[str]) -> bool:
+    """Whether these are the labels of a two-body element: four orbitals alike, with either a J or each its m."""
+    labels = [name.removeprefix("2") for name in names if name in TWO_BODY]
+    letters = {label[0] for label in labels if label[0] != "J"}
+    is_whole = sorted(x for x in labels if x[0] != "J") == sorted(f"{x}{i}" for x in letters for i in "1234")
+    totals = sorted(label for label in labels if label[0] == "J")
+    return is_whole and "n" in letters and totals in ([[]] if "m" in letters else [["J"], ["J", "J_bra"]])
+
+
+def _pair_label(word: str) -> str | None:
+    """The name of the two-body label that a heading such as 2j1, lb or J' spells, or None."""
+    if match := _ORBITAL_HEADING.fullmatch(word):
+        return f"{'2' if match[1] else ''}{match[2]}{match[3].translate(str.maketrans('abcd', '1234'))}"
+    if match := _TOTAL_HEADING.fullmatch(word):
+        return f"{'2' if match[1] else ''}J{'_bra' if match[2] else ''}"
+    return None
 
 
 def given_names(text: str) -> list[str]:
@@ -69,11 +94,13 @@ def given_names(text: str) -> list[str]:
     is_paired = all((f"{kind}_bra" in names) == (f"{kind}_ket" in names) for kind in ("l", "j", "2j"))
     is_one_body = set(labels) <= set(ONE_BODY) and is_paired and bool({"n", "n_bra", "n_ket"} & set(labels))
     is_slater = {"n1", "n2", "n3", "n4"} <= set(labels) <= set(SLATER)
+    is_two_body = set(labels) <= set(TWO_BODY) and is_pair_order(labels)
     has_values = VALUE in names and names.count(IMAGINARY) in (0, names.count(VALUE))
-    if not has_values or len(set(labels)) < len(labels) or not (is_one_body or is_slater):
+    if not has_values or len(set(labels)) < len(labels) or not (is_one_body or is_slater or is_two_body):
         raise LagexactError(
             f"--columns takes value, imag, _ and names from {', '.join(ONE_BODY)}, such as "
-            f"n_bra,l_bra,n_ket,l_ket,value; or for Slater integrals from {', '.join(SLATER)}"
+            f"n_bra,l_bra,n_ket,l_ket,value; for Slater integrals from {', '.join(SLATER)}; or for two-body elements "
+            f"{', '.join(_ORBITAL_NAMES)} with the numbers 1 to 4, and if they have no m, from {', '.join(_TOTALS)}"
         )
     return names
 
@@ -107,6 +134,9 @@ def _label_names(words: list[str]) -> dict[int, str] | None:
     The result is None unless they make the labels of an element.
     """
     lowered = [word.lower() for word in words]
+    of_pairs = {place: name for place, word in enumerate(lowered) if (name := _pair_label(word)) in TWO_BODY and name}
+    if "k" not in lowered and is_pair_order(of_pairs.values()):
+        return of_pairs
     if {"n1", "n2", "n3", "n4"} <= set(lowered):
         return {place: word for place, word in enumerate(lowered) if word in SLATER}
     matches = {place: match for place, word in enumerate(lowered) if (match := _HEADING.fullmatch(word))}

@@ -13,7 +13,7 @@ from lagexact import limits
 from lagexact.bases.channel import label
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import Cell, ElementList, Rows
-from lagexact.files.data import Dataset, Layout, Unexplained
+from lagexact.files.data import PAIR_LIST, Dataset, Layout, Unexplained
 from lagexact.numbers.arrays import Floats, Integers
 from lagexact.numbers.rational import Rational
 from lagexact.twobody.slater import highest_multipole
@@ -25,10 +25,12 @@ from lagexact.verdicts.readers.columns import (
     Heading,
     contradicts,
     given_names,
+    is_pair_order,
     usual_orders,
     value_names,
 )
 from lagexact.verdicts.readers.leftovers import column_name, numbered
+from lagexact.verdicts.readers.pair_columns import PairColumns, forbidden_count, usual_pair_orders
 from lagexact.verdicts.readers.tokens import NAN, complex_cell
 
 _PLAIN_WIDTHS = 3, 4, 5
@@ -37,6 +39,8 @@ _NO_LABELS = SKIPPED, VALUE, IMAGINARY
 _IMAGINARY_AT_MOST = 1e-6
 """With no heading, the second of two columns of values is an imaginary part if it is below this much of the first."""
 _FEWEST_COUNTED = 4
+_PAIR_EXAMPLE = "n1,l1,j1,n2,l2,j2,n3,l3,j3,n4,l4,j4,J,value. Orbitals that are only numbered need a .snt or h2 file"
+_OF_PAIR_LISTS = tuple(name for name in Layout._fields if name != "size")
 
 
 def whole_number(cell: Cell) -> int | None:
@@ -104,6 +108,15 @@ class _Columns:
     def __init__(self, rows: Rows, names: Sequence[str]) -> None:
         self.rows, self.places = rows, {name: place for place, name in enumerate(names) if name not in _NO_LABELS}
         self.is_slater = "n1" in self.places
+        self.kind = "Slater integrals" if self.is_slater else "elements"
+
+    @property
+    def lowest(self) -> int:
+        """The lowest index in the list."""
+        return min(int(side.min()) for side in self.sides if side is not None)
+
+    def blocks(self, cells: list[Cell], base: int, options: Layout) -> list[ElementList]:
+        return _blocks(self, cells, base, options)
 
     def indices(self, *names: str) -> Integers | None:
         """The indices in the first of the named columns that the list has, or None if it has none of them."""
@@ -228,24 +241,25 @@ def _unexplained(rows: Rows, heading: Heading) -> list[Unexplained]:
 
 def _readings(rows: Rows, heading: Heading, options: Layout) -> list[Dataset]:
     """A dataset for each column of values, and for each number from which the list may count."""
-    names, columns = heading.names, _Columns(rows, heading.names)
-    bases, doubt = _bases(min(int(side.min()) for side in columns.sides if side is not None), options)
+    names, is_of_pairs = heading.names, is_pair_order(heading.names)
+    columns = PairColumns(rows, names) if is_of_pairs else _Columns(rows, names)
+    bases, doubt = _bases(columns.lowest, options)
+    is_chemists_guess = heading.is_guess and "n1" in names and names.index("n3") < names.index("n2")
     kinds = (VALUE, IMAGINARY, SKIPPED)
     values, imaginary, skipped = ([i for i, name in enumerate(names) if name == kind] for kind in kinds)
-    kind, datasets = "Slater integrals" if columns.is_slater else "elements", []
-    unexplained = tuple(_unexplained(rows, heading))
+    datasets, unexplained = [], tuple(_unexplained(rows, heading))
     for places in zip_longest(values, imaginary):
         order = ",".join(SKIPPED if name in _NO_LABELS and i not in places else name for i, name in enumerate(names))
         word, cells = heading.words[places[0]], _values(rows, *places)
         datasets += [
             Dataset(
-                _blocks(columns, cells, base, options),
-                f"list of {kind}: {order}, counted from {base}",
-                obeys=Layout._fields,
+                columns.blocks(cells, base, options),
+                f"list of {columns.kind}: {order}, counted from {base}",
+                obeys=_OF_PAIR_LISTS if is_of_pairs else Layout._fields,
                 chosen_by={} if options.columns and len(values) == 1 else {"columns": order},
                 doubt=doubt,
                 counted_from=base,
-                is_chemists_guess=heading.is_guess and columns.is_slater and names.index("n3") < names.index("n2"),
+                is_chemists_guess=is_chemists_guess,
                 left_out=(numbered("column", (i + 1 for i in skipped)),) if skipped else (),
                 unexplained=unexplained,
                 column=column_name(places[0], word) if len(values) > 1 else None,
@@ -274,6 +288,14 @@ def _orders(rows: Rows) -> list[list[str]]:
     if count > 2 and _counts_the_rows(rows):
         orders += [[SKIPPED, *order] for order in usual_orders(count - 1)]
     return [order + _unnamed_values(rows, width - count) for order in orders]
+
+
+def _pair_orders(rows: Rows) -> list[list[str]]:
+    """The same for a list of two-body elements, whose first column may count the rows."""
+    orders = list(usual_pair_orders(rows))
+    if _counts_the_rows(rows):
+        orders += [[SKIPPED, *order] for order in usual_pair_orders([row[1:] for row in rows])]
+    return [order + _unnamed_values(rows, len(rows[0]) - len(order)) for order in orders]
 
 
 def _captioned(order: list[str], captions: list[str]) -> Heading:
@@ -312,15 +334,19 @@ def read_list(rows: Rows, heading: Heading | None, options: Layout, captions: Se
         raise LagexactError(f"the list is ragged or truncated: the row '{shown}' has not {width} numbers")
     if heading:
         return _readings(rows, heading, options)
-    found, errors = [], []
-    for order in _orders(rows):
+    found, errors, is_of_pairs = [], [], options.layout == PAIR_LIST
+    for order in _pair_orders(rows) if is_of_pairs else _orders(rows):
         try:
             found.append(_readings(rows, _captioned(order, words), options))
         except LagexactError as error:
             errors.append(error)
     if not found:
-        unnamed = f"a list of {width} columns needs their names; say --columns, as in n_bra,l_bra,n_ket,l_ket,_,value"
+        example = _PAIR_EXAMPLE if is_of_pairs else "n_bra,l_bra,n_ket,l_ket,_,value"
+        unnamed = f"a list of {width} columns needs their names; say --columns, as in {example}"
         raise errors[0] if errors else LagexactError(unnamed)
+    if is_of_pairs:
+        fewest = min(forbidden := [forbidden_count(readings[0]) for readings in found])
+        return [dataset for readings, count in zip(found, forbidden) if count == fewest for dataset in readings]
     ranked = found if width == 2 or len(found) == 1 else sorted(found, key=_oddness)
     one_body = [readings for readings in ranked if not readings[0].blocks[0].slater][:_MOST_READINGS]
     slater = [readings for readings in ranked if readings[0].blocks[0].slater]

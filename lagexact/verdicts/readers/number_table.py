@@ -54,7 +54,7 @@ def number_table(datasets: list[Dataset]) -> NumberTable:
         raise LagexactError(f"the file holds several tables; choose with --array from: {', '.join(names)}")
     height, width = dataset.shape
     row_words = dataset.row_words if len(dataset.row_words) == height and all(dataset.row_words) else ()
-    if len(dataset.blocks) == 1 and block.l_ket is None and not block.slater and block.count == height * width:
+    if len(dataset.blocks) == 1 and block.l_ket is None and not block.has_four_states and block.count == height * width:
         if isinstance(block, ElementArray) and block.entries is None:
             return NumberTable(list(map(_column, block.array.T)), dataset.headings, dataset, row_words)
         if isinstance(block, ElementList):

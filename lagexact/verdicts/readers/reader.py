@@ -12,19 +12,24 @@ from dataclasses import replace
 
 from lagexact import limits
 from lagexact.errors import LagexactError, LimitError
-from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
+from lagexact.files.data import PAIR_LIST, PLAIN_TABLE, Dataset, Layout
 from lagexact.files.disk import PathLike, decode, read_bytes, read_to_limit
 from lagexact.files.header import declared_shape, read_text_header
 from lagexact.files.lines import content_lines
+from lagexact.files.pair_formats import HEADER_KIND
 from lagexact.memory import require_memory_if_large
+from lagexact.numbers.rational import maybe_rational
 from lagexact.verdicts.readers.binary import containers, fortran, matlab, sheets
 from lagexact.verdicts.readers.binary.arrays import read_array
 from lagexact.verdicts.readers.binary.matlab_hdf5 import read_matlab_hdf5
+from lagexact.verdicts.readers.listing import read_list
+from lagexact.verdicts.readers.pair_columns import with_plain_labels
 from lagexact.verdicts.readers.text import jsonfile, logs
 from lagexact.verdicts.readers.text.brackets import read_brackets
 from lagexact.verdicts.readers.text.complex_text import with_complex_tokens
 from lagexact.verdicts.readers.text.displays import in_plain_spelling, read_display, states_binary32
 from lagexact.verdicts.readers.text.fields import with_decimal_points
+from lagexact.verdicts.readers.text.h2 import is_h2, read_h2
 from lagexact.verdicts.readers.text.latex import read_latex
 from lagexact.verdicts.readers.text.layout import arrange
 from lagexact.verdicts.readers.text.market import read_market
@@ -54,8 +59,8 @@ def _json_document(text: str) -> object:
 def warn_of_idle_options(options: Layout, datasets: list[Dataset]) -> None:
     """Warn of each option that describes a kind of file which this one is not."""
     first, idle = datasets[0], ["index_base", "partial", "columns"]
-    if first.blocks[0].l_ket is not None or first.blocks[0].slater:
-        idle += ["layout", "size"]
+    if first.blocks[0].l_ket is not None or first.blocks[0].has_four_states:
+        idle += ["size"] if options.layout == PAIR_LIST else ["layout", "size"]
     elif options.layout == "list":
         idle.append("layout")
     if options.index_base == 1 and (first.counted_from == 1 or first.blocks[0].origin is None):
@@ -90,7 +95,7 @@ def _read_one_matrix(text: str, options: Layout) -> list[Dataset]:
 
 def _read_free_text(text: str, options: Layout) -> list[Dataset]:
     """Read text in no fixed format. It may hold one matrix, or be a log with several."""
-    text = with_complex_tokens(text)
+    text = with_complex_tokens(with_plain_labels(text) if options.layout == PAIR_LIST else text)
     if options.array is not None:
         text, left_out = logs.chosen_part(text, options.array)
         return [dataset.leaving_out(*left_out) for dataset in _read_one_matrix(text, options)]
@@ -100,6 +105,16 @@ def _read_free_text(text: str, options: Layout) -> list[Dataset]:
         if isinstance(error, LimitError) or len(parts := logs.parts_of(text)) < 2:
             raise
         raise LagexactError(f"{error}. If it holds {len(parts)} matrices, {logs.choice_among(parts)}") from None
+
+
+def _own_pair_list(text: str, description: dict[str, str]) -> Dataset:
+    """Read one of our own lists of two-body elements."""
+    table = read_table(text)
+    if len(table.rows) != maybe_rational(description.get("count")):
+        promise = f"it promises {description.get('count')} rows, and has {len(table.rows)}"
+        raise LagexactError(f"the list is truncated or too long: {promise}")
+    options = Layout(PAIR_LIST, columns=",".join(description.get("columns", "").split()), index_base=0, partial=True)
+    return Dataset(read_list(table.rows, None, options)[0].blocks, "list of two-body elements", description)
 
 
 def _read_fixed_format(text: str, options: Layout) -> list[Dataset] | None:
@@ -118,7 +133,11 @@ def _read_fixed_format(text: str, options: Layout) -> list[Dataset] | None:
         return [read_slater(content_lines(text), description)]
     if is_obme(text):
         return [read_obme(text)]
-    return read_snt(text, options) if is_snt(text) else None
+    if is_h2(text):
+        return [read_h2(text)]
+    if is_snt(text):
+        return read_snt(text, options, description)
+    return [_own_pair_list(text, description)] if kind == HEADER_KIND else None
 
 
 @contextmanager

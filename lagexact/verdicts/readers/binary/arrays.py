@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import Cell, ComplexCell, ElementArray, ElementList, FileBlock, imaginary_part, sparse_block
-from lagexact.files.data import PLAIN_TABLE, Dataset, Layout
+from lagexact.files.data import PAIR_LIST, PLAIN_TABLE, Dataset, Layout
 from lagexact.memory import require_memory_if_large
 from lagexact.verdicts.readers.columns import heading_names
 from lagexact.verdicts.readers.leftovers import choice_of
@@ -97,7 +97,7 @@ def read_array(values: NDArray[np.generic], options: Layout) -> list[Dataset]:
     if options.layout == PLAIN_TABLE:
         return [array_dataset(array[:, None] if array.ndim == 1 else array)]
     matrix = array_dataset(array)
-    if options.columns or options.layout == "list":
+    if options.columns or options.layout in ("list", PAIR_LIST):
         return _as_list(list(array.T), [], options)
     height, width = array.shape
     lists = []

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import Cell, ElementList, Rows, dense_block
-from lagexact.files.data import PLAIN_TABLE, Dataset, Layout, Unexplained
+from lagexact.files.data import PAIR_LIST, PLAIN_TABLE, Dataset, Layout, Unexplained
 from lagexact.verdicts.readers.columns import SKIPPED, heading_names
 from lagexact.verdicts.readers.leftovers import numbered, outside_triangle
 from lagexact.verdicts.readers.listing import has_index_column, label_count, looks_like_list, read_list, whole_number
@@ -239,7 +239,7 @@ def _arrangements(table: TextTable, options: Layout, closed: bool) -> list[Datas
             return datasets
         return [dataset.leaving_out(_sizes_of_list(table, dataset, options)) for dataset in datasets]
 
-    if options.layout == "list" or options.columns or heading and not options.layout and not options.size:
+    if options.layout in ("list", PAIR_LIST) or options.columns or heading and not options.layout and not options.size:
         return as_list()
     if not square and (whole := joined_panels(rows)):
         matrix = _matrix(TextTable(whole, [], []), options, closed=False)
