@@ -27,8 +27,8 @@ _SPOILED_BY = 1.001
 class _Question(NamedTuple):
     """The flags that both commands take, those that only choose the cases, and the labels that start each row.
 
-    The values of the rows that share those labels stand side by side, under the `columns` of `check`. That also gets the
-    flags `for_check`.
+    The values of the rows that share those labels stand side by side, under the `columns` of `check`. That also gets
+    the flags `for_check`.
     """
 
     shared: list[str]

@@ -1,12 +1,14 @@
 """Two-body elements between random states, and whole files of them, beside the referee's sum over m."""
 
+import io
 import tempfile
 from collections.abc import Callable
+from contextlib import redirect_stderr, redirect_stdout
 from functools import partial
-from pathlib import Path
 from random import Random
 
 import lagexact as lx
+from lagexact.cli import CANNOT_RUN, run
 from lagexact.files.data import Layout
 from lagexact.files.pair_list import PairList
 from lagexact.numbers.enclosure import Value
@@ -79,41 +81,50 @@ def check_two_body(case: RandomCase) -> int:
     return count
 
 
-def _file_options(case: RandomCase, random: Random) -> tuple[str, dict[str, object]]:
-    """The suffix of a random format, and options that it takes."""
-    scheme, conventions = _conventions(case, random)
+def _file_flags(case: RandomCase, random: Random) -> tuple[str, list[str], str]:
+    """The suffix of a random format, the flags that only its writing takes, and the order of l and spin."""
+    scheme, (symmetry, convention, spin_order) = _conventions(case, random)
     suffix = random.choice((".dat", ".snt", ".txt"))
     if suffix == ".txt":
-        return suffix, {"scheme": scheme, **conventions._asdict()}
-    version = {"h2_version": random.choice((15099, 15200))} if suffix == ".dat" else {}
-    return suffix, {"spin_order": conventions.spin_order, **version}
+        nmax = 1 if scheme in ("m", "ml") else 2
+        flags = [f"--nmax={nmax}", f"--scheme={scheme}", f"--symmetry={symmetry}", f"--convention={convention}"]
+    else:
+        flags = ["--nmax=2", *([f"--h2-version={random.choice((15099, 15200))}"] if suffix == ".dat" else [])]
+    return suffix, flags, spin_order
+
+
+def _status(*words: str) -> int:
+    """The exit status of a command. A refusal is raised."""
+    with redirect_stdout(io.StringIO()), redirect_stderr(errors := io.StringIO()):
+        status = run(list(words))
+    if status == CANNOT_RUN:
+        raise lx.LagexactError(errors.getvalue())
+    return status
+
+
+def _confirmed_rows(case: RandomCase, path: str, spin_order: str, random: Random) -> int:
+    (dataset,), count = read_datasets(path, Layout()), 0
+    given = {"operator": case.text(), "b": case.setting.b, "basis": case.setting.basis, "spin_order": spin_order}
+    for block in dataset.blocks:
+        assert isinstance(block, PairList)
+        reference = PairReference(block, described(dataset.description, given))
+        filled = block.floats.nonzero()[0].tolist()
+        for i in random.sample(filled, min(len(filled), _ROWS_A_BLOCK)):
+            states, conventions = list(reference.states(i)), reference.as_read.conventions
+            _confirm(case, states, conventions, lx.Exact(block.cells[i]), _FILE_DIGITS)
+            count += 1
+    return count
 
 
 def check_two_body_file(case: RandomCase) -> int:
-    """Some rows of a file, as they are read back. `check` must pass the whole file, and fail it under another factor."""
-    random, count = Random(str(case)), 0
-    suffix, options = _file_options(case, random)
-    setting = {"b": case.setting.b, "basis": case.setting.basis}
-    given = {"operator": case.text(), **setting, **{key: options[key] for key in options.keys() & {"spin_order"}}}
+    """Some rows of a file, as they are read back. `check` must pass the whole file, and fail it with a factor."""
+    random = Random(str(case))
+    suffix, flags, spin_order = _file_flags(case, random)
+    shared = [case.text(), f"--b={case.setting.b}", f"--basis={case.setting.basis}", f"--spin-order={spin_order}"]
     with tempfile.TemporaryDirectory() as folder:
-        nmax = 1 if options.get("scheme") in ("m", "ml") else 2
-        lx.write_two_body(
-            path := Path(folder, f"mine{suffix}"), case.text(), nmax, digits=_DIGITS, **setting, **options
-        )  # type: ignore[arg-type]
-        (dataset,) = read_datasets(path, Layout())
-        for block in dataset.blocks:
-            assert isinstance(block, PairList)
-            reference = PairReference(block, described(dataset.description, given))
-            filled = block.floats.nonzero()[0].tolist()
-            for i in random.sample(filled, min(len(filled), _ROWS_A_BLOCK)):
-                _confirm(
-                    case,
-                    list(reference.states(i)),
-                    reference.as_read.conventions,
-                    lx.Exact(block.cells[i]),
-                    _FILE_DIGITS,
-                )
-                count += 1
-        if count and [lx.check(path, factor=factor, **given).ok for factor in (1, "1.001")] != [True, False]:  # type: ignore[arg-type]
-            raise DisagreementError(f"check does not tell the file of {options} from a multiple of it")
+        path = f"{folder}/mine{suffix}"
+        _status("two-body", *shared, *flags, f"--digits={_DIGITS}", "--jobs=1", "-o", path)
+        count = _confirmed_rows(case, path, spin_order, random)
+        if count and [_status("check", path, *shared, f"--factor={x}") for x in ("1", "1.001")] != [0, 1]:
+            raise DisagreementError(f"check does not tell the file of {flags} from a multiple of it")
     return count

@@ -36,6 +36,7 @@ CASES = {
     "levels": (testing.Case("levels.second", "levels", "level", LEVEL | {"basis": "oscillator"}, ("small-n",)), 4.5),
     "slater": ("slater.k0.n0l0.n0l0.n0l0.n0l0.b1", 5 / 8),
     "phases": ("scattering.phase_shift.h_square_well.l0.e2", float(well_phase(2))),
+    "two-body": ("two_body.inv_r12.antisymmetric.n0l0j1.n0l0j1.t0.n0l1j3.n0l1j3.t0", -7 * math.sqrt(2) / 96),
 }
 """For each quantity: a case or its id, and its value from a closed form."""
 FILES = {
@@ -45,6 +46,7 @@ FILES = {
     "levels": ([[2.0], [4.0], [6.0]], {"operator": f"{OSCILLATOR} + dot(L, s)/2", "l": 1, "j": "1/2"}),
     "slater": ([[0] * 9 + [5 / 8]], {"columns": "k,n1,l1,n2,l2,n3,l3,n4,l4,value"}),
     "phases": (np.column_stack([ENERGIES, well_phase(ENERGIES)]), {"operator": WELL, "columns": "energy,value"}),
+    "two-body": ([[0, 0, 0.5] * 4 + [0, 1 / (8 * math.pi)]], {"operator": "contact"}),
 }
 """For each quantity: a right table, whose last number is a value, and the options that say what it holds."""
 

@@ -1,9 +1,10 @@
 """For each quantity, a right table passes. With a value, a label, a heading or a whole column spoiled, it does not."""
 
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import combinations_with_replacement, product
 
 import numpy as np
+import pair_oracle
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -61,6 +62,17 @@ def slater():
     return Table(["n1", "n2", "n3", "n4", "mine"], columns, 4, {"holds": "slater"}, ("k", "l1"))
 
 
+def two_body():
+    """All the singlets of L = 1 that 0s, 1s and 0p make, in one triangle."""
+    states = [(((n, 0), (0, 1)), 1) for n in (0, 1)]
+    rows = [
+        [*bra[0], *bra[1], *ket[0], *ket[1], total, pair_oracle.element(pair_oracle.repulsion, bra, ket, total, sign=1)]
+        for (bra, total), (ket, _) in combinations_with_replacement(states, 2)
+    ]
+    headings = [*(f"{letter}{i}" for i in "1234" for letter in "nl"), "L", "mine"]
+    return Table(headings, list(np.array(rows).T), 9, {"operator": "1/r12", "symmetry": "symmetric"}, ("k", "l1"))
+
+
 def levels():
     """The oscillator has the levels √2 (2n + l + 3/2)."""
     n, l = np.array(list(product(range(3), range(2)))).T
@@ -90,7 +102,9 @@ def phases():
     return Table(["energy", "l", "value"], [energy, l, np.arctan(top / bottom)], 2, options, ("j", "error"))
 
 
-MAKERS = {make.__name__: make for make in (elements, slater, levels, functions, rule, phases)}
+MAKERS = {
+    make.__name__.replace("_", "-"): make for make in (elements, slater, two_body, levels, functions, rule, phases)
+}
 OF_A_VALUE = [
     lambda x: 1.3 * x + 1e-3,
     lambda x: x * (1 + 1e-6),

@@ -10,6 +10,7 @@ from itertools import product
 
 from lagexact.errors import DivergentError
 from lagexact.files.data import Dataset
+from lagexact.files.h2 import symmetry_of
 from lagexact.files.pair_list import PairList
 from lagexact.files.pairs import SpaceLabels
 from lagexact.quantities.conventions.reading import Reading
@@ -47,14 +48,15 @@ class _Gaps:
 
     def __init__(self, block: PairList, reading: Reading) -> None:
         reference = PairReference(block, reading)
-        self.as_read, self.has_every_total = reference.as_read, block.has_every_total
+        self.as_read, self.is_interaction = reference.as_read, block.is_interaction
         self.listed = dict.fromkeys(map(reference.states, range(block.count)))
-        self.symmetry = self.as_read.conventions.symmetry
+        self.symmetry = symmetry_of(block.species, "antisymmetric" if block.is_interaction else reading.symmetry)
+        """That by which the file has chosen its states, even if its values lack their exchange term."""
 
     def sectors(self) -> list[tuple[list[PairState], list[PairState]]]:
         """The bras and the kets between which the selection rules allow elements."""
         states = dict.fromkeys(state for element in self.listed for state in element)
-        for first, second, _ in list(states) if self.has_every_total else ():
+        for first, second, _ in list(states) if self.is_interaction else ():
             states |= dict.fromkeys(PairState(first, second, total) for total in totals_of(first.angles, second.angles))
         spaces: dict[SpaceLabels, list[PairState]] = {}
         for state in (state for state in states if state.exists(self.symmetry)):
@@ -73,7 +75,7 @@ class _Gaps:
 
     def is_needed(self, bra: PairState, ket: PairState) -> bool:
         """Whether an element is neither listed, nor 0, nor of the same size as a listed image."""
-        if (bra, ket) in self.listed:
+        if (bra, ket) in self.listed or self.is_interaction and (ket, bra) in self.listed:
             return False
         images = _images(bra, ket, self.symmetry != "none")
         if not self.as_read.elements.operator.products and any(image in self.listed for image in images):

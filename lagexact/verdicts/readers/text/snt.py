@@ -127,7 +127,7 @@ def _two_body_blocks(orbits: list[list[int]], rows: list[_SntRow], place: int, o
             raise LagexactError(f"the row '{a} {b} {c} {d} {total}' turns a neutron into a proton, or the reverse")
         groups.setdefault(species.pop(), []).append((states[0], states[1], cell))
     lists = (replace(pair_list(members), species=species) for species, members in groups.items())
-    return [replace(block, must_be_whole=not options.partial, has_every_total=True) for block in lists]
+    return [replace(block, must_be_whole=not options.partial, is_interaction=True) for block in lists]
 
 
 def read_snt(text: str, options: Layout, description: dict[str, str]) -> list[Dataset]:
