@@ -16,6 +16,7 @@ from lagexact.twobody.pairs import pair_states
 _OF_AN_ELEMENT = "bra", "ket", "total", "total_bra", "verify"
 _OF_A_FILE = "nmax", "orbitals", "scheme", "species", "h2_version", "jobs", "scheduler"
 _USUAL_DIGITS = 30
+_NOT_REDUCED = "only a tensor between coupled states has reduced elements"
 
 
 def _pair(text: str, flag: str) -> list[list[str]]:
@@ -34,9 +35,9 @@ def _element(operator: str, digits: int, as_json: bool, options: common.Options)
     total, total_bra, verify = (options.pop(name, None) for name in ("total", "total_bra", "verify"))
     value = two_body(operator, bra, ket, total, J_bra=total_bra, **options)
     left, right = pair_states(bra, ket, total_bra, total)
-    is_reduced = total is not None and pair_operator(operator).rank > 0
+    is_reduced = pair_operator(operator).is_reduced_in(left.scheme)
     if not is_reduced:
-        common.warn_if_given(["convention"], "only a tensor between coupled states has a reduced element")
+        common.warn_if_given(["convention"], _NOT_REDUCED)
     warn_of_unused_lengths(options.get("b"), [orbital.angles.l for orbital in (*left.orbitals, *right.orbitals)])
     routes = None
     if verify:
@@ -51,8 +52,8 @@ def _element(operator: str, digits: int, as_json: bool, options: common.Options)
 def _file(operator: str, output: str, as_json: bool, options: common.Options) -> int:
     from lagexact.files.jobs.two_body import write_two_body
 
-    if "convention" in options and not pair_operator(operator).rank:
-        common.warn_of_no_effect("--convention", "a scalar gives its plain elements")
+    if "convention" in options and not pair_operator(operator).is_reduced_in(options.get("scheme", "jj")):
+        common.warn_of_no_effect("--convention", _NOT_REDUCED)
         del options["convention"]
     if "nmax" in options and "orbitals" not in options:
         warn_of_unused_lengths(options.get("b"), range(max(options["nmax"], 0) + 1))

@@ -13,9 +13,9 @@ from lagexact.files.pairs import SPECIES, NumberedPair, PairSector, orbitals_in_
 from lagexact.twobody.operators import PairOperator
 from lagexact.twobody.pair_elements import PairConventions
 from lagexact.twobody.pairs import PairOrbital
+from lagexact.twobody.words import COUPLED, ORBITAL_LABELS
 
 HEADER_KIND = "twobody"
-_ORBITAL_COLUMNS = {"jj": "n l 2j", "ls": "n l", "m": "n l 2j 2m", "ml": "n l m"}
 
 
 class PairSpace(NamedTuple):
@@ -110,7 +110,7 @@ class SntFormat(PairFormat):
         lines.append(f"{protons} {len(self._orbits) - protons} 0 0")
         lines += [f"{i:4d} {x.n:3d} {x.l:3d} {x.twice_j:3d} {-x.twice_tz:3d}" for i, x in enumerate(self._orbits, 1)]
         lines += ["# No one-body part", "0 0", "# The two-body part: a, b, c, d, J, value", f"{self.count} 0", ""]
-        return text_header(HEADER_KIND, description) + "\n".join(lines)
+        return text_header(HEADER_KIND, {**description, "species": ",".join(self.space.species)}) + "\n".join(lines)
 
     def labels(self, species: str | None, bra: NumberedPair, ket: NumberedPair) -> str:
         return " ".join(f"{label:4d}" for label in (*bra.numbers, *ket.numbers, ket.state.total))
@@ -134,8 +134,8 @@ class ListFormat(PairFormat):
         return list(pair_sectors(None, spaces, self.operator.rank, self.operator.parities, False))
 
     def head(self, description: Mapping[str, object]) -> str:
-        names = [f"{name}{i}" for i in "1234" for name in _ORBITAL_COLUMNS[self.space.scheme].split()]
-        totals = ["J_bra", "J"] if self.space.scheme in ("jj", "ls") else []
+        names = [f"{name}{i}" for i in "1234" for name in ORBITAL_LABELS[self.space.scheme].split()]
+        totals = ["J_bra", "J"] if self.space.scheme in COUPLED else []
         columns = " ".join([*names, *totals, "value"])
         return text_header(HEADER_KIND, {**description, "count": self.count, "columns": columns})
 

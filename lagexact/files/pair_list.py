@@ -22,14 +22,14 @@ _NOISE = 1e-6
 class PairList(ElementList):
     """Two-body elements. Element i has the pairs of indices n_bra[i] and n_ket[i], and the labels angles[kinds[i]].
 
-    `species` is one of pp, nn and pn, if the file says. If it `is_interaction`, as a .snt file is, a pair that it has
-    with one J should be there with every other, and one triangle stands for both.
+    `species` is one of pp, nn and pn, if the file says. A .snt file also states its `orbits`: those that particle 1 may
+    have, and those of particle 2.
     """
 
     angles: Sequence[PairAngles]
     kinds: Integers
     species: str | None = None
-    is_interaction: bool = False
+    orbits: tuple[Sequence[PairOrbital], Sequence[PairOrbital]] | None = None
 
     @property
     def has_four_states(self) -> bool:

@@ -64,7 +64,7 @@ class _Components(NamedTuple):
     force: Tree | None = None
 
 
-Expansion = dict[_Components, arb]
+ComponentSum = dict[_Components, arb]
 """One component of a two-body operator: its terms, with their coefficients."""
 ProductStates = dict[tuple[RefereeOrbital, RefereeOrbital], arb]
 """A state: the products of orbitals in it, with their coefficients."""
@@ -81,8 +81,8 @@ def _coupling(j1: Rational, m1: Rational, j2: Rational, m2: Rational, j: Rationa
     return _rounded_coupling(j1, m1, j2, m2, j, ctx.prec)
 
 
-def _added(terms: Iterable[tuple[_Components, arb]]) -> Expansion:
-    total: Expansion = defaultdict(arb)
+def _added(terms: Iterable[tuple[_Components, arb]]) -> ComponentSum:
+    total: ComponentSum = defaultdict(arb)
     for components, coefficient in terms:
         total[components] += coefficient
     return {components: coefficient for components, coefficient in total.items() if not coefficient.contains(0)}
@@ -98,7 +98,7 @@ def _composed(left: Tree, q_left: int, right: Tree, q_right: int) -> Iterator[tu
         yield Call("couple", (left, right, Constant(mpq(k)))), _coupling(a, q_left, b, q_right, k)
 
 
-def _multiplied(left: Expansion, right: Expansion) -> Expansion:
+def _multiplied(left: ComponentSum, right: ComponentSum) -> ComponentSum:
     terms = []
     for (x, of_x), (y, of_y) in product(left.items(), right.items()):
         firsts, seconds = _composed(*x[:2], *y[:2]), _composed(*x[2:4], *y[2:4])
@@ -108,13 +108,13 @@ def _multiplied(left: Expansion, right: Expansion) -> Expansion:
     return _added(terms)
 
 
-def _bilinear(a: Tree, b: Tree, q: int, weights: dict[int, arb]) -> Expansion:
+def _bilinear(a: Tree, b: Tree, q: int, weights: dict[int, arb]) -> ComponentSum:
     """Σ_p weights[p] A_p B_(q − p)."""
     parts = ((_multiplied(_expanded(a, p), _expanded(b, q - p)), x) for p, x in weights.items() if not x.is_zero())
     return _added((components, x * weight) for part, weight in parts for components, x in part.items())
 
 
-def _of_power(base: Tree, exponent: Tree, q: int) -> Expansion:
+def _of_power(base: Tree, exponent: Tree, q: int) -> ComponentSum:
     if value_at(exponent, arb(1)) < 0:
         (term, coefficient), *others = _expanded(base, 0).items()
         if others:
@@ -125,7 +125,7 @@ def _of_power(base: Tree, exponent: Tree, q: int) -> Expansion:
     return _expanded(Product((_UNIT, *[Call("dot", (base, base))] * pairs, *[base] * odd)), q)
 
 
-def _expanded(tree: Tree, q: int) -> Expansion:
+def _expanded(tree: Tree, q: int) -> ComponentSum:
     """Component q of a two-body tensor."""
     if not tree.particles:
         return {_Components(): value_at(tree, arb(1))}
@@ -233,7 +233,7 @@ class _SumOverProjections:
                 total += angular * referee_slater(k, functions, self.digits)
         return total
 
-    def of_product(self, first: Tree, second: Tree, components: Expansion, four: FourOrbitals) -> arb:
+    def of_product(self, first: Tree, second: Tree, components: ComponentSum, four: FourOrbitals) -> arb:
         """All the `components` of a product of two tensors. It needs no radial integral if the angles give 0."""
         (a, b, c, d), sums = four, self._couplings(four, (rank_of(first), rank_of(second)))
         angular = sum((x * sums[mpq(term.q_first), mpq(term.q_second)] for term, x in components.items()), arb(0))
@@ -242,8 +242,8 @@ class _SumOverProjections:
             return arb(0)
         return angular * _one_body(one, a.n, c.n, self.digits) * _one_body(two, b.n, d.n, self.digits)
 
-    def element(self, expansion: Expansion) -> arb:
-        total, by_tensors = arb(0), defaultdict[tuple[Tree, Tree], Expansion](dict)
+    def element(self, expansion: ComponentSum) -> arb:
+        total, by_tensors = arb(0), defaultdict[tuple[Tree, Tree], ComponentSum](dict)
         for term, coefficient in expansion.items():
             if term.force:
                 total += coefficient * sum((self.of_force(term.force, four) for four in self.products), arb(0))

@@ -40,6 +40,7 @@ from lagexact.operators.tree import (
 from lagexact.operators.writing import explicit
 from lagexact.tensors.tensor import count_of, tensor_of
 from lagexact.tensors.wigner import is_triangle, nine_j
+from lagexact.twobody.words import COUPLED
 
 _UNIT: Tree = Constant(mpq(1))
 _ONLY_ALONE = "r12 and contact may stand only in terms of their own, as a constant times 1/r12 or contact"
@@ -78,6 +79,10 @@ class PairOperator(NamedTuple):
         """The parities of its terms, with 0 for even."""
         pairs = (product(tensor_of(term.first).parities, tensor_of(term.second).parities) for term in self.products)
         return {x ^ y for pair in pairs for x, y in pair} | ({0} if self.has_forces or not self.products else set())
+
+    def is_reduced_in(self, scheme: str) -> bool:
+        """Whether its elements are reduced ones, as those of a tensor between coupled states are."""
+        return self.rank > 0 and scheme in COUPLED
 
     @property
     def names(self) -> frozenset[str]:

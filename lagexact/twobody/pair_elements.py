@@ -11,7 +11,7 @@ A product of one-body tensors has their two reduced elements. With exchange, a s
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ from lagexact.numbers.enclosure import Value, with_recipe
 from lagexact.numbers.exact import SQRT_PI, ZERO, Exact, whole_power
 from lagexact.numbers.rational import Number, brief
 from lagexact.operators.objects import OperatorLike
-from lagexact.operators.setting import Lengths, Setting, listed
+from lagexact.operators.setting import Lengths, Setting, listed, real_number
 from lagexact.operators.tree import Tree
 from lagexact.radial.problem import Problem, radial_problem
 from lagexact.tensors.racah import AngularState
@@ -39,7 +39,7 @@ from lagexact.twobody.pairs import (
     product_factor,
 )
 from lagexact.twobody.slater import RadialIntegrals
-from lagexact.twobody.words import SPIN_ORDERS, SYMMETRIES
+from lagexact.twobody.words import SPIN_ORDERS, SYMMETRIES, WITH_SPIN
 
 DensityFunctions = tuple[tuple[int, int], tuple[int, int]]
 """The (n, l) of the bra and of the ket of one particle."""
@@ -60,7 +60,7 @@ class PairConventions(NamedTuple):
         for name, value, choices in zip(self._fields, self, (SYMMETRIES, CONVENTIONS, SPIN_ORDERS)):
             if not isinstance(value, str) or value not in choices:
                 raise LagexactError(f"for two bodies, {name} must be one of {', '.join(choices)}; not {brief(value)}")
-        if self.spin_order != "ls" and scheme in ("ls", "ml"):
+        if self.spin_order != "ls" and scheme not in WITH_SPIN:
             raise LagexactError("the order of l and spin needs orbitals with a j")
 
 
@@ -97,7 +97,7 @@ class PairElements:
         self.one_body = lru_cache(_KEPT_INTEGRALS)(self._new_one_body)
 
     def require_suited(self, scheme: str) -> None:
-        if "s" in self.operator.names and scheme in ("ls", "ml"):
+        if "s" in self.operator.names and scheme not in WITH_SPIN:
             raise LagexactError("the spins s1 and s2 need orbitals with a j")
 
     def _new_multipoles(self, one: DensityFunctions, two: DensityFunctions) -> _Multipoles:
@@ -184,11 +184,13 @@ _shared_elements = lru_cache(8)(PairElements)
 
 
 def pair_elements(operator: object, b: Lengths, basis: str) -> PairElements:
-    """The elements of a user's operator. Calls with the same plain lengths share their integrals."""
-    lengths = listed(b) or [b]
-    if isinstance(b, int | str | list | tuple) and all(isinstance(length, int | str | Exact) for length in lengths):
-        return _shared_elements(pair_operator(operator), tuple(b) if isinstance(b, list) else b, basis_name(basis))
-    return PairElements(pair_operator(operator), b, basis)
+    """The elements of a user's operator. Calls with the same lengths share their integrals, unless those are a dict."""
+    if isinstance(b, Mapping):
+        return PairElements(pair_operator(operator), b, basis)
+    if not isinstance(b, str):
+        lengths = tuple(Exact(real_number(each, "the length b")) for each in listed(b) or [b])
+        b = lengths if listed(b) else lengths[0]
+    return _shared_elements(pair_operator(operator), b, basis_name(basis))
 
 
 def two_body(

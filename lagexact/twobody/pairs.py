@@ -19,6 +19,7 @@ from lagexact.tensors.racah import AngularState, harmonic_element
 from lagexact.tensors.reduced import projected_state, spherical_state
 from lagexact.tensors.wigner import clebsch_gordan_kernel, is_triangle, nine_j, phase, six_j
 from lagexact.twobody.slater import allowed_multipoles
+from lagexact.twobody.words import COUPLED, WITH_SPIN
 
 
 class OrbitalAngles(NamedTuple):
@@ -106,9 +107,9 @@ class PairState(NamedTuple):
 
 def orbitals_of(l: int, scheme: str) -> list[OrbitalAngles]:
     """Every angular part that an orbital of this l can have in a scheme."""
-    twice_js = [twice for twice in (2 * l - 1, 2 * l + 1) if twice > 0] if scheme in ("jj", "m") else [None]
+    twice_js = [twice for twice in (2 * l - 1, 2 * l + 1) if twice > 0] if scheme in WITH_SPIN else [None]
     found = [OrbitalAngles(l, twice_j) for twice_j in twice_js]
-    if scheme in ("jj", "ls"):
+    if scheme in COUPLED:
         return found
     return [angles._replace(twice_m=m) for angles in found for m in range(-angles.twice, angles.twice + 1, 2)]
 

@@ -5,3 +5,6 @@ SPIN_ORDERS = ("ls", "sl")
 """The orders in which an orbital couples its angular momenta: (l ½) j, or (½ l) j."""
 SCHEMES = ("jj", "ls", "m", "ml")
 """The ways to label a pair. Its orbitals are (n, l, j) or (n, l) with a J, and (n, l, j, m) or (n, l, m) with none."""
+COUPLED, WITH_SPIN = ("jj", "ls"), ("jj", "m")
+ORBITAL_LABELS = {"jj": "n l 2j", "ls": "n l", "m": "n l 2j 2m", "ml": "n l m"}
+"""The labels of an orbital in each scheme, as whole numbers."""

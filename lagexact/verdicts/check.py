@@ -111,7 +111,9 @@ def _as_it_holds(read: Reader, request: Request) -> Verdict:
         return judge_printout(_as_table(read, request), quantity)
     if not (datasets := list(filter(quantity.may_be_in, found := _as_elements(read, request)))):
         advice = "if it is a list of those, name its columns with --columns"
-        raise LagexactError(f"the file cannot be read as {quantity.words}, but only as a {found[0].form}; {advice}")
+        if "holds" not in request.options:
+            advice = "the operator is one of two bodies, since a name in it ends in 1 or 2. For a power, write ^"
+        raise LagexactError(f"the file cannot be read as {quantity.words}, only as: {found[0].form}; {advice}")
     return judge_datasets(datasets, request)
 
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from lagexact.cli import run
 from lagexact.quantities.conventions.reading import EXCHANGES
-from lagexact.twobody.words import SCHEMES, SYMMETRIES
+from lagexact.twobody.words import COUPLED, ORBITAL_LABELS, SCHEMES, SYMMETRIES, WITH_SPIN
 
 from .cases import RandomCase
 from .checks import DisagreementError, NoVerdictError
@@ -90,13 +90,13 @@ def _two_body(_: RandomCase, random: Random) -> _Question:
     flags = _some(random, "--phase", "--l-phase", "--factor=-2", "--order=chemists", "--b=1/2,4/3", "--transposed")
     flags += _some(random, "--normalization=none", "--values=squares", "--convention=rose", "--basis=oscillator")
     flags += _some(
-        random, random.choice(["--principal", "--index-base=1"]), *["--spin-order=sl"] * (scheme in ("jj", "m"))
+        random, random.choice(["--principal", "--index-base=1"]), *["--spin-order=sl"] * (scheme in WITH_SPIN)
     )
     if (symmetry := random.choice(SYMMETRIES)) != "none":
         flags += [f"--symmetry={symmetry}", f"--exchange={random.choice(EXCHANGES)}"]
-    of_orbital = {"jj": "n l twice_j", "ls": "n l", "m": "n l twice_j twice_m", "ml": "n l m"}[scheme]
+    of_orbital = ORBITAL_LABELS[scheme].replace("2", "twice_")
     labels = [f"{name}{i}" for i in "1234" for name in of_orbital.split()]
-    labels += ["j_total_bra", "j_total"] * (scheme in ("jj", "ls"))
+    labels += ["j_total_bra", "j_total"] * (scheme in COUPLED)
     columns = ",".join([*labels, "value"]).replace("twice_", "2").replace("j_total", "J")
     return _Question([operator, *flags], [f"--scheme={scheme}", "--l=0,1", "--below=3"], labels, columns, ["--partial"])
 

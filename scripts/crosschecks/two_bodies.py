@@ -18,7 +18,7 @@ from lagexact.quantities.routes.of_pairs import sum_over_m
 from lagexact.quantities.routes.of_value import follow
 from lagexact.twobody.pair_elements import PairConventions
 from lagexact.twobody.pairs import PairOrbital, PairState, orbitals_of, totals_of
-from lagexact.twobody.words import SCHEMES, SPIN_ORDERS, SYMMETRIES
+from lagexact.twobody.words import COUPLED, SCHEMES, SPIN_ORDERS, SYMMETRIES, WITH_SPIN
 from lagexact.verdicts.readers.reader import read_datasets
 
 from .cases import RandomCase
@@ -33,7 +33,7 @@ _ROWS_A_BLOCK = 4
 def _conventions(case: RandomCase, random: Random) -> tuple[str, PairConventions]:
     """A random scheme that suits the operator, and random conventions."""
     scheme = random.choice(("jj", "m") if any(name in case.text() for name in ("s1", "s2")) else SCHEMES)
-    spin_order = random.choice(SPIN_ORDERS) if scheme in ("jj", "m") else "ls"
+    spin_order = random.choice(SPIN_ORDERS) if scheme in WITH_SPIN else "ls"
     return scheme, PairConventions(random.choice(SYMMETRIES), random.choice(("edmonds", "rose")), spin_order)
 
 
@@ -86,7 +86,7 @@ def _file_flags(case: RandomCase, random: Random) -> tuple[str, list[str], str]:
     scheme, (symmetry, convention, spin_order) = _conventions(case, random)
     suffix = random.choice((".dat", ".snt", ".txt"))
     if suffix == ".txt":
-        nmax = 1 if scheme in ("m", "ml") else 2
+        nmax = 1 if scheme not in COUPLED else 2
         flags = [f"--nmax={nmax}", f"--scheme={scheme}", f"--symmetry={symmetry}", f"--convention={convention}"]
     else:
         flags = ["--nmax=2", *([f"--h2-version={random.choice((15099, 15200))}"] if suffix == ".dat" else [])]

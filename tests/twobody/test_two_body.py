@@ -151,7 +151,7 @@ def test_forbidden_states_give_zero():
             (None, None),
             {"b": "sqrt(2)", "symmetry": "symmetric"},
         ),
-        ("couple(couple(rvec1, grad2, 1), s1 + s2, 1)", (P3, P1), (S1, D5), (1, 2), {"convention": "rose"}),
+        ("couple(couple(rvec1, grad2, 1), s1 + s2, 1)", (P3, P1), (S1, S), (2, 1), {"convention": "rose"}),
         ("dot(s1, rvec1 - rvec2)*dot(s2, rvec1 - rvec2)", (P3, P1), (S, (0, 2, "3/2")), (1, 1), {"basis": "sturmian"}),
         ("exp(-r1^2)/(r1*r2)*Y2(2)", ((0, 1), (1, 2)), ((0, 1), (0, 0)), (2, 1), {}),
         (

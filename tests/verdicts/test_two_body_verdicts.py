@@ -1,6 +1,7 @@
 """`check` of two-body elements: the files of real codes, planted causes, and what a file may not get away with."""
 
 import shlex
+from contextlib import suppress
 from functools import cache
 from itertools import combinations_with_replacement, product
 
@@ -47,6 +48,9 @@ def test_the_files_of_real_codes(cli, peers, name, words, count, kinds):
 def test_the_wrong_file_fails_where_its_ket_has_an_l(peers):
     path = peers / "two-body" / "athamil_p1p2_wrong_emax2_e2max2_zeta1.snt"
     assert "only elements with a ket of l > 0 fail: 39 of those 39" in str(lx.check(path, "-dot(grad1, grad2)"))
+    assert "opposite sign of the operator, only elements with a ket of l > 0" in str(
+        lx.check(path, "dot(grad1, grad2)")
+    )
     verdict = lx.check(path, "-dot(grad1, grad2)", rtol=1e-9)
     assert (verdict.failed, verdict.checked) == (39, 45)
 
@@ -126,14 +130,14 @@ def test_a_planted_cause_is_found(cli, tmp_path, name):
 @pytest.mark.sampled
 def test_a_cause_in_a_bare_list(cli, tmp_path, operator, written, kinds):
     lx.write_two_body(path := tmp_path / "mine.txt", **{"operator": operator, "nmax": 2, "digits": 12} | written)
-    np.savetxt(path, np.loadtxt(path), "%.12g")
+    np.savetxt(path, np.loadtxt(path), "%.11e")
     assert first_kinds(checked(cli, path, operator)) == kinds
 
 
 @pytest.mark.parametrize(
     ("factor", "words"),
     [
-        (lambda *x: (-1) ** x.count(ORBITS[4]), "an orbital of l > 1 an odd number of times"),
+        (lambda *x: (-1) ** x.count(ORBITS[1]), "an orbital of n > 0 an odd number of times"),
         (lambda *x: 1.1 ** x.count(ORBITS[1]), "an orbital of n > 0"),
         (lambda *x: 0 if ORBITS[4] in x[2:4] else 1, "a ket of l > 1"),
         (lambda *x: 2 if x[4] == 2 else 1, "J = 2"),
@@ -149,7 +153,8 @@ def test_wrong_orbitals_are_named(tmp_path, no_search_for_causes, factor, words)
 def test_a_file_may_leave_out_only_its_zeros(tmp_path, no_search_for_causes):
     filled = [row for row in labels() if right(*row)]
     assert len(filled) < len(labels()) and lx.check(snt(tmp_path, rows=filled), "1/r12")
-    for rows in (filled[:7] + filled[8:], [row for row in filled if row[4] < 3]):
+    without_an_orbit = [row for row in filled if ORBITS[4] not in row]
+    for rows in (filled[:7] + filled[8:], [row for row in filled if row[4] < 3], without_an_orbit):
         with pytest.raises(lx.LagexactError, match="lacks elements that are not 0"):
             lx.check(snt(tmp_path, rows=rows), "1/r12")
         assert lx.check(snt(tmp_path, rows=rows), "1/r12", partial=True)
@@ -162,6 +167,8 @@ def test_a_neutron_may_come_first(tmp_path):
     rows = (f"2 1 1 2 {J} {-((-1) ** (2 - J)) * right(s, p, s, p, J, sign=0):.9e}\n" for J in (1, 2))
     (path := tmp_path / "mine.snt").write_text(head + "".join(rows))
     assert lx.check(path, "1/r12", species="pn")
+    with pytest.raises(lx.LagexactError, match=r"no rows for pp and nn\. If that is as you meant it, say --species pn"):
+        lx.check(path, "1/r12")
 
 
 def test_other_columns_of_a_snt_file_are_other_operators(tmp_path, no_search_for_causes):
@@ -196,6 +203,17 @@ def test_lists_as_people_write_them(tmp_path, no_search_for_causes, form):
         path.write_text(heading + "".join(rows))
         verdict = lx.check(path, "1/r12", symmetry="antisymmetric")
         assert (verdict.ok, verdict.checked) == (not error, len(labels()))
+
+
+@pytest.mark.parametrize("value", ["NaN", "n/a", ""])
+def test_a_first_row_that_has_lost_its_value_is_no_title(tmp_path, no_search_for_causes, value):
+    (path := tmp_path / "mine.csv").write_text(
+        f'"{"(0,1,0)," * 3}(0,1,0)",{value}\n' + f'"{"(0,0,0)," * 3}(0,0,0)",0.625\n'
+    )
+    with suppress(lx.LagexactError):
+        assert not lx.check(path, "1/r12", partial=True)
+    path.write_text(f"{'(0,0,0),' * 3}(0,0,0);0,625\n")
+    assert lx.check(path, "1/r12")
 
 
 @pytest.fixture(scope="module")

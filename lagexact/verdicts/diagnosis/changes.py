@@ -16,6 +16,7 @@ from lagexact.quantities.conventions.misprints import LINES
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.one_body_lists import OneBodyReference
 from lagexact.twobody.operators import pair_operator
+from lagexact.twobody.words import WITH_SPIN
 from lagexact.verdicts.diagnosis.fitting import StatedNumber, simple_form
 from lagexact.verdicts.diagnosis.meshes import keys_apart, mesh_of, nearby_meshes, usual_mesh
 from lagexact.verdicts.diagnosis.sample import Sample
@@ -332,7 +333,7 @@ def _pair_changes(block: PairList, reading: Reading) -> Iterator[Change]:
     yield from (_change("exchange", text, symmetry=x) for x, text in _SYMMETRIES.items() if x != reading.symmetry)
     for name, text in _EXCHANGES.items():
         yield from [_change("exchange", text, _UNUSUAL / 2, exchange=name)] if name != reading.exchange else []
-    for name, text in _SPIN_ORDERS.items() if block.scheme in ("jj", "m") else ():
+    for name, text in _SPIN_ORDERS.items() if block.scheme in WITH_SPIN else ():
         yield from [_change("spin-order", text, spin_order=name)] if name != reading.spin_order else []
     yield _change(
         "phase", f"{'no' if reading.l_phase else 'each'} orbital has a phase i^l", l_phase=not reading.l_phase
@@ -340,7 +341,7 @@ def _pair_changes(block: PairList, reading: Reading) -> Iterator[Change]:
     operator = pair_operator(reading.operator)
     if operator.products:
         yield _transposition(reading)
-    if operator.rank and block.scheme in ("jj", "ls"):
+    if operator.is_reduced_in(block.scheme):
         other = "edmonds" if reading.convention == "rose" else "rose"
         yield _change("convention", _CONVENTIONS[other], convention=other)
 

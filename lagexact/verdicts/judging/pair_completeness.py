@@ -2,10 +2,14 @@
 
 A list does not say which states it is meant to have. But between those that it has, an element that it leaves out must
 be 0, or follow from a listed one by a symmetry.
+
+A .snt file is read as if all that it leaves out were 0, and one triangle stands for both. It may be cut at some weight
+of a pair, which it does not state. So each pair that it has must be there with every J, and each of its orbits must be
+there in a pair with the lowest.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 from lagexact.errors import DivergentError
@@ -13,10 +17,10 @@ from lagexact.files.data import Dataset
 from lagexact.files.h2 import symmetry_of
 from lagexact.files.pair_list import PairList
 from lagexact.files.pairs import SpaceLabels
-from lagexact.quantities.conventions.reading import Reading
+from lagexact.quantities.conventions.reading import Reading, n_of_index_zero
 from lagexact.quantities.pair_lists import PairReference
 from lagexact.twobody.operators import pair_operator
-from lagexact.twobody.pairs import PairState, totals_of
+from lagexact.twobody.pairs import PairOrbital, PairState, totals_of
 
 BraAndKet = tuple[PairState, PairState]
 _SPARSEST, _ALWAYS_CHECKED = 200, 10_000
@@ -48,15 +52,25 @@ class _Gaps:
 
     def __init__(self, block: PairList, reading: Reading) -> None:
         reference = PairReference(block, reading)
-        self.as_read, self.is_interaction = reference.as_read, block.is_interaction
+        self.as_read, self.orbits = reference.as_read, block.orbits
         self.listed = dict.fromkeys(map(reference.states, range(block.count)))
-        self.symmetry = symmetry_of(block.species, "antisymmetric" if block.is_interaction else reading.symmetry)
+        self.symmetry = symmetry_of(block.species, "antisymmetric" if block.orbits else reading.symmetry)
         """That by which the file has chosen its states, even if its values lack their exchange term."""
+
+    def _pairs_with_the_lowest(self) -> Iterator[tuple[PairOrbital, PairOrbital]]:
+        def with_true_n(orbits: Sequence[PairOrbital]) -> list[PairOrbital]:
+            shifted = (x._replace(n=x.n + n_of_index_zero(self.as_read.reading, x.angles.l)) for x in orbits)
+            return sorted((x for x in shifted if x.n >= 0), key=lambda x: 2 * x.n + x.angles.l)
+
+        firsts, seconds = map(with_true_n, self.orbits or ((), ()))
+        yield from product(firsts[:1], seconds)
+        yield from product(firsts, seconds[:1]) if self.symmetry == "none" else ()
 
     def sectors(self) -> list[tuple[list[PairState], list[PairState]]]:
         """The bras and the kets between which the selection rules allow elements."""
         states = dict.fromkeys(state for element in self.listed for state in element)
-        for first, second, _ in list(states) if self.is_interaction else ():
+        pairs = [*(state.orbitals for state in states), *self._pairs_with_the_lowest()] if self.orbits else []
+        for first, second in pairs:
             states |= dict.fromkeys(PairState(first, second, total) for total in totals_of(first.angles, second.angles))
         spaces: dict[SpaceLabels, list[PairState]] = {}
         for state in (state for state in states if state.exists(self.symmetry)):
@@ -75,10 +89,12 @@ class _Gaps:
 
     def is_needed(self, bra: PairState, ket: PairState) -> bool:
         """Whether an element is neither listed, nor 0, nor of the same size as a listed image."""
-        if (bra, ket) in self.listed or self.is_interaction and (ket, bra) in self.listed:
+        if (bra, ket) in self.listed:
             return False
-        images = _images(bra, ket, self.symmetry != "none")
-        if not self.as_read.elements.operator.products and any(image in self.listed for image in images):
+        has_exchange = self.symmetry != "none"
+        is_sure = not self.as_read.elements.operator.products or self.orbits and has_exchange
+        images = _images(bra, ket, has_exchange) if is_sure else [(ket, bra)] if self.orbits else []
+        if any(image in self.listed for image in images):
             return False
         if not (size := self._size((bra, ket))):
             return False

@@ -75,7 +75,8 @@ def _of_species(dataset: Dataset, given: Mapping[str, object]) -> Dataset:
     wanted, by_species = species_in(given["species"]), blocks_by_species(dataset)
     if absent := [species for species in wanted if species not in by_species]:
         raise LagexactError(f"the file has no elements that it marks as {absent[0]}, for --species to choose")
-    kept = replace(dataset, blocks=[by_species[species] for species in wanted])
+    unexplained = tuple(part for part in dataset.unexplained if "species" not in part.flags)
+    kept = replace(dataset, blocks=[by_species[species] for species in wanted], unexplained=unexplained)
     others = dataset.count - kept.count
     return kept.leaving_out(f"{others} elements of other species, as --species says") if others else kept
 

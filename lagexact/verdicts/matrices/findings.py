@@ -12,6 +12,7 @@ from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset
 from lagexact.files.pair_list import PairList, blocks_by_species
 from lagexact.quantities.conventions.reading import as_physicists
+from lagexact.twobody.operators import pair_operator
 from lagexact.twobody.slater import highest_multipole
 from lagexact.verdicts.diagnosis.changes import order_change, principal_change
 from lagexact.verdicts.diagnosis.diagnose import Diagnosis, by_multipole, cut_off, explain, identify, own_norms
@@ -197,6 +198,11 @@ def _with_other_columns(finding: _Finding, candidates: Sequence[Candidate]) -> t
     return _with_operator([failing[0].candidate]) if failing and finding.is_ok else finding, columns
 
 
+def _has_plain_pair_elements(candidate: Candidate) -> bool:
+    block = candidate.dataset.blocks[0]
+    return isinstance(block, PairList) and not pair_operator(candidate.reading.operator).is_reduced_in(block.scheme)
+
+
 def _impossible(candidate: Candidate) -> int:
     """How many Slater integrals have a k that angular momentum forbids, in the order of their reading."""
     count = 0
@@ -266,6 +272,8 @@ def judge_datasets(datasets: Sequence[Dataset], request: Request) -> Verdict:
         warnings.warn("OP has no effect, since the file holds Slater integrals", stacklevel=2)
     if "order" in given and not finding.candidate.dataset.blocks[0].has_four_states:
         raise LagexactError("--order is that of the states in a Slater integral, and the file holds one-body elements")
+    if "convention" in given and _has_plain_pair_elements(finding.candidate):
+        warnings.warn("--convention has no effect, since these two-body elements are not reduced ones", stacklevel=2)
     sides: list[ColumnVerdict] = []
     dataset = finding.candidate.dataset
     if dataset.name and dataset.has_many_operators and isinstance(dataset.blocks[0], PairList):

@@ -42,7 +42,7 @@ def _of_pairs(candidate: Candidate, block: PairList, conventions: dict[str, obje
     flags: dict[str, object] = {"operator": reading.operator, "holds": "two-body", "l": tuple(sorted(ls))}
     flags["scheme"] = block.scheme
     flags |= {key: value for key, value in conventions.items() if key != "species"}
-    if not pair_operator(reading.operator).rank or block.scheme in ("m", "ml"):
+    if not pair_operator(reading.operator).is_reduced_in(block.scheme):
         flags.pop("convention", None)
     return flags | ({"symmetry": None, "exchange": None} if list(blocks_by_species(dataset)) == ["pn"] else {})
 

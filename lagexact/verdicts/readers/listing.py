@@ -322,7 +322,9 @@ def read_list(rows: Rows, heading: Heading | None, options: Layout, captions: Se
 
     `captions` are the words above its columns, even if they do not say which are the labels.
     """
-    words = heading.words if heading else list(captions)
+    words, is_of_pairs = heading.words if heading else list(captions), options.layout == PAIR_LIST
+    if is_of_pairs and heading and not is_pair_order(heading.names) and "k" not in heading.names:
+        heading = None  # Only some of its labels were understood.
     if options.columns:
         names = given_names(options.columns)
         heading = Heading(names, words if len(words) == len(names) else [""] * len(names), is_given=True)
@@ -334,7 +336,7 @@ def read_list(rows: Rows, heading: Heading | None, options: Layout, captions: Se
         raise LagexactError(f"the list is ragged or truncated: the row '{shown}' has not {width} numbers")
     if heading:
         return _readings(rows, heading, options)
-    found, errors, is_of_pairs = [], [], options.layout == PAIR_LIST
+    found, errors = [], []
     for order in _pair_orders(rows) if is_of_pairs else _orders(rows):
         try:
             found.append(_readings(rows, _captioned(order, words), options))

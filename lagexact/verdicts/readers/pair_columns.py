@@ -14,19 +14,18 @@ from lagexact.twobody.pairs import PairOrbital, PairState, pair_orbital
 
 _LETTERS = "spdfghik"
 _LABEL = r"[-+]?[0-9]{1,4}(?:/2|\.5)?"
-_IN_BRACKETS = re.compile(rf"[(\[]\s*({_LABEL}(?:\s*,\s*{_LABEL})+)\s*[)\]](?=.*[0-9])")
+_IN_BRACKETS = rf"[(\[] *{_LABEL}(?: *, *{_LABEL})+ *[)\]]"
+_SOME_IN_BRACKETS = re.compile(rf'"?{_IN_BRACKETS}(?:[ \t,;|"]*{_IN_BRACKETS}){{1,3}}"?')
+"""Two to four groups of labels, such as (1,0,0),(2,1,-1). One alone may be a complex value."""
 _SPECTROSCOPIC = re.compile(rf"(?<![\w.])([0-9]{{1,3}})([{_LETTERS}])(?:_?([0-9]{{1,3}}/2))?(?![\w.+-])")
-_QUOTED_LABELS = re.compile(rf'"(\s*{_LABEL}(?:[\s,]+{_LABEL}){{2,}}\s*)"')
-_ORBITAL_ORDERS = {8: "n l", 12: "n l j", 16: "n l j m"}
-_SPINLESS_WITH_M = "n l m"
-_LONGEST_LABEL = 7
+_COUPLED_ORDERS, _UNCOUPLED_ORDERS = {8: "n l", 12: "n l j"}, {12: "n l m", 16: "n l j m"}
+"""The labels of an orbital, by how many the four of them have."""
 
 
 def with_plain_labels(text: str) -> str:
     """The text with bare numbers for orbitals that are written as (1,0,0) or as 0p3/2."""
-    text = _IN_BRACKETS.sub(lambda match: f" {match[1]} ", text)
-    text = _SPECTROSCOPIC.sub(lambda match: f"{match[1]} {_LETTERS.index(match[2])} {match[3] or ''}", text)
-    return _QUOTED_LABELS.sub(lambda match: match[1], text)
+    text = _SOME_IN_BRACKETS.sub(lambda match: f" {' '.join(re.findall(_LABEL, match[0]))} ", text)
+    return _SPECTROSCOPIC.sub(lambda match: f"{match[1]} {_LETTERS.index(match[2])} {match[3] or ''}", text)
 
 
 def _orbital_names(letters: str) -> list[str]:
@@ -34,19 +33,19 @@ def _orbital_names(letters: str) -> list[str]:
 
 
 def _is_label(cell: Cell) -> bool:
-    """Whether a cell may be a label: a short whole number or half, with no exponent."""
-    return len(text := str(cell)) <= _LONGEST_LABEL and "e" not in text.lower() and float(cell) % 0.5 == 0
+    """Whether a cell may be a label, which is a whole number or a half."""
+    return float(cell) % 0.5 == 0
 
 
 def usual_pair_orders(rows: Rows) -> Iterator[list[str]]:
     """The usual names for the columns of labels in a list that has no heading."""
     width = min(map(len, rows))
     count = next((i for i in range(width - 1) if not all(map(_is_label, {row[i] for row in rows}))), width - 1)
-    if count in (12, 16):
-        yield _orbital_names(_SPINLESS_WITH_M if count == 12 else _ORBITAL_ORDERS[count])
+    if count in _UNCOUPLED_ORDERS:
+        yield _orbital_names(_UNCOUPLED_ORDERS[count])
     for totals in (["J"], ["2J"], ["J_bra", "J"], ["2J_bra", "2J"]):
-        if (of_orbitals := count - len(totals)) in (8, 12):
-            names, half = _orbital_names(_ORBITAL_ORDERS[of_orbitals]), of_orbitals // 2
+        if (of_orbitals := count - len(totals)) in _COUPLED_ORDERS:
+            names, half = _orbital_names(_COUPLED_ORDERS[of_orbitals]), of_orbitals // 2
             yield from ([*names, *totals], [*totals, *names])
             yield from [[*names[:half], totals[0], *names[half:], totals[1]]] if totals[1:] else []
 

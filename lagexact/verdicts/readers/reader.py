@@ -60,7 +60,7 @@ def warn_of_idle_options(options: Layout, datasets: list[Dataset]) -> None:
     """Warn of each option that describes a kind of file which this one is not."""
     first, idle = datasets[0], ["index_base", "partial", "columns"]
     if first.blocks[0].l_ket is not None or first.blocks[0].has_four_states:
-        idle += ["size"] if options.layout == PAIR_LIST else ["layout", "size"]
+        idle += ["size"] if options.layout in (PAIR_LIST, PLAIN_TABLE) else ["layout", "size"]
     elif options.layout == "list":
         idle.append("layout")
     if options.index_base == 1 and (first.counted_from == 1 or first.blocks[0].origin is None):

@@ -83,4 +83,4 @@ def read_h2(text: str) -> Dataset:
         "rank": str(head.rank),
         "parity": str(head.parity),
     }
-    return Dataset(blocks, f"h2 file of version {head.version}", description)
+    return Dataset(blocks, f"two-body file in the h2 format, of version {head.version}", description)

@@ -13,13 +13,14 @@ from gmpy2 import mpq
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import Cell, ElementList
-from lagexact.files.data import PAIR_LIST, Dataset, Layout
+from lagexact.files.data import PAIR_LIST, Dataset, Layout, Unexplained
 from lagexact.files.lines import Line, content_lines, integers
-from lagexact.files.pair_list import PairList, PairRow, pair_list
+from lagexact.files.pair_list import PairList, PairRow, blocks_by_species, pair_list
+from lagexact.files.pairs import SPECIES
 from lagexact.twobody.pairs import OrbitalAngles, PairOrbital, PairState
 from lagexact.verdicts.readers import tokens
 from lagexact.verdicts.readers.columns import IMAGINARY, SKIPPED, VALUE, given_names
-from lagexact.verdicts.readers.leftovers import numbered
+from lagexact.verdicts.readers.leftovers import in_words, numbered
 
 _ORBIT = "an orbit, as 'index n l 2j 2tz'"
 _PROTON = -1
@@ -102,6 +103,10 @@ def _one_body_blocks(orbits: list[list[int]], rows: list[_SntRow], place: int) -
     return blocks
 
 
+def _letter(orbit: list[int]) -> str:
+    return "p" if orbit[-1] == _PROTON else "n"
+
+
 def _negated(cell: Cell) -> Cell:
     if not isinstance(cell, str):
         return -cell
@@ -112,7 +117,7 @@ def _two_body_blocks(orbits: list[list[int]], rows: list[_SntRow], place: int, o
     """The same for the two-body part, with a block for each species. A pair that has its neutron first is turned."""
     limits.require(max(l for _, _, l, _, _ in orbits), limits.PAIR_L, "in a two-body element, l")
     orbitals = {index: PairOrbital(n, OrbitalAngles(l, twice_j)) for index, n, l, twice_j, _ in orbits}
-    letters = {index: "p" if twice_tz == _PROTON else "n" for index, *_, twice_tz in orbits}
+    letters = {orbit[0]: _letter(orbit) for orbit in orbits}
     groups: dict[str, list[PairRow]] = {}
     for (a, b, c, d, total), values in rows:
         states, species, cell = [], set(), values[place]
@@ -126,8 +131,22 @@ def _two_body_blocks(orbits: list[list[int]], rows: list[_SntRow], place: int, o
         if len(species) > 1:
             raise LagexactError(f"the row '{a} {b} {c} {d} {total}' turns a neutron into a proton, or the reverse")
         groups.setdefault(species.pop(), []).append((states[0], states[1], cell))
-    lists = (replace(pair_list(members), species=species) for species, members in groups.items())
-    return [replace(block, must_be_whole=not options.partial, is_interaction=True) for block in lists]
+    blocks = []
+    for both, members in groups.items():
+        firsts, seconds = ([orbitals[i] for i in orbitals if letters[i] == letter] for letter in both)
+        blocks.append(
+            replace(pair_list(members), species=both, orbits=(firsts, seconds), must_be_whole=not options.partial)
+        )
+    return blocks
+
+
+def _absent_species(orbits: list[list[int]], dataset: Dataset) -> list[Unexplained]:
+    """The species for which a file has orbits and no rows. Whatever reads the file takes all their elements for 0."""
+    letters, present = {_letter(orbit) for orbit in orbits}, list(blocks_by_species(dataset))
+    absent = [species for species in SPECIES if set(species) <= letters and species not in present]
+    if not absent or "species" in dataset.description:
+        return []
+    return [Unexplained(f"it has orbits but no rows for {in_words(absent)}", {"species": ",".join(present)})]
 
 
 def read_snt(text: str, options: Layout, description: dict[str, str]) -> list[Dataset]:
@@ -161,6 +180,7 @@ def read_snt(text: str, options: Layout, description: dict[str, str]) -> list[Da
             dataset = Dataset(
                 _two_body_blocks(orbits, rows, place, options), form, stated, obeys=("columns", "partial")
             )
+            dataset = dataset.leaving_out(*_absent_species(orbits, dataset))
         else:
             dataset = Dataset(_one_body_blocks(orbits, rows, place), form, obeys=("columns",))
         names = ",".join([*labels, *(VALUE if i == column else SKIPPED for i in range(len(labels), width))])
