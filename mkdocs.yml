@@ -54,7 +54,7 @@ nav:
       - guides/keep-in-ci.md
       - guides/find-a-bug.md
       - guides/charmonium.md
-  - Matrix elements: [operators.md, conventions.md, meshes.md]
+  - Matrix elements: [operators.md, conventions.md, meshes.md, two-body.md]
   - Testing your code: [fixtures.md, test-programs.md, validation.md, programs.md, printouts.md]
   - Physics: [research.md, scattering.md, atoms.md, three-body.md]
   - Reference:

@@ -31,6 +31,7 @@ from lagexact.tensors.racah import AngularState
 from lagexact.tensors.reduced import CONVENTIONS, reduced_problem
 from lagexact.twobody.operators import PairOperator, TensorProduct, pair_operator
 from lagexact.twobody.pairs import (
+    KEPT_RESULTS,
     PairOrbital,
     PairState,
     angles_of,
@@ -45,8 +46,6 @@ DensityFunctions = tuple[tuple[int, int], tuple[int, int]]
 """The (n, l) of the bra and of the ket of one particle."""
 _PER_FOUR_PI = whole_power(2 * SQRT_PI, -2)
 _HALF, _ROOT_HALF = mpq(1, 2), Exact.sqrt(mpq(1, 2))
-_KEPT_INTEGRALS = 1 << 19
-"""So many sets of radial integrals are kept. That is all of them, for the largest file."""
 
 
 class PairConventions(NamedTuple):
@@ -70,12 +69,15 @@ def pair_norm(bra: PairState, ket: PairState) -> Exact | mpq | int:
 
 
 class _Multipoles(dict[int, mpq]):
-    """The Slater integrals of four radial functions over their `norm`, by k. Each is computed on demand."""
+    """The Slater integrals of four radial functions over their norm, by k. Each is computed on demand.
 
-    __slots__ = ("integrals",)
+    `factor` is that norm times the strength of 1/r12.
+    """
 
-    def __init__(self, integrals: RadialIntegrals) -> None:
-        self.integrals = integrals
+    __slots__ = ("factor", "integrals")
+
+    def __init__(self, integrals: RadialIntegrals, strength: Value | None) -> None:
+        self.integrals, self.factor = integrals, ZERO if strength is None else integrals.norm * strength
 
     def __missing__(self, k: int) -> mpq:
         return self.setdefault(k, self.integrals.multipole(k))
@@ -92,16 +94,17 @@ class PairElements:
         self.operator, self._setting = operator, Setting(b, basis=basis_name(basis))
         self.repulsion, self.contact = _constant_value(operator.repulsion), _constant_value(operator.contact)
         self.channel = cache(self._setting.ket)
-        self._multipoles = lru_cache(_KEPT_INTEGRALS)(self._new_multipoles)
+        self._multipoles = lru_cache(KEPT_RESULTS)(self._new_multipoles)
         self._problem = cache(self._new_problem)
-        self.one_body = lru_cache(_KEPT_INTEGRALS)(self._new_one_body)
+        self.one_body = lru_cache(KEPT_RESULTS)(self._new_one_body)
 
     def require_suited(self, scheme: str) -> None:
         if "s" in self.operator.names and scheme not in WITH_SPIN:
             raise LagexactError("the spins s1 and s2 need orbitals with a j")
 
     def _new_multipoles(self, one: DensityFunctions, two: DensityFunctions) -> _Multipoles:
-        return _Multipoles(RadialIntegrals([(self.channel(l), n) for n, l in (one[0], two[0], one[1], two[1])]))
+        functions = [(self.channel(l), n) for n, l in (one[0], two[0], one[1], two[1])]
+        return _Multipoles(RadialIntegrals(functions), self.repulsion)
 
     def _of_forces(self, bra: PairState, ket: PairState) -> Value:
         """The element of 1/r12 and contact between plain products."""
@@ -114,7 +117,7 @@ class PairElements:
         total: Value = ZERO
         if self.repulsion is not None:
             over_k = sum([ratio * radial[k] for k, ratio in ratios.items()], mpq(0))
-            total = radial.integrals.norm * (root * over_k) * self.repulsion
+            total = radial.factor * (root * over_k)
         if self.contact is not None:
             over_k = sum([ratio * (2 * k + 1) for k, ratio in ratios.items()], mpq(0))
             total += radial.integrals.contact * (root * over_k * _PER_FOUR_PI) * self.contact
@@ -172,7 +175,8 @@ class PairElements:
         if symmetry == "none":
             value = self._plain(bra, ket)
         else:
-            value = self._with_exchange(bra, ket, symmetry) * pair_norm(bra, ket)
+            value, norm = self._with_exchange(bra, ket, symmetry), pair_norm(bra, ket)
+            value = value if norm == 1 else value * norm
         if convention == "rose" and self.operator.rank and bra.total is not None:
             value *= Exact.sqrt(mpq(1, 2 * bra.total + 1))
         if spin_order == "sl" and sum(x.angles.spin_order_sign < 0 for x in (*bra.orbitals, *ket.orbitals)) % 2:

@@ -21,6 +21,9 @@ from lagexact.tensors.wigner import clebsch_gordan_kernel, is_triangle, nine_j, 
 from lagexact.twobody.slater import allowed_multipoles
 from lagexact.twobody.words import COUPLED, WITH_SPIN
 
+KEPT_RESULTS = 1 << 19
+"""So many angular factors are kept, and so many sets of radial integrals. Many elements of a file share each."""
+
 
 class OrbitalAngles(NamedTuple):
     """The angular part of an orbital: its l, 2j if it has spin, and 2m if it is not coupled."""
@@ -193,7 +196,7 @@ def _scalar_product_factor(angles: PairAngles, k: int) -> Exact:
     return symbol if phase(b.twice + c.twice + 2 * total) > 0 else -symbol
 
 
-@lru_cache(65_536)
+@lru_cache(KEPT_RESULTS)
 def product_factor(angles: PairAngles, ranks: tuple[int, int], rank: int) -> Exact:
     """The element of [A(1) ⊗ B(2)]_K over ⟨a‖A‖c⟩ ⟨b‖B‖d⟩, where A and B have these `ranks`, and K is the `rank`.
 
@@ -218,7 +221,7 @@ class MultipoleWeights(NamedTuple):
     ratios: dict[int, mpq]
 
 
-@lru_cache(65_536)
+@lru_cache(KEPT_RESULTS)
 def multipole_weights(angles: PairAngles) -> MultipoleWeights:
     """The angular factors in 1/r12 = Σ_k C_k(1)·C_k(2) r<^k / r>^(k+1).
 
