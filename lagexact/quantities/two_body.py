@@ -142,20 +142,20 @@ class TwoBodyElements(ListedQuantity):
         return isinstance(dataset.blocks[0], PairList)
 
     @cached_property
-    def _given(self) -> list[PairState]:
+    def given_states(self) -> list[PairState]:
         """Its two states, in the user's order and with the user's indices."""
         return pair_states(self.inputs["bra"], self.inputs["ket"], self.inputs.get("J_bra"), self.inputs.get("J"))
 
     @property
     def _four(self) -> list[PairOrbital]:
-        return [orbital for state in self._given for orbital in state.orbitals]
+        return [orbital for state in self.given_states for orbital in state.orbitals]
 
     @cached_property
     def _as_read(self) -> PairReading:
         by_l = {orbital.angles.l: b for orbital, b in zip(self._four, self.inputs["b"])}
         lengths = tuple(by_l.get(l, "1") for l in range(max(by_l) + 1))
         reading = self.reading._replace(b=lengths if len(set(by_l.values())) > 1 else self.inputs["b"][0])
-        return PairReading(reading, self._given[0].scheme)
+        return PairReading(reading, self.given_states[0].scheme)
 
     @property
     def true_indices(self) -> Sequence[int]:
@@ -166,7 +166,9 @@ class TwoBodyElements(ListedQuantity):
         """Our bra and ket."""
         limits.require(max(self.true_indices), limits.SLATER_N, "in a two-body element, n")
         a, b, c, d = (orbital._replace(n=n) for orbital, n in zip(self._four, self.true_indices))
-        return self._as_read.ours(PairState(a, b, self._given[0].total), PairState(c, d, self._given[1].total))
+        return self._as_read.ours(
+            PairState(a, b, self.given_states[0].total), PairState(c, d, self.given_states[1].total)
+        )
 
     def arguments(self) -> Arguments:
         arguments: Arguments = {}
@@ -174,7 +176,7 @@ class TwoBodyElements(ListedQuantity):
             arguments |= {f"n{i}": n, f"l{i}": l} | ({} if twice_j is None else {f"twice_j{i}": twice_j})
             if twice_m is not None:
                 arguments |= {f"m{i}": twice_m // 2} if twice_j is None else {f"twice_m{i}": twice_m}
-        totals = zip(("j_total_bra", "j_total"), self._given)
+        totals = zip(("j_total_bra", "j_total"), self.given_states)
         arguments |= {name: state.total for name, state in totals if state.total is not None}
         return arguments | quantity.four_lengths([function.b for side in self.functions for function in side])
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_poly, ctx
 
-from lagexact.numbers.balls import precision
+from lagexact.numbers.balls import log2_size, precision
 from lagexact.numbers.rounding import bits_for
 from lagexact.referee.panels import gauss_rule
 from lagexact.referee.states import BasisFamily, decay_rate, radial_polynomial
@@ -55,9 +55,16 @@ def _along_a_ray(inner: _PairDensity, outer: _PairDensity, q: int, divided: int)
 
 @lru_cache(512)
 def _weighted_rays(states: FourFunctions, count: int, bits: int) -> list[tuple[arb, arb]]:
-    """Each of `count` nodes t = r</r>, with its weight times the integral over r>. Every k shares these."""
+    """Each node t = r</r>, with its weight times the integral over r>. Every k shares these.
+
+    Where one density is far wider than the other, the integrand has a peak at small t. So the range is halved toward 0
+    until it has reached the ratio of their widths, and each part gets `count` nodes.
+    """
     q, (one, two) = states[0][0].degree, _densities(states)
-    nodes = [((x + 1) / 2, weight / 2) for x, weight in gauss_rule(count, bits)]
+    halvings = int(abs(log2_size(one.rate) - log2_size(two.rate)) / q)
+    edges = pairwise([arb(0), *(arb(2) ** -i for i in range(halvings, -1, -1))])
+    rule = gauss_rule(count, bits)
+    nodes = [(low + (high - low) * (x + 1) / 2, weight * (high - low) / 2) for low, high in edges for x, weight in rule]
     first, second = _along_a_ray(one, two, q, 0), _along_a_ray(two, one, q, 0)
     return [(t, (first(t) + second(t)) * weight) for t, weight in nodes]
 

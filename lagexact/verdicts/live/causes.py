@@ -4,20 +4,22 @@ import shlex
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import ElementList
 from lagexact.files.data import Dataset
+from lagexact.files.pair_list import pair_list
 from lagexact.fixtures.own.making import unconfirmed_cases
-from lagexact.fixtures.own.recipes.elements import ElementRecipe
+from lagexact.fixtures.own.recipes.by_quantity import recipe_of
 from lagexact.fixtures.own.recipes.recipe import ON_THE_SPOT, SuiteRecipe
 from lagexact.numbers.rational import Rational
 from lagexact.quantities.asked_element import AngularPair
 from lagexact.quantities.conventions.reading import Reading, flag_words
 from lagexact.quantities.elements import Elements
+from lagexact.quantities.two_body import TwoBodyElements
 from lagexact.verdicts.live.answers import UserProgram, answers_to, passing_rtol
 from lagexact.verdicts.live.results import CaseResult
 from lagexact.verdicts.matrices.findings import judge_datasets
@@ -25,6 +27,7 @@ from lagexact.verdicts.request import TOLERANCE_FLAGS, Request
 from lagexact.verdicts.suite_command import state_flags
 from lagexact.verdicts.verdict import ReportEntry, counted
 
+_ANSWERS = "the answers of a program"
 _LOOSEST_RTOL = 1e-4
 """A command that confirms a cause may allow this much more, for a program that prints or keeps few digits."""
 
@@ -52,7 +55,7 @@ def _dataset(answered: Sequence[CaseResult], pairs: Sequence[AngularPair]) -> Da
         if len(pairs) > 1:
             block.l_ket, block.l_bra, block.j_ket, block.j_bra = _labels(pair).values()
         blocks.append(block)
-    return Dataset(blocks, "the answers of a program")
+    return Dataset(blocks, _ANSWERS)
 
 
 def _reading_options(reading: Reading) -> dict[str, object]:
@@ -81,7 +84,7 @@ class _ProgramRequest(Request):
         options = {**self.states, **self.without("operator", *TOLERANCE_FLAGS).options}
         tolerances = {name: self.options[name] for name in TOLERANCE_FLAGS if name in self.options}
         try:
-            recipe = ElementRecipe(str(self.options["operator"]), options)
+            recipe = recipe_of(str(self.options["operator"]), options)
             again = self.program._replace(overrides=self.overrides)
             results = answers_to(again, unconfirmed_cases(ON_THE_SPOT, recipe))
         except LagexactError:
@@ -112,17 +115,34 @@ def _diagnosed(program: UserProgram, answered: Sequence[CaseResult], recipe: Sui
         states["n"] = ",".join(map(str, sorted({n for result in answered for n in result.case._element.indices})))
     elif recipe.reading.below:
         states["below"] = recipe.reading.below
-    given_tolerances = program.overrides._asdict() if program.overrides.is_relative else {}
+    return _as_a_file(_dataset(answered, pairs), _ProgramRequest(None, given, program, states), answered)
+
+
+def _of_two_bodies(program: UserProgram, results: Sequence[CaseResult], recipe: SuiteRecipe) -> Causes:
+    """The diagnosis of the answers to two-body cases that were made on the spot."""
+    answered = [result for result in results if result.answer is not None and result.case.expected is not None]
+    if not any(result.has_failed for result in answered):
+        return Causes()
+    asked = (cast(TwoBodyElements, result.case._asked).given_states for result in answered)
+    rows = ((bra, ket, result.answer or "nan") for (bra, ket), result in zip(asked, answered))
+    states = {name: recipe.options[name] for name in ("l", "scheme", "n") if name in recipe.options}
+    request = _ProgramRequest(None, _reading_options(recipe.reading), program, states)
+    return _as_a_file(Dataset([pair_list(rows)], _ANSWERS), request, answered)
+
+
+def _as_a_file(answers: Dataset, request: _ProgramRequest, answered: Sequence[CaseResult]) -> Causes:
+    """The causes that the `answers` would get as a file, under any tolerance that the program was given."""
+    overrides = request.program.overrides
+    given_tolerances = overrides._asdict() if overrides.is_relative else {}
     tolerances = {name: float(size) for name, size in given_tolerances.items() if size is not None}
-    request = _ProgramRequest(None, given, program, states).changed(tolerances)
     try:
-        verdict = judge_datasets([_dataset(answered, pairs)], request)
+        verdict = judge_datasets([answers], request.changed(tolerances))
     except LagexactError as error:
         return Causes(notes=[f"the answers could not be diagnosed: {error}"])
     if verdict.ok and any(result.has_failed for result in answered):
         advice = "print 17 digits, or say --rtol"
         verdict.notes.append(f"as a file these answers would pass, within {verdict.tolerance}; {advice}")
-    return Causes(reading.operator, verdict.hints, verdict.notes)
+    return Causes(request.reading.operator, verdict.hints, verdict.notes)
 
 
 def causes_of(program: UserProgram, results: Sequence[CaseResult], recipe: SuiteRecipe | None) -> Causes:
@@ -130,6 +150,8 @@ def causes_of(program: UserProgram, results: Sequence[CaseResult], recipe: Suite
 
     A program that counts from 1 gives nonsense for the index 0, so its other answers get a second try.
     """
+    if recipe is not None and recipe.quantity is TwoBodyElements:
+        return _of_two_bodies(program, results, recipe)
     answered, count = _worst_reading(results)
     if not answered:
         return Causes()
