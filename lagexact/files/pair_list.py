@@ -10,7 +10,7 @@ from lagexact.errors import LagexactError
 from lagexact.files.blocks import Cell, ElementList
 from lagexact.files.data import Dataset
 from lagexact.numbers.arrays import Flags, Integers
-from lagexact.twobody.pairs import PairAngles, PairOrbital, PairState, angles_of
+from lagexact.twobody.pairs import BraAndKet, PairAngles, PairOrbital, PairState, angles_of
 
 PairRow = tuple[PairState, PairState, Cell]
 """A bra and a ket as a file labels them, and the value."""
@@ -54,7 +54,7 @@ class PairList(ElementList):
     def scheme(self) -> str:
         return self.states(0, [0] * 4)[0].scheme
 
-    def states(self, i: int, indices: Sequence[int]) -> tuple[PairState, PairState]:
+    def states(self, i: int, indices: Sequence[int]) -> BraAndKet:
         """The two states of element i as the file has them, with these four values of n."""
         angles = self.angles[self.kinds[i]]
         a, b, c, d = map(PairOrbital, indices, angles.orbitals)

@@ -11,7 +11,7 @@ from lagexact.numbers.enclosure import Value
 from lagexact.quantities.conventions.pair_reading import PairReading
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.element_lists import ElementLabels, Reference
-from lagexact.twobody.pairs import PairState
+from lagexact.twobody.pairs import BraAndKet
 
 
 class PairReference(Reference):
@@ -31,7 +31,7 @@ class PairReference(Reference):
     def _channels(self, i: int) -> Sequence[Channel]:
         return [self.as_read.elements.channel(angles.l) for angles in self.pairs.angles[self.pairs.kinds[i]].orbitals]
 
-    def states(self, i: int) -> tuple[PairState, PairState]:
+    def states(self, i: int) -> BraAndKet:
         """Our bra and ket of element i."""
         return self.as_read.ours(*self.pairs.states(i, self._indices(i)))
 

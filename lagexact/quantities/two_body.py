@@ -26,7 +26,7 @@ from lagexact.quantities.routes.of_value import Route
 from lagexact.quantities.slater import schwarz_scale
 from lagexact.tensors.tensor import tensor_of
 from lagexact.twobody.pair_elements import PairElements
-from lagexact.twobody.pairs import OrbitalAngles, PairOrbital, PairState, orbitals_of, pair_states
+from lagexact.twobody.pairs import BraAndKet, OrbitalAngles, PairOrbital, PairState, orbitals_of, pair_states
 from lagexact.twobody.slater import RadialIntegrals
 
 _DEFINITION = (
@@ -162,7 +162,7 @@ class TwoBodyElements(ListedQuantity):
         return [n_of_index(self.reading, orbital.angles.l, orbital.n) for orbital in self._four]
 
     @cached_property
-    def _states(self) -> tuple[PairState, PairState]:
+    def _states(self) -> BraAndKet:
         """Our bra and ket."""
         limits.require(max(self.true_indices), limits.SLATER_N, "in a two-body element, n")
         a, b, c, d = (orbital._replace(n=n) for orbital, n in zip(self._four, self.true_indices))

@@ -108,6 +108,9 @@ class PairState(NamedTuple):
         return symmetry == "none" or first != second or self.exchange_sign(symmetry) > 0
 
 
+BraAndKet = tuple[PairState, PairState]
+
+
 def orbitals_of(l: int, scheme: str) -> list[OrbitalAngles]:
     """Every angular part that an orbital of this l can have in a scheme."""
     twice_js = [twice for twice in (2 * l - 1, 2 * l + 1) if twice > 0] if scheme in WITH_SPIN else [None]

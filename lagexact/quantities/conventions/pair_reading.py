@@ -8,7 +8,7 @@ from lagexact.files.h2 import symmetry_of
 from lagexact.numbers.enclosure import Value
 from lagexact.quantities.conventions.reading import Reading, as_physicists, flag_of, n_of_index_zero
 from lagexact.twobody.pair_elements import PairConventions, pair_elements, pair_norm
-from lagexact.twobody.pairs import PairOrbital, PairState
+from lagexact.twobody.pairs import BraAndKet, PairOrbital, PairState
 
 _OF_ONE_BODY = (
     *("l", "l_bra", "j", "j_bra", "b_bra", "basis_bra", "dimension"),
@@ -40,18 +40,18 @@ class PairReading:
         if reading.l_phase and self.elements.operator.parities != {0}:
             raise LagexactError("with --l-phase, the elements of an operator of odd parity are imaginary")
 
-    def _reordered(self, first: PairState, second: PairState) -> tuple[PairState, PairState]:
+    def _reordered(self, first: PairState, second: PairState) -> BraAndKet:
         if self.reading.order == "physicists":
             return first, second
         a, b, c, d = as_physicists([*first.orbitals, *second.orbitals], self.reading)
         return PairState(a, b, first.total), PairState(c, d, second.total)
 
-    def ours(self, first: PairState, second: PairState) -> tuple[PairState, PairState]:
+    def ours(self, first: PairState, second: PairState) -> BraAndKet:
         """Our bra and ket, from the two states as the user has them."""
         bra, ket = self._reordered(first, second)
         return (ket, bra) if self.reading.transposed else (bra, ket)
 
-    def users(self, bra: PairState, ket: PairState, first: int = 0) -> tuple[PairState, PairState]:
+    def users(self, bra: PairState, ket: PairState, first: int = 0) -> BraAndKet:
         """The two states as the user labels them, from our bra and ket. A file's indices count from `first`."""
 
         def numbered(orbital: PairOrbital) -> PairOrbital:

@@ -20,9 +20,8 @@ from lagexact.files.pairs import SpaceLabels
 from lagexact.quantities.conventions.reading import Reading, n_of_index_zero
 from lagexact.quantities.pair_lists import PairReference
 from lagexact.twobody.operators import pair_operator
-from lagexact.twobody.pairs import PairOrbital, PairState, totals_of
+from lagexact.twobody.pairs import BraAndKet, PairOrbital, PairState, totals_of
 
-BraAndKet = tuple[PairState, PairState]
 _SPARSEST, _ALWAYS_CHECKED = 200, 10_000
 """A list is refused unseen if its states have this many elements for each of its own, beyond _ALWAYS_CHECKED."""
 _SAME = 1e-13

@@ -125,7 +125,7 @@ def _of_two_bodies(program: UserProgram, results: Sequence[CaseResult], recipe: 
         return Causes()
     asked = (cast(TwoBodyElements, result.case._asked).given_states for result in answered)
     rows = ((bra, ket, result.answer or "nan") for (bra, ket), result in zip(asked, answered))
-    states = {name: recipe.options[name] for name in ("l", "scheme", "n") if name in recipe.options}
+    states = {name: value for name, value in recipe.options.items() if name in ("l", "scheme", "n")}
     request = _ProgramRequest(None, _reading_options(recipe.reading), program, states)
     return _as_a_file(Dataset([pair_list(rows)], _ANSWERS), request, answered)
 
