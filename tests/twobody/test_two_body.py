@@ -183,7 +183,12 @@ def test_a_divergence_counts_only_where_the_angles_allow_its_term():
     with pytest.raises(lx.DivergentError):
         lx.two_body("r2/r1^3", (S, S), (S, S), 0)
     assert lx.two_body("r2/r1^3", (S, D5), (S, (0, 2, "3/2")), 2) == 0
-    assert lx.two_body("r2/r1^3 + r2*(1 - 1/r1^3) + 1/r12", (S, S), (S, S), 0) == lx.Exact("3/2 + 5/8")
+    assert lx.two_body("r2/r1^3", (S, S), (S, S), 0, J_bra=1) == 0
+    cancelling = "r2/r1^3 + r2*(1 - 1/r1^3) + 1/r12"
+    assert (value := lx.two_body(cancelling, (S, S), (S, S), 0)) == lx.Exact("3/2 + 5/8")
+    states = pair_states((S, S), (S, S), None, 0)
+    routes = (sum_over_m(text, Setting(), *states, PairConventions(), 20) for text in (cancelling, "r2/r1^3"))
+    assert [follow(route, value, 20).agrees for route in routes] == [None, False]
 
 
 @pytest.mark.parametrize(
@@ -214,6 +219,8 @@ def test_spellings(typed, reading):
         ({"operator": "r12^2"}, r"\(rvec1 - rvec2\)\^2"),
         ({"operator": "exp(-r1 - r2)"}, "no sum of products"),
         ({"operator": "1/(r1 + r2)"}, "no sum of products"),
+        ({"operator": "1/(r1*r2 + r2*r1)"}, "no sum of products"),
+        ({"operator": "1/couple(rvec1, rvec2, 0)"}, "no sum of products"),
         ({"operator": "rvec1 + 1/r12"}, "equal rank"),
         ({"operator": "rvec1*rvec2"}, "needs couple"),
         ({"operator": "s1", "bra": ((0, 0), (0, 0)), "ket": ((0, 0), (0, 0))}, "need orbitals with a j"),

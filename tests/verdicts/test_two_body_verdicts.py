@@ -1,7 +1,7 @@
 """`check` of two-body elements: the files of real codes, planted causes, and what a file may not get away with."""
 
 import shlex
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import cache
 from itertools import combinations_with_replacement, product
 
@@ -158,6 +158,33 @@ def test_a_file_may_leave_out_only_its_zeros(tmp_path, no_search_for_causes):
         with pytest.raises(lx.LagexactError, match="lacks elements that are not 0"):
             lx.check(snt(tmp_path, rows=rows), "1/r12")
         assert lx.check(snt(tmp_path, rows=rows), "1/r12", partial=True)
+
+
+@pytest.mark.parametrize(("operator", "is_whole"), [("r1*r2^2", True), ("r1^2*d/dr1*r2", False)])
+def test_one_triangle_of_a_list_will_do_only_if_the_other_follows(tmp_path, no_search_for_causes, operator, is_whole):
+    lx.write_two_body(path := tmp_path / "mine.txt", operator, 4, scheme="ls")
+    rows = np.array([row for row in np.loadtxt(path) if tuple(row[:4]) <= tuple(row[4:8]) and not row[1:8:2].any()])
+    assert lx.check(rows, operator, partial=True)
+    with nullcontext() if is_whole else pytest.raises(lx.LagexactError, match="lacks elements"):
+        assert lx.check(rows, operator)
+    with pytest.raises(lx.LagexactError, match="twice"):
+        lx.check(np.vstack([rows, rows[-1]]), operator)
+
+
+def test_rows_that_are_kets_are_found(tmp_path):
+    lx.write_two_body(path := tmp_path / "mine.txt", "r2*grad1", 2, scheme="ls")
+    rows = np.loadtxt(path)[:, [4, 5, 6, 7, 0, 1, 2, 3, 9, 8, 10]]
+    assert lx.check(rows, "r2*grad1").hints[0]["kind"] == "transposed"
+    with pytest.raises(lx.LagexactError, match="imaginary"):
+        lx.check(rows, "r2*grad1", l_phase=True)
+
+
+def test_the_older_h2_format_has_a_limit_for_one_orbital_too(tmp_path):
+    """Of its orbitals 0s and 0p, the limit 0 leaves the pairs of 0s, although the pairs may have the weight 2."""
+    orbitals = "".join(f"1 0 0 1 {species} 0.0\n2 0 1 1 {species} 1.0\n" for species in "12")
+    rows = "".join(f"1 1 1 1 {x} 6.2500000e-01\n" for x in ("0 0 11", "0 0 22", "0 0 12", "2 2 12"))
+    (path := tmp_path / "mine.dat").write_text(f"15099\n2 2\n{orbitals}0 0 0\n0 0\n2 2 2\n0 0 2\n1 1 2\n{rows}")
+    assert lx.check(path, "1/r12").checked == 4
 
 
 def test_a_neutron_may_come_first(tmp_path):

@@ -1,5 +1,6 @@
 """The three formats of two-body files, and the job that writes them."""
 
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -95,10 +96,12 @@ def test_blocks_in_any_order_and_a_resumed_job_give_the_same_file(tmp_path, monk
     with pytest.raises(KeyboardInterrupt):
         lx.write_two_body(path := tmp_path / "mine.dat", "1/r12", 2)
     assert not path.exists()
+    shutil.copytree(f"{path}.parts", tmp_path / "other.dat.parts")
     with ThreadPoolExecutor(2) as executor:
         lx.write_two_body(path, "1/r12", 2, executor=executor)
     assert path.read_text() == whole.read_text() and len(done) > 15 and all(done.count(task) == 1 for task in done)
-    assert sorted(tmp_path.iterdir()) == [path, whole]
+    lx.write_two_body(other := tmp_path / "other.dat", "1/r12", 2, b=2)
+    assert lx.check(other, "1/r12", b=2) and sorted(tmp_path.iterdir()) == [path, other, whole]
 
 
 @pytest.mark.long
