@@ -23,13 +23,14 @@ class PairList(ElementList):
     """Two-body elements. Element i has the pairs of indices n_bra[i] and n_ket[i], and the labels angles[kinds[i]].
 
     `species` is one of pp, nn and pn, if the file says. A .snt file also states its `orbits`: those that particle 1 may
-    have, and those of particle 2.
+    have, and those of particle 2. `suspects` are the `keys` of some elements that are known to fail.
     """
 
     angles: Sequence[PairAngles]
     kinds: Integers
     species: str | None = None
     orbits: tuple[Sequence[PairOrbital], Sequence[PairOrbital]] | None = None
+    suspects: Sequence[Integers] = ()
 
     @property
     def has_four_states(self) -> bool:
@@ -51,6 +52,11 @@ class PairList(ElementList):
         return self.orbital_labels[:, :, 0]
 
     @property
+    def keys(self) -> Integers:
+        """For each element, the five numbers that tell it from the others."""
+        return np.column_stack([self.n_bra, self.n_ket, self.kinds])
+
+    @property
     def scheme(self) -> str:
         return self.states(0, [0] * 4)[0].scheme
 
@@ -61,7 +67,7 @@ class PairList(ElementList):
         return PairState(a, b, angles.total_bra), PairState(c, d, angles.total)
 
     def corner(self, count: int) -> "PairList":
-        """The elements of lowest index, and one that is not 0 of each class that some convention treats differently."""
+        """The elements of lowest index, the suspects, and one of each class that some convention treats differently."""
         ns, (ls, twice) = np.column_stack([self.n_bra, self.n_ket]), self.orbital_labels.transpose(2, 0, 1)
         orbitals = np.stack([ns, ls, twice], axis=2)
         is_same = [(orbitals[:, i] == orbitals[:, k]).all(axis=1) for i, k in ((0, 1), (2, 3), (0, 2), (1, 2))]
@@ -71,7 +77,8 @@ class PairList(ElementList):
         sizes = np.abs(self.floats[lowest_first])
         filled = lowest_first[sizes > _NOISE * np.fmax.reduce(sizes)]
         of_each_class = filled[np.sort(np.unique(classes[filled], return_index=True)[1])]
-        kept = lowest_first[: count // 2], filled[:count], of_each_class[: 2 * count]
+        suspects = (np.flatnonzero((self.keys == key).all(axis=1)) for key in self.suspects)
+        kept = lowest_first[: count // 2], filled[:count], of_each_class[: 2 * count], *suspects
         return self.part(np.unique(np.concatenate(kept)))
 
 

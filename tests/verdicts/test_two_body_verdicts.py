@@ -123,6 +123,8 @@ def test_a_planted_cause_is_found(cli, tmp_path, name):
     [
         ("1/r12 + dot(rvec1, rvec2)", {"b": "5/4"}, ["length"]),
         ("couple(rvec1, grad2, 2)", {"convention": "rose", "basis": "sturmian"}, ["basis", "convention"]),
+        ("dot(grad1, grad2)", {"basis": "sturmian"}, ["basis"]),
+        ("1/r12 + r1^2 + r2^2", {"basis": "oscillator"}, ["basis"]),
         ("1/r12 - contact", {"operator": "1/r12 - 4*pi*contact"}, ["term"]),
         ("1/r12", {"symmetry": "symmetric", "scheme": "ls"}, ["exchange"]),
     ],
@@ -277,6 +279,15 @@ def test_refusals(h2, tmp_path, no_search_for_causes, spoil, options, message):
 def test_one_body_elements_refuse_the_flags_of_two(flag):
     with pytest.raises(lx.LagexactError, match="is for two-body elements"):
         lx.check([[1.5]], "r", **flag)
+
+
+def test_a_small_h2_file_may_show_that_it_is_of_single_precision(h2, tmp_path):
+    head = h2.read_text().splitlines()[:13]
+    rows = [line.rsplit(None, 1) for line in h2.read_text().splitlines()[13:]]
+    for error, kind, is_right in ((3e-7, np.float32, True), (3e-7, float, False), (1e-5, np.float32, False)):
+        lines = (f"{labels} {kind(float(value) * (1 + error)):+.7e}" for labels, value in rows)
+        (path := tmp_path / "mine.dat").write_text("\n".join([*head, *lines, ""]))
+        assert lx.check(path, "1/r12").ok == is_right
 
 
 def test_zeros_do_not_pass(tmp_path):

@@ -216,9 +216,13 @@ def explain(candidates: Sequence[Candidate], budget: Budget | None = None, first
     full, searches = budget.left, _searches(candidates, [None], budget)
     for _, search in searches[:_MOST_SHOWN]:
         search_terms(search, Explanation(search.reading))
+        if isinstance(search.sample.blocks[0], PairList):
+            _with_own_budget(search, search.run_without_scans)
     budget.left = full
     for count in range(3):
         for _, search in searches:
+            if isinstance(search.sample.blocks[0], PairList):
+                budget.left = max(budget.left, full)
             search.run(count)
             if count == 1 and _fewest_changes(searches) > 1:
                 search.run_far_shifts(first_row)

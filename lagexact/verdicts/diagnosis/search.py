@@ -215,6 +215,14 @@ class CauseSearch:
         singles = (option[0] for option in self._options if len(option) == 1)
         return (Explanation(self.reading).plus(change) for change in singles if change.kind in kinds)
 
+    def run_without_scans(self) -> None:
+        """Try each single change at the given length. For two bodies, a scan under each would end the budget."""
+        for start in (Explanation(self.reading), *self.simple_starts(tuple(changes.COSTS))):
+            if self.sample.budget.left > 0 and not any(
+                known.fit.is_clean and not known.changes for known in self.found
+            ):
+                self._try(start, 2)  # A count of 2 makes no scan.
+
     def run_far_shifts(self, usual: int) -> None:
         """Try that the first element is that of a larger n, as when an index runs on from the block before."""
         for shift in dict.fromkeys((usual, *_FAR_SHIFTS)) if not self.reading.index_shift else ():

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from lagexact.errors import LagexactError
 from lagexact.files.blocks import FileBlock
 from lagexact.files.data import Dataset
+from lagexact.files.pair_list import PairList
 from lagexact.numbers.arrays import Integers
 from lagexact.quantities.allowance import Tolerance, badness, confirmed_digits
 from lagexact.quantities.conventions.reading import Reading
@@ -139,6 +141,12 @@ class Tally:
     def pair_outcomes(self) -> PairOutcomes | None:
         """For two-body elements, which of them fail."""
         return PairOutcomes._make(map(np.concatenate, zip(*self._pair_outcomes))) if self._pair_outcomes else None
+
+    def marked(self, block: PairList) -> PairList:
+        """A list of two-body elements, with its worst failures as suspects."""
+        parts = ((suspect.reference.block, suspect.i) for suspect in self._suspects[: self.failed])
+        keys = [part.keys[i] for part, i in parts if isinstance(part, PairList) and part.angles is block.angles]
+        return replace(block, suspects=keys)
 
     @property
     def failed(self) -> int:

@@ -18,7 +18,7 @@ from lagexact.verdicts.diagnosis.changes import order_change, principal_change
 from lagexact.verdicts.diagnosis.diagnose import Diagnosis, by_multipole, cut_off, explain, identify, own_norms
 from lagexact.verdicts.diagnosis.hints import hints_of
 from lagexact.verdicts.diagnosis.meshes import made_symmetric, wrong_correction
-from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS, Explanation
+from lagexact.verdicts.diagnosis.search import FEWEST_DIGITS, MUCH_BETTER, Explanation
 from lagexact.verdicts.diagnosis.symptoms import precision_loss, symptoms
 from lagexact.verdicts.diagnosis.wrong_blocks import block_hints, failing_blocks, idle_elsewhere
 from lagexact.verdicts.diagnosis.wrong_orbitals import wrong_orbitals
@@ -72,10 +72,20 @@ def _compared(candidate: Candidate, diagnoses: Sequence[Diagnosis] = ()) -> _Fin
     return _Finding(candidate, compare(candidate), incompleteness(candidate.dataset, candidate.reading), diagnoses)
 
 
+def _with_suspects(finding: _Finding) -> _Finding:
+    """The finding with its worst two-body failures marked for the diagnosis. They may be few, and lie anywhere."""
+    dataset = finding.candidate.dataset
+    if finding.tally.passes or not isinstance(dataset.blocks[0], PairList):
+        return finding
+    blocks = [finding.tally.marked(block) for block in dataset.blocks if isinstance(block, PairList)]
+    return _with_dataset(finding, replace(dataset, blocks=blocks))
+
+
 def _with_operator(candidates: Sequence[Candidate]) -> _Finding:
     """Compare the likeliest candidate. If that fails, the diagnosis may find that another one is meant."""
     candidates = likeliest_first(candidates)
-    finding = _compared(candidates[0])
+    finding = _with_suspects(_compared(candidates[0]))
+    candidates = [finding.candidate, *candidates[1:]]
     diagnoses = explain(candidates) if finding.lack or finding.tally.real_failures else []
     diagnoses = diagnoses or own_norms(finding.candidate, finding.tally)
     so_far = finding._replace(diagnoses=diagnoses)
@@ -133,8 +143,10 @@ def _refusal(finding: _Finding) -> str | None:
 
 def _by_orbitals(finding: _Finding) -> list[ReportEntry]:
     """For two-body elements that are wrong and not only noisy, the orbitals to which the failures are confined."""
-    (dataset, reading, _), tally = finding.candidate, finding.tally
-    if (outcomes := tally.pair_outcomes) is None or tally.digits > FEWEST_DIGITS and precision_loss(tally.shells):
+    (dataset, reading, tolerance), tally = finding.candidate, finding.tally
+    is_in_last_digits = tally.digits > tolerance.digits - MUCH_BETTER
+    is_noise = tally.digits > FEWEST_DIGITS and (is_in_last_digits or precision_loss(tally.shells))
+    if (outcomes := tally.pair_outcomes) is None or is_noise:
         return []
     return wrong_orbitals(outcomes, 0 if reading.principal else dataset.counted_from)
 
@@ -277,7 +289,7 @@ def judge_datasets(datasets: Sequence[Dataset], request: Request) -> Verdict:
     sides: list[ColumnVerdict] = []
     dataset = finding.candidate.dataset
     if dataset.name and dataset.has_many_operators and isinstance(dataset.blocks[0], PairList):
-        others = (int(other.dataset.column or 0) for other in candidates if other.dataset is not dataset)
+        others = (int(other.dataset.column or 0) for other in candidates if other.dataset.column != dataset.column)
         finding = _with_dataset(finding, dataset.leaving_out(f"{numbered('column', others)}, of other operators"))
     elif dataset.name:
         finding, sides = _with_other_columns(finding, candidates)

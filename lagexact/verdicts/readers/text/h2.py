@@ -3,15 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset
 from lagexact.files.h2 import OLDER, PROTON, SPECIES_ORDER, H2Head
 from lagexact.files.lines import Line, content_lines, integers
 from lagexact.files.orbitals import parse_orbitals
-from lagexact.files.pair_list import PairRow, pair_list
+from lagexact.files.pair_list import PairList, PairRow, pair_list
 from lagexact.files.pairs import PairSector
 from lagexact.verdicts.readers import tokens
+
+_SAMPLED = 2000
 
 
 def is_h2(text: str) -> bool:
@@ -60,6 +64,14 @@ def _rows(head: H2Head, sector: PairSector, lines: Iterator[Line]) -> Iterator[P
             yield bra.state, ket.state, cell
 
 
+def _is_single_precision(block: PairList) -> bool:
+    """Whether its first numbers are as the format's own writer prints them: in binary32, to eight digits."""
+    with np.errstate(over="ignore"):
+        return all(
+            f"{np.float32(float(cell)):+.7e}".lstrip("+") == str(cell).lstrip("+") for cell in block.printed[:_SAMPLED]
+        )
+
+
 def read_h2(text: str) -> Dataset:
     """Read the head, and then a block for each species."""
     lines = content_lines(text)
@@ -83,4 +95,5 @@ def read_h2(text: str) -> Dataset:
         "rank": str(head.rank),
         "parity": str(head.parity),
     }
-    return Dataset(blocks, f"two-body file in the h2 format, of version {head.version}", description)
+    form = f"two-body file in the h2 format, of version {head.version}"
+    return Dataset(blocks, form, description, is_binary32=all(map(_is_single_precision, blocks)))
