@@ -46,7 +46,9 @@ def has_rational_beta(channel: Channel) -> bool:
 def rational_channel(b: Lengths, basis: str, l: object) -> Channel:
     """The same as `slater_channel`, for a table or an atom. Those work in rationals throughout."""
     if not has_rational_beta(channel := slater_channel(b, basis, l)):
-        raise LagexactError("this needs rational lengths; that of an oscillator may be the root of a rational")
+        raise LagexactError(
+            f"this needs lengths {'whose squares are rational' if channel.q == 2 else 'that are rational'}"
+        )
     return channel
 
 
@@ -206,8 +208,8 @@ def slater(
 
     Returns
     -------
-    Exact
-        The integral.
+    Exact or Enclosure
+        The integral. It may be an Enclosure only for oscillators whose lengths are in an irrational ratio.
 
     Raises
     ------
