@@ -540,11 +540,14 @@ def of_ball(x: arb) -> Enclosure:
 def with_recipe(value: T, recipe: Callable[[], object]) -> T:
     """The value with a note of how to compute it again, so that a pickled copy can still give any number of digits.
 
-    The note goes on a source of its own, since the recipe itself may hold the old one.
+    The note goes on a source of its own, since the recipe itself may hold the old one. It has copies of the lists
+    among the arguments, which their owner may change later.
     """
     if not isinstance(value, Enclosure) or value._source.saved is not None:
         return value
-    source = BallSource(value._source.ball, value._source.limited, ("recipe", (recipe, single(value._shift))))
+    source = BallSource(
+        value._source.ball, value._source.limited, ("recipe", (stored_call(recipe), single(value._shift)))
+    )
     return cast(T, Enclosure(source, value._shift))
 
 

@@ -12,6 +12,7 @@ A product of one-body tensors has their two reduced elements. With exchange, a s
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
@@ -219,7 +220,7 @@ def two_body(
         such as "r1^2*r2", "dot(grad1, grad2)" or "couple(rvec1, s2, 2)".
     bra, ket : tuple
         Two orbitals each, with that of particle 1 first. With J, an orbital is (n, l, j), or (n, l) for LS coupling.
-        With no J, it is (n, l, j, m) or (n, l, m), and a tensor stands for the one component that can give more than 0.
+        With no J, it is (n, l, j, m) or (n, l, m). A tensor then stands for the one component that the four m allow.
     J, J_bra : int, optional
         The total angular momentum of the ket, and that of the bra if it is another. In LS coupling it is the total L.
     symmetry : {"none", "antisymmetric", "symmetric"}, default "none"
@@ -260,5 +261,5 @@ def two_body(
     elements.require_suited(left.scheme)
     for orbital in (*left.orbitals, *right.orbitals):
         elements.channel(orbital.angles.l)  # A wrong length is refused even where the element is 0.
-    again = partial(two_body, operator, bra, ket, J, J_bra=J_bra, **conventions._asdict(), b=b, basis=basis)
+    again = partial(two_body, operator, bra, ket, J, J_bra=J_bra, **conventions._asdict(), b=copy(b), basis=basis)
     return with_recipe(elements.element(left, right, conventions), again)

@@ -179,3 +179,19 @@ def test_a_quotient_that_may_be_an_enclosure_is_not_typed_as_exact(tmp_path):
     (tmp_path / "mypy.ini").write_text(f"{settings}mypy_path = {ROOT}, {ROOT / 'stubs'}\ncache_dir = {os.devnull}\n")
     report, _, status = api.run(["--config-file", str(tmp_path / "mypy.ini"), "-c", "\n".join(lines)])
     assert status == 0, report
+
+
+@pytest.mark.parametrize(
+    "compute",
+    [
+        lambda state, b: lx.element("1/(1 + r^2)", state, state, b=b),
+        lambda state, b: lx.reduced("rvec/(1 + r^2)", (0, 1), state, b=b),
+        lambda state, b: lx.radial_function(state, 1, b=b),
+        lambda state, b: lx.two_body("1/(1 + r1^2)", [state, state], [state, state], 0, b=b),
+    ],
+)
+def test_a_pickle_keeps_its_value_when_the_user_changes_a_list(compute):
+    state, lengths = [0, 0], [1, 2]
+    value = compute(state, lengths)
+    state[0], lengths[0] = 1, 3
+    assert pickle.loads(pickle.dumps(value)).decimal(60) == value.decimal(60)
