@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import lru_cache, partial
-from itertools import product
+from itertools import chain
 from typing import NamedTuple
+
+from gmpy2 import mpq
 
 from lagexact import limits
 from lagexact.errors import DivergentError, LagexactError
@@ -18,9 +18,9 @@ from lagexact.files.jobs.obme import number_text
 from lagexact.files.jobs.runner import BLOCK_ENTRIES, BlockStore, require_disk, run_blocks
 from lagexact.files.orbitals import Orbital, oscillator_orbitals, read_orbitals
 from lagexact.files.pair_formats import FORMATS, PairFormat, PairSpace
-from lagexact.files.pairs import SPECIES, PairSector, species_in
+from lagexact.files.pairs import SPECIES, NumberedPair, PairSector, species_in
 from lagexact.numbers.enclosure import Value
-from lagexact.numbers.exact import ZERO
+from lagexact.numbers.exact import ZERO, Exact
 from lagexact.numbers.rational import brief, digit_count, whole
 from lagexact.operators.objects import OperatorLike, two_body_tree
 from lagexact.operators.setting import Lengths, length
@@ -33,9 +33,6 @@ from lagexact.version import __version__
 SectorRows = tuple[int, range]
 """The number of a sector, and some of its rows."""
 _BYTES_OF_LABELS = 70
-_MIRRORED_STATES = 4
-"""So many of the first states in each sector are tried, to see whether the other triangle follows from them."""
-_SAME = 1e-12
 
 
 class _PairFile(NamedTuple):
@@ -55,7 +52,12 @@ class _PairFile(NamedTuple):
         return pair_elements(self.operator, self.b, self.basis)
 
     def conventions_of(self, sector: PairSector) -> PairConventions:
-        return self.conventions._replace(symmetry=symmetry_of(sector.species, self.conventions.symmetry))
+        symmetry, convention, spin_order = self.conventions
+        return PairConventions(symmetry_of(sector.species, symmetry), convention, spin_order)
+
+    def is_wanted(self, sector: PairSector) -> bool:
+        """Whether the operator acts on the species of a sector."""
+        return sector.species is None or sector.species in self.space.species
 
 
 @lru_cache(2)
@@ -70,17 +72,57 @@ def _element(elements: PairElements, bra: PairState, ket: PairState, conventions
         raise DivergentError(f"the element between {bra} and {ket} cannot be written: {error}") from None
 
 
-def _block(file: _PairFile, task: Sequence[SectorRows]) -> str:
-    """The rows of the file that one task covers, as text."""
-    layout, elements, lines = _layout(file), file.elements, []
+class _LostTriangleError(LagexactError):
+    """The triangle that a format leaves out does not follow from the one that it holds."""
+
+
+def _places(layout: PairFormat, task: Iterable[SectorRows]) -> Iterator[tuple[PairSector, NumberedPair, NumberedPair]]:
+    """The sector, the bra and the ket of each element that a task covers."""
     for number, rows in task:
         sector = layout.sectors[number]
-        conventions, is_wanted = file.conventions_of(sector), sector.species in (None, *file.space.species)
-        for row in rows:
-            bra = sector.bras[row]
-            for ket in sector.kets_of(row):
-                value = _element(elements, bra.state, ket.state, conventions) if is_wanted else ZERO
-                lines.append(f"{layout.labels(sector.species, bra, ket)} {number_text(value, file.digits)}\n")
+        yield from ((sector, sector.bras[row], ket) for row in rows for ket in sector.kets_of(row))
+
+
+def _mirrored(elements: PairElements, bra: PairState, ket: PairState, conventions: PairConventions) -> Value:
+    """The element as it would follow from the other triangle, if the operator were Hermitian.
+
+    That is (−1)^(J' − J) ⟨J‖T‖J'⟩ in Edmonds' convention, and √((2J + 1)/(2J' + 1)) times as much in Rose's.
+    """
+    total_bra, total = bra.total or 0, ket.total or 0
+    value = _element(elements, ket, bra, conventions) * (-1 if (total_bra - total) % 2 else 1)
+    return value * Exact.sqrt(mpq(2 * total + 1, 2 * total_bra + 1)) if conventions.convention == "rose" else value
+
+
+@lru_cache(2)
+def _mirror_sign(file: _PairFile) -> int | None:
+    """The sign by which each element must follow from the other triangle, or None if that needs no test.
+
+    A scalar must be Hermitian. A tensor may also be anti-Hermitian, as grad1 is, and its first element shows which.
+    """
+    layout, elements = _layout(file), file.elements
+    if not (layout.has_one_triangle and layout.operator.products):
+        return None
+    if not layout.operator.rank:
+        return 1
+    for sector, bra, ket in _places(layout, chain.from_iterable(_tasks(layout.sectors))):
+        arguments = elements, bra.state, ket.state, file.conventions_of(sector)
+        if file.is_wanted(sector) and not (kept := _element(*arguments).decimal(1, scientific=True)).startswith("0"):
+            return 1 if kept.startswith("-") == _mirrored(*arguments).decimal(1).startswith("-") else -1
+    return 1
+
+
+def _block(file: _PairFile, task: Sequence[SectorRows]) -> str:
+    """The rows of the file that one task covers, as text."""
+    layout, elements, mirror_sign, lines = _layout(file), file.elements, _mirror_sign(file), []
+    for sector, bra, ket in _places(layout, task):
+        is_wanted, arguments = file.is_wanted(sector), (elements, bra.state, ket.state, file.conventions_of(sector))
+        text = number_text(_element(*arguments) if is_wanted else ZERO, file.digits)
+        if is_wanted and mirror_sign and number_text(_mirrored(*arguments) * mirror_sign, file.digits) != text:
+            raise _LostTriangleError(
+                f"the operator is not Hermitian between {bra.state} and {ket.state}, and {layout.name} holds only "
+                "one triangle of its matrix; write a .txt file, which has both"
+            )
+        lines.append(f"{layout.labels(sector.species, bra, ket)} {text}\n")
     return "".join(lines)
 
 
@@ -97,21 +139,6 @@ def _tasks(sectors: Sequence[PairSector]) -> Iterator[list[SectorRows]]:
         task.append((number, range(start, len(sector.bras))))
     if count:
         yield task
-
-
-def _warn_of_a_lost_triangle(file: _PairFile, layout: PairFormat) -> None:
-    """Warn if the first elements show that the triangle which the format leaves out does not follow from the other."""
-    elements = file.elements
-    for sector in layout.sectors if layout.has_one_triangle and layout.operator.products else ():
-        conventions = file.conventions_of(sector)._replace(convention="edmonds")
-        for bra, ket in product(sector.bras[:_MIRRORED_STATES], sector.kets[:_MIRRORED_STATES]):
-            pairs = (bra.state, ket.state), (ket.state, bra.state)
-            kept, lost = (float(_element(elements, *pair, conventions)) for pair in pairs)
-            kept, lost = (abs(kept), abs(lost)) if layout.operator.rank else (kept, lost)
-            if not math.isclose(kept, lost, rel_tol=_SAME):
-                message = f"the operator is not Hermitian, and {layout.name} holds one triangle; a .txt file has both"
-                warnings.warn(message, stacklevel=3)
-                return
 
 
 def _settled(kind: type[PairFormat], given: Mapping[str, str | None]) -> dict[str, str]:
@@ -168,7 +195,7 @@ def write_two_body(
     Parameters
     ----------
     path : str or path
-        A name that ends in .dat for the h2 format, in .snt, or in .txt for a plain list. docs/formats.md has them.
+        A name that ends in .dat for the h2 format, in .snt, or in .txt for a plain list. docs/two-body.md has them.
     operator : str
         The operator, as for `two_body`.
     nmax : int, optional
@@ -202,7 +229,7 @@ def write_two_body(
     LimitError
         If the file is past a limit, or does not fit on the disk.
     LagexactError
-        If an argument is not valid, or the file cannot be written.
+        If an argument is not valid, or the file cannot be written. Only a list takes an operator that is not Hermitian.
 
     Examples
     --------
@@ -229,11 +256,10 @@ def write_two_body(
         raise LagexactError("the selection rules of this operator allow no element between these states")
     limits.require(count, limits.PAIR_ELEMENTS, "the number of elements in the file")
     require_disk(path, count * (_BYTES_OF_LABELS + digits), f"a file of {count:,} elements")
-    _warn_of_a_lost_triangle(file, layout)
     tasks, store = list(_tasks(layout.sectors)), BlockStore(path, repr((__version__, file)))
     try:
         run_blocks(partial(_block, file), tasks, store, executor, min(jobs, len(tasks)))
-    except DivergentError:
+    except (DivergentError, _LostTriangleError):
         store.remove()
         raise
     with atomic(path) as output:

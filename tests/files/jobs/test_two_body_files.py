@@ -115,9 +115,26 @@ def test_processes_and_a_dask_cluster_give_the_same_file(tmp_path, cli, monkeypa
     assert len({path.read_text() for path in paths}) == 1
 
 
-def test_a_format_of_one_triangle_says_what_it_cannot_hold(tmp_path):
-    with pytest.warns(UserWarning, match="not Hermitian"):
-        lx.write_two_body(tmp_path / "mine.snt", "dot(rvec1, grad2)", 2)
+@pytest.mark.parametrize(
+    ("name", "operator", "nmax"),
+    [
+        ("mine.snt", "dot(rvec1, grad2)", 2),
+        ("mine.snt", "r1^2 + r2^2 + 1e-13*r1*d/dr1", 2),
+        ("mine.dat", "dot(L1, L1)*(dot(L1, L1) - 2)*r1*d/dr1", 4),
+        ("mine.dat", "rvec1 + grad2", 1),
+        ("mine.dat", "s1 + couple(L1, s1, 1)", 1),
+    ],
+)
+def test_a_format_of_one_triangle_refuses_what_it_cannot_hold(tmp_path, name, operator, nmax):
+    with pytest.raises(lx.LagexactError, match="not Hermitian"):
+        lx.write_two_body(tmp_path / name, operator, nmax)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("operator", ["grad1 + grad2", "rvec1*exp(-r1^2)", "couple(s1, s2, 1)", "Y1(2)"])
+def test_one_triangle_holds_a_hermitian_or_an_anti_hermitian_tensor(tmp_path, operator):
+    count = lx.write_two_body(path := tmp_path / "mine.dat", operator, 1, b=[1, 2])
+    assert any(float(row[-1]) for row in rows_of(path)[-count:])
 
 
 @pytest.mark.parametrize(
