@@ -103,7 +103,7 @@ def _size_on(elements: PairElements, tree: Tree, ket: PairOrbital) -> float:
     return max(sizes)
 
 
-def _size_of_terms(elements: PairElements, bra: PairState, ket: PairState) -> Value:
+def _size_of_terms(elements: PairElements, bra: PairState, ket: PairState) -> float:
     """About the size of the terms that a code adds, even where they cancel. The forces get Schwarz's bound."""
     functions = [(elements.channel(orbital.angles.l), orbital.n) for orbital in (*bra.orbitals, *ket.orbitals)]
     sizes = [
@@ -117,7 +117,7 @@ def _size_of_terms(elements: PairElements, bra: PairState, ket: PairState) -> Va
     if elements.contact is not None:
         of_bra, of_ket = (float(RadialIntegrals(2 * pair).contact) for pair in (functions[:2], functions[2:]))
         sizes.append(abs(float(elements.contact)) * math.sqrt(of_bra) * math.sqrt(of_ket) / (4 * math.pi))
-    return Exact(f"{math.fsum(sizes):.3e}")
+    return math.fsum(sizes)
 
 
 class TwoBodyElements(ListedQuantity):
@@ -209,7 +209,10 @@ class TwoBodyElements(ListedQuantity):
         return in_conventions(scaled, self.reading, self.factor, self._as_read.channels(bra, ket), indices)
 
     def scale(self) -> Value:
-        return _size_of_terms(self._as_read.elements, *self._states)
+        """With exchange, each particle meets both orbitals of the ket."""
+        bra, ket = self._states
+        kets = [ket] if self._as_read.conventions.symmetry == "none" else [ket, ket.swapped]
+        return Exact(f"{max(_size_of_terms(self._as_read.elements, bra, each) for each in kets):.3e}")
 
     def sound_error(self, size: mpq, scale: mpq) -> mpq:
         return RTOL * max(size, _OF_THE_SCALE * scale)
