@@ -293,3 +293,18 @@ def test_a_small_h2_file_may_show_that_it_is_of_single_precision(h2, tmp_path):
 def test_zeros_do_not_pass(tmp_path):
     verdict = lx.check(snt(tmp_path, lambda *_: 0), "1/r12")
     assert not verdict.ok and verdict.hints[0]["kind"] == "all-zero"
+
+
+def test_our_own_snt_file_must_have_the_species_that_it_states(tmp_path):
+    lx.write_two_body(path := tmp_path / "mine.snt", "1/r12", 1, species="pp,pn")
+    assert lx.check(path)
+    path.write_text(path.read_text().replace("species = pp,pn", "species = pp,nn,pn"))
+    with pytest.raises(lx.LagexactError, match="no rows for nn"):
+        lx.check(path)
+
+
+def test_a_first_row_in_full_width_digits_is_no_title(tmp_path):
+    wrong = "0 0 0 0 0 0 0 0 0 0.725".translate({ord("0") + i: 0xFF10 + i for i in range(10)})
+    (path := tmp_path / "mine.txt").write_text(f"{wrong}\n0 0 0 1 0 0 0 1 1 0.437500000\n", "utf-8")
+    with pytest.raises(lx.LagexactError, match="line 1 starts as a row does"):
+        lx.check(path, "1/r12", partial=True)

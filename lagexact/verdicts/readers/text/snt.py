@@ -16,7 +16,7 @@ from lagexact.files.blocks import Cell, ElementList
 from lagexact.files.data import PAIR_LIST, Dataset, Layout, Unexplained
 from lagexact.files.lines import Line, content_lines, integers
 from lagexact.files.pair_list import PairList, PairRow, blocks_by_species, pair_list
-from lagexact.files.pairs import SPECIES
+from lagexact.files.pairs import SPECIES, species_in
 from lagexact.twobody.pairs import OrbitalAngles, PairOrbital, PairState
 from lagexact.verdicts.readers import tokens
 from lagexact.verdicts.readers.columns import IMAGINARY, SKIPPED, VALUE, given_names
@@ -141,10 +141,14 @@ def _two_body_blocks(orbits: list[list[int]], rows: list[_SntRow], place: int, o
 
 
 def _absent_species(orbits: list[list[int]], dataset: Dataset) -> list[Unexplained]:
-    """The species for which a file has orbits and no rows. Whatever reads the file takes all their elements for 0."""
+    """The species for which a file has orbits and no rows. Whatever reads the file takes all their elements for 0.
+
+    One of our own files states which species it is meant to have.
+    """
     letters, present = {_letter(orbit) for orbit in orbits}, list(blocks_by_species(dataset))
-    absent = [species for species in SPECIES if set(species) <= letters and species not in present]
-    if not absent or "species" in dataset.description:
+    meant = species_in(dataset.description.get("species", SPECIES))
+    absent = [species for species in meant if set(species) <= letters and species not in present]
+    if not absent:
         return []
     return [Unexplained(f"it has orbits but no rows for {in_words(absent)}", {"species": ",".join(present)})]
 

@@ -1,6 +1,7 @@
 """Find the rows of numbers in free text, and account for the lines around them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from itertools import filterfalse
 from typing import NamedTuple
@@ -228,7 +229,7 @@ def _left_out(raw: list[str], lines: _SortedLines, start: int) -> tuple[str, ...
     for number in lines.other_lines() if raw == lines.lines else range(1, len(raw) + 1):
         line = raw[number - 1]
         if number not in lines.rows:
-            if number > start and number in lines.words or re.search("[0-9]", line):
+            if number > start and number in lines.words or re.search(r"\d", line):
                 texts.append(number + lines.lines_above)
         elif line != lines.lines[number - 1]:
             uncommented = without_comment(line)
@@ -247,8 +248,9 @@ def _outline(line: str) -> list[str]:
 def _stray_rows(bare: list[str], lines: _SortedLines) -> tuple[Unexplained, ...]:
     """The lines of text that start as a row does and hold a decimal, such as a last row with a remark behind it."""
     outline = _outline(bare[lines.span[1] - 1])
-    decimals = (number for number in lines.words if re.search(r"[0-9]\.[0-9]{2}|,[0-9]{4}", bare[number - 1]))
-    stray = [number + lines.lines_above for number in decimals if _outline(bare[number - 1])[: len(outline)] == outline]
+    texts = {number: unicodedata.normalize("NFKC", bare[number - 1]) for number in lines.words}  # Full-width digits.
+    decimals = (number for number, text in texts.items() if re.search(r"[0-9]\.[0-9]{2}|,[0-9]{4}", text))
+    stray = [number + lines.lines_above for number in decimals if _outline(texts[number])[: len(outline)] == outline]
     if not stray:
         return ()
     advice = "Put # before the remark, or before the whole line"
