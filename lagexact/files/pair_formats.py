@@ -13,7 +13,7 @@ from lagexact.files.pairs import SPECIES, NumberedPair, PairSector, orbitals_in_
 from lagexact.twobody.operators import PairOperator
 from lagexact.twobody.pair_elements import PairConventions
 from lagexact.twobody.pairs import PairOrbital
-from lagexact.twobody.words import COUPLED, ORBITAL_LABELS
+from lagexact.twobody.words import COUPLED, ORBITAL_LABELS, labels_of_four
 
 HEADER_KIND = "twobody"
 
@@ -134,7 +134,7 @@ class ListFormat(PairFormat):
         return list(pair_sectors(None, spaces, self.operator.rank, self.operator.parities, False))
 
     def head(self, description: Mapping[str, object]) -> str:
-        names = [f"{name}{i}" for i in "1234" for name in ORBITAL_LABELS[self.space.scheme].split()]
+        names = labels_of_four(ORBITAL_LABELS[self.space.scheme])
         totals = ["J_bra", "J"] if self.space.scheme in COUPLED else []
         columns = " ".join([*names, *totals, "value"])
         return text_header(HEADER_KIND, {**description, "count": self.count, "columns": columns})

@@ -1,6 +1,6 @@
 """The two-body elements that a reader finds in a file."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -40,12 +40,20 @@ class PairList(ElementList):
         listed = super().part(kept)
         return replace(self, n_bra=listed.n_bra, n_ket=listed.n_ket, values=listed.values, kinds=self.kinds[kept])
 
+    def _by_kind(self, labels_of: Callable[[PairAngles], object]) -> Integers:
+        """Some labels for each element, found once for each kind that it has."""
+        distinct, places = np.unique(self.kinds, return_inverse=True)
+        return np.asarray(np.array([labels_of(self.angles[kind]) for kind in distinct.tolist()])[places])
+
     @cached_property
     def orbital_labels(self) -> Integers:
         """For each element and each of its four orbitals: l, and twice the total angular momentum."""
-        distinct, places = np.unique(self.kinds, return_inverse=True)
-        table = np.array([[(x.l, x.twice) for x in self.angles[kind].orbitals] for kind in distinct.tolist()])
-        return np.asarray(table[places])
+        return self._by_kind(lambda angles: [(x.l, x.twice) for x in angles.orbitals])
+
+    @property
+    def totals(self) -> Integers:
+        """For each element, the J of its bra and of its ket, or −1 where they are not coupled."""
+        return self._by_kind(lambda angles: [-1 if x is None else x for x in (angles.total_bra, angles.total)])
 
     @property
     def ls(self) -> Integers:

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lagexact import limits
 from lagexact.bases.channel import Channel
 from lagexact.files.pair_list import PairList
 from lagexact.numbers.enclosure import Value
 from lagexact.quantities.conventions.pair_reading import PairReading
 from lagexact.quantities.conventions.reading import Reading
 from lagexact.quantities.element_lists import ElementLabels, Reference
-from lagexact.twobody.pairs import BraAndKet
+from lagexact.twobody.pairs import BraAndKet, require_low_n
 
 
 class PairReference(Reference):
@@ -21,7 +20,7 @@ class PairReference(Reference):
         self.pairs, self.as_read = block, PairReading(reading, block.scheme, block.species)
         super().__init__(block, reading._replace(transposed=False), block.ls[:, :2], block.ls[:, 2:])
         self._ns = np.column_stack([self.bra_indices, self.ket_indices])
-        limits.require(int(self._ns.max()), limits.SLATER_N, "in a two-body element, n")
+        require_low_n(int(self._ns.max()))
         for l in np.unique(block.ls).tolist():
             self.as_read.elements.channel(l)
 
@@ -29,7 +28,7 @@ class PairReference(Reference):
         return list(self._ns[i].tolist())
 
     def _channels(self, i: int) -> Sequence[Channel]:
-        return [self.as_read.elements.channel(angles.l) for angles in self.pairs.angles[self.pairs.kinds[i]].orbitals]
+        return self.as_read.channels(self.pairs.angles[self.pairs.kinds[i]])
 
     def states(self, i: int) -> BraAndKet:
         """Our bra and ket of element i."""

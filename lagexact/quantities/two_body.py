@@ -8,7 +8,6 @@ from itertools import chain, product
 
 from gmpy2 import mpq
 
-from lagexact import limits
 from lagexact.errors import DivergentError, LagexactError
 from lagexact.files.data import PAIR_LIST, Dataset
 from lagexact.files.pair_list import PairList
@@ -26,7 +25,16 @@ from lagexact.quantities.routes.of_value import Route
 from lagexact.quantities.slater import schwarz_scale
 from lagexact.tensors.tensor import tensor_of
 from lagexact.twobody.pair_elements import PairElements
-from lagexact.twobody.pairs import BraAndKet, OrbitalAngles, PairOrbital, PairState, orbitals_of, pair_states
+from lagexact.twobody.pairs import (
+    BraAndKet,
+    OrbitalAngles,
+    PairOrbital,
+    PairState,
+    angles_of,
+    orbitals_of,
+    pair_states,
+    require_low_n,
+)
 from lagexact.twobody.slater import RadialIntegrals
 
 _DEFINITION = (
@@ -164,7 +172,7 @@ class TwoBodyElements(ListedQuantity):
     @cached_property
     def _states(self) -> BraAndKet:
         """Our bra and ket."""
-        limits.require(max(self.true_indices), limits.SLATER_N, "in a two-body element, n")
+        require_low_n(max(self.true_indices))
         a, b, c, d = (orbital._replace(n=n) for orbital, n in zip(self._four, self.true_indices))
         return self._as_read.ours(
             PairState(a, b, self.given_states[0].total), PairState(c, d, self.given_states[1].total)
@@ -205,8 +213,8 @@ class TwoBodyElements(ListedQuantity):
     def as_the_user_has_it(self, value: Value) -> Value:
         bra, ket = self._states
         indices = [orbital.n for orbital in (*bra.orbitals, *ket.orbitals)]
-        scaled = self._as_read.scaled(value, bra, ket)
-        return in_conventions(scaled, self.reading, self.factor, self._as_read.channels(bra, ket), indices)
+        scaled, channels = self._as_read.scaled(value, bra, ket), self._as_read.channels(angles_of(bra, ket))
+        return in_conventions(scaled, self.reading, self.factor, channels, indices)
 
     def scale(self) -> Value:
         """With exchange, each particle meets both orbitals of the ket."""

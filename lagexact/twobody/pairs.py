@@ -19,7 +19,7 @@ from lagexact.tensors.racah import AngularState, harmonic_element
 from lagexact.tensors.reduced import projected_state, spherical_state
 from lagexact.tensors.wigner import clebsch_gordan_kernel, is_triangle, nine_j, phase, six_j
 from lagexact.twobody.slater import allowed_multipoles
-from lagexact.twobody.words import COUPLED, WITH_SPIN
+from lagexact.twobody.words import COUPLED, SCHEMES, WITH_SPIN
 
 KEPT_RESULTS = 1 << 19
 """So many angular factors are kept, and so many sets of radial integrals. Many elements of a file share each."""
@@ -127,6 +127,21 @@ def totals_of(first: OrbitalAngles, second: OrbitalAngles) -> Sequence[int | Non
     return range(abs(first.twice - second.twice) // 2, (first.twice + second.twice) // 2 + 1)
 
 
+def checked_scheme(given: object) -> str:
+    if given not in SCHEMES:
+        raise LagexactError(f"--scheme must be one of {', '.join(SCHEMES)}; not {brief(given)}")
+    return str(given)
+
+
+def checked_l(given: object) -> int:
+    """The l of an orbital, which must be whole and within the limit."""
+    return whole(given, "in a two-body element, l", 0, limits.PAIR_L)
+
+
+def require_low_n(n: int) -> None:
+    limits.require(n, limits.SLATER_N, "in a two-body element, n")
+
+
 def pair_orbital(given: State, name: str, is_coupled: bool) -> PairOrbital:
     """The orbital that a user gave, checked. `name` is what an error calls it."""
     twice_m = None
@@ -137,9 +152,8 @@ def pair_orbital(given: State, name: str, is_coupled: bool) -> PairOrbital:
             n, state, twice_m = projected_state(given, name)
         except LagexactError as error:
             raise type(error)(f"{error}. With no J, each orbital ends in its m; for coupled states, give J") from None
-    limits.require(n, limits.SLATER_N, "in a two-body element, n")
-    l = whole(state.l, "in a two-body element, l", 0, limits.PAIR_L)
-    return PairOrbital(n, OrbitalAngles(l, state.twice_j, twice_m))
+    require_low_n(n)
+    return PairOrbital(n, OrbitalAngles(checked_l(state.l), state.twice_j, twice_m))
 
 
 def pair_states(bra: Sequence[State], ket: Sequence[State], total_bra: object, total: object) -> list[PairState]:

@@ -26,8 +26,7 @@ from lagexact.operators.objects import OperatorLike, two_body_tree
 from lagexact.operators.setting import Lengths, length
 from lagexact.operators.writing import unparse
 from lagexact.twobody.pair_elements import PairConventions, PairElements, pair_elements
-from lagexact.twobody.pairs import PairState
-from lagexact.twobody.words import SCHEMES
+from lagexact.twobody.pairs import PairState, checked_l, checked_scheme, require_low_n
 from lagexact.version import __version__
 
 SectorRows = tuple[int, range]
@@ -152,14 +151,14 @@ def _settled(kind: type[PairFormat], given: Mapping[str, str | None]) -> dict[st
 def _space(nmax: int | None, path: PathLike | None, scheme: str, species: object) -> PairSpace:
     if nmax is None and path is None:
         raise LagexactError("a two-body file needs nmax, or a file of orbitals")
-    if scheme not in SCHEMES:
-        raise LagexactError(f"the scheme must be one of {', '.join(SCHEMES)}; not {brief(scheme)}")
     highest = None if nmax is None else whole(nmax, "nmax", 0, limits.NMAX if path else limits.PAIR_NMAX)
     orbitals = oscillator_orbitals(highest or 0) if path is None else read_orbitals(path)
-    limits.require(max(orbital.n for orbital in orbitals), limits.SLATER_N, "in a two-body element, n")
-    limits.require(max(orbital.l for orbital in orbitals), limits.PAIR_L, "in a two-body element, l")
+    require_low_n(max(orbital.n for orbital in orbitals))
+    checked_l(max(orbital.l for orbital in orbitals))
     weight = 2 * max(orbital.weight for orbital in orbitals) if highest is None else highest
-    return PairSpace(tuple(orbitals), weight, scheme, SPECIES if species is None else species_in(species))
+    return PairSpace(
+        tuple(orbitals), weight, checked_scheme(scheme), SPECIES if species is None else species_in(species)
+    )
 
 
 def _lengths_text(b: Lengths, orbitals: Sequence[Orbital]) -> str:

@@ -8,7 +8,7 @@ from lagexact.files.h2 import symmetry_of
 from lagexact.numbers.enclosure import Value
 from lagexact.quantities.conventions.reading import Reading, as_physicists, flag_of, n_of_index_zero
 from lagexact.twobody.pair_elements import PairConventions, pair_elements, pair_norm
-from lagexact.twobody.pairs import BraAndKet, PairOrbital, PairState
+from lagexact.twobody.pairs import BraAndKet, PairAngles, PairOrbital, PairState
 
 _OF_ONE_BODY = (
     *("l", "l_bra", "j", "j_bra", "b_bra", "basis_bra", "dimension"),
@@ -74,5 +74,5 @@ class PairReading:
             value = -value if gain % 4 else value
         return value
 
-    def channels(self, first: PairState, second: PairState) -> list[Channel]:
-        return [self.elements.channel(orbital.angles.l) for orbital in (*first.orbitals, *second.orbitals)]
+    def channels(self, angles: PairAngles) -> list[Channel]:
+        return [self.elements.channel(orbital.l) for orbital in angles.orbitals]

@@ -218,9 +218,8 @@ class CauseSearch:
     def run_without_scans(self) -> None:
         """Try each single change at the given length. For two bodies, a scan under each would end the budget."""
         for start in (Explanation(self.reading), *self.simple_starts(tuple(changes.COSTS))):
-            if self.sample.budget.left > 0 and not any(
-                known.fit.is_clean and not known.changes for known in self.found
-            ):
+            needs_no_change = any(known.fit.is_clean and not known.changes for known in self.found)
+            if self.sample.budget.left > 0 and not needs_no_change:
                 self._try(start, 2)  # A count of 2 makes no scan.
 
     def run_far_shifts(self, usual: int) -> None:

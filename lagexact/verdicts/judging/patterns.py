@@ -176,13 +176,6 @@ class PairOutcomes(NamedTuple):
         is_flipped = np.isclose(comparison.found, -comparison.true, rtol=_FLIPPED, atol=0)
         orbitals = np.concatenate([np.column_stack(reference.named)[:, :, None], block.orbital_labels], axis=2)
         orbitals = orbitals[:, as_physicists(range(4), reference.reading)]
-        totals = np.array([[-1 if x is None else x for x in (each.total_bra, each.total)] for each in block.angles])
-        fields = (
-            failed,
-            comparison.digits,
-            is_flipped,
-            orbitals,
-            totals[block.kinds],
-            np.full(block.count, block.species or ""),
-        )
+        species = np.full(block.count, block.species or "")
+        fields = failed, comparison.digits, is_flipped, orbitals, block.totals, species
         return PairOutcomes._make(field[failed | ~comparison.is_zero] for field in fields)

@@ -5,13 +5,14 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from lagexact.errors import LagexactError
+from lagexact.twobody.words import labels_of_four
 from lagexact.verdicts.readers.asides import promises_values
 
 ONE_BODY = ("n_bra", "n_ket", "n", "l_bra", "l_ket", "l", "j_bra", "j_ket", "j", "2j_bra", "2j_ket", "2j")
 SLATER = ("k", "n1", "l1", "n2", "l2", "n3", "l3", "n4", "l4")
 _TOTALS = ("J", "2J", "J_bra", "2J_bra")
 _ORBITAL_NAMES = ("n", "l", "j", "2j", "m", "2m")
-TWO_BODY = (*(f"{name}{i}" for i in "1234" for name in _ORBITAL_NAMES), *_TOTALS)
+TWO_BODY = (*labels_of_four(" ".join(_ORBITAL_NAMES)), *_TOTALS)
 
 _ORDERS = {
     1: ["n_ket", "n_bra", "n"],

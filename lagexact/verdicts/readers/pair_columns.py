@@ -11,6 +11,7 @@ from lagexact.files.blocks import Cell, Rows
 from lagexact.files.data import Dataset, Layout
 from lagexact.files.pair_list import PairList, pair_list
 from lagexact.twobody.pairs import PairOrbital, PairState, pair_orbital
+from lagexact.twobody.words import labels_of_four
 
 _LETTERS = "spdfghik"
 _LABEL = r"[-+]?[0-9]{1,4}(?:/2|\.5)?"
@@ -28,10 +29,6 @@ def with_plain_labels(text: str) -> str:
     return _SPECTROSCOPIC.sub(lambda match: f"{match[1]} {_LETTERS.index(match[2])} {match[3] or ''}", text)
 
 
-def _orbital_names(letters: str) -> list[str]:
-    return [f"{letter}{i}" for i in "1234" for letter in letters.split()]
-
-
 def _is_label(cell: Cell) -> bool:
     """Whether a cell may be a label, which is a whole number or a half."""
     return float(cell) % 0.5 == 0
@@ -42,10 +39,10 @@ def usual_pair_orders(rows: Rows) -> Iterator[list[str]]:
     width = min(map(len, rows))
     count = next((i for i in range(width - 1) if not all(map(_is_label, {row[i] for row in rows}))), width - 1)
     if count in _UNCOUPLED_ORDERS:
-        yield _orbital_names(_UNCOUPLED_ORDERS[count])
+        yield labels_of_four(_UNCOUPLED_ORDERS[count])
     for totals in (["J"], ["2J"], ["J_bra", "J"], ["2J_bra", "2J"]):
         if (of_orbitals := count - len(totals)) in _COUPLED_ORDERS:
-            names, half = _orbital_names(_COUPLED_ORDERS[of_orbitals]), of_orbitals // 2
+            names, half = labels_of_four(_COUPLED_ORDERS[of_orbitals]), of_orbitals // 2
             yield from ([*names, *totals], [*totals, *names])
             yield from [[*names[:half], totals[0], *names[half:], totals[1]]] if totals[1:] else []
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from lagexact import limits
 from lagexact.errors import LagexactError
 from lagexact.files.data import Dataset
 from lagexact.files.h2 import OLDER, PROTON, SPECIES_ORDER, H2Head
@@ -13,6 +12,7 @@ from lagexact.files.lines import Line, content_lines, integers
 from lagexact.files.orbitals import parse_orbitals
 from lagexact.files.pair_list import PairList, PairRow, pair_list
 from lagexact.files.pairs import PairSector
+from lagexact.twobody.pairs import checked_l
 from lagexact.verdicts.readers import tokens
 
 _SAMPLED = 2000
@@ -37,7 +37,7 @@ def _head(lines: list[Line]) -> tuple[H2Head, int]:
     orbitals = parse_orbitals(lines[2:], protons + neutrons, str(version))
     if (found := sum(orbital.twice_tz == PROTON for orbital in orbitals)) != protons:
         raise LagexactError(f"the header promises {protons} proton orbitals, but there are {found}")
-    limits.require(max(orbital.l for orbital in orbitals), limits.PAIR_L, "in a two-body element, l")
+    checked_l(max(orbital.l for orbital in orbitals))
     start = 2 + len(orbitals)
     if len(lines) < (length := start + (5 if version == OLDER else 3)):
         raise LagexactError("the h2 file is truncated in its header")

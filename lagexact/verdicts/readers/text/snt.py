@@ -17,7 +17,7 @@ from lagexact.files.data import PAIR_LIST, Dataset, Layout, Unexplained
 from lagexact.files.lines import Line, content_lines, integers
 from lagexact.files.pair_list import PairList, PairRow, blocks_by_species, pair_list
 from lagexact.files.pairs import SPECIES, species_in
-from lagexact.twobody.pairs import OrbitalAngles, PairOrbital, PairState
+from lagexact.twobody.pairs import OrbitalAngles, PairOrbital, PairState, checked_l
 from lagexact.verdicts.readers import tokens
 from lagexact.verdicts.readers.columns import IMAGINARY, SKIPPED, VALUE, given_names
 from lagexact.verdicts.readers.leftovers import in_words, numbered
@@ -115,7 +115,7 @@ def _negated(cell: Cell) -> Cell:
 
 def _two_body_blocks(orbits: list[list[int]], rows: list[_SntRow], place: int, options: Layout) -> list[PairList]:
     """The same for the two-body part, with a block for each species. A pair that has its neutron first is turned."""
-    limits.require(max(l for _, _, l, _, _ in orbits), limits.PAIR_L, "in a two-body element, l")
+    checked_l(max(l for _, _, l, _, _ in orbits))
     orbitals = {index: PairOrbital(n, OrbitalAngles(l, twice_j)) for index, n, l, twice_j, _ in orbits}
     letters = {orbit[0]: _letter(orbit) for orbit in orbits}
     groups: dict[str, list[PairRow]] = {}
