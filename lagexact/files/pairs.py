@@ -117,8 +117,10 @@ class PairSector(NamedTuple):
     kets: list[NumberedPair]
     is_triangle: bool
 
-    def kets_of(self, row: int) -> list[NumberedPair]:
-        return self.kets[row:] if self.is_triangle else self.kets
+    def places(self, rows: range | None = None) -> Iterator[tuple[NumberedPair, NumberedPair]]:
+        """The bra and the ket of each element, in these rows or else in all."""
+        for row in range(len(self.bras)) if rows is None else rows:
+            yield from product([self.bras[row]], self.kets[row:] if self.is_triangle else self.kets)
 
     @property
     def size(self) -> int:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import lru_cache, partial
-from itertools import chain
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -18,7 +17,7 @@ from lagexact.files.jobs.obme import number_text
 from lagexact.files.jobs.runner import BLOCK_ENTRIES, BlockStore, require_disk, run_blocks
 from lagexact.files.orbitals import Orbital, oscillator_orbitals, read_orbitals
 from lagexact.files.pair_formats import FORMATS, PairFormat, PairSpace
-from lagexact.files.pairs import SPECIES, NumberedPair, PairSector, species_in
+from lagexact.files.pairs import SPECIES, PairSector, species_in
 from lagexact.numbers.enclosure import Value
 from lagexact.numbers.exact import ZERO, Exact
 from lagexact.numbers.rational import brief, digit_count, whole
@@ -51,8 +50,7 @@ class _PairFile(NamedTuple):
         return pair_elements(self.operator, self.b, self.basis)
 
     def conventions_of(self, sector: PairSector) -> PairConventions:
-        symmetry, convention, spin_order = self.conventions
-        return PairConventions(symmetry_of(sector.species, symmetry), convention, spin_order)
+        return self.conventions._replace(symmetry=symmetry_of(sector.species, self.conventions.symmetry))
 
     def is_wanted(self, sector: PairSector) -> bool:
         """Whether the operator acts on the species of a sector."""
@@ -73,13 +71,6 @@ def _element(elements: PairElements, bra: PairState, ket: PairState, conventions
 
 class _LostTriangleError(LagexactError):
     """The triangle that a format leaves out does not follow from the one that it holds."""
-
-
-def _places(layout: PairFormat, task: Iterable[SectorRows]) -> Iterator[tuple[PairSector, NumberedPair, NumberedPair]]:
-    """The sector, the bra and the ket of each element that a task covers."""
-    for number, rows in task:
-        sector = layout.sectors[number]
-        yield from ((sector, sector.bras[row], ket) for row in rows for ket in sector.kets_of(row))
 
 
 def _mirrored(elements: PairElements, bra: PairState, ket: PairState, conventions: PairConventions) -> Value:
@@ -103,25 +94,29 @@ def _mirror_sign(file: _PairFile) -> int | None:
         return None
     if not layout.operator.rank:
         return 1
-    for sector, bra, ket in _places(layout, chain.from_iterable(_tasks(layout.sectors))):
-        arguments = elements, bra.state, ket.state, file.conventions_of(sector)
-        if file.is_wanted(sector) and not (kept := _element(*arguments).decimal(1, scientific=True)).startswith("0"):
-            return 1 if kept.startswith("-") == _mirrored(*arguments).decimal(1).startswith("-") else -1
+    for sector in filter(file.is_wanted, layout.sectors):
+        for bra, ket in sector.places():
+            arguments = elements, bra.state, ket.state, file.conventions_of(sector)
+            if not (kept := _element(*arguments).decimal(1, scientific=True)).startswith("0"):
+                return 1 if kept.startswith("-") == _mirrored(*arguments).decimal(1).startswith("-") else -1
     return 1
 
 
 def _block(file: _PairFile, task: Sequence[SectorRows]) -> str:
     """The rows of the file that one task covers, as text."""
     layout, elements, mirror_sign, lines = _layout(file), file.elements, _mirror_sign(file), []
-    for sector, bra, ket in _places(layout, task):
-        is_wanted, arguments = file.is_wanted(sector), (elements, bra.state, ket.state, file.conventions_of(sector))
-        text = number_text(_element(*arguments) if is_wanted else ZERO, file.digits)
-        if is_wanted and mirror_sign and number_text(_mirrored(*arguments) * mirror_sign, file.digits) != text:
-            raise _LostTriangleError(
-                f"the operator is not Hermitian between {bra.state} and {ket.state}, and {layout.name} holds only "
-                "one triangle of its matrix; write a .txt file, which has both"
-            )
-        lines.append(f"{layout.labels(sector.species, bra, ket)} {text}\n")
+    for number, rows in task:
+        sector = layout.sectors[number]
+        conventions, is_wanted = file.conventions_of(sector), file.is_wanted(sector)
+        for bra, ket in sector.places(rows):
+            arguments = elements, bra.state, ket.state, conventions
+            text = number_text(_element(*arguments) if is_wanted else ZERO, file.digits)
+            if is_wanted and mirror_sign and number_text(_mirrored(*arguments) * mirror_sign, file.digits) != text:
+                raise _LostTriangleError(
+                    f"the operator is not Hermitian between {bra.state} and {ket.state}, and {layout.name} holds only "
+                    "one triangle of its matrix; write a .txt file, which has both"
+                )
+            lines.append(f"{layout.labels(sector.species, bra, ket)} {text}\n")
     return "".join(lines)
 
 

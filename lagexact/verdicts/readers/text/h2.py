@@ -55,13 +55,12 @@ def _head(lines: list[Line]) -> tuple[H2Head, int]:
 
 def _rows(head: H2Head, sector: PairSector, lines: Iterator[Line]) -> Iterator[PairRow]:
     """The elements of one sector, whose rows must come in the order of the format."""
-    for row, bra in enumerate(sector.bras):
-        for ket, (number, fields) in zip(sector.kets_of(row), lines):
-            labels = list(map(str, head.row_labels(sector.species, bra, ket)))
-            if fields[:-1] != labels or (cell := tokens.cell(fields[-1])) is None:
-                meaning = f"'{' '.join(labels)}' and a value, in the order of the h2 format"
-                raise LagexactError(f"line {number} should be {meaning}, but it is '{' '.join(fields)[:60]}'")
-            yield bra.state, ket.state, cell
+    for (bra, ket), (number, fields) in zip(sector.places(), lines):
+        labels = list(map(str, head.row_labels(sector.species, bra, ket)))
+        if fields[:-1] != labels or (cell := tokens.cell(fields[-1])) is None:
+            meaning = f"'{' '.join(labels)}' and a value, in the order of the h2 format"
+            raise LagexactError(f"line {number} should be {meaning}, but it is '{' '.join(fields)[:60]}'")
+        yield bra.state, ket.state, cell
 
 
 def _is_single_precision(block: PairList) -> bool:
